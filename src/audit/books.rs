@@ -1,0 +1,225 @@
+//! The auditor's own account of a run, and its objections to each event.
+
+use std::{
+    collections::{HashMap, HashSet, VecDeque},
+    sync::Arc,
+};
+
+use hashlink::DefaultHashBuilder as Hasher;
+
+use super::Invariant::{self, Air, Capacity, Holding, Messages, Queries, Reach};
+use crate::{
+    event::{
+        Cargo, Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Program, Query,
+        Source, What,
+    },
+    units::{Bytes, Time},
+};
+
+/// A host may pass on, answer with or store any of the last so many copies that reached it.
+const REMEMBERED_COPIES: usize = 256;
+/// Rounding may put a host this many metres beyond a range.
+const TOLERANCE: f64 = 1e-6;
+
+#[derive(Default)]
+pub struct Books {
+    /// What is wrong with the last event entered.
+    pub objections: Vec<(Invariant, &'static str)>,
+    pub ended: bool,
+    now: Time,
+    hosts: Vec<Account>,
+    under_way: HashMap<MessageId, Message, Hasher>,
+    links: HashSet<(HostId, HostId), Hasher>,
+    /// The program before the present one, and the present one.
+    programs: [Option<Arc<Program>>; 2],
+}
+
+#[derive(Clone, Default)]
+struct Account {
+    device: Option<Device>,
+    leg: Option<Leg>,
+    asleep: bool,
+    awake_since: Time,
+    asked: u32,
+    open: HashMap<u32, Query, Hasher>,
+    cache: HashMap<ItemId, Bytes, Hasher>,
+    cached: Bytes,
+    copies: VecDeque<Cargo>,
+}
+
+impl Account {
+    fn receive(&mut self, copy: Cargo) {
+        self.copies.truncate(REMEMBERED_COPIES);
+        self.copies.push_front(copy);
+    }
+}
+
+impl Books {
+    pub fn new(hosts: u32) -> Self {
+        Self { hosts: vec![Account::default(); hosts as usize], ..Self::default() }
+    }
+
+    fn require(&mut self, holds: bool, invariant: Invariant, problem: &'static str) {
+        if !holds {
+            self.objections.push((invariant, problem));
+        }
+    }
+
+    pub fn enter(&mut self, event: &Event) {
+        self.require(event.time >= self.now, Invariant::Time, "the event before it was later");
+        self.require(!self.ended, Invariant::Time, "the run had ended");
+        self.now = event.time;
+        match &event.what {
+            What::Link { peer, up } => {
+                for link in [(event.host, *peer), (*peer, event.host)] {
+                    _ = if *up { self.links.insert(link) } else { self.links.remove(&link) };
+                }
+            }
+            What::Program(program) => self.programs = [self.programs[1].take(), Some(program.clone())],
+            What::Answer { query, outcome } => self.answer(query, outcome),
+            What::Send(message) => self.send(message),
+            What::Arrive { message, waited, hearers } => {
+                self.arrive(message, message.sent + *waited, hearers)
+            }
+            What::Lose { message, .. } => self.end_message(message),
+            What::End(ending) => {
+                let none_open = self.hosts.iter().all(|host| host.open.is_empty());
+                self.require(none_open || *ending == Ending::TimeUp, Queries, "a query is still open");
+                self.ended = true;
+            }
+            What::Open { .. } | What::Tune { .. } | What::Note(_) => {}
+            _ => {
+                let host = self.hosts.get_mut(event.host.index());
+                let done = host.map_or(Err((Reach, "only a host can do that")), |host| host.enter(event));
+                self.objections.extend(done.err());
+            }
+        }
+    }
+
+    fn answer(&mut self, query: &Query, outcome: &Outcome) {
+        let on_air = outcome.source == Source::Broadcast && self.was_just_aired(query);
+        let Some(host) = self.hosts.get_mut(query.id.host.index()) else {
+            return self.require(false, Queries, "only a host can ask");
+        };
+        let copy = Cargo { item: query.item, provider: outcome.provider };
+        let asked = host.open.remove(&query.id.number);
+        let (holds, invariant, problem) = match outcome.source {
+            Source::Local => (host.cache.contains_key(&query.item), Holding, "the item is not in its cache"),
+            Source::Peer | Source::Server => {
+                (host.copies.contains(&copy), Holding, "no such copy reached the host")
+            }
+            Source::Broadcast => {
+                host.receive(copy);
+                (on_air, Air, "no slot with the item lies between the query and now, ending now")
+            }
+            Source::Failed => (true, Queries, ""),
+        };
+        let deaf = host.asleep && outcome.source != Source::Failed;
+        self.require(asked == Some(*query), Queries, "no such query is open");
+        self.require(holds, invariant, problem);
+        self.require(!deaf, Reach, "the host is asleep");
+    }
+
+    /// Whether a slot with the query's item ends now, and began after the query did.
+    fn was_just_aired(&self, query: &Query) -> bool {
+        let program = self.programs.iter().flatten().rfind(|program| program.start < self.now);
+        program.is_some_and(|program| {
+            let cycle = program.slots.last().map_or(1, |slot| slot.ends.0.max(1));
+            let phase = Time(((self.now - program.start).0 - 1) % cycle + 1);
+            program.slots.binary_search_by_key(&phase, |slot| slot.ends).is_ok_and(|slot| {
+                program.slots[slot].item() == Some(query.item)
+                    && query.asked + (phase - program.starts(slot)) <= self.now
+            })
+        })
+    }
+
+    fn send(&mut self, message: &Message) {
+        let fresh = self.under_way.insert(message.id, *message).is_none();
+        self.require(fresh, Messages, "a message with its id is still under way");
+        let Some(sender) = self.hosts.get(message.from.index()) else { return };
+        let has = |copy: Cargo| match copy.provider == message.from {
+            true => sender.cache.contains_key(&copy.item),
+            false => sender.copies.contains(&copy),
+        };
+        let (awake, has_cargo) = (!sender.asleep, message.cargo.is_none_or(has));
+        self.require(awake, Reach, "the sender is asleep");
+        self.require(has_cargo, Holding, "the sender does not have that item");
+    }
+
+    fn end_message(&mut self, message: &Message) {
+        let sent = self.under_way.remove(&message.id);
+        self.require(sent == Some(*message), Messages, "no such message is under way");
+    }
+
+    fn arrive(&mut self, message: &Message, started: Time, hearers: &[HostId]) {
+        self.end_message(message);
+        self.require(started <= self.now, Messages, "its wait for the channel is not over");
+        self.require(message.to.is_none_or(|to| hearers == [to]), Messages, "it was addressed otherwise");
+        let heard_whole = |host: &Account| !host.asleep && host.awake_since <= started;
+        self.require(
+            self.hosts.get(message.from.index()).is_none_or(heard_whole),
+            Reach,
+            "the sender slept meanwhile",
+        );
+        for hearer in hearers {
+            self.require(self.in_range(message.from, *hearer), Reach, "a hearer is out of range");
+            let Some(host) = self.hosts.get_mut(hearer.index()) else { continue };
+            let awake = heard_whole(host);
+            message.cargo.into_iter().for_each(|copy| host.receive(copy));
+            self.require(awake, Reach, "a hearer slept meanwhile");
+        }
+    }
+
+    /// The station reaches every host.
+    fn in_range(&self, from: HostId, to: HostId) -> bool {
+        let (Some(sender), Some(hearer)) = (self.hosts.get(from.index()), self.hosts.get(to.index())) else {
+            return true;
+        };
+        match (sender.device, sender.leg, hearer.leg) {
+            (Some(device), Some(here), Some(there)) => {
+                here.at(self.now).distance(there.at(self.now)) <= device.range.0 + TOLERANCE
+            }
+            _ => self.links.contains(&(from, to)),
+        }
+    }
+}
+
+impl Account {
+    fn enter(&mut self, event: &Event) -> Result<(), (Invariant, &'static str)> {
+        let require =
+            |holds: bool, invariant, problem| if holds { Ok(()) } else { Err((invariant, problem)) };
+        match event.what {
+            What::Join(device) => self.device = Some(device),
+            What::Move(leg) => self.leg = Some(leg),
+            What::Sleep => self.asleep = true,
+            What::Wake => (self.asleep, self.awake_since) = (false, event.time),
+            What::Ask(query) => {
+                let due = std::mem::replace(&mut self.asked, query.id.number.saturating_add(1));
+                self.open.insert(query.id.number, query);
+                require(query.id.number == due, Queries, "that is not the number of its next query")?;
+                require(!self.asleep, Reach, "the host is asleep")?;
+            }
+            What::Store { item, size, .. } => {
+                let replaced = self.cache.insert(item, size).unwrap_or_default();
+                self.cached = self.cached - replaced + size;
+                let capacity = self.device.unwrap_or_default().capacity;
+                require(
+                    capacity.holds(self.cache.len(), self.cached),
+                    Capacity,
+                    "its cache has no room for it",
+                )?;
+                require(
+                    self.copies.iter().any(|copy| copy.item == item),
+                    Holding,
+                    "the item never reached it",
+                )?;
+            }
+            What::Evict { item, .. } => {
+                let size = self.cache.remove(&item).ok_or((Holding, "the item is not in its cache"))?;
+                self.cached = self.cached - size;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,51 @@
+//! `audit`.
+
+use std::path::{Path, PathBuf};
+
+use super::{Status, console, verify::traces_in};
+use crate::{
+    audit::{Invariant, audit},
+    text,
+};
+
+/// Check that traces tell of possible runs, whatever scheme made them
+#[derive(clap::Args)]
+#[command(after_help = "Example: cooplab audit runs/x/core.ctrace")]
+pub struct Args {
+    /// Traces, or folders to search for them
+    #[arg(required = true, value_name = "TRACE")]
+    paths: Vec<PathBuf>,
+}
+
+impl Args {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let statuses = traces_in(&self.paths, usize::MAX)?
+            .into_iter()
+            .map(|path| check(&path).unwrap_or_else(|error| super::fail(&error)));
+        Ok(statuses.max().unwrap_or(Status::Fine))
+    }
+}
+
+fn check(path: &Path) -> anyhow::Result<Status> {
+    let trace = console::open(path)?;
+    let (findings, path) = (audit(&trace)?, console::shown(path));
+    let events = text::counted(findings.events, "event");
+    let part = if trace.flaw.is_some() { " of its intact part" } else { "" };
+    if findings.breaches.is_empty() {
+        console::print(format!(
+            "ok      {path}: all {} invariants hold over {events}{part}\n",
+            Invariant::ALL.len()
+        ))?;
+    } else {
+        console::print(format!("BROKEN  {path}, over {events}{part}\n"))?;
+    }
+    for breach in &findings.breaches {
+        let times = text::counted(breach.times, "time");
+        console::print(format!(
+            "  \"{}\" is broken {times}; first:\n    {}\n",
+            breach.invariant.statement(),
+            breach.first
+        ))?;
+    }
+    Ok(Status::fine_if(findings.breaches.is_empty()))
+}

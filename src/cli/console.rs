@@ -1,0 +1,68 @@
+//! Results go to stdout; progress and warnings to stderr.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
+
+use anyhow::Context;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use crate::{sim::Remote, text::harmless, trace::Trace};
+
+/// Writes a result. A closed pipe is no error, so that the exit status still tells the verdict.
+pub fn print(result: impl Display) -> anyhow::Result<()> {
+    let mut stdout = io::stdout().lock();
+    match write!(stdout, "{result}").and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write the result"),
+    }
+}
+
+pub fn print_json(result: &impl Serialize) -> anyhow::Result<()> {
+    print(serde_json::to_string_pretty(result)? + "\n")
+}
+
+/// Writes `label: message` to stderr.
+pub fn say(label: &str, message: impl Display) {
+    // With stderr closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{label}: {}", harmless(&message.to_string()));
+}
+
+/// A path as it may be shown.
+pub fn shown(path: &Path) -> String {
+    harmless(&path.display().to_string())
+}
+
+/// Opens a trace with every checksum checked, and warns if it is not whole.
+pub fn open(path: &Path) -> anyhow::Result<Trace> {
+    let trace = Trace::open_checked(path)?;
+    trace.warning().into_iter().for_each(|warning| say("warning", warning));
+    Ok(trace)
+}
+
+/// Does `work` under a progress bar over `remotes`. Without a terminal there is no bar.
+pub fn with_progress<T>(label: &str, remotes: &[Remote], work: impl FnOnce() -> T) -> T {
+    const STEPS: f64 = 1_000.0;
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left");
+    let bar = ProgressBar::new(STEPS as u64).with_message(label.to_owned());
+    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let (working, done) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_position(
+                    (remotes.iter().map(Remote::progress).sum::<f64>() / remotes.len() as f64 * STEPS) as u64,
+                );
+            }
+            bar.finish_and_clear();
+        });
+        let _working = working;
+        work()
+    })
+}

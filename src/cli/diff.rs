@@ -1,0 +1,139 @@
+//! `diff`.
+
+use std::{
+    collections::BTreeSet,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, anyhow, bail};
+use serde_json::{Value, json};
+
+use super::{Status, console};
+use crate::{
+    diff::{self, Diff, Document, Tolerance, Tolerances, Trail},
+    replay::summary_of,
+    text, trace,
+};
+
+/// Compare two traces, or two folders of traces by name
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example: cooplab diff runs/x/coca.ctrace runs/x/core.ctrace --within 2% --within p99=10%"
+)]
+pub struct Args {
+    /// The trace or folder to compare against
+    a: PathBuf,
+    /// The other one
+    b: PathBuf,
+    /// Pass if the metrics are this close: mean, p50, p90, p99 and messages in percent; local, peer,
+    /// broadcast, server and failed in percentage points. Without a name, all of them
+    #[arg(long, value_name = "[METRIC=]PERCENT")]
+    within: Vec<Tolerance>,
+    /// Tell the story of this query in both traces, and why it differs
+    #[arg(long, value_name = "HOST:NUMBER", conflicts_with = "within")]
+    query: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Print Markdown, as for a pull request
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
+}
+
+/// What comparing two traces gave.
+struct Comparison {
+    passes: bool,
+    document: Document,
+    json: Value,
+}
+
+impl Args {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        if self.a.is_dir() && self.b.is_dir() {
+            return self.compare_folders();
+        }
+        let comparison = self.compare([&self.a, &self.b])?;
+        if self.json {
+            console::print_json(&comparison.json)
+        } else {
+            console::print(self.render(&comparison.document))
+        }?;
+        Ok(Status::fine_if(comparison.passes))
+    }
+
+    fn render(&self, document: &Document) -> String {
+        if self.markdown { document.markdown() } else { document.plain() }
+    }
+
+    fn compare(&self, paths: [&Path; 2]) -> anyhow::Result<Comparison> {
+        let [a, b] = [console::open(paths[0])?, console::open(paths[1])?];
+        let Some(query) = &self.query else {
+            let tolerances = Tolerances(self.within.clone());
+            let (diff, labels) = (Diff::new([&a, &b], &tolerances)?, paths.map(console::shown));
+            return Ok(Comparison {
+                passes: diff.verdict.passes(),
+                document: diff.document([&labels[0], &labels[1]]),
+                json: diff.json(),
+            });
+        };
+        let [first, second] = [&a, &b].map(|trace| {
+            let id = trace
+                .names
+                .find_query(query, trace.header.hosts)
+                .map_err(|problem| anyhow!("--query: {problem}"))?;
+            Trail::find(trace, id)?.with_context(|| {
+                format!("{}: there is no query {query}; numbers count from 0", trace.path.display())
+            })
+        });
+        let trails = [&first?, &second?];
+        let explanation = diff::explain(trails, ['A', 'B'])?;
+        Ok(Comparison {
+            passes: a.flaw.is_none() && b.flaw.is_none() && summary_of(&a)?.digest == summary_of(&b)?.digest,
+            document: diff::query_document(trails, &explanation),
+            json: diff::query_json(trails, &explanation),
+        })
+    }
+
+    fn compare_folders(&self) -> anyhow::Result<Status> {
+        let mut names = BTreeSet::new();
+        for folder in [&self.a, &self.b] {
+            let paths = trace::find(folder, usize::MAX).with_context(|| console::shown(folder))?;
+            names.extend(paths.iter().filter_map(|path| Some(path.strip_prefix(folder).ok()?.to_owned())));
+        }
+        if names.is_empty() {
+            bail!("neither {} nor {} has a .{} file", self.a.display(), self.b.display(), trace::EXTENSION);
+        }
+        let (mut status, mut passed, mut objects, mut texts) = (Status::Fine, 0, Vec::new(), Vec::new());
+        for name in &names {
+            let (paths, name) = ([self.a.join(name), self.b.join(name)], console::shown(name));
+            let problem = |problem: String| {
+                (false, format!("{problem}\n"), json!({"same": false, "passes": false, "problem": problem}))
+            };
+            let (passes, text, mut object) = match paths.iter().position(|path| !path.exists()) {
+                Some(side) => problem(format!("It is missing from {}.", ["A", "B"][side])),
+                None => match self.compare([&paths[0], &paths[1]]) {
+                    Ok(comparison) => (comparison.passes, self.render(&comparison.document), comparison.json),
+                    Err(error) => {
+                        status = status.max(super::fail(&error));
+                        problem("It cannot be compared.".into())
+                    }
+                },
+            };
+            (status, passed) = (status.max(Status::fine_if(passes)), passed + u64::from(passes));
+            texts.push(if self.markdown {
+                format!("### {}\n\n{text}", text::markdown(&name))
+            } else {
+                format!("== {name}\n{text}")
+            });
+            object["name"] = name.into();
+            objects.push(object);
+        }
+        let tally = format!("{passed} of {} pass.", text::counted(names.len() as u64, "trace"));
+        if self.json {
+            console::print_json(&objects)
+        } else {
+            console::print(format!("{}\n{tally}\n", texts.join("\n")))
+        }?;
+        Ok(status)
+    }
+}

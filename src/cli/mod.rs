@@ -1,0 +1,83 @@
+//! The command line. It only wires the other modules together.
+
+mod audit;
+mod console;
+mod diff;
+mod export;
+mod info;
+mod list;
+mod run;
+mod source;
+mod verify;
+
+use std::{io, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+
+use crate::lab::Lab;
+
+/// A laboratory for cooperative caching in mobile and wireless networks.
+///
+/// Without a command, the lab opens and plays the `demo` preset.
+#[derive(Parser)]
+#[command(
+    name = "cooplab",
+    version,
+    after_help = "Exit status: 0 fine or the same; 1 differs, or an invariant is broken; 2 bad usage or input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Diff(diff::Args),
+    Verify(verify::Args),
+    Audit(audit::Args),
+    Info(info::Args),
+    Export(export::Args),
+    List(list::Args),
+    Show(source::ShowArgs),
+}
+
+/// How a command ends. A worse ending compares greater.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine = 0,
+    Differs = 1,
+    BadInput = 2,
+}
+
+impl Status {
+    fn fine_if(passes: bool) -> Self {
+        if passes { Self::Fine } else { Self::Differs }
+    }
+}
+
+/// Runs the `cooplab` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    let lab = Lab::default();
+    let result = match Cli::parse().command {
+        None => Ok(Status::Fine),
+        Some(Command::Run(args)) => args.execute(&lab),
+        Some(Command::Diff(args)) => args.execute(),
+        Some(Command::Verify(args)) => args.execute(&lab),
+        Some(Command::Audit(args)) => args.execute(),
+        Some(Command::Info(args)) => args.execute(),
+        Some(Command::Export(args)) => args.execute(),
+        Some(Command::List(args)) => args.execute(&lab),
+        Some(Command::Show(args)) => args.execute(&lab),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
+}
+
+/// Reports `error`, unless it is only that nobody reads our output any more.
+fn fail(error: &anyhow::Error) -> Status {
+    if error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) {
+        return Status::Fine;
+    }
+    console::say("error", format!("{error:#}"));
+    Status::BadInput
+}

@@ -1,0 +1,62 @@
+//! The arguments that name a scenario, and `show`.
+
+use std::path::{Path, PathBuf};
+
+use super::{Status, console};
+use crate::{
+    lab::Lab,
+    scenario::Draft,
+    trace::{self, Trace},
+};
+
+#[derive(clap::Args, Default)]
+pub struct Changes {
+    /// The schemes to run, instead of the scenario's own
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    scheme: Vec<String>,
+    /// The seed of every random draw
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Change a key, like --set "cache.capacity=80 items"; `cooplab show demo` lists the keys
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Changes {
+    pub fn is_empty(&self) -> bool {
+        self.scheme.is_empty() && self.seed.is_none() && self.set.is_empty()
+    }
+
+    /// The scenario of a preset, a TOML file or a trace, with these changes.
+    pub fn draft(&self, source: &Path, lab: &Lab) -> anyhow::Result<Draft> {
+        let mut draft = match trace::is_trace(source) {
+            true => lab.draft_of(&Trace::open(source)?.header, &console::shown(source)),
+            false => Draft::load(source)?,
+        };
+        self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        if !self.scheme.is_empty() {
+            draft.set("run.schemes", &self.scheme.join(","), "--scheme");
+        }
+        if let Some(seed) = self.seed {
+            draft.set("run.seed", &seed.to_string(), "--seed");
+        }
+        Ok(draft)
+    }
+}
+
+/// Print a scenario as commented TOML with every key, ready to edit and run
+#[derive(clap::Args)]
+#[command(after_help = "Example: cooplab show coca > mine.toml")]
+pub struct ShowArgs {
+    /// A preset's name, a TOML file, or a trace
+    scenario: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+impl ShowArgs {
+    pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
+        console::print(lab.resolve(&self.changes.draft(&self.scenario, lab)?)?.to_toml())?;
+        Ok(Status::Fine)
+    }
+}

@@ -1,0 +1,135 @@
+//! `verify`.
+
+use std::{
+    fs::File,
+    io,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, bail, ensure};
+use rayon::prelude::*;
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::{Status, console};
+use crate::{
+    diff::{Diff, Tolerances},
+    lab::{Lab, Run},
+    replay::Tally,
+    sim::{MODEL_VERSION, Remote},
+    text,
+    trace::{self, Input, Trace},
+};
+
+/// Simulate each trace's own scenario again, and compare
+#[derive(clap::Args)]
+#[command(after_help = "Example: cooplab verify traces/")]
+pub struct Args {
+    /// Traces, or folders to search for them
+    #[arg(required = true, value_name = "TRACE|DIR")]
+    paths: Vec<PathBuf>,
+    /// Replace each trace that differs with the new run
+    #[arg(long)]
+    bless: bool,
+    /// Where the traces' input files are [default: beside each trace]
+    #[arg(long, value_name = "DIR")]
+    inputs: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
+        let paths = traces_in(&self.paths, usize::MAX)?;
+        let remotes: Vec<Remote> = paths.iter().map(|_| Remote::default()).collect();
+        let results: Vec<_> = console::with_progress("verifying", &remotes, || {
+            paths.par_iter().zip(&remotes).map(|(path, remote)| self.verify(path, lab, remote)).collect()
+        });
+        let (mut counts, mut to_bless) = ([0; 3], Vec::new());
+        for (path, result) in paths.iter().map(|path| console::shown(path)).zip(results) {
+            let (status, report) = result.unwrap_or_else(|error| {
+                console::say("error", format!("cannot verify {path}: {error:#}"));
+                (Status::BadInput, format!("cannot verify  {path}\n"))
+            });
+            console::print(report)?;
+            counts[status as usize] += 1;
+            to_bless.extend((status == Status::Differs).then_some(path));
+        }
+        let [fine, differing, bad] = counts;
+        let unverified = if bad > 0 { format!(", {bad} not verified") } else { String::new() };
+        console::print(format!(
+            "{}: {fine} fine, {differing} different{unverified}\n",
+            text::counted(paths.len() as u64, "trace")
+        ))?;
+        if !to_bless.is_empty() {
+            let inputs = self.inputs.iter().flat_map(|inputs| ["--inputs".into(), console::shown(inputs)]);
+            let arguments: Vec<String> = to_bless.into_iter().chain(inputs).collect();
+            let arguments = shlex::try_join(arguments.iter().map(String::as_str))?;
+            console::print(format!(
+                "If you can say why they moved, accept them with:\n  cooplab verify --bless {arguments}\n"
+            ))?;
+        }
+        Ok(if bad > 0 { Status::BadInput } else { Status::fine_if(differing == 0) })
+    }
+
+    /// The verdict on one trace, and the text that gives it.
+    fn verify(&self, path: &Path, lab: &Lab, remote: &Remote) -> anyhow::Result<(Status, String)> {
+        let (golden, shown) = (console::open(path)?, console::shown(path));
+        let run = self.run_of(&golden, lab)?;
+        let model = match golden.header.model_version {
+            MODEL_VERSION => String::new(),
+            other => format!(" (made with model version {other}; this cooplab has {MODEL_VERSION})"),
+        };
+        let recounted = Tally::recount(&golden)?;
+        let footer_lies = golden.stored_summary().is_some_and(|stored| stored.digest != recounted.digest);
+        if golden.flaw.is_none() && !footer_lies && recounted.digest == run.tally(remote)?.digest {
+            return Ok((Status::Fine, format!("ok       {shown}{model}\n")));
+        }
+        if self.bless {
+            run.record(path, remote)?;
+            return Ok((Status::Fine, format!("blessed  {shown}{model}\n")));
+        }
+        if footer_lies {
+            return Ok((
+                Status::Differs,
+                format!("DIFFERS  {shown}: the digest in its footer is not that of its events\n"),
+            ));
+        }
+        let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+        run.record(&run.path_in(folder.path()), remote)?;
+        let fresh = Trace::open(&run.path_in(folder.path()))?;
+        let diff =
+            Diff::new([&golden, &fresh], &Tolerances::default())?.document([&shown, "simulated now"]).plain();
+        Ok((Status::Differs, format!("DIFFERS  {shown}{model}\n\n{}\n", textwrap::indent(&diff, "  "))))
+    }
+
+    fn run_of(&self, golden: &Trace, lab: &Lab) -> anyhow::Result<Run> {
+        let folder = self.inputs.as_deref().or(golden.path.parent()).unwrap_or(Path::new(""));
+        golden.header.inputs.iter().try_for_each(|input| check_input(input, folder))?;
+        let runs = lab.runs(&lab.draft_of(&golden.header, "its scenario"))?;
+        runs.into_iter().next().context("it names no scheme")
+    }
+}
+
+fn check_input(input: &Input, folder: &Path) -> anyhow::Result<()> {
+    let path = folder.join(Path::new(&input.name).file_name().unwrap_or_default());
+    ensure!(path.is_file(), "its input {} is missing; say where it is with --inputs DIR", path.display());
+    let mut hasher = Xxh3Default::new();
+    io::copy(&mut File::open(&path)?, &mut hasher)?;
+    ensure!(format!("{:032x}", hasher.digest128()) == input.hash, "its input {} has changed", path.display());
+    Ok(())
+}
+
+/// The given traces, and those in the given folders down to `depth`. An empty folder is an error.
+pub fn traces_in(paths: &[PathBuf], depth: usize) -> anyhow::Result<Vec<PathBuf>> {
+    let mut traces = Vec::new();
+    for path in paths {
+        let found = if path.is_dir() {
+            trace::find(path, depth).with_context(|| console::shown(path))?
+        } else {
+            vec![path.clone()]
+        };
+        if found.is_empty() {
+            bail!("{} has no .{} file", path.display(), trace::EXTENSION);
+        }
+        traces.extend(found);
+    }
+    Ok(traces)
+}

@@ -1,0 +1,90 @@
+//! The first event at which two traces part ways.
+
+use std::collections::VecDeque;
+
+use crate::{
+    event::{Event, Kind, Word},
+    trace::{Trace, TraceError},
+};
+
+/// How many of the events before it are kept.
+const CONTEXT: usize = 5;
+
+#[derive(Debug, Clone)]
+pub struct Divergence {
+    /// How many events are alike before it.
+    pub alike: u64,
+    /// The last of those, in the words of the first trace.
+    pub before: Vec<Event>,
+    /// What comes next in each. `None` where a trace has no more.
+    pub next: [Option<Event>; 2],
+}
+
+impl Divergence {
+    /// `None` if the events are all alike, or if `stop` said so first. Annotations are passed over.
+    pub fn find(a: &Trace, b: &Trace, stop: impl Fn() -> bool) -> Result<Option<Self>, TraceError> {
+        let in_a = |word: &String| {
+            a.names.words.iter().position(|other| other == word).map_or(u16::MAX, |id| id as u16)
+        };
+        let words: Vec<Word> = b.names.words.iter().map(|word| Word(in_a(word))).collect();
+        let translated = |mut event: Event| {
+            event.translate(|word| words.get(usize::from(word.0)).copied().unwrap_or(word));
+            event
+        };
+        let (mut streams, mut alike, mut before) = ([a, b].map(Stream::new), 0, VecDeque::new());
+        while !stop() {
+            match [streams[0].next()?, streams[1].next()?] {
+                [None, None] => break,
+                [Some(a), Some(b)] if a == translated(b.clone()) => {
+                    before.truncate(CONTEXT - 1);
+                    before.push_front(a);
+                    alike += 1;
+                }
+                next => return Ok(Some(Self { alike, before: before.into_iter().rev().collect(), next })),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The two next events in words, with the detail that tells them apart if words alone do not.
+    pub fn describe(&self, traces: [&Trace; 2]) -> [String; 2] {
+        let say = |side: usize, exactly: bool| match &self.next[side] {
+            Some(event) if exactly => {
+                format!("{} s  {:?}", event.time.decimal_secs(), event.what).chars().take(400).collect()
+            }
+            Some(event) => line(event, traces[side]),
+            None => "(no more events)".into(),
+        };
+        let plain = [0, 1].map(|side| say(side, false));
+        if plain[0] == plain[1] { [0, 1].map(|side| say(side, true)) } else { plain }
+    }
+}
+
+/// An event with its exact time.
+pub fn line(event: &Event, trace: &Trace) -> String {
+    format!("{} s  {}", event.time.decimal_secs(), event.describe(&trace.names))
+}
+
+struct Stream<'a> {
+    trace: &'a Trace,
+    next_chunk: usize,
+    events: std::vec::IntoIter<Event>,
+}
+
+impl<'a> Stream<'a> {
+    fn new(trace: &'a Trace) -> Self {
+        Self { trace, next_chunk: 0, events: Vec::new().into_iter() }
+    }
+
+    fn next(&mut self) -> Result<Option<Event>, TraceError> {
+        loop {
+            let event = self.events.find(|event| event.kind() != Kind::Note);
+            if event.is_some() || self.next_chunk == self.trace.chunk_count() {
+                return Ok(event);
+            }
+            let mut events = Vec::new();
+            self.trace.read_chunk(self.next_chunk, &mut events)?;
+            (self.events, self.next_chunk) = (events.into_iter(), self.next_chunk + 1);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The digest: a hash over a canonical encoding of what happened. `docs/trace-format.md` specifies it.
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::{Event, HostId, Message, Names, QueryId, SlotContent, What};
+use crate::units::Capacity;
+
+/// Raised whenever the same events would get another digest.
+pub const DIGEST_VERSION: u32 = 1;
+
+/// Stands for an absent query or cargo.
+const NONE: u64 = u64::MAX;
+
+/// Folds events into a digest.
+#[derive(Default)]
+pub struct Digester {
+    hasher: Xxh3Default,
+    encoded: Vec<u8>,
+}
+
+impl Digester {
+    pub fn absorb(&mut self, events: &[Event]) {
+        for events in events.chunks(256) {
+            events.iter().for_each(|event| self.encode(event));
+            self.hasher.update(&self.encoded);
+            self.encoded.clear();
+        }
+    }
+
+    /// The digest of the events so far, as 32 hexadecimal digits.
+    pub fn finish(&self, names: &Names) -> String {
+        let mut hasher = self.hasher.clone();
+        for table in [&names.words, &names.hosts, &names.items] {
+            hasher.update(&(table.len() as u64).to_le_bytes());
+            for name in table {
+                hasher.update(&(name.len() as u64).to_le_bytes());
+                hasher.update(name.as_bytes());
+            }
+        }
+        format!("{:032x}", hasher.digest128())
+    }
+
+    fn encode(&mut self, event: &Event) {
+        let (time, head) = (event.time.0, pair(event.host.0, event.kind() as u32));
+        match &event.what {
+            What::Join(device) => {
+                let (unit, amount) = match device.capacity {
+                    Capacity::Items(items) => (0, items),
+                    Capacity::Bytes(bytes) => (1, bytes.0),
+                };
+                self.put([time, head, device.range.0.to_bits(), unit, amount]);
+            }
+            What::Move(leg) => {
+                self.put([time, head, leg.arrives.0]);
+                self.put([leg.from.x, leg.from.y, leg.to.x, leg.to.y].map(f64::to_bits));
+            }
+            What::Link { peer, up } => self.put([time, head, pair(peer.0, (*up).into())]),
+            What::Sleep | What::Wake => self.put([time, head]),
+            What::Open { pull_channels } => self.put([time, head, (*pull_channels).into()]),
+            What::Program(program) => {
+                self.put([time, head, program.cycles_before, program.slots.len() as u64]);
+                for slot in &program.slots {
+                    let content = match slot.content {
+                        SlotContent::Index => NONE,
+                        SlotContent::Item { item, disk } => pair(item.0, disk.into()),
+                    };
+                    self.put([content, slot.ends.0]);
+                }
+            }
+            What::Ask(query) => {
+                self.put([
+                    time,
+                    head,
+                    pair(query.id.number, query.item.0),
+                    query.size.0,
+                    query.warmup.into(),
+                ]);
+            }
+            What::Tune { query, tuning } => self.put([time, head, pair(query.number, *tuning as u32)]),
+            What::Answer { query, outcome } => {
+                let whence = pair(outcome.provider.0, outcome.hops);
+                self.put([time, head, pair(query.id.number, outcome.source as u32), whence]);
+            }
+            What::Send(Message { kind, to, bytes, query, cargo, warmup, .. }) => {
+                let flags = u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
+                let cargo = cargo.map_or(NONE, |cargo| pair(cargo.item.0, cargo.provider.0));
+                self.put([time, head, pair(to.unwrap_or(HostId(0)).0, flags), bytes.0, cause(*query), cargo]);
+            }
+            What::Arrive { message, waited, hearers } => {
+                self.put([time, head, message.id.0, waited.0, hearers.len() as u64]);
+                hearers.iter().for_each(|hearer| self.put([hearer.0.into()]));
+            }
+            What::Lose { message, reason } => self.put([time, head, message.id.0, reason.0.into()]),
+            What::Store { item, size, query } => self.put([time, head, item.0.into(), size.0, cause(*query)]),
+            What::Evict { item, reason, query } => {
+                self.put([time, head, pair(item.0, reason.0.into()), cause(*query)])
+            }
+            What::Note(_) => {}
+            What::End(ending) => self.put([time, head, *ending as u64]),
+        }
+    }
+
+    #[inline]
+    fn put<const N: usize>(&mut self, numbers: [u64; N]) {
+        self.encoded.extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
+    }
+}
+
+fn pair(low: u32, high: u32) -> u64 {
+    u64::from(low) | u64::from(high) << 32
+}
+
+fn cause(query: Option<QueryId>) -> u64 {
+    query.map_or(NONE, |query| pair(query.host.0, query.number))
+}

@@ -1,0 +1,356 @@
+//! What happens in a run: the one vocabulary that the simulator speaks and every tool reads.
+//!
+//! The end of a query repeats the query, and the end of a message repeats the message. So any
+//! stretch of events can be counted, searched and paired without the ones before it.
+
+mod digest;
+mod ids;
+mod motion;
+mod names;
+mod program;
+mod words;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+pub use self::{
+    digest::{DIGEST_VERSION, Digester},
+    ids::{HostId, ItemId, Label, MessageId, QueryId, Word},
+    motion::{Leg, Point},
+    names::{NameTable, Names},
+    program::{Program, Slot, SlotContent},
+};
+use crate::units::{Bytes, Capacity, Metres, Time};
+
+/// Something that happened to `host`. The events of a message belong to its sender.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Event {
+    pub time: Time,
+    pub host: HostId,
+    pub what: What,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum What {
+    /// The host enters the run, awake and with an empty cache.
+    Join(Device),
+    /// The host sets out on a leg, and rests at its end until the next one.
+    Move(Leg),
+    /// A link comes or goes, in a world without positions.
+    Link {
+        peer: HostId,
+        up: bool,
+    },
+    Sleep,
+    Wake,
+    /// The station starts work, with this many channels for pulled items.
+    Open {
+        pull_channels: u32,
+    },
+    /// The station starts to repeat this cycle, until the next program.
+    Program(Arc<Program>),
+    Ask(Query),
+    /// What the host has learnt from the broadcast about one of its open queries.
+    Tune {
+        query: QueryId,
+        tuning: Tuning,
+    },
+    /// The query ends, with or without its item.
+    Answer {
+        query: Query,
+        outcome: Outcome,
+    },
+    /// The message is handed to the radio.
+    Send(Message),
+    /// Its transmission ends. It had `waited` for the channel, and was on air for the rest.
+    Arrive {
+        message: Message,
+        waited: Time,
+        hearers: Hearers,
+    },
+    /// It will never arrive.
+    Lose {
+        message: Message,
+        reason: Word,
+    },
+    Store {
+        item: ItemId,
+        size: Bytes,
+        query: Option<QueryId>,
+    },
+    Evict {
+        item: ItemId,
+        reason: Word,
+        query: Option<QueryId>,
+    },
+    /// An annotation: shown to people, but no part of the digest or of any figure.
+    Note(Note),
+    End(Ending),
+}
+
+/// The hosts that received a message, in rising order.
+pub type Hearers = SmallVec<[HostId; 4]>;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Device {
+    pub range: Metres,
+    pub capacity: Capacity,
+}
+
+/// A host's wish for an item.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Query {
+    pub id: QueryId,
+    pub item: ItemId,
+    pub size: Bytes,
+    pub asked: Time,
+    /// The warm-up fills caches and enters no figure.
+    pub warmup: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub source: Source,
+    /// Whose copy answered: the host itself, a peer or the station. The host, if the query failed.
+    pub provider: HostId,
+    pub hops: u32,
+}
+
+impl Outcome {
+    /// Whether the item came to the host from elsewhere.
+    pub fn is_fetch(&self) -> bool {
+        !matches!(self.source, Source::Local | Source::Failed)
+    }
+}
+
+/// Where an answer came from, from the nearest to none.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Source {
+    #[default]
+    Local,
+    Peer,
+    Broadcast,
+    Server,
+    Failed,
+}
+
+impl Source {
+    pub const ALL: [Self; 5] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server, Self::Failed];
+    pub const ANSWERED: [Self; 4] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server];
+
+    pub fn name(self) -> &'static str {
+        ["local", "peer", "broadcast", "server", "failed"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Tuning {
+    /// The host waits for the next index.
+    #[default]
+    Index,
+    /// The item is coming, and the host waits for it.
+    Item,
+    /// The index does not list the item.
+    Absent,
+    /// The index lists the item beyond the threshold.
+    TooFar,
+}
+
+impl Tuning {
+    pub const ALL: [Self; 4] = [Self::Index, Self::Item, Self::Absent, Self::TooFar];
+}
+
+/// One transmission over one hop.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Message {
+    pub id: MessageId,
+    pub kind: Word,
+    pub from: HostId,
+    /// `None` is everyone in range.
+    pub to: Option<HostId>,
+    pub bytes: Bytes,
+    pub sent: Time,
+    /// The query that caused it.
+    pub query: Option<QueryId>,
+    pub cargo: Option<Cargo>,
+    pub warmup: bool,
+}
+
+/// A copy of an item on its way from the host or station that gave it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cargo {
+    pub item: ItemId,
+    pub provider: HostId,
+}
+
+/// Sets or clears a named value.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Note {
+    pub subject: Subject,
+    pub key: Label,
+    pub value: Option<NoteValue>,
+}
+
+/// What a note is about: the host, an entry of its cache, or its link to a peer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Subject {
+    #[default]
+    Host,
+    Entry(ItemId),
+    Link(HostId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum NoteValue {
+    Number(f64),
+    Time(Time),
+    Text(Label),
+}
+
+/// Why the run ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Ending {
+    #[default]
+    LastQuery,
+    /// Its duration was over, perhaps with queries still open.
+    TimeUp,
+}
+
+impl Ending {
+    pub const ALL: [Self; 2] = [Self::LastQuery, Self::TimeUp];
+}
+
+/// The kinds of event. A kind's place here is its code in traces and digests: add at the end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Join,
+    Move,
+    Link,
+    Sleep,
+    Wake,
+    Open,
+    Program,
+    Ask,
+    Tune,
+    Answer,
+    Send,
+    Arrive,
+    Lose,
+    Store,
+    Evict,
+    Note,
+    End,
+}
+
+impl Kind {
+    pub const ALL: [Self; 17] = {
+        use Kind::*;
+        [
+            Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
+            Evict, Note, End,
+        ]
+    };
+
+    pub fn name(self) -> &'static str {
+        [
+            "join", "move", "link", "sleep", "wake", "open", "program", "ask", "tune", "answer", "send",
+            "arrive", "lose", "store", "evict", "note", "end",
+        ][self as usize]
+    }
+}
+
+impl Event {
+    pub fn kind(&self) -> Kind {
+        match self.what {
+            What::Join(_) => Kind::Join,
+            What::Move(_) => Kind::Move,
+            What::Link { .. } => Kind::Link,
+            What::Sleep => Kind::Sleep,
+            What::Wake => Kind::Wake,
+            What::Open { .. } => Kind::Open,
+            What::Program(_) => Kind::Program,
+            What::Ask(_) => Kind::Ask,
+            What::Tune { .. } => Kind::Tune,
+            What::Answer { .. } => Kind::Answer,
+            What::Send(_) => Kind::Send,
+            What::Arrive { .. } => Kind::Arrive,
+            What::Lose { .. } => Kind::Lose,
+            What::Store { .. } => Kind::Store,
+            What::Evict { .. } => Kind::Evict,
+            What::Note(_) => Kind::Note,
+            What::End(_) => Kind::End,
+        }
+    }
+
+    pub fn message(&self) -> Option<&Message> {
+        match &self.what {
+            What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } => Some(message),
+            _ => None,
+        }
+    }
+
+    /// The query that this event is a part of.
+    pub fn query(&self) -> Option<QueryId> {
+        match &self.what {
+            What::Ask(query) | What::Answer { query, .. } => Some(query.id),
+            What::Tune { query, .. } => Some(*query),
+            What::Store { query, .. } | What::Evict { query, .. } => *query,
+            _ => self.message()?.query,
+        }
+    }
+
+    pub fn item(&self) -> Option<ItemId> {
+        match &self.what {
+            What::Ask(query) | What::Answer { query, .. } => Some(query.item),
+            What::Store { item, .. } | What::Evict { item, .. } => Some(*item),
+            What::Note(Note { subject: Subject::Entry(item), .. }) => Some(*item),
+            _ => Some(self.message()?.cargo?.item),
+        }
+    }
+
+    /// Whether `host` did this, or was on the other end of it.
+    pub fn involves(&self, host: HostId) -> bool {
+        self.host == host
+            || match &self.what {
+                What::Link { peer, .. } => *peer == host,
+                What::Answer { outcome, .. } => outcome.provider == host,
+                What::Arrive { hearers, .. } => hearers.contains(&host),
+                _ => self.message().is_some_and(|message| message.to == Some(host)),
+            }
+    }
+
+    /// The message kind and the reason, where the event has them.
+    pub fn words(&self) -> [Option<Word>; 2] {
+        let reason = match self.what {
+            What::Lose { reason, .. } | What::Evict { reason, .. } => Some(reason),
+            _ => None,
+        };
+        [self.message().map(|message| message.kind), reason]
+    }
+
+    /// Replaces each word, so that events of two traces can be compared.
+    pub fn translate(&mut self, word: impl Fn(Word) -> Word) {
+        if let What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } =
+            &mut self.what
+        {
+            message.kind = word(message.kind);
+        }
+        if let What::Lose { reason, .. } | What::Evict { reason, .. } = &mut self.what {
+            *reason = word(*reason);
+        }
+    }
+}
+
+/// Where a run's events go.
+pub trait Sink {
+    /// Gives the next id of `table` its name. It comes before any event that uses the id.
+    fn declare(&mut self, table: NameTable, name: &str);
+
+    /// Takes the next events and leaves `events` empty. An error stops the run.
+    fn accept(&mut self, events: &mut Vec<Event>) -> std::io::Result<()>;
+
+    /// Whether annotations are worth making.
+    fn wants_notes(&self) -> bool;
+}

@@ -1,0 +1,51 @@
+//! Places, and the straight legs between them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::units::Time;
+
+/// A place, in metres.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    pub fn squared_distance(self, other: Self) -> f64 {
+        let (dx, dy) = (self.x - other.x, self.y - other.y);
+        dx * dx + dy * dy
+    }
+
+    pub fn distance(self, other: Self) -> f64 {
+        self.squared_distance(other).sqrt()
+    }
+
+    /// The point `share` of the way to `other`.
+    pub fn toward(self, other: Self, share: f64) -> Self {
+        Self { x: self.x + (other.x - self.x) * share, y: self.y + (other.y - self.y) * share }
+    }
+}
+
+/// A straight walk at constant speed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Leg {
+    pub from: Point,
+    pub to: Point,
+    pub departs: Time,
+    pub arrives: Time,
+}
+
+impl Leg {
+    pub fn resting(at: Point, since: Time) -> Self {
+        Self { from: at, to: at, departs: since, arrives: since }
+    }
+
+    pub fn at(&self, time: Time) -> Point {
+        if time >= self.arrives {
+            return self.to;
+        }
+        let share = (time - self.departs).0 as f64 / (self.arrives - self.departs).0.max(1) as f64;
+        self.from.toward(self.to, share)
+    }
+}

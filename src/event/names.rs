@@ -1,0 +1,100 @@
+//! The names behind the ids in events.
+
+use serde::{Deserialize, Serialize};
+
+use super::{HostId, ItemId, Label, QueryId, Word};
+use crate::text;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NameTable {
+    Words,
+    Labels,
+}
+
+/// Each table lists its names by id. A host or item without a name goes by its number.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Names {
+    pub words: Vec<String>,
+    pub labels: Vec<String>,
+    pub hosts: Vec<String>,
+    pub items: Vec<String>,
+}
+
+impl Names {
+    pub fn declare(&mut self, table: NameTable, name: &str) {
+        let table = match table {
+            NameTable::Words => &mut self.words,
+            NameTable::Labels => &mut self.labels,
+        };
+        table.push(text::harmless(name));
+    }
+
+    /// Adds the names that a trace declares next.
+    pub fn append(&mut self, more: &Self) {
+        let tables = [&mut self.words, &mut self.labels, &mut self.hosts, &mut self.items];
+        for (table, more) in tables.into_iter().zip([&more.words, &more.labels, &more.hosts, &more.items]) {
+            table.extend(more.iter().map(|name| text::harmless(name)));
+        }
+    }
+
+    pub fn word(&self, word: Word) -> &str {
+        self.words.get(usize::from(word.0)).map_or("?", String::as_str)
+    }
+
+    pub fn label(&self, label: Label) -> &str {
+        self.labels.get(usize::from(label.0)).map_or("?", String::as_str)
+    }
+
+    /// `17`, or `station`.
+    pub fn host(&self, host: HostId) -> String {
+        match self.hosts.get(host.index()) {
+            Some(name) => name.clone(),
+            None if host == HostId::STATION => "station".into(),
+            None => host.0.to_string(),
+        }
+    }
+
+    /// `host 17`, or `the station`.
+    pub fn who(&self, host: HostId) -> String {
+        format!("{} {}", if host == HostId::STATION { "the" } else { "host" }, self.host(host))
+    }
+
+    pub fn item(&self, item: ItemId) -> String {
+        self.items.get(item.0 as usize).cloned().unwrap_or_else(|| item.0.to_string())
+    }
+
+    /// `17:42`, as `--query` takes it.
+    pub fn query(&self, query: QueryId) -> String {
+        format!("{}:{}", self.host(query.host), query.number)
+    }
+
+    /// The host that goes by `name`, in a run of `hosts` hosts.
+    pub fn find_host(&self, name: &str, hosts: u32) -> Result<HostId, String> {
+        find(&self.hosts, name).filter(|id| *id < hosts).map(HostId).ok_or_else(|| {
+            let (first, last) = (self.host(HostId(0)), self.host(HostId(hosts.saturating_sub(1))));
+            format!("there is no host `{name}`; the hosts are {first} to {last}")
+        })
+    }
+
+    pub fn find_item(&self, name: &str) -> Result<ItemId, String> {
+        find(&self.items, name).map(ItemId).ok_or_else(|| format!("there is no item `{name}`"))
+    }
+
+    /// Reads `HOST:NUMBER`.
+    pub fn find_query(&self, text: &str, hosts: u32) -> Result<QueryId, String> {
+        let parts =
+            text.rsplit_once(':').and_then(|(host, number)| Some((host, number.trim().parse().ok()?)));
+        let (host, number) =
+            parts.ok_or_else(|| format!("`{text}` is not a query; write HOST:NUMBER, like 3:42"))?;
+        Ok(QueryId { host: self.find_host(host.trim(), hosts)?, number })
+    }
+}
+
+fn find(table: &[String], name: &str) -> Option<u32> {
+    if table.is_empty() {
+        name.parse().ok()
+    } else {
+        table.iter().position(|known| known == name).map(|id| id as u32)
+    }
+}

@@ -1,0 +1,160 @@
+//! Events in words.
+
+use super::{Ending, Event, HostId, Message, Names, NoteValue, Outcome, Source, Subject, Tuning, What};
+use crate::{text, units::Time};
+
+impl Event {
+    /// A sentence without the time, such as `host 23 evicts item 64: least recently used`.
+    pub fn describe(&self, names: &Names) -> String {
+        let who = names.who(self.host);
+        match &self.what {
+            What::Join(device) => format!("{who} joins: range {}, cache {}", device.range, device.capacity),
+            What::Move(leg) if leg.from == leg.to => {
+                format!("{who} rests at ({:.1}, {:.1})", leg.to.x, leg.to.y)
+            }
+            What::Move(leg) => {
+                format!("{who} heads for ({:.1}, {:.1}), due at {}", leg.to.x, leg.to.y, leg.arrives.clock())
+            }
+            What::Link { peer, up } => {
+                format!("{who} {} its link to {}", if *up { "gains" } else { "loses" }, names.who(*peer))
+            }
+            What::Sleep => format!("{who} falls asleep"),
+            What::Wake => format!("{who} wakes"),
+            What::Open { pull_channels } => {
+                format!("{who} opens with {}", text::counted((*pull_channels).into(), "pull channel"))
+            }
+            What::Program(program) => format!(
+                "{who} starts a program of {} in a cycle of {}",
+                text::counted(program.slots.len() as u64, "slot"),
+                text::millis(program.cycle().millis())
+            ),
+            What::Ask(query) => format!(
+                "{who} asks for item {} (query {}{})",
+                names.item(query.item),
+                names.query(query.id),
+                if query.warmup { ", warm-up" } else { "" }
+            ),
+            What::Tune { query, tuning } => {
+                format!("{who} {} (query {})", tuning.describe(), names.query(*query))
+            }
+            What::Answer { query, outcome } => format!(
+                "{who} {} item {} {}after {} (query {})",
+                if outcome.source == Source::Failed { "gives up on" } else { "gets" },
+                names.item(query.item),
+                outcome.whence(names).map(|whence| format!("from {whence} ")).unwrap_or_default(),
+                text::millis((self.time - query.asked).millis()),
+                names.query(query.id)
+            ),
+            What::Send(message) => format!(
+                "{who} sends `{}` to {} ({}{}{})",
+                names.word(message.kind),
+                message.addressee(names),
+                text::bytes(message.bytes.0),
+                message.cargo.map(|cargo| format!(", item {}", names.item(cargo.item))).unwrap_or_default(),
+                message.query.map(|query| format!(", query {}", names.query(query))).unwrap_or_default()
+            ),
+            What::Arrive { message, waited, hearers } => format!(
+                "`{}` from {who} reaches {}{}",
+                names.word(message.kind),
+                names.audience(hearers),
+                match *waited {
+                    Time::ZERO => String::new(),
+                    _ => format!(", after {} in a queue", text::millis(waited.millis())),
+                }
+            ),
+            What::Lose { message, reason } => {
+                let (kind, to) = (names.word(message.kind), message.addressee(names));
+                format!("`{kind}` from {who} to {to} is lost: {}", names.word(*reason))
+            }
+            What::Store { item, size, .. } => {
+                format!("{who} stores item {} ({})", names.item(*item), text::bytes(size.0))
+            }
+            What::Evict { item, reason, .. } => {
+                format!("{who} evicts item {}: {}", names.item(*item), names.word(*reason))
+            }
+            What::Note(note) => format!(
+                "{who} notes{}: {} {}",
+                note.subject.describe(names).map(|subject| format!(" on {subject}")).unwrap_or_default(),
+                names.label(note.key),
+                note.value.map_or("cleared".into(), |value| value.describe(names))
+            ),
+            What::End(Ending::LastQuery) => "the run ends with its last query".into(),
+            What::End(Ending::TimeUp) => "the run's time is up".into(),
+        }
+    }
+}
+
+impl Names {
+    /// `hosts 3, 8, 21`, cut short if they are many.
+    pub fn audience(&self, hosts: &[HostId]) -> String {
+        const SHOWN: usize = 8;
+        match hosts {
+            [] => "nobody".into(),
+            [host] => self.who(*host),
+            _ => {
+                let shown: Vec<String> = hosts.iter().take(SHOWN).map(|host| self.host(*host)).collect();
+                let more = if hosts.len() > SHOWN {
+                    format!(" and {} more", hosts.len() - SHOWN)
+                } else {
+                    "".into()
+                };
+                format!("hosts {}{more}", shown.join(", "))
+            }
+        }
+    }
+}
+
+impl Outcome {
+    /// Where the item came from, unless the query failed.
+    pub fn whence(&self, names: &Names) -> Option<String> {
+        match self.source {
+            Source::Local => Some("its own cache".into()),
+            Source::Broadcast => Some("the broadcast".into()),
+            Source::Peer | Source::Server if self.hops > 1 => {
+                Some(format!("{} over {} hops", names.who(self.provider), self.hops))
+            }
+            Source::Peer | Source::Server => Some(names.who(self.provider)),
+            Source::Failed => None,
+        }
+    }
+}
+
+impl Tuning {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Index => "waits for the index",
+            Self::Item => "waits for the item on air",
+            Self::Absent => "finds the item not on air",
+            Self::TooFar => "finds the item too far ahead",
+        }
+    }
+}
+
+impl Message {
+    pub fn addressee(&self, names: &Names) -> String {
+        self.to.map_or("everyone in range".into(), |to| names.who(to))
+    }
+}
+
+impl Subject {
+    /// `None` for the host itself.
+    pub fn describe(self, names: &Names) -> Option<String> {
+        match self {
+            Self::Host => None,
+            Self::Entry(item) => Some(format!("item {}", names.item(item))),
+            Self::Link(peer) => Some(names.who(peer)),
+        }
+    }
+}
+
+impl NoteValue {
+    pub fn describe(self, names: &Names) -> String {
+        match self {
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => format!("{number}"),
+            Self::Number(number) if (1e-2..1e6).contains(&number.abs()) => text::rounded(number),
+            Self::Number(number) => format!("{number:.2e}"),
+            Self::Time(time) => time.clock(),
+            Self::Text(label) => names.label(label).into(),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Joins the parts: a scenario and a scheme in, a summary and perhaps a trace out.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    replay::{Recorder, Tally},
+    scenario::{Detail, Draft, SCHEME_PREFIX, Scenario, ScenarioError},
+    schemes,
+    sim::{Entry, MODEL_VERSION, Remote, Stop},
+    trace::{self, Header, Summary},
+    world::World,
+};
+
+/// The schemes that this binary has.
+#[derive(Debug, Clone)]
+pub struct Lab {
+    pub schemes: Vec<Entry>,
+}
+
+/// One scheme in one scenario.
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub scenario: Scenario,
+    pub scheme: Entry,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RunError {
+    #[error("cannot write {}: {error}", path.display())]
+    Write { path: PathBuf, error: io::Error },
+    #[error("scheme {scheme}: {stop}")]
+    Stopped { scheme: &'static str, stop: Stop },
+}
+
+impl Default for Lab {
+    fn default() -> Self {
+        Self { schemes: schemes::stock() }
+    }
+}
+
+impl Lab {
+    pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
+        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect())
+    }
+
+    fn scheme(&self, name: &str) -> Option<Entry> {
+        self.schemes.iter().find(|scheme| scheme.name == name).copied()
+    }
+
+    /// A run for each scheme that `draft` names.
+    pub fn runs(&self, draft: &Draft) -> Result<Vec<Run>, ScenarioError> {
+        let scenario = self.resolve(draft)?;
+        let schemes = scenario.run.schemes.iter().filter_map(|name| self.scheme(name));
+        Ok(schemes.map(|scheme| Run { scenario: scenario.clone(), scheme }).collect())
+    }
+
+    /// The scenario that made a trace. Errors will point to `origin`.
+    pub fn draft_of(&self, header: &Header, origin: &str) -> Draft {
+        let mut draft = Draft::named(&header.name);
+        for (key, value) in &header.scenario {
+            // The settings of a scheme that we lack cannot have mattered to one that we have.
+            let scheme = key.strip_prefix(SCHEME_PREFIX).and_then(|rest| rest.split('.').next());
+            if scheme.is_none_or(|scheme| self.scheme(scheme).is_some()) {
+                draft.set(key, value, origin);
+            }
+        }
+        draft.set("run.schemes", &header.scheme, origin);
+        draft.set("run.seed", &header.seed.to_string(), origin);
+        draft
+    }
+}
+
+impl Run {
+    pub fn header(&self) -> Header {
+        let mut scenario = self.scenario.values.0.clone();
+        scenario.retain(|key, _| key != "run.schemes" && key != "run.seed");
+        Header {
+            tool_version: env!("CARGO_PKG_VERSION").into(),
+            model_version: MODEL_VERSION,
+            name: self.scenario.name.clone(),
+            scheme: self.scheme.name.into(),
+            seed: self.scenario.run.seed,
+            hosts: self.scenario.hosts.count,
+            scenario,
+            inputs: Vec::new(),
+        }
+    }
+
+    /// Where its trace goes in `folder`.
+    pub fn path_in(&self, folder: &Path) -> PathBuf {
+        folder.join(format!("{}.{}", self.scheme.name, trace::EXTENSION))
+    }
+
+    /// Simulates without a trace.
+    pub fn tally(&self, remote: &Remote) -> Result<Summary, RunError> {
+        let mut tally = Tally::new(self.scenario.hosts.count);
+        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario), &mut tally, remote);
+        ended.map(|()| tally.summary(&self.header())).map_err(|stop| self.stopped(stop))
+    }
+
+    /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.
+    pub fn record(&self, path: &Path, remote: &Remote) -> Result<Summary, RunError> {
+        self.record_with(self.recorder(path)?, path, remote)
+    }
+
+    /// Starts the trace `path`, which can be opened under its partial name from now on.
+    pub fn recorder(&self, path: &Path) -> Result<Recorder, RunError> {
+        let notes = self.scenario.trace.detail == Detail::Notes;
+        Recorder::create(path, self.header(), notes)
+            .map_err(|error| RunError::Write { path: path.into(), error })
+    }
+
+    pub fn record_with(
+        &self,
+        mut recorder: Recorder,
+        path: &Path,
+        remote: &Remote,
+    ) -> Result<Summary, RunError> {
+        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario), &mut recorder, remote);
+        let summary = recorder.close(ended.is_ok()).map_err(|error| {
+            // A disk that is full needs its room back more than we need half a trace.
+            let _ = fs::remove_file(trace::partial_path(path));
+            RunError::Write { path: path.into(), error }
+        })?;
+        ended.map(|()| summary).map_err(|stop| self.stopped(stop))
+    }
+
+    fn stopped(&self, stop: Stop) -> RunError {
+        RunError::Stopped { scheme: self.scheme.name, stop }
+    }
+}

@@ -1,0 +1,93 @@
+//! The fold from events to figures.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Bucket, Figures, figures::add, timeline::Timeline};
+use crate::{
+    event::{Event, HostId, Names, Source, What},
+    trace::{Header, Summary, Traffic},
+    units::Time,
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Metrics {
+    /// What results report.
+    pub counted: Figures,
+    /// Kept only so that a viewer has something to show meanwhile.
+    pub warmup: Figures,
+    pub timeline: Timeline,
+    /// But for annotations.
+    events: u64,
+    /// The time of the last event.
+    time: Time,
+}
+
+impl Metrics {
+    pub fn new(hosts: u32) -> Self {
+        let figures = Figures::new(hosts);
+        Self {
+            counted: figures.clone(),
+            warmup: figures,
+            timeline: Timeline::default(),
+            events: 0,
+            time: Time::ZERO,
+        }
+    }
+
+    #[inline]
+    pub fn apply(&mut self, event: &Event) {
+        match &event.what {
+            What::Note(_) => return,
+            What::Ask(query) => add(&mut self.figures(query.warmup).asked, 1),
+            What::Answer { query, outcome } => {
+                let latency = event.time - query.asked;
+                self.figures(query.warmup).count_answer(query, outcome.source, latency);
+                if outcome.source != Source::Failed {
+                    self.timeline.add(event.time, Bucket { answered: 1, latency, ..Bucket::default() });
+                }
+            }
+            What::Send(message) => {
+                self.figures(message.warmup).count_send(message);
+                if message.from != HostId::STATION {
+                    self.timeline
+                        .add(event.time, Bucket { sent: Traffic::one(message.bytes), ..Bucket::default() });
+                }
+            }
+            What::Arrive { message, hearers, .. } => {
+                self.figures(message.warmup).count_arrival(message, hearers)
+            }
+            What::Lose { message, .. } if message.from != HostId::STATION => {
+                add(&mut self.figures(message.warmup).lost, 1)
+            }
+            _ => {}
+        }
+        add(&mut self.events, 1);
+        self.time = event.time;
+    }
+
+    fn figures(&mut self, warmup: bool) -> &mut Figures {
+        if warmup { &mut self.warmup } else { &mut self.counted }
+    }
+
+    /// Whether only queries of the warm-up have ended so far.
+    pub fn is_warming_up(&self) -> bool {
+        self.counted.queries() == 0 && self.warmup.asked > 0
+    }
+
+    pub fn summary(&self, header: &Header, names: &Names, digest: String) -> Summary {
+        Summary {
+            scheme: header.scheme.clone(),
+            seed: header.seed,
+            digest,
+            complete: true,
+            events: self.events,
+            simulated_s: self.time.secs(),
+            ..self.counted.summary(names)
+        }
+    }
+
+    pub(super) fn is_sound(&self, hosts: u32) -> bool {
+        [&self.counted, &self.warmup].iter().all(|figures| figures.hosts.len() == hosts as usize)
+            && self.timeline.is_sound()
+    }
+}

@@ -1,0 +1,99 @@
+//! Records a live run. A second thread encodes and writes, so that the simulation need not wait.
+
+use std::{
+    io,
+    path::Path,
+    sync::mpsc::{Receiver, SyncSender, sync_channel},
+    thread::{self, JoinHandle},
+};
+
+use super::State;
+use crate::{
+    event::{Digester, Event, NameTable, Names, Sink},
+    trace::{Header, Summary, Writer},
+};
+
+/// Events go to the writer in batches of this many, and this many batches may wait.
+const BATCH: usize = 2_048;
+const WAITING: usize = 16;
+
+pub struct Recorder {
+    header: Header,
+    notes: bool,
+    names: Names,
+    digester: Digester,
+    batch: Batch,
+    batches: SyncSender<Batch>,
+    scribe: JoinHandle<io::Result<(Writer, State)>>,
+}
+
+#[derive(Default)]
+struct Batch {
+    new_names: Vec<(NameTable, String)>,
+    events: Vec<Event>,
+}
+
+impl Recorder {
+    /// Starts the trace `path`, with or without annotations.
+    pub fn create(path: &Path, header: Header, notes: bool) -> io::Result<Self> {
+        let (writer, state) = (Writer::create(path, &header)?, State::new(header.hosts));
+        let (batches, inbox) = sync_channel(WAITING);
+        let scribe = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
+        Ok(Self {
+            header,
+            notes,
+            names: Names::default(),
+            digester: Digester::default(),
+            batch: Batch::default(),
+            batches,
+            scribe,
+        })
+    }
+
+    /// Writes out what is left. The trace gets its footer and its name only if the run `ended`.
+    pub fn close(self, ended: bool) -> io::Result<Summary> {
+        // If the scribe has stopped, joining it tells why.
+        let _ = self.batches.send(self.batch);
+        drop(self.batches);
+        let (mut writer, state) =
+            self.scribe.join().map_err(|_| io::Error::other("the trace's writer failed"))??;
+        let summary = state.metrics.summary(&self.header, &self.names, self.digester.finish(&self.names));
+        if ended { writer.finish(&summary) } else { writer.end_chunk() }.map(|()| summary)
+    }
+}
+
+fn write(mut writer: Writer, mut state: State, inbox: Receiver<Batch>) -> io::Result<(Writer, State)> {
+    for mut batch in inbox {
+        batch.new_names.iter().for_each(|(table, name)| writer.new_names.declare(*table, name));
+        for event in &mut batch.events {
+            state.apply(event);
+            if writer.push(event)? {
+                writer.keyframe(&state.to_keyframe().map_err(io::Error::other)?)?;
+            }
+        }
+    }
+    Ok((writer, state))
+}
+
+impl Sink for Recorder {
+    fn declare(&mut self, table: NameTable, name: &str) {
+        self.names.declare(table, name);
+        self.batch.new_names.push((table, name.into()));
+    }
+
+    fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
+        self.digester.absorb(events);
+        self.batch.events.append(events);
+        if self.batch.events.len() >= BATCH {
+            let next = Batch { events: Vec::with_capacity(BATCH + BATCH / 4), ..Batch::default() };
+            self.batches
+                .send(std::mem::replace(&mut self.batch, next))
+                .map_err(|_| io::Error::other("the writer stopped"))?;
+        }
+        Ok(())
+    }
+
+    fn wants_notes(&self) -> bool {
+        self.notes
+    }
+}

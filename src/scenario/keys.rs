@@ -1,0 +1,174 @@
+//! Every key of a scenario, but for the schemes' own.
+
+use std::ops::RangeInclusive;
+
+use super::{Auto, Section, Settings, setting::choices, settings};
+use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
+
+/// The sections, in the order in which `cooplab show` prints them.
+pub(super) fn sections() -> [Section; 10] {
+    [
+        ("run", Run::KEYS),
+        ("hosts", Hosts::KEYS),
+        ("cache", Cache::KEYS),
+        ("catalog", Catalog::KEYS),
+        ("workload", Workload::KEYS),
+        ("sleep", Sleep::KEYS),
+        ("mobility", Mobility::KEYS),
+        ("radio", Radio::KEYS),
+        ("station", Station::KEYS),
+        ("trace", Trace::KEYS),
+    ]
+    .map(|(name, keys)| Section { name: name.into(), keys })
+}
+
+choices! {
+    pub enum Policy { Lru = "lru" }
+    pub enum Pace { Closed = "closed", Open = "open" }
+    pub enum HotSpot { Own = "own", Shared = "shared" }
+    pub enum Movement { Waypoint = "waypoint", Static = "static" }
+    pub enum Mac { Ideal = "ideal" }
+    pub enum Schedule { Flat = "flat", Disks = "disks" }
+    pub enum Detail { Events = "events", Notes = "notes" }
+}
+
+settings! {
+    pub struct Run {
+        /// The schemes to compare; `--scheme` replaces them.
+        schemes: Vec<String> = "nocoop, coca, core",
+        /// Decides every random draw; `--seed` replaces it.
+        seed: u64 = "1",
+        /// The run ends then, or with its last query if that comes first.
+        duration: Option<Time> = "none" in "1 ns"..="36500 d",
+    }
+
+    pub struct Hosts {
+        /// How many hosts there are.
+        count: u32 = "100" in "1"..="1000000",
+    }
+
+    pub struct Cache {
+        /// What each host can keep, in items or in bytes; 0 is no cache.
+        capacity: Capacity = "50 items",
+        /// What a scheme with no rule of its own evicts: `lru`, the least recently used.
+        policy: Policy = "lru",
+    }
+
+    pub struct Catalog {
+        /// How many items there are.
+        items: u32 = "3000" in "1"..="10000000",
+        /// The size of an item, or a range such as `100 B..7 KiB` to draw each size from uniformly.
+        size: RangeInclusive<Bytes> = "1 KiB" in "1 B"..="1 TiB",
+    }
+
+    pub struct Workload {
+        /// Queries of each host, the warm-up included.
+        queries: u32 = "1000" in "0"..="4000000000",
+        /// How many of each host's first queries fill the caches and enter no figure.
+        warmup: u32 = "0",
+        /// The skew of popularity; 0 is uniform.
+        zipf: f64 = "0.5" in "0"..="20",
+        /// Hosts ask only for this many items, from item 0 on; `auto` is the whole catalogue.
+        access_range: Auto<u32> = "auto" in "1"..="10000000",
+        /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0 best.
+        hot_spot: HotSpot = "shared",
+        /// The mean of the exponential pause before each query.
+        think: Time = "1 s" in "0 s"..="30 d",
+        /// `closed`: a host thinks once it has its answer. `open`: it asks at the same times under
+        /// every scheme, answered or not.
+        pace: Pace = "closed",
+        /// A query with no answer after this long fails.
+        deadline: Time = "1 min" in "1 ns"..="365 d",
+    }
+
+    pub struct Sleep {
+        /// The chance that a host sleeps after a query.
+        probability: f64 = "0" in "0"..="1",
+        /// How long it then sleeps, deaf and silent.
+        duration: Time = "10 s" in "0 s"..="30 d",
+    }
+
+    pub struct Mobility {
+        /// `waypoint` is random waypoint, started in its steady state; `static` hosts stay where they fell.
+        model: Movement = "waypoint",
+        /// The width of the area.
+        width: Metres = "500 m" in "1 m"..="10000 km",
+        /// The height of the area.
+        height: Metres = "500 m" in "1 m"..="10000 km",
+        /// The range that each leg's speed is drawn from uniformly. It starts above 0, or random
+        /// waypoint would slow down for ever.
+        speed: RangeInclusive<Speed> = "1..5 m/s" in "0.01 m/s"..="1000 m/s",
+        /// The rest at each waypoint.
+        pause: Time = "1 s" in "0 s"..="365 d",
+    }
+
+    pub struct Radio {
+        /// How peers share the air: `ideal` takes transmission time and has no contention.
+        mac: Mac = "ideal",
+        /// How far a host's messages to peers carry.
+        range: Metres = "50 m" in "0 m"..="100000 km",
+        /// The rate between peers.
+        rate: Rate = "1 Mb/s" in "1 b/s"..="1000 Gb/s",
+        /// Holders of a larger item send a short offer, and the host fetches it from one of them.
+        offer_above: Bytes = "4 KiB",
+    }
+
+    pub struct Station {
+        /// How many equal channels the downlink is split into.
+        channels: u32 = "20" in "1"..="1000000",
+        /// The rate of all those channels together.
+        downlink: Rate = "10 Mb/s" in "1 b/s"..="1000 Gb/s",
+        /// The rate of the one uplink that all hosts share.
+        uplink: Rate = "100 kb/s" in "1 b/s"..="1000 Gb/s",
+        /// The size of a request, to the station or to peers, and of any other message without an item.
+        request_size: Bytes = "56 B" in "1 B"..="1 GiB",
+        /// The share of the channels that broadcast: 0 is pure pull, 1 pure push, and anything between
+        /// is hybrid, rounded to whole channels with at least one of each kind.
+        push_share: f64 = "0" in "0"..="1",
+        /// `flat` airs each item once a cycle; `disks` airs the hotter ones more often.
+        schedule: Schedule = "flat",
+        /// How many items a hybrid station airs (DiskSize). Pure push airs them all.
+        disk_size: u32 = "600" in "1"..="10000000",
+        /// How often each disk is aired in a cycle, the fastest first.
+        disk_speeds: Vec<u32> = "4, 2, 1" in "1"..="100",
+        /// The proportions in which the disks share the items.
+        disk_shares: Vec<u32> = "1, 2, 3" in "1"..="1000000",
+        /// How many of the hottest items go to the slowest disk, as hosts cache them anyway (Offset).
+        /// `auto` is as many as a cache holds; either way at most the size of that disk.
+        offset: Auto<u32> = "auto",
+        /// A host pulls an item that is more than this many item slots beyond the index (Threshold).
+        threshold: u32 = "300",
+        /// Item slots between two indexes (IndexInterval).
+        index_interval: u32 = "100" in "1"..="4000000000",
+        /// What the index takes on air for each item that it lists.
+        index_entry: Bytes = "4 B" in "1 B"..="1 MiB",
+        /// Cycles between two choices of what to air (AnalysisPeriod).
+        analysis_period: u32 = "10" in "1"..="4000000000",
+        /// The weight of the latest request in an item's estimated frequency (omega in equation 1).
+        recency_weight: f64 = "0.25" in "0"..="1",
+    }
+
+    pub struct Trace {
+        /// `events` records what happened; `notes` adds the schemes' annotations. The digest is the same.
+        detail: Detail = "notes",
+    }
+}
+
+impl Station {
+    pub fn push_channels(&self) -> u32 {
+        match self.push_share {
+            0.0 => 0,
+            1.0 => self.channels,
+            share => ((share * f64::from(self.channels)).round() as u32).min(self.channels - 1).max(1),
+        }
+    }
+
+    pub fn pull_channels(&self) -> u32 {
+        self.channels - self.push_channels()
+    }
+
+    /// The rate of `channels` channels that act as one.
+    pub fn rate_of(&self, channels: u32) -> Rate {
+        Rate((self.downlink.0 * u64::from(channels) / u64::from(self.channels)).max(1))
+    }
+}

@@ -1,0 +1,22 @@
+//! The scenarios that are built into the binary.
+
+pub struct Preset {
+    pub name: &'static str,
+    pub toml: &'static str,
+}
+
+pub const PRESETS: &[Preset] = &[
+    Preset { name: "demo", toml: include_str!("../../presets/demo.toml") },
+    Preset { name: "coca", toml: include_str!("../../presets/coca.toml") },
+];
+
+impl Preset {
+    pub fn find(name: &str) -> Option<&'static Self> {
+        PRESETS.iter().find(|preset| preset.name == name)
+    }
+
+    /// The comment on the file's first line.
+    pub fn about(&self) -> &'static str {
+        self.toml.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}

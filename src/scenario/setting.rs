@@ -1,0 +1,286 @@
+//! How a key is declared, and how each type of value is read and written.
+
+use std::{collections::BTreeMap, fmt::Display, ops::RangeInclusive};
+
+use super::{ScenarioError, draft::unquoted, error::Origin};
+use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
+
+/// The least and the greatest value of a key, as a user would write them.
+pub type Limits = Option<(&'static str, &'static str)>;
+
+/// A type of value in a scenario.
+pub trait Setting: Sized {
+    /// An error says what is wrong and what would work.
+    fn read(text: &str, limits: Limits) -> Result<Self, String>;
+
+    /// The standard spelling, which reads back equal.
+    fn write(&self) -> String;
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub doc: &'static str,
+    /// Old traces lack new keys, so a new key's default is the behaviour from before it.
+    pub default: &'static str,
+    /// Checks a value, and gives its standard spelling.
+    pub standardise: fn(&str) -> Result<String, String>,
+}
+
+/// The keys under one TOML heading.
+#[derive(Debug, Clone)]
+pub struct Section {
+    pub name: String,
+    pub keys: &'static [Key],
+}
+
+impl Section {
+    pub fn full_keys(&self) -> impl Iterator<Item = (String, &'static Key)> {
+        self.keys.iter().map(|key| (format!("{}.{}", self.name, key.name), key))
+    }
+}
+
+/// A struct that a section fills. Declare one with [`settings!`].
+pub trait Settings: Sized {
+    const KEYS: &'static [Key];
+
+    fn read(values: &Values, section: &str) -> Result<Self, ScenarioError>;
+}
+
+impl Settings for () {
+    const KEYS: &'static [Key] = &[];
+
+    fn read(_: &Values, _: &str) -> Result<Self, ScenarioError> {
+        Ok(())
+    }
+}
+
+/// Checked values by their full keys.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Values(pub BTreeMap<String, String>);
+
+impl Values {
+    pub fn section<S: Settings>(&self, section: &str) -> Result<S, ScenarioError> {
+        S::read(self, section)
+    }
+
+    pub fn get<T: Setting>(&self, section: &str, name: &str) -> Result<T, ScenarioError> {
+        let key = format!("{section}.{name}");
+        let value =
+            self.0.get(&key).ok_or_else(|| "has no value".into()).and_then(|text| T::read(text, None));
+        value.map_err(|problem| Origin::Named("the scenario".into()).error(Some(&key), problem))
+    }
+}
+
+/// Declares structs of settings. A field's name, doc, type, default and limits are the one source
+/// for reading, checking, `cooplab show` and the reference of keys.
+macro_rules! settings {
+    ($($(#[$meta:meta])* $vis:vis struct $name:ident {
+        $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:literal $(in $least:literal ..= $most:literal)?,)*
+    })*) => {$(
+        $(#[$meta])*
+        #[derive(Debug, Clone)]
+        $vis struct $name {
+            $($(#[doc = $doc])+ pub $field: $type,)*
+        }
+
+        impl $crate::scenario::Settings for $name {
+            const KEYS: &'static [$crate::scenario::Key] = &[$($crate::scenario::Key {
+                name: stringify!($field),
+                doc: concat!($($doc),+),
+                default: $default,
+                standardise: |text| {
+                    use $crate::scenario::Setting;
+                    <$type as Setting>::read(text, None$(.or(Some(($least, $most))))?).map(|value| value.write())
+                },
+            },)*];
+
+            fn read(values: &$crate::scenario::Values, section: &str) -> Result<Self, $crate::scenario::ScenarioError> {
+                Ok(Self { $($field: values.get(section, stringify!($field))?,)* })
+            }
+        }
+    )*};
+}
+pub(crate) use settings;
+
+/// Declares enums whose variants a scenario names by a word.
+macro_rules! choices {
+    ($($(#[$meta:meta])* $vis:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? })*) => {$(
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        $vis enum $name {
+            $($variant,)+
+        }
+
+        impl $crate::scenario::Setting for $name {
+            fn read(text: &str, _: Option<(&str, &str)>) -> Result<Self, String> {
+                match text.trim().to_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("`{text}` is unknown; {}", $crate::text::suggest(text, [$($word),+]))),
+                }
+            }
+
+            fn write(&self) -> String {
+                match self {
+                    $(Self::$variant => $word.into(),)+
+                }
+            }
+        }
+    )*};
+}
+pub(crate) use choices;
+
+fn limited<T: PartialOrd>(
+    text: &str,
+    limits: Limits,
+    read: fn(&str) -> Result<T, String>,
+) -> Result<T, String> {
+    let value = read(text)?;
+    match limits {
+        Some((least, most)) if !(read(least)?..=read(most)?).contains(&value) => {
+            Err(format!("`{}` is out of range; use a value from {least} to {most}", text.trim()))
+        }
+        _ => Ok(value),
+    }
+}
+
+macro_rules! ordered_settings {
+    ($($type:ty => $read:expr,)*) => {$(
+        impl Setting for $type {
+            fn read(text: &str, limits: Limits) -> Result<Self, String> {
+                limited(text, limits, $read)
+            }
+
+            fn write(&self) -> String {
+                self.to_string()
+            }
+        }
+    )*};
+}
+
+ordered_settings! {
+    u32 => |text| whole(text, u32::MAX),
+    u64 => |text| whole(text, u64::MAX),
+    f64 => real,
+    bool => |text| text.trim().to_lowercase().parse().map_err(|_| format!("`{text}` is neither true nor false")),
+    String => |text| Ok(text.trim().to_owned()),
+    Time => str::parse,
+    Bytes => str::parse,
+    Rate => str::parse,
+    Metres => str::parse,
+    Speed => str::parse,
+}
+
+fn whole<T: TryFrom<u64> + Display>(text: &str, most: T) -> Result<T, String> {
+    let digits = text.trim().replace('_', "");
+    let exact = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
+    let number =
+        digits.parse().ok().or_else(|| digits.parse().ok().filter(exact).map(|number| number as u64));
+    number.and_then(|number| T::try_from(number).ok()).ok_or_else(|| match digits.parse::<u128>() {
+        Ok(_) => format!("`{text}` is too large; the most is {most}"),
+        Err(_) => format!("`{text}` is not a count; write a whole number without sign or unit, like 20"),
+    })
+}
+
+fn real(text: &str) -> Result<f64, String> {
+    let number = match text.trim().strip_suffix('%') {
+        Some(percent) => percent.trim().parse::<f64>().map(|percent| percent / 100.0),
+        None => text.trim().parse(),
+    };
+    // Adding zero turns -0 into 0.
+    let number = number.ok().filter(|number| number.is_finite()).map(|number| number + 0.0);
+    number.ok_or_else(|| format!("`{text}` is not a number; write it like 0.3 or 30%"))
+}
+
+impl Setting for Capacity {
+    fn read(text: &str, _: Limits) -> Result<Self, String> {
+        text.parse()
+    }
+
+    fn write(&self) -> String {
+        self.to_string()
+    }
+}
+
+/// One value, or `least..greatest`. The unit may be written just once, at the end.
+impl<T: Setting + PartialOrd> Setting for RangeInclusive<T> {
+    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+        let (least, most) = text.split_once("..").unwrap_or((text, text));
+        let unit = most.trim().trim_start_matches(|c: char| !c.is_alphabetic());
+        let least = if least.trim().parse::<f64>().is_ok() {
+            format!("{} {unit}", least.trim())
+        } else {
+            least.into()
+        };
+        let (least, most) = (T::read(&least, limits)?, T::read(most, limits)?);
+        if least > most {
+            return Err(format!(
+                "the range `{text}` is empty; write \"{}..{}\"",
+                most.write(),
+                least.write()
+            ));
+        }
+        Ok(least..=most)
+    }
+
+    fn write(&self) -> String {
+        let (least, most) = (self.start().write(), self.end().write());
+        if least == most { least } else { format!("{least}..{most}") }
+    }
+}
+
+fn word_or<T: Setting>(word: &str, text: &str, limits: Limits) -> Result<Option<T>, String> {
+    if text.trim().eq_ignore_ascii_case(word) {
+        return Ok(None);
+    }
+    T::read(text, limits).map(Some).map_err(|problem| format!("{problem}; or write \"{word}\""))
+}
+
+/// A value, or `none`.
+impl<T: Setting> Setting for Option<T> {
+    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+        word_or("none", text, limits)
+    }
+
+    fn write(&self) -> String {
+        self.as_ref().map_or("none".into(), T::write)
+    }
+}
+
+/// A value, or `auto` for one that follows from other keys.
+#[derive(Debug, Clone, Copy)]
+pub struct Auto<T>(pub Option<T>);
+
+impl<T: Setting> Setting for Auto<T> {
+    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+        word_or("auto", text, limits).map(Self)
+    }
+
+    fn write(&self) -> String {
+        self.0.as_ref().map_or("auto".into(), T::write)
+    }
+}
+
+/// One or more values between commas, with or without brackets.
+impl<T: Setting> Setting for Vec<T> {
+    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+        let inside = text.trim().trim_start_matches('[').trim_end_matches(']');
+        let values = inside.split(',').map(unquoted).filter(|value| !value.is_empty());
+        let values: Self = values.map(|value| T::read(value, limits)).collect::<Result<_, _>>()?;
+        if values.is_empty() { Err("the list is empty; give at least one value".into()) } else { Ok(values) }
+    }
+
+    fn write(&self) -> String {
+        format!("[{}]", self.iter().map(|value| toml_literal(&value.write())).collect::<Vec<_>>().join(", "))
+    }
+}
+
+/// A standard spelling as TOML writes it.
+pub(super) fn toml_literal(value: &str) -> String {
+    let number = value.parse::<i64>().is_ok() || (value.contains('.') && value.parse::<f64>().is_ok());
+    if number || value.starts_with('[') || value.parse::<bool>().is_ok() {
+        value.into()
+    } else {
+        format!("{value:?}")
+    }
+}

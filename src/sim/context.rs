@@ -1,0 +1,194 @@
+//! All that a scheme can see and do.
+
+use slab::Slab;
+
+use super::{
+    Cache, Envelope, Letter, Scheme,
+    engine::{Content, Engine, Step},
+    peers::Packet,
+};
+use crate::{
+    event::{Cargo, HostId, ItemId, Note, NoteValue, Outcome, Query, QueryId, Source, Subject, What},
+    scenario::Policy,
+    units::{Bytes, Time},
+};
+
+/// A scheme's own messages and timers while they are under way.
+pub(super) struct Parcels<S: Scheme> {
+    pub messages: Slab<S::Message>,
+    pub timers: Slab<(S::Timer, Option<Query>)>,
+}
+
+impl<S: Scheme> Default for Parcels<S> {
+    fn default() -> Self {
+        Self { messages: Slab::new(), timers: Slab::new() }
+    }
+}
+
+/// One host's view of the run, during one call.
+///
+/// What a scheme does is put down to the query that led to the call, through any chain of messages
+/// and timers. That is how a trace can tell the story of a query.
+pub struct Context<'a, 'run, S: Scheme> {
+    engine: &'a mut Engine<'run>,
+    parcels: &'a mut Parcels<S>,
+    host: HostId,
+    cause: Option<Query>,
+}
+
+impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
+    pub(super) fn new(
+        engine: &'a mut Engine<'run>,
+        parcels: &'a mut Parcels<S>,
+        host: HostId,
+        cause: Option<Query>,
+    ) -> Self {
+        Self { engine, parcels, host, cause }
+    }
+
+    pub fn host(&self) -> HostId {
+        self.host
+    }
+
+    pub fn now(&self) -> Time {
+        self.engine.now
+    }
+
+    pub fn cache(&self) -> &Cache {
+        &self.engine.hosts[self.host.index()].cache
+    }
+
+    /// How many items there are.
+    pub fn catalog_items(&self) -> u32 {
+        self.engine.world.catalog.items
+    }
+
+    /// The size of a message that carries no item.
+    pub fn request_size(&self) -> Bytes {
+        self.engine.scenario.station.request_size
+    }
+
+    /// Whether an item is so large that its holders should offer it before one sends it.
+    pub fn is_offered_first(&self, size: Bytes) -> bool {
+        size > self.engine.scenario.radio.offer_above
+    }
+
+    /// How long `size` takes to reach a neighbour.
+    pub fn hop_time(&self, size: Bytes) -> Time {
+        self.engine.scenario.radio.rate.airtime(size)
+    }
+
+    /// Whether this host asked `query` and still waits for it.
+    pub fn awaits(&self, query: QueryId) -> bool {
+        query.host == self.host && self.engine.is_open(query)
+    }
+
+    /// Listens to the broadcast, if there is one, without ever pulling.
+    pub fn listen(&mut self, query: QueryId) {
+        if query.host == self.host {
+            self.engine.listen(query);
+        }
+    }
+
+    /// Leaves `query` to the origin: the broadcast if it brings the item soon, or else a pull.
+    /// Does nothing if the query has ended.
+    pub fn ask_origin(&mut self, query: QueryId) {
+        if query.host == self.host {
+            self.engine.ask_origin(query);
+        }
+    }
+
+    /// Answers an awaited query with the item that came in `envelope`.
+    pub fn answer(&mut self, query: QueryId, envelope: &Envelope) {
+        let wanted =
+            self.engine.open_query(query).filter(|_| query.host == self.host).map(|open| open.query.item);
+        match (wanted, envelope.cargo) {
+            (Some(item), Some(cargo)) if cargo.item == item => {
+                self.engine.end(
+                    query,
+                    Outcome { source: Source::Peer, provider: cargo.provider, hops: envelope.hops },
+                );
+            }
+            (Some(_), _) => self.break_rule("it answered with a message that does not carry the item".into()),
+            (None, _) => self.break_rule("it answered a query that the host does not await".into()),
+        }
+    }
+
+    /// Sends `letter` to every neighbour.
+    pub fn broadcast(&mut self, letter: Letter<S::Message>) {
+        self.dispatch(&[], letter);
+    }
+
+    /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken link.
+    pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
+        let is_peer = |host: &HostId| *host != self.host && host.index() < self.engine.hosts.len();
+        if route.is_empty() || !route.iter().all(is_peer) {
+            return self.break_rule(format!("it sent `{}` to no host, or to itself", letter.kind));
+        }
+        self.dispatch(route, letter);
+    }
+
+    fn dispatch(&mut self, route: &[HostId], Letter { kind, size, item, message }: Letter<S::Message>) {
+        if let Some(item) = item.filter(|item| !self.cache().holds(*item)) {
+            return self.break_rule(format!("it sent item {}, which the host does not hold", item.0));
+        }
+        let content = Content {
+            kind,
+            bytes: size + item.map_or(Bytes(0), |item| self.engine.world.catalog.size(item)),
+            cargo: item.map(|item| Cargo { item, provider: self.host }),
+            cause: self.cause,
+        };
+        let parcel = self.parcels.messages.insert(message);
+        self.engine
+            .transmit(self.host, Packet { content, parcel, writer: self.host, route: route.into(), hops: 0 });
+    }
+
+    /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
+    pub fn set_timer(&mut self, delay: Time, timer: S::Timer) {
+        let parcel = self.parcels.timers.insert((timer, self.cause)) as u32;
+        self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, parcel });
+    }
+
+    /// Whether storing `item` would take an eviction.
+    pub fn needs_room_for(&self, item: ItemId) -> bool {
+        let (cache, size) = (self.cache(), self.engine.world.catalog.size(item));
+        !cache.has_room(size) && cache.could_hold(size) && !cache.holds(item)
+    }
+
+    /// Keeps `item`, making room by the scenario's policy. One that can never fit evicts nothing.
+    pub fn store(&mut self, item: ItemId) {
+        let size = self.engine.world.catalog.size(item);
+        if !self.cache().could_hold(size) || self.cache().holds(item) {
+            return;
+        }
+        while !self.cache().has_room(size) {
+            let (victim, reason) = match self.engine.scenario.cache.policy {
+                Policy::Lru => (self.cache().items().next(), "least recently used"),
+            };
+            victim.into_iter().for_each(|victim| self.evict(victim, reason));
+        }
+        self.engine.hosts[self.host.index()].cache.insert(item, size);
+        self.engine.emit(self.host, What::Store { item, size, query: self.cause.map(|query| query.id) });
+    }
+
+    /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".
+    pub fn evict(&mut self, item: ItemId, reason: &'static str) {
+        if self.engine.hosts[self.host.index()].cache.remove(item) {
+            let reason = self.engine.log.word(reason);
+            self.engine
+                .emit(self.host, What::Evict { item, reason, query: self.cause.map(|query| query.id) });
+        }
+    }
+
+    /// Shows `value` under `key` to whoever plays the trace, or clears it. It changes nothing else.
+    pub fn annotate(&mut self, subject: Subject, key: &'static str, value: Option<NoteValue>) {
+        if self.engine.log.wants_notes {
+            let key = self.engine.log.label(key);
+            self.engine.emit(self.host, What::Note(Note { subject, key, value }));
+        }
+    }
+
+    fn break_rule(&mut self, rule: String) {
+        self.engine.break_rule(self.host, rule);
+    }
+}

@@ -1,0 +1,143 @@
+//! A host's rhythm: think, ask, get an answer or give up, and perhaps sleep.
+
+use std::collections::VecDeque;
+
+use super::{
+    engine::{Call, Engine, Step},
+    origin::Listening,
+};
+use crate::{
+    event::{HostId, Outcome, Query, QueryId, Source, What},
+    scenario::Pace,
+    units::Time,
+    world::Demand,
+};
+
+#[derive(Default)]
+pub struct Asker {
+    pub asked: u32,
+    /// The open queries, the oldest first.
+    open: VecDeque<OpenQuery>,
+    /// The query that is planned next.
+    demand: Demand,
+    /// The sleep that follows the latest query.
+    sleep: Time,
+    last_asked: Time,
+    /// One deadline a host is planned at a time, however many queries it asks meanwhile.
+    deadline_planned: bool,
+}
+
+pub struct OpenQuery {
+    pub query: Query,
+    pub listening: Listening,
+    /// The scheme has given up on everything but the origin.
+    pub wants_origin: bool,
+}
+
+impl Asker {
+    fn place_of(&self, query: QueryId) -> Option<usize> {
+        self.open.binary_search_by_key(&query, |open| open.query.id).ok()
+    }
+}
+
+impl Engine<'_> {
+    pub fn open_query(&mut self, query: QueryId) -> Option<&mut OpenQuery> {
+        let asker = &mut self.hosts.get_mut(query.host.index())?.asker;
+        asker.open.get_mut(asker.place_of(query)?)
+    }
+
+    pub fn is_open(&self, query: QueryId) -> bool {
+        self.hosts.get(query.host.index()).is_some_and(|host| host.asker.place_of(query).is_some())
+    }
+
+    /// Lets `host` think from `since` on, if it has anything left to ask.
+    pub fn plan_query(&mut self, host: HostId, since: Time) {
+        if let Some(demand) = self.world.workload.next(host) {
+            self.hosts[host.index()].asker.demand = demand;
+            self.plan(since + demand.pause, Step::Ask(host));
+        }
+    }
+
+    pub fn ask(&mut self, host: HostId) {
+        let asker = &mut self.hosts[host.index()].asker;
+        let Demand { item, sleep, .. } = asker.demand;
+        let query = Query {
+            id: QueryId { host, number: asker.asked },
+            item,
+            size: self.world.catalog.size(item),
+            asked: self.now,
+            warmup: asker.asked < self.scenario.workload.warmup,
+        };
+        (asker.asked, asker.sleep, asker.last_asked) = (asker.asked + 1, sleep, self.now);
+        asker.open.push_back(OpenQuery { query, listening: Listening::NotYet, wants_origin: false });
+        self.emit(host, What::Ask(query));
+        if self.scenario.workload.pace == Pace::Open {
+            self.plan_query(host, self.now + sleep);
+        }
+        if self.hosts[host.index()].cache.touch(item) {
+            self.end(query.id, Outcome { source: Source::Local, provider: host, hops: 0 });
+        } else {
+            self.watch_deadline(host);
+            self.calls.push_back(Call::Miss(query));
+        }
+    }
+
+    /// Ends `query`, and tells whether it was still open.
+    pub fn end(&mut self, query: QueryId, outcome: Outcome) -> bool {
+        let asker = &mut self.hosts[query.host.index()].asker;
+        let Some(OpenQuery { query, .. }) = asker.place_of(query).and_then(|place| asker.open.remove(place))
+        else {
+            return false;
+        };
+        self.queries_ended += 1;
+        self.emit(query.id.host, What::Answer { query, outcome });
+        self.calls.push_back(Call::End(query, outcome));
+        true
+    }
+
+    /// Carries on after the scheme has dealt with the end of a query.
+    ///
+    /// At an open pace the times of waking and asking are fixed when a query is asked, so the wait
+    /// for open queries comes out of the sleep.
+    pub fn rest(&mut self, host: HostId) {
+        let asker = &mut self.hosts[host.index()].asker;
+        if !asker.open.is_empty() {
+            return;
+        }
+        let sleep = std::mem::take(&mut asker.sleep);
+        let wakes = match self.scenario.workload.pace {
+            Pace::Open => asker.last_asked + sleep,
+            Pace::Closed => {
+                self.plan_query(host, self.now + sleep);
+                self.now + sleep
+            }
+        };
+        if wakes > self.now {
+            self.hosts[host.index()].wakes = wakes;
+            self.emit(host, What::Sleep);
+            self.plan(wakes, Step::Wake(host));
+        }
+    }
+
+    pub fn deadline_of(&self, query: &Query) -> Time {
+        query.asked + self.scenario.workload.deadline
+    }
+
+    fn watch_deadline(&mut self, host: HostId) {
+        let asker = &self.hosts[host.index()].asker;
+        if let Some(oldest) = asker.open.front().filter(|_| !asker.deadline_planned) {
+            self.plan(self.deadline_of(&oldest.query), Step::Deadline(host));
+            self.hosts[host.index()].asker.deadline_planned = true;
+        }
+    }
+
+    /// Fails the host's oldest query if its time is over, and watches the next.
+    pub fn fail_overdue(&mut self, host: HostId) {
+        let oldest = self.hosts[host.index()].asker.open.front().map(|open| open.query);
+        if let Some(overdue) = oldest.filter(|query| self.deadline_of(query) <= self.now) {
+            self.end(overdue.id, Outcome { source: Source::Failed, provider: host, hops: 0 });
+        }
+        self.hosts[host.index()].asker.deadline_planned = false;
+        self.watch_deadline(host);
+    }
+}

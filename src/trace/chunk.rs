@@ -1,0 +1,110 @@
+//! A chunk: a stretch of events that can be decoded alone.
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    columns::{ColumnReader, ColumnWriter},
+    layout::{Layout, blank},
+    record::{Place, Record, RecordError, damaged, from_message_pack},
+};
+use crate::event::{Event, Kind};
+
+/// A writer ends a chunk at this many events, or at this many hearers and slots.
+const USUAL_EVENTS: usize = 32_000;
+const USUAL_LISTED: usize = 1_000_000;
+/// A reader refuses more.
+const MOST_EVENTS: usize = 1 << 17;
+
+#[derive(Serialize, Deserialize)]
+struct Chunk<'a> {
+    /// The kind of each event, in order.
+    #[serde(borrow)]
+    kinds: &'a serde_bytes::Bytes,
+    /// For each kind, its columns.
+    #[serde(borrow)]
+    columns: Vec<Vec<&'a serde_bytes::Bytes>>,
+}
+
+pub struct ChunkBuilder {
+    hosts: u32,
+    kinds: Vec<u8>,
+    layout: Layout<ColumnWriter>,
+}
+
+impl ChunkBuilder {
+    pub fn new(hosts: u32) -> Self {
+        Self { hosts, kinds: Vec::new(), layout: Layout::new(ColumnWriter::default(), hosts) }
+    }
+
+    pub fn push(&mut self, event: &mut Event) {
+        self.kinds.push(event.kind() as u8);
+        self.layout.event(event);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.kinds.is_empty()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.kinds.len() >= USUAL_EVENTS || self.layout.listed >= USUAL_LISTED
+    }
+
+    /// Packs the events so far, and starts afresh.
+    pub fn take(&mut self, place: Place) -> io::Result<Record> {
+        if let Some(fault) = self.layout.fault {
+            return Err(io::Error::other(format!("an event cannot be recorded: {fault}")));
+        }
+        let columns = self.layout.columns.by_kind().into_iter();
+        let columns =
+            columns.map(|columns| columns.into_iter().map(serde_bytes::Bytes::new).collect()).collect();
+        let mut parts = Parts(Vec::new());
+        rmp_serde::encode::write_named(
+            &mut parts,
+            &Chunk { kinds: serde_bytes::Bytes::new(&self.kinds), columns },
+        )
+        .map_err(io::Error::other)?;
+        let mut columns = std::mem::take(&mut self.layout.columns);
+        columns.clear();
+        self.kinds.clear();
+        self.layout = Layout::new(columns, self.hosts);
+        Record::pack(place, parts.0.iter().map(Vec::as_slice))
+    }
+}
+
+/// Keeps each write apart, so that each column can be compressed by its own statistics.
+struct Parts(Vec<Vec<u8>>);
+
+impl io::Write for Parts {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.push(bytes.to_vec());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Replaces `events` with those of a chunk, but for any of a kind that we do not know.
+pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<(), RecordError> {
+    let plain = record.unpack()?;
+    let chunk: Chunk = from_message_pack(&plain)?;
+    if chunk.kinds.len() > MOST_EVENTS {
+        return Err(damaged("it has too many events"));
+    }
+    let columns: Vec<Vec<&[u8]>> =
+        chunk.columns.iter().map(|kind| kind.iter().map(|bytes| &bytes[..]).collect()).collect();
+    let mut layout = Layout::new(ColumnReader::new(&columns), hosts);
+    events.clear();
+    events.reserve(chunk.kinds.len());
+    for kind in chunk.kinds.iter().filter_map(|code| Kind::ALL.get(usize::from(*code))) {
+        layout.event(events.push_mut(blank(*kind)));
+    }
+    match layout.fault {
+        _ if layout.columns.overrun => Err(damaged("a column ends too soon")),
+        Some(fault) => Err(damaged(fault)),
+        None => Ok(()),
+    }
+}

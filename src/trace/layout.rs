@@ -1,0 +1,429 @@
+//! Which number of an event goes in which column, and what is guessed for it.
+//!
+//! The same code writes and reads. Each `field = self.pass(column, field, guess)` writes the field,
+//! or, starting from a blank event, reads it. So the two directions cannot drift apart.
+
+use std::sync::Arc;
+
+use super::columns::{Columns, MOST_LISTED};
+use crate::{
+    event::{
+        Cargo, Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId, Note,
+        NoteValue, Outcome, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning, What, Word,
+    },
+    units::{Bytes, Capacity, Metres, Time},
+};
+
+const HOST: usize = 0;
+const TIME: usize = 1;
+
+/// Hosts and message kinds share this many memories each, by the remainder of their ids.
+const HOST_MEMORIES: usize = 1_024;
+const KIND_MEMORIES: usize = 32;
+
+/// Passes the events of one chunk through `columns`. All that it guesses from is in that chunk.
+pub struct Layout<C> {
+    pub columns: C,
+    /// What was impossible about a number, if anything was.
+    pub fault: Option<&'static str>,
+    /// How many hearers and slots have passed.
+    pub listed: usize,
+    host_count: u32,
+    kind: Kind,
+    last_host: HostId,
+    last_time: Time,
+    last_query: QueryId,
+    hosts: Box<[HostMemory; HOST_MEMORIES]>,
+    kinds: [KindMemory; KIND_MEMORIES],
+    sent: Vec<Message>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct HostMemory {
+    time: Time,
+    query: Query,
+}
+
+#[derive(Clone, Copy, Default)]
+struct KindMemory {
+    bytes: Bytes,
+    airtime: Time,
+    addressing: u64,
+    load: u64,
+}
+
+/// An event of `kind` for a reader to fill.
+#[inline(always)]
+pub fn blank(kind: Kind) -> Event {
+    let (message, query, item, reason) = (Message::default(), Query::default(), ItemId(0), Word(0));
+    let what = match kind {
+        Kind::Join => What::Join(Device::default()),
+        Kind::Move => What::Move(Leg::default()),
+        Kind::Link => What::Link { peer: HostId(0), up: false },
+        Kind::Sleep => What::Sleep,
+        Kind::Wake => What::Wake,
+        Kind::Open => What::Open { pull_channels: 0 },
+        Kind::Program => What::Program(Arc::default()),
+        Kind::Ask => What::Ask(query),
+        Kind::Tune => What::Tune { query: query.id, tuning: Tuning::Index },
+        Kind::Answer => What::Answer { query, outcome: Outcome::default() },
+        Kind::Send => What::Send(message),
+        Kind::Arrive => What::Arrive { message, waited: Time::ZERO, hearers: Hearers::new() },
+        Kind::Lose => What::Lose { message, reason },
+        Kind::Store => What::Store { item, size: Bytes(0), query: None },
+        Kind::Evict => What::Evict { item, reason, query: None },
+        Kind::Note => What::Note(Note::default()),
+        Kind::End => What::End(Ending::LastQuery),
+    };
+    Event { time: Time::ZERO, host: HostId(0), what }
+}
+
+impl<C: Columns> Layout<C> {
+    pub fn new(columns: C, host_count: u32) -> Self {
+        Self {
+            columns,
+            fault: None,
+            listed: 0,
+            host_count,
+            kind: Kind::End,
+            last_host: HostId(0),
+            last_time: Time::ZERO,
+            last_query: QueryId::default(),
+            hosts: Box::new([HostMemory::default(); HOST_MEMORIES]),
+            kinds: Default::default(),
+            sent: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn event(&mut self, event: &mut Event) {
+        self.kind = event.kind();
+        let Event { time, host, what } = event;
+        if !matches!(what, What::Arrive { .. } | What::Lose { .. }) {
+            let guess = if matches!(self.kind, Kind::Answer | Kind::Store | Kind::Evict) {
+                self.last_query.host
+            } else {
+                self.last_host
+            };
+            *host = self.host(HOST, *host, guess);
+            // What follows from a host's last step tends to take a fixed time. The rest comes at random.
+            let anchor = if matches!(self.kind, Kind::Send | Kind::Answer) {
+                self.memory(*host).time
+            } else {
+                self.last_time
+            };
+            *time = self.time(TIME, *time, anchor, self.last_time);
+        }
+        match what {
+            What::Join(device) => self.device(device),
+            What::Move(leg) => self.leg(leg, *time),
+            What::Link { peer, up } => {
+                (*peer, *up) = (self.host(2, *peer, HostId::STATION), self.flag(3, *up, false))
+            }
+            What::Sleep | What::Wake => {}
+            What::Open { pull_channels } => *pull_channels = self.narrow(2, *pull_channels, 0),
+            What::Program(program) => self.program(Arc::make_mut(program), *time),
+            What::Ask(query) => self.ask(query, *host, *time),
+            What::Tune { query, tuning } => {
+                let latest = self.memory(*host).query.id.number;
+                *query = QueryId { host: *host, number: self.narrow(2, query.number, latest) };
+                *tuning = self.choice(3, *tuning as u64, &Tuning::ALL);
+                self.last_query = *query;
+            }
+            What::Answer { query, outcome } => self.answer(query, outcome, *host),
+            What::Send(message) => {
+                (message.from, message.sent) = (*host, *time);
+                self.message(2, message);
+                self.sent.push(*message);
+            }
+            What::Arrive { message, waited, hearers } => {
+                self.earlier_message(message);
+                *waited = self.time(14, *waited, Time::ZERO, Time::ZERO);
+                let (starts, kind) = (message.sent + *waited, usize::from(message.kind.0) % KIND_MEMORIES);
+                (*host, *time) =
+                    (message.from, self.time(TIME, *time, starts, starts + self.kinds[kind].airtime));
+                self.kinds[kind].airtime = *time - starts;
+                self.hearers(hearers, message.to);
+            }
+            What::Lose { message, reason } => {
+                self.earlier_message(message);
+                (*host, *time) = (message.from, self.time(TIME, *time, message.sent, self.last_time));
+                reason.0 = self.narrow(14, reason.0, 0);
+            }
+            What::Store { item, size, query } => {
+                let latest = self.memory(*host).query;
+                (item.0, size.0) =
+                    (self.narrow(2, item.0, latest.item.0), self.pass(3, size.0, latest.size.0));
+                self.cause(4, query, *host);
+            }
+            What::Evict { item, reason, query } => {
+                (item.0, reason.0) = (self.narrow(2, item.0, 0), self.narrow(3, reason.0, 0));
+                self.cause(4, query, *host);
+            }
+            What::Note(note) => self.note(note),
+            What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),
+        }
+        let speaker = match what {
+            What::Arrive { message: Message { to: Some(to), .. }, .. } => *to,
+            _ => *host,
+        };
+        (self.last_host, self.last_time, self.memory(*host).time) = (speaker, *time, *time);
+    }
+
+    fn device(&mut self, device: &mut Device) {
+        device.range = Metres(self.real(2, device.range.0));
+        let (in_bytes, amount) = match device.capacity {
+            Capacity::Items(items) => (false, items),
+            Capacity::Bytes(bytes) => (true, bytes.0),
+        };
+        let (in_bytes, amount) = (self.flag(3, in_bytes, false), self.pass(4, amount, 0));
+        device.capacity = if in_bytes { Capacity::Bytes(Bytes(amount)) } else { Capacity::Items(amount) };
+    }
+
+    fn leg(&mut self, leg: &mut Leg, time: Time) {
+        (leg.departs, leg.arrives) = (time, self.time(2, leg.arrives, time, time));
+        for coordinate in [&mut leg.from.x, &mut leg.from.y, &mut leg.to.x, &mut leg.to.y] {
+            *coordinate = self.real(3, *coordinate);
+        }
+    }
+
+    fn program(&mut self, program: &mut Program, time: Time) {
+        (program.start, program.cycles_before) = (time, self.pass(2, program.cycles_before, 0));
+        let slots = self.length(3, program.slots.len(), 0);
+        program.slots.resize(slots, Slot::default());
+        let (mut starts, mut airtime) = (Time::ZERO, Time::ZERO);
+        for slot in &mut program.slots {
+            let (item, disk) = match slot.content {
+                SlotContent::Index => (0, 0),
+                SlotContent::Item { item, disk } => (item.0, u64::from(disk) + 1),
+            };
+            slot.content = match self.pass(4, disk, 1) {
+                0 => SlotContent::Index,
+                disk => SlotContent::Item {
+                    item: ItemId(self.narrow(5, item, 0)),
+                    disk: (disk - 1).min(255) as u8,
+                },
+            };
+            slot.ends = self.time(6, slot.ends, starts, starts + airtime);
+            self.require(slot.ends >= starts, "a slot ends before it starts");
+            (starts, airtime) = (slot.ends, slot.ends - starts);
+        }
+    }
+
+    fn ask(&mut self, query: &mut Query, host: HostId, time: Time) {
+        let last = self.memory(host).query;
+        *query = Query {
+            id: QueryId { host, number: self.narrow(2, query.id.number, last.id.number.wrapping_add(1)) },
+            item: ItemId(self.narrow(3, query.item.0, 0)),
+            size: Bytes(self.pass(4, query.size.0, last.size.0)),
+            asked: time,
+            warmup: self.flag(5, query.warmup, last.warmup),
+        };
+        (self.memory(host).query, self.last_query) = (*query, query.id);
+    }
+
+    fn answer(&mut self, query: &mut Query, outcome: &mut Outcome, host: HostId) {
+        let latest = self.memory(host).query;
+        *query = Query {
+            id: QueryId { host, number: self.narrow(2, query.id.number, latest.id.number) },
+            item: ItemId(self.narrow(3, query.item.0, latest.item.0)),
+            size: Bytes(self.pass(4, query.size.0, latest.size.0)),
+            asked: self.time(5, query.asked, Time::ZERO, latest.asked),
+            warmup: self.flag(6, query.warmup, latest.warmup),
+        };
+        outcome.source = self.choice(7, outcome.source as u64, &Source::ALL);
+        let (provider, hops) = match outcome.source {
+            Source::Local | Source::Failed => (host, 0),
+            _ => (HostId::STATION, 1),
+        };
+        (outcome.provider, outcome.hops) =
+            (self.host(8, outcome.provider, provider), self.narrow(9, outcome.hops, hops));
+        self.last_query = query.id;
+    }
+
+    /// All of a message but its sender and its time, in the ten columns from `first` on.
+    #[inline(always)]
+    fn message(&mut self, first: usize, message: &mut Message) {
+        let next_id = self.sent.last().map_or(0, |last| last.id.0.wrapping_add(1));
+        message.id = MessageId(self.pass(first, message.id.0, next_id));
+        message.kind = Word(self.narrow(first + 1, message.kind.0, 0));
+        let kind = usize::from(message.kind.0) % KIND_MEMORIES;
+        let like = self.kinds[kind];
+        self.cause(first + 2, &mut message.query, message.from);
+        let asker = message.query.map_or(message.from, |query| query.host);
+        let latest = self.memory(asker).query;
+
+        let addressing =
+            self.pass(first + 4, message.to.map_or(0, |to| 1 + u64::from(to == asker)), like.addressing);
+        message.to = match addressing {
+            0 => None,
+            1 => Some(self.host(first + 5, message.to.unwrap_or_default(), HostId::STATION)),
+            _ => Some(asker),
+        };
+        let load = self.pass(first + 6, message.cargo.is_some().into(), like.load);
+        message.cargo = (load != 0).then(|| {
+            let cargo = message.cargo.unwrap_or_default();
+            let item = ItemId(self.narrow(first + 7, cargo.item.0, latest.item.0));
+            Cargo { item, provider: self.host(first + 7, cargo.provider, message.from) }
+        });
+        message.bytes.0 = self.pass(first + 8, message.bytes.0, like.bytes.0);
+        message.warmup = self.flag(first + 9, message.warmup, latest.warmup);
+        self.kinds[kind] = KindMemory { bytes: message.bytes, addressing, load, ..like };
+    }
+
+    /// A message that was sent before: how many sends ago, or else all of it again.
+    #[inline(always)]
+    fn earlier_message(&mut self, message: &mut Message) {
+        let ago = self.sent.last().map_or(0, |last| last.id.0.wrapping_sub(message.id.0).wrapping_add(1));
+        let sent_ago =
+            |sent: &[Message], ago: u64| sent.get((sent.len() as u64).checked_sub(ago)? as usize).copied();
+        let ago = self.pass(2, if sent_ago(&self.sent, ago) == Some(*message) { ago } else { 0 }, 1);
+        if let Some(sent) = sent_ago(&self.sent, ago) {
+            *message = sent;
+            self.last_query = sent.query.unwrap_or(self.last_query);
+        } else {
+            self.require(ago == 0, "it refers to a message that was not sent");
+            self.whole_message(message);
+        }
+    }
+
+    #[cold]
+    fn whole_message(&mut self, message: &mut Message) {
+        message.from = self.host(HOST, message.from, HostId::STATION);
+        message.sent = self.time(3, message.sent, Time::ZERO, Time::ZERO);
+        self.message(4, message);
+    }
+
+    #[inline(always)]
+    fn hearers(&mut self, hearers: &mut Hearers, to: Option<HostId>) {
+        if let Some(to) = to.filter(|to| self.flag(15, hearers[..] == [*to], true)) {
+            hearers.clear();
+            return hearers.push(to);
+        }
+        let count = self.length(16, hearers.len(), 0);
+        hearers.resize(count, HostId(0));
+        let mut least = 0;
+        for hearer in hearers {
+            *hearer = HostId(self.narrow(17, hearer.0.wrapping_sub(least), 0).wrapping_add(least));
+            self.require_host(*hearer);
+            least = hearer.0.wrapping_add(1);
+        }
+    }
+
+    /// The query behind an event of `host`, in two columns.
+    #[inline(always)]
+    fn cause(&mut self, first: usize, cause: &mut Option<QueryId>, host: HostId) {
+        let likely = [Some(self.last_query), Some(self.memory(host).query.id), None];
+        let place = likely.iter().position(|likely| likely == cause).unwrap_or(likely.len());
+        *cause = likely.get(self.pass(first, place as u64, 0) as usize).copied().unwrap_or_else(|| {
+            let query = cause.unwrap_or_default();
+            let host = self.host(first + 1, query.host, host);
+            let latest = self.memory(host).query.id.number;
+            Some(QueryId { host, number: self.narrow(first + 1, query.number, latest) })
+        });
+        self.last_query = cause.unwrap_or(self.last_query);
+    }
+
+    fn note(&mut self, note: &mut Note) {
+        let (about, id) = match note.subject {
+            Subject::Host => (0, 0),
+            Subject::Entry(item) => (1, item.0),
+            Subject::Link(peer) => (2, peer.0),
+        };
+        note.subject = match self.choice(2, about, &[0, 1, 2]) {
+            0 => Subject::Host,
+            1 => Subject::Entry(ItemId(self.narrow(3, id, 0))),
+            _ => Subject::Link(self.host(3, HostId(id), HostId::STATION)),
+        };
+        note.key = Label(self.narrow(4, note.key.0, 0));
+        let (form, bits) = match note.value {
+            None => (0, 0),
+            Some(NoteValue::Number(number)) => (1, number.to_bits().swap_bytes()),
+            Some(NoteValue::Time(time)) => (2, time.0),
+            Some(NoteValue::Text(label)) => (3, label.0.into()),
+        };
+        note.value = match (self.choice(5, form, &[0, 1, 2, 3]), self.pass(6, bits, 0)) {
+            (0, _) => None,
+            (1, bits) => Some(NoteValue::Number(f64::from_bits(bits.swap_bytes()))),
+            (2, bits) => Some(NoteValue::Time(Time(bits))),
+            (_, bits) => Some(NoteValue::Text(Label(bits as u16))),
+        };
+    }
+}
+
+/// The types of field.
+impl<C: Columns> Layout<C> {
+    #[inline(always)]
+    fn memory(&mut self, host: HostId) -> &mut HostMemory {
+        &mut self.hosts[host.index() % HOST_MEMORIES]
+    }
+
+    #[inline(always)]
+    fn require(&mut self, holds: bool, fault: &'static str) {
+        if !holds {
+            self.fault = Some(fault);
+        }
+    }
+
+    #[inline(always)]
+    fn require_host(&mut self, host: HostId) {
+        self.require(host.0.wrapping_add(1) <= self.host_count, "it names a host that the run does not have");
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, column: usize, actual: u64, guess: u64) -> u64 {
+        self.columns.pass(self.kind, column, actual, guess)
+    }
+
+    #[inline(always)]
+    fn narrow<T: Into<u64> + TryFrom<u64> + Default>(&mut self, column: usize, actual: T, guess: T) -> T {
+        let number = T::try_from(self.pass(column, actual.into(), guess.into()));
+        self.require(number.is_ok(), "a number is too large for its field");
+        number.unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn flag(&mut self, column: usize, actual: bool, guess: bool) -> bool {
+        self.pass(column, actual.into(), guess.into()) != 0
+    }
+
+    #[inline(always)]
+    fn choice<T: Copy>(&mut self, column: usize, actual: u64, all: &[T]) -> T {
+        let chosen = usize::try_from(self.pass(column, actual, 0)).ok().and_then(|place| all.get(place));
+        self.require(chosen.is_some(), "it has an unknown choice");
+        *chosen.unwrap_or(&all[0])
+    }
+
+    /// One more than the id, so that the station is 0.
+    #[inline(always)]
+    fn host(&mut self, column: usize, actual: HostId, guess: HostId) -> HostId {
+        let host =
+            HostId(self.narrow(column, actual.0.wrapping_add(1), guess.0.wrapping_add(1)).wrapping_sub(1));
+        self.require_host(host);
+        host
+    }
+
+    /// The time since `anchor`.
+    #[inline(always)]
+    fn time(&mut self, column: usize, actual: Time, anchor: Time, guess: Time) -> Time {
+        let since = self.pass(column, actual.0.wrapping_sub(anchor.0), guess.0.wrapping_sub(anchor.0));
+        let time = Time(anchor.0.wrapping_add(since));
+        self.require(time <= Time::MAX, "it has an impossible time");
+        time
+    }
+
+    /// With its bytes reversed, so that a round number is a short varint.
+    fn real(&mut self, column: usize, actual: f64) -> f64 {
+        let number = f64::from_bits(self.pass(column, actual.to_bits().swap_bytes(), 0).swap_bytes());
+        self.require(number.abs() <= 1e12, "it has an impossible length");
+        number
+    }
+
+    #[inline(always)]
+    fn length(&mut self, column: usize, actual: usize, guess: u64) -> usize {
+        let length = usize::try_from(self.pass(column, actual as u64, guess)).unwrap_or(usize::MAX);
+        self.listed = self.listed.saturating_add(length);
+        self.require(self.listed <= MOST_LISTED, "its lists are too long");
+        if self.listed <= MOST_LISTED { length } else { actual }
+    }
+}

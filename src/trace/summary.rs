@@ -1,0 +1,112 @@
+//! A run's figures, as the footer keeps them and `--json` prints them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::text::harmless;
+
+/// All but `events` and `simulated_s` leave out the warm-up. A figure over no queries is `None`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    pub scheme: String,
+    pub seed: u64,
+    pub digest: String,
+    /// False for the intact part of a cut or damaged trace.
+    pub complete: bool,
+    /// Annotations are not counted.
+    pub events: u64,
+    pub simulated_s: f64,
+    /// Queries that were answered or failed.
+    pub queries: u64,
+    /// Queries that were still open when the run's time was up. They enter no other figure.
+    pub unfinished: u64,
+    pub served: Served,
+    /// Over the answered queries.
+    pub latency_ms: Latency,
+    /// Over the answered queries that left the host.
+    pub remote_latency_ms: Latency,
+    pub latency_by_source_ms: BySource,
+    pub messages: Messages,
+    pub energy: Energy,
+}
+
+/// Shares of the queries.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Served {
+    pub local: Option<f64>,
+    pub peer: Option<f64>,
+    pub broadcast: Option<f64>,
+    pub server: Option<f64>,
+    pub failed: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Latency {
+    pub mean: Option<f64>,
+    pub p50: Option<f64>,
+    pub p90: Option<f64>,
+    pub p99: Option<f64>,
+    pub max: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BySource {
+    pub local: Latency,
+    pub peer: Latency,
+    pub broadcast: Latency,
+    pub server: Latency,
+}
+
+/// What hosts sent, a message for each hop. What the station sent is apart.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Messages {
+    pub total: u64,
+    pub per_query: Option<f64>,
+    pub bytes: u64,
+    pub by_kind: BTreeMap<String, u64>,
+    pub bytes_by_kind: BTreeMap<String, u64>,
+    pub lost: u64,
+    pub from_station: Traffic,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Traffic {
+    pub total: u64,
+    pub bytes: u64,
+}
+
+/// What all hosts spent on sending and receiving.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Energy {
+    pub total_j: f64,
+    pub per_query_mj: Option<f64>,
+}
+
+impl Served {
+    /// In the order of `Source::ALL`.
+    pub fn shares(&self) -> [Option<f64>; 5] {
+        [self.local, self.peer, self.broadcast, self.server, self.failed]
+    }
+}
+
+impl Summary {
+    pub(super) fn harmless(mut self) -> Self {
+        for by_kind in [&mut self.messages.by_kind, &mut self.messages.bytes_by_kind] {
+            *by_kind = by_kind.iter().map(|(kind, number)| (harmless(kind), *number)).collect();
+        }
+        Self { scheme: harmless(&self.scheme), digest: harmless(&self.digest), ..self }
+    }
+
+    /// As many digits of the digest as people compare.
+    pub fn short_digest(&self) -> String {
+        self.digest.chars().take(12).collect()
+    }
+}

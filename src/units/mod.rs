@@ -1,0 +1,8 @@
+//! Quantities that carry their unit in their type, and how people write them.
+
+mod amount;
+mod notation;
+mod time;
+
+pub use amount::{Bytes, Capacity, Metres, Rate, Speed};
+pub use time::{Moment, Time};

@@ -1,0 +1,164 @@
+//! Where hosts are, and who is within range of whom.
+
+use crate::{
+    event::{Hearers, HostId, Leg, Point},
+    units::{Metres, Time},
+};
+
+pub struct Geometry {
+    legs: Vec<Leg>,
+    range: f64,
+    /// The greatest speed of any leg so far, in metres a second.
+    top_speed: f64,
+    /// `None` when a host has jumped since the grid was laid.
+    grid: Option<Grid>,
+}
+
+/// Hosts sorted into square cells by where they were at `laid`. It serves until one may have
+/// strayed by `slack`, because cells are that much wider than the range.
+struct Grid {
+    laid: Time,
+    slack: f64,
+    corner: Point,
+    cells_per_metre: f64,
+    columns: usize,
+    rows: usize,
+    /// Where each cell's hosts start in `hosts`, row after row.
+    starts: Vec<u32>,
+    hosts: Vec<(HostId, Point)>,
+}
+
+impl Geometry {
+    pub fn new(hosts: u32, range: Metres) -> Self {
+        Self { legs: vec![Leg::default(); hosts as usize], range: range.0, top_speed: 0.0, grid: None }
+    }
+
+    pub fn start_leg(&mut self, host: HostId, leg: Leg) {
+        let before = std::mem::replace(&mut self.legs[host.index()], leg);
+        if leg.arrives > leg.departs {
+            self.top_speed =
+                self.top_speed.max(leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs());
+        }
+        if before.at(leg.departs) != leg.at(leg.departs) {
+            self.grid = None;
+        }
+    }
+
+    pub fn linked(&self, a: HostId, b: HostId, now: Time) -> bool {
+        self.reaches(self.legs[a.index()].at(now), b, now)
+    }
+
+    fn reaches(&self, from: Point, host: HostId, now: Time) -> bool {
+        from.squared_distance(self.legs[host.index()].at(now)) <= self.range * self.range
+    }
+
+    /// The hosts within range of `host` that pass `keep`, in rising order.
+    pub fn neighbours(&mut self, host: HostId, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+        if self.grid.as_ref().is_none_or(|grid| (now - grid.laid).secs() * self.top_speed >= grid.slack) {
+            self.grid = Some(Grid::lay(&self.legs, self.range, now));
+        }
+        let here = self.legs[host.index()].at(now);
+        let mut found = Hearers::new();
+        if let Some(grid) = &self.grid {
+            grid.near(here, self.range + grid.slack, |other| {
+                if other != host && self.reaches(here, other, now) && keep(other) {
+                    found.push(other);
+                }
+            });
+        }
+        found.sort_unstable();
+        found
+    }
+}
+
+impl Grid {
+    fn lay(legs: &[Leg], range: f64, now: Time) -> Self {
+        let places: Vec<Point> = legs.iter().map(|leg| leg.at(now)).collect();
+        let bound = |pick: fn(f64, f64) -> f64| {
+            places
+                .iter()
+                .copied()
+                .reduce(|a, b| Point { x: pick(a.x, b.x), y: pick(a.y, b.y) })
+                .unwrap_or_default()
+        };
+        let (corner, far) = (bound(f64::min), bound(f64::max));
+        let (width, height, hosts) = (far.x - corner.x, far.y - corner.y, legs.len() as f64);
+        // A sparse world gets wider cells, so that there are never many more cells than hosts.
+        let side =
+            (range * 1.25).max((width * height / hosts).sqrt()).max(width.max(height) / hosts).max(1.0);
+        let (columns, rows) = ((width / side) as usize + 1, (height / side) as usize + 1);
+        let mut grid = Self {
+            laid: now,
+            slack: (side - range) * 0.999,
+            corner,
+            cells_per_metre: side.recip(),
+            columns,
+            rows,
+            starts: vec![0; columns * rows + 1],
+            hosts: vec![Default::default(); legs.len()],
+        };
+        let cells: Vec<usize> = places
+            .iter()
+            .map(|place| grid.cell(*place))
+            .map(|(column, row)| row * columns + column)
+            .collect();
+        cells.iter().for_each(|cell| grid.starts[*cell] += 1);
+        (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
+        for (host, (cell, place)) in cells.into_iter().zip(places).enumerate() {
+            grid.starts[cell] -= 1;
+            grid.hosts[grid.starts[cell] as usize] = (HostId(host as u32), place);
+        }
+        grid
+    }
+
+    fn cell(&self, place: Point) -> (usize, usize) {
+        let along = |metres: f64, cells: usize| ((metres * self.cells_per_metre) as usize).min(cells - 1);
+        (along(place.x - self.corner.x, self.columns), along(place.y - self.corner.y, self.rows))
+    }
+
+    /// Visits each host that was within `reach` of `place`, which is at most a cell's side.
+    fn near(&self, place: Point, reach: f64, mut visit: impl FnMut(HostId)) {
+        let (column, row) = self.cell(place);
+        let (first, last) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
+        for row in row.saturating_sub(1)..(row + 2).min(self.rows) {
+            let (start, end) =
+                (self.starts[row * self.columns + first], self.starts[row * self.columns + last + 1]);
+            for (host, was) in &self.hosts[start as usize..end as usize] {
+                if place.squared_distance(*was) <= reach * reach {
+                    visit(*host);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{scenario::testing::scenario, world::mobility};
+
+    #[test]
+    fn the_grid_finds_what_a_scan_of_all_hosts_finds() {
+        for range in [0.0, 5.0, 50.0, 2_000.0] {
+            let mut mobility = mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"]));
+            let mut geometry = Geometry::new(100, Metres(range));
+            let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
+            for now in (0..300).map(|step| Time::from_millis(step * 170)) {
+                for host in (0..100).map(HostId) {
+                    while due[host.index()] <= now {
+                        let (leg, next) = mobility.next_leg(host, due[host.index()]);
+                        geometry.start_leg(host, leg);
+                        due[host.index()] = next.unwrap();
+                    }
+                }
+                for host in (0..100).step_by(7).map(HostId) {
+                    let near = |other: &HostId| *other != host && geometry.linked(host, *other, now);
+                    let scanned: Hearers = (0..100).map(HostId).filter(near).collect();
+                    assert_eq!(geometry.neighbours(host, now, |_| true), scanned);
+                    pairs += scanned.len();
+                }
+            }
+            assert_eq!(pairs > 0, range > 0.0);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What hosts ask for, how long they think, and when they sleep.
+
+use super::random::{Purpose, Stream, Zipf};
+use crate::{
+    event::{HostId, ItemId},
+    scenario::{HotSpot, Scenario},
+    units::Time,
+};
+
+/// A host's next query.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Demand {
+    /// The thinking before it.
+    pub pause: Time,
+    pub item: ItemId,
+    /// The sleep after it, which is mostly none.
+    pub sleep: Time,
+}
+
+pub trait Workload {
+    /// `None` once the host has asked all it will.
+    fn next(&mut self, host: HostId) -> Option<Demand>;
+
+    /// The true demand of all hosts for each item from 0 on, in any unit.
+    fn popularity(&self) -> Vec<f64>;
+
+    /// How many queries there are in all.
+    fn total(&self) -> u64;
+}
+
+/// Zipf ranks over the access range, rotated by each host's hot spot.
+pub struct Zipfian {
+    zipf: Zipf,
+    range: u32,
+    think: Time,
+    sleep_chance: f64,
+    sleep: Time,
+    total: u64,
+    askers: Vec<Asker>,
+}
+
+struct Asker {
+    hot_spot: u32,
+    left: u32,
+    items: Stream,
+    think: Stream,
+    sleep: Stream,
+}
+
+impl Zipfian {
+    pub fn new(scenario: &Scenario) -> Self {
+        let workload = &scenario.workload;
+        let range = workload.access_range.0.unwrap_or(u32::MAX).min(scenario.catalog.items);
+        let asker = |host| {
+            let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
+            Asker {
+                hot_spot: match workload.hot_spot {
+                    HotSpot::Own => stream(Purpose::HotSpot).below(range.into()) as u32,
+                    HotSpot::Shared => 0,
+                },
+                left: workload.queries,
+                items: stream(Purpose::Items),
+                think: stream(Purpose::Think),
+                sleep: stream(Purpose::Sleep),
+            }
+        };
+        Self {
+            zipf: Zipf::new(range, workload.zipf),
+            range,
+            think: workload.think,
+            sleep_chance: scenario.sleep.probability,
+            sleep: scenario.sleep.duration,
+            total: u64::from(workload.queries) * u64::from(scenario.hosts.count),
+            askers: (0..scenario.hosts.count).map(asker).collect(),
+        }
+    }
+}
+
+impl Workload for Zipfian {
+    fn next(&mut self, host: HostId) -> Option<Demand> {
+        let asker = &mut self.askers[host.index()];
+        asker.left = asker.left.checked_sub(1)?;
+        Some(Demand {
+            pause: asker.think.exponential(self.think),
+            item: ItemId((asker.hot_spot + self.zipf.draw(&mut asker.items)) % self.range),
+            sleep: if asker.sleep.chance(self.sleep_chance) { self.sleep } else { Time::ZERO },
+        })
+    }
+
+    fn popularity(&self) -> Vec<f64> {
+        let range = self.range as usize;
+        let mut hot_spots: Vec<u32> = self.askers.iter().map(|asker| asker.hot_spot).collect();
+        hot_spots.sort_unstable();
+        let mut demand = vec![0.0; range];
+        for alike in hot_spots.chunk_by(|a, b| a == b) {
+            for rank in 0..range {
+                demand[(alike[0] as usize + rank) % range] += alike.len() as f64 * self.zipf.chance(rank);
+            }
+        }
+        demand
+    }
+
+    fn total(&self) -> u64 {
+        self.total
+    }
+}
