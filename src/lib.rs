@@ -16,6 +16,7 @@ mod schemes;
 mod sim;
 mod text;
 mod trace;
+mod tui;
 mod units;
 mod world;
 

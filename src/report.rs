@@ -49,6 +49,9 @@ impl Unit {
     }
 }
 
+/// Picks a figure out of a summary.
+pub type Figure = fn(&Summary) -> Option<f64>;
+
 /// One figure of several runs.
 #[derive(Debug, Clone)]
 pub struct Row {

@@ -41,9 +41,12 @@ pub fn shown(path: &Path) -> String {
 
 /// Opens a trace with every checksum checked, and warns if it is not whole.
 pub fn open(path: &Path) -> anyhow::Result<Trace> {
-    let trace = Trace::open_checked(path)?;
+    Ok(warn_about(Trace::open_checked(path)?))
+}
+
+pub fn warn_about(trace: Trace) -> Trace {
     trace.warning().into_iter().for_each(|warning| say("warning", warning));
-    Ok(trace)
+    trace
 }
 
 /// Does `work` under a progress bar over `remotes`. Without a terminal there is no bar.

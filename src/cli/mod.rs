@@ -9,6 +9,8 @@ mod list;
 mod run;
 mod source;
 mod verify;
+mod view;
+mod workshop;
 
 use std::{io, process::ExitCode};
 
@@ -33,6 +35,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    View(view::Args),
     Diff(diff::Args),
     Verify(verify::Args),
     Audit(audit::Args),
@@ -60,7 +63,8 @@ impl Status {
 pub fn main() -> ExitCode {
     let lab = Lab::default();
     let result = match Cli::parse().command {
-        None => Ok(Status::Fine),
+        None => view::Args::demo().execute(&lab),
+        Some(Command::View(args)) => args.execute(&lab),
         Some(Command::Run(args)) => args.execute(&lab),
         Some(Command::Diff(args)) => args.execute(),
         Some(Command::Verify(args)) => args.execute(&lab),

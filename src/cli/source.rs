@@ -27,10 +27,19 @@ impl Changes {
         self.scheme.is_empty() && self.seed.is_none() && self.set.is_empty()
     }
 
+    /// The same changes as arguments again.
+    pub fn arguments(&self) -> Vec<String> {
+        let schemes = (!self.scheme.is_empty()).then(|| ("--scheme", self.scheme.join(",")));
+        let seed = self.seed.map(|seed| ("--seed", seed.to_string()));
+        let options =
+            schemes.into_iter().chain(seed).chain(self.set.iter().map(|set| ("--set", set.clone())));
+        options.flat_map(|(flag, value)| [flag.into(), value]).collect()
+    }
+
     /// The scenario of a preset, a TOML file or a trace, with these changes.
     pub fn draft(&self, source: &Path, lab: &Lab) -> anyhow::Result<Draft> {
         let mut draft = match trace::is_trace(source) {
-            true => lab.draft_of(&Trace::open(source)?.header, &console::shown(source)),
+            true => lab.draft_of(&*Trace::header_of(source)?, &console::shown(source)),
             false => Draft::load(source)?,
         };
         self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;

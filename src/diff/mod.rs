@@ -15,7 +15,7 @@ mod trail;
 pub use self::{
     cause::{Explanation, explain},
     chart::{Chart, Mark},
-    divergence::Divergence,
+    divergence::{Divergence, line},
     document::{Document, pairing_table, query_document},
     json::query_json,
     pairing::{Pair, Pairing, Unpairable},

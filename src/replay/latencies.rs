@@ -40,6 +40,11 @@ impl Latencies {
         (self.count() > 0).then(|| self.sum as f64 / self.count() as f64 / 1e6)
     }
 
+    /// The least and the greatest.
+    pub fn range(&self) -> Option<(Time, Time)> {
+        (self.count() > 0).then_some((self.least, self.most))
+    }
+
     /// The least latency that `share` of all do not exceed.
     pub fn quantile(&self, share: f64) -> Option<Time> {
         (self.count() > 0).then(|| self.within_bounds(self.histogram.value_at_quantile(share)))

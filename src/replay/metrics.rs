@@ -12,9 +12,9 @@ use crate::{
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Metrics {
     /// What results report.
-    pub counted: Figures,
+    counted: Figures,
     /// Kept only so that a viewer has something to show meanwhile.
-    pub warmup: Figures,
+    warmup: Figures,
     pub timeline: Timeline,
     /// But for annotations.
     events: u64,
@@ -38,26 +38,26 @@ impl Metrics {
     pub fn apply(&mut self, event: &Event) {
         match &event.what {
             What::Note(_) => return,
-            What::Ask(query) => add(&mut self.figures(query.warmup).asked, 1),
+            What::Ask(query) => add(&mut self.figures_mut(query.warmup).asked, 1),
             What::Answer { query, outcome } => {
                 let latency = event.time - query.asked;
-                self.figures(query.warmup).count_answer(query, outcome.source, latency);
+                self.figures_mut(query.warmup).count_answer(query, outcome.source, latency);
                 if outcome.source != Source::Failed {
                     self.timeline.add(event.time, Bucket { answered: 1, latency, ..Bucket::default() });
                 }
             }
             What::Send(message) => {
-                self.figures(message.warmup).count_send(message);
+                self.figures_mut(message.warmup).count_send(message);
                 if message.from != HostId::STATION {
                     self.timeline
                         .add(event.time, Bucket { sent: Traffic::one(message.bytes), ..Bucket::default() });
                 }
             }
             What::Arrive { message, hearers, .. } => {
-                self.figures(message.warmup).count_arrival(message, hearers)
+                self.figures_mut(message.warmup).count_arrival(message, hearers)
             }
             What::Lose { message, .. } if message.from != HostId::STATION => {
-                add(&mut self.figures(message.warmup).lost, 1)
+                add(&mut self.figures_mut(message.warmup).lost, 1)
             }
             _ => {}
         }
@@ -65,7 +65,11 @@ impl Metrics {
         self.time = event.time;
     }
 
-    fn figures(&mut self, warmup: bool) -> &mut Figures {
+    pub fn figures(&self, warmup: bool) -> &Figures {
+        if warmup { &self.warmup } else { &self.counted }
+    }
+
+    fn figures_mut(&mut self, warmup: bool) -> &mut Figures {
         if warmup { &mut self.warmup } else { &mut self.counted }
     }
 

@@ -56,12 +56,12 @@ impl Scene {
         match &event.what {
             What::Open { pull_channels } => self.pull_channels = Some(*pull_channels),
             What::Program(program) => self.program = Some(program.clone()),
-            What::Send(message) => drop(self.under_way.insert(message.id, *message)),
+            What::Send(message) => _ = self.under_way.insert(message.id, *message),
             What::Arrive { message, .. } | What::Lose { message, .. } => {
-                drop(self.under_way.remove(&message.id))
+                _ = self.under_way.remove(&message.id)
             }
-            What::Link { peer, up: true } => drop(self.links.insert(link(event.host, *peer))),
-            What::Link { peer, up: false } => drop(self.links.remove(&link(event.host, *peer))),
+            What::Link { peer, up: true } => _ = self.links.insert(link(event.host, *peer)),
+            What::Link { peer, up: false } => _ = self.links.remove(&link(event.host, *peer)),
             _ => {
                 if let Some(host) = self.hosts.get_mut(event.host.index()) {
                     host.apply(event);
@@ -135,7 +135,7 @@ impl HostScene {
                 }
                 self.ended = Some((query, outcome, event.time));
             }
-            What::Store { item, size, .. } => drop(self.cache.insert(item, size)),
+            What::Store { item, size, .. } => _ = self.cache.insert(item, size),
             What::Evict { item, .. } => {
                 self.cache.remove(&item);
                 if !self.notes.is_empty() {
@@ -143,8 +143,8 @@ impl HostScene {
                 }
             }
             What::Note(note) => match note.value {
-                Some(value) => drop(self.notes.insert((note.subject, note.key), value)),
-                None => drop(self.notes.remove(&(note.subject, note.key))),
+                Some(value) => _ = self.notes.insert((note.subject, note.key), value),
+                None => _ = self.notes.remove(&(note.subject, note.key)),
             },
             _ => {}
         }

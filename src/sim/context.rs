@@ -75,7 +75,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// How long `size` takes to reach a neighbour.
     pub fn hop_time(&self, size: Bytes) -> Time {
-        self.engine.scenario.radio.rate.airtime(size)
+        self.engine.hop_time(size)
     }
 
     /// Whether this host asked `query` and still waits for it.

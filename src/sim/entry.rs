@@ -7,12 +7,14 @@ use crate::{
     world::World,
 };
 
+type Simulate = fn(&Entry, &Scenario, World, &mut dyn Sink, &Remote) -> Result<(), Stop>;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Entry {
     pub name: &'static str,
     pub about: &'static str,
     keys: &'static [Key],
-    simulate: fn(&Self, &Scenario, World, &mut dyn Sink, &Remote) -> Result<(), Stop>,
+    simulate: Simulate,
 }
 
 impl Entry {

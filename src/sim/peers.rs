@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     event::{Hearers, HostId, Message, What},
-    units::Time,
+    scenario::Mac,
+    units::{Bytes, Time},
 };
 
 /// A scheme's message, from its writer to its last reader.
@@ -29,6 +30,12 @@ pub struct Flight {
 }
 
 impl Engine<'_> {
+    pub fn hop_time(&self, size: Bytes) -> Time {
+        match self.scenario.radio.mac {
+            Mac::Ideal => self.scenario.radio.rate.airtime(size),
+        }
+    }
+
     /// Sends `packet` on its next hop.
     pub fn transmit(&mut self, from: HostId, packet: Packet) {
         let message = self.post(from, packet.route.get(packet.hops).copied(), &packet.content);
@@ -36,7 +43,7 @@ impl Engine<'_> {
             self.lose(message, obstacle);
             return self.deliver(packet, Hearers::new());
         }
-        let lands = self.now + self.scenario.radio.rate.airtime(message.bytes);
+        let lands = self.now + self.hop_time(message.bytes);
         let flight = self.flights.insert(Flight { packet, message }) as u32;
         self.plan(lands, Step::Land { flight });
     }

@@ -92,6 +92,11 @@ impl Trace {
         Ok(trace)
     }
 
+    /// Reads no more than the header.
+    pub fn header_of(path: &Path) -> Result<Arc<Header>, TraceError> {
+        Ok(Self::start(path)?.header)
+    }
+
     fn start(path: &Path) -> Result<Self, TraceError> {
         let fail = |problem: String| TraceError::new(path, problem);
         if path.is_dir() {

@@ -12,6 +12,7 @@ pub struct Geometry {
     top_speed: f64,
     /// `None` when a host has jumped since the grid was laid.
     grid: Option<Grid>,
+    scratch: Vec<HostId>,
 }
 
 /// Hosts sorted into square cells by where they were at `laid`. It serves until one may have
@@ -30,7 +31,13 @@ struct Grid {
 
 impl Geometry {
     pub fn new(hosts: u32, range: Metres) -> Self {
-        Self { legs: vec![Leg::default(); hosts as usize], range: range.0, top_speed: 0.0, grid: None }
+        Self {
+            legs: vec![Leg::default(); hosts as usize],
+            range: range.0,
+            top_speed: 0.0,
+            grid: None,
+            scratch: vec![HostId(0); hosts as usize],
+        }
     }
 
     pub fn start_leg(&mut self, host: HostId, leg: Leg) {
@@ -58,16 +65,18 @@ impl Geometry {
             self.grid = Some(Grid::lay(&self.legs, self.range, now));
         }
         let here = self.legs[host.index()].at(now);
-        let mut found = Hearers::new();
-        if let Some(grid) = &self.grid {
-            grid.near(here, self.range + grid.slack, |other| {
-                if other != host && self.reaches(here, other, now) && keep(other) {
-                    found.push(other);
-                }
-            });
+        let mut near = std::mem::take(&mut self.scratch);
+        let count = self.grid.as_ref().map_or(0, |grid| grid.near(here, self.range + grid.slack, &mut near));
+        // As in `Grid::near`, each host is written and only counted if it passes.
+        let mut kept = 0;
+        for place in 0..count {
+            let other = near[place];
+            near[kept] = other;
+            kept += usize::from((other != host) & self.reaches(here, other, now) & keep(other));
         }
-        found.sort_unstable();
-        found
+        near[..kept].sort_unstable();
+        self.scratch = near;
+        Hearers::from_slice(&self.scratch[..kept])
     }
 }
 
@@ -116,19 +125,21 @@ impl Grid {
         (along(place.x - self.corner.x, self.columns), along(place.y - self.corner.y, self.rows))
     }
 
-    /// Visits each host that was within `reach` of `place`, which is at most a cell's side.
-    fn near(&self, place: Point, reach: f64, mut visit: impl FnMut(HostId)) {
-        let (column, row) = self.cell(place);
+    /// Puts the hosts that were within `reach` of `place` at the start of `found`, and counts them.
+    /// `reach` is at most a cell's side, and `found` has room for all hosts.
+    fn near(&self, place: Point, reach: f64, found: &mut [HostId]) -> usize {
+        let ((column, row), mut count) = (self.cell(place), 0);
         let (first, last) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
         for row in row.saturating_sub(1)..(row + 2).min(self.rows) {
             let (start, end) =
                 (self.starts[row * self.columns + first], self.starts[row * self.columns + last + 1]);
+            // Writing every host and counting only the near ones spares a branch that cannot be predicted.
             for (host, was) in &self.hosts[start as usize..end as usize] {
-                if place.squared_distance(*was) <= reach * reach {
-                    visit(*host);
-                }
+                found[count] = *host;
+                count += usize::from(place.squared_distance(*was) <= reach * reach);
             }
         }
+        count
     }
 }
 

@@ -1,0 +1,140 @@
+//! `view`, and the lab that opens without a command.
+
+use std::{
+    io::{self, IsTerminal},
+    path::{Path, PathBuf},
+    str::FromStr,
+};
+
+use anyhow::{Context, anyhow, ensure};
+
+use super::{Status, console, source::Changes, verify::traces_in, workshop::Bench};
+use crate::{
+    lab::Lab,
+    trace::{self, Trace},
+    tui::{self, App, Column, MOST_COLUMNS, Opening},
+    units::Moment,
+};
+
+/// A trace up to this size is checked whole when it is opened; a larger one chunk by chunk as it plays.
+const CHECKED_AT_ONCE: u64 = 100 << 20;
+
+/// Play up to four traces side by side, or simulate a scenario and play that
+#[derive(clap::Args)]
+#[command(after_help = "Example: cooplab view runs/x/coca.ctrace runs/x/core.ctrace --at 2:14 --tab hosts")]
+pub struct Args {
+    /// Traces or a folder of them; or else one preset or TOML file
+    #[arg(required = true, value_name = "TRACE|SCENARIO")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    opening: Opening,
+    /// Write one frame as text instead; this needs no terminal
+    #[arg(long, value_name = "WIDTHxHEIGHT")]
+    print: Option<Size>,
+    /// Print that frame as an SVG picture, in colour
+    #[arg(long, requires = "print")]
+    svg: bool,
+    #[command(flatten, next_help_heading = "With a scenario")]
+    changes: Changes,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Size(u16, u16);
+
+impl FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=1_000).contains(side));
+        let size = text
+            .split_once(['x', 'X', '×'])
+            .and_then(|(width, height)| Some(Self(side(width)?, side(height)?)));
+        size.ok_or("write it like 120x40, with each side from 1 to 1000")
+    }
+}
+
+impl Args {
+    pub fn demo() -> Self {
+        Self {
+            sources: vec!["demo".into()],
+            opening: Opening::default(),
+            print: None,
+            svg: false,
+            changes: Changes::default(),
+        }
+    }
+
+    pub fn execute(mut self, lab: &Lab) -> anyhow::Result<Status> {
+        let bench = Bench(lab.clone());
+        let (columns, recipe) = match &self.sources[..] {
+            [source] if is_scenario(source) || !self.changes.is_empty() => {
+                let runs = lab.runs(&self.changes.draft(source, lab)?)?;
+                ensure!(
+                    runs.len() <= MOST_COLUMNS,
+                    "at most {MOST_COLUMNS} schemes fit side by side; choose them with --scheme"
+                );
+                self.require_terminal()?;
+                let columns = runs.into_iter().map(|run| bench.start(run)).collect::<anyhow::Result<_>>()?;
+                (
+                    columns,
+                    Some(
+                        [source.display().to_string()].into_iter().chain(self.changes.arguments()).collect(),
+                    ),
+                )
+            }
+            sources => {
+                ensure!(
+                    self.changes.is_empty(),
+                    "--scheme, --seed and --set go with one scenario, not with several traces"
+                );
+                let paths = traces_in(sources, 0)?;
+                ensure!(
+                    paths.len() <= MOST_COLUMNS,
+                    "at most {MOST_COLUMNS} traces fit side by side, and these are {}",
+                    paths.len()
+                );
+                let columns =
+                    paths.iter().map(|path| open(path).map(Column::of)).collect::<anyhow::Result<_>>()?;
+                self.require_terminal()?;
+                (columns, None)
+            }
+        };
+        self.opening.at = self.opening.at.or(self.print.map(|_| Moment::Share(1.0)));
+        let mut app =
+            App::new(Box::new(bench), columns, recipe, &self.opening).map_err(|problem| anyhow!(problem))?;
+        let Some(Size(width, height)) = self.print else {
+            return tui::run(app).context("the terminal failed").map(|()| Status::Fine);
+        };
+        let warned = app.status().map(str::to_owned);
+        let frame = tui::frame(&mut app, width, height);
+        console::print(if self.svg { tui::svg_of(&frame) } else { tui::text_of(&frame) })?;
+        app.status()
+            .filter(|note| Some(*note) != warned.as_deref())
+            .into_iter()
+            .for_each(|note| console::say("note", note));
+        Ok(Status::Fine)
+    }
+
+    fn require_terminal(&self) -> anyhow::Result<()> {
+        ensure!(
+            self.print.is_some() || io::stdout().is_terminal(),
+            "the lab needs a terminal; for one frame as text use --print, as in `cooplab view demo --print 120x40`"
+        );
+        Ok(())
+    }
+}
+
+/// What is neither a trace nor a folder, and is not named like a trace, is taken for a scenario.
+fn is_scenario(source: &Path) -> bool {
+    let named_like_trace =
+        source.extension().is_some_and(|ending| ending == trace::EXTENSION || ending == "partial");
+    let is_preset = crate::scenario::PRESETS.iter().any(|preset| source.as_os_str() == preset.name);
+    is_preset || !(named_like_trace || source.is_dir() || trace::is_trace(source))
+}
+
+fn open(path: &Path) -> anyhow::Result<Trace> {
+    if path.metadata().is_ok_and(|file| file.len() > CHECKED_AT_ONCE) {
+        return Ok(console::warn_about(Trace::open(path)?));
+    }
+    console::open(path)
+}

@@ -1,0 +1,108 @@
+//! Simulates for the screen, each run on a thread of its own and into a temporary folder.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+    thread::{self, JoinHandle},
+};
+
+use anyhow::{Context, bail};
+use tempfile::TempDir;
+
+use crate::{
+    lab::{Lab, Run, RunError},
+    scenario::{Draft, PRESETS},
+    sim::Remote,
+    trace::{self, Header, Summary, Trace},
+    tui::{Column, Job, MOST_COLUMNS, Workshop},
+};
+
+pub struct Bench(pub Lab);
+
+impl Bench {
+    pub fn start(&self, run: Run) -> anyhow::Result<Column> {
+        let folder = tempfile::Builder::new()
+            .prefix("cooplab-")
+            .tempdir()
+            .context("cannot make a temporary folder")?;
+        let (path, remote) = (run.path_in(folder.path()), Arc::new(Remote::default()));
+        let recorder = run.recorder(&path)?;
+        let trace = Trace::open(&trace::partial_path(&path))?;
+        let thread = thread::spawn({
+            let (path, remote) = (path.clone(), remote.clone());
+            move || run.record_with(recorder, &path, &remote)
+        });
+        Ok(Column::growing(
+            trace,
+            Box::new(Background { remote, thread: Some(thread), path, _folder: folder }),
+        ))
+    }
+
+    fn variant(&self, header: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {
+        let mut draft = self.0.draft_of(header, "the trace");
+        changes.iter().for_each(|(key, value)| draft.set(key, value, "what if"));
+        let Ok([run]) = <[Run; 1]>::try_from(self.0.runs(&draft)?) else {
+            bail!("what if: try one scheme at a time")
+        };
+        self.start(run)
+    }
+
+    fn preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
+        self.0
+            .runs(&Draft::load(name.as_ref())?)?
+            .into_iter()
+            .take(MOST_COLUMNS)
+            .map(|run| self.start(run))
+            .collect()
+    }
+}
+
+impl Workshop for Bench {
+    fn presets(&self) -> Vec<[String; 2]> {
+        PRESETS.iter().map(|preset| [preset.name.into(), preset.about().into()]).collect()
+    }
+
+    fn schemes(&self) -> Vec<String> {
+        self.0.schemes.iter().map(|scheme| scheme.name.into()).collect()
+    }
+
+    fn start_preset(&self, name: &str) -> Result<Vec<Column>, String> {
+        self.preset(name).map_err(|error| format!("{error:#}"))
+    }
+
+    fn start_variant(&self, header: &Header, changes: &[(String, String)]) -> Result<Column, String> {
+        self.variant(header, changes).map_err(|error| format!("{error:#}"))
+    }
+}
+
+struct Background {
+    remote: Arc<Remote>,
+    thread: Option<JoinHandle<Result<Summary, RunError>>>,
+    path: PathBuf,
+    _folder: TempDir,
+}
+
+impl Job for Background {
+    fn progress(&self) -> f64 {
+        self.remote.progress()
+    }
+
+    fn poll(&mut self) -> Option<Result<(), String>> {
+        let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
+        Some(ended.map_or(Err("the simulation failed".into()), |result| {
+            result.map(drop).map_err(|error| error.to_string())
+        }))
+    }
+
+    fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        self.remote.cancel();
+        // Its folder can go only once it has stopped writing there.
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}

@@ -1,0 +1,94 @@
+//! Slow work on another thread, so that it never holds up the keys.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU8, Ordering::Relaxed},
+    },
+    thread::{self, JoinHandle},
+};
+
+use crate::trace::TraceError;
+
+/// A task's line to its owner.
+#[derive(Default)]
+pub struct Leash {
+    dropped: AtomicBool,
+    percent: AtomicU8,
+}
+
+impl Leash {
+    /// Whether nobody waits for the result any more.
+    pub fn is_dropped(&self) -> bool {
+        self.dropped.load(Relaxed)
+    }
+
+    pub fn report(&self, progress: f64) {
+        self.percent.store((progress * 100.0) as u8, Relaxed);
+    }
+}
+
+pub struct Task<T> {
+    leash: Arc<Leash>,
+    thread: Option<JoinHandle<Result<T, TraceError>>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    pub fn start(work: impl FnOnce(&Leash) -> Result<T, TraceError> + Send + 'static) -> Self {
+        let leash = Arc::new(Leash::default());
+        Self { leash: leash.clone(), thread: Some(thread::spawn(move || work(&leash))) }
+    }
+
+    /// The result, the first time that this is asked after there is one.
+    pub fn poll(&mut self) -> Option<Result<T, String>> {
+        let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
+        Some(ended.map_or(Err("the work failed".into()), |result| result.map_err(|error| error.to_string())))
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.leash.dropped.store(true, Relaxed);
+    }
+}
+
+/// The result of some work for whichever key was last asked for.
+pub struct Derived<K, T> {
+    running: Option<(K, Task<T>)>,
+    ready: Option<(K, Result<T, String>)>,
+}
+
+impl<K, T> Default for Derived<K, T> {
+    fn default() -> Self {
+        Self { running: None, ready: None }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
+    /// Takes in finished work, and starts the work for `key` if it is missing. Work for another key
+    /// runs to its end first, so that a key that keeps changing still shows something.
+    pub fn want(&mut self, key: Option<K>, start: impl FnOnce(&K) -> Task<T>) {
+        if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.poll()) {
+            self.ready = self.running.take().map(|(key, _)| (key, result));
+        }
+        match key {
+            None => *self = Self::default(),
+            Some(key)
+                if self.running.is_none() && self.ready.as_ref().is_none_or(|(ready, _)| *ready != key) =>
+            {
+                let task = start(&key);
+                self.running = Some((key, task));
+            }
+            Some(_) => {}
+        }
+    }
+
+    pub fn ready(&self) -> Option<&Result<T, String>> {
+        self.ready.as_ref().map(|(_, result)| result)
+    }
+
+    /// The percentage done, while there is work going on.
+    pub fn working(&self) -> Option<u8> {
+        self.running.as_ref().map(|(_, task)| task.leash.percent.load(Relaxed))
+    }
+}

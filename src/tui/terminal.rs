@@ -1,0 +1,168 @@
+//! The real terminal: taking it over, waiting for something to do, and always giving it back.
+
+use std::{
+    io::{self, BufWriter},
+    panic,
+    sync::mpsc::{self, Sender},
+    thread,
+    time::{Duration, Instant},
+};
+
+use crossterm::{
+    cursor,
+    event::{self, DisableMouseCapture, EnableMouseCapture, Event, MouseEventKind},
+    execute,
+    terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen},
+};
+use ratatui::{Terminal, backend::CrosstermBackend};
+
+use super::{App, panels, update::Flow};
+
+const FRAME: Duration = Duration::from_millis(33);
+/// After a stall, playing goes on from where it was instead of leaping.
+const LONGEST_FRAME: Duration = Duration::from_millis(250);
+
+enum Input {
+    Terminal(io::Result<Event>),
+    #[cfg_attr(not(unix), expect(dead_code))]
+    Signal(Flow),
+}
+
+/// Owns the terminal for as long as it lives.
+struct Screen {
+    terminal: Terminal<CrosstermBackend<BufWriter<io::Stdout>>>,
+    mouse: bool,
+}
+
+impl Screen {
+    fn take() -> io::Result<Self> {
+        let screen = Self {
+            terminal: Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?,
+            mouse: false,
+        };
+        terminal::enable_raw_mode()?;
+        execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All))?;
+        Ok(screen)
+    }
+
+    fn draw(&mut self, app: &App) -> io::Result<()> {
+        match (std::mem::replace(&mut self.mouse, app.mouse), app.mouse) {
+            (false, true) => execute!(io::stdout(), EnableMouseCapture)?,
+            (true, false) => execute!(io::stdout(), DisableMouseCapture)?,
+            _ => {}
+        }
+        self.terminal.draw(|frame| panels::draw(app, frame.buffer_mut())).map(drop)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        // While unwinding, the panic hook has done it already, before the message was printed.
+        if !thread::panicking() {
+            // Told through ratatui, so that its own drop has nothing left to do.
+            let _ = self.terminal.show_cursor();
+            give_back();
+        }
+    }
+}
+
+/// Each step is tried whatever became of the others: the terminal may be gone.
+fn give_back() {
+    let _ = execute!(io::stdout(), DisableMouseCapture);
+    let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
+    let _ = terminal::disable_raw_mode();
+}
+
+/// Shows `app` until the user or a signal ends it.
+pub fn run(mut app: App) -> io::Result<()> {
+    app.marks_differences = true;
+    let (main, report) = (thread::current().id(), panic::take_hook());
+    panic::set_hook(Box::new(move |panic| {
+        if thread::current().id() == main {
+            give_back();
+        }
+        report(panic);
+    }));
+    let (sender, inputs) = mpsc::channel();
+    forward_signals(sender.clone())?;
+    let mut screen = Screen::take()?;
+    thread::spawn(move || forward_terminal(&sender));
+
+    let mut last_frame = Instant::now();
+    loop {
+        app.refresh();
+        screen.draw(&app)?;
+        // With nothing going on, the thread sleeps until there is input.
+        let was_playing = app.clock.playing.is_some();
+        let first = match was_playing || app.is_busy() {
+            true => inputs.recv_timeout(FRAME.saturating_sub(last_frame.elapsed())).ok(),
+            false => Some(inputs.recv().map_err(io::Error::other)?),
+        };
+        let elapsed = std::mem::replace(&mut last_frame, Instant::now()).elapsed();
+        if was_playing {
+            app.play(elapsed.min(LONGEST_FRAME));
+        }
+        for input in first.into_iter().chain(inputs.try_iter()) {
+            match handle(&mut app, input, &mut screen)? {
+                Flow::Stay => {}
+                Flow::Quit => return Ok(()),
+                Flow::Suspend => {
+                    drop(screen);
+                    stop_until_continued()?;
+                    screen = Screen::take()?;
+                }
+            }
+        }
+    }
+}
+
+fn handle(app: &mut App, input: Input, screen: &mut Screen) -> io::Result<Flow> {
+    match input {
+        Input::Signal(flow) => return Ok(flow),
+        Input::Terminal(event) => match event? {
+            Event::Key(key) => return Ok(app.press(key)),
+            Event::Mouse(mouse) => app.point(mouse, screen.terminal.get_frame().area()),
+            _ => {}
+        },
+    }
+    Ok(Flow::Stay)
+}
+
+fn forward_terminal(sender: &Sender<Input>) {
+    loop {
+        let event = event::read();
+        let (failed, idle) = (
+            event.is_err(),
+            matches!(&event, Ok(Event::Mouse(mouse)) if mouse.kind == MouseEventKind::Moved),
+        );
+        if (!idle && sender.send(Input::Terminal(event)).is_err()) || failed {
+            return;
+        }
+    }
+}
+
+#[cfg(unix)]
+fn forward_signals(sender: Sender<Input>) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+    let flow = |signal| if signal == SIGTSTP { Flow::Suspend } else { Flow::Quit };
+    thread::spawn(move || {
+        signals.forever().try_for_each(|signal| sender.send(Input::Signal(flow(signal))).ok())
+    });
+    Ok(())
+}
+
+#[cfg(unix)]
+fn stop_until_continued() -> io::Result<()> {
+    signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)
+}
+
+#[cfg(not(unix))]
+fn forward_signals(_: Sender<Input>) -> io::Result<()> {
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn stop_until_continued() -> io::Result<()> {
+    Ok(())
+}
