@@ -46,7 +46,7 @@ impl Lab {
         Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect())
     }
 
-    fn scheme(&self, name: &str) -> Option<Entry> {
+    pub fn scheme(&self, name: &str) -> Option<Entry> {
         self.schemes.iter().find(|scheme| scheme.name == name).copied()
     }
 

@@ -14,6 +14,8 @@ mod report;
 mod scenario;
 mod schemes;
 mod sim;
+#[cfg(test)]
+mod stories;
 mod text;
 mod trace;
 mod tui;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::{
-    event::{Event, Kind, Word},
+    event::{Event, Kind, Names, What, Word},
     trace::{Trace, TraceError},
 };
 
@@ -48,16 +48,30 @@ impl Divergence {
 
     /// The two next events in words, with the detail that tells them apart if words alone do not.
     pub fn describe(&self, traces: [&Trace; 2]) -> [String; 2] {
-        let say = |side: usize, exactly: bool| match &self.next[side] {
-            Some(event) if exactly => {
-                format!("{} s  {:?}", event.time.decimal_secs(), event.what).chars().take(400).collect()
-            }
-            Some(event) => line(event, traces[side]),
-            None => "(no more events)".into(),
-        };
-        let plain = [0, 1].map(|side| say(side, false));
-        if plain[0] == plain[1] { [0, 1].map(|side| say(side, true)) } else { plain }
+        let plain = [0, 1].map(|side| {
+            self.next[side].as_ref().map_or("(no more events)".into(), |event| line(event, traces[side]))
+        });
+        let ([Some(a), Some(b)], true) = (&self.next, plain[0] == plain[1]) else { return plain };
+        let details = [(a, traces[0]), (b, traces[1])].map(|(event, trace)| details(event, &trace.names));
+        let first = details[0].iter().zip(&details[1]).position(|(a, b)| a != b).unwrap_or(0);
+        [0, 1].map(|side| format!("{}; {}", plain[side], details[side].get(first).map_or("", String::as_str)))
     }
+}
+
+/// What the description of `event` rounds or leaves out, piece by piece.
+fn details(event: &Event, names: &Names) -> Vec<String> {
+    let What::Program(program) = &event.what else {
+        return format!("{:?}", event.what)
+            .split(", ")
+            .map(|field| format!("exactly, {}", field.trim_end_matches([' ', '}'])))
+            .collect();
+    };
+    let contents = program
+        .slots
+        .iter()
+        .map(|slot| slot.item().map_or("an index".into(), |item| format!("item {}", names.item(item))));
+    let contents = contents.enumerate().map(|(slot, content)| format!("slot {slot} has {content}"));
+    contents.chain(program.slots.iter().map(|slot| format!("exactly, {slot:?}"))).collect()
 }
 
 /// An event with its exact time.

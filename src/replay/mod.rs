@@ -8,6 +8,8 @@ mod player;
 mod recorder;
 mod scene;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 use serde::{Deserialize, Serialize};

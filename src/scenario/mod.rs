@@ -5,6 +5,8 @@ mod error;
 mod keys;
 mod presets;
 mod setting;
+#[cfg(test)]
+mod tests;
 
 use std::{collections::BTreeMap, fmt::Write};
 
@@ -161,17 +163,5 @@ fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {
         (Some(key), None) => format!("unknown key; did you mean `{key}`?"),
         (None, Some(keys)) => format!("unknown key; [{section}] has {keys}"),
         (None, None) => "unknown key; `cooplab show demo` lists every key".into(),
-    }
-}
-
-#[cfg(test)]
-pub mod testing {
-    use super::*;
-
-    /// A preset with `changes` as `--set` takes them.
-    pub fn scenario(preset: &str, changes: &[&str]) -> Scenario {
-        let mut draft = Draft::load(preset.as_ref()).unwrap();
-        changes.iter().for_each(|change| draft.assign(change, "the test").unwrap());
-        crate::lab::Lab::default().resolve(&draft).unwrap()
     }
 }

@@ -10,8 +10,6 @@ mod origin;
 mod peers;
 mod queries;
 mod scheme;
-#[cfg(test)]
-pub mod story;
 
 use std::{
     io,

@@ -1,1 +1,194 @@
+//! The file: what is written reads back, and no harm to it goes unnoticed.
 
+use std::{fs, io, path::Path};
+
+use proptest::prelude::*;
+use serde::Serialize;
+use tempfile::TempDir;
+
+use super::{
+    Flaw, Header, Summary, Trace, Writer, chunk,
+    record::{Place, Record, RecordKind},
+};
+use crate::{
+    event::{Event, HostId, ItemId, Label, NameTable, Names, Note, NoteValue, Sink, Subject, What},
+    lab::Lab,
+    replay::{State, summary_of},
+    sim::Remote,
+    stories::{Recording, random_runs, scenario, seeded},
+    units::Time,
+    world::World,
+};
+
+impl Sink for Vec<Event> {
+    fn declare(&mut self, _: NameTable, _: &str) {}
+
+    fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
+        self.append(events);
+        Ok(())
+    }
+
+    fn wants_notes(&self) -> bool {
+        true
+    }
+}
+
+fn simulated(scheme: &str, changes: &[impl AsRef<str>]) -> Vec<Event> {
+    let (scenario, mut events) = (scenario("demo", changes), Vec::new());
+    let scheme = Lab::default().scheme(scheme).unwrap();
+    scheme.simulate(&scenario, World::new(&scenario), &mut events, &Remote::default()).unwrap();
+    events
+}
+
+fn tiny() -> Recording {
+    Recording::of("demo", "core", &["hosts.count=3", "workload.queries=15"])
+}
+
+fn reopened(bytes: &[u8], folder: &Path) -> Result<Trace, String> {
+    fs::write(folder.join("t.ctrace"), bytes).unwrap();
+    Trace::open_checked(&folder.join("t.ctrace")).map_err(|error| error.problem)
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn a_written_trace_reads_back_equal((scheme, changes) in random_runs()) {
+        prop_assert!(Recording::of("demo", scheme, &changes).events == simulated(scheme, &changes));
+    }
+
+    /// The checksum is made to fit, as someone who meant harm would.
+    #[test]
+    fn no_chunk_however_garbled_panics_the_reader_or_the_fold(flips in prop::collection::vec(any::<(usize, u8)>(), 1..6)) {
+        let mut builder = chunk::ChunkBuilder::new(3);
+        simulated("core", &["hosts.count=3", "workload.queries=15"]).iter_mut().for_each(|event| builder.push(event));
+        let place = Place { kind: RecordKind::CHUNK, offset: 0, time: Time::ZERO };
+        let mut plain = builder.take(place).unwrap().unpack().unwrap();
+        for (at, byte) in flips {
+            let at = at % plain.len();
+            plain[at] = byte;
+        }
+        let (mut events, mut state) = (Vec::new(), State::new(3));
+        if chunk::decode(&Record::pack(place, [&plain[..]]).unwrap(), 3, &mut events).is_ok() {
+            events.iter().for_each(|event| state.apply(event));
+            prop_assert!(events.iter().all(|event| event.time <= Time::MAX && (event.host.0 < 3 || event.host == HostId::STATION)));
+        }
+    }
+}
+
+#[test]
+fn messages_and_queries_read_back_across_chunks() {
+    let slow = ["workload.queries=900", "station.uplink=2 kb/s", "workload.deadline=20 s"];
+    let recording = Recording::of("demo", "core", &slow);
+    assert!(recording.trace.chunk_count() > 5 && recording.events == simulated("core", &slow));
+}
+
+#[test]
+fn links_notes_and_the_names_of_hosts_and_items_read_back() {
+    let note = |subject, value| What::Note(Note { subject, key: Label(0), value });
+    let events = [
+        What::Link { peer: HostId(1), up: true },
+        note(Subject::Host, Some(NoteValue::Text(Label(1)))),
+        note(Subject::Entry(ItemId(1)), Some(NoteValue::Number(-0.25))),
+        note(Subject::Link(HostId(1)), Some(NoteValue::Time(Time::from_millis(1_500)))),
+        note(Subject::Host, None),
+    ]
+    .map(|what| Event { time: Time(5), host: HostId(0), what });
+    let list = |names: [&str; 2]| names.map(String::from).to_vec();
+    let names = Names {
+        labels: list(["class", "strong"]),
+        hosts: list(["bus\u{1b}[2J", "tram"]),
+        items: list(["/a", "/b"]),
+        words: vec![],
+    };
+    let forged =
+        Recording::forged(&Header { hosts: 2, ..Header::default() }, &names, &events, &Summary::default());
+    assert_eq!(forged.events, events);
+    assert_eq!(events[2].describe(&forged.trace.names), "host bus\u{fffd}[2J notes on item /b: class -0.250");
+}
+
+#[test]
+fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
+    let (recording, folder) = (tiny(), TempDir::new().unwrap());
+    let bytes = fs::read(&recording.trace.path).unwrap();
+    let cuts: Vec<Trace> =
+        (0..bytes.len()).filter_map(|len| reopened(&bytes[..len], folder.path()).ok()).collect();
+    assert!(cuts.len() > bytes.len() / 2 && cuts.iter().all(|trace| trace.flaw == Some(Flaw::Cut)));
+    let nearly_whole = reopened(&bytes[..bytes.len() - 1], folder.path()).unwrap();
+    assert_eq!(
+        summary_of(&nearly_whole).unwrap(),
+        Summary { complete: false, ..recording.summary().clone() }
+    );
+}
+
+#[test]
+fn a_flipped_byte_anywhere_is_noticed() {
+    let (mut bytes, folder) = (fs::read(&tiny().trace.path).unwrap(), TempDir::new().unwrap());
+    // Bytes 10 and 11 are the minor version, which a reader may ignore.
+    for at in (0..bytes.len()).filter(|at| ![10, 11].contains(at)) {
+        bytes[at] ^= 0x10;
+        assert!(reopened(&bytes, folder.path()).ok().is_none_or(|trace| trace.flaw.is_some()), "byte {at}");
+        bytes[at] ^= 0x10;
+    }
+}
+
+#[test]
+fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
+    let (recording, folder) = (Recording::of("demo", "core", &[""; 0]), TempDir::new().unwrap());
+    let bytes = fs::read(&recording.trace.path).unwrap();
+    let (mut trace, mut events) = (reopened(&bytes[..bytes.len() / 2], folder.path()).unwrap(), Vec::new());
+    trace.read_chunk(0, &mut events).unwrap();
+    assert!(trace.chunk_count() == 1 && events == recording.events[..32_000]);
+    fs::write(&trace.path, bytes).unwrap();
+    trace.catch_up();
+    assert_eq!(trace.stored_summary(), Some(recording.summary()));
+}
+
+#[test]
+fn a_newer_major_format_is_refused_by_name() {
+    let (mut bytes, folder) = (fs::read(&tiny().trace.path).unwrap(), TempDir::new().unwrap());
+    bytes[8] = 2;
+    assert_eq!(
+        reopened(&bytes, folder.path()).unwrap_err(),
+        "trace format 2.0, but this cooplab reads format 1; get a newer cooplab"
+    );
+}
+
+#[test]
+fn unknown_records_fields_event_kinds_and_columns_are_skipped() {
+    #[derive(Serialize)]
+    struct FutureChunk<'a> {
+        kinds: &'a serde_bytes::Bytes,
+        columns: Vec<Vec<&'a serde_bytes::Bytes>>,
+        colour: &'a str,
+    }
+    let bytes = serde_bytes::Bytes::new;
+    let mut columns = vec![Vec::new(); 201];
+    // A sleep (kind 3) of host 1 at 9 ns, with a third column; and an event of kind 200 before it.
+    (columns[3], columns[200]) = (vec![bytes(&[2]), bytes(&[9]), bytes(&[77])], vec![bytes(&[1, 2, 3])]);
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("future.ctrace");
+    let mut writer = Writer::create(&path, &Header { hosts: 2, ..Header::default() }).unwrap();
+    writer.write_named(RecordKind(99), &"from the future").unwrap();
+    writer
+        .write_named(RecordKind::CHUNK, &FutureChunk { kinds: bytes(&[200, 3]), columns, colour: "blue" })
+        .unwrap();
+    writer.finish(&Summary::default()).unwrap();
+    for trace in [Trace::open(&path), Trace::open_checked(&path)].map(Result::unwrap) {
+        let mut events = Vec::new();
+        trace.read_chunk(0, &mut events).unwrap();
+        assert_eq!(
+            (trace.flaw, events),
+            (None, vec![Event { time: Time(9), host: HostId(1), what: What::Sleep }])
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn two_runs_cannot_write_one_trace() {
+    let folder = TempDir::new().unwrap();
+    let create = || Writer::create(&folder.path().join("t.ctrace"), &Header::default());
+    let _first = create().unwrap();
+    assert_eq!(create().err().unwrap().to_string(), "another run is writing this trace");
+}

@@ -97,7 +97,6 @@ fn shapes(cell: &Cell) -> Vec<[f64; 4]> {
             let height = f64::from(code - 0x2580) / 8.0;
             vec![[0.0, 1.0 - height, 1.0, height]]
         }
-        code @ 0x2589..=0x258f => vec![[0.0, 0.0, f64::from(0x2590 - code) / 8.0, 1.0]],
         code @ 0x2801..=0x28ff => {
             let set = DOTS.iter().enumerate().filter(|(bit, _)| code >> bit & 1 == 1);
             set.map(|(_, (x, y))| [f64::from(*x) / 2.0 + 0.125, f64::from(*y) / 4.0 + 0.0625, 0.25, 0.125])

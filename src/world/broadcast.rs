@@ -196,7 +196,7 @@ impl Broadcast {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{scenario::testing::scenario, world::World};
+    use crate::{stories::scenario, world::World};
 
     /// Six of ten items on air, with an index before every three. Each slot takes 10 ms.
     fn hybrid(changes: &[&str]) -> Broadcast {

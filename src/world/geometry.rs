@@ -146,7 +146,7 @@ impl Grid {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{scenario::testing::scenario, world::mobility};
+    use crate::{stories::scenario, world::mobility};
 
     #[test]
     fn the_grid_finds_what_a_scan_of_all_hosts_finds() {

@@ -96,15 +96,16 @@ impl Trip {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenario::testing::scenario;
+    use crate::stories::scenario;
 
     /// In the steady state a moving host's speed has the density 1/v, so between 1 and 5 m/s its mean
     /// is 4 / ln 5 = 2.485, not 3. A trip in a square of 500 m is 0.5214 * 500 m long on average and
     /// takes 104.9 s, so with pauses of 50 s a share of 50 / 154.9 = 0.323 rests.
+    /// The tolerances are four standard errors.
     #[test]
     fn random_waypoint_starts_in_its_steady_state_and_stays_there() {
-        let hosts = 20_000;
-        let mut mobility = of(&scenario("coca", &["hosts.count=20000", "mobility.pause=50s"]));
+        let hosts = 200_000;
+        let mut mobility = of(&scenario("coca", &["hosts.count=200000", "mobility.pause=50s"]));
         let mut legs: Vec<_> = (0..hosts).map(|host| mobility.next_leg(HostId(host), Time::ZERO)).collect();
         for time in [0.0, 40.0, 1_000.0].map(Time::from_secs) {
             for (host, leg) in legs.iter_mut().enumerate() {
@@ -117,8 +118,8 @@ mod tests {
                 moving.map(|leg| leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs()).collect();
             let mean = speeds.iter().sum::<f64>() / speeds.len() as f64;
             let resting = 1.0 - speeds.len() as f64 / f64::from(hosts);
-            assert!((mean - 2.485).abs() < 0.03, "mean speed {mean} at {time}");
-            assert!((resting - 0.323).abs() < 0.012, "{resting} rest at {time}");
+            assert!((mean - 2.485).abs() < 0.012, "mean speed {mean} at {time}");
+            assert!((resting - 0.323).abs() < 0.004, "{resting} rest at {time}");
         }
     }
 }

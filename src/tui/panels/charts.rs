@@ -14,9 +14,8 @@ use crate::{
 
 /// A bar that fills `share` of `width`. A share above zero always shows.
 pub fn bar(share: f64, width: usize) -> Span<'static> {
-    let eighths = (share.clamp(0.0, 1.0) * width as f64 * 8.0).ceil() as usize;
-    let tip = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-    Span::styled(format!("{:width$}", "█".repeat(eighths / 8) + tip), ACCENT)
+    let halves = (share.clamp(0.0, 1.0) * width as f64 * 2.0).ceil() as usize;
+    Span::styled(format!("{:width$}", "━".repeat(halves / 2) + &"╸".repeat(halves % 2)), ACCENT)
 }
 
 /// Fills the pane with a column for each value, `top` reaching its full height.

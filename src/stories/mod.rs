@@ -1,0 +1,12 @@
+//! Small stories that pin the rules of the engine and of each scheme.
+
+mod coca;
+mod core;
+mod engine;
+mod kit;
+mod random;
+
+pub use self::{
+    kit::{Recording, Story, Told, scenario},
+    random::{random_runs, seeded},
+};

@@ -1,0 +1,106 @@
+//! What must hold in any scenario, tried on seeded random ones.
+
+use proptest::{
+    prelude::*,
+    sample::select,
+    test_runner::{Config, RngSeed},
+};
+
+use super::{Recording, scenario};
+use crate::{
+    audit::audit,
+    event::{Event, Kind, What},
+    lab::{Lab, Run},
+    sim::Remote,
+};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// A scheme, and changes to `demo` that reach into the corners.
+pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
+    let choices: &[(&str, &[&str])] = &[
+        ("run.seed", &["0", "1", "2", "18446744073709551615"]),
+        ("run.duration", &["none", "none", "20 s"]),
+        ("hosts.count", &["1", "2", "9", "25"]),
+        ("cache.capacity", &["0", "1 item", "6 items", "9 KiB", "1000 items"]),
+        ("catalog.items", &["1", "7", "120"]),
+        ("catalog.size", &["1 B", "1 KiB", "100 B..12 KiB"]),
+        ("workload.queries", &["15", "40"]),
+        ("workload.zipf", &["0", "0.8", "3"]),
+        ("workload.hot_spot", &["own", "shared"]),
+        ("workload.think", &["0 s", "50 ms", "2 s"]),
+        ("workload.pace", &["open", "closed"]),
+        ("workload.deadline", &["5 ms", "400 ms", "1 min"]),
+        ("sleep.probability", &["0", "0.2", "1"]),
+        ("sleep.duration", &["0 s", "3 ms", "5 s"]),
+        ("mobility.model", &["waypoint", "static"]),
+        ("mobility.speed", &["1..5 m/s", "300 m/s"]),
+        ("radio.range", &["0 m", "70 m", "1 km"]),
+        ("radio.rate", &["20 kb/s", "1 Mb/s"]),
+        ("station.push_share", &["0", "0.01", "0.5", "1"]),
+        ("station.schedule", &["flat", "disks"]),
+        ("station.disk_size", &["1", "5", "48"]),
+        ("station.index_interval", &["1", "4", "100"]),
+        ("station.threshold", &["0", "3", "300"]),
+        ("station.analysis_period", &["1", "10"]),
+        ("scheme.coca.hops", &["1", "3"]),
+        ("scheme.core.hops", &["1", "2"]),
+        ("scheme.core.replace_delay", &["0", "1", "10"]),
+    ];
+    let changes: Vec<_> = choices
+        .iter()
+        .map(|(key, values)| select(*values).prop_map(move |value| format!("{key}={value}")))
+        .collect();
+    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), changes)
+}
+
+proptest! {
+    #![proptest_config(seeded(250))]
+
+    #[test]
+    fn any_run_passes_the_audit_and_has_the_same_figures_untraced((scheme, changes) in random_runs()) {
+        let recording = Recording::of("demo", scheme, &changes);
+        prop_assert_eq!(audit(&recording.trace).unwrap().breaches, []);
+        let run = Run { scenario: scenario("demo", &changes), scheme: Lab::default().scheme(scheme).unwrap() };
+        prop_assert_eq!(&run.tally(&Remote::default()).unwrap(), recording.summary());
+    }
+}
+
+/// The events of `kind` under each scheme, as `key` sees them, by host.
+fn under_each_scheme<T: Ord>(changes: &[&str], kind: Kind, key: impl Fn(&Event) -> T) -> [Vec<(u32, T)>; 3] {
+    ["nocoop", "coca", "core"].map(|scheme| {
+        let events = Recording::of("demo", scheme, changes).events;
+        let mut seen: Vec<_> = events
+            .iter()
+            .filter(|event| event.kind() == kind)
+            .map(|event| (event.host.0, key(event)))
+            .collect();
+        seen.sort();
+        seen
+    })
+}
+
+#[test]
+fn every_scheme_meets_the_same_queries_and_paths() {
+    let item = |event: &Event| match event.what {
+        What::Ask(query) => (query.id.number, query.item),
+        _ => unreachable!(),
+    };
+    let [a, b, c] = under_each_scheme(&["workload.pace=closed"], Kind::Ask, item);
+    assert!(a.len() == 30 * 240 && a == b && a == c);
+    for (pace, kind) in [("closed", Kind::Move), ("open", Kind::Ask), ("open", Kind::Wake)] {
+        let changes = [&format!("workload.pace={pace}"), "run.duration=400 s"];
+        let [a, b, c] = under_each_scheme(&changes, kind, |event| format!("{event:?}"));
+        assert!(a.len() > 100 && a == b && a == c, "{kind:?} at a pace that is {pace}");
+    }
+}
+
+#[test]
+fn annotations_do_not_enter_the_digest() {
+    let [with, without] =
+        ["notes", "events"].map(|detail| Recording::of("demo", "core", &[format!("trace.detail={detail}")]));
+    assert!(with.events.len() > without.events.len());
+    assert_eq!(with.summary(), without.summary());
+}

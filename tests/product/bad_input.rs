@@ -1,0 +1,117 @@
+//! Wrong arguments, wrong files and runs that fail.
+
+use std::{
+    fs,
+    process::{Command, Stdio},
+    thread,
+    time::Duration,
+};
+
+use crate::{Desk, assert_has};
+
+#[test]
+fn bad_usage_is_status_2_and_names_the_cause() {
+    let desk = Desk::with_traces();
+    desk.write("s.toml", "extends = \"demo\"\n[cache]\ncapacty = \"5 items\"\n");
+    for (arguments, message) in [
+        ("run s.toml", "s.toml:3: cache.capacty: unknown key; did you mean `cache.capacity`?"),
+        ("run dmeo", "did you mean `demo`?"),
+        ("run demo --scheme cor", "--scheme: run.schemes: there is no scheme `cor`; did you mean `core`?"),
+        ("run demo --scheme core,core", "named twice"),
+        ("run demo --set radio.range=50", "--set: radio.range: `50` needs a unit"),
+        ("run demo --set hosts.count", "write key=value"),
+        ("run demo --set hosts.count=0", "from 1 to"),
+        ("run demo --out s.toml", "cannot make the folder s.toml"),
+        ("diff x/coca.ctrace x/core.ctrace --within maen=2", "did you mean `mean`?"),
+        ("diff x/coca.ctrace x/core.ctrace --query 99:1", "the hosts are 0 to 29"),
+        ("diff x/coca.ctrace x/core.ctrace --query 1:120", "there is no query 1:120"),
+        ("diff x x/core.ctrace", "x: this is a folder"),
+        ("view x x --print 80x24", "at most 4 traces"),
+        ("view x --print 0x0", "like 120x40"),
+        ("view x --print 80x24 --at never", "not a time"),
+        ("view x --print 80x24 --tab map", "overview, hosts"),
+        ("info gone.ctrace", "gone.ctrace"),
+    ] {
+        let ran = desk.expect(2, arguments);
+        assert!(ran.stderr.contains(message) && ran.stdout.is_empty(), "{arguments}\n{}", ran.stderr);
+    }
+    assert!(!desk.path("runs").exists());
+}
+
+#[test]
+fn a_file_that_is_no_trace_is_refused_by_name() {
+    let desk = Desk::with_traces();
+    for content in [&b""[..], b"host,item\n1,2\n"] {
+        desk.write("odd.ctrace", content);
+        for command in [
+            "info {}",
+            "audit {}",
+            "verify {}",
+            "export {} queries",
+            "diff x/coca.ctrace {}",
+            "view {} --print 80x24",
+        ] {
+            assert_has(
+                &desk.expect(2, &command.replace("{}", "odd.ctrace")).stderr,
+                &["odd.ctrace: not a cooplab trace"],
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
+    let desk = Desk::with_traces();
+    let whole = desk.read("x/core.ctrace");
+    for kept in [whole.len() - 1, whole.len() * 9 / 10, whole.len() / 10] {
+        desk.write("cut.ctrace", &whole[..kept]);
+        for command in [
+            "info cut.ctrace",
+            "audit cut.ctrace",
+            "export cut.ctrace caches",
+            "view cut.ctrace --print 80x24",
+        ] {
+            assert_has(&desk.expect(0, command).stderr, &["warning: cut.ctrace is cut short"]);
+        }
+        for command in
+            ["verify cut.ctrace", "diff cut.ctrace cut.ctrace", "diff x/core.ctrace cut.ctrace --within 100"]
+        {
+            assert_has(&desk.expect(1, command).stdout, &["cannot count as the same"]);
+        }
+    }
+}
+
+#[test]
+fn a_damaged_chunk_is_found_though_the_footers_agree() {
+    let desk = Desk::with_traces();
+    let mut bytes = desk.read("x/core.ctrace");
+    bytes[20_000] ^= 1;
+    desk.write("bad.ctrace", bytes);
+    for command in ["diff x/core.ctrace bad.ctrace", "verify bad.ctrace", "audit bad.ctrace"] {
+        assert_has(&desk.expect(1, command).stdout, &["checksum is wrong"]);
+    }
+}
+
+#[test]
+fn a_killed_or_failed_run_leaves_the_earlier_trace_intact() {
+    let desk = Desk::with_traces();
+    let earlier = desk.read("x/coca.ctrace");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
+    command
+        .args("run coca --scheme coca --set workload.queries=4000000000 --out".split(' '))
+        .arg(desk.path("x"));
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    while fs::metadata(desk.path("x/coca.ctrace.partial")).map_or(0, |file| file.len()) < 200_000
+        && child.try_wait().unwrap().is_none()
+    {
+        thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_has(&desk.ok("audit x/coca.ctrace.partial"), &["of its intact part"]);
+
+    fs::remove_file(desk.path("x/coca.ctrace.partial"))
+        .and_then(|()| fs::create_dir(desk.path("x/coca.ctrace.partial")))
+        .unwrap();
+    assert_has(&desk.expect(2, "run demo --scheme coca --out x").stderr, &["cannot write", "coca.ctrace"]);
+    assert!(desk.read("x/coca.ctrace") == earlier);
+}

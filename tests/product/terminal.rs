@@ -1,0 +1,168 @@
+//! The lab, driven by keys in a pseudo-terminal.
+
+use std::{fs, process::Command, time::Duration};
+
+use portable_pty::PtySize;
+use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+use vt100::MouseProtocolMode;
+
+use crate::{Desk, assert_has, pty::Pty};
+
+fn start(desk: &Desk, arguments: &str) -> Pty {
+    let mut pty = Pty::start(desk.0.path(), arguments, (140, 40));
+    pty.shows("Overview");
+    pty
+}
+
+fn signal(pty: &Pty, name: &str) {
+    let kill = format!("kill -{name} {}", pty.child.process_id().unwrap());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// Waits for the end, and checks that the terminal is as it was found.
+#[track_caller]
+fn ends_restored(pty: &mut Pty) {
+    pty.until("the main screen", |screen| !screen.alternate_screen() && !screen.hide_cursor());
+    let status = pty.child.wait().unwrap();
+    assert!(status.success(), "{status}: {}", pty.parser.screen().contents());
+    assert_eq!(pty.parser.screen().mouse_protocol_mode(), MouseProtocolMode::None);
+    assert_has(&format!("{:?}", pty.master.get_termios().unwrap().local_flags), &["ICANON", "ECHO"]);
+}
+
+#[test]
+fn the_bare_command_plays_demo_and_leaves_nothing_behind() {
+    let desk = Desk::new();
+    let mut pty = start(&desk, "");
+    pty.shows("A nocoop").shows("C core").shows("space pause").shows_no("simulating").shows_no("00:00.");
+    pty.keys(":1:30\r")
+        .shows("‖ 4×    01:30.000")
+        .keys("\x1b[C")
+        .shows("01:35.000")
+        .keys("hh")
+        .shows("01:25.000");
+    pty.keys("+l").shows("16×   01:45.000").keys("r").shows("◀ 16×").keys("g").shows("‖ 16×   00:00.000");
+    pty.keys("?").shows("step by one event").keys("x@12\r2").shows("host 12 awake");
+    ends_restored(pty.keys("q"));
+    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
+    let desk = Desk::with_traces();
+    let mut pty = start(&desk, "view x/coca.ctrace --at 100");
+    pty.keys("wcache.capacity=24\r").shows("`24` needs a unit");
+    pty.keys("wcore cache.capacity=24 items\r")
+        .shows("B core cache.capacity=24 items")
+        .shows("A, B differ")
+        .shows("01:40.000");
+    pty.keys("y").shows("s saves them").keys("sx/coca.ctrace\r").shows("is there already");
+    pty.keys("sx/big.ctrace\r").shows("saved 1 run").keys("@7\r2").shows("/24");
+    let command = "view x/coca.ctrace x/big.ctrace --at 100s --tab hosts --host 7";
+    pty.keys("y").shows(&format!("cooplab {command}"));
+    ends_restored(pty.keys(" q"));
+    assert_has(&desk.ok(&format!("{command} --print 140x40")), &["[Hosts]", "host 7", "01:40.000"]);
+    assert_eq!(
+        desk.json("info x/big.ctrace"),
+        desk.json("run x/core.ctrace --set cache.capacity=24items --no-trace")[0]
+    );
+}
+
+#[test]
+fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
+    let desk = Desk::with_traces();
+    let mut pty = start(&desk, "view x/coca.ctrace --at 100");
+    pty.keys("wworkload.queries=4000000000\r").shows("simulating 0%");
+    pty.until("figures in both columns", |screen| screen.contents().matches("latency").count() == 2);
+    pty.keys("x").shows("cancelled coca").shows_no("simulating");
+    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 1, "its temporary folder is gone");
+}
+
+#[test]
+fn the_picker_offers_presets_and_the_traces_nearby() {
+    let desk = Desk::new();
+    desk.ok("run demo --scheme core --seed 7 --out runs/mine");
+    let mut pty = start(&desk, "");
+    pty.keys("o")
+        .shows("Table 1")
+        .shows("runs/mine/core.ctrace")
+        .keys("k\r")
+        .shows("seed 7 · 30 hosts")
+        .shows("A core")
+        .shows_no("B coca");
+}
+
+#[test]
+fn the_mouse_is_a_toggle_and_a_signal_restores_the_terminal() {
+    let desk = Desk::with_traces();
+    for name in ["TERM", "INT", "HUP"] {
+        let mut pty = start(&desk, "view x --at 0");
+        assert_eq!(pty.parser.screen().mouse_protocol_mode(), MouseProtocolMode::None);
+        pty.keys("m")
+            .shows("mouse on")
+            .keys("\x1b[<0;138;1M")
+            .shows("[Diff]")
+            .keys("\x1b[<0;80;39M")
+            .shows_no("00:00.000 /");
+        signal(&pty, name);
+        ends_restored(&mut pty);
+    }
+}
+
+#[test]
+fn ctrl_z_gives_the_terminal_back_until_the_lab_goes_on() {
+    let desk = Desk::with_traces();
+    let mut pty = start(&desk, "view x --at 30");
+    pty.keys("m").shows("mouse on").keys("\x1a");
+    pty.until("the main screen", |screen| {
+        !screen.alternate_screen() && screen.mouse_protocol_mode() == MouseProtocolMode::None
+    });
+    // The signal to go on is lost if it comes before the stop.
+    while !pty.parser.screen().alternate_screen() {
+        signal(&pty, "CONT");
+        pty.listen(Duration::from_millis(100));
+    }
+    ends_restored(pty.shows("00:30.000").keys("\x03"));
+}
+
+#[test]
+fn nothing_is_drawn_while_paused() {
+    let desk = Desk::with_traces();
+    let mut pty = start(&desk, "view x/coca.ctrace --at 30");
+    pty.shows("q quit");
+    while pty.listen(Duration::from_millis(300)) {}
+    assert!(!pty.listen(Duration::from_millis(500)));
+}
+
+#[test]
+fn random_keys_at_random_sizes_never_panic() {
+    let keys: Vec<String> = ('!'..='~').filter(|key| !"qo".contains(*key)).map(String::from).collect();
+    let special = [
+        " ",
+        "\r",
+        "\r",
+        "\r",
+        "\t",
+        "\x7f",
+        "\x1b[A",
+        "\x1b[B",
+        "\x1b[C",
+        "\x1b[D",
+        "é",
+        "漢",
+        "\x1b[<0;9;9M",
+    ];
+    for seed in 0..3 {
+        let (desk, mut random) = (Desk::with_traces(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let mut pty = start(&desk, "view x");
+        for _ in 0..120 {
+            let most = if random.random_bool(0.3) { 3 } else { 120 };
+            let (cols, rows) = (random.random_range(1..=most), random.random_range(1..=most.min(50)));
+            pty.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+            for _ in 0..3 {
+                pty.keys(&keys[random.random_range(0..keys.len())]);
+            }
+            pty.keys(special[random.random_range(0..special.len())]).listen(Duration::from_millis(30));
+        }
+        ends_restored(pty.keys("\x03"));
+    }
+}
