@@ -22,7 +22,7 @@ const QUERIES: f64 = 2e6;
 fn main() {
     let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts = [("simulate", simulate as fn(&Path)), ("record", record), ("view", view)];
+    let parts = [("simulate", simulate as fn(&Path)), ("record", record), ("radio", radio), ("view", view)];
     for (name, part) in parts
         .into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))
@@ -142,6 +142,56 @@ fn record(folder: &Path) {
     report("opening that long trace in its middle", format!("{:.0} ms, {}", seconds * 1e3, megabytes(peak)));
 }
 
+/// The network of `ns2_speed.tcl`: a grid of 25 by 4 with servers in opposite corners, RTS on, no caches,
+/// and items of 3.5 KB for 200 s.
+fn radio(folder: &Path) {
+    let grid = |place: fn(u32) -> f64| {
+        (1..99).chain([0, 99]).map(|node| format!("{}m", place(node))).collect::<Vec<_>>().join(",")
+    };
+    let (x, y) =
+        (grid(|node| 21.0 + f64::from(node / 4) * 185.75), grid(|node| 21.0 + f64::from(node % 4) * 186.0));
+    let network = format!(
+        "run asymmetric --scheme nocoop --no-trace --json --set mobility.model=given --set mobility.x={x} --set mobility.y={y} \
+         --set radio.rts=true --set cache.capacity=0 --set catalog.size=3500B --set station.request_size=64B \
+         --set workload.pace=open --set workload.warmup=0 --set run.duration=200s"
+    );
+    for gap in [50, 5] {
+        let ours = || cooplab(folder, &format!("{network} --set workload.think={gap}s"));
+        let run = &serde_json::from_slice::<serde_json::Value>(&ours().output().unwrap().stdout).unwrap()[0];
+        let queries = run["queries"].as_f64().unwrap() + run["unfinished"].as_f64().unwrap();
+        let (seconds, peak) = (0..3).map(|_| measure(ours())).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+        let what = format!("a query every {gap} s from each host");
+        report(&what, format!("{:.0} queries a second, {}", queries / seconds, megabytes(peak)));
+        let Some(script) = yardstick("ns2_speed.tcl") else { continue };
+        let start = Instant::now();
+        let Ok(output) = Command::new("ns")
+            .arg(script)
+            .args(["0", "ns.tr", "1", &gap.to_string()])
+            .current_dir(folder)
+            .output()
+        else {
+            report("ns-2", "skipped: no `ns` on the path".into());
+            continue;
+        };
+        let (theirs, printed) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout));
+        let asked: f64 = printed
+            .split_whitespace()
+            .skip_while(|word| *word != "requests")
+            .nth(1)
+            .unwrap()
+            .parse()
+            .unwrap();
+        report(
+            "against ns-2",
+            format!(
+                "{:.1} times its {:.0} queries a second",
+                queries / seconds / (asked / theirs),
+                asked / theirs
+            ),
+        );
+    }
+}
+
 fn view(folder: &Path) {
     measure(cooplab(folder, "run coca --set station.push_share=0.3 --out v"));
     measure(cooplab(folder, "run coca --scheme core --out w"));
@@ -156,7 +206,7 @@ fn view(folder: &Path) {
         let process = pty.child.process_id().unwrap();
         if count != "one trace" {
             report(&format!("{count}: key to frame while pairing"), spread(frames(&mut pty, 0)));
-            pty.shows("A, B differ");
+            pty.shows("diffs A-B");
         }
         let seeks = (1..=60u64).map(|seek| {
             let seconds = seek * 23_459 % 35_000 + 3_600;

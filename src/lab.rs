@@ -7,11 +7,11 @@ use std::{
 
 use crate::{
     replay::{Recorder, Tally},
-    scenario::{Detail, Draft, SCHEME_PREFIX, Scenario, ScenarioError},
+    scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
     schemes,
     sim::{Entry, MODEL_VERSION, Remote, Stop},
     trace::{self, Header, Summary},
-    world::World,
+    world::{Unconnectable, World},
 };
 
 /// The schemes that this binary has.
@@ -31,6 +31,8 @@ pub struct Run {
 pub enum RunError {
     #[error("cannot write {}: {error}", path.display())]
     Write { path: PathBuf, error: io::Error },
+    #[error(transparent)]
+    World(#[from] Unconnectable),
     #[error("scheme {scheme}: {stop}")]
     Stopped { scheme: &'static str, stop: Stop },
 }
@@ -83,7 +85,8 @@ impl Run {
             name: self.scenario.name.clone(),
             scheme: self.scheme.name.into(),
             seed: self.scenario.run.seed,
-            hosts: self.scenario.hosts.count,
+            hosts: self.scenario.nodes(),
+            servers: self.scenario.servers(),
             scenario,
             inputs: Vec::new(),
         }
@@ -96,30 +99,32 @@ impl Run {
 
     /// Simulates without a trace.
     pub fn tally(&self, remote: &Remote) -> Result<Summary, RunError> {
-        let mut tally = Tally::new(self.scenario.hosts.count);
-        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario), &mut tally, remote);
+        let mut tally = Tally::new(self.scenario.nodes());
+        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, &mut tally, remote);
         ended.map(|()| tally.summary(&self.header())).map_err(|stop| self.stopped(stop))
     }
 
     /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.
     pub fn record(&self, path: &Path, remote: &Remote) -> Result<Summary, RunError> {
-        self.record_with(self.recorder(path)?, path, remote)
+        let (world, recorder) = self.prepare(path)?;
+        self.record_with(world, recorder, path, remote)
     }
 
-    /// Starts the trace `path`, which can be opened under its partial name from now on.
-    pub fn recorder(&self, path: &Path) -> Result<Recorder, RunError> {
-        let notes = self.scenario.trace.detail == Detail::Notes;
-        Recorder::create(path, self.header(), notes)
-            .map_err(|error| RunError::Write { path: path.into(), error })
+    /// Makes the world, and starts the trace `path`, which can be opened under its partial name from now on.
+    pub fn prepare(&self, path: &Path) -> Result<(World, Recorder), RunError> {
+        let world = World::new(&self.scenario)?;
+        let recorder = Recorder::create(path, self.header());
+        Ok((world, recorder.map_err(|error| RunError::Write { path: path.into(), error })?))
     }
 
     pub fn record_with(
         &self,
+        world: World,
         mut recorder: Recorder,
         path: &Path,
         remote: &Remote,
     ) -> Result<Summary, RunError> {
-        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario), &mut recorder, remote);
+        let ended = self.scheme.simulate(&self.scenario, world, &mut recorder, remote);
         let summary = recorder.close(ended.is_ok()).map_err(|error| {
             // A disk that is full needs its room back more than we need half a trace.
             let _ = fs::remove_file(trace::partial_path(path));

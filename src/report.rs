@@ -109,6 +109,7 @@ pub fn rows(runs: &[&Summary]) -> Vec<Row> {
     add("latency_by_source_ms.server.mean", "  from the server", Millis, &|run| {
         run.latency_by_source_ms.server.mean
     });
+    add("hops", "hops off the host", Ratio, &|run| run.hops);
     add("messages.per_query", "messages a query", Ratio, &|run| run.messages.per_query);
     add("messages.total", "messages", Count, &|run| Some(run.messages.total as f64));
     for kind in runs.iter().flat_map(|run| run.messages.by_kind.keys()).collect::<BTreeSet<_>>() {
@@ -116,7 +117,9 @@ pub fn rows(runs: &[&Summary]) -> Vec<Row> {
         add(&format!("messages.by_kind.{kind}"), &format!("  {kind}"), Count, &count);
     }
     add("messages.lost", "messages lost", Count, &|run| Some(run.messages.lost as f64));
+    add("messages.dropped", "packets dropped", Count, &|run| Some(run.messages.dropped as f64));
     add("messages.bytes", "bytes sent", Bytes, &|run| Some(run.messages.bytes as f64));
+    add("messages.bytes_on_air", "bytes on air", Bytes, &|run| Some(run.messages.bytes_on_air as f64));
     add("energy.per_query_mj", "energy a query", Joules, &|run| Some(run.energy.per_query_mj? / 1e3));
     rows
 }

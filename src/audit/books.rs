@@ -1,7 +1,7 @@
 //! The auditor's own account of a run, and its objections to each event.
 
 use std::{
-    collections::{HashMap, HashSet, VecDeque},
+    collections::{BTreeSet, HashMap, HashSet, VecDeque},
     sync::Arc,
 };
 
@@ -10,14 +10,15 @@ use hashlink::DefaultHashBuilder as Hasher;
 use super::Invariant::{self, Air, Capacity, Holding, Messages, Queries, Reach};
 use crate::{
     event::{
-        Cargo, Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Program, Query,
+        Cargo, Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Program, Query,
         Source, What,
     },
+    trace::Header,
     units::{Bytes, Time},
 };
 
 /// A host may pass on, answer with or store any of the last so many copies that reached it.
-const REMEMBERED_COPIES: usize = 256;
+const REMEMBERED_COPIES: usize = 1_024;
 /// Rounding may put a host this many metres beyond a range.
 const TOLERANCE: f64 = 1e-6;
 
@@ -38,25 +39,58 @@ pub struct Books {
 struct Account {
     device: Option<Device>,
     leg: Option<Leg>,
+    is_server: bool,
     asleep: bool,
     awake_since: Time,
     asked: u32,
     open: HashMap<u32, Query, Hasher>,
     cache: HashMap<ItemId, Bytes, Hasher>,
     cached: Bytes,
-    copies: VecDeque<Cargo>,
+    /// The latest first.
+    copies: VecDeque<Copy>,
+}
+
+/// A copy that has reached a host in whole or in part, or that it has taken from its own cache.
+#[derive(Clone)]
+struct Copy {
+    cargo: Cargo,
+    /// The fragments that have come, until all have.
+    parts: Option<BTreeSet<u32>>,
 }
 
 impl Account {
-    fn receive(&mut self, copy: Cargo) {
+    fn receive(&mut self, cargo: Cargo, part: Part) {
+        let known =
+            (part.last > 0).then(|| self.copies.iter().position(|copy| copy.cargo == cargo)).flatten();
+        let mut copy = known
+            .and_then(|place| self.copies.remove(place))
+            .unwrap_or(Copy { cargo, parts: Some(BTreeSet::new()) });
+        copy.parts.take_if(|parts| {
+            part.last == 0 || (parts.insert(part.index) && parts.len() > part.last as usize)
+        });
         self.copies.truncate(REMEMBERED_COPIES);
         self.copies.push_front(copy);
+    }
+
+    fn has_whole(&self, wanted: impl Fn(Cargo) -> bool) -> bool {
+        self.copies.iter().any(|copy| copy.parts.is_none() && wanted(copy.cargo))
+    }
+
+    fn has_part(&self, cargo: Cargo, part: Part) -> bool {
+        self.copies.iter().any(|copy| {
+            copy.cargo == cargo && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
+        })
+    }
+
+    fn holds(&self, item: ItemId) -> bool {
+        self.is_server || self.cache.contains_key(&item)
     }
 }
 
 impl Books {
-    pub fn new(hosts: u32) -> Self {
-        Self { hosts: vec![Account::default(); hosts as usize], ..Self::default() }
+    pub fn new(header: &Header) -> Self {
+        let account = |host| Account { is_server: host >= header.clients(), ..Account::default() };
+        Self { hosts: (0..header.hosts).map(account).collect(), ..Self::default() }
     }
 
     fn require(&mut self, holds: bool, invariant: Invariant, problem: &'static str) {
@@ -78,7 +112,7 @@ impl Books {
             What::Program(program) => self.programs = [self.programs[1].take(), Some(program.clone())],
             What::Answer { query, outcome } => self.answer(query, outcome),
             What::Send(message) => self.send(message),
-            What::Arrive { message, waited, hearers } => {
+            What::Arrive { message, waited, hearers, .. } => {
                 self.arrive(message, message.sent + *waited, hearers)
             }
             What::Lose { message, .. } => self.end_message(message),
@@ -87,7 +121,11 @@ impl Books {
                 self.require(none_open || *ending == Ending::TimeUp, Queries, "a query is still open");
                 self.ended = true;
             }
-            What::Open { .. } | What::Tune { .. } | What::Note(_) => {}
+            What::Open { .. }
+            | What::Tune { .. }
+            | What::Note(_)
+            | What::Discard { .. }
+            | What::Frame { .. } => {}
             _ => {
                 let host = self.hosts.get_mut(event.host.index());
                 let done = host.map_or(Err((Reach, "only a host can do that")), |host| host.enter(event));
@@ -106,10 +144,10 @@ impl Books {
         let (holds, invariant, problem) = match outcome.source {
             Source::Local => (host.cache.contains_key(&query.item), Holding, "the item is not in its cache"),
             Source::Peer | Source::Server => {
-                (host.copies.contains(&copy), Holding, "no such copy reached the host")
+                (host.has_whole(|whole| whole == copy), Holding, "no whole copy reached the host")
             }
             Source::Broadcast => {
-                host.receive(copy);
+                host.receive(copy, Part::default());
                 (on_air, Air, "no slot with the item lies between the query and now, ending now")
             }
             Source::Failed => (true, Queries, ""),
@@ -137,9 +175,8 @@ impl Books {
         let fresh = self.under_way.insert(message.id, *message).is_none();
         self.require(fresh, Messages, "a message with its id is still under way");
         let Some(sender) = self.hosts.get(message.from.index()) else { return };
-        let has = |copy: Cargo| match copy.provider == message.from {
-            true => sender.cache.contains_key(&copy.item),
-            false => sender.copies.contains(&copy),
+        let has = |copy: Cargo| {
+            (copy.provider == message.from && sender.holds(copy.item)) || sender.has_part(copy, message.part)
         };
         let (awake, has_cargo) = (!sender.asleep, message.cargo.is_none_or(has));
         self.require(awake, Reach, "the sender is asleep");
@@ -165,7 +202,7 @@ impl Books {
             self.require(self.in_range(message.from, *hearer), Reach, "a hearer is out of range");
             let Some(host) = self.hosts.get_mut(hearer.index()) else { continue };
             let awake = heard_whole(host);
-            message.cargo.into_iter().for_each(|copy| host.receive(copy));
+            message.cargo.into_iter().for_each(|copy| host.receive(copy, message.part));
             self.require(awake, Reach, "a hearer slept meanwhile");
         }
     }
@@ -209,10 +246,14 @@ impl Account {
                     "its cache has no room for it",
                 )?;
                 require(
-                    self.copies.iter().any(|copy| copy.item == item),
+                    self.has_whole(|copy| copy.item == item),
                     Holding,
-                    "the item never reached it",
+                    "the whole item never reached it",
                 )?;
+            }
+            What::Serve { item, .. } => {
+                self.receive(Cargo { item, provider: event.host }, Part::default());
+                require(self.holds(item), Holding, "the item is not in its cache")?;
             }
             What::Evict { item, .. } => {
                 let size = self.cache.remove(&item).ok_or((Holding, "the item is not in its cache"))?;

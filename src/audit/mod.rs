@@ -89,7 +89,7 @@ impl Findings {
 
 /// Checks all events of `trace`, or of its intact part.
 pub fn audit(trace: &Trace) -> Result<Findings, TraceError> {
-    let (mut books, mut tally) = (Books::new(trace.header.hosts), Tally::new(trace.header.hosts));
+    let (mut books, mut tally) = (Books::new(&trace.header), Tally::new(trace.header.hosts));
     let mut findings = Findings::default();
     trace.for_each_chunk(|events| {
         findings.check(&mut books, events, &trace.names);

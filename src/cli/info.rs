@@ -28,8 +28,10 @@ impl Args {
             return console::print_json(&summary).map(|()| Status::Fine);
         }
         let mut facts = Table::new(2, ["trace", &console::shown(&self.file)]);
-        let (hosts, chunks) =
-            (text::counted(header.hosts.into(), "host"), text::counted(trace.chunk_count() as u64, "chunk"));
+        let (hosts, chunks) = (
+            text::counted(header.clients().into(), "host"),
+            text::counted(trace.chunk_count() as u64, "chunk"),
+        );
         let (size, keyframes) = (
             text::bytes(self.file.metadata()?.len()),
             text::counted(trace.keyframes().len() as u64, "keyframe"),

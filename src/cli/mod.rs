@@ -24,10 +24,14 @@ use crate::lab::Lab;
 #[derive(Parser)]
 #[command(
     name = "cooplab",
+    args_conflicts_with_subcommands = true,
     version,
     after_help = "Exit status: 0 fine or the same; 1 differs, or an invariant is broken; 2 bad usage or input."
 )]
 struct Cli {
+    /// Draw the lab with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -61,9 +65,9 @@ impl Status {
 
 /// Runs the `cooplab` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let lab = Lab::default();
-    let result = match Cli::parse().command {
-        None => view::Args::demo().execute(&lab),
+    let (cli, lab) = (Cli::parse(), Lab::default());
+    let result = match cli.command {
+        None => view::Args::demo(cli.ascii).execute(&lab),
         Some(Command::View(args)) => args.execute(&lab),
         Some(Command::Run(args)) => args.execute(&lab),
         Some(Command::Diff(args)) => args.execute(),

@@ -13,6 +13,7 @@ use crate::{
     sim::Remote,
     text,
     trace::Summary,
+    tui::MOST_COLUMNS,
 };
 
 /// Simulate a scenario under each of its schemes, and compare them
@@ -68,7 +69,7 @@ impl Args {
                 "{}, seed {}, {}",
                 header.name,
                 header.seed,
-                text::counted(header.hosts.into(), "host")
+                text::counted(header.clients().into(), "host")
             );
             console::print(format!(
                 "{title}\n\n{}",
@@ -82,8 +83,12 @@ impl Args {
             );
         }
         if let Some(folder) = folder {
-            let folder = console::shown(&folder);
-            console::say("traces", format!("cooplab view {}", shlex::try_quote(&folder)?));
+            let paths: Vec<String> =
+                runs.iter().take(MOST_COLUMNS).map(|run| console::shown(&run.path_in(&folder))).collect();
+            console::say(
+                "to play",
+                format!("cooplab view {}", shlex::try_join(paths.iter().map(String::as_str))?),
+            );
         }
         Ok(Status::Fine)
     }

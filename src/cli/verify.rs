@@ -63,7 +63,7 @@ impl Args {
             let arguments: Vec<String> = to_bless.into_iter().chain(inputs).collect();
             let arguments = shlex::try_join(arguments.iter().map(String::as_str))?;
             console::print(format!(
-                "If you can say why they moved, accept them with:\n  cooplab verify --bless {arguments}\n"
+                "If you can say why they differ, replace them with:\n  cooplab verify --bless {arguments}\n"
             ))?;
         }
         Ok(if bad > 0 { Status::BadInput } else { Status::fine_if(differing == 0) })
@@ -85,6 +85,12 @@ impl Args {
         if self.bless {
             run.record(path, remote)?;
             return Ok((Status::Fine, format!("blessed  {shown}{model}\n")));
+        }
+        if let Some(flaw) = &golden.flaw {
+            return Ok((
+                Status::Differs,
+                format!("DIFFERS  {shown} is {flaw}, so it cannot count as the same; get a whole copy\n"),
+            ));
         }
         if footer_lies {
             return Ok((

@@ -54,10 +54,10 @@ impl FromStr for Size {
 }
 
 impl Args {
-    pub fn demo() -> Self {
+    pub fn demo(ascii: bool) -> Self {
         Self {
             sources: vec!["demo".into()],
-            opening: Opening::default(),
+            opening: Opening { ascii, ..Opening::default() },
             print: None,
             svg: false,
             changes: Changes::default(),

@@ -26,11 +26,11 @@ impl Bench {
             .tempdir()
             .context("cannot make a temporary folder")?;
         let (path, remote) = (run.path_in(folder.path()), Arc::new(Remote::default()));
-        let recorder = run.recorder(&path)?;
+        let (world, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
         let thread = thread::spawn({
             let (path, remote) = (path.clone(), remote.clone());
-            move || run.record_with(recorder, &path, &remote)
+            move || run.record_with(world, recorder, &path, &remote)
         });
         Ok(Column::growing(
             trace,

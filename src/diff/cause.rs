@@ -93,6 +93,14 @@ fn same_source(trails: [&Trail; 2], outcomes: [Outcome; 2], letters: [char; 2]) 
     let deeds = [0, 1].map(|side| deed(trails[side], outcomes[side]));
     let both = match &deeds {
         _ if outcomes[0].source == Source::Local => return "Both had it in their own cache.".into(),
+        _ if outcomes[0].source == Source::Failed => {
+            let [a, b] = trails.map(|trail| why_failed(trail).words);
+            return if a == b {
+                format!("Both failed: {a}.")
+            } else {
+                format!("Both failed. In {}, {a}; in {}, {b}.", letters[0], letters[1])
+            };
+        }
         [a, b] if a == b => format!("Both {a}"),
         [a, b] => format!("{} {a} and {} {b}", letters[0], letters[1]),
     };
@@ -109,7 +117,11 @@ fn same_source(trails: [&Trail; 2], outcomes: [Outcome; 2], letters: [char; 2]) 
             let [lag, spent, against] = [latencies[slow] - latencies[1 - slow], time, in_quick(&label)]
                 .map(|time| text::millis(time.millis()));
             let chancy = label.starts_with("queueing") || label.ends_with("index") || label.ends_with("air");
-            let drift = if chancy { drift(trails, letters) } else { String::new() };
+            let mut drift = if chancy { drift(trails, letters) } else { String::new() };
+            let [a, b] = trails.map(|trail| trail.scene.program.as_ref().map(|program| &program.slots));
+            if a != b && chancy && label.starts_with("waiting") {
+                drift.insert_str(0, " Their stations air different programs.");
+            }
             format!(
                 "{both}. {} took {lag} longer, above all in {label} ({spent} against {against}).{drift}",
                 letters[slow]
@@ -124,8 +136,12 @@ impl Trail {
     }
 
     fn loss(&self, event: &Event) -> Option<Reason> {
-        let What::Lose { message, reason } = &event.what else { return None };
         let names = &self.trace.names;
+        if let What::Discard { reason, .. } = event.what {
+            let words = format!("{} dropped a packet ({})", names.who(event.host), names.word(reason));
+            return Some(Reason { time: event.time, host: event.host, ..self.reason(words) });
+        }
+        let What::Lose { message, reason, .. } = &event.what else { return None };
         let words = format!(
             "`{}` from {} was lost ({})",
             names.word(message.kind),
@@ -158,7 +174,8 @@ fn why_not_on_air(trail: &Trail) -> Reason {
 /// Why `holder`, which had the item in the other trace, did not provide it in `trail`.
 fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
     let (names, query) = (&trail.trace.names, trail.query);
-    let (who, item) = (names.who(holder), names.item(query.item));
+    let who = names.who(holder) + if holder == query.id.host { ", which asked," } else { "" };
+    let item = names.item(query.item);
     let about = |words: String, time: Time| Reason { words, time, host: holder, hangs_on_timing: true };
     if holder != query.id.host
         && trail.sends().all(|message| [Some(message.from), message.to].contains(&Some(HostId::STATION)))
@@ -198,6 +215,11 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         .any(|event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&holder)));
     let places = [query.id.host, holder].map(|host| trail.scene.place(host, query.asked));
     let words = match places {
+        _ if trail.scene.pull_channels.is_none()
+            && trail.sends().all(|message| message.to != Some(holder)) =>
+        {
+            format!("{who} was not on the request's way")
+        }
         _ if heard => format!("{who} held item {item} and heard the request, but did not send it"),
         _ if trail.scene.linked(query.id.host, holder, query.asked) => {
             format!("the request did not reach {who}")

@@ -1,13 +1,13 @@
 //! A query's story as a sequence chart: a lane for each party, and a row for each step.
 
-use super::Trail;
+use super::{Trail, hops};
 use crate::{
     event::{Event, HostId, Message, Source, Tuning, What},
     text,
     units::Time,
 };
 
-pub struct Chart {
+struct Chart {
     /// The asker first, and the station last if it takes part.
     lanes: Vec<(HostId, String)>,
     steps: Vec<Step>,
@@ -34,8 +34,13 @@ pub enum Mark {
     End(Source),
 }
 
+/// The rows of the chart that suits `trail`, for a room of `width`.
+pub fn chart(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
+    if hops::is_far_flung(trail) { hops::rows(trail, width) } else { Chart::of(trail).rows(width) }
+}
+
 impl Chart {
-    pub fn of(trail: &Trail) -> Self {
+    fn of(trail: &Trail) -> Self {
         let steps: Vec<Step> = trail.events.iter().filter_map(|event| step(trail, event)).collect();
         let addressees = trail.sends().filter_map(|message| message.to);
         let air = trail.end.map(|(_, outcome)| outcome.provider);
@@ -58,7 +63,7 @@ impl Chart {
     }
 
     /// The rows, with as many lanes as leave room for labels in `width`. Other hosts share one lane.
-    pub fn rows(&self, width: usize) -> Vec<(Mark, String)> {
+    fn rows(&self, width: usize) -> Vec<(Mark, String)> {
         let pitch = if width < 48 { 3 } else { 5 };
         let (mut lanes, most) = (self.lanes.clone(), (width.saturating_sub(26) / pitch).max(3));
         let mut shared = 0;
@@ -133,6 +138,7 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
         What::Evict { item, reason, .. } => {
             (Mark::Aside, vec![], format!("evicts {}: {}", names.item(*item), names.word(*reason)))
         }
+        What::Discard { reason, .. } => (Mark::Aside, vec![], format!("drops it: {}", names.word(*reason))),
         What::Store { item, .. } => (Mark::Aside, vec![], format!("stores {}", names.item(*item))),
         _ => return None,
     };

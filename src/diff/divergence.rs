@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::{
-    event::{Event, Kind, Names, What, Word},
+    event::{Event, Names, What, Word},
     trace::{Trace, TraceError},
 };
 
@@ -92,7 +92,7 @@ impl<'a> Stream<'a> {
 
     fn next(&mut self) -> Result<Option<Event>, TraceError> {
         loop {
-            let event = self.events.find(|event| event.kind() != Kind::Note);
+            let event = self.events.find(|event| !event.kind().is_detail());
             if event.is_some() || self.next_chunk == self.trace.chunk_count() {
                 return Ok(event);
             }

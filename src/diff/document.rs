@@ -1,6 +1,6 @@
 //! A diff for people, as plain text or Markdown.
 
-use super::{Chart, Diff, Explanation, Pair, Pairing, Trail, Verdict, divergence, setup_differences};
+use super::{Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, setup_differences};
 use crate::{
     event::{Names, Source},
     report::Unit,
@@ -210,7 +210,7 @@ pub fn query_document(trails: [&Trail; 2], explanation: &Explanation) -> Documen
             .latency()
             .map_or("never ends".into(), |latency| format!("takes {}", text::millis(latency.millis())));
         let mut lines: Vec<String> =
-            Chart::of(trail).rows(90).into_iter().map(|(_, row)| row.trim_end().into()).collect();
+            chart(trail, 90).into_iter().map(|(_, row)| row.trim_end().into()).collect();
         let parts: Vec<String> = trail
             .parts()
             .iter()

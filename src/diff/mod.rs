@@ -4,6 +4,7 @@ mod cause;
 mod chart;
 mod divergence;
 mod document;
+mod hops;
 mod json;
 mod pairing;
 mod setup;
@@ -14,7 +15,7 @@ mod trail;
 
 pub use self::{
     cause::{Explanation, explain},
-    chart::{Chart, Mark},
+    chart::{Mark, chart},
     divergence::{Divergence, line},
     document::{Document, pairing_table, query_document},
     json::query_json,

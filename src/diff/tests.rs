@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{Chart, Diff, Divergence, Pairing, Tolerances, Trail, Unpairable, Verdict, explain};
+use super::{Diff, Divergence, Pairing, Tolerances, Trail, Unpairable, Verdict, chart, explain};
 use crate::{
     event::{Event, HostId, QueryId, Source},
     stories::{Recording, Story, Told, random_runs, seeded},
@@ -99,7 +99,7 @@ fn a_latency_splits_into_what_was_waited_for() {
 
 #[test]
 fn a_chart_has_a_lane_for_each_party() {
-    let rows = Chart::of(&trail(&holder("coca").ask(5.0, 0, 7).tell(), 0, 0)).rows(80);
+    let rows = chart(&trail(&holder("coca").ask(5.0, 0, 7).tell(), 0, 0), 80);
     let expected = [
         "    ms 0    1    ",
         "     0 ○    │ wants item 7",

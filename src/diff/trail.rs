@@ -104,12 +104,13 @@ impl Trail {
 
     /// A message that reached `host` just at `time`, one with the item if there is any, and its wait.
     fn arrival(&self, host: HostId, time: Time) -> Option<(&Message, Time)> {
-        let arrivals = self.events.iter().filter(|event| event.time == time).filter_map(|event| match &event
-            .what
-        {
-            What::Arrive { message, waited, hearers } if hearers.contains(&host) => Some((message, *waited)),
-            _ => None,
-        });
+        let arrivals =
+            self.events.iter().filter(|event| event.time == time).filter_map(|event| match &event.what {
+                What::Arrive { message, waited, hearers, .. } if hearers.contains(&host) => {
+                    Some((message, *waited))
+                }
+                _ => None,
+            });
         let decided_by_index = self.tunings().any(|(at, _)| at == time);
         // A host that pulls at that instant was not moved by a peer's empty-handed response.
         let pulls = self
@@ -129,12 +130,23 @@ impl Trail {
         let past = self.events.iter().rev().filter(|event| event.time < time);
         if host != self.query.id.host {
             let reached = |event: &&Event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&host));
-            ("handling".into(), past.clone().find(reached).map_or(self.query.asked, |event| event.time))
+            (
+                "held on the way".into(),
+                past.clone().find(reached).map_or(self.query.asked, |event| event.time),
+            )
         } else if self.tunings().any(|(at, tuning)| at == time && tuning != Tuning::Index) {
             ("waiting for the index".into(), self.last_tuning(time))
         } else {
             let sent = self.sends().rfind(|message| message.from == host && message.sent < time);
-            ("waiting for peers".into(), sent.map_or(self.query.asked, |message| message.sent))
+            (
+                if self.scene.pull_channels.is_some() {
+                    "waiting for peers"
+                } else {
+                    "waiting for a time-out"
+                }
+                .into(),
+                sent.map_or(self.query.asked, |message| message.sent),
+            )
         }
     }
 }

@@ -81,21 +81,35 @@ impl Digester {
                 let whence = pair(outcome.provider.0, outcome.hops);
                 self.put([time, head, pair(query.id.number, outcome.source as u32), whence]);
             }
-            What::Send(Message { kind, to, bytes, query, cargo, warmup, .. }) => {
+            What::Send(Message { kind, to, bytes, query, cargo, warmup, part, .. }) => {
                 let flags = u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
                 let cargo = cargo.map_or(NONE, |cargo| pair(cargo.item.0, cargo.provider.0));
-                self.put([time, head, pair(to.unwrap_or(HostId(0)).0, flags), bytes.0, cause(*query), cargo]);
+                self.put([
+                    time,
+                    head,
+                    pair(to.unwrap_or(HostId(0)).0, flags),
+                    bytes.0,
+                    cause(*query),
+                    cargo,
+                    pair(part.index, part.last),
+                ]);
             }
-            What::Arrive { message, waited, hearers } => {
-                self.put([time, head, message.id.0, waited.0, hearers.len() as u64]);
+            What::Arrive { message, waited, hearers, aired } => {
+                self.put([time, head, message.id.0, waited.0, aired.0, hearers.len() as u64]);
                 hearers.iter().for_each(|hearer| self.put([hearer.0.into()]));
             }
-            What::Lose { message, reason } => self.put([time, head, message.id.0, reason.0.into()]),
+            What::Lose { message, reason, aired } => {
+                self.put([time, head, message.id.0, reason.0.into(), aired.0])
+            }
             What::Store { item, size, query } => self.put([time, head, item.0.into(), size.0, cause(*query)]),
             What::Evict { item, reason, query } => {
                 self.put([time, head, pair(item.0, reason.0.into()), cause(*query)])
             }
-            What::Note(_) => {}
+            What::Serve { item, query } => self.put([time, head, item.0.into(), cause(*query)]),
+            What::Discard { reason, query, warmup } => {
+                self.put([time, head, pair(reason.0.into(), (*warmup).into()), cause(*query)])
+            }
+            What::Note(_) | What::Frame { .. } => {}
             What::End(ending) => self.put([time, head, *ending as u64]),
         }
     }

@@ -64,16 +64,19 @@ pub enum What {
     },
     /// The message is handed to the radio.
     Send(Message),
-    /// Its transmission ends. It had `waited` for the channel, and was on air for the rest.
+    /// Its transmission ends. It had `waited` for the channel, and was on air for the rest. `aired` is
+    /// all that it put on air, with the MAC's headers, handshakes and repeats.
     Arrive {
         message: Message,
         waited: Time,
         hearers: Hearers,
+        aired: Bytes,
     },
     /// It will never arrive.
     Lose {
         message: Message,
         reason: Word,
+        aired: Bytes,
     },
     Store {
         item: ItemId,
@@ -88,6 +91,23 @@ pub enum What {
     /// An annotation: shown to people, but no part of the digest or of any figure.
     Note(Note),
     End(Ending),
+    /// The host takes a copy from its cache, to send it later or in pieces.
+    Serve {
+        item: ItemId,
+        query: Option<QueryId>,
+    },
+    /// The host drops a packet that is not on any link.
+    Discard {
+        reason: Word,
+        query: Option<QueryId>,
+        warmup: bool,
+    },
+    /// A frame of the MAC goes on air. Like a note, it is no part of the digest or of any figure.
+    Frame {
+        kind: Label,
+        to: Option<HostId>,
+        airtime: Time,
+    },
 }
 
 /// The hosts that received a message, in rising order.
@@ -176,6 +196,14 @@ pub struct Message {
     pub query: Option<QueryId>,
     pub cargo: Option<Cargo>,
     pub warmup: bool,
+    pub part: Part,
+}
+
+/// Which fragment of a packet a message is, counted from 0. The default is a whole packet.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Part {
+    pub index: u32,
+    pub last: u32,
 }
 
 /// A copy of an item on its way from the host or station that gave it.
@@ -242,21 +270,29 @@ pub enum Kind {
     Evict,
     Note,
     End,
+    Serve,
+    Discard,
+    Frame,
 }
 
 impl Kind {
-    pub const ALL: [Self; 17] = {
+    pub const ALL: [Self; 20] = {
         use Kind::*;
         [
             Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
-            Evict, Note, End,
+            Evict, Note, End, Serve, Discard, Frame,
         ]
     };
+
+    /// Whether `trace.detail` decides if such events are recorded.
+    pub fn is_detail(self) -> bool {
+        matches!(self, Self::Note | Self::Frame)
+    }
 
     pub fn name(self) -> &'static str {
         [
             "join", "move", "link", "sleep", "wake", "open", "program", "ask", "tune", "answer", "send",
-            "arrive", "lose", "store", "evict", "note", "end",
+            "arrive", "lose", "store", "evict", "note", "end", "serve", "discard", "frame",
         ][self as usize]
     }
 }
@@ -281,6 +317,9 @@ impl Event {
             What::Evict { .. } => Kind::Evict,
             What::Note(_) => Kind::Note,
             What::End(_) => Kind::End,
+            What::Serve { .. } => Kind::Serve,
+            What::Discard { .. } => Kind::Discard,
+            What::Frame { .. } => Kind::Frame,
         }
     }
 
@@ -296,7 +335,10 @@ impl Event {
         match &self.what {
             What::Ask(query) | What::Answer { query, .. } => Some(query.id),
             What::Tune { query, .. } => Some(*query),
-            What::Store { query, .. } | What::Evict { query, .. } => *query,
+            What::Store { query, .. }
+            | What::Evict { query, .. }
+            | What::Serve { query, .. }
+            | What::Discard { query, .. } => *query,
             _ => self.message()?.query,
         }
     }
@@ -304,7 +346,7 @@ impl Event {
     pub fn item(&self) -> Option<ItemId> {
         match &self.what {
             What::Ask(query) | What::Answer { query, .. } => Some(query.item),
-            What::Store { item, .. } | What::Evict { item, .. } => Some(*item),
+            What::Store { item, .. } | What::Evict { item, .. } | What::Serve { item, .. } => Some(*item),
             What::Note(Note { subject: Subject::Entry(item), .. }) => Some(*item),
             _ => Some(self.message()?.cargo?.item),
         }
@@ -314,7 +356,7 @@ impl Event {
     pub fn involves(&self, host: HostId) -> bool {
         self.host == host
             || match &self.what {
-                What::Link { peer, .. } => *peer == host,
+                What::Link { peer, .. } | What::Frame { to: Some(peer), .. } => *peer == host,
                 What::Answer { outcome, .. } => outcome.provider == host,
                 What::Arrive { hearers, .. } => hearers.contains(&host),
                 _ => self.message().is_some_and(|message| message.to == Some(host)),
@@ -324,7 +366,9 @@ impl Event {
     /// The message kind and the reason, where the event has them.
     pub fn words(&self) -> [Option<Word>; 2] {
         let reason = match self.what {
-            What::Lose { reason, .. } | What::Evict { reason, .. } => Some(reason),
+            What::Lose { reason, .. } | What::Evict { reason, .. } | What::Discard { reason, .. } => {
+                Some(reason)
+            }
             _ => None,
         };
         [self.message().map(|message| message.kind), reason]
@@ -337,7 +381,9 @@ impl Event {
         {
             message.kind = word(message.kind);
         }
-        if let What::Lose { reason, .. } | What::Evict { reason, .. } = &mut self.what {
+        if let What::Lose { reason, .. } | What::Evict { reason, .. } | What::Discard { reason, .. } =
+            &mut self.what
+        {
             *reason = word(*reason);
         }
     }
@@ -351,6 +397,6 @@ pub trait Sink {
     /// Takes the next events and leaves `events` empty. An error stops the run.
     fn accept(&mut self, events: &mut Vec<Event>) -> std::io::Result<()>;
 
-    /// Whether annotations are worth making.
-    fn wants_notes(&self) -> bool;
+    /// Whether annotations and frames are worth making, if the scenario asks for them.
+    fn wants_detail(&self) -> bool;
 }

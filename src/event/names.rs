@@ -19,6 +19,9 @@ pub struct Names {
     pub labels: Vec<String>,
     pub hosts: Vec<String>,
     pub items: Vec<String>,
+    /// The hosts from this one on are servers. The header says so, not a record of names.
+    #[serde(skip)]
+    pub first_server: Option<HostId>,
 }
 
 impl Names {
@@ -55,9 +58,18 @@ impl Names {
         }
     }
 
-    /// `host 17`, or `the station`.
+    pub fn is_server(&self, host: HostId) -> bool {
+        host != HostId::STATION && self.first_server.is_some_and(|first| host >= first)
+    }
+
+    /// `host 17`, `server 98`, or `the station`.
     pub fn who(&self, host: HostId) -> String {
-        format!("{} {}", if host == HostId::STATION { "the" } else { "host" }, self.host(host))
+        let role = match host {
+            HostId::STATION => "the",
+            _ if self.is_server(host) => "server",
+            _ => "host",
+        };
+        format!("{role} {}", self.host(host))
     }
 
     pub fn item(&self, item: ItemId) -> String {

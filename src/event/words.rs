@@ -46,25 +46,25 @@ impl Event {
                 names.query(query.id)
             ),
             What::Send(message) => format!(
-                "{who} sends `{}` to {} ({}{}{})",
-                names.word(message.kind),
+                "{who} sends {} to {} ({}{}{})",
+                message.title(names),
                 message.addressee(names),
                 text::bytes(message.bytes.0),
                 message.cargo.map(|cargo| format!(", item {}", names.item(cargo.item))).unwrap_or_default(),
                 message.query.map(|query| format!(", query {}", names.query(query))).unwrap_or_default()
             ),
-            What::Arrive { message, waited, hearers } => format!(
-                "`{}` from {who} reaches {}{}",
-                names.word(message.kind),
+            What::Arrive { message, waited, hearers, .. } => format!(
+                "{} from {who} reaches {}{}",
+                message.title(names),
                 names.audience(hearers),
                 match *waited {
                     Time::ZERO => String::new(),
                     _ => format!(", after {} in a queue", text::millis(waited.millis())),
                 }
             ),
-            What::Lose { message, reason } => {
-                let (kind, to) = (names.word(message.kind), message.addressee(names));
-                format!("`{kind}` from {who} to {to} is lost: {}", names.word(*reason))
+            What::Lose { message, reason, .. } => {
+                let (kind, to) = (message.title(names), message.addressee(names));
+                format!("{kind} from {who} to {to} is lost: {}", names.word(*reason))
             }
             What::Store { item, size, .. } => {
                 format!("{who} stores item {} ({})", names.item(*item), text::bytes(size.0))
@@ -78,6 +78,12 @@ impl Event {
                 names.label(note.key),
                 note.value.map_or("cleared".into(), |value| value.describe(names))
             ),
+            What::Serve { item, .. } => format!("{who} serves item {}", names.item(*item)),
+            What::Discard { reason, .. } => format!("{who} drops a packet: {}", names.word(*reason)),
+            What::Frame { kind, to, airtime } => {
+                let to = to.map(|to| format!(" to {}", names.who(to))).unwrap_or_default();
+                format!("{who} airs {}{to} for {}", names.label(*kind), text::millis(airtime.millis()))
+            }
             What::End(Ending::LastQuery) => "the run ends with its last query".into(),
             What::End(Ending::TimeUp) => "the run's time is up".into(),
         }
@@ -131,6 +137,16 @@ impl Tuning {
 }
 
 impl Message {
+    /// Its kind, and which fragment it is.
+    pub fn title(&self, names: &Names) -> String {
+        let [part, parts] = [self.part.index, self.part.last].map(|index| u64::from(index) + 1);
+        format!(
+            "`{}`{}",
+            names.word(self.kind),
+            if parts > 1 { format!(" {part}/{parts}") } else { String::new() }
+        )
+    }
+
     pub fn addressee(&self, names: &Names) -> String {
         self.to.map_or("everyone in range".into(), |to| names.who(to))
     }

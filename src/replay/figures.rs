@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Latencies, energy};
 use crate::{
-    event::{HostId, Message, Names, Query, Source},
+    event::{HostId, Message, Names, Outcome, Query, Source},
     trace::{BySource, Energy, Messages, Served, Summary, Traffic},
     units::{Bytes, Time},
 };
@@ -22,6 +22,10 @@ pub struct Figures {
     pub from_station: Traffic,
     /// Of what hosts sent.
     pub lost: u64,
+    pub dropped: u64,
+    pub aired: Bytes,
+    /// The sum over the answered queries.
+    pub hops: u64,
     pub hosts: Vec<HostFigures>,
 }
 
@@ -91,7 +95,13 @@ impl Figures {
     }
 
     #[inline]
-    pub(super) fn count_answer(&mut self, query: &Query, source: Source, latency: Time) {
+    pub(super) fn count_answer(
+        &mut self,
+        query: &Query,
+        Outcome { source, hops, .. }: Outcome,
+        latency: Time,
+    ) {
+        add(&mut self.hops, hops.into());
         match self.latencies.get_mut(source as usize) {
             Some(latencies) => latencies.record(latency),
             None => add(&mut self.failed, 1),
@@ -145,6 +155,9 @@ impl Figures {
             kinds: self.kinds.iter().enumerate().map(kind).collect(),
             from_station: self.from_station.since(earlier.from_station),
             lost: self.lost.saturating_sub(earlier.lost),
+            dropped: self.dropped.saturating_sub(earlier.dropped),
+            aired: self.aired - earlier.aired,
+            hops: self.hops.saturating_sub(earlier.hops),
             hosts: self.hosts.iter().zip(&earlier.hosts).map(|(now, earlier)| now.since(earlier)).collect(),
         }
     }
@@ -171,8 +184,13 @@ impl Figures {
         let [local, peer, broadcast, server] = self.latencies.each_ref().map(Latencies::summary);
         let remote = Latencies::merged(&self.latencies[1..]);
 
-        let mut messages =
-            Messages { lost: self.lost, from_station: self.from_station, ..Messages::default() };
+        let mut messages = Messages {
+            lost: self.lost,
+            dropped: self.dropped,
+            bytes_on_air: self.aired.0,
+            from_station: self.from_station,
+            ..Messages::default()
+        };
         for (traffic, kind) in self.kinds.iter().zip(&names.words).filter(|(traffic, _)| traffic.total > 0) {
             add(messages.by_kind.entry(kind.clone()).or_default(), traffic.total);
             add(messages.bytes_by_kind.entry(kind.clone()).or_default(), traffic.bytes);
@@ -187,6 +205,7 @@ impl Figures {
             served,
             latency_ms: Latencies::merged([&self.latencies[0], &remote]).summary(),
             remote_latency_ms: remote.summary(),
+            hops: (remote.count() > 0).then(|| self.hops as f64 / remote.count() as f64),
             latency_by_source_ms: BySource { local, peer, broadcast, server },
             messages,
             energy: Energy { total_j: energy_nj / 1e9, per_query_mj: per_query(energy_nj / 1e6) },

@@ -37,11 +37,11 @@ impl Metrics {
     #[inline]
     pub fn apply(&mut self, event: &Event) {
         match &event.what {
-            What::Note(_) => return,
+            What::Note(_) | What::Frame { .. } => return,
             What::Ask(query) => add(&mut self.figures_mut(query.warmup).asked, 1),
             What::Answer { query, outcome } => {
                 let latency = event.time - query.asked;
-                self.figures_mut(query.warmup).count_answer(query, outcome.source, latency);
+                self.figures_mut(query.warmup).count_answer(query, *outcome, latency);
                 if outcome.source != Source::Failed {
                     self.timeline.add(event.time, Bucket { answered: 1, latency, ..Bucket::default() });
                 }
@@ -53,12 +53,17 @@ impl Metrics {
                         .add(event.time, Bucket { sent: Traffic::one(message.bytes), ..Bucket::default() });
                 }
             }
-            What::Arrive { message, hearers, .. } => {
-                self.figures_mut(message.warmup).count_arrival(message, hearers)
+            What::Arrive { message, hearers, aired, .. } => {
+                let figures = self.figures_mut(message.warmup);
+                figures.count_arrival(message, hearers);
+                figures.aired = figures.aired + *aired;
             }
-            What::Lose { message, .. } if message.from != HostId::STATION => {
-                add(&mut self.figures_mut(message.warmup).lost, 1)
+            What::Lose { message, aired, .. } => {
+                let figures = self.figures_mut(message.warmup);
+                add(&mut figures.lost, (message.from != HostId::STATION).into());
+                figures.aired = figures.aired + *aired;
             }
+            What::Discard { warmup, .. } => add(&mut self.figures_mut(*warmup).dropped, 1),
             _ => {}
         }
         add(&mut self.events, 1);

@@ -20,7 +20,7 @@ pub use self::{
     metrics::Metrics,
     player::Player,
     recorder::Recorder,
-    scene::{HostScene, Scene},
+    scene::{Change, HostScene, Scene},
     tally::{Tally, summary_of},
     timeline::Bucket,
 };

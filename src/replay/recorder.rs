@@ -19,7 +19,6 @@ const WAITING: usize = 16;
 
 pub struct Recorder {
     header: Header,
-    notes: bool,
     names: Names,
     digester: Digester,
     batch: Batch,
@@ -34,14 +33,13 @@ struct Batch {
 }
 
 impl Recorder {
-    /// Starts the trace `path`, with or without annotations.
-    pub fn create(path: &Path, header: Header, notes: bool) -> io::Result<Self> {
+    /// Starts the trace `path`.
+    pub fn create(path: &Path, header: Header) -> io::Result<Self> {
         let (writer, state) = (Writer::create(path, &header)?, State::new(header.hosts));
         let (batches, inbox) = sync_channel(WAITING);
         let scribe = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
         Ok(Self {
             header,
-            notes,
             names: Names::default(),
             digester: Digester::default(),
             batch: Batch::default(),
@@ -93,7 +91,7 @@ impl Sink for Recorder {
         Ok(())
     }
 
-    fn wants_notes(&self) -> bool {
-        self.notes
+    fn wants_detail(&self) -> bool {
+        true
     }
 }

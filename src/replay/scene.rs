@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     event::{
         Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point, Program,
-        Query, Source, Subject, Tuning, What,
+        Query, Source, Subject, Tuning, What, Word,
     },
     units::{Bytes, Time},
 };
@@ -43,8 +43,23 @@ pub struct HostScene {
     pub open: VecDeque<(Query, Option<Tuning>)>,
     /// Its latest query to end, and when.
     pub ended: Option<(Query, Outcome, Time)>,
+    /// What last came to and went from its cache, the latest first.
+    pub changes: VecDeque<Change>,
+    /// The peer to which it last got a piece of an item, and when.
+    pub passed: Option<(HostId, Time)>,
     pub notes: BTreeMap<(Subject, Label), NoteValue>,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Change {
+    pub time: Time,
+    pub item: ItemId,
+    /// Why it went. `None` if it came.
+    pub reason: Option<Word>,
+}
+
+/// How many changes to its cache a host remembers.
+const CHANGES: usize = 12;
 
 impl Scene {
     pub fn new(hosts: u32) -> Self {
@@ -57,9 +72,15 @@ impl Scene {
             What::Open { pull_channels } => self.pull_channels = Some(*pull_channels),
             What::Program(program) => self.program = Some(program.clone()),
             What::Send(message) => _ = self.under_way.insert(message.id, *message),
-            What::Arrive { message, .. } | What::Lose { message, .. } => {
-                _ = self.under_way.remove(&message.id)
+            What::Arrive { message, .. } => {
+                self.under_way.remove(&message.id);
+                if let (Some(sender), Some(to), Some(_)) =
+                    (self.hosts.get_mut(event.host.index()), message.to, message.cargo)
+                {
+                    sender.passed = Some((to, event.time));
+                }
             }
+            What::Lose { message, .. } => _ = self.under_way.remove(&message.id),
             What::Link { peer, up: true } => _ = self.links.insert(link(event.host, *peer)),
             What::Link { peer, up: false } => _ = self.links.remove(&link(event.host, *peer)),
             _ => {
@@ -135,8 +156,12 @@ impl HostScene {
                 }
                 self.ended = Some((query, outcome, event.time));
             }
-            What::Store { item, size, .. } => _ = self.cache.insert(item, size),
-            What::Evict { item, .. } => {
+            What::Store { item, size, .. } => {
+                self.cache.insert(item, size);
+                self.remember(Change { time: event.time, item, reason: None });
+            }
+            What::Evict { item, reason, .. } => {
+                self.remember(Change { time: event.time, item, reason: Some(reason) });
                 self.cache.remove(&item);
                 if !self.notes.is_empty() {
                     self.notes.extract_if(about(Subject::Entry(item)), |_, _| true).for_each(drop);
@@ -148,6 +173,11 @@ impl HostScene {
             },
             _ => {}
         }
+    }
+
+    fn remember(&mut self, change: Change) {
+        self.changes.truncate(CHANGES - 1);
+        self.changes.push_front(change);
     }
 
     pub fn notes_on(&self, subject: Subject) -> impl Iterator<Item = (Label, NoteValue)> {

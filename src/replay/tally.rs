@@ -57,7 +57,7 @@ impl Sink for Tally {
         Ok(())
     }
 
-    fn wants_notes(&self) -> bool {
+    fn wants_detail(&self) -> bool {
         false
     }
 }

@@ -6,7 +6,7 @@ use super::{Auto, Section, Settings, setting::choices, settings};
 use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 10] {
+pub(super) fn sections() -> [Section; 12] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -16,6 +16,8 @@ pub(super) fn sections() -> [Section; 10] {
         ("sleep", Sleep::KEYS),
         ("mobility", Mobility::KEYS),
         ("radio", Radio::KEYS),
+        ("routing", Routing::KEYS),
+        ("origin", Origin::KEYS),
         ("station", Station::KEYS),
         ("trace", Trace::KEYS),
     ]
@@ -26,10 +28,12 @@ choices! {
     pub enum Policy { Lru = "lru" }
     pub enum Pace { Closed = "closed", Open = "open" }
     pub enum HotSpot { Own = "own", Shared = "shared" }
-    pub enum Movement { Waypoint = "waypoint", Static = "static" }
-    pub enum Mac { Ideal = "ideal" }
+    pub enum Movement { Waypoint = "waypoint", Static = "static", Line = "line", Given = "given" }
+    pub enum Mac { Ideal = "ideal", Dcf = "dcf", Mesh = "mesh" }
+    pub enum Protocol { Shortest = "shortest", Aodv = "aodv" }
+    pub enum OriginKind { Station = "station", Servers = "servers" }
     pub enum Schedule { Flat = "flat", Disks = "disks" }
-    pub enum Detail { Events = "events", Notes = "notes" }
+    pub enum Detail { Events = "events", Notes = "notes", Frames = "frames" }
 }
 
 settings! {
@@ -43,7 +47,7 @@ settings! {
     }
 
     pub struct Hosts {
-        /// How many hosts there are.
+        /// How many hosts there are, servers not included.
         count: u32 = "100" in "1"..="1000000",
     }
 
@@ -62,6 +66,8 @@ settings! {
     }
 
     pub struct Workload {
+        /// Only the last so many hosts ask, and the others just serve; `auto` is all.
+        askers: Auto<u32> = "auto",
         /// Queries of each host, the warm-up included.
         queries: u32 = "1000" in "0"..="4000000000",
         /// How many of each host's first queries fill the caches and enter no figure.
@@ -89,7 +95,8 @@ settings! {
     }
 
     pub struct Mobility {
-        /// `waypoint` is random waypoint, started in its steady state; `static` hosts stay where they fell.
+        /// `waypoint` is random waypoint, started in its steady state. The others do not move: `static` hosts
+        /// stand at random, `line` in a row that starts at the server, and `given` at `x` and `y`.
         model: Movement = "waypoint",
         /// The width of the area.
         width: Metres = "500 m" in "1 m"..="10000 km",
@@ -100,10 +107,19 @@ settings! {
         speed: RangeInclusive<Speed> = "1..5 m/s" in "0.01 m/s"..="1000 m/s",
         /// The rest at each waypoint.
         pause: Time = "1 s" in "0 s"..="365 d",
+        /// Whether `static` hosts are placed afresh until all can reach each other.
+        connected: bool = "false",
+        /// The gap between neighbours in a `line`.
+        spacing: Metres = "200 m" in "0 m"..="100 km",
+        /// For `given`: each host's distance from the left edge, and then each server's.
+        x: Vec<Metres> = "0 m" in "0 m"..="10000 km",
+        /// And from the bottom edge.
+        y: Vec<Metres> = "0 m" in "0 m"..="10000 km",
     }
 
     pub struct Radio {
-        /// How peers share the air: `ideal` takes transmission time and has no contention.
+        /// How peers share the air: `ideal` takes transmission time and has no contention, `dcf` is
+        /// 802.11, and `mesh` is 802.11 with an interface for each of several channels.
         mac: Mac = "ideal",
         /// How far a host's messages to peers carry.
         range: Metres = "50 m" in "0 m"..="100000 km",
@@ -111,6 +127,44 @@ settings! {
         rate: Rate = "1 Mb/s" in "1 b/s"..="1000 Gb/s",
         /// Holders of a larger item send a short offer, and the host fetches it from one of them.
         offer_above: Bytes = "4 KiB",
+        /// 802.11: how far a frame is sensed and interferes; `auto` is 2.2 times the range.
+        sensing_range: Auto<Metres> = "auto" in "0 m"..="100000 km",
+        /// 802.11: the rate of broadcasts and control frames.
+        basic_rate: Rate = "1 Mb/s" in "1 kb/s"..="1000 Gb/s",
+        /// 802.11: whether an RTS and a CTS go before each frame to one host.
+        rts: bool = "false",
+        /// 802.11: how many packets may wait at an interface.
+        queue: u32 = "50" in "1"..="10000",
+        /// 802.11: the payload of one fragment.
+        mtu: Bytes = "500 B" in "64 B"..="1 MiB",
+        /// 802.11: a host asks for missing fragments when none has come for this long.
+        resend_after: Time = "500 ms" in "1 ms"..="1 d",
+        /// 802.11: time-outs allow this many times what a hop takes on an idle medium.
+        patience: u32 = "3" in "1"..="1000",
+        /// The channels of a `mesh`.
+        channels: u32 = "3" in "1"..="16",
+    }
+
+    pub struct Routing {
+        /// `shortest` is free and instant; `aodv` finds routes with messages.
+        protocol: Protocol = "shortest",
+        /// AODV: an unused route expires after this long.
+        route_timeout: Time = "10 s" in "100 ms"..="365 d",
+        /// AODV: the hops of the first ring of a search.
+        first_ring: u32 = "5" in "1"..="1000",
+        /// AODV: the hops of the widest.
+        diameter: u32 = "35" in "1"..="1000",
+    }
+
+    pub struct Origin {
+        /// Items come from the `station`, or from `servers` that are nodes of the peers' network.
+        kind: OriginKind = "station",
+        /// Server n has the items whose ids leave the remainder n. They stand in opposite corners.
+        servers: u32 = "2" in "1"..="4",
+        /// A host asks its server again after this long without a sign, beyond what the item needs.
+        retry_after: Time = "3 s" in "1 ms"..="1 d",
+        /// Whether a forwarder's cache layer takes the time that Zhao, Zhang and Cao measured.
+        layer_cost: bool = "true",
     }
 
     pub struct Station {
@@ -149,8 +203,15 @@ settings! {
     }
 
     pub struct Trace {
-        /// `events` records what happened; `notes` adds the schemes' annotations. The digest is the same.
+        /// `events` records what happened; `notes` adds the schemes' annotations, and `frames` every
+        /// frame of 802.11 too. The digest is the same.
         detail: Detail = "notes",
+    }
+}
+
+impl Radio {
+    pub fn sensing_range(&self) -> Metres {
+        self.sensing_range.0.unwrap_or(Metres(self.range.0 * 2.2))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Scenarios: from a preset or a TOML file, through `--set`, to checked and typed settings.
 
+mod check;
 mod draft;
 mod error;
 mod keys;
@@ -10,7 +11,7 @@ mod tests;
 
 use std::{collections::BTreeMap, fmt::Write};
 
-pub(crate) use self::setting::settings;
+pub(crate) use self::setting::{choices, settings};
 pub use self::{
     draft::Draft,
     error::ScenarioError,
@@ -18,7 +19,7 @@ pub use self::{
     presets::PRESETS,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
-use crate::{event::Program, text};
+use crate::text;
 
 /// A scenario in which every key has a value that makes sense.
 #[derive(Debug, Clone)]
@@ -32,14 +33,14 @@ pub struct Scenario {
     pub sleep: Sleep,
     pub mobility: Mobility,
     pub radio: Radio,
+    pub routing: Routing,
+    pub origin: Origin,
     pub station: Station,
     pub trace: Trace,
     /// Every key, the schemes' own included, with its value in its one standard spelling.
     pub values: Values,
     sections: Vec<Section>,
 }
-
-const MOST_OPEN_QUERIES: u64 = 20_000_000;
 
 /// The prefix of a scheme's own section.
 pub const SCHEME_PREFIX: &str = "scheme.";
@@ -67,6 +68,8 @@ impl Scenario {
             sleep: values.section("sleep")?,
             mobility: values.section("mobility")?,
             radio: values.section("radio")?,
+            routing: values.section("routing")?,
+            origin: values.section("origin")?,
             station: values.section("station")?,
             trace: values.section("trace")?,
             values,
@@ -90,55 +93,14 @@ impl Scenario {
         toml
     }
 
-    /// Finds values that are fine alone but not together, and the keys that could be to blame.
-    fn check(&self) -> Result<(), (&'static [&'static str], String)> {
-        let Self { run, workload, station, .. } = self;
-        let schemes = || self.sections.iter().filter_map(|section| section.name.strip_prefix(SCHEME_PREFIX));
-        for (index, scheme) in run.schemes.iter().enumerate() {
-            if !schemes().any(|known| known == scheme) {
-                let advice = text::suggest(scheme, schemes());
-                return Err((&["run.schemes"], format!("there is no scheme `{scheme}`; {advice}")));
-            }
-            if run.schemes[..index].contains(scheme) {
-                return Err((&["run.schemes"], format!("`{scheme}` is named twice; name each scheme once")));
-            }
-        }
-        if workload.warmup > workload.queries {
-            let (warmup, queries) = (workload.warmup, workload.queries);
-            let problem = format!(
-                "the warm-up ({warmup}) is part of the queries ({queries}), so it cannot be longer; \
-                 set workload.warmup to {}, say",
-                queries / 10
-            );
-            return Err((&["workload.warmup", "workload.queries"], problem));
-        }
-        let waiting = (workload.deadline.0 / workload.think.0.max(1)).min(workload.queries.into());
-        if workload.pace == Pace::Open && waiting * u64::from(self.hosts.count) > MOST_OPEN_QUERIES {
-            let problem = format!(
-                "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
-                text::count(MOST_OPEN_QUERIES)
-            );
-            return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
-        }
-        if station.channels == 1 && station.push_share > 0.0 && station.push_share < 1.0 {
-            let problem = "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";
-            return Err((&["station.channels", "station.push_share"], problem.into()));
-        }
-        if station.disk_speeds.len() != station.disk_shares.len() || station.disk_speeds.len() > 16 {
-            let problem = "give one speed and one share for each disk, for at most 16 disks";
-            return Err((&["station.disk_speeds", "station.disk_shares"], problem.into()));
-        }
-        if !station.disk_speeds.is_sorted_by(|a, b| a >= b) {
-            return Err((&["station.disk_speeds"], "list the fastest disk first, as in [4, 2, 1]".into()));
-        }
-        // At worst every item is on the fastest disk, and an index comes before each.
-        let fastest = if station.schedule == Schedule::Disks { station.disk_speeds[0] } else { 1 };
-        let most = Program::LIMIT / 2 / fastest as usize;
-        if self.items_on_air() as usize > most {
-            let problem = format!("this broadcast can carry at most {} items", text::count(most as u64));
-            return Err((&["station.disk_size", "catalog.items", "station.push_share"], problem));
-        }
-        Ok(())
+    /// How many servers are in the network. Their ids follow the hosts'.
+    pub fn servers(&self) -> u32 {
+        if self.origin.kind == OriginKind::Servers { self.origin.servers } else { 0 }
+    }
+
+    /// Hosts and servers.
+    pub fn nodes(&self) -> u32 {
+        self.hosts.count + self.servers()
     }
 
     /// How many different items the station broadcasts.

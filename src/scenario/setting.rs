@@ -105,11 +105,11 @@ pub(crate) use settings;
 
 /// Declares enums whose variants a scenario names by a word.
 macro_rules! choices {
-    ($($(#[$meta:meta])* $vis:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? })*) => {$(
+    ($($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal),+ $(,)? })*) => {$(
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         $vis enum $name {
-            $($variant,)+
+            $($(#[$doc])* $variant,)+
         }
 
         impl $crate::scenario::Setting for $name {

@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 
 use super::search::{self, Heard, Rider, Search};
 use crate::{
-    event::{ItemId, NoteValue, Outcome, Query, QueryId, Source, Subject},
+    event::{ItemId, Outcome, Query, QueryId, Source, Subject},
     scenario::settings,
-    sim::{Context, Envelope, Scheme},
+    sim::{Annotation, Context, Envelope, Scheme},
     units::Bytes,
 };
 
@@ -93,7 +93,7 @@ impl Scheme for Core {
             }
             cx.store(query.item);
         } else if outcome.source == Source::Local && self.spared.remove(&query.item).is_some() {
-            cx.annotate(Subject::Entry(query.item), "delay", None);
+            cx.annotate(Subject::Entry(query.item), "delay", Annotation::Cleared);
         }
         self.replicas.retain(|(other, _)| *other != query.id);
     }
@@ -114,14 +114,14 @@ impl Core {
         let replica = self.candidates(cx).find(|item| self.replicas.contains(&(query, *item)));
         let (victim, reason) = match replica {
             _ if self.delay(oldest) == 0 => (oldest, "out of replace delay"),
-            Some(replica) => (replica, "a replica"),
+            Some(replica) => (replica, "held by a neighbour"),
             None => (oldest, "least recently used"),
         };
         cx.evict(victim, reason);
         self.spared.remove(&victim);
         if victim != oldest {
             *self.spared.entry(oldest).or_default() += 1;
-            cx.annotate(Subject::Entry(oldest), "delay", Some(NoteValue::Number(self.delay(oldest).into())));
+            cx.annotate(Subject::Entry(oldest), "delay", f64::from(self.delay(oldest)));
         }
     }
 

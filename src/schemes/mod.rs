@@ -1,8 +1,12 @@
 //! The schemes, one file each, and the parts that they share.
 
+mod cachedata;
+mod cachepath;
 mod coca;
 mod core;
+mod hybridcache;
 mod nocoop;
+mod paths;
 mod search;
 
 use crate::sim::Entry;
@@ -13,5 +17,17 @@ pub fn stock() -> Vec<Entry> {
         Entry::of::<nocoop::NoCoop>("nocoop", "No cooperation: the host's own cache, then the origin"),
         Entry::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
         Entry::of::<core::Core>("core", "CORE: COCA that evicts first what a neighbour also holds"),
+        Entry::of::<cachepath::CachePath>("cachepath", "CachePath: forwarders remember who has an item"),
+        Entry::of::<cachedata::CacheData>(
+            "cachedata",
+            "CacheData: forwarders keep what is asked for from several sides",
+        ),
+        Entry::of::<hybridcache::HybridCache>(
+            "hybridcache",
+            "HybridCache: forwarders keep small items, and paths to large ones",
+        ),
+        Entry::of::<cachedata::Scc>("scc", "Symmetric CacheData: a reply stops at every forwarder"),
+        Entry::of::<cachedata::Acc>("acc", "Asymmetric CacheData: a reply stops only where it is kept"),
+        Entry::of::<cachedata::Icc>("icc", "Ideal CacheData: a reply never stops, and caching is free"),
     ]
 }

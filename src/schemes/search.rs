@@ -5,18 +5,20 @@
 //! fetched from the first to offer it. The search times out after exactly the time that a request
 //! and a response need, so a response from the farthest hop just makes it.
 
-use std::collections::VecDeque;
-
+use hashlink::LinkedHashSet;
 use smallvec::SmallVec;
 
 use crate::{
     event::{HostId, Query, QueryId},
     sim::{Context, Envelope, Letter, Scheme},
-    units::{Bytes, Time},
+    units::Bytes,
 };
 
+/// How many requests a host remembers, so as to pass each on only once.
+const REMEMBERED: usize = 128;
+
 /// What a scheme adds to requests and responses. A response's rider is no larger than the request's.
-pub trait Rider: Clone {
+pub trait Rider: Clone + 'static {
     /// The kind of a response that brings nothing but a rider.
     const ALONE: &'static str;
 
@@ -70,15 +72,15 @@ pub enum Heard<'a, R> {
 
 pub struct Search {
     hops: u32,
-    /// Requests already heard, until their last copy must have passed.
-    seen: VecDeque<(QueryId, Time)>,
+    /// The requests that were heard last.
+    seen: LinkedHashSet<QueryId>,
     /// Queries whose offer was taken up, until that fetch times out.
     fetching: Vec<QueryId>,
 }
 
 impl Search {
     pub fn new(hops: u32) -> Self {
-        Self { hops, seen: VecDeque::new(), fetching: Vec::new() }
+        Self { hops, seen: LinkedHashSet::new(), fetching: Vec::new() }
     }
 
     pub fn start<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, rider: Option<R>) {
@@ -133,12 +135,13 @@ impl Search {
             return true;
         }
         let id = request.query.id;
-        while self.seen.pop_front_if(|(_, until)| *until < cx.now()).is_some() {}
-        if id.host == cx.host() || self.seen.iter().any(|(seen, _)| *seen == id) {
+        if id.host == cx.host() || request.relays.contains(&cx.host()) || !self.seen.insert(id) {
             return false;
         }
+        if self.seen.len() > REMEMBERED {
+            self.seen.pop_front();
+        }
         let mut repeated = request.clone().letter(cx);
-        self.seen.push_back((id, cx.now() + cx.hop_time(repeated.size) * self.hops.into()));
         repeated.message.relays.push(cx.host());
         if repeated.message.relays.len() < self.hops as usize && !cx.cache().holds(request.query.item) {
             cx.broadcast(repeated);

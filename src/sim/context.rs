@@ -1,11 +1,13 @@
 //! All that a scheme can see and do.
 
+use std::{ops::RangeInclusive, rc::Rc};
+
 use slab::Slab;
 
 use super::{
-    Cache, Envelope, Letter, Scheme,
+    Annotation, Cache, Delivery, Envelope, Letter, Scheme,
     engine::{Content, Engine, Step},
-    peers::Packet,
+    net::{Payload, Way},
 };
 use crate::{
     event::{Cargo, HostId, ItemId, Note, NoteValue, Outcome, Query, QueryId, Source, Subject, What},
@@ -13,17 +15,8 @@ use crate::{
     units::{Bytes, Time},
 };
 
-/// A scheme's own messages and timers while they are under way.
-pub(super) struct Parcels<S: Scheme> {
-    pub messages: Slab<S::Message>,
-    pub timers: Slab<(S::Timer, Option<Query>)>,
-}
-
-impl<S: Scheme> Default for Parcels<S> {
-    fn default() -> Self {
-        Self { messages: Slab::new(), timers: Slab::new() }
-    }
-}
+/// A scheme's timers while they run, each with the query that led to it.
+pub(super) type Timers<S> = Slab<(<S as Scheme>::Timer, Option<Query>)>;
 
 /// One host's view of the run, during one call.
 ///
@@ -31,7 +24,7 @@ impl<S: Scheme> Default for Parcels<S> {
 /// and timers. That is how a trace can tell the story of a query.
 pub struct Context<'a, 'run, S: Scheme> {
     engine: &'a mut Engine<'run>,
-    parcels: &'a mut Parcels<S>,
+    timers: &'a mut Timers<S>,
     host: HostId,
     cause: Option<Query>,
 }
@@ -39,11 +32,11 @@ pub struct Context<'a, 'run, S: Scheme> {
 impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     pub(super) fn new(
         engine: &'a mut Engine<'run>,
-        parcels: &'a mut Parcels<S>,
+        timers: &'a mut Timers<S>,
         host: HostId,
         cause: Option<Query>,
     ) -> Self {
-        Self { engine, parcels, host, cause }
+        Self { engine, timers, host, cause }
     }
 
     pub fn host(&self) -> HostId {
@@ -61,6 +54,15 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// How many items there are.
     pub fn catalog_items(&self) -> u32 {
         self.engine.world.catalog.items
+    }
+
+    pub fn size_of(&self, item: ItemId) -> Bytes {
+        self.engine.world.catalog.size(item)
+    }
+
+    /// The least and the greatest size that an item can have.
+    pub fn item_sizes(&self) -> RangeInclusive<Bytes> {
+        self.engine.scenario.catalog.size.clone()
     }
 
     /// The size of a message that carries no item.
@@ -94,8 +96,29 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// Does nothing if the query has ended.
     pub fn ask_origin(&mut self, query: QueryId) {
         if query.host == self.host {
-            self.engine.ask_origin(query);
+            self.engine.ask_origin(query, None, None);
         }
+    }
+
+    /// The same, but where the origin is a server, each host on the way looks into its cache and gets
+    /// [`Scheme::on_forward`]. The request tries `detour` first.
+    pub fn ask_along_route(&mut self, query: QueryId, delivery: Delivery, detour: Option<HostId>) {
+        if query.host == self.host {
+            let detour =
+                detour.filter(|detour| *detour != self.host && detour.0 < self.engine.scenario.hosts.count);
+            self.engine.ask_origin(query, Some(delivery), detour);
+        }
+    }
+
+    /// How far away this host's routing table has `host`.
+    pub fn hops_to(&mut self, host: HostId) -> Option<u32> {
+        self.engine.hosts.get(host.index())?;
+        Some(self.engine.route(self.host, host)?.1)
+    }
+
+    /// How far away it has the server of `item`. `None` also where the origin is a station.
+    pub fn hops_to_origin(&mut self, item: ItemId) -> Option<u32> {
+        self.hops_to(self.engine.server_of(item)?)
     }
 
     /// Answers an awaited query with the item that came in `envelope`.
@@ -134,30 +157,30 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         }
         let content = Content {
             kind,
-            bytes: size + item.map_or(Bytes(0), |item| self.engine.world.catalog.size(item)),
+            bytes: size + item.map_or(Bytes(0), |item| self.size_of(item)),
             cargo: item.map(|item| Cargo { item, provider: self.host }),
             cause: self.cause,
         };
-        let parcel = self.parcels.messages.insert(message);
-        self.engine
-            .transmit(self.host, Packet { content, parcel, writer: self.host, route: route.into(), hops: 0 });
+        let way = if route.is_empty() { Way::Everyone } else { Way::Through(route.into()) };
+        let packet = self.engine.packet(self.host, way, content, Payload::Letter(Rc::new(message)));
+        self.engine.send_after(Time::ZERO, packet);
     }
 
     /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
     pub fn set_timer(&mut self, delay: Time, timer: S::Timer) {
-        let parcel = self.parcels.timers.insert((timer, self.cause)) as u32;
-        self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, parcel });
+        let timer = self.timers.insert((timer, self.cause)) as u32;
+        self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, timer });
     }
 
     /// Whether storing `item` would take an eviction.
     pub fn needs_room_for(&self, item: ItemId) -> bool {
-        let (cache, size) = (self.cache(), self.engine.world.catalog.size(item));
+        let (cache, size) = (self.cache(), self.size_of(item));
         !cache.has_room(size) && cache.could_hold(size) && !cache.holds(item)
     }
 
     /// Keeps `item`, making room by the scenario's policy. One that can never fit evicts nothing.
     pub fn store(&mut self, item: ItemId) {
-        let size = self.engine.world.catalog.size(item);
+        let size = self.size_of(item);
         if !self.cache().could_hold(size) || self.cache().holds(item) {
             return;
         }
@@ -181,8 +204,14 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     }
 
     /// Shows `value` under `key` to whoever plays the trace, or clears it. It changes nothing else.
-    pub fn annotate(&mut self, subject: Subject, key: &'static str, value: Option<NoteValue>) {
+    pub fn annotate(&mut self, subject: Subject, key: &'static str, value: impl Into<Annotation>) {
         if self.engine.log.wants_notes {
+            let value = match value.into() {
+                Annotation::Cleared => None,
+                Annotation::Number(number) => Some(NoteValue::Number(number)),
+                Annotation::Time(time) => Some(NoteValue::Time(time)),
+                Annotation::Text(text) => Some(NoteValue::Text(self.engine.log.label(text))),
+            };
             let key = self.engine.log.label(key);
             self.engine.emit(self.host, What::Note(Note { subject, key, value }));
         }

@@ -1,25 +1,27 @@
 //! The engine's state, and its step from one instant to the next. It knows no scheme: what a
 //! scheme must hear of waits in `calls`.
 
-use std::collections::VecDeque;
+use std::{any::Any, collections::VecDeque, rc::Rc};
 
+use hashlink::LinkedHashMap;
 use slab::Slab;
 
 use super::{
-    Cache, Envelope, Stop,
+    Cache, Envelope, Passing, Stop,
     agenda::{Agenda, Turn},
     log::Log,
+    net::Net,
     origin::{AirStep, Transfer},
-    peers::Flight,
     queries::Asker,
+    servers::Request,
 };
 use crate::{
     event::{
-        Cargo, Device, Ending, Hearers, HostId, Message, MessageId, Outcome, Query, QueryId, Sink, What,
+        Cargo, Device, Ending, Hearers, HostId, Message, MessageId, Outcome, Part, Query, QueryId, Sink, What,
     },
-    scenario::Scenario,
-    units::{Bytes, Time},
-    world::World,
+    scenario::{Detail, Scenario},
+    units::{Bytes, Capacity, Time},
+    world::{Interface, World},
 };
 
 pub struct Engine<'a> {
@@ -29,7 +31,7 @@ pub struct Engine<'a> {
     pub hosts: Vec<Host>,
     pub log: Log<'a>,
     pub calls: VecDeque<Call>,
-    pub flights: Slab<Flight>,
+    pub net: Net,
     pub transfers: Slab<Transfer>,
     pub analysis_planned: bool,
     pub queries_ended: u64,
@@ -44,6 +46,8 @@ pub struct Host {
     pub asker: Asker,
     /// The host sleeps before this time, and has been awake since it.
     pub wakes: Time,
+    /// The requests that it has lately answered on their way to a server, and when.
+    pub provided: LinkedHashMap<QueryId, Time>,
 }
 
 /// Something planned.
@@ -52,28 +56,35 @@ pub enum Step {
     Move(HostId),
     Wake(HostId),
     Analyse,
-    Land { flight: u32 },
+    Chore { chore: u32, lands: bool },
+    Mac { interface: Interface, ends_frame: bool },
+    Retry(QueryId),
     Transfer { transfer: u32 },
     Air(QueryId, AirStep),
     Ask(HostId),
-    Timer { host: HostId, parcel: u32 },
+    Timer { host: HostId, timer: u32 },
     Deadline(HostId),
 }
 
-/// Something to tell a scheme. A parcel is the place of a message or timer of the scheme's own type.
+/// Something to tell a scheme.
 pub enum Call {
     Miss(Query),
     End(Query, Outcome),
-    /// With no hearers, the message is just dropped.
     Deliver {
-        parcel: usize,
+        message: Rc<dyn Any>,
         envelope: Envelope,
         cause: Option<Query>,
         hearers: Hearers,
     },
+    /// A request goes on once the scheme has had its say.
+    Forward {
+        host: HostId,
+        passing: Passing,
+        request: Option<Box<Request>>,
+    },
     Timer {
         host: HostId,
-        parcel: usize,
+        timer: usize,
     },
 }
 
@@ -88,18 +99,26 @@ pub struct Content {
 
 impl<'a> Engine<'a> {
     pub fn start(scenario: &'a Scenario, world: World, sink: &'a mut dyn Sink) -> Self {
-        let device = Device { range: scenario.radio.range, capacity: scenario.cache.capacity };
-        let host =
-            |_| Host { cache: Cache::new(device.capacity), asker: Asker::default(), wakes: Time::ZERO };
+        let detail = if sink.wants_detail() { scenario.trace.detail } else { Detail::Events };
+        let device = |host: u32| Device {
+            range: scenario.radio.range,
+            capacity: if host < scenario.hosts.count { scenario.cache.capacity } else { Capacity::default() },
+        };
+        let host = |host| Host {
+            cache: Cache::new(device(host).capacity),
+            asker: Asker::default(),
+            wakes: Time::ZERO,
+            provided: LinkedHashMap::new(),
+        };
         let mut engine = Self {
             scenario,
             queries: world.workload.total(),
             world,
             now: Time::ZERO,
-            hosts: (0..scenario.hosts.count).map(host).collect(),
-            log: Log::new(sink),
+            hosts: (0..scenario.nodes()).map(host).collect(),
+            log: Log::new(sink, detail != Detail::Events),
             calls: VecDeque::new(),
-            flights: Slab::new(),
+            net: Net::new(scenario, detail == Detail::Frames),
             transfers: Slab::new(),
             analysis_planned: false,
             queries_ended: 0,
@@ -108,8 +127,8 @@ impl<'a> Engine<'a> {
             agenda: Agenda::default(),
         };
         engine.open_station();
-        for host in (0..scenario.hosts.count).map(HostId) {
-            engine.emit(host, What::Join(device));
+        for host in (0..scenario.nodes()).map(HostId) {
+            engine.emit(host, What::Join(device(host.0)));
             engine.move_on(host);
             engine.plan_query(host, Time::ZERO);
         }
@@ -125,6 +144,7 @@ impl<'a> Engine<'a> {
             self.emit(HostId::STATION, What::End(Ending::LastQuery));
             return false;
         }
+        self.heed_mac();
         let horizon = self.horizon();
         let Some((time, step)) = self.agenda.pop().filter(|(time, _)| *time <= horizon) else {
             self.now = horizon;
@@ -134,18 +154,21 @@ impl<'a> Engine<'a> {
         self.now = time;
         match step {
             Step::Move(host) => self.move_on(host),
-            Step::Wake(host) => self.emit(host, What::Wake),
+            Step::Wake(host) => {
+                self.emit(host, What::Wake);
+                self.note_sleep();
+            }
             Step::Analyse => self.analyse(),
-            Step::Land { flight } => self.land(flight as usize),
+            Step::Chore { chore, .. } => self.do_chore(chore as usize),
+            Step::Mac { interface, .. } => self.wake_mac(interface),
+            Step::Retry(query) => self.retry_if_due(query),
             Step::Transfer { transfer } => self.finish_transfer(transfer as usize),
             Step::Air(query, step) => self.hear_air(query, step),
             Step::Ask(host) => self.ask(host),
             Step::Timer { host, .. } if !self.is_awake(host) => {
                 self.plan(self.hosts[host.index()].wakes, step)
             }
-            Step::Timer { host, parcel } => {
-                self.calls.push_back(Call::Timer { host, parcel: parcel as usize })
-            }
+            Step::Timer { host, timer } => self.calls.push_back(Call::Timer { host, timer: timer as usize }),
             Step::Deadline(host) => self.fail_overdue(host),
         }
         true
@@ -166,8 +189,13 @@ impl<'a> Engine<'a> {
     pub fn plan(&mut self, time: Time, step: Step) {
         let turn = match step {
             Step::Move(_) | Step::Wake(_) | Step::Analyse => Turn::World,
-            Step::Land { .. } | Step::Transfer { .. } | Step::Air(..) => Turn::Delivery,
-            Step::Ask(_) | Step::Timer { .. } => Turn::Timer,
+            Step::Chore { lands: true, .. }
+            | Step::Mac { ends_frame: true, .. }
+            | Step::Transfer { .. }
+            | Step::Air(..) => Turn::Delivery,
+            Step::Ask(_) | Step::Chore { .. } | Step::Mac { .. } | Step::Retry(_) | Step::Timer { .. } => {
+                Turn::Timer
+            }
             Step::Deadline(_) => Turn::Deadline,
         };
         self.agenda.plan(time, turn, step);
@@ -187,9 +215,21 @@ impl<'a> Engine<'a> {
         self.broken_rule.get_or_insert(Stop::BrokenRule { host, time: self.now, rule });
     }
 
+    pub fn is_server(&self, host: HostId) -> bool {
+        host.0 >= self.scenario.hosts.count
+    }
+
+    /// What `host` does for no query is of the warm-up for as long as its own queries are.
+    fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
+        let warmup = self.scenario.workload.warmup;
+        cause.map_or_else(
+            || warmup > 0 && self.hosts.get(host.index()).is_some_and(|host| host.asker.asked <= warmup),
+            |query| query.warmup,
+        )
+    }
+
     /// Logs that a message is sent now.
-    pub fn post(&mut self, from: HostId, to: Option<HostId>, content: &Content) -> Message {
-        let in_warmup = |host: &Host| host.asker.asked <= self.scenario.workload.warmup;
+    pub fn post(&mut self, from: HostId, to: Option<HostId>, content: &Content, part: Part) -> Message {
         let message = Message {
             id: MessageId(self.messages_sent),
             kind: self.log.word(content.kind),
@@ -199,21 +239,22 @@ impl<'a> Engine<'a> {
             sent: self.now,
             query: content.cause.map(|query| query.id),
             cargo: content.cargo,
-            warmup: match content.cause {
-                Some(query) => query.warmup,
-                None => {
-                    self.scenario.workload.warmup > 0 && self.hosts.get(from.index()).is_some_and(in_warmup)
-                }
-            },
+            warmup: self.is_warmup(from, content.cause),
+            part,
         };
         self.messages_sent += 1;
         self.emit(from, What::Send(message));
         message
     }
 
-    pub fn lose(&mut self, message: Message, reason: &'static str) {
+    pub fn lose(&mut self, message: Message, reason: &'static str, aired: Bytes) {
         let reason = self.log.word(reason);
-        self.emit(message.from, What::Lose { message, reason });
+        self.emit(message.from, What::Lose { message, reason, aired });
+    }
+
+    pub fn discard(&mut self, host: HostId, cause: Option<Query>, reason: &'static str) {
+        let (reason, warmup) = (self.log.word(reason), self.is_warmup(host, cause));
+        self.emit(host, What::Discard { reason, query: cause.map(|query| query.id), warmup });
     }
 
     fn move_on(&mut self, host: HostId) {

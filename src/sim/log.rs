@@ -19,14 +19,8 @@ pub struct Log<'a> {
 }
 
 impl<'a> Log<'a> {
-    pub fn new(sink: &'a mut dyn Sink) -> Self {
-        Self {
-            wants_notes: sink.wants_notes(),
-            sink,
-            events: Vec::new(),
-            words: Vec::new(),
-            labels: Vec::new(),
-        }
+    pub fn new(sink: &'a mut dyn Sink, wants_notes: bool) -> Self {
+        Self { wants_notes, sink, events: Vec::new(), words: Vec::new(), labels: Vec::new() }
     }
 
     #[inline]

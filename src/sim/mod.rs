@@ -6,10 +6,11 @@ mod context;
 mod engine;
 mod entry;
 mod log;
+mod net;
 mod origin;
-mod peers;
 mod queries;
 mod scheme;
+mod servers;
 
 use std::{
     io,
@@ -20,10 +21,10 @@ pub use self::{
     cache::Cache,
     context::Context,
     entry::Entry,
-    scheme::{Envelope, Letter, Scheme},
+    scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Scheme},
 };
 use self::{
-    context::Parcels,
+    context::Timers,
     engine::{Call, Engine},
 };
 use crate::{
@@ -81,10 +82,10 @@ fn simulate<S: Scheme>(
 ) -> Result<(), Stop> {
     let mut engine = Engine::start(scenario, world, sink);
     let mut schemes: Vec<S> = (0..scenario.hosts.count).map(|_| S::new(settings)).collect();
-    let mut parcels = Parcels::default();
+    let mut timers = Timers::<S>::new();
     loop {
         while let Some(call) = engine.calls.pop_front() {
-            dispatch(call, &mut schemes, &mut engine, &mut parcels);
+            dispatch(call, &mut schemes, &mut engine, &mut timers);
         }
         let running = engine.advance();
         if !running || engine.log.is_full() {
@@ -97,34 +98,34 @@ fn simulate<S: Scheme>(
     }
 }
 
-fn dispatch<S: Scheme>(call: Call, schemes: &mut [S], engine: &mut Engine<'_>, parcels: &mut Parcels<S>) {
+fn dispatch<S: Scheme>(call: Call, schemes: &mut [S], engine: &mut Engine<'_>, timers: &mut Timers<S>) {
+    // Servers run no scheme.
+    let mut on = |host: HostId, cause, act: &mut dyn FnMut(&mut S, &mut Context<S>)| {
+        schemes
+            .get_mut(host.index())
+            .into_iter()
+            .for_each(|scheme| act(scheme, &mut Context::new(engine, timers, host, cause)));
+    };
     match call {
-        Call::Miss(query) => {
-            let host = query.id.host;
-            schemes[host.index()].on_miss(&mut Context::new(engine, parcels, host, Some(query)), query);
-        }
+        Call::Miss(query) => on(query.id.host, Some(query), &mut |scheme, cx| scheme.on_miss(cx, query)),
         Call::End(query, outcome) => {
-            let host = query.id.host;
-            schemes[host.index()].on_end(
-                &mut Context::new(engine, parcels, host, Some(query)),
-                query,
-                outcome,
-            );
-            engine.rest(host);
+            on(query.id.host, Some(query), &mut |scheme, cx| scheme.on_end(cx, query, outcome));
+            engine.rest(query.id.host);
         }
-        Call::Deliver { parcel, envelope, cause, hearers } => {
-            let message = parcels.messages.remove(parcel);
-            for host in hearers {
-                schemes[host.index()].on_message(
-                    &mut Context::new(engine, parcels, host, cause),
-                    &message,
-                    &envelope,
-                );
-            }
+        Call::Deliver { message, envelope, cause, hearers } => {
+            let Some(message) = message.downcast_ref() else { return };
+            hearers.into_iter().for_each(|host| {
+                on(host, cause, &mut |scheme, cx| scheme.on_message(cx, message, &envelope))
+            });
         }
-        Call::Timer { host, parcel } => {
-            let (timer, cause) = parcels.timers.remove(parcel);
-            schemes[host.index()].on_timer(&mut Context::new(engine, parcels, host, cause), timer);
+        Call::Forward { host, passing, request } => {
+            let mut forward = Forward::default();
+            on(host, Some(passing.query()), &mut |scheme, cx| forward = scheme.on_forward(cx, passing));
+            request.into_iter().for_each(|request| engine.pass_request(host, *request, forward));
+        }
+        Call::Timer { host, timer } => {
+            let (timer, cause) = timers.remove(timer);
+            schemes[host.index()].on_timer(&mut Context::new(engine, timers, host, cause), timer);
         }
     }
 }

@@ -2,10 +2,13 @@
 
 use smallvec::smallvec;
 
-use super::engine::{Content, Engine, Step};
+use super::{
+    Delivery,
+    engine::{Content, Engine, Step},
+};
 use crate::{
-    event::{Cargo, HostId, Message, Outcome, Query, QueryId, Source, Tuning, What},
-    units::Time,
+    event::{Cargo, HostId, Message, Outcome, Part, Query, QueryId, Source, Tuning, What},
+    units::{Bytes, Time},
     world::{Channels, Next, Station, Verdict},
 };
 
@@ -34,7 +37,9 @@ pub struct Transfer {
 
 impl Engine<'_> {
     pub fn open_station(&mut self) {
-        self.emit(HostId::STATION, What::Open { pull_channels: self.scenario.station.pull_channels() });
+        if self.scenario.servers() == 0 {
+            self.emit(HostId::STATION, What::Open { pull_channels: self.scenario.station.pull_channels() });
+        }
         if let Some(broadcast) = &self.world.station.broadcast {
             self.emit(HostId::STATION, What::Program(broadcast.program().clone()));
         }
@@ -65,12 +70,17 @@ impl Engine<'_> {
         }
     }
 
-    /// Takes the item off the air if the index says that it comes soon, and pulls it otherwise.
-    pub fn ask_origin(&mut self, id: QueryId) {
+    /// Asks the item's server; or else takes it off the air if the index says that it comes soon, and
+    /// pulls it otherwise.
+    pub fn ask_origin(&mut self, id: QueryId, delivery: Option<Delivery>, detour: Option<HostId>) {
         self.listen(id);
-        if let Some(open) = self.open_query(id).filter(|open| !open.wants_origin) {
-            open.wants_origin = true;
-            self.pull_if_due(id);
+        let Some(open) = self.open_query(id).filter(|open| !open.wants_origin) else { return };
+        open.wants_origin = true;
+        let query = open.query;
+        if self.scenario.servers() > 0 {
+            self.request(query, delivery, detour, 0)
+        } else {
+            self.pull_if_due(id)
         }
     }
 
@@ -114,7 +124,7 @@ impl Engine<'_> {
                 cargo: None,
                 cause: Some(query),
             };
-            let message = self.post(id.host, Some(HostId::STATION), &pull);
+            let message = self.post(id.host, Some(HostId::STATION), &pull, Part::default());
             self.enqueue(message, query, |station| &mut station.uplink);
         }
     }
@@ -128,7 +138,7 @@ impl Engine<'_> {
                 let transfer = self.transfers.insert(Transfer { message, starts, query }) as u32;
                 self.plan(ends, Step::Transfer { transfer });
             }
-            None => self.lose(message, "no channel is free before the deadline"),
+            None => self.lose(message, "no channel is free before the deadline", Bytes(0)),
         }
     }
 
@@ -136,12 +146,18 @@ impl Engine<'_> {
         let Transfer { message, starts, query } = self.transfers.remove(transfer);
         let (host, waited) = (query.id.host, starts - message.sent);
         if self.hosts[host.index()].wakes > starts {
-            self.lose(message, "the host is asleep");
+            self.lose(message, "the host is asleep", message.bytes);
         } else if message.from == host {
-            self.emit(host, What::Arrive { message, waited, hearers: smallvec![HostId::STATION] });
+            self.emit(
+                host,
+                What::Arrive { message, waited, hearers: smallvec![HostId::STATION], aired: message.bytes },
+            );
             self.serve(query);
         } else {
-            self.emit(HostId::STATION, What::Arrive { message, waited, hearers: smallvec![host] });
+            self.emit(
+                HostId::STATION,
+                What::Arrive { message, waited, hearers: smallvec![host], aired: message.bytes },
+            );
             self.end(query.id, Outcome { source: Source::Server, provider: HostId::STATION, hops: 1 });
         }
     }
@@ -157,7 +173,7 @@ impl Engine<'_> {
         }
         let cargo = Some(Cargo { item: query.item, provider: HostId::STATION });
         let data = Content { kind: "data", bytes: query.size, cargo, cause: Some(query) };
-        let message = self.post(HostId::STATION, Some(query.id.host), &data);
+        let message = self.post(HostId::STATION, Some(query.id.host), &data, Part::default());
         self.enqueue(message, query, |station| &mut station.downlink);
     }
 }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{
     engine::{Call, Engine, Step},
     origin::Listening,
+    servers::Requesting,
 };
 use crate::{
     event::{HostId, Outcome, Query, QueryId, Source, What},
@@ -32,6 +33,7 @@ pub struct OpenQuery {
     pub listening: Listening,
     /// The scheme has given up on everything but the origin.
     pub wants_origin: bool,
+    pub requesting: Requesting,
 }
 
 impl Asker {
@@ -69,7 +71,12 @@ impl Engine<'_> {
             warmup: asker.asked < self.scenario.workload.warmup,
         };
         (asker.asked, asker.sleep, asker.last_asked) = (asker.asked + 1, sleep, self.now);
-        asker.open.push_back(OpenQuery { query, listening: Listening::NotYet, wants_origin: false });
+        asker.open.push_back(OpenQuery {
+            query,
+            listening: Listening::NotYet,
+            wants_origin: false,
+            requesting: Requesting::default(),
+        });
         self.emit(host, What::Ask(query));
         if self.scenario.workload.pace == Pace::Open {
             self.plan_query(host, self.now + sleep);
@@ -115,6 +122,7 @@ impl Engine<'_> {
         if wakes > self.now {
             self.hosts[host.index()].wakes = wakes;
             self.emit(host, What::Sleep);
+            self.note_sleep();
             self.plan(wakes, Step::Wake(host));
         }
     }

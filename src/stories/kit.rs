@@ -91,6 +91,18 @@ impl Story {
         Self::with_scheme(Lab::default().scheme(scheme).unwrap(), line)
     }
 
+    /// The last of `line` is a server, which is the origin, and the range is 250 m.
+    pub fn with_server(scheme: &str, line: &[f64]) -> Self {
+        let hosts = format!("hosts.count={}", line.len() - 1);
+        Self::new(scheme, line).set(&[&hosts, "origin.kind=servers", "origin.servers=1", "radio.range=250 m"])
+    }
+
+    /// `host` stands here instead of in the line.
+    pub fn put(mut self, host: usize, x: f64, y: f64) -> Self {
+        self.walks.0[host][0] = Leg::resting(Point { x, y }, Time::ZERO);
+        self
+    }
+
     pub fn with_scheme(scheme: Entry, line: &[f64]) -> Self {
         let hosts = line.len();
         Self {
@@ -158,7 +170,7 @@ impl Story {
             (TempDir::new().unwrap(), Run { scenario: scenario("coca", &self.changes), scheme: self.scheme });
         let path = run.path_in(folder.path());
         let world = World::with(&run.scenario, Box::new(self.walks), Box::new(self.script));
-        let mut recorder = Recorder::create(&path, run.header(), true).unwrap();
+        let mut recorder = Recorder::create(&path, run.header()).unwrap();
         let ended = run.scheme.simulate(&run.scenario, world, &mut recorder, &Remote::default());
         recorder.close(ended.is_ok()).unwrap();
         let trace = Trace::open_checked(&if ended.is_ok() { path } else { partial_path(&path) }).unwrap();

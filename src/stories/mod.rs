@@ -1,10 +1,12 @@
 //! Small stories that pin the rules of the engine and of each scheme.
 
+mod asymmetric;
 mod coca;
 mod core;
 mod engine;
 mod kit;
 mod random;
+mod routes;
 
 pub use self::{
     kit::{Recording, Story, Told, scenario},

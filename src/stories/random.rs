@@ -39,6 +39,10 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("mobility.speed", &["1..5 m/s", "300 m/s"]),
         ("radio.range", &["0 m", "70 m", "1 km"]),
         ("radio.rate", &["20 kb/s", "1 Mb/s"]),
+        ("radio.mac", &["ideal", "dcf", "mesh"]),
+        ("radio.rts", &["false", "true"]),
+        ("radio.queue", &["1", "50"]),
+        ("routing.protocol", &["shortest", "aodv"]),
         ("station.push_share", &["0", "0.01", "0.5", "1"]),
         ("station.schedule", &["flat", "disks"]),
         ("station.disk_size", &["1", "5", "48"]),
@@ -53,11 +57,17 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         .iter()
         .map(|(key, values)| select(*values).prop_map(move |value| format!("{key}={value}")))
         .collect();
-    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), changes)
+    let origin = (changes, any::<bool>()).prop_map(|(mut changes, servers)| {
+        changes.extend(
+            ["origin.kind=servers", "station.push_share=0"].into_iter().filter(|_| servers).map(String::from),
+        );
+        changes
+    });
+    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), origin)
 }
 
 proptest! {
-    #![proptest_config(seeded(250))]
+    #![proptest_config(seeded(600))]
 
     #[test]
     fn any_run_passes_the_audit_and_has_the_same_figures_untraced((scheme, changes) in random_runs()) {

@@ -17,6 +17,9 @@ pub struct Header {
     pub seed: u64,
     /// Every host id in the trace is below this.
     pub hosts: u32,
+    /// The last so many of those are servers.
+    #[serde(default)]
+    pub servers: u32,
     /// Every other key of the scenario, with its value as `--set` takes it.
     pub scenario: BTreeMap<String, String>,
     pub inputs: Vec<Input>,
@@ -41,6 +44,11 @@ impl Header {
             inputs: self.inputs.iter().map(input).collect(),
             ..self
         }
+    }
+
+    /// How many hosts are not servers.
+    pub fn clients(&self) -> u32 {
+        self.hosts.saturating_sub(self.servers)
     }
 
     /// The value of a scenario key.

@@ -68,8 +68,13 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Tune => What::Tune { query: query.id, tuning: Tuning::Index },
         Kind::Answer => What::Answer { query, outcome: Outcome::default() },
         Kind::Send => What::Send(message),
-        Kind::Arrive => What::Arrive { message, waited: Time::ZERO, hearers: Hearers::new() },
-        Kind::Lose => What::Lose { message, reason },
+        Kind::Arrive => {
+            What::Arrive { message, waited: Time::ZERO, hearers: Hearers::new(), aired: Bytes(0) }
+        }
+        Kind::Lose => What::Lose { message, reason, aired: Bytes(0) },
+        Kind::Serve => What::Serve { item, query: None },
+        Kind::Discard => What::Discard { reason, query: None, warmup: false },
+        Kind::Frame => What::Frame { kind: Label(0), to: None, airtime: Time::ZERO },
         Kind::Store => What::Store { item, size: Bytes(0), query: None },
         Kind::Evict => What::Evict { item, reason, query: None },
         Kind::Note => What::Note(Note::default()),
@@ -136,7 +141,7 @@ impl<C: Columns> Layout<C> {
                 self.message(2, message);
                 self.sent.push(*message);
             }
-            What::Arrive { message, waited, hearers } => {
+            What::Arrive { message, waited, hearers, aired } => {
                 self.earlier_message(message);
                 *waited = self.time(14, *waited, Time::ZERO, Time::ZERO);
                 let (starts, kind) = (message.sent + *waited, usize::from(message.kind.0) % KIND_MEMORIES);
@@ -144,11 +149,12 @@ impl<C: Columns> Layout<C> {
                     (message.from, self.time(TIME, *time, starts, starts + self.kinds[kind].airtime));
                 self.kinds[kind].airtime = *time - starts;
                 self.hearers(hearers, message.to);
+                aired.0 = self.pass(20, aired.0, message.bytes.0);
             }
-            What::Lose { message, reason } => {
+            What::Lose { message, reason, aired } => {
                 self.earlier_message(message);
                 (*host, *time) = (message.from, self.time(TIME, *time, message.sent, self.last_time));
-                reason.0 = self.narrow(14, reason.0, 0);
+                (reason.0, aired.0) = (self.narrow(14, reason.0, 0), self.pass(20, aired.0, message.bytes.0));
             }
             What::Store { item, size, query } => {
                 let latest = self.memory(*host).query;
@@ -159,6 +165,21 @@ impl<C: Columns> Layout<C> {
             What::Evict { item, reason, query } => {
                 (item.0, reason.0) = (self.narrow(2, item.0, 0), self.narrow(3, reason.0, 0));
                 self.cause(4, query, *host);
+            }
+            What::Serve { item, query } => {
+                item.0 = self.narrow(2, item.0, 0);
+                self.cause(3, query, *host);
+            }
+            What::Discard { reason, query, warmup } => {
+                (reason.0, *warmup) = (self.narrow(2, reason.0, 0), self.flag(3, *warmup, false));
+                self.cause(4, query, *host);
+            }
+            What::Frame { kind, to, airtime } => {
+                (kind.0, *airtime) =
+                    (self.narrow(2, kind.0, 0), self.time(3, *airtime, Time::ZERO, Time::ZERO));
+                *to = self
+                    .flag(4, to.is_some(), true)
+                    .then(|| self.host(5, to.unwrap_or_default(), HostId::STATION));
             }
             What::Note(note) => self.note(note),
             What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),
@@ -241,7 +262,7 @@ impl<C: Columns> Layout<C> {
         self.last_query = query.id;
     }
 
-    /// All of a message but its sender and its time, in the ten columns from `first` on.
+    /// All of a message but its sender and its time, in the ten columns from `first` on, and 18 and 19.
     #[inline(always)]
     fn message(&mut self, first: usize, message: &mut Message) {
         let next_id = self.sent.last().map_or(0, |last| last.id.0.wrapping_add(1));
@@ -268,6 +289,11 @@ impl<C: Columns> Layout<C> {
         });
         message.bytes.0 = self.pass(first + 8, message.bytes.0, like.bytes.0);
         message.warmup = self.flag(first + 9, message.warmup, latest.warmup);
+        message.part.last = self.narrow(18, message.part.last, 0);
+        if message.part.last > 0 {
+            message.part.index = self.narrow(19, message.part.index, 0);
+            self.require(message.part.index <= message.part.last, "a fragment lies beyond its packet");
+        }
         self.kinds[kind] = KindMemory { bytes: message.bytes, addressing, load, ..like };
     }
 

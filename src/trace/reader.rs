@@ -134,8 +134,8 @@ impl Trace {
         }
         Ok(Self {
             path: path.into(),
+            names: Arc::new(Names { first_server: Some(HostId(header.clients())), ..Names::default() }),
             header: Arc::new(header.harmless()),
-            names: Arc::default(),
             flaw: Some(Flaw::Cut),
             file: Arc::new(Mutex::new(file)),
             chunks: Vec::new(),

@@ -28,6 +28,8 @@ pub struct Summary {
     /// Over the answered queries that left the host.
     pub remote_latency_ms: Latency,
     pub latency_by_source_ms: BySource,
+    /// The mean over the answered queries that left the host. The station is one hop away.
+    pub hops: Option<f64>,
     pub messages: Messages,
     pub energy: Energy,
 }
@@ -72,6 +74,10 @@ pub struct Messages {
     pub by_kind: BTreeMap<String, u64>,
     pub bytes_by_kind: BTreeMap<String, u64>,
     pub lost: u64,
+    /// Packets given up between two links: for want of a route, say, or as duplicates.
+    pub dropped: u64,
+    /// With the station's messages, and the MAC's headers, handshakes and repeats.
+    pub bytes_on_air: u64,
     pub from_station: Traffic,
 }
 

@@ -28,7 +28,7 @@ impl Sink for Vec<Event> {
         Ok(())
     }
 
-    fn wants_notes(&self) -> bool {
+    fn wants_detail(&self) -> bool {
         true
     }
 }
@@ -36,7 +36,7 @@ impl Sink for Vec<Event> {
 fn simulated(scheme: &str, changes: &[impl AsRef<str>]) -> Vec<Event> {
     let (scenario, mut events) = (scenario("demo", changes), Vec::new());
     let scheme = Lab::default().scheme(scheme).unwrap();
-    scheme.simulate(&scenario, World::new(&scenario), &mut events, &Remote::default()).unwrap();
+    scheme.simulate(&scenario, World::new(&scenario).unwrap(), &mut events, &Remote::default()).unwrap();
     events
 }
 
@@ -99,7 +99,7 @@ fn links_notes_and_the_names_of_hosts_and_items_read_back() {
         labels: list(["class", "strong"]),
         hosts: list(["bus\u{1b}[2J", "tram"]),
         items: list(["/a", "/b"]),
-        words: vec![],
+        ..Names::default()
     };
     let forged =
         Recording::forged(&Header { hosts: 2, ..Header::default() }, &names, &events, &Summary::default());

@@ -19,8 +19,8 @@ use crate::{
 };
 
 /// Chunks between two keyframes take at least this many times the room of the first, and are at
-/// least `LEAST_CHUNKS`. So keyframes take about an eighth of a file at most.
-const KEYFRAME_SPACING: u64 = 7;
+/// least `LEAST_CHUNKS`. So keyframes take about a fifth of a file at most.
+const KEYFRAME_SPACING: u64 = 4;
 const LEAST_CHUNKS: usize = 4;
 
 /// Where the trace `path` is while it is being written.

@@ -62,6 +62,12 @@ pub struct Opening {
     /// The column that the Query and Diff tabs compare with A [default: B]
     #[arg(long, value_name = "LETTER")]
     pub against: Option<char>,
+    /// Show figures over a recent window instead of the whole run so far
+    #[arg(long)]
+    pub window: bool,
+    /// Show the event log
+    #[arg(long)]
+    pub log: bool,
     /// Draw with ASCII characters only
     #[arg(long)]
     pub ascii: bool,
@@ -191,10 +197,10 @@ impl App {
             query,
             following: false,
             filter: None,
-            shows_log: false,
+            shows_log: opening.log,
             table: None,
             camera: Camera::default(),
-            windowed: false,
+            windowed: opening.window,
             selected: 0,
             bookmarks: Vec::new(),
             mouse: false,
@@ -289,13 +295,13 @@ impl App {
     /// Brings everything that the panels read up to date.
     pub(super) fn refresh(&mut self) {
         self.take_in_work();
-        let (now, window, host) = (self.clock.now, self.window(), self.host);
+        let (now, window) = (self.clock.now, self.window());
         let were_whole: Vec<bool> = self.columns.iter().map(|column| column.trace().flaw.is_none()).collect();
         let mut players: Vec<_> = self.columns.iter_mut().map(|column| &mut column.player).collect();
         players.par_iter_mut().with_max_len(1).for_each(|player| player.seek(now));
         let filter = self.log_filter();
         for column in &mut self.columns {
-            column.look(now, window, host);
+            column.look(now, window);
             if self.shows_log {
                 column.read_log(|event, names| filter.passes(event, names));
             }

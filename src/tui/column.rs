@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Job;
 use crate::{
-    event::{Event, HostId, Kind, Names},
+    event::{Event, Names},
     replay::{Figures, Player, Scene},
     trace::{Direction, Header, Summary, Trace},
     units::Time,
@@ -29,8 +29,6 @@ pub struct Column {
     pub summary: Summary,
     /// Whether the figures are those of the warm-up, for want of others.
     pub warming_up: bool,
-    /// What lately came to and went from the chosen host's cache, the latest first.
-    pub changes: Vec<Event>,
     /// The latest events for the log, the latest first.
     pub log: Vec<Event>,
 }
@@ -47,7 +45,6 @@ impl Column {
             figures: Figures::default(),
             summary: Summary::default(),
             warming_up: false,
-            changes: Vec::new(),
             log: Vec::new(),
         }
     }
@@ -84,7 +81,7 @@ impl Column {
     }
 
     /// Moves to `now`, and counts over the last `window` or else over the whole run so far.
-    pub fn look(&mut self, now: Time, window: Option<Time>, host: HostId) {
+    pub fn look(&mut self, now: Time, window: Option<Time>) {
         self.player.seek(now);
         self.time = now.min(self.trace().end());
         self.warming_up = self.player.state().metrics.is_warming_up();
@@ -99,9 +96,6 @@ impl Column {
             None => self.trailing = None,
         }
         self.summary = self.figures.summary(self.names());
-        let is_change =
-            |event: &Event| event.host == host && matches!(event.kind(), Kind::Store | Kind::Evict);
-        self.changes = self.player.nearby(Direction::Back, LISTED, is_change);
     }
 
     pub fn read_log(&mut self, keep: impl Fn(&Event, &Names) -> bool) {

@@ -32,12 +32,13 @@ impl Filter {
                 _ if kinds().any(|kind| kind == term) || words().any(|word| word == term) => {
                     filter.words.push(term.into())
                 }
+                "lost" => filter.words.push(Kind::Lose.name().into()),
                 _ if term.parse::<u32>().is_ok() => {
                     return Err(format!("write `host {term}` or `item {term}`"));
                 }
                 _ => {
                     return Err(format!(
-                        "no event is a `{term}`; {}",
+                        "no event has `{term}`; {}",
                         text::suggest(term, kinds().map(|kind| -> &str { kind }))
                     ));
                 }

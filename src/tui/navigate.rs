@@ -127,7 +127,7 @@ impl App {
         let (query, other) = (self.columns[0].names().query(query), letter(self.focus));
         let hint = if self.tab == Tab::Query { "goes to the cause" } else { "tells why" };
         self.say(format!(
-            "query {query} ends otherwise in A and {other} ({} of {count}); enter {hint}",
+            "query {query} differs in A and {other} ({} of {count} with the warm-up); enter {hint}",
             text::count(place as u64 + 1)
         ));
     }

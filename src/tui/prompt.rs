@@ -59,6 +59,7 @@ impl App {
     pub(super) fn edit(&mut self, mut prompt: Prompt, code: KeyCode) {
         match code {
             KeyCode::Esc => return,
+            KeyCode::Enter if prompt.question == Question::Save && prompt.answer.trim().is_empty() => {}
             KeyCode::Enter if prompt.answer.trim().is_empty() => return,
             KeyCode::Enter => {
                 return self

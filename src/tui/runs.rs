@@ -119,14 +119,18 @@ impl App {
         if fits {
             Ok(())
         } else {
-            Err(format!("at most {MOST_COLUMNS} runs fit side by side; x closes the one in focus"))
+            Err(format!(
+                "at most {MOST_COLUMNS} runs fit side by side{}",
+                if beside { "; x closes the one in focus" } else { "" }
+            ))
         }
     }
 
     /// Runs the column in focus again with `changes`, as a new column.
     pub(super) fn try_changes(&mut self, changes: &[(String, String)]) -> Result<(), String> {
         self.require_room(1, true)?;
-        self.columns.push(self.workshop.start_variant(self.columns[self.focus].header(), changes)?);
+        let column = self.workshop.start_variant(self.columns[self.focus].header(), changes)?;
+        self.columns.push(column);
         let (new, base) = (letter(self.columns.len() - 1), letter(self.focus));
         self.say(format!("{new} is {base} with that change; x cancels or closes it, s saves it"));
         self.rearranged(self.columns.len() - 1);
@@ -224,6 +228,12 @@ impl App {
             ),
         ];
         words.extend(options.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten());
+        words.extend(
+            [("--window", self.windowed), ("--log", self.shows_log)]
+                .into_iter()
+                .filter(|(_, on)| *on)
+                .map(|(flag, _)| flag.into()),
+        );
         let arguments = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
         self.clock.playing = None;
         self.overlay = Some(Overlay::Share(text::harmless(&format!("cooplab view {arguments}"))));

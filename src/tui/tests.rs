@@ -103,7 +103,7 @@ fn every_tab_looks_as_it_did() {
 fn the_next_difference_leads_to_its_story_and_on_to_its_cause() {
     let runs = evicted();
     let mut app = open(&runs, "0");
-    assert!(press(&mut app, "n").contains("query 0:0 ends otherwise in A and B (1 of 1)"));
+    assert!(press(&mut app, "n").contains("query 0:0 differs in A and B (1 of 1 with"));
     assert!(press(&mut app, "\n").contains("A went to the station: host 1 evicted item 7 at 00:02.029, as least recently used. B got it from host 1."));
     let screen = press(&mut app, "\n");
     assert_eq!((app.tab, app.host, app.clock.now), (Tab::Hosts, HostId(1), Time::from_secs(2.029504)));

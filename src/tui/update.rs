@@ -13,6 +13,7 @@ use crate::{trace::Direction, units::Time};
 
 /// One press of an arrow scrubs as far as this much playing would go.
 pub const SCRUB: Duration = Duration::from_millis(1_250);
+const UNSAVED: &str = "not all runs are saved: s saves them, q again quits";
 const ZOOM_LEVELS: usize = 11;
 
 /// What the terminal should do after a key.
@@ -40,13 +41,21 @@ impl App {
             (true, _) => return Flow::Stay,
             (false, code) => code,
         };
-        self.status = None;
+        let was_warned = self.status.take().is_some_and(|status| status == UNSAVED);
         match (self.overlay.take(), keys::action_of(code)) {
             (Some(Overlay::Prompt(prompt)), _) => self.edit(prompt, code),
             (Some(Overlay::Picker(picker)), action) => self.pick(picker, action),
             (Some(Overlay::Help { scroll }), Some(Action::Choose(direction))) => {
                 self.overlay =
                     Some(Overlay::Help { scroll: direction.step(scroll, keys::all().count() / 2) });
+            }
+            // Runs that one command makes again are no loss.
+            (None, Some(Action::Quit))
+                if !was_warned
+                    && self.recipe.is_none()
+                    && self.columns.iter().any(|column| column.kept.is_none()) =>
+            {
+                self.say(UNSAVED)
             }
             (None, Some(Action::Quit)) => return Flow::Quit,
             (None, Some(action)) => self.act(action),

@@ -212,7 +212,7 @@ mod tests {
             "station.threshold=4",
             "station.analysis_period=2",
         ];
-        World::new(&scenario("coca", &[&small, changes].concat())).station.broadcast.unwrap()
+        World::new(&scenario("coca", &[&small, changes].concat())).unwrap().station.broadcast.unwrap()
     }
 
     fn ms(millis: u64) -> Time {

@@ -10,14 +10,17 @@ pub struct Geometry {
     range: f64,
     /// The greatest speed of any leg so far, in metres a second.
     top_speed: f64,
-    /// `None` when a host has jumped since the grid was laid.
-    grid: Option<Grid>,
+    /// How often a host has suddenly been elsewhere.
+    jumps: u64,
+    /// One for each radius that is asked about, since the last jump.
+    grids: Vec<Grid>,
     scratch: Vec<HostId>,
 }
 
 /// Hosts sorted into square cells by where they were at `laid`. It serves until one may have
 /// strayed by `slack`, because cells are that much wider than the range.
 struct Grid {
+    radius: f64,
     laid: Time,
     slack: f64,
     corner: Point,
@@ -35,7 +38,8 @@ impl Geometry {
             legs: vec![Leg::default(); hosts as usize],
             range: range.0,
             top_speed: 0.0,
-            grid: None,
+            jumps: 0,
+            grids: Vec::new(),
             scratch: vec![HostId(0); hosts as usize],
         }
     }
@@ -47,32 +51,55 @@ impl Geometry {
                 self.top_speed.max(leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs());
         }
         if before.at(leg.departs) != leg.at(leg.departs) {
-            self.grid = None;
+            self.jumps += 1;
+            self.grids.clear();
         }
+    }
+
+    pub fn hosts(&self) -> usize {
+        self.legs.len()
+    }
+
+    /// While no host has ever walked, a number that changes whenever one is put elsewhere.
+    pub fn stillness(&self) -> Option<u64> {
+        (self.top_speed == 0.0).then_some(self.jumps)
+    }
+
+    pub fn place(&self, host: HostId, now: Time) -> Point {
+        self.legs[host.index()].at(now)
     }
 
     pub fn linked(&self, a: HostId, b: HostId, now: Time) -> bool {
-        self.reaches(self.legs[a.index()].at(now), b, now)
+        self.place(a, now).squared_distance(self.place(b, now)) <= self.range * self.range
     }
 
-    fn reaches(&self, from: Point, host: HostId, now: Time) -> bool {
-        from.squared_distance(self.legs[host.index()].at(now)) <= self.range * self.range
-    }
-
-    /// The hosts within range of `host` that pass `keep`, in rising order.
+    /// The hosts that `host` is linked with and that pass `keep`, in rising order.
     pub fn neighbours(&mut self, host: HostId, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
-        if self.grid.as_ref().is_none_or(|grid| (now - grid.laid).secs() * self.top_speed >= grid.slack) {
-            self.grid = Some(Grid::lay(&self.legs, self.range, now));
-        }
-        let here = self.legs[host.index()].at(now);
-        let mut near = std::mem::take(&mut self.scratch);
-        let count = self.grid.as_ref().map_or(0, |grid| grid.near(here, self.range + grid.slack, &mut near));
+        self.within(host, self.range, now, keep)
+    }
+
+    /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
+    pub fn within(&mut self, host: HostId, radius: f64, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+        let serves =
+            |grid: &Grid| grid.radius == radius && (now - grid.laid).secs() * self.top_speed < grid.slack;
+        let grid = self.grids.iter().position(serves).unwrap_or_else(|| {
+            self.grids.retain(|grid| grid.radius != radius);
+            self.grids.push(Grid::lay(&self.legs, radius, now));
+            self.grids.len() - 1
+        });
+        let (here, grid, mut near) =
+            (self.place(host, now), &self.grids[grid], std::mem::take(&mut self.scratch));
+        let count = grid.near(here, radius + grid.slack, &mut near);
         // As in `Grid::near`, each host is written and only counted if it passes.
         let mut kept = 0;
         for place in 0..count {
             let other = near[place];
             near[kept] = other;
-            kept += usize::from((other != host) & self.reaches(here, other, now) & keep(other));
+            kept += usize::from(
+                (other != host)
+                    & (here.squared_distance(self.place(other, now)) <= radius * radius)
+                    & keep(other),
+            );
         }
         near[..kept].sort_unstable();
         self.scratch = near;
@@ -97,6 +124,7 @@ impl Grid {
             (range * 1.25).max((width * height / hosts).sqrt()).max(width.max(height) / hosts).max(1.0);
         let (columns, rows) = ((width / side) as usize + 1, (height / side) as usize + 1);
         let mut grid = Self {
+            radius: range,
             laid: now,
             slack: (side - range) * 0.999,
             corner,
@@ -151,7 +179,7 @@ mod tests {
     #[test]
     fn the_grid_finds_what_a_scan_of_all_hosts_finds() {
         for range in [0.0, 5.0, 50.0, 2_000.0] {
-            let mut mobility = mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"]));
+            let mut mobility = mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"])).unwrap();
             let mut geometry = Geometry::new(100, Metres(range));
             let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
             for now in (0..300).map(|step| Time::from_millis(step * 170)) {

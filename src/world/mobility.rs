@@ -1,13 +1,16 @@
 //! How hosts move.
 
-use super::random::{Purpose, Stream};
+use super::{
+    placement::{self, Unconnectable},
+    random::{Purpose, Stream},
+};
 use crate::{
     event::{HostId, Leg, Point},
     scenario::{self, Movement, Scenario},
     units::Time,
 };
 
-pub trait Mobility {
+pub trait Mobility: Send {
     /// The leg that `host` starts `now`, and when to ask for its next. The first call is at time 0.
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>);
 }
@@ -19,21 +22,17 @@ impl Mobility for Vec<Point> {
     }
 }
 
-pub fn of(scenario: &Scenario) -> Box<dyn Mobility> {
-    let settings = scenario.mobility.clone();
-    let streams =
-        (0..scenario.hosts.count).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host));
-    match settings.model {
-        Movement::Static => {
-            Box::new(streams.map(|mut stream| anywhere(&settings, &mut stream)).collect::<Vec<_>>())
-        }
-        Movement::Waypoint => {
-            Box::new(Waypoint { settings, walkers: streams.map(|stream| (stream, None)).collect() })
-        }
+pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
+    if scenario.mobility.model != Movement::Waypoint {
+        return Ok(Box::new(placement::places(scenario)?));
     }
+    let walkers =
+        (0..scenario.hosts.count).map(|host| (Stream::new(scenario.run.seed, Purpose::Movement, host), None));
+    let servers = placement::corners(scenario).collect();
+    Ok(Box::new(Waypoint { settings: scenario.mobility.clone(), walkers: walkers.collect(), servers }))
 }
 
-fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
+pub fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
     Point { x: stream.between(0.0, area.width.0), y: stream.between(0.0, area.height.0) }
 }
 
@@ -42,11 +41,14 @@ struct Waypoint {
     settings: scenario::Mobility,
     /// Each host's stream, and the waypoint that it is heading for.
     walkers: Vec<(Stream, Option<Point>)>,
+    servers: Vec<Point>,
 }
 
 impl Mobility for Waypoint {
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>) {
-        let (stream, waypoint) = &mut self.walkers[host.index()];
+        let Some((stream, waypoint)) = self.walkers.get_mut(host.index()) else {
+            return (Leg::resting(self.servers[host.index() - self.walkers.len()], now), None);
+        };
         let (trip, pause) = match *waypoint {
             Some(from) => (Trip::from(from, &self.settings, stream), self.settings.pause),
             None => Trip::under_way(&self.settings, stream),
@@ -105,7 +107,7 @@ mod tests {
     #[test]
     fn random_waypoint_starts_in_its_steady_state_and_stays_there() {
         let hosts = 200_000;
-        let mut mobility = of(&scenario("coca", &["hosts.count=200000", "mobility.pause=50s"]));
+        let mut mobility = of(&scenario("coca", &["hosts.count=200000", "mobility.pause=50s"])).unwrap();
         let mut legs: Vec<_> = (0..hosts).map(|host| mobility.next_leg(HostId(host), Time::ZERO)).collect();
         for time in [0.0, 40.0, 1_000.0].map(Time::from_secs) {
             for (host, leg) in legs.iter_mut().enumerate() {

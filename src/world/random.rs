@@ -16,6 +16,8 @@ pub enum Purpose {
     Sleep = 4,
     Size = 5,
     AirOrder = 6,
+    Backoff = 7,
+    Jitter = 8,
 }
 
 #[derive(Debug, Clone)]

@@ -17,7 +17,7 @@ pub struct Demand {
     pub sleep: Time,
 }
 
-pub trait Workload {
+pub trait Workload: Send {
     /// `None` once the host has asked all it will.
     fn next(&mut self, host: HostId) -> Option<Demand>;
 
@@ -51,6 +51,7 @@ impl Zipfian {
     pub fn new(scenario: &Scenario) -> Self {
         let workload = &scenario.workload;
         let range = workload.access_range.0.unwrap_or(u32::MAX).min(scenario.catalog.items);
+        let askers = workload.askers.0.unwrap_or(u32::MAX).min(scenario.hosts.count);
         let asker = |host| {
             let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
             Asker {
@@ -58,7 +59,7 @@ impl Zipfian {
                     HotSpot::Own => stream(Purpose::HotSpot).below(range.into()) as u32,
                     HotSpot::Shared => 0,
                 },
-                left: workload.queries,
+                left: if host >= scenario.hosts.count - askers { workload.queries } else { 0 },
                 items: stream(Purpose::Items),
                 think: stream(Purpose::Think),
                 sleep: stream(Purpose::Sleep),
@@ -70,7 +71,7 @@ impl Zipfian {
             think: workload.think,
             sleep_chance: scenario.sleep.probability,
             sleep: scenario.sleep.duration,
-            total: u64::from(workload.queries) * u64::from(scenario.hosts.count),
+            total: u64::from(workload.queries) * u64::from(askers),
             askers: (0..scenario.hosts.count).map(asker).collect(),
         }
     }
@@ -78,7 +79,7 @@ impl Zipfian {
 
 impl Workload for Zipfian {
     fn next(&mut self, host: HostId) -> Option<Demand> {
-        let asker = &mut self.askers[host.index()];
+        let asker = self.askers.get_mut(host.index())?;
         asker.left = asker.left.checked_sub(1)?;
         Some(Demand {
             pause: asker.think.exponential(self.think),

@@ -6,6 +6,7 @@ mod docs;
 mod golden;
 mod models;
 mod pty;
+mod radio;
 #[cfg(unix)]
 mod terminal;
 

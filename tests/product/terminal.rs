@@ -53,9 +53,14 @@ fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
     pty.keys("wcache.capacity=24\r").shows("`24` needs a unit");
     pty.keys("wcore cache.capacity=24 items\r")
         .shows("B core cache.capacity=24 items")
-        .shows("A, B differ")
+        .shows("diffs A-B")
         .shows("01:40.000");
-    pty.keys("y").shows("s saves them").keys("sx/coca.ctrace\r").shows("is there already");
+    pty.keys("q")
+        .shows("q again quits")
+        .keys("y")
+        .shows("in no file yet")
+        .keys("sx/coca.ctrace\r")
+        .shows("is there already");
     pty.keys("sx/big.ctrace\r").shows("saved 1 run").keys("@7\r2").shows("/24");
     let command = "view x/coca.ctrace x/big.ctrace --at 100s --tab hosts --host 7";
     pty.keys("y").shows(&format!("cooplab {command}"));

@@ -8,7 +8,7 @@ use ratatui::{
 };
 
 use super::{
-    View, charts, heading,
+    View, charts, heading, network,
     pane::{Pane, faint, strong},
 };
 use crate::{
@@ -28,6 +28,9 @@ fn shade(disk: u8) -> Span<'static> {
 
 /// The cycle in two or three rows; or the queues, where there is no broadcast.
 pub fn brief(view: View, pane: &mut Pane) {
+    if view.column.scene().pull_channels.is_none() {
+        return network::brief(view, pane);
+    }
     let Some(program) = &view.column.scene().program else { return queues(view.column.scene(), pane) };
     let slots = Some(format!(", {}", text::counted(program.slots.len() as u64, "slot")))
         .filter(|_| pane.width() >= 40);
@@ -50,6 +53,9 @@ pub fn brief(view: View, pane: &mut Pane) {
 
 pub fn draw(view: View, pane: &mut Pane) {
     let (scene, gap) = (view.column.scene(), usize::from(pane.height() >= 27));
+    if scene.pull_channels.is_none() {
+        return network::draw(view, pane);
+    }
     let Some(program) = &scene.program else {
         pane.line(heading("no broadcast", "in this run"));
         pane.skip(1);
@@ -58,7 +64,7 @@ pub fn draw(view: View, pane: &mut Pane) {
     let time = view.column.time;
     pane.spread(
         heading("cycle", cycle(view, program)),
-        [faint(format!("of {}", text::millis(program.cycle().millis())))],
+        [faint(format!("takes {}", text::millis(program.cycle().millis())))],
     );
     strip(
         view,
@@ -164,7 +170,11 @@ fn listeners(View { column, .. }: View, program: &Program, pane: &mut Pane) {
             .filter(|index| *tuning == Some(Tuning::Index) && airs.is_none_or(|airs| airs > *index));
         let wait = index.or(airs).map_or(Time::ZERO, |heard| heard - column.time);
         let (names, what) = (column.names(), if index.is_some() { "index " } else { "airs " });
-        let who = format!("{} wants {}", names.host(query.id.host), names.item(query.item));
+        let who = if pane.width() >= 40 {
+            format!("{} wants item {}", names.who(query.id.host), names.item(query.item))
+        } else {
+            format!("{} wants #{}", names.host(query.id.host), names.item(query.item))
+        };
         pane.spread(
             who,
             [faint(format!(
@@ -194,7 +204,7 @@ fn queues(scene: &Scene, pane: &mut Pane) {
         let figures = if pane.width() >= 34 {
             format!("{busy}/{channels} busy, {queued} queued")
         } else {
-            format!("{busy}/{channels} +{queued}")
+            format!("{busy} on, {queued} wait")
         };
         let bar = charts::bar(
             busy as f64 / channels as f64,

@@ -10,8 +10,8 @@ use super::{
     pane::{Pane, faint, strong, window},
 };
 use crate::{
-    event::{Event, HostId, ItemId, Subject, What},
-    replay::HostScene,
+    event::{HostId, ItemId, Subject},
+    replay::{Change, HostScene},
     text,
     tui::theme::{BAD, CHOSEN, GOOD},
     units::Capacity,
@@ -36,10 +36,8 @@ pub fn rows(view: View, pane: &mut Pane) {
             if host.asleep_since.is_some() { "z" } else { ":" }
         );
         let label = Line::from(if chosen { strong(label) } else { faint(label) });
-        let gone = last_change(view).filter(|_| chosen).find_map(|event| match event.what {
-            What::Evict { item, .. } => Some(Span::styled(format!(" −{}", names.item(item)), BAD)),
-            _ => None,
-        });
+        let gone = last_change(host).find(|change| chosen && change.reason.is_some());
+        let gone = gone.map(|change| Span::styled(format!(" −{}", names.item(change.item)), BAD));
         let mut row = pane.take(1);
         let room = row.width().saturating_sub(gone.as_ref().map_or(0, Span::width));
         row.take_left(room).flow([label].into_iter().chain(entries(view, id, host)), " ", 1);
@@ -47,10 +45,9 @@ pub fn rows(view: View, pane: &mut Pane) {
     }
 }
 
-/// The events of the latest instant at which the chosen host's cache changed.
-fn last_change(view: View<'_>) -> impl Iterator<Item = &Event> {
-    let changes = &view.column.changes;
-    changes.iter().take_while(|event| event.time == changes[0].time)
+/// The changes of the latest instant at which the host's cache changed.
+fn last_change(host: &HostScene) -> impl Iterator<Item = &Change> {
+    host.changes.iter().take_while(|change| change.time == host.changes[0].time)
 }
 
 /// The items, the newest first. `+` marks the chosen host's latest, and `*` the chosen item.
@@ -59,9 +56,7 @@ pub fn entries<'a>(
     id: HostId,
     host: &'a HostScene,
 ) -> impl Iterator<Item = Line<'static>> + 'a {
-    let stored = move |item: ItemId| {
-        last_change(view).any(|event| matches!(event.what, What::Store { item: new, .. } if new == item))
-    };
+    let stored = move |item: ItemId| last_change(host).any(|change| change.item == item);
     host.cache.keys().rev().map(move |item| {
         let (new, chosen) = (id == view.app.host && stored(*item), view.app.item == Some(*item));
         let style = if chosen {
@@ -102,21 +97,17 @@ pub fn whole(view: View, host: &HostScene, rows: usize, pane: &mut Pane) {
 }
 
 /// What came to and went from the chosen host's cache, the latest first.
-pub fn changes(view: View, pane: &mut Pane) {
+pub fn changes(view: View, host: &HostScene, pane: &mut Pane) {
     let (names, narrow) = (view.column.names(), pane.width() < 36);
-    pane.line(heading("came and went", if view.column.changes.is_empty() { "nothing lately" } else { "" }));
-    for event in &view.column.changes {
-        let (change, why) = match event.what {
-            What::Store { item, query, .. } => {
-                let why = query.map(|query| format!("for query {}", names.query(query)));
-                (Span::styled(format!("+{:<3}", names.item(item)), GOOD), faint(why.unwrap_or_default()))
-            }
-            What::Evict { item, reason, .. } => {
-                (Span::styled(format!("−{:<3}", names.item(item)), BAD), names.word(reason).to_owned().into())
-            }
-            _ => continue,
-        };
-        let time = if narrow { super::charts::short_clock(event.time) } else { event.time.clock() };
-        pane.line(vec![faint(time + " "), change, " ".into(), why]);
+    pane.line(heading("came and went", if host.changes.is_empty() { "nothing yet" } else { "" }));
+    for Change { time, item, reason } in &host.changes {
+        let (sign, style, why) = reason
+            .map_or(('+', GOOD, faint("stored")), |reason| ('−', BAD, names.word(reason).to_owned().into()));
+        let time = if narrow { super::charts::short_clock(*time) } else { time.clock() };
+        pane.line(vec![
+            faint(time + " "),
+            Span::styled(format!("{sign}{:<3} ", names.item(*item)), style),
+            why,
+        ]);
     }
 }

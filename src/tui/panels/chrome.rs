@@ -83,7 +83,7 @@ fn title(app: &App, buffer: &mut Buffer) {
         format!(" {}", header.name).into(),
     ]);
     for fact in
-        [format!(" · seed {}", header.seed), format!(" · {}", text::counted(header.hosts.into(), "host"))]
+        [format!(" · seed {}", header.seed), format!(" · {}", text::counted(header.clients().into(), "host"))]
     {
         if line.width() + fact.len() <= room.into() {
             line.push_span(faint(fact));
@@ -118,7 +118,9 @@ fn legend(app: &App, screen: Rect) -> String {
     match app.comparison.working() {
         _ if screen.width < 70 || app.focus == 0 => String::new(),
         Some(percent) => format!("pairing {percent:>3}% "),
-        None if app.pairing().is_some() => format!("╵ A, {} differ ", letter(app.focus)),
+        None if app.pairing().is_some_and(|pairing| !pairing.differences.is_empty()) => {
+            format!("╵ diffs A-{} ", letter(app.focus))
+        }
         None => String::new(),
     }
 }

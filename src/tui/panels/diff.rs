@@ -116,7 +116,7 @@ fn caches(app: &App, [a, b]: [&Column; 2], pane: &mut Pane) {
         items.sort_unstable();
         text::count(items.chunk_by(|a, b| a == b).count() as u64)
     });
-    pane.line(vec![faint("different items "), format!("{} → {}", distinct[0], distinct[1]).into()]);
+    pane.line(vec![faint("distinct items cached "), format!("{} → {}", distinct[0], distinct[1]).into()]);
     let rows = (pane.height() / 2).max(1);
     for (letter, own, other) in [('A', a, b), (letter(app.focus), b, a)] {
         let (Some(here), there) = (own.scene().host(app.host), other.scene().host(app.host)) else {
@@ -125,7 +125,9 @@ fn caches(app: &App, [a, b]: [&Column; 2], pane: &mut Pane) {
         let only =
             here.cache.keys().rev().filter(|item| there.is_none_or(|there| !there.cache.contains_key(*item)));
         let title = Line::from(faint(format!("{}, only in {letter}:", own.names().who(app.host))));
-        pane.flow([title].into_iter().chain(only.map(|item| own.names().item(*item).into())), " ", rows);
+        let only: Vec<Line> = only.map(|item| own.names().item(*item).into()).collect();
+        let none = only.is_empty().then(|| faint("nothing").into());
+        pane.flow([title].into_iter().chain(only).chain(none), " ", rows);
     }
 }
 

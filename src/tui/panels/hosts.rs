@@ -40,7 +40,7 @@ fn everyone(view: View, pane: &mut Pane) {
     if let Some(order) = view.app.table {
         return host_table::draw(view, order, pane);
     }
-    let legend = if pane.height() >= 14 && pane.width() < 60 { 2 } else { 1 };
+    let legend = if pane.width() < 70 { 2 } else { 1 };
     map::draw(view, &mut pane.take(pane.height().saturating_sub(legend)));
     map::legend(view, pane);
 }
@@ -53,7 +53,7 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         (_, Some((query, _))) => format!("wants {}", names.item(query.item)),
         _ => "awake".into(),
     };
-    let place = scene.place(app.host, column.time).map(|at| faint(format!("({:.0}, {:.0})", at.x, at.y)));
+    let place = scene.place(app.host, column.time).map(|at| faint(format!("at {:.0}, {:.0} m", at.x, at.y)));
     pane.spread(
         vec![
             strong(names.who(app.host)),
@@ -95,7 +95,7 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         &mut pane.take(1 + rows.min(host.cache.len().max(1) * 10 / pane.width().max(1) + 1)),
     );
     pane.skip(usize::from(roomy));
-    cache::changes(view, pane);
+    cache::changes(view, host, pane);
 }
 
 /// A heading and its entries, always in `rows` rows so that the columns line up.

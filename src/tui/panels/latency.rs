@@ -26,7 +26,7 @@ pub fn draw(view: View, pane: &mut Pane) {
     let room = pane.height().saturating_sub(2 * gap);
     // With room, a source has a row for its name; without, the name stands left of the bars.
     let each = (room * 11 / 20 / sources.len().max(1)).clamp(1, 7);
-    let margin = if each > 2 { 0 } else { 5 };
+    let margin = if each > 2 { 0 } else { 7 };
     let axis = LogAxis::shared(app, pane.width().saturating_sub(margin));
     let all: Vec<_> = app.columns.iter().map(|column| axis.shares(column)).collect();
     let own = &all[view.index];
@@ -35,7 +35,7 @@ pub fn draw(view: View, pane: &mut Pane) {
         // Each source has its own scale, which is the same in every column.
         let top = charts::peak(all.iter().flat_map(|shares| shares[source as usize].iter().copied()));
         if margin > 0 {
-            part.take_left(margin).line(faint(["own", "peer", "air", "srv"][source as usize]));
+            part.take_left(margin).line(faint(["local", "peer", "air", "server"][source as usize]));
         } else {
             let share = Unit::Share.show(view.column.summary.served.shares()[source as usize]);
             let mean = view.column.figures.latencies[source as usize]
@@ -52,7 +52,7 @@ pub fn draw(view: View, pane: &mut Pane) {
     let mut cdf = pane.take(pane.height().saturating_sub(gap) / 2);
     cdf.spread(
         heading("CDF", if cdf.width() >= 40 { "share answered that soon" } else { "" }),
-        [faint("to 100%")],
+        [faint("top 100%")],
     );
     let sums = charts::stacked(own).into_iter().scan(0.0, |sum, share| {
         *sum += share;
@@ -67,7 +67,7 @@ pub fn draw(view: View, pane: &mut Pane) {
     let mean = |bucket: &Bucket, _| bucket.latency.millis() / bucket.answered.max(1) as f64;
     let title = if pane.width() >= 30 { heading("mean", "over time") } else { strong("over time").into() };
     charts::over_time(app, view.index, pane, mean, |top| {
-        (title.clone(), format!("to {}", text::millis(top)))
+        (title.clone(), format!("top {}", text::millis(top)))
     });
 }
 

@@ -13,7 +13,7 @@ use ratatui::{
 };
 
 use super::{
-    View,
+    View, network,
     pane::{Pane, faint},
 };
 use crate::{
@@ -21,12 +21,12 @@ use crate::{
     replay::{HostScene, Scene},
     tui::{
         App, Column,
-        theme::{self, CHOSEN, FAINT, GOOD, STRONG},
+        theme::{self, BAD, CHOSEN, FAINT, GOOD, STRONG},
     },
     units::Metres,
 };
 
-/// A message is on air for milliseconds, so a peer's answer stays drawn for this much playing.
+/// A message is on air for milliseconds, so the route of an item stays drawn for this much playing.
 const AFTERGLOW: Duration = Duration::from_millis(400);
 /// On a smaller map a range would hide the hosts.
 const RANGE_ROWS: u16 = 7;
@@ -50,6 +50,7 @@ fn extent(column: &Column) -> (Point, Point) {
     }
     let area =
         side("mobility.width").zip(side("mobility.height")).map(|(x, y)| [Point::default(), Point { x, y }]);
+    let area = area.filter(|_| column.header().value("mobility.model") != Some("line"));
     let bound = |pick: fn(f64, f64) -> f64| {
         ends()
             .chain(area.into_iter().flatten())
@@ -63,7 +64,8 @@ fn extent(column: &Column) -> (Point, Point) {
 /// The rows in which the whole world fills `width`. A cell is about twice as high as wide.
 pub fn rows_for(app: &App, width: usize) -> usize {
     let (_, size) = extent(&app.columns[0]);
-    ((width as f64 * size.y / size.x / 2.0).ceil() as usize).max(3)
+    let rows = (width as f64 * size.y / size.x / 2.0).ceil() as usize;
+    rows.max(rows.saturating_mul(4).min(12)).max(3)
 }
 
 /// Where a host is drawn. Without positions, hosts stand in a ring and their links cross it.
@@ -84,9 +86,9 @@ pub fn draw(view: View, pane: &mut Pane) {
     let (corner, size) = extent(column);
     let (columns, rows, zoom) =
         (f64::from(area.width), f64::from(area.height), f64::from(1 << app.camera.zoom));
-    // A short map is stretched sideways by up to a half, rather than leaving most of its width empty.
-    let cell_height = (size.y / rows).max(2.0 * size.x / columns);
-    let cell_width = (size.x / columns).max(cell_height / 3.0);
+    // A cell is twice as high as wide, but the map is stretched a little rather than left mostly empty.
+    let cell_width = (size.x / columns).max(size.y / rows / 3.0);
+    let cell_height = (size.y / rows).max(cell_width / 2.0);
     let span = Point { x: cell_width * columns / zoom, y: cell_height * rows / zoom };
     let panned = Point {
         x: corner.x + size.x * (0.5 + app.camera.offset.x),
@@ -108,7 +110,7 @@ pub fn draw(view: View, pane: &mut Pane) {
         }
     }
 
-    let scene = column.scene();
+    let (scene, queues) = (column.scene(), network::queues(column.scene()));
     let mut marks: Vec<_> = scene
         .present()
         .filter_map(|(id, host)| {
@@ -117,7 +119,12 @@ pub fn draw(view: View, pane: &mut Pane) {
             let cell = |share: f64, cells: u16| ((share * f64::from(cells)) as u16).min(cells - 1);
             let inside = [x, y].iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share));
             inside.then(|| {
-                (mark(view, id, host), id, area.x + cell(x, area.width), area.y + cell(y, area.height))
+                (
+                    mark(view, id, host, queues.get(&id).map_or(0, Vec::len)),
+                    id,
+                    area.x + cell(x, area.width),
+                    area.y + cell(y, area.height),
+                )
             })
         })
         .collect();
@@ -143,11 +150,16 @@ pub fn draw(view: View, pane: &mut Pane) {
 }
 
 /// A host's glyph and style. Where hosts share a cell, the highest rank shows.
-fn mark(view: View, id: HostId, host: &HostScene) -> (u8, &'static str, Style) {
+fn mark(view: View, id: HostId, host: &HostScene, queued: usize) -> (u8, &'static str, Style) {
     let holds = view.app.item.is_some_and(|item| host.cache.contains_key(&item));
     match host.open.front() {
-        _ if id == view.app.host => (5, "◉", STRONG),
-        _ if holds => (4, "■", GOOD),
+        _ if id == view.app.host => (8, "◉", STRONG),
+        _ if holds => (7, "■", GOOD),
+        _ if view.column.names().is_server(id) => {
+            (6, "S", if queued >= network::CONGESTED { BAD.patch(STRONG) } else { STRONG })
+        }
+        _ if queued >= network::CONGESTED => (5, "!", BAD.patch(STRONG)),
+        _ if queued > 0 => (4, "○", theme::of_source(Source::Peer)),
         _ if host.asleep_since.is_some() => (0, "z", FAINT),
         Some((_, Some(Tuning::Index | Tuning::Item))) => (2, "◆", theme::of_source(Source::Broadcast)),
         Some(_) => (3, "▲", theme::of_source(Source::Server)),
@@ -184,12 +196,8 @@ fn strokes(View { app, column, .. }: View, with_ranges: bool, canvas: &mut Conte
     let links = scene.links.iter().map(|(a, b)| (*a, *b, Color::Reset));
     let flights = scene.under_way.values().filter_map(|message| Some((message.from, message.to?, peer)));
     let answers = scene.present().filter_map(|(id, host)| {
-        let (_, outcome, time) = host.ended?;
-        (outcome.source == Source::Peer && column.time - time <= app.clock.span(AFTERGLOW)).then_some((
-            outcome.provider,
-            id,
-            peer,
-        ))
+        let (to, time) = host.passed?;
+        (column.time - time <= app.clock.span(AFTERGLOW)).then_some((id, to, peer))
     });
     for (from, to, color) in links.take(MOST_STROKES).chain(flights.chain(answers).take(MOST_STROKES)) {
         if let (Some(from), Some(to)) = (place(column, from), place(column, to)) {
@@ -200,13 +208,17 @@ fn strokes(View { app, column, .. }: View, with_ranges: bool, canvas: &mut Conte
 
 /// What the marks mean.
 pub fn legend(view: View, pane: &mut Pane) {
-    let air = view.column.scene().program.is_some();
+    let (scene, header) = (view.column.scene(), view.column.header());
+    let (air, contended) = (scene.program.is_some(), header.value("radio.mac") != Some("ideal"));
     let entries = [
         view.app.item.map(|_| ("■", GOOD, "holds it")),
-        Some(("z", FAINT, "asleep")),
+        (header.servers > 0).then_some(("S", STRONG, "server")),
+        contended.then_some(("!", BAD, "congested")),
+        (header.value("sleep.probability") != Some("0")).then_some(("z", FAINT, "asleep")),
         air.then(|| ("◆", theme::of_source(Source::Broadcast), "listens")),
         Some(("▲", theme::of_source(Source::Server), "waits")),
-        Some(("⠒", theme::of_source(Source::Peer), "message")),
+        Some(("○", theme::of_source(Source::Peer), "sends")),
+        Some(("⠒", theme::of_source(Source::Peer), "route")),
         Some(("⠒", FAINT, if view.column.scene().links.is_empty() { "range" } else { "link" })),
     ];
     let entry =

@@ -33,13 +33,15 @@ pub fn draw(view: View, pane: &mut Pane) {
     pane.skip(gap);
     kinds(view, &mut pane.take(all_kinds(view).len().min(pane.height() / 2)));
     let station = view.column.summary.messages.from_station;
-    pane.line(faint(row("station", station.total, station.bytes, pane.width())));
+    if view.column.scene().pull_channels.is_some() {
+        pane.line(faint(row("station", station.total, station.bytes, pane.width())));
+    }
     pane.skip(gap);
 
     let charts = if pane.height() >= 20 { 4 } else { 3 };
     let each = (pane.height() + gap) / charts - gap.min((pane.height() + gap) / charts);
     let rate = |top: f64| {
-        (heading("messages", if narrow { "" } else { "over time" }), format!("to {}/s", text::rounded(top)))
+        (heading("messages", if narrow { "" } else { "over time" }), format!("top {}/s", text::rounded(top)))
     };
     charts::over_time(
         view.app,
@@ -53,7 +55,7 @@ pub fn draw(view: View, pane: &mut Pane) {
         let rate = |top: f64| {
             (
                 heading("bytes", if narrow { "" } else { "over time" }),
-                format!("to {}/s", text::bytes(top as u64)),
+                format!("top {}/s", text::bytes(top as u64)),
             )
         };
         charts::over_time(
@@ -108,7 +110,10 @@ fn by_host(view: View, name: &str, unit: Unit, value: fn(&HostFigures) -> f64, p
     let covered = |cell: usize| cell * hosts.len() / cells..((cell + 1) * hosts.len()).div_ceil(cells);
     let values: Vec<f64> =
         (0..cells).map(|cell| charts::peak(hosts[covered(cell)].iter().map(value))).collect();
-    pane.spread(heading(name, "by host"), [faint(format!("to {}", unit.show(Some(top))))]);
+    pane.spread(
+        heading(name, if pane.width() < 28 { "/host" } else { "by host" }),
+        [faint(format!("top {}", unit.show(Some(top))))],
+    );
     let style = |cell| if covered(cell).contains(&view.app.host.index()) { STRONG } else { ACCENT };
     charts::columns(
         &mut pane.take(pane.height().saturating_sub(usize::from(pane.height() > 2))),

@@ -11,6 +11,7 @@ mod latency;
 mod log;
 mod map;
 mod messages;
+mod network;
 mod overlays;
 mod overview;
 mod pane;
@@ -140,10 +141,13 @@ fn frame(View { app, index, column }: View, hidden: usize, buffer: &mut Buffer, 
         let key = if area.width < 60 { key.rsplit('.').next().unwrap_or(key) } else { key };
         format!("{key}={value} ")
     });
-    let title = Line::from_iter([
-        strong(format!(" {} {} ", letter(index), column.header().scheme)),
-        changes.collect::<String>().into(),
-    ]);
+    let name = format!(" {} {} ", letter(index), column.header().scheme);
+    let (mut changes, room): (String, _) =
+        (changes.collect(), usize::from(area.width).saturating_sub(name.chars().count() + 2));
+    if changes.trim_end().chars().count() > room {
+        changes = changes.chars().take(room.saturating_sub(1)).chain(['…']).collect();
+    }
+    let title = Line::from_iter([strong(name), changes.into()]);
     let state = match (&column.job, &column.trace().flaw) {
         (Some(job), _) if column.simulating => Some(format!("simulating {:.0}%", job.progress() * 100.0)),
         (_, Some(Flaw::Cut)) => Some("cut short".into()),
@@ -151,7 +155,7 @@ fn frame(View { app, index, column }: View, hidden: usize, buffer: &mut Buffer, 
         _ => (column.time < app.clock.now).then(|| "ended".into()),
     };
     let span = app.window().map(|window| format!("last {}", text::millis(window.millis())));
-    let more = (hidden > 0).then(|| format!("c: {hidden} more"));
+    let more = (hidden > 0).then(|| format!("{hidden} hidden (c)"));
     let notes: Vec<String> =
         [state, column.warming_up.then(|| "warm-up".into()), span, more].into_iter().flatten().collect();
     let mut block = boxed(title, focused, area);

@@ -1,5 +1,7 @@
 //! What lies over a tab: the help, the picker, completions, and the command that shares a view.
 
+use std::borrow::Cow;
+
 use ratatui::{
     buffer::Buffer,
     layout::{Constraint, Rect},
@@ -110,14 +112,26 @@ fn pick(picker: &Picker, buffer: &mut Buffer, body: Rect) {
 
 /// Without side borders, and broken only after a backslash, so that a selection of it can be pasted.
 fn share(command: &str, buffer: &mut Buffer, body: Rect) {
-    let chars: Vec<char> = command.chars().collect();
-    let lines: Vec<String> = chars.chunks(usize::from(body.width) - 2).map(String::from_iter).collect();
+    let wrapped = textwrap::wrap(
+        command,
+        textwrap::Options::new(usize::from(body.width) - 3)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation),
+    );
+    // A line that was broken at a blank keeps it.
+    let mut rest = command;
+    let with_blank = |line: &Cow<str>| {
+        let length = line.len() + usize::from(rest[line.len()..].starts_with(' '));
+        let (line, after) = rest.split_at(length);
+        rest = after.trim_start_matches(' ');
+        line.to_owned()
+    };
+    let lines: Vec<String> = wrapped.iter().map(with_blank).collect();
     let area = body.centered_vertically(Constraint::Max(lines.len() as u16 + 6));
     Clear.render(area, buffer);
     let mut pane = Pane::new(buffer, area);
     let rule = faint("─".repeat(pane.width()));
     pane.line(rule.clone());
-    pane.line(strong("This command opens this very view. Send it along with any traces that it names."));
+    pane.line(strong("This command opens this view. Send it along with any traces that it names."));
     pane.skip(1);
     for (index, line) in lines.iter().enumerate() {
         pane.line(if index + 1 < lines.len() { format!("{line}\\") } else { line.clone() });

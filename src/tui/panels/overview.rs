@@ -82,7 +82,12 @@ fn served(view: View, pane: &mut Pane) {
     }
     let each = width / (4 / pane.height().max(1));
     let entries = Source::ANSWERED.map(|source| {
-        let name = ["local", "peer", "air", if each >= 12 { "server" } else { "srv" }][source as usize];
+        let name = [
+            if each >= 10 { "local" } else { "loc" },
+            "peer",
+            "air",
+            if each >= 12 { "server" } else { "srv" },
+        ][source as usize];
         let share = shares[source as usize].map_or("n/a".into(), |share| format!("{:.0}%", share * 100.0));
         let key = Span::styled(if each >= 11 { "■" } else { "" }, theme::of_source(source));
         let text = format!("{name} {share}");

@@ -7,7 +7,7 @@ use super::{
     pane::{Pane, faint, strong},
 };
 use crate::{
-    diff::{Chart, Mark, Trail},
+    diff::{Mark, Trail, chart},
     text,
     tui::{
         App,
@@ -36,7 +36,7 @@ pub fn draw(app: &App, buffer: &mut Buffer, area: Rect) {
     let title =
         if app.focus == 0 { " Why ".into() } else { format!(" Why: A against {} ", letter(app.focus)) };
     let block = boxed(
-        vec![strong(title), Span::raw(if has_cause { "enter goes to the cause " } else { "" })],
+        vec![strong(title), Span::raw(if has_cause { "(enter goes to the cause) " } else { "" })],
         false,
         below,
     );
@@ -59,25 +59,23 @@ fn one(view: View, story: &Story, pane: &mut Pane) {
     pane.skip(gap);
 
     let all_parts = story.trails.iter().flatten().map(|trail| trail.parts().len()).max().unwrap_or(0);
-    let longest = story
-        .trails
-        .iter()
-        .flatten()
-        .map(|trail| Chart::of(trail).rows(pane.width()).len())
-        .max()
-        .unwrap_or(0);
+    let longest =
+        story.trails.iter().flatten().map(|trail| chart(trail, pane.width()).len()).max().unwrap_or(0);
     let parts = all_parts.min(pane.height() / 3);
-    let mut chart = pane.take(longest.min(pane.height().saturating_sub(parts + 2 * gap)));
-    let mut rows = Chart::of(trail).rows(chart.width());
+    let mut room = pane.take(longest.min(pane.height().saturating_sub(parts + 2 * gap)));
+    let mut rows = chart(trail, room.width());
+    let whole = rows.len();
     // Asides go first when room is short, then the middle: the end of the story always shows.
-    while rows.len() > chart.height().max(3) {
+    while rows.len() > room.height().max(3) {
         let aside = rows.iter().rposition(|(mark, _)| *mark == Mark::Aside);
         let end = rows
             .iter()
             .position(|(mark, _)| matches!(mark, Mark::End(_)))
             .filter(|end| end + 1 == rows.len());
         rows.remove(aside.or(end.map(|end| end / 2 + 1)).unwrap_or(rows.len() - 1).min(rows.len() - 1));
-        rows[0].1 = format!("{} (abridged)", rows[0].1.trim_end().trim_end_matches(" (abridged)"));
+    }
+    if rows.len() < whole {
+        rows[0].1.replace_range(..1, "…");
     }
     for (mark, row) in rows {
         let style = match mark {
@@ -86,7 +84,7 @@ fn one(view: View, story: &Story, pane: &mut Pane) {
             Mark::End(_) => STRONG,
             Mark::Ask | Mark::Message => Style::new(),
         };
-        chart.line(Span::styled(row, style));
+        room.line(Span::styled(row, style));
     }
     pane.skip(gap);
     split(trail, story, gap > 0, pane);

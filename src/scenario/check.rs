@@ -1,0 +1,126 @@
+//! Values that are fine alone, but not together.
+
+use super::{Mac, Movement, Pace, SCHEME_PREFIX, Scenario, Schedule};
+use crate::{
+    event::{HostId, Program},
+    text,
+};
+
+const MOST_OPEN_QUERIES: u64 = 20_000_000;
+const MOST_FRAGMENTS: u64 = 1_000_000;
+
+/// The keys that could be to blame, and the problem.
+type Conflict = (&'static [&'static str], String);
+
+impl Scenario {
+    pub(super) fn check(&self) -> Result<(), Conflict> {
+        self.check_run().and_then(|()| self.check_network()).and_then(|()| self.check_station())
+    }
+
+    fn check_run(&self) -> Result<(), Conflict> {
+        let Self { run, workload, .. } = self;
+        let schemes = || self.sections.iter().filter_map(|section| section.name.strip_prefix(SCHEME_PREFIX));
+        for (index, scheme) in run.schemes.iter().enumerate() {
+            if !schemes().any(|known| known == scheme) {
+                let advice = text::suggest(scheme, schemes());
+                return Err((&["run.schemes"], format!("there is no scheme `{scheme}`; {advice}")));
+            }
+            if run.schemes[..index].contains(scheme) {
+                return Err((&["run.schemes"], format!("`{scheme}` is named twice; name each scheme once")));
+            }
+        }
+        if workload.warmup > workload.queries {
+            let (warmup, queries) = (workload.warmup, workload.queries);
+            let problem = format!(
+                "the warm-up ({warmup}) is part of the queries ({queries}), so it cannot be longer; \
+                 set workload.warmup to {}, say",
+                queries / 10
+            );
+            return Err((&["workload.warmup", "workload.queries"], problem));
+        }
+        let waiting = (workload.deadline.0 / workload.think.0.max(1)).min(workload.queries.into());
+        if workload.pace == Pace::Open && waiting * u64::from(self.hosts.count) > MOST_OPEN_QUERIES {
+            let problem = format!(
+                "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
+                text::count(MOST_OPEN_QUERIES)
+            );
+            return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
+        }
+        Ok(())
+    }
+
+    fn check_network(&self) -> Result<(), Conflict> {
+        let Self { mobility, radio, .. } = self;
+        let nodes = self.nodes() as usize;
+        if self.nodes() > HostId::LIMIT {
+            return Err((
+                &["hosts.count", "origin.kind"],
+                format!("hosts and servers together are at most {}", HostId::LIMIT),
+            ));
+        }
+        if mobility.model == Movement::Given && [mobility.x.len(), mobility.y.len()] != [nodes; 2] {
+            let problem = format!(
+                "mobility.x and mobility.y need {nodes} places each: one for each host, and then each server"
+            );
+            return Err((
+                &[
+                    "mobility.x",
+                    "mobility.y",
+                    "mobility.model",
+                    "hosts.count",
+                    "origin.servers",
+                    "origin.kind",
+                ],
+                problem,
+            ));
+        }
+        if mobility.model == Movement::Line && self.servers() > 2 {
+            return Err((
+                &["origin.servers", "mobility.model"],
+                "a line has room for a server at each end; use 1 or 2".into(),
+            ));
+        }
+        if radio.mac != Mac::Ideal && radio.sensing_range() < radio.range {
+            let problem = format!(
+                "a frame must be sensed wherever it is decoded; make radio.sensing_range {} or more, or auto",
+                radio.range
+            );
+            return Err((&["radio.sensing_range", "radio.range"], problem));
+        }
+        if radio.mac != Mac::Ideal && self.catalog.size.end().0 / radio.mtu.0 > MOST_FRAGMENTS {
+            let problem =
+                format!("an item may have at most {} fragments on 802.11", text::count(MOST_FRAGMENTS));
+            return Err((&["catalog.size", "radio.mtu", "radio.mac"], problem));
+        }
+        Ok(())
+    }
+
+    fn check_station(&self) -> Result<(), Conflict> {
+        let station = &self.station;
+        if self.servers() > 0 && station.push_share > 0.0 {
+            return Err((
+                &["station.push_share", "origin.kind"],
+                "only a station broadcasts; set origin.kind to station".into(),
+            ));
+        }
+        if station.channels == 1 && station.push_share > 0.0 && station.push_share < 1.0 {
+            let problem = "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";
+            return Err((&["station.channels", "station.push_share"], problem.into()));
+        }
+        if station.disk_speeds.len() != station.disk_shares.len() || station.disk_speeds.len() > 16 {
+            let problem = "give one speed and one share for each disk, for at most 16 disks";
+            return Err((&["station.disk_speeds", "station.disk_shares"], problem.into()));
+        }
+        if !station.disk_speeds.is_sorted_by(|a, b| a >= b) {
+            return Err((&["station.disk_speeds"], "list the fastest disk first, as in [4, 2, 1]".into()));
+        }
+        // At worst every item is on the fastest disk, and an index comes before each.
+        let fastest = if station.schedule == Schedule::Disks { station.disk_speeds[0] } else { 1 };
+        let most = Program::LIMIT / 2 / fastest as usize;
+        if self.items_on_air() as usize > most {
+            let problem = format!("this broadcast can carry at most {} items", text::count(most as u64));
+            return Err((&["station.disk_size", "catalog.items", "station.push_share"], problem));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,45 @@
+//! CachePath (Zhao, Zhang and Cao, section 2.1): a forwarder remembers who got an item, and sends
+//! later requests there if that is nearer than the server.
+
+use super::paths::Paths;
+use crate::{
+    event::Query,
+    scenario::settings,
+    sim::{Context, Delivery, Forward, Passing, Scheme},
+};
+
+settings! {
+    pub struct Settings {
+        /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
+        delivery: Delivery = "asymmetric",
+        /// A path is kept only if it saves more hops than this.
+        saving: u32 = "0" in "0"..="1000",
+        /// How many paths a host keeps.
+        paths: u32 = "1000",
+    }
+}
+
+pub struct CachePath {
+    settings: Settings,
+    paths: Paths,
+}
+
+impl Scheme for CachePath {
+    type Settings = Settings;
+    type Message = ();
+    type Timer = ();
+
+    fn new(settings: &Settings) -> Self {
+        Self { settings: settings.clone(), paths: Paths::new(settings.delivery, settings.paths) }
+    }
+
+    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+        cx.ask_along_route(query.id, self.settings.delivery, self.paths.holder(query.item));
+    }
+
+    fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
+        let detour = self.paths.detour(passing);
+        self.paths.learn(cx, passing, self.settings.saving);
+        Forward { wants_copy: false, detour }
+    }
+}

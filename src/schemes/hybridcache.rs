@@ -1,0 +1,91 @@
+//! HybridCache, a reconstruction of Yin and Cao's scheme from the sketch in Zhao, Zhang and Cao: a
+//! forwarder keeps the data of small or popular items, and the path to the others.
+
+use std::{cmp::Reverse, collections::BTreeMap};
+
+use super::paths::Paths;
+use crate::{
+    event::{ItemId, Outcome, Query},
+    scenario::settings,
+    sim::{Context, Delivery, Forward, Passing, Scheme},
+};
+
+settings! {
+    pub struct Settings {
+        /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
+        delivery: Delivery = "asymmetric",
+        /// An item is small below this share of the least and the greatest size together.
+        small: f64 = "0.4" in "0"..="1",
+        /// A path is kept only if it saves more hops than this.
+        saving: u32 = "2" in "0"..="1000",
+        /// How many paths a host keeps.
+        paths: u32 = "1000",
+    }
+}
+
+pub struct HybridCache {
+    settings: Settings,
+    paths: Paths,
+    /// How often this host has asked or forwarded a request for each item.
+    demand: BTreeMap<ItemId, u32>,
+}
+
+impl Scheme for HybridCache {
+    type Settings = Settings;
+    type Message = ();
+    type Timer = ();
+
+    fn new(settings: &Settings) -> Self {
+        Self {
+            settings: settings.clone(),
+            paths: Paths::new(settings.delivery, settings.paths),
+            demand: BTreeMap::new(),
+        }
+    }
+
+    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+        cx.ask_along_route(query.id, self.settings.delivery, self.paths.holder(query.item));
+    }
+
+    fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
+        *self.demand.entry(query.item).or_default() += 1;
+        if outcome.is_fetch() {
+            self.keep(cx, query.item);
+        }
+    }
+
+    fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
+        let (query, sizes) = (passing.query(), cx.item_sizes());
+        let is_small = (query.size.0 as f64) < self.settings.small * (*sizes.start() + *sizes.end()).0 as f64;
+        let wants_copy = is_small || self.paths.holder(query.item).is_some();
+        let detour = self.paths.detour(passing);
+        match passing {
+            Passing::Request { .. } => *self.demand.entry(query.item).or_default() += 1,
+            Passing::Reply { .. } if wants_copy => self.keep(cx, query.item),
+            Passing::Reply { .. } => {}
+        }
+        if !wants_copy {
+            self.paths.learn(cx, passing, self.settings.saving);
+        }
+        Forward { wants_copy, detour }
+    }
+}
+
+impl HybridCache {
+    /// Makes room by evicting the greatest product of size and popularity rank.
+    fn keep(&self, cx: &mut Context<Self>, item: ItemId) {
+        if cx.needs_room_for(item) {
+            let mut ranking: Vec<ItemId> = cx.cache().items().collect();
+            // Of equally popular items, the more recently used ranks higher.
+            ranking.reverse();
+            ranking.sort_by_cached_key(|held| Reverse(self.demand.get(held).copied()));
+            let mut costs: Vec<(u64, ItemId)> =
+                ranking.into_iter().zip(1..).map(|(held, rank)| (cx.size_of(held).0 * rank, held)).collect();
+            costs.sort_unstable();
+            while let Some((_, victim)) = costs.pop_if(|_| cx.needs_room_for(item)) {
+                cx.evict(victim, "large for its popularity");
+            }
+        }
+        cx.store(item);
+    }
+}

@@ -1,0 +1,151 @@
+//! One hop: on the ideal radio, where it takes its transmission time and nothing collides, or on 802.11.
+
+use smallvec::smallvec;
+
+use super::{Chore, Datagram, Payload};
+use crate::{
+    event::{Hearers, HostId, Message, Part, What},
+    sim::engine::{Content, Engine, Step},
+    units::{Bytes, Time},
+    world::{Interface, Job, Signal},
+};
+
+const IP_HEADER: Bytes = Bytes(20);
+
+impl Engine<'_> {
+    /// How long `size` may take to reach a neighbour. On 802.11 that includes some patience.
+    pub fn hop_time(&self, size: Bytes) -> Time {
+        let radio = &self.scenario.radio;
+        let Some(dcf) = &self.net.dcf else { return radio.rate.airtime(size) };
+        let (whole, rest) = (size.0 / radio.mtu.0, Bytes(size.0 % radio.mtu.0));
+        let last = if rest.0 > 0 || whole == 0 { dcf.exchange_time(rest + IP_HEADER) } else { Time::ZERO };
+        (dcf.exchange_time(radio.mtu + IP_HEADER) * whole + last) * radio.patience.into()
+    }
+
+    /// Whether `host` may queue another fragment of its own. It leaves half the queue for those it forwards.
+    pub(super) fn has_room(&mut self, host: HostId, to: Option<HostId>) -> bool {
+        self.net.dcf.as_mut().is_none_or(|dcf| {
+            let interface = dcf.interface(host, to, &mut self.world.geometry, self.now);
+            dcf.queued(interface) < self.scenario.radio.queue.div_ceil(2) as usize
+        })
+    }
+
+    pub(super) fn hop(&mut self, from: HostId, to: Option<HostId>, datagram: Datagram) {
+        let (packet, mtu) = (&datagram.packet, self.scenario.radio.mtu);
+        let share = match self.net.dcf {
+            Some(_) => (packet.content.bytes - Bytes(mtu.0 * u64::from(datagram.part))).min(mtu) + IP_HEADER,
+            None => packet.content.bytes,
+        };
+        let bytes = share + if datagram.part == 0 { packet.header } else { Bytes(0) };
+        let content = Content {
+            kind: if datagram.resent { "resent" } else { packet.content.kind },
+            bytes,
+            ..packet.content
+        };
+        let message = self.post(from, to, &content, Part { index: datagram.part, last: packet.parts - 1 });
+        if let Some(dcf) = &mut self.net.dcf {
+            let (interface, urgent) = (
+                dcf.interface(from, to, &mut self.world.geometry, self.now),
+                matches!(packet.payload, Payload::Routing(_)),
+            );
+            if let Some((_, message)) =
+                dcf.send(interface, Job { to, bytes, load: (datagram, message) }, urgent, self.now)
+            {
+                self.lose(message, "the queue is full", Bytes(0));
+            }
+        } else if self.has_landed_badly(&datagram, &message).is_none() {
+            self.plan_chore(self.now + self.hop_time(bytes), Chore::Land(datagram, message));
+        }
+    }
+
+    /// Ends a hop on the ideal radio. Those hear it who were awake throughout and are in range now.
+    pub(super) fn land(&mut self, datagram: Datagram, message: Message) {
+        if self.has_landed_badly(&datagram, &message).is_none() {
+            let awake = |host: HostId| self.hosts[host.index()].wakes <= message.sent;
+            let hearers = match message.to {
+                Some(to) => smallvec![to],
+                None => self.world.geometry.neighbours(message.from, self.now, awake),
+            };
+            self.arrive(datagram, message, message.sent, hearers, message.bytes);
+        }
+    }
+
+    /// Loses `message` if something keeps it from going on now, and tells what.
+    fn has_landed_badly(&mut self, datagram: &Datagram, message: &Message) -> Option<&'static str> {
+        let slept = |host: HostId| self.hosts[host.index()].wakes > message.sent;
+        let obstacle = match message.to {
+            _ if slept(message.from) => "the sender fell asleep",
+            Some(to) if slept(to) => "the host is asleep",
+            Some(to) if !self.world.geometry.linked(message.from, to, self.now) => "out of range",
+            _ => return None,
+        };
+        self.lose(*message, obstacle, message.bytes);
+        self.link_failed(message, vec![datagram.clone()]);
+        Some(obstacle)
+    }
+
+    fn arrive(
+        &mut self,
+        mut datagram: Datagram,
+        message: Message,
+        started: Time,
+        hearers: Hearers,
+        aired: Bytes,
+    ) {
+        self.emit(
+            message.from,
+            What::Arrive { message, waited: started - message.sent, hearers: hearers.clone(), aired },
+        );
+        datagram.hops += 1;
+        self.receive(message.from, hearers, datagram);
+    }
+
+    pub(in crate::sim) fn wake_mac(&mut self, interface: Interface) {
+        if let Some(dcf) = &mut self.net.dcf {
+            dcf.wake(interface, self.now, &mut self.world.geometry, |host, since| {
+                self.hosts[host.index()].wakes <= since
+            });
+        }
+        self.heed_mac();
+    }
+
+    /// Acts on all that the MAC has to tell, and on all that this leads to.
+    pub(in crate::sim) fn heed_mac(&mut self) {
+        while let Some(signal) = self.net.dcf.as_mut().and_then(|dcf| dcf.signals.pop_front()) {
+            match signal {
+                Signal::Timer { interface, at, ends_frame } => {
+                    self.plan(at, Step::Mac { interface, ends_frame })
+                }
+                Signal::Frame { from, to, kind, airtime } => {
+                    let kind = self.log.label(kind);
+                    self.emit(from, What::Frame { kind, to, airtime });
+                }
+                Signal::Delivered { load: (datagram, message), started, hearers, aired } => {
+                    self.arrive(datagram, message, started, hearers, aired)
+                }
+                Signal::Failed { load: (datagram, message), delivered, asleep, aired } => {
+                    if !delivered {
+                        self.lose(
+                            message,
+                            if asleep { "the sender fell asleep" } else { "no acknowledgement" },
+                            aired,
+                        );
+                    }
+                    let stranded = Vec::from_iter((!delivered).then_some(datagram));
+                    self.link_failed(&message, stranded);
+                }
+                Signal::Room(host) => self.pump(host),
+            }
+        }
+    }
+
+    /// Takes back the routed fragments that `from` has queued for `to`.
+    pub(super) fn withdraw(&mut self, from: HostId, to: HostId) -> Vec<Datagram> {
+        let Some(dcf) = &mut self.net.dcf else { return Vec::new() };
+        let interface = dcf.interface(from, Some(to), &mut self.world.geometry, self.now);
+        let withdrawn =
+            dcf.withdraw(interface, |job| job.to == Some(to) && job.load.0.packet.way.target().is_some());
+        withdrawn.iter().for_each(|(_, message)| self.lose(*message, "its route broke", Bytes(0)));
+        withdrawn.into_iter().map(|(datagram, _)| datagram).collect()
+    }
+}

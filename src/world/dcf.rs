@@ -1,0 +1,424 @@
+//! 802.11's distributed coordination function, frame by frame, on one channel or several.
+//!
+//! Each exchange (RTS, CTS, data, ACK) is driven by its sender's one timer. `Medium` decides who
+//! senses and who decodes each frame.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use smallvec::smallvec;
+
+use super::{
+    Geometry,
+    medium::{DIFS, Medium, SIFS, SLOT},
+    random::{Purpose, Stream},
+};
+use crate::{
+    event::{Hearers, HostId},
+    scenario::{self, Mac, Scenario},
+    units::{Bytes, Time},
+};
+
+// 802.11b with the long preamble.
+const PREAMBLE: Time = Time(192_000);
+const MAC_HEADER: Bytes = Bytes(34);
+const RTS: Bytes = Bytes(20);
+const CTS_OR_ACK: Bytes = Bytes(14);
+const LEAST_WINDOW: u64 = 31;
+const GREATEST_WINDOW: u64 = 1_023;
+/// Attempts at an RTS or at data without one; and at data after a CTS.
+const SHORT_RETRY_LIMIT: u8 = 7;
+const LONG_RETRY_LIMIT: u8 = 4;
+
+/// One of a host's radios. Each is on a channel of its own.
+#[derive(Debug, Clone, Copy)]
+pub struct Interface {
+    pub host: HostId,
+    pub channel: u8,
+}
+
+/// A packet for one hop, with whatever `load` its owner wants back.
+pub struct Job<T> {
+    /// `None` is everyone in range.
+    pub to: Option<HostId>,
+    pub bytes: Bytes,
+    pub load: T,
+}
+
+/// What the MAC tells its owner.
+pub enum Signal<T> {
+    /// Call `wake` at this time. At one instant, those for the end of a frame must come first.
+    Timer {
+        interface: Interface,
+        at: Time,
+        ends_frame: bool,
+    },
+    Frame {
+        from: HostId,
+        to: Option<HostId>,
+        kind: &'static str,
+        airtime: Time,
+    },
+    /// `aired` is what the interface's exchanges have put on air since it last said so.
+    Delivered {
+        load: T,
+        started: Time,
+        hearers: Hearers,
+        aired: Bytes,
+    },
+    /// The sender gives up. It may have been `delivered` all the same, if only the ACKs were lost.
+    Failed {
+        load: T,
+        delivered: bool,
+        asleep: bool,
+        aired: Bytes,
+    },
+    /// The host's queue has room for one more.
+    Room(HostId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Frame {
+    Rts,
+    Cts,
+    Data,
+    Ack,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Phase {
+    Contending,
+    /// The frame follows after a SIFS.
+    Before(Frame),
+    OnAir {
+        frame: Frame,
+        started: Time,
+    },
+    /// The frame will not come, but the sender cannot know before its time is over.
+    Missing(Frame),
+}
+
+struct Exchange<T> {
+    job: Job<T>,
+    phase: Phase,
+    window: u64,
+    short_tries: u8,
+    long_tries: u8,
+    delivered: bool,
+}
+
+struct Port<T> {
+    queue: VecDeque<Job<T>>,
+    exchange: Option<Exchange<T>>,
+    /// Who could decode the exchange's present frame when it began.
+    listeners: Hearers,
+    unreported: Bytes,
+    /// How many links have been given this interface.
+    links: u32,
+}
+
+pub struct Dcf<T> {
+    pub signals: VecDeque<Signal<T>>,
+    settings: scenario::Radio,
+    channels: usize,
+    reports_frames: bool,
+    medium: Medium,
+    ports: Vec<Port<T>>,
+    backoffs: Vec<Stream>,
+    /// The channel of each link that has been used, the lower id first.
+    link_channels: BTreeMap<(HostId, HostId), u8>,
+}
+
+impl<T: Clone> Dcf<T> {
+    pub fn new(scenario: &Scenario, reports_frames: bool) -> Self {
+        let (settings, nodes) = (scenario.radio.clone(), scenario.nodes());
+        let channels = if settings.mac == Mac::Mesh { settings.channels as usize } else { 1 };
+        let port = |_| Port {
+            queue: VecDeque::new(),
+            exchange: None,
+            listeners: Hearers::new(),
+            unreported: Bytes(0),
+            links: 0,
+        };
+        Self {
+            signals: VecDeque::new(),
+            medium: Medium::new(nodes, channels, &settings, SIFS + control_time(&settings, CTS_OR_ACK)),
+            ports: (0..nodes as usize * channels).map(port).collect(),
+            backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
+            link_channels: BTreeMap::new(),
+            settings,
+            channels,
+            reports_frames,
+        }
+    }
+
+    fn port(&mut self, interface: Interface) -> &mut Port<T> {
+        &mut self.ports[interface.host.index() * self.channels + usize::from(interface.channel)]
+    }
+
+    /// The longest that one packet takes on an idle medium.
+    pub fn exchange_time(&self, bytes: Bytes) -> Time {
+        let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
+        let handshake =
+            if self.settings.rts { control_time(&self.settings, RTS) + answer + SIFS } else { Time::ZERO };
+        DIFS + SLOT * LEAST_WINDOW + handshake + self.data_time(bytes, true) + answer
+    }
+
+    /// Broadcasts go at the basic rate, as every neighbour must understand them.
+    fn data_time(&self, bytes: Bytes, unicast: bool) -> Time {
+        PREAMBLE
+            + if unicast { self.settings.rate } else { self.settings.basic_rate }.airtime(bytes + MAC_HEADER)
+    }
+
+    /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
+    ///
+    /// A link gets its channel when it is first used: the one that the fewest links at its two ends
+    /// have, and of those the one that is used least within earshot.
+    pub fn interface(
+        &mut self,
+        from: HostId,
+        to: Option<HostId>,
+        geometry: &mut Geometry,
+        now: Time,
+    ) -> Interface {
+        let Some(to) = to.filter(|_| self.channels > 1) else { return Interface { host: from, channel: 0 } };
+        let link = (from.min(to), from.max(to));
+        if let Some(channel) = self.link_channels.get(&link) {
+            return Interface { host: from, channel: *channel };
+        }
+        let around: Vec<HostId> =
+            [from, to].iter().flat_map(|end| self.medium.earshot(*end, geometry, now)).collect();
+        let links = |hosts: &[HostId], channel: usize| -> u32 {
+            hosts.iter().map(|host| self.ports[host.index() * self.channels + channel].links).sum()
+        };
+        let channel = (0..self.channels)
+            .min_by_key(|channel| (links(&[from, to], *channel), links(&around, *channel)))
+            .unwrap_or(0) as u8;
+        [from, to].into_iter().for_each(|host| self.port(Interface { host, channel }).links += 1);
+        self.link_channels.insert(link, channel);
+        Interface { host: from, channel }
+    }
+
+    /// How many packets wait behind the one that is being sent.
+    pub fn queued(&mut self, interface: Interface) -> usize {
+        self.port(interface).queue.len()
+    }
+
+    /// Queues `job`, an `urgent` one at the front. A full queue returns its last job.
+    pub fn send(&mut self, interface: Interface, job: Job<T>, urgent: bool, now: Time) -> Option<T> {
+        let limit = self.settings.queue as usize;
+        let queue = &mut self.port(interface).queue;
+        if urgent {
+            queue.push_front(job)
+        } else {
+            queue.push_back(job)
+        }
+        self.begin_exchange(interface, now);
+        let queue = &mut self.port(interface).queue;
+        if queue.len() > limit { queue.pop_back().map(|job| job.load) } else { None }
+    }
+
+    /// Takes the waiting jobs that `pick` takes out of the queue.
+    pub fn withdraw(&mut self, interface: Interface, pick: impl Fn(&Job<T>) -> bool) -> Vec<T> {
+        let queue = &mut self.port(interface).queue;
+        let (picked, kept): (VecDeque<_>, _) = queue.drain(..).partition(pick);
+        *queue = kept;
+        picked.into_iter().map(|job| job.load).collect()
+    }
+
+    fn begin_exchange(&mut self, interface: Interface, now: Time) {
+        let port = self.port(interface);
+        if let Some(job) = port.queue.pop_front_if(|_| port.exchange.is_none()) {
+            let exchange = Exchange {
+                job,
+                phase: Phase::Contending,
+                window: LEAST_WINDOW,
+                short_tries: 0,
+                long_tries: 0,
+                delivered: false,
+            };
+            self.contend(interface, exchange, now);
+        }
+    }
+
+    /// As in ns-2, every attempt backs off, even on an idle medium.
+    fn contend(&mut self, interface: Interface, exchange: Exchange<T>, now: Time) {
+        let slots = self.backoffs[interface.host.index()].below(exchange.window + 1);
+        let due = self.medium.start_countdown(interface, slots, now);
+        self.enter(interface, exchange, Phase::Contending, due);
+    }
+
+    fn enter(&mut self, interface: Interface, exchange: Exchange<T>, phase: Phase, until: Time) {
+        self.port(interface).exchange = Some(Exchange { phase, ..exchange });
+        self.signals.push_back(Signal::Timer {
+            interface,
+            at: until,
+            ends_frame: matches!(phase, Phase::OnAir { .. }),
+        });
+    }
+
+    /// Moves an exchange on. `awake` tells whether a host has been awake since a time.
+    pub fn wake(
+        &mut self,
+        interface: Interface,
+        now: Time,
+        geometry: &mut Geometry,
+        awake: impl Fn(HostId, Time) -> bool,
+    ) {
+        if let Some(at) = self.medium.countdown_left(interface, now) {
+            return self.signals.push_back(Signal::Timer { interface, at, ends_frame: false });
+        }
+        let Some(exchange) = self.port(interface).exchange.take() else { return };
+        match exchange.phase {
+            _ if !awake(interface.host, now) => self.finish(interface, exchange, Some(true), now),
+            Phase::Contending => {
+                let first =
+                    if self.settings.rts && exchange.job.to.is_some() { Frame::Rts } else { Frame::Data };
+                self.transmit(interface, exchange, first, geometry, now);
+            }
+            Phase::Before(frame) => self.transmit(interface, exchange, frame, geometry, now),
+            Phase::OnAir { frame, started } => {
+                let (from, _) = ends(interface, &exchange.job, frame);
+                let mut hearers = std::mem::take(&mut self.port(interface).listeners);
+                hearers.retain(|host| {
+                    self.medium.decoded(Interface { host: *host, ..from }, from.host)
+                        && awake(*host, started)
+                        && awake(from.host, started)
+                        && geometry.linked(from.host, *host, now)
+                });
+                self.end_frame(interface, exchange, frame, started, hearers, now);
+            }
+            Phase::Missing(frame) => self.retry(interface, exchange, frame, now),
+        }
+    }
+
+    fn transmit(
+        &mut self,
+        interface: Interface,
+        exchange: Exchange<T>,
+        frame: Frame,
+        geometry: &mut Geometry,
+        now: Time,
+    ) {
+        let (from, to) = ends(interface, &exchange.job, frame);
+        let control = |kind, bytes| (kind, bytes, control_time(&self.settings, bytes));
+        let (kind, bytes, airtime) = match frame {
+            Frame::Rts => control("RTS", RTS),
+            Frame::Cts => control("CTS", CTS_OR_ACK),
+            Frame::Data => {
+                ("DATA", exchange.job.bytes + MAC_HEADER, self.data_time(exchange.job.bytes, to.is_some()))
+            }
+            Frame::Ack => control("ACK", CTS_OR_ACK),
+        };
+        let listeners = self.medium.transmit(from, now, now + airtime, geometry);
+        let port = self.port(interface);
+        // An ACK is counted with the data that it answers, as the delivery is reported before it.
+        (port.listeners, port.unreported) =
+            (listeners, port.unreported + if frame == Frame::Ack { Bytes(0) } else { bytes });
+        if self.reports_frames {
+            self.signals.push_back(Signal::Frame { from: from.host, to, kind, airtime });
+        }
+        self.enter(interface, exchange, Phase::OnAir { frame, started: now }, now + airtime);
+    }
+
+    fn end_frame(
+        &mut self,
+        interface: Interface,
+        mut exchange: Exchange<T>,
+        frame: Frame,
+        started: Time,
+        hearers: Hearers,
+        now: Time,
+    ) {
+        let (from, Some(to)) = ends(interface, &exchange.job, frame) else {
+            self.deliver(interface, &mut exchange, started, hearers);
+            return self.finish(interface, exchange, None, now);
+        };
+        let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
+        let data = SIFS + self.data_time(exchange.job.bytes, true) + answer;
+        let reserved = [answer + data, data, answer, Time::ZERO][frame as usize];
+        for host in hearers.iter().filter(|host| **host != to) {
+            self.medium.reserve(Interface { host: *host, ..from }, now, now + reserved);
+        }
+        let heard = hearers.contains(&to);
+        match frame {
+            Frame::Rts if heard && self.medium.is_idle(Interface { host: to, ..from }, now) => {
+                self.enter(interface, exchange, Phase::Before(Frame::Cts), now + SIFS);
+            }
+            Frame::Rts => self.enter(interface, exchange, Phase::Missing(Frame::Cts), now + answer),
+            Frame::Cts if heard => self.enter(
+                interface,
+                Exchange { short_tries: 0, ..exchange },
+                Phase::Before(Frame::Data),
+                now + SIFS,
+            ),
+            Frame::Data if heard => {
+                let port = self.port(interface);
+                port.unreported = port.unreported + CTS_OR_ACK;
+                // The receiver is busy until its ACK, so it cannot start to count down before that.
+                self.medium.reserve(Interface { host: to, ..from }, now, now + SIFS);
+                self.deliver(interface, &mut exchange, started, smallvec![to]);
+                self.enter(interface, exchange, Phase::Before(Frame::Ack), now + SIFS);
+            }
+            Frame::Data => self.enter(interface, exchange, Phase::Missing(Frame::Ack), now + answer),
+            Frame::Ack if heard => self.finish(interface, exchange, None, now),
+            Frame::Cts | Frame::Ack => self.retry(interface, exchange, frame, now),
+        }
+    }
+
+    /// A receiver knows a repeated frame by its sequence number, and passes it up only once.
+    fn deliver(&mut self, interface: Interface, exchange: &mut Exchange<T>, started: Time, hearers: Hearers) {
+        if !std::mem::replace(&mut exchange.delivered, true) {
+            let aired = std::mem::take(&mut self.port(interface).unreported);
+            self.signals.push_back(Signal::Delivered {
+                load: exchange.job.load.clone(),
+                started,
+                hearers,
+                aired,
+            });
+        }
+    }
+
+    fn retry(&mut self, interface: Interface, mut exchange: Exchange<T>, missed: Frame, now: Time) {
+        *if missed == Frame::Ack && self.settings.rts {
+            &mut exchange.long_tries
+        } else {
+            &mut exchange.short_tries
+        } += 1;
+        if exchange.short_tries >= SHORT_RETRY_LIMIT || exchange.long_tries >= LONG_RETRY_LIMIT {
+            return self.finish(interface, exchange, Some(false), now);
+        }
+        exchange.window = (exchange.window * 2 + 1).min(GREATEST_WINDOW);
+        self.contend(interface, exchange, now);
+    }
+
+    /// Ends an exchange. A failed one says whether that is because its sender is asleep.
+    fn finish(&mut self, interface: Interface, exchange: Exchange<T>, failure: Option<bool>, now: Time) {
+        if let Some(asleep) = failure {
+            let aired = if exchange.delivered {
+                Bytes(0)
+            } else {
+                std::mem::take(&mut self.port(interface).unreported)
+            };
+            self.signals.push_back(Signal::Failed {
+                load: exchange.job.load,
+                delivered: exchange.delivered,
+                asleep,
+                aired,
+            });
+        }
+        self.begin_exchange(interface, now);
+        self.signals.push_back(Signal::Room(interface.host));
+    }
+}
+
+fn control_time(settings: &scenario::Radio, bytes: Bytes) -> Time {
+    PREAMBLE + settings.basic_rate.airtime(bytes)
+}
+
+/// Who sends `frame` of the exchange that `interface` leads, and to whom.
+fn ends<T>(interface: Interface, job: &Job<T>, frame: Frame) -> (Interface, Option<HostId>) {
+    match (frame, job.to) {
+        (Frame::Cts | Frame::Ack, Some(host)) => (Interface { host, ..interface }, Some(interface.host)),
+        _ => (interface, job.to),
+    }
+}

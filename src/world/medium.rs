@@ -1,0 +1,165 @@
+//! The shared air as each 802.11 interface senses it: busy or idle, and which frame it can decode.
+//!
+//! As in ns-2, a receiver locks onto the first frame that it senses. A later one that is at least
+//! 10 dB weaker is ignored (capture); any other spoils both. Signals travel in no time.
+
+use super::{Geometry, dcf::Interface};
+use crate::{
+    event::{Hearers, HostId},
+    scenario,
+    units::Time,
+};
+
+pub const SLOT: Time = Time(20_000);
+pub const SIFS: Time = Time(10_000);
+pub const DIFS: Time = Time(50_000);
+
+const CAPTURE_RATIO: f32 = 10.0;
+/// Under two-ray ground, power falls with the square of the distance up to here, and with its fourth
+/// power beyond. This is for 914 MHz and antennas 1.5 m high, ns-2's defaults.
+const CROSSOVER_METRES: f64 = 86.2;
+
+pub struct Medium {
+    channels: usize,
+    sensing_range: f64,
+    /// How much longer than a DIFS an interface keeps quiet after a frame that it could not decode.
+    extended_pause: Time,
+    ears: Vec<Ear>,
+    /// For each host, who senses it; kept for as long as nobody moves.
+    paths: Vec<Option<Vec<Path>>>,
+    paths_as_of: u64,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Path {
+    to: HostId,
+    power: f32,
+    decodable: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Ear {
+    /// By carrier sense, by the network allocation vector, or for the extended pause.
+    busy_until: Time,
+    sending_until: Time,
+    locked_until: Time,
+    locked_on: HostId,
+    power: f32,
+    intact: bool,
+    /// The back-off slots that are left, and when they begin to pass.
+    countdown: Option<(u32, Time)>,
+}
+
+impl Ear {
+    /// Keeps quiet until `until`, with the countdown frozen. One that ends just now is past stopping.
+    #[inline]
+    fn defer(&mut self, now: Time, until: Time) {
+        if until <= self.busy_until {
+            return;
+        }
+        self.busy_until = until;
+        if let Some((slots, from)) = &mut self.countdown
+            && from.0 + SLOT.0 * u64::from(*slots) > now.0
+        {
+            (*slots, *from) = (*slots - ((now - *from).0 / SLOT.0) as u32, until + DIFS);
+        }
+    }
+}
+
+impl Medium {
+    pub fn new(hosts: u32, channels: usize, radio: &scenario::Radio, extended_pause: Time) -> Self {
+        Self {
+            channels,
+            sensing_range: radio.sensing_range().0,
+            extended_pause,
+            ears: vec![Ear::default(); hosts as usize * channels],
+            paths: vec![None; hosts as usize],
+            paths_as_of: 0,
+        }
+    }
+
+    fn ear(&mut self, interface: Interface) -> &mut Ear {
+        &mut self.ears[interface.host.index() * self.channels + usize::from(interface.channel)]
+    }
+
+    /// The hosts that sense `host`.
+    pub fn earshot(&self, host: HostId, geometry: &mut Geometry, now: Time) -> Hearers {
+        geometry.within(host, self.sensing_range, now, |_| true)
+    }
+
+    fn take_paths(&mut self, from: HostId, geometry: &mut Geometry, now: Time) -> Vec<Path> {
+        match geometry.stillness() {
+            Some(since) if std::mem::replace(&mut self.paths_as_of, since) != since => self.paths.fill(None),
+            Some(_) => {}
+            None => self.paths[from.index()] = None,
+        }
+        self.paths[from.index()].take().unwrap_or_else(|| {
+            let sensing = self.earshot(from, geometry, now).into_iter();
+            let path = |to: HostId| {
+                let squared = geometry.place(from, now).squared_distance(geometry.place(to, now)).max(1.0);
+                let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
+                Path { to, power: power as f32, decodable: geometry.linked(from, to, now) }
+            };
+            sensing.map(path).collect()
+        })
+    }
+
+    /// Puts a frame on air, and returns who may decode it if nothing interferes.
+    pub fn transmit(&mut self, from: Interface, now: Time, until: Time, geometry: &mut Geometry) -> Hearers {
+        let own = self.ear(from);
+        (own.sending_until, own.intact) = (until, false);
+        own.defer(now, until);
+        let (paths, pause, mut listeners) =
+            (self.take_paths(from.host, geometry, now), self.extended_pause, Hearers::new());
+        for path in &paths {
+            let ear = self.ear(Interface { host: path.to, ..from });
+            let free = ear.locked_until <= now;
+            let clean = free && path.decodable && ear.sending_until <= now;
+            let mut garbled_until = until;
+            if free || ear.power < path.power * CAPTURE_RATIO {
+                ear.intact = clean;
+                garbled_until = until.max(ear.locked_until);
+                if until > ear.locked_until {
+                    (ear.locked_until, ear.locked_on, ear.power) = (until, from.host, path.power);
+                }
+            }
+            ear.defer(now, if clean { until } else { garbled_until + pause });
+            if clean {
+                listeners.push(path.to);
+            }
+        }
+        self.paths[from.host.index()] = Some(paths);
+        listeners
+    }
+
+    /// Whether the frame from `from` that ends now came through to `listener`.
+    pub fn decoded(&mut self, listener: Interface, from: HostId) -> bool {
+        let ear = self.ear(listener);
+        ear.intact && ear.locked_on == from
+    }
+
+    /// Sets the network allocation vector.
+    pub fn reserve(&mut self, interface: Interface, now: Time, until: Time) {
+        self.ear(interface).defer(now, until);
+    }
+
+    pub fn is_idle(&mut self, interface: Interface, now: Time) -> bool {
+        self.ear(interface).busy_until <= now
+    }
+
+    /// Counts `slots` down while the medium is idle, and tells when that ends if it stays so.
+    pub fn start_countdown(&mut self, interface: Interface, slots: u64, now: Time) -> Time {
+        let ear = self.ear(interface);
+        let from = ear.busy_until.max(now) + DIFS;
+        ear.countdown = Some((slots as u32, from));
+        from + SLOT * slots
+    }
+
+    /// When the countdown will end, if it has not by `now`. One that has is forgotten.
+    pub fn countdown_left(&mut self, interface: Interface, now: Time) -> Option<Time> {
+        let countdown = &mut self.ear(interface).countdown;
+        let due = countdown.map(|(slots, from)| from + SLOT * slots.into()).filter(|due| *due > now);
+        *countdown = countdown.filter(|_| due.is_some());
+        due
+    }
+}

@@ -1,0 +1,73 @@
+//! Where hosts and servers that do not move stand.
+
+use super::{
+    Geometry,
+    mobility::anywhere,
+    random::{Purpose, Stream},
+    shortest::ways_to,
+};
+use crate::{
+    event::{HostId, Leg, Point},
+    scenario::{Movement, Scenario},
+    text,
+    units::Time,
+};
+
+/// A connected placement is sought in this many draws, or in as many as place this many hosts.
+const MOST_DRAWS: u32 = 5_000;
+const MOST_PLACINGS: u32 = 5_000_000;
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "mobility.connected: none of {} placed the hosts so that all can reach each other; \
+     add hosts, raise radio.range, shrink the area, or set it to false",
+    text::counted((*.0).into(), "draw")
+)]
+pub struct Unconnectable(u32);
+
+/// The servers, in opposite corners first.
+pub fn corners(scenario: &Scenario) -> impl Iterator<Item = Point> {
+    let (x, y) = (scenario.mobility.width.0, scenario.mobility.height.0);
+    [(0.0, 0.0), (x, y), (x, 0.0), (0.0, y)]
+        .into_iter()
+        .take(scenario.servers() as usize)
+        .map(|(x, y)| Point { x, y })
+}
+
+/// The hosts' places, and then the servers'.
+pub fn places(scenario: &Scenario) -> Result<Vec<Point>, Unconnectable> {
+    let (settings, hosts) = (&scenario.mobility, scenario.hosts.count);
+    match settings.model {
+        Movement::Given => {
+            Ok(settings.x.iter().zip(&settings.y).map(|(x, y)| Point { x: x.0, y: y.0 }).collect())
+        }
+        Movement::Line => {
+            let steps = (1..=hosts).chain([0, hosts + 1].into_iter().take(scenario.servers() as usize));
+            Ok(steps.map(|step| Point { x: f64::from(step) * settings.spacing.0, y: 0.0 }).collect())
+        }
+        Movement::Static | Movement::Waypoint => {
+            let mut streams: Vec<Stream> =
+                (0..hosts).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host)).collect();
+            let draw = |_| {
+                streams
+                    .iter_mut()
+                    .map(|stream| anywhere(settings, stream))
+                    .chain(corners(scenario))
+                    .collect::<Vec<_>>()
+            };
+            let draws = MOST_DRAWS.min(MOST_PLACINGS / hosts);
+            (0..draws)
+                .map(draw)
+                .find(|places| !settings.connected || is_connected(places, scenario))
+                .ok_or(Unconnectable(draws))
+        }
+    }
+}
+
+fn is_connected(places: &[Point], scenario: &Scenario) -> bool {
+    let mut geometry = Geometry::new(places.len() as u32, scenario.radio.range);
+    (0..)
+        .zip(places)
+        .for_each(|(host, place)| geometry.start_leg(HostId(host), Leg::resting(*place, Time::ZERO)));
+    ways_to(HostId(0), &mut geometry, Time::ZERO, |_| true)[1..].iter().all(Option::is_some)
+}
