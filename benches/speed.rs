@@ -22,7 +22,13 @@ const QUERIES: f64 = 2e6;
 fn main() {
     let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts = [("simulate", simulate as fn(&Path)), ("record", record), ("radio", radio), ("view", view)];
+    let parts = [
+        ("simulate", simulate as fn(&Path)),
+        ("record", record),
+        ("radio", radio),
+        ("groups", groups),
+        ("view", view),
+    ];
     for (name, part) in parts
         .into_iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))
@@ -188,6 +194,52 @@ fn radio(folder: &Path) {
                 queries / seconds / (asked / theirs),
                 asked / theirs
             ),
+        );
+    }
+}
+
+/// The largest configurations of the AFSR and MIX-GROUP papers, and eviction from a large cache.
+fn groups(folder: &Path) {
+    let afsr = "afsr --set hosts.count=100 --set catalog.items=500";
+    let mixgroup = "mixgroup --set hosts.count=100 --set cache.capacity=20000KB";
+    for (scenario, scheme) in [
+        (afsr, "cufsr"),
+        (afsr, "afsr"),
+        (mixgroup, "coca"),
+        (mixgroup, "groupcaching"),
+        (mixgroup, "mixgroup"),
+    ] {
+        let run = |rest: &str| cooplab(folder, &format!("run {scenario} --scheme {scheme} {rest}"));
+        let (_, peak) = measure(run("--out g"));
+        let messages =
+            cooplab(folder, &format!("export g/{scheme}.ctrace messages")).output().unwrap().stdout;
+        let hearers = |row: &str| row.split(',').nth(7)?.parse::<f64>().ok();
+        let receptions: f64 = String::from_utf8(messages).unwrap().lines().filter_map(hearers).sum();
+        let seconds = (0..5).map(|_| measure(run("--no-trace")).0).fold(f64::MAX, f64::min);
+        let what = format!("{scheme} under {}, 100 hosts", scenario.split(' ').next().unwrap());
+        report(
+            &what,
+            format!(
+                "{:.1} M receptions a second, {} when recorded",
+                receptions / seconds / 1e6,
+                megabytes(peak)
+            ),
+        );
+    }
+    for policy in ["lru", "fifo", "lfu", "sieve"] {
+        let one = "run coca --scheme nocoop --no-trace --set hosts.count=1 --set catalog.items=1000000 --set workload.access_range=auto";
+        let run = |items: u32| {
+            cooplab(
+                folder,
+                &format!(
+                    "{one} --set workload.queries=1000000 --set cache.policy={policy} --set cache.capacity={items}items"
+                ),
+            )
+        };
+        let [large, small] = race([&|| run(100_000), &|| run(100)]);
+        report(
+            &format!("{policy}, a cache of 100,000 against one of 100"),
+            format!("{:.2} of the time", large / small),
         );
     }
 }

@@ -13,6 +13,7 @@ pub enum Unit {
     Count,
     Share,
     Millis,
+    Seconds,
     Ratio,
     Bytes,
     Joules,
@@ -24,6 +25,7 @@ impl Unit {
             Self::Count => text::count(value as u64),
             Self::Share => text::percent(value),
             Self::Millis => text::millis(value),
+            Self::Seconds => text::millis(value * 1e3),
             Self::Ratio => text::rounded(value),
             Self::Bytes => text::bytes(value as u64),
             Self::Joules => text::joules(value),
@@ -78,7 +80,7 @@ impl Row {
 }
 
 pub fn rows(runs: &[&Summary]) -> Vec<Row> {
-    use Unit::{Bytes, Count, Joules, Millis, Ratio, Share};
+    use Unit::{Bytes, Count, Joules, Millis, Ratio, Seconds, Share};
     let mut rows = Vec::new();
     let mut add = |key: &str, label: &str, unit, value: &dyn Fn(&Summary) -> Option<f64>| {
         rows.push(Row {
@@ -96,6 +98,12 @@ pub fn rows(runs: &[&Summary]) -> Vec<Row> {
             run.served.shares()[source as usize]
         });
     }
+    if runs.iter().any(|run| run.peer_hits.beyond_one_hop > Some(0.0)) {
+        add("peer_hits.one_hop", "peers, one hop", Share, &|run| run.peer_hits.one_hop);
+        add("peer_hits.beyond_one_hop", "  farther", Share, &|run| run.peer_hits.beyond_one_hop);
+    }
+    add("stale.share", "stale answers", Share, &|run| run.stale.share);
+    add("stale.mean_age_s", "  mean age", Seconds, &|run| run.stale.mean_age_s);
     add("latency_ms.mean", "mean latency", Millis, &|run| run.latency_ms.mean);
     add("latency_ms.p50", "  p50", Millis, &|run| run.latency_ms.p50);
     add("latency_ms.p90", "  p90", Millis, &|run| run.latency_ms.p90);
@@ -109,6 +117,12 @@ pub fn rows(runs: &[&Summary]) -> Vec<Row> {
     add("latency_by_source_ms.server.mean", "  from the server", Millis, &|run| {
         run.latency_by_source_ms.server.mean
     });
+    for class in runs.iter().flat_map(|run| run.by_provider_class.keys()).collect::<BTreeSet<_>>() {
+        let (key, of) =
+            (format!("by_provider_class.{class}"), |run: &Summary| run.by_provider_class.get(class).copied());
+        add(&format!("{key}.share"), &format!("served by {class} peers"), Share, &|run| of(run)?.share);
+        add(&format!("{key}.mean_ms"), "  mean latency", Millis, &|run| of(run)?.mean_ms);
+    }
     add("hops", "hops off the host", Ratio, &|run| run.hops);
     add("messages.per_query", "messages a query", Ratio, &|run| run.messages.per_query);
     add("messages.total", "messages", Count, &|run| Some(run.messages.total as f64));

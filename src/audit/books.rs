@@ -7,11 +7,11 @@ use std::{
 
 use hashlink::DefaultHashBuilder as Hasher;
 
-use super::Invariant::{self, Air, Capacity, Holding, Messages, Queries, Reach};
+use super::Invariant::{self, Air, Capacity, Freshness, Holding, Messages, Queries, Reach};
 use crate::{
     event::{
-        Cargo, Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Program, Query,
-        Source, What,
+        Cargo, Device, Edition, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part,
+        Program, Query, Source, What,
     },
     trace::Header,
     units::{Bytes, Time},
@@ -30,6 +30,7 @@ pub struct Books {
     now: Time,
     hosts: Vec<Account>,
     under_way: HashMap<MessageId, Message, Hasher>,
+    versions: HashMap<ItemId, u32, Hasher>,
     links: HashSet<(HostId, HostId), Hasher>,
     /// The program before the present one, and the present one.
     programs: [Option<Arc<Program>>; 2],
@@ -44,7 +45,7 @@ struct Account {
     awake_since: Time,
     asked: u32,
     open: HashMap<u32, Query, Hasher>,
-    cache: HashMap<ItemId, Bytes, Hasher>,
+    cache: HashMap<ItemId, (Bytes, Edition), Hasher>,
     cached: Bytes,
     /// The latest first.
     copies: VecDeque<Copy>,
@@ -56,6 +57,11 @@ struct Copy {
     cargo: Cargo,
     /// The fragments that have come, until all have.
     parts: Option<BTreeSet<u32>>,
+}
+
+/// The expiry is left out, as the broadcast does not tell it.
+fn is_same(a: Cargo, b: Cargo) -> bool {
+    (a.item, a.provider, a.edition.version) == (b.item, b.provider, b.edition.version)
 }
 
 impl Account {
@@ -78,12 +84,14 @@ impl Account {
 
     fn has_part(&self, cargo: Cargo, part: Part) -> bool {
         self.copies.iter().any(|copy| {
-            copy.cargo == cargo && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
+            is_same(copy.cargo, cargo) && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
         })
     }
 
-    fn holds(&self, item: ItemId) -> bool {
-        self.is_server || self.cache.contains_key(&item)
+    /// Whether it has a copy that has not expired and that `suits`. A server has all.
+    fn holds(&self, item: ItemId, now: Time, suits: impl Fn(Edition) -> bool) -> bool {
+        self.is_server
+            || self.cache.get(&item).is_some_and(|(_, edition)| now < edition.expires && suits(*edition))
     }
 }
 
@@ -109,6 +117,7 @@ impl Books {
                     _ = if *up { self.links.insert(link) } else { self.links.remove(&link) };
                 }
             }
+            What::Update { item, version } => _ = self.versions.insert(*item, *version),
             What::Program(program) => self.programs = [self.programs[1].take(), Some(program.clone())],
             What::Answer { query, outcome } => self.answer(query, outcome),
             What::Send(message) => self.send(message),
@@ -139,15 +148,26 @@ impl Books {
         let Some(host) = self.hosts.get_mut(query.id.host.index()) else {
             return self.require(false, Queries, "only a host can ask");
         };
-        let copy = Cargo { item: query.item, provider: outcome.provider };
+        let is_copy = |copy: Cargo| {
+            (copy.item, copy.provider, copy.edition.version)
+                == (query.item, outcome.provider, outcome.version)
+        };
         let asked = host.open.remove(&query.id.number);
         let (holds, invariant, problem) = match outcome.source {
-            Source::Local => (host.cache.contains_key(&query.item), Holding, "the item is not in its cache"),
+            Source::Local => (
+                host.holds(query.item, self.now, |edition| edition.version == outcome.version),
+                Holding,
+                "no such copy is valid in its cache",
+            ),
             Source::Peer | Source::Server => {
-                (host.has_whole(|whole| whole == copy), Holding, "no whole copy reached the host")
+                (host.has_whole(is_copy), Holding, "no whole copy reached the host")
             }
             Source::Broadcast => {
-                host.receive(copy, Part::default());
+                let edition = Edition { version: outcome.version, ..Edition::default() };
+                host.receive(
+                    Cargo { item: query.item, provider: outcome.provider, edition },
+                    Part::default(),
+                );
                 (on_air, Air, "no slot with the item lies between the query and now, ending now")
             }
             Source::Failed => (true, Queries, ""),
@@ -155,6 +175,9 @@ impl Books {
         let deaf = host.asleep && outcome.source != Source::Failed;
         self.require(asked == Some(*query), Queries, "no such query is open");
         self.require(holds, invariant, problem);
+        let replaced = outcome.source != Source::Failed
+            && self.versions.get(&query.item).is_some_and(|latest| *latest > outcome.version);
+        self.require(replaced == outcome.stale.is_some(), Freshness, "its version says otherwise");
         self.require(!deaf, Reach, "the host is asleep");
     }
 
@@ -176,7 +199,9 @@ impl Books {
         self.require(fresh, Messages, "a message with its id is still under way");
         let Some(sender) = self.hosts.get(message.from.index()) else { return };
         let has = |copy: Cargo| {
-            (copy.provider == message.from && sender.holds(copy.item)) || sender.has_part(copy, message.part)
+            (copy.provider == message.from
+                && sender.holds(copy.item, self.now, |edition| edition == copy.edition))
+                || sender.has_part(copy, message.part)
         };
         let (awake, has_cargo) = (!sender.asleep, message.cargo.is_none_or(has));
         self.require(awake, Reach, "the sender is asleep");
@@ -236,8 +261,8 @@ impl Account {
                 require(query.id.number == due, Queries, "that is not the number of its next query")?;
                 require(!self.asleep, Reach, "the host is asleep")?;
             }
-            What::Store { item, size, .. } => {
-                let replaced = self.cache.insert(item, size).unwrap_or_default();
+            What::Store { item, size, edition, .. } => {
+                let (replaced, _) = self.cache.insert(item, (size, edition)).unwrap_or_default();
                 self.cached = self.cached - replaced + size;
                 let capacity = self.device.unwrap_or_default().capacity;
                 require(
@@ -246,17 +271,19 @@ impl Account {
                     "its cache has no room for it",
                 )?;
                 require(
-                    self.has_whole(|copy| copy.item == item),
+                    self.has_whole(|copy| (copy.item, copy.edition.version) == (item, edition.version)),
                     Holding,
                     "the whole item never reached it",
                 )?;
             }
             What::Serve { item, .. } => {
-                self.receive(Cargo { item, provider: event.host }, Part::default());
-                require(self.holds(item), Holding, "the item is not in its cache")?;
+                if let Some((_, edition)) = self.cache.get(&item).copied() {
+                    self.receive(Cargo { item, provider: event.host, edition }, Part::default());
+                }
+                require(self.holds(item, event.time, |_| true), Holding, "no copy is valid in its cache")?;
             }
             What::Evict { item, .. } => {
-                let size = self.cache.remove(&item).ok_or((Holding, "the item is not in its cache"))?;
+                let (size, _) = self.cache.remove(&item).ok_or((Holding, "the item is not in its cache"))?;
                 self.cached = self.cached - size;
             }
             _ => {}

@@ -23,11 +23,12 @@ pub enum Invariant {
     Messages,
     Reach,
     Air,
+    Freshness,
     File,
 }
 
 impl Invariant {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Time,
         Self::Queries,
         Self::Capacity,
@@ -35,6 +36,7 @@ impl Invariant {
         Self::Messages,
         Self::Reach,
         Self::Air,
+        Self::Freshness,
         Self::File,
     ];
 
@@ -47,6 +49,7 @@ impl Invariant {
             Self::Messages => "a message ends at most once, after it was sent",
             Self::Reach => "nothing reaches or leaves a host that is asleep or out of range",
             Self::Air => "an item caught on air was on air then",
+            Self::Freshness => "an answer is called stale exactly if its version was replaced",
             Self::File => "the file is intact, and its footer tells of its events",
         }
     }

@@ -75,7 +75,8 @@ fn a_host_serves_hits_or_stores_what_it_never_had() {
     let evict = What::Evict { item: ItemId(7), reason: Default::default(), query: None };
     assert_eq!(broken(honest(), |events| meanwhile(events, 1, evict)), [Invariant::Holding]);
     assert_eq!(broken(honest(), |events| _ = events.remove(last(events, Kind::Store))), [Invariant::Holding]);
-    let store = What::Store { item: ItemId(7), size: Default::default(), query: None };
+    let store =
+        What::Store { item: ItemId(7), size: Default::default(), edition: Default::default(), query: None };
     assert_eq!(broken(honest(), |events| meanwhile(events, 2, store)), [Invariant::Holding]);
 }
 
@@ -127,6 +128,21 @@ fn an_item_is_caught_that_was_not_on_air() {
         }
     };
     assert_eq!(broken(honest(), from_nowhere), [Invariant::Air]);
+}
+
+#[test]
+fn a_stale_answer_is_called_fresh_or_an_expired_copy_is_served() {
+    assert_eq!(
+        broken(honest(), |events| meanwhile(events, u32::MAX, What::Update { item: ItemId(7), version: 1 })),
+        [Invariant::Freshness]
+    );
+    let expire = |events: &mut Vec<Event>| {
+        let store = last(events, Kind::Store);
+        if let What::Store { edition, .. } = &mut events[store].what {
+            edition.expires = Time::from_secs(2.5);
+        }
+    };
+    assert_eq!(broken(honest(), expire), [Invariant::Holding]);
 }
 
 #[test]

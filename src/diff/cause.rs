@@ -198,6 +198,14 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
             None => about(format!("{who} had not cached item {item} yet"), query.asked),
         });
     }
+    if let Some((_, edition)) =
+        state.cache.get(&query.item).filter(|(_, edition)| !edition.is_valid(query.asked))
+    {
+        return Ok(about(
+            format!("the copy at {who} had expired at {}", edition.expires.clock()),
+            edition.expires,
+        ));
+    }
     if let Some(since) = state.asleep_since {
         return Ok(about(format!("{who} had been asleep since {}", since.clock()), since));
     }

@@ -2,7 +2,7 @@
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Event, HostId, Message, Names, QueryId, SlotContent, What};
+use super::{Cargo, Event, HostId, Message, Names, QueryId, SlotContent, What};
 use crate::units::Capacity;
 
 /// Raised whenever the same events would get another digest.
@@ -48,7 +48,14 @@ impl Digester {
                     Capacity::Items(items) => (0, items),
                     Capacity::Bytes(bytes) => (1, bytes.0),
                 };
-                self.put([time, head, device.range.0.to_bits(), unit, amount]);
+                self.put([
+                    time,
+                    head,
+                    device.range.0.to_bits(),
+                    unit,
+                    amount,
+                    device.class.map_or(NONE, |class| class.0.into()),
+                ]);
             }
             What::Move(leg) => {
                 self.put([time, head, leg.arrives.0]);
@@ -79,20 +86,30 @@ impl Digester {
             What::Tune { query, tuning } => self.put([time, head, pair(query.number, *tuning as u32)]),
             What::Answer { query, outcome } => {
                 let whence = pair(outcome.provider.0, outcome.hops);
-                self.put([time, head, pair(query.id.number, outcome.source as u32), whence]);
+                self.put([
+                    time,
+                    head,
+                    pair(query.id.number, outcome.source as u32),
+                    whence,
+                    outcome.version.into(),
+                    outcome.stale.map_or(NONE, |age| age.0),
+                ]);
             }
             What::Send(Message { kind, to, bytes, query, cargo, warmup, part, .. }) => {
                 let flags = u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
-                let cargo = cargo.map_or(NONE, |cargo| pair(cargo.item.0, cargo.provider.0));
+                let load = cargo.map_or(NONE, |cargo| pair(cargo.item.0, cargo.provider.0));
                 self.put([
                     time,
                     head,
                     pair(to.unwrap_or(HostId(0)).0, flags),
                     bytes.0,
                     cause(*query),
-                    cargo,
+                    load,
                     pair(part.index, part.last),
                 ]);
+                if let Some(Cargo { edition, .. }) = cargo {
+                    self.put([edition.version.into(), edition.expires.0]);
+                }
             }
             What::Arrive { message, waited, hearers, aired } => {
                 self.put([time, head, message.id.0, waited.0, aired.0, hearers.len() as u64]);
@@ -101,7 +118,14 @@ impl Digester {
             What::Lose { message, reason, aired } => {
                 self.put([time, head, message.id.0, reason.0.into(), aired.0])
             }
-            What::Store { item, size, query } => self.put([time, head, item.0.into(), size.0, cause(*query)]),
+            What::Store { item, size, edition, query } => self.put([
+                time,
+                head,
+                pair(item.0, edition.version),
+                size.0,
+                edition.expires.0,
+                cause(*query),
+            ]),
             What::Evict { item, reason, query } => {
                 self.put([time, head, pair(item.0, reason.0.into()), cause(*query)])
             }
@@ -109,6 +133,7 @@ impl Digester {
             What::Discard { reason, query, warmup } => {
                 self.put([time, head, pair(reason.0.into(), (*warmup).into()), cause(*query)])
             }
+            What::Update { item, version } => self.put([time, head, pair(item.0, *version)]),
             What::Note(_) | What::Frame { .. } => {}
             What::End(ending) => self.put([time, head, *ending as u64]),
         }

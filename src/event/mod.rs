@@ -5,6 +5,7 @@
 
 mod digest;
 mod ids;
+mod kind;
 mod motion;
 mod names;
 mod program;
@@ -18,6 +19,7 @@ use smallvec::SmallVec;
 pub use self::{
     digest::{DIGEST_VERSION, Digester},
     ids::{HostId, ItemId, Label, MessageId, QueryId, Word},
+    kind::Kind,
     motion::{Leg, Point},
     names::{NameTable, Names},
     program::{Program, Slot, SlotContent},
@@ -81,6 +83,7 @@ pub enum What {
     Store {
         item: ItemId,
         size: Bytes,
+        edition: Edition,
         query: Option<QueryId>,
     },
     Evict {
@@ -108,6 +111,11 @@ pub enum What {
         to: Option<HostId>,
         airtime: Time,
     },
+    /// The origin changes an item. Its copies of earlier versions are stale from now on.
+    Update {
+        item: ItemId,
+        version: u32,
+    },
 }
 
 /// The hosts that received a message, in rising order.
@@ -117,6 +125,8 @@ pub type Hearers = SmallVec<[HostId; 4]>;
 pub struct Device {
     pub range: Metres,
     pub capacity: Capacity,
+    /// Where there are several classes of host.
+    pub class: Option<Word>,
 }
 
 /// A host's wish for an item.
@@ -136,6 +146,10 @@ pub struct Outcome {
     /// Whose copy answered: the host itself, a peer or the station. The host, if the query failed.
     pub provider: HostId,
     pub hops: u32,
+    /// The version of the copy that answered.
+    pub version: u32,
+    /// For how long that version had been out of date, if it was.
+    pub stale: Option<Time>,
 }
 
 impl Outcome {
@@ -211,6 +225,27 @@ pub struct Part {
 pub struct Cargo {
     pub item: ItemId,
     pub provider: HostId,
+    pub edition: Edition,
+}
+
+/// Which version of its item a copy is, and when it expires.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Edition {
+    pub version: u32,
+    /// `Time::MAX` is never.
+    pub expires: Time,
+}
+
+impl Default for Edition {
+    fn default() -> Self {
+        Self { version: 0, expires: Time::MAX }
+    }
+}
+
+impl Edition {
+    pub fn is_valid(self, now: Time) -> bool {
+        now < self.expires
+    }
 }
 
 /// Sets or clears a named value.
@@ -250,79 +285,7 @@ impl Ending {
     pub const ALL: [Self; 2] = [Self::LastQuery, Self::TimeUp];
 }
 
-/// The kinds of event. A kind's place here is its code in traces and digests: add at the end.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Join,
-    Move,
-    Link,
-    Sleep,
-    Wake,
-    Open,
-    Program,
-    Ask,
-    Tune,
-    Answer,
-    Send,
-    Arrive,
-    Lose,
-    Store,
-    Evict,
-    Note,
-    End,
-    Serve,
-    Discard,
-    Frame,
-}
-
-impl Kind {
-    pub const ALL: [Self; 20] = {
-        use Kind::*;
-        [
-            Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
-            Evict, Note, End, Serve, Discard, Frame,
-        ]
-    };
-
-    /// Whether `trace.detail` decides if such events are recorded.
-    pub fn is_detail(self) -> bool {
-        matches!(self, Self::Note | Self::Frame)
-    }
-
-    pub fn name(self) -> &'static str {
-        [
-            "join", "move", "link", "sleep", "wake", "open", "program", "ask", "tune", "answer", "send",
-            "arrive", "lose", "store", "evict", "note", "end", "serve", "discard", "frame",
-        ][self as usize]
-    }
-}
-
 impl Event {
-    pub fn kind(&self) -> Kind {
-        match self.what {
-            What::Join(_) => Kind::Join,
-            What::Move(_) => Kind::Move,
-            What::Link { .. } => Kind::Link,
-            What::Sleep => Kind::Sleep,
-            What::Wake => Kind::Wake,
-            What::Open { .. } => Kind::Open,
-            What::Program(_) => Kind::Program,
-            What::Ask(_) => Kind::Ask,
-            What::Tune { .. } => Kind::Tune,
-            What::Answer { .. } => Kind::Answer,
-            What::Send(_) => Kind::Send,
-            What::Arrive { .. } => Kind::Arrive,
-            What::Lose { .. } => Kind::Lose,
-            What::Store { .. } => Kind::Store,
-            What::Evict { .. } => Kind::Evict,
-            What::Note(_) => Kind::Note,
-            What::End(_) => Kind::End,
-            What::Serve { .. } => Kind::Serve,
-            What::Discard { .. } => Kind::Discard,
-            What::Frame { .. } => Kind::Frame,
-        }
-    }
-
     pub fn message(&self) -> Option<&Message> {
         match &self.what {
             What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } => Some(message),
@@ -346,7 +309,10 @@ impl Event {
     pub fn item(&self) -> Option<ItemId> {
         match &self.what {
             What::Ask(query) | What::Answer { query, .. } => Some(query.item),
-            What::Store { item, .. } | What::Evict { item, .. } | What::Serve { item, .. } => Some(*item),
+            What::Store { item, .. }
+            | What::Evict { item, .. }
+            | What::Serve { item, .. }
+            | What::Update { item, .. } => Some(*item),
             What::Note(Note { subject: Subject::Entry(item), .. }) => Some(*item),
             _ => Some(self.message()?.cargo?.item),
         }
@@ -376,6 +342,9 @@ impl Event {
 
     /// Replaces each word, so that events of two traces can be compared.
     pub fn translate(&mut self, word: impl Fn(Word) -> Word) {
+        if let What::Join(device) = &mut self.what {
+            device.class = device.class.map(&word);
+        }
         if let What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } =
             &mut self.what
         {

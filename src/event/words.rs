@@ -8,7 +8,12 @@ impl Event {
     pub fn describe(&self, names: &Names) -> String {
         let who = names.who(self.host);
         match &self.what {
-            What::Join(device) => format!("{who} joins: range {}, cache {}", device.range, device.capacity),
+            What::Join(device) => format!(
+                "{who} joins{}: range {}, cache {}",
+                device.class.map(|class| format!(" as {}", names.word(class))).unwrap_or_default(),
+                device.range,
+                device.capacity
+            ),
             What::Move(leg) if leg.from == leg.to => {
                 format!("{who} rests at ({:.1}, {:.1})", leg.to.x, leg.to.y)
             }
@@ -38,12 +43,16 @@ impl Event {
                 format!("{who} {} (query {})", tuning.describe(), names.query(*query))
             }
             What::Answer { query, outcome } => format!(
-                "{who} {} item {} {}after {} (query {})",
+                "{who} {} item {} {}after {} (query {}{})",
                 if outcome.source == Source::Failed { "gives up on" } else { "gets" },
                 names.item(query.item),
                 outcome.whence(names).map(|whence| format!("from {whence} ")).unwrap_or_default(),
                 text::millis((self.time - query.asked).millis()),
-                names.query(query.id)
+                names.query(query.id),
+                outcome
+                    .stale
+                    .map(|age| format!(", stale for {}", text::millis(age.millis())))
+                    .unwrap_or_default()
             ),
             What::Send(message) => format!(
                 "{who} sends {} to {} ({}{}{})",
@@ -78,6 +87,9 @@ impl Event {
                 names.label(note.key),
                 note.value.map_or("cleared".into(), |value| value.describe(names))
             ),
+            What::Update { item, version } => {
+                format!("{who} updates item {} to version {version}", names.item(*item))
+            }
             What::Serve { item, .. } => format!("{who} serves item {}", names.item(*item)),
             What::Discard { reason, .. } => format!("{who} drops a packet: {}", names.word(*reason)),
             What::Frame { kind, to, airtime } => {

@@ -79,7 +79,7 @@ pub fn export(
             }
             for (id, state) in player.state().scene.present() {
                 if subject == Subject::Caches {
-                    for (rank, (cached, size)) in state.cache.iter().rev().enumerate() {
+                    for (rank, (cached, (size, _))) in state.cache.iter().rev().enumerate() {
                         sheet.row(&[
                             host(id, names),
                             Cell::bare(rank),

@@ -1,13 +1,13 @@
 //! What is counted over one part of a run: its warm-up, the rest, or a window.
 
-use std::array;
+use std::{array, collections::BTreeMap};
 
 use serde::{Deserialize, Serialize};
 
 use super::{Latencies, energy};
 use crate::{
-    event::{HostId, Message, Names, Outcome, Query, Source},
-    trace::{BySource, Energy, Messages, Served, Summary, Traffic},
+    event::{HostId, Message, Names, Outcome, Query, Source, Word},
+    trace::{BySource, Energy, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic},
     units::{Bytes, Time},
 };
 
@@ -26,6 +26,12 @@ pub struct Figures {
     pub aired: Bytes,
     /// The sum over the answered queries.
     pub hops: u64,
+    /// Answers by peers that were more than one hop away.
+    pub from_afar: u64,
+    /// The answers by peers of each class, and the sum of their latencies.
+    pub classes: BTreeMap<Word, (u64, Time)>,
+    /// The ages of the stale answers.
+    pub stale: Latencies,
     pub hosts: Vec<HostFigures>,
 }
 
@@ -98,9 +104,16 @@ impl Figures {
     pub(super) fn count_answer(
         &mut self,
         query: &Query,
-        Outcome { source, hops, .. }: Outcome,
+        &Outcome { source, hops, stale, .. }: &Outcome,
+        class: Option<Word>,
         latency: Time,
     ) {
+        add(&mut self.from_afar, (source == Source::Peer && hops > 1).into());
+        stale.into_iter().for_each(|age| self.stale.record(age));
+        if let Some(class) = class {
+            let (count, sum) = self.classes.entry(class).or_default();
+            (*count, *sum) = (count.saturating_add(1), *sum + latency);
+        }
         add(&mut self.hops, hops.into());
         match self.latencies.get_mut(source as usize) {
             Some(latencies) => latencies.record(latency),
@@ -145,6 +158,10 @@ impl Figures {
 
     /// What was counted after `earlier`, which is a past self.
     pub fn since(&self, earlier: &Self) -> Self {
+        let class = |(class, (count, sum)): (&Word, &(u64, Time))| {
+            let (earlier_count, earlier_sum) = earlier.classes.get(class).copied().unwrap_or_default();
+            (*class, (count.saturating_sub(earlier_count), *sum - earlier_sum))
+        };
         let kind = |(kind, traffic): (usize, &Traffic)| {
             traffic.since(earlier.kinds.get(kind).copied().unwrap_or_default())
         };
@@ -158,6 +175,9 @@ impl Figures {
             dropped: self.dropped.saturating_sub(earlier.dropped),
             aired: self.aired - earlier.aired,
             hops: self.hops.saturating_sub(earlier.hops),
+            from_afar: self.from_afar.saturating_sub(earlier.from_afar),
+            classes: self.classes.iter().map(class).collect(),
+            stale: self.stale.since(&earlier.stale),
             hosts: self.hosts.iter().zip(&earlier.hosts).map(|(now, earlier)| now.since(earlier)).collect(),
         }
     }
@@ -199,7 +219,27 @@ impl Figures {
         messages.bytes = total(self.kinds.iter().map(|traffic| traffic.bytes));
         messages.per_query = per_query(messages.total as f64);
         let energy_nj = self.hosts.iter().map(|host| u128::from(host.energy_nj)).sum::<u128>() as f64;
+        let provided = |(class, (count, sum)): (&Word, &(u64, Time))| {
+            (
+                names.word(*class).into(),
+                Provided {
+                    share: per_query(*count as f64),
+                    mean_ms: (*count > 0).then(|| sum.millis() / *count as f64),
+                },
+            )
+        };
+        let (answered, ages) = (queries.saturating_sub(self.failed), self.stale.summary());
         Summary {
+            peer_hits: PeerHits {
+                one_hop: per_query(self.served(Source::Peer).saturating_sub(self.from_afar) as f64),
+                beyond_one_hop: per_query(self.from_afar as f64),
+            },
+            by_provider_class: self.classes.iter().map(provided).collect(),
+            stale: Stale {
+                share: (answered > 0).then(|| self.stale.count() as f64 / answered as f64),
+                mean_age_s: ages.mean.map(|millis| millis / 1e3),
+                max_age_s: ages.max.map(|millis| millis / 1e3),
+            },
             queries,
             unfinished: self.asked.saturating_sub(queries),
             served,

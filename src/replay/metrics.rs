@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Bucket, Figures, figures::add, timeline::Timeline};
 use crate::{
-    event::{Event, HostId, Names, Source, What},
+    event::{Event, HostId, Names, Source, What, Word},
     trace::{Header, Summary, Traffic},
     units::Time,
 };
@@ -16,6 +16,8 @@ pub struct Metrics {
     /// Kept only so that a viewer has something to show meanwhile.
     warmup: Figures,
     pub timeline: Timeline,
+    /// Each host's.
+    classes: Vec<Option<Word>>,
     /// But for annotations.
     events: u64,
     /// The time of the last event.
@@ -29,6 +31,7 @@ impl Metrics {
             counted: figures.clone(),
             warmup: figures,
             timeline: Timeline::default(),
+            classes: vec![None; hosts as usize],
             events: 0,
             time: Time::ZERO,
         }
@@ -38,10 +41,20 @@ impl Metrics {
     pub fn apply(&mut self, event: &Event) {
         match &event.what {
             What::Note(_) | What::Frame { .. } => return,
+            What::Join(device) => {
+                self.classes.get_mut(event.host.index()).into_iter().for_each(|class| *class = device.class);
+                device.class.into_iter().for_each(|class| _ = self.counted.classes.entry(class).or_default());
+            }
             What::Ask(query) => add(&mut self.figures_mut(query.warmup).asked, 1),
             What::Answer { query, outcome } => {
                 let latency = event.time - query.asked;
-                self.figures_mut(query.warmup).count_answer(query, *outcome, latency);
+                let class = self
+                    .classes
+                    .get(outcome.provider.index())
+                    .filter(|_| outcome.source == Source::Peer)
+                    .copied()
+                    .flatten();
+                self.figures_mut(query.warmup).count_answer(query, outcome, class, latency);
                 if outcome.source != Source::Failed {
                     self.timeline.add(event.time, Bucket { answered: 1, latency, ..Bucket::default() });
                 }

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     event::{
-        Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point, Program,
-        Query, Source, Subject, Tuning, What, Word,
+        Device, Edition, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point,
+        Program, Query, Source, Subject, Tuning, What, Word,
     },
     units::{Bytes, Time},
 };
@@ -35,9 +35,9 @@ pub struct HostScene {
     pub device: Option<Device>,
     pub leg: Option<Leg>,
     pub asleep_since: Option<Time>,
-    /// Each item's size, the least recently stored or hit first.
+    /// Each item's size and edition, the least recently stored or hit first.
     #[serde(with = "pairs")]
-    pub cache: LinkedHashMap<ItemId, Bytes>,
+    pub cache: LinkedHashMap<ItemId, (Bytes, Edition)>,
     /// How many queries it has asked.
     pub asked: u32,
     pub open: VecDeque<(Query, Option<Tuning>)>,
@@ -156,8 +156,8 @@ impl HostScene {
                 }
                 self.ended = Some((query, outcome, event.time));
             }
-            What::Store { item, size, .. } => {
-                self.cache.insert(item, size);
+            What::Store { item, size, edition, .. } => {
+                self.cache.insert(item, (size, edition));
                 self.remember(Change { time: event.time, item, reason: None });
             }
             What::Evict { item, reason, .. } => {
@@ -185,7 +185,7 @@ impl HostScene {
     }
 
     pub fn cached_bytes(&self) -> Bytes {
-        self.cache.values().fold(Bytes(0), |sum, size| sum + *size)
+        self.cache.values().fold(Bytes(0), |sum, (size, _)| sum + *size)
     }
 }
 

@@ -7,6 +7,8 @@ use crate::{
 };
 
 const MOST_OPEN_QUERIES: u64 = 20_000_000;
+const MOST_CLASSES: usize = 16;
+const MOST_UPDATES_A_SECOND: f64 = 1e5;
 const MOST_FRAGMENTS: u64 = 1_000_000;
 
 /// The keys that could be to blame, and the problem.
@@ -14,7 +16,10 @@ type Conflict = (&'static [&'static str], String);
 
 impl Scenario {
     pub(super) fn check(&self) -> Result<(), Conflict> {
-        self.check_run().and_then(|()| self.check_network()).and_then(|()| self.check_station())
+        self.check_run()
+            .and_then(|()| self.check_classes())
+            .and_then(|()| self.check_network())
+            .and_then(|()| self.check_station())
     }
 
     fn check_run(&self) -> Result<(), Conflict> {
@@ -45,6 +50,44 @@ impl Scenario {
                 text::count(MOST_OPEN_QUERIES)
             );
             return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
+        }
+        Ok(())
+    }
+
+    fn check_classes(&self) -> Result<(), Conflict> {
+        let classes = &self.classes;
+        let (count, sum) = (classes.names.len(), classes.shares.iter().sum::<f64>());
+        let is_plain = |name: &String| {
+            name.len() <= 32 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+        };
+        if count > MOST_CLASSES
+            || !classes
+                .names
+                .iter()
+                .enumerate()
+                .all(|(at, name)| is_plain(name) && !classes.names[..at].contains(name))
+        {
+            return Err((
+                &["classes.names"],
+                format!("give at most {MOST_CLASSES} different names of letters and digits"),
+            ));
+        }
+        if [&classes.shares, &classes.range, &classes.rate, &classes.cache]
+            .iter()
+            .any(|list| list.len() != count)
+        {
+            let problem =
+                format!("shares, range, rate and cache each need one value for each of the {count} classes");
+            return Err((
+                &["classes.names", "classes.shares", "classes.range", "classes.rate", "classes.cache"],
+                problem,
+            ));
+        }
+        if (sum - 1.0).abs() > 1e-6 {
+            return Err((
+                &["classes.shares"],
+                format!("the shares add up to {}, not to 1; a third is \"1/3\"", (sum * 1e6).round() / 1e6),
+            ));
         }
         Ok(())
     }
@@ -80,10 +123,10 @@ impl Scenario {
                 "a line has room for a server at each end; use 1 or 2".into(),
             ));
         }
-        if radio.mac != Mac::Ideal && radio.sensing_range() < radio.range {
+        if radio.mac != Mac::Ideal && self.sensing_range() < self.longest_range() {
             let problem = format!(
                 "a frame must be sensed wherever it is decoded; make radio.sensing_range {} or more, or auto",
-                radio.range
+                self.longest_range()
             );
             return Err((&["radio.sensing_range", "radio.range"], problem));
         }
@@ -102,6 +145,22 @@ impl Scenario {
                 &["station.push_share", "origin.kind"],
                 "only a station broadcasts; set origin.kind to station".into(),
             ));
+        }
+        if self.servers() > 0 && self.updates.report_every.is_some() {
+            return Err((
+                &["updates.report_every", "origin.kind"],
+                "only a station sends reports; set origin.kind to station".into(),
+            ));
+        }
+        if self
+            .updates
+            .interval
+            .is_some_and(|interval| f64::from(self.catalog.items) / interval.secs() > MOST_UPDATES_A_SECOND)
+        {
+            let problem = format!(
+                "that is over {MOST_UPDATES_A_SECOND} updates a second for all items together; lengthen the interval"
+            );
+            return Err((&["updates.interval", "catalog.items"], problem));
         }
         if station.channels == 1 && station.push_share > 0.0 && station.push_share < 1.0 {
             let problem = "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";

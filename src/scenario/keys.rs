@@ -6,13 +6,15 @@ use super::{Auto, Section, Settings, setting::choices, settings};
 use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 12] {
+pub(super) fn sections() -> [Section; 14] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
+        ("classes", Classes::KEYS),
         ("cache", Cache::KEYS),
         ("catalog", Catalog::KEYS),
         ("workload", Workload::KEYS),
+        ("updates", Updates::KEYS),
         ("sleep", Sleep::KEYS),
         ("mobility", Mobility::KEYS),
         ("radio", Radio::KEYS),
@@ -25,7 +27,9 @@ pub(super) fn sections() -> [Section; 12] {
 }
 
 choices! {
-    pub enum Policy { Lru = "lru" }
+    pub enum Policy { Lru = "lru", Fifo = "fifo", Lfu = "lfu", Sieve = "sieve", Fsr = "fsr" }
+    pub enum Weight { Prose = "prose", Equation = "equation", Figure = "figure" }
+    pub enum StationLinks { Shared = "shared", Own = "own" }
     pub enum Pace { Closed = "closed", Open = "open" }
     pub enum HotSpot { Own = "own", Shared = "shared" }
     pub enum Movement { Waypoint = "waypoint", Static = "static", Line = "line", Given = "given" }
@@ -54,8 +58,34 @@ settings! {
     pub struct Cache {
         /// What each host can keep, in items or in bytes; 0 is no cache.
         capacity: Capacity = "50 items",
-        /// What a scheme with no rule of its own evicts: `lru`, the least recently used.
+        /// What a scheme with no rule of its own evicts: `lru`, `fifo`, `lfu`, `sieve`, or `fsr`, the least
+        /// weight of frequency, size and recentness.
         policy: Policy = "lru",
+        /// That weight, wherever it is used. `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by
+        /// the recentness and `figure` by the size instead, as the AFSR paper prints it there.
+        weight: Weight = "prose",
+    }
+
+    pub struct Classes {
+        /// The classes of host. Each of the other lists has a value for each of these.
+        names: Vec<String> = "host",
+        /// Their shares of the hosts, which add up to 1.
+        shares: Vec<f64> = "1" in "0"..="1",
+        /// Their ranges, as multiples of radio.range. A link needs both ends in range.
+        range: Vec<f64> = "1" in "0"..="1000",
+        /// Their rates, as multiples of radio.rate. A link runs at the slower.
+        rate: Vec<f64> = "1" in "0.000001"..="1000",
+        /// Their caches, as multiples of cache.capacity.
+        cache: Vec<f64> = "1" in "0"..="1000",
+    }
+
+    pub struct Updates {
+        /// The mean time between two changes of one item at the origin.
+        interval: Option<Time> = "none" in "1 ms"..="36500 d",
+        /// A copy expires this long after it left the origin.
+        time_to_live: Option<Time> = "none" in "1 ns"..="36500 d",
+        /// The time between the station's reports of what has changed since its last.
+        report_every: Option<Time> = "none" in "10 ms"..="36500 d",
     }
 
     pub struct Catalog {
@@ -127,7 +157,7 @@ settings! {
         rate: Rate = "1 Mb/s" in "1 b/s"..="1000 Gb/s",
         /// Holders of a larger item send a short offer, and the host fetches it from one of them.
         offer_above: Bytes = "4 KiB",
-        /// 802.11: how far a frame is sensed and interferes; `auto` is 2.2 times the range.
+        /// 802.11: how far a frame is sensed and interferes; `auto` is 2.2 times the longest range.
         sensing_range: Auto<Metres> = "auto" in "0 m"..="100000 km",
         /// 802.11: the rate of broadcasts and control frames.
         basic_rate: Rate = "1 Mb/s" in "1 kb/s"..="1000 Gb/s",
@@ -168,11 +198,13 @@ settings! {
     }
 
     pub struct Station {
+        /// Whether the hosts share one uplink and the pull channels, or each has its `own` at these rates.
+        links: StationLinks = "shared",
         /// How many equal channels the downlink is split into.
         channels: u32 = "20" in "1"..="1000000",
         /// The rate of all those channels together.
         downlink: Rate = "10 Mb/s" in "1 b/s"..="1000 Gb/s",
-        /// The rate of the one uplink that all hosts share.
+        /// The rate of the uplink.
         uplink: Rate = "100 kb/s" in "1 b/s"..="1000 Gb/s",
         /// The size of a request, to the station or to peers, and of any other message without an item.
         request_size: Bytes = "56 B" in "1 B"..="1 GiB",
@@ -206,12 +238,6 @@ settings! {
         /// `events` records what happened; `notes` adds the schemes' annotations, and `frames` every
         /// frame of 802.11 too. The digest is the same.
         detail: Detail = "notes",
-    }
-}
-
-impl Radio {
-    pub fn sensing_range(&self) -> Metres {
-        self.sensing_range.0.unwrap_or(Metres(self.range.0 * 2.2))
     }
 }
 

@@ -19,7 +19,7 @@ pub use self::{
     presets::PRESETS,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
-use crate::text;
+use crate::{text, units::Metres};
 
 /// A scenario in which every key has a value that makes sense.
 #[derive(Debug, Clone)]
@@ -27,7 +27,9 @@ pub struct Scenario {
     pub name: String,
     pub run: Run,
     pub hosts: Hosts,
+    pub classes: Classes,
     pub cache: Cache,
+    pub updates: Updates,
     pub catalog: Catalog,
     pub workload: Workload,
     pub sleep: Sleep,
@@ -62,6 +64,8 @@ impl Scenario {
             name: draft.name.clone(),
             run: values.section("run")?,
             hosts: values.section("hosts")?,
+            classes: values.section("classes")?,
+            updates: values.section("updates")?,
             cache: values.section("cache")?,
             catalog: values.section("catalog")?,
             workload: values.section("workload")?,
@@ -96,6 +100,15 @@ impl Scenario {
     /// How many servers are in the network. Their ids follow the hosts'.
     pub fn servers(&self) -> u32 {
         if self.origin.kind == OriginKind::Servers { self.origin.servers } else { 0 }
+    }
+
+    fn longest_range(&self) -> Metres {
+        Metres(self.radio.range.0 * self.classes.range.iter().copied().fold(1.0, f64::max))
+    }
+
+    /// How far a frame of 802.11 is sensed.
+    pub fn sensing_range(&self) -> Metres {
+        self.radio.sensing_range.0.unwrap_or(Metres(self.longest_range().0 * 2.2))
     }
 
     /// Hosts and servers.

@@ -8,6 +8,8 @@ pub struct Preset {
 pub const PRESETS: &[Preset] = &[
     Preset { name: "demo", toml: include_str!("../../presets/demo.toml") },
     Preset { name: "coca", toml: include_str!("../../presets/coca.toml") },
+    Preset { name: "afsr", toml: include_str!("../../presets/afsr.toml") },
+    Preset { name: "mixgroup", toml: include_str!("../../presets/mixgroup.toml") },
     Preset { name: "asymmetric", toml: include_str!("../../presets/asymmetric.toml") },
     Preset { name: "testbed", toml: include_str!("../../presets/testbed.toml") },
     Preset { name: "chain", toml: include_str!("../../presets/chain.toml") },

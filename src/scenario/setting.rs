@@ -185,11 +185,16 @@ fn whole<T: TryFrom<u64> + Display>(text: &str, most: T) -> Result<T, String> {
 fn real(text: &str) -> Result<f64, String> {
     let number = match text.trim().strip_suffix('%') {
         Some(percent) => percent.trim().parse::<f64>().map(|percent| percent / 100.0),
-        None => text.trim().parse(),
+        None => match text.split_once('/') {
+            Some((above, below)) => {
+                above.trim().parse::<f64>().and_then(|above| Ok(above / below.trim().parse::<f64>()?))
+            }
+            None => text.trim().parse(),
+        },
     };
     // Adding zero turns -0 into 0.
     let number = number.ok().filter(|number| number.is_finite()).map(|number| number + 0.0);
-    number.ok_or_else(|| format!("`{text}` is not a number; write it like 0.3 or 30%"))
+    number.ok_or_else(|| format!("`{text}` is not a number; write it like 0.3, 30% or 1/3"))
 }
 
 impl Setting for Capacity {

@@ -1,7 +1,7 @@
 //! COCA (Chow, Leong and Chan, section 3): on a miss, ask the neighbours while listening to the
 //! broadcast, and turn to the station only if none of them has the item.
 
-use super::search::{self, Heard, Search};
+use super::search::{self, Search};
 use crate::{
     event::Query,
     scenario::settings,
@@ -29,19 +29,14 @@ impl Scheme for Coca {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        cx.listen(query.id);
-        self.search.start(cx, query, None);
+        self.search.flood(cx, query, None);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
-        if let Some(Heard::Request(request)) = self.search.hear(cx, message, envelope) {
-            request.respond(cx, None);
-        }
+        self.search.serve(cx, message, envelope);
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
-        if let Some(query) = self.search.gives_up(time_out) {
-            cx.ask_origin(query);
-        }
+        self.search.fall_back(cx, time_out);
     }
 }

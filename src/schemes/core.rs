@@ -62,9 +62,8 @@ impl Scheme for Core {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        cx.listen(query.id);
         let initial = self.initial_vector(cx, query.item);
-        self.search.start(cx, query, initial);
+        self.search.flood(cx, query, initial);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
@@ -73,17 +72,15 @@ impl Scheme for Core {
                 let peer = request.rider.as_ref().and_then(|initial| peer_vector(cx, initial));
                 request.respond(cx, peer);
             }
-            Some(Heard::Rider(query, peer)) => {
-                self.replicas.extend(peer.set.iter().map(|item| (query, *item)))
+            Some(Heard::Response { query, rider: peer, .. }) => {
+                self.replicas.extend(peer.set.iter().map(|item| (query.id, *item)))
             }
-            None => {}
+            Some(Heard::Relayed { .. }) | None => {}
         }
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
-        if let Some(query) = self.search.gives_up(time_out) {
-            cx.ask_origin(query);
-        }
+        self.search.fall_back(cx, time_out);
     }
 
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
@@ -91,6 +88,7 @@ impl Scheme for Core {
             while cx.needs_room_for(query.item) {
                 self.replace(cx, query.id);
             }
+            self.spared.remove(&query.item);
             cx.store(query.item);
         } else if outcome.source == Source::Local && self.spared.remove(&query.item).is_some() {
             cx.annotate(Subject::Entry(query.item), "delay", Annotation::Cleared);
@@ -139,6 +137,6 @@ impl Core {
 
 /// Those of the requester's candidates that this host holds too, unless there are none.
 fn peer_vector(cx: &Context<Core>, initial: &BitVector) -> Option<BitVector> {
-    let set: SmallVec<_> = initial.set.iter().copied().filter(|item| cx.cache().holds(*item)).collect();
+    let set: SmallVec<_> = initial.set.iter().copied().filter(|item| cx.holds(*item)).collect();
     (!set.is_empty()).then_some(BitVector { set, size: initial.size })
 }

@@ -3,11 +3,15 @@
 
 use std::{cmp::Reverse, collections::BTreeMap};
 
-use super::paths::Paths;
+use super::{
+    paths::Paths,
+    replace::{Worth, expired_first, replace, victims},
+};
 use crate::{
     event::{ItemId, Outcome, Query},
     scenario::settings,
     sim::{Context, Delivery, Forward, Passing, Scheme},
+    units::Time,
 };
 
 settings! {
@@ -18,6 +22,8 @@ settings! {
         small: f64 = "0.4" in "0"..="1",
         /// A path is kept only if it saves more hops than this.
         saving: u32 = "2" in "0"..="1000",
+        /// And only if copies live at least this long.
+        long_life: Time = "1000 s",
         /// How many paths a host keeps.
         paths: u32 = "1000",
     }
@@ -57,14 +63,15 @@ impl Scheme for HybridCache {
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let (query, sizes) = (passing.query(), cx.item_sizes());
         let is_small = (query.size.0 as f64) < self.settings.small * (*sizes.start() + *sizes.end()).0 as f64;
-        let wants_copy = is_small || self.paths.holder(query.item).is_some();
+        let wants_copy =
+            is_small || self.paths.holder(query.item).is_some() || cx.cache().get(query.item).is_some();
         let detour = self.paths.detour(passing);
         match passing {
             Passing::Request { .. } => *self.demand.entry(query.item).or_default() += 1,
             Passing::Reply { .. } if wants_copy => self.keep(cx, query.item),
             Passing::Reply { .. } => {}
         }
-        if !wants_copy {
+        if !wants_copy && cx.time_to_live().is_none_or(|life| life >= self.settings.long_life) {
             self.paths.learn(cx, passing, self.settings.saving);
         }
         Forward { wants_copy, detour }
@@ -72,20 +79,18 @@ impl Scheme for HybridCache {
 }
 
 impl HybridCache {
-    /// Makes room by evicting the greatest product of size and popularity rank.
+    /// Makes room by evicting what has expired, and then the greatest product of size and popularity rank.
     fn keep(&self, cx: &mut Context<Self>, item: ItemId) {
-        if cx.needs_room_for(item) {
-            let mut ranking: Vec<ItemId> = cx.cache().items().collect();
-            // Of equally popular items, the more recently used ranks higher.
-            ranking.reverse();
-            ranking.sort_by_cached_key(|held| Reverse(self.demand.get(held).copied()));
-            let mut costs: Vec<(u64, ItemId)> =
-                ranking.into_iter().zip(1..).map(|(held, rank)| (cx.size_of(held).0 * rank, held)).collect();
-            costs.sort_unstable();
-            while let Some((_, victim)) = costs.pop_if(|_| cx.needs_room_for(item)) {
-                cx.evict(victim, "large for its popularity");
-            }
-        }
-        cx.store(item);
+        let mut ranking: Vec<ItemId> =
+            cx.cache().items().filter(|_| cx.cache().room() < cx.size_of(item)).collect();
+        // Of equally popular items, the more recently used ranks higher.
+        ranking.reverse();
+        ranking.sort_by_cached_key(|held| Reverse(self.demand.get(held).copied()));
+        let ranks: BTreeMap<ItemId, u32> = ranking.into_iter().zip(1..).collect();
+        let victims = victims(cx, item, None, |cx, held, entry| {
+            let weight = -(entry.size.0 as f64) * f64::from(ranks[&held]);
+            expired_first(cx, entry, Worth { tier: 1, weight, reason: "large for its popularity" })
+        });
+        replace(cx, victims, item);
     }
 }

@@ -1,13 +1,21 @@
 //! The schemes, one file each, and the parts that they share.
 
+mod afsr;
 mod cachedata;
 mod cachepath;
 mod coca;
+mod coop;
 mod core;
+mod groupcaching;
+mod hello;
 mod hybridcache;
+mod labels;
+mod mixgroup;
 mod nocoop;
 mod paths;
+mod replace;
 mod search;
+mod uniform;
 
 use crate::sim::Entry;
 
@@ -17,6 +25,18 @@ pub fn stock() -> Vec<Entry> {
         Entry::of::<nocoop::NoCoop>("nocoop", "No cooperation: the host's own cache, then the origin"),
         Entry::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
         Entry::of::<core::Core>("core", "CORE: COCA that evicts first what a neighbour also holds"),
+        Entry::of::<uniform::Dlru>(
+            "dlru",
+            "Distributed LRU: search two hops, evict the least recently accessed",
+        ),
+        Entry::of::<uniform::Cufsr>("cufsr", "CUFSR: the same, evicting by frequency, size and recentness"),
+        Entry::of::<afsr::Afsr>("afsr", "AFSR: strong devices hold hot items, weak ones the rest"),
+        Entry::of::<groupcaching::GroupCaching>(
+            "groupcaching",
+            "GroupCaching: neighbours use their caches as one",
+        ),
+        Entry::of::<coop::Coop>("coop", "COOP: recent requesters, a flood, then hop by hop"),
+        Entry::of::<mixgroup::MixGroup>("mixgroup", "MIX-GROUP: tables of who had what, instead of floods"),
         Entry::of::<cachepath::CachePath>("cachepath", "CachePath: forwarders remember who has an item"),
         Entry::of::<cachedata::CacheData>(
             "cachedata",

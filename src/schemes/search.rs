@@ -1,15 +1,15 @@
-//! Discovery by asking around: a request floods the hosts within some hops, and holders respond
-//! along the way that it came.
+//! Discovery by asking: a request floods the hosts within some hops, or goes to one host, and holders
+//! respond along the way that it came.
 //!
 //! Every holder sends a small item, and the first copy answers. A large item is offered first and
-//! fetched from the first to offer it. The search times out after exactly the time that a request
+//! fetched from the first to offer it. An attempt times out after exactly the time that a request
 //! and a response need, so a response from the farthest hop just makes it.
 
 use hashlink::LinkedHashSet;
 use smallvec::SmallVec;
 
 use crate::{
-    event::{HostId, Query, QueryId},
+    event::{HostId, ItemId, Query, QueryId},
     sim::{Context, Envelope, Letter, Scheme},
     units::Bytes,
 };
@@ -17,38 +17,45 @@ use crate::{
 /// How many requests a host remembers, so as to pass each on only once.
 const REMEMBERED: usize = 128;
 
-/// What a scheme adds to requests and responses. A response's rider is no larger than the request's.
+/// The hosts on the way to some host, ending with it.
+pub type Route = SmallVec<[HostId; 4]>;
+
+/// What a scheme adds to requests and responses.
 pub trait Rider: Clone + 'static {
     /// The kind of a response that brings nothing but a rider.
-    const ALONE: &'static str;
+    const ALONE: &'static str = "note";
+    /// A response's rider is no larger than this, or else than the request's.
+    const LARGEST: Bytes = Bytes(0);
+    /// Whether the hosts that relay a reply hear of it.
+    const OVERHEARD: bool = false;
 
     fn size(&self) -> Bytes;
 }
 
 impl Rider for () {
-    const ALONE: &'static str = "empty";
-
     fn size(&self) -> Bytes {
         Bytes(0)
     }
 }
 
-/// A scheme whose messages and timers are those of a search.
-pub trait Searcher<R>: Scheme<Message = Message<R>, Timer = TimeOut> {}
+/// A scheme whose messages and timers include those of a search.
+pub trait Searcher<R>: Scheme<Message: From<Message<R>>, Timer: From<TimeOut>> {}
 
-impl<R, S: Scheme<Message = Message<R>, Timer = TimeOut>> Searcher<R> for S {}
+impl<R, S: Scheme<Message: From<Message<R>>, Timer: From<TimeOut>>> Searcher<R> for S {}
 
 #[derive(Debug, Clone)]
 pub struct Message<R> {
     purpose: Purpose,
-    query: Query,
+    pub query: Query,
     /// The hosts between the asker and the one that is asked, the asker's neighbour first.
-    relays: SmallVec<[HostId; 4]>,
+    relays: Route,
     pub rider: Option<R>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
+    Flood,
+    /// To one host.
     Ask,
     Offer,
     Fetch,
@@ -57,49 +64,51 @@ enum Purpose {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum TimeOut {
-    Search(QueryId),
-    Fetch(QueryId),
+pub struct TimeOut {
+    query: Query,
+    of_fetch: bool,
 }
 
 /// What a message means for the scheme.
 pub enum Heard<'a, R> {
     /// Another host is searching: call [`Message::respond`].
     Request(&'a Message<R>),
-    /// A peer's rider came for a query that was still open.
-    Rider(QueryId, &'a R),
+    /// The rider of the host at the end of `route` came for a query that was still open.
+    Response { query: Query, rider: &'a R, route: Route },
+    /// This host has relayed an item from the host at the end of `route`.
+    Relayed { item: ItemId, route: Route },
 }
 
 pub struct Search {
     hops: u32,
-    /// The requests that were heard last.
+    /// The floods that were heard last.
     seen: LinkedHashSet<QueryId>,
     /// Queries whose offer was taken up, until that fetch times out.
     fetching: Vec<QueryId>,
 }
 
 impl Search {
+    /// A flood goes `hops` far.
     pub fn new(hops: u32) -> Self {
         Self { hops, seen: LinkedHashSet::new(), fetching: Vec::new() }
     }
 
-    pub fn start<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, rider: Option<R>) {
-        let request = Message { purpose: Purpose::Ask, query, relays: SmallVec::new(), rider }.letter(cx);
-        let response = if cx.is_offered_first(query.size) {
-            request.size
-        } else {
-            query.size + size_of(&request.message.rider)
-        };
-        // A rider that comes alone is as large as the request, which may be larger than a tiny item.
-        let response = if request.message.rider.is_some() { response.max(request.size) } else { response };
-        cx.set_timer(
-            (cx.hop_time(request.size) + cx.hop_time(response)) * self.hops.into(),
-            TimeOut::Search(query.id),
-        );
-        cx.broadcast(request);
+    /// Asks everyone around, and listens to any broadcast meanwhile.
+    pub fn flood<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, rider: Option<R>) {
+        cx.listen(query.id);
+        let request = Message { purpose: Purpose::Flood, query, relays: Route::new(), rider };
+        request.await_response(cx, self.hops as usize);
+        cx.broadcast(request.letter(cx));
+    }
+
+    /// Asks only the host at the end of `route`.
+    pub fn ask<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, route: &[HostId]) {
+        cx.listen(query.id);
+        Message::<R>::send_along(cx, Purpose::Ask, query, route);
     }
 
     /// Does the search's part with `message`, and returns the scheme's.
+    #[inline]
     pub fn hear<'a, R: Rider>(
         &mut self,
         cx: &mut Context<impl Searcher<R>>,
@@ -107,25 +116,50 @@ impl Search {
         envelope: &Envelope,
     ) -> Option<Heard<'a, R>> {
         let query = message.query;
+        let route_from = |first: usize| {
+            message.relays.iter().skip(first).copied().chain([envelope.from]).collect::<Route>()
+        };
         match message.purpose {
-            Purpose::Ask => return self.pass_on(cx, message).then_some(Heard::Request(message)),
-            Purpose::Fetch if cx.cache().holds(query.item) => message.send_back(cx, Purpose::Reply, None),
+            Purpose::Flood => return self.pass_on(cx, message).then_some(Heard::Request(message)),
+            Purpose::Ask | Purpose::Fetch => return Some(Heard::Request(message)),
+            Purpose::Reply if query.id.host != cx.host() => {
+                let place = message.relays.iter().position(|relay| *relay == cx.host())?;
+                return Some(Heard::Relayed { item: query.item, route: route_from(place + 1) });
+            }
             _ if !cx.awaits(query.id) => return None,
-            Purpose::Reply => cx.answer(query.id, envelope),
-            Purpose::Offer if !self.fetching.contains(&query.id) => self.fetch(cx, message, envelope.from),
-            Purpose::Offer | Purpose::Fetch | Purpose::RiderAlone => {}
+            Purpose::Reply => cx.answer(query.id),
+            Purpose::Offer if !self.fetching.contains(&query.id) => {
+                self.fetching.push(query.id);
+                Message::<R>::send_along(cx, Purpose::Fetch, query, &route_from(0));
+            }
+            Purpose::Offer | Purpose::RiderAlone => {}
         }
-        message.rider.as_ref().map(|rider| Heard::Rider(query.id, rider))
+        message.rider.as_ref().map(|rider| Heard::Response { query, rider, route: route_from(0) })
     }
 
-    /// The query for which the peers have had their time, if this time-out is its last.
-    pub fn gives_up(&mut self, time_out: TimeOut) -> Option<QueryId> {
-        match time_out {
-            TimeOut::Search(query) => (!self.fetching.contains(&query)).then_some(query),
-            TimeOut::Fetch(query) => {
-                self.fetching.retain(|other| *other != query);
-                Some(query)
-            }
+    /// The query for which an attempt has now failed, if one has.
+    pub fn gives_up(
+        &mut self,
+        cx: &Context<impl Scheme>,
+        TimeOut { query, of_fetch }: TimeOut,
+    ) -> Option<Query> {
+        if of_fetch {
+            self.fetching.retain(|other| *other != query.id);
+        }
+        (!self.fetching.contains(&query.id) && cx.awaits(query.id)).then_some(query)
+    }
+
+    /// All that a scheme without riders does with a message.
+    pub fn serve(&mut self, cx: &mut Context<impl Searcher<()>>, message: &Message<()>, envelope: &Envelope) {
+        if let Some(Heard::Request(request)) = self.hear(cx, message, envelope) {
+            request.respond(cx, None);
+        }
+    }
+
+    /// All that a scheme with only one attempt does with a time-out: it turns to the origin.
+    pub fn fall_back(&mut self, cx: &mut Context<impl Scheme>, time_out: TimeOut) {
+        if let Some(query) = self.gives_up(cx, time_out) {
+            cx.ask_origin(query.id);
         }
     }
 
@@ -141,55 +175,76 @@ impl Search {
         if self.seen.len() > REMEMBERED {
             self.seen.pop_front();
         }
-        let mut repeated = request.clone().letter(cx);
-        repeated.message.relays.push(cx.host());
-        if repeated.message.relays.len() < self.hops as usize && !cx.cache().holds(request.query.item) {
-            cx.broadcast(repeated);
+        if request.relays.len() + 1 < self.hops as usize && !cx.holds(request.query.item) {
+            let mut repeated = request.clone();
+            repeated.relays.push(cx.host());
+            cx.broadcast(repeated.letter(cx));
         }
         true
-    }
-
-    fn fetch<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, offer: &Message<R>, holder: HostId) {
-        let Message { query, relays, .. } = offer;
-        let route: SmallVec<[HostId; 4]> = relays.iter().copied().chain([holder]).collect();
-        let fetch = Message { purpose: Purpose::Fetch, query: *query, relays: relays.clone(), rider: None }
-            .letter(cx);
-        let round_trip = cx.hop_time(fetch.size) + cx.hop_time(query.size);
-        self.fetching.push(query.id);
-        cx.set_timer(round_trip * route.len() as u64, TimeOut::Fetch(query.id));
-        cx.send(&route, fetch);
     }
 }
 
 impl<R: Rider> Message<R> {
     /// Responds to this request with the item or an offer of it if the host holds it, and with
     /// `rider`. With neither, the host keeps quiet.
+    #[inline]
     pub fn respond(&self, cx: &mut Context<impl Searcher<R>>, rider: Option<R>) {
-        match cx.cache().holds(self.query.item) {
-            true if cx.is_offered_first(self.query.size) => self.send_back(cx, Purpose::Offer, rider),
-            true => self.send_back(cx, Purpose::Reply, rider),
-            false if rider.is_some() => self.send_back(cx, Purpose::RiderAlone, rider),
-            false => {}
-        }
+        let purpose = match cx.holds(self.query.item) {
+            true if self.purpose != Purpose::Fetch && cx.is_offered_first(self.query.size) => Purpose::Offer,
+            true => Purpose::Reply,
+            false if rider.is_some() => Purpose::RiderAlone,
+            false => return,
+        };
+        let response = Self { purpose, query: self.query, relays: self.relays.clone(), rider };
+        cx.send(&self.way_back(), response.letter(cx));
     }
 
-    fn send_back(&self, cx: &mut Context<impl Searcher<R>>, purpose: Purpose, rider: Option<R>) {
-        let route: SmallVec<[HostId; 4]> =
-            self.relays.iter().rev().copied().chain([self.query.id.host]).collect();
-        let response = Self { purpose, query: self.query, relays: self.relays.clone(), rider }.letter(cx);
-        cx.send(&route, response);
+    /// The route from the host that has this request to its asker.
+    pub fn way_back(&self) -> Route {
+        self.relays.iter().rev().copied().chain([self.query.id.host]).collect()
     }
 
-    fn letter(self, cx: &Context<impl Searcher<R>>) -> Letter<Self> {
+    /// Whether this request went to everyone around.
+    pub fn is_flood(&self) -> bool {
+        self.purpose == Purpose::Flood
+    }
+
+    fn send_along(cx: &mut Context<impl Searcher<R>>, purpose: Purpose, query: Query, route: &[HostId]) {
+        let request =
+            Self { purpose, query, relays: route[..route.len().saturating_sub(1)].into(), rider: None };
+        request.await_response(cx, route.len());
+        cx.send(route, request.letter(cx));
+    }
+
+    /// Sets the time-out of this request, for a response from `hops` away.
+    fn await_response(&self, cx: &mut Context<impl Searcher<R>>, hops: usize) {
+        let (query, of_fetch) = (self.query, self.purpose == Purpose::Fetch);
+        let (own, rider) = (size_of(&self.rider), size_of(&self.rider).max(R::LARGEST));
+        let body = match of_fetch || !cx.is_offered_first(query.size) {
+            // A rider that comes alone takes a request's size, which may be more than a tiny item's.
+            true if rider > Bytes(0) => query.size.max(cx.request_size()),
+            true => query.size,
+            false => cx.request_size(),
+        };
+        let round_trip = cx.hop_time(cx.request_size() + own) + cx.hop_time(body + rider);
+        cx.set_timer(round_trip * hops as u64, TimeOut { query, of_fetch }.into());
+    }
+
+    fn letter<S: Searcher<R>>(self, cx: &Context<S>) -> Letter<S::Message> {
         let (rider, item) = (size_of(&self.rider), self.query.item);
         let kind = match self.purpose {
-            Purpose::Reply => return Letter::new("reply", rider, self).carrying(item),
-            Purpose::Ask => "ask",
+            Purpose::Reply => {
+                return Letter {
+                    overheard: R::OVERHEARD,
+                    ..Letter::new("reply", rider, self.into()).carrying(item)
+                };
+            }
+            Purpose::Flood | Purpose::Ask => "ask",
             Purpose::Offer => "offer",
             Purpose::Fetch => "fetch",
             Purpose::RiderAlone => R::ALONE,
         };
-        Letter::new(kind, cx.request_size() + rider, self)
+        Letter::new(kind, cx.request_size() + rider, self.into())
     }
 }
 

@@ -1,27 +1,75 @@
-//! A host's cache.
+//! A host's cache, and the policies for schemes that bring none.
+
+use std::collections::BTreeMap;
 
 use hashlink::LinkedHashMap;
 
 use crate::{
-    event::ItemId,
-    units::{Bytes, Capacity},
+    event::{Edition, ItemId},
+    scenario::{self, Policy, Weight},
+    units::{Bytes, Capacity, Time},
 };
 
 /// Items in the order of their last use by the host itself. Serving a peer is no use.
 #[derive(Debug)]
 pub struct Cache {
     capacity: Capacity,
+    policy: Policy,
+    weight: Weight,
     used: Bytes,
-    entries: LinkedHashMap<ItemId, Bytes>,
+    entries: LinkedHashMap<ItemId, Cached>,
+    /// The order of FIFO, LFU or SIEVE, the next to go first.
+    order: BTreeMap<Rank, ItemId>,
+    /// Where SIEVE's hand stands.
+    hand: Rank,
+    /// How many queries the host has asked, and how many ranks have been given out.
+    round: u64,
+    ranks: u64,
+}
+
+/// The uses under LFU and otherwise 0, and then a running number.
+type Rank = (u32, u64);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cached {
+    pub size: Bytes,
+    pub edition: Edition,
+    pub stored: Time,
+    /// When the host last used it, or served it to a peer.
+    pub accessed: Time,
+    /// By the host itself, counting from 1.
+    pub uses: u32,
+    /// To peers.
+    pub served: u32,
+    accessed_in_round: u64,
+    rank: Rank,
+    visited: bool,
 }
 
 impl Cache {
-    pub(super) fn new(capacity: Capacity) -> Self {
-        Self { capacity, used: Bytes(0), entries: LinkedHashMap::new() }
+    pub(super) fn new(capacity: Capacity, settings: &scenario::Cache) -> Self {
+        let (policy, weight, entries, order) =
+            (settings.policy, settings.weight, LinkedHashMap::new(), BTreeMap::new());
+        Self { capacity, policy, weight, used: Bytes(0), entries, order, hand: (0, 0), round: 0, ranks: 0 }
     }
 
-    pub fn holds(&self, item: ItemId) -> bool {
-        self.entries.contains_key(&item)
+    pub fn capacity(&self) -> Capacity {
+        self.capacity
+    }
+
+    /// The entry for `item`, even if it has expired.
+    pub fn get(&self, item: ItemId) -> Option<&Cached> {
+        self.entries.get(&item)
+    }
+
+    /// The copy of `item`, unless it has expired.
+    pub(super) fn valid(&self, item: ItemId, now: Time) -> Option<Edition> {
+        self.get(item).map(|entry| entry.edition).filter(|edition| edition.is_valid(now))
+    }
+
+    /// The entries, the least recently used first.
+    pub fn entries(&self) -> impl Iterator<Item = (ItemId, &Cached)> {
+        self.entries.iter().map(|(item, entry)| (*item, entry))
     }
 
     /// The items, the least recently used first.
@@ -29,27 +77,112 @@ impl Cache {
         self.entries.keys().copied()
     }
 
-    /// Whether an item of `size` fits beside what is there.
-    pub fn has_room(&self, size: Bytes) -> bool {
-        self.capacity.holds(self.entries.len() + 1, self.used + size)
+    /// The size of the largest item that fits beside what is there.
+    pub fn room(&self) -> Bytes {
+        match self.capacity {
+            Capacity::Items(most) => Bytes(if (self.entries.len() as u64) < most { u64::MAX } else { 0 }),
+            Capacity::Bytes(most) => most - self.used,
+        }
     }
 
-    /// Whether it would fit if the cache were empty.
+    /// Whether an item of `size` would fit if the cache were empty.
     pub fn could_hold(&self, size: Bytes) -> bool {
         self.capacity.holds(1, size)
     }
 
-    /// Marks `item` as just used, and tells whether it is there.
-    pub(super) fn touch(&mut self, item: ItemId) -> bool {
-        self.entries.to_back(&item).is_some()
+    /// The weight of frequency, size and recentness (Ye, Li and Chen, equation 3). Serving a peer counts
+    /// as an access, and recentness is the host's queries since the last one.
+    pub fn weight(&self, entry: &Cached) -> f64 {
+        let (of_size, of_recentness) = match self.weight {
+            Weight::Prose => (-1.5, -0.2),
+            Weight::Equation => (-1.5, 0.2),
+            Weight::Figure => (1.5, -0.2),
+        };
+        let (frequency, recentness) =
+            (f64::from(entry.uses) + f64::from(entry.served), (self.round - entry.accessed_in_round) as f64);
+        frequency
+            * frequency
+            * libm::pow(entry.size.0 as f64 / 1e3, of_size)
+            * libm::pow(recentness + 1.0, of_recentness)
     }
 
-    pub(super) fn insert(&mut self, item: ItemId, size: Bytes) {
-        self.entries.insert(item, size);
+    /// The host asks for `item`. Returns its copy, if that has not expired.
+    pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<Edition> {
+        self.round += 1;
+        let edition = self.valid(item, now)?;
+        let entry = self.entries.to_back(&item)?;
+        (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
+            (entry.uses.saturating_add(1), true, now, self.round);
+        if self.policy == Policy::Lfu {
+            self.ranks += 1;
+            self.order.remove(&std::mem::replace(&mut entry.rank, (entry.uses, self.ranks)));
+            self.order.insert(entry.rank, item);
+        }
+        Some(edition)
+    }
+
+    /// A peer is served `item`. Returns the copy, if that has not expired.
+    pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Edition> {
+        let entry = self.entries.get_mut(&item).filter(|entry| entry.edition.is_valid(now))?;
+        (entry.served, entry.accessed, entry.accessed_in_round) =
+            (entry.served.saturating_add(1), now, self.round);
+        Some(entry.edition)
+    }
+
+    pub(super) fn insert(&mut self, item: ItemId, size: Bytes, edition: Edition, now: Time) {
+        self.ranks += 1;
+        let (rank, accessed_in_round) = (((self.policy == Policy::Lfu).into(), self.ranks), self.round);
+        if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve) {
+            self.order.insert(rank, item);
+        }
+        self.entries.insert(
+            item,
+            Cached {
+                size,
+                edition,
+                stored: now,
+                accessed: now,
+                uses: 1,
+                served: 0,
+                accessed_in_round,
+                rank,
+                visited: false,
+            },
+        );
         self.used = self.used + size;
     }
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
-        self.entries.remove(&item).inspect(|size| self.used = self.used - *size).is_some()
+        let Some(entry) = self.entries.remove(&item) else { return false };
+        self.order.remove(&entry.rank);
+        self.used = self.used - entry.size;
+        true
+    }
+
+    /// What the policy evicts next, and why. Only FSR looks at every entry.
+    pub(super) fn victim(&mut self) -> Option<(ItemId, &'static str)> {
+        let first = self.order.values().next().copied();
+        match self.policy {
+            Policy::Lru => self.items().next().zip(Some("least recently used")),
+            Policy::Fifo => first.zip(Some("first in")),
+            Policy::Lfu => first.zip(Some("least frequently used")),
+            Policy::Sieve => self.sieve().zip(Some("not used since the hand passed")),
+            Policy::Fsr => {
+                let weighed = self.entries().map(|(item, entry)| (self.weight(entry), item));
+                weighed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, item)| (item, "of least weight"))
+            }
+        }
+    }
+
+    /// The hand goes from old to new and round again, sparing each item that was used since it last passed.
+    fn sieve(&mut self) -> Option<ItemId> {
+        loop {
+            let (rank, item) = self.order.range(self.hand..).next().or(self.order.first_key_value())?;
+            let next = self.order.range(*rank..).nth(1);
+            self.hand = next.map_or((0, 0), |(rank, _)| *rank);
+            if !std::mem::take(&mut self.entries.get_mut(item)?.visited) {
+                return Some(*item);
+            }
+        }
     }
 }

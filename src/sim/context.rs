@@ -5,14 +5,13 @@ use std::{ops::RangeInclusive, rc::Rc};
 use slab::Slab;
 
 use super::{
-    Annotation, Cache, Delivery, Envelope, Letter, Scheme,
+    Annotation, Cache, Delivery, Letter, Scheme,
     engine::{Content, Engine, Step},
     net::{Payload, Way},
 };
 use crate::{
-    event::{Cargo, HostId, ItemId, Note, NoteValue, Outcome, Query, QueryId, Source, Subject, What},
-    scenario::Policy,
-    units::{Bytes, Time},
+    event::{Cargo, HostId, ItemId, Note, NoteValue, Query, QueryId, Source, Subject, What},
+    units::{Bytes, Rate, Time},
 };
 
 /// A scheme's timers while they run, each with the query that led to it.
@@ -27,6 +26,8 @@ pub struct Context<'a, 'run, S: Scheme> {
     timers: &'a mut Timers<S>,
     host: HostId,
     cause: Option<Query>,
+    /// The copy of an item that has just reached the host, and over how many hops.
+    copy: Option<(Cargo, u32)>,
 }
 
 impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
@@ -35,8 +36,9 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         timers: &'a mut Timers<S>,
         host: HostId,
         cause: Option<Query>,
+        copy: Option<(Cargo, u32)>,
     ) -> Self {
-        Self { engine, timers, host, cause }
+        Self { engine, timers, host, cause, copy }
     }
 
     pub fn host(&self) -> HostId {
@@ -49,6 +51,27 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     pub fn cache(&self) -> &Cache {
         &self.engine.hosts[self.host.index()].cache
+    }
+
+    /// Whether the cache has a copy of `item` that has not expired.
+    #[inline]
+    pub fn holds(&self, item: ItemId) -> bool {
+        self.cache().valid(item, self.now()).is_some()
+    }
+
+    /// The rate of this host's radio.
+    pub fn rate(&self) -> Rate {
+        self.engine.world.devices.of(self.host).rate
+    }
+
+    /// How long a copy lives after it has left the origin.
+    pub fn time_to_live(&self) -> Option<Time> {
+        self.engine.scenario.updates.time_to_live
+    }
+
+    /// A draw from this host's own stream, uniform in `0.0..1.0`.
+    pub fn random(&mut self) -> f64 {
+        self.engine.hosts[self.host.index()].random.unit()
     }
 
     /// How many items there are.
@@ -121,19 +144,19 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.hops_to(self.engine.server_of(item)?)
     }
 
-    /// Answers an awaited query with the item that came in `envelope`.
-    pub fn answer(&mut self, query: QueryId, envelope: &Envelope) {
+    /// The copy of `item` that has just reached the host.
+    fn copy_of(&self, item: ItemId) -> Option<(Cargo, u32)> {
+        self.copy.filter(|(copy, _)| copy.item == item)
+    }
+
+    /// Answers an awaited query with the item that the present message carries.
+    pub fn answer(&mut self, query: QueryId) {
         let wanted =
             self.engine.open_query(query).filter(|_| query.host == self.host).map(|open| open.query.item);
-        match (wanted, envelope.cargo) {
-            (Some(item), Some(cargo)) if cargo.item == item => {
-                self.engine.end(
-                    query,
-                    Outcome { source: Source::Peer, provider: cargo.provider, hops: envelope.hops },
-                );
-            }
-            (Some(_), _) => self.break_rule("it answered with a message that does not carry the item".into()),
-            (None, _) => self.break_rule("it answered a query that the host does not await".into()),
+        match wanted.map(|item| self.copy_of(item)) {
+            Some(Some((copy, hops))) => self.engine.end(query, Source::Peer, Some(copy), hops),
+            Some(None) => self.break_rule("it answered with a message that does not carry the item".into()),
+            None => self.break_rule("it answered a query that the host does not await".into()),
         }
     }
 
@@ -151,19 +174,29 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.dispatch(route, letter);
     }
 
-    fn dispatch(&mut self, route: &[HostId], Letter { kind, size, item, message }: Letter<S::Message>) {
-        if let Some(item) = item.filter(|item| !self.cache().holds(*item)) {
+    fn dispatch(
+        &mut self,
+        route: &[HostId],
+        Letter { kind, size, item, overheard, message }: Letter<S::Message>,
+    ) {
+        let cargo = item.and_then(|item| {
+            let cached = self.engine.hosts[self.host.index()].cache.serve(item, self.engine.now);
+            cached
+                .map(|edition| Cargo { item, provider: self.host, edition })
+                .or(self.copy_of(item).map(|(copy, _)| copy))
+        });
+        if let (Some(item), None) = (item, cargo) {
             return self.break_rule(format!("it sent item {}, which the host does not hold", item.0));
         }
         let content = Content {
             kind,
             bytes: size + item.map_or(Bytes(0), |item| self.size_of(item)),
-            cargo: item.map(|item| Cargo { item, provider: self.host }),
+            cargo,
             cause: self.cause,
         };
         let way = if route.is_empty() { Way::Everyone } else { Way::Through(route.into()) };
         let packet = self.engine.packet(self.host, way, content, Payload::Letter(Rc::new(message)));
-        self.engine.send_after(Time::ZERO, packet);
+        self.engine.send_after(Time::ZERO, packet.tapped(overheard));
     }
 
     /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
@@ -175,32 +208,36 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// Whether storing `item` would take an eviction.
     pub fn needs_room_for(&self, item: ItemId) -> bool {
         let (cache, size) = (self.cache(), self.size_of(item));
-        !cache.has_room(size) && cache.could_hold(size) && !cache.holds(item)
+        cache.room() < size && cache.could_hold(size) && cache.get(item).is_none()
     }
 
-    /// Keeps `item`, making room by the scenario's policy. One that can never fit evicts nothing.
+    /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
+    /// place of an expired or older one. An item that can never fit evicts nothing.
     pub fn store(&mut self, item: ItemId) {
-        let size = self.size_of(item);
-        if !self.cache().could_hold(size) || self.cache().holds(item) {
-            return;
+        let Some((Cargo { edition, .. }, _)) = self.copy_of(item) else {
+            return self
+                .break_rule(format!("it stored item {}, which has not just reached the host", item.0));
+        };
+        let (size, now) = (self.size_of(item), self.now());
+        match self.cache().get(item).map(|entry| entry.edition) {
+            None if self.cache().could_hold(size) => {}
+            Some(held) if !held.is_valid(now) => self.evict(item, "expired"),
+            Some(held) if held.version < edition.version => self.evict(item, "outdated"),
+            _ => return,
         }
-        while !self.cache().has_room(size) {
-            let (victim, reason) = match self.engine.scenario.cache.policy {
-                Policy::Lru => (self.cache().items().next(), "least recently used"),
-            };
-            victim.into_iter().for_each(|victim| self.evict(victim, reason));
+        while self.cache().room() < size
+            && let Some((victim, reason)) = self.engine.hosts[self.host.index()].cache.victim()
+        {
+            self.evict(victim, reason);
         }
-        self.engine.hosts[self.host.index()].cache.insert(item, size);
-        self.engine.emit(self.host, What::Store { item, size, query: self.cause.map(|query| query.id) });
+        self.engine.hosts[self.host.index()].cache.insert(item, size, edition, now);
+        self.engine
+            .emit(self.host, What::Store { item, size, edition, query: self.cause.map(|query| query.id) });
     }
 
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".
     pub fn evict(&mut self, item: ItemId, reason: &'static str) {
-        if self.engine.hosts[self.host.index()].cache.remove(item) {
-            let reason = self.engine.log.word(reason);
-            self.engine
-                .emit(self.host, What::Evict { item, reason, query: self.cause.map(|query| query.id) });
-        }
+        self.engine.evict(self.host, item, reason, self.cause);
     }
 
     /// Shows `value` under `key` to whoever plays the trace, or clears it. It changes nothing else.

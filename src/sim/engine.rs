@@ -14,14 +14,16 @@ use super::{
     origin::{AirStep, Transfer},
     queries::Asker,
     servers::Request,
+    updates::Report,
 };
 use crate::{
     event::{
-        Cargo, Device, Ending, Hearers, HostId, Message, MessageId, Outcome, Part, Query, QueryId, Sink, What,
+        Cargo, Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Outcome, Part, Query, QueryId,
+        Sink, What,
     },
     scenario::{Detail, Scenario},
-    units::{Bytes, Capacity, Time},
-    world::{Interface, World},
+    units::{Bytes, Time},
+    world::{Interface, Purpose, Stream, World},
 };
 
 pub struct Engine<'a> {
@@ -33,6 +35,7 @@ pub struct Engine<'a> {
     pub calls: VecDeque<Call>,
     pub net: Net,
     pub transfers: Slab<Transfer>,
+    pub reports: Slab<Report>,
     pub analysis_planned: bool,
     pub queries_ended: u64,
     pub broken_rule: Option<Stop>,
@@ -44,6 +47,8 @@ pub struct Engine<'a> {
 pub struct Host {
     pub cache: Cache,
     pub asker: Asker,
+    /// The scheme's own draws.
+    pub random: Stream,
     /// The host sleeps before this time, and has been awake since it.
     pub wakes: Time,
     /// The requests that it has lately answered on their way to a server, and when.
@@ -56,6 +61,9 @@ pub enum Step {
     Move(HostId),
     Wake(HostId),
     Analyse,
+    Update,
+    Report,
+    Invalidate { report: u32 },
     Chore { chore: u32, lands: bool },
     Mac { interface: Interface, ends_frame: bool },
     Retry(QueryId),
@@ -66,14 +74,16 @@ pub enum Step {
     Deadline(HostId),
 }
 
-/// Something to tell a scheme.
+/// Something to tell a scheme. A copy is one that has just reached the host.
 pub enum Call {
+    Start(HostId),
     Miss(Query),
-    End(Query, Outcome),
+    End(Query, Outcome, Option<Cargo>),
     Deliver {
         message: Rc<dyn Any>,
         envelope: Envelope,
         cause: Option<Query>,
+        copy: Option<Cargo>,
         hearers: Hearers,
     },
     /// A request goes on once the scheme has had its say.
@@ -81,6 +91,7 @@ pub enum Call {
         host: HostId,
         passing: Passing,
         request: Option<Box<Request>>,
+        copy: Option<Cargo>,
     },
     Timer {
         host: HostId,
@@ -100,26 +111,25 @@ pub struct Content {
 impl<'a> Engine<'a> {
     pub fn start(scenario: &'a Scenario, world: World, sink: &'a mut dyn Sink) -> Self {
         let detail = if sink.wants_detail() { scenario.trace.detail } else { Detail::Events };
-        let device = |host: u32| Device {
-            range: scenario.radio.range,
-            capacity: if host < scenario.hosts.count { scenario.cache.capacity } else { Capacity::default() },
-        };
         let host = |host| Host {
-            cache: Cache::new(device(host).capacity),
+            cache: Cache::new(world.devices.of(HostId(host)).capacity, &scenario.cache),
             asker: Asker::default(),
             wakes: Time::ZERO,
             provided: LinkedHashMap::new(),
+            random: Stream::new(scenario.run.seed, Purpose::Scheme, host),
         };
+        let hosts = (0..scenario.nodes()).map(host).collect();
         let mut engine = Self {
             scenario,
             queries: world.workload.total(),
             world,
             now: Time::ZERO,
-            hosts: (0..scenario.nodes()).map(host).collect(),
+            hosts,
             log: Log::new(sink, detail != Detail::Events),
             calls: VecDeque::new(),
             net: Net::new(scenario, detail == Detail::Frames),
             transfers: Slab::new(),
+            reports: Slab::new(),
             analysis_planned: false,
             queries_ended: 0,
             broken_rule: None,
@@ -127,8 +137,11 @@ impl<'a> Engine<'a> {
             agenda: Agenda::default(),
         };
         engine.open_station();
+        engine.start_updates();
         for host in (0..scenario.nodes()).map(HostId) {
-            engine.emit(host, What::Join(device(host.0)));
+            let own = *engine.world.devices.of(host);
+            let class = own.class.map(|class| engine.log.word(&scenario.classes.names[class]));
+            engine.emit(host, What::Join(Device { range: own.range, capacity: own.capacity, class }));
             engine.move_on(host);
             engine.plan_query(host, Time::ZERO);
         }
@@ -159,6 +172,9 @@ impl<'a> Engine<'a> {
                 self.note_sleep();
             }
             Step::Analyse => self.analyse(),
+            Step::Update => self.update(),
+            Step::Report => self.send_report(),
+            Step::Invalidate { report } => self.invalidate(report as usize),
             Step::Chore { chore, .. } => self.do_chore(chore as usize),
             Step::Mac { interface, .. } => self.wake_mac(interface),
             Step::Retry(query) => self.retry_if_due(query),
@@ -188,11 +204,12 @@ impl<'a> Engine<'a> {
 
     pub fn plan(&mut self, time: Time, step: Step) {
         let turn = match step {
-            Step::Move(_) | Step::Wake(_) | Step::Analyse => Turn::World,
+            Step::Move(_) | Step::Wake(_) | Step::Analyse | Step::Update | Step::Report => Turn::World,
             Step::Chore { lands: true, .. }
             | Step::Mac { ends_frame: true, .. }
             | Step::Transfer { .. }
-            | Step::Air(..) => Turn::Delivery,
+            | Step::Air(..)
+            | Step::Invalidate { .. } => Turn::Delivery,
             Step::Ask(_) | Step::Chore { .. } | Step::Mac { .. } | Step::Retry(_) | Step::Timer { .. } => {
                 Turn::Timer
             }
@@ -250,6 +267,14 @@ impl<'a> Engine<'a> {
     pub fn lose(&mut self, message: Message, reason: &'static str, aired: Bytes) {
         let reason = self.log.word(reason);
         self.emit(message.from, What::Lose { message, reason, aired });
+    }
+
+    /// Drops `item` if `host` has it.
+    pub fn evict(&mut self, host: HostId, item: ItemId, reason: &'static str, cause: Option<Query>) {
+        if self.hosts[host.index()].cache.remove(item) {
+            let reason = self.log.word(reason);
+            self.emit(host, What::Evict { item, reason, query: cause.map(|query| query.id) });
+        }
     }
 
     pub fn discard(&mut self, host: HostId, cause: Option<Query>, reason: &'static str) {

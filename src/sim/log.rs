@@ -13,8 +13,8 @@ const BATCH: usize = 256;
 pub struct Log<'a> {
     sink: &'a mut dyn Sink,
     events: Vec<Event>,
-    words: Vec<&'static str>,
-    labels: Vec<&'static str>,
+    words: Vec<&'a str>,
+    labels: Vec<&'a str>,
     pub wants_notes: bool,
 }
 
@@ -36,16 +36,16 @@ impl<'a> Log<'a> {
         self.sink.accept(&mut self.events)
     }
 
-    pub fn word(&mut self, name: &'static str) -> Word {
+    pub fn word(&mut self, name: &'a str) -> Word {
         Word(id_of(name, &mut self.words, || self.sink.declare(NameTable::Words, name)))
     }
 
-    pub fn label(&mut self, name: &'static str) -> Label {
+    pub fn label(&mut self, name: &'a str) -> Label {
         Label(id_of(name, &mut self.labels, || self.sink.declare(NameTable::Labels, name)))
     }
 }
 
-fn id_of(name: &'static str, known: &mut Vec<&'static str>, declare: impl FnOnce()) -> u16 {
+fn id_of<'a>(name: &'a str, known: &mut Vec<&'a str>, declare: impl FnOnce()) -> u16 {
     let same = |other: &&str| std::ptr::eq(*other, name) || *other == name;
     known.iter().position(same).unwrap_or_else(|| {
         declare();

@@ -11,6 +11,7 @@ mod origin;
 mod queries;
 mod scheme;
 mod servers;
+mod updates;
 
 use std::{
     io,
@@ -18,7 +19,7 @@ use std::{
 };
 
 pub use self::{
-    cache::Cache,
+    cache::{Cache, Cached},
     context::Context,
     entry::Entry,
     scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Scheme},
@@ -83,6 +84,7 @@ fn simulate<S: Scheme>(
     let mut engine = Engine::start(scenario, world, sink);
     let mut schemes: Vec<S> = (0..scenario.hosts.count).map(|_| S::new(settings)).collect();
     let mut timers = Timers::<S>::new();
+    engine.calls.extend((0..scenario.hosts.count).map(|host| Call::Start(HostId(host))));
     loop {
         while let Some(call) = engine.calls.pop_front() {
             dispatch(call, &mut schemes, &mut engine, &mut timers);
@@ -100,32 +102,41 @@ fn simulate<S: Scheme>(
 
 fn dispatch<S: Scheme>(call: Call, schemes: &mut [S], engine: &mut Engine<'_>, timers: &mut Timers<S>) {
     // Servers run no scheme.
-    let mut on = |host: HostId, cause, act: &mut dyn FnMut(&mut S, &mut Context<S>)| {
-        schemes
-            .get_mut(host.index())
-            .into_iter()
-            .for_each(|scheme| act(scheme, &mut Context::new(engine, timers, host, cause)));
-    };
+    macro_rules! on {
+        ($host:expr, $cause:expr, $copy:expr, |$scheme:ident, $cx:ident| $call:expr) => {
+            schemes.get_mut($host.index()).map(|$scheme| {
+                let $cx = &mut Context::new(engine, timers, $host, $cause, $copy);
+                $call
+            })
+        };
+    }
     match call {
-        Call::Miss(query) => on(query.id.host, Some(query), &mut |scheme, cx| scheme.on_miss(cx, query)),
-        Call::End(query, outcome) => {
-            on(query.id.host, Some(query), &mut |scheme, cx| scheme.on_end(cx, query, outcome));
+        Call::Start(host) => _ = on!(host, None, None, |scheme, cx| scheme.on_start(cx)),
+        Call::Miss(query) => {
+            _ = on!(query.id.host, Some(query), None, |scheme, cx| scheme.on_miss(cx, query))
+        }
+        Call::End(query, outcome, copy) => {
+            on!(query.id.host, Some(query), copy.map(|copy| (copy, outcome.hops)), |scheme, cx| scheme
+                .on_end(cx, query, outcome));
             engine.rest(query.id.host);
         }
-        Call::Deliver { message, envelope, cause, hearers } => {
+        Call::Deliver { message, envelope, cause, copy, hearers } => {
             let Some(message) = message.downcast_ref() else { return };
-            hearers.into_iter().for_each(|host| {
-                on(host, cause, &mut |scheme, cx| scheme.on_message(cx, message, &envelope))
-            });
+            for host in hearers {
+                on!(host, cause, copy.map(|copy| (copy, envelope.hops)), |scheme, cx| scheme
+                    .on_message(cx, message, &envelope));
+            }
         }
-        Call::Forward { host, passing, request } => {
-            let mut forward = Forward::default();
-            on(host, Some(passing.query()), &mut |scheme, cx| forward = scheme.on_forward(cx, passing));
-            request.into_iter().for_each(|request| engine.pass_request(host, *request, forward));
+        Call::Forward { host, passing, request, copy } => {
+            let forward = on!(host, Some(passing.query()), copy.map(|copy| (copy, 0)), |scheme, cx| scheme
+                .on_forward(cx, passing));
+            request
+                .into_iter()
+                .for_each(|request| engine.pass_request(host, *request, forward.unwrap_or_default()));
         }
         Call::Timer { host, timer } => {
             let (timer, cause) = timers.remove(timer);
-            schemes[host.index()].on_timer(&mut Context::new(engine, timers, host, cause), timer);
+            on!(host, cause, None, |scheme, cx| scheme.on_timer(cx, timer));
         }
     }
 }

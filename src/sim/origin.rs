@@ -7,9 +7,9 @@ use super::{
     engine::{Content, Engine, Step},
 };
 use crate::{
-    event::{Cargo, HostId, Message, Outcome, Part, Query, QueryId, Source, Tuning, What},
+    event::{HostId, Message, Part, Query, QueryId, Source, Tuning, What},
     units::{Bytes, Time},
-    world::{Channels, Next, Station, Verdict},
+    world::{Next, Verdict},
 };
 
 /// Where an open query stands with the broadcast.
@@ -89,7 +89,7 @@ impl Engine<'_> {
         let Some(broadcast) = &self.world.station.broadcast else { return };
         match step {
             AirStep::Catch => {
-                self.end(id, Outcome { source: Source::Broadcast, provider: HostId::STATION, hops: 1 });
+                self.end(id, Source::Broadcast, Some(self.fresh_copy(item, HostId::STATION)), 1);
             }
             AirStep::Retune => match broadcast.listen(item, self.now) {
                 Next::Item(time) => self.plan(time, Step::Air(id, AirStep::Catch)),
@@ -125,15 +125,19 @@ impl Engine<'_> {
                 cause: Some(query),
             };
             let message = self.post(id.host, Some(HostId::STATION), &pull, Part::default());
-            self.enqueue(message, query, |station| &mut station.uplink);
+            self.enqueue(message, query);
         }
     }
 
     /// Queues have no limit, but a message that could not even start before its query's deadline is
     /// dropped. That keeps them finite under any load.
-    fn enqueue(&mut self, message: Message, query: Query, channels: fn(&mut Station) -> &mut Channels) {
+    fn enqueue(&mut self, message: Message, query: Query) {
         let deadline = self.deadline_of(&query);
-        match channels(&mut self.world.station).book(self.now, message.bytes, deadline) {
+        match self.world.station.channels(query.id.host, message.from != HostId::STATION).book(
+            self.now,
+            message.bytes,
+            deadline,
+        ) {
             Some((starts, ends)) => {
                 let transfer = self.transfers.insert(Transfer { message, starts, query }) as u32;
                 self.plan(ends, Step::Transfer { transfer });
@@ -158,7 +162,7 @@ impl Engine<'_> {
                 HostId::STATION,
                 What::Arrive { message, waited, hearers: smallvec![host], aired: message.bytes },
             );
-            self.end(query.id, Outcome { source: Source::Server, provider: HostId::STATION, hops: 1 });
+            self.end(query.id, Source::Server, message.cargo, 1);
         }
     }
 
@@ -171,9 +175,9 @@ impl Engine<'_> {
                 self.plan(due, Step::Analyse);
             }
         }
-        let cargo = Some(Cargo { item: query.item, provider: HostId::STATION });
+        let cargo = Some(self.fresh_copy(query.item, HostId::STATION));
         let data = Content { kind: "data", bytes: query.size, cargo, cause: Some(query) };
         let message = self.post(HostId::STATION, Some(query.id.host), &data, Part::default());
-        self.enqueue(message, query, |station| &mut station.downlink);
+        self.enqueue(message, query);
     }
 }

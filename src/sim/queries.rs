@@ -8,7 +8,7 @@ use super::{
     servers::Requesting,
 };
 use crate::{
-    event::{HostId, Outcome, Query, QueryId, Source, What},
+    event::{Cargo, HostId, Outcome, Query, QueryId, Source, What},
     scenario::Pace,
     units::Time,
     world::Demand,
@@ -81,25 +81,28 @@ impl Engine<'_> {
         if self.scenario.workload.pace == Pace::Open {
             self.plan_query(host, self.now + sleep);
         }
-        if self.hosts[host.index()].cache.touch(item) {
-            self.end(query.id, Outcome { source: Source::Local, provider: host, hops: 0 });
+        if let Some(edition) = self.hosts[host.index()].cache.touch(item, self.now) {
+            self.end(query.id, Source::Local, Some(Cargo { item, provider: host, edition }), 0);
         } else {
             self.watch_deadline(host);
             self.calls.push_back(Call::Miss(query));
         }
     }
 
-    /// Ends `query`, and tells whether it was still open.
-    pub fn end(&mut self, query: QueryId, outcome: Outcome) -> bool {
+    /// Ends `query` with `copy` from `hops` away, or without one, if it is still open.
+    pub fn end(&mut self, query: QueryId, source: Source, copy: Option<Cargo>, hops: u32) {
         let asker = &mut self.hosts[query.host.index()].asker;
         let Some(OpenQuery { query, .. }) = asker.place_of(query).and_then(|place| asker.open.remove(place))
         else {
-            return false;
+            return;
         };
+        let (provider, version) =
+            copy.map_or((query.id.host, 0), |copy| (copy.provider, copy.edition.version));
+        let stale = copy.and_then(|_| self.world.versions.staleness(query.item, version, self.now));
+        let outcome = Outcome { source, provider, hops, version, stale };
         self.queries_ended += 1;
         self.emit(query.id.host, What::Answer { query, outcome });
-        self.calls.push_back(Call::End(query, outcome));
-        true
+        self.calls.push_back(Call::End(query, outcome, copy));
     }
 
     /// Carries on after the scheme has dealt with the end of a query.
@@ -143,7 +146,7 @@ impl Engine<'_> {
     pub fn fail_overdue(&mut self, host: HostId) {
         let oldest = self.hosts[host.index()].asker.open.front().map(|open| open.query);
         if let Some(overdue) = oldest.filter(|query| self.deadline_of(query) <= self.now) {
-            self.end(overdue.id, Outcome { source: Source::Failed, provider: host, hops: 0 });
+            self.end(overdue.id, Source::Failed, None, 0);
         }
         self.hosts[host.index()].asker.deadline_planned = false;
         self.watch_deadline(host);

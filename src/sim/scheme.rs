@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::{
-    event::{Cargo, HostId, ItemId, Outcome, Query},
+    event::{HostId, ItemId, Outcome, Query},
     scenario::{Settings, choices},
     units::{Bytes, Time},
 };
@@ -21,6 +21,9 @@ pub trait Scheme: Sized + 'static {
     type Timer;
 
     fn new(settings: &Self::Settings) -> Self;
+
+    /// The run begins.
+    fn on_start(&mut self, _cx: &mut Context<'_, '_, Self>) {}
 
     /// The host wants an item that it does not hold.
     fn on_miss(&mut self, cx: &mut Context<'_, '_, Self>, query: Query);
@@ -123,14 +126,16 @@ pub struct Letter<M> {
     pub kind: &'static str,
     /// Its size, without the item that it may carry.
     pub size: Bytes,
-    /// An item from the sender's cache.
+    /// An item from the sender's cache, or the one that has just come.
     pub item: Option<ItemId>,
+    /// Whether the hosts that relay it get it too.
+    pub overheard: bool,
     pub message: M,
 }
 
 impl<M> Letter<M> {
     pub fn new(kind: &'static str, size: Bytes, message: M) -> Self {
-        Self { kind, size, item: None, message }
+        Self { kind, size, item: None, overheard: false, message }
     }
 
     pub fn carrying(self, item: ItemId) -> Self {
@@ -144,5 +149,4 @@ pub struct Envelope {
     /// Who wrote it.
     pub from: HostId,
     pub hops: u32,
-    pub(super) cargo: Option<Cargo>,
 }

@@ -9,7 +9,7 @@ use super::{
     net::{Payload, Way},
 };
 use crate::{
-    event::{Cargo, HostId, ItemId, Outcome, Query, QueryId, Source},
+    event::{Cargo, HostId, ItemId, Query, QueryId, Source},
     units::{Bytes, Time},
 };
 
@@ -39,7 +39,7 @@ pub struct Request {
 #[derive(Debug, Clone)]
 pub struct Reply {
     query: Query,
-    provider: HostId,
+    copy: Cargo,
     delivery: Option<Delivery>,
     hops: u32,
     /// The hosts that it is tunnelled to before the asker, the next one last.
@@ -127,7 +127,9 @@ impl Engine<'_> {
         request.detour.take_if(|detour| *detour == host);
         if self.server_of(query.item) == Some(host) {
             self.provide(host, &request, Time::ZERO);
-        } else if self.hosts[host.index()].cache.holds(query.item) && host != query.id.host {
+        } else if self.hosts[host.index()].cache.valid(query.item, self.now).is_some()
+            && host != query.id.host
+        {
             self.provide(host, &request, self.layer_cost(request.delivery, None));
         } else if self.deadline_of(&query) <= self.now || request.hops > 4 * self.scenario.nodes() {
             self.discard(host, Some(query), "past the deadline");
@@ -136,7 +138,7 @@ impl Engine<'_> {
         } else {
             let passing =
                 Passing::Request { query, neighbour, hops: request.hops, detoured: request.detoured };
-            self.calls.push_back(Call::Forward { host, passing, request: Some(request.into()) });
+            self.calls.push_back(Call::Forward { host, passing, request: Some(request.into()), copy: None });
         }
     }
 
@@ -178,42 +180,52 @@ impl Engine<'_> {
         kept.retain(|(listed, _)| *listed != host);
         kept.dedup_by(|(_, farther), (_, nearer)| *farther == *nearer + 1);
         let cache_list = kept.into_iter().map(|(listed, _)| listed).collect();
-        self.send_reply(
-            host,
-            Reply { query, provider: host, delivery: request.delivery, hops: 0, cache_list },
-            delay,
+        let cached = self.hosts[host.index()].cache.serve(query.item, self.now);
+        let copy = cached.map_or_else(
+            || self.fresh_copy(query.item, host),
+            |edition| Cargo { item: query.item, provider: host, edition },
         );
+        self.send_reply(host, Reply { query, copy, delivery: request.delivery, hops: 0, cache_list }, delay);
     }
 
     fn send_reply(&mut self, host: HostId, reply: Reply, delay: Time) {
         let asker = reply.query.id.host;
         let way = match reply.delivery {
-            None | Some(Delivery::Asymmetric) => Way::To(reply.cache_list.last().copied().unwrap_or(asker)),
             Some(Delivery::Symmetric) => Way::Toward(asker),
-            Some(Delivery::Ideal) => Way::Tapped(asker),
+            _ => Way::To(reply.cache_list.last().copied().unwrap_or(asker)),
         };
-        let cargo = Some(Cargo { item: reply.query.item, provider: reply.provider });
-        let content = Content { kind: "data", bytes: reply.query.size, cargo, cause: Some(reply.query) };
+
+        let content = Content {
+            kind: "data",
+            bytes: reply.query.size,
+            cargo: Some(reply.copy),
+            cause: Some(reply.query),
+        };
         let header = Bytes(ENTRY.0 * reply.cache_list.len() as u64);
+        let tapped = reply.delivery == Some(Delivery::Ideal);
         self.send_after(
             delay,
-            self.packet(host, way, content, Payload::Reply(reply.into())).with_header(header),
+            self.packet(host, way, content, Payload::Reply(reply.into())).with_header(header).tapped(tapped),
         );
     }
 
-    /// The whole item has come up to the cache layer of `host`. If it is only a `copy`, the fragments
+    /// The whole item has come up to the cache layer of `host`. If it is only `tapped`, the fragments
     /// have gone on already.
-    pub fn take_reply(&mut self, host: HostId, reply: &Reply, hops: u32, copy: bool) {
+    pub fn take_reply(&mut self, host: HostId, reply: &Reply, hops: u32, tapped: bool) {
         let (query, mut reply) = (reply.query, Reply { hops: reply.hops + hops, ..reply.clone() });
         if host == query.id.host {
-            let source = if self.is_server(reply.provider) { Source::Server } else { Source::Peer };
-            self.end(query.id, Outcome { source, provider: reply.provider, hops: reply.hops });
-            return;
+            let source = if self.is_server(reply.copy.provider) { Source::Server } else { Source::Peer };
+            return self.end(query.id, source, Some(reply.copy), reply.hops);
         }
         if !self.is_server(host) {
-            self.calls.push_back(Call::Forward { host, passing: Passing::Reply { query }, request: None });
+            self.calls.push_back(Call::Forward {
+                host,
+                passing: Passing::Reply { query },
+                request: None,
+                copy: Some(reply.copy),
+            });
         }
-        if !copy && self.deadline_of(&query) > self.now {
+        if !tapped && self.deadline_of(&query) > self.now {
             reply.cache_list.pop();
             let cost = self.layer_cost(reply.delivery, Some(query.size));
             self.send_reply(host, reply, cost);

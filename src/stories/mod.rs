@@ -1,10 +1,13 @@
 //! Small stories that pin the rules of the engine and of each scheme.
 
+mod afsr;
 mod asymmetric;
+mod caches;
 mod coca;
 mod core;
 mod engine;
 mod kit;
+mod mixgroup;
 mod random;
 mod routes;
 

@@ -25,6 +25,11 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("run.duration", &["none", "none", "20 s"]),
         ("hosts.count", &["1", "2", "9", "25"]),
         ("cache.capacity", &["0", "1 item", "6 items", "9 KiB", "1000 items"]),
+        ("cache.policy", &["lru", "fifo", "lfu", "sieve", "fsr"]),
+        ("updates.interval", &["none", "3 s"]),
+        ("updates.time_to_live", &["none", "1 ms", "4 s"]),
+        ("updates.report_every", &["none", "2 s"]),
+        ("station.links", &["shared", "own"]),
         ("catalog.items", &["1", "7", "120"]),
         ("catalog.size", &["1 B", "1 KiB", "100 B..12 KiB"]),
         ("workload.queries", &["15", "40"]),
@@ -57,12 +62,20 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         .iter()
         .map(|(key, values)| select(*values).prop_map(move |value| format!("{key}={value}")))
         .collect();
-    let origin = (changes, any::<bool>()).prop_map(|(mut changes, servers)| {
-        changes.extend(
-            ["origin.kind=servers", "station.push_share=0"].into_iter().filter(|_| servers).map(String::from),
-        );
-        changes
-    });
+    let servers = ["origin.kind=servers", "station.push_share=0", "updates.report_every=none"];
+    let classes = [
+        "classes.names=a,b",
+        "classes.shares=0.3,0.7",
+        "classes.range=2,0.5",
+        "classes.rate=0.5,2",
+        "classes.cache=0,2",
+    ];
+    let origin =
+        (changes, any::<[bool; 2]>()).prop_map(move |(mut changes, [with_servers, with_classes])| {
+            changes.extend(servers.into_iter().filter(|_| with_servers).map(String::from));
+            changes.extend(classes.into_iter().filter(|_| with_classes).map(String::from));
+            changes
+        });
     (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), origin)
 }
 

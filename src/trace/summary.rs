@@ -30,6 +30,10 @@ pub struct Summary {
     pub latency_by_source_ms: BySource,
     /// The mean over the answered queries that left the host. The station is one hop away.
     pub hops: Option<f64>,
+    pub peer_hits: PeerHits,
+    /// What peers of each class served. It is empty unless there are several.
+    pub by_provider_class: BTreeMap<String, Provided>,
+    pub stale: Stale,
     pub messages: Messages,
     pub energy: Energy,
 }
@@ -62,6 +66,33 @@ pub struct BySource {
     pub peer: Latency,
     pub broadcast: Latency,
     pub server: Latency,
+}
+
+/// The share of peers in two: MIX-GROUP's zone and out-zone.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PeerHits {
+    pub one_hop: Option<f64>,
+    pub beyond_one_hop: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Provided {
+    /// Of all queries.
+    pub share: Option<f64>,
+    pub mean_ms: Option<f64>,
+}
+
+/// Answers with a version that the origin had replaced.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Stale {
+    /// Of the answered queries.
+    pub share: Option<f64>,
+    /// The time since that replacement.
+    pub mean_age_s: Option<f64>,
+    pub max_age_s: Option<f64>,
 }
 
 /// What hosts sent, a message for each hop. What the station sent is apart.
@@ -108,6 +139,8 @@ impl Summary {
         for by_kind in [&mut self.messages.by_kind, &mut self.messages.bytes_by_kind] {
             *by_kind = by_kind.iter().map(|(kind, number)| (harmless(kind), *number)).collect();
         }
+        self.by_provider_class =
+            self.by_provider_class.iter().map(|(class, provided)| (harmless(class), *provided)).collect();
         Self { scheme: harmless(&self.scheme), digest: harmless(&self.digest), ..self }
     }
 

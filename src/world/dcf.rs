@@ -15,7 +15,7 @@ use super::{
 use crate::{
     event::{Hearers, HostId},
     scenario::{self, Mac, Scenario},
-    units::{Bytes, Time},
+    units::{Bytes, Rate, Time},
 };
 
 // 802.11b with the long preamble.
@@ -41,6 +41,8 @@ pub struct Job<T> {
     /// `None` is everyone in range.
     pub to: Option<HostId>,
     pub bytes: Bytes,
+    /// Of its link. A broadcast goes at the basic rate instead, as every neighbour must understand it.
+    pub rate: Rate,
     pub load: T,
 }
 
@@ -141,7 +143,12 @@ impl<T: Clone> Dcf<T> {
         };
         Self {
             signals: VecDeque::new(),
-            medium: Medium::new(nodes, channels, &settings, SIFS + control_time(&settings, CTS_OR_ACK)),
+            medium: Medium::new(
+                nodes,
+                channels,
+                scenario.sensing_range(),
+                SIFS + control_time(&settings, CTS_OR_ACK),
+            ),
             ports: (0..nodes as usize * channels).map(port).collect(),
             backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
             link_channels: BTreeMap::new(),
@@ -156,17 +163,17 @@ impl<T: Clone> Dcf<T> {
     }
 
     /// The longest that one packet takes on an idle medium.
-    pub fn exchange_time(&self, bytes: Bytes) -> Time {
+    pub fn exchange_time(&self, bytes: Bytes, rate: Rate) -> Time {
         let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
         let handshake =
             if self.settings.rts { control_time(&self.settings, RTS) + answer + SIFS } else { Time::ZERO };
-        DIFS + SLOT * LEAST_WINDOW + handshake + self.data_time(bytes, true) + answer
+        DIFS + SLOT * LEAST_WINDOW + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
     }
 
-    /// Broadcasts go at the basic rate, as every neighbour must understand them.
-    fn data_time(&self, bytes: Bytes, unicast: bool) -> Time {
+    fn data_time(&self, job: &Job<T>) -> Time {
         PREAMBLE
-            + if unicast { self.settings.rate } else { self.settings.basic_rate }.airtime(bytes + MAC_HEADER)
+            + if job.to.is_some() { job.rate } else { self.settings.basic_rate }
+                .airtime(job.bytes + MAC_HEADER)
     }
 
     /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
@@ -304,9 +311,7 @@ impl<T: Clone> Dcf<T> {
         let (kind, bytes, airtime) = match frame {
             Frame::Rts => control("RTS", RTS),
             Frame::Cts => control("CTS", CTS_OR_ACK),
-            Frame::Data => {
-                ("DATA", exchange.job.bytes + MAC_HEADER, self.data_time(exchange.job.bytes, to.is_some()))
-            }
+            Frame::Data => ("DATA", exchange.job.bytes + MAC_HEADER, self.data_time(&exchange.job)),
             Frame::Ack => control("ACK", CTS_OR_ACK),
         };
         let listeners = self.medium.transmit(from, now, now + airtime, geometry);
@@ -334,7 +339,7 @@ impl<T: Clone> Dcf<T> {
             return self.finish(interface, exchange, None, now);
         };
         let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
-        let data = SIFS + self.data_time(exchange.job.bytes, true) + answer;
+        let data = SIFS + self.data_time(&exchange.job) + answer;
         let reserved = [answer + data, data, answer, Time::ZERO][frame as usize];
         for host in hearers.iter().filter(|host| **host != to) {
             self.medium.reserve(Interface { host: *host, ..from }, now, now + reserved);

@@ -7,7 +7,9 @@ use crate::{
 
 pub struct Geometry {
     legs: Vec<Leg>,
-    range: f64,
+    ranges: Vec<f64>,
+    /// Whether all hosts have the same range.
+    alike: bool,
     /// The greatest speed of any leg so far, in metres a second.
     top_speed: f64,
     /// How often a host has suddenly been elsewhere.
@@ -33,14 +35,15 @@ struct Grid {
 }
 
 impl Geometry {
-    pub fn new(hosts: u32, range: Metres) -> Self {
+    pub fn new(ranges: &[Metres]) -> Self {
         Self {
-            legs: vec![Leg::default(); hosts as usize],
-            range: range.0,
+            legs: vec![Leg::default(); ranges.len()],
+            ranges: ranges.iter().map(|range| range.0).collect(),
+            alike: ranges.iter().all(|range| *range == ranges[0]),
             top_speed: 0.0,
             jumps: 0,
             grids: Vec::new(),
-            scratch: vec![HostId(0); hosts as usize],
+            scratch: vec![HostId(0); ranges.len()],
         }
     }
 
@@ -69,13 +72,19 @@ impl Geometry {
         self.legs[host.index()].at(now)
     }
 
+    /// Whether each is within the other's range.
     pub fn linked(&self, a: HostId, b: HostId, now: Time) -> bool {
-        self.place(a, now).squared_distance(self.place(b, now)) <= self.range * self.range
+        let range = self.ranges[a.index()].min(self.ranges[b.index()]);
+        self.place(a, now).squared_distance(self.place(b, now)) <= range * range
     }
 
     /// The hosts that `host` is linked with and that pass `keep`, in rising order.
     pub fn neighbours(&mut self, host: HostId, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
-        self.within(host, self.range, now, keep)
+        let mut near = self.within(host, self.ranges[host.index()], now, keep);
+        if !self.alike {
+            near.retain(|other| self.linked(host, *other, now));
+        }
+        near
     }
 
     /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
@@ -180,7 +189,7 @@ mod tests {
     fn the_grid_finds_what_a_scan_of_all_hosts_finds() {
         for range in [0.0, 5.0, 50.0, 2_000.0] {
             let mut mobility = mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"])).unwrap();
-            let mut geometry = Geometry::new(100, Metres(range));
+            let mut geometry = Geometry::new(&[Metres(range); 100]);
             let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
             for now in (0..300).map(|step| Time::from_millis(step * 170)) {
                 for host in (0..100).map(HostId) {

@@ -6,8 +6,7 @@
 use super::{Geometry, dcf::Interface};
 use crate::{
     event::{Hearers, HostId},
-    scenario,
-    units::Time,
+    units::{Metres, Time},
 };
 
 pub const SLOT: Time = Time(20_000);
@@ -67,10 +66,10 @@ impl Ear {
 }
 
 impl Medium {
-    pub fn new(hosts: u32, channels: usize, radio: &scenario::Radio, extended_pause: Time) -> Self {
+    pub fn new(hosts: u32, channels: usize, sensing_range: Metres, extended_pause: Time) -> Self {
         Self {
             channels,
-            sensing_range: radio.sensing_range().0,
+            sensing_range: sensing_range.0,
             extended_pause,
             ears: vec![Ear::default(); hosts as usize * channels],
             paths: vec![None; hosts as usize],

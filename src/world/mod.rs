@@ -6,6 +6,7 @@ mod aodv;
 mod broadcast;
 mod catalog;
 mod dcf;
+mod devices;
 mod disks;
 mod geometry;
 mod medium;
@@ -14,6 +15,7 @@ mod placement;
 mod random;
 mod shortest;
 mod station;
+mod versions;
 mod workload;
 
 pub use self::{
@@ -21,18 +23,22 @@ pub use self::{
     broadcast::{Broadcast, Next, Verdict},
     catalog::Catalog,
     dcf::{Dcf, Interface, Job, Signal},
+    devices::Devices,
     geometry::Geometry,
     mobility::Mobility,
     placement::Unconnectable,
     random::{Purpose, Stream},
     shortest::Shortest,
-    station::{Channels, Station},
+    station::Station,
+    versions::Versions,
     workload::{Demand, Workload},
 };
 use crate::scenario::Scenario;
 
 pub struct World {
     pub catalog: Catalog,
+    pub versions: Versions,
+    pub devices: Devices,
     pub mobility: Box<dyn Mobility>,
     pub geometry: Geometry,
     pub workload: Box<dyn Workload>,
@@ -45,10 +51,12 @@ impl World {
     }
 
     pub fn with(scenario: &Scenario, mobility: Box<dyn Mobility>, workload: Box<dyn Workload>) -> Self {
-        let catalog = Catalog::new(scenario);
+        let (catalog, devices) = (Catalog::new(scenario), Devices::new(scenario));
         Self {
             station: Station::new(scenario, &catalog, workload.as_ref()),
-            geometry: Geometry::new(scenario.nodes(), scenario.radio.range),
+            geometry: Geometry::new(&devices.ranges()),
+            versions: Versions::new(scenario),
+            devices,
             catalog,
             mobility,
             workload,

@@ -1,7 +1,7 @@
 //! Where hosts and servers that do not move stand.
 
 use super::{
-    Geometry,
+    Devices, Geometry,
     mobility::anywhere,
     random::{Purpose, Stream},
     shortest::ways_to,
@@ -65,7 +65,7 @@ pub fn places(scenario: &Scenario) -> Result<Vec<Point>, Unconnectable> {
 }
 
 fn is_connected(places: &[Point], scenario: &Scenario) -> bool {
-    let mut geometry = Geometry::new(places.len() as u32, scenario.radio.range);
+    let mut geometry = Geometry::new(&Devices::new(scenario).ranges());
     (0..)
         .zip(places)
         .for_each(|(host, place)| geometry.start_leg(HostId(host), Leg::resting(*place, Time::ZERO)));

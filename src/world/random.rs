@@ -18,6 +18,8 @@ pub enum Purpose {
     AirOrder = 6,
     Backoff = 7,
     Jitter = 8,
+    Updates = 9,
+    Scheme = 10,
 }
 
 #[derive(Debug, Clone)]

@@ -4,28 +4,41 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{Broadcast, Catalog, Workload};
 use crate::{
-    scenario::Scenario,
+    event::HostId,
+    scenario::{Scenario, StationLinks},
     units::{Bytes, Rate, Time},
 };
 
 pub struct Station {
-    pub uplink: Channels,
-    pub downlink: Channels,
+    /// The uplink and the pull channels: one such pair for all hosts, or one for each.
+    links: Vec<[Channels; 2]>,
     pub broadcast: Option<Broadcast>,
 }
 
 impl Station {
     pub fn new(scenario: &Scenario, catalog: &Catalog, workload: &dyn Workload) -> Self {
         let station = &scenario.station;
+        let (count, downlink) = match station.links {
+            StationLinks::Shared => (1, Channels::new(station.pull_channels(), station.rate_of(1))),
+            StationLinks::Own => {
+                (scenario.hosts.count, Channels::new(1, station.rate_of(station.pull_channels())))
+            }
+        };
         Self {
-            uplink: Channels::new(1, station.uplink),
-            downlink: Channels::new(station.pull_channels(), station.rate_of(1)),
+            links: vec![[Channels::new(1, station.uplink), downlink]; count as usize],
             broadcast: (station.push_channels() > 0).then(|| Broadcast::new(scenario, catalog, workload)),
         }
+    }
+
+    /// The channels between the station and `host`, toward the station or from it.
+    pub fn channels(&mut self, host: HostId, up: bool) -> &mut Channels {
+        let link = host.index().min(self.links.len() - 1);
+        &mut self.links[link][usize::from(!up)]
     }
 }
 
 /// Equal channels that serve one queue, first come first served.
+#[derive(Clone)]
 pub struct Channels {
     rate: Rate,
     free_at: BinaryHeap<Reverse<Time>>,

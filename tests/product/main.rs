@@ -5,6 +5,7 @@ mod commands;
 mod docs;
 mod golden;
 mod models;
+mod pairs;
 mod pty;
 mod radio;
 #[cfg(unix)]

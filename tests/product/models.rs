@@ -96,3 +96,16 @@ fn the_papers_default_point_agrees_with_a_separate_model() {
         assert_near(number(run, "messages.per_query"), messages, 0.02);
     }
 }
+
+/// One item, asked for at the rate λ = 1/s, changed at μ = 1/20 s, and kept for T = 10 s. Each miss is
+/// followed by λT hits, of which λ(T - (1 - e^(-μT)) / μ) come after a change.
+#[test]
+fn the_stale_share_under_a_fixed_time_to_live_has_its_closed_form() {
+    let one =
+        "--set hosts.count=1 --set catalog.items=1 --set sleep.probability=0 --set workload.queries=400000";
+    let run = coca(&format!(
+        "--scheme nocoop {one} --set updates.interval=20s --set updates.time_to_live=10s --set station.uplink=1Gb/s --set station.downlink=100Gb/s"
+    ));
+    assert_near(number(&run, "0.stale.share"), (10.0 - (1.0 - libm::exp(-0.5)) * 20.0) / 11.0, 0.006);
+    assert_near(number(&run, "0.served.local"), 10.0 / 11.0, 0.002);
+}

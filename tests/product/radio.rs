@@ -74,7 +74,7 @@ fn a_saturated_network_fails_queries_and_ends() {
     let run = desk.json(&format!("run asymmetric --scheme nocoop {overload} --out x"));
     assert!(number(&run, "0.served.failed") > 0.5 && number(&run, "0.queries") == 98.0 * 60.0);
     desk.ok("audit x");
-    assert_has(&desk.ok("view x --at 5 --print 100x30"), &["failed", "congested"]);
+    assert_has(&desk.ok("view x --at 10.8 --print 100x30"), &["failed", "congested"]);
 }
 
 #[test]

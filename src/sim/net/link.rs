@@ -6,20 +6,21 @@ use super::{Chore, Datagram, Payload};
 use crate::{
     event::{Hearers, HostId, Message, Part, What},
     sim::engine::{Content, Engine, Step},
-    units::{Bytes, Time},
+    units::{Bytes, Rate, Time},
     world::{Interface, Job, Signal},
 };
 
 const IP_HEADER: Bytes = Bytes(20);
 
 impl Engine<'_> {
-    /// How long `size` may take to reach a neighbour. On 802.11 that includes some patience.
+    /// How long `size` may take to reach a neighbour of the slowest class. On 802.11 that includes some patience.
     pub fn hop_time(&self, size: Bytes) -> Time {
-        let radio = &self.scenario.radio;
-        let Some(dcf) = &self.net.dcf else { return radio.rate.airtime(size) };
+        let (radio, rate) = (&self.scenario.radio, self.world.devices.slowest());
+        let Some(dcf) = &self.net.dcf else { return rate.airtime(size) };
         let (whole, rest) = (size.0 / radio.mtu.0, Bytes(size.0 % radio.mtu.0));
-        let last = if rest.0 > 0 || whole == 0 { dcf.exchange_time(rest + IP_HEADER) } else { Time::ZERO };
-        (dcf.exchange_time(radio.mtu + IP_HEADER) * whole + last) * radio.patience.into()
+        let last =
+            if rest.0 > 0 || whole == 0 { dcf.exchange_time(rest + IP_HEADER, rate) } else { Time::ZERO };
+        (dcf.exchange_time(radio.mtu + IP_HEADER, rate) * whole + last) * radio.patience.into()
     }
 
     /// Whether `host` may queue another fragment of its own. It leaves half the queue for those it forwards.
@@ -43,18 +44,34 @@ impl Engine<'_> {
             ..packet.content
         };
         let message = self.post(from, to, &content, Part { index: datagram.part, last: packet.parts - 1 });
+        let rate = self.rate_of(from, to);
         if let Some(dcf) = &mut self.net.dcf {
             let (interface, urgent) = (
                 dcf.interface(from, to, &mut self.world.geometry, self.now),
                 matches!(packet.payload, Payload::Routing(_)),
             );
             if let Some((_, message)) =
-                dcf.send(interface, Job { to, bytes, load: (datagram, message) }, urgent, self.now)
+                dcf.send(interface, Job { to, bytes, rate, load: (datagram, message) }, urgent, self.now)
             {
                 self.lose(message, "the queue is full", Bytes(0));
             }
         } else if self.has_landed_badly(&datagram, &message).is_none() {
-            self.plan_chore(self.now + self.hop_time(bytes), Chore::Land(datagram, message));
+            self.plan_chore(self.now + rate.airtime(bytes), Chore::Land(datagram, message));
+        }
+    }
+
+    /// A broadcast goes at the rate of the sender's slowest link.
+    fn rate_of(&mut self, from: HostId, to: Option<HostId>) -> Rate {
+        let devices = &self.world.devices;
+        let own = devices.of(from).rate;
+        match to {
+            Some(to) => devices.rate_between(from, to),
+            None if own <= devices.slowest() => own,
+            None => {
+                let slower =
+                    self.world.geometry.neighbours(from, self.now, |other| devices.of(other).rate < own);
+                slower.iter().map(|other| devices.of(*other).rate).min().unwrap_or(own)
+            }
         }
     }
 

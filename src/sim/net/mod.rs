@@ -38,6 +38,8 @@ pub struct Net {
 pub struct Packet {
     from: HostId,
     way: Way,
+    /// Whether every host on the way gets a copy too.
+    tapped: bool,
     content: Content,
     /// Goes with the first fragment, on top of its share of the content.
     header: Bytes,
@@ -56,8 +58,6 @@ pub enum Way {
     Through(SmallVec<[HostId; 4]>),
     /// As routing finds it.
     To(HostId),
-    /// The same, but every host on the way gets a copy too.
-    Tapped(HostId),
     /// Only to the first host on the route there.
     Toward(HostId),
 }
@@ -113,7 +113,7 @@ impl Way {
     /// The host that routing must find a way to, if any.
     fn target(&self) -> Option<HostId> {
         match self {
-            Self::To(target) | Self::Tapped(target) | Self::Toward(target) => Some(*target),
+            Self::To(target) | Self::Toward(target) => Some(*target),
             Self::Everyone | Self::Through(_) => None,
         }
     }

@@ -37,6 +37,10 @@ pub struct Gathering {
 }
 
 impl Packet {
+    pub fn tapped(self, tapped: bool) -> Self {
+        Self { tapped, ..self }
+    }
+
     pub fn with_header(self, header: Bytes) -> Self {
         Self { header, ..self }
     }
@@ -51,7 +55,17 @@ impl Engine<'_> {
         };
         let expires = content.cause.map_or(self.now, |query| query.asked) + self.scenario.workload.deadline;
         let parts = parts.try_into().unwrap_or(u32::MAX);
-        Packet { from, way, content, header: Bytes(0), payload, parts, expires, gathered: Default::default() }
+        Packet {
+            from,
+            way,
+            content,
+            tapped: false,
+            header: Bytes(0),
+            payload,
+            parts,
+            expires,
+            gathered: Default::default(),
+        }
     }
 
     pub fn send_after(&mut self, delay: Time, packet: Packet) {
@@ -156,13 +170,13 @@ impl Engine<'_> {
         let is_last = match &packet.way {
             Way::Everyone | Way::Toward(_) => true,
             Way::Through(route) => datagram.hops as usize == route.len(),
-            Way::To(target) | Way::Tapped(target) => hearers[..] == [*target],
+            Way::To(target) => hearers[..] == [*target],
         };
         let (part, hops) = (datagram.part, datagram.hops);
         if !is_last {
             self.forward(hearers[0], datagram);
         }
-        if is_last || matches!(packet.way, Way::Tapped(_)) {
+        if is_last || packet.tapped {
             if packet.parts > 1 {
                 hearers
                     .retain(|host| self.gather(&packet, *host, part, is_last && packet.way != Way::Everyone));
@@ -249,11 +263,12 @@ impl Engine<'_> {
         let (cause, Some(&first)) = (packet.content.cause, hosts.first()) else { return };
         match &packet.payload {
             Payload::Letter(message) => {
-                let envelope = Envelope { from: packet.from, hops, cargo: packet.content.cargo };
+                let (envelope, copy) = (Envelope { from: packet.from, hops }, packet.content.cargo);
                 self.calls.push_back(Call::Deliver {
                     message: message.clone(),
                     envelope,
                     cause,
+                    copy,
                     hearers: hosts,
                 });
             }

@@ -15,7 +15,10 @@ use crate::{
     event::{HostId, ItemId, Message, Program, SlotContent, Source, Tuning},
     replay::Scene,
     text,
-    tui::theme::{self, CHOSEN, STRONG},
+    tui::{
+        Column,
+        theme::{self, CHOSEN, STRONG},
+    },
     units::Time,
 };
 
@@ -31,7 +34,7 @@ pub fn brief(view: View, pane: &mut Pane) {
     if view.column.scene().pull_channels.is_none() {
         return network::brief(view, pane);
     }
-    let Some(program) = &view.column.scene().program else { return queues(view.column.scene(), pane) };
+    let Some(program) = &view.column.scene().program else { return queues(view.column, pane) };
     let slots = Some(format!(", {}", text::counted(program.slots.len() as u64, "slot")))
         .filter(|_| pane.width() >= 40);
     pane.spread(
@@ -191,14 +194,20 @@ fn uplink(scene: &Scene) -> impl Iterator<Item = &Message> {
 }
 
 fn downlink(scene: &Scene) -> impl Iterator<Item = &Message> {
-    scene.under_way.values().filter(|message| message.from == HostId::STATION)
+    scene.under_way.values().filter(|message| message.from == HostId::STATION && message.to.is_some())
 }
 
 /// How busy the uplink and the pull channels are, and how many wait for them.
-fn queues(scene: &Scene, pane: &mut Pane) {
+fn queues(column: &Column, pane: &mut Pane) {
+    let (scene, header) = (column.scene(), column.header());
     let Some(channels) = scene.pull_channels.filter(|channels| *channels > 0) else { return };
+    let [up, down] = if header.value("station.links") == Some("own") {
+        [header.clients().max(1); 2]
+    } else {
+        [1, channels]
+    };
     for (name, load, channels) in
-        [("uplink", uplink(scene).count(), 1), ("pull", downlink(scene).count(), channels as usize)]
+        [("uplink", uplink(scene).count(), up as usize), ("pull", downlink(scene).count(), down as usize)]
     {
         let (busy, queued) = (load.min(channels), load.saturating_sub(channels));
         let figures = if pane.width() >= 34 {
@@ -220,7 +229,7 @@ fn queues(scene: &Scene, pane: &mut Pane) {
 /// The queues, and then what is in them.
 fn station(View { column, .. }: View, pane: &mut Pane) {
     let (scene, names) = (column.scene(), column.names());
-    queues(scene, pane);
+    queues(column, pane);
     for message in uplink(scene).chain(downlink(scene)).take(pane.height()) {
         let (from, to) = (names.host(message.from), names.host(message.to.unwrap_or_default()));
         let item = message.cargo.map(|cargo| format!(" {}", names.item(cargo.item))).unwrap_or_default();

@@ -14,7 +14,7 @@ use crate::{
     replay::{Change, HostScene},
     text,
     tui::theme::{BAD, CHOSEN, GOOD},
-    units::Capacity,
+    units::{Capacity, Time},
 };
 
 /// A row for each host around the chosen one.
@@ -89,8 +89,17 @@ pub fn whole(view: View, host: &HostScene, rows: usize, pane: &mut Pane) {
             let notes = host
                 .notes_on(Subject::Entry(*item))
                 .map(|(key, value)| format!("{} {}", names.label(key), value.describe(names)));
-            let notes = notes.collect::<Vec<_>>().join(", ");
-            entry.extend((!notes.is_empty()).then(|| faint(format!("({notes})"))));
+            let expires = host
+                .cache
+                .get(item)
+                .map(|(_, edition)| edition.expires)
+                .filter(|expires| *expires < Time::MAX);
+            let life = expires.map(|expires| match expires - view.column.time {
+                Time::ZERO => "expired".into(),
+                left => format!("{} left", text::millis(left.millis())),
+            });
+            let notes = notes.chain(life).collect::<Vec<_>>().join(", ");
+            entry.extend((!notes.is_empty()).then(|| faint(format!(" ({notes})"))));
             entry
         });
     pane.flow(annotated, " ", rows);

@@ -7,9 +7,10 @@ use super::{
     pane::{Pane, faint, strong},
 };
 use crate::{
-    event::{HostId, Subject},
+    event::{HostId, NoteValue, Subject},
     replay::HostScene,
     text,
+    tui::theme::BAD,
 };
 
 /// From this width on, the details stand beside the map instead of below it.
@@ -57,6 +58,12 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
     pane.spread(
         vec![
             strong(names.who(app.host)),
+            faint(
+                host.device
+                    .and_then(|device| device.class)
+                    .map(|class| format!(" {}", names.word(class)))
+                    .unwrap_or_default(),
+            ),
             format!(" {doing}").into(),
             faint(if app.following { ", followed" } else { "" }),
         ],
@@ -67,17 +74,13 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         .present()
         .filter(|(other, _)| *other != app.host && scene.linked(app.host, *other, column.time));
     let neighbour = |(other, state): (HostId, &HostScene)| {
-        let beliefs: String = host
-            .notes_on(Subject::Link(other))
-            .map(|(key, value)| format!("({} {})", names.label(key), value.describe(names)))
-            .collect();
         Line::from_iter([
             Span::raw(names.host(other)),
             faint(if state.asleep_since.is_some() { "z" } else { "" }),
-            faint(beliefs),
         ])
     };
     list("in range", in_range.map(neighbour).collect(), 1 + usize::from(roomy), pane);
+    beliefs(view, host, if roomy { 3 } else { 1 }, pane);
     let notes = host.notes_on(Subject::Host).map(|(key, value)| {
         Line::from_iter([faint(format!("{} ", names.label(key))), value.describe(names).into()])
     });
@@ -87,15 +90,44 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         list(&format!("item {} at", names.item(item)), holders, 1 + usize::from(roomy), pane);
     }
     pane.skip(usize::from(roomy));
-    let rows = (pane.height() / 3).max(1);
+    let rows = (pane.height() / 2).max(1);
+    let entry_width = if host.notes.is_empty()
+        && column.header().value("updates.time_to_live").is_none_or(|life| life == "none")
+    {
+        6
+    } else {
+        48
+    };
     cache::whole(
         view,
         host,
         rows,
-        &mut pane.take(1 + rows.min(host.cache.len().max(1) * 10 / pane.width().max(1) + 1)),
+        &mut pane.take(1 + rows.min(host.cache.len().max(1) * entry_width / pane.width().max(1) + 1)),
     );
     pane.skip(usize::from(roomy));
     cache::changes(view, host, pane);
+}
+
+/// What the host has noted about other hosts, beside the truth.
+fn beliefs(View { app, column, .. }: View, host: &HostScene, rows: usize, pane: &mut Pane) {
+    let (scene, names) = (column.scene(), column.names());
+    let beliefs = host.notes.iter().filter_map(|((subject, key), value)| {
+        let Subject::Link(other) = *subject else { return None };
+        let belief = match value {
+            NoteValue::Text(_) => value.describe(names),
+            _ => format!("{} {}", names.label(*key), value.describe(names)),
+        };
+        let truth = match value {
+            _ if !scene.linked(app.host, other, column.time) => Span::styled(" (gone)", BAD),
+            NoteValue::Text(_) => Span::raw(""),
+            _ => faint(format!(" (has {})", scene.host(other)?.cache.len())),
+        };
+        Some(Line::from_iter([Span::raw(names.host(other)), faint(format!(": {belief}")), truth]))
+    });
+    let beliefs: Vec<Line> = beliefs.collect();
+    if !beliefs.is_empty() {
+        pane.flow([strong("believes").into()].into_iter().chain(beliefs), "  ", rows);
+    }
 }
 
 /// A heading and its entries, always in `rows` rows so that the columns line up.

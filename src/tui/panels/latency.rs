@@ -88,4 +88,11 @@ fn percentiles(view: View, pane: &mut Pane) {
         let [value, change] = view.figure(Unit::Millis, figure);
         pane.line(vec![faint(format!("{name:<5}")), format!("{:>9}", value.content).into(), change]);
     }
+    if view.app.columns.iter().any(|column| column.summary.stale.share > Some(0.0)) {
+        let stale = view.column.summary.stale;
+        let age = stale.mean_age_s.map(|age| faint(format!(" by {}", Unit::Seconds.show(Some(age)))));
+        pane.line(Line::from_iter(
+            [faint("stale"), format!("{:>9}", Unit::Share.show(stale.share)).into()].into_iter().chain(age),
+        ));
+    }
 }

@@ -30,8 +30,9 @@ use crate::{
 const AFTERGLOW: Duration = Duration::from_millis(400);
 /// On a smaller map a range would hide the hosts.
 const RANGE_ROWS: u16 = 7;
-/// More strokes than this would only blot the map.
+/// More strokes and rings than this would only blot the map.
 const MOST_STROKES: usize = 2_000;
+const MOST_RINGS: usize = 4;
 
 /// The corner and the size of the world.
 fn extent(column: &Column) -> (Point, Point) {
@@ -176,7 +177,7 @@ fn strokes(View { app, column, .. }: View, with_ranges: bool, canvas: &mut Conte
     let broadcasts =
         scene.under_way.values().filter(|message| message.to.is_none()).map(|message| (message.from, peer));
     for (host, color) in [(app.host, Color::Reset)].into_iter().chain(broadcasts).take(if with_ranges {
-        MOST_STROKES / 50
+        MOST_RINGS
     } else {
         0
     }) {

@@ -3,13 +3,16 @@
 //! The same code writes and reads. Each `field = self.pass(column, field, guess)` writes the field,
 //! or, starting from a blank event, reads it. So the two directions cannot drift apart.
 
+mod fields;
+
 use std::sync::Arc;
 
-use super::columns::{Columns, MOST_LISTED};
+use super::columns::Columns;
 use crate::{
     event::{
-        Cargo, Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId, Note,
-        NoteValue, Outcome, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning, What, Word,
+        Cargo, Device, Edition, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId,
+        Note, NoteValue, Outcome, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning, What,
+        Word,
     },
     units::{Bytes, Capacity, Metres, Time},
 };
@@ -75,8 +78,9 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Serve => What::Serve { item, query: None },
         Kind::Discard => What::Discard { reason, query: None, warmup: false },
         Kind::Frame => What::Frame { kind: Label(0), to: None, airtime: Time::ZERO },
-        Kind::Store => What::Store { item, size: Bytes(0), query: None },
+        Kind::Store => What::Store { item, size: Bytes(0), edition: Edition::default(), query: None },
         Kind::Evict => What::Evict { item, reason, query: None },
+        Kind::Update => What::Update { item, version: 0 },
         Kind::Note => What::Note(Note::default()),
         Kind::End => What::End(Ending::LastQuery),
     };
@@ -156,7 +160,8 @@ impl<C: Columns> Layout<C> {
                 (*host, *time) = (message.from, self.time(TIME, *time, message.sent, self.last_time));
                 (reason.0, aired.0) = (self.narrow(14, reason.0, 0), self.pass(20, aired.0, message.bytes.0));
             }
-            What::Store { item, size, query } => {
+            What::Store { item, size, edition, query } => {
+                *edition = self.edition(6, *edition);
                 let latest = self.memory(*host).query;
                 (item.0, size.0) =
                     (self.narrow(2, item.0, latest.item.0), self.pass(3, size.0, latest.size.0));
@@ -181,6 +186,9 @@ impl<C: Columns> Layout<C> {
                     .flag(4, to.is_some(), true)
                     .then(|| self.host(5, to.unwrap_or_default(), HostId::STATION));
             }
+            What::Update { item, version } => {
+                (item.0, *version) = (self.narrow(2, item.0, 0), self.narrow(3, *version, 0))
+            }
             What::Note(note) => self.note(note),
             What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),
         }
@@ -199,6 +207,18 @@ impl<C: Columns> Layout<C> {
         };
         let (in_bytes, amount) = (self.flag(3, in_bytes, false), self.pass(4, amount, 0));
         device.capacity = if in_bytes { Capacity::Bytes(Bytes(amount)) } else { Capacity::Items(amount) };
+        device.class = self
+            .flag(5, device.class.is_some(), false)
+            .then(|| Word(self.narrow(6, device.class.unwrap_or_default().0, 0)));
+    }
+
+    /// In two columns.
+    #[inline(always)]
+    fn edition(&mut self, first: usize, edition: Edition) -> Edition {
+        Edition {
+            version: self.narrow(first, edition.version, 0),
+            expires: self.time(first + 1, edition.expires, Time::ZERO, Time::MAX),
+        }
     }
 
     fn leg(&mut self, leg: &mut Leg, time: Time) {
@@ -259,10 +279,14 @@ impl<C: Columns> Layout<C> {
         };
         (outcome.provider, outcome.hops) =
             (self.host(8, outcome.provider, provider), self.narrow(9, outcome.hops, hops));
+        outcome.version = self.narrow(10, outcome.version, 0);
+        outcome.stale = self
+            .flag(11, outcome.stale.is_some(), false)
+            .then(|| self.time(12, outcome.stale.unwrap_or_default(), Time::ZERO, Time::ZERO));
         self.last_query = query.id;
     }
 
-    /// All of a message but its sender and its time, in the ten columns from `first` on, and 18 and 19.
+    /// All of a message but its sender and its time, in the ten columns from `first` on, and 18, 19, 21 and 22.
     #[inline(always)]
     fn message(&mut self, first: usize, message: &mut Message) {
         let next_id = self.sent.last().map_or(0, |last| last.id.0.wrapping_add(1));
@@ -285,7 +309,11 @@ impl<C: Columns> Layout<C> {
         message.cargo = (load != 0).then(|| {
             let cargo = message.cargo.unwrap_or_default();
             let item = ItemId(self.narrow(first + 7, cargo.item.0, latest.item.0));
-            Cargo { item, provider: self.host(first + 7, cargo.provider, message.from) }
+            Cargo {
+                item,
+                provider: self.host(first + 7, cargo.provider, message.from),
+                edition: self.edition(21, cargo.edition),
+            }
         });
         message.bytes.0 = self.pass(first + 8, message.bytes.0, like.bytes.0);
         message.warmup = self.flag(first + 9, message.warmup, latest.warmup);
@@ -374,82 +402,5 @@ impl<C: Columns> Layout<C> {
             (2, bits) => Some(NoteValue::Time(Time(bits))),
             (_, bits) => Some(NoteValue::Text(Label(bits as u16))),
         };
-    }
-}
-
-/// The types of field.
-impl<C: Columns> Layout<C> {
-    #[inline(always)]
-    fn memory(&mut self, host: HostId) -> &mut HostMemory {
-        &mut self.hosts[host.index() % HOST_MEMORIES]
-    }
-
-    #[inline(always)]
-    fn require(&mut self, holds: bool, fault: &'static str) {
-        if !holds {
-            self.fault = Some(fault);
-        }
-    }
-
-    #[inline(always)]
-    fn require_host(&mut self, host: HostId) {
-        self.require(host.0.wrapping_add(1) <= self.host_count, "it names a host that the run does not have");
-    }
-
-    #[inline(always)]
-    fn pass(&mut self, column: usize, actual: u64, guess: u64) -> u64 {
-        self.columns.pass(self.kind, column, actual, guess)
-    }
-
-    #[inline(always)]
-    fn narrow<T: Into<u64> + TryFrom<u64> + Default>(&mut self, column: usize, actual: T, guess: T) -> T {
-        let number = T::try_from(self.pass(column, actual.into(), guess.into()));
-        self.require(number.is_ok(), "a number is too large for its field");
-        number.unwrap_or_default()
-    }
-
-    #[inline(always)]
-    fn flag(&mut self, column: usize, actual: bool, guess: bool) -> bool {
-        self.pass(column, actual.into(), guess.into()) != 0
-    }
-
-    #[inline(always)]
-    fn choice<T: Copy>(&mut self, column: usize, actual: u64, all: &[T]) -> T {
-        let chosen = usize::try_from(self.pass(column, actual, 0)).ok().and_then(|place| all.get(place));
-        self.require(chosen.is_some(), "it has an unknown choice");
-        *chosen.unwrap_or(&all[0])
-    }
-
-    /// One more than the id, so that the station is 0.
-    #[inline(always)]
-    fn host(&mut self, column: usize, actual: HostId, guess: HostId) -> HostId {
-        let host =
-            HostId(self.narrow(column, actual.0.wrapping_add(1), guess.0.wrapping_add(1)).wrapping_sub(1));
-        self.require_host(host);
-        host
-    }
-
-    /// The time since `anchor`.
-    #[inline(always)]
-    fn time(&mut self, column: usize, actual: Time, anchor: Time, guess: Time) -> Time {
-        let since = self.pass(column, actual.0.wrapping_sub(anchor.0), guess.0.wrapping_sub(anchor.0));
-        let time = Time(anchor.0.wrapping_add(since));
-        self.require(time <= Time::MAX, "it has an impossible time");
-        time
-    }
-
-    /// With its bytes reversed, so that a round number is a short varint.
-    fn real(&mut self, column: usize, actual: f64) -> f64 {
-        let number = f64::from_bits(self.pass(column, actual.to_bits().swap_bytes(), 0).swap_bytes());
-        self.require(number.abs() <= 1e12, "it has an impossible length");
-        number
-    }
-
-    #[inline(always)]
-    fn length(&mut self, column: usize, actual: usize, guess: u64) -> usize {
-        let length = usize::try_from(self.pass(column, actual as u64, guess)).unwrap_or(usize::MAX);
-        self.listed = self.listed.saturating_add(length);
-        self.require(self.listed <= MOST_LISTED, "its lists are too long");
-        if self.listed <= MOST_LISTED { length } else { actual }
     }
 }

@@ -1,0 +1,129 @@
+//! Hellos, and the table of neighbours that they keep. It goes stale between them.
+
+use std::rc::Rc;
+
+use super::search::{self, TimeOut};
+use crate::{
+    event::{HostId, ItemId, Subject},
+    sim::{Annotation, Context, Letter, Scheme},
+    units::{Bytes, Time},
+};
+
+/// What a hello takes for each item that it lists.
+const ENTRY: u64 = 4;
+/// A neighbour is forgotten after this many periods without a hello.
+const MISSED: u64 = 2;
+
+/// The messages of a scheme that searches and says hello. `H` is what a hello tells beside its items.
+pub enum Message<H, R> {
+    Hello(Hello<H>),
+    Search(search::Message<R>),
+    /// Asks the addressee to keep the item that this carries.
+    Place(ItemId),
+}
+
+pub enum Timer {
+    Hello,
+    Search(TimeOut),
+}
+
+impl<H, R> From<search::Message<R>> for Message<H, R> {
+    fn from(message: search::Message<R>) -> Self {
+        Self::Search(message)
+    }
+}
+
+impl From<TimeOut> for Timer {
+    fn from(time_out: TimeOut) -> Self {
+        Self::Search(time_out)
+    }
+}
+
+#[derive(Clone)]
+pub struct Hello<H> {
+    pub status: H,
+    /// What its sender held, in rising order, if it says so.
+    items: Option<Rc<[ItemId]>>,
+}
+
+impl<H> Hello<H> {
+    pub fn lists(&self, item: ItemId) -> bool {
+        self.items.as_ref().is_some_and(|items| items.binary_search(&item).is_ok())
+    }
+
+    fn belief(&self) -> Annotation {
+        self.items.as_ref().map_or("near".into(), |items| (items.len() as f64).into())
+    }
+}
+
+pub struct Neighbours<H> {
+    period: Time,
+    /// In the order of the hosts: the last hello of each, and when it came.
+    table: Vec<(HostId, Time, Hello<H>)>,
+}
+
+impl<H: Clone + 'static> Neighbours<H> {
+    pub fn new(period: Time) -> Self {
+        Self { period, table: Vec::new() }
+    }
+
+    /// The first hello goes at a random moment of the first period.
+    pub fn start(&self, cx: &mut Context<impl Scheme<Timer = Timer>>) {
+        let phase = Time::from_secs(cx.random() * self.period.secs());
+        cx.set_timer(phase, Timer::Hello);
+    }
+
+    /// Says hello, with a list of the cache if `with_items`, and forgets those who have not for long.
+    pub fn greet<R>(
+        &mut self,
+        cx: &mut Context<impl Scheme<Message = Message<H, R>, Timer = Timer>>,
+        status: H,
+        with_items: bool,
+    ) {
+        let items = with_items.then(|| {
+            let mut items: Vec<ItemId> = cx
+                .cache()
+                .entries()
+                .filter(|(_, entry)| entry.edition.is_valid(cx.now()))
+                .map(|(item, _)| item)
+                .collect();
+            items.sort_unstable();
+            Rc::<[ItemId]>::from(items)
+        });
+        let size = cx.request_size() + Bytes(items.as_ref().map_or(0, |items| ENTRY * items.len() as u64));
+        cx.broadcast(Letter::new("hello", size, Message::Hello(Hello { status, items })));
+        cx.set_timer(self.period, Timer::Hello);
+        let (memory, now) = (self.period * MISSED, cx.now());
+        for (host, ..) in self.table.extract_if(.., |(_, heard, _)| *heard + memory < now) {
+            cx.annotate(Subject::Link(host), "cache", Annotation::Cleared);
+        }
+    }
+
+    #[inline]
+    pub fn hear(&mut self, cx: &mut Context<impl Scheme>, from: HostId, hello: &Hello<H>) {
+        let entry = (from, cx.now(), hello.clone());
+        let before = match self.table.binary_search_by_key(&from, |(host, ..)| *host) {
+            Ok(place) => Some(std::mem::replace(&mut self.table[place], entry).2.belief()),
+            Err(place) => {
+                self.table.insert(place, entry);
+                None
+            }
+        };
+        if before != Some(hello.belief()) {
+            cx.annotate(Subject::Link(from), "cache", hello.belief());
+        }
+    }
+
+    pub fn knows(&self, host: HostId) -> bool {
+        self.table.binary_search_by_key(&host, |(host, ..)| *host).is_ok()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = (HostId, &Hello<H>)> {
+        self.table.iter().map(|(host, _, hello)| (*host, hello))
+    }
+
+    /// What is believed of `host`, to be corrected until its next hello.
+    pub fn status_mut(&mut self, host: HostId) -> Option<&mut H> {
+        self.table.iter_mut().find(|(other, ..)| *other == host).map(|(.., hello)| &mut hello.status)
+    }
+}

@@ -1,0 +1,69 @@
+//! Replacement by a weight: what to evict so that a new item fits.
+
+use crate::{
+    event::{ItemId, Subject},
+    sim::{Cached, Context, Scheme},
+    units::{Bytes, Capacity},
+};
+
+/// So many of the survivors that are next to go get their weight shown.
+const SHOWN: usize = 6;
+
+/// How dear an entry is. The lower tier goes first, and within a tier the least weight.
+#[derive(Debug, Clone, Copy)]
+pub struct Worth {
+    pub tier: u8,
+    pub weight: f64,
+    /// Why it is evicted, if it is.
+    pub reason: &'static str,
+}
+
+/// The least dear entries that make room for `item`. Of equals, the least recently used goes first.
+/// The weights that come next are shown under `shown_as`.
+pub fn victims<S: Scheme>(
+    cx: &mut Context<S>,
+    item: ItemId,
+    shown_as: Option<&'static str>,
+    worth: impl Fn(&Context<S>, ItemId, &Cached) -> Worth,
+) -> Vec<(ItemId, Worth)> {
+    if !cx.needs_room_for(item) {
+        return Vec::new();
+    }
+    let mut ranked: Vec<(ItemId, Worth)> =
+        cx.cache().entries().map(|(held, entry)| (held, worth(cx, held, entry))).collect();
+    ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
+    let mut lacking = cx.size_of(item) - cx.cache().room();
+    let frees = |held: ItemId| {
+        if matches!(cx.cache().capacity(), Capacity::Items(_)) { Bytes(u64::MAX) } else { cx.size_of(held) }
+    };
+    let is_needed = |(held, _): &&(ItemId, Worth)| {
+        let left = lacking - frees(*held);
+        std::mem::replace(&mut lacking, left) > Bytes(0)
+    };
+    let survivors = ranked.split_off(ranked.iter().take_while(is_needed).count());
+    for ((held, worth), key) in survivors.into_iter().take(SHOWN).zip(shown_as.into_iter().cycle()) {
+        cx.annotate(Subject::Entry(held), key, worth.weight);
+    }
+    ranked
+}
+
+/// Evicts `victims`, and stores `item`.
+pub fn replace(cx: &mut Context<impl Scheme>, victims: Vec<(ItemId, Worth)>, item: ItemId) {
+    victims.into_iter().for_each(|(victim, worth)| cx.evict(victim, worth.reason));
+    cx.store(item);
+}
+
+/// By the weight of frequency, size and recentness.
+pub fn by_fsr<S: Scheme>(cx: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
+    Worth { tier: 1, weight: cx.cache().weight(entry), reason: "of least weight" }
+}
+
+/// By the last access, whether the host's own or a peer's.
+pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
+    Worth { tier: 1, weight: entry.accessed.secs(), reason: "least recently accessed" }
+}
+
+/// Puts an entry that has expired before all others.
+pub fn expired_first<S: Scheme>(cx: &Context<S>, entry: &Cached, worth: Worth) -> Worth {
+    if entry.edition.is_valid(cx.now()) { worth } else { Worth { tier: 0, reason: "expired", ..worth } }
+}

@@ -1,0 +1,36 @@
+//! Any scheme in any scenario.
+
+use crate::{Desk, assert_has, number};
+
+#[test]
+fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit() {
+    let list = Desk::new().json("list");
+    let names = |of: &str| {
+        list[of].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap()).collect::<Vec<_>>()
+    };
+    let small = "--set workload.queries=12 --set workload.warmup=2 --set catalog.items=25 --set updates.interval=200s";
+    for preset in names("presets") {
+        let desk = Desk::new();
+        let fewer =
+            if preset == "asymmetric" { "--set hosts.count=25 --set mobility.width=1000m" } else { "" };
+        let runs = desk
+            .json(&format!("run {preset} --scheme {} {small} {fewer} --out x", names("schemes").join(",")));
+        for run in runs.as_array().unwrap() {
+            assert!(number(run, "queries") > 0.0 && number(run, "served.failed") < 0.1, "{preset}: {run}");
+            assert!(number(run, "stale.share") < 0.9, "{preset}: {run}");
+        }
+        desk.ok("audit x");
+    }
+}
+
+#[test]
+fn what_cannot_be_is_refused_with_the_reason() {
+    for (changes, reason) in [
+        ("afsr --set classes.shares=0.5,0.3,0.3", "add up to 1.1"),
+        ("afsr --set classes.rate=1,2", "one value for each of the 3 classes"),
+        ("afsr --set catalog.size=10KB..1KB", "is empty"),
+        ("asymmetric --set updates.report_every=20s", "only a station"),
+    ] {
+        assert_has(&Desk::new().expect(2, &format!("run {changes}")).stderr, &[reason]);
+    }
+}
