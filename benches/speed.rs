@@ -27,6 +27,7 @@ fn main() {
         ("record", record),
         ("radio", radio),
         ("groups", groups),
+        ("hoarding", hoarding),
         ("view", view),
     ];
     for (name, part) in parts
@@ -161,12 +162,16 @@ fn radio(folder: &Path) {
          --set radio.rts=true --set cache.capacity=0 --set catalog.size=3500B --set station.request_size=64B \
          --set workload.pace=open --set workload.warmup=0 --set run.duration=200s"
     );
-    for gap in [50, 5] {
-        let ours = || cooplab(folder, &format!("{network} --set workload.think={gap}s"));
+    // The script sends nothing twice. With our recovery on, a congested network has far more to do.
+    let off = "radio.resend_after=1d --set origin.retry_after=1d";
+    for (gap, recovery, change) in
+        [(50, "off", off), (50, "on", "run.seed=1"), (5, "off", off), (5, "on", "run.seed=1")]
+    {
+        let ours = || cooplab(folder, &format!("{network} --set workload.think={gap}s --set {change}"));
         let run = &serde_json::from_slice::<serde_json::Value>(&ours().output().unwrap().stdout).unwrap()[0];
         let queries = run["queries"].as_f64().unwrap() + run["unfinished"].as_f64().unwrap();
         let (seconds, peak) = (0..3).map(|_| measure(ours())).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-        let what = format!("a query every {gap} s from each host");
+        let what = format!("a query every {gap} s from each host, recovery {recovery}");
         report(&what, format!("{:.0} queries a second, {}", queries / seconds, megabytes(peak)));
         let Some(script) = yardstick("ns2_speed.tcl") else { continue };
         let start = Instant::now();
@@ -240,6 +245,22 @@ fn groups(folder: &Path) {
         report(
             &format!("{policy}, a cache of 100,000 against one of 100"),
             format!("{:.2} of the time", large / small),
+        );
+    }
+}
+
+fn hoarding(folder: &Path) {
+    let seconds: f64 = (1..=30)
+        .map(|seed| measure(cooplab(folder, &format!("run hoarding --no-trace --seed {seed}"))).0)
+        .sum();
+    report("30 seeds of the paper's five schemes", format!("{seconds:.2} s"));
+    for scheme in ["ggh", "cap"] {
+        let large = "--set hosts.count=200 --set catalog.items=100000 --set cache.capacity=500items --set run.duration=1ns";
+        let (seconds, peak) =
+            measure(cooplab(folder, &format!("run hoarding --no-trace --scheme {scheme} {large}")));
+        report(
+            &format!("{scheme}, 200 hosts of 500 items, 100,000 items"),
+            format!("{seconds:.1} s, {}", megabytes(peak)),
         );
     }
 }

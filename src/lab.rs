@@ -56,7 +56,11 @@ impl Lab {
     pub fn runs(&self, draft: &Draft) -> Result<Vec<Run>, ScenarioError> {
         let scenario = self.resolve(draft)?;
         let schemes = scenario.run.schemes.iter().filter_map(|name| self.scheme(name));
-        Ok(schemes.map(|scheme| Run { scenario: scenario.clone(), scheme }).collect())
+        let run = |scheme: Entry| match scenario.suits(scheme.name, scheme.hoards) {
+            Ok(()) => Ok(Run { scenario: scenario.clone(), scheme }),
+            Err((keys, problem)) => Err(draft.error(keys, problem)),
+        };
+        schemes.map(run).collect()
     }
 
     /// The scenario that made a trace. Errors will point to `origin`.

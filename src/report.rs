@@ -102,6 +102,17 @@ pub fn rows(runs: &[&Summary]) -> Vec<Row> {
         add("peer_hits.one_hop", "peers, one hop", Share, &|run| run.peer_hits.one_hop);
         add("peer_hits.beyond_one_hop", "  farther", Share, &|run| run.peer_hits.beyond_one_hop);
     }
+    if runs.iter().any(|run| run.hoarding.is_some()) {
+        add("hoarding.hit_ratio", "hit ratio", Share, &|run| run.hoarding.as_ref()?.hit_ratio);
+        add("hoarding.before_first_miss", "before first miss", Ratio, &|run| {
+            run.hoarding.as_ref()?.before_first_miss
+        });
+        add("hoarding.never_missed", "  hosts with no miss", Count, &|run| {
+            Some(run.hoarding.as_ref()?.never_missed as f64)
+        });
+        add("hoarding.cost", "access cost", Ratio, &|run| run.hoarding.as_ref()?.cost);
+        add("hoarding.planned_cost", "  as planned", Ratio, &|run| run.hoarding.as_ref()?.planned_cost);
+    }
     add("stale.share", "stale answers", Share, &|run| run.stale.share);
     add("stale.mean_age_s", "  mean age", Seconds, &|run| run.stale.mean_age_s);
     add("latency_ms.mean", "mean latency", Millis, &|run| run.latency_ms.mean);

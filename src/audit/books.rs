@@ -28,6 +28,7 @@ pub struct Books {
     pub objections: Vec<(Invariant, &'static str)>,
     pub ended: bool,
     now: Time,
+    disconnected: Option<Time>,
     hosts: Vec<Account>,
     under_way: HashMap<MessageId, Message, Hasher>,
     versions: HashMap<ItemId, u32, Hasher>,
@@ -118,6 +119,7 @@ impl Books {
                 }
             }
             What::Update { item, version } => _ = self.versions.insert(*item, *version),
+            What::Disconnect(_) => self.disconnected = Some(event.time),
             What::Program(program) => self.programs = [self.programs[1].take(), Some(program.clone())],
             What::Answer { query, outcome } => self.answer(query, outcome),
             What::Send(message) => self.send(message),
@@ -137,7 +139,9 @@ impl Books {
             | What::Frame { .. } => {}
             _ => {
                 let host = self.hosts.get_mut(event.host.index());
-                let done = host.map_or(Err((Reach, "only a host can do that")), |host| host.enter(event));
+                let done = host.map_or(Err((Reach, "only a host can do that")), |host| {
+                    host.enter(event, self.disconnected == Some(event.time))
+                });
                 self.objections.extend(done.err());
             }
         }
@@ -178,6 +182,12 @@ impl Books {
         let replaced = outcome.source != Source::Failed
             && self.versions.get(&query.item).is_some_and(|latest| *latest > outcome.version);
         self.require(replaced == outcome.stale.is_some(), Freshness, "its version says otherwise");
+        let from_origin = matches!(outcome.source, Source::Server | Source::Broadcast);
+        self.require(
+            !from_origin || self.disconnected.is_none_or(|time| query.asked < time),
+            Reach,
+            "the hosts were cut off",
+        );
         self.require(!deaf, Reach, "the host is asleep");
     }
 
@@ -247,7 +257,8 @@ impl Books {
 }
 
 impl Account {
-    fn enter(&mut self, event: &Event) -> Result<(), (Invariant, &'static str)> {
+    /// A host that is `hoarding` gets its items without a message.
+    fn enter(&mut self, event: &Event, hoarding: bool) -> Result<(), (Invariant, &'static str)> {
         let require =
             |holds: bool, invariant, problem| if holds { Ok(()) } else { Err((invariant, problem)) };
         match event.what {
@@ -271,7 +282,9 @@ impl Account {
                     "its cache has no room for it",
                 )?;
                 require(
-                    self.has_whole(|copy| (copy.item, copy.edition.version) == (item, edition.version)),
+                    hoarding
+                        || self
+                            .has_whole(|copy| (copy.item, copy.edition.version) == (item, edition.version)),
                     Holding,
                     "the whole item never reached it",
                 )?;

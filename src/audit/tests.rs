@@ -100,6 +100,13 @@ fn a_message_reaches_a_sleeper_or_a_host_out_of_range() {
 }
 
 #[test]
+fn the_station_answers_a_host_that_is_cut_off() {
+    let cut_off =
+        Event { time: Time::ZERO, host: HostId::STATION, what: What::Disconnect(Default::default()) };
+    assert_eq!(broken(honest(), |events| events.insert(0, cut_off)), [Invariant::Reach]);
+}
+
+#[test]
 fn without_positions_only_links_carry_messages() {
     let unplace = |events: &mut Vec<Event>| events.retain(|event| event.kind() != Kind::Move);
     assert_eq!(broken(honest(), unplace), [Invariant::Reach]);

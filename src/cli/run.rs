@@ -83,8 +83,10 @@ impl Args {
             );
         }
         if let Some(folder) = folder {
-            let paths: Vec<String> =
-                runs.iter().take(MOST_COLUMNS).map(|run| console::shown(&run.path_in(&folder))).collect();
+            let paths: Vec<String> = runs[runs.len().saturating_sub(MOST_COLUMNS)..]
+                .iter()
+                .map(|run| console::shown(&run.path_in(&folder)))
+                .collect();
             console::say(
                 "to play",
                 format!("cooplab view {}", shlex::try_join(paths.iter().map(String::as_str))?),

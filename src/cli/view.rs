@@ -68,11 +68,17 @@ impl Args {
         let bench = Bench(lab.clone());
         let (columns, recipe) = match &self.sources[..] {
             [source] if is_scenario(source) || !self.changes.is_empty() => {
-                let runs = lab.runs(&self.changes.draft(source, lab)?)?;
-                ensure!(
-                    runs.len() <= MOST_COLUMNS,
-                    "at most {MOST_COLUMNS} schemes fit side by side; choose them with --scheme"
-                );
+                let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
+                if runs.len() > MOST_COLUMNS {
+                    console::say(
+                        "note",
+                        format!(
+                            "only {MOST_COLUMNS} schemes fit side by side, so these are the last; choose with --scheme"
+                        ),
+                    );
+                    runs.drain(..runs.len() - MOST_COLUMNS);
+                }
+
                 self.require_terminal()?;
                 let columns = runs.into_iter().map(|run| bench.start(run)).collect::<anyhow::Result<_>>()?;
                 (

@@ -48,12 +48,8 @@ impl Bench {
     }
 
     fn preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
-        self.0
-            .runs(&Draft::load(name.as_ref())?)?
-            .into_iter()
-            .take(MOST_COLUMNS)
-            .map(|run| self.start(run))
-            .collect()
+        let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
+        runs.drain(runs.len().saturating_sub(MOST_COLUMNS)..).map(|run| self.start(run)).collect()
     }
 }
 

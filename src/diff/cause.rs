@@ -54,7 +54,9 @@ pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, T
     }
     let far = usize::from(outcomes[1].source > outcomes[0].source);
     let reason = match outcomes[1 - far].source {
-        _ if outcomes[far].source == Source::Failed => why_failed(trails[far]),
+        _ if outcomes[far].source == Source::Failed && !trails[far].scene.disconnected => {
+            why_failed(trails[far])
+        }
         Source::Local | Source::Peer => why_not_from(outcomes[1 - far].provider, trails[far])?,
         _ => why_not_on_air(trails[far]),
     };
@@ -154,7 +156,12 @@ impl Trail {
 
 fn why_failed(trail: &Trail) -> Reason {
     let loss = trail.events.iter().rev().find_map(|event| trail.loss(event));
-    loss.unwrap_or_else(|| trail.reason("nothing brought the item before the deadline".into()))
+    let otherwise = if trail.scene.disconnected {
+        "no host within reach gave the item"
+    } else {
+        "nothing brought the item before the deadline"
+    };
+    loss.unwrap_or_else(|| trail.reason(otherwise.into()))
 }
 
 fn why_not_on_air(trail: &Trail) -> Reason {
@@ -195,6 +202,9 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
                 format!("{who} evicted item {item} at {}, as {}", time.clock(), names.word(reason)),
                 time,
             ),
+            None if trail.scene.disconnected => {
+                about(format!("{who} had not hoarded item {item}"), query.asked)
+            }
             None => about(format!("{who} had not cached item {item} yet"), query.asked),
         });
     }
@@ -223,9 +233,7 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         .any(|event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&holder)));
     let places = [query.id.host, holder].map(|host| trail.scene.place(host, query.asked));
     let words = match places {
-        _ if trail.scene.pull_channels.is_none()
-            && trail.sends().all(|message| message.to != Some(holder)) =>
-        {
+        _ if trail.trace.header.servers > 0 && trail.sends().all(|message| message.to != Some(holder)) => {
             format!("{who} was not on the request's way")
         }
         _ if heard => format!("{who} held item {item} and heard the request, but did not send it"),

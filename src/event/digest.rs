@@ -134,6 +134,13 @@ impl Digester {
                 self.put([time, head, pair(reason.0.into(), (*warmup).into()), cause(*query)])
             }
             What::Update { item, version } => self.put([time, head, pair(item.0, *version)]),
+            What::Disconnect(costs) => self.put([
+                time,
+                head,
+                costs.hop.to_bits(),
+                costs.miss.to_bits(),
+                costs.planned.map_or(NONE, f64::to_bits),
+            ]),
             What::Note(_) | What::Frame { .. } => {}
             What::End(ending) => self.put([time, head, *ending as u64]),
         }

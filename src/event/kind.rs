@@ -26,14 +26,15 @@ pub enum Kind {
     Discard,
     Frame,
     Update,
+    Disconnect,
 }
 
 impl Kind {
-    pub const ALL: [Self; 21] = {
+    pub const ALL: [Self; 22] = {
         use Kind::*;
         [
             Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
-            Evict, Note, End, Serve, Discard, Frame, Update,
+            Evict, Note, End, Serve, Discard, Frame, Update, Disconnect,
         ]
     };
 
@@ -44,8 +45,28 @@ impl Kind {
 
     pub fn name(self) -> &'static str {
         [
-            "join", "move", "link", "sleep", "wake", "open", "program", "ask", "tune", "answer", "send",
-            "arrive", "lose", "store", "evict", "note", "end", "serve", "discard", "frame", "update",
+            "join",
+            "move",
+            "link",
+            "sleep",
+            "wake",
+            "open",
+            "program",
+            "ask",
+            "tune",
+            "answer",
+            "send",
+            "arrive",
+            "lose",
+            "store",
+            "evict",
+            "note",
+            "end",
+            "serve",
+            "discard",
+            "frame",
+            "update",
+            "disconnect",
         ][self as usize]
     }
 }
@@ -74,6 +95,7 @@ impl Event {
             What::Discard { .. } => Kind::Discard,
             What::Frame { .. } => Kind::Frame,
             What::Update { .. } => Kind::Update,
+            What::Disconnect(_) => Kind::Disconnect,
         }
     }
 }

@@ -116,6 +116,8 @@ pub enum What {
         item: ItemId,
         version: u32,
     },
+    /// The hosts are cut off from the origin. What they store at this instant is their hoard.
+    Disconnect(Costs),
 }
 
 /// The hosts that received a message, in rising order.
@@ -270,6 +272,14 @@ pub enum NoteValue {
     Number(f64),
     Time(Time),
     Text(Label),
+}
+
+/// What a hop and a miss cost while the hosts are cut off, and what a planner expects in all.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Costs {
+    pub hop: f64,
+    pub miss: f64,
+    pub planned: Option<f64>,
 }
 
 /// Why the run ended.

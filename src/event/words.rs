@@ -90,6 +90,12 @@ impl Event {
             What::Update { item, version } => {
                 format!("{who} updates item {} to version {version}", names.item(*item))
             }
+            What::Disconnect(costs) => {
+                let plan = costs
+                    .planned
+                    .map(|cost| format!(", with hoards that are planned to cost {}", text::rounded(cost)));
+                format!("the hosts are cut off{}", plan.unwrap_or_default())
+            }
             What::Serve { item, .. } => format!("{who} serves item {}", names.item(*item)),
             What::Discard { reason, .. } => format!("{who} drops a packet: {}", names.word(*reason)),
             What::Frame { kind, to, airtime } => {

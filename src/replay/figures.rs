@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Latencies, energy};
 use crate::{
-    event::{HostId, Message, Names, Outcome, Query, Source, Word},
+    event::{Costs, HostId, Message, Names, Outcome, Query, Source, Word},
     trace::{BySource, Energy, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic},
     units::{Bytes, Time},
 };
@@ -32,6 +32,8 @@ pub struct Figures {
     pub classes: BTreeMap<Word, (u64, Time)>,
     /// The ages of the stale answers.
     pub stale: Latencies,
+    /// Once the hosts are cut off.
+    pub costs: Option<Costs>,
     pub hosts: Vec<HostFigures>,
 }
 
@@ -43,6 +45,9 @@ pub struct HostFigures {
     pub latency: Time,
     pub sent: Traffic,
     pub heard: u64,
+    pub hops: u64,
+    /// How many of its queries ended before the first that failed.
+    pub first_miss: Option<u64>,
     pub energy_nj: u64,
 }
 
@@ -88,6 +93,8 @@ impl HostFigures {
             served: array::from_fn(|source| self.served[source].saturating_sub(earlier.served[source])),
             latency: self.latency - earlier.latency,
             sent: self.sent.since(earlier.sent),
+            hops: self.hops.saturating_sub(earlier.hops),
+            first_miss: self.first_miss,
             heard: self.heard.saturating_sub(earlier.heard),
             energy_nj: self.energy_nj.saturating_sub(earlier.energy_nj),
         }
@@ -120,6 +127,10 @@ impl Figures {
             None => add(&mut self.failed, 1),
         }
         let Some(host) = self.hosts.get_mut(query.id.host.index()) else { return };
+        if source == Source::Failed {
+            host.first_miss = host.first_miss.or(Some(host.queries()));
+        }
+        add(&mut host.hops, hops.into());
         add(&mut host.served[source as usize], 1);
         if source != Source::Failed {
             host.latency = host.latency + latency;
@@ -178,6 +189,7 @@ impl Figures {
             from_afar: self.from_afar.saturating_sub(earlier.from_afar),
             classes: self.classes.iter().map(class).collect(),
             stale: self.stale.since(&earlier.stale),
+            costs: self.costs,
             hosts: self.hosts.iter().zip(&earlier.hosts).map(|(now, earlier)| now.since(earlier)).collect(),
         }
     }
@@ -230,6 +242,7 @@ impl Figures {
         };
         let (answered, ages) = (queries.saturating_sub(self.failed), self.stale.summary());
         Summary {
+            hoarding: self.costs.map(|costs| self.hoarding(costs)),
             peer_hits: PeerHits {
                 one_hop: per_query(self.served(Source::Peer).saturating_sub(self.from_afar) as f64),
                 beyond_one_hop: per_query(self.from_afar as f64),

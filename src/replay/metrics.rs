@@ -45,6 +45,7 @@ impl Metrics {
                 self.classes.get_mut(event.host.index()).into_iter().for_each(|class| *class = device.class);
                 device.class.into_iter().for_each(|class| _ = self.counted.classes.entry(class).or_default());
             }
+            What::Disconnect(costs) => self.counted.costs = Some(*costs),
             What::Ask(query) => add(&mut self.figures_mut(query.warmup).asked, 1),
             What::Answer { query, outcome } => {
                 let latency = event.time - query.asked;

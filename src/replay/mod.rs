@@ -2,6 +2,7 @@
 
 mod energy;
 mod figures;
+mod hoarding;
 mod latencies;
 mod metrics;
 mod player;

@@ -21,6 +21,7 @@ pub struct Scene {
     pub hosts: Vec<HostScene>,
     /// `None` if there is no station.
     pub pull_channels: Option<u32>,
+    pub disconnected: bool,
     pub program: Option<Arc<Program>>,
     /// Messages that are queued or on air, the oldest first.
     #[serde(with = "pairs")]
@@ -70,6 +71,7 @@ impl Scene {
     pub fn apply(&mut self, event: &Event) {
         match &event.what {
             What::Open { pull_channels } => self.pull_channels = Some(*pull_channels),
+            What::Disconnect(_) => self.disconnected = true,
             What::Program(program) => self.program = Some(program.clone()),
             What::Send(message) => _ = self.under_way.insert(message.id, *message),
             What::Arrive { message, .. } => {

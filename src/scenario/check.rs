@@ -1,12 +1,16 @@
 //! Values that are fine alone, but not together.
 
-use super::{Mac, Movement, Pace, SCHEME_PREFIX, Scenario, Schedule};
+use super::{Knowledge, Mac, Movement, Pace, SCHEME_PREFIX, Scenario, Schedule};
 use crate::{
     event::{HostId, Program},
     text,
+    units::Time,
 };
 
 const MOST_OPEN_QUERIES: u64 = 20_000_000;
+const MOST_HOSTS_BY_CHANCE: u32 = 1_000;
+/// A planner is told a number for each host and item.
+const MOST_ESTIMATES: u64 = 100_000_000;
 const MOST_CLASSES: usize = 16;
 const MOST_UPDATES_A_SECOND: f64 = 1e5;
 const MOST_FRAGMENTS: u64 = 1_000_000;
@@ -17,6 +21,7 @@ type Conflict = (&'static [&'static str], String);
 impl Scenario {
     pub(super) fn check(&self) -> Result<(), Conflict> {
         self.check_run()
+            .and_then(|()| self.check_links())
             .and_then(|()| self.check_classes())
             .and_then(|()| self.check_network())
             .and_then(|()| self.check_station())
@@ -52,6 +57,63 @@ impl Scenario {
             return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
         }
         Ok(())
+    }
+
+    fn check_links(&self) -> Result<(), Conflict> {
+        let nodes = self.nodes();
+        if let Some(rows) =
+            self.links.matrix.as_ref().map(|matrix| matrix.0.len()).filter(|rows| *rows != nodes as usize)
+        {
+            return Err((
+                &["links.matrix", "hosts.count"],
+                format!("links.matrix has {rows} rows for {nodes} hosts; give each host a row"),
+            ));
+        }
+        if self.has_random_links() && nodes > MOST_HOSTS_BY_CHANCE {
+            return Err((
+                &["hosts.count", "links.connect"],
+                format!("links by chance are for at most {MOST_HOSTS_BY_CHANCE} hosts"),
+            ));
+        }
+        if self.hoarding.knowledge == Knowledge::Learnt && self.origin.disconnect == Some(Time::ZERO) {
+            return Err((
+                &["hoarding.knowledge", "origin.disconnect"],
+                "the hosts need time to learn; set origin.disconnect later".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether `scheme`, which plans hoards or does not, makes sense here.
+    pub fn suits(&self, scheme: &str, hoards: bool) -> Result<(), Conflict> {
+        let (hosts, keys) = (u64::from(self.hosts.count), &["run.schemes", "origin.disconnect"]);
+        match self.origin.disconnect {
+            None if hoards => Err((
+                keys,
+                format!(
+                    "{scheme} hoards for a disconnection, so it needs origin.disconnect, such as \"0 s\""
+                ),
+            )),
+            Some(Time::ZERO) if !hoards => Err((
+                keys,
+                format!(
+                    "{scheme} caches on demand, so it needs some time with an origin; set origin.disconnect later"
+                ),
+            )),
+            _ if hoards
+                && (self.hosts.count > MOST_HOSTS_BY_CHANCE
+                    || hosts * u64::from(self.catalog.items) > MOST_ESTIMATES) =>
+            {
+                let most = text::count(MOST_ESTIMATES);
+                Err((
+                    &["hosts.count", "catalog.items"],
+                    format!(
+                        "{scheme} plans for at most {MOST_HOSTS_BY_CHANCE} hosts, and {most} hosts times items"
+                    ),
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check_classes(&self) -> Result<(), Conflict> {

@@ -58,7 +58,7 @@ impl Draft {
     }
 
     /// Lays `problem` on whichever of `keys` was given last.
-    pub(super) fn error(&self, keys: &[&str], problem: String) -> ScenarioError {
+    pub fn error(&self, keys: &[&str], problem: String) -> ScenarioError {
         match self.entries.iter().rev().find(|(key, _)| keys.contains(&key.as_str())) {
             Some((key, (_, origin))) => origin.error(Some(key), problem),
             None => Origin::Named(self.name.clone()).error(keys.first().copied(), problem),
@@ -173,12 +173,7 @@ impl Source<'_> {
                     self.flatten(inner, &format!("{key}."), entries)?;
                     continue;
                 }
-                DeValue::Array(list) => {
-                    let values: Option<Vec<String>> =
-                        list.iter().map(|value| scalar(value.get_ref())).collect();
-                    values.map(|values| format!("[{}]", values.join(", ")))
-                }
-                other => scalar(other),
+                other => text_of(other),
             };
             let value =
                 value.ok_or_else(|| fail("a value is a number, a word in quotes, or a list of those"))?;
@@ -188,13 +183,17 @@ impl Source<'_> {
     }
 }
 
-fn scalar(value: &DeValue<'_>) -> Option<String> {
+fn text_of(value: &DeValue<'_>) -> Option<String> {
     match value {
         DeValue::String(text) => Some(text.to_string()),
         DeValue::Integer(number) => {
             i128::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n.to_string())
         }
         DeValue::Float(number) => Some(number.as_str().into()),
+        DeValue::Array(list) => {
+            let values: Option<Vec<String>> = list.iter().map(|value| text_of(value.get_ref())).collect();
+            Some(format!("[{}]", values?.join(", ")))
+        }
         DeValue::Boolean(truth) => Some(truth.to_string()),
         _ => None,
     }

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Auto, Section, Settings, setting::choices, settings};
+use super::{Auto, Matrix, Section, Settings, setting::choices, settings};
 use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 14] {
+pub(super) fn sections() -> [Section; 16] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -17,10 +17,12 @@ pub(super) fn sections() -> [Section; 14] {
         ("updates", Updates::KEYS),
         ("sleep", Sleep::KEYS),
         ("mobility", Mobility::KEYS),
+        ("links", Links::KEYS),
         ("radio", Radio::KEYS),
         ("routing", Routing::KEYS),
         ("origin", Origin::KEYS),
         ("station", Station::KEYS),
+        ("hoarding", Hoarding::KEYS),
         ("trace", Trace::KEYS),
     ]
     .map(|(name, keys)| Section { name: name.into(), keys })
@@ -32,10 +34,11 @@ choices! {
     pub enum StationLinks { Shared = "shared", Own = "own" }
     pub enum Pace { Closed = "closed", Open = "open" }
     pub enum HotSpot { Own = "own", Shared = "shared" }
-    pub enum Movement { Waypoint = "waypoint", Static = "static", Line = "line", Given = "given" }
+    pub enum Movement { Waypoint = "waypoint", Group = "group", Static = "static", Line = "line", Given = "given" }
     pub enum Mac { Ideal = "ideal", Dcf = "dcf", Mesh = "mesh" }
     pub enum Protocol { Shortest = "shortest", Aodv = "aodv" }
     pub enum OriginKind { Station = "station", Servers = "servers" }
+    pub enum Knowledge { Given = "given", Learnt = "learnt" }
     pub enum Schedule { Flat = "flat", Disks = "disks" }
     pub enum Detail { Events = "events", Notes = "notes", Frames = "frames" }
 }
@@ -125,7 +128,8 @@ settings! {
     }
 
     pub struct Mobility {
-        /// `waypoint` is random waypoint, started in its steady state. The others do not move: `static` hosts
+        /// `waypoint` is random waypoint, started in its steady state, and `group` the same for whole
+        /// groups. The others do not move: `static` hosts
         /// stand at random, `line` in a row that starts at the server, and `given` at `x` and `y`.
         model: Movement = "waypoint",
         /// The width of the area.
@@ -137,6 +141,10 @@ settings! {
         speed: RangeInclusive<Speed> = "1..5 m/s" in "0.01 m/s"..="1000 m/s",
         /// The rest at each waypoint.
         pause: Time = "1 s" in "0 s"..="365 d",
+        /// For `group`: how many groups there are. Hosts join them in turn.
+        groups: u32 = "1" in "1"..="1000000",
+        /// For `group`: the side of the square within which its members move.
+        spread: Metres = "100 m" in "1 m"..="10000 km",
         /// Whether `static` hosts are placed afresh until all can reach each other.
         connected: bool = "false",
         /// The gap between neighbours in a `line`.
@@ -145,6 +153,14 @@ settings! {
         x: Vec<Metres> = "0 m" in "0 m"..="10000 km",
         /// And from the bottom edge.
         y: Vec<Metres> = "0 m" in "0 m"..="10000 km",
+    }
+
+    pub struct Links {
+        /// Links go by chance instead of by distance, and are drawn afresh for each query. Each pair of
+        /// hosts has a probability between 0 and this (Pconnect).
+        connect: Option<f64> = "none" in "0"..="1",
+        /// Or these probabilities, in a row for each host.
+        matrix: Option<Matrix> = "none" in "0"..="1",
     }
 
     pub struct Radio {
@@ -193,6 +209,8 @@ settings! {
         servers: u32 = "2" in "1"..="4",
         /// A host asks its server again after this long without a sign, beyond what the item needs.
         retry_after: Time = "3 s" in "1 ms"..="1 d",
+        /// From then on the hosts are cut off, and what no peer has is a miss. Earlier queries are warm-up.
+        disconnect: Option<Time> = "none" in "0 s"..="36500 d",
         /// Whether a forwarder's cache layer takes the time that Zhao, Zhang and Cao measured.
         layer_cost: bool = "true",
     }
@@ -232,6 +250,18 @@ settings! {
         analysis_period: u32 = "10" in "1"..="4000000000",
         /// The weight of the latest request in an item's estimated frequency (omega in equation 1).
         recency_weight: f64 = "0.25" in "0"..="1",
+    }
+
+    pub struct Hoarding {
+        /// A planner is `given` the true probabilities of access and of links (of links by distance, those
+        /// that are up), or gets what the hosts have `learnt` from their own queries and from beacons.
+        knowledge: Knowledge = "given",
+        /// The time between a host's beacons while it learns.
+        beacon_every: Time = "5 s" in "10 ms"..="365 d",
+        /// What it costs to bring an item over one hop.
+        hop_cost: f64 = "1" in "0"..="1000000",
+        /// What a miss costs.
+        miss_cost: f64 = "100" in "0"..="1000000",
     }
 
     pub struct Trace {

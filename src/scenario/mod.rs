@@ -4,6 +4,7 @@ mod check;
 mod draft;
 mod error;
 mod keys;
+mod matrix;
 mod presets;
 mod setting;
 #[cfg(test)]
@@ -16,6 +17,7 @@ pub use self::{
     draft::Draft,
     error::ScenarioError,
     keys::*,
+    matrix::Matrix,
     presets::PRESETS,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
@@ -34,6 +36,8 @@ pub struct Scenario {
     pub workload: Workload,
     pub sleep: Sleep,
     pub mobility: Mobility,
+    pub links: Links,
+    pub hoarding: Hoarding,
     pub radio: Radio,
     pub routing: Routing,
     pub origin: Origin,
@@ -71,6 +75,8 @@ impl Scenario {
             workload: values.section("workload")?,
             sleep: values.section("sleep")?,
             mobility: values.section("mobility")?,
+            links: values.section("links")?,
+            hoarding: values.section("hoarding")?,
             radio: values.section("radio")?,
             routing: values.section("routing")?,
             origin: values.section("origin")?,
@@ -109,6 +115,10 @@ impl Scenario {
     /// How far a frame of 802.11 is sensed.
     pub fn sensing_range(&self) -> Metres {
         self.radio.sensing_range.0.unwrap_or(Metres(self.longest_range().0 * 2.2))
+    }
+
+    pub fn has_random_links(&self) -> bool {
+        self.links.connect.is_some() || self.links.matrix.is_some()
     }
 
     /// Hosts and servers.

@@ -13,6 +13,7 @@ pub const PRESETS: &[Preset] = &[
     Preset { name: "asymmetric", toml: include_str!("../../presets/asymmetric.toml") },
     Preset { name: "testbed", toml: include_str!("../../presets/testbed.toml") },
     Preset { name: "chain", toml: include_str!("../../presets/chain.toml") },
+    Preset { name: "hoarding", toml: include_str!("../../presets/hoarding.toml") },
 ];
 
 impl Preset {

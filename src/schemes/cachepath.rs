@@ -3,7 +3,7 @@
 
 use super::paths::Paths;
 use crate::{
-    event::Query,
+    event::{Outcome, Query},
     scenario::settings,
     sim::{Context, Delivery, Forward, Passing, Scheme},
 };
@@ -35,6 +35,13 @@ impl Scheme for CachePath {
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         cx.ask_along_route(query.id, self.settings.delivery, self.paths.holder(query.item));
+    }
+
+    fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
+        self.paths.review(query.item, outcome);
+        if outcome.is_fetch() {
+            cx.store(query.item);
+        }
     }
 
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {

@@ -101,7 +101,8 @@ impl Scheme for GroupCaching {
         }
         let oldest = lacking().filter_map(|(member, hello)| Some((hello.status.oldest?, member))).min();
         let older_than_own = oldest.filter(|(oldest, _)| status(cx).oldest.is_none_or(|own| *oldest < own));
-        let Some(member) = with_room.or(older_than_own.map(|(_, member)| member)) else {
+        let member = with_room.or(older_than_own.map(|(_, member)| member));
+        let Some(member) = member.filter(|_| !cx.is_about_to_sleep()) else {
             return keep(cx, item);
         };
         // Until its next hello, take it that the member has done so.

@@ -55,6 +55,7 @@ impl Scheme for HybridCache {
 
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
         *self.demand.entry(query.item).or_default() += 1;
+        self.paths.review(query.item, outcome);
         if outcome.is_fetch() {
             self.keep(cx, query.item);
         }
@@ -85,7 +86,11 @@ impl HybridCache {
             cx.cache().items().filter(|_| cx.cache().room() < cx.size_of(item)).collect();
         // Of equally popular items, the more recently used ranks higher.
         ranking.reverse();
-        ranking.sort_by_cached_key(|held| Reverse(self.demand.get(held).copied()));
+        ranking.sort_by_cached_key(|held| {
+            Reverse(
+                self.demand.get(held).unwrap_or(&0) + cx.cache().get(*held).map_or(0, |entry| entry.served),
+            )
+        });
         let ranks: BTreeMap<ItemId, u32> = ranking.into_iter().zip(1..).collect();
         let victims = victims(cx, item, None, |cx, held, entry| {
             let weight = -(entry.size.0 as f64) * f64::from(ranks[&held]);

@@ -148,6 +148,11 @@ impl MixGroup {
 
     fn learn(&mut self, item: ItemId, route: Route) {
         let routes = self.tables.entry(item).or_default();
+        // A route whose first hop has left must not keep out one that works.
+        routes.retain(|known| known[0] == route[0] || self.neighbours.knows(known[0]));
+        if routes.iter().any(|known| known.last() == route.last() && known.len() < route.len()) {
+            return;
+        }
         routes.retain(|known| known.last() != route.last());
         routes.insert(routes.partition_point(|known| known.len() < route.len()), route);
         routes.truncate(LEADS);

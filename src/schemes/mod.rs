@@ -8,6 +8,7 @@ mod coop;
 mod core;
 mod groupcaching;
 mod hello;
+mod hoarding;
 mod hybridcache;
 mod labels;
 mod mixgroup;
@@ -17,6 +18,7 @@ mod replace;
 mod search;
 mod uniform;
 
+use self::hoarding::Hoarder;
 use crate::sim::Entry;
 
 /// Every built-in scheme.
@@ -49,5 +51,16 @@ pub fn stock() -> Vec<Entry> {
         Entry::of::<cachedata::Scc>("scc", "Symmetric CacheData: a reply stops at every forwarder"),
         Entry::of::<cachedata::Acc>("acc", "Asymmetric CacheData: a reply stops only where it is kept"),
         Entry::of::<cachedata::Icc>("icc", "Ideal CacheData: a reply never stops, and caching is free"),
+        Entry::of::<Hoarder<hoarding::Alone>>("hoard-alone", "Hoard at random, and help nobody"),
+        Entry::of::<Hoarder<hoarding::Random>>("hoard-random", "Hoard at random, and serve each other"),
+        Entry::of::<Hoarder<hoarding::Saf>>("saf", "SAF: hoard own favourites"),
+        Entry::of::<Hoarder<hoarding::Dafn>>("dafn", "DAFN: own favourites, but not those of a neighbour"),
+        Entry::of::<Hoarder<hoarding::Dcg>>("dcg", "DCG: each stable group hoards as one"),
+        Entry::of::<Hoarder<hoarding::Ggh>>("ggh", "GGH: hoard in turn what would cost most to be without"),
+        Entry::of::<Hoarder<hoarding::Cap>>("cap", "CAP: each item where it costs the group least"),
+        Entry::of::<Hoarder<hoarding::Greedy>>(
+            "hoard-greedy",
+            "Hoard by marginal gain: a bound for the others",
+        ),
     ]
 }

@@ -3,7 +3,7 @@
 use hashlink::LinkedHashMap;
 
 use crate::{
-    event::{HostId, ItemId, Subject},
+    event::{HostId, ItemId, Outcome, Source, Subject},
     sim::{Context, Delivery, Passing, Scheme},
 };
 
@@ -32,6 +32,13 @@ impl Paths {
                 self.holders.remove(&query.item).and(None)
             }
             _ => None,
+        }
+    }
+
+    /// Forgets a path that did not bring the host's own item.
+    pub fn review(&mut self, item: ItemId, outcome: Outcome) {
+        if matches!(outcome.source, Source::Server | Source::Failed) {
+            self.holders.remove(&item);
         }
     }
 

@@ -13,8 +13,14 @@ pub enum Turn {
     Deadline,
 }
 
+/// Most steps are planned for very soon. In a heap of their own they need not sift through each
+/// host's next query, move and deadline.
+const SOON: Time = Time::from_millis(25);
+
 pub struct Agenda<T> {
-    heap: BinaryHeap<Entry<T>>,
+    /// What was planned for soon, and for later.
+    heaps: [BinaryHeap<Entry<T>>; 2],
+    now: Time,
     planned: u64,
 }
 
@@ -26,21 +32,24 @@ struct Entry<T> {
 
 impl<T> Default for Agenda<T> {
     fn default() -> Self {
-        Self { heap: BinaryHeap::new(), planned: 0 }
+        Self { heaps: Default::default(), now: Time::ZERO, planned: 0 }
     }
 }
 
 impl<T> Agenda<T> {
+    #[inline]
     pub fn plan(&mut self, time: Time, turn: Turn, step: T) {
         self.planned += 1;
-        self.heap.push(Entry {
+        self.heaps[usize::from(time - self.now > SOON)].push(Entry {
             order: u128::from(time.0) << 64 | u128::from((turn as u64) << 62 | self.planned),
             step,
         });
     }
 
     pub fn pop(&mut self) -> Option<(Time, T)> {
-        self.heap.pop().map(|entry| (Time((entry.order >> 64) as u64), entry.step))
+        let entry = self.heaps[usize::from(self.heaps[1].peek() > self.heaps[0].peek())].pop()?;
+        self.now = Time((entry.order >> 64) as u64);
+        Some((self.now, entry.step))
     }
 }
 
@@ -75,7 +84,13 @@ mod tests {
         agenda.plan(Time(5), Turn::Timer, "second timer");
         agenda.plan(Time(5), Turn::Delivery, "delivery");
         agenda.plan(Time(4), Turn::Deadline, "earlier");
+        agenda.plan(Time(4) + SOON, Turn::Timer, "planned far ahead");
+        assert_eq!(agenda.pop(), Some((Time(4), "earlier")));
+        agenda.plan(Time(4) + SOON, Turn::Timer, "planned just ahead");
         let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|(_, step)| step).collect();
-        assert_eq!(order, ["earlier", "delivery", "first timer", "second timer"]);
+        assert_eq!(
+            order,
+            ["delivery", "first timer", "second timer", "planned far ahead", "planned just ahead"]
+        );
     }
 }

@@ -154,18 +154,20 @@ impl Cache {
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
         let Some(entry) = self.entries.remove(&item) else { return false };
-        self.order.remove(&entry.rank);
+        if !self.order.is_empty() {
+            self.order.remove(&entry.rank);
+        }
         self.used = self.used - entry.size;
         true
     }
 
     /// What the policy evicts next, and why. Only FSR looks at every entry.
     pub(super) fn victim(&mut self) -> Option<(ItemId, &'static str)> {
-        let first = self.order.values().next().copied();
+        let first = || self.order.values().next().copied();
         match self.policy {
             Policy::Lru => self.items().next().zip(Some("least recently used")),
-            Policy::Fifo => first.zip(Some("first in")),
-            Policy::Lfu => first.zip(Some("least frequently used")),
+            Policy::Fifo => first().zip(Some("first in")),
+            Policy::Lfu => first().zip(Some("least frequently used")),
             Policy::Sieve => self.sieve().zip(Some("not used since the hand passed")),
             Policy::Fsr => {
                 let weighed = self.entries().map(|(item, entry)| (self.weight(entry), item));

@@ -59,6 +59,16 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.cache().valid(item, self.now()).is_some()
     }
 
+    /// Whether the host will sleep as soon as its open queries have ended, which cuts off what it is sending.
+    pub fn is_about_to_sleep(&self) -> bool {
+        self.engine.hosts[self.host.index()].asker.sleep > Time::ZERO
+    }
+
+    /// False once the hosts are cut off from the origin.
+    pub fn is_connected(&self) -> bool {
+        self.engine.is_connected()
+    }
+
     /// The rate of this host's radio.
     pub fn rate(&self) -> Rate {
         self.engine.world.devices.of(self.host).rate
@@ -116,7 +126,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     }
 
     /// Leaves `query` to the origin: the broadcast if it brings the item soon, or else a pull.
-    /// Does nothing if the query has ended.
+    /// It fails at once if the hosts are cut off. Does nothing if it has ended.
     pub fn ask_origin(&mut self, query: QueryId) {
         if query.host == self.host {
             self.engine.ask_origin(query, None, None);

@@ -9,6 +9,7 @@ use slab::Slab;
 use super::{
     Cache, Envelope, Passing, Stop,
     agenda::{Agenda, Turn},
+    hoard::Experience,
     log::Log,
     net::Net,
     origin::{AirStep, Transfer},
@@ -36,6 +37,8 @@ pub struct Engine<'a> {
     pub net: Net,
     pub transfers: Slab<Transfer>,
     pub reports: Slab<Report>,
+    /// Each host's, while hosts learn.
+    pub experience: Vec<Experience>,
     pub analysis_planned: bool,
     pub queries_ended: u64,
     pub broken_rule: Option<Stop>,
@@ -62,6 +65,8 @@ pub enum Step {
     Wake(HostId),
     Analyse,
     Update,
+    Disconnect,
+    Beacon(HostId),
     Report,
     Invalidate { report: u32 },
     Chore { chore: u32, lands: bool },
@@ -77,6 +82,7 @@ pub enum Step {
 /// Something to tell a scheme. A copy is one that has just reached the host.
 pub enum Call {
     Start(HostId),
+    Plan,
     Miss(Query),
     End(Query, Outcome, Option<Cargo>),
     Deliver {
@@ -130,6 +136,7 @@ impl<'a> Engine<'a> {
             net: Net::new(scenario, detail == Detail::Frames),
             transfers: Slab::new(),
             reports: Slab::new(),
+            experience: Vec::new(),
             analysis_planned: false,
             queries_ended: 0,
             broken_rule: None,
@@ -142,9 +149,12 @@ impl<'a> Engine<'a> {
             let own = *engine.world.devices.of(host);
             let class = own.class.map(|class| engine.log.word(&scenario.classes.names[class]));
             engine.emit(host, What::Join(Device { range: own.range, capacity: own.capacity, class }));
-            engine.move_on(host);
+            if !scenario.has_random_links() {
+                engine.move_on(host);
+            }
             engine.plan_query(host, Time::ZERO);
         }
+        engine.throw_links(HostId::STATION, 0);
         engine
     }
 
@@ -173,6 +183,8 @@ impl<'a> Engine<'a> {
             }
             Step::Analyse => self.analyse(),
             Step::Update => self.update(),
+            Step::Disconnect => self.calls.push_back(Call::Plan),
+            Step::Beacon(host) => self.send_beacon(host),
             Step::Report => self.send_report(),
             Step::Invalidate { report } => self.invalidate(report as usize),
             Step::Chore { chore, .. } => self.do_chore(chore as usize),
@@ -202,25 +214,34 @@ impl<'a> Engine<'a> {
         by_queries.max(self.now.secs() / self.horizon().secs())
     }
 
+    #[inline]
     pub fn plan(&mut self, time: Time, step: Step) {
         let turn = match step {
-            Step::Move(_) | Step::Wake(_) | Step::Analyse | Step::Update | Step::Report => Turn::World,
+            Step::Move(_)
+            | Step::Wake(_)
+            | Step::Analyse
+            | Step::Disconnect
+            | Step::Update
+            | Step::Report => Turn::World,
             Step::Chore { lands: true, .. }
             | Step::Mac { ends_frame: true, .. }
             | Step::Transfer { .. }
             | Step::Air(..)
             | Step::Invalidate { .. } => Turn::Delivery,
-            Step::Ask(_) | Step::Chore { .. } | Step::Mac { .. } | Step::Retry(_) | Step::Timer { .. } => {
-                Turn::Timer
-            }
+            Step::Ask(_)
+            | Step::Chore { .. }
+            | Step::Mac { .. }
+            | Step::Beacon(_)
+            | Step::Retry(_)
+            | Step::Timer { .. } => Turn::Timer,
             Step::Deadline(_) => Turn::Deadline,
         };
         self.agenda.plan(time, turn, step);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, host: HostId, what: What) {
-        self.log.push(self.now, host, what);
+        self.log.push(self.now, host, || what);
     }
 
     pub fn is_awake(&self, host: HostId) -> bool {
@@ -236,16 +257,23 @@ impl<'a> Engine<'a> {
         host.0 >= self.scenario.hosts.count
     }
 
-    /// What `host` does for no query is of the warm-up for as long as its own queries are.
+    /// What a host does for no query is of the warm-up for as long as its own queries are. For one
+    /// that has asked nothing, that is until as many queries have ended as all warm-ups have.
     fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
-        let warmup = self.scenario.workload.warmup;
-        cause.map_or_else(
-            || warmup > 0 && self.hosts.get(host.index()).is_some_and(|host| host.asker.asked <= warmup),
-            |query| query.warmup,
-        )
+        let workload = &self.scenario.workload;
+        match (cause, self.hosts.get(host.index()).map_or(0, |host| host.asker.asked)) {
+            (Some(query), _) => query.warmup,
+            _ if self.is_before_disconnection() => true,
+            (None, 0) => {
+                self.queries_ended
+                    < self.queries / u64::from(workload.queries.max(1)) * u64::from(workload.warmup)
+            }
+            (None, asked) => asked <= workload.warmup,
+        }
     }
 
     /// Logs that a message is sent now.
+    #[inline]
     pub fn post(&mut self, from: HostId, to: Option<HostId>, content: &Content, part: Part) -> Message {
         let message = Message {
             id: MessageId(self.messages_sent),
@@ -260,7 +288,7 @@ impl<'a> Engine<'a> {
             part,
         };
         self.messages_sent += 1;
-        self.emit(from, What::Send(message));
+        self.log.push(self.now, from, || What::Send(message));
         message
     }
 
@@ -273,7 +301,11 @@ impl<'a> Engine<'a> {
     pub fn evict(&mut self, host: HostId, item: ItemId, reason: &'static str, cause: Option<Query>) {
         if self.hosts[host.index()].cache.remove(item) {
             let reason = self.log.word(reason);
-            self.emit(host, What::Evict { item, reason, query: cause.map(|query| query.id) });
+            self.log.push(self.now, host, || What::Evict {
+                item,
+                reason,
+                query: cause.map(|query| query.id),
+            });
         }
     }
 

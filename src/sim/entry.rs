@@ -13,6 +13,8 @@ type Simulate = fn(&Entry, &Scenario, World, &mut dyn Sink, &Remote) -> Result<(
 pub struct Entry {
     pub name: &'static str,
     pub about: &'static str,
+    /// Whether it plans hoards, instead of caching on demand.
+    pub hoards: bool,
     keys: &'static [Key],
     simulate: Simulate,
 }
@@ -22,6 +24,7 @@ impl Entry {
         Self {
             name,
             about,
+            hoards: S::PLAN_HOARDS.is_some(),
             keys: S::Settings::KEYS,
             simulate: |entry, scenario, world, sink, remote| {
                 let settings = scenario.values.section(&entry.section().name)?;

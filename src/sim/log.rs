@@ -23,9 +23,10 @@ impl<'a> Log<'a> {
         Self { wants_notes, sink, events: Vec::new(), words: Vec::new(), labels: Vec::new() }
     }
 
-    #[inline]
-    pub fn push(&mut self, time: Time, host: HostId, what: What) {
-        self.events.push(Event { time, host, what });
+    /// `what` is called once there is room, so that the event is built in place and not copied there.
+    #[inline(always)]
+    pub fn push(&mut self, time: Time, host: HostId, what: impl FnOnce() -> What) {
+        self.events.extend(std::iter::once_with(|| Event { time, host, what: what() }));
     }
 
     pub fn is_full(&self) -> bool {

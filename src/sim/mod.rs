@@ -5,6 +5,7 @@ mod cache;
 mod context;
 mod engine;
 mod entry;
+mod hoard;
 mod log;
 mod net;
 mod origin;
@@ -22,6 +23,7 @@ pub use self::{
     cache::{Cache, Cached},
     context::Context,
     entry::Entry,
+    hoard::{Estimates, Plan},
     scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Scheme},
 };
 use self::{
@@ -84,6 +86,7 @@ fn simulate<S: Scheme>(
     let mut engine = Engine::start(scenario, world, sink);
     let mut schemes: Vec<S> = (0..scenario.hosts.count).map(|_| S::new(settings)).collect();
     let mut timers = Timers::<S>::new();
+    engine.plan_disconnection(S::PLAN_HOARDS.is_some());
     engine.calls.extend((0..scenario.hosts.count).map(|host| Call::Start(HostId(host))));
     loop {
         while let Some(call) = engine.calls.pop_front() {
@@ -111,6 +114,7 @@ fn dispatch<S: Scheme>(call: Call, schemes: &mut [S], engine: &mut Engine<'_>, t
         };
     }
     match call {
+        Call::Plan => engine.disconnect(S::PLAN_HOARDS.map(|plan| plan(&engine.estimates()))),
         Call::Start(host) => _ = on!(host, None, None, |scheme, cx| scheme.on_start(cx)),
         Call::Miss(query) => {
             _ = on!(query.id.host, Some(query), None, |scheme, cx| scheme.on_miss(cx, query))

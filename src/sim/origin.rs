@@ -37,7 +37,7 @@ pub struct Transfer {
 
 impl Engine<'_> {
     pub fn open_station(&mut self) {
-        if self.scenario.servers() == 0 {
+        if self.scenario.servers() == 0 && self.is_connected() {
             self.emit(HostId::STATION, What::Open { pull_channels: self.scenario.station.pull_channels() });
         }
         if let Some(broadcast) = &self.world.station.broadcast {
@@ -50,13 +50,19 @@ impl Engine<'_> {
         if let Some(broadcast) = &mut self.world.station.broadcast
             && broadcast.analyse(self.now)
         {
-            self.log.push(self.now, HostId::STATION, What::Program(broadcast.program().clone()));
+            self.log.push(self.now, HostId::STATION, || What::Program(broadcast.program().clone()));
         }
     }
 
     /// Starts to listen to the broadcast for an open query.
     pub fn listen(&mut self, id: QueryId) {
-        let hybrid = self.world.station.broadcast.as_ref().map(|broadcast| broadcast.is_hybrid());
+        let hybrid = self
+            .world
+            .station
+            .broadcast
+            .as_ref()
+            .filter(|_| self.is_connected())
+            .map(|broadcast| broadcast.is_hybrid());
         let Some(open) = self.open_query(id).filter(|open| open.listening == Listening::NotYet) else {
             return;
         };
@@ -73,6 +79,9 @@ impl Engine<'_> {
     /// Asks the item's server; or else takes it off the air if the index says that it comes soon, and
     /// pulls it otherwise.
     pub fn ask_origin(&mut self, id: QueryId, delivery: Option<Delivery>, detour: Option<HostId>) {
+        if !self.is_connected() {
+            return self.end(id, Source::Failed, None, 0);
+        }
         self.listen(id);
         let Some(open) = self.open_query(id).filter(|open| !open.wants_origin) else { return };
         open.wants_origin = true;
@@ -152,16 +161,20 @@ impl Engine<'_> {
         if self.hosts[host.index()].wakes > starts {
             self.lose(message, "the host is asleep", message.bytes);
         } else if message.from == host {
-            self.emit(
-                host,
-                What::Arrive { message, waited, hearers: smallvec![HostId::STATION], aired: message.bytes },
-            );
+            self.log.push(self.now, host, || What::Arrive {
+                message,
+                waited,
+                hearers: smallvec![HostId::STATION],
+                aired: message.bytes,
+            });
             self.serve(query);
         } else {
-            self.emit(
-                HostId::STATION,
-                What::Arrive { message, waited, hearers: smallvec![host], aired: message.bytes },
-            );
+            self.log.push(self.now, HostId::STATION, || What::Arrive {
+                message,
+                waited,
+                hearers: smallvec![host],
+                aired: message.bytes,
+            });
             self.end(query.id, Source::Server, message.cargo, 1);
         }
     }

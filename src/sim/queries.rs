@@ -22,7 +22,7 @@ pub struct Asker {
     /// The query that is planned next.
     demand: Demand,
     /// The sleep that follows the latest query.
-    sleep: Time,
+    pub sleep: Time,
     last_asked: Time,
     /// One deadline a host is planned at a time, however many queries it asks meanwhile.
     deadline_planned: bool,
@@ -38,6 +38,9 @@ pub struct OpenQuery {
 
 impl Asker {
     fn place_of(&self, query: QueryId) -> Option<usize> {
+        if self.open.front()?.query.id == query {
+            return Some(0);
+        }
         self.open.binary_search_by_key(&query, |open| open.query.id).ok()
     }
 }
@@ -61,6 +64,8 @@ impl Engine<'_> {
     }
 
     pub fn ask(&mut self, host: HostId) {
+        self.throw_links(host, self.hosts[host.index()].asker.asked.into());
+        let is_learning = self.is_before_disconnection();
         let asker = &mut self.hosts[host.index()].asker;
         let Demand { item, sleep, .. } = asker.demand;
         let query = Query {
@@ -68,7 +73,7 @@ impl Engine<'_> {
             item,
             size: self.world.catalog.size(item),
             asked: self.now,
-            warmup: asker.asked < self.scenario.workload.warmup,
+            warmup: is_learning || asker.asked < self.scenario.workload.warmup,
         };
         (asker.asked, asker.sleep, asker.last_asked) = (asker.asked + 1, sleep, self.now);
         asker.open.push_back(OpenQuery {
@@ -77,7 +82,8 @@ impl Engine<'_> {
             wants_origin: false,
             requesting: Requesting::default(),
         });
-        self.emit(host, What::Ask(query));
+        self.log.push(self.now, host, || What::Ask(query));
+        self.remember_query(host, item);
         if self.scenario.workload.pace == Pace::Open {
             self.plan_query(host, self.now + sleep);
         }
@@ -101,7 +107,7 @@ impl Engine<'_> {
         let stale = copy.and_then(|_| self.world.versions.staleness(query.item, version, self.now));
         let outcome = Outcome { source, provider, hops, version, stale };
         self.queries_ended += 1;
-        self.emit(query.id.host, What::Answer { query, outcome });
+        self.log.push(self.now, query.id.host, || What::Answer { query, outcome });
         self.calls.push_back(Call::End(query, outcome, copy));
     }
 

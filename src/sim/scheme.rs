@@ -1,6 +1,6 @@
 //! The trait behind every scheme.
 
-use super::Context;
+use super::{Context, Estimates, Plan};
 use crate::{
     event::{HostId, ItemId, Outcome, Query},
     scenario::{Settings, choices},
@@ -19,6 +19,9 @@ pub trait Scheme: Sized + 'static {
     type Message: 'static;
     /// What a host tells its later self.
     type Timer;
+
+    /// Fills all caches at once when the hosts are cut off. It runs at the origin, for the whole group.
+    const PLAN_HOARDS: Option<fn(&Estimates) -> Plan> = None;
 
     fn new(settings: &Self::Settings) -> Self;
 

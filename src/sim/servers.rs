@@ -100,6 +100,7 @@ impl Engine<'_> {
         };
         match last_sign + self.patience(&query, retries) {
             due if due > self.now => self.plan(due, Step::Retry(id)),
+            _ if !self.is_connected() => self.end(id, Source::Failed, None, 0),
             _ => self.request(query, delivery, None, retries + 1),
         }
     }

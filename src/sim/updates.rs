@@ -43,6 +43,9 @@ impl Engine<'_> {
 
     /// Reports go at the whole downlink's rate, and wait for nothing.
     pub fn send_report(&mut self) {
+        if !self.is_connected() {
+            return;
+        }
         let (changed, station) = (self.world.versions.take_changed(), &self.scenario.station);
         let bytes = station.request_size + Bytes(REPORT_ENTRY * changed.len() as u64);
         let message = self.post(

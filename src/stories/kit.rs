@@ -188,6 +188,8 @@ impl Workload for Script {
         Vec::new()
     }
 
+    fn chances(&self, _: HostId, _: &mut [f64]) {}
+
     fn total(&self) -> u64 {
         self.total
     }

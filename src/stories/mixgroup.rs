@@ -157,3 +157,24 @@ fn coop_evicts_secondaries_first_and_looks_into_caches_on_the_way_to_a_server() 
     let story = Story::with_server("coop", &[200.0, 400.0, 600.0, 0.0]).set(&["scheme.coop.hops=1"]);
     assert!(story.ask(10.0, 0, 7).ask(20.0, 2, 7).tell().answer(2, 0).starts_with("peer 0"));
 }
+
+#[test]
+fn a_referral_does_not_replace_a_shorter_route_to_the_same_holder() {
+    let story =
+        Story::new("mixgroup", &[0.0, 20.0, 40.0]).set(&["cache.capacity=1 item", "catalog.size=5 KB"]);
+    let told = story.ask(10.0, 0, 7).ask_each(11.0, 1, &[7, 8]).ask_each(20.0, 2, &[7, 9, 7]).tell();
+    assert!(
+        told.messages(2, 0).contains("refer 1>2") && told.messages(2, 2).starts_with("ask 2>0, offer 0>2")
+    );
+}
+
+#[test]
+fn groupcaching_keeps_an_item_that_it_has_no_time_to_place() {
+    let told = chain("groupcaching", 2)
+        .set(&["cache.capacity=1 item"])
+        .ask(10.0, 0, 1)
+        .ask(20.0, 0, 2)
+        .then_sleep(0, 5.0)
+        .tell();
+    assert_eq!(told.cache(0), [2]);
+}

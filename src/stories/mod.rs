@@ -6,6 +6,7 @@ mod caches;
 mod coca;
 mod core;
 mod engine;
+mod hoarding;
 mod kit;
 mod mixgroup;
 mod random;

@@ -16,7 +16,9 @@ use std::path::{Path, PathBuf};
 pub use self::{
     header::{Header, Input},
     reader::{Direction, Flaw, Trace, is_trace},
-    summary::{BySource, Energy, Latency, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic},
+    summary::{
+        BySource, Energy, Hoarding, Latency, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic,
+    },
     writer::{Writer, partial_path},
 };
 

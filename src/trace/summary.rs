@@ -36,6 +36,8 @@ pub struct Summary {
     pub stale: Stale,
     pub messages: Messages,
     pub energy: Energy,
+    /// Once the hosts are cut off from the origin.
+    pub hoarding: Option<Hoarding>,
 }
 
 /// Shares of the queries.
@@ -117,6 +119,20 @@ pub struct Messages {
 pub struct Traffic {
     pub total: u64,
     pub bytes: u64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Hoarding {
+    pub hit_ratio: Option<f64>,
+    /// The mean number of queries. A host that never missed counts with all of its own.
+    pub before_first_miss: Option<f64>,
+    pub never_missed: u64,
+    /// Each host's queries before its first miss, or `None` if it never missed.
+    pub first_misses: Vec<Option<u64>>,
+    /// Each host's mean cost of a query, summed over the hosts: as planned, and as it came out.
+    pub planned_cost: Option<f64>,
+    pub cost: Option<f64>,
 }
 
 /// What all hosts spent on sending and receiving.

@@ -1,7 +1,9 @@
 //! One host's AODV (RFC 3561). Broken links are noticed by the MAC, so there are no hellos.
 //! Where the RFC and ns-2 differ in a constant, this has ns-2's.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+
+use hashlink::{DefaultHashBuilder, LinkedHashMap};
 
 use crate::{
     event::HostId,
@@ -94,10 +96,10 @@ pub struct Router {
     settings: scenario::Routing,
     sequence: u32,
     requests: u32,
-    routes: BTreeMap<HostId, Route>,
+    routes: LinkedHashMap<HostId, Route>,
     discoveries: BTreeMap<HostId, Discovery>,
     /// For each origin its latest request id, and a bit for it and each of the 63 before it.
-    seen: BTreeMap<HostId, (u32, u64)>,
+    seen: HashMap<HostId, (u32, u64), DefaultHashBuilder>,
 }
 
 impl Router {
@@ -108,7 +110,8 @@ impl Router {
 
     /// The entry for `target`, whether valid or not.
     fn entry(&mut self, target: HostId, now: Time) -> &mut Route {
-        let route = self.routes.entry(target).or_default();
+        let route =
+            self.routes.raw_entry_mut().from_key(&target).or_insert_with(|| (target, Route::default())).1;
         if route.expires <= now && route.next.take().is_some() {
             route.sequence += 1;
         }

@@ -17,6 +17,8 @@ pub struct Geometry {
     /// One for each radius that is asked about, since the last jump.
     grids: Vec<Grid>,
     scratch: Vec<HostId>,
+    /// Each host's neighbours, where links are given instead of following from places.
+    graph: Option<Vec<Vec<HostId>>>,
 }
 
 /// Hosts sorted into square cells by where they were at `laid`. It serves until one may have
@@ -42,6 +44,7 @@ impl Geometry {
             alike: ranges.iter().all(|range| *range == ranges[0]),
             top_speed: 0.0,
             jumps: 0,
+            graph: None,
             grids: Vec::new(),
             scratch: vec![HostId(0); ranges.len()],
         }
@@ -59,6 +62,12 @@ impl Geometry {
         }
     }
 
+    /// From now on these are the links, and a host senses only its neighbours. Returns those so far.
+    pub fn set_graph(&mut self, graph: Vec<Vec<HostId>>) -> Vec<Vec<HostId>> {
+        self.jumps += 1;
+        self.graph.replace(graph).unwrap_or_else(|| vec![Vec::new(); self.legs.len()])
+    }
+
     pub fn hosts(&self) -> usize {
         self.legs.len()
     }
@@ -74,6 +83,9 @@ impl Geometry {
 
     /// Whether each is within the other's range.
     pub fn linked(&self, a: HostId, b: HostId, now: Time) -> bool {
+        if let Some(graph) = &self.graph {
+            return graph[a.index()].binary_search(&b).is_ok();
+        }
         let range = self.ranges[a.index()].min(self.ranges[b.index()]);
         self.place(a, now).squared_distance(self.place(b, now)) <= range * range
     }
@@ -89,6 +101,9 @@ impl Geometry {
 
     /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
     pub fn within(&mut self, host: HostId, radius: f64, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+        if let Some(graph) = &self.graph {
+            return graph[host.index()].iter().copied().filter(|other| keep(*other)).collect();
+        }
         let serves =
             |grid: &Grid| grid.radius == radius && (now - grid.laid).secs() * self.top_speed < grid.slack;
         let grid = self.grids.iter().position(serves).unwrap_or_else(|| {

@@ -1,6 +1,7 @@
 //! How hosts move.
 
 use super::{
+    group::Groups,
     placement::{self, Unconnectable},
     random::{Purpose, Stream},
 };
@@ -23,13 +24,17 @@ impl Mobility for Vec<Point> {
 }
 
 pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
-    if scenario.mobility.model != Movement::Waypoint {
-        return Ok(Box::new(placement::places(scenario)?));
-    }
-    let walkers =
-        (0..scenario.hosts.count).map(|host| (Stream::new(scenario.run.seed, Purpose::Movement, host), None));
-    let servers = placement::corners(scenario).collect();
-    Ok(Box::new(Waypoint { settings: scenario.mobility.clone(), walkers: walkers.collect(), servers }))
+    let streams =
+        (0..scenario.hosts.count).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host));
+    Ok(match scenario.mobility.model {
+        Movement::Waypoint => Box::new(Waypoint::new(
+            scenario.mobility.clone(),
+            streams,
+            placement::corners(scenario).collect(),
+        )),
+        Movement::Group => Box::new(Groups::new(scenario)),
+        Movement::Static | Movement::Line | Movement::Given => Box::new(placement::places(scenario)?),
+    })
 }
 
 pub fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
@@ -37,11 +42,22 @@ pub fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
 }
 
 /// Random waypoint: walk to a uniform place at a uniform speed, pause, and repeat.
-struct Waypoint {
+pub struct Waypoint {
     settings: scenario::Mobility,
     /// Each host's stream, and the waypoint that it is heading for.
     walkers: Vec<(Stream, Option<Point>)>,
     servers: Vec<Point>,
+}
+
+impl Waypoint {
+    /// A host for each of `streams`, and after them `servers` that stay put.
+    pub fn new(
+        settings: scenario::Mobility,
+        streams: impl Iterator<Item = Stream>,
+        servers: Vec<Point>,
+    ) -> Self {
+        Self { settings, walkers: streams.map(|stream| (stream, None)).collect(), servers }
+    }
 }
 
 impl Mobility for Waypoint {

@@ -7,8 +7,10 @@ mod broadcast;
 mod catalog;
 mod dcf;
 mod devices;
+mod dice;
 mod disks;
 mod geometry;
+mod group;
 mod medium;
 mod mobility;
 mod placement;
@@ -24,6 +26,7 @@ pub use self::{
     catalog::Catalog,
     dcf::{Dcf, Interface, Job, Signal},
     devices::Devices,
+    dice::{Dice, draw_links},
     geometry::Geometry,
     mobility::Mobility,
     placement::Unconnectable,
@@ -39,6 +42,7 @@ pub struct World {
     pub catalog: Catalog,
     pub versions: Versions,
     pub devices: Devices,
+    pub dice: Option<Dice>,
     pub mobility: Box<dyn Mobility>,
     pub geometry: Geometry,
     pub workload: Box<dyn Workload>,
@@ -56,6 +60,7 @@ impl World {
             station: Station::new(scenario, &catalog, workload.as_ref()),
             geometry: Geometry::new(&devices.ranges()),
             versions: Versions::new(scenario),
+            dice: Dice::of(scenario),
             devices,
             catalog,
             mobility,

@@ -45,7 +45,7 @@ pub fn places(scenario: &Scenario) -> Result<Vec<Point>, Unconnectable> {
             let steps = (1..=hosts).chain([0, hosts + 1].into_iter().take(scenario.servers() as usize));
             Ok(steps.map(|step| Point { x: f64::from(step) * settings.spacing.0, y: 0.0 }).collect())
         }
-        Movement::Static | Movement::Waypoint => {
+        Movement::Static | Movement::Waypoint | Movement::Group => {
             let mut streams: Vec<Stream> =
                 (0..hosts).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host)).collect();
             let draw = |_| {

@@ -20,6 +20,11 @@ pub enum Purpose {
     Jitter = 8,
     Updates = 9,
     Scheme = 10,
+    Chances = 11,
+    Links = 12,
+    Group = 13,
+    Beacon = 14,
+    Planner = 15,
 }
 
 #[derive(Debug, Clone)]

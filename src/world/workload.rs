@@ -24,6 +24,9 @@ pub trait Workload: Send {
     /// The true demand of all hosts for each item from 0 on, in any unit.
     fn popularity(&self) -> Vec<f64>;
 
+    /// Fills in the chance that a query of `host` is for each item from 0 on.
+    fn chances(&self, host: HostId, chances: &mut [f64]);
+
     /// How many queries there are in all.
     fn total(&self) -> u64;
 }
@@ -99,6 +102,11 @@ impl Workload for Zipfian {
             }
         }
         demand
+    }
+
+    fn chances(&self, host: HostId, chances: &mut [f64]) {
+        let (range, hot_spot) = (self.range as usize, self.askers[host.index()].hot_spot as usize);
+        (0..range).for_each(|rank| chances[(hot_spot + rank) % range] = self.zipf.chance(rank));
     }
 
     fn total(&self) -> u64 {

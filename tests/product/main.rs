@@ -4,6 +4,7 @@ mod bad_input;
 mod commands;
 mod docs;
 mod golden;
+mod hoarding;
 mod models;
 mod pairs;
 mod pty;

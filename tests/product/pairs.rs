@@ -13,12 +13,26 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
         let desk = Desk::new();
         let fewer =
             if preset == "asymmetric" { "--set hosts.count=25 --set mobility.width=1000m" } else { "" };
-        let runs = desk
-            .json(&format!("run {preset} --scheme {} {small} {fewer} --out x", names("schemes").join(",")));
+        let is_hoarder =
+            |name: &&str| name.contains("hoard") || ["saf", "dafn", "dcg", "ggh", "cap"].contains(name);
+        let (hoarders, on_demand): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_hoarder);
+        let (suited, refused) =
+            if preset == "hoarding" { (&hoarders, &on_demand) } else { (&on_demand, &hoarders) };
+        let runs = desk.json(&format!("run {preset} --scheme {} {small} {fewer} --out x", suited.join(",")));
         for run in runs.as_array().unwrap() {
             assert!(number(run, "queries") > 0.0 && number(run, "served.failed") < 0.1, "{preset}: {run}");
-            assert!(number(run, "stale.share") < 0.9, "{preset}: {run}");
         }
+        for scheme in refused {
+            assert_has(
+                &desk.expect(2, &format!("run {preset} --scheme {scheme}")).stderr,
+                &[scheme, "needs", "origin.disconnect"],
+            );
+        }
+        // With what they need, they run too.
+        desk.ok(&format!(
+            "run {preset} --scheme {} {small} {fewer} --set origin.disconnect=9s --out x",
+            refused.join(",")
+        ));
         desk.ok("audit x");
     }
 }

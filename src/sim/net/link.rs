@@ -1,5 +1,7 @@
 //! One hop: on the ideal radio, where it takes its transmission time and nothing collides, or on 802.11.
 
+use std::rc::Rc;
+
 use smallvec::smallvec;
 
 use super::{Chore, Datagram, Payload};
@@ -50,10 +52,13 @@ impl Engine<'_> {
                 dcf.interface(from, to, &mut self.world.geometry, self.now),
                 matches!(packet.payload, Payload::Routing(_)),
             );
-            if let Some((_, message)) =
-                dcf.send(interface, Job { to, bytes, rate, load: (datagram, message) }, urgent, self.now)
-            {
-                self.lose(message, "the queue is full", Bytes(0));
+            if let Some(load) = dcf.send(
+                interface,
+                Job { to, bytes, rate, load: Rc::new((datagram, message)) },
+                urgent,
+                self.now,
+            ) {
+                self.lose(load.1, "the queue is full", Bytes(0));
             }
         } else if self.has_landed_badly(&datagram, &message).is_none() {
             self.plan_chore(self.now + rate.airtime(bytes), Chore::Land(datagram, message));
@@ -83,7 +88,7 @@ impl Engine<'_> {
                 Some(to) => smallvec![to],
                 None => self.world.geometry.neighbours(message.from, self.now, awake),
             };
-            self.arrive(datagram, message, message.sent, hearers, message.bytes);
+            self.arrive(datagram, &message, message.sent, hearers, message.bytes);
         }
     }
 
@@ -104,15 +109,17 @@ impl Engine<'_> {
     fn arrive(
         &mut self,
         mut datagram: Datagram,
-        message: Message,
+        message: &Message,
         started: Time,
         hearers: Hearers,
         aired: Bytes,
     ) {
-        self.emit(
-            message.from,
-            What::Arrive { message, waited: started - message.sent, hearers: hearers.clone(), aired },
-        );
+        self.log.push(self.now, message.from, || What::Arrive {
+            message: *message,
+            waited: started - message.sent,
+            hearers: hearers.clone(),
+            aired,
+        });
         datagram.hops += 1;
         self.receive(message.from, hearers, datagram);
     }
@@ -127,7 +134,14 @@ impl Engine<'_> {
     }
 
     /// Acts on all that the MAC has to tell, and on all that this leads to.
+    #[inline]
     pub(in crate::sim) fn heed_mac(&mut self) {
+        if self.net.dcf.is_some() {
+            self.heed_signals();
+        }
+    }
+
+    fn heed_signals(&mut self) {
         while let Some(signal) = self.net.dcf.as_mut().and_then(|dcf| dcf.signals.pop_front()) {
             match signal {
                 Signal::Timer { interface, at, ends_frame } => {
@@ -137,10 +151,11 @@ impl Engine<'_> {
                     let kind = self.log.label(kind);
                     self.emit(from, What::Frame { kind, to, airtime });
                 }
-                Signal::Delivered { load: (datagram, message), started, hearers, aired } => {
-                    self.arrive(datagram, message, started, hearers, aired)
+                Signal::Delivered { load, started, hearers, aired } => {
+                    self.arrive(load.0.clone(), &load.1, started, hearers, aired)
                 }
-                Signal::Failed { load: (datagram, message), delivered, asleep, aired } => {
+                Signal::Failed { load, delivered, asleep, aired } => {
+                    let (datagram, message) = Rc::unwrap_or_clone(load);
                     if !delivered {
                         self.lose(
                             message,
@@ -162,7 +177,7 @@ impl Engine<'_> {
         let interface = dcf.interface(from, Some(to), &mut self.world.geometry, self.now);
         let withdrawn =
             dcf.withdraw(interface, |job| job.to == Some(to) && job.load.0.packet.way.target().is_some());
-        withdrawn.iter().for_each(|(_, message)| self.lose(*message, "its route broke", Bytes(0)));
-        withdrawn.into_iter().map(|(datagram, _)| datagram).collect()
+        withdrawn.iter().for_each(|load| self.lose(load.1, "its route broke", Bytes(0)));
+        withdrawn.iter().map(|load| load.0.clone()).collect()
     }
 }

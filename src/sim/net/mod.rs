@@ -27,7 +27,7 @@ use crate::{
 
 pub struct Net {
     /// `None` on the ideal radio.
-    dcf: Option<Dcf<(Datagram, Message)>>,
+    dcf: Option<Dcf<Rc<(Datagram, Message)>>>,
     routes: Routes,
     /// For each host, its own packets that wait for a route or for room in its queue.
     backlogs: Vec<VecDeque<Outgoing>>,
@@ -69,6 +69,7 @@ pub enum Payload {
     Request(Box<Request>),
     Reply(Box<Reply>),
     Routing(Control),
+    Beacon,
     /// Asks the sender of a packet for these parts again.
     Nack(Rc<Packet>, Vec<u32>),
 }

@@ -37,6 +37,7 @@ pub struct Gathering {
 }
 
 impl Packet {
+    #[inline(always)]
     pub fn tapped(self, tapped: bool) -> Self {
         Self { tapped, ..self }
     }
@@ -47,6 +48,7 @@ impl Packet {
 }
 
 impl Engine<'_> {
+    #[inline(always)]
     pub fn packet(&self, from: HostId, way: Way, content: Content, payload: Payload) -> Packet {
         let parts = if self.net.dcf.is_some() {
             content.bytes.0.div_ceil(self.scenario.radio.mtu.0).max(1)
@@ -68,7 +70,12 @@ impl Engine<'_> {
         }
     }
 
+    #[inline(always)]
     pub fn send_after(&mut self, delay: Time, packet: Packet) {
+        self.send_shared(delay, Rc::new(packet));
+    }
+
+    fn send_shared(&mut self, delay: Time, packet: Rc<Packet>) {
         let prompt = delay == Time::ZERO && self.net.dcf.is_none() && packet.way.target().is_none();
         // An item that may leave later, or in pieces, is taken from the cache now.
         if let Some(cargo) = packet.content.cargo.filter(|cargo| cargo.provider == packet.from && !prompt) {
@@ -78,8 +85,8 @@ impl Engine<'_> {
             );
         }
         match delay {
-            Time::ZERO => self.release(packet.into()),
-            _ => self.plan_chore(self.now + delay, Chore::Send(packet.into())),
+            Time::ZERO => self.release(packet),
+            _ => self.plan_chore(self.now + delay, Chore::Send(packet)),
         }
     }
 
@@ -277,6 +284,7 @@ impl Engine<'_> {
             Payload::Routing(control) => {
                 hosts.into_iter().for_each(|host| self.hear_control(host, neighbour, control, cause))
             }
+            Payload::Beacon => hosts.into_iter().for_each(|host| self.hear_beacon(host, neighbour)),
             Payload::Nack(packet, missing) => self.resend(packet, missing),
         }
     }

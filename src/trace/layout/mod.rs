@@ -81,6 +81,7 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Store => What::Store { item, size: Bytes(0), edition: Edition::default(), query: None },
         Kind::Evict => What::Evict { item, reason, query: None },
         Kind::Update => What::Update { item, version: 0 },
+        Kind::Disconnect => What::Disconnect(Default::default()),
         Kind::Note => What::Note(Note::default()),
         Kind::End => What::End(Ending::LastQuery),
     };
@@ -188,6 +189,12 @@ impl<C: Columns> Layout<C> {
             }
             What::Update { item, version } => {
                 (item.0, *version) = (self.narrow(2, item.0, 0), self.narrow(3, *version, 0))
+            }
+            What::Disconnect(costs) => {
+                (costs.hop, costs.miss) = (self.real(2, costs.hop), self.real(3, costs.miss));
+                costs.planned = self
+                    .flag(4, costs.planned.is_some(), false)
+                    .then(|| self.real(5, costs.planned.unwrap_or_default()));
             }
             What::Note(note) => self.note(note),
             What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),

@@ -8,7 +8,7 @@ use ratatui::{
 };
 
 use super::{
-    View, charts, heading, network,
+    View, charts, heading, hoard, network,
     pane::{Pane, faint, strong},
 };
 use crate::{
@@ -31,6 +31,9 @@ fn shade(disk: u8) -> Span<'static> {
 
 /// The cycle in two or three rows; or the queues, where there is no broadcast.
 pub fn brief(view: View, pane: &mut Pane) {
+    if view.column.scene().disconnected {
+        return hoard::brief(view, pane);
+    }
     if view.column.scene().pull_channels.is_none() {
         return network::brief(view, pane);
     }
@@ -56,6 +59,9 @@ pub fn brief(view: View, pane: &mut Pane) {
 
 pub fn draw(view: View, pane: &mut Pane) {
     let (scene, gap) = (view.column.scene(), usize::from(pane.height() >= 27));
+    if scene.disconnected {
+        return hoard::draw(view, pane);
+    }
     if scene.pull_channels.is_none() {
         return network::draw(view, pane);
     }

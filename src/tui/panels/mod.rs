@@ -5,6 +5,7 @@ mod cache;
 mod charts;
 mod chrome;
 mod diff;
+mod hoard;
 mod host_table;
 mod hosts;
 mod latency;

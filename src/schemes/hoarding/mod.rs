@@ -1,0 +1,91 @@
+//! Cooperative hoarding (Lai, Tari and Bertok). The schemes differ only in their planners. Once cut
+//! off, a host keeps its hoard as it is, and asks whoever it can reach for the rest.
+
+mod cap;
+mod costs;
+mod dafn;
+mod dcg;
+mod ggh;
+mod greedy;
+mod hoards;
+mod plain;
+#[cfg(test)]
+mod tests;
+
+use std::marker::PhantomData;
+
+pub use self::{
+    cap::Cap,
+    dafn::Dafn,
+    dcg::Dcg,
+    ggh::Ggh,
+    greedy::Greedy,
+    plain::{Alone, Random, Saf},
+};
+use self::{costs::Costs, hoards::Hoards};
+use super::search::{self, Search};
+use crate::{
+    event::{Outcome, Query},
+    scenario::settings,
+    sim::{Context, Envelope, Estimates, Plan, Scheme},
+    world::Stream,
+};
+
+settings! {
+    pub struct Settings {
+        /// How many hops the search among peers reaches.
+        hops: u32 = "32" in "1"..="1000",
+    }
+}
+
+pub trait Planner: 'static {
+    /// Whether hosts serve each other.
+    const COOPERATES: bool = true;
+
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream);
+}
+
+fn plan<P: Planner>(estimates: &Estimates) -> Plan {
+    let (mut hoards, costs) = (Hoards::new(estimates), Costs::new(estimates, P::COOPERATES));
+    P::fill(&mut hoards, &costs, &mut estimates.random.clone());
+    Plan { cost: costs.of(&hoards), placements: hoards.placements() }
+}
+
+pub struct Hoarder<P> {
+    search: Search,
+    planner: PhantomData<P>,
+}
+
+impl<P: Planner> Scheme for Hoarder<P> {
+    type Settings = Settings;
+    type Message = search::Message<()>;
+    type Timer = search::TimeOut;
+
+    const PLAN_HOARDS: Option<fn(&Estimates) -> Plan> = Some(plan::<P>);
+
+    fn new(settings: &Settings) -> Self {
+        Self { search: Search::new(settings.hops), planner: PhantomData }
+    }
+
+    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+        if P::COOPERATES && !cx.is_connected() {
+            self.search.flood(cx, query, None)
+        } else {
+            cx.ask_origin(query.id)
+        }
+    }
+
+    fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
+        if outcome.is_fetch() && cx.is_connected() {
+            cx.store(query.item);
+        }
+    }
+
+    fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
+        self.search.serve(cx, message, envelope);
+    }
+
+    fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
+        self.search.fall_back(cx, time_out);
+    }
+}

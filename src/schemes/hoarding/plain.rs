@@ -1,0 +1,35 @@
+//! Planners in which each host fills its cache without a look at the others.
+
+use super::{Costs, Hoards, Planner};
+use crate::world::Stream;
+
+/// The paper's Coop: random items.
+pub struct Random;
+
+impl Planner for Random {
+    fn fill(hoards: &mut Hoards, _: &Costs, random: &mut Stream) {
+        for host in 0..hoards.hosts() {
+            hoards.fill(host, &(0..hoards.items()).map(|_| random.unit()).collect::<Vec<_>>());
+        }
+    }
+}
+
+/// The paper's noCoop: random items, and no help from anyone.
+pub struct Alone;
+
+impl Planner for Alone {
+    const COOPERATES: bool = false;
+
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream) {
+        Random::fill(hoards, costs, random);
+    }
+}
+
+/// Hara's static access frequency: each host's own favourites.
+pub struct Saf;
+
+impl Planner for Saf {
+    fn fill(hoards: &mut Hoards, _: &Costs, _: &mut Stream) {
+        hoards.estimates.access.iter().enumerate().for_each(|(host, access)| hoards.fill(host, access));
+    }
+}

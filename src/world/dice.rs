@@ -1,0 +1,51 @@
+//! Links by chance: each pair of hosts has a probability, and the links are drawn afresh again and again.
+
+use super::random::{Purpose, Stream};
+use crate::{event::HostId, scenario::Scenario};
+
+pub struct Dice {
+    /// Symmetric, with zeros on the diagonal.
+    pub chances: Vec<Vec<f64>>,
+    seed: u64,
+}
+
+impl Dice {
+    /// `None` where links come from geometry.
+    pub fn of(scenario: &Scenario) -> Option<Self> {
+        let (seed, links, hosts) = (scenario.run.seed, &scenario.links, scenario.nodes() as usize);
+        if !scenario.has_random_links() {
+            return None;
+        }
+        // Each host has the chances of its links to those before it.
+        let row = |a: usize| {
+            let mut stream = Stream::new(seed, Purpose::Chances, a as u32);
+            let drawn = |_| stream.between(0.0, links.connect.unwrap_or(0.0));
+            links
+                .matrix
+                .as_ref()
+                .map_or_else(|| (0..a).map(drawn).collect(), |matrix| matrix.0[a][..a].to_vec())
+        };
+        let below: Vec<Vec<f64>> = (0..hosts).map(row).collect();
+        let chance = |a: usize, b: usize| below[a.max(b)].get(a.min(b)).copied().unwrap_or(0.0);
+        let chances = (0..hosts).map(|a| (0..hosts).map(|b| chance(a, b)).collect()).collect();
+        Some(Self { chances, seed })
+    }
+
+    /// Each host's neighbours in rising order. The same `occasion` of the same host gives the same links.
+    pub fn throw(&self, host: HostId, occasion: u64) -> Vec<Vec<HostId>> {
+        let seed = Stream::new(self.seed, Purpose::Links, host.0).bits().wrapping_add(occasion);
+        draw_links(&self.chances, &mut Stream::new(seed, Purpose::Links, 0))
+    }
+}
+
+/// One draw of all links: each host's neighbours in rising order.
+pub fn draw_links(chances: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<HostId>> {
+    let mut neighbours = vec![Vec::new(); chances.len()];
+    for (a, row) in chances.iter().enumerate() {
+        for b in (0..a).filter(|b| stream.chance(row[*b])) {
+            neighbours[a].push(HostId(b as u32));
+            neighbours[b].push(HostId(a as u32));
+        }
+    }
+    neighbours
+}
