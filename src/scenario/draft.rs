@@ -102,6 +102,10 @@ impl Draft {
         let table = DeTable::parse(toml).map_err(|error| source.syntax_error(&error))?;
         let mut entries = Vec::new();
         source.flatten(table.get_ref(), "", &mut entries)?;
+        if entries.is_empty() {
+            return Err(Origin::Named(file.into())
+                .error(None, "it has no keys; `cooplab show demo` prints a scenario to start from"));
+        }
         entries.sort_by_key(|entry| entry.offset);
         if let Some(base) = entries.iter().find(|entry| entry.key == "extends") {
             self.include(Path::new(&base.value), folder, Some(&source.origin(base.offset)), depth + 1)?;

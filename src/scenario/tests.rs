@@ -91,6 +91,7 @@ fn an_error_names_the_file_the_line_the_key_and_what_would_work() {
         ("extends = 'cocoa'", "s.toml:1: extends: cocoa: no such file or preset; did you mean `coca`?"),
         ("extends = 's.toml'", "extend each other in a circle"),
         ("hosts.count = 1979-05-27", "s.toml:1: hosts.count: a value is a number"),
+        ("# nothing\n", "s.toml: it has no keys"),
         ("\0\0\0", "it is not text"),
     ] {
         let found = load(&[("s.toml", toml.as_bytes())]).unwrap_err();

@@ -109,7 +109,10 @@ impl Core {
     /// Evicts the least recently used replica, or else the least recently used item.
     fn replace(&mut self, cx: &mut Context<Self>, query: QueryId) {
         let Some(oldest) = cx.cache().items().next() else { return };
-        let replica = self.candidates(cx).find(|item| self.replicas.contains(&(query, *item)));
+        let replica = self
+            .candidates(cx)
+            .take_while(|_| !self.replicas.is_empty())
+            .find(|item| self.replicas.contains(&(query, *item)));
         let (victim, reason) = match replica {
             _ if self.delay(oldest) == 0 => (oldest, "out of replace delay"),
             Some(replica) => (replica, "held by a neighbour"),
@@ -137,6 +140,7 @@ impl Core {
 
 /// Those of the requester's candidates that this host holds too, unless there are none.
 fn peer_vector(cx: &Context<Core>, initial: &BitVector) -> Option<BitVector> {
-    let set: SmallVec<_> = initial.set.iter().copied().filter(|item| cx.holds(*item)).collect();
-    (!set.is_empty()).then_some(BitVector { set, size: initial.size })
+    let first = initial.set.iter().position(|item| cx.holds(*item))?;
+    let set = initial.set[first..].iter().copied().filter(|item| cx.holds(*item)).collect();
+    Some(BitVector { set, size: initial.size })
 }

@@ -5,17 +5,14 @@
 //! fetched from the first to offer it. An attempt times out after exactly the time that a request
 //! and a response need, so a response from the farthest hop just makes it.
 
-use hashlink::LinkedHashSet;
 use smallvec::SmallVec;
 
 use crate::{
     event::{HostId, ItemId, Query, QueryId},
     sim::{Context, Envelope, Letter, Scheme},
     units::Bytes,
+    world::Seen,
 };
-
-/// How many requests a host remembers, so as to pass each on only once.
-const REMEMBERED: usize = 128;
 
 /// The hosts on the way to some host, ending with it.
 pub type Route = SmallVec<[HostId; 4]>;
@@ -81,8 +78,7 @@ pub enum Heard<'a, R> {
 
 pub struct Search {
     hops: u32,
-    /// The floods that were heard last.
-    seen: LinkedHashSet<QueryId>,
+    seen: Seen,
     /// Queries whose offer was taken up, until that fetch times out.
     fetching: Vec<QueryId>,
 }
@@ -90,7 +86,7 @@ pub struct Search {
 impl Search {
     /// A flood goes `hops` far.
     pub fn new(hops: u32) -> Self {
-        Self { hops, seen: LinkedHashSet::new(), fetching: Vec::new() }
+        Self { hops, seen: Seen::default(), fetching: Vec::new() }
     }
 
     /// Asks everyone around, and listens to any broadcast meanwhile.
@@ -169,12 +165,10 @@ impl Search {
             return true;
         }
         let id = request.query.id;
-        if id.host == cx.host() || request.relays.contains(&cx.host()) || !self.seen.insert(id) {
+        if id.host == cx.host() || !self.seen.is_new(id.host, id.number) {
             return false;
         }
-        if self.seen.len() > REMEMBERED {
-            self.seen.pop_front();
-        }
+
         if request.relays.len() + 1 < self.hops as usize && !cx.holds(request.query.item) {
             let mut repeated = request.clone();
             repeated.relays.push(cx.host());

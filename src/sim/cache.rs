@@ -18,6 +18,9 @@ pub struct Cache {
     weight: Weight,
     used: Bytes,
     entries: LinkedHashMap<ItemId, Cached>,
+    /// How many entries hash to each place, up to 255, where a count sticks. Most items that peers ask
+    /// for are not here, and a zero says so without a look at the entries.
+    census: [u8; CENSUS],
     /// The order of FIFO, LFU or SIEVE, the next to go first.
     order: BTreeMap<Rank, ItemId>,
     /// Where SIEVE's hand stands.
@@ -25,6 +28,12 @@ pub struct Cache {
     /// How many queries the host has asked, and how many ranks have been given out.
     round: u64,
     ranks: u64,
+}
+
+const CENSUS: usize = 512;
+
+fn census_place(item: ItemId) -> usize {
+    (item.0.wrapping_mul(0x9e37_79b9) >> (32 - CENSUS.ilog2())) as usize
 }
 
 /// The uses under LFU and otherwise 0, and then a running number.
@@ -50,7 +59,18 @@ impl Cache {
     pub(super) fn new(capacity: Capacity, settings: &scenario::Cache) -> Self {
         let (policy, weight, entries, order) =
             (settings.policy, settings.weight, LinkedHashMap::new(), BTreeMap::new());
-        Self { capacity, policy, weight, used: Bytes(0), entries, order, hand: (0, 0), round: 0, ranks: 0 }
+        Self {
+            capacity,
+            policy,
+            weight,
+            used: Bytes(0),
+            entries,
+            census: [0; CENSUS],
+            order,
+            hand: (0, 0),
+            round: 0,
+            ranks: 0,
+        }
     }
 
     pub fn capacity(&self) -> Capacity {
@@ -58,11 +78,13 @@ impl Cache {
     }
 
     /// The entry for `item`, even if it has expired.
+    #[inline]
     pub fn get(&self, item: ItemId) -> Option<&Cached> {
-        self.entries.get(&item)
+        if self.census[census_place(item)] == 0 { None } else { self.entries.get(&item) }
     }
 
     /// The copy of `item`, unless it has expired.
+    #[inline]
     pub(super) fn valid(&self, item: ItemId, now: Time) -> Option<Edition> {
         self.get(item).map(|entry| entry.edition).filter(|edition| edition.is_valid(now))
     }
@@ -150,6 +172,7 @@ impl Cache {
             },
         );
         self.used = self.used + size;
+        self.census[census_place(item)] = self.census[census_place(item)].saturating_add(1);
     }
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
@@ -158,6 +181,8 @@ impl Cache {
             self.order.remove(&entry.rank);
         }
         self.used = self.used - entry.size;
+        let count = &mut self.census[census_place(item)];
+        *count -= u8::from(*count < u8::MAX);
         true
     }
 

@@ -1,9 +1,11 @@
 //! One host's AODV (RFC 3561). Broken links are noticed by the MAC, so there are no hellos.
 //! Where the RFC and ns-2 differ in a constant, this has ns-2's.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use hashlink::{DefaultHashBuilder, LinkedHashMap};
+use hashlink::LinkedHashMap;
+
+use super::Seen;
 
 use crate::{
     event::HostId,
@@ -98,8 +100,7 @@ pub struct Router {
     requests: u32,
     routes: LinkedHashMap<HostId, Route>,
     discoveries: BTreeMap<HostId, Discovery>,
-    /// For each origin its latest request id, and a bit for it and each of the 63 before it.
-    seen: HashMap<HostId, (u32, u64), DefaultHashBuilder>,
+    seen: Seen,
 }
 
 impl Router {
@@ -184,7 +185,7 @@ impl Router {
     pub fn hear(&mut self, from: HostId, control: &Control, now: Time) -> Vec<Act> {
         match *control {
             Control::Request { origin, id, .. }
-                if origin.host == self.host || self.has_seen(origin.host, id) =>
+                if origin.host == self.host || !self.seen.is_new(origin.host, id) =>
             {
                 Vec::new()
             }
@@ -258,14 +259,6 @@ impl Router {
         route.next.filter(|next| *next != neighbour && route.sequence >= least_sequence)?;
         route.has_precursors = true;
         Some((Advert { host: target, sequence: route.sequence, hops: route.hops }, route.expires - now))
-    }
-
-    fn has_seen(&mut self, origin: HostId, id: u32) -> bool {
-        let (latest, bits) = self.seen.entry(origin).or_default();
-        if id > *latest {
-            (*bits, *latest) = (bits.checked_shl(id - *latest).unwrap_or(0), id);
-        }
-        1u64.checked_shl(*latest - id).is_none_or(|bit| std::mem::replace(bits, *bits | bit) & bit != 0)
     }
 
     /// The MAC could not reach `neighbour`.

@@ -8,8 +8,6 @@ use crate::{
 pub struct Geometry {
     legs: Vec<Leg>,
     ranges: Vec<f64>,
-    /// Whether all hosts have the same range.
-    alike: bool,
     /// The greatest speed of any leg so far, in metres a second.
     top_speed: f64,
     /// How often a host has suddenly been elsewhere.
@@ -41,7 +39,7 @@ impl Geometry {
         Self {
             legs: vec![Leg::default(); ranges.len()],
             ranges: ranges.iter().map(|range| range.0).collect(),
-            alike: ranges.iter().all(|range| *range == ranges[0]),
+
             top_speed: 0.0,
             jumps: 0,
             graph: None,
@@ -92,15 +90,22 @@ impl Geometry {
 
     /// The hosts that `host` is linked with and that pass `keep`, in rising order.
     pub fn neighbours(&mut self, host: HostId, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
-        let mut near = self.within(host, self.ranges[host.index()], now, keep);
-        if !self.alike {
-            near.retain(|other| self.linked(host, *other, now));
-        }
-        near
+        self.around::<true>(host, self.ranges[host.index()], now, keep)
     }
 
     /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
     pub fn within(&mut self, host: HostId, radius: f64, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+        self.around::<false>(host, radius, now, keep)
+    }
+
+    /// If `MUTUAL`, `host` must be within the others' ranges too.
+    fn around<const MUTUAL: bool>(
+        &mut self,
+        host: HostId,
+        radius: f64,
+        now: Time,
+        keep: impl Fn(HostId) -> bool,
+    ) -> Hearers {
         if let Some(graph) = &self.graph {
             return graph[host.index()].iter().copied().filter(|other| keep(*other)).collect();
         }
@@ -119,6 +124,7 @@ impl Geometry {
         for place in 0..count {
             let other = near[place];
             near[kept] = other;
+            let radius = if MUTUAL { radius.min(self.ranges[other.index()]) } else { radius };
             kept += usize::from(
                 (other != host)
                     & (here.squared_distance(self.place(other, now)) <= radius * radius)

@@ -15,6 +15,7 @@ mod medium;
 mod mobility;
 mod placement;
 mod random;
+mod seen;
 mod shortest;
 mod station;
 mod versions;
@@ -31,6 +32,7 @@ pub use self::{
     mobility::Mobility,
     placement::Unconnectable,
     random::{Purpose, Stream},
+    seen::Seen,
     shortest::Shortest,
     station::Station,
     versions::Versions,

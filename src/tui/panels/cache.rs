@@ -56,7 +56,7 @@ pub fn entries<'a>(
     id: HostId,
     host: &'a HostScene,
 ) -> impl Iterator<Item = Line<'static>> + 'a {
-    let stored = move |item: ItemId| last_change(host).any(|change| change.item == item);
+    let stored = move |item: ItemId| host.changes.front().is_some_and(|change| change.item == item);
     host.cache.keys().rev().map(move |item| {
         let (new, chosen) = (id == view.app.host && stored(*item), view.app.item == Some(*item));
         let style = if chosen {

@@ -1,0 +1,34 @@
+//! Which floods a host has heard, in a little room for each host that floods.
+
+use std::collections::HashMap;
+
+use hashlink::DefaultHashBuilder;
+
+use crate::event::HostId;
+
+/// For each origin the greatest number so far, and a bit for it and for each of the 63 before it.
+#[derive(Default)]
+pub struct Seen(HashMap<HostId, (u32, u64), DefaultHashBuilder>);
+
+impl Seen {
+    /// Notes a flood, and tells whether it is new. One too old to tell is not, so none goes round for ever.
+    pub fn is_new(&mut self, origin: HostId, number: u32) -> bool {
+        let (latest, bits) = self.0.entry(origin).or_default();
+        if number > *latest {
+            (*bits, *latest) = (bits.checked_shl(number - *latest).unwrap_or(0), number);
+        }
+        1u64.checked_shl(*latest - number).is_some_and(|bit| std::mem::replace(bits, *bits | bit) & bit == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_flood_is_new_once_even_out_of_order() {
+        let mut seen = Seen::default();
+        let news = [0, 5, 3, 5, 3, 0, 69, 6, 4].map(|number| seen.is_new(HostId(1), number));
+        assert_eq!(news, [true, true, true, false, false, false, true, true, false]);
+    }
+}
