@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use hashlink::LinkedHashMap;
+use slab::Slab;
 
 use crate::{
     event::{Edition, ItemId},
@@ -17,7 +18,9 @@ pub struct Cache {
     policy: Policy,
     weight: Weight,
     used: Bytes,
-    entries: LinkedHashMap<ItemId, Cached>,
+    /// Each item's place in `details`. Kept apart, the list is small enough to walk quickly.
+    entries: LinkedHashMap<ItemId, u32>,
+    details: Slab<Cached>,
     /// How many entries hash to each place, up to 255, where a count sticks. Most items that peers ask
     /// for are not here, and a zero says so without a look at the entries.
     census: [u8; CENSUS],
@@ -65,6 +68,7 @@ impl Cache {
             weight,
             used: Bytes(0),
             entries,
+            details: Slab::new(),
             census: [0; CENSUS],
             order,
             hand: (0, 0),
@@ -80,7 +84,11 @@ impl Cache {
     /// The entry for `item`, even if it has expired.
     #[inline]
     pub fn get(&self, item: ItemId) -> Option<&Cached> {
-        if self.census[census_place(item)] == 0 { None } else { self.entries.get(&item) }
+        if self.census[census_place(item)] == 0 {
+            None
+        } else {
+            self.entries.get(&item).map(|place| &self.details[*place as usize])
+        }
     }
 
     /// The copy of `item`, unless it has expired.
@@ -91,7 +99,7 @@ impl Cache {
 
     /// The entries, the least recently used first.
     pub fn entries(&self) -> impl Iterator<Item = (ItemId, &Cached)> {
-        self.entries.iter().map(|(item, entry)| (*item, entry))
+        self.entries.iter().map(|(item, place)| (*item, &self.details[*place as usize]))
     }
 
     /// The items, the least recently used first.
@@ -132,7 +140,7 @@ impl Cache {
     pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<Edition> {
         self.round += 1;
         let edition = self.valid(item, now)?;
-        let entry = self.entries.to_back(&item)?;
+        let entry = &mut self.details[*self.entries.to_back(&item)? as usize];
         (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
             (entry.uses.saturating_add(1), true, now, self.round);
         if self.policy == Policy::Lfu {
@@ -145,7 +153,10 @@ impl Cache {
 
     /// A peer is served `item`. Returns the copy, if that has not expired.
     pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Edition> {
-        let entry = self.entries.get_mut(&item).filter(|entry| entry.edition.is_valid(now))?;
+        let entry = self
+            .details
+            .get_mut(*self.entries.get(&item)? as usize)
+            .filter(|entry| entry.edition.is_valid(now))?;
         (entry.served, entry.accessed, entry.accessed_in_round) =
             (entry.served.saturating_add(1), now, self.round);
         Some(entry.edition)
@@ -157,26 +168,25 @@ impl Cache {
         if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve) {
             self.order.insert(rank, item);
         }
-        self.entries.insert(
-            item,
-            Cached {
-                size,
-                edition,
-                stored: now,
-                accessed: now,
-                uses: 1,
-                served: 0,
-                accessed_in_round,
-                rank,
-                visited: false,
-            },
-        );
+        let place = self.details.insert(Cached {
+            size,
+            edition,
+            stored: now,
+            accessed: now,
+            uses: 1,
+            served: 0,
+            accessed_in_round,
+            rank,
+            visited: false,
+        });
+        self.entries.insert(item, place as u32);
         self.used = self.used + size;
         self.census[census_place(item)] = self.census[census_place(item)].saturating_add(1);
     }
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
-        let Some(entry) = self.entries.remove(&item) else { return false };
+        let Some(place) = self.entries.remove(&item) else { return false };
+        let entry = self.details.remove(place as usize);
         if !self.order.is_empty() {
             self.order.remove(&entry.rank);
         }
@@ -207,7 +217,7 @@ impl Cache {
             let (rank, item) = self.order.range(self.hand..).next().or(self.order.first_key_value())?;
             let next = self.order.range(*rank..).nth(1);
             self.hand = next.map_or((0, 0), |(rank, _)| *rank);
-            if !std::mem::take(&mut self.entries.get_mut(item)?.visited) {
+            if !std::mem::take(&mut self.details[*self.entries.get(item)? as usize].visited) {
                 return Some(*item);
             }
         }
