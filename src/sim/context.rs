@@ -10,7 +10,7 @@ use super::{
     net::{Payload, Way},
 };
 use crate::{
-    event::{Cargo, HostId, ItemId, Note, NoteValue, Query, QueryId, Source, Subject, What},
+    event::{Cargo, HostId, ItemId, Query, QueryId, Source, Subject, What},
     units::{Bytes, Rate, Time},
 };
 
@@ -252,16 +252,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// Shows `value` under `key` to whoever plays the trace, or clears it. It changes nothing else.
     pub fn annotate(&mut self, subject: Subject, key: &'static str, value: impl Into<Annotation>) {
-        if self.engine.log.wants_notes {
-            let value = match value.into() {
-                Annotation::Cleared => None,
-                Annotation::Number(number) => Some(NoteValue::Number(number)),
-                Annotation::Time(time) => Some(NoteValue::Time(time)),
-                Annotation::Text(text) => Some(NoteValue::Text(self.engine.log.label(text))),
-            };
-            let key = self.engine.log.label(key);
-            self.engine.emit(self.host, What::Note(Note { subject, key, value }));
-        }
+        self.engine.annotate(self.host, subject, key, value.into());
     }
 
     fn break_rule(&mut self, rule: String) {

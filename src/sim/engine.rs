@@ -7,7 +7,7 @@ use hashlink::LinkedHashMap;
 use slab::Slab;
 
 use super::{
-    Cache, Envelope, Passing, Stop,
+    Annotation, Cache, Envelope, Passing, Stop,
     agenda::{Agenda, Turn},
     hoard::Experience,
     log::Log,
@@ -19,8 +19,8 @@ use super::{
 };
 use crate::{
     event::{
-        Cargo, Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Outcome, Part, Query, QueryId,
-        Sink, What,
+        Cargo, Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome, Part,
+        Query, QueryId, Sink, Subject, What,
     },
     scenario::{Detail, Scenario},
     units::{Bytes, Time},
@@ -56,6 +56,12 @@ pub struct Host {
     pub wakes: Time,
     /// The requests that it has lately answered on their way to a server, and when.
     pub provided: LinkedHashMap<QueryId, Time>,
+}
+
+impl Host {
+    pub fn is_awake_since(&self, time: Time) -> bool {
+        self.wakes <= time
+    }
 }
 
 /// Something planned.
@@ -245,7 +251,7 @@ impl<'a> Engine<'a> {
     }
 
     pub fn is_awake(&self, host: HostId) -> bool {
-        self.hosts[host.index()].wakes <= self.now
+        self.hosts[host.index()].is_awake_since(self.now)
     }
 
     /// Stops the run, because the scheme on `host` did what no host can.
@@ -295,6 +301,20 @@ impl<'a> Engine<'a> {
     pub fn lose(&mut self, message: Message, reason: &'static str, aired: Bytes) {
         let reason = self.log.word(reason);
         self.emit(message.from, What::Lose { message, reason, aired });
+    }
+
+    #[inline]
+    pub fn annotate(&mut self, host: HostId, subject: Subject, key: &'static str, value: Annotation) {
+        if self.log.wants_notes {
+            let value = match value {
+                Annotation::Cleared => None,
+                Annotation::Number(number) => Some(NoteValue::Number(number)),
+                Annotation::Time(time) => Some(NoteValue::Time(time)),
+                Annotation::Text(text) => Some(NoteValue::Text(self.log.label(text))),
+            };
+            let key = self.log.label(key);
+            self.emit(host, What::Note(Note { subject, key, value }));
+        }
     }
 
     /// Drops `item` if `host` has it.

@@ -7,7 +7,7 @@ use super::{
     net::{Payload, Way},
 };
 use crate::{
-    event::{Costs, HostId, ItemId, Note, NoteValue, Subject, What},
+    event::{Costs, HostId, ItemId, Subject, What},
     scenario::Knowledge,
     units::{Bytes, Capacity, Time},
     world::{Purpose, Stream},
@@ -178,17 +178,7 @@ impl Engine<'_> {
             };
             cache.insert(item, size, edition, self.now);
             self.emit(host, What::Store { item, size, edition, query: None });
-            if self.log.wants_notes {
-                let key = self.log.label("turn");
-                self.emit(
-                    host,
-                    What::Note(Note {
-                        subject: Subject::Entry(item),
-                        key,
-                        value: Some(NoteValue::Number(turn.into())),
-                    }),
-                );
-            }
+            self.annotate(host, Subject::Entry(item), "turn", f64::from(turn).into());
         }
     }
 }

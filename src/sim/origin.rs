@@ -158,7 +158,7 @@ impl Engine<'_> {
     pub fn finish_transfer(&mut self, transfer: usize) {
         let Transfer { message, starts, query } = self.transfers.remove(transfer);
         let (host, waited) = (query.id.host, starts - message.sent);
-        if self.hosts[host.index()].wakes > starts {
+        if !self.hosts[host.index()].is_awake_since(starts) {
             self.lose(message, "the host is asleep", message.bytes);
         } else if message.from == host {
             self.log.push(self.now, host, || What::Arrive {

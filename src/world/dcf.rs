@@ -143,12 +143,7 @@ impl<T: Clone> Dcf<T> {
         };
         Self {
             signals: VecDeque::new(),
-            medium: Medium::new(
-                nodes,
-                channels,
-                scenario.sensing_range(),
-                SIFS + control_time(&settings, CTS_OR_ACK),
-            ),
+            medium: Medium::new(nodes, channels, scenario.sensing_range(), answer_time(&settings)),
             ports: (0..nodes as usize * channels).map(port).collect(),
             backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
             link_channels: BTreeMap::new(),
@@ -164,7 +159,7 @@ impl<T: Clone> Dcf<T> {
 
     /// The longest that one packet takes on an idle medium.
     pub fn exchange_time(&self, bytes: Bytes, rate: Rate) -> Time {
-        let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
+        let answer = answer_time(&self.settings);
         let handshake =
             if self.settings.rts { control_time(&self.settings, RTS) + answer + SIFS } else { Time::ZERO };
         DIFS + SLOT * LEAST_WINDOW + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
@@ -338,7 +333,7 @@ impl<T: Clone> Dcf<T> {
             self.deliver(interface, &mut exchange, started, hearers);
             return self.finish(interface, exchange, None, now);
         };
-        let answer = SIFS + control_time(&self.settings, CTS_OR_ACK);
+        let answer = answer_time(&self.settings);
         let data = SIFS + self.data_time(&exchange.job) + answer;
         let reserved = [answer + data, data, answer, Time::ZERO][frame as usize];
         for host in hearers.iter().filter(|host| **host != to) {
@@ -418,6 +413,11 @@ impl<T: Clone> Dcf<T> {
 
 fn control_time(settings: &scenario::Radio, bytes: Bytes) -> Time {
     PREAMBLE + settings.basic_rate.airtime(bytes)
+}
+
+/// From the end of a frame to the end of the CTS or ACK that answers it.
+fn answer_time(settings: &scenario::Radio) -> Time {
+    SIFS + control_time(settings, CTS_OR_ACK)
 }
 
 /// Who sends `frame` of the exchange that `interface` leads, and to whom.

@@ -60,7 +60,7 @@ impl Engine<'_> {
             ) {
                 self.lose(load.1, "the queue is full", Bytes(0));
             }
-        } else if self.has_landed_badly(&datagram, &message).is_none() {
+        } else if !self.lose_if_blocked(&datagram, &message) {
             self.plan_chore(self.now + rate.airtime(bytes), Chore::Land(datagram, message));
         }
     }
@@ -82,8 +82,8 @@ impl Engine<'_> {
 
     /// Ends a hop on the ideal radio. Those hear it who were awake throughout and are in range now.
     pub(super) fn land(&mut self, datagram: Datagram, message: Message) {
-        if self.has_landed_badly(&datagram, &message).is_none() {
-            let awake = |host: HostId| self.hosts[host.index()].wakes <= message.sent;
+        if !self.lose_if_blocked(&datagram, &message) {
+            let awake = |host: HostId| self.hosts[host.index()].is_awake_since(message.sent);
             let hearers = match message.to {
                 Some(to) => smallvec![to],
                 None => self.world.geometry.neighbours(message.from, self.now, awake),
@@ -92,18 +92,18 @@ impl Engine<'_> {
         }
     }
 
-    /// Loses `message` if something keeps it from going on now, and tells what.
-    fn has_landed_badly(&mut self, datagram: &Datagram, message: &Message) -> Option<&'static str> {
-        let slept = |host: HostId| self.hosts[host.index()].wakes > message.sent;
+    /// Loses `message` if something keeps it from going on now, and tells whether it did.
+    fn lose_if_blocked(&mut self, datagram: &Datagram, message: &Message) -> bool {
+        let slept = |host: HostId| !self.hosts[host.index()].is_awake_since(message.sent);
         let obstacle = match message.to {
             _ if slept(message.from) => "the sender fell asleep",
             Some(to) if slept(to) => "the host is asleep",
             Some(to) if !self.world.geometry.linked(message.from, to, self.now) => "out of range",
-            _ => return None,
+            _ => return false,
         };
         self.lose(*message, obstacle, message.bytes);
         self.link_failed(message, vec![datagram.clone()]);
-        Some(obstacle)
+        true
     }
 
     fn arrive(
@@ -127,7 +127,7 @@ impl Engine<'_> {
     pub(in crate::sim) fn wake_mac(&mut self, interface: Interface) {
         if let Some(dcf) = &mut self.net.dcf {
             dcf.wake(interface, self.now, &mut self.world.geometry, |host, since| {
-                self.hosts[host.index()].wakes <= since
+                self.hosts[host.index()].is_awake_since(since)
             });
         }
         self.heed_mac();

@@ -53,7 +53,10 @@ fn partitions(column: &Column) -> Vec<Vec<HostId>> {
 }
 
 pub fn brief(view: View, pane: &mut Pane) {
-    let copies = copies(view.column);
+    totals(view, &copies(view.column), pane);
+}
+
+fn totals(view: View, copies: &BTreeMap<ItemId, u64>, pane: &mut Pane) {
     let duplicates = copies.values().sum::<u64>() - copies.len() as u64;
     pane.spread(strong("cost"), view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.cost));
     pane.spread(
@@ -71,7 +74,7 @@ pub fn draw(view: View, pane: &mut Pane) {
     let (View { app, column, .. }, copies) = (view, copies(view.column));
     let (scene, names) = (column.scene(), column.names());
     pane.spread(strong("planned cost"), view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost));
-    brief(view, pane);
+    totals(view, &copies, pane);
     let partitions = partitions(column);
     let partition = |hosts: &Vec<HostId>| {
         Line::from(format!(

@@ -13,6 +13,7 @@ use crate::{
     replay::HostFigures,
     report::{Figure, Unit},
     text,
+    trace::Traffic,
     tui::{
         Column,
         theme::{ACCENT, STRONG},
@@ -40,32 +41,19 @@ pub fn draw(view: View, pane: &mut Pane) {
 
     let charts = if pane.height() >= 20 { 4 } else { 3 };
     let each = (pane.height() + gap) / charts - gap.min((pane.height() + gap) / charts);
-    let rate = |top: f64| {
-        (heading("messages", if narrow { "" } else { "over time" }), format!("top {}/s", text::rounded(top)))
-    };
-    charts::over_time(
-        view.app,
-        view.index,
-        &mut pane.take(each),
-        |bucket, seconds| bucket.sent.total as f64 / seconds,
-        rate,
-    );
-    pane.skip(gap);
-    if charts == 4 {
-        let rate = |top: f64| {
-            (
-                heading("bytes", if narrow { "" } else { "over time" }),
-                format!("top {}/s", text::bytes(top as u64)),
-            )
-        };
+    let mut rate = |name: &str, amount: fn(&Traffic) -> u64, show: fn(f64) -> String| {
         charts::over_time(
             view.app,
             view.index,
             &mut pane.take(each),
-            |bucket, seconds| bucket.sent.bytes as f64 / seconds,
-            rate,
+            |bucket, seconds| amount(&bucket.sent) as f64 / seconds,
+            |top| (heading(name, if narrow { "" } else { "over time" }), format!("top {}/s", show(top))),
         );
         pane.skip(gap);
+    };
+    rate("messages", |sent| sent.total, text::rounded);
+    if charts == 4 {
+        rate("bytes", |sent| sent.bytes, |top| text::bytes(top as u64));
     }
     by_host(view, "sent", Unit::Count, |host| host.sent.total as f64, &mut pane.take(each));
     pane.skip(gap);
