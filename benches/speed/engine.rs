@@ -1,101 +1,21 @@
-//! Speed and memory of the release binary, beside its peers where they are at hand.
-//!
-//! `cargo bench` runs everything; `cargo bench -- WORD` only the parts with that word in their name.
-//! `docs/performance.md` says what each figure is. Memory and processor time are read on Linux only.
+//! Simulating and recording.
 
-#[path = "../tests/product/pty.rs"]
-#[expect(dead_code, reason = "the tests use the rest")]
-mod pty;
+use std::{path::Path, process::Command, time::Instant};
 
-use std::{
-    env, fs,
-    path::{Path, PathBuf},
-    process::{Command, Stdio},
-    thread,
-    time::{Duration, Instant},
+use crate::{
+    Part,
+    measure::{cooplab, measure, megabytes, race, report, yardstick},
 };
 
-use self::pty::Pty;
+pub const PARTS: &[Part] = &[
+    ("simulate", simulate),
+    ("record", record),
+    ("radio", radio),
+    ("groups", groups),
+    ("hoarding", hoarding),
+];
 
 const QUERIES: f64 = 2e6;
-
-fn main() {
-    let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let folder = tempfile::tempdir().unwrap();
-    let parts = [
-        ("simulate", simulate as fn(&Path)),
-        ("record", record),
-        ("radio", radio),
-        ("groups", groups),
-        ("hoarding", hoarding),
-        ("view", view),
-    ];
-    for (name, part) in parts
-        .into_iter()
-        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| name.contains(word)))
-    {
-        println!("{name}");
-        part(folder.path());
-    }
-}
-
-fn report(what: &str, figure: String) {
-    println!("  {what:<58}{figure}");
-}
-
-/// A file of the folder that `COOPLAB_YARDSTICKS` names.
-fn yardstick(name: &str) -> Option<PathBuf> {
-    let path = env::var_os("COOPLAB_YARDSTICKS")
-        .and_then(|folder| Path::new(&folder).join(name).canonicalize().ok());
-    path.or_else(|| {
-        report(name, "skipped: not in $COOPLAB_YARDSTICKS".into());
-        None
-    })
-}
-
-fn cooplab(folder: &Path, arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
-    command.current_dir(folder).args(arguments.split(' '));
-    command
-}
-
-/// The peak resident megabytes of a running process.
-fn peak_megabytes(process: u32) -> Option<f64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kibibytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim().trim_end_matches(" kB");
-    Some(kibibytes.parse::<f64>().ok()? * 1_024.0 / 1e6)
-}
-
-/// The clock ticks of processor time that a running process has used.
-fn ticks(process: u32) -> Option<u64> {
-    let stat = fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
-    stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().ok()).sum()
-}
-
-fn megabytes(peak: Option<f64>) -> String {
-    peak.map_or("n/a".into(), |peak| format!("{peak:.0} MB"))
-}
-
-/// Runs `command`, and gives its seconds and its peak memory.
-fn measure(mut command: Command) -> (f64, Option<f64>) {
-    let (start, mut peak) = (Instant::now(), None);
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    let status = loop {
-        peak = peak_megabytes(child.id()).or(peak);
-        match child.try_wait().unwrap() {
-            Some(status) => break status,
-            None => thread::sleep(Duration::from_millis(2)),
-        }
-    };
-    assert!(status.success(), "{command:?} failed");
-    (start.elapsed().as_secs_f64(), peak)
-}
-
-/// The least seconds of each of two commands, run five times in turn.
-fn race(commands: [&dyn Fn() -> Command; 2]) -> [f64; 2] {
-    (0..5).fold([f64::MAX; 2], |best, _| [0, 1].map(|side| best[side].min(measure(commands[side]()).0)))
-}
 
 fn simulate(folder: &Path) {
     let Some(source) = yardstick("bare_coca.rs") else {
@@ -263,63 +183,4 @@ fn hoarding(folder: &Path) {
             format!("{seconds:.1} s, {}", megabytes(peak)),
         );
     }
-}
-
-fn view(folder: &Path) {
-    measure(cooplab(folder, "run coca --set station.push_share=0.3 --out v"));
-    measure(cooplab(folder, "run coca --scheme core --out w"));
-    for (count, traces) in [("one trace", "v/core.ctrace"), ("four traces", "v w")] {
-        let start = Instant::now();
-        let mut pty = Pty::start(folder, &format!("view {traces} --at 0"), (200, 60));
-        pty.shows("q quit");
-        report(
-            &format!("{count}: start to first frame"),
-            format!("{:.0} ms", start.elapsed().as_secs_f64() * 1e3),
-        );
-        let process = pty.child.process_id().unwrap();
-        if count != "one trace" {
-            report(&format!("{count}: key to frame while pairing"), spread(frames(&mut pty, 0)));
-            pty.shows("diffs A-B");
-        }
-        let seeks = (1..=60u64).map(|seek| {
-            let seconds = seek * 23_459 % 35_000 + 3_600;
-            let clock = format!("{}:{:02}:{:02}.000", seconds / 3_600, seconds / 60 % 60, seconds % 60);
-            pty.keys(&format!(":{seconds}")).shows(&format!("go to: {seconds}"));
-            answer_time(&mut pty, "\r", &clock)
-        });
-        report(&format!("{count}: seek, key to frame"), spread(seeks.collect()));
-        // The Query tab reads its story in the background, so its frames are no harder than these.
-        for (key, tab) in "123457".chars().zip(["Overview", "Hosts", "Air", "Latency", "Messages", "Diff"]) {
-            pty.keys(&key.to_string()).shows(&format!("[{tab}]"));
-            report(&format!("{count}: key to frame, {tab}"), spread(frames(&mut pty, 5)));
-        }
-        let before = ticks(process);
-        thread::sleep(Duration::from_secs(2));
-        report(
-            &format!("{count}: processor ticks in 2 s of pause"),
-            before.zip(ticks(process)).map_or("n/a".into(), |(a, b)| (b - a).to_string()),
-        );
-        report(&format!("{count}: peak memory"), megabytes(peak_megabytes(process)));
-    }
-}
-
-/// The milliseconds from a key to the frame, for 30 scrubs of 5 s each from the start of `hour`.
-fn frames(pty: &mut Pty, hour: u32) -> Vec<f64> {
-    pty.keys(&format!(":{hour}:00:01\r")).shows("00:01.000 /");
-    (1..=30)
-        .map(|step| {
-            answer_time(pty, "l", &format!("{:02}:{:02}.000 /", (step * 5 + 1) / 60, (step * 5 + 1) % 60))
-        })
-        .collect()
-}
-
-fn answer_time(pty: &mut Pty, key: &str, clock: &str) -> f64 {
-    let start = Instant::now();
-    pty.keys(key).until(clock, |screen| screen.contents_between(58, 0, 58, 40).contains(clock));
-    start.elapsed().as_secs_f64() * 1e3
-}
-
-fn spread(mut millis: Vec<f64>) -> String {
-    millis.sort_by(f64::total_cmp);
-    format!("median {:.1} ms, worst {:.1} ms", millis[millis.len() / 2], millis[millis.len() - 1])
 }

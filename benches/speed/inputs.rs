@@ -1,0 +1,5 @@
+//! Reading input files.
+
+use crate::Part;
+
+pub const PARTS: &[Part] = &[];

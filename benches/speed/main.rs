@@ -1,0 +1,29 @@
+//! Speed and memory of the release binary, beside its peers where they are at hand.
+//!
+//! `cargo bench` runs everything; `cargo bench -- WORD` only the parts with that word in their name.
+//! `docs/performance.md` says what each figure is. Memory and processor time are read on Linux only.
+
+mod engine;
+mod inputs;
+mod measure;
+#[path = "../../tests/product/pty.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod pty;
+mod screen;
+mod sweeps;
+
+use std::{env, path::Path};
+
+/// A name, and what measures it in an empty folder.
+type Part = (&'static str, fn(&Path));
+
+fn main() {
+    let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let folder = tempfile::tempdir().unwrap();
+    for (name, part) in [engine::PARTS, screen::PARTS, inputs::PARTS, sweeps::PARTS].concat() {
+        if wanted.is_empty() || wanted.iter().any(|word| name.contains(word)) {
+            println!("{name}");
+            part(folder.path());
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Sweeps.
+
+use crate::Part;
+
+pub const PARTS: &[Part] = &[];
