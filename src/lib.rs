@@ -8,6 +8,7 @@ mod cli;
 mod diff;
 mod event;
 mod export;
+mod input;
 mod lab;
 mod replay;
 mod report;
@@ -16,6 +17,7 @@ mod schemes;
 mod sim;
 #[cfg(test)]
 mod stories;
+mod study;
 mod text;
 mod trace;
 mod tui;

@@ -6,8 +6,11 @@ mod diff;
 mod export;
 mod info;
 mod list;
+mod reproduce;
 mod run;
 mod source;
+mod sweep;
+mod trim;
 mod verify;
 mod view;
 mod workshop;
@@ -47,6 +50,9 @@ enum Command {
     Export(export::Args),
     List(list::Args),
     Show(source::ShowArgs),
+    Trim(trim::Args),
+    Sweep(sweep::Args),
+    Reproduce(reproduce::Args),
 }
 
 /// How a command ends. A worse ending compares greater.
@@ -77,6 +83,9 @@ pub fn main() -> ExitCode {
         Some(Command::Export(args)) => args.execute(),
         Some(Command::List(args)) => args.execute(&lab),
         Some(Command::Show(args)) => args.execute(&lab),
+        Some(Command::Trim(args)) => args.execute(&lab),
+        Some(Command::Sweep(args)) => args.execute(&lab),
+        Some(Command::Reproduce(args)) => args.execute(&lab),
     };
     ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
 }

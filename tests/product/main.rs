@@ -2,13 +2,19 @@
 
 mod bad_input;
 mod commands;
+mod claims;
+mod damaged;
 mod docs;
 mod golden;
 mod hoarding;
+mod inputs;
 mod models;
 mod pairs;
 mod pty;
 mod radio;
+#[cfg(unix)]
+mod slurm;
+mod sweeps;
 #[cfg(unix)]
 mod terminal;
 

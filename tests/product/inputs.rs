@@ -1,0 +1,1 @@
+//! Movement, contacts and requests from files.
