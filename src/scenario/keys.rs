@@ -111,6 +111,8 @@ settings! {
         access_range: Auto<u32> = "auto" in "1"..="10000000",
         /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0 best.
         hot_spot: HotSpot = "shared",
+        /// After every so many of a host's queries its ranking rotates, by the same random offset for all.
+        shift: Option<u32> = "none" in "1"..="4000000000",
         /// The mean of the exponential pause before each query.
         think: Time = "1 s" in "0 s"..="30 d",
         /// `closed`: a host thinks once it has its answer. `open`: it asks at the same times under

@@ -25,6 +25,7 @@ pub enum Purpose {
     Group = 13,
     Beacon = 14,
     Planner = 15,
+    Shift = 16,
 }
 
 #[derive(Debug, Clone)]

@@ -31,10 +31,14 @@ pub trait Workload: Send {
     fn total(&self) -> u64;
 }
 
-/// Zipf ranks over the access range, rotated by each host's hot spot.
+/// Zipf ranks over the access range, rotated by each host's hot spot and by the latest shift.
+/// Its popularity and its chances are those before the first shift.
 pub struct Zipfian {
     zipf: Zipf,
     range: u32,
+    seed: u64,
+    queries: u32,
+    shift: Option<u32>,
     think: Time,
     sleep_chance: f64,
     sleep: Time,
@@ -71,6 +75,9 @@ impl Zipfian {
         Self {
             zipf: Zipf::new(range, workload.zipf),
             range,
+            seed: scenario.run.seed,
+            queries: workload.queries,
+            shift: workload.shift,
             think: workload.think,
             sleep_chance: scenario.sleep.probability,
             sleep: scenario.sleep.duration,
@@ -84,9 +91,13 @@ impl Workload for Zipfian {
     fn next(&mut self, host: HostId) -> Option<Demand> {
         let asker = self.askers.get_mut(host.index())?;
         asker.left = asker.left.checked_sub(1)?;
+        let shifted = match self.shift.map_or(0, |every| (self.queries - 1 - asker.left) / every) {
+            0 => 0,
+            shifts => Stream::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32,
+        };
         Some(Demand {
             pause: asker.think.exponential(self.think),
-            item: ItemId((asker.hot_spot + self.zipf.draw(&mut asker.items)) % self.range),
+            item: ItemId((asker.hot_spot + shifted + self.zipf.draw(&mut asker.items)) % self.range),
             sleep: if asker.sleep.chance(self.sleep_chance) { self.sleep } else { Time::ZERO },
         })
     }
@@ -111,5 +122,21 @@ impl Workload for Zipfian {
 
     fn total(&self) -> u64 {
         self.total
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stories::scenario;
+
+    /// At this skew a host asks for its favourite all but once in a million times.
+    #[test]
+    fn a_shift_gives_all_hosts_the_same_new_favourite() {
+        let mut workload = Zipfian::new(&scenario("demo", &["workload.zipf=20", "workload.shift=3"]));
+        let [first, second] =
+            [0, 1].map(|host| [(); 9].map(|()| workload.next(HostId(host)).unwrap().item.0));
+        let spells: Vec<usize> = first.chunk_by(|a, b| a == b).map(<[u32]>::len).collect();
+        assert_eq!((first, first[0], spells), (second, 0, vec![3, 3, 3]));
     }
 }
