@@ -35,6 +35,8 @@ pub enum RunError {
     World(#[from] Unconnectable),
     #[error("scheme {scheme}: {stop}")]
     Stopped { scheme: &'static str, stop: Stop },
+    #[error("scheme {scheme}: {stop}; the trace so far is {}", trace.display())]
+    BrokeRule { scheme: &'static str, stop: Stop, trace: PathBuf },
 }
 
 impl Default for Lab {
@@ -43,7 +45,36 @@ impl Default for Lab {
     }
 }
 
+/// A name that a scheme cannot have.
+#[derive(Debug, thiserror::Error)]
+pub enum BadName {
+    #[error("two schemes are named `{0}`; give one another name")]
+    Twice(&'static str),
+    #[error(
+        "{0:?} cannot name a scheme; use up to 40 small letters, digits, `-` and `_`, beginning with a letter"
+    )]
+    Unfit(&'static str),
+}
+
 impl Lab {
+    /// The built-in schemes and `own`. One of those takes the place of a built-in one of its name, so
+    /// that a program still works when a later release has that name too.
+    pub fn with(own: Vec<Entry>) -> Result<Self, BadName> {
+        for (place, &Entry { name, .. }) in own.iter().enumerate() {
+            let is_plain = name.bytes().all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_'));
+            if !is_plain || name.len() > 40 || !name.starts_with(char::is_alphabetic) {
+                return Err(BadName::Unfit(name));
+            }
+            if own[..place].iter().any(|other| other.name == name) {
+                return Err(BadName::Twice(name));
+            }
+        }
+        let mut schemes = schemes::stock();
+        schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
+        schemes.extend(own);
+        Ok(Self { schemes })
+    }
+
     pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
         Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect())
     }
@@ -56,7 +87,7 @@ impl Lab {
     pub fn runs(&self, draft: &Draft) -> Result<Vec<Run>, ScenarioError> {
         let scenario = self.resolve(draft)?;
         let schemes = scenario.run.schemes.iter().filter_map(|name| self.scheme(name));
-        let run = |scheme: Entry| match scenario.suits(scheme.name, scheme.hoards) {
+        let run = |scheme: Entry| match scenario.suits(scheme.name, scheme.role) {
             Ok(()) => Ok(Run { scenario: scenario.clone(), scheme }),
             Err((keys, problem)) => Err(draft.error(keys, problem)),
         };
@@ -134,7 +165,12 @@ impl Run {
             let _ = fs::remove_file(trace::partial_path(path));
             RunError::Write { path: path.into(), error }
         })?;
-        ended.map(|()| summary).map_err(|stop| self.stopped(stop))
+        ended.map(|()| summary).map_err(|stop| match stop {
+            Stop::BrokenRule { .. } => {
+                RunError::BrokeRule { scheme: self.scheme.name, stop, trace: trace::partial_path(path) }
+            }
+            _ => self.stopped(stop),
+        })
     }
 
     fn stopped(&self, stop: Stop) -> RunError {

@@ -1,7 +1,40 @@
 //! A laboratory for cooperative caching in mobile and wireless networks.
 //!
-//! The product is the `cooplab` command; its manual is the `docs` folder. This library offers that
-//! command as [`main`].
+//! The product is the `cooplab` command; its manual is the `docs` folder. This library lets you add
+//! schemes to that command: implement [`Scheme`], and hand it to [`main`].
+//!
+//! ```no_run
+//! use cooplab::{Context, Entry, Query, Scheme};
+//!
+//! /// Leaves every miss to the origin.
+//! struct Loner;
+//!
+//! impl Scheme for Loner {
+//!     type Settings = ();
+//!     type Message = ();
+//!     type Timer = ();
+//!
+//!     fn new((): &()) -> Self {
+//!         Self
+//!     }
+//!
+//!     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+//!         cx.ask_origin(query.id);
+//!     }
+//! }
+//!
+//! fn main() -> std::process::ExitCode {
+//!     cooplab::main([Entry::of::<Loner>("loner", "Asks nobody")])
+//! }
+//! ```
+//!
+//! [`Context`] is all that a scheme can see and do, [`settings!`] declares its keys, and [`testing`]
+//! tests it. A program written against what is documented here works in every later release.
+
+#![warn(missing_docs, unnameable_types)]
+
+// So that a built-in scheme can be written exactly as one from outside is.
+extern crate self as cooplab;
 
 mod audit;
 mod cli;
@@ -18,10 +51,26 @@ mod sim;
 #[cfg(test)]
 mod stories;
 mod study;
+pub mod testing;
 mod text;
 mod trace;
 mod tui;
 mod units;
 mod world;
 
-pub use cli::main;
+pub use self::{
+    cli::main,
+    event::{HostId, ItemId, Outcome, Query, QueryId, Source, Subject},
+    scenario::Settings,
+    sim::{
+        Annotation, Cache, Cached, Context, Delivery, Entry, Envelope, Estimates, Forward, Letter, Passing,
+        Plan, Planner, Scheme,
+    },
+    units::{Bytes, Capacity, Rate, Time},
+};
+
+/// What [`settings!`] expands to. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::scenario::{Key, ScenarioError, Setting, Values};
+}

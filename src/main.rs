@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    cooplab::main()
+    cooplab::main([])
 }

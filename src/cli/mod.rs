@@ -19,7 +19,7 @@ use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::lab::Lab;
+use crate::{lab::Lab, sim::Entry};
 
 /// A laboratory for cooperative caching in mobile and wireless networks.
 ///
@@ -69,10 +69,16 @@ impl Status {
     }
 }
 
-/// Runs the `cooplab` command with the arguments of this process.
-pub fn main() -> ExitCode {
-    let (cli, lab) = (Cli::parse(), Lab::default());
-    let result = match cli.command {
+/// Runs the `cooplab` command with the arguments of this process, and with `schemes` beside the
+/// built-in ones. Every command knows them.
+pub fn main(schemes: impl IntoIterator<Item = Entry>) -> ExitCode {
+    let result = execute(Cli::parse(), schemes.into_iter().collect());
+    ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
+}
+
+fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
+    let lab = Lab::with(schemes)?;
+    match cli.command {
         None => view::Args::demo(cli.ascii).execute(&lab),
         Some(Command::View(args)) => args.execute(&lab),
         Some(Command::Run(args)) => args.execute(&lab),
@@ -86,8 +92,7 @@ pub fn main() -> ExitCode {
         Some(Command::Trim(args)) => args.execute(&lab),
         Some(Command::Sweep(args)) => args.execute(&lab),
         Some(Command::Reproduce(args)) => args.execute(&lab),
-    };
-    ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
+    }
 }
 
 /// Reports `error`, unless it is only that nobody reads our output any more.

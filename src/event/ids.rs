@@ -24,10 +24,12 @@ ids! {
 }
 
 impl HostId {
+    /// The station, as the provider of an answer.
     pub const STATION: Self = Self(u32::MAX);
     /// The most hosts in a run.
-    pub const LIMIT: u32 = 1_000_000;
+    pub(crate) const LIMIT: u32 = 1_000_000;
 
+    /// The number, as an index.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -36,6 +38,8 @@ impl HostId {
 /// A host's query, counted from 0. It asks for the same item under every scheme.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct QueryId {
+    /// Who asked.
     pub host: HostId,
+    /// How many queries it had asked before.
     pub number: u32,
 }

@@ -133,25 +133,34 @@ pub struct Device {
 
 /// A host's wish for an item.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Query {
+    /// Whose query it is, and which of its queries.
     pub id: QueryId,
+    /// What is wanted.
     pub item: ItemId,
+    /// The item's size.
     pub size: Bytes,
+    /// When it was asked.
     pub asked: Time,
     /// The warm-up fills caches and enters no figure.
-    pub warmup: bool,
+    pub(crate) warmup: bool,
 }
 
+/// How a query ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Outcome {
+    /// Where the answer came from, if any did.
     pub source: Source,
-    /// Whose copy answered: the host itself, a peer or the station. The host, if the query failed.
+    /// Whose copy answered: the host itself, a peer, a server or the station. The host, if the query failed.
     pub provider: HostId,
+    /// How many hops the copy travelled.
     pub hops: u32,
     /// The version of the copy that answered.
-    pub version: u32,
+    pub(crate) version: u32,
     /// For how long that version had been out of date, if it was.
-    pub stale: Option<Time>,
+    pub(crate) stale: Option<Time>,
 }
 
 impl Outcome {
@@ -163,20 +172,26 @@ impl Outcome {
 
 /// Where an answer came from, from the nearest to none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Source {
+    /// The host's own cache.
     #[default]
     Local,
+    /// Another host's cache.
     Peer,
+    /// The station's broadcast.
     Broadcast,
+    /// The station or a server, on request.
     Server,
+    /// Nowhere.
     Failed,
 }
 
 impl Source {
-    pub const ALL: [Self; 5] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server, Self::Failed];
-    pub const ANSWERED: [Self; 4] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server];
+    pub(crate) const ALL: [Self; 5] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server, Self::Failed];
+    pub(crate) const ANSWERED: [Self; 4] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["local", "peer", "broadcast", "server", "failed"][self as usize]
     }
 }
@@ -258,12 +273,16 @@ pub struct Note {
     pub value: Option<NoteValue>,
 }
 
-/// What a note is about: the host, an entry of its cache, or its link to a peer.
+/// What an annotation is about.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Subject {
+    /// The host itself.
     #[default]
     Host,
+    /// An entry of its cache.
     Entry(ItemId),
+    /// Its link to a peer.
     Link(HostId),
 }
 

@@ -130,7 +130,7 @@ impl Names {
 
 impl Outcome {
     /// Where the item came from, unless the query failed.
-    pub fn whence(&self, names: &Names) -> Option<String> {
+    pub(crate) fn whence(&self, names: &Names) -> Option<String> {
         match self.source {
             Source::Local => Some("its own cache".into()),
             Source::Broadcast => Some("the broadcast".into()),
@@ -172,7 +172,7 @@ impl Message {
 
 impl Subject {
     /// `None` for the host itself.
-    pub fn describe(self, names: &Names) -> Option<String> {
+    pub(crate) fn describe(self, names: &Names) -> Option<String> {
         match self {
             Self::Host => None,
             Self::Entry(item) => Some(format!("item {}", names.item(item))),

@@ -18,6 +18,14 @@ const MOST_FRAGMENTS: u64 = 1_000_000;
 /// The keys that could be to blame, and the problem.
 type Conflict = (&'static [&'static str], String);
 
+/// How a scheme fills its caches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Caches,
+    Hoards,
+    CachesAndHoards,
+}
+
 impl Scenario {
     pub(super) fn check(&self) -> Result<(), Conflict> {
         self.check_run()
@@ -84,25 +92,26 @@ impl Scenario {
         Ok(())
     }
 
-    /// Whether `scheme`, which plans hoards or does not, makes sense here.
-    pub fn suits(&self, scheme: &str, hoards: bool) -> Result<(), Conflict> {
+    /// Whether `scheme` makes sense here.
+    pub fn suits(&self, scheme: &str, role: Role) -> Result<(), Conflict> {
         let (hosts, keys) = (u64::from(self.hosts.count), &["run.schemes", "origin.disconnect"]);
         match self.origin.disconnect {
-            None if hoards => Err((
+            None if role == Role::Hoards => Err((
                 keys,
                 format!(
                     "{scheme} hoards for a disconnection, so it needs origin.disconnect, such as \"0 s\""
                 ),
             )),
-            Some(Time::ZERO) if !hoards => Err((
+            Some(Time::ZERO) if role == Role::Caches => Err((
                 keys,
                 format!(
                     "{scheme} caches on demand, so it needs some time with an origin; set origin.disconnect later"
                 ),
             )),
-            _ if hoards
-                && (self.hosts.count > MOST_HOSTS_BY_CHANCE
-                    || hosts * u64::from(self.catalog.items) > MOST_ESTIMATES) =>
+            Some(_)
+                if role != Role::Caches
+                    && (self.hosts.count > MOST_HOSTS_BY_CHANCE
+                        || hosts * u64::from(self.catalog.items) > MOST_ESTIMATES) =>
             {
                 let most = text::count(MOST_ESTIMATES);
                 Err((

@@ -23,11 +23,12 @@ impl fmt::Display for Origin {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[doc(hidden)]
 #[error("{origin}: {}{problem}", key.as_ref().map(|key| format!("{key}: ")).unwrap_or_default())]
 pub struct ScenarioError {
-    pub origin: Origin,
-    pub key: Option<String>,
-    pub problem: String,
+    pub(crate) origin: Origin,
+    pub(crate) key: Option<String>,
+    pub(crate) problem: String,
 }
 
 impl Origin {

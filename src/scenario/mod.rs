@@ -12,8 +12,9 @@ mod tests;
 
 use std::{collections::BTreeMap, fmt::Write};
 
-pub(crate) use self::setting::{choices, settings};
+pub(crate) use self::setting::choices;
 pub use self::{
+    check::Role,
     draft::Draft,
     error::ScenarioError,
     keys::*,
@@ -21,6 +22,7 @@ pub use self::{
     presets::PRESETS,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
+pub(crate) use crate::settings;
 use crate::{text, units::Metres};
 
 /// A scenario in which every key has a value that makes sense.

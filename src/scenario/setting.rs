@@ -18,6 +18,7 @@ pub trait Setting: Sized {
 }
 
 #[derive(Debug, Clone, Copy)]
+#[doc(hidden)]
 pub struct Key {
     pub name: &'static str,
     pub doc: &'static str,
@@ -40,10 +41,13 @@ impl Section {
     }
 }
 
-/// A struct that a section fills. Declare one with [`settings!`].
+/// A scheme's keys: `()` for none, or a struct declared with [`settings!`](crate::settings), which is the
+/// only way to implement this.
 pub trait Settings: Sized {
+    #[doc(hidden)]
     const KEYS: &'static [Key];
 
+    #[doc(hidden)]
     fn read(values: &Values, section: &str) -> Result<Self, ScenarioError>;
 }
 
@@ -59,6 +63,7 @@ impl Settings for () {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Values(pub BTreeMap<String, String>);
 
+#[doc(hidden)]
 impl Values {
     pub fn section<S: Settings>(&self, section: &str) -> Result<S, ScenarioError> {
         S::read(self, section)
@@ -72,8 +77,27 @@ impl Values {
     }
 }
 
-/// Declares structs of settings. A field's name, doc, type, default and limits are the one source
-/// for reading, checking, `cooplab show` and the reference of keys.
+/// Declares a struct of settings, which become the keys `scheme.<name>.<field>`.
+///
+/// A field's name, doc, type, default and limits are the one source for reading, checking and
+/// `cooplab show`. Defaults and limits are written as in a scenario.
+///
+/// ```
+/// use cooplab::Time;
+///
+/// cooplab::settings! {
+///     struct Settings {
+///         /// How far a search goes.
+///         hops: u32 = "2" in "1"..="32",
+///         /// How often a host says hello, or `none`.
+///         hello_every: Option<Time> = "5 s",
+///     }
+/// }
+/// ```
+///
+/// A field is a `bool`, `u32`, `u64`, `f64`, `String`, [`Time`], [`Bytes`], [`Rate`], [`Capacity`] or
+/// [`Delivery`](crate::Delivery); or an `Option`, a `Vec` or a `RangeInclusive` of one.
+#[macro_export]
 macro_rules! settings {
     ($($(#[$meta:meta])* $vis:vis struct $name:ident {
         $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:literal $(in $least:literal ..= $most:literal)?,)*
@@ -84,24 +108,23 @@ macro_rules! settings {
             $($(#[doc = $doc])+ pub $field: $type,)*
         }
 
-        impl $crate::scenario::Settings for $name {
-            const KEYS: &'static [$crate::scenario::Key] = &[$($crate::scenario::Key {
+        impl $crate::Settings for $name {
+            const KEYS: &'static [$crate::__private::Key] = &[$($crate::__private::Key {
                 name: stringify!($field),
                 doc: concat!($($doc),+),
                 default: $default,
                 standardise: |text| {
-                    use $crate::scenario::Setting;
+                    use $crate::__private::Setting;
                     <$type as Setting>::read(text, None$(.or(Some(($least, $most))))?).map(|value| value.write())
                 },
             },)*];
 
-            fn read(values: &$crate::scenario::Values, section: &str) -> Result<Self, $crate::scenario::ScenarioError> {
+            fn read(values: &$crate::__private::Values, section: &str) -> ::std::result::Result<Self, $crate::__private::ScenarioError> {
                 Ok(Self { $($field: values.get(section, stringify!($field))?,)* })
             }
         }
     )*};
 }
-pub(crate) use settings;
 
 /// Declares enums whose variants a scenario names by a word.
 macro_rules! choices {

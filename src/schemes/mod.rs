@@ -4,8 +4,10 @@ mod afsr;
 mod cachedata;
 mod cachepath;
 mod coca;
+mod commons;
 mod coop;
 mod core;
+mod dga;
 mod groupcaching;
 mod hello;
 mod hoarding;
@@ -51,16 +53,22 @@ pub fn stock() -> Vec<Entry> {
         Entry::of::<cachedata::Scc>("scc", "Symmetric CacheData: a reply stops at every forwarder"),
         Entry::of::<cachedata::Acc>("acc", "Asymmetric CacheData: a reply stops only where it is kept"),
         Entry::of::<cachedata::Icc>("icc", "Ideal CacheData: a reply never stops, and caching is free"),
-        Entry::of::<Hoarder<hoarding::Alone>>("hoard-alone", "Hoard at random, and help nobody"),
-        Entry::of::<Hoarder<hoarding::Random>>("hoard-random", "Hoard at random, and serve each other"),
-        Entry::of::<Hoarder<hoarding::Saf>>("saf", "SAF: hoard own favourites"),
-        Entry::of::<Hoarder<hoarding::Dafn>>("dafn", "DAFN: own favourites, but not those of a neighbour"),
-        Entry::of::<Hoarder<hoarding::Dcg>>("dcg", "DCG: each stable group hoards as one"),
-        Entry::of::<Hoarder<hoarding::Ggh>>("ggh", "GGH: hoard in turn what would cost most to be without"),
-        Entry::of::<Hoarder<hoarding::Cap>>("cap", "CAP: each item where it costs the group least"),
-        Entry::of::<Hoarder<hoarding::Greedy>>(
-            "hoard-greedy",
-            "Hoard by marginal gain: a bound for the others",
+        hoarder::<hoarding::Alone>("hoard-alone", "Hoard at random, and help nobody"),
+        hoarder::<hoarding::Random>("hoard-random", "Hoard at random, and serve each other"),
+        hoarder::<hoarding::Saf>("saf", "SAF: hoard own favourites"),
+        hoarder::<hoarding::Dafn>("dafn", "DAFN: own favourites, but not those of a neighbour"),
+        hoarder::<hoarding::Dcg>("dcg", "DCG: each stable group hoards as one"),
+        hoarder::<hoarding::Ggh>("ggh", "GGH: hoard in turn what would cost most to be without"),
+        hoarder::<hoarding::Cap>("cap", "CAP: each item where it costs the group least"),
+        hoarder::<hoarding::Greedy>("hoard-greedy", "Hoard by marginal gain: a bound for the others"),
+        Entry::of::<dga::Dga>("dga", "DGA: keep what is asked for most, and has no other copy near"),
+        Entry::of::<commons::Commons>(
+            "commons",
+            "Commons: keep what saves the neighbourhood most, and search as far as pays",
         ),
     ]
+}
+
+fn hoarder<P: hoarding::Planner>(name: &'static str, about: &'static str) -> Entry {
+    Entry::of::<Hoarder<P>>(name, about).only_hoarding()
 }

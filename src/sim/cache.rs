@@ -11,7 +11,7 @@ use crate::{
     units::{Bytes, Capacity, Time},
 };
 
-/// Items in the order of their last use by the host itself. Serving a peer is no use.
+/// A host's cache: items in the order of their last use by the host itself. Serving a peer is no use.
 #[derive(Debug)]
 pub struct Cache {
     capacity: Capacity,
@@ -42,20 +42,31 @@ fn census_place(item: ItemId) -> usize {
 /// The uses under LFU and otherwise 0, and then a running number.
 type Rank = (u32, u64);
 
+/// A copy in a cache.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Cached {
+    /// The item's size.
     pub size: Bytes,
-    pub edition: Edition,
+    pub(crate) edition: Edition,
+    /// When it entered this cache.
     pub stored: Time,
     /// When the host last used it, or served it to a peer.
     pub accessed: Time,
-    /// By the host itself, counting from 1.
+    /// How often the host itself has used it, counting from 1.
     pub uses: u32,
-    /// To peers.
+    /// How often it was served to peers.
     pub served: u32,
     accessed_in_round: u64,
     rank: Rank,
     visited: bool,
+}
+
+impl Cached {
+    /// From then on it answers no query. `Time::MAX` is never.
+    pub fn expires(&self) -> Time {
+        self.edition.expires
+    }
 }
 
 impl Cache {
@@ -77,6 +88,7 @@ impl Cache {
         }
     }
 
+    /// What it may hold.
     pub fn capacity(&self) -> Capacity {
         self.capacity
     }
@@ -122,7 +134,7 @@ impl Cache {
 
     /// The weight of frequency, size and recentness (Ye, Li and Chen, equation 3). Serving a peer counts
     /// as an access, and recentness is the host's queries since the last one.
-    pub fn weight(&self, entry: &Cached) -> f64 {
+    pub(crate) fn weight(&self, entry: &Cached) -> f64 {
         let (of_size, of_recentness) = match self.weight {
             Weight::Prose => (-1.5, -0.2),
             Weight::Equation => (-1.5, 0.2),

@@ -14,6 +14,11 @@ use crate::{
     units::{Bytes, Rate, Time},
 };
 
+/// A scheme that has more timers running or messages under way than this, has let them multiply.
+const MOST_PENDING: usize = 20_000_000;
+/// A scheme that sets more timers than this for the very instant at which it is, keeps time from passing.
+const MOST_AT_ONCE: u32 = 10_000_000;
+
 /// A scheme's timers while they run, each with the query that led to it.
 pub(super) type Timers<S> = Slab<(<S as Scheme>::Timer, Option<Query>)>;
 
@@ -41,14 +46,17 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         Self { engine, timers, host, cause, copy }
     }
 
+    /// The host that is called.
     pub fn host(&self) -> HostId {
         self.host
     }
 
+    /// The time since the run began.
     pub fn now(&self) -> Time {
         self.engine.now
     }
 
+    /// The host's own cache.
     pub fn cache(&self) -> &Cache {
         &self.engine.hosts[self.host.index()].cache
     }
@@ -89,6 +97,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.engine.world.catalog.items
     }
 
+    /// Every host knows every item's size.
     pub fn size_of(&self, item: ItemId) -> Bytes {
         self.engine.world.catalog.size(item)
     }
@@ -133,7 +142,14 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         }
     }
 
-    /// The same, but where the origin is a server, each host on the way looks into its cache and gets
+    /// Lets `query` fail now. Does nothing if it has ended.
+    pub fn give_up(&mut self, query: QueryId) {
+        if query.host == self.host {
+            self.engine.end(query, Source::Failed, None, 0);
+        }
+    }
+
+    /// Like [`Self::ask_origin`], but where the origin is a server, each host on the way looks into its cache and gets
     /// [`Scheme::on_forward`]. The request tries `detour` first.
     pub fn ask_along_route(&mut self, query: QueryId, delivery: Delivery, detour: Option<HostId>) {
         if query.host == self.host {
@@ -160,13 +176,15 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     }
 
     /// Answers an awaited query with the item that the present message carries.
+    ///
+    /// It breaks a rule to answer a query that is not awaited, as a second answer does, or without the item.
     pub fn answer(&mut self, query: QueryId) {
         let wanted =
             self.engine.open_query(query).filter(|_| query.host == self.host).map(|open| open.query.item);
         match wanted.map(|item| self.copy_of(item)) {
             Some(Some((copy, hops))) => self.engine.end(query, Source::Peer, Some(copy), hops),
             Some(None) => self.break_rule("it answered with a message that does not carry the item".into()),
-            None => self.break_rule("it answered a query that the host does not await".into()),
+            None => self.break_rule("it answered a query twice, or one that the host did not ask".into()),
         }
     }
 
@@ -176,6 +194,8 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     }
 
     /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken link.
+    ///
+    /// It breaks a rule to send to no host or to this one, or to send an item that the host lacks.
     pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
         let is_peer = |host: &HostId| *host != self.host && host.index() < self.engine.hosts.len();
         if route.is_empty() || !route.iter().all(is_peer) {
@@ -204,6 +224,12 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
             cargo,
             cause: self.cause,
         };
+        if content.bytes == Bytes(0) {
+            return self.break_rule(format!("it sent `{kind}` in no bytes at all"));
+        }
+        if self.engine.net.under_way() > MOST_PENDING {
+            return self.break_rule("its messages multiply without end".into());
+        }
         let way = if route.is_empty() { Way::Everyone } else { Way::Through(route.into()) };
         let packet = self.engine.packet(self.host, way, content, Payload::Letter(Rc::new(message)));
         self.engine.send_after(Time::ZERO, packet.tapped(overheard));
@@ -211,6 +237,16 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
     pub fn set_timer(&mut self, delay: Time, timer: S::Timer) {
+        if self.timers.len() > MOST_PENDING {
+            return self.break_rule("its timers multiply without end".into());
+        }
+        if delay == Time::ZERO {
+            let (now, (instant, count)) = (self.engine.now, &mut self.engine.timers_at_once);
+            (*instant, *count) = (now, if *instant == now { *count + 1 } else { 1 });
+            if *count > MOST_AT_ONCE {
+                return self.break_rule("its timers of no length keep time from passing".into());
+            }
+        }
         let timer = self.timers.insert((timer, self.cause)) as u32;
         self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, timer });
     }
@@ -223,6 +259,8 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
     /// place of an expired or older one. An item that can never fit evicts nothing.
+    ///
+    /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {
         let Some((Cargo { edition, .. }, _)) = self.copy_of(item) else {
             return self

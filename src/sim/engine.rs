@@ -42,6 +42,8 @@ pub struct Engine<'a> {
     pub analysis_planned: bool,
     pub queries_ended: u64,
     pub broken_rule: Option<Stop>,
+    /// The latest instant at which timers of no length were set, and how many.
+    pub timers_at_once: (Time, u32),
     queries: u64,
     messages_sent: u64,
     agenda: Agenda<Step>,
@@ -90,6 +92,8 @@ pub enum Call {
     Start(HostId),
     Plan,
     Miss(Query),
+    /// The query has reached its deadline, and the origin was never asked.
+    Neglected(QueryId),
     End(Query, Outcome, Option<Cargo>),
     Deliver {
         message: Rc<dyn Any>,
@@ -146,6 +150,7 @@ impl<'a> Engine<'a> {
             analysis_planned: false,
             queries_ended: 0,
             broken_rule: None,
+            timers_at_once: (Time::ZERO, 0),
             messages_sent: 0,
             agenda: Agenda::default(),
         };

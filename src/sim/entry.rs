@@ -3,28 +3,30 @@
 use super::{Remote, Scheme, Stop, simulate};
 use crate::{
     event::Sink,
-    scenario::{Key, SCHEME_PREFIX, Scenario, Section, Settings},
+    scenario::{Key, Role, SCHEME_PREFIX, Scenario, Section, Settings},
     world::World,
 };
 
 type Simulate = fn(&Entry, &Scenario, World, &mut dyn Sink, &Remote) -> Result<(), Stop>;
 
+/// A scheme under its name, as [`main`](crate::main) takes it.
 #[derive(Debug, Clone, Copy)]
 pub struct Entry {
-    pub name: &'static str,
-    pub about: &'static str,
-    /// Whether it plans hoards, instead of caching on demand.
-    pub hoards: bool,
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    pub(crate) role: Role,
     keys: &'static [Key],
     simulate: Simulate,
 }
 
 impl Entry {
+    /// `name` is what `--scheme` takes: small letters, digits, `-` and `_`. It takes the place of a
+    /// built-in scheme of that name. `about` is its line in `cooplab list`.
     pub fn of<S: Scheme>(name: &'static str, about: &'static str) -> Self {
         Self {
             name,
             about,
-            hoards: S::PLAN_HOARDS.is_some(),
+            role: if S::PLAN_HOARDS.is_some() { Role::CachesAndHoards } else { Role::Caches },
             keys: S::Settings::KEYS,
             simulate: |entry, scenario, world, sink, remote| {
                 let settings = scenario.values.section(&entry.section().name)?;
@@ -33,13 +35,18 @@ impl Entry {
         }
     }
 
+    /// It makes sense only where the hosts are cut off.
+    pub(crate) fn only_hoarding(self) -> Self {
+        Self { role: Role::Hoards, ..self }
+    }
+
     /// The scheme's own keys.
-    pub fn section(&self) -> Section {
+    pub(crate) fn section(&self) -> Section {
         Section { name: format!("{SCHEME_PREFIX}{}", self.name), keys: self.keys }
     }
 
     /// Runs `scenario` in `world` with this scheme on every host.
-    pub fn simulate(
+    pub(crate) fn simulate(
         &self,
         scenario: &Scenario,
         world: World,

@@ -15,26 +15,46 @@ use crate::{
 
 /// All that a planner is told. Hosts and items are indexed by their ids.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Estimates {
     /// For each host, the chance that a query of its is for each item.
     pub access: Vec<Vec<f64>>,
     /// The chance of a direct link between two hosts.
     pub links: Vec<Vec<f64>>,
+    /// What each host may hold.
     pub capacities: Vec<Capacity>,
+    /// Each item's size.
     pub sizes: Vec<Bytes>,
+    /// What an answer costs for each hop that it comes.
     pub hop_cost: f64,
+    /// What a query without an answer costs.
     pub miss_cost: f64,
-    /// The planner's own draws.
-    pub random: Stream,
+    pub(crate) random: Stream,
+}
+
+impl Estimates {
+    /// The planner's own draws, uniform in `0.0..1.0`, from their beginning.
+    pub fn draws(&self) -> impl FnMut() -> f64 + use<> {
+        let mut random = self.random.clone();
+        move || random.unit()
+    }
 }
 
 /// Who is to hoard what.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Plan {
     /// In the order in which the planner chose.
     pub placements: Vec<(HostId, ItemId)>,
     /// What it expects a query to cost, summed over the hosts.
     pub cost: f64,
+}
+
+impl Plan {
+    /// These `placements`, expected to cost `cost`.
+    pub fn new(placements: Vec<(HostId, ItemId)>, cost: f64) -> Self {
+        Self { placements, cost }
+    }
 }
 
 /// What one host has noted while it was connected.
@@ -166,16 +186,21 @@ impl Engine<'_> {
             held.into_iter().for_each(|item| self.evict(host, item, "replaced by the hoard", None));
         }
         for ((host, item), turn) in plan.placements.into_iter().zip(1..) {
+            if host.0 >= self.scenario.hosts.count || item.0 >= self.world.catalog.items {
+                return self.break_rule(
+                    host,
+                    format!("its plan puts item {} here, but one of them does not exist", item.0),
+                );
+            }
             let (size, edition) =
                 (self.world.catalog.size(item), self.fresh_copy(item, HostId::STATION).edition);
-            let cache = self
-                .hosts
-                .get_mut(host.index())
-                .map(|host| &mut host.cache)
-                .filter(|cache| cache.room() >= size && cache.get(item).is_none());
-            let Some(cache) = cache else {
-                return self.break_rule(host, format!("its plan has no room for item {} here", item.0));
-            };
+            let cache = &mut self.hosts[host.index()].cache;
+            if cache.get(item).is_some() {
+                return self.break_rule(host, format!("its plan puts item {} here twice", item.0));
+            }
+            if cache.room() < size {
+                return self.break_rule(host, format!("its plan overfills the cache with item {}", item.0));
+            }
             cache.insert(item, size, edition, self.now);
             self.emit(host, What::Store { item, size, edition, query: None });
             self.annotate(host, Subject::Entry(item), "turn", f64::from(turn).into());

@@ -6,6 +6,7 @@ mod context;
 mod engine;
 mod entry;
 mod hoard;
+mod hosts;
 mod log;
 mod net;
 mod origin;
@@ -24,11 +25,11 @@ pub use self::{
     context::Context,
     entry::Entry,
     hoard::{Estimates, Plan},
-    scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Scheme},
+    scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Planner, Scheme},
 };
 use self::{
-    context::Timers,
     engine::{Call, Engine},
+    hosts::Hosts,
 };
 use crate::{
     event::{HostId, Sink},
@@ -45,12 +46,16 @@ pub const MODEL_VERSION: u32 = 1;
 pub enum Stop {
     #[error("the run was cancelled")]
     Cancelled,
-    #[error("host {} at {}: {rule}", host.0, time.clock())]
+    #[error("{} at {}: {rule}", who(*host), time.clock())]
     BrokenRule { host: HostId, time: Time, rule: String },
     #[error(transparent)]
     Scenario(#[from] ScenarioError),
     #[error(transparent)]
     Output(#[from] io::Error),
+}
+
+fn who(host: HostId) -> String {
+    if host == HostId::STATION { "the planner".into() } else { format!("host {}", host.0) }
 }
 
 /// Lets another thread watch a run and cancel it.
@@ -84,14 +89,11 @@ fn simulate<S: Scheme>(
     remote: &Remote,
 ) -> Result<(), Stop> {
     let mut engine = Engine::start(scenario, world, sink);
-    let mut schemes: Vec<S> = (0..scenario.hosts.count).map(|_| S::new(settings)).collect();
-    let mut timers = Timers::<S>::new();
+    let mut hosts = Hosts::<S>::new(settings, &mut engine);
     engine.plan_disconnection(S::PLAN_HOARDS.is_some());
     engine.calls.extend((0..scenario.hosts.count).map(|host| Call::Start(HostId(host))));
     loop {
-        while let Some(call) = engine.calls.pop_front() {
-            dispatch(call, &mut schemes, &mut engine, &mut timers);
-        }
+        hosts.take_calls(&mut engine);
         let running = engine.advance();
         if !running || engine.log.is_full() {
             engine.log.flush()?;
@@ -99,48 +101,6 @@ fn simulate<S: Scheme>(
         }
         if !running {
             return engine.broken_rule.map_or(Ok(()), Err);
-        }
-    }
-}
-
-fn dispatch<S: Scheme>(call: Call, schemes: &mut [S], engine: &mut Engine<'_>, timers: &mut Timers<S>) {
-    // Servers run no scheme.
-    macro_rules! on {
-        ($host:expr, $cause:expr, $copy:expr, |$scheme:ident, $cx:ident| $call:expr) => {
-            schemes.get_mut($host.index()).map(|$scheme| {
-                let $cx = &mut Context::new(engine, timers, $host, $cause, $copy);
-                $call
-            })
-        };
-    }
-    match call {
-        Call::Plan => engine.disconnect(S::PLAN_HOARDS.map(|plan| plan(&engine.estimates()))),
-        Call::Start(host) => _ = on!(host, None, None, |scheme, cx| scheme.on_start(cx)),
-        Call::Miss(query) => {
-            _ = on!(query.id.host, Some(query), None, |scheme, cx| scheme.on_miss(cx, query))
-        }
-        Call::End(query, outcome, copy) => {
-            on!(query.id.host, Some(query), copy.map(|copy| (copy, outcome.hops)), |scheme, cx| scheme
-                .on_end(cx, query, outcome));
-            engine.rest(query.id.host);
-        }
-        Call::Deliver { message, envelope, cause, copy, hearers } => {
-            let Some(message) = message.downcast_ref() else { return };
-            for host in hearers {
-                on!(host, cause, copy.map(|copy| (copy, envelope.hops)), |scheme, cx| scheme
-                    .on_message(cx, message, &envelope));
-            }
-        }
-        Call::Forward { host, passing, request, copy } => {
-            let forward = on!(host, Some(passing.query()), copy.map(|copy| (copy, 0)), |scheme, cx| scheme
-                .on_forward(cx, passing));
-            request
-                .into_iter()
-                .for_each(|request| engine.pass_request(host, *request, forward.unwrap_or_default()));
-        }
-        Call::Timer { host, timer } => {
-            let (timer, cause) = timers.remove(timer);
-            on!(host, cause, None, |scheme, cx| scheme.on_timer(cx, timer));
         }
     }
 }

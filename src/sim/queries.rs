@@ -150,9 +150,13 @@ impl Engine<'_> {
 
     /// Fails the host's oldest query if its time is over, and watches the next.
     pub fn fail_overdue(&mut self, host: HostId) {
-        let oldest = self.hosts[host.index()].asker.open.front().map(|open| open.query);
-        if let Some(overdue) = oldest.filter(|query| self.deadline_of(query) <= self.now) {
-            self.end(overdue.id, Source::Failed, None, 0);
+        let oldest = self.hosts[host.index()].asker.open.front();
+        if let Some(overdue) = oldest.filter(|open| self.deadline_of(&open.query) <= self.now) {
+            let id = overdue.query.id;
+            if !overdue.wants_origin && overdue.listening != Listening::Tuned {
+                self.calls.push_back(Call::Neglected(id));
+            }
+            self.end(id, Source::Failed, None, 0);
         }
         self.hosts[host.index()].asker.deadline_planned = false;
         self.watch_deadline(host);

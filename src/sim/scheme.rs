@@ -12,6 +12,15 @@ use crate::{
 /// The engine answers a query from the host's cache if it can, and calls [`Self::on_miss`] if not.
 /// Every query then ends in exactly one [`Self::on_end`]. Calls never nest, and a sleeping host gets
 /// none: its messages are lost, and its timers wait until it wakes.
+///
+/// A scheme must be deterministic: no clock, no shared state, no order of a `HashMap`, and chance
+/// only from [`Context::random`]. [`testing::check`](crate::testing::check) tries that.
+///
+/// # Rules
+///
+/// A scheme that does what no host can, or panics, stops the run. The methods of [`Context`] say what
+/// breaks a rule. So does a query that reaches its deadline though nothing is being done for it: it
+/// was not left to the origin or given up, and no timer that was set on its account is running.
 pub trait Scheme: Sized + 'static {
     /// The keys under `[scheme.<name>]`.
     type Settings: Settings;
@@ -21,8 +30,9 @@ pub trait Scheme: Sized + 'static {
     type Timer;
 
     /// Fills all caches at once when the hosts are cut off. It runs at the origin, for the whole group.
-    const PLAN_HOARDS: Option<fn(&Estimates) -> Plan> = None;
+    const PLAN_HOARDS: Option<Planner<Self::Settings>> = None;
 
+    /// Makes one host's state.
     fn new(settings: &Self::Settings) -> Self;
 
     /// The run begins.
@@ -38,6 +48,7 @@ pub trait Scheme: Sized + 'static {
         }
     }
 
+    /// A peer's message has come.
     fn on_message(
         &mut self,
         _cx: &mut Context<'_, '_, Self>,
@@ -46,6 +57,7 @@ pub trait Scheme: Sized + 'static {
     ) {
     }
 
+    /// A timer has run out.
     fn on_timer(&mut self, _cx: &mut Context<'_, '_, Self>, _timer: Self::Timer) {}
 
     /// Another host's request or reply comes up to this host's cache layer on its way, as
@@ -55,8 +67,12 @@ pub trait Scheme: Sized + 'static {
     }
 }
 
+/// Plans the hoards of all hosts, given a scheme's settings.
+pub type Planner<Settings> = fn(&Settings, &Estimates) -> Plan;
+
 choices! {
     /// How a reply travels back past the forwarders.
+    #[non_exhaustive]
     pub enum Delivery {
         /// Up to each one's cache layer, whole, before it goes on.
         Symmetric = "symmetric",
@@ -68,39 +84,71 @@ choices! {
 }
 
 impl Delivery {
-    pub const ALL: [Self; 3] = [Self::Symmetric, Self::Asymmetric, Self::Ideal];
+    pub(crate) const ALL: [Self; 3] = [Self::Symmetric, Self::Asymmetric, Self::Ideal];
 }
 
+/// What comes by a forwarder.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub enum Passing {
-    /// It came through `neighbour`, and `hops` from its asker. One that has `detoured` can make no other.
-    Request { query: Query, neighbour: HostId, hops: u32, detoured: bool },
-    /// The item is here, and can be stored.
-    Reply { query: Query },
+    /// A request on its way to a server.
+    #[non_exhaustive]
+    Request {
+        /// What it is for.
+        query: Query,
+        /// The host that it came through.
+        neighbour: HostId,
+        /// How far it has come.
+        hops: u32,
+        /// Whether it has made its one detour.
+        detoured: bool,
+    },
+    /// A reply. The item is here, and can be stored.
+    #[non_exhaustive]
+    Reply {
+        /// What it is for.
+        query: Query,
+    },
 }
 
 impl Passing {
+    /// What it is for.
     pub fn query(self) -> Query {
         let (Self::Request { query, .. } | Self::Reply { query }) = self;
         query
     }
 }
 
-/// What a forwarder wants of a request. It means nothing for a reply.
+/// What a forwarder wants of a request: by default nothing. It means nothing for a reply.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Forward {
-    /// Under asymmetric delivery, this puts the host on the `Cache_List`.
-    pub wants_copy: bool,
-    /// A host to try before the server.
-    pub detour: Option<HostId>,
+    pub(crate) wants_copy: bool,
+    pub(crate) detour: Option<HostId>,
+}
+
+impl Forward {
+    /// Under asymmetric delivery, the reply is to stop here if `wants_copy`.
+    pub fn with_copy(self, wants_copy: bool) -> Self {
+        Self { wants_copy, ..self }
+    }
+
+    /// The request is to try the host `detour` before the server.
+    pub fn with_detour(self, detour: Option<HostId>) -> Self {
+        Self { detour, ..self }
+    }
 }
 
 /// A value to show to whoever plays the trace.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Annotation {
+    /// Takes back an earlier value.
     Cleared,
+    /// A count or a weight.
     Number(f64),
+    /// An instant.
     Time(Time),
+    /// A label.
     Text(&'static str),
 }
 
@@ -125,31 +173,36 @@ impl From<&'static str> for Annotation {
 /// A message to send, with what it costs.
 #[derive(Debug, Clone)]
 pub struct Letter<M> {
-    /// Messages are counted by this name.
-    pub kind: &'static str,
-    /// Its size, without the item that it may carry.
-    pub size: Bytes,
-    /// An item from the sender's cache, or the one that has just come.
-    pub item: Option<ItemId>,
-    /// Whether the hosts that relay it get it too.
-    pub overheard: bool,
-    pub message: M,
+    pub(crate) kind: &'static str,
+    pub(crate) size: Bytes,
+    pub(crate) item: Option<ItemId>,
+    pub(crate) overheard: bool,
+    pub(crate) message: M,
 }
 
 impl<M> Letter<M> {
+    /// `message`, counted under the name `kind`. It takes `size` on air, without any item that it carries.
     pub fn new(kind: &'static str, size: Bytes, message: M) -> Self {
         Self { kind, size, item: None, overheard: false, message }
     }
 
+    /// With an item from the sender's cache, or the one that has just come. That adds the item's size.
     pub fn carrying(self, item: ItemId) -> Self {
         Self { item: Some(item), ..self }
+    }
+
+    /// The hosts that relay it get it too.
+    pub fn overheard(self) -> Self {
+        Self { overheard: true, ..self }
     }
 }
 
 /// How a message came.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Envelope {
     /// Who wrote it.
     pub from: HostId,
+    /// How far it has come.
     pub hops: u32,
 }

@@ -22,28 +22,24 @@ fn figure_1(scheme: &str) -> Story {
     ];
     (0..)
         .zip(places)
-        .fold(Story::with_server(scheme, &[0.0; 8]), |story, (host, (x, y))| story.put(host, x, y))
+        .fold(Story::new(scheme, &[0.0; 8]).with_server(), |story, (host, (x, y))| story.put(host, x, y))
 }
 
-const N1: u32 = 0;
-const N2: u32 = 1;
-const N3: u32 = 2;
-const N4: u32 = 3;
-const N5: u32 = 4;
-const N6: u32 = 5;
-const N7: u32 = 6;
+const N1: usize = 0;
+const N2: usize = 1;
+const N3: usize = 2;
+const N4: usize = 3;
+const N5: usize = 4;
+const N6: usize = 5;
+const N7: usize = 6;
 
 /// Each of `hosts` asks for item 7, a second after the one before.
-fn in_turn(story: Story, hosts: &[u32]) -> super::Told {
-    hosts
-        .iter()
-        .zip(1..)
-        .fold(story, |story, (host, second)| story.ask(f64::from(second), *host as usize, 7))
-        .tell()
+fn in_turn(story: Story, hosts: &[usize]) -> super::Told {
+    hosts.iter().zip(1..).fold(story, |story, (host, second)| story.ask(f64::from(second), *host, 7)).tell()
 }
 
-fn holders(told: &super::Told) -> Vec<u32> {
-    (N1..=N7).filter(|host| !told.cache(*host as usize).is_empty()).collect()
+fn holders(told: &super::Told) -> Vec<usize> {
+    (N1..=N7).filter(|host| !told.cache(*host).is_empty()).collect()
 }
 
 #[test]
@@ -65,7 +61,7 @@ fn cachepath_sends_n2s_request_from_n3_to_n1() {
 #[test]
 fn a_stale_path_costs_one_detour_and_is_forgotten() {
     let story = figure_1("cachepath").set(&["cache.capacity=0"]);
-    let told = story.ask(1.0, N1 as usize, 7).ask(2.0, N2 as usize, 7).tell();
+    let told = story.ask(1.0, N1, 7).ask(2.0, N2, 7).tell();
     assert!(
         told.messages(N2, 0).starts_with("pull 1>2, pull 2>0, pull 0>2, pull 2>3, pull 3>4, pull 4>7, data")
     );
@@ -89,7 +85,7 @@ fn cachedata_keeps_an_item_where_requests_from_two_sides_meet() {
 #[test]
 fn with_first_pass_a_host_that_forwards_for_two_keeps_any_item() {
     let story = figure_1("acc").set(&["scheme.acc.first_pass=true"]);
-    assert_eq!(story.ask(1.0, 0, 1).ask(2.0, 1, 2).tell().cache(N3 as usize), [2]);
+    assert_eq!(story.ask(1.0, 0, 1).ask(2.0, 1, 2).tell().cache(N3), [2]);
 }
 
 /// Figure 3: of three forwarders only N3 wants a copy. A request takes 0.448 ms a hop and an item of
@@ -138,6 +134,6 @@ fn hybridcache_keeps_the_path_to_a_large_item_and_the_item_once_the_path_is_used
 
 #[test]
 fn hybridcache_evicts_by_size_times_popularity_rank() {
-    let story = Story::with_server("hybridcache", &[200.0, 0.0]).set(&["cache.capacity=2 items"]);
+    let story = Story::new("hybridcache", &[200.0, 0.0]).with_server().set(&["cache.capacity=2 items"]);
     assert_eq!(story.ask_each(1.0, 0, &[1, 1, 2, 3]).tell().evictions(0), "2 as large for its popularity");
 }

@@ -1,11 +1,7 @@
-//! The engine's own rules: queues, the air, sleep, deadlines, figures, and what no scheme may do.
+//! The engine's own rules: queues, the air, sleep, deadlines and figures.
 
 use super::{Recording, Story, coca::HYBRID};
-use crate::{
-    event::{HostId, Query, What},
-    sim::{Context, Entry, Letter, Scheme},
-    units::Bytes,
-};
+use crate::event::What;
 
 #[test]
 fn hosts_share_the_uplink_and_the_pull_channels_first_come_first_served() {
@@ -128,37 +124,4 @@ fn energy_follows_the_linear_model() {
     let (pull, reply, receive) = (1.9 * 56.0 + 420.0, 1.9 * 1_024.0 + 420.0, 0.42 * 1_024.0 + 330.0);
     let microjoules: f64 = (ask + hear + pull + receive) + (ask + 2.0 * hear + reply + receive);
     assert!((story.tell().0.summary().energy.total_j * 1e6 - microjoules).abs() < 1e-6);
-}
-
-/// Breaks the rule that the item's number chooses.
-struct Rogue;
-
-impl Scheme for Rogue {
-    type Settings = ();
-    type Message = ();
-    type Timer = ();
-
-    fn new((): &()) -> Self {
-        Self
-    }
-
-    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        let letter = Letter::new("gift", Bytes(1), ());
-        match query.item.0 {
-            0 => cx.send(&[HostId(9)], letter),
-            _ => cx.broadcast(letter.carrying(query.item)),
-        }
-    }
-}
-
-#[test]
-fn a_scheme_that_breaks_a_rule_stops_the_run_and_leaves_the_trace_so_far() {
-    for (item, rule) in
-        [(0, "it sent `gift` to no host, or to itself"), (1, "it sent item 1, which the host does not hold")]
-    {
-        let (told, ended) =
-            Story::with_scheme(Entry::of::<Rogue>("rogue", ""), &[0.0, 40.0]).ask(1.5, 1, item).try_to_tell();
-        assert_eq!(ended.unwrap_err().to_string(), format!("host 1 at 00:01.500: {rule}"));
-        assert_eq!(told.times("asks"), [1.5]);
-    }
 }

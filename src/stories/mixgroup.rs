@@ -154,7 +154,7 @@ fn coop_evicts_secondaries_first_and_looks_into_caches_on_the_way_to_a_server() 
         .ask_each(11.0, 0, &[1, 2, 3])
         .tell();
     assert_eq!(told.evictions(0), "2 as a secondary copy");
-    let story = Story::with_server("coop", &[200.0, 400.0, 600.0, 0.0]).set(&["scheme.coop.hops=1"]);
+    let story = Story::new("coop", &[200.0, 400.0, 600.0, 0.0]).with_server().set(&["scheme.coop.hops=1"]);
     assert!(story.ask(10.0, 0, 7).ask(20.0, 2, 7).tell().answer(2, 0).starts_with("peer 0"));
 }
 

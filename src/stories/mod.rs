@@ -11,8 +11,11 @@ mod kit;
 mod mixgroup;
 mod random;
 mod routes;
+mod rules;
 
 pub use self::{
-    kit::{Recording, Story, Told, scenario},
+    kit::scenario,
     random::{random_runs, seeded},
 };
+pub(crate) use crate::testing::Recording;
+pub use crate::testing::{Story, Told};

@@ -8,13 +8,14 @@ use crate::{
 
 fn line(hops: u32, changes: &[&str]) -> Story {
     let places: Vec<f64> = (1..=hops).chain([0]).map(|step| f64::from(step) * 200.0).collect();
-    Story::with_server("nocoop", &places)
+    Story::new("nocoop", &places)
+        .with_server()
         .set(&["radio.mac=dcf", "radio.rate=2 Mb/s", "catalog.size=500 B", "cache.capacity=0"])
         .set(changes)
 }
 
 /// How many of a query's messages are of each of `kinds`.
-fn count<const N: usize>(told: &Told, host: u32, number: u32, kinds: [&str; N]) -> [usize; N] {
+fn count<const N: usize>(told: &Told, host: usize, number: u32, kinds: [&str; N]) -> [usize; N] {
     kinds.map(|kind| {
         told.messages(host, number).split(", ").filter(|message| message.starts_with(kind)).count()
     })
@@ -57,8 +58,13 @@ fn frames_are_recorded_only_on_request_and_change_no_figure() {
 /// How many data frames it takes for two hosts to get a long request each to the server, at once.
 fn attempts(places: &[f64], changes: &[&str]) -> usize {
     let long = ["radio.mac=dcf", "radio.mtu=2000 B", "station.request_size=2000 B", "trace.detail=frames"];
-    let told =
-        Story::with_server("nocoop", places).set(&long).set(changes).ask(1.0, 0, 7).ask(1.0, 1, 8).tell();
+    let told = Story::new("nocoop", places)
+        .with_server()
+        .set(&long)
+        .set(changes)
+        .ask(1.0, 0, 7)
+        .ask(1.0, 1, 8)
+        .tell();
     told.times("airs DATA to server").len()
 }
 
@@ -75,7 +81,8 @@ fn a_much_stronger_frame_survives_a_later_weak_one() {
     let first_arrival = |near: f64| {
         let changes =
             ["radio.mac=dcf", "radio.rate=2 Mb/s", "radio.sensing_range=250 m", "station.request_size=500 B"];
-        let told = Story::with_server("nocoop", &[near, -240.0, 0.0])
+        let told = Story::new("nocoop", &[near, -240.0, 0.0])
+            .with_server()
             .set(&changes)
             .ask(1.0, 0, 7)
             .ask(1.001, 1, 8)
@@ -152,7 +159,8 @@ fn a_host_with_a_fresh_route_replies_for_the_server() {
 
 #[test]
 fn a_broken_link_is_reported_and_another_route_is_found() {
-    let story = Story::with_server("nocoop", &[200.0, 400.0, 600.0, 5_000.0, 0.0])
+    let story = Story::new("nocoop", &[200.0, 400.0, 600.0, 5_000.0, 0.0])
+        .with_server()
         .set(&["routing.protocol=aodv", "cache.capacity=0"]);
     let told = story.ask(1.0, 2, 7).jump(2.0, 0, 9_000.0).jump(2.0, 3, 200.0).ask(3.0, 2, 7).tell();
     assert!(

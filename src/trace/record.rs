@@ -24,7 +24,7 @@ const WINDOW_LOG: u32 = 23;
 
 /// What a record holds. A reader skips kinds that it does not know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct RecordKind(pub u8);
+pub(super) struct RecordKind(pub u8);
 
 impl RecordKind {
     pub const HEADER: Self = Self(1);
@@ -47,7 +47,7 @@ impl RecordKind {
 /// Where a record is: an entry of the footer's index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "(RecordKind, u64, Time)", into = "(RecordKind, u64, Time)")]
-pub struct Place {
+pub(super) struct Place {
     pub kind: RecordKind,
     pub offset: u64,
     /// The time of the last event up to the record's end.

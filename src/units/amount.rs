@@ -115,8 +115,11 @@ notation!(Speed, real SPEEDS);
 
 /// What a cache may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Capacity {
+    /// So many items, whatever their sizes.
     Items(u64),
+    /// Items of this size in all.
     Bytes(Bytes),
 }
 

@@ -23,45 +23,50 @@ const UNITS: Units = Units {
 };
 
 /// An instant since the start of a run, or a span, in nanoseconds. Arithmetic saturates.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Time(pub u64);
 
 impl Time {
+    /// The start of a run, or no time at all.
     pub const ZERO: Self = Self(0);
     /// No run goes on beyond this, which is about 146 years.
     pub const MAX: Self = Self(1 << 62);
 
+    /// So many milliseconds.
     pub const fn from_millis(millis: u64) -> Self {
-        Self(millis * 1_000_000)
+        Self(millis.saturating_mul(1_000_000))
     }
 
+    /// So many seconds, to the nearest nanosecond, and within `ZERO..=MAX`.
     pub fn from_secs(seconds: f64) -> Self {
         Self((seconds * 1e9 + 0.5) as u64).min(Self::MAX)
     }
 
+    /// In seconds.
     pub fn secs(self) -> f64 {
         self.0 as f64 / 1e9
     }
 
+    /// In milliseconds.
     pub fn millis(self) -> f64 {
         self.0 as f64 / 1e6
     }
 
     /// As on a player: `02:14.350`, or `1:02:14.350` after an hour.
-    pub fn clock(self) -> String {
+    pub(crate) fn clock(self) -> String {
         let (seconds, millis) = (self.0 / SECOND, self.0 / 1_000_000 % 1_000);
         let hours = if seconds >= 3_600 { format!("{}:", seconds / 3_600) } else { String::new() };
         format!("{hours}{:02}:{:02}.{millis:03}", seconds / 60 % 60, seconds % 60)
     }
 
     /// As a decimal number of `unit`, which is a power of ten, with no digit lost.
-    pub fn decimal(self, unit: Time) -> String {
+    pub(crate) fn decimal(self, unit: Time) -> String {
         let text = format!("{}.{:02$}", self.0 / unit.0, self.0 % unit.0, unit.0.ilog10() as usize);
         text.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
 
     /// In seconds, with no digit lost.
-    pub fn decimal_secs(self) -> String {
+    pub(crate) fn decimal_secs(self) -> String {
         self.decimal(Self(SECOND))
     }
 }

@@ -1,8 +1,8 @@
 //! The real binary, used as people and their scripts use it.
 
 mod bad_input;
-mod commands;
 mod claims;
+mod commands;
 mod damaged;
 mod docs;
 mod golden;

@@ -15,14 +15,13 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
             if preset == "asymmetric" { "--set hosts.count=25 --set mobility.width=1000m" } else { "" };
         let is_hoarder =
             |name: &&str| name.contains("hoard") || ["saf", "dafn", "dcg", "ggh", "cap"].contains(name);
-        let (hoarders, on_demand): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_hoarder);
-        let (suited, refused) =
-            if preset == "hoarding" { (&hoarders, &on_demand) } else { (&on_demand, &hoarders) };
+        let is_suited = |name: &&str| *name == "commons" || is_hoarder(name) == (preset == "hoarding");
+        let (suited, refused): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_suited);
         let runs = desk.json(&format!("run {preset} --scheme {} {small} {fewer} --out x", suited.join(",")));
         for run in runs.as_array().unwrap() {
             assert!(number(run, "queries") > 0.0 && number(run, "served.failed") < 0.1, "{preset}: {run}");
         }
-        for scheme in refused {
+        for scheme in &refused {
             assert_has(
                 &desk.expect(2, &format!("run {preset} --scheme {scheme}")).stderr,
                 &[scheme, "needs", "origin.disconnect"],

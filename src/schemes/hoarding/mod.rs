@@ -61,7 +61,7 @@ impl<P: Planner> Scheme for Hoarder<P> {
     type Message = search::Message<()>;
     type Timer = search::TimeOut;
 
-    const PLAN_HOARDS: Option<fn(&Estimates) -> Plan> = Some(plan::<P>);
+    const PLAN_HOARDS: Option<crate::Planner<Settings>> = Some(|_, estimates| plan::<P>(estimates));
 
     fn new(settings: &Settings) -> Self {
         Self { search: Search::new(settings.hops), planner: PhantomData }

@@ -108,6 +108,11 @@ impl Net {
             chores: Slab::new(),
         }
     }
+
+    /// About how many messages are on their way, beside those in the MAC's bounded queues.
+    pub fn under_way(&self) -> usize {
+        self.chores.len()
+    }
 }
 
 impl Way {

@@ -1,0 +1,243 @@
+//! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that come
+//! by, keep those with the greatest observed request rate × distance to the nearest other copy ÷ size.
+//!
+//! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the nearest
+//! known copy, then to all in the zone, and then hop by hop to the origin.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
+
+use super::{
+    replace::{Worth, expired_first, replace, victims},
+    search::{self, Heard, Rider, Route, Search},
+};
+use crate::{
+    event::{HostId, ItemId, Outcome, Query, QueryId},
+    scenario::settings,
+    sim::{Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
+    units::{Bytes, Time},
+};
+
+settings! {
+    pub struct Settings {
+        /// How many hops announcements and the search reach. A station counts as one hop more.
+        hops: u32 = "1" in "1"..="32",
+        /// For how long an announcement is believed, or `none` where hosts do not move.
+        believe_for: Option<Time> = "10 s",
+        /// Whether a miss without a known copy is flooded through the zone before it goes to the origin.
+        floods: bool = "true",
+        /// After this many observed requests all counts are halved.
+        window: u32 = "4000" in "1"..="1000000000",
+    }
+}
+
+/// What an item or a host takes in an announcement.
+const ENTRY: u64 = 4;
+
+/// Makes the hosts that relay a reply see it.
+#[derive(Clone)]
+pub struct Overheard;
+
+impl Rider for Overheard {
+    const OVERHEARD: bool = true;
+
+    fn size(&self) -> Bytes {
+        Bytes(0)
+    }
+}
+
+pub enum Message {
+    /// The host at the end of `route` has added an item in the place of others.
+    Change {
+        added: ItemId,
+        dropped: Rc<[ItemId]>,
+        route: Route,
+    },
+    Search(search::Message<Overheard>),
+}
+
+impl From<search::Message<Overheard>> for Message {
+    fn from(message: search::Message<Overheard>) -> Self {
+        Self::Search(message)
+    }
+}
+
+pub struct Dga {
+    settings: Settings,
+    search: Search,
+    requests: BTreeMap<ItemId, f64>,
+    observed: u32,
+    /// For each item the ways to the two nearest other copies, the nearer first, with when they were learnt.
+    copies: BTreeMap<ItemId, Vec<(Route, Time)>>,
+    /// The open queries for which the zone has been flooded.
+    flooded: BTreeSet<QueryId>,
+}
+
+impl Scheme for Dga {
+    type Settings = Settings;
+    type Message = Message;
+    type Timer = search::TimeOut;
+
+    fn new(settings: &Settings) -> Self {
+        let (requests, copies, flooded) = Default::default();
+        Self {
+            settings: settings.clone(),
+            search: Search::new(settings.hops),
+            requests,
+            observed: 0,
+            copies,
+            flooded,
+        }
+    }
+
+    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+        match self.nearest(query.item, cx.now()) {
+            Some(route) => self.search.ask::<Overheard>(cx, query, &route.clone()),
+            None => self.go_on(cx, query),
+        }
+    }
+
+    fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
+        if let Some(query) = self.search.gives_up(cx, time_out) {
+            if let Some(holder) = self.nearest(query.item, cx.now()).and_then(|route| route.last()) {
+                self.unlearn(query.item, *holder);
+            }
+            self.go_on(cx, query);
+        }
+    }
+
+    fn on_message(&mut self, cx: &mut Context<Self>, message: &Message, envelope: &Envelope) {
+        match message {
+            Message::Change { added, dropped, route } => self.hear_change(cx, *added, dropped, route),
+            Message::Search(message) => match self.search.hear(cx, message, envelope) {
+                Some(Heard::Request(request)) => {
+                    if cx.holds(request.query.item) {
+                        self.observe(request.query.item);
+                    }
+                    request.respond(cx, cx.holds(request.query.item).then_some(Overheard));
+                }
+                Some(Heard::Response { query, route, .. }) => _ = self.learn(query.item, route, cx.now()),
+                Some(Heard::Relayed { item, route }) => {
+                    self.observe(item);
+                    self.learn(item, route, cx.now());
+                    self.consider(cx, item);
+                }
+                None => {}
+            },
+        }
+    }
+
+    fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
+        self.flooded.remove(&query.id);
+        self.observe(query.item);
+        if outcome.is_fetch() {
+            self.consider(cx, query.item);
+        }
+    }
+
+    fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
+        let item = passing.query().item;
+        if matches!(passing, Passing::Reply { .. }) {
+            self.consider(cx, item);
+            return Forward::default();
+        }
+        self.observe(item);
+        let detour = self.nearest(item, cx.now()).and_then(|route| route.last().copied());
+        Forward { wants_copy: self.room_for(cx, item).is_some(), detour }
+    }
+}
+
+impl Dga {
+    fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
+        if self.settings.floods && self.flooded.insert(query.id) {
+            self.search.flood::<Overheard>(cx, query, None);
+        } else {
+            cx.ask_along_route(query.id, Delivery::Asymmetric, None);
+        }
+    }
+
+    fn observe(&mut self, item: ItemId) {
+        *self.requests.entry(item).or_default() += 1.0;
+        self.observed += 1;
+        if self.observed.is_multiple_of(self.settings.window) {
+            self.requests.values_mut().for_each(|count| *count /= 2.0);
+            self.requests.retain(|_, count| *count > 0.1);
+        }
+    }
+
+    fn believes(&self, learnt: Time, now: Time) -> bool {
+        self.settings.believe_for.is_none_or(|span| now < learnt + span)
+    }
+
+    fn nearest(&self, item: ItemId, now: Time) -> Option<&Route> {
+        self.copies.get(&item)?.iter().find(|(_, learnt)| self.believes(*learnt, now)).map(|(route, _)| route)
+    }
+
+    /// Whether this copy is nearer than any that was known.
+    fn learn(&mut self, item: ItemId, route: Route, now: Time) -> bool {
+        let is_nearest = self.nearest(item, now).is_none_or(|nearest| route.len() < nearest.len());
+        let mut known = self.copies.remove(&item).unwrap_or_default();
+        known.retain(|(_, learnt)| self.believes(*learnt, now));
+        known.insert(0, (route, now));
+        known.sort_by_key(|(route, _)| route.len());
+        let mut holders = BTreeSet::new();
+        known.retain(|(route, _)| holders.len() < 2 && holders.insert(route.last().copied()));
+        self.copies.insert(item, known);
+        is_nearest
+    }
+
+    /// Whether that copy was known.
+    fn unlearn(&mut self, item: ItemId, holder: HostId) -> bool {
+        let known = self.copies.get_mut(&item);
+        known
+            .is_some_and(|known| known.extract_if(.., |(route, _)| route.last() == Some(&holder)).count() > 0)
+    }
+
+    /// An announcement goes on only from a host to which it was news.
+    fn hear_change(&mut self, cx: &mut Context<Self>, added: ItemId, dropped: &Rc<[ItemId]>, route: &Route) {
+        let Some(&holder) = route.last().filter(|_| !route.contains(&cx.host())) else { return };
+        let lost = dropped.iter().filter(|item| self.unlearn(**item, holder)).count();
+        let is_nearest = self.learn(added, route.clone(), cx.now()) && !cx.holds(added);
+        if (is_nearest || lost > 0) && route.len() < self.settings.hops as usize {
+            announce(cx, added, dropped.clone(), route);
+        }
+    }
+
+    /// Requests times hops to the nearest other copy.
+    fn benefit(&self, item: ItemId, to_origin: u32, now: Time) -> f64 {
+        let hops = self.nearest(item, now).map_or(to_origin, |route| to_origin.min(route.len() as u32));
+        self.requests.get(&item).unwrap_or(&0.0) * f64::from(hops)
+    }
+
+    /// What must go for `item`, if that has less benefit in all.
+    fn room_for(&self, cx: &mut Context<Self>, item: ItemId) -> Option<Vec<(ItemId, Worth)>> {
+        if cx.holds(item) || !cx.cache().could_hold(cx.size_of(item)) {
+            return None;
+        }
+        // The way to this item's server stands for that to all, as a host knows few routes at a time.
+        let to_origin = cx.hops_to_origin(item).unwrap_or(self.settings.hops + 1);
+        let victims = victims(cx, item, Some("benefit"), |cx, held, entry| {
+            let weight = self.benefit(held, to_origin, cx.now()) / (entry.size.0 as f64 / 1e3);
+            expired_first(cx, entry, Worth { tier: 1, weight, reason: "of least benefit" })
+        });
+        let live = victims.iter().filter(|(_, worth)| worth.tier > 0);
+        let lost: f64 = live.map(|(held, _)| self.benefit(*held, to_origin, cx.now())).sum();
+        (lost < self.benefit(item, to_origin, cx.now())).then_some(victims)
+    }
+
+    fn consider(&mut self, cx: &mut Context<Self>, item: ItemId) {
+        if let Some(victims) = self.room_for(cx, item) {
+            let dropped = victims.iter().map(|(victim, _)| *victim).collect();
+            replace(cx, victims, item);
+            announce(cx, item, dropped, &[]);
+        }
+    }
+}
+
+fn announce(cx: &mut Context<Dga>, added: ItemId, dropped: Rc<[ItemId]>, beyond: &[HostId]) {
+    let size = cx.request_size() + Bytes(ENTRY * (dropped.len() + beyond.len()) as u64);
+    let route = [cx.host()].into_iter().chain(beyond.iter().copied()).collect();
+    cx.broadcast(Letter::new("change", size, Message::Change { added, dropped, route }));
+}

@@ -1,0 +1,48 @@
+//! Tries a scheme in small versions of the presets.
+
+use super::{Fault, Recording, run};
+use crate::{diff::Divergence, sim::Entry, world::World};
+
+const SMALL: [&str; 3] = ["workload.queries=40", "workload.warmup=4", "catalog.items=120"];
+
+/// Between them they have sleep, a broadcast, classes, changing data, 802.11, servers and a disconnection.
+const TRIALS: [(&str, &[&str]); 5] = [
+    ("demo", &[]),
+    ("afsr", &["updates.interval=100 s", "updates.time_to_live=100 s"]),
+    ("mixgroup", &["hosts.count=20", "cache.capacity=3 MB"]),
+    ("asymmetric", &["hosts.count=15", "mobility.width=800 m", "cache.capacity=30 KB"]),
+    ("hoarding", &["origin.disconnect=2000 s", "cache.capacity=8 items"]),
+];
+
+/// Runs `scheme` twice in each of five small scenarios, which takes a few seconds. It must keep the
+/// rules, pass the audit, and give the same events both times.
+///
+/// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a generator
+/// of its own or a static. `changes` are as `--set` takes them.
+///
+/// # Errors
+///
+/// The first fault, with its scenario. For runs that differ, it gives the first events that do.
+pub fn check(scheme: Entry, changes: &[&str]) -> Result<(), Fault> {
+    TRIALS.iter().try_for_each(|(preset, own)| {
+        trial(scheme, preset, &[&SMALL, *own, changes].concat())
+            .map_err(|fault| Fault::new(format!("scheme {} under a small `{preset}`: {fault}", scheme.name)))
+    })
+}
+
+fn trial(scheme: Entry, preset: &str, changes: &[&str]) -> Result<(), Fault> {
+    let run = run(scheme, preset, changes)?;
+    let record = || {
+        let (recording, ended) = Recording::in_world(&run, World::new(&run.scenario)?)?;
+        ended.map(|()| recording)
+    };
+    let (first, second) = (record()?, record()?);
+    if let Some(divergence) = Divergence::find(&first.trace, &second.trace, || false)? {
+        let [one, other] = divergence.describe([&first.trace, &second.trace]);
+        return Err(Fault::new(format!(
+            "it is not deterministic: two runs part after {} events\n  one:   {one}\n  other: {other}",
+            divergence.alike
+        )));
+    }
+    first.audit()
+}
