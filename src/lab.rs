@@ -6,6 +6,7 @@ use std::{
 };
 
 use crate::{
+    event::Sink,
     replay::{Recorder, Tally},
     scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
     schemes,
@@ -135,8 +136,13 @@ impl Run {
     /// Simulates without a trace.
     pub fn tally(&self, remote: &Remote) -> Result<Summary, RunError> {
         let mut tally = Tally::new(self.scenario.nodes());
-        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, &mut tally, remote);
-        ended.map(|()| tally.summary(&self.header())).map_err(|stop| self.stopped(stop))
+        self.simulate(&mut tally, remote).map(|()| tally.summary(&self.header()))
+    }
+
+    /// Simulates into `sink`.
+    pub fn simulate(&self, sink: &mut dyn Sink, remote: &Remote) -> Result<(), RunError> {
+        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, sink, remote);
+        ended.map_err(|stop| self.stopped(stop))
     }
 
     /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.

@@ -11,6 +11,12 @@ pub fn harmless(text: &str) -> String {
     text.chars().map(|c| if steers(c) { '\u{fffd}' } else { c }).collect()
 }
 
+/// A CSV cell that no spreadsheet runs as a formula. A number stays as it is.
+pub fn no_formula(cell: String) -> String {
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula && !cell.parse().is_ok_and(f64::is_finite) { format!("'{cell}") } else { cell }
+}
+
 /// `name` with nothing in it that means something in a path.
 pub fn file_name(name: &str) -> String {
     name.chars().take(40).map(|c| if c.is_alphanumeric() || c == '_' { c } else { '-' }).collect()

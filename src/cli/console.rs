@@ -10,10 +10,14 @@ use std::{
 };
 
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::{sim::Remote, text::harmless, trace::Trace};
+use crate::{
+    sim::Remote,
+    text::{self, harmless},
+    trace::Trace,
+};
 
 /// Writes a result. A closed pipe is no error, so that the exit status still tells the verdict.
 pub fn print(result: impl Display) -> anyhow::Result<()> {
@@ -68,4 +72,51 @@ pub fn with_progress<T>(label: &str, remotes: &[Remote], work: impl FnOnce() -> 
         let _working = working;
         work()
     })
+}
+
+/// Shows how many of some runs are done and how long the rest will take: as a bar, or without a
+/// terminal as a line now and then.
+pub struct Meter {
+    bar: ProgressBar,
+    label: &'static str,
+    runs: usize,
+    /// The time from the start at which to show it next.
+    due: Duration,
+}
+
+impl Meter {
+    const STEPS: f64 = 1_000.0;
+    const LINE_EVERY: Duration = Duration::from_secs(60);
+
+    pub fn new(label: &'static str, runs: usize) -> Self {
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
+        let bar = ProgressBar::new(Self::STEPS as u64).with_prefix(label);
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self { due: if bar.is_hidden() { Self::LINE_EVERY } else { Duration::ZERO }, bar, label, runs }
+    }
+
+    pub fn show(&mut self, done: f64) {
+        let (elapsed, share) = (self.bar.elapsed(), (done / self.runs as f64).min(1.0));
+        if elapsed < self.due {
+            return;
+        }
+        let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - share) / share);
+        let left = left.map_or(String::new(), |left| format!(", {} left", HumanDuration(left)));
+        let state =
+            format!("{} of {}{left}", text::count(done as u64), text::counted(self.runs as u64, "run"));
+        if self.bar.is_hidden() {
+            say(self.label, state);
+            self.due = elapsed + Self::LINE_EVERY;
+        } else {
+            self.bar.set_position((share * Self::STEPS) as u64);
+            self.bar.set_message(state);
+            self.due = elapsed + Duration::from_millis(100);
+        }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
 }

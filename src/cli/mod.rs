@@ -1,6 +1,7 @@
 //! The command line. It only wires the other modules together.
 
 mod audit;
+mod batch;
 mod console;
 mod diff;
 mod export;

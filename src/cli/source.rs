@@ -6,6 +6,7 @@ use super::{Status, console};
 use crate::{
     lab::Lab,
     scenario::Draft,
+    study::{self, Study},
     trace::{self, Trace},
 };
 
@@ -40,6 +41,7 @@ impl Changes {
     pub fn draft(&self, source: &Path, lab: &Lab) -> anyhow::Result<Draft> {
         let mut draft = match trace::is_trace(source) {
             true => lab.draft_of(&*Trace::header_of(source)?, &console::shown(source)),
+            false if study::is_sweep(source) => Study::open(source)?.draft(0),
             false => Draft::load(source)?,
         };
         self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;

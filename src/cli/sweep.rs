@@ -1,14 +1,60 @@
 //! `sweep`.
 
-use super::Status;
-use crate::lab::Lab;
+use std::path::PathBuf;
 
+use super::{Status, batch::Batch, console, source::Changes};
+use crate::{
+    lab::Lab,
+    study::{Options, Results, Study},
+};
+
+/// Beyond this many rows, the table is in the files alone.
+const MOST_ROWS: usize = 200;
+
+/// Run a grid of settings, schemes and seeds; write CSV with 95% intervals, plots and a report
 #[derive(clap::Args)]
-#[command(hide = true)]
-pub struct Args {}
+#[command(
+    after_help = "Example: cooplab sweep demo --vary hosts.count=10..50:10 --seeds 10 --out runs/hosts"
+)]
+pub struct Args {
+    /// A preset's name, a scenario or study file, or a trace
+    scenario: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    options: Options,
+    /// For the batch script: SCENARIO lists the tasks of a Slurm array, and this one is to be done
+    #[arg(long, hide = true)]
+    task: Option<usize>,
+    #[command(flatten)]
+    batch: Batch,
+}
 
 impl Args {
-    pub fn execute(self, _lab: &Lab) -> anyhow::Result<Status> {
-        anyhow::bail!("`sweep` is not built yet")
+    pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
+        if let Some(task) = self.task {
+            return self.batch.do_task(&self.scenario, task, lab);
+        }
+        let study = Study::new(self.changes.draft(&self.scenario, lab)?, &self.options, lab)?;
+        self.batch.carry_out(vec![study], lab, |results| {
+            results.iter().try_for_each(|results| self.publish(results))
+        })
+    }
+
+    fn publish(&self, results: &Results) -> anyhow::Result<()> {
+        results.publish(&self.batch.out)?;
+        let more = if results.cells().count() > MOST_ROWS { "The rest is in summary.csv.\n" } else { "" };
+        console::print(format!(
+            "{}: {}; means with 95% intervals\n\n{}{more}",
+            results.study.title,
+            results.size_in_words(),
+            results.table(MOST_ROWS).plain()
+        ))?;
+        results.warnings().iter().for_each(|warning| console::say("warning", warning));
+        console::say(
+            "to explore",
+            format!("cooplab view {}", shlex::try_quote(&console::shown(&self.batch.out))?),
+        );
+        Ok(())
     }
 }

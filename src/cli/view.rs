@@ -7,23 +7,25 @@ use std::{
 };
 
 use anyhow::{Context, anyhow, ensure};
+use ratatui::buffer::Buffer;
 
 use super::{Status, console, source::Changes, verify::traces_in, workshop::Bench};
 use crate::{
     lab::Lab,
+    study::{self, Results, Study},
     trace::{self, Trace},
-    tui::{self, App, Column, MOST_COLUMNS, Opening},
+    tui::{self, App, Column, Curves, MOST_COLUMNS, Opening, Stage},
     units::Moment,
 };
 
 /// A trace up to this size is checked whole when it is opened; a larger one chunk by chunk as it plays.
 const CHECKED_AT_ONCE: u64 = 100 << 20;
 
-/// Play up to four traces side by side, or simulate a scenario and play that
+/// Play up to four traces side by side, simulate a scenario and play that, or show a sweep's curves
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab view runs/x/coca.ctrace runs/x/core.ctrace --at 2:14 --tab hosts")]
 pub struct Args {
-    /// Traces or a folder of them; or else one preset or TOML file
+    /// Traces or a folder of them; or else one preset, TOML file or folder of a sweep
     #[arg(required = true, value_name = "TRACE|SCENARIO")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
@@ -67,6 +69,9 @@ impl Args {
     pub fn execute(mut self, lab: &Lab) -> anyhow::Result<Status> {
         let bench = Bench(lab.clone());
         let (columns, recipe) = match &self.sources[..] {
+            [folder] if study::is_sweep(folder) && self.changes.is_empty() => {
+                return self.curves(folder, bench);
+            }
             [source] if is_scenario(source) || !self.changes.is_empty() => {
                 let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
                 if runs.len() > MOST_COLUMNS {
@@ -93,6 +98,7 @@ impl Args {
                     self.changes.is_empty(),
                     "--scheme, --seed and --set go with one scenario, not with several traces"
                 );
+                sources.iter().try_for_each(|source| study::refuse_unviewable(source))?;
                 let paths = traces_in(sources, 0)?;
                 ensure!(
                     paths.len() <= MOST_COLUMNS,
@@ -109,16 +115,31 @@ impl Args {
         let mut app =
             App::new(Box::new(bench), columns, recipe, &self.opening).map_err(|problem| anyhow!(problem))?;
         let Some(Size(width, height)) = self.print else {
-            return tui::run(app).context("the terminal failed").map(|()| Status::Fine);
+            return show(Stage::Runs(app.into()));
         };
         let warned = app.status().map(str::to_owned);
-        let frame = tui::frame(&mut app, width, height);
-        console::print(if self.svg { tui::svg_of(&frame) } else { tui::text_of(&frame) })?;
+        self.print_frame(&tui::frame(&mut app, width, height))?;
         app.status()
             .filter(|note| Some(*note) != warned.as_deref())
             .into_iter()
             .for_each(|note| console::say("note", note));
         Ok(Status::Fine)
+    }
+
+    fn curves(&self, folder: &Path, bench: Bench) -> anyhow::Result<Status> {
+        let results = Results::open(folder)?;
+        self.require_terminal()?;
+        let (source, opening) = (folder.display().to_string(), self.opening.clone());
+        let replay = move |study: &Study, point, scheme, seed| {
+            bench.replay(study, point, scheme, seed, &source, &opening).map_err(|error| format!("{error:#}"))
+        };
+        let curves = Curves::new(results, Box::new(replay), self.opening.ascii);
+        let Some(Size(width, height)) = self.print else { return show(Stage::Sweep(curves.into())) };
+        self.print_frame(&tui::frame_of_curves(&curves, width, height)).map(|()| Status::Fine)
+    }
+
+    fn print_frame(&self, frame: &Buffer) -> anyhow::Result<()> {
+        console::print(if self.svg { tui::svg_of(frame) } else { tui::text_of(frame) })
     }
 
     fn require_terminal(&self) -> anyhow::Result<()> {
@@ -128,6 +149,10 @@ impl Args {
         );
         Ok(())
     }
+}
+
+fn show(stage: Stage) -> anyhow::Result<Status> {
+    tui::run(stage).context("the terminal failed").map(|()| Status::Fine)
 }
 
 /// What is neither a trace nor a folder, and is not named like a trace, is taken for a scenario.

@@ -6,15 +6,16 @@ use std::{
     thread::{self, JoinHandle},
 };
 
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow, bail};
 use tempfile::TempDir;
 
 use crate::{
     lab::{Lab, Run, RunError},
     scenario::{Draft, PRESETS},
     sim::Remote,
+    study::Study,
     trace::{self, Header, Summary, Trace},
-    tui::{Column, Job, MOST_COLUMNS, Workshop},
+    tui::{App, Column, Job, MOST_COLUMNS, Opening, Workshop, letter},
 };
 
 pub struct Bench(pub Lab);
@@ -36,6 +37,33 @@ impl Bench {
             trace,
             Box::new(Background { remote, thread: Some(thread), path, _folder: folder }),
         ))
+    }
+
+    /// Plays a point of the sweep in `folder`: the first scheme as A, `scheme` in focus, and others as they fit.
+    pub fn replay(
+        &self,
+        study: &Study,
+        point: usize,
+        scheme: usize,
+        seed: u64,
+        folder: &str,
+        opening: &Opening,
+    ) -> anyhow::Result<App> {
+        let mut shown: Vec<usize> = (0..study.schemes.len().min(MOST_COLUMNS)).collect();
+        let focus = scheme.min(shown.len() - 1);
+        shown[focus] = scheme;
+        let columns = shown.iter().map(|scheme| self.start(study.run(point, *scheme, seed, &self.0)?));
+        let columns = columns.collect::<anyhow::Result<_>>()?;
+
+        let schemes: Vec<&str> = shown.iter().map(|scheme| &*study.schemes[*scheme]).collect();
+        let mut recipe =
+            vec![folder.into(), "--scheme".into(), schemes.join(","), "--seed".into(), seed.to_string()];
+        for (axis, value) in study.axes.iter().zip(study.values(point)) {
+            recipe.extend(["--set".into(), format!("{}={value}", axis.key)]);
+        }
+        let opening = Opening { against: (focus > 0).then(|| letter(focus)), ..opening.clone() };
+        App::new(Box::new(Self(self.0.clone())), columns, Some(recipe), &opening)
+            .map_err(|problem| anyhow!(problem))
     }
 
     fn variant(&self, header: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {

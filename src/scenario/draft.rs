@@ -49,6 +49,32 @@ impl Draft {
         Ok(())
     }
 
+    /// Reads `toml` as if it were the file `name`.
+    pub fn of_text(name: &str, toml: &str) -> Result<Self, ScenarioError> {
+        let mut draft = Self::named(name);
+        draft.parse(toml, name, Path::new(""), 0).map(|()| draft)
+    }
+
+    /// Each key with its value and its origin.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &str, &Origin)> {
+        self.entries.iter().map(|(key, (value, origin))| (key.as_str(), value.as_str(), origin))
+    }
+
+    /// Removes the keys that start with `prefix`, and gives them without it.
+    pub fn take(&mut self, prefix: &str) -> Vec<(String, String, Origin)> {
+        let taken = self.entries().filter_map(|(key, value, origin)| {
+            Some((key.strip_prefix(prefix)?.into(), value.into(), origin.clone()))
+        });
+        let taken = taken.collect();
+        self.entries.retain(|key, _| !key.starts_with(prefix));
+        taken
+    }
+
+    /// Sets `key` as if it had been written at `origin`.
+    pub fn put(&mut self, key: &str, value: &str, origin: Origin) {
+        self.entries.insert(key.into(), (unquoted(value).into(), origin));
+    }
+
     pub(super) fn get(&self, key: &str) -> Option<&str> {
         self.entries.get(key).map(|(value, _)| value.as_str())
     }

@@ -16,7 +16,7 @@ pub(crate) use self::setting::choices;
 pub use self::{
     check::Role,
     draft::Draft,
-    error::ScenarioError,
+    error::{Origin as Place, ScenarioError},
     keys::*,
     matrix::Matrix,
     presets::PRESETS,

@@ -1,1 +1,31 @@
-//! Sweeps, their statistics and reports, and the claims of the papers.
+//! Studies: a grid of scenarios under several schemes and seeds, from the plan to the report.
+//!
+//! A [`Study`] is checked into a [`Plan`]. Its missing runs are done here ([`work`]) or on a cluster
+//! ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables and plots.
+
+mod axis;
+mod estimate;
+mod folder;
+mod metric;
+mod outcome;
+mod page;
+mod plan;
+mod plot;
+mod report;
+mod results;
+pub mod slurm;
+mod spec;
+mod steady;
+mod store;
+mod tables;
+pub mod work;
+
+pub use self::{
+    folder::{REPORT, is_sweep, refuse_unviewable},
+    metric::Metric,
+    plan::{Job, Plan, Shard},
+    plot::{Plot, Scale},
+    results::Results,
+    spec::{Options, Study},
+    store::{Key, Store},
+};

@@ -16,7 +16,7 @@ use crossterm::{
 };
 use ratatui::{Terminal, backend::CrosstermBackend};
 
-use super::{App, panels, update::Flow};
+use super::{Stage, update::Flow};
 
 const FRAME: Duration = Duration::from_millis(33);
 /// After a stall, playing goes on from where it was instead of leaping.
@@ -45,13 +45,14 @@ impl Screen {
         Ok(screen)
     }
 
-    fn draw(&mut self, app: &App) -> io::Result<()> {
-        match (std::mem::replace(&mut self.mouse, app.mouse), app.mouse) {
+    fn draw(&mut self, stage: &mut Stage) -> io::Result<()> {
+        let mouse = stage.app().is_some_and(|app| app.mouse);
+        match (std::mem::replace(&mut self.mouse, mouse), mouse) {
             (false, true) => execute!(io::stdout(), EnableMouseCapture)?,
             (true, false) => execute!(io::stdout(), DisableMouseCapture)?,
             _ => {}
         }
-        self.terminal.draw(|frame| panels::draw(app, frame.buffer_mut())).map(drop)
+        self.terminal.draw(|frame| stage.draw(frame.buffer_mut())).map(drop)
     }
 }
 
@@ -73,9 +74,9 @@ fn give_back() {
     let _ = terminal::disable_raw_mode();
 }
 
-/// Shows `app` until the user or a signal ends it.
-pub fn run(mut app: App) -> io::Result<()> {
-    app.marks_differences = true;
+/// Shows `stage` until the user or a signal ends it.
+pub fn run(mut stage: Stage) -> io::Result<()> {
+    stage.app().into_iter().for_each(|app| app.marks_differences = true);
     let (main, report) = (thread::current().id(), panic::take_hook());
     panic::set_hook(Box::new(move |panic| {
         if thread::current().id() == main {
@@ -90,20 +91,20 @@ pub fn run(mut app: App) -> io::Result<()> {
 
     let mut last_frame = Instant::now();
     loop {
-        app.refresh();
-        screen.draw(&app)?;
+        stage.app().into_iter().for_each(|app| app.refresh());
+        screen.draw(&mut stage)?;
         // With nothing going on, the thread sleeps until there is input.
-        let was_playing = app.clock.playing.is_some();
-        let first = match was_playing || app.is_busy() {
+        let was_playing = stage.app().is_some_and(|app| app.clock.playing.is_some());
+        let first = match was_playing || stage.app().is_some_and(|app| app.is_busy()) {
             true => inputs.recv_timeout(FRAME.saturating_sub(last_frame.elapsed())).ok(),
             false => Some(inputs.recv().map_err(io::Error::other)?),
         };
         let elapsed = std::mem::replace(&mut last_frame, Instant::now()).elapsed();
-        if was_playing {
+        if let Some(app) = stage.app().filter(|_| was_playing) {
             app.play(elapsed.min(LONGEST_FRAME));
         }
         for input in first.into_iter().chain(inputs.try_iter()) {
-            match handle(&mut app, input, &mut screen)? {
+            match handle(&mut stage, input, &mut screen)? {
                 Flow::Stay => {}
                 Flow::Quit => return Ok(()),
                 Flow::Suspend => {
@@ -116,12 +117,14 @@ pub fn run(mut app: App) -> io::Result<()> {
     }
 }
 
-fn handle(app: &mut App, input: Input, screen: &mut Screen) -> io::Result<Flow> {
+fn handle(stage: &mut Stage, input: Input, screen: &mut Screen) -> io::Result<Flow> {
     match input {
         Input::Signal(flow) => return Ok(flow),
         Input::Terminal(event) => match event? {
-            Event::Key(key) => return Ok(app.press(key)),
-            Event::Mouse(mouse) => app.point(mouse, screen.terminal.get_frame().area()),
+            Event::Key(key) => return Ok(stage.press(key)),
+            Event::Mouse(mouse) => {
+                stage.app().into_iter().for_each(|app| app.point(mouse, screen.terminal.get_frame().area()))
+            }
             _ => {}
         },
     }

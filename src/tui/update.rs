@@ -24,22 +24,27 @@ pub enum Flow {
     Quit,
 }
 
+/// The key without its modifiers; or else what the terminal should do, whatever is on the screen.
+pub fn plain_key(key: KeyEvent) -> Result<KeyCode, Flow> {
+    // Windows reports AltGr, which some layouts need for `@` and `[`, as Ctrl with Alt.
+    let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+    match (control, key.code) {
+        _ if key.kind == KeyEventKind::Release => Err(Flow::Stay),
+        (true, KeyCode::Char('c')) => Err(Flow::Quit),
+        (true, KeyCode::Char('z')) => Err(Flow::Suspend),
+        (true, KeyCode::Char('j' | 'm')) => Ok(KeyCode::Enter),
+        (true, KeyCode::Char('h')) => Ok(KeyCode::Backspace),
+        (true, KeyCode::Char('u')) => Ok(KeyCode::Delete),
+        (true, _) => Err(Flow::Stay),
+        (false, code) => Ok(code),
+    }
+}
+
 impl App {
     pub(super) fn press(&mut self, key: KeyEvent) -> Flow {
-        if key.kind == KeyEventKind::Release {
-            return Flow::Stay;
-        }
-        // Windows reports AltGr, which some layouts need for `@` and `[`, as Ctrl with Alt.
-        let control =
-            key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
-        let code = match (control, key.code) {
-            (true, KeyCode::Char('c')) => return Flow::Quit,
-            (true, KeyCode::Char('z')) => return Flow::Suspend,
-            (true, KeyCode::Char('j' | 'm')) => KeyCode::Enter,
-            (true, KeyCode::Char('h')) => KeyCode::Backspace,
-            (true, KeyCode::Char('u')) => KeyCode::Delete,
-            (true, _) => return Flow::Stay,
-            (false, code) => code,
+        let code = match plain_key(key) {
+            Ok(code) => code,
+            Err(flow) => return flow,
         };
         let was_warned = self.status.take().is_some_and(|status| status == UNSAVED);
         match (self.overlay.take(), keys::action_of(code)) {

@@ -4,6 +4,7 @@ mod air;
 mod cache;
 mod charts;
 mod chrome;
+mod curves;
 mod diff;
 mod hoard;
 mod host_table;
@@ -28,6 +29,7 @@ use ratatui::{
 use self::pane::{Pane, faint, strong};
 pub use self::{
     chrome::{tab_areas, timeline_area},
+    curves::draw as draw_curves,
     host_table::hosts_in_order,
 };
 use super::{

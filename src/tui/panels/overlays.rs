@@ -48,7 +48,7 @@ pub fn draw(app: &App, buffer: &mut Buffer, body: Rect) {
     }
 }
 
-fn dialog<'a>(title: &str, buffer: &'a mut Buffer, area: Rect) -> Pane<'a> {
+pub fn dialog<'a>(title: &str, buffer: &'a mut Buffer, area: Rect) -> Pane<'a> {
     let block = boxed(strong(title), false, area);
     let inner = block.inner(area);
     Clear.render(area, buffer);

@@ -1,0 +1,198 @@
+//! A study's results for people: its table, its figures, and the page that has them all.
+
+use super::{
+    Results,
+    estimate::Estimate,
+    metric::Metric,
+    page::Page,
+    plot::{Plot, Series},
+};
+use crate::text::{self, NOT_AVAILABLE, Table};
+
+/// Beyond these, the CSV files have the rest.
+const MOST_PANELS: usize = 24;
+const MOST_ROWS: usize = 1_000;
+const MOST_FAILURES: usize = 20;
+
+/// One metric along the first axis, in a panel for each choice of the other axes.
+pub struct Figure {
+    /// Of its files.
+    pub name: String,
+    pub title: String,
+    /// SVG.
+    pub panels: Vec<String>,
+}
+
+impl Results {
+    /// A row for each of the first `rows` cells, with the first metric's change against the first scheme.
+    pub fn table(&self, rows: usize) -> Table {
+        let (study, metrics) = (&self.study, self.shown_metrics());
+        let mut heading: Vec<String> = study.axes.iter().map(|axis| axis.key.clone()).collect();
+        heading.extend(["scheme".into(), "seeds".into()]);
+        heading.extend(metrics.iter().map(|metric| metric.heading()));
+        let change_at = (study.schemes.len() > 1).then_some(study.axes.len() + 3);
+        change_at.into_iter().for_each(|at| heading.insert(at, format!("against {}", study.schemes[0])));
+        let mut table = Table::new(study.axes.len() + 1, heading);
+        for (point, scheme) in self.cells().take(rows) {
+            let mut row: Vec<String> = study.values(point).map(text::harmless).collect();
+            let mark = if self.is_steady(point, scheme) { "" } else { " (unsteady)" };
+            row.extend([
+                format!("{}{mark}", study.schemes[scheme]),
+                self.runs(point, scheme).len().to_string(),
+            ]);
+            row.extend(metrics.iter().map(|metric| metric.show(self.estimate(point, scheme, *metric))));
+            let change =
+                self.change(point, scheme, metrics[0]).map_or(NOT_AVAILABLE.into(), Estimate::show_percent);
+            change_at
+                .into_iter()
+                .for_each(|at| row.insert(at, if scheme > 0 { change.clone() } else { String::new() }));
+            table.row(row);
+        }
+        table
+    }
+
+    /// The paired change against the first scheme, in percent.
+    pub fn change(&self, point: usize, scheme: usize, metric: Metric) -> Option<Estimate> {
+        self.paired((point, scheme), (point, 0), metric)?.percent
+    }
+
+    /// Where the points along `axis` stand: at their quantities, or else at 0, 1, 2 and so on.
+    pub fn abscissas(&self, axis: usize) -> Vec<f64> {
+        let Some(axis) = self.study.axes.get(axis) else { return vec![0.0] };
+        axis.numbers().map_or_else(
+            || (0..axis.values.len()).map(|place| place as f64).collect(),
+            |(numbers, _)| numbers,
+        )
+    }
+
+    /// Each scheme's `metric` along `axis` and through `point`: its own, or `paired` with the first scheme's.
+    pub fn plot(&self, point: usize, axis: usize, metric: Metric, paired: bool) -> Plot {
+        let (study, abscissas) = (&self.study, self.abscissas(axis));
+        let series = |(scheme, name): (usize, &String)| {
+            let y = |point| match paired {
+                true => self.change(point, scheme, metric),
+                false => self.estimate(point, scheme, metric).map(|estimate| metric.in_unit(estimate)),
+            };
+            let marks = study.line(point, axis).into_iter().zip(&abscissas);
+            let mut marks: Vec<_> =
+                marks.filter_map(|(point, x)| Some([Estimate::exact(*x), y(point)?])).collect();
+            marks.sort_by(|a, b| a[0].mean.total_cmp(&b[0].mean));
+            Series { name: name.clone(), marks }
+        };
+        let (x_label, categories) = match study.axes.get(axis).map(|axis| (axis, axis.numbers())) {
+            None => (String::new(), Some(vec![study.name.clone()])),
+            Some((axis, None)) => (axis.key.clone(), Some(axis.values.clone())),
+            Some((axis, Some((_, "")))) => (axis.key.clone(), None),
+            Some((axis, Some((_, unit)))) => (format!("{} ({unit})", axis.key), None),
+        };
+        let y_label = match paired {
+            true => format!("{} against {} (%)", metric.label(), study.schemes[0]),
+            false => metric.heading(),
+        };
+        let series = study.schemes.iter().enumerate().map(series).collect();
+        Plot { title: study.describe(point, Some(axis)), x_label, y_label, categories, series }
+    }
+
+    /// How many curves each scheme has along the first axis. They start at the first so many points.
+    fn panels(&self) -> usize {
+        self.study.points() / self.study.axes.first().map_or(1, |axis| axis.values.len())
+    }
+
+    pub fn figures(&self) -> anyhow::Result<Vec<Figure>> {
+        let mut wanted: Vec<_> = self.shown_metrics().into_iter().map(|metric| (metric, false)).collect();
+        if self.study.schemes.len() > 1 {
+            wanted.insert(1, (self.study.metrics[0], true));
+        }
+        let figure = |(metric, paired): (Metric, bool)| {
+            let panels =
+                (0..self.panels().min(MOST_PANELS)).map(|point| self.plot(point, 0, metric, paired).svg());
+            let (suffix, remark) = if paired { ("-paired", ", paired by seed") } else { ("", "") };
+            let label = metric.label();
+            Ok(Figure {
+                name: format!("{}{suffix}", metric.key()),
+                title: format!("{}{}{remark}", label[..1].to_uppercase(), &label[1..]),
+                panels: panels.collect::<anyhow::Result<_>>()?,
+            })
+        };
+        wanted.into_iter().map(figure).collect()
+    }
+
+    /// `3 points, 3 schemes, 5 seeds`.
+    pub fn size_in_words(&self) -> String {
+        let points = text::counted(self.study.points() as u64, "point");
+        format!(
+            "{points}, {}, {}",
+            text::counted(self.study.schemes.len() as u64, "scheme"),
+            self.seeds_in_words()
+        )
+    }
+
+    /// The keys that set the length of a run, where they are given and do not vary.
+    pub fn length_in_words(&self) -> String {
+        let varies = |key: &str| self.study.axes.iter().any(|axis| axis.key == key);
+        let given =
+            ["workload.queries", "workload.warmup", "run.duration"].into_iter().filter_map(|wanted| {
+                let (key, value, _) =
+                    self.study.scenario.entries().find(|(key, ..)| *key == wanted && !varies(key))?;
+                Some(format!("{key}={value}"))
+            });
+        given.collect::<Vec<_>>().join(", ")
+    }
+
+    /// Adds the warnings, `figures` under headings of `level`, and the numbers.
+    pub fn add_to(&self, page: &mut Page, figures: &[Figure], level: u8) {
+        page.paragraph(format!("{}. {}", self.size_in_words(), self.length_in_words()).trim_end());
+        self.warnings().iter().for_each(|warning| page.warning(warning));
+        self.failures
+            .iter()
+            .take(MOST_FAILURES)
+            .for_each(|failure| page.warning(&format!("failed: {failure}")));
+        if self.failures.len() > MOST_FAILURES {
+            page.warning(&format!("{} runs failed in all", self.failures.len()));
+        }
+        if self.panels() > MOST_PANELS {
+            page.paragraph(&format!(
+                "These are the first {MOST_PANELS} of {} panels; cooplab view has all.",
+                self.panels()
+            ));
+        }
+        if self.panels() == 1 {
+            page.panels(&figures.iter().flat_map(|figure| figure.panels.clone()).collect::<Vec<_>>());
+        } else {
+            for figure in figures {
+                page.heading(level, &figure.title);
+                page.panels(&figure.panels);
+            }
+        }
+    }
+
+    pub(super) fn report(&self, figures: &[Figure]) -> String {
+        let mut page = Page::new(&self.study.title);
+        self.add_to(&mut page, figures, 2);
+        page.heading(2, "Numbers");
+        page.paragraph(
+            "Each is a mean over seeds. Bars and ± are 95% Student intervals. Schemes share their seeds, so a \
+             change against another scheme has the tighter interval of the paired differences.",
+        );
+        page.table(&self.table(MOST_ROWS));
+        if self.cells().count() > MOST_ROWS {
+            page.paragraph("The rest is in summary.csv.");
+        }
+        page.folded("The scenario", |page| {
+            let mut table = Table::new(2, ["key", "value"]);
+            self.study.axes.iter().for_each(|axis| table.row([axis.key.clone(), axis.values.join(", ")]));
+            let mut fixed: Vec<_> =
+                self.study.scenario.entries().map(|(key, value, _)| [key, value]).collect();
+            fixed.retain(|[key, _]| self.study.axes.iter().all(|axis| axis.key != *key));
+            fixed.sort_unstable();
+            fixed.into_iter().for_each(|row| table.row(row));
+            page.table(&table);
+        });
+        page.paragraph(&format!(
+            "cooplab {}, model version {}.",
+            env!("CARGO_PKG_VERSION"),
+            self.model_version
+        ));
+        page.finish()
+    }
+}

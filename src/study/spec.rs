@@ -1,0 +1,316 @@
+//! What a study is to run, from flags or from a study file.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    axis::{self, Axis},
+    estimate::Estimate,
+    metric::Metric,
+};
+use crate::{
+    lab::{Lab, Run},
+    scenario::{Draft, Place, ScenarioError, Setting},
+    text,
+};
+
+const USUAL_SEEDS: usize = 5;
+const USUAL_MOST_SEEDS: usize = 100;
+const MOST_RUNS: usize = 5_000_000;
+const SWEEP_KEYS: [&str; 5] = ["title", "seeds", "precision", "max_seeds", "metrics"];
+
+/// The flags that make a study of a scenario. Each replaces the study file's key of that name.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct Options {
+    /// Vary a key over values and ranges, like hosts.count=50,100..500:100; the first is the plots' x axis
+    #[arg(long, value_name = "KEY=A,B,C")]
+    pub vary: Vec<String>,
+    /// How many seeds, counted from the scenario's own; or which, like 11..20 or 3,5,8 [default: 5]
+    #[arg(long, value_name = "N")]
+    pub seeds: Option<String>,
+    /// Add seeds at each point until the first metric's intervals are within this share of their means
+    #[arg(long, value_name = "PERCENT")]
+    pub precision: Option<String>,
+    /// The most seeds that --precision may take [default: 100]
+    #[arg(long, value_name = "N")]
+    pub max_seeds: Option<String>,
+    /// The columns of runs.csv to print and plot [default: latency_ms.mean,served.server,messages.per_query]
+    #[arg(long, value_name = "A,B")]
+    pub metrics: Option<String>,
+}
+
+/// Its points are numbered through the grid, with the last axis changing fastest.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Study {
+    pub name: String,
+    pub title: String,
+    /// The keys that were given, but for those that vary.
+    #[serde(with = "given")]
+    pub scenario: Draft,
+    pub axes: Vec<Axis>,
+    pub schemes: Vec<String>,
+    pub seeds: Vec<u64>,
+    pub precision: Option<Precision>,
+    /// What is printed and plotted.
+    pub metrics: Vec<Metric>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Precision {
+    /// The widest margin, as a share of the mean.
+    pub share: f64,
+    pub max_seeds: usize,
+}
+
+impl Precision {
+    /// How many times too wide the interval of `estimate` is: at most 1 if it is tight enough.
+    pub(super) fn excess(self, estimate: Estimate) -> f64 {
+        match estimate.margin() {
+            Some(0.0) => 0.0,
+            Some(margin) => margin / (self.share * estimate.mean.abs()),
+            None => f64::INFINITY,
+        }
+    }
+}
+
+impl Study {
+    /// Takes a scenario, which may have a study file's `[sweep]` and `[vary]`.
+    pub fn new(mut draft: Draft, options: &Options, lab: &Lab) -> Result<Self, ScenarioError> {
+        let flags = [
+            ("seeds", &options.seeds),
+            ("precision", &options.precision),
+            ("max_seeds", &options.max_seeds),
+            ("metrics", &options.metrics),
+        ];
+        for (name, value) in flags {
+            let flag = format!("--{}", name.replace('_', "-"));
+            value.iter().for_each(|value| draft.set(&format!("sweep.{name}"), value, &flag));
+        }
+        draft.take("reproduce.");
+        let settings = Settings::new(draft.take("sweep."))?;
+        let axes = axes(&mut draft, &options.vary, lab)?;
+        let mut study = Self {
+            name: draft.name.clone(),
+            title: settings.read("title", |title| Ok(text::harmless(title)))?.unwrap_or(draft.name.clone()),
+            scenario: draft,
+            axes,
+            schemes: Vec::new(),
+            seeds: Vec::new(),
+            precision: None,
+            metrics: Vec::new(),
+        };
+        let runs = lab.runs(&study.draft(0))?;
+        study.schemes = runs.iter().map(|run| run.scheme.name.into()).collect();
+        let first = runs.first().map_or(1, |run| run.scenario.run.seed);
+        let seeds = settings.read("seeds", |list| seeds(list, first))?;
+        study.seeds = seeds.unwrap_or((first..=u64::MAX).take(USUAL_SEEDS).collect());
+        study.precision = settings.precision(study.seeds.len())?;
+        let metrics =
+            |list: &str| axis::entries(list).into_iter().map(|key| key.to_owned().try_into()).collect();
+        study.metrics = settings.read("metrics", metrics)?.unwrap_or_else(|| {
+            match runs.iter().any(|run| run.scheme.hoards) {
+                true => vec![Metric::HIT_RATIO, Metric::FIRST_MISS, Metric::COST],
+                false => vec![Metric::LATENCY, Metric::SERVER, Metric::MESSAGES],
+            }
+        });
+        study.check().map_err(|problem| Place::Named(study.name.clone()).error(None, problem))?;
+        Ok(study)
+    }
+
+    /// What must hold of any study, also of one that was read back.
+    pub(super) fn check(&self) -> Result<(), String> {
+        let sizes = self.axes.iter().map(|axis| axis.values.len());
+        match sizes.chain([self.schemes.len(), self.seeds.len()]).fold(1, usize::saturating_mul) {
+            runs if runs == 0 || self.metrics.is_empty() => Err("the study is empty".into()),
+            1..=MOST_RUNS => Ok(()),
+            _ => Err(format!("the grid has over {} runs; split it", text::count(MOST_RUNS as u64))),
+        }
+    }
+
+    pub fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).product()
+    }
+
+    /// How far apart two points are that differ by one step along `axis`.
+    fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..].iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul)
+    }
+
+    /// Which of its values `axis` has at `point`.
+    pub fn place(&self, point: usize, axis: usize) -> usize {
+        point / self.stride(axis) % self.axes[axis].values.len()
+    }
+
+    /// The points that differ from `point` only along `axis`, itself included. Without axes, just itself.
+    pub fn line(&self, point: usize, axis: usize) -> Vec<usize> {
+        let Some(along) = self.axes.get(axis) else { return vec![point] };
+        let first = point - self.place(point, axis) * self.stride(axis);
+        (0..along.values.len()).map(|place| first + place * self.stride(axis)).collect()
+    }
+
+    /// Each axis's value at `point`.
+    pub fn values(&self, point: usize) -> impl Iterator<Item = &str> {
+        self.axes.iter().enumerate().map(move |(index, axis)| &*axis.values[self.place(point, index)])
+    }
+
+    /// `key=value` for each axis but `except`.
+    pub fn describe(&self, point: usize, except: Option<usize>) -> String {
+        let settings = self.axes.iter().zip(self.values(point)).enumerate();
+        let settings = settings.filter(|(index, _)| Some(*index) != except);
+        text::harmless(
+            &settings
+                .map(|(_, (axis, value))| format!("{}={value}", axis.key))
+                .collect::<Vec<_>>()
+                .join(", "),
+        )
+    }
+
+    /// `core at hosts.count=200`.
+    pub fn describe_cell(&self, point: usize, scheme: usize) -> String {
+        let at = if self.axes.is_empty() { "" } else { " at " };
+        format!("{}{at}{}", self.schemes[scheme], self.describe(point, None))
+    }
+
+    /// The scenario at `point`.
+    pub fn draft(&self, point: usize) -> Draft {
+        let mut draft = self.scenario.clone();
+        draft.name.clone_from(&self.name);
+        for (axis, value) in self.axes.iter().zip(self.values(point)) {
+            draft.put(&axis.key, value, axis.origin.clone());
+        }
+        draft
+    }
+
+    pub fn run(&self, point: usize, scheme: usize, seed: u64, lab: &Lab) -> Result<Run, ScenarioError> {
+        let mut draft = self.draft(point);
+        draft.put("run.schemes", &self.schemes[scheme], axis::saved());
+        draft.put("run.seed", &seed.to_string(), axis::saved());
+        lab.runs(&draft)?.pop().ok_or_else(|| axis::saved().error(None, "it names no scheme"))
+    }
+
+    /// The seeds that were asked for, and then those after the greatest.
+    pub fn endless_seeds(&self) -> impl Iterator<Item = u64> {
+        let greatest = self.seeds.iter().copied().max().unwrap_or(0);
+        self.seeds.iter().copied().chain((greatest..=u64::MAX).skip(1))
+    }
+}
+
+/// Takes `[vary]` out of `draft`, and adds `flags`. A key that a flag sets varies no more.
+fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, ScenarioError> {
+    let mut lists = draft.take("vary.");
+    lists.retain(|(key, ..)| {
+        !draft.entries().any(|(set, _, origin)| set == key && origin.to_string() == "--set")
+    });
+    let by_flag = Place::Named("--vary".into());
+    for flag in flags {
+        let (key, list) = flag.split_once('=').ok_or_else(|| {
+            by_flag.error(None, format!("`{flag}` has no values; write it like hosts.count=50,100,200"))
+        })?;
+        let entry = (key.trim().to_owned(), list.to_owned(), by_flag.clone());
+        match lists.iter_mut().find(|(key, ..)| *key == entry.0) {
+            Some((key, _, origin)) if *origin == by_flag => {
+                return Err(by_flag.error(Some(key), "it is varied twice; put all its values in one list"));
+            }
+            Some(listed) => *listed = entry,
+            None => lists.push(entry),
+        }
+    }
+    let axis = |(key, list, origin): (String, String, Place)| {
+        let is_value = |value: &str| {
+            let mut probe = Draft::default();
+            probe.put(&key, value, origin.clone());
+            lab.resolve(&probe).is_ok()
+        };
+        let values = match key.as_str() {
+            "run.seed" => Err("give the seeds with --seeds, or as sweep.seeds".into()),
+            "run.schemes" => Err("give the schemes with --scheme, or as run.schemes outside [vary]".into()),
+            _ => axis::values_of(&list, is_value).and_then(distinct),
+        };
+        Ok(Axis { values: values.map_err(|problem| origin.error(Some(&key), problem))?, key, origin })
+    };
+    lists.into_iter().map(axis).collect()
+}
+
+fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, String> {
+    let mut seen = BTreeSet::new();
+    match values.iter().find(|value| !seen.insert(*value)).map(T::to_string) {
+        Some(twice) => Err(format!("`{twice}` is in the list twice")),
+        None => Ok(values),
+    }
+}
+
+/// A count of seeds from `first` on, or a list.
+fn seeds(list: &str, first: u64) -> Result<Vec<u64>, String> {
+    if list.contains([',', '[']) || list.contains("..") {
+        let seeds = axis::values_of(list, |_| false)?;
+        return distinct(seeds.iter().map(|seed| u64::read(seed, None)).collect::<Result<_, _>>()?);
+    }
+    Ok((first..=u64::MAX).take(seed_count(list)?).collect())
+}
+
+fn seed_count(text: &str) -> Result<usize, String> {
+    u32::read(text, Some(("1", "1000000"))).map(|count| count as usize)
+}
+
+/// The keys of `[sweep]`.
+struct Settings(Vec<(String, String, Place)>);
+
+impl Settings {
+    fn new(given: Vec<(String, String, Place)>) -> Result<Self, ScenarioError> {
+        match given.iter().find(|(key, ..)| !SWEEP_KEYS.contains(&key.as_str())) {
+            Some((key, _, origin)) => Err(origin.error(
+                Some(&format!("sweep.{key}")),
+                format!("unknown key; {}", text::suggest(key, SWEEP_KEYS)),
+            )),
+            None => Ok(Self(given)),
+        }
+    }
+
+    fn read<T>(
+        &self,
+        name: &str,
+        read: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>, ScenarioError> {
+        let Some((_, value, origin)) = self.0.iter().find(|(key, ..)| key == name) else { return Ok(None) };
+        let key = matches!(origin, Place::Line { .. }).then(|| format!("sweep.{name}"));
+        read(value).map(Some).map_err(|problem| origin.error(key.as_deref(), problem))
+    }
+
+    fn precision(&self, seeds: usize) -> Result<Option<Precision>, ScenarioError> {
+        let share = self.read("precision", |text| match f64::read(text, None)? {
+            share if share > 0.0 && share < 1.0 => Ok(share),
+            _ => Err(format!("`{text}` is not between 0% and 100%; write it like 1%")),
+        })?;
+        let max_seeds = self.read("max_seeds", |text| match seed_count(text)? {
+            _ if share.is_none() => {
+                Err("it caps the seeds that a precision adds, so give a precision too".into())
+            }
+            most if most < seeds => Err(format!("`{text}` is fewer than the {seeds} seeds to start with")),
+            most => Ok(most),
+        })?;
+        Ok(share
+            .map(|share| Precision { share, max_seeds: max_seeds.unwrap_or(USUAL_MOST_SEEDS.max(seeds)) }))
+    }
+}
+
+/// A draft as its keys and values.
+mod given {
+    use std::collections::BTreeMap;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use crate::{scenario::Draft, study::axis::saved};
+
+    pub fn serialize<S: Serializer>(draft: &Draft, serializer: S) -> Result<S::Ok, S::Error> {
+        draft.entries().map(|(key, value, _)| (key, value)).collect::<BTreeMap<_, _>>().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Draft, D::Error> {
+        let mut draft = Draft::default();
+        for (key, value) in BTreeMap::<String, String>::deserialize(deserializer)? {
+            draft.put(&key, &value, saved());
+        }
+        Ok(draft)
+    }
+}
