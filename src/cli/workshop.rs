@@ -58,7 +58,7 @@ impl Bench {
         let schemes: Vec<&str> = shown.iter().map(|scheme| &*study.schemes[*scheme]).collect();
         let mut recipe =
             vec![folder.into(), "--scheme".into(), schemes.join(","), "--seed".into(), seed.to_string()];
-        for (axis, value) in study.axes.iter().zip(study.values(point)) {
+        for (axis, value) in study.changes(point) {
             recipe.extend(["--set".into(), format!("{}={value}", axis.key)]);
         }
         let opening = Opening { against: (focus > 0).then(|| letter(focus)), ..opening.clone() };

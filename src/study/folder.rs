@@ -16,6 +16,7 @@ use crate::{sim::MODEL_VERSION, text, trace::partial_path};
 pub const FORMAT: u32 = 1;
 pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
+pub const CLAIMS: &str = "claims.csv";
 const MANIFEST: &str = "sweep.json";
 const RUNS: &str = "runs.csv";
 const SUMMARY: &str = "summary.csv";
@@ -50,7 +51,7 @@ pub fn refuse_unviewable(path: &Path) -> anyhow::Result<()> {
 
 /// Makes `out` a folder of ours, unless that would overwrite someone else's files.
 pub fn claim(out: &Path) -> anyhow::Result<()> {
-    let names = [RUNS, SUMMARY, DIFFERENCES, REPORT, "claims.csv"];
+    let names = [RUNS, SUMMARY, DIFFERENCES, REPORT, CLAIMS];
     if let Some(name) = names.iter().find(|name| out.join(name).exists())
         && !(out.join(SAVED).is_dir() || is_sweep(out))
     {

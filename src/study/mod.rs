@@ -4,6 +4,7 @@
 //! ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables and plots.
 
 mod axis;
+pub mod claims;
 mod estimate;
 mod folder;
 mod metric;
@@ -21,8 +22,10 @@ mod tables;
 pub mod work;
 
 pub use self::{
+    estimate::Estimate,
     folder::{REPORT, is_sweep, refuse_unviewable},
     metric::Metric,
+    page::Page,
     plan::{Job, Plan, Shard},
     plot::{Plot, Scale},
     results::Results,

@@ -1,5 +1,7 @@
 //! A study's results for people: its table, its figures, and the page that has them all.
 
+use std::collections::BTreeMap;
+
 use super::{
     Results,
     estimate::Estimate,
@@ -127,16 +129,19 @@ impl Results {
         )
     }
 
-    /// The keys that set the length of a run, where they are given and do not vary.
-    pub fn length_in_words(&self) -> String {
-        let varies = |key: &str| self.study.axes.iter().any(|axis| axis.key == key);
-        let given =
-            ["workload.queries", "workload.warmup", "run.duration"].into_iter().filter_map(|wanted| {
-                let (key, value, _) =
-                    self.study.scenario.entries().find(|(key, ..)| *key == wanted && !varies(key))?;
-                Some(format!("{key}={value}"))
-            });
-        given.collect::<Vec<_>>().join(", ")
+    /// The keys that set the length of a run, where they are given.
+    fn length_in_words(&self) -> String {
+        let lengths = ["workload.queries", "workload.warmup", "run.duration"];
+        let settings = self.settings();
+        let given = settings.iter().filter(|(key, _)| lengths.contains(key));
+        given.map(|(key, values)| format!("{key} = {values}")).collect::<Vec<_>>().join("; ")
+    }
+
+    /// Every key that was given, with its value or its values.
+    fn settings(&self) -> BTreeMap<&str, String> {
+        let fixed = self.study.scenario.entries().map(|(key, value, _)| (key, value.into()));
+        let axes = self.study.axes.iter().chain(&self.study.with);
+        fixed.chain(axes.map(|axis| (&*axis.key, axis.values.join(", ")))).collect()
     }
 
     /// Adds the warnings, `figures` under headings of `level`, and the numbers.
@@ -180,12 +185,7 @@ impl Results {
         }
         page.folded("The scenario", |page| {
             let mut table = Table::new(2, ["key", "value"]);
-            self.study.axes.iter().for_each(|axis| table.row([axis.key.clone(), axis.values.join(", ")]));
-            let mut fixed: Vec<_> =
-                self.study.scenario.entries().map(|(key, value, _)| [key, value]).collect();
-            fixed.retain(|[key, _]| self.study.axes.iter().all(|axis| axis.key != *key));
-            fixed.sort_unstable();
-            fixed.into_iter().for_each(|row| table.row(row));
+            self.settings().iter().for_each(|(key, values)| table.row([*key, values]));
             page.table(&table);
         });
         page.paragraph(&format!(

@@ -45,10 +45,12 @@ pub struct Options {
 pub struct Study {
     pub name: String,
     pub title: String,
-    /// The keys that were given, but for those that vary.
+    /// The keys that were given. The axes replace some.
     #[serde(with = "given")]
     pub scenario: Draft,
     pub axes: Vec<Axis>,
+    /// Keys that change in step with the first axis.
+    pub with: Vec<Axis>,
     pub schemes: Vec<String>,
     pub seeds: Vec<u64>,
     pub precision: Option<Precision>,
@@ -75,7 +77,7 @@ impl Precision {
 }
 
 impl Study {
-    /// Takes a scenario, which may have a study file's `[sweep]` and `[vary]`.
+    /// Takes a scenario, which may have a study file's `[sweep]`, `[vary]` and `[with]`.
     pub fn new(mut draft: Draft, options: &Options, lab: &Lab) -> Result<Self, ScenarioError> {
         let flags = [
             ("seeds", &options.seeds),
@@ -90,11 +92,17 @@ impl Study {
         draft.take("reproduce.");
         let settings = Settings::new(draft.take("sweep."))?;
         let axes = axes(&mut draft, &options.vary, lab)?;
+        let with = draft
+            .take("with.")
+            .into_iter()
+            .map(|list| in_step(list, &axes, lab))
+            .collect::<Result<_, _>>()?;
         let mut study = Self {
             name: draft.name.clone(),
             title: settings.read("title", |title| Ok(text::harmless(title)))?.unwrap_or(draft.name.clone()),
             scenario: draft,
             axes,
+            with,
             schemes: Vec::new(),
             seeds: Vec::new(),
             precision: None,
@@ -120,6 +128,10 @@ impl Study {
 
     /// What must hold of any study, also of one that was read back.
     pub(super) fn check(&self) -> Result<(), String> {
+        let first = self.axes.first().map(|axis| axis.values.len());
+        if self.with.iter().any(|axis| Some(axis.values.len()) != first) {
+            return Err("its keys are out of step".into());
+        }
         let sizes = self.axes.iter().map(|axis| axis.values.len());
         match sizes.chain([self.schemes.len(), self.seeds.len()]).fold(1, usize::saturating_mul) {
             runs if runs == 0 || self.metrics.is_empty() => Err("the study is empty".into()),
@@ -176,10 +188,14 @@ impl Study {
     pub fn draft(&self, point: usize) -> Draft {
         let mut draft = self.scenario.clone();
         draft.name.clone_from(&self.name);
-        for (axis, value) in self.axes.iter().zip(self.values(point)) {
-            draft.put(&axis.key, value, axis.origin.clone());
-        }
+        self.changes(point).for_each(|(axis, value)| draft.put(&axis.key, value, axis.origin.clone()));
         draft
+    }
+
+    /// Each key that changes from point to point, with its value at `point`.
+    pub fn changes(&self, point: usize) -> impl Iterator<Item = (&Axis, &str)> {
+        let in_step = self.with.iter().map(move |axis| (axis, &*axis.values[self.place(point, 0)]));
+        in_step.chain(self.axes.iter().zip(self.values(point)))
     }
 
     pub fn run(&self, point: usize, scheme: usize, seed: u64, lab: &Lab) -> Result<Run, ScenarioError> {
@@ -216,20 +232,40 @@ fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, Sce
             None => lists.push(entry),
         }
     }
-    let axis = |(key, list, origin): (String, String, Place)| {
-        let is_value = |value: &str| {
-            let mut probe = Draft::default();
-            probe.put(&key, value, origin.clone());
-            lab.resolve(&probe).is_ok()
-        };
-        let values = match key.as_str() {
-            "run.seed" => Err("give the seeds with --seeds, or as sweep.seeds".into()),
-            "run.schemes" => Err("give the schemes with --scheme, or as run.schemes outside [vary]".into()),
-            _ => axis::values_of(&list, is_value).and_then(distinct),
-        };
-        Ok(Axis { values: values.map_err(|problem| origin.error(Some(&key), problem))?, key, origin })
+    let distinct = |list| {
+        let axis = spelt_out(list, lab)?;
+        let values = distinct(axis.values).map_err(|problem| axis.origin.error(Some(&axis.key), problem))?;
+        Ok(Axis { values, ..axis })
     };
-    lists.into_iter().map(axis).collect()
+    lists.into_iter().map(distinct).collect()
+}
+
+fn spelt_out((key, list, origin): (String, String, Place), lab: &Lab) -> Result<Axis, ScenarioError> {
+    let is_value = |value: &str| {
+        let mut probe = Draft::default();
+        probe.put(&key, value, origin.clone());
+        lab.resolve(&probe).is_ok()
+    };
+    let values = match key.as_str() {
+        "run.seed" => Err("give the seeds with --seeds, or as sweep.seeds".into()),
+        "run.schemes" => Err("give the schemes with --scheme, or as run.schemes outside [vary]".into()),
+        _ => axis::values_of(&list, is_value),
+    };
+    Ok(Axis { values: values.map_err(|problem| origin.error(Some(&key), problem))?, key, origin })
+}
+
+/// A key of `[with]`.
+fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Axis, ScenarioError> {
+    let axis = spelt_out(list, lab)?;
+    let problem = match axes.first() {
+        None => "[with] follows the first varied key, and none is varied".into(),
+        _ if axes.iter().any(|varied| varied.key == axis.key) => {
+            "it is varied too; choose one of the two".into()
+        }
+        Some(first) if first.values.len() == axis.values.len() => return Ok(axis),
+        Some(first) => format!("it needs a value for each of the {} of {}", first.values.len(), first.key),
+    };
+    Err(axis.origin.error(Some(&axis.key), problem))
 }
 
 fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, String> {

@@ -27,7 +27,7 @@ fn number(value: Option<f64>) -> String {
 }
 
 /// The mean and the two ends of its interval.
-fn with_interval(estimate: Option<Estimate>) -> [String; 3] {
+pub fn with_interval(estimate: Option<Estimate>) -> [String; 3] {
     let end = |end: usize| Some(estimate?.interval()?[end]);
     [estimate.map(|estimate| estimate.mean), end(0), end(1)].map(number)
 }

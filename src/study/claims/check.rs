@@ -1,0 +1,149 @@
+//! From samples to a verdict. Every check asks whether one series lies within some percent of another.
+
+use std::{collections::BTreeMap, ops::Range};
+
+use crate::{
+    study::estimate::{Estimate, Paired},
+    text::{self, NOT_AVAILABLE},
+};
+
+/// Changes in percent, without their ends.
+pub const LESS: Range<f64> = f64::NEG_INFINITY..0.0;
+pub const MORE: Range<f64> = 0.0..f64::INFINITY;
+/// Our reading of "close to" and "flat".
+pub const ABOUT_EQUAL: Range<f64> = -5.0..5.0;
+
+/// One figure under each seed.
+#[derive(Debug, Clone)]
+pub struct Samples(pub BTreeMap<u64, f64>);
+
+impl Samples {
+    fn pairs(&self, base: &Self) -> impl Iterator<Item = (u64, [f64; 2])> {
+        self.0.iter().filter_map(|(seed, value)| Some((*seed, [*value, *base.0.get(seed)?])))
+    }
+
+    pub fn over(&self, base: &Self) -> Self {
+        let ratios = self.pairs(base).map(|(seed, [value, base])| (seed, value / base));
+        Self(ratios.filter(|(_, ratio)| ratio.is_finite()).collect())
+    }
+
+    pub fn minus(&self, base: &Self) -> Self {
+        Self(self.pairs(base).map(|(seed, [value, base])| (seed, value - base)).collect())
+    }
+
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self(self.0.iter().map(|(seed, value)| (*seed, change(*value))).collect())
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Answer {
+    Refuted,
+    /// The interval reaches to both sides.
+    Open,
+    Confirmed,
+}
+
+impl Answer {
+    pub fn word(self) -> &'static str {
+        ["refuted", "open", "confirmed"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Check {
+    /// Which point and schemes.
+    pub case: String,
+    pub claimed: Range<f64>,
+    /// In percent.
+    pub change: Option<Estimate>,
+    pub answer: Answer,
+}
+
+impl Check {
+    /// Whether `samples` differ from `base` by a percentage within `claimed`. Each bound is a paired t
+    /// test of its own, on the samples less the base scaled to that bound.
+    pub fn new(case: String, samples: &Samples, claimed: &Range<f64>, base: &Samples) -> Self {
+        let pairs: Vec<[f64; 2]> = samples.pairs(base).map(|(_, pair)| pair).collect();
+        let beyond = |bound: f64, sign: f64| {
+            let gaps = pairs.iter().map(|[value, base]| sign * (value - base - base.abs() * bound / 100.0));
+            match Estimate::of(gaps).and_then(Estimate::interval) {
+                _ if bound.is_infinite() => Answer::Confirmed,
+                Some([low, _]) if low > 0.0 => Answer::Confirmed,
+                Some([_, high]) if high <= 0.0 => Answer::Refuted,
+                _ => Answer::Open,
+            }
+        };
+        Self {
+            case,
+            claimed: claimed.clone(),
+            change: Paired::of(&pairs).and_then(|paired| paired.percent),
+            answer: beyond(claimed.start, 1.0).min(beyond(claimed.end, -1.0)),
+        }
+    }
+
+    pub fn claimed_in_words(&self) -> String {
+        match (self.claimed.start, self.claimed.end) {
+            (f64::NEG_INFINITY, end) => format!("below {end}%"),
+            (start, f64::INFINITY) => format!("above {start}%"),
+            (start, end) => format!("from {start}% to {end}%"),
+        }
+    }
+}
+
+/// The checks of one statement within a claim.
+#[derive(Debug, Clone)]
+pub struct Part {
+    pub name: &'static str,
+    pub checks: Vec<Check>,
+}
+
+pub fn part(name: &'static str, checks: impl IntoIterator<Item = Vec<Check>>) -> Part {
+    Part { name, checks: checks.into_iter().flatten().collect() }
+}
+
+/// All checks of a claim.
+#[derive(Debug, Clone)]
+pub struct Finding(pub Vec<Part>);
+
+impl Finding {
+    pub fn count(&self, answer: Answer) -> usize {
+        self.0.iter().flat_map(|part| &part.checks).filter(|check| check.answer == answer).count()
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        match [Answer::Confirmed, Answer::Refuted, Answer::Open].map(|answer| self.count(answer)) {
+            [1.., 0, 0] => "holds",
+            [1.., 1.., _] => "partly",
+            [0, 1.., _] => "fails",
+            [_, 0, _] => "undecided",
+        }
+    }
+
+    /// For each part, the least and the greatest of its mean changes.
+    pub fn effect(&self) -> String {
+        let signed = |percent: f64| match percent.abs() {
+            ..9.95 => format!("{percent:+.1}%"),
+            _ => format!(
+                "{}{}%",
+                if percent > 0.0 { "+" } else { "-" },
+                text::count(percent.abs().round() as u64)
+            ),
+        };
+        let effect = |part: &Part| {
+            let changes = || part.checks.iter().filter_map(|check| Some(check.change?.mean));
+            let mut ends: Vec<String> = [changes().reduce(f64::min), changes().reduce(f64::max)]
+                .into_iter()
+                .flatten()
+                .map(signed)
+                .collect();
+            ends.dedup();
+            format!(
+                "{}: {}",
+                part.name,
+                if ends.is_empty() { NOT_AVAILABLE.into() } else { ends.join(" to ") }
+            )
+        };
+        self.0.iter().map(effect).collect::<Vec<_>>().join("; ")
+    }
+}

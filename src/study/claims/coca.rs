@@ -1,0 +1,146 @@
+//! Section 6 of the paper on COCA and CORE.
+
+use super::{
+    Claim, NO_NUMBER, Paper,
+    check::{ABOUT_EQUAL, LESS, MORE, Part, part},
+    for_each,
+    grid::{Evidence, Grid},
+    studies,
+};
+use crate::study::Metric;
+
+const LATENCY: Metric = Metric::LATENCY;
+const VECTORS: &str = "scheme.core.free_vectors";
+const ALL: &[&str] = &["nocoop", "coca", "core"];
+/// Above this many hosts the paper calls the load heavy.
+const HEAVY: f64 = 330.0;
+
+pub const PAPER: Paper = Paper {
+    name: "coca",
+    title: "COCA and CORE, by Chow, Leong and Chan",
+    studies: studies![
+        "coca-hosts-pull",
+        "coca-hosts-push",
+        "coca-cache-pull",
+        "coca-cache-push",
+        "coca-request"
+    ],
+    claims: &[
+        Claim::new("With any push, COCA has lower latency than no cooperation", NO_NUMBER, |all| {
+            let grids = ["coca-hosts-push", "coca-cache-push"].map(|study| all.of(study));
+            vec![part("latency", grids.map(|grid| grid.compare(LATENCY, "coca", LESS, &["nocoop"])))]
+        }),
+        Claim::new(
+            "In pure pull COCA is slower at 100 hosts, and faster above 330",
+            "a crossover at 330 hosts",
+            |all| crossover(&of(all, "coca-hosts-pull")),
+        )
+        .turning_on(|all| {
+            for_each("in pure pull", &all.of("coca-request"), "station.request_size", crossover)
+        }),
+        Claim::new("COCA lowers the server request ratio, and CORE lowers it further", NO_NUMBER, |all| {
+            let grids = [with_pull(all, "coca-hosts"), with_pull(all, "coca-cache")];
+            let lower = |scheme, base| {
+                grids.each_ref().map(|grid| grid.compare(Metric::SERVER, scheme, LESS, &[base]))
+            };
+            vec![
+                part("COCA against none", lower("coca", "nocoop")),
+                part("CORE against COCA", lower("core", "coca")),
+            ]
+        }),
+        Claim::new(
+            "CORE has lower latency than COCA under heavy load and at every cache size",
+            NO_NUMBER,
+            |all| core_is_faster(&of(all, "coca-hosts"), &of(all, "coca-cache")),
+        )
+        .turning_on(|all| {
+            let [hosts, cache] =
+                ["coca-hosts-pull", "coca-cache-pull"].map(|study| all.of(study).split(VECTORS));
+            let both = hosts.into_iter().zip(cache);
+            both.map(|((name, hosts), (_, cache))| (name + ", in pure pull", core_is_faster(&hosts, &cache)))
+                .collect()
+        }),
+        Claim::new(
+            "Messages a host are flat without cooperation, grow with hosts under COCA, and faster under CORE",
+            NO_NUMBER,
+            |all| {
+                let grid = of(all, "coca-hosts");
+                let excess = grid.along("core less coca", MORE, |point| {
+                    point.samples("core", Metric::MESSAGES).minus(&point.samples("coca", Metric::MESSAGES))
+                });
+                vec![
+                    part(
+                        "none",
+                        [with_pull(all, "coca-hosts").trend(Metric::MESSAGES, &["nocoop"], ABOUT_EQUAL)],
+                    ),
+                    part("COCA", [grid.trend(Metric::MESSAGES, &["coca"], MORE)]),
+                    part("CORE's excess over COCA", [excess]),
+                ]
+            },
+        ),
+        Claim::new(
+            "Latency and the server ratio fall as caches grow, and faster with cooperation",
+            NO_NUMBER,
+            |all| {
+                let figures =
+                    [(of(all, "coca-cache"), LATENCY), (with_pull(all, "coca-cache"), Metric::SERVER)];
+                let [latency, server] =
+                    figures.each_ref().map(|(grid, metric)| grid.trend(*metric, ALL, LESS));
+                let faster = figures.iter().flat_map(|(grid, metric)| {
+                    ["coca", "core"].map(|scheme| {
+                        grid.along(&format!("{} of {scheme} over nocoop", metric.label()), LESS, |point| {
+                            point.samples(scheme, *metric).over(&point.samples("nocoop", *metric))
+                        })
+                    })
+                });
+                vec![
+                    part("latency", [latency]),
+                    part("server ratio", [server]),
+                    part("their ratios to none", faster),
+                ]
+            },
+        ),
+        Claim::new(
+            "At 100 hosts, pure pull without cooperation is fastest at every cache size",
+            NO_NUMBER,
+            |all| {
+                let grid = of(all, "coca-cache-pull");
+                vec![part(
+                    "latency against COCA and CORE",
+                    [grid.compare(LATENCY, "nocoop", LESS, &ALL[1..])],
+                )]
+            },
+        ),
+    ],
+};
+
+/// With the bit-vectors at their full size.
+fn of<'a>(all: Evidence<'a>, prefix: &str) -> Grid<'a> {
+    all.of(prefix).at(VECTORS, "false")
+}
+
+/// In pure push nobody asks the server.
+fn with_pull<'a>(all: Evidence<'a>, prefix: &str) -> Grid<'a> {
+    of(all, prefix).when("station.push_share", |share| share < 1.0)
+}
+
+fn heavy<'a>(grid: &Grid<'a>) -> Grid<'a> {
+    grid.when("hosts.count", |hosts| hosts > HEAVY)
+}
+
+fn crossover(grid: &Grid) -> Vec<Part> {
+    vec![
+        part(
+            "latency at 100 hosts",
+            [grid.at("hosts.count", "100").compare(LATENCY, "coca", MORE, &["nocoop"])],
+        ),
+        part("above 330", [heavy(grid).compare(LATENCY, "coca", LESS, &["nocoop"])]),
+    ]
+}
+
+fn core_is_faster(hosts: &Grid, cache: &Grid) -> Vec<Part> {
+    vec![
+        part("latency above 330 hosts", [heavy(hosts).compare(LATENCY, "core", LESS, &["coca"])]),
+        part("over cache sizes", [cache.compare(LATENCY, "core", LESS, &["coca"])]),
+    ]
+}

@@ -1,0 +1,135 @@
+//! Picks points out of the studies' results, and makes checks over them.
+
+use std::ops::Range;
+
+use super::check::{Answer, Check, Samples};
+use crate::study::{Metric, Results};
+
+/// The results of a paper's studies.
+#[derive(Clone, Copy)]
+pub struct Evidence<'a>(pub &'a [Results]);
+
+/// Some points, of one study or of several.
+#[derive(Clone)]
+pub struct Grid<'a>(Vec<Point<'a>>);
+
+#[derive(Clone, Copy)]
+pub struct Point<'a> {
+    results: &'a Results,
+    index: usize,
+}
+
+impl<'a> Evidence<'a> {
+    /// Every point of the studies whose names start with `prefix`.
+    pub fn of(self, prefix: &str) -> Grid<'a> {
+        let studies = self.0.iter().filter(|results| results.study.name.starts_with(prefix));
+        Grid(
+            studies
+                .flat_map(|results| (0..results.study.points()).map(move |index| Point { results, index }))
+                .collect(),
+        )
+    }
+}
+
+impl Point<'_> {
+    fn axis(self, key: &str) -> Option<usize> {
+        self.results.study.axes.iter().position(|axis| axis.key == key)
+    }
+
+    fn value(&self, key: &str) -> Option<&str> {
+        self.results.study.values(self.index).nth(self.axis(key)?)
+    }
+
+    fn number(self, axis: usize) -> f64 {
+        self.results.abscissas(axis)[self.results.study.place(self.index, axis)]
+    }
+
+    /// Its place on the study's first axis, in that axis's unit.
+    pub fn x(self) -> f64 {
+        self.number(0)
+    }
+
+    pub fn samples(self, scheme: &str, metric: Metric) -> Samples {
+        let scheme = self.results.study.schemes.iter().position(|name| name == scheme);
+        let runs = scheme.into_iter().flat_map(|scheme| self.results.runs(self.index, scheme));
+        Samples(runs.filter_map(|(seed, run)| Some((*seed, run.value(metric)?))).collect())
+    }
+
+    /// `what`, here.
+    pub fn case(self, what: &str) -> String {
+        format!("{what} in {} at {}", self.results.study.name, self.results.study.describe(self.index, None))
+    }
+}
+
+impl<'a> Grid<'a> {
+    fn filter(&self, keep: impl Fn(&Point) -> bool) -> Self {
+        Self(self.0.iter().copied().filter(keep).collect())
+    }
+
+    /// Where `key` has `value`, or is not varied.
+    pub fn at(&self, key: &str, value: &str) -> Self {
+        self.filter(|point| point.value(key).is_none_or(|own| own == value))
+    }
+
+    /// Where `key` is a number that passes `test`, or is not varied.
+    pub fn when(&self, key: &str, test: impl Fn(f64) -> bool) -> Self {
+        self.filter(|point| point.axis(key).is_none_or(|axis| test(point.number(axis))))
+    }
+
+    /// Its parts by the value of `key`, each under `key=value`.
+    pub fn split(&self, key: &str) -> Vec<(String, Self)> {
+        let values = self.0.iter().find_map(|point| Some(&point.results.study.axes[point.axis(key)?].values));
+        values.into_iter().flatten().map(|value| (format!("{key}={value}"), self.at(key, value))).collect()
+    }
+
+    pub fn each(&self, check: impl Fn(Point) -> Check) -> Vec<Check> {
+        self.0.iter().copied().map(check).collect()
+    }
+
+    /// At each point, `scheme` differs from each of `bases` as `claimed`.
+    pub fn compare(&self, metric: Metric, scheme: &str, claimed: Range<f64>, bases: &[&str]) -> Vec<Check> {
+        let against = |base: &&str| {
+            self.each(|point| {
+                let case = point.case(&format!("{scheme} against {base}"));
+                Check::new(case, &point.samples(scheme, metric), &claimed, &point.samples(base, metric))
+            })
+        };
+        bases.iter().flat_map(against).collect()
+    }
+
+    /// Its points as curves along the first axis.
+    pub fn curves(&self) -> Vec<Vec<Point<'a>>> {
+        let curve_of =
+            |point: &Point<'a>| (&point.results.study.name, point.results.study.line(point.index, 0)[0]);
+        let mut points = self.0.clone();
+        points.sort_by_key(curve_of);
+        points.chunk_by(|a, b| curve_of(a) == curve_of(b)).map(Vec::from).collect()
+    }
+
+    /// Along each curve, `figure` changes from the first point to the last as `claimed`. Where that is
+    /// a rise or a fall, a step that clearly goes the other way counts against it.
+    pub fn along(&self, what: &str, claimed: Range<f64>, figure: impl Fn(Point) -> Samples) -> Vec<Check> {
+        let change = |from: Point, to: Point| {
+            Check::new(format!("{}, from {}", to.case(what), from.x()), &figure(to), &claimed, &figure(from))
+        };
+        let mut checks = Vec::new();
+        for curve in self.curves().iter().filter(|curve| curve.len() > 1) {
+            checks.push(change(curve[0], curve[curve.len() - 1]));
+            let steps = curve.windows(2).filter(|_| curve.len() > 2).map(|step| change(step[0], step[1]));
+            let moves = |step: &Check| step.change.is_some_and(|change| change.mean != 0.0);
+            checks.extend(steps.filter(|step| step.answer == Answer::Refuted && moves(step)));
+        }
+        checks
+    }
+
+    /// The same for `metric` under each of `schemes`.
+    pub fn trend(&self, metric: Metric, schemes: &[&str], claimed: Range<f64>) -> Vec<Check> {
+        let of = |scheme: &&str| self.along(scheme, claimed.clone(), |point| point.samples(scheme, metric));
+        schemes.iter().flat_map(of).collect()
+    }
+
+    /// The last point of each curve.
+    pub fn last(&self) -> Self {
+        Self(self.curves().iter().filter_map(|curve| curve.last().copied()).collect())
+    }
+}

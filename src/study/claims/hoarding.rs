@@ -1,0 +1,80 @@
+//! Section V of the paper on cooperative hoarding.
+
+use super::{
+    Claim, NO_NUMBER, Paper,
+    check::{LESS, MORE, Part, part},
+    for_each,
+    grid::Grid,
+    studies,
+};
+use crate::study::Metric;
+
+const HITS: Metric = Metric::HIT_RATIO;
+const ALL: &[&str] = &["hoard-alone", "hoard-random", "dafn", "ggh", "cap"];
+const HOT_SPOT: &str = "workload.hot_spot";
+
+pub const PAPER: Paper = Paper {
+    name: "hoarding",
+    title: "Cooperative hoarding, by Lai, Tari and Bertok",
+    studies: studies!["hoarding-hosts", "hoarding-cache", "hoarding-connect", "hoarding-skew"],
+    claims: &[
+        Claim::new("CAP's hit ratio is 9-22% above DAFN's over cache sizes", "from +9% to +22%", |all| {
+            lead(&all.of("hoarding-cache").at(HOT_SPOT, "own"))
+        })
+        .turning_on(|all| for_each("over cache sizes", &all.of("hoarding-cache"), HOT_SPOT, lead)),
+        Claim::new(
+            "GGH and CAP are much better than the rest in nearly all group sizes",
+            "\"much better\"",
+            |all| {
+                // The paper itself excepts a group of one.
+                let groups = all.of("hoarding-hosts").when("hosts.count", |hosts| hosts > 1.0);
+                let better = |scheme, bases| [groups.compare(HITS, scheme, 5.0..f64::INFINITY, bases)];
+                vec![
+                    part("GGH's hit ratio against DAFN", better("ggh", &["dafn"])),
+                    part("CAP's", better("cap", &["dafn"])),
+                    part(
+                        "both against random hoards",
+                        [better("ggh", &ALL[..2]), better("cap", &ALL[..2])].concat(),
+                    ),
+                ]
+            },
+        ),
+        Claim::new(
+            "CAP is best overall, but drops slightly below a Pconnect of 0.15",
+            "\"slightly\"",
+            |all| {
+                let grid = all.of("hoarding-connect");
+                let [low, high] = [true, false]
+                    .map(|is_low| grid.when("links.connect", |chance| (chance < 0.15) == is_low));
+                vec![
+                    part(
+                        "hit ratio against DAFN and GGH from 0.15",
+                        [high.compare(HITS, "cap", MORE, &ALL[2..4])],
+                    ),
+                    part("below", [low.compare(HITS, "cap", -15.0..0.0, &ALL[2..4])]),
+                    part("against random hoards", [grid.compare(HITS, "cap", MORE, &ALL[..2])]),
+                ]
+            },
+        ),
+        Claim::new("CAP lasts longest before the first miss, at every Pconnect", NO_NUMBER, |all| {
+            let longer = |bases| [all.of("hoarding-connect").compare(Metric::FIRST_MISS, "cap", MORE, bases)];
+            vec![
+                part("against DAFN and GGH", longer(&ALL[2..4])),
+                part("against random hoards", longer(&ALL[..2])),
+            ]
+        }),
+        Claim::new("CAP's access cost is below GGH's", NO_NUMBER, |all| {
+            // The paper names no setting, so this is at its defaults.
+            let defaults = all.of("hoarding-hosts").at("hosts.count", "10");
+            vec![part("cost at the defaults", [defaults.compare(Metric::COST, "cap", LESS, &["ggh"])])]
+        }),
+        Claim::new("Hit ratios rise with skew, under all schemes", NO_NUMBER, |all| {
+            let rises = |schemes| [all.of("hoarding-skew").trend(HITS, schemes, MORE)];
+            vec![part("planned hoards", rises(&ALL[2..])), part("random hoards", rises(&ALL[..2]))]
+        }),
+    ],
+};
+
+fn lead(grid: &Grid) -> Vec<Part> {
+    vec![part("hit ratio", [grid.compare(HITS, "cap", 9.0..22.0, &["dafn"])])]
+}

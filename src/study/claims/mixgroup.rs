@@ -1,0 +1,84 @@
+//! Section 4.2 of the paper on MIX-GROUP.
+
+use std::ops::Range;
+
+use super::{
+    Claim, NO_NUMBER, Paper,
+    check::{LESS, MORE, Part, part},
+    for_each,
+    grid::{Evidence, Grid},
+    studies,
+};
+use crate::study::Metric;
+
+/// Zone and out-zone hits together.
+const HITS: Metric = Metric::known("served.peer");
+const ALL: &[&str] = &["coca", "groupcaching", "mixgroup"];
+
+pub const PAPER: Paper = Paper {
+    name: "mixgroup",
+    title: "MIX-GROUP, by Nguyen and Dong",
+    studies: studies!["mixgroup-cache", "mixgroup-hosts", "mixgroup-hellos", "mixgroup-station"],
+    claims: &[
+        Claim::new("MIX-GROUP sends the fewest messages, over cache sizes and hosts", NO_NUMBER, |all| {
+            best(&both(all), Metric::MESSAGES, LESS)
+        })
+        .turning_on(|all| {
+            let judge = |grid: &Grid| best(std::slice::from_ref(grid), Metric::MESSAGES, LESS);
+            let mut variants =
+                for_each("at 50 hosts", &all.of("mixgroup-hellos"), "scheme.mixgroup.hello_every", judge);
+            variants.push(("hellos not counted".into(), best(&both(all), Metric::WITHOUT_HELLOS, LESS)));
+            variants
+        }),
+        Claim::new("MIX-GROUP has the lowest response time, over cache sizes and hosts", NO_NUMBER, |all| {
+            best(&both(all), Metric::LATENCY, LESS)
+        })
+        .turning_on(|all| {
+            let judge = |grid: &Grid| best(std::slice::from_ref(grid), Metric::LATENCY, LESS);
+            for_each("at 50 hosts", &all.of("mixgroup-station"), "station.downlink", judge)
+        }),
+        Claim::new("MIX-GROUP's messages fall as hosts grow, while the others' rise", NO_NUMBER, |all| {
+            against_the_trend(all, Metric::MESSAGES)
+        })
+        .turning_on(|all| {
+            vec![("hellos not counted".into(), against_the_trend(all, Metric::WITHOUT_HELLOS))]
+        }),
+        Claim::new("MIX-GROUP has the best hit ratio with large caches or many hosts", NO_NUMBER, |all| {
+            best(&both(all).map(|grid| grid.last()), HITS, MORE)
+        }),
+        Claim::new(
+            "Under all three, messages and response time fall with cache size, and the hit ratio rises with hosts",
+            NO_NUMBER,
+            |all| {
+                let [cache, hosts] = both(all);
+                vec![
+                    part("messages", [cache.trend(Metric::MESSAGES, ALL, LESS)]),
+                    part("response time", [cache.trend(Metric::LATENCY, ALL, LESS)]),
+                    part("hit ratio", [hosts.trend(HITS, ALL, MORE)]),
+                ]
+            },
+        ),
+    ],
+};
+
+fn both(all: Evidence) -> [Grid; 2] {
+    [all.of("mixgroup-cache"), all.of("mixgroup-hosts")]
+}
+
+fn best(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<Part> {
+    let against = |base| {
+        grids
+            .iter()
+            .map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[base]))
+            .collect::<Vec<_>>()
+    };
+    vec![part("against COCA", against("coca")), part("against GroupCaching", against("groupcaching"))]
+}
+
+fn against_the_trend(all: Evidence, metric: Metric) -> Vec<Part> {
+    let hosts = all.of("mixgroup-hosts");
+    vec![
+        part("MIX-GROUP", [hosts.trend(metric, &ALL[2..], LESS)]),
+        part("the others", [hosts.trend(metric, &ALL[..2], MORE)]),
+    ]
+}
