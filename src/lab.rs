@@ -72,7 +72,7 @@ impl Lab {
         }
         let mut schemes = schemes::stock();
         schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
-        schemes.extend(own);
+        schemes.extend(own.into_iter().map(Entry::own));
         Ok(Self { schemes })
     }
 

@@ -15,6 +15,8 @@ pub struct Entry {
     pub(crate) name: &'static str,
     pub(crate) about: &'static str,
     pub(crate) role: Role,
+    /// Whether it comes from a user's crate.
+    pub(crate) is_own: bool,
     keys: &'static [Key],
     simulate: Simulate,
 }
@@ -27,6 +29,7 @@ impl Entry {
             name,
             about,
             role: if S::PLAN_HOARDS.is_some() { Role::CachesAndHoards } else { Role::Caches },
+            is_own: false,
             keys: S::Settings::KEYS,
             simulate: |entry, scenario, world, sink, remote| {
                 let settings = scenario.values.section(&entry.section().name)?;
@@ -38,6 +41,10 @@ impl Entry {
     /// It makes sense only where the hosts are cut off.
     pub(crate) fn only_hoarding(self) -> Self {
         Self { role: Role::Hoards, ..self }
+    }
+
+    pub(crate) fn own(self) -> Self {
+        Self { is_own: true, ..self }
     }
 
     /// The scheme's own keys.

@@ -1,6 +1,6 @@
 //! The figures that a study keeps of each run.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::estimate::Estimate;
 use crate::text::{self, NOT_AVAILABLE};
@@ -46,8 +46,8 @@ const METRICS: &[[&str; 3]] = &[
     ["drift.hits", "drift of cache hits", "%"],
 ];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
 pub struct Metric(usize);
 
 impl Metric {
@@ -142,8 +142,8 @@ impl TryFrom<String> for Metric {
     }
 }
 
-impl From<Metric> for String {
-    fn from(metric: Metric) -> Self {
-        metric.key().into()
+impl Serialize for Metric {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.key().serialize(serializer)
     }
 }

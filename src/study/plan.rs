@@ -47,9 +47,8 @@ impl Job {
 /// scheme, the model's version and the input files' hashes. Other schemes' keys and keys at their
 /// defaults are left out, so that a program with more of either still knows its runs.
 pub(super) fn setup_of(run: &Run) -> u128 {
-    static STOCK: LazyLock<Lab> = LazyLock::new(Lab::default);
     static DEFAULTS: LazyLock<BTreeMap<String, String>> = LazyLock::new(|| {
-        STOCK.resolve(&Draft::default()).map(|scenario| scenario.values.0).unwrap_or_default()
+        Lab::default().resolve(&Draft::default()).map(|scenario| scenario.values.0).unwrap_or_default()
     });
     static PROGRAM: LazyLock<u128> =
         LazyLock::new(|| xxh3_128(&env::current_exe().and_then(fs::read).unwrap_or_default()));
@@ -57,13 +56,12 @@ pub(super) fn setup_of(run: &Run) -> u128 {
     header.scenario.retain(|key, value| {
         DEFAULTS.get(key) != Some(value) && (key.starts_with(&own) || !key.starts_with(SCHEME_PREFIX))
     });
-    let inputs: Vec<&String> = header.inputs.iter().map(|input| &input.hash).collect();
     let mut hasher = Xxh3::new();
-    let setup = (header.model_version, &header.scheme, &header.scenario, inputs);
+    let setup = (header.model_version, &header.scheme, &header.scenario, &header.inputs);
     hasher.update(&serde_json::to_vec(&setup).unwrap_or_default());
     Metric::all().for_each(|metric| hasher.update(metric.key().as_bytes()));
     // The model's version does not cover a user's own scheme, whose code may change at any time.
-    if STOCK.scheme(run.scheme.name).is_none() {
+    if run.scheme.is_own {
         hasher.update(&PROGRAM.to_le_bytes());
     }
     hasher.digest128()

@@ -1,6 +1,6 @@
 //! What a study is to run, from flags or from a study file.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, path::Path};
 
 use serde::{Deserialize, Serialize};
 
@@ -46,7 +46,7 @@ pub struct Study {
     pub name: String,
     pub title: String,
     /// The keys that were given. The axes replace some.
-    #[serde(with = "given")]
+    #[serde(with = "by_source")]
     pub scenario: Draft,
     pub axes: Vec<Axis>,
     /// Keys that change in step with the first axis.
@@ -117,7 +117,7 @@ impl Study {
         let metrics =
             |list: &str| axis::entries(list).into_iter().map(|key| key.to_owned().try_into()).collect();
         study.metrics = settings.read("metrics", metrics)?.unwrap_or_else(|| {
-            match runs.iter().any(|run| run.scheme.hoards) {
+            match runs.iter().any(|run| run.scenario.origin.disconnect.is_some()) {
                 true => vec![Metric::HIT_RATIO, Metric::FIRST_MISS, Metric::COST],
                 false => vec![Metric::LATENCY, Metric::SERVER, Metric::MESSAGES],
             }
@@ -251,7 +251,14 @@ fn spelt_out((key, list, origin): (String, String, Place), lab: &Lab) -> Result<
         "run.schemes" => Err("give the schemes with --scheme, or as run.schemes outside [vary]".into()),
         _ => axis::values_of(&list, is_value),
     };
-    Ok(Axis { values: values.map_err(|problem| origin.error(Some(&key), problem))?, key, origin })
+    let mut values = values.map_err(|problem| origin.error(Some(&key), problem))?;
+    // As everywhere, a path in a file is relative to that file.
+    if let (Place::Line { file, .. }, true) = (&origin, key.ends_with(".file")) {
+        for value in values.iter_mut().filter(|value| !value.eq_ignore_ascii_case("none")) {
+            *value = Path::new(file).with_file_name(&value).display().to_string();
+        }
+    }
+    Ok(Axis { key, values, origin })
 }
 
 /// A key of `[with]`.
@@ -330,22 +337,32 @@ impl Settings {
     }
 }
 
-/// A draft as its keys and values.
-mod given {
+/// A draft's keys and values, under the preset that each came from, or else under `given`. An input
+/// file overrules a preset's value and not a given one.
+mod by_source {
     use std::collections::BTreeMap;
 
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    use crate::{scenario::Draft, study::axis::saved};
+    use crate::scenario::{Draft, Place};
 
     pub fn serialize<S: Serializer>(draft: &Draft, serializer: S) -> Result<S::Ok, S::Error> {
-        draft.entries().map(|(key, value, _)| (key, value)).collect::<BTreeMap<_, _>>().serialize(serializer)
+        let mut sources: BTreeMap<&str, BTreeMap<&str, &str>> = BTreeMap::new();
+        for (key, value, place) in draft.entries() {
+            let source = match place {
+                Place::Line { file, .. } if file.starts_with("preset ") => file,
+                _ => "given",
+            };
+            sources.entry(source).or_default().insert(key, value);
+        }
+        sources.serialize(serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Draft, D::Error> {
         let mut draft = Draft::default();
-        for (key, value) in BTreeMap::<String, String>::deserialize(deserializer)? {
-            draft.put(&key, &value, saved());
+        for (file, entries) in BTreeMap::<String, BTreeMap<String, String>>::deserialize(deserializer)? {
+            let place = if file == "given" { super::axis::saved() } else { Place::Line { file, line: 1 } };
+            entries.iter().for_each(|(key, value)| draft.put(key, value, place.clone()));
         }
         Ok(draft)
     }

@@ -47,7 +47,7 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
     let kinds: BTreeSet<&String> =
         results.outcomes().flat_map(|run| &run.kinds).map(|(kind, _)| kind).collect();
     let mut heading = results.heading("scheme,seed,digest,steady");
-    heading.extend(Metric::all().map(String::from));
+    heading.extend(Metric::all().map(|metric| metric.key().into()));
     heading.extend(kinds.iter().map(|kind| format!("messages.by_kind.{kind}")));
     let kinds = &kinds;
     let rows = results.cells().flat_map(|(point, scheme)| {
@@ -70,7 +70,7 @@ pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
         let steady = results.is_steady(point, scheme);
         Metric::all().filter_map(move |metric| {
             let estimate = results.estimate(point, scheme, metric)?;
-            let mut row = results.row(point, scheme, [metric.into(), estimate.samples.to_string()]);
+            let mut row = results.row(point, scheme, [metric.key().into(), estimate.samples.to_string()]);
             row.extend(with_interval(Some(estimate)));
             row.extend([number(estimate.deviation), steady.to_string()]);
             Some(row)
@@ -88,8 +88,11 @@ pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
         Metric::all().filter_map(move |metric| {
             let paired = results.paired((point, scheme), (point, base), metric)?;
             let against = results.study.schemes[base].clone();
-            let mut row =
-                results.row(point, scheme, [against, metric.into(), paired.difference.samples.to_string()]);
+            let mut row = results.row(
+                point,
+                scheme,
+                [against, metric.key().into(), paired.difference.samples.to_string()],
+            );
             row.extend([Some(paired.difference), paired.percent].into_iter().flat_map(with_interval));
             Some(row)
         })

@@ -112,11 +112,11 @@ impl Finding {
     }
 
     pub fn verdict(&self) -> &'static str {
-        match [Answer::Confirmed, Answer::Refuted, Answer::Open].map(|answer| self.count(answer)) {
-            [1.., 0, 0] => "holds",
-            [1.., 1.., _] => "partly",
-            [0, 1.., _] => "fails",
-            [_, 0, _] => "undecided",
+        match [Answer::Confirmed, Answer::Refuted, Answer::Open].map(|answer| self.count(answer) > 0) {
+            [true, false, false] => "holds",
+            [true, true, _] => "partly",
+            [false, true, _] => "fails",
+            [_, false, _] => "undecided",
         }
     }
 
