@@ -72,8 +72,14 @@ impl Costs {
         self.far.add(latency, bulk);
     }
 
-    pub fn origin(&self) -> Slowness {
-        self.origin.get().unwrap_or(Slowness::INFINITY)
+    /// Infinite while it is unknown, and once the hosts are cut off.
+    pub fn origin(&self, cx: &Cx) -> Slowness {
+        self.origin.get().filter(|_| cx.is_connected()).unwrap_or(Slowness::INFINITY)
+    }
+
+    /// How much slower the origin is than the mean of all that is not next door.
+    pub fn beyond_peers(&self) -> Slowness {
+        self.origin.get().map_or(0.0, |origin| (origin - self.far(None)).max(0.0))
     }
 
     /// Of an item that no neighbour holds, and that last came from `source`.

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use cooplab::{Bytes, Delivery, HostId, Query, QueryId, Time};
+use cooplab::{Bytes, Delivery, HostId, Outcome, Query, QueryId, Time};
 use smallvec::SmallVec;
 
 use super::{
@@ -20,6 +20,10 @@ const CUT_OFF_HOPS: u32 = 32;
 const LARGE: u64 = 32;
 /// A summary rides on an ask if it is no larger than this part of the item.
 const RIDER_PART: u64 = 8;
+/// A flood spends much air, so it looks only for ways that take at most this share of the origin's time.
+const FLOOD_SHARE: f64 = 0.5;
+/// A search also spreads news and spares the origin, so it may wait this many times what it is expected to save.
+const PATIENCE: f64 = 3.0;
 /// The odds of a search are those of about this many, and one in `TRIED_ANYWAY` is made against them.
 const REMEMBERED: f64 = 256.0;
 const TRIED_ANYWAY: u32 = 16;
@@ -72,7 +76,7 @@ impl Hunt {
     }
 }
 
-/// How often a kind of search has brought an offer.
+/// How often a kind of search or fetch has succeeded.
 #[derive(Default)]
 struct Odds {
     hits: f64,
@@ -95,13 +99,24 @@ impl Odds {
 pub struct Hunter {
     hunts: Vec<Hunt>,
     odds: [Odds; 2],
+    /// Of fetches over more than one hop.
+    relayed: Odds,
     /// The floods that are still going round: when each ends, and how slow the best way from its asker was.
     floods: VecDeque<(QueryId, Time, Slowness)>,
 }
 
 impl Hunter {
-    pub fn finish(&mut self, query: QueryId) -> Option<Hunt> {
+    fn take(&mut self, query: QueryId) -> Option<Hunt> {
         Some(self.hunts.swap_remove(self.hunts.iter().position(|hunt| hunt.query.id == query)?))
+    }
+
+    /// Returns the hunt that `outcome` ends, if there was one.
+    pub fn end(&mut self, query: QueryId, outcome: Outcome) -> Option<Hunt> {
+        let hunt = self.take(query)?;
+        if matches!(hunt.stage, Stage::Fetching { .. }) && outcome.hops > 1 {
+            self.relayed.note(true);
+        }
+        Some(hunt)
     }
 
     /// Whether `ask` has not come before, or only by a way twice as slow.
@@ -142,26 +157,28 @@ impl Commons {
     }
 
     fn with_hunt(&mut self, query: QueryId, work: impl FnOnce(&mut Self, &mut Hunt)) {
-        if let Some(mut hunt) = self.hunter.finish(query) {
+        if let Some(mut hunt) = self.hunter.take(query) {
             work(self, &mut hunt);
             self.hunter.hunts.push(hunt);
         }
     }
 
     fn go_on(&mut self, cx: &mut Cx, hunt: &mut Hunt) {
-        let origin = if cx.is_connected() { self.costs.origin() } else { Slowness::INFINITY };
+        let origin = self.costs.origin(cx);
         let is_open = |lead: &Lead| {
             lead.slowness < origin && lead.route.last().is_some_and(|holder| !hunt.tried.contains(holder))
         };
         hunt.leads.retain(is_open);
         let best = hunt.leads.iter().min_by(|a, b| a.slowness.total_cmp(&b.slowness)).cloned();
         if hunt.tried.len() < MOST_FETCHES {
-            let budget = best.as_ref().map_or(origin, |lead| lead.slowness);
-            if let Some(ring) = hunt.next_ring.filter(|ring| self.pays(cx, hunt.query, *ring, budget)) {
-                return self.ask(cx, hunt, ring, budget);
-            }
             if let Some(lead) = best {
                 return hunt.fetch(cx, lead.route);
+            }
+            if let Some(ring) = hunt.next_ring {
+                let budget = if ring == Ring::Flood { origin * FLOOD_SHARE } else { origin };
+                if self.pays(cx, hunt.query, ring, budget) {
+                    return self.ask(cx, hunt, ring, budget);
+                }
             }
         }
         (hunt.stage, hunt.turn) = (Stage::Origin { since: cx.now() }, hunt.turn + 1);
@@ -192,14 +209,14 @@ impl Commons {
         }
     }
 
-    /// Whether `ring` is worth its wait to a host that can have the item at `budget` already.
+    /// Whether `ring` is worth its wait if only a way quicker than `budget` will do.
     fn pays(&mut self, cx: &Cx, query: Query, ring: Ring, budget: Slowness) -> bool {
         if budget <= self.floor(ring) || (ring == Ring::Flood && self.hops(cx, ring) == 1) {
             return false;
         }
         let wait = self.round_trip(cx, ring, cx.request_size()).secs();
         let odds = &mut self.hunter.odds[ring as usize];
-        if !self.settings.thrifty || odds.chance() * budget * self.costs.bulk(query.size) > wait {
+        if !self.settings.thrifty || PATIENCE * odds.chance() * budget * self.costs.bulk(query.size) > wait {
             return true;
         }
         odds.skipped += 1;
@@ -213,6 +230,8 @@ impl Commons {
         let size = cx.request_size() + news.as_ref().map_or(Bytes(0), wire::News::size);
         let until = cx.now() + self.round_trip(cx, ring, size);
         let repeats = is_flood.then(|| self.hops(cx, ring) - 1);
+        // A fetch that fails costs its time for nothing, so a way through others must be that much quicker.
+        let budget = budget * self.hunter.relayed.chance();
         let ask = Ask { query, repeats, so_far: Lead::default(), budget, until, rate: cx.rate() };
         cx.broadcast(Message::Ask(ask, news).letter(cx));
         (hunt.stage, hunt.next_ring) =
@@ -225,7 +244,7 @@ impl Commons {
         let (query, link, now) = (ask.query, costs::link(cx.rate(), ask.rate), cx.now());
         let slowness = ask.so_far.slowness + link;
         if query.id.host == cx.host()
-            || slowness >= ask.budget
+            || (slowness >= ask.budget && sender != query.id.host)
             || now >= ask.until
             || ask.so_far.route.contains(&cx.host())
         {
@@ -264,6 +283,7 @@ impl Commons {
             }
             let gain = (lead.slowness - commons.floor(*ring)) * commons.costs.bulk(hunt.query.size);
             if gain <= (*until - cx.now()).secs()
+                && lead.slowness < commons.costs.origin(cx)
                 && lead.route.last().is_some_and(|holder| !hunt.tried.contains(holder))
             {
                 hunt.fetch(cx, lead.route.clone());
@@ -294,6 +314,7 @@ impl Commons {
                 Stage::Fetching { holder, first_hop, .. } if holder == first_hop => {
                     commons.neighbours.miss(holder)
                 }
+                Stage::Fetching { due, .. } if due <= cx.now() => commons.hunter.relayed.note(false),
                 _ => {}
             }
             commons.go_on(cx, hunt);

@@ -1,7 +1,8 @@
 //! Which copies to keep: those that save the most time for the room that they take.
 //!
 //! A copy saves its host a hop for each of its own queries. It saves the host and its neighbours the
-//! way from afar too, but only when no other copy is near.
+//! way from afar too, but only when no other copy is near. A copy from the origin is likely the only one
+//! in reach, so it also saves a wider circle the way to the origin.
 
 use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
 
@@ -10,7 +11,9 @@ use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
 /// The mean share of a host's range that lies outside a neighbour's: 3√3 / 4π.
 const UNCOVERED: f64 = 0.41;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
-const SETTLES: f64 = 200.0;
+const SETTLES: f64 = 60.0;
+/// About so many hosts can fetch a copy for each that is its neighbour: twice the range, squared.
+const REACH: f64 = 4.0;
 /// For each copy that comes, so many are weighed again: more, where they were not for `FRESH`.
 const WEIGHED: [usize; 2] = [2, 32];
 const FRESH: Time = Time::from_millis(30_000);
@@ -50,7 +53,9 @@ impl Scales<'_> {
                 let alone: f64 =
                     neighbours.holders(held.item, cx.now()).map(|(_, link)| missed(link)).product();
                 held.alone += trust * (alone - held.alone);
-                own * near + (own + others) * (far - near) * held.alone
+                let is_first = matches!(held.source, Some(Source::Server | Source::Broadcast));
+                let beyond = if is_first { REACH * self.costs.beyond_peers() } else { 0.0 };
+                own * near + (own + others) * ((far - near) * held.alone + beyond)
             }
             _ => own * far,
         };

@@ -25,7 +25,7 @@ use self::{
 cooplab::settings! {
     pub struct Settings {
         /// The most hops that a search among peers goes while there is an origin.
-        hops: u32 = "4" in "1"..="32",
+        hops: u32 = "3" in "1"..="32",
         /// A host that has been silent for this long says hello.
         hello_every: Time = "10 s" in "1 ms"..="1 d",
         /// Whether a host keeps what is worth most to it, instead of what `cache.policy` says.
@@ -80,7 +80,7 @@ impl Scheme for Commons {
     }
 
     fn on_end(&mut self, cx: &mut Cx, query: Query, outcome: Outcome) {
-        match self.hunter.finish(query.id) {
+        match self.hunter.end(query.id, outcome) {
             Some(hunt) => self.costs.learn(query, outcome, hunt.left_to_origin(), cx.now()),
             None => self.want(cx, query),
         }

@@ -41,6 +41,7 @@ pub struct Neighbours {
     summary_due: Time,
     last_news: Time,
     usual_gap: f64,
+    hello_at: Time,
     /// Zero when no timer runs.
     hellos_left: u32,
 }
@@ -108,7 +109,7 @@ impl Neighbours {
         }
         if self.hellos_left == 0 {
             let phase = Time::from_secs(cx.random() * self.period.secs());
-            cx.set_timer(phase, Timer::Hello);
+            self.plan_hello(cx, cx.now() + phase);
         }
         self.hellos_left = if self.is_alone() { 1 } else { MOST_HELLOS };
     }
@@ -123,6 +124,10 @@ impl Neighbours {
             self.hellos_left = 0;
             return;
         }
+        // A host that has just woken is likely to ask soon, and so to tell its news for free.
+        if now > self.hello_at {
+            return self.plan_hello(cx, now + self.good_for().min(self.period));
+        }
         let is_overdue = !self.is_alone() && self.summary_due + self.period <= now;
         if self.last_news + self.period <= now || is_overdue {
             let news = self.news(cx, Bytes(u64::MAX));
@@ -130,8 +135,17 @@ impl Neighbours {
             self.hellos_left -= 1;
         }
         if self.hellos_left > 0 {
-            cx.set_timer(self.last_news + self.period - now, Timer::Hello);
+            self.plan_hello(cx, self.last_news + self.period);
         }
+    }
+
+    fn plan_hello(&mut self, cx: &mut Cx, at: Time) {
+        self.hello_at = at;
+        cx.set_timer(at - cx.now(), Timer::Hello);
+    }
+
+    fn good_for(&self) -> Time {
+        Time::from_secs(self.usual_gap * GAPS)
     }
 
     /// The news for a broadcast that is sent now. A summary that is due goes along if it fits in `room`.
@@ -149,11 +163,7 @@ impl Neighbours {
         }
         News {
             rate: cx.rate(),
-            good_for: if cx.is_about_to_sleep() {
-                Time::ZERO
-            } else {
-                Time::from_secs(self.usual_gap * GAPS)
-            },
+            good_for: if cx.is_about_to_sleep() { Time::ZERO } else { self.good_for() },
             wanted: std::mem::take(&mut self.wanted),
             summary,
         }
