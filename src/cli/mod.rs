@@ -11,6 +11,7 @@ mod reproduce;
 mod run;
 mod source;
 mod sweep;
+mod tournament;
 mod trim;
 mod verify;
 mod view;
@@ -54,6 +55,7 @@ enum Command {
     Trim(trim::Args),
     Sweep(sweep::Args),
     Reproduce(reproduce::Args),
+    Tournament(tournament::Args),
 }
 
 /// How a command ends. A worse ending compares greater.
@@ -93,6 +95,7 @@ fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Trim(args)) => args.execute(&lab),
         Some(Command::Sweep(args)) => args.execute(&lab),
         Some(Command::Reproduce(args)) => args.execute(&lab),
+        Some(Command::Tournament(args)) => args.execute(&lab),
     }
 }
 

@@ -14,7 +14,7 @@ use crate::{
 pub struct Changes {
     /// The schemes to run, instead of the scenario's own
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    scheme: Vec<String>,
+    pub scheme: Vec<String>,
     /// The seed of every random draw
     #[arg(long, value_name = "N")]
     seed: Option<u64>,

@@ -21,6 +21,11 @@ impl Preset {
         PRESETS.iter().find(|preset| preset.name == name)
     }
 
+    /// Whether it is made for the user's own requests.
+    pub fn needs_file(&self) -> bool {
+        self.name == "single"
+    }
+
     /// The comment on the file's first line.
     pub fn about(&self) -> &'static str {
         self.toml.lines().next().unwrap_or_default().trim_start_matches("# ")

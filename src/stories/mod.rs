@@ -5,6 +5,7 @@ mod asymmetric;
 mod caches;
 mod coca;
 mod core;
+mod dga;
 mod engine;
 mod hoarding;
 mod kit;

@@ -17,6 +17,7 @@ pub const FORMAT: u32 = 1;
 pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
 pub const CLAIMS: &str = "claims.csv";
+pub const LEAGUE: &str = "league.csv";
 const MANIFEST: &str = "sweep.json";
 const RUNS: &str = "runs.csv";
 const SUMMARY: &str = "summary.csv";
@@ -51,7 +52,7 @@ pub fn refuse_unviewable(path: &Path) -> anyhow::Result<()> {
 
 /// Makes `out` a folder of ours, unless that would overwrite someone else's files.
 pub fn claim(out: &Path) -> anyhow::Result<()> {
-    let names = [RUNS, SUMMARY, DIFFERENCES, REPORT, CLAIMS];
+    let names = [RUNS, SUMMARY, DIFFERENCES, REPORT, CLAIMS, LEAGUE];
     if let Some(name) = names.iter().find(|name| out.join(name).exists())
         && !(out.join(SAVED).is_dir() || is_sweep(out))
     {

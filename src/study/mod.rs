@@ -7,6 +7,7 @@ mod axis;
 pub mod claims;
 mod estimate;
 mod folder;
+pub mod league;
 mod metric;
 mod outcome;
 mod page;
@@ -23,7 +24,7 @@ pub mod work;
 
 pub use self::{
     estimate::Estimate,
-    folder::{REPORT, is_sweep, refuse_unviewable},
+    folder::{REPORT, SAVED, is_sweep, refuse_unviewable},
     metric::Metric,
     page::Page,
     plan::{Job, Plan, Shard},

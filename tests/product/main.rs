@@ -17,6 +17,7 @@ mod slurm;
 mod sweeps;
 #[cfg(unix)]
 mod terminal;
+mod tournament;
 
 use std::{fs, path::PathBuf};
 

@@ -26,8 +26,10 @@ const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 const LEAST_HELD: usize = 32;
 /// So many items are remembered for each in the cache. Beyond that, the less likely half is forgotten.
 const REMEMBERED: usize = 32;
-/// How far one query shifts a mix at least, and the share that every count keeps so that it can come back.
-const LEAST_SHIFT: f32 = 0.005;
+/// How far one query shifts a mix: at first, and after ever so many.
+const FIRST_SHIFT: f32 = 0.0625;
+const LEAST_SHIFT: f32 = 0.002;
+/// Every count keeps this share of a mix, so that it can come back.
 const LEAST_SHARE: f32 = 1e-4;
 /// The host's share of the queries is that among about this many.
 const RECENT: f32 = 512.0;
@@ -69,7 +71,8 @@ impl Demand {
         let (mix, seen) = &mut self.mixes[whose as usize];
         let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
         *seen += 1.0;
-        let (all, shift) = (credit.iter().sum::<f32>(), (0.5 / (*seen + 16.0).sqrt()).max(LEAST_SHIFT));
+        let (all, shift) =
+            (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(LEAST_SHIFT));
         *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(LEAST_SHARE));
         for (lane, (_, memory)) in COUNTS.iter().enumerate().filter(|(_, count)| count.0 == whose) {
             counts[lane] += self.steps[lane];

@@ -10,6 +10,8 @@ use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
 
 /// The mean share of a host's range that lies outside a neighbour's: 3√3 / 4π.
 const UNCOVERED: f64 = 0.41;
+/// The share of the neighbours' demand that is counted on. They move on, or keep a copy themselves.
+const UNMET: f64 = 0.5;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
 const SETTLES: f64 = 60.0;
 /// About so many hosts can fetch a copy for each that is its neighbour: twice the range, squared.
@@ -55,7 +57,7 @@ impl Scales<'_> {
                 held.alone += trust * (alone - held.alone);
                 let is_first = matches!(held.source, Some(Source::Server | Source::Broadcast));
                 let beyond = if is_first { REACH * self.costs.beyond_peers() } else { 0.0 };
-                own * near + (own + others) * ((far - near) * held.alone + beyond)
+                own * near + (own + others * UNMET) * ((far - near) * held.alone + beyond)
             }
             _ => own * far,
         };

@@ -39,6 +39,7 @@ pub struct Neighbours {
     summary: Option<Summary>,
     /// When the neighbours should next get the summary.
     summary_due: Time,
+    summary_sent: Time,
     last_news: Time,
     usual_gap: f64,
     hello_at: Time,
@@ -156,10 +157,12 @@ impl Neighbours {
         if gap <= self.period.secs() {
             self.usual_gap += (gap - self.usual_gap) / 8.0;
         }
-        let summary = (self.summary_due <= now && !self.is_alone()).then(|| self.summary(cx));
+        // A summary makes an ask longer, so it goes at most twice a period.
+        let is_due = self.summary_due <= now && (now - self.summary_sent) * 2 >= self.period;
+        let summary = (is_due && !self.is_alone()).then(|| self.summary(cx));
         let summary = summary.filter(|summary| summary.size <= room);
         if summary.is_some() {
-            self.summary_due = now + self.period * PERIODS;
+            (self.summary_sent, self.summary_due) = (now, now + self.period * PERIODS);
         }
         News {
             rate: cx.rate(),
