@@ -1,24 +1,27 @@
 //! Joins the parts: a scenario and a scheme in, a summary and perhaps a trace out.
 
 use std::{
+    ffi::OsStr,
     fs, io,
     path::{Path, PathBuf},
 };
 
 use crate::{
     event::Sink,
+    input::{self, Kind, Shelf},
     replay::{Recorder, Tally},
     scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
     schemes,
     sim::{Entry, MODEL_VERSION, Remote, Stop},
-    trace::{self, Header, Summary},
-    world::{Unconnectable, World},
+    trace::{self, Header, Input, Summary},
+    world::{World, WorldError},
 };
 
-/// The schemes that this binary has.
+/// The schemes that this binary has, and the files that it has read.
 #[derive(Debug, Clone)]
 pub struct Lab {
     pub schemes: Vec<Entry>,
+    shelf: Shelf,
 }
 
 /// One scheme in one scenario.
@@ -33,7 +36,7 @@ pub enum RunError {
     #[error("cannot write {}: {error}", path.display())]
     Write { path: PathBuf, error: io::Error },
     #[error(transparent)]
-    World(#[from] Unconnectable),
+    World(#[from] WorldError),
     #[error("scheme {scheme}: {stop}")]
     Stopped { scheme: &'static str, stop: Stop },
     #[error("scheme {scheme}: {stop}; the trace so far is {}", trace.display())]
@@ -42,7 +45,7 @@ pub enum RunError {
 
 impl Default for Lab {
     fn default() -> Self {
-        Self { schemes: schemes::stock() }
+        Self { schemes: schemes::stock(), shelf: Shelf::default() }
     }
 }
 
@@ -73,11 +76,16 @@ impl Lab {
         let mut schemes = schemes::stock();
         schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
         schemes.extend(own.into_iter().map(Entry::own));
-        Ok(Self { schemes })
+        Ok(Self { schemes, shelf: Shelf::default() })
     }
 
     pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect())
+        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), Some(&self.shelf))
+    }
+
+    /// A scenario that is only to be shown, without reading its files.
+    pub fn outline(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
+        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), None)
     }
 
     pub fn scheme(&self, name: &str) -> Option<Entry> {
@@ -95,7 +103,8 @@ impl Lab {
         schemes.map(run).collect()
     }
 
-    /// The scenario that made a trace. Errors will point to `origin`.
+    /// The scenario that made a trace. Errors will point to `origin`. Its files are those of this
+    /// lab or of the working directory, unless [`find_inputs`] says otherwise.
     pub fn draft_of(&self, header: &Header, origin: &str) -> Draft {
         let mut draft = Draft::named(&header.name);
         for (key, value) in &header.scenario {
@@ -105,16 +114,75 @@ impl Lab {
                 draft.set(key, value, origin);
             }
         }
+        // A trace from elsewhere must not make us read whatever file it likes.
+        for (key, value) in
+            Kind::ALL.iter().filter_map(|kind| Some((kind.file_key(), header.value(kind.file_key())?)))
+        {
+            let known = header.inputs.iter().find_map(|input| self.shelf.whereabouts(value, &input.hash));
+            let path = known.unwrap_or_else(|| Path::new(value).file_name().unwrap_or_default().into());
+            draft.set(key, &path.display().to_string(), origin);
+        }
         draft.set("run.schemes", &header.scheme, origin);
         draft.set("run.seed", &header.seed.to_string(), origin);
         draft
     }
 }
 
+/// Points `draft` to the input files of the trace that has `header`. They are sought by name and hash in
+/// `folders`, and down to `depth` folders below each. An error tells of one that is missing or has changed.
+pub fn find_inputs(
+    draft: &mut Draft,
+    header: &Header,
+    folders: &[&Path],
+    depth: usize,
+) -> Result<(), String> {
+    let mut found = Ok(());
+    for Input { key, name, hash } in &header.inputs {
+        let name = Path::new(name).file_name().unwrap_or_default();
+        let named: Vec<PathBuf> =
+            folders.iter().flat_map(|folder| files_named(name, folder, depth)).collect();
+        let same = named.iter().find(|path| input::hash_of(path).is_ok_and(|found| found == *hash));
+        let path = same.or(named.first()).filter(|_| Kind::ALL.iter().any(|kind| kind.file_key() == key));
+        path.into_iter().for_each(|path| draft.set(key, &path.display().to_string(), "its inputs"));
+        found = found.and(match (same, named.first()) {
+            (Some(_), _) => Ok(()),
+            (None, Some(other)) => {
+                Err(format!("its input {} has changed since the trace was made", other.display()))
+            }
+            (None, None) => Err(format!("its input {} is missing", name.display())),
+        });
+    }
+    found
+}
+
+fn files_named(name: &OsStr, folder: &Path, depth: usize) -> Vec<PathBuf> {
+    let entries = (depth > 0).then(|| folder.read_dir()).into_iter().flatten().flatten().flatten();
+    let mut below: Vec<PathBuf> = entries
+        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
+        .map(|entry| entry.path())
+        .collect();
+    below.sort();
+    let below = below.iter().flat_map(|folder| files_named(name, folder, depth - 1));
+    Some(folder.join(name)).filter(|path| path.is_file()).into_iter().chain(below).collect()
+}
+
 impl Run {
     pub fn header(&self) -> Header {
         let mut scenario = self.scenario.values.0.clone();
         scenario.retain(|key, _| key != "run.schemes" && key != "run.seed");
+        let files = self.scenario.inputs.files.iter();
+        let inputs: Vec<Input> = files
+            .map(|file| Input {
+                key: file.format.kind().file_key().into(),
+                name: file.name(),
+                hash: file.hash.clone(),
+            })
+            .collect();
+        scenario.extend(inputs.iter().map(|input| (input.key.clone(), input.name.clone())));
+        let area = self.scenario.inputs.movement().map(|movement| {
+            let [low, high] = movement.area;
+            [low.x.floor(), low.y.floor(), high.x.ceil(), high.y.ceil()].map(|metres| metres as i64)
+        });
         Header {
             tool_version: env!("CARGO_PKG_VERSION").into(),
             model_version: MODEL_VERSION,
@@ -124,7 +192,8 @@ impl Run {
             hosts: self.scenario.nodes(),
             servers: self.scenario.servers(),
             scenario,
-            inputs: Vec::new(),
+            inputs,
+            area,
         }
     }
 

@@ -129,7 +129,7 @@ impl Books {
             What::Lose { message, .. } => self.end_message(message),
             What::End(ending) => {
                 let none_open = self.hosts.iter().all(|host| host.open.is_empty());
-                self.require(none_open || *ending == Ending::TimeUp, Queries, "a query is still open");
+                self.require(none_open || *ending != Ending::LastQuery, Queries, "a query is still open");
                 self.ended = true;
             }
             What::Open { .. }
@@ -264,8 +264,8 @@ impl Account {
         match event.what {
             What::Join(device) => self.device = Some(device),
             What::Move(leg) => self.leg = Some(leg),
-            What::Sleep => self.asleep = true,
-            What::Wake => (self.asleep, self.awake_since) = (false, event.time),
+            What::Sleep | What::Leave => self.asleep = true,
+            What::Wake | What::Enter => (self.asleep, self.awake_since) = (false, event.time),
             What::Ask(query) => {
                 let due = std::mem::replace(&mut self.asked, query.id.number.saturating_add(1));
                 self.open.insert(query.id.number, query);

@@ -2,30 +2,78 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::{Status, console};
 use crate::{
+    input::{Column, InputFile, Kind},
+    lab::Lab,
     replay::summary_of,
     report,
+    scenario::Draft,
     text::{self, Table},
+    trace,
 };
 
-/// Say what a trace is, and give its figures
+/// Say what a trace is, or what cooplab understands of a file of movement, contacts or requests
 #[derive(clap::Args)]
-#[command(after_help = "Example: cooplab info runs/x/core.ctrace --json")]
+#[command(after_help = "Example: cooplab info requests.csv --set workload.columns.item=2")]
 pub struct Args {
-    /// A trace
+    /// A trace, or an input file
     file: PathBuf,
-    /// Print the object that `run --json` printed for it
+    /// Say how to read an input file, with the keys of a scenario, like --set links.format=haggle
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Print JSON; for a trace, the object that `run --json` printed
     #[arg(long)]
     json: bool,
 }
 
 impl Args {
-    pub fn execute(self) -> anyhow::Result<Status> {
+    pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
+        let ending = self.file.extension().unwrap_or_default().to_ascii_lowercase();
+        if trace::is_trace(&self.file) || ending == trace::EXTENSION || ending == "partial" {
+            self.tell_of_trace()
+        } else if ending == "toml" {
+            self.tell_of_scenario(lab)
+        } else {
+            self.tell_of_input(lab)
+        }
+        .map(|()| Status::Fine)
+    }
+
+    fn with_changes(&self, mut draft: Draft) -> anyhow::Result<Draft> {
+        self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        Ok(draft)
+    }
+
+    fn tell_of_scenario(&self, lab: &Lab) -> anyhow::Result<()> {
+        let hosts = lab.resolve(&self.with_changes(Draft::load(&self.file)?)?)?.hosts.count;
+        if self.json {
+            return console::print_json(&json!({"format": "scenario", "hosts": hosts}));
+        }
+        let (file, hosts) = (console::shown(&self.file), text::counted(hosts.into(), "host"));
+        console::print(format!("{file} is a scenario with {hosts}; `cooplab show` prints its keys\n"))
+    }
+
+    fn tell_of_input(&self, lab: &Lab) -> anyhow::Result<()> {
+        let keys = lab.outline(&self.with_changes(Draft::named("--set"))?)?;
+        let has_columns = keys.options(None).columns.iter().any(|column| *column != Column::Auto);
+        let kind = Kind::ALL.into_iter().find(|kind| keys.format(*kind).is_some());
+        let mut options = keys.options(kind.or(has_columns.then_some(Kind::Requests)));
+        options.kind = options.format.map(|format| format.kind()).or(options.kind);
+        let file = InputFile::open(&self.file, &options)?;
+        for warning in &file.report.warnings {
+            console::say("warning", format!("{}: {warning}", self.file.display()));
+        }
+        if self.json { console::print_json(&file.to_json()) } else { console::print(file.to_table().plain()) }
+    }
+
+    fn tell_of_trace(&self) -> anyhow::Result<()> {
         let trace = console::open(&self.file)?;
         let (summary, header) = (summary_of(&trace)?, &trace.header);
         if self.json {
-            return console::print_json(&summary).map(|()| Status::Fine);
+            return console::print_json(&summary);
         }
         let mut facts = Table::new(2, ["trace", &console::shown(&self.file)]);
         let (hosts, chunks) = (
@@ -43,12 +91,10 @@ impl Args {
             &format!("cooplab {}, model version {}", header.tool_version, header.model_version),
         ]);
         facts.row(["file", &format!("{size}, {chunks}, {keyframes}, {state}")]);
-        header
-            .inputs
-            .iter()
-            .for_each(|input| facts.row(["input", &format!("{} ({})", input.name, input.hash)]));
+        header.inputs.iter().for_each(|input| {
+            facts.row(["input", &format!("{} = {} ({})", input.key, input.name, input.hash)])
+        });
         facts.row(["digest", &summary.digest]);
-        console::print(format!("{}\n{}", facts.plain(), report::table(&[&summary]).plain()))?;
-        Ok(Status::Fine)
+        console::print(format!("{}\n{}", facts.plain(), report::table(&[&summary]).plain()))
     }
 }

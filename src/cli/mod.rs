@@ -88,7 +88,7 @@ fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Diff(args)) => args.execute(),
         Some(Command::Verify(args)) => args.execute(&lab),
         Some(Command::Audit(args)) => args.execute(),
-        Some(Command::Info(args)) => args.execute(),
+        Some(Command::Info(args)) => args.execute(&lab),
         Some(Command::Export(args)) => args.execute(),
         Some(Command::List(args)) => args.execute(&lab),
         Some(Command::Show(args)) => args.execute(&lab),

@@ -41,6 +41,7 @@ pub struct Args {
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
         let runs = lab.runs(&self.changes.draft(&self.scenario, lab)?)?;
+        runs[0].scenario.inputs.warnings.iter().for_each(|warning| console::say("warning", warning));
         let folder = (!self.no_trace).then(|| self.out.unwrap_or_else(|| default_folder(&runs[0])));
         if let Some(folder) = &folder {
             fs::create_dir_all(folder)
@@ -100,6 +101,7 @@ impl Args {
 fn default_folder(run: &Run) -> PathBuf {
     let header = run.header();
     let settings: String = header.scenario.iter().map(|(key, value)| format!("{key}={value}\n")).collect();
-    let hash = xxh3_64(format!("{settings}{}", header.seed).as_bytes()) >> 24;
+    let inputs: String = header.inputs.iter().map(|input| input.hash.as_str()).collect();
+    let hash = xxh3_64(format!("{settings}{inputs}{}", header.seed).as_bytes()) >> 24;
     PathBuf::from("runs").join(format!("{}-{hash:010x}", text::file_name(&header.name)))
 }

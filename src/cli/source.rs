@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Status, console};
 use crate::{
-    lab::Lab,
+    lab::{self, Lab},
     scenario::Draft,
     study::{self, Study},
     trace::{self, Trace},
@@ -40,8 +40,15 @@ impl Changes {
     /// The scenario of a preset, a TOML file or a trace, with these changes.
     pub fn draft(&self, source: &Path, lab: &Lab) -> anyhow::Result<Draft> {
         let mut draft = match trace::is_trace(source) {
-            true => lab.draft_of(&*Trace::header_of(source)?, &console::shown(source)),
             false if study::is_sweep(source) => Study::open(source)?.draft(0),
+            true => {
+                let header = Trace::header_of(source)?;
+                let mut draft = lab.draft_of(&header, &console::shown(source));
+                if let Err(problem) = lab::find_inputs(&mut draft, &header, &usual_folders(source), 0) {
+                    console::say("warning", format!("{}: {problem}", source.display()));
+                }
+                draft
+            }
             false => Draft::load(source)?,
         };
         self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;
@@ -53,6 +60,11 @@ impl Changes {
         }
         Ok(draft)
     }
+}
+
+/// Where the input files of a trace are sought: beside it, and in the working directory.
+pub fn usual_folders(trace: &Path) -> [&Path; 2] {
+    [trace.parent().unwrap_or(trace), Path::new("")]
 }
 
 /// Print a scenario as commented TOML with every key, ready to edit and run
@@ -67,7 +79,10 @@ pub struct ShowArgs {
 
 impl ShowArgs {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        console::print(lab.resolve(&self.changes.draft(&self.scenario, lab)?)?.to_toml())?;
+        let draft = self.changes.draft(&self.scenario, lab)?;
+        // A trace has the values that its files set, so it can be shown without them.
+        let is_settled = trace::is_trace(&self.scenario) && self.changes.is_empty();
+        console::print(if is_settled { lab.outline(&draft) } else { lab.resolve(&draft) }?.to_toml())?;
         Ok(Status::Fine)
     }
 }

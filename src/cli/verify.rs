@@ -1,24 +1,22 @@
 //! `verify`.
 
-use std::{
-    fs::File,
-    io,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, anyhow, bail};
 use rayon::prelude::*;
-use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Status, console};
+use super::{Status, console, source::usual_folders};
 use crate::{
     diff::{Diff, Tolerances},
-    lab::{Lab, Run},
+    lab::{self, Lab, Run},
     replay::Tally,
     sim::{MODEL_VERSION, Remote},
     text,
-    trace::{self, Input, Trace},
+    trace::{self, Trace},
 };
+
+/// How many folders below `--inputs` a file may be.
+const INPUTS_DEPTH: usize = 4;
 
 /// Simulate each trace's own scenario again, and compare
 #[derive(clap::Args)]
@@ -30,7 +28,7 @@ pub struct Args {
     /// Replace each trace that differs with the new run
     #[arg(long)]
     bless: bool,
-    /// Where the traces' input files are [default: beside each trace]
+    /// The folder in or below which the traces' input files are [default: beside each trace, or here]
     #[arg(long, value_name = "DIR")]
     inputs: Option<PathBuf>,
 }
@@ -107,20 +105,15 @@ impl Args {
     }
 
     fn run_of(&self, golden: &Trace, lab: &Lab) -> anyhow::Result<Run> {
-        let folder = self.inputs.as_deref().or(golden.path.parent()).unwrap_or(Path::new(""));
-        golden.header.inputs.iter().try_for_each(|input| check_input(input, folder))?;
-        let runs = lab.runs(&lab.draft_of(&golden.header, "its scenario"))?;
+        let mut draft = lab.draft_of(&golden.header, "its scenario");
+        let found = match &self.inputs {
+            Some(folder) => lab::find_inputs(&mut draft, &golden.header, &[folder], INPUTS_DEPTH),
+            None => lab::find_inputs(&mut draft, &golden.header, &usual_folders(&golden.path), 0),
+        };
+        found.map_err(|problem| anyhow!("{problem}; --inputs DIR says where the original is"))?;
+        let runs = lab.runs(&draft)?;
         runs.into_iter().next().context("it names no scheme")
     }
-}
-
-fn check_input(input: &Input, folder: &Path) -> anyhow::Result<()> {
-    let path = folder.join(Path::new(&input.name).file_name().unwrap_or_default());
-    ensure!(path.is_file(), "its input {} is missing; say where it is with --inputs DIR", path.display());
-    let mut hasher = Xxh3Default::new();
-    io::copy(&mut File::open(&path)?, &mut hasher)?;
-    ensure!(format!("{:032x}", hasher.digest128()) == input.hash, "its input {} has changed", path.display());
-    Ok(())
 }
 
 /// The given traces, and those in the given folders down to `depth`. An empty folder is an error.

@@ -30,9 +30,9 @@ impl Digester {
     /// The digest of the events so far, as 32 hexadecimal digits.
     pub fn finish(&self, names: &Names) -> String {
         let mut hasher = self.hasher.clone();
-        for table in [&names.words, &names.hosts, &names.items] {
+        for table in [&names.words.iter().collect(), &names.hosts, &names.items] {
             hasher.update(&(table.len() as u64).to_le_bytes());
-            for name in table {
+            for name in table.iter() {
                 hasher.update(&(name.len() as u64).to_le_bytes());
                 hasher.update(name.as_bytes());
             }
@@ -62,7 +62,7 @@ impl Digester {
                 self.put([leg.from.x, leg.from.y, leg.to.x, leg.to.y].map(f64::to_bits));
             }
             What::Link { peer, up } => self.put([time, head, pair(peer.0, (*up).into())]),
-            What::Sleep | What::Wake => self.put([time, head]),
+            What::Sleep | What::Wake | What::Leave | What::Enter => self.put([time, head]),
             What::Open { pull_channels } => self.put([time, head, (*pull_channels).into()]),
             What::Program(program) => {
                 self.put([time, head, program.cycles_before, program.slots.len() as u64]);

@@ -27,14 +27,16 @@ pub enum Kind {
     Frame,
     Update,
     Disconnect,
+    Leave,
+    Enter,
 }
 
 impl Kind {
-    pub const ALL: [Self; 22] = {
+    pub const ALL: [Self; 24] = {
         use Kind::*;
         [
             Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
-            Evict, Note, End, Serve, Discard, Frame, Update, Disconnect,
+            Evict, Note, End, Serve, Discard, Frame, Update, Disconnect, Leave, Enter,
         ]
     };
 
@@ -67,6 +69,8 @@ impl Kind {
             "frame",
             "update",
             "disconnect",
+            "leave",
+            "enter",
         ][self as usize]
     }
 }
@@ -96,6 +100,8 @@ impl Event {
             What::Frame { .. } => Kind::Frame,
             What::Update { .. } => Kind::Update,
             What::Disconnect(_) => Kind::Disconnect,
+            What::Leave => Kind::Leave,
+            What::Enter => Kind::Enter,
         }
     }
 }

@@ -6,6 +6,7 @@
 mod digest;
 mod ids;
 mod kind;
+mod list;
 mod motion;
 mod names;
 mod program;
@@ -20,6 +21,7 @@ pub use self::{
     digest::{DIGEST_VERSION, Digester},
     ids::{HostId, ItemId, Label, MessageId, QueryId, Word},
     kind::Kind,
+    list::NameList,
     motion::{Leg, Point},
     names::{NameTable, Names},
     program::{Program, Slot, SlotContent},
@@ -118,6 +120,9 @@ pub enum What {
     },
     /// The hosts are cut off from the origin. What they store at this instant is their hoard.
     Disconnect(Costs),
+    /// The host is off the map, deaf and silent, until it enters again with the cache that it had.
+    Leave,
+    Enter,
 }
 
 /// The hosts that received a message, in rising order.
@@ -308,10 +313,12 @@ pub enum Ending {
     LastQuery,
     /// Its duration was over, perhaps with queries still open.
     TimeUp,
+    /// It went on, but this piece of its trace does not.
+    Trimmed,
 }
 
 impl Ending {
-    pub const ALL: [Self; 2] = [Self::LastQuery, Self::TimeUp];
+    pub const ALL: [Self; 3] = [Self::LastQuery, Self::TimeUp, Self::Trimmed];
 }
 
 impl Event {

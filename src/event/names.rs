@@ -1,14 +1,18 @@
 //! The names behind the ids in events.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
-use super::{HostId, ItemId, Label, QueryId, Word};
+use super::{HostId, ItemId, Label, NameList, QueryId, Word};
 use crate::text;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NameTable {
     Words,
     Labels,
+    Hosts,
+    Items,
 }
 
 /// Each table lists its names by id. A host or item without a name goes by its number.
@@ -17,8 +21,8 @@ pub enum NameTable {
 pub struct Names {
     pub words: Vec<String>,
     pub labels: Vec<String>,
-    pub hosts: Vec<String>,
-    pub items: Vec<String>,
+    pub hosts: NameList,
+    pub items: NameList,
     /// The hosts from this one on are servers. The header says so, not a record of names.
     #[serde(skip)]
     pub first_server: Option<HostId>,
@@ -26,19 +30,27 @@ pub struct Names {
 
 impl Names {
     pub fn declare(&mut self, table: NameTable, name: &str) {
-        let table = match table {
-            NameTable::Words => &mut self.words,
-            NameTable::Labels => &mut self.labels,
-        };
-        table.push(text::harmless(name));
+        let is_plain = name.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+        let name = if is_plain { Cow::from(name) } else { text::harmless(name).into() };
+        match table {
+            NameTable::Words => self.words.push(name.into()),
+            NameTable::Labels => self.labels.push(name.into()),
+            NameTable::Hosts => self.hosts.push(&name),
+            NameTable::Items => self.items.push(&name),
+        }
     }
 
     /// Adds the names that a trace declares next.
     pub fn append(&mut self, more: &Self) {
-        let tables = [&mut self.words, &mut self.labels, &mut self.hosts, &mut self.items];
-        for (table, more) in tables.into_iter().zip([&more.words, &more.labels, &more.hosts, &more.items]) {
-            table.extend(more.iter().map(|name| text::harmless(name)));
-        }
+        more.all().for_each(|(table, name)| self.declare(table, name));
+    }
+
+    /// Every name, table after table.
+    pub fn all(&self) -> impl Iterator<Item = (NameTable, &str)> {
+        let words = self.words.iter().map(|name| (NameTable::Words, name.as_str()));
+        let labels = self.labels.iter().map(|name| (NameTable::Labels, name.as_str()));
+        let hosts = self.hosts.iter().map(|name| (NameTable::Hosts, name));
+        words.chain(labels).chain(hosts).chain(self.items.iter().map(|name| (NameTable::Items, name)))
     }
 
     pub fn word(&self, word: Word) -> &str {
@@ -52,7 +64,7 @@ impl Names {
     /// `17`, or `station`.
     pub fn host(&self, host: HostId) -> String {
         match self.hosts.get(host.index()) {
-            Some(name) => name.clone(),
+            Some(name) => name.into(),
             None if host == HostId::STATION => "station".into(),
             None => host.0.to_string(),
         }
@@ -73,7 +85,7 @@ impl Names {
     }
 
     pub fn item(&self, item: ItemId) -> String {
-        self.items.get(item.0 as usize).cloned().unwrap_or_else(|| item.0.to_string())
+        self.items.get(item.0 as usize).map_or_else(|| item.0.to_string(), String::from)
     }
 
     /// `17:42`, as `--query` takes it.
@@ -103,7 +115,7 @@ impl Names {
     }
 }
 
-fn find(table: &[String], name: &str) -> Option<u32> {
+fn find(table: &NameList, name: &str) -> Option<u32> {
     if table.is_empty() {
         name.parse().ok()
     } else {

@@ -25,6 +25,8 @@ impl Event {
             }
             What::Sleep => format!("{who} falls asleep"),
             What::Wake => format!("{who} wakes"),
+            What::Leave => format!("{who} is off the map"),
+            What::Enter => format!("{who} comes onto the map"),
             What::Open { pull_channels } => {
                 format!("{who} opens with {}", text::counted((*pull_channels).into(), "pull channel"))
             }
@@ -104,6 +106,7 @@ impl Event {
             }
             What::End(Ending::LastQuery) => "the run ends with its last query".into(),
             What::End(Ending::TimeUp) => "the run's time is up".into(),
+            What::End(Ending::Trimmed) => "this piece of the run ends".into(),
         }
     }
 }

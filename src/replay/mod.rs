@@ -28,7 +28,7 @@ pub use self::{
 use crate::event::Event;
 
 /// Raised whenever `State` or a type in it changes. Keyframes of other versions are ignored.
-const KEYFRAME_VERSION: u16 = 1;
+const KEYFRAME_VERSION: u16 = 2;
 
 /// All that is known after some events.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

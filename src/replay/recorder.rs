@@ -28,7 +28,7 @@ pub struct Recorder {
 
 #[derive(Default)]
 struct Batch {
-    new_names: Vec<(NameTable, String)>,
+    new_names: Names,
     events: Vec<Event>,
 }
 
@@ -62,7 +62,7 @@ impl Recorder {
 
 fn write(mut writer: Writer, mut state: State, inbox: Receiver<Batch>) -> io::Result<(Writer, State)> {
     for mut batch in inbox {
-        batch.new_names.iter().for_each(|(table, name)| writer.new_names.declare(*table, name));
+        writer.new_names.append(&batch.new_names);
         for event in &mut batch.events {
             state.apply(event);
             if writer.push(event)? {
@@ -76,7 +76,7 @@ fn write(mut writer: Writer, mut state: State, inbox: Receiver<Batch>) -> io::Re
 impl Sink for Recorder {
     fn declare(&mut self, table: NameTable, name: &str) {
         self.names.declare(table, name);
-        self.batch.new_names.push((table, name.into()));
+        self.batch.new_names.declare(table, name);
     }
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {

@@ -36,6 +36,7 @@ pub struct HostScene {
     pub device: Option<Device>,
     pub leg: Option<Leg>,
     pub asleep_since: Option<Time>,
+    pub is_away: bool,
     /// Each item's size and edition, the least recently stored or hit first.
     #[serde(with = "pairs")]
     pub cache: LinkedHashMap<ItemId, (Bytes, Edition)>,
@@ -97,13 +98,13 @@ impl Scene {
         self.hosts.get(host.index())
     }
 
-    /// The hosts that have joined.
+    /// The hosts that have joined, and are not away.
     pub fn present(&self) -> impl Iterator<Item = (HostId, &HostScene)> + Clone {
-        (0..).map(HostId).zip(&self.hosts).filter(|(_, host)| host.device.is_some())
+        (0..).map(HostId).zip(&self.hosts).filter(|(_, host)| host.device.is_some() && !host.is_away)
     }
 
     pub fn place(&self, host: HostId, time: Time) -> Option<Point> {
-        Some(self.host(host)?.leg?.at(time))
+        Some(self.host(host).filter(|host| !host.is_away)?.leg?.at(time))
     }
 
     /// Whether two hosts could hear each other at `time` if both were awake.
@@ -140,6 +141,7 @@ impl HostScene {
             What::Move(leg) => self.leg = Some(leg),
             What::Sleep => self.asleep_since = Some(event.time),
             What::Wake => self.asleep_since = None,
+            What::Leave | What::Enter => self.is_away = event.what == What::Leave,
             What::Ask(query) => {
                 self.asked = query.id.number.saturating_add(1);
                 self.open.push_back((query, None));

@@ -1,6 +1,6 @@
 //! Values that are fine alone, but not together.
 
-use super::{Knowledge, Mac, Movement, Pace, SCHEME_PREFIX, Scenario, Schedule};
+use super::{Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule};
 use crate::{
     event::{HostId, Program},
     text,
@@ -11,12 +11,13 @@ const MOST_OPEN_QUERIES: u64 = 20_000_000;
 const MOST_HOSTS_BY_CHANCE: u32 = 1_000;
 /// A planner is told a number for each host and item.
 const MOST_ESTIMATES: u64 = 100_000_000;
+const MOST_FORESEEN: u64 = 100_000_000;
 const MOST_CLASSES: usize = 16;
 const MOST_UPDATES_A_SECOND: f64 = 1e5;
 const MOST_FRAGMENTS: u64 = 1_000_000;
 
 /// The keys that could be to blame, and the problem.
-type Conflict = (&'static [&'static str], String);
+pub(super) type Conflict = (&'static [&'static str], String);
 
 /// How a scheme fills its caches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,12 +58,23 @@ impl Scenario {
             return Err((&["workload.warmup", "workload.queries"], problem));
         }
         let waiting = (workload.deadline.0 / workload.think.0.max(1)).min(workload.queries.into());
-        if workload.pace == Pace::Open && waiting * u64::from(self.hosts.count) > MOST_OPEN_QUERIES {
+        if workload.pace == Pace::Open
+            && workload.file.is_none()
+            && waiting * u64::from(self.hosts.count) > MOST_OPEN_QUERIES
+        {
             let problem = format!(
                 "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
                 text::count(MOST_OPEN_QUERIES)
             );
             return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
+        }
+        let most = u64::from(workload.queries) * self.askers().len() as u64;
+        let queries = self.inputs.requests().map_or(most, |requests| requests.rows.rows().min(most));
+        let is_unread = workload.file.is_some() && self.inputs.files.is_empty();
+        if self.cache.policy == Policy::Belady && queries > MOST_FORESEEN && !is_unread {
+            let problem =
+                format!("belady looks ahead over at most {} queries in all", text::count(MOST_FORESEEN));
+            return Err((&["cache.policy", "workload.queries"], problem));
         }
         Ok(())
     }
@@ -172,7 +184,8 @@ impl Scenario {
                 format!("hosts and servers together are at most {}", HostId::LIMIT),
             ));
         }
-        if mobility.model == Movement::Given && [mobility.x.len(), mobility.y.len()] != [nodes; 2] {
+        let model = Some(mobility.model).filter(|_| mobility.file.is_none() && self.links.file.is_none());
+        if model == Some(Movement::Given) && [mobility.x.len(), mobility.y.len()] != [nodes; 2] {
             let problem = format!(
                 "mobility.x and mobility.y need {nodes} places each: one for each host, and then each server"
             );
@@ -188,7 +201,7 @@ impl Scenario {
                 problem,
             ));
         }
-        if mobility.model == Movement::Line && self.servers() > 2 {
+        if model == Some(Movement::Line) && self.servers() > 2 {
             return Err((
                 &["origin.servers", "mobility.model"],
                 "a line has room for a server at each end; use 1 or 2".into(),

@@ -10,10 +10,12 @@ use hashlink::LinkedHashMap;
 use toml::de::{DeTable, DeValue};
 
 use super::{PRESETS, ScenarioError, error::Origin, presets::Preset};
-use crate::text;
+use crate::{input::Kind, text};
 
 const MOST_BYTES: u64 = 1 << 20;
 const MOST_EXTENDS: usize = 16;
+/// How the origin of a preset's values starts.
+const PRESET: &str = "preset ";
 
 /// The values that were given, in the order in which they were last given.
 #[derive(Debug, Clone, Default)]
@@ -79,6 +81,12 @@ impl Draft {
         self.entries.get(key).map(|(value, _)| value.as_str())
     }
 
+    /// Whether `key` was given, and not by a preset.
+    pub(super) fn is_users_own(&self, key: &str) -> bool {
+        let is_preset = |origin: &Origin| matches!(origin, Origin::Line { file, .. } if file.strip_prefix(PRESET).and_then(Preset::find).is_some());
+        self.entries.get(key).is_some_and(|(_, origin)| !is_preset(origin))
+    }
+
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
         self.entries.keys().map(String::as_str)
     }
@@ -110,7 +118,7 @@ impl Draft {
             )));
         }
         if let Some(preset) = source.to_str().and_then(Preset::find) {
-            return self.parse(preset.toml, &format!("preset {}", preset.name), folder, depth);
+            return self.parse(preset.toml, &format!("{PRESET}{}", preset.name), folder, depth);
         }
         let toml = read_text(&path).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => {
@@ -137,7 +145,10 @@ impl Draft {
             self.include(Path::new(&base.value), folder, Some(&source.origin(base.offset)), depth + 1)?;
         }
         for entry in entries.into_iter().filter(|entry| entry.key != "extends") {
-            self.entries.insert(entry.key, (entry.value, source.origin(entry.offset)));
+            let is_path = Kind::ALL.iter().any(|kind| kind.file_key() == entry.key)
+                && !["", "none"].contains(&entry.value.trim().to_lowercase().as_str());
+            let value = if is_path { folder.join(entry.value).display().to_string() } else { entry.value };
+            self.entries.insert(entry.key, (value, source.origin(entry.offset)));
         }
         Ok(())
     }
@@ -179,6 +190,9 @@ impl Source<'_> {
                     value.trim()
                 )
             }
+            Some((_, value)) if value.contains('\\') => {
+                "; a path with backslashes goes in single quotes".into()
+            }
             _ => String::new(),
         };
         self.origin(offset)
@@ -193,7 +207,8 @@ impl Source<'_> {
         entries: &mut Vec<Entry>,
     ) -> Result<(), ScenarioError> {
         for (name, value) in table {
-            let (key, offset) = (format!("{prefix}{}", name.get_ref()), name.span().start);
+            let (key, offset) =
+                (format!("{prefix}{}", name.get_ref().trim().to_lowercase()), name.span().start);
             let fail = |problem: &str| self.origin(offset).error(Some(&key), problem);
             let value = match value.get_ref() {
                 _ if entries.len() == Self::MOST_KEYS => {

@@ -1,12 +1,17 @@
 //! Every key of a scenario, but for the schemes' own.
 
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, path::PathBuf};
 
-use super::{Auto, Matrix, Section, Settings, setting::choices, settings};
-use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
+use encoding_rs::Encoding;
+
+use super::{Auto, Matrix, Section, Settings, Stamp, setting::choices, settings};
+use crate::{
+    input::{Column, Coordinates, DateOrder, Format},
+    units::{Bytes, Capacity, Metres, Rate, Speed, Time},
+};
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 16] {
+pub(super) fn sections() -> [Section; 18] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -14,6 +19,7 @@ pub(super) fn sections() -> [Section; 16] {
         ("cache", Cache::KEYS),
         ("catalog", Catalog::KEYS),
         ("workload", Workload::KEYS),
+        ("workload.columns", Columns::KEYS),
         ("updates", Updates::KEYS),
         ("sleep", Sleep::KEYS),
         ("mobility", Mobility::KEYS),
@@ -23,16 +29,19 @@ pub(super) fn sections() -> [Section; 16] {
         ("origin", Origin::KEYS),
         ("station", Station::KEYS),
         ("hoarding", Hoarding::KEYS),
+        ("files", Files::KEYS),
         ("trace", Trace::KEYS),
     ]
     .map(|(name, keys)| Section { name: name.into(), keys })
 }
 
 choices! {
-    pub enum Policy { Lru = "lru", Fifo = "fifo", Lfu = "lfu", Sieve = "sieve", Fsr = "fsr" }
+    pub enum Policy { Lru = "lru", Fifo = "fifo", Lfu = "lfu", Sieve = "sieve", Fsr = "fsr", Belady = "belady" }
     pub enum Weight { Prose = "prose", Equation = "equation", Figure = "figure" }
     pub enum StationLinks { Shared = "shared", Own = "own" }
     pub enum Pace { Closed = "closed", Open = "open" }
+    pub enum Timing { Recorded = "recorded", Order = "order" }
+    pub enum Users { Auto = "auto", Named = "named", Dealt = "dealt", Ignored = "ignored" }
     pub enum HotSpot { Own = "own", Shared = "shared" }
     pub enum Movement { Waypoint = "waypoint", Group = "group", Static = "static", Line = "line", Given = "given" }
     pub enum Mac { Ideal = "ideal", Dcf = "dcf", Mesh = "mesh" }
@@ -51,18 +60,21 @@ settings! {
         seed: u64 = "1",
         /// The run ends then, or with its last query if that comes first.
         duration: Option<Time> = "none" in "1 ns"..="36500 d",
+        /// Where in its input files the run begins, on their own clock: a time or a date. `auto` is the first
+        /// record of contacts or requests, and 0 for movement.
+        start: Auto<Stamp> = "auto",
     }
 
     pub struct Hosts {
-        /// How many hosts there are, servers not included.
+        /// How many hosts there are, servers not included. A movement or contact file sets it.
         count: u32 = "100" in "1"..="1000000",
     }
 
     pub struct Cache {
         /// What each host can keep, in items or in bytes; 0 is no cache.
         capacity: Capacity = "50 items",
-        /// What a scheme with no rule of its own evicts: `lru`, `fifo`, `lfu`, `sieve`, or `fsr`, the least
-        /// weight of frequency, size and recentness.
+        /// What a scheme with no rule of its own evicts: `lru`, `fifo`, `lfu`, `sieve`; `fsr`, the least
+        /// weight of frequency, size and recentness; or `belady`, what the host will want last.
         policy: Policy = "lru",
         /// That weight, wherever it is used. `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by
         /// the recentness and `figure` by the size instead, as the AFSR paper prints it there.
@@ -120,6 +132,32 @@ settings! {
         pace: Pace = "closed",
         /// A query with no answer after this long fails.
         deadline: Time = "1 min" in "1 ns"..="365 d",
+        /// A file of requests to play instead. It sets the catalogue, and all of it is played unless you
+        /// set `queries` or `warmup` yourself.
+        file: Option<PathBuf> = "none",
+        /// Its format: `csv`, `ids`, `oracle-general` or `web-log`.
+        format: Auto<Format> = "auto",
+        /// Its requests are asked at their `recorded` times (at a closed pace, no sooner than the host has
+        /// its last answer), or just in `order`, with `think` before each.
+        timing: Timing = "recorded",
+        /// Recorded times pass this many times as fast.
+        speedup: f64 = "1" in "0.000001"..="1000000000",
+        /// What a time of 1 in it is. `auto` is a second, unless a heading or Unix time shows a finer unit.
+        time_unit: Auto<Time> = "auto" in "1 ns"..="1 d",
+        /// Each of its users is the host that is so `named`, or the users are `dealt` to the hosts in turn;
+        /// `auto` is the first of those that works. If they are `ignored`, hosts take requests in turn.
+        users: Users = "auto",
+    }
+
+    pub struct Columns {
+        /// The column of a request file that has the item: a name, a number from 1, or `auto` for a usual name.
+        item: Column = "auto",
+        /// The one that has the time, or `none`.
+        time: Column = "auto",
+        /// The one that has the user, or `none`.
+        host: Column = "auto",
+        /// The one that has the size in bytes, or `none` for catalog.size.
+        size: Column = "auto",
     }
 
     pub struct Sleep {
@@ -155,6 +193,12 @@ settings! {
         x: Vec<Metres> = "0 m" in "0 m"..="10000 km",
         /// And from the bottom edge.
         y: Vec<Metres> = "0 m" in "0 m"..="10000 km",
+        /// A file of movement to follow instead. It keeps its own clock and coordinates, and sets the area.
+        file: Option<PathBuf> = "none",
+        /// Its format: `ns2`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd` or `positions`.
+        format: Auto<Format> = "auto",
+        /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
+        coordinates: Auto<Coordinates> = "auto",
     }
 
     pub struct Links {
@@ -163,6 +207,10 @@ settings! {
         connect: Option<f64> = "none" in "0"..="1",
         /// Or these probabilities, in a row for each host.
         matrix: Option<Matrix> = "none" in "0"..="1",
+        /// Or a file of contacts says which links are up when.
+        file: Option<PathBuf> = "none",
+        /// Its format: `one-contacts`, `haggle`, `haggle-device` or `sociopatterns`.
+        format: Auto<Format> = "auto",
     }
 
     pub struct Radio {
@@ -264,6 +312,15 @@ settings! {
         hop_cost: f64 = "1" in "0"..="1000000",
         /// What a miss costs.
         miss_cost: f64 = "100" in "0"..="1000000",
+    }
+
+    pub struct Files {
+        /// Whether a damaged row of an input file is left out with a warning, instead of being an error.
+        skip_damaged: bool = "false",
+        /// The code page of input files, such as `windows-1251`. `auto` is UTF-8 or UTF-16, or else Windows-1252.
+        encoding: Auto<&'static Encoding> = "auto",
+        /// Whether 03/04/2024 is `day-first` or `month-first`. `auto` goes by a day after the 12th.
+        dates: Auto<DateOrder> = "auto",
     }
 
     pub struct Trace {

@@ -3,9 +3,11 @@
 mod check;
 mod draft;
 mod error;
+mod inputs;
 mod keys;
 mod matrix;
 mod presets;
+mod reading;
 mod setting;
 #[cfg(test)]
 mod tests;
@@ -17,13 +19,19 @@ pub use self::{
     check::Role,
     draft::Draft,
     error::{Origin as Place, ScenarioError},
+    inputs::Inputs,
     keys::*,
     matrix::Matrix,
     presets::PRESETS,
+    reading::Stamp,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
 pub(crate) use crate::settings;
-use crate::{text, units::Metres};
+use crate::{
+    input::{Kind, Shelf},
+    text,
+    units::Metres,
+};
 
 /// A scenario in which every key has a value that makes sense.
 #[derive(Debug, Clone)]
@@ -36,6 +44,7 @@ pub struct Scenario {
     pub updates: Updates,
     pub catalog: Catalog,
     pub workload: Workload,
+    pub columns: Columns,
     pub sleep: Sleep,
     pub mobility: Mobility,
     pub links: Links,
@@ -44,7 +53,9 @@ pub struct Scenario {
     pub routing: Routing,
     pub origin: Origin,
     pub station: Station,
+    pub files: Files,
     pub trace: Trace,
+    pub inputs: Inputs,
     /// Every key, the schemes' own included, with its value in its one standard spelling.
     pub values: Values,
     sections: Vec<Section>,
@@ -55,7 +66,12 @@ pub const SCHEME_PREFIX: &str = "scheme.";
 
 impl Scenario {
     /// Checks `draft`, and fills in what it leaves out. `schemes` has each known scheme's section.
-    pub fn resolve(draft: &Draft, schemes: Vec<Section>) -> Result<Self, ScenarioError> {
+    /// Without a `shelf` to read them through, its files stay unread, and it is only fit to be shown.
+    pub fn resolve(
+        draft: &Draft,
+        schemes: Vec<Section>,
+        shelf: Option<&Shelf>,
+    ) -> Result<Self, ScenarioError> {
         let sections: Vec<Section> = keys::sections().into_iter().chain(schemes).collect();
         let known: BTreeMap<String, &Key> = sections.iter().flat_map(Section::full_keys).collect();
         if let Some(unknown) = draft.keys().find(|key| !known.contains_key(*key)) {
@@ -66,8 +82,20 @@ impl Scenario {
             value.map(|value| (name.clone(), value)).map_err(|problem| draft.error(&[name], problem))
         });
         let values = Values(standard.collect::<Result<_, _>>()?);
-        let scenario = Self {
-            name: draft.name.clone(),
+        let mut scenario = Self::of(draft.name.clone(), values, sections)?;
+        if let Some(shelf) = shelf {
+            scenario = scenario.with_files(draft, shelf)?;
+        }
+        scenario.check().map_err(|(keys, problem)| draft.error(keys, problem))?;
+        Ok(scenario)
+    }
+
+    fn of(name: String, values: Values, sections: Vec<Section>) -> Result<Self, ScenarioError> {
+        Ok(Self {
+            name,
+            columns: values.section("workload.columns")?,
+            files: values.section("files")?,
+            inputs: Inputs::default(),
             run: values.section("run")?,
             hosts: values.section("hosts")?,
             classes: values.section("classes")?,
@@ -86,9 +114,7 @@ impl Scenario {
             trace: values.section("trace")?,
             values,
             sections,
-        };
-        scenario.check().map_err(|(keys, problem)| draft.error(keys, problem))?;
-        Ok(scenario)
+        })
     }
 
     /// The scenario as commented TOML that reads back equal.
@@ -98,7 +124,14 @@ impl Scenario {
             let _ = write!(toml, "\n[{}]\n", section.name);
             for (name, key) in section.full_keys() {
                 let comment = textwrap::Options::new(100).initial_indent("# ").subsequent_indent("# ");
-                let value = setting::toml_literal(&self.values.0[&name]);
+                // A whole path holds wherever the text is saved.
+                let file = Kind::ALL
+                    .into_iter()
+                    .find(|kind| kind.file_key() == name)
+                    .and_then(|kind| self.file(kind));
+                let whole = file.filter(|file| file.exists()).and_then(|file| std::path::absolute(file).ok());
+                let value = whole.map_or_else(|| self.values.0[&name].clone(), |file| file.write());
+                let value = setting::toml_literal(&value);
                 let _ = writeln!(toml, "{}\n{} = {value}", textwrap::fill(key.doc.trim(), comment), key.name);
             }
         }
@@ -121,6 +154,11 @@ impl Scenario {
 
     pub fn has_random_links(&self) -> bool {
         self.links.connect.is_some() || self.links.matrix.is_some()
+    }
+
+    /// Whether hosts have places, which decide their links.
+    pub fn has_places(&self) -> bool {
+        !self.has_random_links() && self.links.file.is_none()
     }
 
     /// Hosts and servers.

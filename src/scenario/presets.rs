@@ -14,6 +14,7 @@ pub const PRESETS: &[Preset] = &[
     Preset { name: "testbed", toml: include_str!("../../presets/testbed.toml") },
     Preset { name: "chain", toml: include_str!("../../presets/chain.toml") },
     Preset { name: "hoarding", toml: include_str!("../../presets/hoarding.toml") },
+    Preset { name: "single", toml: include_str!("../../presets/single.toml") },
 ];
 
 impl Preset {

@@ -309,6 +309,6 @@ pub(super) fn toml_literal(value: &str) -> String {
     if number || value.starts_with('[') || value.parse::<bool>().is_ok() {
         value.into()
     } else {
-        format!("{value:?}")
+        serde_json::Value::from(value).to_string()
     }
 }

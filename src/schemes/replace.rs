@@ -34,7 +34,8 @@ pub fn victims<S: Scheme>(
     ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
     let mut lacking = cx.size_of(item) - cx.cache().room();
     let frees = |held: ItemId| {
-        if matches!(cx.cache().capacity(), Capacity::Items(_)) { Bytes(u64::MAX) } else { cx.size_of(held) }
+        let by_size = cx.cache().get(held).filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
+        by_size.map_or(Bytes(u64::MAX), |entry| entry.size)
     };
     let is_needed = |(held, _): &&(ItemId, Worth)| {
         let left = lacking - frees(*held);

@@ -9,6 +9,7 @@ use crate::{
     event::{Edition, ItemId},
     scenario::{self, Policy, Weight},
     units::{Bytes, Capacity, Time},
+    world::Foresight,
 };
 
 /// A host's cache: items in the order of their last use by the host itself. Serving a peer is no use.
@@ -24,13 +25,14 @@ pub struct Cache {
     /// How many entries hash to each place, up to 255, where a count sticks. Most items that peers ask
     /// for are not here, and a zero says so without a look at the entries.
     census: [u8; CENSUS],
-    /// The order of FIFO, LFU or SIEVE, the next to go first.
+    /// The order of FIFO, LFU, SIEVE or Belady, the next to go first.
     order: BTreeMap<Rank, ItemId>,
     /// Where SIEVE's hand stands.
     hand: Rank,
     /// How many queries the host has asked, and how many ranks have been given out.
     round: u64,
     ranks: u64,
+    foresight: Option<Box<Foresight>>,
 }
 
 const CENSUS: usize = 512;
@@ -39,7 +41,7 @@ fn census_place(item: ItemId) -> usize {
     (item.0.wrapping_mul(0x9e37_79b9) >> (32 - CENSUS.ilog2())) as usize
 }
 
-/// The uses under LFU and otherwise 0, and then a running number.
+/// The uses under LFU, the urgency under Belady and otherwise 0, and then a running number.
 type Rank = (u32, u64);
 
 /// A copy in a cache.
@@ -70,7 +72,7 @@ impl Cached {
 }
 
 impl Cache {
-    pub(super) fn new(capacity: Capacity, settings: &scenario::Cache) -> Self {
+    pub(super) fn new(capacity: Capacity, settings: &scenario::Cache, foresight: Option<Foresight>) -> Self {
         let (policy, weight, entries, order) =
             (settings.policy, settings.weight, LinkedHashMap::new(), BTreeMap::new());
         Self {
@@ -85,6 +87,7 @@ impl Cache {
             hand: (0, 0),
             round: 0,
             ranks: 0,
+            foresight: foresight.map(Box::new),
         }
     }
 
@@ -151,16 +154,29 @@ impl Cache {
     /// The host asks for `item`. Returns its copy, if that has not expired.
     pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<Edition> {
         self.round += 1;
+        if let Some(foresight) = &mut self.foresight {
+            foresight.pass(item);
+            // A copy that has expired is ranked too, as it stays if no other comes.
+            let urgency = foresight.urgency(item);
+            self.rerank(item, urgency);
+        }
         let edition = self.valid(item, now)?;
         let entry = &mut self.details[*self.entries.to_back(&item)? as usize];
         (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
             (entry.uses.saturating_add(1), true, now, self.round);
         if self.policy == Policy::Lfu {
-            self.ranks += 1;
-            self.order.remove(&std::mem::replace(&mut entry.rank, (entry.uses, self.ranks)));
-            self.order.insert(entry.rank, item);
+            let uses = entry.uses;
+            self.rerank(item, uses);
         }
         Some(edition)
+    }
+
+    fn rerank(&mut self, item: ItemId, worth: u32) {
+        let Some(place) = self.entries.get(&item) else { return };
+        self.ranks += 1;
+        let rank = (worth, self.ranks);
+        self.order.remove(&std::mem::replace(&mut self.details[*place as usize].rank, rank));
+        self.order.insert(rank, item);
     }
 
     /// A peer is served `item`. Returns the copy, if that has not expired.
@@ -176,8 +192,10 @@ impl Cache {
 
     pub(super) fn insert(&mut self, item: ItemId, size: Bytes, edition: Edition, now: Time) {
         self.ranks += 1;
-        let (rank, accessed_in_round) = (((self.policy == Policy::Lfu).into(), self.ranks), self.round);
-        if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve) {
+        let worth =
+            self.foresight.as_ref().map_or((self.policy == Policy::Lfu).into(), |sight| sight.urgency(item));
+        let (rank, accessed_in_round) = ((worth, self.ranks), self.round);
+        if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve | Policy::Belady) {
             self.order.insert(rank, item);
         }
         let place = self.details.insert(Cached {
@@ -215,6 +233,7 @@ impl Cache {
             Policy::Lru => self.items().next().zip(Some("least recently used")),
             Policy::Fifo => first().zip(Some("first in")),
             Policy::Lfu => first().zip(Some("least frequently used")),
+            Policy::Belady => first().zip(Some("wanted last")),
             Policy::Sieve => self.sieve().zip(Some("not used since the hand passed")),
             Policy::Fsr => {
                 let weighed = self.entries().map(|(item, entry)| (self.weight(entry), item));

@@ -23,9 +23,13 @@ use crate::{
         Query, QueryId, Sink, Subject, What,
     },
     scenario::{Detail, Scenario},
+    text,
     units::{Bytes, Time},
     world::{Interface, Purpose, Stream, World},
 };
+
+/// More than a movement file can have waypoints.
+const MOST_IDLE_STEPS: u32 = 20_000_000;
 
 pub struct Engine<'a> {
     pub scenario: &'a Scenario,
@@ -44,7 +48,12 @@ pub struct Engine<'a> {
     pub broken_rule: Option<Stop>,
     /// The latest instant at which timers of no length were set, and how many.
     pub timers_at_once: (Time, u32),
-    queries: u64,
+    /// How many there will be, and how many of those are of the warm-up.
+    pub queries: u64,
+    warmups: u64,
+    pub queries_asked: u64,
+    /// How many steps have been taken for no query since one was last asked or ended.
+    pub idle_steps: u32,
     messages_sent: u64,
     agenda: Agenda<Step>,
 }
@@ -56,6 +65,10 @@ pub struct Host {
     pub random: Stream,
     /// The host sleeps before this time, and has been awake since it.
     pub wakes: Time,
+    /// Whether that is for a sleep, or for being off the map.
+    pub is_asleep: bool,
+    pub is_away: bool,
+    pub has_started: bool,
     /// The requests that it has lately answered on their way to a server, and when.
     pub provided: LinkedHashMap<QueryId, Time>,
 }
@@ -71,6 +84,9 @@ impl Host {
 pub enum Step {
     Move(HostId),
     Wake(HostId),
+    Enter(HostId),
+    Leave(HostId),
+    Links,
     Analyse,
     Update,
     Disconnect,
@@ -125,19 +141,27 @@ pub struct Content {
 }
 
 impl<'a> Engine<'a> {
-    pub fn start(scenario: &'a Scenario, world: World, sink: &'a mut dyn Sink) -> Self {
+    pub fn start(scenario: &'a Scenario, mut world: World, sink: &'a mut dyn Sink) -> Self {
         let detail = if sink.wants_detail() { scenario.trace.detail } else { Detail::Events };
+        let mut foresight = std::mem::take(&mut world.foresight).into_iter();
         let host = |host| Host {
-            cache: Cache::new(world.devices.of(HostId(host)).capacity, &scenario.cache),
+            cache: Cache::new(world.devices.of(HostId(host)).capacity, &scenario.cache, foresight.next()),
             asker: Asker::default(),
             wakes: Time::ZERO,
+            is_asleep: false,
+            is_away: false,
+            has_started: false,
             provided: LinkedHashMap::new(),
             random: Stream::new(scenario.run.seed, Purpose::Scheme, host),
         };
         let hosts = (0..scenario.nodes()).map(host).collect();
+        let queries = || (0..scenario.hosts.count).map(|host| world.workload.left(HostId(host)));
         let mut engine = Self {
             scenario,
-            queries: world.workload.total(),
+            queries: queries().sum(),
+            warmups: queries().map(|own| own.min(scenario.workload.warmup.into())).sum(),
+            queries_asked: 0,
+            idle_steps: 0,
             world,
             now: Time::ZERO,
             hosts,
@@ -154,18 +178,20 @@ impl<'a> Engine<'a> {
             messages_sent: 0,
             agenda: Agenda::default(),
         };
+        engine.declare_names();
         engine.open_station();
         engine.start_updates();
         for host in (0..scenario.nodes()).map(HostId) {
             let own = *engine.world.devices.of(host);
             let class = own.class.map(|class| engine.log.word(&scenario.classes.names[class]));
             engine.emit(host, What::Join(Device { range: own.range, capacity: own.capacity, class }));
-            if !scenario.has_random_links() {
+            if scenario.has_places() {
                 engine.move_on(host);
             }
-            engine.plan_query(host, Time::ZERO);
+            engine.open_stay(host);
         }
         engine.throw_links(HostId::STATION, 0);
+        engine.change_links();
         engine
     }
 
@@ -186,12 +212,16 @@ impl<'a> Engine<'a> {
             return false;
         };
         self.now = time;
+        if matches!(step, Step::Move(_) | Step::Update | Step::Report | Step::Beacon(_) | Step::Timer { .. })
+        {
+            self.count_idle_step();
+        }
         match step {
             Step::Move(host) => self.move_on(host),
-            Step::Wake(host) => {
-                self.emit(host, What::Wake);
-                self.note_sleep();
-            }
+            Step::Wake(host) => self.wake(host),
+            Step::Enter(host) => self.enter(host),
+            Step::Leave(host) => self.leave(host),
+            Step::Links => self.change_links(),
             Step::Analyse => self.analyse(),
             Step::Update => self.update(),
             Step::Disconnect => self.calls.push_back(Call::Plan),
@@ -213,6 +243,22 @@ impl<'a> Engine<'a> {
         true
     }
 
+    fn count_idle_step(&mut self) {
+        self.idle_steps += 1;
+        if self.idle_steps > MOST_IDLE_STEPS {
+            self.exceed(format!(
+                "the limit of {} moves, updates and timers with no query between them is exceeded; make them rarer, \
+                 shorten workload.think, or play a request file faster (workload.speedup) or in order (workload.timing)",
+                text::count(MOST_IDLE_STEPS.into())
+            ));
+        }
+    }
+
+    /// Stops the run, which would take time or memory without end.
+    pub fn exceed(&mut self, problem: String) {
+        self.broken_rule.get_or_insert(Stop::Limit { time: self.now, problem });
+    }
+
     /// The last instant of a run that its queries do not end. Whatever is planned so late that its
     /// time has saturated lies beyond it.
     fn horizon(&self) -> Time {
@@ -230,6 +276,9 @@ impl<'a> Engine<'a> {
         let turn = match step {
             Step::Move(_)
             | Step::Wake(_)
+            | Step::Enter(_)
+            | Step::Leave(_)
+            | Step::Links
             | Step::Analyse
             | Step::Disconnect
             | Step::Update
@@ -275,10 +324,7 @@ impl<'a> Engine<'a> {
         match (cause, self.hosts.get(host.index()).map_or(0, |host| host.asker.asked)) {
             (Some(query), _) => query.warmup,
             _ if self.is_before_disconnection() => true,
-            (None, 0) => {
-                self.queries_ended
-                    < self.queries / u64::from(workload.queries.max(1)) * u64::from(workload.warmup)
-            }
+            (None, 0) => self.queries_ended < self.warmups,
             (None, asked) => asked <= workload.warmup,
         }
     }

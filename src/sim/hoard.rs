@@ -146,9 +146,13 @@ impl Engine<'_> {
             }
             chances
         };
+        let (count, end) =
+            (self.scenario.hosts.count as usize, self.scenario.run.duration.unwrap_or(Time::MAX));
+        let shares = self.world.encounters.as_ref().map(|links| links.shares(count, self.now, end));
+        let is_here = |host: HostId| !self.hosts[host.index()].is_away;
         let link = |a: HostId, b: HostId| match (
             self.experience.get(a.index()).zip(self.experience.get(b.index())),
-            &self.world.dice,
+            self.world.dice.as_ref().map(|dice| &dice.chances).or(shares.as_ref()),
         ) {
             _ if a == b => 0.0,
             (Some((of_a, of_b)), _) => {
@@ -156,8 +160,8 @@ impl Engine<'_> {
                     of_a.beacons_heard.get(&b).unwrap_or(&0) + of_b.beacons_heard.get(&a).unwrap_or(&0);
                 f64::from(heard) / f64::from((of_a.beacons_sent + of_b.beacons_sent).max(1))
             }
-            (None, Some(dice)) => dice.chances[a.index()][b.index()],
-            (None, None) => self.world.geometry.linked(a, b, self.now).into(),
+            (None, Some(chances)) => chances[a.index()][b.index()],
+            (None, None) => (is_here(a) && is_here(b) && self.world.geometry.linked(a, b, self.now)).into(),
         };
         Estimates {
             access: hosts().map(access).collect(),

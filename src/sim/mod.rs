@@ -10,6 +10,7 @@ mod hosts;
 mod log;
 mod net;
 mod origin;
+mod presence;
 mod queries;
 mod scheme;
 mod servers;
@@ -27,10 +28,7 @@ pub use self::{
     hoard::{Estimates, Plan},
     scheme::{Annotation, Delivery, Envelope, Forward, Letter, Passing, Planner, Scheme},
 };
-use self::{
-    engine::{Call, Engine},
-    hosts::Hosts,
-};
+use self::{engine::Engine, hosts::Hosts};
 use crate::{
     event::{HostId, Sink},
     scenario::{Scenario, ScenarioError},
@@ -48,6 +46,8 @@ pub enum Stop {
     Cancelled,
     #[error("{} at {}: {rule}", who(*host), time.clock())]
     BrokenRule { host: HostId, time: Time, rule: String },
+    #[error("at {}: {problem}", time.clock())]
+    Limit { time: Time, problem: String },
     #[error(transparent)]
     Scenario(#[from] ScenarioError),
     #[error(transparent)]
@@ -91,7 +91,6 @@ fn simulate<S: Scheme>(
     let mut engine = Engine::start(scenario, world, sink);
     let mut hosts = Hosts::<S>::new(settings, &mut engine);
     engine.plan_disconnection(S::PLAN_HOARDS.is_some());
-    engine.calls.extend((0..scenario.hosts.count).map(|host| Call::Start(HostId(host))));
     loop {
         hosts.take_calls(&mut engine);
         let running = engine.advance();

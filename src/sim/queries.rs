@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{
+    Stop,
     engine::{Call, Engine, Step},
     origin::Listening,
     servers::Requesting,
@@ -10,17 +11,22 @@ use super::{
 use crate::{
     event::{Cargo, HostId, Outcome, Query, QueryId, Source, What},
     scenario::Pace,
-    units::Time,
+    text,
+    units::{Bytes, Time},
     world::Demand,
 };
+
+/// Of the requests of a file, which may come faster than any station can answer.
+const MOST_OPEN_REQUESTS: u64 = 1_000_000;
 
 #[derive(Default)]
 pub struct Asker {
     pub asked: u32,
     /// The open queries, the oldest first.
     open: VecDeque<OpenQuery>,
-    /// The query that is planned next.
+    /// The query that is planned next, if one is.
     demand: Demand,
+    pub is_planned: bool,
     /// The sleep that follows the latest query.
     pub sleep: Time,
     last_asked: Time,
@@ -37,6 +43,10 @@ pub struct OpenQuery {
 }
 
 impl Asker {
+    pub fn oldest(&self) -> Option<QueryId> {
+        self.open.front().map(|open| open.query.id)
+    }
+
     fn place_of(&self, query: QueryId) -> Option<usize> {
         if self.open.front()?.query.id == query {
             return Some(0);
@@ -58,16 +68,35 @@ impl Engine<'_> {
     /// Lets `host` think from `since` on, if it has anything left to ask.
     pub fn plan_query(&mut self, host: HostId, since: Time) {
         if let Some(demand) = self.world.workload.next(host) {
-            self.hosts[host.index()].asker.demand = demand;
-            self.plan(since + demand.pause, Step::Ask(host));
+            let asker = &mut self.hosts[host.index()].asker;
+            (asker.demand, asker.is_planned) = (demand, true);
+            self.plan((since + demand.pause).max(demand.due), Step::Ask(host));
+        } else if let Some(fault) = self.world.workload.fault() {
+            self.broken_rule.get_or_insert(Stop::Output(fault));
         }
     }
 
     pub fn ask(&mut self, host: HostId) {
+        if self.hosts[host.index()].is_away {
+            return self.plan(self.hosts[host.index()].wakes, Step::Ask(host));
+        }
+        (self.queries_asked, self.idle_steps) = (self.queries_asked + 1, 0);
+        if self.queries_asked - self.queries_ended > MOST_OPEN_REQUESTS
+            && self.scenario.workload.file.is_some()
+        {
+            self.exceed(format!(
+                "the limit of {} open requests is exceeded; set workload.pace to closed, or lower workload.speedup",
+                text::count(MOST_OPEN_REQUESTS)
+            ));
+        }
         self.throw_links(host, self.hosts[host.index()].asker.asked.into());
         let is_learning = self.is_before_disconnection();
         let asker = &mut self.hosts[host.index()].asker;
-        let Demand { item, sleep, .. } = asker.demand;
+        let Demand { item, size, sleep, .. } = asker.demand;
+        asker.is_planned = false;
+        if size > Bytes(0) {
+            self.world.catalog.resize(item, size);
+        }
         let query = Query {
             id: QueryId { host, number: asker.asked },
             item,
@@ -106,7 +135,7 @@ impl Engine<'_> {
             copy.map_or((query.id.host, 0), |copy| (copy.provider, copy.edition.version));
         let stale = copy.and_then(|_| self.world.versions.staleness(query.item, version, self.now));
         let outcome = Outcome { source, provider, hops, version, stale };
-        self.queries_ended += 1;
+        (self.queries_ended, self.idle_steps) = (self.queries_ended + 1, 0);
         self.log.push(self.now, query.id.host, || What::Answer { query, outcome });
         self.calls.push_back(Call::End(query, outcome, copy));
     }
@@ -129,10 +158,20 @@ impl Engine<'_> {
             }
         };
         if wakes > self.now {
-            self.hosts[host.index()].wakes = wakes;
+            let own = &mut self.hosts[host.index()];
+            (own.wakes, own.is_asleep) = (wakes, true);
             self.emit(host, What::Sleep);
             self.note_sleep();
             self.plan(wakes, Step::Wake(host));
+        }
+    }
+
+    /// Ends a sleep, unless leaving the map has.
+    pub fn wake(&mut self, host: HostId) {
+        let own = &mut self.hosts[host.index()];
+        if own.wakes == self.now && std::mem::take(&mut own.is_asleep) {
+            self.emit(host, What::Wake);
+            self.note_sleep();
         }
     }
 

@@ -39,7 +39,6 @@ struct Script {
     demands: Vec<VecDeque<Demand>>,
     /// When each host's last demand so far is asked and slept off.
     free_at: Vec<Time>,
-    total: u64,
 }
 
 #[derive(Clone)]
@@ -73,11 +72,7 @@ impl Story {
                 "workload.pace=open".into(),
                 "workload.warmup=0".into(),
             ],
-            script: Script {
-                demands: vec![VecDeque::new(); hosts],
-                free_at: vec![Time::ZERO; hosts],
-                total: 0,
-            },
+            script: Script { demands: vec![VecDeque::new(); hosts], free_at: vec![Time::ZERO; hosts] },
             walks: Walks(
                 line.iter().map(|x| [Leg::resting(Point { x: *x, y: 0.0 }, Time::ZERO)].into()).collect(),
             ),
@@ -94,8 +89,7 @@ impl Story {
     pub fn ask(mut self, seconds: f64, host: usize, item: u32) -> Self {
         let time = Time::from_secs(seconds);
         let pause = time - std::mem::replace(&mut self.script.free_at[host], time);
-        self.script.demands[host].push_back(Demand { pause, item: ItemId(item), sleep: Time::ZERO });
-        self.script.total += 1;
+        self.script.demands[host].push_back(Demand { pause, item: ItemId(item), ..Demand::default() });
         self
     }
 
@@ -158,8 +152,8 @@ impl Workload for Script {
 
     fn chances(&self, _: HostId, _: &mut [f64]) {}
 
-    fn total(&self) -> u64 {
-        self.total
+    fn left(&self, host: HostId) -> u64 {
+        self.demands.get(host.index()).map_or(0, |demands| demands.len() as u64)
     }
 }
 

@@ -23,11 +23,16 @@ pub struct Header {
     /// Every other key of the scenario, with its value as `--set` takes it.
     pub scenario: BTreeMap<String, String>,
     pub inputs: Vec<Input>,
+    /// The corners of a movement file's area, in whole metres: least x and y, then greatest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub area: Option<[i64; 4]>,
 }
 
 /// A file that the run read.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Input {
+    /// The key of the scenario that names it.
+    pub key: String,
     pub name: String,
     /// XXH3-128 of its bytes, in hexadecimal.
     pub hash: String,
@@ -35,7 +40,11 @@ pub struct Input {
 
 impl Header {
     pub(super) fn harmless(self) -> Self {
-        let input = |input: &Input| Input { name: harmless(&input.name), hash: harmless(&input.hash) };
+        let input = |input: &Input| Input {
+            key: harmless(&input.key),
+            name: harmless(&input.name),
+            hash: harmless(&input.hash),
+        };
         Self {
             tool_version: harmless(&self.tool_version),
             name: harmless(&self.name),

@@ -97,8 +97,8 @@ fn links_notes_and_the_names_of_hosts_and_items_read_back() {
     let list = |names: [&str; 2]| names.map(String::from).to_vec();
     let names = Names {
         labels: list(["class", "strong"]),
-        hosts: list(["bus\u{1b}[2J", "tram"]),
-        items: list(["/a", "/b"]),
+        hosts: ["bus\u{1b}[2J", "tram"].into_iter().collect(),
+        items: ["/a", "/b"].into_iter().collect(),
         ..Names::default()
     };
     let forged =

@@ -22,6 +22,8 @@ use crate::{
 /// least `LEAST_CHUNKS`. So keyframes take about a fifth of a file at most.
 const KEYFRAME_SPACING: u64 = 4;
 const LEAST_CHUNKS: usize = 4;
+/// A record of names ends once it has about this much.
+const NAMES_BYTES: usize = 1 << 20;
 
 /// Where the trace `path` is while it is being written.
 pub fn partial_path(path: &Path) -> PathBuf {
@@ -80,9 +82,15 @@ impl Writer {
 
     /// Writes out the events so far, after the names that they use.
     pub fn end_chunk(&mut self) -> io::Result<()> {
-        if self.new_names != Names::default() {
-            let names = std::mem::take(&mut self.new_names);
-            self.write_named(RecordKind::NAMES, &names)?;
+        let names = std::mem::take(&mut self.new_names);
+        let mut names = names.all().peekable();
+        while names.peek().is_some() {
+            let (mut record, mut bytes) = (Names::default(), 0);
+            while let Some((table, name)) = names.next_if(|_| bytes < NAMES_BYTES) {
+                record.declare(table, name);
+                bytes += name.len() + 1;
+            }
+            self.write_named(RecordKind::NAMES, &record)?;
         }
         if !self.chunk.is_empty() {
             let chunk = self.chunk.take(self.place(RecordKind::CHUNK))?;

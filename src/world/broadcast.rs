@@ -64,7 +64,7 @@ impl Broadcast {
         let mut broadcast = Self {
             offset: settings.offset.0.map_or(cached, u64::from).try_into().unwrap_or(usize::MAX),
             settings,
-            catalog: *catalog,
+            catalog: catalog.clone(),
             seed: scenario.run.seed,
             items_on_air: scenario.items_on_air() as usize,
             last_pulled: vec![Time::ZERO; frequencies.len()],

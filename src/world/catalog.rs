@@ -1,30 +1,53 @@
 //! The items and their sizes.
 
+use std::sync::Arc;
+
 use super::random::{Purpose, Stream};
 use crate::{event::ItemId, scenario::Scenario, units::Bytes};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Catalog {
     pub items: u32,
     least: Bytes,
     most: Bytes,
     seed: u64,
+    /// Each item's size, where a file has sizes.
+    listed: Option<Arc<Vec<Bytes>>>,
 }
 
 impl Catalog {
     pub fn new(scenario: &Scenario) -> Self {
         let (least, most) = scenario.catalog.size.clone().into_inner();
-        Self { items: scenario.catalog.items, least, most, seed: scenario.run.seed }
+        let listed = scenario
+            .inputs
+            .requests()
+            .map(|requests| requests.sizes.clone())
+            .filter(|sizes| !sizes.is_empty());
+        Self { items: scenario.catalog.items, least, most, seed: scenario.run.seed, listed }
+    }
+
+    /// A request of a file gives `item` this size from now on.
+    #[inline]
+    pub fn resize(&mut self, item: ItemId, size: Bytes) {
+        if let Some(listed) =
+            self.listed.as_mut().filter(|listed| self.least != self.most && listed[item.0 as usize] != size)
+        {
+            Arc::make_mut(listed)[item.0 as usize] = size;
+        }
     }
 
     pub fn size(&self, item: ItemId) -> Bytes {
-        match (self.most - self.least).0 {
-            0 => self.least,
-            spread => self.least + Bytes(Stream::new(self.seed, Purpose::Size, item.0).below(spread + 1)),
+        match ((self.most - self.least).0, &self.listed) {
+            (0, _) => self.least,
+            (_, Some(listed)) => listed.get(item.0 as usize).copied().unwrap_or(self.least),
+            (spread, None) => {
+                self.least + Bytes(Stream::new(self.seed, Purpose::Size, item.0).below(spread + 1))
+            }
         }
     }
 
     pub fn mean_size(&self) -> Bytes {
-        Bytes(self.least.0.midpoint(self.most.0))
+        let mean = |listed: &[Bytes]| listed.iter().map(|size| size.0).sum::<u64>() / listed.len() as u64;
+        Bytes(self.listed.as_ref().map_or(self.least.0.midpoint(self.most.0), |listed| mean(listed)))
     }
 }

@@ -66,6 +66,20 @@ impl Geometry {
         self.graph.replace(graph).unwrap_or_else(|| vec![Vec::new(); self.legs.len()])
     }
 
+    /// Changes one of the given links.
+    pub fn set_link(&mut self, a: HostId, b: HostId, up: bool) {
+        let Some(graph) = &mut self.graph else { return };
+        self.jumps += 1;
+        for (host, peer) in [(a, b), (b, a)] {
+            let peers = &mut graph[host.index()];
+            match (peers.binary_search(&peer), up) {
+                (Err(place), true) => peers.insert(place, peer),
+                (Ok(place), false) => _ = peers.remove(place),
+                _ => {}
+            }
+        }
+    }
+
     pub fn hosts(&self) -> usize {
         self.legs.len()
     }

@@ -1,9 +1,12 @@
 //! How hosts move.
 
+use std::ops::Range;
+
 use super::{
     group::Groups,
     placement::{self, Unconnectable},
     random::{Purpose, Stream},
+    tracks::Tracks,
 };
 use crate::{
     event::{HostId, Leg, Point},
@@ -14,6 +17,11 @@ use crate::{
 pub trait Mobility: Send {
     /// The leg that `host` starts `now`, and when to ask for its next. The first call is at time 0.
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>);
+
+    /// The time on the map that `host` is having `now`, or else its next.
+    fn stay(&self, _host: HostId, _now: Time) -> Option<Range<Time>> {
+        Some(Time::ZERO..Time::MAX)
+    }
 }
 
 /// Hosts that stay at these places.
@@ -27,6 +35,8 @@ pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
     let streams =
         (0..scenario.hosts.count).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host));
     Ok(match scenario.mobility.model {
+        _ if scenario.inputs.movement().is_some() => Box::new(Tracks::new(scenario)),
+        _ if scenario.inputs.contacts().is_some() => Box::new(Vec::<Point>::new()),
         Movement::Waypoint => Box::new(Waypoint::new(
             scenario.mobility.clone(),
             streams,

@@ -9,15 +9,19 @@ mod dcf;
 mod devices;
 mod dice;
 mod disks;
+mod encounters;
+mod foresight;
 mod geometry;
 mod group;
 mod medium;
 mod mobility;
 mod placement;
+mod playlist;
 mod random;
 mod seen;
 mod shortest;
 mod station;
+mod tracks;
 mod versions;
 mod workload;
 
@@ -28,9 +32,10 @@ pub use self::{
     dcf::{Dcf, Interface, Job, Signal},
     devices::Devices,
     dice::{Dice, draw_links},
+    encounters::Encounters,
+    foresight::Foresight,
     geometry::Geometry,
     mobility::Mobility,
-    placement::Unconnectable,
     random::{Purpose, Stream},
     seen::Seen,
     shortest::Shortest,
@@ -38,13 +43,28 @@ pub use self::{
     versions::Versions,
     workload::{Demand, Workload},
 };
-use crate::scenario::Scenario;
+use self::{placement::Unconnectable, playlist::Playlist, workload::Zipfian};
+use crate::{
+    event::HostId,
+    scenario::{Policy, Scenario},
+};
+
+#[derive(Debug, thiserror::Error)]
+pub enum WorldError {
+    #[error(transparent)]
+    Unconnectable(#[from] Unconnectable),
+    #[error(transparent)]
+    Requests(#[from] std::io::Error),
+}
 
 pub struct World {
     pub catalog: Catalog,
     pub versions: Versions,
     pub devices: Devices,
     pub dice: Option<Dice>,
+    pub encounters: Option<Encounters>,
+    /// Each host's, under Belady's policy.
+    pub foresight: Vec<Foresight>,
     pub mobility: Box<dyn Mobility>,
     pub geometry: Geometry,
     pub workload: Box<dyn Workload>,
@@ -52,15 +72,35 @@ pub struct World {
 }
 
 impl World {
-    pub fn new(scenario: &Scenario) -> Result<Self, Unconnectable> {
-        Ok(Self::with(scenario, mobility::of(scenario)?, Box::new(workload::Zipfian::new(scenario))))
+    pub fn new(scenario: &Scenario) -> Result<Self, WorldError> {
+        let playlist =
+            scenario.inputs.requests().map(|requests| Playlist::new(scenario, requests)).transpose()?;
+        let workload = || -> Box<dyn Workload> {
+            match &playlist {
+                Some(playlist) => Box::new(playlist.clone()),
+                None => Box::new(Zipfian::new(scenario)),
+            }
+        };
+        let mut world = Self::with(scenario, mobility::of(scenario)?, workload());
+        if scenario.cache.policy == Policy::Belady {
+            let (mut future, hosts) = (workload(), (0..scenario.hosts.count).map(HostId));
+            world.foresight = hosts.map(|host| Foresight::new(future.as_mut(), host)).collect();
+            future.fault().map_or(Ok(()), Err)?;
+        }
+        Ok(world)
     }
 
     pub fn with(scenario: &Scenario, mobility: Box<dyn Mobility>, workload: Box<dyn Workload>) -> Self {
         let (catalog, devices) = (Catalog::new(scenario), Devices::new(scenario));
+        let (mut geometry, encounters) = (Geometry::new(&devices.ranges()), Encounters::of(scenario));
+        if encounters.is_some() {
+            geometry.set_graph(vec![Vec::new(); geometry.hosts()]);
+        }
         Self {
             station: Station::new(scenario, &catalog, workload.as_ref()),
-            geometry: Geometry::new(&devices.ranges()),
+            geometry,
+            encounters,
+            foresight: Vec::new(),
             versions: Versions::new(scenario),
             dice: Dice::of(scenario),
             devices,

@@ -27,8 +27,9 @@ pub struct Unconnectable(u32);
 
 /// The servers, in opposite corners first.
 pub fn corners(scenario: &Scenario) -> impl Iterator<Item = Point> {
-    let (x, y) = (scenario.mobility.width.0, scenario.mobility.height.0);
-    [(0.0, 0.0), (x, y), (x, 0.0), (0.0, y)]
+    let area = [Point::default(), Point { x: scenario.mobility.width.0, y: scenario.mobility.height.0 }];
+    let [low, high] = scenario.inputs.movement().map_or(area, |movement| movement.area);
+    [(low.x, low.y), (high.x, high.y), (high.x, low.y), (low.x, high.y)]
         .into_iter()
         .take(scenario.servers() as usize)
         .map(|(x, y)| Point { x, y })

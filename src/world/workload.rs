@@ -4,7 +4,7 @@ use super::random::{Purpose, Stream, Zipf};
 use crate::{
     event::{HostId, ItemId},
     scenario::{HotSpot, Scenario},
-    units::Time,
+    units::{Bytes, Time},
 };
 
 /// A host's next query.
@@ -12,7 +12,11 @@ use crate::{
 pub struct Demand {
     /// The thinking before it.
     pub pause: Time,
+    /// It is asked no sooner than this.
+    pub due: Time,
     pub item: ItemId,
+    /// The item's size from then on, or zero to leave it.
+    pub size: Bytes,
     /// The sleep after it, which is mostly none.
     pub sleep: Time,
 }
@@ -27,8 +31,53 @@ pub trait Workload: Send {
     /// Fills in the chance that a query of `host` is for each item from 0 on.
     fn chances(&self, host: HostId, chances: &mut [f64]);
 
-    /// How many queries there are in all.
-    fn total(&self) -> u64;
+    /// How many more queries `host` has.
+    fn left(&self, host: HostId) -> u64;
+
+    /// Why the queries stopped before their end, if they did.
+    fn fault(&self) -> Option<std::io::Error> {
+        None
+    }
+}
+
+/// How all hosts think and sleep.
+#[derive(Clone)]
+pub(super) struct Habits {
+    think: Time,
+    sleep_chance: f64,
+    sleep: Time,
+}
+
+/// One host's draws for that.
+#[derive(Clone)]
+pub(super) struct Rhythm {
+    think: Stream,
+    sleep: Stream,
+}
+
+impl Habits {
+    pub fn new(scenario: &Scenario) -> Self {
+        Self {
+            think: scenario.workload.think,
+            sleep_chance: scenario.sleep.probability,
+            sleep: scenario.sleep.duration,
+        }
+    }
+}
+
+impl Rhythm {
+    pub fn new(scenario: &Scenario, host: u32) -> Self {
+        let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
+        Self { think: stream(Purpose::Think), sleep: stream(Purpose::Sleep) }
+    }
+
+    pub fn pause(&mut self, habits: &Habits) -> Time {
+        self.think.exponential(habits.think)
+    }
+
+    pub fn sleep(&mut self, habits: &Habits) -> Time {
+        if self.sleep.chance(habits.sleep_chance) { habits.sleep } else { Time::ZERO }
+    }
 }
 
 /// Zipf ranks over the access range, rotated by each host's hot spot and by the latest shift.
@@ -39,10 +88,7 @@ pub struct Zipfian {
     seed: u64,
     queries: u32,
     shift: Option<u32>,
-    think: Time,
-    sleep_chance: f64,
-    sleep: Time,
-    total: u64,
+    habits: Habits,
     askers: Vec<Asker>,
 }
 
@@ -50,15 +96,13 @@ struct Asker {
     hot_spot: u32,
     left: u32,
     items: Stream,
-    think: Stream,
-    sleep: Stream,
+    rhythm: Rhythm,
 }
 
 impl Zipfian {
     pub fn new(scenario: &Scenario) -> Self {
         let workload = &scenario.workload;
         let range = workload.access_range.0.unwrap_or(u32::MAX).min(scenario.catalog.items);
-        let askers = workload.askers.0.unwrap_or(u32::MAX).min(scenario.hosts.count);
         let asker = |host| {
             let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
             Asker {
@@ -66,10 +110,9 @@ impl Zipfian {
                     HotSpot::Own => stream(Purpose::HotSpot).below(range.into()) as u32,
                     HotSpot::Shared => 0,
                 },
-                left: if host >= scenario.hosts.count - askers { workload.queries } else { 0 },
+                left: if scenario.askers().contains(&host) { workload.queries } else { 0 },
                 items: stream(Purpose::Items),
-                think: stream(Purpose::Think),
-                sleep: stream(Purpose::Sleep),
+                rhythm: Rhythm::new(scenario, host),
             }
         };
         Self {
@@ -78,10 +121,7 @@ impl Zipfian {
             seed: scenario.run.seed,
             queries: workload.queries,
             shift: workload.shift,
-            think: workload.think,
-            sleep_chance: scenario.sleep.probability,
-            sleep: scenario.sleep.duration,
-            total: u64::from(workload.queries) * u64::from(askers),
+            habits: Habits::new(scenario),
             askers: (0..scenario.hosts.count).map(asker).collect(),
         }
     }
@@ -96,9 +136,10 @@ impl Workload for Zipfian {
             shifts => Stream::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32,
         };
         Some(Demand {
-            pause: asker.think.exponential(self.think),
+            pause: asker.rhythm.pause(&self.habits),
             item: ItemId((asker.hot_spot + shifted + self.zipf.draw(&mut asker.items)) % self.range),
-            sleep: if asker.sleep.chance(self.sleep_chance) { self.sleep } else { Time::ZERO },
+            sleep: asker.rhythm.sleep(&self.habits),
+            ..Demand::default()
         })
     }
 
@@ -120,8 +161,8 @@ impl Workload for Zipfian {
         (0..range).for_each(|rank| chances[(hot_spot + rank) % range] = self.zipf.chance(rank));
     }
 
-    fn total(&self) -> u64 {
-        self.total
+    fn left(&self, host: HostId) -> u64 {
+        self.askers.get(host.index()).map_or(0, |asker| asker.left.into())
     }
 }
 

@@ -11,6 +11,7 @@ mod inputs;
 mod models;
 mod pairs;
 mod pty;
+mod public;
 mod radio;
 #[cfg(unix)]
 mod slurm;

@@ -65,6 +65,8 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Link => What::Link { peer: HostId(0), up: false },
         Kind::Sleep => What::Sleep,
         Kind::Wake => What::Wake,
+        Kind::Leave => What::Leave,
+        Kind::Enter => What::Enter,
         Kind::Open => What::Open { pull_channels: 0 },
         Kind::Program => What::Program(Arc::default()),
         Kind::Ask => What::Ask(query),
@@ -130,7 +132,7 @@ impl<C: Columns> Layout<C> {
             What::Link { peer, up } => {
                 (*peer, *up) = (self.host(2, *peer, HostId::STATION), self.flag(3, *up, false))
             }
-            What::Sleep | What::Wake => {}
+            What::Sleep | What::Wake | What::Leave | What::Enter => {}
             What::Open { pull_channels } => *pull_channels = self.narrow(2, *pull_channels, 0),
             What::Program(program) => self.program(Arc::make_mut(program), *time),
             What::Ask(query) => self.ask(query, *host, *time),

@@ -52,6 +52,8 @@ fn extent(column: &Column) -> (Point, Point) {
     let area =
         side("mobility.width").zip(side("mobility.height")).map(|(x, y)| [Point::default(), Point { x, y }]);
     let area = area.filter(|_| column.header().value("mobility.model") != Some("line"));
+    let of_file = column.header().area.map(|area| area.map(|metres| (metres as f64).clamp(-1e12, 1e12)));
+    let area = of_file.map(|[x, y, right, top]| [Point { x, y }, Point { x: right, y: top }]).or(area);
     let bound = |pick: fn(f64, f64) -> f64| {
         ends()
             .chain(area.into_iter().flatten())
@@ -72,7 +74,7 @@ pub fn rows_for(app: &App, width: usize) -> usize {
 /// Where a host is drawn. Without positions, hosts stand in a ring and their links cross it.
 fn place(column: &Column, host: HostId) -> Option<Point> {
     let scene = column.scene();
-    scene.host(host)?.device?;
+    scene.host(host).filter(|host| !host.is_away)?.device?;
     scene.place(host, column.time).or_else(|| {
         let angle = TAU * f64::from(host.0) / scene.hosts.len() as f64;
         Some(Point { x: libm::sin(angle), y: libm::cos(angle) })

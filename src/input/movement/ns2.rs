@@ -1,0 +1,114 @@
+//! The Tcl that ns-2 takes for movement, as setdest, BonnMotion and SUMO write it. It is read, not run.
+
+use smallvec::SmallVec;
+
+use super::Survey;
+use crate::{
+    event::{Leg, Point},
+    input::{Fault, limits, notation::Notation, quoted, rows::Rows},
+    units::Time,
+};
+
+/// What a node may be told that does not move it.
+const IDLE_VERBS: [&str; 6] = ["random-motion", "start", "stop", "reset", "color", "label"];
+
+#[derive(Clone, Copy)]
+enum Order {
+    SetX(f64),
+    SetY(f64),
+    /// From wherever it is, at this speed.
+    HeadFor(Point, f64),
+}
+
+pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
+    let (mut notation, mut held) = (rows.notation(), 0);
+    // Each host's. Those without a time come before all others.
+    let mut orders: Vec<Vec<(Option<Time>, Order)>> = Vec::new();
+    rows.each(|cells| {
+        let line = cells[0].split('#').next().unwrap_or_default();
+        let words: SmallVec<[&str; 8]> =
+            line.split([' ', '\t', '"', ';', '{', '}']).filter(|word| !word.is_empty()).take(9).collect();
+        if line.matches('"').count() % 2 == 1 {
+            return Err(Fault::damaged("a quote opens and does not close"));
+        }
+        let (time, command) = match &words[..] {
+            ["$ns_" | "$ns", "at", time, command @ ..] => (Some(notation.time(time)?), command),
+            command => (None, command),
+        };
+        let Some((host, order)) = order_in(command, &mut notation)? else { return Ok(()) };
+        let host = survey.track(host)?;
+        orders.resize_with(survey.tracks.len(), Vec::new);
+        orders[host].push((time, order));
+        limits::hold(&mut held, "commands")?;
+        time.map_or(Ok(()), |time| survey.count(time))
+    })?;
+    for (track, mut orders) in survey.tracks.iter_mut().zip(orders) {
+        orders.sort_by_key(|(time, order)| (*time, time.is_none() && matches!(order, Order::HeadFor(..))));
+        track.waypoints = follow(&orders);
+    }
+    Ok(())
+}
+
+/// The host that `command` moves and how, if it moves one.
+fn order_in<'a>(command: &[&'a str], notation: &mut Notation) -> Result<Option<(&'a str, Order)>, Fault> {
+    let unknown =
+        || Fault::damaged(format!("{} is not a command of ns-2 movement", quoted(&command.join(" "))));
+    let (node, words) = match command {
+        ["$god_" | "set", ..] | ["$ns_" | "$ns", "halt" | "initial_node_pos", ..] => return Ok(None),
+        [node, words @ ..] => (node.trim_start_matches('\\'), words),
+        [] => return Err(unknown()),
+    };
+    let host = node
+        .strip_prefix("$node")
+        .and_then(|rest| rest.trim_start_matches('_').strip_prefix('(')?.strip_suffix(')'));
+    let host = host.filter(|host| !host.is_empty()).ok_or_else(unknown)?;
+    let order = match words {
+        ["set", "X_", x] => Order::SetX(notation.coordinate(x)?),
+        ["set", "Y_", y] => Order::SetY(notation.coordinate(y)?),
+        ["setdest", x, y, speed] => {
+            let to = Point { x: notation.coordinate(x)?, y: notation.coordinate(y)? };
+            match notation.number(speed, "a speed")? {
+                ..0.0 => return Err(Fault::damaged(format!("the speed {} is negative", quoted(speed)))),
+                speed => Order::HeadFor(to, speed),
+            }
+        }
+        ["set", "Z_", _] => return Ok(None),
+        [verb, ..] if IDLE_VERBS.contains(verb) => return Ok(None),
+        _ => return Err(unknown()),
+    };
+    Ok(Some((host, order)))
+}
+
+/// The waypoints of a host that gets `orders`. Each cuts short the walk before it; at speed 0 it stands.
+fn follow(orders: &[(Option<Time>, Order)]) -> Vec<(Time, Point)> {
+    let (mut waypoints, mut leg) = (Vec::new(), Leg::default());
+    for (time, order) in orders {
+        let time = time.unwrap_or_default();
+        let here = leg.at(time);
+        if time > leg.departs {
+            waypoints.push((leg.departs, leg.from));
+            waypoints.extend((leg.arrives > leg.departs).then_some((leg.arrives.min(time), here)));
+            waypoints
+                .extend((leg.arrives < time && !matches!(order, Order::HeadFor(..))).then_some((time, here)));
+        }
+        leg = match *order {
+            Order::SetX(x) => Leg::resting(Point { x, ..here }, time),
+            Order::SetY(y) => Leg::resting(Point { y, ..here }, time),
+            Order::HeadFor(_, 0.0) => Leg::resting(here, time),
+            Order::HeadFor(to, speed) => {
+                // One that would arrive after the end of time gets as far as it can by then.
+                let seconds = here.distance(to) / speed;
+                let arrives = time + Time::from_secs(seconds).max(Time(1));
+                let to = if arrives == Time::MAX {
+                    here.toward(to, ((arrives - time).secs() / seconds).min(1.0))
+                } else {
+                    to
+                };
+                Leg { from: here, to, departs: time, arrives }
+            }
+        };
+    }
+    waypoints.extend([(leg.departs, leg.from), (leg.arrives, leg.to)]);
+    waypoints.dedup();
+    waypoints
+}

@@ -1,0 +1,163 @@
+//! Who asked for what, and when.
+
+mod oracle;
+mod spool;
+mod table;
+mod weblog;
+
+use std::{ops::RangeInclusive, sync::Arc};
+
+use self::spool::SpoolWriter;
+pub use self::{
+    oracle::{read as read_binary, starts_like as starts_like_binary},
+    spool::{Cursor, Request, Spool},
+    weblog::is_entry as is_web_log,
+};
+use super::{Column, Fault, Format, Options, limits, register::Register, rows::Rows, stretch};
+use crate::{
+    event::{ItemId, NameList},
+    units::{Bytes, Time},
+};
+
+#[derive(Debug)]
+pub struct Requests {
+    /// By time, and otherwise as in the file.
+    pub rows: Spool,
+    /// In the order of their first requests.
+    pub items: NameList,
+    /// In their natural order, or none if the file names none.
+    pub users: NameList,
+    /// The place in `users` of each request's `user`.
+    pub user_places: Vec<u32>,
+    /// Each item's size until a request gives it another, or none if the file has no sizes.
+    pub sizes: Arc<Vec<Bytes>>,
+    pub size_range: Option<RangeInclusive<Bytes>>,
+    /// The sum of the sizes as the file gives them.
+    pub bytes: Bytes,
+    pub span: Option<[Time; 2]>,
+    /// How often a row is earlier than the one before it.
+    pub steps_back: u64,
+}
+
+/// The requests so far.
+struct Log {
+    rows: SpoolWriter,
+    items: Register,
+    users: Register,
+    sizes: Vec<Bytes>,
+    /// Whether an item has one size, the largest that any request has for it.
+    takes_largest: bool,
+    /// Whether the times, the users and the sizes are wanted.
+    wants: [bool; 3],
+    extremes: Option<[Bytes; 2]>,
+    bytes: Bytes,
+    span: Option<[Time; 2]>,
+    last: Time,
+    steps_back: u64,
+}
+
+impl Log {
+    fn new(options: &Options) -> Self {
+        Self {
+            rows: Spool::writer(),
+            items: Register::new(limits::ITEMS, "items"),
+            users: Register::new(limits::USERS, "users"),
+            sizes: Vec::new(),
+            takes_largest: false,
+            wants: [1, 2, 3].map(|column| options.columns[column] != Column::None),
+            extremes: None,
+            bytes: Bytes(0),
+            span: None,
+            last: Time::ZERO,
+            steps_back: 0,
+        }
+    }
+
+    /// `item` is a number from `self.items`. Nothing is smaller than a byte.
+    #[inline]
+    fn add(
+        &mut self,
+        item: u32,
+        time: Option<Time>,
+        user: Option<&str>,
+        size: Option<Bytes>,
+    ) -> Result<(), Fault> {
+        if self.rows.rows == limits::REQUESTS {
+            return Err(limits::exceeded(limits::REQUESTS, "requests"));
+        }
+        let mut request = Request { item: ItemId(item), ..Request::default() };
+        if let Some(time) = time.filter(|_| self.wants[0]) {
+            stretch(&mut self.span, time);
+            self.steps_back += u64::from(time < self.last);
+            (request.time, self.last) = (time, time);
+        }
+        if let Some(user) = user.filter(|_| self.wants[1]) {
+            request.user = self.users.number(user)?;
+        }
+        if let Some(size) = size.filter(|_| self.wants[2]) {
+            self.bytes = self.bytes + size;
+            let size = size.max(Bytes(1));
+            if item as usize == self.sizes.len() {
+                self.sizes.push(size);
+            }
+            if self.takes_largest {
+                self.sizes[item as usize] = self.sizes[item as usize].max(size);
+            } else {
+                request.size = size;
+                self.extremes =
+                    Some(self.extremes.map_or([size; 2], |[least, most]| [least.min(size), most.max(size)]));
+            }
+        }
+        Ok(self.rows.push(request)?)
+    }
+
+    fn finish(self) -> Result<Requests, Fault> {
+        let (mut rows, mut items, mut sizes) = (self.rows.finish()?, self.items.names, self.sizes);
+        if rows.rows() == 0 {
+            return Err(Fault::fatal("it has no requests"));
+        }
+        if self.steps_back > 0 {
+            // The items are numbered afresh, so that the file gives what its sorted twin does.
+            let (old_items, old_sizes) = (std::mem::take(&mut items), std::mem::take(&mut sizes));
+            let mut numbers = vec![None; old_items.len()];
+            let renumber = |request: Request| {
+                let old = request.item.0 as usize;
+                let item = *numbers[old].get_or_insert_with(|| {
+                    items.push(old_items.get(old).unwrap_or_default());
+                    sizes.extend(
+                        old_sizes.get(old).map(|size| if self.takes_largest { *size } else { request.size }),
+                    );
+                    ItemId(items.len() as u32 - 1)
+                });
+                Request { item, ..request }
+            };
+            rows = rows.sorted(Some, |request| request.time, renumber)?;
+        }
+        let extremes = self.extremes.or_else(|| Some([*sizes.iter().min()?, *sizes.iter().max()?]));
+        let (users, user_places) = self.users.sorted();
+        Ok(Requests {
+            rows,
+            items,
+            users,
+            user_places,
+            sizes: Arc::new(sizes),
+            size_range: extremes.map(|[least, most]| least..=most),
+            bytes: self.bytes,
+            span: self.span,
+            steps_back: self.steps_back,
+        })
+    }
+}
+
+pub fn read(rows: &mut Rows) -> Result<Requests, Fault> {
+    let mut log = Log::new(rows.options);
+    match rows.shape.format {
+        Format::Table => table::read(rows, &mut log),
+        Format::WebLog => weblog::read(rows, &mut log),
+        _ => {
+            rows.starts_with_id = true;
+            rows.each(|cells| log.items.number(cells[0]).and_then(|item| log.add(item, None, None, None)))
+        }
+    }?;
+    log.finish()
+}

@@ -1,0 +1,66 @@
+//! libCacheSim's oracleGeneral: records of a time in seconds (u32), an id (u64), a size (u32) and the
+//! place of the next request for that id (i64), all little-endian.
+
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    fmt::Write,
+    io::Read,
+};
+
+use hashlink::DefaultHashBuilder;
+
+use super::{Log, Requests};
+use crate::{
+    input::{Fault, Options, Report, source::Source},
+    units::{Bytes, Time},
+};
+
+const RECORD: usize = 24;
+const BATCH: u64 = 4_096 * RECORD as u64;
+
+/// The time, the id, the size and the next request.
+fn fields(record: &[u8; RECORD]) -> [u64; 4] {
+    [0..4, 4..12, 12..16, 16..24].map(|span| {
+        let mut bytes = [0; 8];
+        bytes[..span.len()].copy_from_slice(&record[span]);
+        u64::from_le_bytes(bytes)
+    })
+}
+
+/// The format has no signature. But a next request is "never", or at a place that a file can have.
+pub fn starts_like(start: &[u8]) -> bool {
+    let records = || start.as_chunks().0.iter().map(fields);
+    records().any(|record| record != [0; 4])
+        && records().all(|[.., next]| next < 1 << 40 || matches!(next as i64, -2 | -1 | i64::MAX))
+}
+
+/// The places of next requests are not used: in a file that was cut, they point beyond its end.
+pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Result<Requests, Fault> {
+    let (mut log, mut batch, mut name) = (Log::new(options), Vec::new(), String::new());
+    let mut items: HashMap<u64, u32, DefaultHashBuilder> = HashMap::default();
+    let unit = options.time_unit.unwrap_or(Time::from_millis(1_000));
+    while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
+        let (records, rest) = batch.as_chunks();
+        for [time, id, size, _] in records.iter().map(fields) {
+            let item = match items.entry(id) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    name.clear();
+                    let _ = write!(name, "{id}");
+                    *new.insert(log.items.add(&name)?)
+                }
+            };
+            log.add(item, Some(unit * time), None, Some(Bytes(size)))?;
+        }
+        if !rest.is_empty() {
+            let (record, len) = (log.rows.rows + 1, rest.len());
+            report.skip(
+                Fault::damaged(format!("record {record}, the last, has {len} of its {RECORD} bytes")),
+                options,
+            )?;
+        }
+        batch.clear();
+    }
+    drop(items);
+    log.finish()
+}

@@ -1,0 +1,115 @@
+//! Hands a parser the rows of a text, and deals with those that are blank, comments, titles or damaged.
+
+use super::{
+    Fault, Options, Report,
+    cells::{Separator, Splitter, is_comment, is_title, trimmed},
+    notation::Notation,
+    recognise::Shape,
+    text::{Text, line_end},
+};
+use crate::text;
+
+/// A cell in quotes may go on over this many lines and bytes.
+const QUOTED_LINES: u64 = 20;
+const QUOTED_BYTES: usize = 64 << 10;
+
+pub struct Rows<'a> {
+    pub text: Text,
+    pub shape: Shape,
+    pub options: &'a Options,
+    pub report: &'a mut Report,
+    /// Whether a row's first cell is an id, which may look like a comment.
+    pub starts_with_id: bool,
+}
+
+impl Report {
+    /// Passes `fault` on, unless it is one that the user has asked us to skip.
+    pub(super) fn skip(&mut self, fault: Fault, options: &Options) -> Result<(), Fault> {
+        if !(fault.skippable && options.skip_damaged) {
+            return Err(fault);
+        }
+        if self.skipped < 3 {
+            let line = fault.line.map(|line| format!("line {line} is skipped: ")).unwrap_or_default();
+            self.warnings.push(line + &fault.problem);
+        }
+        self.skipped += 1;
+        Ok(())
+    }
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: Text, shape: Shape, options: &'a Options, report: &'a mut Report) -> Self {
+        report.saved.extend(shape.separator.describe().map(String::from));
+        Self { text, shape, options, report, starts_with_id: false }
+    }
+
+    /// How this file writes numbers and times.
+    pub fn notation(&self) -> Notation {
+        Notation::new(self.text.head(), self.shape.separator, self.options.dates)
+    }
+
+    /// Calls `take` with the cells of each row below the heading. A fault gets its line.
+    pub fn each(&mut self, mut take: impl FnMut(&[&str]) -> Result<(), Fault>) -> Result<(), Fault> {
+        let mut splitter = Splitter::new(self.shape.separator);
+        let mut above_data = self.shape.heading.is_none();
+        loop {
+            self.text.fill(QUOTED_BYTES)?;
+            if self.text.head().is_empty() {
+                return Ok(());
+            }
+            let (number, (end, next)) = (self.text.line + 1, line_end(self.text.head()));
+            let line = trimmed(&self.text.head()[..end]);
+            if number <= self.shape.above || line.is_empty() || is_comment(line, self.starts_with_id) {
+                self.text.take(next, 1);
+                continue;
+            }
+            let (end, next, lines) = closing(self.text.head(), &mut splitter, end, next);
+            let start = self.text.take(next, lines).start;
+            let line = self.text.get(start..start + end);
+            let taken = match splitter.split(line) {
+                Some(cells) if cells.is_empty() => continue,
+                Some(cells) => take(&cells),
+                None => Err(Fault::damaged("a quote opens and does not close")),
+            };
+            match taken {
+                Ok(()) => above_data = false,
+                Err(fault) if fault.skippable && above_data && number <= Shape::TITLES && is_title(line) => {}
+                Err(fault) => self.report.skip(fault.at(number), self.options)?,
+            }
+        }
+    }
+
+    pub fn finish(self) {
+        if self.report.skipped > 3 {
+            let skipped = text::count(self.report.skipped);
+            self.report.warnings.push(format!("{skipped} damaged rows are skipped in all"));
+        }
+        if self.text.guessed {
+            let guess =
+                "it is not UTF-8, and is read as Windows-1252; files.encoding names another code page";
+            self.report.warnings.push(guess.into());
+        }
+    }
+}
+
+/// Where the row at the start of `text` ends and the next starts, and its lines. That is more than one
+/// line if a quote opens on the first and closes soon after.
+#[inline]
+fn closing(text: &str, splitter: &mut Splitter, end: usize, next: usize) -> (usize, usize, u64) {
+    let quotes = || text[..end].bytes().filter(|byte| *byte == b'"').count();
+    if matches!(splitter.separator, Separator::Byte(_))
+        && text[..end].contains('"')
+        && quotes() % 2 == 1
+        && splitter.split(&text[..end]).is_none()
+    {
+        let mut start = next;
+        for lines in 2..=QUOTED_LINES {
+            let (end, next) = line_end(&text[start..]);
+            if start + end < QUOTED_BYTES && splitter.split(&text[..start + end]).is_some() {
+                return (start + end, start + next, lines);
+            }
+            start += next;
+        }
+    }
+    (end, next, 1)
+}

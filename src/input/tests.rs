@@ -1,0 +1,1 @@
+//! Small files of each format, read as their formats say.

@@ -1,0 +1,217 @@
+//! Files that other people's tools wrote, held to values that other tools gave.
+//!
+//! They may not be passed on, so they are read from the folder that `COOPLAB_DATA` names, or from
+//! `../shared/data`. Without it these tests say that they were skipped.
+
+use std::{
+    collections::BTreeMap,
+    env, fs,
+    io::{self, Write},
+    path::PathBuf,
+};
+
+use serde_json::Value;
+
+use crate::{Desk, assert_has, assert_near, inputs::places, number, project};
+
+struct Data {
+    folder: PathBuf,
+    expected: Value,
+}
+
+impl Data {
+    fn find(test: &str) -> Option<Self> {
+        let folder = env::var_os("COOPLAB_DATA").map_or(project("../shared/data"), PathBuf::from);
+        let Ok(expected) = fs::read(folder.join("expected.json")) else {
+            // Unlike `eprintln!`, this shows when the test passes.
+            writeln!(io::stderr(), "skipped, as the public data is not at hand: {test}").unwrap();
+            return None;
+        };
+        Some(Self {
+            folder: folder.canonicalize().unwrap(),
+            expected: serde_json::from_slice(&expected).unwrap(),
+        })
+    }
+
+    fn path(&self, name: &str) -> String {
+        shlex::try_quote(self.folder.join(name).to_str().unwrap()).unwrap().into()
+    }
+
+    /// The files whose expected values have `key`.
+    fn having(&self, key: &str) -> Vec<(&String, &Value)> {
+        self.expected
+            .as_object()
+            .unwrap()
+            .iter()
+            .filter(|(name, of)| !name.starts_with('_') && !of[key].is_null())
+            .collect()
+    }
+
+    fn rows(&self, name: &str) -> Vec<Vec<String>> {
+        let text = fs::read_to_string(self.folder.join(name)).unwrap();
+        text.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect()
+    }
+}
+
+/// One of the files has no heading.
+fn columns(name: &str) -> &'static str {
+    if name.ends_with("movielens-small.csv") {
+        "--set workload.columns.host=1 --set workload.columns.item=2 --set workload.columns.time=4"
+    } else {
+        ""
+    }
+}
+
+#[track_caller]
+fn assert_alike(info: &Value, expected: &Value, keys: &[(&str, &str)]) {
+    for (ours, theirs) in keys {
+        if let Some(value) = expected.pointer(&format!("/{theirs}")).and_then(Value::as_f64) {
+            assert!((number(info, ours) - value).abs() < 1e-6, "{ours} is not {value} in {info}");
+        }
+    }
+}
+
+const SPAN: [(&str, &str); 2] = [("first_s", "span/0"), ("last_s", "span/1")];
+/// A run with so many hosts and so little asked of them is mostly their movement.
+const WATCH: &str = "--scheme nocoop --set workload.think=30d --set run.duration=900s --out x";
+
+#[test]
+fn hosts_are_where_the_movement_files_have_them() {
+    let Some(data) = Data::find("movement") else { return };
+    assert_eq!(data.having("positions").len(), 8);
+    for (name, expected) in data.having("positions") {
+        let desk = Desk::new();
+        let info = desk.json(&format!("info {}", data.path(name)));
+        let counts = [
+            ("hosts", "nodes"),
+            ("records", "records"),
+            ("records", "setdest_records"),
+            ("records", "waypoints"),
+        ];
+        assert_alike(&info, expected, &counts);
+        assert_alike(&info, expected, &SPAN[..if name.starts_with("fcd") { 0 } else { 2 }]);
+        desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path(name)));
+        desk.ok("audit x");
+        // A degree of latitude is 111,195 m on a sphere of the earth's mean radius.
+        let in_metres = |x: f64, y: f64| match name.contains("geo") {
+            false => [x, y],
+            true => {
+                let [west, _, south, north] = [0, 1, 2, 3].map(|at| number(expected, &format!("bbox.{at}")));
+                [
+                    (x - west) * 111_195.08 * libm::cos(south.midpoint(north).to_radians()),
+                    (y - south) * 111_195.08,
+                ]
+            }
+        };
+        for at in expected["positions"].as_array().unwrap() {
+            let found = places(&desk, number(at, "t"))[at["node"].as_str().unwrap()];
+            let wanted = in_metres(number(at, "x"), number(at, "y"));
+            (0..2).for_each(|axis| assert_near(found[axis], wanted[axis], 1e-3));
+        }
+        for (host, stay) in expected["presence"].as_object().into_iter().flatten() {
+            let (first, last) = (number(stay, "0"), number(stay, "1"));
+            let there = |time: f64| places(&desk, time).contains_key(host);
+            assert!(
+                there(first) && there(last) && !there(last + 0.5) && (first == 0.0 || !there(first - 0.5)),
+                "{host}"
+            );
+        }
+    }
+}
+
+#[test]
+fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
+    let Some(data) = Data::find("ns-2's positions") else { return };
+    let desk = Desk::new();
+    desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path("ns2/setdest-v2-10.ns2")));
+    let rows = data.rows("ns2/setdest-v2-10.positions.csv");
+    assert_eq!(rows.len(), 50);
+    for of_time in rows.chunk_by(|a, b| a[0] == b[0]) {
+        let found = places(&desk, of_time[0][0].parse().unwrap());
+        for row in of_time {
+            let [x, y] = [0, 1].map(|axis| found[&row[1]][axis] - row[2 + axis].parse::<f64>().unwrap());
+            assert!(libm::hypot(x, y) < 1e-3, "{row:?}");
+        }
+    }
+}
+
+#[test]
+fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
+    let Some(data) = Data::find("contacts") else { return };
+    assert_eq!(data.having("merged_contacts").len(), 5);
+    for (name, expected) in data.having("merged_contacts") {
+        let desk = Desk::new();
+        let info = desk.json(&format!("info {}", data.path(name)));
+        let keys = [
+            ("hosts", "nodes"),
+            ("records", "records"),
+            ("pairs", "pairs"),
+            ("contacts", "merged_contacts"),
+            ("contact_s", "merged_seconds"),
+        ];
+        assert_alike(&info, expected, &[&keys[..], &SPAN].concat());
+        desk.ok(&format!("run single --set links.file={} {WATCH} --set run.duration=10d", data.path(name)));
+        let (mut contacts, mut seconds) = (0.0, 0.0);
+        for row in desk.rows("export x/nocoop.ctrace events").iter().filter(|row| row[1] == "link") {
+            let (time, up) = (row[0].parse::<f64>().unwrap(), row[5].contains("gains"));
+            (contacts, seconds) =
+                if up { (contacts + 1.0, seconds - time) } else { (contacts, seconds + time) };
+        }
+        assert_eq!(
+            [contacts, seconds],
+            ["merged_contacts", "merged_seconds"].map(|key| number(expected, key))
+        );
+    }
+}
+
+#[test]
+fn requests_are_counted_as_expected() {
+    let Some(data) = Data::find("requests") else { return };
+    assert_eq!(data.having("top_item").len(), 4);
+    for (name, expected) in data.having("top_item") {
+        let (desk, file) = (Desk::new(), format!("{} {}", data.path(name), columns(name)));
+        let keys = [
+            ("requests", "records"),
+            ("items", "distinct_items"),
+            ("hosts", "users"),
+            ("bytes", "total_bytes"),
+            ("largest_bytes", "max_size"),
+            ("steps_back", "time_steps_backwards"),
+        ];
+        assert_alike(&desk.json(&format!("info {file}")), expected, &[&keys[..], &SPAN].concat());
+        desk.ok(&format!("run single --out x --set workload.file={file}"));
+        let mut counts = BTreeMap::new();
+        desk.rows("export x/nocoop.ctrace queries")
+            .into_iter()
+            .for_each(|row| *counts.entry(row[2].clone()).or_insert(0.0) += 1.0);
+        assert_eq!(
+            counts[expected["top_item"][0].to_string().trim_matches('"')],
+            number(expected, "top_item.1")
+        );
+        assert_eq!(
+            counts.values().filter(|count| **count == 1.0).count() as f64,
+            number(expected, "requested_once")
+        );
+    }
+    let (desk, damaged) = (Desk::new(), data.path("requests/movielens-damaged.csv"));
+    assert_has(&desk.expect(2, &format!("info {damaged}")).stderr, &["movielens-damaged.csv:522: "]);
+    assert_eq!(desk.json(&format!("info {damaged} --set files.skip_damaged=true"))["requests"], 999);
+}
+
+#[test]
+fn misses_are_exactly_those_of_libcachesim() {
+    let Some(data) = Data::find("miss counts") else { return };
+    let rows = data.rows("miss-counts.csv");
+    assert_eq!(rows.len(), 96);
+    for row in rows {
+        let [name, policy, unit, capacity, requests, misses] = &row[..] else { panic!("{row:?}") };
+        let (file, unit) = (data.path(name), if unit == "bytes" { "B" } else { "items" });
+        let run = Desk::new().json(&format!(
+            "run single --no-trace --set workload.file={file} {} --set cache.policy={policy} --set cache.capacity={capacity}{unit}",
+            columns(name)
+        ));
+        let queries = number(&run, "0.queries");
+        let found = [queries, (queries * number(&run, "0.served.server")).round()];
+        assert_eq!(found.map(|count| count.to_string()), [requests.clone(), misses.clone()], "{row:?}");
+    }
+}
