@@ -9,6 +9,8 @@ pub type Slowness = f64;
 
 /// A cost is the mean of about this many of the latest.
 const MEMORY: f64 = 64.0;
+/// No query counts as more than this many times the usual way from afar.
+const OUTLIER: f64 = 1.5;
 /// Until it is known, a copy that is not next door is taken to be this many hops away.
 const FAR_HOPS: f64 = 4.0;
 
@@ -41,6 +43,7 @@ pub struct Costs {
     /// As many bytes as take the time of a request and a response.
     overhead: f64,
     origin: Mean,
+    next_door: Mean,
     /// Of the queries that no neighbour answered: all, those from the broadcast, and those pulled.
     far: Mean,
     broadcast: Mean,
@@ -64,17 +67,24 @@ impl Costs {
         let (latency, bulk) = (now - query.asked, self.bulk(query.size));
         left_to_origin.into_iter().for_each(|since| self.origin.add(now - since, bulk));
         match outcome.source {
-            Source::Peer if outcome.hops == 1 => return,
+            Source::Peer if outcome.hops == 1 => return self.next_door.add(latency, bulk),
             Source::Broadcast => self.broadcast.add(latency, bulk),
             Source::Server => self.pulled.add(latency, bulk),
             _ => {}
         }
-        self.far.add(latency, bulk);
+        // The rare long way, such as a search for a route, is counted as the origin's and not here.
+        let most = self.far.get().map_or(Time::MAX, |far| Time::from_secs(OUTLIER * far * bulk));
+        self.far.add(latency.min(most), bulk);
     }
 
     /// Infinite while it is unknown, and once the hosts are cut off.
     pub fn origin(&self, cx: &Cx) -> Slowness {
         self.origin.get().filter(|_| cx.is_connected()).unwrap_or(Slowness::INFINITY)
+    }
+
+    /// Of an item that a neighbour holds.
+    pub fn next_door(&self) -> Slowness {
+        self.next_door.get().unwrap_or(self.near)
     }
 
     /// How much slower the origin is than the mean of all that is not next door.

@@ -8,10 +8,10 @@ use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
 
 use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
 
-/// The mean share of a host's range that lies outside a neighbour's: 3√3 / 4π.
-const UNCOVERED: f64 = 0.41;
+/// The share of the demand around a host that a neighbour's copy does not meet.
+const UNCOVERED: f64 = 0.25;
 /// The share of the neighbours' demand that is counted on. They move on, or keep a copy themselves.
-const UNMET: f64 = 0.5;
+const UNMET: f64 = 0.25;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
 const SETTLES: f64 = 60.0;
 /// About so many hosts can fetch a copy for each that is its neighbour: twice the range, squared.
@@ -45,13 +45,14 @@ struct Held {
 
 impl Scales<'_> {
     fn weigh(&self, cx: &Cx, held: &mut Held, trust: f64) {
-        let (near, far) = (self.costs.near, self.costs.far(held.source));
+        let (near, far) = (self.costs.next_door(), self.costs.far(held.source));
         let [own, others] = self.demand.of(held.item);
         let saving = match self.neighbours {
             Some(neighbours) if far > near => {
                 // A copy behind a slow link is less of a substitute.
-                let missed =
-                    |link: f64| UNCOVERED + (1.0 - UNCOVERED) * ((link - near) / (far - near)).min(1.0);
+                let missed = |link: f64| {
+                    UNCOVERED + (1.0 - UNCOVERED) * ((link - near) / (far - near)).clamp(0.0, 1.0)
+                };
                 let alone: f64 =
                     neighbours.holders(held.item, cx.now()).map(|(_, link)| missed(link)).product();
                 held.alone += trust * (alone - held.alone);
