@@ -74,3 +74,7 @@ pub use self::{
 pub mod __private {
     pub use crate::scenario::{Key, ScenarioError, Setting, Values};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/own-scheme.md")]
+struct Tutorial;

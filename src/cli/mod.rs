@@ -7,6 +7,7 @@ mod diff;
 mod export;
 mod info;
 mod list;
+mod manual;
 mod reproduce;
 mod run;
 mod source;
@@ -56,6 +57,8 @@ enum Command {
     Sweep(sweep::Args),
     Reproduce(reproduce::Args),
     Tournament(tournament::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 /// How a command ends. A worse ending compares greater.
@@ -96,6 +99,8 @@ fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Sweep(args)) => args.execute(&lab),
         Some(Command::Reproduce(args)) => args.execute(&lab),
         Some(Command::Tournament(args)) => args.execute(&lab),
+        Some(Command::Completions(args)) => args.execute(),
+        Some(Command::Man(args)) => args.execute(),
     }
 }
 

@@ -13,6 +13,7 @@ mod pairs;
 mod pty;
 mod public;
 mod radio;
+mod shape;
 #[cfg(unix)]
 mod slurm;
 mod sweeps;

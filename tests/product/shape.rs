@@ -1,0 +1,110 @@
+//! The shape of the source, as `docs/architecture.md` describes it.
+
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use crate::{Desk, project};
+
+/// Each module may import only those before it.
+const ORDER: &str = "units text event input scenario world sim schemes trace replay report audit diff export \
+                     lab study tui testing cli";
+/// These know events, and nothing of how they came about.
+const READERS: &str = "trace replay report audit diff export tui";
+const SIMULATOR: &str = "input scenario world sim schemes lab";
+
+fn files(path: &Path) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.with_extension("rs")],
+    }
+}
+
+/// All of a module but its comments and its tests.
+fn code(module: &str) -> String {
+    let files = files(&project("src").join(module))
+        .into_iter()
+        .filter(|file| file.is_file() && !file.ends_with("tests.rs"));
+    let texts: Vec<String> = files.map(|file| fs::read_to_string(file).unwrap()).collect();
+    assert!(!texts.is_empty(), "there is no module {module}");
+    let lines = texts.iter().flat_map(|text| text.lines().take_while(|line| !line.ends_with("mod tests {")));
+    lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")
+}
+
+/// The first name of each path from `crate`, also within braces.
+fn imports(code: &str) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for path in code.split("crate::").skip(1) {
+        let (mut depth, mut list) = (0, String::new());
+        for c in path.chars() {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            match depth {
+                0 => break,
+                1 if c != '{' => list.push(c),
+                _ => {}
+            }
+        }
+        let first =
+            |path: &str| path.trim().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect();
+        names.extend(list.split(',').chain([path]).map(first));
+    }
+    names
+}
+
+#[test]
+fn imports_are_found_in_any_form() {
+    let found = imports("use crate::{\n a::{x, y},\n b::z,\n};\nfn f() { crate::c::g() }");
+    assert_eq!(Vec::from_iter(found.iter().filter(|name| !name.is_empty())), ["a", "b", "c"]);
+}
+
+#[test]
+fn imports_run_one_way() {
+    let order: Vec<&str> = ORDER.split_whitespace().collect();
+    for entry in fs::read_dir(project("src")).unwrap() {
+        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
+        assert!(
+            order.contains(&&*name) || ["lib", "main", "stories"].contains(&&*name),
+            "{name} has no place in the order"
+        );
+    }
+    for (place, module) in order.iter().enumerate() {
+        let unknown = SIMULATOR.split(' ').filter(|_| READERS.split(' ').any(|reader| reader == *module));
+        let imports = imports(&code(module));
+        for forbidden in order[place + 1..].iter().copied().chain(unknown) {
+            assert!(!imports.contains(forbidden), "{module} imports {forbidden}");
+        }
+    }
+}
+
+#[test]
+fn the_engine_and_the_screen_name_no_scheme() {
+    let list = Desk::new().json("list");
+    for module in READERS.split(' ').chain(["event", "world", "sim", "lab"]) {
+        let code = code(module);
+        for scheme in list["schemes"].as_array().unwrap() {
+            assert!(!code.contains(&scheme["name"].to_string()), "{module} names {}", scheme["name"]);
+        }
+    }
+}
+
+#[test]
+fn every_dependency_is_used() {
+    let manifest = fs::read_to_string(project("Cargo.toml")).unwrap();
+    let code: String = ORDER.split_whitespace().map(code).collect();
+    let sections = manifest
+        .split("\n[")
+        .filter(|section| section.starts_with("dependencies]") || section.contains(".dependencies]"));
+    let names: Vec<_> = sections
+        .flat_map(str::lines)
+        .filter_map(|line| Some(line.split_once(" = ")?.0.replace('-', "_")))
+        .collect();
+    assert!(names.len() > 10);
+    for name in names {
+        assert!(
+            code.contains(&format!("{name}::")) || code.contains(&format!("\"{name}\"")),
+            "nothing uses {name}"
+        );
+    }
+}
