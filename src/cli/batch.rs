@@ -93,6 +93,7 @@ impl Batch {
             ));
         }
         let _turn = store.merge()?;
+        slurm::tidy(&self.out);
         let results: Vec<Results> = plans.iter().map(|plan| plan.results(&store)).collect();
         publish(&results)?;
         console::say("report", console::shown(&self.out.join(REPORT)));

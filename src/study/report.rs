@@ -176,7 +176,7 @@ impl Results {
         self.add_to(&mut page, figures, 2);
         page.heading(2, "Numbers");
         page.paragraph(
-            "Each is a mean over seeds. Bars and ± are 95% Student intervals. Schemes share their seeds, so a \
+            "Each is a mean over seeds. Bars and ± are 95% Student intervals, and each plot has its own scale. Schemes share their seeds, so a \
              change against another scheme has the tighter interval of the paired differences.",
         );
         page.table(&self.table(MOST_ROWS));

@@ -167,8 +167,7 @@ impl Array {
         self.tasks.jobs.iter().map(missing).collect()
     }
 
-    /// Forgets an array that has ended, and tells of each task that left runs undone. If none did, its
-    /// script and logs go too.
+    /// Forgets an array that has ended, and tells of each task that left runs undone.
     pub fn collect(self, store: &Store) -> anyhow::Result<Vec<String>> {
         let loss = |(task, missing): (usize, usize)| {
             let state = self.states.get(&task).filter(|state| ENDED.contains(&state.as_str()));
@@ -191,15 +190,16 @@ impl Array {
             .collect();
         let ticket = self.folder.join(TICKET);
         fs::remove_file(&ticket).with_context(|| format!("cannot remove {}", ticket.display()))?;
-        if losses.is_empty() {
-            tidy(&self.folder);
-        }
         Ok(losses)
     }
 }
 
-/// Removes our files from `folder`, and the folder if the user has put none there.
-fn tidy(folder: &Path) {
+/// Removes the script and the logs from `out`, unless an array is still to be collected.
+pub fn tidy(out: &Path) {
+    let folder = &out.join(FOLDER);
+    if folder.join(TICKET).exists() {
+        return;
+    }
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         let is_log =

@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use proptest::{prelude::*, sample::select};
 
-use super::{App, Column, Opening, Tab, Workshop, frame, keys, text_of, update::Flow};
+use super::{
+    App, Column, Curves, Opening, Tab, Workshop, frame, frame_of_curves, keys, text_of, update::Flow,
+};
 use crate::{
     event::{Event, HostId, Kind, What},
     stories::{Recording, Story, seeded},
@@ -248,6 +250,23 @@ proptest! {
             app.press(code.into());
             app.play(std::time::Duration::from_millis(200));
             prop_assert_eq!(text_of(&frame(&mut app, width, height)).lines().count(), usize::from(height));
+        }
+    }
+}
+
+#[test]
+fn a_sweeps_curves_look_as_they_did_and_fit_any_window_after_any_key() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/sweep-format-1");
+    let replay = Box::new(|_: &_, _, _, _| Err("no simulator".into()));
+    let mut curves = Curves::new(crate::study::Results::open(&folder).unwrap(), replay, false);
+    insta::assert_snapshot!("curves_80x24", text_of(&frame_of_curves(&curves, 80, 24)));
+    for (key, _) in super::curves::KEYS.iter().flat_map(|(.., keys)| *keys) {
+        curves.press(KeyEvent::from(*key));
+        for (width, height) in
+            [1, 23, 24, 25, 36, 200].into_iter().flat_map(|width| (7..14).map(move |height| (width, height)))
+        {
+            let text = text_of(&frame_of_curves(&curves, width, height));
+            assert!(width < 23 || text.contains("cooplab") || text.contains("Keys"), "{text}");
         }
     }
 }

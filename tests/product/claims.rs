@@ -1,1 +1,40 @@
-//! `reproduce` and its verdicts.
+//! `reproduce`. How verdicts follow from data is tested beside the claims.
+
+use std::fs;
+
+use crate::{Desk, assert_has, project, sweeps::having};
+
+#[test]
+fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
+    let desk = Desk::new();
+    let printed = desk.ok("reproduce afsr --quick --out r");
+    assert!(desk.text("r/claims.csv").starts_with("id,verdict,"));
+    let (claims, checks) = (desk.csv("r/claims.csv"), desk.csv("r/checks.csv"));
+    assert_eq!(
+        claims.iter().map(|claim| &*claim["id"]).collect::<Vec<_>>(),
+        ["afsr-1", "afsr-2", "afsr-3", "afsr-4"]
+    );
+    let manual = fs::read_to_string(project("docs/claims.md")).unwrap();
+    for claim in &claims {
+        assert!(
+            printed.lines().any(|line| line.starts_with(&claim["id"]) && line.contains(&claim["verdict"]))
+        );
+        assert_has(&manual, &[&format!("| {} |", claim["id"])]);
+        for answer in ["confirmed", "refuted", "open"] {
+            let own = having(&checks, &format!("id={} variant= answer={answer}", claim["id"]));
+            assert_eq!(own.len().to_string(), claim[answer]);
+        }
+    }
+    // More files than fit the caches must send more queries to the slow station.
+    assert_eq!(claims[3]["verdict"], "holds");
+    assert_has(&claims[0]["variants"], &["scheme.afsr.greedy_threshold=0.05", "cache.weight=figure"]);
+    let figure = desk.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
+    assert_has(
+        &desk.text("r/report.html"),
+        &["Figure 7", "Figure 9", "3 seeds", "run.duration = 2000 s", &figure],
+    );
+
+    assert_has(&desk.ok("view r/afsr-hosts --print 100x30"), &["Figure 8"]);
+    assert_has(&desk.expect(2, "view r --print 100x30").stderr, &["several sweeps", "afsr-cache"]);
+    assert_has(&desk.expect(2, "reproduce asfr --out r").stderr, &["afsr"]);
+}

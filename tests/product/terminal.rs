@@ -6,7 +6,11 @@ use portable_pty::PtySize;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use vt100::MouseProtocolMode;
 
-use crate::{Desk, assert_has, pty::Pty};
+use crate::{
+    Desk, assert_has,
+    pty::Pty,
+    sweeps::{GRID, SMALL, having},
+};
 
 fn start(desk: &Desk, arguments: &str) -> Pty {
     let mut pty = Pty::start(desk.0.path(), arguments, (140, 40));
@@ -170,4 +174,26 @@ fn random_keys_at_random_sizes_never_panic() {
         }
         ends_restored(pty.keys("\x03"));
     }
+}
+
+#[test]
+fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
+    let desk = Desk::new();
+    desk.ok(&format!("sweep {SMALL} {GRID} --out s"));
+    let mut pty = Pty::start(desk.0.path(), "view s", (140, 40));
+    pty.shows("mean latency (ms)").shows("workload.zipf=0.5, cache.policy=lru");
+    pty.keys("\x1b[C]j").shows("workload.zipf=1, cache.policy=fifo").shows("▸ b coca");
+    pty.keys("\tp").shows("served by the server against nocoop (%)").keys("?").shows("choose the seed");
+    pty.keys(" ss")
+        .shows("enter play seed 3")
+        .keys("\r")
+        .shows("Overview")
+        .shows("B coca")
+        .shows_no("simulating");
+    pty.keys("y").shows("cooplab view s --scheme 'nocoop,coca' --seed 3 --set 'workload.zipf=1'");
+    pty.keys(" s\x15played\r").shows("saved 2 runs").keys("q").shows("enter play seed 3").keys("q");
+    ends_restored(&mut pty);
+    let runs = desk.csv("s/runs.csv");
+    let row = having(&runs, "workload.zipf=1 cache.policy=fifo scheme=coca seed=3")[0];
+    assert_eq!(desk.json("info played/B-coca.ctrace")["digest"], row["digest"]);
 }
