@@ -177,6 +177,9 @@ impl Scenario {
 }
 
 fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {
+    if ["sweep.", "vary.", "with."].iter().any(|table| unknown.starts_with(table)) {
+        return "this is a key of a study file, which `cooplab sweep` runs".into();
+    }
     let names = || known.keys().map(String::as_str);
     let within = |section: &str| {
         let keys = names().filter_map(|name| name.strip_prefix(section)?.strip_prefix('.'));

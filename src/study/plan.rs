@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, env, fs, str::FromStr, sync::LazyLock};
 use anyhow::{Context, anyhow};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed, xxh3_128};
 
 use super::{Results, Store, Study, estimate::Estimate, metric::Metric, store::Key};
 use crate::{
@@ -108,8 +108,8 @@ impl Plan {
         }
     }
 
-    /// Every run that `plans` need as far as `store` tells, of one shard or of all. Each seed's runs
-    /// come before the next's, so that the pace of the first is the pace of the rest.
+    /// Every run that `plans` need as far as `store` tells, of one shard or of all. They are shuffled,
+    /// so that the pace of the first is the pace of the rest.
     pub fn jobs(plans: &[Self], store: &Store, shard: Option<Shard>) -> Vec<Job> {
         let (mut jobs, mut turn) = (Vec::new(), 0);
         for (index, plan) in plans.iter().enumerate() {
@@ -128,7 +128,10 @@ impl Plan {
                 turn += usize::from(!by_run);
             }
         }
-        jobs.sort_unstable();
+        jobs.sort_by_cached_key(|job| {
+            let Key { setup, seed } = job.key(plans);
+            xxh3_64_with_seed(&setup.to_le_bytes(), seed)
+        });
         jobs
     }
 

@@ -285,6 +285,7 @@ fn bad_input_is_refused_before_anything_runs() {
         assert_has(&desk.expect(2, &format!("sweep {arguments} --out s")).stderr, &[complaint]);
         assert!(!desk.path("s").exists(), "{arguments}");
     }
+    assert_has(&desk.expect(2, "run step.toml").stderr, &["a study file, which `cooplab sweep` runs"]);
     desk.write("report.html", "mine");
     assert_has(&desk.expect(2, "sweep demo --out .").stderr, &["report.html that cooplab did not write"]);
     assert_has(&desk.expect(2, "sweep demo --out report.html").stderr, &["cannot make the folder"]);
@@ -357,14 +358,17 @@ fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
     assert_has(&desk.ok("view s --print 100x30"), &["2 points, 2 schemes, 2 seeds", "hosts.count=4", &mean]);
     assert_has(&desk.ok("show s"), &["queries = 30"]);
 
-    let model = || {
-        serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json")).unwrap()["model_version"]
-            .take()
+    // Its runs serve for as long as the model and the metrics stay the same.
+    let version = || {
+        let model =
+            serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json")).unwrap()["model_version"]
+                .take();
+        (model, desk.csv("s/runs.csv").remove(0).into_keys().collect::<Vec<_>>())
     };
     let sweep =
         "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
-    let (before, resumed) = (model(), desk.expect(0, sweep).stderr);
-    assert_has(&resumed, &[if before == model() { "found 8 of 8" } else { "leaving out, 8 saved runs" }]);
+    let (before, resumed) = (version(), desk.expect(0, sweep).stderr);
+    assert_has(&resumed, &[if before == version() { "found 8 of 8" } else { "leaving out, 8 saved runs" }]);
 
     desk.write("s/sweep.json", "{\"format\": 99}");
     desk.write("s/saved/all.runs", "cooplab saved runs, format 99\n");
