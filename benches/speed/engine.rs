@@ -9,6 +9,7 @@ use crate::{
 
 pub const PARTS: &[Part] = &[
     ("simulate", simulate),
+    ("commons", commons),
     ("record", record),
     ("radio", radio),
     ("groups", groups),
@@ -34,17 +35,39 @@ fn simulate(folder: &Path) {
             .unwrap()
             .success()
     );
-    for (scheme, theirs) in [("nocoop", "nc"), ("coca", "coca"), ("core", "core")] {
+    for (scheme, theirs, hosts) in
+        [("nocoop", "nc", 100), ("coca", "coca", 100), ("core", "core", 100), ("coca", "coca", 500)]
+    {
+        let queries = QUERIES as u32 / hosts;
         let peer = || {
             let mut command = Command::new(&bare);
-            command.arg(format!("scheme={theirs}"));
+            command.args([
+                format!("scheme={theirs}"),
+                format!("hosts={hosts}"),
+                format!("queries={queries}"),
+            ]);
             command
         };
+        let size = format!(
+            "--set hosts.count={hosts} --set workload.queries={queries} --set workload.warmup={}",
+            queries / 10
+        );
         let [ours, peer] =
-            race([&|| cooplab(folder, &format!("run coca --scheme {scheme} --no-trace")), &peer]);
+            race([&|| cooplab(folder, &format!("run coca --scheme {scheme} {size} --no-trace")), &peer]);
         report(
-            &format!("{scheme}, untraced"),
+            &format!("{scheme}, {hosts} hosts, untraced"),
             format!("{ours:.2} s, {:.2} of the bare model's {peer:.2} s", ours / peer),
+        );
+    }
+}
+
+fn commons(folder: &Path) {
+    for preset in ["coca", "afsr", "mixgroup"] {
+        let run = |scheme: &str| cooplab(folder, &format!("run {preset} --scheme {scheme} --no-trace"));
+        let [commons, coca] = race([&|| run("commons"), &|| run("coca")]);
+        report(
+            &format!("commons under {preset}"),
+            format!("{commons:.2} s, {:.2} of coca's time", commons / coca),
         );
     }
 }
@@ -61,12 +84,6 @@ fn record(folder: &Path) {
         ),
     );
     report("peak memory of recording", megabytes(measure(run("--out r")).1));
-    report(
-        "the same, five times as long",
-        megabytes(measure(run("--set workload.queries=100000 --out long")).1),
-    );
-    let (seconds, peak) = measure(cooplab(folder, "view long/coca.ctrace --at 50% --print 200x60"));
-    report("opening that long trace in its middle", format!("{:.0} ms, {}", seconds * 1e3, megabytes(peak)));
 }
 
 /// The network of `ns2_speed.tcl`: a grid of 25 by 4 with servers in opposite corners, RTS on, no caches,

@@ -30,13 +30,7 @@ fn view(folder: &Path) {
             report(&format!("{count}: key to frame while pairing"), spread(frames(&mut pty, 0)));
             pty.shows("diffs A-B");
         }
-        let seeks = (1..=60u64).map(|seek| {
-            let seconds = seek * 23_459 % 35_000 + 3_600;
-            let clock = format!("{}:{:02}:{:02}.000", seconds / 3_600, seconds / 60 % 60, seconds % 60);
-            pty.keys(&format!(":{seconds}")).shows(&format!("go to: {seconds}"));
-            answer_time(&mut pty, "\r", &clock)
-        });
-        report(&format!("{count}: seek, key to frame"), spread(seeks.collect()));
+        report(&format!("{count}: seek, key to frame"), spread(seeks(&mut pty, 38_600)));
         // The Query tab reads its story in the background, so its frames are no harder than these.
         for (key, tab) in "123457".chars().zip(["Overview", "Hosts", "Air", "Latency", "Messages", "Diff"]) {
             pty.keys(&key.to_string()).shows(&format!("[{tab}]"));
@@ -50,6 +44,17 @@ fn view(folder: &Path) {
         );
         report(&format!("{count}: peak memory"), megabytes(peak_megabytes(process)));
     }
+}
+
+/// The milliseconds from a key to the frame, for 60 seeks all over the first `length` seconds.
+pub fn seeks(pty: &mut Pty, length: u64) -> Vec<f64> {
+    let seek = |turn: u64| {
+        let seconds = turn * 37 % 61 * length / 61;
+        let clock = format!("{:02}:{:02}.000", seconds / 60 % 60, seconds % 60);
+        pty.keys(&format!(":{seconds}")).shows(&format!("go to: {seconds}"));
+        answer_time(pty, "\r", &clock)
+    };
+    (1..=60).map(seek).collect()
 }
 
 /// The milliseconds from a key to the frame, for 30 scrubs of 5 s each from the start of `hour`.
@@ -68,7 +73,7 @@ fn answer_time(pty: &mut Pty, key: &str, clock: &str) -> f64 {
     start.elapsed().as_secs_f64() * 1e3
 }
 
-fn spread(mut millis: Vec<f64>) -> String {
+pub fn spread(mut millis: Vec<f64>) -> String {
     millis.sort_by(f64::total_cmp);
     format!("median {:.1} ms, worst {:.1} ms", millis[millis.len() / 2], millis[millis.len() - 1])
 }

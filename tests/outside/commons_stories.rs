@@ -32,8 +32,9 @@ fn a_miss_waits_for_offers_and_not_for_an_item() {
 
 #[test]
 fn of_several_holders_only_one_sends() {
-    let told = story(&[0.0, 40.0, -40.0]).ask(1.0, 1, 7).ask(2.0, 2, 7).ask(3.0, 0, 7).tell();
-    assert_eq!(told.messages(0, 0).matches("reply").count(), 1);
+    let story = story(&[0.0, 40.0, -40.0]).set(&["scheme.commons.hops=1"]);
+    let told = story.ask(1.0, 1, 7).ask(2.0, 2, 7).ask(3.0, 0, 7).tell();
+    assert_eq!(told.messages(0, 0), "ask 0>all, offer 1>0, offer 2>0, fetch 0>1, reply 1>0");
 }
 
 /// Hosts 0 and 1 know each other, and host 1 has told of item 7 at 7 s.
@@ -107,8 +108,10 @@ fn a_new_favourite_displaces_an_old_one() {
 }
 
 #[test]
-fn of_two_items_that_are_liked_alike_the_one_that_a_neighbour_has_goes() {
-    let story = acquainted(&[0.0, 40.0]).set(&["cache.capacity=2 items"]);
-    let told = story.ask_each(8.0, 0, &[7, 1, 7, 9, 9, 9]).tell();
-    assert_eq!(told.evictions(0), "7 as saving least");
+fn of_two_items_that_are_liked_alike_the_one_in_a_neighbours_summary_goes() {
+    let kept = |shares| {
+        let story = acquainted(&[0.0, 40.0]).set(&["cache.capacity=2 items", shares]);
+        story.ask_each(8.0, 0, &[8, 7, 9]).ask(10.1, 0, 9).ask(10.2, 0, 9).tell().cache(0)
+    };
+    assert_eq!([kept("scheme.commons.shares=true"), kept("scheme.commons.shares=false")], [[8, 9], [7, 9]]);
 }

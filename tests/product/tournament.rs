@@ -59,11 +59,11 @@ fn commons_hoards_each_item_once_in_a_group_that_never_parts_and_favourites_in_o
     assert_eq!(number(&run("[[0,1,0],[1,0,1],[0,1,0]]")[0], "hoarding.hit_ratio"), 1.0);
     let apart = run("[[0,0,0],[0,0,0],[0,0,0]]");
     assert_eq!(number(&apart[0], "hoarding.hit_ratio"), number(&apart[1], "hoarding.hit_ratio"));
-    // Each misses the share of Zipf's law beyond rank 10 of 30, at a cost of 100.
+    // Each of the three misses the share of Zipf's law beyond rank 10 of 30, at a cost of 100.
     let harmonic = |ranks: u32| (1..=ranks).map(|rank| 1.0 / f64::from(rank)).sum::<f64>();
     assert_near(
         number(&apart[0], "hoarding.planned_cost"),
-        100.0 * (1.0 - harmonic(10) / harmonic(30)),
+        300.0 * (1.0 - harmonic(10) / harmonic(30)),
         1e-6,
     );
 }
