@@ -7,7 +7,7 @@ use std::{
 };
 
 use crate::{
-    event::Sink,
+    event::{NameTable, Sink},
     input::{self, Kind, Shelf},
     replay::{Recorder, Tally},
     scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
@@ -194,7 +194,16 @@ impl Run {
             scenario,
             inputs,
             area,
+            piece: None,
         }
+    }
+
+    /// The names that its files give the hosts and the items.
+    pub fn names(&self) -> impl Iterator<Item = (NameTable, &str)> {
+        let inputs = &self.scenario.inputs;
+        let items = inputs.requests().into_iter().flat_map(|requests| requests.items.iter());
+        let hosts = inputs.host_names.iter().map(|name| (NameTable::Hosts, name));
+        hosts.chain(items.map(|name| (NameTable::Items, name)))
     }
 
     /// Where its trace goes in `folder`.
@@ -210,6 +219,7 @@ impl Run {
 
     /// Simulates into `sink`.
     pub fn simulate(&self, sink: &mut dyn Sink, remote: &Remote) -> Result<(), RunError> {
+        self.names().for_each(|(table, name)| sink.declare(table, name));
         let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, sink, remote);
         ended.map_err(|stop| self.stopped(stop))
     }
@@ -223,7 +233,7 @@ impl Run {
     /// Makes the world, and starts the trace `path`, which can be opened under its partial name from now on.
     pub fn prepare(&self, path: &Path) -> Result<(World, Recorder), RunError> {
         let world = World::new(&self.scenario)?;
-        let recorder = Recorder::create(path, self.header());
+        let recorder = Recorder::create(path, self.header(), self.names());
         Ok((world, recorder.map_err(|error| RunError::Write { path: path.into(), error })?))
     }
 
@@ -243,6 +253,11 @@ impl Run {
         ended.map(|()| summary).map_err(|stop| match stop {
             Stop::BrokenRule { .. } => {
                 RunError::BrokeRule { scheme: self.scheme.name, stop, trace: trace::partial_path(path) }
+            }
+            // What led up to a limit is large, and tells nothing.
+            Stop::Limit { .. } => {
+                let _ = fs::remove_file(trace::partial_path(path));
+                self.stopped(stop)
             }
             _ => self.stopped(stop),
         })

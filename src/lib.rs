@@ -41,6 +41,11 @@ mod cli;
 mod diff;
 mod event;
 mod export;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzz;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzz;
 mod input;
 mod lab;
 mod replay;

@@ -47,7 +47,12 @@ pub fn megabytes(peak: Option<f64>) -> String {
 }
 
 /// Runs `command`, and gives its seconds and its peak memory.
-pub fn measure(mut command: Command) -> (f64, Option<f64>) {
+pub fn measure(command: Command) -> (f64, Option<f64>) {
+    measure_ending(command, 0)
+}
+
+/// The same for one that must end with the status `code`.
+pub fn measure_ending(mut command: Command, code: i32) -> (f64, Option<f64>) {
     let (start, mut peak) = (Instant::now(), None);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let status = loop {
@@ -57,7 +62,7 @@ pub fn measure(mut command: Command) -> (f64, Option<f64>) {
             None => thread::sleep(Duration::from_millis(2)),
         }
     };
-    assert!(status.success(), "{command:?} failed");
+    assert_eq!(status.code(), Some(code), "{command:?}");
     (start.elapsed().as_secs_f64(), peak)
 }
 

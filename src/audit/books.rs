@@ -27,6 +27,8 @@ pub struct Books {
     /// What is wrong with the last event entered.
     pub objections: Vec<(Invariant, &'static str)>,
     pub ended: bool,
+    /// Where a piece of a run begins, which does not tell all that went before.
+    piece_from: Option<Time>,
     now: Time,
     disconnected: Option<Time>,
     hosts: Vec<Account>,
@@ -45,6 +47,7 @@ struct Account {
     asleep: bool,
     awake_since: Time,
     asked: u32,
+    is_numbered: bool,
     open: HashMap<u32, Query, Hasher>,
     cache: HashMap<ItemId, (Bytes, Edition), Hasher>,
     cached: Bytes,
@@ -99,7 +102,11 @@ impl Account {
 impl Books {
     pub fn new(header: &Header) -> Self {
         let account = |host| Account { is_server: host >= header.clients(), ..Account::default() };
-        Self { hosts: (0..header.hosts).map(account).collect(), ..Self::default() }
+        Self {
+            hosts: (0..header.hosts).map(account).collect(),
+            piece_from: header.piece.as_ref().map(|piece| piece.from),
+            ..Self::default()
+        }
     }
 
     fn require(&mut self, holds: bool, invariant: Invariant, problem: &'static str) {
@@ -112,6 +119,13 @@ impl Books {
         self.require(event.time >= self.now, Invariant::Time, "the event before it was later");
         self.require(!self.ended, Invariant::Time, "the run had ended");
         self.now = event.time;
+        // In a piece, a host's first query has any number.
+        if let (Some(from), What::Ask(query), Some(host)) =
+            (self.piece_from, &event.what, self.hosts.get_mut(event.host.index()))
+            && !std::mem::replace(&mut host.is_numbered, event.time >= from)
+        {
+            host.asked = query.id.number;
+        }
         match &event.what {
             What::Link { peer, up } => {
                 for link in [(event.host, *peer), (*peer, event.host)] {
@@ -128,7 +142,7 @@ impl Books {
             }
             What::Lose { message, .. } => self.end_message(message),
             What::End(ending) => {
-                let none_open = self.hosts.iter().all(|host| host.open.is_empty());
+                let none_open = self.ended || self.hosts.iter().all(|host| host.open.is_empty());
                 self.require(none_open || *ending != Ending::LastQuery, Queries, "a query is still open");
                 self.ended = true;
             }
@@ -144,6 +158,9 @@ impl Books {
                 });
                 self.objections.extend(done.err());
             }
+        }
+        if let Some(from) = self.piece_from {
+            self.objections.retain(|(invariant, _)| event.time >= from && !invariant.needs_the_past());
         }
     }
 

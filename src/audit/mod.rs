@@ -40,6 +40,11 @@ impl Invariant {
         Self::File,
     ];
 
+    /// Whether it turns on what a piece of a run leaves out: the copies under way, and the versions.
+    pub fn needs_the_past(self) -> bool {
+        matches!(self, Self::Holding | Self::Freshness)
+    }
+
     pub fn statement(self) -> &'static str {
         match self {
             Self::Time => "time never runs back",

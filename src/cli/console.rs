@@ -14,6 +14,7 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use crate::{
+    scenario::Scenario,
     sim::Remote,
     text::{self, harmless},
     trace::Trace,
@@ -51,6 +52,11 @@ pub fn open(path: &Path) -> anyhow::Result<Trace> {
 pub fn warn_about(trace: Trace) -> Trace {
     trace.warning().into_iter().for_each(|warning| say("warning", warning));
     trace
+}
+
+/// Says what was guessed, left out or overruled in reading the scenario's files.
+pub fn warn_about_inputs(scenario: &Scenario) {
+    scenario.inputs.warnings.iter().for_each(|warning| say("warning", warning));
 }
 
 /// Does `work` under a progress bar over `remotes`. Without a terminal there is no bar.

@@ -94,6 +94,12 @@ impl Args {
         header.inputs.iter().for_each(|input| {
             facts.row(["input", &format!("{} = {} ({})", input.key, input.name, input.hash)])
         });
+        if let Some(piece) = &header.piece {
+            facts.row([
+                "piece",
+                &format!("{} to {} of the run {}", piece.from.clock(), piece.to.clock(), piece.parent),
+            ]);
+        }
         facts.row(["digest", &summary.digest]);
         console::print(format!("{}\n{}", facts.plain(), report::table(&[&summary]).plain()))
     }

@@ -16,7 +16,7 @@ mod tournament;
 mod trim;
 mod verify;
 mod view;
-mod workshop;
+pub(crate) mod workshop;
 
 use std::{io, process::ExitCode};
 
@@ -95,7 +95,7 @@ fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Export(args)) => args.execute(),
         Some(Command::List(args)) => args.execute(&lab),
         Some(Command::Show(args)) => args.execute(&lab),
-        Some(Command::Trim(args)) => args.execute(&lab),
+        Some(Command::Trim(args)) => args.execute(),
         Some(Command::Sweep(args)) => args.execute(&lab),
         Some(Command::Reproduce(args)) => args.execute(&lab),
         Some(Command::Tournament(args)) => args.execute(&lab),

@@ -41,7 +41,7 @@ pub struct Args {
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
         let runs = lab.runs(&self.changes.draft(&self.scenario, lab)?)?;
-        runs[0].scenario.inputs.warnings.iter().for_each(|warning| console::say("warning", warning));
+        console::warn_about_inputs(&runs[0].scenario);
         let folder = (!self.no_trace).then(|| self.out.unwrap_or_else(|| default_folder(&runs[0])));
         if let Some(folder) = &folder {
             fs::create_dir_all(folder)

@@ -9,10 +9,10 @@ use super::{Status, console, source::usual_folders};
 use crate::{
     diff::{Diff, Tolerances},
     lab::{self, Lab, Run},
-    replay::Tally,
+    replay::{Tally, trim},
     sim::{MODEL_VERSION, Remote},
     text,
-    trace::{self, Trace},
+    trace::{self, Piece, Summary, Trace},
 };
 
 /// How many folders below `--inputs` a file may be.
@@ -77,11 +77,17 @@ impl Args {
         };
         let recounted = Tally::recount(&golden)?;
         let footer_lies = golden.stored_summary().is_some_and(|stored| stored.digest != recounted.digest);
-        if golden.flaw.is_none() && !footer_lies && recounted.digest == run.tally(remote)?.digest {
+        let piece = golden.header.piece.as_ref();
+        let folder = || tempfile::tempdir().context("cannot make a temporary folder");
+        let digest = || match piece {
+            Some(_) => anyhow::Ok(record(&run, piece, &run.path_in(folder()?.path()), remote)?.digest),
+            None => Ok(run.tally(remote)?.digest),
+        };
+        if golden.flaw.is_none() && !footer_lies && recounted.digest == digest()? {
             return Ok((Status::Fine, format!("ok       {shown}{model}\n")));
         }
         if self.bless {
-            run.record(path, remote)?;
+            record(&run, piece, path, remote)?;
             return Ok((Status::Fine, format!("blessed  {shown}{model}\n")));
         }
         if let Some(flaw) = &golden.flaw {
@@ -96,8 +102,8 @@ impl Args {
                 format!("DIFFERS  {shown}: the digest in its footer is not that of its events\n"),
             ));
         }
-        let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
-        run.record(&run.path_in(folder.path()), remote)?;
+        let folder = folder()?;
+        record(&run, piece, &run.path_in(folder.path()), remote)?;
         let fresh = Trace::open(&run.path_in(folder.path()))?;
         let diff =
             Diff::new([&golden, &fresh], &Tolerances::default())?.document([&shown, "simulated now"]).plain();
@@ -114,6 +120,15 @@ impl Args {
         let runs = lab.runs(&draft)?;
         runs.into_iter().next().context("it names no scheme")
     }
+}
+
+/// Simulates `run` into the trace `path`: all of it, or the same stretch as `piece`.
+fn record(run: &Run, piece: Option<&Piece>, path: &Path, remote: &Remote) -> anyhow::Result<Summary> {
+    let Some(piece) = piece else { return Ok(run.record(path, remote)?) };
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    let whole = run.path_in(folder.path());
+    let parent = run.record(&whole, remote)?.digest;
+    Ok(trim(&Trace::open(&whole)?, &Piece { parent, ..*piece }, path)?)
 }
 
 /// The given traces, and those in the given folders down to `depth`. An empty folder is an error.

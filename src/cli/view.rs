@@ -74,6 +74,7 @@ impl Args {
             }
             [source] if is_scenario(source) || !self.changes.is_empty() => {
                 let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
+                console::warn_about_inputs(&runs[0].scenario);
                 if runs.len() > MOST_COLUMNS {
                     console::say(
                         "note",

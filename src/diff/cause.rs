@@ -216,6 +216,9 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
             edition.expires,
         ));
     }
+    if state.is_away {
+        return Ok(about(format!("{who} was off the map"), query.asked));
+    }
     if let Some(since) = state.asleep_since {
         return Ok(about(format!("{who} had been asleep since {}", since.clock()), since));
     }

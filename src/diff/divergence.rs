@@ -1,6 +1,6 @@
 //! The first event at which two traces part ways.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use crate::{
     event::{Event, Names, What, Word},
@@ -23,9 +23,8 @@ pub struct Divergence {
 impl Divergence {
     /// `None` if the events are all alike, or if `stop` said so first. Annotations are passed over.
     pub fn find(a: &Trace, b: &Trace, stop: impl Fn() -> bool) -> Result<Option<Self>, TraceError> {
-        let in_a = |word: &String| {
-            a.names.words.iter().position(|other| other == word).map_or(u16::MAX, |id| id as u16)
-        };
+        let ids: BTreeMap<&String, u16> = a.names.words.iter().zip(0..=u16::MAX).collect();
+        let in_a = |word: &String| ids.get(word).copied().unwrap_or(u16::MAX);
         let words: Vec<Word> = b.names.words.iter().map(|word| Word(in_a(word))).collect();
         let translated = |mut event: Event| {
             event.translate(|word| words.get(usize::from(word.0)).copied().unwrap_or(word));

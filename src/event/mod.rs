@@ -23,7 +23,7 @@ pub use self::{
     kind::Kind,
     list::NameList,
     motion::{Leg, Point},
-    names::{NameTable, Names},
+    names::{NameTable, Names, short_name},
     program::{Program, Slot, SlotContent},
 };
 use crate::units::{Bytes, Capacity, Metres, Time};

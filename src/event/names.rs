@@ -28,13 +28,18 @@ pub struct Names {
     pub first_server: Option<HostId>,
 }
 
+/// A name from elsewhere that may head a row or a column: harmless, and of at most 256 characters.
+pub fn short_name(name: &str) -> String {
+    text::harmless(name.char_indices().nth(256).map_or(name, |(end, _)| &name[..end]))
+}
+
 impl Names {
     pub fn declare(&mut self, table: NameTable, name: &str) {
         let is_plain = name.bytes().all(|byte| matches!(byte, b' '..=b'~'));
         let name = if is_plain { Cow::from(name) } else { text::harmless(name).into() };
         match table {
-            NameTable::Words => self.words.push(name.into()),
-            NameTable::Labels => self.labels.push(name.into()),
+            NameTable::Words => self.words.push(short_name(&name)),
+            NameTable::Labels => self.labels.push(short_name(&name)),
             NameTable::Hosts => self.hosts.push(&name),
             NameTable::Items => self.items.push(&name),
         }

@@ -72,11 +72,7 @@ pub fn export(
         Subject::Caches | Subject::Positions => {
             let mut player = Player::new(trace.clone());
             player.seek(time);
-            if let Some(flaw) = player.trace.flaw.as_ref().filter(|flaw| trace.flaw.as_ref() != Some(flaw)) {
-                return Err(
-                    TraceError { path: trace.path.clone(), problem: format!("the trace is {flaw}") }.into()
-                );
-            }
+            player.check(trace)?;
             for (id, state) in player.state().scene.present() {
                 if subject == Subject::Caches {
                     for (rank, (cached, (size, _))) in state.cache.iter().rev().enumerate() {

@@ -54,7 +54,7 @@ impl Splitter {
         match self.separator {
             Separator::None => cells.push(bare(line)),
             Separator::Blanks => cells.extend(line.split_whitespace().map(bare)),
-            Separator::Byte(_) if line.contains('"') => cells = self.split_quoted(line)?,
+            Separator::Byte(_) if has_quote(line) => cells = self.split_quoted(line)?,
             Separator::Byte(separator) => {
                 let mut start = 0;
                 for (end, _) in line.bytes().enumerate().filter(|(_, byte)| *byte == separator) {
@@ -82,6 +82,11 @@ impl Splitter {
     }
 }
 
+#[inline]
+pub fn has_quote(line: &str) -> bool {
+    memchr::memchr(b'"', line.as_bytes()).is_some()
+}
+
 /// Without white space, the padding of fixed-width exports, and the byte-order mark of a file that was
 /// joined to another.
 #[inline]
@@ -99,11 +104,15 @@ fn bare(cell: &str) -> &str {
     inside.filter(|inside| !inside.contains('"')).map_or(cell, trimmed)
 }
 
+/// What a spreadsheet leaves in a cell that it cannot work out. That is damage, and no comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+
 /// Whether a trimmed line is a comment. Where it may start with an id, such as `#rust` or `//host/file`,
 /// the mark must stand apart, or blanks must follow.
 #[inline]
 pub fn is_comment(line: &str, may_be_id: bool) -> bool {
     match line.as_bytes() {
+        [b'#', ..] if SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error)) => false,
         [b'`', b'`', b'`', ..] | [b'#' | b'%'] | [b'/', b'/'] | [b'#', b'#', ..] => true,
         [b'#', rest @ ..] => !may_be_id || rest.contains(&b' '),
         [b'%', rest @ ..] | [b'/', b'/', rest @ ..] => !may_be_id || rest.starts_with(b" "),
@@ -114,7 +123,7 @@ pub fn is_comment(line: &str, may_be_id: bool) -> bool {
 /// Whether a line above the data is prose, and not a row that is damaged.
 pub fn is_title(line: &str) -> bool {
     let words = line.split([' ', '\t', ',', ';', '|']);
-    !line.trim_start_matches('"').starts_with(|c: char| c.is_ascii_digit() || "$-".contains(c))
+    !line.trim_start_matches('"').starts_with(|c: char| c.is_ascii_digit() || "$-#".contains(c))
         && !line.contains("] \"")
         && words.filter(|word| word.parse::<f64>().is_ok()).count() < 2
 }

@@ -65,7 +65,11 @@ impl Log {
             .into_iter()
             .filter(|time| *time != Time::MAX)
             .for_each(|time| stretch(&mut self.span, time));
-        self.contacts.push(Contact { pair: [self.hosts.number(a)?, self.hosts.number(b)?], starts, ends });
+        self.contacts.push(Contact {
+            pair: [self.hosts.number_host(a)?, self.hosts.number_host(b)?],
+            starts,
+            ends,
+        });
         Ok(())
     }
 }

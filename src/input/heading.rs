@@ -86,6 +86,10 @@ impl Heading {
         role.0.into_iter().find_map(among).unwrap_or_default()
     }
 
+    pub fn says_plainly(&self, role: &Role) -> bool {
+        self.find(&Role([role.0[0], ""])).is_some()
+    }
+
     pub fn find(&self, role: &Role) -> Option<usize> {
         self.candidates(role).first().copied()
     }

@@ -16,6 +16,8 @@ mod recognise;
 mod register;
 mod requests;
 mod rows;
+#[cfg(test)]
+pub mod samples;
 mod shelf;
 mod source;
 #[cfg(test)]

@@ -24,7 +24,10 @@ pub struct Notation {
 
 /// Whether `text` is a number, with a decimal point or comma.
 pub fn number_in(text: &str) -> Option<f64> {
-    text.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite())
+    text.parse()
+        .or_else(|_| text.replacen(',', ".", 1).parse())
+        .ok()
+        .filter(|number: &f64| number.is_finite())
 }
 
 /// Whether the mark in `text` could just as well set off thousands, as in `1,234`.
@@ -36,6 +39,21 @@ fn may_be_grouped(text: &str) -> bool {
             && rest.len() == 3
             && rest.bytes().all(|byte| byte.is_ascii_digit())
     })
+}
+
+/// The whole part and the fraction of a number that has only digits and perhaps a point. As one real
+/// number, Unix time would lose its microseconds.
+#[inline]
+fn digits(text: &str) -> Option<(u64, Option<f64>)> {
+    let Some(point) = text.bytes().position(|byte| byte == b'.') else {
+        return Some((text.parse().ok()?, None));
+    };
+    let add = |(sum, scale): (u64, u64), (place, byte): (usize, u8)| {
+        let digit = u64::from(byte.is_ascii_digit().then(|| byte - b'0')?);
+        Some(if place < 15 { (sum * 10 + digit, scale * 10) } else { (sum, scale) })
+    };
+    let (sum, scale) = text[point + 1..].bytes().enumerate().try_fold((0, 1), add)?;
+    Some((text[..point].parse().ok()?, Some(sum as f64 / scale as f64)))
 }
 
 impl Notation {
@@ -100,12 +118,20 @@ impl Notation {
     /// A number, or a written date, which counts from 1970. No digit of it is lost.
     #[inline]
     pub fn time(&mut self, text: &str) -> Result<Time, Fault> {
-        let nanos = match text.parse::<u64>() {
-            Ok(whole) => whole.checked_mul(self.unit_for(whole as f64).0),
-            Err(_) if text.contains([':', '/', ' ']) || number_in(text).is_none() => {
+        let nanos = match digits(text) {
+            Some((whole, None)) => self.nanos(whole, 0.0),
+            Some((whole, Some(rest))) if self.mark == Some(b'.') => self.nanos(whole, rest),
+            _ if text.contains([':', '/', ' ']) || number_in(text).is_none() => {
                 return self.calendar.read(text);
             }
-            Err(_) => self.fraction(text)?,
+            _ => {
+                let (pointed, number) = self.decimal(text, "a time")?;
+                if number < 0.0 {
+                    return Err(Fault::damaged(format!("the time {} is negative", quoted(text))));
+                }
+                let (whole, rest) = digits(&pointed).unwrap_or((number as u64, Some(number.fract())));
+                self.nanos(whole, rest.unwrap_or(0.0))
+            }
         };
         nanos.map(Time).filter(|time| *time < Time::MAX).ok_or_else(|| {
             Fault::damaged(format!(
@@ -115,19 +141,10 @@ impl Notation {
         })
     }
 
-    fn fraction(&mut self, text: &str) -> Result<Option<u64>, Fault> {
-        let (pointed, number) = self.decimal(text, "a time")?;
-        if number < 0.0 {
-            return Err(Fault::damaged(format!("the time {} is negative", quoted(text))));
-        }
-        let unit = self.unit_for(number).0;
-        let scaled = |number: f64| (number * unit as f64).round() as u64;
-        let point = pointed.find('.').filter(|_| !pointed.contains(['e', 'E']));
-        let exact = point.and_then(|point| {
-            Some((pointed[..point].parse::<u64>().ok()?, pointed[point..].parse().unwrap_or(0.0)))
-        });
-        let (whole, rest) = exact.unwrap_or((number as u64, number.fract()));
-        Ok(whole.checked_mul(unit).and_then(|whole| whole.checked_add(scaled(rest))))
+    #[inline]
+    fn nanos(&mut self, whole: u64, fraction: f64) -> Option<u64> {
+        let unit = self.unit_for(whole as f64).0;
+        whole.checked_mul(unit)?.checked_add((fraction * unit as f64 + 0.5) as u64)
     }
 
     /// A first time too large for seconds is Unix time in a finer unit.

@@ -5,6 +5,7 @@ use std::{borrow::Cow, hash::BuildHasher};
 use hashbrown::HashTable;
 use hashlink::DefaultHashBuilder;
 use unicode_normalization::UnicodeNormalization;
+use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::{
     Fault,
@@ -15,21 +16,25 @@ use crate::event::NameList;
 /// Numbers names from 0 as they first come.
 pub struct Register {
     pub names: NameList,
-    /// Each number with the low half of its name's hash, which spares most looks at a name.
-    numbers: HashTable<(u32, u32)>,
-    hasher: DefaultHashBuilder,
+    /// Each number under 96 bits of its name's hash. A look at the name itself would be most of the time
+    /// that a row takes; and among the most names that we take, two share those once in 10^15 files.
+    numbers: HashTable<(u64, u32, u32)>,
+    /// Drawn afresh, so that no file can be made to collide.
+    seed: u64,
     most: usize,
     /// What the names are of, in the plural.
     what: &'static str,
 }
 
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Register {
     pub fn new(most: usize, what: &'static str) -> Self {
-        Self { names: NameList::default(), numbers: HashTable::new(), hasher: Default::default(), most, what }
+        Self {
+            names: NameList::default(),
+            numbers: HashTable::new(),
+            seed: DefaultHashBuilder::default().hash_one(most),
+            most,
+            what,
+        }
     }
 
     pub fn of_hosts() -> Self {
@@ -43,14 +48,24 @@ impl Register {
             return Err(limits::exceeded(NAME_BYTES as u64, "bytes in an id"));
         }
         let name = if name.is_ascii() { Cow::from(name) } else { name.nfc().collect() };
-        let hash = self.hasher.hash_one(&name) as u32;
-        let is_it = |known: &(u32, u32)| known.1 == hash && self.names.get(known.0 as usize) == Some(&name);
-        if let Some((number, _)) = self.numbers.find(widened(hash), is_it) {
+        let full = xxh3_128_with_seed(name.as_bytes(), self.seed);
+        let (hash, check) = (full as u64, (full >> 64) as u32);
+        if let Some((.., number)) = self.numbers.find(hash, |known| (known.0, known.1) == (hash, check)) {
             return Ok(*number);
         }
         let number = self.add(&name)?;
-        self.numbers.insert_unique(widened(hash), (number, hash), |(_, hash)| widened(*hash));
+        self.numbers.insert_unique(hash, (hash, check, number), |(hash, ..)| *hash);
         Ok(number)
+    }
+
+    /// The same for a host or a user. Tools that know only real numbers write host 7 as `7.0` or `7.0e+00`.
+    #[inline]
+    pub fn number_host(&mut self, name: &str) -> Result<u32, Fault> {
+        let real = name.bytes().any(|byte| byte == b'.').then(|| name.parse::<f64>().ok()).flatten();
+        match real.filter(|real| real.fract() == 0.0 && real.abs() < 1e15) {
+            Some(whole) => self.number(&(whole as i64).to_string()),
+            None => self.number(name),
+        }
     }
 
     /// Numbers a name that is known to be new, and that will not be looked up.

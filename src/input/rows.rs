@@ -1,8 +1,8 @@
 //! Hands a parser the rows of a text, and deals with those that are blank, comments, titles or damaged.
 
 use super::{
-    Fault, Options, Report,
-    cells::{Separator, Splitter, is_comment, is_title, trimmed},
+    Fault, Format, Options, Report,
+    cells::{Separator, Splitter, has_quote, is_comment, is_title, trimmed},
     notation::Notation,
     recognise::Shape,
     text::{Text, line_end},
@@ -68,7 +68,11 @@ impl<'a> Rows<'a> {
             let line = self.text.get(start..start + end);
             let taken = match splitter.split(line) {
                 Some(cells) if cells.is_empty() => continue,
-                Some(cells) => take(&cells),
+                Some(cells) => {
+                    // A row of requests may start with any word.
+                    above_data &= self.shape.format != Format::Table || cells.len() != self.shape.width;
+                    take(&cells)
+                }
                 None => Err(Fault::damaged("a quote opens and does not close")),
             };
             match taken {
@@ -98,7 +102,7 @@ impl<'a> Rows<'a> {
 fn closing(text: &str, splitter: &mut Splitter, end: usize, next: usize) -> (usize, usize, u64) {
     let quotes = || text[..end].bytes().filter(|byte| *byte == b'"').count();
     if matches!(splitter.separator, Separator::Byte(_))
-        && text[..end].contains('"')
+        && has_quote(&text[..end])
         && quotes() % 2 == 1
         && splitter.split(&text[..end]).is_none()
     {

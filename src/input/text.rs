@@ -27,6 +27,7 @@ pub struct Text {
     /// Whether some bytes were not UTF-8, and were taken for Windows-1252.
     pub guessed: bool,
     is_markup: bool,
+    ended: bool,
 }
 
 /// The UTF-16 in which `start` is, with or without a byte-order mark. No text has a zero character.
@@ -82,6 +83,7 @@ impl Text {
             taken: 0,
             line: 0,
             guessed: false,
+            ended: false,
             is_markup: source.start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<'),
         };
         text.read_block()?;
@@ -99,8 +101,11 @@ impl Text {
     }
 
     /// Reads on until the head has `least` bytes, or the file ends. Spans from before are void.
+    #[inline]
     pub fn fill(&mut self, least: usize) -> Result<(), Fault> {
-        while self.head_bytes().len() < least && self.read_block()? {}
+        while self.head_bytes().len() < least && !self.ended {
+            self.read_block()?;
+        }
         Ok(())
     }
 
@@ -114,11 +119,10 @@ impl Text {
         &self.block[span]
     }
 
-    /// False at the end of the file.
-    fn read_block(&mut self) -> Result<bool, Fault> {
+    fn read_block(&mut self) -> Result<(), Fault> {
         let whole = loop {
             let before = self.raw.len();
-            let ended = self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? < BLOCK as usize;
+            self.ended = self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? < BLOCK as usize;
             // A carriage return at the very end may have its line feed still to come.
             let new = &self.raw[before..];
             let new = new.strip_suffix(b"\r").unwrap_or(new);
@@ -128,7 +132,7 @@ impl Text {
                 return Err(limits::exceeded(LINE_BYTES as u64, "bytes in a line").at(line));
             }
             match end {
-                _ if ended => break self.raw.len(),
+                _ if self.ended => break self.raw.len(),
                 Some(end) => break before + end + 1,
                 None => {}
             }
@@ -145,6 +149,6 @@ impl Text {
             }
         }
         self.raw.drain(..whole);
-        Ok(whole > 0)
+        Ok(())
     }
 }

@@ -5,6 +5,7 @@ mod figures;
 mod hoarding;
 mod latencies;
 mod metrics;
+mod piece;
 mod player;
 mod recorder;
 mod scene;
@@ -19,6 +20,7 @@ pub use self::{
     figures::{Figures, HostFigures},
     latencies::Latencies,
     metrics::Metrics,
+    piece::trim,
     player::Player,
     recorder::Recorder,
     scene::{Change, HostScene, Scene},

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use super::State;
 use crate::{
     event::Event,
-    trace::{Direction, Trace},
+    trace::{Direction, Trace, TraceError},
     units::Time,
 };
 
@@ -50,6 +50,16 @@ impl Player {
 
     pub fn state(&self) -> &State {
         &self.state
+    }
+
+    /// Fails if playing has met damage that `opened`, the trace as it was given, did not know of.
+    pub fn check(&self, opened: &Trace) -> Result<(), TraceError> {
+        match self.trace.flaw.as_ref().filter(|flaw| opened.flaw.as_ref() != Some(flaw)) {
+            Some(flaw) => {
+                Err(TraceError { path: opened.path.clone(), problem: format!("the trace is {flaw}") })
+            }
+            None => Ok(()),
+        }
     }
 
     /// Makes the state that after every event up to and at `time`.

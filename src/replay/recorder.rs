@@ -33,19 +33,19 @@ struct Batch {
 }
 
 impl Recorder {
-    /// Starts the trace `path`.
-    pub fn create(path: &Path, header: Header) -> io::Result<Self> {
-        let (writer, state) = (Writer::create(path, &header)?, State::new(header.hosts));
+    /// Starts the trace `path` with the names that are `known` beforehand, which a viewer has at once.
+    pub fn create<'a>(
+        path: &Path,
+        header: Header,
+        known: impl Iterator<Item = (NameTable, &'a str)>,
+    ) -> io::Result<Self> {
+        let (mut writer, state) = (Writer::create(path, &header)?, State::new(header.hosts));
+        known.for_each(|(table, name)| writer.new_names.declare(table, name));
+        let names = writer.new_names.clone();
+        writer.end_chunk()?;
         let (batches, inbox) = sync_channel(WAITING);
         let scribe = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
-        Ok(Self {
-            header,
-            names: Names::default(),
-            digester: Digester::default(),
-            batch: Batch::default(),
-            batches,
-            scribe,
-        })
+        Ok(Self { header, names, digester: Digester::default(), batch: Batch::default(), batches, scribe })
     }
 
     /// Writes out what is left. The trace gets its footer and its name only if the run `ended`.

@@ -1,6 +1,6 @@
 //! Values that are fine alone, but not together.
 
-use super::{Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule};
+use super::{Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing};
 use crate::{
     event::{HostId, Program},
     text,
@@ -12,6 +12,7 @@ const MOST_HOSTS_BY_CHANCE: u32 = 1_000;
 /// A planner is told a number for each host and item.
 const MOST_ESTIMATES: u64 = 100_000_000;
 const MOST_FORESEEN: u64 = 100_000_000;
+const MOST_TRIPS: u64 = 50_000_000;
 const MOST_CLASSES: usize = 16;
 const MOST_UPDATES_A_SECOND: f64 = 1e5;
 const MOST_FRAGMENTS: u64 = 1_000_000;
@@ -30,6 +31,7 @@ pub enum Role {
 impl Scenario {
     pub(super) fn check(&self) -> Result<(), Conflict> {
         self.check_run()
+            .and_then(|()| self.check_recorded_time())
             .and_then(|()| self.check_links())
             .and_then(|()| self.check_classes())
             .and_then(|()| self.check_network())
@@ -75,6 +77,32 @@ impl Scenario {
             let problem =
                 format!("belady looks ahead over at most {} queries in all", text::count(MOST_FORESEEN));
             return Err((&["cache.policy", "workload.queries"], problem));
+        }
+        Ok(())
+    }
+
+    /// A log may span years, all of which hosts would walk through.
+    fn check_recorded_time(&self) -> Result<(), Conflict> {
+        let Self { mobility, workload, inputs, .. } = self;
+        let walks = self.has_places()
+            && mobility.file.is_none()
+            && [Movement::Waypoint, Movement::Group].contains(&mobility.model);
+        let span = inputs.requests().and_then(|requests| requests.span);
+        let Some([_, last]) = span.filter(|_| walks && workload.timing == Timing::Recorded) else {
+            return Ok(());
+        };
+        let seconds = ((last - inputs.requests_start).secs() / workload.speedup)
+            .min(self.run.duration.unwrap_or(Time::MAX).secs());
+        // A trip is about half a side long.
+        let metres = (mobility.width.0 + mobility.height.0) / 4.0;
+        let trip = metres / mobility.speed.start().0.midpoint(mobility.speed.end().0) + mobility.pause.secs();
+        if seconds / trip * f64::from(self.hosts.count) > MOST_TRIPS as f64 {
+            let (days, most) = (text::count((seconds / 86_400.0) as u64), text::count(MOST_TRIPS));
+            let problem = format!(
+                "the requests span {days} days, in which the hosts would walk more than the limit of {most} trips; \
+                 set workload.speedup, workload.timing = order or run.duration"
+            );
+            return Err((&["workload.file", "workload.speedup"], problem));
         }
         Ok(())
     }

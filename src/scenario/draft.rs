@@ -81,6 +81,15 @@ impl Draft {
         self.entries.get(key).map(|(value, _)| value.as_str())
     }
 
+    /// The value that a file gives `key`, with points for its commas, unless one may set off thousands. On
+    /// the command line a comma is more likely meant for a list.
+    pub(super) fn with_decimal_points(&self, key: &str) -> Option<String> {
+        let (value, origin) = self.entries.get(key)?;
+        let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
+        let is_decimal = value.starts_with("0,") || value.split(',').skip(1).all(|rest| digits(rest) != 3);
+        (is_decimal && matches!(origin, Origin::Line { .. })).then(|| value.replace(',', "."))
+    }
+
     /// Whether `key` was given, and not by a preset.
     pub(super) fn is_users_own(&self, key: &str) -> bool {
         let is_preset = |origin: &Origin| matches!(origin, Origin::Line { file, .. } if file.strip_prefix(PRESET).and_then(Preset::find).is_some());
@@ -181,6 +190,7 @@ impl Source<'_> {
         let line: String =
             self.toml.lines().nth(self.line_index(offset)).unwrap_or("").chars().take(80).collect();
         let advice = match line.split('#').next().and_then(|line| line.split_once('=')) {
+            _ if line.contains('\u{a0}') => "; it has a no-break space, so type it again".into(),
             Some((key, value))
                 if !value.contains(['"', '\'', '[', '{']) && error.message() != "duplicate key" =>
             {

@@ -80,6 +80,13 @@ impl Scenario {
         }
         let scenario = Self::of(self.name, self.values, self.sections)?;
         scenario.set_clocks(&mut inputs).and_then(|()| scenario.cast(&mut inputs)).map_err(blame)?;
+        let most = u64::from(scenario.workload.queries) * scenario.askers().len() as u64;
+        if let Some(all) = inputs.requests().map(|requests| requests.rows.rows()).filter(|all| *all > most) {
+            let (most, all) = (text::count(most), text::count(all));
+            inputs.warnings.push(format!(
+                "workload.queries lets the hosts ask at most {most} of the file's {all} requests"
+            ));
+        }
         Ok(Self { inputs, ..scenario })
     }
 

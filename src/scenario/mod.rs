@@ -78,7 +78,9 @@ impl Scenario {
             return Err(draft.error(&[unknown], unknown_key(unknown, &known)));
         }
         let standard = known.iter().map(|(name, key)| {
-            let value = (key.standardise)(draft.get(name).unwrap_or(key.default));
+            let value = (key.standardise)(draft.get(name).unwrap_or(key.default)).or_else(|problem| {
+                draft.with_decimal_points(name).and_then(|text| (key.standardise)(&text).ok()).ok_or(problem)
+            });
             value.map(|value| (name.clone(), value)).map_err(|problem| draft.error(&[name], problem))
         });
         let values = Values(standard.collect::<Result<_, _>>()?);

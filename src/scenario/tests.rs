@@ -62,6 +62,13 @@ fn a_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn keys_may_have_any_case_and_numbers_a_decimal_comma() {
+    let loaded = load(&[("s.toml", b"[ Workload ]\nZipf = '0,75'\nTHINK = '1,5 s'")]).unwrap();
+    assert_eq!((loaded.workload.zipf, loaded.workload.think.0), (0.75, 1_500_000_000));
+    assert!(load(&[("s.toml", b"workload.think = '1,500 s'")]).unwrap_err().contains("has a comma"));
+}
+
+#[test]
 fn an_error_names_the_file_the_line_the_key_and_what_would_work() {
     for (toml, error) in [
         ("[cache]\ncapcity = 5", "s.toml:2: cache.capcity: unknown key; did you mean `cache.capacity`?"),

@@ -178,7 +178,6 @@ impl<'a> Engine<'a> {
             messages_sent: 0,
             agenda: Agenda::default(),
         };
-        engine.declare_names();
         engine.open_station();
         engine.start_updates();
         for host in (0..scenario.nodes()).map(HostId) {

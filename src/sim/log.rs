@@ -37,10 +37,6 @@ impl<'a> Log<'a> {
         self.sink.accept(&mut self.events)
     }
 
-    pub fn declare(&mut self, table: NameTable, name: &str) {
-        self.sink.declare(table, name);
-    }
-
     pub fn word(&mut self, name: &'a str) -> Word {
         Word(id_of(name, &mut self.words, || self.sink.declare(NameTable::Words, name)))
     }

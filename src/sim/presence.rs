@@ -2,18 +2,11 @@
 
 use super::engine::{Call, Engine, Step};
 use crate::{
-    event::{HostId, NameTable, Source, What},
+    event::{HostId, Source, What},
     units::Time,
 };
 
 impl Engine<'_> {
-    pub fn declare_names(&mut self) {
-        let inputs = &self.scenario.inputs;
-        inputs.host_names.iter().for_each(|name| self.log.declare(NameTable::Hosts, name));
-        let items = inputs.requests().into_iter().flat_map(|requests| requests.items.iter());
-        items.for_each(|name| self.log.declare(NameTable::Items, name));
-    }
-
     /// Makes the changes of a contact file that are due.
     pub fn change_links(&mut self) {
         while let Some(change) = self.world.encounters.as_mut().and_then(|links| links.take_due(self.now)) {

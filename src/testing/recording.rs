@@ -33,7 +33,7 @@ impl Recording {
     pub fn in_world(run: &Run, world: World) -> Result<(Self, Result<(), Fault>), Fault> {
         let folder = TempDir::new()?;
         let path = run.path_in(folder.path());
-        let mut recorder = Recorder::create(&path, run.header())?;
+        let mut recorder = Recorder::create(&path, run.header(), run.names())?;
         let ended = run.scheme.simulate(&run.scenario, world, &mut recorder, &Remote::default());
         recorder.close(ended.is_ok())?;
         let trace = Trace::open_checked(&if ended.is_ok() { path } else { partial_path(&path) })?;

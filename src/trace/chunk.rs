@@ -5,6 +5,7 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    bounded::Few,
     columns::{ColumnReader, ColumnWriter},
     layout::{Layout, blank},
     record::{Place, Record, RecordError, damaged, from_message_pack},
@@ -17,6 +18,11 @@ const USUAL_LISTED: usize = 1_000_000;
 /// A reader refuses more.
 const MOST_EVENTS: usize = 1 << 17;
 
+/// Events that are all alike pack to nothing, but take time and memory. So a chunk is padded to this.
+fn least_bytes(events: usize, listed: usize) -> usize {
+    events / 4 + listed / 64
+}
+
 #[derive(Serialize, Deserialize)]
 struct Chunk<'a> {
     /// The kind of each event, in order.
@@ -24,7 +30,7 @@ struct Chunk<'a> {
     kinds: &'a serde_bytes::Bytes,
     /// For each kind, its columns.
     #[serde(borrow)]
-    columns: Vec<Vec<&'a serde_bytes::Bytes>>,
+    columns: Few<Few<&'a serde_bytes::Bytes>>,
 }
 
 pub struct ChunkBuilder {
@@ -57,8 +63,10 @@ impl ChunkBuilder {
             return Err(io::Error::other(format!("an event cannot be recorded: {fault}")));
         }
         let columns = self.layout.columns.by_kind().into_iter();
-        let columns =
-            columns.map(|columns| columns.into_iter().map(serde_bytes::Bytes::new).collect()).collect();
+        let columns = Few(columns
+            .map(|columns| Few(columns.into_iter().map(serde_bytes::Bytes::new).collect()))
+            .collect());
+        let least = least_bytes(self.kinds.len(), self.layout.listed);
         let mut parts = Parts(Vec::new());
         rmp_serde::encode::write_named(
             &mut parts,
@@ -69,7 +77,7 @@ impl ChunkBuilder {
         columns.clear();
         self.kinds.clear();
         self.layout = Layout::new(columns, self.hosts);
-        Record::pack(place, parts.0.iter().map(Vec::as_slice))
+        Ok(Record::pack(place, parts.0.iter().map(Vec::as_slice))?.padded_to(least))
     }
 }
 
@@ -95,7 +103,7 @@ pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<()
         return Err(damaged("it has too many events"));
     }
     let columns: Vec<Vec<&[u8]>> =
-        chunk.columns.iter().map(|kind| kind.iter().map(|bytes| &bytes[..]).collect()).collect();
+        chunk.columns.0.iter().map(|kind| kind.0.iter().map(|bytes| &bytes[..]).collect()).collect();
     let mut layout = Layout::new(ColumnReader::new(&columns), hosts);
     events.clear();
     events.reserve(chunk.kinds.len());
@@ -105,6 +113,9 @@ pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<()
     match layout.fault {
         _ if layout.columns.overrun => Err(damaged("a column ends too soon")),
         Some(fault) => Err(damaged(fault)),
+        None if record.len() < least_bytes(chunk.kinds.len(), layout.listed) as u64 => {
+            Err(damaged("it is over the limit of 4 events, or 64 hearers and slots, to a byte"))
+        }
         None => Ok(()),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::text::harmless;
+use crate::{event::short_name, text::harmless, units::Time};
 
 /// It has no wall-clock time, user name or path, so that the same run gives the same file.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,6 +26,17 @@ pub struct Header {
     /// The corners of a movement file's area, in whole metres: least x and y, then greatest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub area: Option<[i64; 4]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub piece: Option<Piece>,
+}
+
+/// What `trim` took. Events before `from` only tell how things stood then.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Piece {
+    /// The digest of the run that it is from.
+    pub parent: String,
+    pub from: Time,
+    pub to: Time,
 }
 
 /// A file that the run read.
@@ -41,18 +52,24 @@ pub struct Input {
 impl Header {
     pub(super) fn harmless(self) -> Self {
         let input = |input: &Input| Input {
-            key: harmless(&input.key),
-            name: harmless(&input.name),
-            hash: harmless(&input.hash),
+            key: short_name(&input.key),
+            name: short_name(&input.name),
+            hash: short_name(&input.hash),
         };
         Self {
-            tool_version: harmless(&self.tool_version),
-            name: harmless(&self.name),
-            scheme: harmless(&self.scheme),
-            scenario: self.scenario.iter().map(|(key, value)| (harmless(key), harmless(value))).collect(),
+            tool_version: short_name(&self.tool_version),
+            name: short_name(&self.name),
+            scheme: short_name(&self.scheme),
+            piece: self.piece.map(|piece| Piece { parent: short_name(&piece.parent), ..piece }),
+            scenario: self.scenario.iter().map(|(key, value)| (short_name(key), harmless(value))).collect(),
             inputs: self.inputs.iter().map(input).collect(),
             ..self
         }
+    }
+
+    /// A reader keeps much for each host, so its record is padded to this.
+    pub(super) fn least_bytes(&self) -> usize {
+        self.hosts as usize / 4
     }
 
     /// How many hosts are not servers.

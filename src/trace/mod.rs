@@ -1,7 +1,10 @@
 //! The trace file, as `docs/trace-format.md` specifies it.
 
+mod bounded;
 mod chunk;
 mod columns;
+#[cfg(any(test, fuzzing))]
+pub mod forge;
 mod header;
 mod layout;
 mod reader;
@@ -14,7 +17,7 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 pub use self::{
-    header::{Header, Input},
+    header::{Header, Input, Piece},
     reader::{Direction, Flaw, Trace, is_trace},
     summary::{
         BySource, Energy, Hoarding, Latency, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic,

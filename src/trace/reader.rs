@@ -12,8 +12,8 @@ use std::{
 use super::{
     Header, Summary, TraceError, chunk,
     record::{
-        Footer, MAGIC, MAJOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN, TRAILER_LEN, damaged,
-        read_array,
+        Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN, TRAILER_LEN,
+        damaged, read_array,
     },
 };
 use crate::{
@@ -23,6 +23,11 @@ use crate::{
 
 /// The most names in one table.
 const MOST_NAMES: usize = 10_000_000;
+/// Of all hosts and items together, and of one.
+const MOST_NAMES_BYTES: usize = 320_000_000;
+const MOST_NAME_BYTES: usize = 256 << 10;
+/// Of the keys and the inputs in a header.
+const MOST_KEYS: usize = 10_000;
 
 /// An open trace. It holds the index and the names; events stay in the file. Clones share that file.
 #[derive(Debug, Clone)]
@@ -39,6 +44,7 @@ pub struct Trace {
     footer: Option<Arc<Footer>>,
     /// Where a scan goes on.
     scanned: u64,
+    minor_version: u16,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,7 +83,7 @@ pub fn is_trace(path: &Path) -> bool {
 impl Trace {
     /// Opens by the footer's index, which is instant. A chunk is checked when it is read.
     pub fn open(path: &Path) -> Result<Self, TraceError> {
-        let mut trace = Self::start(path)?;
+        let mut trace = Self::begin(path)?;
         if let Ok(indexed) = trace.clone().read_index() {
             return Ok(indexed);
         }
@@ -87,17 +93,17 @@ impl Trace {
 
     /// Opens by checking every record's checksum, and keeps what lies before the first bad one.
     pub fn open_checked(path: &Path) -> Result<Self, TraceError> {
-        let mut trace = Self::start(path)?;
+        let mut trace = Self::begin(path)?;
         trace.catch_up();
         Ok(trace)
     }
 
     /// Reads no more than the header.
     pub fn header_of(path: &Path) -> Result<Arc<Header>, TraceError> {
-        Ok(Self::start(path)?.header)
+        Ok(Self::begin(path)?.header)
     }
 
-    fn start(path: &Path) -> Result<Self, TraceError> {
+    fn begin(path: &Path) -> Result<Self, TraceError> {
         let fail = |problem: String| TraceError::new(path, problem);
         if path.is_dir() {
             return Err(fail("this is a folder, not a trace".into()));
@@ -132,6 +138,15 @@ impl Trace {
                 HostId::LIMIT
             )));
         }
+        if record.len() < header.least_bytes() as u64 {
+            return Err(fail(format!(
+                "it claims {} hosts, which is over the limit of 4 to a byte of its header",
+                header.hosts
+            )));
+        }
+        if header.scenario.len() + header.inputs.len() > MOST_KEYS {
+            return Err(fail(format!("its scenario is over the limit of {MOST_KEYS} keys")));
+        }
         Ok(Self {
             path: path.into(),
             names: Arc::new(Names { first_server: Some(HostId(header.clients())), ..Names::default() }),
@@ -141,6 +156,7 @@ impl Trace {
             chunks: Vec::new(),
             keyframes: Vec::new(),
             footer: None,
+            minor_version: minor,
             scanned: SIGNATURE_LEN + record.len(),
         })
     }
@@ -168,7 +184,7 @@ impl Trace {
             return Err(damaged("its index is out of order"));
         }
         footer.index.iter().try_for_each(|place| self.take_in(*place))?;
-        self.finish(footer);
+        self.finish(footer)?;
         Ok(self)
     }
 
@@ -201,7 +217,7 @@ impl Trace {
             if !footer.index.iter().filter(|place| place.kind == RecordKind::CHUNK).eq(&self.chunks) {
                 return Err(damaged("its index does not match the chunks"));
             }
-            self.finish(footer);
+            self.finish(footer)?;
         } else {
             self.take_in(record.place)?;
         }
@@ -215,13 +231,17 @@ impl Trace {
             RecordKind::CHUNK => self.chunks.push(place),
             RecordKind::KEYFRAME => self.keyframes.push((place, self.chunks.len())),
             RecordKind::NAMES => {
-                let more = self.record(place.offset)?.decode()?;
+                let more: Names = self.record(place.offset)?.decode()?;
+                if more.all().any(|(_, name)| name.len() > MOST_NAME_BYTES) {
+                    return Err(damaged("it declares too long a name"));
+                }
                 let names = Arc::make_mut(&mut self.names);
                 names.append(&more);
                 let words = names.words.len().max(names.labels.len());
                 if words > 1 << 16
                     || names.hosts.len() > self.header.hosts as usize
                     || names.items.len() > MOST_NAMES
+                    || names.hosts.bytes() + names.items.bytes() > MOST_NAMES_BYTES
                 {
                     return Err(damaged("it declares too many names"));
                 }
@@ -231,10 +251,14 @@ impl Trace {
         Ok(())
     }
 
-    fn finish(&mut self, footer: Footer) {
+    fn finish(&mut self, footer: Footer) -> Result<(), RecordError> {
+        if footer.summary.messages.by_kind.len().max(footer.summary.by_provider_class.len()) > 1 << 16 {
+            return Err(damaged("its summary has too many names"));
+        }
         self.footer =
             Some(Arc::new(Footer { index: Vec::new(), summary: footer.summary.harmless(), ..footer }));
         self.flaw = None;
+        Ok(())
     }
 
     /// The figures in the footer, if the trace is whole and its digest is of the version that we compute.
@@ -245,10 +269,24 @@ impl Trace {
             .map(|footer| &footer.summary)
     }
 
-    /// What to tell a user about a trace that is not whole.
+    /// What to tell a user about a trace that is not whole, or that we do not wholly know.
     pub fn warning(&self) -> Option<String> {
         let (path, end) = (self.path.display(), self.end().clock());
-        self.flaw.as_ref().map(|flaw| format!("{path} is {flaw}; only its intact part, up to {end}, is used"))
+        let newer = (self.minor_version > MINOR).then(|| {
+            format!(
+                "{path} says that it is of format {MAJOR}.{}; what that adds to {MAJOR}.{MINOR} is skipped",
+                self.minor_version
+            )
+        });
+        self.flaw
+            .as_ref()
+            .map(|flaw| format!("{path} is {flaw}; only its intact part, up to {end}, is used"))
+            .or(newer)
+    }
+
+    /// Where it begins to play: at 0, unless it is a piece of a run.
+    pub fn start(&self) -> Time {
+        self.header.piece.as_ref().map_or(Time::ZERO, |piece| piece.from.min(self.end()))
     }
 
     /// The time of the last event.
@@ -261,7 +299,7 @@ impl Trace {
     }
 
     /// The first chunk that reaches `time`, or the number of chunks.
-    fn chunk_reaching(&self, time: Time) -> usize {
+    pub fn chunk_reaching(&self, time: Time) -> usize {
         self.chunks.partition_point(|chunk| chunk.time < time)
     }
 

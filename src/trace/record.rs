@@ -18,6 +18,7 @@ pub const SIGNATURE_LEN: u64 = 12;
 pub const TRAILER_LEN: u64 = 16;
 pub const HEAD_LEN: u64 = 25;
 
+const SKIPPED_FRAME: u32 = 0x184d_2a50;
 const ZSTD_LEVEL: i32 = 1;
 /// Frames may ask the reader for a window of at most 2 to this power.
 const WINDOW_LOG: u32 = 23;
@@ -41,6 +42,12 @@ impl RecordKind {
             Self::CHUNK | Self::FOOTER => 64 << 20,
             _ => 256 << 20,
         }
+    }
+
+    /// A record unpacks to at most this many times its size, so that a small file cannot fill the memory.
+    /// A writer pads one that packs better.
+    fn ratio(self) -> usize {
+        if [Self::NAMES, Self::CHUNK].contains(&self) { 256 } else { 16 }
     }
 }
 
@@ -117,7 +124,17 @@ impl Record {
         let plain_len = u32::try_from(plain_len).ok().filter(|len| *len <= place.kind.limit());
         let plain_len =
             plain_len.ok_or_else(|| io::Error::other("a record is larger than the format allows"))?;
-        Ok(Self { place, plain_len, packed: encoder.finish()? })
+        let record = Self { place, plain_len, packed: encoder.finish()? };
+        Ok(record.padded_to((plain_len as usize).div_ceil(place.kind.ratio())))
+    }
+
+    /// With a frame that zstd skips, if its payload would be shorter than `least`.
+    pub fn padded_to(mut self, least: usize) -> Self {
+        if let Some(lacking @ 1..) = least.checked_sub(self.packed.len()) {
+            self.packed.extend([SKIPPED_FRAME, lacking as u32].map(u32::to_le_bytes).as_flattened());
+            self.packed.resize(self.packed.len() + lacking, 0);
+        }
+        self
     }
 
     /// Its length in the file.
@@ -151,10 +168,7 @@ impl Record {
         let plain_len = u32::from_le_bytes(read_array(&mut fields)?);
         let time = Time(u64::from_le_bytes(read_array(&mut fields)?));
         let place = Place { kind: RecordKind(head[0]), offset, time };
-        if plain_len > place.kind.limit()
-            || packed_len > plain_len + plain_len / 8 + 1_024
-            || time > Time::MAX
-        {
+        if plain_len > place.kind.limit() || packed_len > place.kind.limit() / 8 * 9 || time > Time::MAX {
             return Err(damaged("its head is impossible"));
         }
         let mut packed = Vec::with_capacity(packed_len.min(1 << 20) as usize);
@@ -169,6 +183,12 @@ impl Record {
     }
 
     pub fn unpack(&self) -> Result<Vec<u8>, RecordError> {
+        if self.plain_len as usize > self.packed.len() * self.place.kind.ratio() {
+            return Err(damaged(format!(
+                "it unpacks to over the limit of {} times its size",
+                self.place.kind.ratio()
+            )));
+        }
         let mut decoder = zstd::Decoder::with_buffer(&self.packed[..]).map_err(damaged)?;
         decoder.window_log_max(WINDOW_LOG).map_err(damaged)?;
         let mut plain = Vec::with_capacity(self.plain_len.min(1 << 22) as usize);

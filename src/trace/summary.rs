@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::text::harmless;
+use crate::event::short_name;
 
 /// All but `events` and `simulated_s` leave out the warm-up. A figure over no queries is `None`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -153,11 +153,11 @@ impl Served {
 impl Summary {
     pub(super) fn harmless(mut self) -> Self {
         for by_kind in [&mut self.messages.by_kind, &mut self.messages.bytes_by_kind] {
-            *by_kind = by_kind.iter().map(|(kind, number)| (harmless(kind), *number)).collect();
+            *by_kind = by_kind.iter().map(|(kind, number)| (short_name(kind), *number)).collect();
         }
         self.by_provider_class =
-            self.by_provider_class.iter().map(|(class, provided)| (harmless(class), *provided)).collect();
-        Self { scheme: harmless(&self.scheme), digest: harmless(&self.digest), ..self }
+            self.by_provider_class.iter().map(|(class, provided)| (short_name(class), *provided)).collect();
+        Self { scheme: short_name(&self.scheme), digest: short_name(&self.digest), ..self }
     }
 
     /// As many digits of the digest as people compare.

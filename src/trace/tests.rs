@@ -7,7 +7,7 @@ use serde::Serialize;
 use tempfile::TempDir;
 
 use super::{
-    Flaw, Header, Summary, Trace, Writer, chunk,
+    Flaw, Header, Summary, Trace, Writer, chunk, forge,
     record::{Place, Record, RecordKind},
 };
 use crate::{
@@ -124,10 +124,12 @@ fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
 #[test]
 fn a_flipped_byte_anywhere_is_noticed() {
     let (mut bytes, folder) = (fs::read(&tiny().trace.path).unwrap(), TempDir::new().unwrap());
-    // Bytes 10 and 11 are the minor version, which a reader may ignore.
-    for at in (0..bytes.len()).filter(|at| ![10, 11].contains(at)) {
+    for at in 0..bytes.len() {
         bytes[at] ^= 0x10;
-        assert!(reopened(&bytes, folder.path()).ok().is_none_or(|trace| trace.flaw.is_some()), "byte {at}");
+        assert!(
+            reopened(&bytes, folder.path()).ok().is_none_or(|trace| trace.warning().is_some()),
+            "byte {at}"
+        );
         bytes[at] ^= 0x10;
     }
 }
@@ -191,4 +193,41 @@ fn two_runs_cannot_write_one_trace() {
     let create = || Writer::create(&folder.path().join("t.ctrace"), &Header::default());
     let _first = create().unwrap();
     assert_eq!(create().err().unwrap().to_string(), "another run is writing this trace");
+}
+
+#[test]
+fn a_dense_chunk_is_padded_by_a_writer_and_refused_by_a_reader_if_it_is_not() {
+    let events = vec![Event { time: Time(1), host: HostId(0), what: What::Sleep }; 32_000];
+    let header = Header { hosts: 1, ..Header::default() };
+    let padded = Recording::forged(&header, &Names::default(), &events, &Summary::default());
+    assert!(padded.events == events);
+    let dense = forge::frame(&forge::unframe(&fs::read(&padded.trace.path).unwrap()));
+    let refusal = reopened(&dense, TempDir::new().unwrap().path()).unwrap().read_chunk(0, &mut Vec::new());
+    assert!(refusal.unwrap_err().problem.contains("limit of 4 events"));
+}
+
+#[test]
+fn a_chunk_cannot_claim_millions_of_columns() {
+    let mut plain = b"\x82\xa5kinds\xc4\x00\xa7columns\xdd\x00\x10\x00\x00".to_vec();
+    plain.resize(plain.len() + (1 << 20), 0x90);
+    let record = Record::pack(Place { kind: RecordKind::CHUNK, offset: 0, time: Time::ZERO }, [&plain[..]]);
+    assert!(
+        chunk::decode(&record.unwrap(), 1, &mut Vec::new()).unwrap_err().to_string().contains("too long")
+    );
+}
+
+#[test]
+fn more_names_than_one_record_holds_read_back() {
+    let names =
+        Names { items: (0..300_000).map(|item| format!("/some/path/{item}")).collect(), ..Names::default() };
+    let forged = Recording::forged(&Header::default(), &names, &[], &Summary::default());
+    assert!(names.items.bytes() > 4 << 20 && forged.trace.names.items == names.items);
+}
+
+#[test]
+fn a_few_bytes_cannot_claim_a_million_hosts() {
+    let header = Header { hosts: HostId::LIMIT, ..Header::default() };
+    let padded = Recording::forged(&header, &Names::default(), &[], &Summary::default());
+    let small = forge::frame(&forge::unframe(&fs::read(&padded.trace.path).unwrap()));
+    assert!(reopened(&small, TempDir::new().unwrap().path()).unwrap_err().contains("4 to a byte"));
 }

@@ -64,7 +64,7 @@ impl Writer {
             chunks_since_keyframe: 0,
             next_keyframe: 0,
         };
-        writer.write_named(RecordKind::HEADER, header)?;
+        writer.write(&writer.pack(RecordKind::HEADER, header)?.padded_to(header.least_bytes()))?;
         writer.index.clear();
         Ok(writer)
     }
@@ -131,8 +131,12 @@ impl Writer {
     }
 
     pub(super) fn write_named(&mut self, kind: RecordKind, content: &impl Serialize) -> io::Result<()> {
+        self.write(&self.pack(kind, content)?)
+    }
+
+    fn pack(&self, kind: RecordKind, content: &impl Serialize) -> io::Result<Record> {
         let plain = rmp_serde::to_vec_named(content).map_err(io::Error::other)?;
-        self.write(&Record::pack(self.place(kind), [&plain[..]])?)
+        Record::pack(self.place(kind), [&plain[..]])
     }
 
     pub(super) fn write(&mut self, record: &Record) -> io::Result<()> {

@@ -272,7 +272,7 @@ impl App {
         let (Some(direction), end) = (self.clock.playing, self.end()) else { return };
         self.clock.shift(direction, self.clock.span(elapsed), end);
         let at_edge = match direction {
-            Direction::Back => self.clock.now == Time::ZERO,
+            Direction::Back => self.clock.now <= self.start(),
             Direction::Forward => self.clock.now >= end && !self.is_simulating(),
         };
         if at_edge {
@@ -295,6 +295,7 @@ impl App {
     /// Brings everything that the panels read up to date.
     pub(super) fn refresh(&mut self) {
         self.take_in_work();
+        self.clock.now = self.clock.now.max(self.start());
         let (now, window) = (self.clock.now, self.window());
         let were_whole: Vec<bool> = self.columns.iter().map(|column| column.trace().flaw.is_none()).collect();
         let mut players: Vec<_> = self.columns.iter_mut().map(|column| &mut column.player).collect();

@@ -82,6 +82,7 @@ impl Column {
 
     /// Moves to `now`, and counts over the last `window` or else over the whole run so far.
     pub fn look(&mut self, now: Time, window: Option<Time>) {
+        let now = now.max(self.trace().start());
         self.player.seek(now);
         self.time = now.min(self.trace().end());
         self.warming_up = self.player.state().metrics.is_warming_up();

@@ -16,12 +16,17 @@ fn nearest(direction: Direction, found: impl Iterator<Item = (usize, Event)>) ->
 }
 
 impl App {
+    /// Where the earliest column begins, which for pieces of traces is later than 0.
+    pub(super) fn start(&self) -> Time {
+        self.columns.iter().map(|column| column.trace().start()).min().unwrap_or_default()
+    }
+
     fn stop_at(&mut self, time: Time) {
         (self.clock.now, self.clock.playing, self.destination) = (time, None, None);
     }
 
     pub(super) fn go_to(&mut self, moment: Moment) {
-        let (time, note) = moment.within(self.end());
+        let (time, note) = moment.between(self.start(), self.end());
         self.stop_at(time);
         note.into_iter().for_each(|note| self.say(note));
     }

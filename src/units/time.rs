@@ -114,16 +114,21 @@ pub enum Moment {
 }
 
 impl Moment {
-    /// The time in a run that ends at `end`, and a note if it had to be moved inside the run.
-    pub fn within(self, end: Time) -> (Time, Option<String>) {
+    /// The time in a run, or a piece of one, from `start` to `end`; and a note if it had to be moved inside.
+    pub fn between(self, start: Time, end: Time) -> (Time, Option<String>) {
         match self {
+            Self::At(Time::ZERO) => (start, None),
+            Self::At(time) if time < start => (
+                start,
+                Some(format!("{} is before this piece; showing its start, {}", time.clock(), start.clock())),
+            ),
             Self::At(time) if time > end => {
                 (end, Some(format!("{} is after the run; showing its end, {}", time.clock(), end.clock())))
             }
             Self::At(time) => (time, None),
-            Self::BeforeStart => (Time::ZERO, Some("that is before the run; showing its start".into())),
+            Self::BeforeStart => (start, Some("that is before the run; showing its start".into())),
             Self::Share(share) if share >= 1.0 => (end, None),
-            Self::Share(share) => (Time((end.0 as f64 * share) as u64), None),
+            Self::Share(share) => (start + Time(((end - start).0 as f64 * share) as u64), None),
         }
     }
 }
@@ -184,13 +189,13 @@ mod tests {
         let end = Time::from_millis(360_000);
         for text in ["90", "90s", "1.5 min", "1:30", "0:01:30.000", "25%"] {
             assert_eq!(
-                text.parse::<Moment>().unwrap().within(end),
+                text.parse::<Moment>().unwrap().between(Time::ZERO, end),
                 (Time::from_millis(90_000), None),
                 "{text}"
             );
         }
         for (text, clamped) in [("1h", end), ("-5s", Time::ZERO)] {
-            let (time, note) = text.parse::<Moment>().unwrap().within(end);
+            let (time, note) = text.parse::<Moment>().unwrap().between(Time::ZERO, end);
             assert_eq!((time, note.is_some()), (clamped, true));
         }
         assert!(["", "1:2:3:4", "101%", "1::2"].iter().all(|text| text.parse::<Moment>().is_err()));

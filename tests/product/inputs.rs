@@ -140,6 +140,32 @@ fn a_link_is_up_for_the_union_of_its_contacts() {
 }
 
 #[test]
+fn of_two_equally_good_providers_every_run_takes_the_same() {
+    let desk = Desk::new();
+    desk.write("m", "time,host,x,y\n0,left,0,0\n0,asker,40,0\n0,right,80,0\n");
+    desk.write("r", "time,host,item\n1,right,x\n2,left,x\n3,asker,x\n");
+    for seed in 1..6 {
+        desk.ok(&format!(
+            "run single --scheme coca --set mobility.file=m --set workload.file=r --seed {seed} --out x"
+        ));
+        assert_eq!(queries(&desk, "coca", &[0, 6]), ["right station", "left station", "asker left"]);
+    }
+}
+
+#[test]
+fn a_run_that_would_tick_for_years_between_two_requests_is_stopped() {
+    let desk = Desk::new();
+    desk.write("r", "time,item\n0,a\n1000000000,a\n");
+    let run = "run single --set workload.file=r --no-trace --scheme";
+    assert_eq!(number(&desk.json(&format!("{run} nocoop")), "0.served.local"), 0.5);
+    assert_has(
+        &desk.expect(2, "run demo --set workload.file=r").stderr,
+        &["span 11,574", "workload.speedup"],
+    );
+    assert_has(&desk.expect(2, &format!("{run} afsr")).stderr, &["20,000,000", "workload.speedup"]);
+}
+
+#[test]
 fn the_caches_rules_are_those_that_others_got_wrong() {
     let bytes = "--set cache.capacity=10B";
     assert_eq!(
@@ -212,7 +238,7 @@ fn write_world(desk: &Desk) {
     let contact = |n: u32| format!("{} {} {} {} 1 0\n", n % 4, (n % 4 + 1 + n / 4 % 3) % 4, n * 2, n * 2 + 9);
     desk.write("contacts.dat", (0..30).map(contact).collect::<String>());
     let step = |time: u32| {
-        let there = (0..4).filter(move |car| (time / 6 + car) % 5 > 0);
+        let there = (0..4).filter(move |car| !(time / 6 + car).is_multiple_of(5));
         there
             .map(move |car| {
                 (["0", "1", "2", "3"][car as usize], f64::from(car * 20 + time % 7), f64::from(car))

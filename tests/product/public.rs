@@ -24,7 +24,7 @@ impl Data {
         let folder = env::var_os("COOPLAB_DATA").map_or(project("../shared/data"), PathBuf::from);
         let Ok(expected) = fs::read(folder.join("expected.json")) else {
             // Unlike `eprintln!`, this shows when the test passes.
-            writeln!(io::stderr(), "skipped, as the public data is not at hand: {test}").unwrap();
+            let _ = writeln!(io::stderr(), "skipped, as the public data is not at hand: {test}");
             return None;
         };
         Some(Self {
@@ -133,6 +133,58 @@ fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
             assert!(libm::hypot(x, y) < 1e-3, "{row:?}");
         }
     }
+}
+
+/// Between two turns of any host, the square of a pair's distance is a parabola, whose roots are exact.
+#[test]
+fn links_change_as_often_as_setdest_says_in_its_own_file() {
+    let Some(data) = Data::find("setdest's link changes") else { return };
+    let (desk, name) = (Desk::new(), "ns2/setdest-670x670-50.scen");
+    desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path(name)));
+    let turns = desk
+        .rows("export x/nocoop.ctrace events")
+        .into_iter()
+        .filter(|row| ["move", "end"].contains(&&*row[1]));
+    let mut turns: Vec<f64> = turns.map(|row| row[0].parse().unwrap()).collect();
+    turns.dedup();
+    let at_turns = |time: &f64| {
+        let places = places(&desk, *time);
+        (0..50).map(|host| places[&host.to_string()]).collect()
+    };
+    let scenes: Vec<Vec<[f64; 2]>> = turns.iter().map(at_turns).collect();
+    let (mut links_at_0, mut changes) = (0.0, Vec::new());
+    for (a, b) in (0..50).flat_map(|b| (0..b).map(move |a| (a, b))) {
+        let apart = |turn: usize| [0, 1].map(|axis| scenes[turn][a][axis] - scenes[turn][b][axis]);
+        links_at_0 += f64::from(libm::hypot(apart(0)[0], apart(0)[1]) <= 250.0);
+        for turn in 1..turns.len() {
+            let ([x, y], [to_x, to_y]) = (apart(turn - 1), apart(turn));
+            let (dx, dy) = (to_x - x, to_y - y);
+            let (square, half, rest) = (dx * dx + dy * dy, x * dx + y * dy, x * x + y * y - 250.0 * 250.0);
+            let roots = [-1.0, 1.0].map(|sign| (sign * (half * half - square * rest).sqrt() - half) / square);
+            let within = roots.into_iter().filter(|share| (0.0..1.0).contains(share));
+            changes.extend(
+                within.map(|share| (turns[turn - 1] + share * (turns[turn] - turns[turn - 1]), [a, b])),
+            );
+        }
+    }
+    let expected = &data.expected[name]["range_250m_0_to_900s"];
+    assert_eq!((changes.len(), links_at_0), (1_041, number(expected, "links_at_0")));
+    let (time, pair) = changes.iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    (0..3).for_each(|at| {
+        assert_near(
+            [*time, pair[0] as f64, pair[1] as f64][at],
+            number(expected, &format!("first_change.{at}")),
+            1e-6,
+        )
+    });
+    // The file ends with a table of `# node | route changes | link changes`.
+    let text = fs::read_to_string(data.folder.join(name)).unwrap();
+    let cells =
+        |line: &str| line.strip_prefix('#')?.split('|').map(|cell| cell.trim().parse().ok()).collect();
+    let stated: Vec<usize> = text.lines().filter_map(cells).map(|row: Vec<usize>| row[2]).collect();
+    let found: Vec<usize> =
+        (0..50).map(|host| changes.iter().filter(|(_, pair)| pair.contains(&host)).count()).collect();
+    assert_eq!(found, stated);
 }
 
 #[test]

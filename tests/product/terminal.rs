@@ -197,3 +197,17 @@ fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
     let row = having(&runs, "workload.zipf=1 cache.policy=fifo scheme=coca seed=3")[0];
     assert_eq!(desk.json("info played/B-coca.ctrace")["digest"], row["digest"]);
 }
+
+#[test]
+fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
+    let desk = Desk::new();
+    desk.write(
+        "r.csv",
+        (0..900).fold("time,item\n".to_owned(), |file, row| file + &format!("{row},{}\n", row * row % 41)),
+    );
+    let scenario = "demo --scheme core --set workload.file=r.csv";
+    let mut pty = start(&desk, &format!("view {scenario}"));
+    pty.shows("A core").keys("...,++++ ").shows_no("simulating").keys("slive.ctrace\r").shows("saved 1 run");
+    ends_restored(pty.keys("q"));
+    assert_eq!(desk.json("info live.ctrace"), desk.json(&format!("run {scenario} --no-trace"))[0]);
+}

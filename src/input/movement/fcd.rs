@@ -70,15 +70,18 @@ impl Document {
                 self.enter_tag(tag, survey)
             }
             Event::Empty(tag) => self.enter_tag(tag, survey),
-            Event::End(_) => Ok(self.depth = self.depth.saturating_sub(1)),
+            Event::End(_) => {
+                self.depth = self.depth.saturating_sub(1);
+                Ok(())
+            }
             // SUMO repeats its options in a comment, and says nowhere else that it wrote degrees.
             Event::Comment(comment) if comment.contains("onfiguration") => {
                 let option =
                     comment.split_once("fcd-output.geo").and_then(|(_, rest)| rest.split('"').nth(1));
                 let degrees =
                     option.is_some_and(|value| ["true", "1", "yes", "on"].contains(&&*value.to_lowercase()));
-                Ok(survey.coordinates =
-                    Some(if degrees { Coordinates::Degrees } else { Coordinates::Metres }))
+                survey.coordinates = Some(if degrees { Coordinates::Degrees } else { Coordinates::Metres });
+                Ok(())
             }
             _ => Ok(()),
         }
@@ -96,7 +99,8 @@ impl Document {
                 let time = self.notation.time(value("time")?.trim())?;
                 limits::hold(&mut self.steps.len(), "time steps")?;
                 self.steps.push(time);
-                Ok(self.now = Some(time))
+                self.now = Some(time);
+                Ok(())
             }
             kind @ ("vehicle" | "person" | "container") => {
                 let time = self.now.ok_or_else(|| Fault::damaged("it is in no time step"))?;
@@ -104,7 +108,12 @@ impl Document {
                 let place =
                     Point { x: self.notation.coordinate(x.trim())?, y: self.notation.coordinate(y.trim())? };
                 // A person may have the id of a vehicle.
-                survey.add(&if kind == "vehicle" { id } else { format!("{kind}-{id}").into() }, time, place)
+                let host = survey.hosts.number(&if kind == "vehicle" {
+                    id
+                } else {
+                    format!("{kind}-{id}").into()
+                })?;
+                survey.add(host, time, place)
             }
             _ => Ok(()),
         }

@@ -85,10 +85,11 @@ struct Survey {
 }
 
 impl Survey {
-    fn track(&mut self, host: &str) -> Result<usize, Fault> {
-        let host = self.hosts.number(host)? as usize;
+    /// `host` is a number from `self.hosts`.
+    fn track(&mut self, host: u32) -> usize {
+        let host = host as usize;
         self.tracks.resize_with(self.tracks.len().max(host + 1), Track::default);
-        Ok(host)
+        host
     }
 
     fn count(&mut self, time: Time) -> Result<(), Fault> {
@@ -96,8 +97,8 @@ impl Survey {
         limits::hold(&mut self.records, "waypoints")
     }
 
-    fn add(&mut self, host: &str, time: Time, place: Point) -> Result<(), Fault> {
-        let host = self.track(host)?;
+    fn add(&mut self, host: u32, time: Time, place: Point) -> Result<(), Fault> {
+        let host = self.track(host);
         self.tracks[host].waypoints.push((time, place));
         self.count(time)
     }

@@ -14,16 +14,22 @@ const IDLE_VERBS: [&str; 6] = ["random-motion", "start", "stop", "reset", "color
 
 #[derive(Clone, Copy)]
 enum Order {
-    SetX(f64),
-    SetY(f64),
+    /// One that is `initial` has no time, and comes before all others.
+    SetX {
+        x: f64,
+        initial: bool,
+    },
+    SetY {
+        y: f64,
+        initial: bool,
+    },
     /// From wherever it is, at this speed.
     HeadFor(Point, f64),
 }
 
 pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
     let (mut notation, mut held) = (rows.notation(), 0);
-    // Each host's. Those without a time come before all others.
-    let mut orders: Vec<Vec<(Option<Time>, Order)>> = Vec::new();
+    let mut orders: Vec<Vec<(Time, Order)>> = Vec::new();
     rows.each(|cells| {
         let line = cells[0].split('#').next().unwrap_or_default();
         let words: SmallVec<[&str; 8]> =
@@ -35,22 +41,28 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
             ["$ns_" | "$ns", "at", time, command @ ..] => (Some(notation.time(time)?), command),
             command => (None, command),
         };
-        let Some((host, order)) = order_in(command, &mut notation)? else { return Ok(()) };
-        let host = survey.track(host)?;
+        let Some((host, order)) = order_in(command, time.is_none(), &mut notation)? else { return Ok(()) };
+        let host = survey.hosts.number(host).map(|host| survey.track(host))?;
         orders.resize_with(survey.tracks.len(), Vec::new);
-        orders[host].push((time, order));
+        orders[host].push((time.unwrap_or_default(), order));
         limits::hold(&mut held, "commands")?;
         time.map_or(Ok(()), |time| survey.count(time))
     })?;
     for (track, mut orders) in survey.tracks.iter_mut().zip(orders) {
-        orders.sort_by_key(|(time, order)| (*time, time.is_none() && matches!(order, Order::HeadFor(..))));
+        orders.sort_by_key(|(time, order)| {
+            (*time, !matches!(order, Order::SetX { initial: true, .. } | Order::SetY { initial: true, .. }))
+        });
         track.waypoints = follow(&orders);
     }
     Ok(())
 }
 
 /// The host that `command` moves and how, if it moves one.
-fn order_in<'a>(command: &[&'a str], notation: &mut Notation) -> Result<Option<(&'a str, Order)>, Fault> {
+fn order_in<'a>(
+    command: &[&'a str],
+    initial: bool,
+    notation: &mut Notation,
+) -> Result<Option<(&'a str, Order)>, Fault> {
     let unknown =
         || Fault::damaged(format!("{} is not a command of ns-2 movement", quoted(&command.join(" "))));
     let (node, words) = match command {
@@ -63,8 +75,8 @@ fn order_in<'a>(command: &[&'a str], notation: &mut Notation) -> Result<Option<(
         .and_then(|rest| rest.trim_start_matches('_').strip_prefix('(')?.strip_suffix(')'));
     let host = host.filter(|host| !host.is_empty()).ok_or_else(unknown)?;
     let order = match words {
-        ["set", "X_", x] => Order::SetX(notation.coordinate(x)?),
-        ["set", "Y_", y] => Order::SetY(notation.coordinate(y)?),
+        ["set", "X_", x] => Order::SetX { x: notation.coordinate(x)?, initial },
+        ["set", "Y_", y] => Order::SetY { y: notation.coordinate(y)?, initial },
         ["setdest", x, y, speed] => {
             let to = Point { x: notation.coordinate(x)?, y: notation.coordinate(y)? };
             match notation.number(speed, "a speed")? {
@@ -80,10 +92,9 @@ fn order_in<'a>(command: &[&'a str], notation: &mut Notation) -> Result<Option<(
 }
 
 /// The waypoints of a host that gets `orders`. Each cuts short the walk before it; at speed 0 it stands.
-fn follow(orders: &[(Option<Time>, Order)]) -> Vec<(Time, Point)> {
+fn follow(orders: &[(Time, Order)]) -> Vec<(Time, Point)> {
     let (mut waypoints, mut leg) = (Vec::new(), Leg::default());
-    for (time, order) in orders {
-        let time = time.unwrap_or_default();
+    for &(time, order) in orders {
         let here = leg.at(time);
         if time > leg.departs {
             waypoints.push((leg.departs, leg.from));
@@ -91,9 +102,9 @@ fn follow(orders: &[(Option<Time>, Order)]) -> Vec<(Time, Point)> {
             waypoints
                 .extend((leg.arrives < time && !matches!(order, Order::HeadFor(..))).then_some((time, here)));
         }
-        leg = match *order {
-            Order::SetX(x) => Leg::resting(Point { x, ..here }, time),
-            Order::SetY(y) => Leg::resting(Point { y, ..here }, time),
+        leg = match order {
+            Order::SetX { x, .. } => Leg::resting(Point { x, ..here }, time),
+            Order::SetY { y, .. } => Leg::resting(Point { y, ..here }, time),
             Order::HeadFor(_, 0.0) => Leg::resting(here, time),
             Order::HeadFor(to, speed) => {
                 // One that would arrive after the end of time gets as far as it can by then.

@@ -30,8 +30,8 @@ pub fn read_paths(rows: &mut Rows, survey: &mut Survey, step: usize) -> Result<(
         if !path.is_sorted_by_key(|(time, _)| *time) {
             return Err(Fault::damaged("its times run backwards"));
         }
-        let host = hosts.saturating_sub(1).to_string();
-        path.into_iter().try_for_each(|(time, place)| survey.add(&host, time, place))
+        let host = survey.hosts.number(&hosts.saturating_sub(1).to_string())?;
+        path.into_iter().try_for_each(|(time, place)| survey.add(host, time, place))
     })
 }
 
@@ -58,6 +58,7 @@ pub fn read_positions(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault>
             x: notation.coordinate(cell(cells, x, "x")?)?,
             y: notation.coordinate(cell(cells, y, "y")?)?,
         };
-        survey.add(cell(cells, host, "host")?, time, place)
+        let host = survey.hosts.number_host(cell(cells, host, "host")?)?;
+        survey.add(host, time, place)
     })
 }

@@ -92,7 +92,7 @@ impl Log {
             (request.time, self.last) = (time, time);
         }
         if let Some(user) = user.filter(|_| self.wants[1]) {
-            request.user = self.users.number(user)?;
+            request.user = self.users.number_host(user)?;
         }
         if let Some(size) = size.filter(|_| self.wants[2]) {
             self.bytes = self.bytes + size;

@@ -16,7 +16,7 @@ use crate::{
 };
 
 const RECORD: usize = 24;
-const BATCH: u64 = 4_096 * RECORD as u64;
+const BATCH: u64 = 1_024 * RECORD as u64;
 
 /// The time, the id, the size and the next request.
 fn fields(record: &[u8; RECORD]) -> [u64; 4] {
@@ -36,15 +36,19 @@ pub fn starts_like(start: &[u8]) -> bool {
 
 /// The places of next requests are not used: in a file that was cut, they point beyond its end.
 pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Result<Requests, Fault> {
-    let (mut log, mut batch, mut name) = (Log::new(options), Vec::new(), String::new());
+    let (mut log, mut batch, mut known, mut name) =
+        (Log::new(options), Vec::new(), Vec::new(), String::new());
     let mut items: HashMap<u64, u32, DefaultHashBuilder> = HashMap::default();
     let unit = options.time_unit.unwrap_or(Time::from_millis(1_000));
     while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
         let (records, rest) = batch.as_chunks();
-        for [time, id, size, _] in records.iter().map(fields) {
-            let item = match items.entry(id) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(new) => {
+        // Look-ups that follow each other closely wait for the memory together.
+        known.extend(records.iter().map(|record| items.get(&fields(record)[1]).copied()));
+        for ([time, id, size, _], known) in records.iter().map(fields).zip(known.drain(..)) {
+            let item = match known.ok_or_else(|| items.entry(id)) {
+                Ok(item) => item,
+                Err(Entry::Occupied(just_now)) => *just_now.get(),
+                Err(Entry::Vacant(new)) => {
                     name.clear();
                     let _ = write!(name, "{id}");
                     *new.insert(log.items.add(&name)?)

@@ -56,7 +56,10 @@ pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
         })?;
         let time = notation.time(entry.time)?;
         let size = if entry.size == "-" { Bytes(0) } else { notation.size(entry.size)? };
-        let Some(path) = entry.path() else { return Ok(pathless += 1) };
+        let Some(path) = entry.path() else {
+            pathless += 1;
+            return Ok(());
+        };
         let item = log.items.number(path)?;
         log.add(item, Some(time), Some(entry.client), Some(size))
     })?;

@@ -132,8 +132,8 @@ pub fn timeline_area(app: &App, screen: Rect) -> Rect {
 }
 
 fn timeline(app: &App, pane: &mut Pane) {
-    let (cells, end) = (pane.width() as u128, u128::from(app.end().0) + 1);
-    let start_of = |cell: u128| Time((end * cell).div_ceil(cells.max(1)) as u64);
+    let (cells, end) = (pane.width() as u128, u128::from((app.end() - app.start()).0) + 1);
+    let start_of = |cell: u128| app.start() + Time((end * cell).div_ceil(cells.max(1)) as u64);
     let differences = app.pairing().map_or(&[][..], |pairing| &pairing.differences);
     let before = |time: Time| differences.partition_point(|(at, _)| *at < time);
     let counts: Vec<usize> =

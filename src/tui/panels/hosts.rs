@@ -50,6 +50,7 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
     let (View { app, column, .. }, roomy) = (view, pane.height() >= 16);
     let (scene, names) = (column.scene(), column.names());
     let doing = match (host.asleep_since, host.open.front()) {
+        _ if host.is_away => "off the map".into(),
         (Some(since), _) => format!("asleep {}", text::millis((column.time - since).millis())),
         (_, Some((query, _))) => format!("wants {}", names.item(query.item)),
         _ => "awake".into(),
