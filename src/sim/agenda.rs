@@ -2,6 +2,8 @@
 
 use std::{cmp::Ordering, collections::BinaryHeap};
 
+use slab::Slab;
+
 use crate::units::Time;
 
 /// Of things due at one instant, an earlier turn goes first; within a turn, what was planned first.
@@ -13,26 +15,44 @@ pub enum Turn {
     Deadline,
 }
 
-/// Most steps are planned for very soon. In a heap of their own they need not sift through each
-/// host's next query, move and deadline.
-const SOON: Time = Time::from_millis(25);
+/// A tick is 2²³ ns, about 8 ms, and the wheel goes round in about 69 s.
+const TICK_BITS: u32 = 23;
+const TICKS: usize = 8_192;
+const NONE: u32 = u32::MAX;
 
+/// Each host's next query, move and deadline wait unsorted on a timing wheel, so that their number
+/// costs nothing. Only what is due within two ticks is in a heap, and so is what is beyond the wheel.
 pub struct Agenda<T> {
-    /// What was planned for soon, and for later.
-    heaps: [BinaryHeap<Entry<T>>; 2],
-    now: Time,
+    soon: BinaryHeap<Entry<T>>,
+    far: BinaryHeap<Entry<T>>,
+    /// For each tick, the first of a list in `waiting`; and a bit for each list that is not empty.
+    wheel: Box<[u32; TICKS]>,
+    filled: [u64; TICKS / 64],
+    waiting: Slab<(Entry<T>, u32)>,
+    /// The earliest tick that has a list.
+    next_tick: u64,
+    now: u64,
     planned: u64,
 }
 
 struct Entry<T> {
-    /// Time, turn and sequence number, from the highest bits down.
-    order: u128,
+    time: u64,
+    /// Turn and sequence number, from the highest bits down.
+    rank: u64,
     step: T,
+}
+
+impl<T> Entry<T> {
+    fn order(&self) -> u128 {
+        u128::from(self.time) << 64 | u128::from(self.rank)
+    }
 }
 
 impl<T> Default for Agenda<T> {
     fn default() -> Self {
-        Self { heaps: Default::default(), now: Time::ZERO, planned: 0 }
+        let (soon, far, waiting) = Default::default();
+        let (wheel, filled) = (Box::new([NONE; TICKS]), [0; TICKS / 64]);
+        Self { soon, far, wheel, filled, waiting, next_tick: u64::MAX, now: 0, planned: 0 }
     }
 }
 
@@ -40,22 +60,58 @@ impl<T> Agenda<T> {
     #[inline]
     pub fn plan(&mut self, time: Time, turn: Turn, step: T) {
         self.planned += 1;
-        self.heaps[usize::from(time - self.now > SOON)].push(Entry {
-            order: u128::from(time.0) << 64 | u128::from((turn as u64) << 62 | self.planned),
-            step,
-        });
+        let (entry, tick) =
+            (Entry { time: time.0, rank: (turn as u64) << 62 | self.planned, step }, time.0 >> TICK_BITS);
+        match tick.saturating_sub(self.now >> TICK_BITS) {
+            0..=2 => self.soon.push(entry),
+            ahead if ahead >= TICKS as u64 => self.far.push(entry),
+            _ => {
+                let place = tick as usize % TICKS;
+                self.wheel[place] = self.waiting.insert((entry, self.wheel[place])) as u32;
+                self.filled[place / 64] |= 1 << (place % 64);
+                self.next_tick = self.next_tick.min(tick);
+            }
+        }
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<(Time, T)> {
-        let entry = self.heaps[usize::from(self.heaps[1].peek() > self.heaps[0].peek())].pop()?;
-        self.now = Time((entry.order >> 64) as u64);
-        Some((self.now, entry.step))
+        if !self.waiting.is_empty()
+            && self.soon.peek().is_none_or(|first| first.time >> TICK_BITS >= self.next_tick)
+        {
+            self.turn_wheel();
+        }
+        let entry = if self.far.peek() > self.soon.peek() { self.far.pop() } else { self.soon.pop() }?;
+        self.now = entry.time;
+        Some((Time(entry.time), entry.step))
+    }
+
+    /// Moves the earliest list into the heap.
+    fn turn_wheel(&mut self) {
+        let place = self.next_tick as usize % TICKS;
+        let mut next = std::mem::replace(&mut self.wheel[place], NONE);
+        while let Some((entry, after)) = self.waiting.try_remove(next as usize) {
+            self.soon.push(entry);
+            next = after;
+        }
+        self.filled[place / 64] &= !(1 << (place % 64));
+        if self.waiting.is_empty() {
+            self.next_tick = u64::MAX;
+            return;
+        }
+        loop {
+            let place = self.next_tick as usize % TICKS;
+            match self.filled[place / 64] >> (place % 64) {
+                0 => self.next_tick += (64 - place % 64) as u64,
+                bits => return self.next_tick += u64::from(bits.trailing_zeros()),
+            }
+        }
     }
 }
 
 impl<T> Ord for Entry<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.order.cmp(&self.order)
+        other.order().cmp(&self.order())
     }
 }
 
@@ -67,7 +123,7 @@ impl<T> PartialOrd for Entry<T> {
 
 impl<T> PartialEq for Entry<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.order == other.order
+        self.order() == other.order()
     }
 }
 
@@ -75,7 +131,33 @@ impl<T> Eq for Entry<T> {}
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::{collection::vec, prelude::*};
+
     use super::*;
+    use crate::stories::seeded;
+
+    const SOON: Time = Time::from_millis(25);
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        /// Delays are of any magnitude up to four turns of the wheel, and many are equal.
+        #[test]
+        fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..300)) {
+            let (mut agenda, mut sorted, mut now) = (Agenda::default(), BTreeSet::new(), Time::ZERO);
+            for (number, (delay, scale, pops)) in acts.into_iter().enumerate() {
+                agenda.plan(now + Time(delay << scale), Turn::Timer, number);
+                sorted.insert((now + Time(delay << scale), number));
+                if pops && let Some(first) = sorted.pop_first() {
+                    prop_assert_eq!(agenda.pop(), Some(first));
+                    now = first.0;
+                }
+            }
+            prop_assert!(std::iter::from_fn(|| agenda.pop()).eq(sorted));
+        }
+    }
 
     #[test]
     fn time_decides_then_deliveries_before_timers_then_the_order_of_planning() {

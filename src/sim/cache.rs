@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hashlink::LinkedHashMap;
-use slab::Slab;
-
+use super::recency::Recency;
 use crate::{
     event::{Edition, ItemId},
     scenario::{self, Policy, Weight},
@@ -19,9 +17,7 @@ pub struct Cache {
     policy: Policy,
     weight: Weight,
     used: Bytes,
-    /// Each item's place in `details`. Kept apart, the list is small enough to walk quickly.
-    entries: LinkedHashMap<ItemId, u32>,
-    details: Slab<Cached>,
+    entries: Recency<Cached>,
     /// How many entries hash to each place, up to 255, where a count sticks. Most items that peers ask
     /// for are not here, and a zero says so without a look at the entries.
     census: [u8; CENSUS],
@@ -74,14 +70,13 @@ impl Cached {
 impl Cache {
     pub(super) fn new(capacity: Capacity, settings: &scenario::Cache, foresight: Option<Foresight>) -> Self {
         let (policy, weight, entries, order) =
-            (settings.policy, settings.weight, LinkedHashMap::new(), BTreeMap::new());
+            (settings.policy, settings.weight, Recency::new(), BTreeMap::new());
         Self {
             capacity,
             policy,
             weight,
             used: Bytes(0),
             entries,
-            details: Slab::new(),
             census: [0; CENSUS],
             order,
             hand: (0, 0),
@@ -99,11 +94,7 @@ impl Cache {
     /// The entry for `item`, even if it has expired.
     #[inline]
     pub fn get(&self, item: ItemId) -> Option<&Cached> {
-        if self.census[census_place(item)] == 0 {
-            None
-        } else {
-            self.entries.get(&item).map(|place| &self.details[*place as usize])
-        }
+        if self.census[census_place(item)] == 0 { None } else { self.entries.get(item) }
     }
 
     /// The copy of `item`, unless it has expired.
@@ -114,12 +105,12 @@ impl Cache {
 
     /// The entries, the least recently used first.
     pub fn entries(&self) -> impl Iterator<Item = (ItemId, &Cached)> {
-        self.entries.iter().map(|(item, place)| (*item, &self.details[*place as usize]))
+        self.entries.iter()
     }
 
     /// The items, the least recently used first.
     pub fn items(&self) -> impl ExactSizeIterator<Item = ItemId> {
-        self.entries.keys().copied()
+        self.entries.iter().map(|(item, _)| item)
     }
 
     /// The size of the largest item that fits beside what is there.
@@ -160,8 +151,11 @@ impl Cache {
             let urgency = foresight.urgency(item);
             self.rerank(item, urgency);
         }
-        let edition = self.valid(item, now)?;
-        let entry = &mut self.details[*self.entries.to_back(&item)? as usize];
+        if self.census[census_place(item)] == 0 {
+            return None;
+        }
+        let entry = self.entries.renew_if(item, |entry| entry.edition.is_valid(now))?;
+        let edition = entry.edition;
         (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
             (entry.uses.saturating_add(1), true, now, self.round);
         if self.policy == Policy::Lfu {
@@ -172,19 +166,16 @@ impl Cache {
     }
 
     fn rerank(&mut self, item: ItemId, worth: u32) {
-        let Some(place) = self.entries.get(&item) else { return };
+        let Some(entry) = self.entries.get_mut(item) else { return };
         self.ranks += 1;
         let rank = (worth, self.ranks);
-        self.order.remove(&std::mem::replace(&mut self.details[*place as usize].rank, rank));
+        self.order.remove(&std::mem::replace(&mut entry.rank, rank));
         self.order.insert(rank, item);
     }
 
     /// A peer is served `item`. Returns the copy, if that has not expired.
     pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Edition> {
-        let entry = self
-            .details
-            .get_mut(*self.entries.get(&item)? as usize)
-            .filter(|entry| entry.edition.is_valid(now))?;
+        let entry = self.entries.get_mut(item).filter(|entry| entry.edition.is_valid(now))?;
         (entry.served, entry.accessed, entry.accessed_in_round) =
             (entry.served.saturating_add(1), now, self.round);
         Some(entry.edition)
@@ -198,25 +189,26 @@ impl Cache {
         if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve | Policy::Belady) {
             self.order.insert(rank, item);
         }
-        let place = self.details.insert(Cached {
-            size,
-            edition,
-            stored: now,
-            accessed: now,
-            uses: 1,
-            served: 0,
-            accessed_in_round,
-            rank,
-            visited: false,
-        });
-        self.entries.insert(item, place as u32);
+        self.entries.push(
+            item,
+            Cached {
+                size,
+                edition,
+                stored: now,
+                accessed: now,
+                uses: 1,
+                served: 0,
+                accessed_in_round,
+                rank,
+                visited: false,
+            },
+        );
         self.used = self.used + size;
         self.census[census_place(item)] = self.census[census_place(item)].saturating_add(1);
     }
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
-        let Some(place) = self.entries.remove(&item) else { return false };
-        let entry = self.details.remove(place as usize);
+        let Some(entry) = self.entries.remove(item) else { return false };
         if !self.order.is_empty() {
             self.order.remove(&entry.rank);
         }
@@ -248,7 +240,7 @@ impl Cache {
             let (rank, item) = self.order.range(self.hand..).next().or(self.order.first_key_value())?;
             let next = self.order.range(*rank..).nth(1);
             self.hand = next.map_or((0, 0), |(rank, _)| *rank);
-            if !std::mem::take(&mut self.details[*self.entries.get(item)? as usize].visited) {
+            if !std::mem::take(&mut self.entries.get_mut(*item)?.visited) {
                 return Some(*item);
             }
         }

@@ -36,6 +36,7 @@ pub struct Engine<'a> {
     pub world: World,
     pub now: Time,
     pub hosts: Vec<Host>,
+    pub wakes: Wakes,
     pub log: Log<'a>,
     pub calls: VecDeque<Call>,
     pub net: Net,
@@ -63,8 +64,6 @@ pub struct Host {
     pub asker: Asker,
     /// The scheme's own draws.
     pub random: Stream,
-    /// The host sleeps before this time, and has been awake since it.
-    pub wakes: Time,
     /// Whether that is for a sleep, or for being off the map.
     pub is_asleep: bool,
     pub is_away: bool,
@@ -73,9 +72,13 @@ pub struct Host {
     pub provided: LinkedHashMap<QueryId, Time>,
 }
 
-impl Host {
-    pub fn is_awake_since(&self, time: Time) -> bool {
-        self.wakes <= time
+/// For each host, the time before which it sleeps or is away, and since which it has been awake. Every
+/// broadcast looks at many of these, so they are kept apart from the rest.
+pub struct Wakes(pub Vec<Time>);
+
+impl Wakes {
+    pub fn is_awake_since(&self, host: HostId, time: Time) -> bool {
+        self.0[host.index()] <= time
     }
 }
 
@@ -147,7 +150,6 @@ impl<'a> Engine<'a> {
         let host = |host| Host {
             cache: Cache::new(world.devices.of(HostId(host)).capacity, &scenario.cache, foresight.next()),
             asker: Asker::default(),
-            wakes: Time::ZERO,
             is_asleep: false,
             is_away: false,
             has_started: false,
@@ -165,6 +167,7 @@ impl<'a> Engine<'a> {
             world,
             now: Time::ZERO,
             hosts,
+            wakes: Wakes(vec![Time::ZERO; scenario.nodes() as usize]),
             log: Log::new(sink, detail != Detail::Events),
             calls: VecDeque::new(),
             net: Net::new(scenario, detail == Detail::Frames),
@@ -233,9 +236,7 @@ impl<'a> Engine<'a> {
             Step::Transfer { transfer } => self.finish_transfer(transfer as usize),
             Step::Air(query, step) => self.hear_air(query, step),
             Step::Ask(host) => self.ask(host),
-            Step::Timer { host, .. } if !self.is_awake(host) => {
-                self.plan(self.hosts[host.index()].wakes, step)
-            }
+            Step::Timer { host, .. } if !self.is_awake(host) => self.plan(self.wakes.0[host.index()], step),
             Step::Timer { host, timer } => self.calls.push_back(Call::Timer { host, timer: timer as usize }),
             Step::Deadline(host) => self.fail_overdue(host),
         }
@@ -304,7 +305,7 @@ impl<'a> Engine<'a> {
     }
 
     pub fn is_awake(&self, host: HostId) -> bool {
-        self.hosts[host.index()].is_awake_since(self.now)
+        self.wakes.is_awake_since(host, self.now)
     }
 
     /// Stops the run, because the scheme on `host` did what no host can.

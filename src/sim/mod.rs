@@ -12,6 +12,7 @@ mod net;
 mod origin;
 mod presence;
 mod queries;
+mod recency;
 mod scheme;
 mod servers;
 mod updates;

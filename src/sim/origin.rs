@@ -158,7 +158,7 @@ impl Engine<'_> {
     pub fn finish_transfer(&mut self, transfer: usize) {
         let Transfer { message, starts, query } = self.transfers.remove(transfer);
         let (host, waited) = (query.id.host, starts - message.sent);
-        if !self.hosts[host.index()].is_awake_since(starts) {
+        if !self.wakes.is_awake_since(host, starts) {
             self.lose(message, "the host is asleep", message.bytes);
         } else if message.from == host {
             self.log.push(self.now, host, || What::Arrive {

@@ -56,7 +56,7 @@ impl Engine<'_> {
         }
         let back = self.world.mobility.stay(host, self.now).map(|stay| stay.start);
         let own = &mut self.hosts[host.index()];
-        (own.is_away, own.wakes) = (true, back.unwrap_or(Time::MAX));
+        (own.is_away, self.wakes.0[host.index()]) = (true, back.unwrap_or(Time::MAX));
         match back {
             Some(back) => self.plan(back, Step::Enter(host)),
             None => self.queries -= self.world.workload.left(host) + u64::from(own.asker.is_planned),

@@ -78,7 +78,7 @@ impl Engine<'_> {
 
     pub fn ask(&mut self, host: HostId) {
         if self.hosts[host.index()].is_away {
-            return self.plan(self.hosts[host.index()].wakes, Step::Ask(host));
+            return self.plan(self.wakes.0[host.index()], Step::Ask(host));
         }
         (self.queries_asked, self.idle_steps) = (self.queries_asked + 1, 0);
         if self.queries_asked - self.queries_ended > MOST_OPEN_REQUESTS
@@ -159,7 +159,7 @@ impl Engine<'_> {
         };
         if wakes > self.now {
             let own = &mut self.hosts[host.index()];
-            (own.wakes, own.is_asleep) = (wakes, true);
+            (self.wakes.0[host.index()], own.is_asleep) = (wakes, true);
             self.emit(host, What::Sleep);
             self.note_sleep();
             self.plan(wakes, Step::Wake(host));
@@ -169,7 +169,7 @@ impl Engine<'_> {
     /// Ends a sleep, unless leaving the map has.
     pub fn wake(&mut self, host: HostId) {
         let own = &mut self.hosts[host.index()];
-        if own.wakes == self.now && std::mem::take(&mut own.is_asleep) {
+        if self.wakes.0[host.index()] == self.now && std::mem::take(&mut own.is_asleep) {
             self.emit(host, What::Wake);
             self.note_sleep();
         }

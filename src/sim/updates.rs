@@ -71,7 +71,7 @@ impl Engine<'_> {
         let Report { message, changed } = self.reports.remove(report);
         let awake = (0..self.scenario.hosts.count)
             .map(HostId)
-            .filter(|host| self.hosts[host.index()].is_awake_since(message.sent));
+            .filter(|host| self.wakes.is_awake_since(*host, message.sent));
         let hearers: SmallVec<_> = awake.collect();
         self.emit(
             HostId::STATION,

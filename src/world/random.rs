@@ -69,6 +69,8 @@ impl Stream {
 #[derive(Debug)]
 pub struct Zipf {
     cumulative: Vec<f64>,
+    /// The rank at each of a power of two of equal steps from 0 to 1, which narrows a draw's search.
+    guide: Vec<u32>,
 }
 
 impl Zipf {
@@ -79,12 +81,17 @@ impl Zipf {
             total
         });
         let sums: Vec<f64> = sums.collect();
-        Self { cumulative: sums.into_iter().map(|sum| sum / total).collect() }
+        let cumulative: Vec<f64> = sums.into_iter().map(|sum| sum / total).collect();
+        let steps = ranks.min(1 << 16).next_power_of_two();
+        let rank = |step| cumulative.partition_point(|sum| *sum <= f64::from(step) / f64::from(steps)) as u32;
+        Self { guide: (0..=steps).map(rank).collect(), cumulative }
     }
 
     pub fn draw(&self, stream: &mut Stream) -> u32 {
         let unit = stream.unit();
-        self.cumulative.partition_point(|sum| *sum <= unit) as u32
+        let step = (unit * (self.guide.len() - 1) as f64) as usize;
+        let (least, most) = (self.guide[step], self.guide[step + 1]);
+        least + self.cumulative[least as usize..most as usize].partition_point(|sum| *sum <= unit) as u32
     }
 
     pub fn chance(&self, rank: usize) -> f64 {

@@ -10,17 +10,11 @@ use cooplab::ItemId;
 use hashlink::DefaultHashBuilder;
 
 const LANES: usize = 8;
-/// Whose queries each count is of, and how many of them it remembers for each item in the cache. The
-/// last lane counts nothing: it has every item equally likely.
-const COUNTS: [(Whose, f32); LANES - 1] = [
-    (Whose::Own, 0.25),
-    (Whose::Own, 2.0),
-    (Whose::Own, 16.0),
-    (Whose::Own, 256.0),
-    (Whose::Others, 2.0),
-    (Whose::Others, 16.0),
-    (Whose::Others, 256.0),
-];
+/// For each [`Whose`], how many of its queries each count remembers for each item in the cache. The
+/// last lane counts none: it has every item equally likely.
+const MEMORIES: [Lanes; 2] =
+    [[0.25, 2.0, 16.0, 256.0, NOT, NOT, NOT, NOT], [NOT, NOT, NOT, NOT, 2.0, 16.0, 256.0, NOT]];
+const NOT: f32 = f32::INFINITY;
 const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 /// A smaller cache counts as this many items.
 const LEAST_HELD: usize = 32;
@@ -74,11 +68,11 @@ impl Demand {
         let (all, shift) =
             (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(LEAST_SHIFT));
         *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(LEAST_SHARE));
-        for (lane, (_, memory)) in COUNTS.iter().enumerate().filter(|(_, count)| count.0 == whose) {
-            counts[lane] += self.steps[lane];
-            self.totals[lane] += self.steps[lane];
-            self.steps[lane] *= 1.0 + 1.0 / (memory * held as f32);
-        }
+        let memories = MEMORIES[whose as usize];
+        let added: Lanes = array::from_fn(|lane| if memories[lane] < NOT { self.steps[lane] } else { 0.0 });
+        *counts = array::from_fn(|lane| counts[lane] + added[lane]);
+        self.totals = array::from_fn(|lane| self.totals[lane] + added[lane]);
+        self.steps = array::from_fn(|lane| self.steps[lane] * (1.0 + 1.0 / (memories[lane] * held as f32)));
         let queries = (self.mixes[0].1 + self.mixes[1].1).min(RECENT);
         self.own_share += (f32::from(whose == Whose::Own) - self.own_share) / queries;
         if self.steps.iter().any(|step| *step > 1e24) {

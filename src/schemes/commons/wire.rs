@@ -10,6 +10,7 @@ use super::{Cx, costs::Slowness};
 
 /// What a host or an item takes in a list.
 const ENTRY: u64 = 4;
+const ENDINGS: usize = 512;
 
 /// The hosts on the way to some host, ending with it.
 pub type Route = SmallVec<[HostId; 4]>;
@@ -85,6 +86,8 @@ impl News {
 #[derive(Clone)]
 pub struct Summary {
     items: Rc<[ItemId]>,
+    /// A bit for the last digits of each item, which spares the search for most that are not listed.
+    endings: [u64; ENDINGS / 64],
     pub size: Bytes,
 }
 
@@ -96,7 +99,9 @@ impl Summary {
         let (count, catalog) = (items.len() as u64, u64::from(catalog));
         let low = (catalog / count.max(1)).max(1).ilog2();
         let bits = count * u64::from(low + 1) + catalog.div_ceil(1 << low);
-        Self { items: items.into(), size: Bytes(ENTRY + bits.div_ceil(8)) }
+        let mut endings = [0; ENDINGS / 64];
+        items.iter().for_each(|item| endings[item.0 as usize % ENDINGS / 64] |= 1 << (item.0 % 64));
+        Self { items: items.into(), endings, size: Bytes(ENTRY + bits.div_ceil(8)) }
     }
 
     pub fn len(&self) -> usize {
@@ -104,7 +109,8 @@ impl Summary {
     }
 
     pub fn lists(&self, item: ItemId) -> bool {
-        self.items.binary_search(&item).is_ok()
+        self.endings[item.0 as usize % ENDINGS / 64] >> (item.0 % 64) & 1 == 1
+            && self.items.binary_search(&item).is_ok()
     }
 }
 

@@ -83,7 +83,7 @@ impl Engine<'_> {
     /// Ends a hop on the ideal radio. Those hear it who were awake throughout and are in range now.
     pub(super) fn land(&mut self, datagram: Datagram, message: Message) {
         if !self.lose_if_blocked(&datagram, &message) {
-            let awake = |host: HostId| self.hosts[host.index()].is_awake_since(message.sent);
+            let awake = |host: HostId| self.wakes.is_awake_since(host, message.sent);
             let hearers = match message.to {
                 Some(to) => smallvec![to],
                 None => self.world.geometry.neighbours(message.from, self.now, awake),
@@ -94,7 +94,7 @@ impl Engine<'_> {
 
     /// Loses `message` if something keeps it from going on now, and tells whether it did.
     fn lose_if_blocked(&mut self, datagram: &Datagram, message: &Message) -> bool {
-        let slept = |host: HostId| !self.hosts[host.index()].is_awake_since(message.sent);
+        let slept = |host: HostId| !self.wakes.is_awake_since(host, message.sent);
         let obstacle = match message.to {
             _ if slept(message.from) => "the sender fell asleep",
             Some(to) if slept(to) => "the host is asleep",
@@ -127,7 +127,7 @@ impl Engine<'_> {
     pub(in crate::sim) fn wake_mac(&mut self, interface: Interface) {
         if let Some(dcf) = &mut self.net.dcf {
             dcf.wake(interface, self.now, &mut self.world.geometry, |host, since| {
-                self.hosts[host.index()].is_awake_since(since)
+                self.wakes.is_awake_since(host, since)
             });
         }
         self.heed_mac();

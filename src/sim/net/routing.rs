@@ -51,7 +51,7 @@ impl Routes {
 impl Engine<'_> {
     /// The next hop to `target` that `host` knows now, and the hops in all.
     pub fn route(&mut self, host: HostId, target: HostId) -> Option<(HostId, u32)> {
-        let awake = |host: HostId| self.hosts[host.index()].is_awake_since(self.now);
+        let awake = |host: HostId| self.wakes.is_awake_since(host, self.now);
         match &mut self.net.routes {
             Routes::Shortest(shortest) => {
                 shortest.route(host, target, &mut self.world.geometry, self.now, awake)
