@@ -35,7 +35,7 @@ pub trait Scheme: Sized + 'static {
     /// Makes one host's state.
     fn new(settings: &Self::Settings) -> Self;
 
-    /// The run begins.
+    /// The run begins, or the host of a movement file first appears.
     fn on_start(&mut self, _cx: &mut Context<'_, '_, Self>) {}
 
     /// The host wants an item that it does not hold.
