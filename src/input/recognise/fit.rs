@@ -77,6 +77,8 @@ impl Sample<'_> {
             && self.rows.len() > self.titles + 1
             && self.mostly(|row| is_position(row) || Some(row.line) == first.map(|row| row.line))
             && self.rows[self.titles + 1..].iter().any(is_position);
+        let starts_with_peer =
+            self.mostly(|row| row.number(0) < Some(UNIX_TIME) && row.number(1) >= Some(UNIX_TIME));
         match format {
             Format::Ns2 => {
                 Fit::Certain.only_if(self.any_line(|line| {
@@ -109,10 +111,9 @@ impl Sample<'_> {
                     (is_numbered || row.number(2) >= Some(UNIX_TIME)) && row.cells.first() != row.cells.get(1)
                 }),
             ),
-            Format::HaggleDevice => Fit::of(
-                self.mostly(|row| row.cells.len() == 3 && row.has_interval(1)),
-                self.mostly(|row| row.number(0) < Some(UNIX_TIME) && row.number(1) >= Some(UNIX_TIME)),
-            ),
+            Format::HaggleDevice => {
+                Fit::of(self.mostly(|row| row.cells.len() == 3 && row.has_interval(1)), starts_with_peer)
+            }
             Format::SocioPatterns => {
                 let phase = |row: &Row| row.number(0).map(|time| time % 20.0);
                 let is_varied = self.rows[self.titles..]
@@ -122,7 +123,7 @@ impl Sample<'_> {
                     self.mostly(|row| {
                         matches!(row.cells.len(), 3 | 5) && row.is_time(0) && row.cells[1] != row.cells[2]
                     }),
-                    is_varied && self.mostly(|row| phase(row) == first.and_then(phase)),
+                    is_varied && !starts_with_peer && self.mostly(|row| phase(row) == first.and_then(phase)),
                 )
             }
             Format::WebLog => Fit::Certain
