@@ -147,7 +147,7 @@ fn limits(folder: &Path) {
     let cases: [(&str, &str, u64, Row); 6] = [
         ("items", "info log", 10_000_001, |row| format!("{row}\n")),
         ("hosts", "info log --set mobility.format=positions", 1_000_001, |row| format!("0,{row},1,1\n")),
-        ("waypoints", "info log --set mobility.format=ns2", 10_000_001, |row| {
+        ("commands", "info log --set mobility.format=ns2", 10_000_001, |row| {
             format!("$ns_ at {row} \"$node_(0) setdest {} 1 1\"\n", row % 9)
         }),
         ("contacts", "info log", 10_000_001, |row| format!("{row} CONN 0 1 up\n")),
