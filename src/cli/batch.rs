@@ -69,6 +69,7 @@ impl Batch {
         slurm::check_options(&self.sbatch)?;
         let plans: Vec<Plan> =
             studies.into_iter().map(|study| Plan::new(study, lab)).collect::<Result<_, _>>()?;
+        list("warning", &plans.iter().flat_map(|plan| plan.warnings.clone()).collect::<Vec<_>>());
         let mut store = Store::open(&self.out)?;
         store.refresh()?;
         self.tell_of(&store, &plans);

@@ -1,6 +1,11 @@
 //! A study with every point checked, and which of its runs are still missing.
 
-use std::{collections::BTreeMap, env, fs, str::FromStr, sync::LazyLock};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    env, fs,
+    str::FromStr,
+    sync::{LazyLock, Mutex, PoisonError},
+};
 
 use anyhow::{Context, anyhow};
 use rayon::prelude::*;
@@ -18,6 +23,9 @@ pub struct Plan {
     pub study: Study,
     /// What identifies each scheme at each point, whatever the seed.
     setups: Vec<Vec<u128>>,
+    /// About the input files.
+    #[serde(skip)]
+    pub warnings: BTreeSet<String>,
 }
 
 /// One run of one of several plans.
@@ -36,7 +44,7 @@ impl Job {
 
     /// Whether `plans`, which were read from a file, have this run.
     pub(super) fn is_of(self, plans: &[Plan]) -> bool {
-        plans.get(self.plan).is_some_and(|Plan { study, setups }| {
+        plans.get(self.plan).is_some_and(|Plan { study, setups, .. }| {
             let schemes = setups.get(self.point).map_or(0, Vec::len).min(study.schemes.len());
             self.scheme < schemes && study.axes.iter().all(|axis| !axis.values.is_empty())
         })
@@ -70,13 +78,17 @@ pub(super) fn setup_of(run: &Run) -> u128 {
 impl Plan {
     /// Checks every scheme at every point. The error is that of the first point that is wrong.
     pub fn new(study: Study, lab: &Lab) -> anyhow::Result<Self> {
+        let warnings = Mutex::new(BTreeSet::new());
         let setups = |point| {
             let runs = lab.runs(&study.draft(point));
             let runs = runs.with_context(|| format!("at {}", study.describe(point, None)))?;
+            let own = runs.iter().take(1).flat_map(|run| run.scenario.inputs.warnings.clone());
+            warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
             Ok(runs.iter().map(setup_of).collect())
         };
         let setups: Vec<anyhow::Result<_>> = (0..study.points()).into_par_iter().map(setups).collect();
-        Ok(Self { setups: setups.into_iter().collect::<Result<_, _>>()?, study })
+        let warnings = warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(Self { setups: setups.into_iter().collect::<Result<_, _>>()?, study, warnings })
     }
 
     fn key(&self, point: usize, scheme: usize, seed: u64) -> Key {

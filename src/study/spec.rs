@@ -97,9 +97,10 @@ impl Study {
             .into_iter()
             .map(|list| in_step(list, &axes, lab))
             .collect::<Result<_, _>>()?;
+        let title = settings.read("title", |title| Ok(text::harmless(title)))?;
         let mut study = Self {
             name: draft.name.clone(),
-            title: settings.read("title", |title| Ok(text::harmless(title)))?.unwrap_or(draft.name.clone()),
+            title: title.filter(|title| !title.is_empty()).unwrap_or(draft.name.clone()),
             scenario: draft,
             axes,
             with,

@@ -347,6 +347,27 @@ fn a_users_text_stays_text() {
     assert_has(&desk.ok("view s --print 100x30"), &["workload.zipf=+1/2"]);
 }
 
+#[test]
+fn input_files_vary_too_and_one_that_has_changed_is_run_again() {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("in")).unwrap();
+    desk.write("in/a.csv", "time,item\n1,x\n2,x\n3,x\n4,x\n");
+    desk.write("in/b&c.csv", "time,item\n1,x\n2,y\n3,x\n4,y\n");
+    desk.write(
+        "in/study.toml",
+        "extends = 'single'\nsweep.seeds = 1\nvary.workload.file = ['a.csv', 'b&c.csv']",
+    );
+    let hits = || desk.csv("s/runs.csv").iter().map(|row| figure(row, "served.local")).collect::<Vec<_>>();
+    desk.ok("sweep in/study.toml --out s");
+    assert_eq!(hits(), [0.75, 0.5]);
+    assert!(!desk.text("s/report.html").contains("b&c"));
+    desk.write("in/a.csv", "time,item\n1,x\n2,y\n3,z\n4,x\n");
+    assert_has(&desk.expect(0, "sweep in/study.toml --out s").stderr, &["found 1 of 2"]);
+    assert_eq!(hits(), [0.25, 0.5]);
+    // The saved study gives the same run again.
+    assert_eq!(desk.json("run s --no-trace")[0]["digest"], desk.csv("s/runs.csv")[0]["digest"]);
+}
+
 /// The sample was written by the first release. It is never written again.
 #[test]
 fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {

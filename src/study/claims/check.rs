@@ -82,6 +82,12 @@ impl Check {
         }
     }
 
+    /// How far the mean change is inside what is claimed; negative outside.
+    pub fn room(&self) -> f64 {
+        self.change
+            .map_or(0.0, |change| (change.mean - self.claimed.start).min(self.claimed.end - change.mean))
+    }
+
     pub fn claimed_in_words(&self) -> String {
         match (self.claimed.start, self.claimed.end) {
             (f64::NEG_INFINITY, end) => format!("below {end}%"),

@@ -106,7 +106,7 @@ pub const PAPER: Paper = Paper {
             |all| {
                 let grid = of(all, "coca-cache-pull");
                 vec![part(
-                    "latency against COCA and CORE",
+                    "latency against the best other",
                     [grid.compare(LATENCY, "nocoop", LESS, &ALL[1..])],
                 )]
             },

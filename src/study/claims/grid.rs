@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::check::{Answer, Check, Samples};
-use crate::study::{Metric, Results};
+use crate::study::{Estimate, Metric, Results};
 
 /// The results of a paper's studies.
 #[derive(Clone, Copy)]
@@ -86,15 +86,20 @@ impl<'a> Grid<'a> {
         self.0.iter().copied().map(check).collect()
     }
 
-    /// At each point, `scheme` differs from each of `bases` as `claimed`.
+    /// At each point, `scheme` differs from all of `bases` as `claimed`. The check is the one against
+    /// its strongest rival there, as beating only some is not being the best.
     pub fn compare(&self, metric: Metric, scheme: &str, claimed: Range<f64>, bases: &[&str]) -> Vec<Check> {
-        let against = |base: &&str| {
-            self.each(|point| {
+        let weakest = |point: &Point| {
+            let against = |base: &&str| {
                 let case = point.case(&format!("{scheme} against {base}"));
                 Check::new(case, &point.samples(scheme, metric), &claimed, &point.samples(base, metric))
-            })
+            };
+            bases
+                .iter()
+                .map(against)
+                .min_by(|a, b| a.answer.cmp(&b.answer).then(a.room().total_cmp(&b.room())))
         };
-        bases.iter().flat_map(against).collect()
+        self.0.iter().filter_map(weakest).collect()
     }
 
     /// Its points as curves along the first axis.
@@ -106,18 +111,23 @@ impl<'a> Grid<'a> {
         points.chunk_by(|a, b| curve_of(a) == curve_of(b)).map(Vec::from).collect()
     }
 
-    /// Along each curve, `figure` changes from the first point to the last as `claimed`. Where that is
-    /// a rise or a fall, a step that clearly goes the other way counts against it.
+    /// Along each curve, `figure` changes from the first point to the last as `claimed`. A step on the
+    /// way counts against that if it is off by twice its margin: of many steps, some are off by one.
     pub fn along(&self, what: &str, claimed: Range<f64>, figure: impl Fn(Point) -> Samples) -> Vec<Check> {
         let change = |from: Point, to: Point| {
             Check::new(format!("{}, from {}", to.case(what), from.x()), &figure(to), &claimed, &figure(from))
         };
         let mut checks = Vec::new();
         for curve in self.curves().iter().filter(|curve| curve.len() > 1) {
-            checks.push(change(curve[0], curve[curve.len() - 1]));
-            let steps = curve.windows(2).filter(|_| curve.len() > 2).map(|step| change(step[0], step[1]));
-            let moves = |step: &Check| step.change.is_some_and(|change| change.mean != 0.0);
-            checks.extend(steps.filter(|step| step.answer == Answer::Refuted && moves(step)));
+            let whole = change(curve[0], curve[curve.len() - 1]);
+            let stands = whole.answer != Answer::Refuted;
+            let is_off = |step: &Check| {
+                step.change.and_then(Estimate::margin).is_some_and(|margin| -step.room() > 2.0 * margin)
+            };
+            checks.push(whole);
+            checks.extend(
+                curve.windows(2).map(|step| change(step[0], step[1])).filter(|step| stands && is_off(step)),
+            );
         }
         checks
     }

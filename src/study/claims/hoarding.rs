@@ -28,14 +28,10 @@ pub const PAPER: Paper = Paper {
             |all| {
                 // The paper itself excepts a group of one.
                 let groups = all.of("hoarding-hosts").when("hosts.count", |hosts| hosts > 1.0);
-                let better = |scheme, bases| [groups.compare(HITS, scheme, 5.0..f64::INFINITY, bases)];
+                let better = |scheme| [groups.compare(HITS, scheme, 5.0..f64::INFINITY, &ALL[..3])];
                 vec![
-                    part("GGH's hit ratio against DAFN", better("ggh", &["dafn"])),
-                    part("CAP's", better("cap", &["dafn"])),
-                    part(
-                        "both against random hoards",
-                        [better("ggh", &ALL[..2]), better("cap", &ALL[..2])].concat(),
-                    ),
+                    part("GGH's hit ratio against the best of the rest", better("ggh")),
+                    part("CAP's", better("cap")),
                 ]
             },
         ),
@@ -48,20 +44,16 @@ pub const PAPER: Paper = Paper {
                     .map(|is_low| grid.when("links.connect", |chance| (chance < 0.15) == is_low));
                 vec![
                     part(
-                        "hit ratio against DAFN and GGH from 0.15",
-                        [high.compare(HITS, "cap", MORE, &ALL[2..4])],
+                        "hit ratio against the best other, from 0.15",
+                        [high.compare(HITS, "cap", MORE, &ALL[..4])],
                     ),
-                    part("below", [low.compare(HITS, "cap", -15.0..0.0, &ALL[2..4])]),
-                    part("against random hoards", [grid.compare(HITS, "cap", MORE, &ALL[..2])]),
+                    part("below 0.15", [low.compare(HITS, "cap", -15.0..0.0, &ALL[2..4])]),
                 ]
             },
         ),
         Claim::new("CAP lasts longest before the first miss, at every Pconnect", NO_NUMBER, |all| {
-            let longer = |bases| [all.of("hoarding-connect").compare(Metric::FIRST_MISS, "cap", MORE, bases)];
-            vec![
-                part("against DAFN and GGH", longer(&ALL[2..4])),
-                part("against random hoards", longer(&ALL[..2])),
-            ]
+            let checks = all.of("hoarding-connect").compare(Metric::FIRST_MISS, "cap", MORE, &ALL[..4]);
+            vec![part("against the best other", [checks])]
         }),
         Claim::new("CAP's access cost is below GGH's", NO_NUMBER, |all| {
             // The paper names no setting, so this is at its defaults.

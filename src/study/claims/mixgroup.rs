@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::{
     Claim, NO_NUMBER, Paper,
     check::{LESS, MORE, Part, part},
-    for_each,
     grid::{Evidence, Grid},
     studies,
 };
@@ -24,19 +23,15 @@ pub const PAPER: Paper = Paper {
             best(&both(all), Metric::MESSAGES, LESS)
         })
         .turning_on(|all| {
-            let judge = |grid: &Grid| best(std::slice::from_ref(grid), Metric::MESSAGES, LESS);
             let mut variants =
-                for_each("at 50 hosts", &all.of("mixgroup-hellos"), "scheme.mixgroup.hello_every", judge);
+                by_rival(&all.of("mixgroup-hellos"), "scheme.mixgroup.hello_every", Metric::MESSAGES);
             variants.push(("hellos not counted".into(), best(&both(all), Metric::WITHOUT_HELLOS, LESS)));
             variants
         }),
         Claim::new("MIX-GROUP has the lowest response time, over cache sizes and hosts", NO_NUMBER, |all| {
             best(&both(all), Metric::LATENCY, LESS)
         })
-        .turning_on(|all| {
-            let judge = |grid: &Grid| best(std::slice::from_ref(grid), Metric::LATENCY, LESS);
-            for_each("at 50 hosts", &all.of("mixgroup-station"), "station.downlink", judge)
-        }),
+        .turning_on(|all| by_rival(&all.of("mixgroup-station"), "station.downlink", Metric::LATENCY)),
         Claim::new("MIX-GROUP's messages fall as hosts grow, while the others' rise", NO_NUMBER, |all| {
             against_the_trend(all, Metric::MESSAGES)
         })
@@ -66,13 +61,20 @@ fn both(all: Evidence) -> [Grid; 2] {
 }
 
 fn best(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<Part> {
-    let against = |base| {
-        grids
-            .iter()
-            .map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[base]))
-            .collect::<Vec<_>>()
+    let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &ALL[..2]));
+    vec![part("against the best other", checks)]
+}
+
+/// Whether `metric` is below each rival's, for each value of `key`.
+fn by_rival(grid: &Grid, key: &str, metric: Metric) -> Vec<(String, Vec<Part>)> {
+    let against = |rival: &&str| {
+        let variant = |(setting, grid): (String, Grid)| {
+            let checks = grid.compare(metric, "mixgroup", LESS, &[rival]);
+            (format!("{setting}, against {rival} alone"), vec![part(metric.label(), [checks])])
+        };
+        grid.split(key).into_iter().map(variant).collect::<Vec<_>>()
     };
-    vec![part("against COCA", against("coca")), part("against GroupCaching", against("groupcaching"))]
+    ALL[..2].iter().flat_map(against).collect()
 }
 
 fn against_the_trend(all: Evidence, metric: Metric) -> Vec<Part> {

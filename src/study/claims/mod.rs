@@ -47,7 +47,7 @@ struct Claim {
 }
 
 /// For a claim whose size is only in a figure.
-const NO_NUMBER: &str = "no number given";
+const NO_NUMBER: &str = "only in a figure";
 
 impl Claim {
     const fn new(says: &'static str, paper: &'static str, judge: fn(Evidence) -> Vec<Part>) -> Self {

@@ -137,9 +137,12 @@ impl<'a> Verdicts<'a> {
         if self.size == Size::Quick {
             page.warning("these runs are too short and too few to cite; leave out --quick for that");
         }
-        let mut table = Table::new(5, ["id", "verdict", "claim", "the paper", "measured"]);
+        let mut table =
+            Table::new(5, ["id", "verdict", "claim", "the paper", "measured", "checks confirmed"]);
         for Judged { id, claim, finding, .. } in self.claims() {
-            table.row([id, finding.verdict(), claim.says, claim.paper, &finding.effect()]);
+            let all: usize = ANSWERS.map(|answer| finding.count(answer)).iter().sum();
+            let confirmed = format!("{} of {all}", finding.count(Answer::Confirmed));
+            table.row([id, finding.verdict(), claim.says, claim.paper, &finding.effect(), &confirmed]);
         }
         page.table(&table);
         for (paper, claims) in &self.papers {

@@ -87,6 +87,15 @@ fn a_verdict_flips_when_the_data_do() {
     // COCA's crossover, at 330 hosts and at 450.
     let crossing = |at: f64| move |scheme: &str, x: f64| if scheme == "nocoop" { x * x } else { at * at };
     assert_eq!([verdicts(0, &crossing(330.0))[1], verdicts(0, &crossing(450.0))[1]], ["holds", "partly"]);
+    // MIX-GROUP's fewest messages: beating one of two rivals is not enough.
+    let fewest = |rival: f64| {
+        verdicts(2, &|scheme, _| match scheme {
+            "coca" => 3.0,
+            "groupcaching" => rival,
+            _ => 2.0,
+        })[0]
+    };
+    assert_eq!([3.0, 1.0].map(fewest), ["holds", "fails"]);
     // CAP's lead of 9% to 22%.
     let lead = |factor: f64| verdicts(4, &|scheme, _| if scheme == "cap" { factor } else { 1.0 })[0];
     assert_eq!([1.05, 1.15, 1.3].map(lead), ["fails", "holds", "fails"]);
