@@ -143,7 +143,8 @@ impl Array {
 
     /// Asks Slurm whether any task is still to end.
     pub fn is_alive(&mut self) -> anyhow::Result<bool> {
-        let arguments = ["--noheader", "--array", "--states=all", "--format=%K %T", "--jobs", &self.id];
+        let arguments =
+            ["--noheader", "--all", "--array", "--states=all", "--format=%K %T", "--jobs", &self.id];
         let cluster = self.cluster.iter().map(|cluster| format!("--clusters={cluster}"));
         let listing = match ask("squeue", arguments.map(String::from).into_iter().chain(cluster)) {
             // Slurm forgets a job some minutes after its end.

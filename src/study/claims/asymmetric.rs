@@ -38,10 +38,7 @@ pub const PAPER: Paper = Paper {
             |all| gains(&radio(all, "dcf", "2 Mb/s"), DELAY),
         )
         .turning_on(|all| {
-            let mut variants =
-                for_each("at 3 KB", &all.of("asymmetric-routes"), "routing.route_timeout", |grid| {
-                    gains(grid, DELAY)
-                });
+            let mut variants = by_routing(all, |grid| gains(grid, DELAY));
             let median = Metric::known("latency_ms.p50");
             variants.push(("the median for the mean".into(), gains(&radio(all, "dcf", "2 Mb/s"), median)));
             variants
@@ -50,15 +47,11 @@ pub const PAPER: Paper = Paper {
             "On 802.11 SimpleCache congests above 3.5 KB at 2 Mb/s, and not at 5 Mb/s",
             "from 3.5 KB",
             |all| {
-                let [below, above] = congestion(&radio(all, "dcf", "2 Mb/s"), 3.5);
                 let [fast, _] = congestion(&radio(all, "dcf", "5 Mb/s"), f64::INFINITY);
-                vec![
-                    part("delay a byte, up to 3.5 KB", [below]),
-                    part("above", [above]),
-                    part("at 5 Mb/s", [fast]),
-                ]
+                [congests_on_802_11(&radio(all, "dcf", "2 Mb/s")), vec![part("at 5 Mb/s", [fast])]].concat()
             },
-        ),
+        )
+        .turning_on(|all| by_routing(all, congests_on_802_11)),
         Claim::new(
             "In a mesh SimpleCache can beat SCC but not ACC, and congests above 6 KB at 2 Mb/s",
             "from 6 KB",
@@ -98,6 +91,15 @@ pub const PAPER: Paper = Paper {
 
 fn radio<'a>(all: Evidence<'a>, mac: &str, rate: &str) -> Grid<'a> {
     all.of("asymmetric-size").at("radio.mac", mac).at("radio.rate", rate)
+}
+
+fn by_routing(all: Evidence, judge: fn(&Grid) -> Vec<Part>) -> Vec<(String, Vec<Part>)> {
+    for_each("at 2 Mb/s", &all.of("asymmetric-routes"), "routing.protocol", judge)
+}
+
+fn congests_on_802_11(grid: &Grid) -> Vec<Part> {
+    let [below, above] = congestion(grid, 3.5);
+    vec![part("delay a byte, up to 3.5 KB", [below]), part("above", [above])]
 }
 
 /// The delays to within 10%, and the gains that the paper reads from them.
