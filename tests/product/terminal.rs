@@ -189,6 +189,7 @@ fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
         .keys("\r")
         .shows("Overview")
         .shows("B coca")
+        .shows("q goes back")
         .shows_no("simulating");
     pty.keys("y").shows("cooplab view s --scheme 'nocoop,coca' --seed 3 --set 'workload.zipf=1'");
     pty.keys(" s\x15played\r").shows("saved 2 runs").keys("q").shows("enter play seed 3").keys("q");
