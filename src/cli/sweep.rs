@@ -36,7 +36,6 @@ impl Args {
             return self.batch.do_task(&self.scenario, task, lab);
         }
         let study = Study::new(self.changes.draft(&self.scenario, lab)?, &self.options, lab)?;
-        console::warn_about_inputs(&lab.resolve(&study.draft(0))?);
         self.batch.carry_out(vec![study], lab, |results| {
             results.iter().try_for_each(|results| self.publish(results))
         })
