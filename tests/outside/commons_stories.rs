@@ -111,7 +111,9 @@ fn a_new_favourite_displaces_an_old_one() {
 fn of_two_items_that_are_liked_alike_the_one_in_a_neighbours_summary_goes() {
     let kept = |shares| {
         let story = acquainted(&[0.0, 40.0]).set(&["cache.capacity=2 items", shares]);
-        story.ask_each(8.0, 0, &[8, 7, 9]).ask(10.1, 0, 9).ask(10.2, 0, 9).tell().cache(0)
+        // Item 9 is asked for until it must get in, before host 1 tells of item 8 too.
+        let story = story.ask_each(8.0, 0, &[8, 7]);
+        (0..10).fold(story, |story, turn| story.ask(10.0 + 0.1 * f64::from(turn), 0, 9)).tell().cache(0)
     };
     assert_eq!([kept("scheme.commons.shares=true"), kept("scheme.commons.shares=false")], [[8, 9], [7, 9]]);
 }

@@ -65,7 +65,7 @@ fn imports_run_one_way() {
     for entry in fs::read_dir(project("src")).unwrap() {
         let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
         assert!(
-            order.contains(&&*name) || ["lib", "main", "stories"].contains(&&*name),
+            order.contains(&&*name) || ["lib", "main", "stories", "fuzz"].contains(&&*name),
             "{name} has no place in the order"
         );
     }

@@ -208,7 +208,9 @@ fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
     );
     let scenario = "demo --scheme core --set workload.file=r.csv";
     let mut pty = start(&desk, &format!("view {scenario}"));
-    pty.shows("A core").keys("...,++++ ").shows_no("simulating").keys("slive.ctrace\r").shows("saved 1 run");
+    pty.shows("A core").shows("q quit").keys("...,++++ ").shows_no("simulating").keys("slive.ctrace\r");
+    // What a step has to say may come after what the saving says, and replace it.
+    pty.until("the saved trace", |_| desk.path("live.ctrace").exists());
     ends_restored(pty.keys("q"));
     assert_eq!(desk.json("info live.ctrace"), desk.json(&format!("run {scenario} --no-trace"))[0]);
 }
