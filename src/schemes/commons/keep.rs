@@ -43,6 +43,13 @@ struct Held {
     worth: f64,
 }
 
+impl Held {
+    /// Whether it came from the origin, because no peer had it.
+    fn is_first(&self) -> bool {
+        matches!(self.source, Some(Source::Server | Source::Broadcast))
+    }
+}
+
 impl Scales<'_> {
     fn weigh(&self, cx: &Cx, held: &mut Held, trust: f64) {
         let (near, far) = (self.costs.next_door(), self.costs.far(held.source));
@@ -56,8 +63,7 @@ impl Scales<'_> {
                 let alone: f64 =
                     neighbours.holders(held.item, cx.now()).map(|(_, link)| missed(link)).product();
                 held.alone += trust * (alone - held.alone);
-                let is_first = matches!(held.source, Some(Source::Server | Source::Broadcast));
-                let beyond = if is_first { REACH * self.costs.beyond_peers() } else { 0.0 };
+                let beyond = if held.is_first() { REACH * self.costs.beyond_peers() } else { 0.0 };
                 own * near + (own + others * UNMET) * ((far - near) * held.alone + beyond)
             }
             _ => own * far,
@@ -101,7 +107,9 @@ impl Keeper {
         cx.store(item);
         if let Some(copy) = cx.cache().get(item) {
             self.held.push(Held { expires: copy.expires(), ..new });
-            cx.annotate(Subject::Entry(item), "alone", new.alone);
+            if new.is_first() {
+                cx.annotate(Subject::Entry(item), "label", "first");
+            }
         }
     }
 
