@@ -48,6 +48,7 @@ pub mod fuzz;
 mod fuzz;
 mod input;
 mod lab;
+mod recency;
 mod replay;
 mod report;
 mod scenario;

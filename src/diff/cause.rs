@@ -190,7 +190,7 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         return Ok(Reason { hangs_on_timing: false, ..trail.reason("it did not ask its peers".into()) });
     }
     let Some(state) = trail.scene.host(holder) else { return Ok(trail.reason(format!("it has no {who}"))) };
-    if !state.cache.contains_key(&query.item) {
+    if !state.cache.contains(query.item) {
         let eviction = |event: &Event| match event.what {
             What::Evict { item, reason, .. } if item == query.item && event.host == holder => {
                 Some((event.time, reason))
@@ -209,7 +209,7 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         });
     }
     if let Some((_, edition)) =
-        state.cache.get(&query.item).filter(|(_, edition)| !edition.is_valid(query.asked))
+        state.cache.get(query.item).filter(|(_, edition)| !edition.is_valid(query.asked))
     {
         return Ok(about(
             format!("the copy at {who} had expired at {}", edition.expires.clock()),

@@ -11,6 +11,9 @@ pub const DIGEST_VERSION: u32 = 1;
 /// Stands for an absent query or cargo.
 const NONE: u64 = u64::MAX;
 
+/// About so many bytes are hashed at once.
+const BLOCK: usize = 4_096;
+
 /// Folds events into a digest.
 #[derive(Default)]
 pub struct Digester {
@@ -19,9 +22,10 @@ pub struct Digester {
 }
 
 impl Digester {
-    pub fn absorb(&mut self, events: &[Event]) {
-        for events in events.chunks(256) {
-            events.iter().for_each(|event| self.encode(event));
+    #[inline]
+    pub fn absorb(&mut self, event: &Event) {
+        self.encode(event);
+        if self.encoded.len() >= BLOCK {
             self.hasher.update(&self.encoded);
             self.encoded.clear();
         }
@@ -30,6 +34,7 @@ impl Digester {
     /// The digest of the events so far, as 32 hexadecimal digits.
     pub fn finish(&self, names: &Names) -> String {
         let mut hasher = self.hasher.clone();
+        hasher.update(&self.encoded);
         for table in [&names.words.iter().collect(), &names.hosts, &names.items] {
             hasher.update(&(table.len() as u64).to_le_bytes());
             for name in table.iter() {
@@ -40,6 +45,7 @@ impl Digester {
         format!("{:032x}", hasher.digest128())
     }
 
+    #[inline]
     fn encode(&mut self, event: &Event) {
         let (time, head) = (event.time.0, pair(event.host.0, event.kind() as u32));
         match &event.what {

@@ -75,11 +75,11 @@ pub fn export(
             player.check(trace)?;
             for (id, state) in player.state().scene.present() {
                 if subject == Subject::Caches {
-                    for (rank, (cached, (size, _))) in state.cache.iter().rev().enumerate() {
+                    for (rank, (cached, (size, _))) in state.cache.newest_first().enumerate() {
                         sheet.row(&[
                             host(id, names),
                             Cell::bare(rank),
-                            item(*cached, names),
+                            item(cached, names),
                             Cell::bare(size.0),
                         ])?;
                     }

@@ -103,7 +103,7 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             add(query.asked, id, What::Ask(*query));
             tuning.iter().for_each(|tuning| add(now, id, What::Tune { query: query.id, tuning: *tuning }));
         }
-        for (&item, &(size, edition)) in &host.cache {
+        for (item, &(size, edition)) in host.cache.iter() {
             add(now, id, What::Store { item, size, edition, query: None });
         }
         for (&(subject, key), &value) in &host.notes {

@@ -80,7 +80,7 @@ impl Sink for Recorder {
     }
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
-        self.digester.absorb(events);
+        events.iter().for_each(|event| self.digester.absorb(event));
         self.batch.events.append(events);
         if self.batch.events.len() >= BATCH {
             let next = Batch { events: Vec::with_capacity(BATCH + BATCH / 4), ..Batch::default() };

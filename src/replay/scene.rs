@@ -13,6 +13,7 @@ use crate::{
         Device, Edition, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point,
         Program, Query, Source, Subject, Tuning, What, Word,
     },
+    recency::Recency,
     units::{Bytes, Time},
 };
 
@@ -38,8 +39,7 @@ pub struct HostScene {
     pub asleep_since: Option<Time>,
     pub is_away: bool,
     /// Each item's size and edition, the least recently stored or hit first.
-    #[serde(with = "pairs")]
-    pub cache: LinkedHashMap<ItemId, (Bytes, Edition)>,
+    pub cache: Recency<(Bytes, Edition)>,
     /// How many queries it has asked.
     pub asked: u32,
     pub open: VecDeque<(Query, Option<Tuning>)>,
@@ -117,7 +117,7 @@ impl Scene {
     }
 
     pub fn holders(&self, item: ItemId) -> impl Iterator<Item = HostId> {
-        self.present().filter(move |(_, host)| host.cache.contains_key(&item)).map(|(id, _)| id)
+        self.present().filter(move |(_, host)| host.cache.contains(item)).map(|(id, _)| id)
     }
 
     pub(super) fn is_sound(&self, hosts: u32) -> bool {
@@ -156,17 +156,17 @@ impl HostScene {
                     self.open.remove(place);
                 }
                 if outcome.source == Source::Local {
-                    self.cache.to_back(&query.item);
+                    self.cache.renew_if(query.item, |_| true);
                 }
                 self.ended = Some((query, outcome, event.time));
             }
             What::Store { item, size, edition, .. } => {
-                self.cache.insert(item, (size, edition));
+                self.cache.push(item, (size, edition));
                 self.remember(Change { time: event.time, item, reason: None });
             }
             What::Evict { item, reason, .. } => {
                 self.remember(Change { time: event.time, item, reason: Some(reason) });
-                self.cache.remove(&item);
+                self.cache.remove(item);
                 if !self.notes.is_empty() {
                     self.notes.extract_if(about(Subject::Entry(item)), |_, _| true).for_each(drop);
                 }
@@ -189,7 +189,7 @@ impl HostScene {
     }
 
     pub fn cached_bytes(&self) -> Bytes {
-        self.cache.values().fold(Bytes(0), |sum, (size, _)| sum + *size)
+        self.cache.iter().fold(Bytes(0), |sum, (_, (size, _))| sum + *size)
     }
 }
 

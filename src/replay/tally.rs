@@ -30,8 +30,13 @@ impl Tally {
     }
 
     pub fn absorb(&mut self, events: &[Event]) {
-        self.digester.absorb(events);
-        events.iter().for_each(|event| self.metrics.apply(event));
+        events.iter().for_each(|event| self.count(event));
+    }
+
+    #[inline]
+    fn count(&mut self, event: &Event) {
+        self.digester.absorb(event);
+        self.metrics.apply(event);
     }
 
     /// The summary of a live run.
@@ -52,8 +57,11 @@ impl Sink for Tally {
     }
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
-        self.absorb(events);
-        events.clear();
+        // In one pass, so that the processor need guess each event's kind only once.
+        events.retain(|event| {
+            self.count(event);
+            false
+        });
         Ok(())
     }
 

@@ -20,11 +20,15 @@ const TICK_BITS: u32 = 23;
 const TICKS: usize = 8_192;
 const NONE: u32 = u32::MAX;
 
+/// A sorted list of up to this many is quicker than a heap.
+const FEW: usize = 48;
+
 /// Each host's next query, move and deadline wait unsorted on a timing wheel, so that their number
-/// costs nothing. Only what is due within two ticks is in a heap, and so is what is beyond the wheel.
+/// costs nothing. What is due within two ticks is in a short list. A heap takes what fits in neither.
 pub struct Agenda<T> {
-    soon: BinaryHeap<Entry<T>>,
-    far: BinaryHeap<Entry<T>>,
+    /// The earliest last.
+    soon: Vec<Entry<T>>,
+    rest: BinaryHeap<Entry<T>>,
     /// For each tick, the first of a list in `waiting`; and a bit for each list that is not empty.
     wheel: Box<[u32; TICKS]>,
     filled: [u64; TICKS / 64],
@@ -35,6 +39,7 @@ pub struct Agenda<T> {
     planned: u64,
 }
 
+#[derive(Clone, Copy)]
 struct Entry<T> {
     time: u64,
     /// Turn and sequence number, from the highest bits down.
@@ -50,21 +55,21 @@ impl<T> Entry<T> {
 
 impl<T> Default for Agenda<T> {
     fn default() -> Self {
-        let (soon, far, waiting) = Default::default();
+        let (soon, rest, waiting) = Default::default();
         let (wheel, filled) = (Box::new([NONE; TICKS]), [0; TICKS / 64]);
-        Self { soon, far, wheel, filled, waiting, next_tick: u64::MAX, now: 0, planned: 0 }
+        Self { soon, rest, wheel, filled, waiting, next_tick: u64::MAX, now: 0, planned: 0 }
     }
 }
 
-impl<T> Agenda<T> {
+impl<T: Copy> Agenda<T> {
     #[inline]
     pub fn plan(&mut self, time: Time, turn: Turn, step: T) {
         self.planned += 1;
         let (entry, tick) =
             (Entry { time: time.0, rank: (turn as u64) << 62 | self.planned, step }, time.0 >> TICK_BITS);
         match tick.saturating_sub(self.now >> TICK_BITS) {
-            0..=2 => self.soon.push(entry),
-            ahead if ahead >= TICKS as u64 => self.far.push(entry),
+            0..=2 => self.sort_in(entry),
+            ahead if ahead >= TICKS as u64 => self.rest.push(entry),
             _ => {
                 let place = tick as usize % TICKS;
                 self.wheel[place] = self.waiting.insert((entry, self.wheel[place])) as u32;
@@ -75,23 +80,39 @@ impl<T> Agenda<T> {
     }
 
     #[inline]
+    fn sort_in(&mut self, entry: Entry<T>) {
+        if self.soon.len() == FEW {
+            return self.rest.push(entry);
+        }
+        let mut place = self.soon.len();
+        self.soon.push(entry);
+        while place > 0 && self.soon[place - 1].order() < entry.order() {
+            self.soon[place] = self.soon[place - 1];
+            place -= 1;
+        }
+        self.soon[place] = entry;
+    }
+
+    #[inline]
     pub fn pop(&mut self) -> Option<(Time, T)> {
+        let is_later = |first: &Entry<T>| first.time >> TICK_BITS >= self.next_tick;
         if !self.waiting.is_empty()
-            && self.soon.peek().is_none_or(|first| first.time >> TICK_BITS >= self.next_tick)
+            && self.soon.last().is_none_or(is_later)
+            && self.rest.peek().is_none_or(is_later)
         {
             self.turn_wheel();
         }
-        let entry = if self.far.peek() > self.soon.peek() { self.far.pop() } else { self.soon.pop() }?;
+        let entry = if self.rest.peek() > self.soon.last() { self.rest.pop() } else { self.soon.pop() }?;
         self.now = entry.time;
         Some((Time(entry.time), entry.step))
     }
 
-    /// Moves the earliest list into the heap.
+    /// Sorts the wheel's earliest list in.
     fn turn_wheel(&mut self) {
         let place = self.next_tick as usize % TICKS;
         let mut next = std::mem::replace(&mut self.wheel[place], NONE);
         while let Some((entry, after)) = self.waiting.try_remove(next as usize) {
-            self.soon.push(entry);
+            self.sort_in(entry);
             next = after;
         }
         self.filled[place / 64] &= !(1 << (place % 64));
@@ -145,7 +166,7 @@ mod tests {
 
         /// Delays are of any magnitude up to four turns of the wheel, and many are equal.
         #[test]
-        fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..300)) {
+        fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..600)) {
             let (mut agenda, mut sorted, mut now) = (Agenda::default(), BTreeSet::new(), Time::ZERO);
             for (number, (delay, scale, pops)) in acts.into_iter().enumerate() {
                 agenda.plan(now + Time(delay << scale), Turn::Timer, number);

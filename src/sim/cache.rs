@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::recency::Recency;
 use crate::{
     event::{Edition, ItemId},
+    recency::Recency,
     scenario::{self, Policy, Weight},
     units::{Bytes, Capacity, Time},
     world::Foresight,
@@ -16,6 +16,7 @@ pub struct Cache {
     capacity: Capacity,
     policy: Policy,
     weight: Weight,
+    /// Counted only where the capacity is in bytes, which spares other caches a look at each entry that goes.
     used: Bytes,
     entries: Recency<Cached>,
     /// How many entries hash to each place, up to 255, where a count sticks. Most items that peers ask
@@ -70,7 +71,7 @@ impl Cached {
 impl Cache {
     pub(super) fn new(capacity: Capacity, settings: &scenario::Cache, foresight: Option<Foresight>) -> Self {
         let (policy, weight, entries, order) =
-            (settings.policy, settings.weight, Recency::new(), BTreeMap::new());
+            (settings.policy, settings.weight, Recency::default(), BTreeMap::new());
         Self {
             capacity,
             policy,
@@ -110,7 +111,7 @@ impl Cache {
 
     /// The items, the least recently used first.
     pub fn items(&self) -> impl ExactSizeIterator<Item = ItemId> {
-        self.entries.iter().map(|(item, _)| item)
+        self.entries.items()
     }
 
     /// The size of the largest item that fits beside what is there.
@@ -203,7 +204,9 @@ impl Cache {
                 visited: false,
             },
         );
-        self.used = self.used + size;
+        if let Capacity::Bytes(_) = self.capacity {
+            self.used = self.used + size;
+        }
         self.census[census_place(item)] = self.census[census_place(item)].saturating_add(1);
     }
 
@@ -212,7 +215,9 @@ impl Cache {
         if !self.order.is_empty() {
             self.order.remove(&entry.rank);
         }
-        self.used = self.used - entry.size;
+        if let Capacity::Bytes(_) = self.capacity {
+            self.used = self.used - entry.size;
+        }
         let count = &mut self.census[census_place(item)];
         *count -= u8::from(*count < u8::MAX);
         true

@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// Few enough events to stay in the processor's cache.
-const BATCH: usize = 256;
+const BATCH: usize = 64;
 
 pub struct Log<'a> {
     sink: &'a mut dyn Sink,

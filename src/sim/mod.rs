@@ -12,7 +12,6 @@ mod net;
 mod origin;
 mod presence;
 mod queries;
-mod recency;
 mod scheme;
 mod servers;
 mod updates;

@@ -69,7 +69,7 @@ impl Told {
     pub fn cache(&self, host: usize) -> Vec<u32> {
         let mut player = Player::new(self.0.trace.clone());
         player.seek(Time::MAX);
-        player.state().scene.hosts[host].cache.keys().map(|item| item.0).collect()
+        player.state().scene.hosts[host].cache.items().map(|item| item.0).collect()
     }
 
     /// The seconds of each event whose description has `words` in it.

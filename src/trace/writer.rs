@@ -19,8 +19,8 @@ use crate::{
 };
 
 /// Chunks between two keyframes take at least this many times the room of the first, and are at
-/// least `LEAST_CHUNKS`. So keyframes take about a fifth of a file at most.
-const KEYFRAME_SPACING: u64 = 4;
+/// least `LEAST_CHUNKS`. So keyframes take about a third of a file at most.
+const KEYFRAME_SPACING: u64 = 2;
 const LEAST_CHUNKS: usize = 4;
 /// A record of names ends once it has about this much.
 const NAMES_BYTES: usize = 1 << 20;

@@ -209,7 +209,8 @@ impl App {
     /// Through the chosen host's cache in the column in focus, from the newest.
     pub(super) fn choose_item(&mut self, direction: Direction) {
         let host = self.columns[self.focus].scene().host(self.host);
-        let items: Vec<ItemId> = host.iter().flat_map(|host| host.cache.keys().rev().copied()).collect();
+        let items: Vec<ItemId> =
+            host.iter().flat_map(|host| host.cache.newest_first().map(|(item, _)| item)).collect();
         let place = items
             .iter()
             .position(|item| Some(*item) == self.item)

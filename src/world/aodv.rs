@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use hashlink::LinkedHashMap;
+use hashlink::DefaultHashBuilder;
+use indexmap::IndexMap;
 
 use super::Seen;
 
@@ -98,7 +99,7 @@ pub struct Router {
     settings: scenario::Routing,
     sequence: u32,
     requests: u32,
-    routes: LinkedHashMap<HostId, Route>,
+    routes: IndexMap<HostId, Route, DefaultHashBuilder>,
     discoveries: BTreeMap<HostId, Discovery>,
     seen: Seen,
 }
@@ -111,8 +112,7 @@ impl Router {
 
     /// The entry for `target`, whether valid or not.
     fn entry(&mut self, target: HostId, now: Time) -> &mut Route {
-        let route =
-            self.routes.raw_entry_mut().from_key(&target).or_insert_with(|| (target, Route::default())).1;
+        let route = self.routes.entry(target).or_default();
         if route.expires <= now && route.next.take().is_some() {
             route.sequence += 1;
         }
@@ -220,9 +220,7 @@ impl Router {
                 });
                 found.into_iter().chain(onward).collect()
             }
-            Control::Error(ref lost) => self.lose(from, |target| {
-                lost.iter().find(|(host, _)| *host == target).map(|(_, sequence)| *sequence)
-            }),
+            Control::Error(ref lost) => self.lose(from, lost),
         }
     }
 
@@ -263,7 +261,9 @@ impl Router {
 
     /// The MAC could not reach `neighbour`.
     pub fn link_broke(&mut self, neighbour: HostId) -> Vec<Act> {
-        self.lose(neighbour, |_| Some(0))
+        let through = self.routes.iter().filter(|(_, route)| route.next == Some(neighbour));
+        let lost: Vec<(HostId, u32)> = through.map(|(target, _)| (*target, 0)).collect();
+        self.lose(neighbour, &lost)
     }
 
     /// A neighbour sent a packet for `target`, to which this host has no route.
@@ -271,14 +271,14 @@ impl Router {
         vec![Act::Repeat(Control::Error(vec![(target, self.entry(target, now).sequence)]))]
     }
 
-    /// Gives up the routes through `neighbour` for which `lost` has a sequence number.
-    fn lose(&mut self, neighbour: HostId, lost: impl Fn(HostId) -> Option<u32>) -> Vec<Act> {
+    /// Gives up the routes through `neighbour` to the `lost` hosts, each listed with a sequence number.
+    fn lose(&mut self, neighbour: HostId, lost: &[(HostId, u32)]) -> Vec<Act> {
         let mut to_report = Vec::new();
-        for (target, route) in self.routes.iter_mut().filter(|(_, route)| route.next == Some(neighbour)) {
-            if let Some(sequence) = lost(*target) {
+        for &(target, sequence) in lost {
+            if let Some(route) = self.routes.get_mut(&target).filter(|route| route.next == Some(neighbour)) {
                 (route.next, route.sequence) = (None, sequence.max(route.sequence + 1));
                 to_report
-                    .extend(std::mem::take(&mut route.has_precursors).then_some((*target, route.sequence)));
+                    .extend(std::mem::take(&mut route.has_precursors).then_some((target, route.sequence)));
             }
         }
         Vec::from_iter((!to_report.is_empty()).then_some(Act::Repeat(Control::Error(to_report))))

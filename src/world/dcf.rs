@@ -5,8 +5,6 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use smallvec::smallvec;
-
 use super::{
     Geometry,
     medium::{DIFS, Medium, SIFS, SLOT},
@@ -36,6 +34,12 @@ pub struct Interface {
     pub channel: u8,
 }
 
+impl Interface {
+    fn place(self, channels: usize) -> usize {
+        self.host.index() * channels + usize::from(self.channel)
+    }
+}
+
 /// A packet for one hop, with whatever `load` its owner wants back.
 pub struct Job<T> {
     /// `None` is everyone in range.
@@ -46,14 +50,16 @@ pub struct Job<T> {
     pub load: T,
 }
 
+/// Call `wake` at this time. At one instant, those for the end of a frame must come first.
+pub struct Timer {
+    pub interface: Interface,
+    pub at: Time,
+    pub ends_frame: bool,
+}
+
 /// What the MAC tells its owner.
 pub enum Signal<T> {
-    /// Call `wake` at this time. At one instant, those for the end of a frame must come first.
-    Timer {
-        interface: Interface,
-        at: Time,
-        ends_frame: bool,
-    },
+    Timer(Timer),
     Frame {
         from: HostId,
         to: Option<HostId>,
@@ -86,8 +92,9 @@ enum Frame {
     Ack,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 enum Phase {
+    #[default]
     Contending,
     /// The frame follows after a SIFS.
     Before(Frame),
@@ -99,8 +106,13 @@ enum Phase {
     Missing(Frame),
 }
 
-struct Exchange<T> {
-    job: Job<T>,
+/// How far the sending of one job has come.
+#[derive(Clone, Copy, Default)]
+struct Exchange {
+    to: Option<HostId>,
+    /// Of the data frame.
+    bytes: Bytes,
+    airtime: Time,
     phase: Phase,
     window: u64,
     short_tries: u8,
@@ -110,18 +122,26 @@ struct Exchange<T> {
 
 struct Port<T> {
     queue: VecDeque<Job<T>>,
-    exchange: Option<Exchange<T>>,
-    /// Who could decode the exchange's present frame when it began.
-    listeners: Hearers,
+    /// Of the job that is being sent, if one is. Without it, `exchange` means nothing.
+    load: Option<T>,
+    exchange: Exchange,
+    /// Who could decode the exchange's present frame when it began, and `Geometry::stillness` then.
+    listeners: Vec<HostId>,
+    stillness: Option<u64>,
     unreported: Bytes,
     /// How many links have been given this interface.
     links: u32,
 }
 
 pub struct Dcf<T> {
-    pub signals: VecDeque<Signal<T>>,
+    /// Most steps signal nothing but one timer, which waits here, ahead of the queue.
+    first: Option<Timer>,
+    signals: VecDeque<Signal<T>>,
     settings: scenario::Radio,
     channels: usize,
+    /// On air, of an RTS, and of a CTS or an ACK.
+    rts_time: Time,
+    answer_time: Time,
     reports_frames: bool,
     medium: Medium,
     ports: Vec<Port<T>>,
@@ -136,14 +156,21 @@ impl<T: Clone> Dcf<T> {
         let channels = if settings.mac == Mac::Mesh { settings.channels as usize } else { 1 };
         let port = |_| Port {
             queue: VecDeque::new(),
-            exchange: None,
-            listeners: Hearers::new(),
+            load: None,
+            exchange: Exchange::default(),
+            listeners: Vec::new(),
+            stillness: None,
             unreported: Bytes(0),
             links: 0,
         };
+        let [rts_time, answer_time] =
+            [RTS, CTS_OR_ACK].map(|bytes| PREAMBLE + settings.basic_rate.airtime(bytes));
         Self {
+            first: None,
             signals: VecDeque::new(),
-            medium: Medium::new(nodes, channels, scenario.sensing_range(), answer_time(&settings)),
+            rts_time,
+            answer_time,
+            medium: Medium::new(nodes, channels, scenario.sensing_range(), SIFS + answer_time),
             ports: (0..nodes as usize * channels).map(port).collect(),
             backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
             link_channels: BTreeMap::new(),
@@ -154,21 +181,14 @@ impl<T: Clone> Dcf<T> {
     }
 
     fn port(&mut self, interface: Interface) -> &mut Port<T> {
-        &mut self.ports[interface.host.index() * self.channels + usize::from(interface.channel)]
+        &mut self.ports[interface.place(self.channels)]
     }
 
     /// The longest that one packet takes on an idle medium.
     pub fn exchange_time(&self, bytes: Bytes, rate: Rate) -> Time {
-        let answer = answer_time(&self.settings);
-        let handshake =
-            if self.settings.rts { control_time(&self.settings, RTS) + answer + SIFS } else { Time::ZERO };
+        let answer = SIFS + self.answer_time;
+        let handshake = if self.settings.rts { self.rts_time + answer + SIFS } else { Time::ZERO };
         DIFS + SLOT * LEAST_WINDOW + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
-    }
-
-    fn data_time(&self, job: &Job<T>) -> Time {
-        PREAMBLE
-            + if job.to.is_some() { job.rate } else { self.settings.basic_rate }
-                .airtime(job.bytes + MAC_HEADER)
     }
 
     /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
@@ -228,37 +248,50 @@ impl<T: Clone> Dcf<T> {
     }
 
     fn begin_exchange(&mut self, interface: Interface, now: Time) {
-        let port = self.port(interface);
-        if let Some(job) = port.queue.pop_front_if(|_| port.exchange.is_none()) {
-            let exchange = Exchange {
-                job,
-                phase: Phase::Contending,
-                window: LEAST_WINDOW,
-                short_tries: 0,
-                long_tries: 0,
-                delivered: false,
-            };
-            self.contend(interface, exchange, now);
+        let (basic_rate, port) = (self.settings.basic_rate, self.port(interface));
+        if let Some(Job { to, bytes, rate, load }) = port.queue.pop_front_if(|_| port.load.is_none()) {
+            let bytes = bytes + MAC_HEADER;
+            let airtime = PREAMBLE + if to.is_some() { rate } else { basic_rate }.airtime(bytes);
+            port.exchange = Exchange { to, bytes, airtime, window: LEAST_WINDOW, ..Exchange::default() };
+            port.load = Some(load);
+            self.contend(interface, now);
         }
     }
 
     /// As in ns-2, every attempt backs off, even on an idle medium.
-    fn contend(&mut self, interface: Interface, exchange: Exchange<T>, now: Time) {
-        let slots = self.backoffs[interface.host.index()].below(exchange.window + 1);
+    fn contend(&mut self, interface: Interface, now: Time) {
+        let window = self.port(interface).exchange.window;
+        let slots = self.backoffs[interface.host.index()].below(window + 1);
         let due = self.medium.start_countdown(interface, slots, now);
-        self.enter(interface, exchange, Phase::Contending, due);
+        self.enter(interface, Phase::Contending, due);
     }
 
-    fn enter(&mut self, interface: Interface, exchange: Exchange<T>, phase: Phase, until: Time) {
-        self.port(interface).exchange = Some(Exchange { phase, ..exchange });
-        self.signals.push_back(Signal::Timer {
-            interface,
-            at: until,
-            ends_frame: matches!(phase, Phase::OnAir { .. }),
-        });
+    #[inline(always)]
+    fn enter(&mut self, interface: Interface, phase: Phase, until: Time) {
+        self.port(interface).exchange.phase = phase;
+        self.set_timer(Timer { interface, at: until, ends_frame: matches!(phase, Phase::OnAir { .. }) });
+    }
+
+    #[inline(always)]
+    fn set_timer(&mut self, timer: Timer) {
+        if self.signals.is_empty() && self.first.is_none() {
+            self.first = Some(timer);
+        } else {
+            self.signals.push_back(Signal::Timer(timer));
+        }
+    }
+
+    /// The next thing that the owner must hear of.
+    #[inline(always)]
+    pub fn next_signal(&mut self) -> Option<Signal<T>> {
+        match self.first.take() {
+            Some(timer) => Some(Signal::Timer(timer)),
+            None => self.signals.pop_front(),
+        }
     }
 
     /// Moves an exchange on. `awake` tells whether a host has been awake since a time.
+    #[inline]
     pub fn wake(
         &mut self,
         interface: Interface,
@@ -267,74 +300,70 @@ impl<T: Clone> Dcf<T> {
         awake: impl Fn(HostId, Time) -> bool,
     ) {
         if let Some(at) = self.medium.countdown_left(interface, now) {
-            return self.signals.push_back(Signal::Timer { interface, at, ends_frame: false });
+            return self.set_timer(Timer { interface, at, ends_frame: false });
         }
-        let Some(exchange) = self.port(interface).exchange.take() else { return };
-        match exchange.phase {
-            _ if !awake(interface.host, now) => self.finish(interface, exchange, Some(true), now),
+        let Port { load: Some(_), exchange: Exchange { phase, to, .. }, stillness, .. } =
+            *self.port(interface)
+        else {
+            return;
+        };
+        match phase {
+            _ if !awake(interface.host, now) => self.finish(interface, Some(true), now),
             Phase::Contending => {
-                let first =
-                    if self.settings.rts && exchange.job.to.is_some() { Frame::Rts } else { Frame::Data };
-                self.transmit(interface, exchange, first, geometry, now);
+                let first = if self.settings.rts && to.is_some() { Frame::Rts } else { Frame::Data };
+                self.transmit(interface, first, geometry, now);
             }
-            Phase::Before(frame) => self.transmit(interface, exchange, frame, geometry, now),
+            Phase::Before(frame) => self.transmit(interface, frame, geometry, now),
             Phase::OnAir { frame, started } => {
-                let (from, _) = ends(interface, &exchange.job, frame);
+                let (from, _) = ends(interface, to, frame);
+                let nobody_moved = stillness.is_some() && stillness == geometry.stillness();
                 let mut hearers = std::mem::take(&mut self.port(interface).listeners);
                 hearers.retain(|host| {
                     self.medium.decoded(Interface { host: *host, ..from }, from.host)
                         && awake(*host, started)
                         && awake(from.host, started)
-                        && geometry.linked(from.host, *host, now)
+                        && (nobody_moved || geometry.linked(from.host, *host, now))
                 });
-                self.end_frame(interface, exchange, frame, started, hearers, now);
+                self.end_frame(interface, frame, started, &hearers, now);
+                self.port(interface).listeners = hearers;
             }
-            Phase::Missing(frame) => self.retry(interface, exchange, frame, now),
+            Phase::Missing(frame) => self.retry(interface, frame, now),
         }
     }
 
-    fn transmit(
-        &mut self,
-        interface: Interface,
-        exchange: Exchange<T>,
-        frame: Frame,
-        geometry: &mut Geometry,
-        now: Time,
-    ) {
-        let (from, to) = ends(interface, &exchange.job, frame);
-        let control = |kind, bytes| (kind, bytes, control_time(&self.settings, bytes));
+    fn transmit(&mut self, interface: Interface, frame: Frame, geometry: &mut Geometry, now: Time) {
+        let port = &mut self.ports[interface.place(self.channels)];
+        let (from, to) = ends(interface, port.exchange.to, frame);
         let (kind, bytes, airtime) = match frame {
-            Frame::Rts => control("RTS", RTS),
-            Frame::Cts => control("CTS", CTS_OR_ACK),
-            Frame::Data => ("DATA", exchange.job.bytes + MAC_HEADER, self.data_time(&exchange.job)),
-            Frame::Ack => control("ACK", CTS_OR_ACK),
+            Frame::Rts => ("RTS", RTS, self.rts_time),
+            Frame::Cts => ("CTS", CTS_OR_ACK, self.answer_time),
+            Frame::Data => ("DATA", port.exchange.bytes, port.exchange.airtime),
+            // An ACK is counted with the data that it answers, as the delivery is reported before it.
+            Frame::Ack => ("ACK", Bytes(0), self.answer_time),
         };
-        let listeners = self.medium.transmit(from, now, now + airtime, geometry);
-        let port = self.port(interface);
-        // An ACK is counted with the data that it answers, as the delivery is reported before it.
-        (port.listeners, port.unreported) =
-            (listeners, port.unreported + if frame == Frame::Ack { Bytes(0) } else { bytes });
+        self.medium.transmit(from, now, now + airtime, geometry, &mut port.listeners);
+        (port.stillness, port.unreported) = (geometry.stillness(), port.unreported + bytes);
         if self.reports_frames {
             self.signals.push_back(Signal::Frame { from: from.host, to, kind, airtime });
         }
-        self.enter(interface, exchange, Phase::OnAir { frame, started: now }, now + airtime);
+        self.enter(interface, Phase::OnAir { frame, started: now }, now + airtime);
     }
 
     fn end_frame(
         &mut self,
         interface: Interface,
-        mut exchange: Exchange<T>,
         frame: Frame,
         started: Time,
-        hearers: Hearers,
+        hearers: &[HostId],
         now: Time,
     ) {
-        let (from, Some(to)) = ends(interface, &exchange.job, frame) else {
-            self.deliver(interface, &mut exchange, started, hearers);
-            return self.finish(interface, exchange, None, now);
+        let Exchange { to, airtime, .. } = self.port(interface).exchange;
+        let (from, Some(to)) = ends(interface, to, frame) else {
+            self.deliver(interface, started, hearers);
+            return self.finish(interface, None, now);
         };
-        let answer = answer_time(&self.settings);
-        let data = SIFS + self.data_time(&exchange.job) + answer;
+        let answer = SIFS + self.answer_time;
+        let data = SIFS + airtime + answer;
         let reserved = [answer + data, data, answer, Time::ZERO][frame as usize];
         for host in hearers.iter().filter(|host| **host != to) {
             self.medium.reserve(Interface { host: *host, ..from }, now, now + reserved);
@@ -342,88 +371,67 @@ impl<T: Clone> Dcf<T> {
         let heard = hearers.contains(&to);
         match frame {
             Frame::Rts if heard && self.medium.is_idle(Interface { host: to, ..from }, now) => {
-                self.enter(interface, exchange, Phase::Before(Frame::Cts), now + SIFS);
+                self.enter(interface, Phase::Before(Frame::Cts), now + SIFS);
             }
-            Frame::Rts => self.enter(interface, exchange, Phase::Missing(Frame::Cts), now + answer),
-            Frame::Cts if heard => self.enter(
-                interface,
-                Exchange { short_tries: 0, ..exchange },
-                Phase::Before(Frame::Data),
-                now + SIFS,
-            ),
+            Frame::Rts => self.enter(interface, Phase::Missing(Frame::Cts), now + answer),
+            Frame::Cts if heard => {
+                self.port(interface).exchange.short_tries = 0;
+                self.enter(interface, Phase::Before(Frame::Data), now + SIFS);
+            }
             Frame::Data if heard => {
                 let port = self.port(interface);
                 port.unreported = port.unreported + CTS_OR_ACK;
                 // The receiver is busy until its ACK, so it cannot start to count down before that.
                 self.medium.reserve(Interface { host: to, ..from }, now, now + SIFS);
-                self.deliver(interface, &mut exchange, started, smallvec![to]);
-                self.enter(interface, exchange, Phase::Before(Frame::Ack), now + SIFS);
+                self.deliver(interface, started, &[to]);
+                self.enter(interface, Phase::Before(Frame::Ack), now + SIFS);
             }
-            Frame::Data => self.enter(interface, exchange, Phase::Missing(Frame::Ack), now + answer),
-            Frame::Ack if heard => self.finish(interface, exchange, None, now),
-            Frame::Cts | Frame::Ack => self.retry(interface, exchange, frame, now),
+            Frame::Data => self.enter(interface, Phase::Missing(Frame::Ack), now + answer),
+            Frame::Ack if heard => self.finish(interface, None, now),
+            Frame::Cts | Frame::Ack => self.retry(interface, frame, now),
         }
     }
 
     /// A receiver knows a repeated frame by its sequence number, and passes it up only once.
-    fn deliver(&mut self, interface: Interface, exchange: &mut Exchange<T>, started: Time, hearers: Hearers) {
-        if !std::mem::replace(&mut exchange.delivered, true) {
-            let aired = std::mem::take(&mut self.port(interface).unreported);
-            self.signals.push_back(Signal::Delivered {
-                load: exchange.job.load.clone(),
-                started,
-                hearers,
-                aired,
-            });
+    #[inline]
+    fn deliver(&mut self, interface: Interface, started: Time, hearers: &[HostId]) {
+        let port = self.port(interface);
+        if !std::mem::replace(&mut port.exchange.delivered, true)
+            && let Some(load) = port.load.clone()
+        {
+            let (aired, hearers) = (std::mem::take(&mut port.unreported), Hearers::from_slice(hearers));
+            self.signals.push_back(Signal::Delivered { load, started, hearers, aired });
         }
     }
 
-    fn retry(&mut self, interface: Interface, mut exchange: Exchange<T>, missed: Frame, now: Time) {
-        *if missed == Frame::Ack && self.settings.rts {
-            &mut exchange.long_tries
-        } else {
-            &mut exchange.short_tries
-        } += 1;
+    fn retry(&mut self, interface: Interface, missed: Frame, now: Time) {
+        let is_long = missed == Frame::Ack && self.settings.rts;
+        let exchange = &mut self.port(interface).exchange;
+        *if is_long { &mut exchange.long_tries } else { &mut exchange.short_tries } += 1;
         if exchange.short_tries >= SHORT_RETRY_LIMIT || exchange.long_tries >= LONG_RETRY_LIMIT {
-            return self.finish(interface, exchange, Some(false), now);
+            return self.finish(interface, Some(false), now);
         }
         exchange.window = (exchange.window * 2 + 1).min(GREATEST_WINDOW);
-        self.contend(interface, exchange, now);
+        self.contend(interface, now);
     }
 
     /// Ends an exchange. A failed one says whether that is because its sender is asleep.
-    fn finish(&mut self, interface: Interface, exchange: Exchange<T>, failure: Option<bool>, now: Time) {
-        if let Some(asleep) = failure {
-            let aired = if exchange.delivered {
-                Bytes(0)
-            } else {
-                std::mem::take(&mut self.port(interface).unreported)
-            };
-            self.signals.push_back(Signal::Failed {
-                load: exchange.job.load,
-                delivered: exchange.delivered,
-                asleep,
-                aired,
-            });
+    fn finish(&mut self, interface: Interface, failure: Option<bool>, now: Time) {
+        let port = self.port(interface);
+        if let Some((load, asleep)) = port.load.take().zip(failure) {
+            let delivered = port.exchange.delivered;
+            let aired = if delivered { Bytes(0) } else { std::mem::take(&mut port.unreported) };
+            self.signals.push_back(Signal::Failed { load, delivered, asleep, aired });
         }
         self.begin_exchange(interface, now);
         self.signals.push_back(Signal::Room(interface.host));
     }
 }
 
-fn control_time(settings: &scenario::Radio, bytes: Bytes) -> Time {
-    PREAMBLE + settings.basic_rate.airtime(bytes)
-}
-
-/// From the end of a frame to the end of the CTS or ACK that answers it.
-fn answer_time(settings: &scenario::Radio) -> Time {
-    SIFS + control_time(settings, CTS_OR_ACK)
-}
-
-/// Who sends `frame` of the exchange that `interface` leads, and to whom.
-fn ends<T>(interface: Interface, job: &Job<T>, frame: Frame) -> (Interface, Option<HostId>) {
-    match (frame, job.to) {
+/// Who sends `frame` of the exchange that `interface` leads with `peer`, and to whom.
+fn ends(interface: Interface, peer: Option<HostId>, frame: Frame) -> (Interface, Option<HostId>) {
+    match (frame, peer) {
         (Frame::Cts | Frame::Ack, Some(host)) => (Interface { host, ..interface }, Some(interface.host)),
-        _ => (interface, job.to),
+        _ => (interface, peer),
     }
 }

@@ -132,7 +132,9 @@ impl Geometry {
         });
         let (here, grid, mut near) =
             (self.place(host, now), &self.grids[grid], std::mem::take(&mut self.scratch));
-        let count = grid.near(here, radius + grid.slack, &mut near);
+        // A tenth of the slack is kept against rounding.
+        let strayed = ((now - grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
+        let count = grid.near(here, radius + strayed, &mut near);
         // As in `Grid::near`, each host is written and only counted if it passes.
         let mut kept = 0;
         for place in 0..count {

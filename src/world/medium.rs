@@ -19,10 +19,10 @@ const CAPTURE_RATIO: f32 = 10.0;
 const CROSSOVER_METRES: f64 = 86.2;
 
 pub struct Medium {
-    channels: usize,
     sensing_range: f64,
     /// How much longer than a DIFS an interface keeps quiet after a frame that it could not decode.
     extended_pause: Time,
+    /// One channel's after another's.
     ears: Vec<Ear>,
     /// For each host, who senses it; kept for as long as nobody moves.
     paths: Vec<Option<Vec<Path>>>,
@@ -68,7 +68,6 @@ impl Ear {
 impl Medium {
     pub fn new(hosts: u32, channels: usize, sensing_range: Metres, extended_pause: Time) -> Self {
         Self {
-            channels,
             sensing_range: sensing_range.0,
             extended_pause,
             ears: vec![Ear::default(); hosts as usize * channels],
@@ -77,8 +76,13 @@ impl Medium {
         }
     }
 
+    fn ears_on(&mut self, channel: u8) -> &mut [Ear] {
+        let hosts = self.paths.len();
+        &mut self.ears[usize::from(channel) * hosts..][..hosts]
+    }
+
     fn ear(&mut self, interface: Interface) -> &mut Ear {
-        &mut self.ears[interface.host.index() * self.channels + usize::from(interface.channel)]
+        &mut self.ears_on(interface.channel)[interface.host.index()]
     }
 
     /// The hosts that sense `host`.
@@ -103,15 +107,23 @@ impl Medium {
         })
     }
 
-    /// Puts a frame on air, and returns who may decode it if nothing interferes.
-    pub fn transmit(&mut self, from: Interface, now: Time, until: Time, geometry: &mut Geometry) -> Hearers {
+    /// Puts a frame on air, and lists who may decode it if nothing interferes.
+    pub fn transmit(
+        &mut self,
+        from: Interface,
+        now: Time,
+        until: Time,
+        geometry: &mut Geometry,
+        listeners: &mut Vec<HostId>,
+    ) {
         let own = self.ear(from);
         (own.sending_until, own.intact) = (until, false);
         own.defer(now, until);
-        let (paths, pause, mut listeners) =
-            (self.take_paths(from.host, geometry, now), self.extended_pause, Hearers::new());
+        let (paths, pause) = (self.take_paths(from.host, geometry, now), self.extended_pause);
+        listeners.clear();
+        let ears = self.ears_on(from.channel);
         for path in &paths {
-            let ear = self.ear(Interface { host: path.to, ..from });
+            let ear = &mut ears[path.to.index()];
             let free = ear.locked_until <= now;
             let clean = free && path.decodable && ear.sending_until <= now;
             let mut garbled_until = until;
@@ -128,7 +140,6 @@ impl Medium {
             }
         }
         self.paths[from.host.index()] = Some(paths);
-        listeners
     }
 
     /// Whether the frame from `from` that ends now came through to `listener`.

@@ -29,7 +29,7 @@ pub use self::{
     aodv::{Act, Control, JITTER, Router},
     broadcast::{Broadcast, Next, Verdict},
     catalog::Catalog,
-    dcf::{Dcf, Interface, Job, Signal},
+    dcf::{Dcf, Interface, Job, Signal, Timer},
     devices::Devices,
     dice::{Dice, draw_links},
     encounters::Encounters,

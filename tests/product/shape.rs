@@ -9,7 +9,7 @@ use std::{
 use crate::{Desk, project};
 
 /// Each module may import only those before it.
-const ORDER: &str = "units text event input scenario world sim schemes trace replay report audit diff export \
+const ORDER: &str = "units text event recency input scenario world sim schemes trace replay report audit diff export \
                      lab study tui testing cli";
 /// These know events, and nothing of how they came about.
 const READERS: &str = "trace replay report audit diff export tui";

@@ -9,7 +9,7 @@ use crate::{
     event::{Hearers, HostId, Message, Part, What},
     sim::engine::{Content, Engine, Step},
     units::{Bytes, Rate, Time},
-    world::{Interface, Job, Signal},
+    world::{Dcf, Interface, Job, Signal, Timer},
 };
 
 const IP_HEADER: Bytes = Bytes(20);
@@ -142,9 +142,9 @@ impl Engine<'_> {
     }
 
     fn heed_signals(&mut self) {
-        while let Some(signal) = self.net.dcf.as_mut().and_then(|dcf| dcf.signals.pop_front()) {
+        while let Some(signal) = self.net.dcf.as_mut().and_then(Dcf::next_signal) {
             match signal {
-                Signal::Timer { interface, at, ends_frame } => {
+                Signal::Timer(Timer { interface, at, ends_frame }) => {
                     self.plan(at, Step::Mac { interface, ends_frame })
                 }
                 Signal::Frame { from, to, kind, airtime } => {

@@ -57,8 +57,8 @@ pub fn entries<'a>(
     host: &'a HostScene,
 ) -> impl Iterator<Item = Line<'static>> + 'a {
     let stored = move |item: ItemId| host.changes.front().is_some_and(|change| change.item == item);
-    host.cache.keys().rev().map(move |item| {
-        let (new, chosen) = (id == view.app.host && stored(*item), view.app.item == Some(*item));
+    host.cache.newest_first().map(|(item, _)| item).map(move |item| {
+        let (new, chosen) = (id == view.app.host && stored(item), view.app.item == Some(item));
         let style = if chosen {
             CHOSEN
         } else if new {
@@ -66,7 +66,7 @@ pub fn entries<'a>(
         } else {
             Style::new()
         };
-        let name = view.column.names().item(*item);
+        let name = view.column.names().item(item);
         Span::styled(format!("{}{name}{}", if new { "+" } else { "" }, if chosen { "*" } else { "" }), style)
             .into()
     })
@@ -84,10 +84,11 @@ pub fn fill(host: &HostScene) -> String {
 pub fn whole(view: View, host: &HostScene, rows: usize, pane: &mut Pane) {
     pane.spread(heading("cache", fill(host)), [faint("new ▸ old")]);
     let names = view.column.names();
-    let annotated =
-        entries(view, view.app.host, host).zip(host.cache.keys().rev()).map(|(mut entry, item)| {
+    let annotated = entries(view, view.app.host, host)
+        .zip(host.cache.newest_first().map(|(item, _)| item))
+        .map(|(mut entry, item)| {
             let notes = host
-                .notes_on(Subject::Entry(*item))
+                .notes_on(Subject::Entry(item))
                 .map(|(key, value)| format!("{} {}", names.label(key), value.describe(names)));
             let expires = host
                 .cache

@@ -106,13 +106,13 @@ fn metrics(sides: [&Column; 2], other: char, pane: &mut Pane) {
 fn caches(app: &App, [a, b]: [&Column; 2], pane: &mut Pane) {
     let pairs = || a.scene().hosts.iter().zip(&b.scene().hosts);
     let shared: usize =
-        pairs().map(|(a, b)| a.cache.keys().filter(|item| b.cache.contains_key(*item)).count()).sum();
+        pairs().map(|(a, b)| a.cache.items().filter(|item| b.cache.contains(*item)).count()).sum();
     let most: usize = pairs().map(|(a, b)| a.cache.len().max(b.cache.len())).sum();
     let alike = Unit::Share.show((most > 0).then(|| shared as f64 / most as f64));
     pane.line(heading("caches now", format!("{alike} of entries alike")));
     let distinct = [a, b].map(|column| {
         let mut items: Vec<ItemId> =
-            column.scene().hosts.iter().flat_map(|host| host.cache.keys().copied()).collect();
+            column.scene().hosts.iter().flat_map(|host| host.cache.items()).collect();
         items.sort_unstable();
         text::count(items.chunk_by(|a, b| a == b).count() as u64)
     });
@@ -122,10 +122,13 @@ fn caches(app: &App, [a, b]: [&Column; 2], pane: &mut Pane) {
         let (Some(here), there) = (own.scene().host(app.host), other.scene().host(app.host)) else {
             continue;
         };
-        let only =
-            here.cache.keys().rev().filter(|item| there.is_none_or(|there| !there.cache.contains_key(*item)));
+        let only = here
+            .cache
+            .newest_first()
+            .map(|(item, _)| item)
+            .filter(|item| there.is_none_or(|there| !there.cache.contains(*item)));
         let title = Line::from(faint(format!("{}, only in {letter}:", own.names().who(app.host))));
-        let only: Vec<Line> = only.map(|item| own.names().item(*item).into()).collect();
+        let only: Vec<Line> = only.map(|item| own.names().item(item).into()).collect();
         let none = only.is_empty().then(|| faint("nothing").into());
         pane.flow([title].into_iter().chain(only).chain(none), " ", rows);
     }

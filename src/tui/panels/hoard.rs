@@ -31,8 +31,8 @@ fn copies(column: &Column) -> BTreeMap<ItemId, u64> {
         .scene()
         .hosts
         .iter()
-        .flat_map(|host| host.cache.keys())
-        .for_each(|item| *copies.entry(*item).or_default() += 1);
+        .flat_map(|host| host.cache.items())
+        .for_each(|item| *copies.entry(item).or_default() += 1);
     copies
 }
 
@@ -100,7 +100,7 @@ pub fn draw(view: View, pane: &mut Pane) {
         };
         part.spread(strong(names.who(HostId(id as u32))), [faint(first_miss)]);
         // A planner's turn is the first note on an entry; without notes, the cache's own order must do.
-        let mut items: Vec<ItemId> = host.cache.keys().copied().collect();
+        let mut items: Vec<ItemId> = host.cache.items().collect();
         items.sort_by_cached_key(|item| {
             host.notes_on(Subject::Entry(*item))
                 .next()

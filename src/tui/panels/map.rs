@@ -154,7 +154,7 @@ pub fn draw(view: View, pane: &mut Pane) {
 
 /// A host's glyph and style. Where hosts share a cell, the highest rank shows.
 fn mark(view: View, id: HostId, host: &HostScene, queued: usize) -> (u8, &'static str, Style) {
-    let holds = view.app.item.is_some_and(|item| host.cache.contains_key(&item));
+    let holds = view.app.item.is_some_and(|item| host.cache.contains(item));
     match host.open.front() {
         _ if id == view.app.host => (8, "◉", STRONG),
         _ if holds => (7, "■", GOOD),

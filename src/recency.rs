@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use hashlink::DefaultHashBuilder;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::event::ItemId;
 
@@ -19,7 +20,7 @@ struct Link {
     next: u32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Recency<V> {
     places: HashMap<ItemId, u32, DefaultHashBuilder>,
     links: Vec<Link>,
@@ -29,10 +30,22 @@ pub struct Recency<V> {
     free: u32,
 }
 
+impl<V> Default for Recency<V> {
+    fn default() -> Self {
+        Self::with_capacity(0)
+    }
+}
+
 impl<V> Recency<V> {
-    pub fn new() -> Self {
-        let ends = Link { item: ItemId(0), previous: ENDS, next: ENDS };
-        Self { places: HashMap::default(), links: vec![ends], values: Vec::new(), free: ENDS }
+    fn with_capacity(items: usize) -> Self {
+        let mut links = Vec::with_capacity(items + 1);
+        links.push(Link { item: ItemId(0), previous: ENDS, next: ENDS });
+        let places = HashMap::with_capacity_and_hasher(items, DefaultHashBuilder::default());
+        Self { places, links, values: Vec::with_capacity(items), free: ENDS }
+    }
+
+    pub fn contains(&self, item: ItemId) -> bool {
+        self.places.contains_key(&item)
     }
 
     pub fn len(&self) -> usize {
@@ -50,9 +63,22 @@ impl<V> Recency<V> {
 
     /// The oldest first.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (ItemId, &V)> {
+        self.walk(|link| link.next)
+    }
+
+    pub fn newest_first(&self) -> impl ExactSizeIterator<Item = (ItemId, &V)> {
+        self.walk(|link| link.previous)
+    }
+
+    /// The oldest first.
+    pub fn items(&self) -> impl ExactSizeIterator<Item = ItemId> {
+        self.iter().map(|(item, _)| item)
+    }
+
+    fn walk(&self, onward: impl Fn(&Link) -> u32) -> impl ExactSizeIterator<Item = (ItemId, &V)> {
         let mut place = ENDS;
         (0..self.len()).map(move |_| {
-            place = self.links[place as usize].next;
+            place = onward(&self.links[place as usize]);
             (self.links[place as usize].item, &self.values[place as usize - 1])
         })
     }
@@ -66,7 +92,7 @@ impl<V> Recency<V> {
         Some(&mut self.values[place as usize - 1])
     }
 
-    /// Adds an item that is not there, as the newest.
+    /// Adds `item` as the newest, in the place of any earlier value.
     #[inline]
     pub fn push(&mut self, item: ItemId, value: V) {
         if self.free == ENDS {
@@ -79,15 +105,21 @@ impl<V> Recency<V> {
         let place = self.free;
         self.free = self.links[place as usize].next;
         self.append(item, place);
-        self.places.insert(item, place);
+        if let Some(earlier) = self.places.insert(item, place) {
+            self.release(earlier);
+        }
     }
 
     #[inline]
     pub fn remove(&mut self, item: ItemId) -> Option<&V> {
         let place = self.places.remove(&item)?;
+        self.release(place);
+        Some(&self.values[place as usize - 1])
+    }
+
+    fn release(&mut self, place: u32) {
         self.unlink(place);
         self.links[place as usize].next = std::mem::replace(&mut self.free, place);
-        Some(&self.values[place as usize - 1])
     }
 
     fn unlink(&mut self, place: u32) {
@@ -100,6 +132,28 @@ impl<V> Recency<V> {
         let previous = std::mem::replace(&mut self.links[ENDS as usize].previous, place);
         self.links[previous as usize].next = place;
         self.links[place as usize] = Link { item, previous, next: ENDS };
+    }
+}
+
+impl<V: PartialEq> PartialEq for Recency<V> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+/// As a list of pairs, the oldest first.
+impl<V: Serialize> Serialize for Recency<V> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(self.iter())
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Deserialize<'de> for Recency<V> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let pairs = Vec::deserialize(from)?;
+        let mut all = Self::with_capacity(pairs.len());
+        pairs.into_iter().for_each(|(item, value)| all.push(item, value));
+        Ok(all)
     }
 }
 
@@ -116,15 +170,16 @@ mod tests {
 
         #[test]
         fn it_behaves_like_a_linked_hash_map(acts in vec((0..3, 0..12u32), 0..200)) {
-            let (mut ours, mut theirs) = (Recency::new(), LinkedHashMap::new());
+            let (mut ours, mut theirs) = (Recency::default(), LinkedHashMap::new());
             for (turn, (act, item)) in acts.into_iter().enumerate() {
                 let item = ItemId(item);
                 match act {
                     0 => prop_assert_eq!(ours.remove(item).copied(), theirs.remove(&item)),
-                    _ if theirs.contains_key(&item) => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
+                    1 => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
                     _ => _ = (ours.push(item, turn), theirs.insert(item, turn)),
                 }
                 prop_assert!(ours.iter().eq(theirs.iter().map(|(item, turn)| (*item, turn))));
+                prop_assert!(ours.newest_first().eq(theirs.iter().rev().map(|(item, turn)| (*item, turn))));
             }
         }
     }
