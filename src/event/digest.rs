@@ -22,7 +22,7 @@ pub struct Digester {
 }
 
 impl Digester {
-    #[inline]
+    #[inline(always)]
     pub fn absorb(&mut self, event: &Event) {
         self.encode(event);
         if self.encoded.len() >= BLOCK {
@@ -45,7 +45,7 @@ impl Digester {
         format!("{:032x}", hasher.digest128())
     }
 
-    #[inline]
+    #[inline(always)]
     fn encode(&mut self, event: &Event) {
         let (time, head) = (event.time.0, pair(event.host.0, event.kind() as u32));
         match &event.what {

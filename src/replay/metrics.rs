@@ -37,7 +37,7 @@ impl Metrics {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, event: &Event) {
         match &event.what {
             What::Note(_) | What::Frame { .. } => return,

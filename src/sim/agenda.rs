@@ -62,7 +62,8 @@ impl<T> Default for Agenda<T> {
 }
 
 impl<T: Copy> Agenda<T> {
-    #[inline]
+    /// Inlined, as a step that is written field by field and then copied whole stalls the processor.
+    #[inline(always)]
     pub fn plan(&mut self, time: Time, turn: Turn, step: T) {
         self.planned += 1;
         let (entry, tick) =
@@ -79,18 +80,19 @@ impl<T: Copy> Agenda<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn sort_in(&mut self, entry: Entry<T>) {
         if self.soon.len() == FEW {
             return self.rest.push(entry);
         }
-        let mut place = self.soon.len();
-        self.soon.push(entry);
-        while place > 0 && self.soon[place - 1].order() < entry.order() {
-            self.soon[place] = self.soon[place - 1];
+        let (mut place, order) = (self.soon.len(), entry.order());
+        self.soon.extend([entry]);
+        let soon = &mut self.soon[..];
+        while place > 0 && soon[place - 1].order() < order {
+            soon[place] = soon[place - 1];
             place -= 1;
         }
-        self.soon[place] = entry;
+        soon[place] = entry;
     }
 
     #[inline]

@@ -279,8 +279,8 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
             self.evict(victim, reason);
         }
         self.engine.hosts[self.host.index()].cache.insert(item, size, edition, now);
-        self.engine
-            .emit(self.host, What::Store { item, size, edition, query: self.cause.map(|query| query.id) });
+        let query = self.cause.map(|query| query.id);
+        self.engine.log.push(now, self.host, || What::Store { item, size, edition, query });
     }
 
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".

@@ -271,7 +271,7 @@ impl<'a> Engine<'a> {
         by_queries.max(self.now.secs() / self.horizon().secs())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, time: Time, step: Step) {
         let turn = match step {
             Step::Move(_)
@@ -330,7 +330,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Logs that a message is sent now.
-    #[inline]
+    #[inline(always)]
     pub fn post(&mut self, from: HostId, to: Option<HostId>, content: &Content, part: Part) -> Message {
         let message = Message {
             id: MessageId(self.messages_sent),

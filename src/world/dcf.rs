@@ -134,9 +134,9 @@ struct Port<T> {
 }
 
 pub struct Dcf<T> {
-    /// Most steps signal nothing but one timer, which waits here, ahead of the queue.
-    first: Option<Timer>,
-    signals: VecDeque<Signal<T>>,
+    /// Most steps signal nothing but one timer. It waits here, and comes before all of `signals`.
+    pub first: Option<Timer>,
+    pub signals: VecDeque<Signal<T>>,
     settings: scenario::Radio,
     channels: usize,
     /// On air, of an RTS, and of a CTS or an ACK.
@@ -278,15 +278,6 @@ impl<T: Clone> Dcf<T> {
             self.first = Some(timer);
         } else {
             self.signals.push_back(Signal::Timer(timer));
-        }
-    }
-
-    /// The next thing that the owner must hear of.
-    #[inline(always)]
-    pub fn next_signal(&mut self) -> Option<Signal<T>> {
-        match self.first.take() {
-            Some(timer) => Some(Signal::Timer(timer)),
-            None => self.signals.pop_front(),
         }
     }
 

@@ -103,7 +103,12 @@ impl Medium {
                 let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
                 Path { to, power: power as f32, decodable: geometry.linked(from, to, now) }
             };
-            sensing.map(path).collect()
+            let mut paths: Vec<Path> = sensing.map(path).collect();
+            // With like next to like, the processor foresees the branches of each frame.
+            if geometry.stillness().is_some() {
+                paths.sort_by_key(|path| path.decodable);
+            }
+            paths
         })
     }
 
@@ -124,20 +129,22 @@ impl Medium {
         let ears = self.ears_on(from.channel);
         for path in &paths {
             let ear = &mut ears[path.to.index()];
-            let free = ear.locked_until <= now;
-            let clean = free && path.decodable && ear.sending_until <= now;
             let mut garbled_until = until;
-            if free || ear.power < path.power * CAPTURE_RATIO {
-                ear.intact = clean;
-                garbled_until = until.max(ear.locked_until);
+            if ear.locked_until <= now {
+                (ear.locked_until, ear.locked_on, ear.power) = (until, from.host, path.power);
+                ear.intact = path.decodable && ear.sending_until <= now;
+                if ear.intact {
+                    ear.defer(now, until);
+                    listeners.push(path.to);
+                    continue;
+                }
+            } else if ear.power < path.power * CAPTURE_RATIO {
+                (ear.intact, garbled_until) = (false, until.max(ear.locked_until));
                 if until > ear.locked_until {
                     (ear.locked_until, ear.locked_on, ear.power) = (until, from.host, path.power);
                 }
             }
-            ear.defer(now, if clean { until } else { garbled_until + pause });
-            if clean {
-                listeners.push(path.to);
-            }
+            ear.defer(now, garbled_until + pause);
         }
         self.paths[from.host.index()] = Some(paths);
     }
@@ -149,6 +156,7 @@ impl Medium {
     }
 
     /// Sets the network allocation vector.
+    #[inline(always)]
     pub fn reserve(&mut self, interface: Interface, now: Time, until: Time) {
         self.ear(interface).defer(now, until);
     }

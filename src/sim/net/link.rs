@@ -9,7 +9,7 @@ use crate::{
     event::{Hearers, HostId, Message, Part, What},
     sim::engine::{Content, Engine, Step},
     units::{Bytes, Rate, Time},
-    world::{Dcf, Interface, Job, Signal, Timer},
+    world::{Interface, Job, Signal, Timer},
 };
 
 const IP_HEADER: Bytes = Bytes(20);
@@ -136,17 +136,30 @@ impl Engine<'_> {
     /// Acts on all that the MAC has to tell, and on all that this leads to.
     #[inline]
     pub(in crate::sim) fn heed_mac(&mut self) {
-        if self.net.dcf.is_some() {
+        let Some(dcf) = &mut self.net.dcf else { return };
+        let has_more = !dcf.signals.is_empty();
+        self.heed_first_timer();
+        if has_more {
             self.heed_signals();
         }
     }
 
+    #[inline(always)]
+    fn heed_first_timer(&mut self) {
+        if let Some(timer) = self.net.dcf.as_mut().and_then(|dcf| dcf.first.take()) {
+            self.set_mac_timer(timer);
+        }
+    }
+
+    #[inline(always)]
+    fn set_mac_timer(&mut self, Timer { interface, at, ends_frame }: Timer) {
+        self.plan(at, Step::Mac { interface, ends_frame });
+    }
+
     fn heed_signals(&mut self) {
-        while let Some(signal) = self.net.dcf.as_mut().and_then(Dcf::next_signal) {
+        while let Some(signal) = self.net.dcf.as_mut().and_then(|dcf| dcf.signals.pop_front()) {
             match signal {
-                Signal::Timer(Timer { interface, at, ends_frame }) => {
-                    self.plan(at, Step::Mac { interface, ends_frame })
-                }
+                Signal::Timer(timer) => self.set_mac_timer(timer),
                 Signal::Frame { from, to, kind, airtime } => {
                     let kind = self.log.label(kind);
                     self.emit(from, What::Frame { kind, to, airtime });
@@ -168,6 +181,7 @@ impl Engine<'_> {
                 }
                 Signal::Room(host) => self.pump(host),
             }
+            self.heed_first_timer();
         }
     }
 
