@@ -9,13 +9,13 @@ use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
 use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
 
 /// The share of the demand around a host that a neighbour's copy does not meet.
-const UNCOVERED: f64 = 0.25;
+const UNCOVERED: f64 = 0.05;
 /// The share of the neighbours' demand that is counted on. They move on, or keep a copy themselves.
-const UNMET: f64 = 0.25;
+const UNMET: f64 = 0.2;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
-const SETTLES: f64 = 60.0;
-/// About so many hosts can fetch a copy for each that is its neighbour: twice the range, squared.
-const REACH: f64 = 4.0;
+const SETTLES: f64 = 20.0;
+/// So many hosts are counted on to fetch a copy for each that is its neighbour.
+const REACH: f64 = 2.0;
 /// For each copy that comes, so many are weighed again: more, where they were not for `FRESH`.
 const WEIGHED: [usize; 2] = [2, 32];
 const FRESH: Time = Time::from_millis(30_000);

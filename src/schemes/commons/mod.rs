@@ -25,7 +25,7 @@ use self::{
 cooplab::settings! {
     pub struct Settings {
         /// The most hops that a search among peers goes while there is an origin.
-        hops: u32 = "4" in "1"..="32",
+        hops: u32 = "8" in "1"..="32",
         /// A host that has been silent for this long says hello.
         hello_every: Time = "10 s" in "1 ms"..="1 d",
         /// Whether a host keeps what is worth most to it, instead of what `cache.policy` says.

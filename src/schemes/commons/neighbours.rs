@@ -18,7 +18,7 @@ const MOST_HELLOS: u32 = 12;
 /// After this many periods a silent neighbour is forgotten, and an unchanged summary is sent again.
 const PERIODS: u64 = 3;
 /// News are good for this many of the usual gaps between them.
-const GAPS: f64 = 2.5;
+const GAPS: f64 = 2.0;
 
 struct Neighbour {
     host: HostId,
