@@ -106,8 +106,15 @@ impl Names {
         })
     }
 
-    pub fn find_item(&self, name: &str) -> Result<ItemId, String> {
-        find(&self.items, name).map(ItemId).ok_or_else(|| format!("there is no item `{name}`"))
+    /// The item that goes by `name`. Where items have no names, there are `items` of them.
+    pub fn find_item(&self, name: &str, items: u32) -> Result<ItemId, String> {
+        match find(&self.items, name) {
+            Some(id) if id < items || !self.items.is_empty() => Ok(ItemId(id)),
+            Some(_) => {
+                Err(format!("there is no item `{name}`; the items are 0 to {}", items.saturating_sub(1)))
+            }
+            None => Err(format!("there is no item `{name}`")),
+        }
     }
 
     /// Reads `HOST:NUMBER`.

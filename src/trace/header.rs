@@ -77,6 +77,11 @@ impl Header {
         self.hosts.saturating_sub(self.servers)
     }
 
+    /// The size of the catalogue, or the greatest possible if the scenario does not say.
+    pub fn items(&self) -> u32 {
+        self.value("catalog.items").and_then(|items| items.parse().ok()).unwrap_or(u32::MAX)
+    }
+
     /// The value of a scenario key.
     pub fn value(&self, key: &str) -> Option<&str> {
         self.scenario.get(key).map(String::as_str)

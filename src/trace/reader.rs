@@ -103,6 +103,11 @@ impl Trace {
         Ok(Self::begin(path)?.header)
     }
 
+    /// Whether the file ends as a whole trace does. Its chunks are not read.
+    pub fn has_end(path: &Path) -> bool {
+        Self::begin(path).is_ok_and(|trace| trace.read_index().is_ok())
+    }
+
     fn begin(path: &Path) -> Result<Self, TraceError> {
         let fail = |problem: String| TraceError::new(path, problem);
         if path.is_dir() {

@@ -5,7 +5,7 @@ use std::{thread, time::Duration};
 use rayon::prelude::*;
 
 use super::{
-    Column, Workshop,
+    Column, Opening, Workshop,
     clock::Clock,
     filter::Filter,
     prompt::Prompt,
@@ -41,38 +41,6 @@ impl Tab {
     }
 }
 
-/// Where a view starts. The command that shares a view spells out the same.
-#[derive(Debug, Clone, Default, clap::Args)]
-pub struct Opening {
-    /// Start paused at this time: 90, 90s, 1:30.5, 25% or end [default: the start; with --print, the end]
-    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
-    pub at: Option<Moment>,
-    /// The tab to start on
-    #[arg(long, value_name = "NAME", default_value = "overview", ignore_case = true)]
-    pub tab: Tab,
-    /// The chosen host
-    #[arg(long)]
-    pub host: Option<String>,
-    /// The chosen item
-    #[arg(long)]
-    pub item: Option<String>,
-    /// The query for the Query tab
-    #[arg(long, value_name = "HOST:NUMBER")]
-    pub query: Option<String>,
-    /// The column that the Query and Diff tabs compare with A [default: B]
-    #[arg(long, value_name = "LETTER")]
-    pub against: Option<char>,
-    /// Show figures over a recent window instead of the whole run so far
-    #[arg(long)]
-    pub window: bool,
-    /// Show the event log
-    #[arg(long)]
-    pub log: bool,
-    /// Draw with ASCII characters only
-    #[arg(long)]
-    pub ascii: bool,
-}
-
 /// What lies over the tab and takes the keys.
 pub enum Overlay {
     Help { scroll: usize },
@@ -80,6 +48,8 @@ pub enum Overlay {
     Picker(Picker),
     Share(String),
 }
+
+pub const ZOOM_LEVELS: usize = 11;
 
 /// The part of the world that maps show.
 #[derive(Debug, Clone, Copy, Default)]
@@ -90,7 +60,7 @@ pub struct Camera {
     pub offset: Point,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum HostOrder {
     Id,
     Latency,
@@ -166,41 +136,31 @@ impl App {
         recipe: Option<Vec<String>>,
         opening: &Opening,
     ) -> Result<Self, String> {
-        let first = columns.first().ok_or("there is nothing to show")?;
-        let (names, hosts) =
-            (first.names(), columns.iter().map(|column| column.header().hosts).max().unwrap_or(0));
-        let query = opening.query.as_deref().map(|query| names.find_query(query, hosts)).transpose()?;
-        let host = opening.host.as_deref().map(|host| names.find_host(host, hosts)).transpose()?;
-        let focus = opening.against.map_or(Ok(1.min(columns.len() - 1)), |wanted| {
-            let column = (0..columns.len()).find(|column| letter(*column) == wanted.to_ascii_uppercase());
-            column.ok_or_else(|| {
-                format!("there is no column {wanted}; the last is {}", letter(columns.len() - 1))
-            })
-        })?;
-        let mut clock = Clock::default();
-        clock.playing = opening.at.is_none().then_some(Direction::Forward);
-        Ok(Self {
-            item: opening.item.as_deref().map(|item| names.find_item(item)).transpose()?,
+        if columns.is_empty() {
+            return Err("there is nothing to show".into());
+        }
+        let mut app = Self {
             status: columns
                 .iter()
                 .filter(|column| !column.simulating)
                 .find_map(|column| column.trace().warning()),
             workshop,
             columns,
-            focus,
+            focus: 0,
             recipe,
             theme: Theme::new(opening.ascii),
-            clock,
-            destination: opening.at,
-            tab: opening.tab,
-            host: host.or(query.map(|query| query.host)).unwrap_or_default(),
-            query,
+            clock: Clock::default(),
+            destination: None,
+            tab: Tab::default(),
+            host: HostId::default(),
+            item: None,
+            query: None,
             following: false,
             filter: None,
-            shows_log: opening.log,
+            shows_log: false,
             table: None,
             camera: Camera::default(),
-            windowed: opening.window,
+            windowed: false,
             selected: 0,
             bookmarks: Vec::new(),
             mouse: false,
@@ -210,7 +170,8 @@ impl App {
             story: Derived::default(),
             search: None,
             marks_differences: false,
-        })
+        };
+        app.open_at(opening).map(|()| app)
     }
 
     /// The message on the status line.
@@ -229,6 +190,18 @@ impl App {
 
     pub(super) fn hosts(&self) -> u32 {
         self.columns.iter().map(|column| column.header().hosts).max().unwrap_or(0)
+    }
+
+    pub(super) fn items(&self) -> u32 {
+        self.columns.iter().map(|column| column.header().items()).max().unwrap_or(0)
+    }
+
+    pub(super) fn filter_of(&self, terms: &str) -> Result<Filter, String> {
+        Filter::parse(
+            terms,
+            &self.columns.iter().map(Column::trace).collect::<Vec<_>>(),
+            self.is_simulating(),
+        )
     }
 
     pub(super) fn traces(&self) -> Vec<Trace> {

@@ -18,17 +18,19 @@ pub struct Filter {
 
 impl Filter {
     /// Reads terms such as `host 17 item 64 evict`. The first of `traces` names the hosts and items.
-    pub fn parse(text: &str, traces: &[&Trace]) -> Result<Self, String> {
+    /// While they are `growing`, any word may yet come.
+    pub fn parse(text: &str, traces: &[&Trace], growing: bool) -> Result<Self, String> {
         let mut filter = Self { text: text.trim().into(), ..Self::default() };
         let (names, mut terms) = (&traces[0].names, text.split_whitespace());
         let hosts = traces.iter().map(|trace| trace.header.hosts).max().unwrap_or(0);
+        let items = traces.iter().map(|trace| trace.header.items()).max().unwrap_or(0);
         let words = || traces.iter().flat_map(|trace| &trace.names.words).flat_map(|word| word.split(' '));
         let kinds = || Kind::ALL.into_iter().map(Kind::name);
         while let Some(term) = terms.next() {
             let mut name = || terms.next().ok_or_else(|| format!("which {term}? Write `{term} 7`"));
             match term {
                 "host" => filter.host = Some(names.find_host(name()?, hosts)?),
-                "item" => filter.item = Some(names.find_item(name()?)?),
+                "item" => filter.item = Some(names.find_item(name()?, items)?),
                 _ if kinds().any(|kind| kind == term) || words().any(|word| word == term) => {
                     filter.words.push(term.into())
                 }
@@ -36,6 +38,7 @@ impl Filter {
                 _ if term.parse::<u32>().is_ok() => {
                     return Err(format!("write `host {term}` or `item {term}`"));
                 }
+                _ if growing => filter.words.push(term.into()),
                 _ => {
                     return Err(format!(
                         "no event has `{term}`; {}",

@@ -10,6 +10,7 @@ mod filter;
 mod keys;
 mod mouse;
 mod navigate;
+mod opening;
 mod panels;
 mod picture;
 mod prompt;
@@ -26,9 +27,10 @@ use crossterm::event::KeyEvent;
 use ratatui::{buffer::Buffer, layout::Rect};
 
 pub use self::{
-    app::{App, Opening, Tab, letter},
+    app::{App, Tab, letter},
     column::{Column, MOST_COLUMNS},
     curves::Curves,
+    opening::Opening,
     picture::{svg_of, text_of},
     terminal::run,
     workshop::{Job, Workshop},

@@ -22,7 +22,7 @@ impl App {
     }
 
     fn stop_at(&mut self, time: Time) {
-        (self.clock.now, self.clock.playing, self.destination) = (time, None, None);
+        (self.clock.now, self.clock.playing, self.destination, self.search) = (time, None, None, None);
     }
 
     pub(super) fn go_to(&mut self, moment: Moment) {

@@ -2,7 +2,7 @@
 
 use crossterm::event::KeyCode;
 
-use super::{App, Tab, app::Overlay, filter::Filter};
+use super::{App, Tab, app::Overlay};
 use crate::{text, trace::Direction};
 
 const LONGEST_ANSWER: usize = 500;
@@ -48,6 +48,8 @@ impl Prompt {
 
 impl App {
     pub(super) fn ask(&mut self, question: Question) {
+        // A search that ended later would move the clock, and talk over the answer.
+        self.search = None;
         match question {
             Question::Save if self.columns.iter().all(|column| column.kept.is_some()) => {
                 self.say("every run here is in a file already")
@@ -85,17 +87,14 @@ impl App {
                 self.query = None;
             }
             Question::Host => self.choose_host(names.find_host(answer, hosts)?),
-            Question::Item => self.item = Some(names.find_item(answer)?),
+            Question::Item => self.item = Some(names.find_item(answer, self.items())?),
             Question::Find if answer.contains(':') && !answer.contains(' ') => {
                 let query = names.find_query(answer, hosts)?;
                 (self.host, self.query, self.tab, self.clock.playing) =
                     (query.host, Some(query), Tab::Query, None);
             }
             Question::Find => {
-                let filter = Filter::parse(
-                    answer,
-                    &self.columns.iter().map(|column| column.trace()).collect::<Vec<_>>(),
-                )?;
+                let filter = self.filter_of(answer)?;
                 (self.host, self.item) = (filter.host.unwrap_or(self.host), filter.item.or(self.item));
                 self.filter = Some(filter);
                 self.start_search(Direction::Forward);

@@ -48,7 +48,8 @@ impl App {
             .flat_map(|(folder, depth)| trace::find(folder.as_ref(), depth));
         let traces = nearby.flatten().take(MOST_NEARBY).filter_map(|path| {
             let header = Trace::header_of(&path).ok()?;
-            let about = format!("{} in {}, seed {}", header.scheme, header.name, header.seed);
+            let flaw = if Trace::has_end(&path) { "" } else { "not whole: " };
+            let about = format!("{flaw}{} in {}, seed {}", header.scheme, header.name, header.seed);
             let path = path.strip_prefix(".").unwrap_or(&path).to_owned();
             Some(Choice {
                 name: text::harmless(&path.display().to_string()),
@@ -215,25 +216,7 @@ impl App {
         else {
             return self.say("some of these runs are in no file yet; s saves them");
         };
-        let names = self.columns[0].names();
-        let options = [
-            ("--at", Some(format!("{}s", self.clock.now.decimal_secs()))),
-            ("--tab", Some(self.tab.title().to_lowercase())),
-            ("--host", Some(names.host(self.host))),
-            ("--item", self.item.map(|item| names.item(item))),
-            ("--query", self.query.map(|query| names.query(query))),
-            (
-                "--against",
-                (self.focus != 1 && self.columns.len() > 1).then(|| letter(self.focus).to_string()),
-            ),
-        ];
-        words.extend(options.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten());
-        words.extend(
-            [("--window", self.windowed), ("--log", self.shows_log)]
-                .into_iter()
-                .filter(|(_, on)| *on)
-                .map(|(flag, _)| flag.into()),
-        );
+        words.extend(self.flags());
         let arguments = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
         self.clock.playing = None;
         self.overlay = Some(Overlay::Share(text::harmless(&format!("cooplab view {arguments}"))));

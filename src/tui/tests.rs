@@ -157,10 +157,44 @@ fn a_bad_answer_gets_a_message_and_changes_nothing() {
         ("/17\n", "write `host 17` or `item 17`"),
         ("@30\n", "the hosts are 0 to 29"),
         ("#x\n", "there is no item `x`"),
+        ("#9999\n", "the items are 0 to"),
         ("wseed=2\n", "no simulator"),
     ] {
         assert!(press(&mut app, keys).contains(message), "{keys}");
         assert_eq!(press(&mut app, "\x1b"), before);
+    }
+}
+
+#[test]
+fn the_shared_flags_open_the_same_screen() {
+    #[derive(clap::Parser)]
+    struct Flags {
+        #[command(flatten)]
+        opening: Opening,
+    }
+
+    for keys in ["2zzDW]", "2zf@5\n", "TTv", "/host 3 store\ne", "cn\n"] {
+        let mut app = open(&RUNS[..3], "1:30");
+        press(&mut app, keys);
+        app.status = None;
+        let flags = ["view".to_owned()].into_iter().chain(app.flags());
+        let mut twin = open(&RUNS[..3], "0");
+        twin.open_at(&<Flags as clap::Parser>::parse_from(flags).opening).unwrap();
+        twin.marks_differences = app.comparison.ready().is_some();
+        twin.settle();
+        assert_eq!(press(&mut twin, ""), press(&mut app, ""), "{keys}");
+    }
+}
+
+#[test]
+fn a_search_that_is_still_going_gives_way_to_the_next_move() {
+    for key in ['G', ' ', ':'] {
+        let mut app = open(&RUNS[..1], "0");
+        "/evict".chars().map(KeyCode::Char).chain([KeyCode::Enter, KeyCode::Char(key)]).for_each(|code| {
+            app.press(code.into());
+        });
+        app.settle();
+        assert_eq!(app.status(), None, "{key}");
     }
 }
 

@@ -6,7 +6,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::{
     App, Tab,
-    app::{Camera, HostOrder, Overlay},
+    app::{Camera, HostOrder, Overlay, ZOOM_LEVELS},
     keys::{self, Action},
 };
 use crate::{trace::Direction, units::Time};
@@ -14,7 +14,6 @@ use crate::{trace::Direction, units::Time};
 /// One press of an arrow scrubs as far as this much playing would go.
 pub const SCRUB: Duration = Duration::from_millis(1_250);
 const UNSAVED: &str = "not all runs are saved: s saves them, q again quits";
-const ZOOM_LEVELS: usize = 11;
 
 /// What the terminal should do after a key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,7 +140,7 @@ impl App {
         if pauses {
             return;
         }
-        (self.query, self.destination) = (None, None);
+        (self.query, self.destination, self.search) = Default::default();
         if direction == Direction::Forward && self.clock.now >= self.end() && !self.is_simulating() {
             self.clock.now = Time::ZERO;
         }
@@ -149,6 +148,6 @@ impl App {
 
     pub(super) fn shift(&mut self, direction: Direction, span: Time) {
         self.clock.shift(direction, span, self.end());
-        (self.query, self.destination) = (None, None);
+        (self.query, self.destination, self.search) = Default::default();
     }
 }

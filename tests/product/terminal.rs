@@ -90,10 +90,12 @@ fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
 fn the_picker_offers_presets_and_the_traces_nearby() {
     let desk = Desk::new();
     desk.ok("run demo --scheme core --seed 7 --out runs/mine");
+    desk.write("cut.ctrace", &fs::read(desk.path("runs/mine/core.ctrace")).unwrap()[..20_000]);
     let mut pty = start(&desk, "");
     pty.keys("o")
         .shows("Table 1")
         .shows("runs/mine/core.ctrace")
+        .shows("not whole: core in demo")
         .keys("k\r")
         .shows("seed 7 · 30 hosts")
         .shows("A core")
@@ -209,8 +211,6 @@ fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
     let scenario = "demo --scheme core --set workload.file=r.csv";
     let mut pty = start(&desk, &format!("view {scenario}"));
     pty.shows("A core").shows("q quit").keys("...,++++ ").shows_no("simulating").keys("slive.ctrace\r");
-    // What a step has to say may come after what the saving says, and replace it.
-    pty.until("the saved trace", |_| desk.path("live.ctrace").exists());
-    ends_restored(pty.keys("q"));
+    ends_restored(pty.shows("saved 1 run").keys("q"));
     assert_eq!(desk.json("info live.ctrace"), desk.json(&format!("run {scenario} --no-trace"))[0]);
 }
