@@ -74,10 +74,8 @@ impl Account {
             (part.last > 0).then(|| self.copies.iter().position(|copy| copy.cargo == cargo)).flatten();
         let mut copy = known
             .and_then(|place| self.copies.remove(place))
-            .unwrap_or(Copy { cargo, parts: Some(BTreeSet::new()) });
-        copy.parts.take_if(|parts| {
-            part.last == 0 || (parts.insert(part.index) && parts.len() > part.last as usize)
-        });
+            .unwrap_or_else(|| Copy { cargo, parts: (part.last > 0).then(BTreeSet::new) });
+        copy.parts.take_if(|parts| parts.insert(part.index) && parts.len() > part.last as usize);
         self.copies.truncate(REMEMBERED_COPIES);
         self.copies.push_front(copy);
     }

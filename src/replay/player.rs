@@ -13,6 +13,8 @@ use crate::{
 const KEPT_CHUNKS: usize = 3;
 /// Where a trace's own keyframes are of no use, one is rebuilt after every so many chunks.
 const REBUILT_SPACING: usize = 16;
+/// So many chunks are worth a second thread to decode them.
+pub(super) const LONG_WAY: usize = 8;
 
 /// The place of the next event to apply.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,21 +67,37 @@ impl Player {
     /// Makes the state that after every event up to and at `time`.
     pub fn seek(&mut self, time: Time) {
         self.jump_towards(time);
+        let way = self.cursor.chunk..self.trace.chunk_reaching(time);
+        if way.len() >= LONG_WAY {
+            // Damage ends this early, and is met again below.
+            let _: Result<(), Option<TraceError>> = self
+                .trace
+                .clone()
+                .for_each_chunk_of(way, |events| self.play(events, time).then_some(()).ok_or(None));
+        }
         while self.cursor.chunk < self.trace.chunk_count() {
             let events = self.chunk(self.cursor.chunk);
-            for event in events.iter().skip(self.cursor.event) {
-                if event.time > time {
-                    return;
-                }
-                self.state.apply(event);
-                (self.applied, self.cursor.event) = (event.time, self.cursor.event + 1);
-            }
-            self.cursor = Cursor { chunk: self.cursor.chunk + 1, event: 0 };
-            if !self.keyframes_usable && self.cursor.chunk.is_multiple_of(REBUILT_SPACING) {
-                self.rebuilt
-                    .extend(self.state.to_keyframe().map(|bytes| (self.cursor.chunk, (self.applied, bytes))));
+            if !self.play(&events, time) {
+                return;
             }
         }
+    }
+
+    /// Plays on in the cursor's chunk, which has `events`, up to `time`. Tells whether it got to the chunk's end.
+    fn play(&mut self, events: &[Event], time: Time) -> bool {
+        for event in events.iter().skip(self.cursor.event) {
+            if event.time > time {
+                return false;
+            }
+            self.state.apply(event);
+            (self.applied, self.cursor.event) = (event.time, self.cursor.event + 1);
+        }
+        self.cursor = Cursor { chunk: self.cursor.chunk + 1, event: 0 };
+        if !self.keyframes_usable && self.cursor.chunk.is_multiple_of(REBUILT_SPACING) {
+            self.rebuilt
+                .extend(self.state.to_keyframe().map(|bytes| (self.cursor.chunk, (self.applied, bytes))));
+        }
+        true
     }
 
     /// Moves to the best place to play on from: here, a keyframe, or the start.

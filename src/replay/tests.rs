@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 use tempfile::TempDir;
 
-use super::{Player, State};
+use super::{Player, State, player::LONG_WAY};
 use crate::{
     stories::{Recording, seeded},
     trace::{Trace, Writer},
@@ -58,6 +58,7 @@ fn keyframes_of_another_version_are_rebuilt_from_the_events() {
         }
     }
     writer.finish(LONG.summary()).unwrap();
+    assert!(LONG.trace.chunk_count() > LONG_WAY);
     let times = [1.0, 0.95, 0.2, 0.9].map(|share| Time::from_secs(LONG.trace.end().secs() * share));
     check_seeks(&Trace::open(&path).unwrap(), times.into());
 }

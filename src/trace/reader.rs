@@ -4,6 +4,7 @@ use std::{
     fmt,
     fs::File,
     io::{self, Seek, SeekFrom},
+    ops::Range,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc},
     thread,
@@ -334,12 +335,20 @@ impl Trace {
     /// Hands the events of each chunk to `visit`, in order. The next is decoded meanwhile.
     pub fn for_each_chunk<E: From<TraceError>>(
         &self,
+        visit: impl FnMut(&[Event]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.for_each_chunk_of(0..self.chunks.len(), visit)
+    }
+
+    pub fn for_each_chunk_of<E: From<TraceError>>(
+        &self,
+        mut chunks: Range<usize>,
         mut visit: impl FnMut(&[Event]) -> Result<(), E>,
     ) -> Result<(), E> {
         thread::scope(|scope| {
             let ((decoded, inbox), (spent, spares)) = (mpsc::sync_channel(1), mpsc::channel());
             scope.spawn(move || {
-                (0..self.chunks.len()).try_for_each(|index| {
+                chunks.try_for_each(|index| {
                     let mut events = spares.try_recv().unwrap_or_default();
                     decoded.send(self.read_chunk(index, &mut events).map(|()| events)).ok()
                 })

@@ -18,9 +18,8 @@ use crate::{
     units::Time,
 };
 
-/// Chunks between two keyframes take at least this many times the room of the first, and are at
-/// least `LEAST_CHUNKS`. So keyframes take about a third of a file at most.
-const KEYFRAME_SPACING: u64 = 2;
+/// Chunks between two keyframes are at least this many, and take at least the room of the first. So
+/// keyframes take about half of a file at most.
 const LEAST_CHUNKS: usize = 4;
 /// A record of names ends once it has about this much.
 const NAMES_BYTES: usize = 1 << 20;
@@ -109,8 +108,7 @@ impl Writer {
             return Ok(());
         }
         self.write(&Record::pack(self.place(RecordKind::KEYFRAME), [state])?)?;
-        (self.chunks_since_keyframe, self.next_keyframe) =
-            (0, self.offset + (self.offset - start) * KEYFRAME_SPACING);
+        (self.chunks_since_keyframe, self.next_keyframe) = (0, self.offset + (self.offset - start));
         Ok(())
     }
 

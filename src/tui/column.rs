@@ -27,6 +27,8 @@ pub struct Column {
     pub time: Time,
     pub figures: Figures,
     pub summary: Summary,
+    /// For each source in `figures`, the latencies that occurred and how often, the shortest first.
+    pub spreads: [Vec<(Time, u64)>; 4],
     /// Whether the figures are those of the warm-up, for want of others.
     pub warming_up: bool,
     /// The latest events for the log, the latest first.
@@ -44,6 +46,7 @@ impl Column {
             time: Time::ZERO,
             figures: Figures::default(),
             summary: Summary::default(),
+            spreads: Default::default(),
             warming_up: false,
             log: Vec::new(),
         }
@@ -97,6 +100,7 @@ impl Column {
             None => self.trailing = None,
         }
         self.summary = self.figures.summary(self.names());
+        self.spreads = self.figures.latencies.each_ref().map(|latencies| latencies.counts().collect());
     }
 
     pub fn read_log(&mut self, keep: impl Fn(&Event, &Names) -> bool) {

@@ -69,11 +69,14 @@ impl LogAxis {
     /// For each source, the share of all the column's queries that falls in each cell.
     pub fn shares(self, column: &Column) -> [Vec<f64>; 4] {
         let queries = column.summary.queries.max(1) as f64;
-        column.figures.latencies.each_ref().map(|latencies| {
-            let mut shares = vec![0.0; self.width];
-            latencies
-                .counts()
-                .for_each(|(latency, count)| shares[self.cell(latency)] += count as f64 / queries);
+        column.spreads.each_ref().map(|spread| {
+            let (mut shares, mut rest) = (vec![0.0; self.width], &spread[..]);
+            while let Some(cell) = rest.first().map(|(latency, _)| self.cell(*latency)) {
+                let here;
+                (here, rest) =
+                    rest.split_at(rest.partition_point(|(other, _)| self.cell(*other) <= cell).max(1));
+                shares[cell] += here.iter().map(|(_, count)| *count as f64).sum::<f64>() / queries;
+            }
             shares
         })
     }
