@@ -1,4 +1,4 @@
-//! What the fuzzers in `tests/fuzz` and the property tests call. It is no part of the API, and a normal
+//! What the fuzzers in `.ci/fuzz` and the property tests call. It is no part of the API, and a normal
 //! build lacks it. Each function takes any bytes, and panics only on a fault of ours.
 
 use std::{fs, io, path::Path};

@@ -18,15 +18,16 @@ const SIMULATOR: &str = "input scenario world sim schemes lab";
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path())).collect(),
+        Err(_) if path.exists() => vec![path.into()],
         Err(_) => vec![path.with_extension("rs")],
     }
 }
 
 /// All of a module but its comments and its tests.
 fn code(module: &str) -> String {
-    let files = files(&project("src").join(module))
-        .into_iter()
-        .filter(|file| file.is_file() && !file.ends_with("tests.rs"));
+    let files = files(&project("src").join(module)).into_iter().filter(|file| {
+        file.is_file() && file.extension() == Some("rs".as_ref()) && !file.ends_with("tests.rs")
+    });
     let texts: Vec<String> = files.map(|file| fs::read_to_string(file).unwrap()).collect();
     assert!(!texts.is_empty(), "there is no module {module}");
     let lines = texts.iter().flat_map(|text| text.lines().take_while(|line| !line.ends_with("mod tests {")));
@@ -86,6 +87,14 @@ fn the_engine_and_the_screen_name_no_scheme() {
         for scheme in list["schemes"].as_array().unwrap() {
             assert!(!code.contains(&scheme["name"].to_string()), "{module} names {}", scheme["name"]);
         }
+    }
+}
+
+/// `cargo install --git` would ask which one is meant. It does not look into hidden folders.
+#[test]
+fn there_is_no_second_package_in_sight() {
+    for folder in ["benches", "docs", "examples", "src", "tests"] {
+        assert_eq!(files(&project(folder)).into_iter().find(|file| file.ends_with("Cargo.toml")), None);
     }
 }
 
