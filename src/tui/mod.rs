@@ -12,6 +12,7 @@ mod mouse;
 mod navigate;
 mod opening;
 mod panels;
+mod panics;
 mod picture;
 mod prompt;
 mod runs;

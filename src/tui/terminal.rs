@@ -2,7 +2,6 @@
 
 use std::{
     io::{self, BufWriter},
-    panic,
     sync::mpsc::{self, Sender},
     thread,
     time::{Duration, Instant},
@@ -16,7 +15,7 @@ use crossterm::{
 };
 use ratatui::{Terminal, backend::CrosstermBackend};
 
-use super::{Stage, update::Flow};
+use super::{Stage, panics::Panics, update::Flow};
 
 const FRAME: Duration = Duration::from_millis(33);
 /// After a stall, playing goes on from where it was instead of leaping.
@@ -77,13 +76,7 @@ fn give_back() {
 /// Shows `stage` until the user or a signal ends it.
 pub fn run(mut stage: Stage) -> io::Result<()> {
     stage.app().into_iter().for_each(|app| app.marks_differences = true);
-    let (main, report) = (thread::current().id(), panic::take_hook());
-    panic::set_hook(Box::new(move |panic| {
-        if thread::current().id() == main {
-            give_back();
-        }
-        report(panic);
-    }));
+    let _panics = Panics::hold(give_back);
     let (sender, inputs) = mpsc::channel();
     forward_signals(sender.clone())?;
     let mut screen = Screen::take()?;
@@ -168,4 +161,46 @@ fn forward_signals(_: Sender<Input>) -> io::Result<()> {
 #[cfg(not(unix))]
 fn stop_until_continued() -> io::Result<()> {
     Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::env;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    const INSIDE: &str = "COOPLAB_TEST_PANICS";
+
+    /// A hook is for the whole process, so the test starts itself again, in a pseudo-terminal.
+    #[test]
+    fn a_panic_gives_the_terminal_back_and_no_message_is_lost_on_the_screen() {
+        if env::var_os(INSIDE).is_some() {
+            let _panics = Panics::hold(give_back);
+            let _screen = Screen::take().unwrap();
+            thread::spawn(|| panic!("behind the screen")).join().unwrap_err();
+            execute!(io::stdout(), EnableMouseCapture, cursor::Hide).unwrap();
+            panic!("while drawing");
+        }
+        let pair = native_pty_system().openpty(PtySize { rows: 60, ..PtySize::default() }).unwrap();
+        let mut command = CommandBuilder::new(env::current_exe().unwrap());
+        command.args(["--nocapture", "a_panic_gives_the_terminal_back"]);
+        command.env(INSIDE, "1");
+        command.env("RUST_BACKTRACE", "0");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = Vec::new();
+        pair.master.try_clone_reader().unwrap().read_to_end(&mut output).unwrap();
+        assert!(!child.wait().unwrap().success());
+
+        let mut parser = vt100::Parser::new(60.try_into().unwrap(), 80.try_into().unwrap(), 0);
+        parser.process(&output);
+        let (screen, text) = (parser.screen(), parser.screen().contents());
+        assert!(text.contains("behind the screen") && text.contains("while drawing"), "{text}");
+        assert!(!screen.alternate_screen() && !screen.hide_cursor());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+        let flags = format!("{:?}", pair.master.get_termios().unwrap().local_flags);
+        assert!(flags.contains("ICANON"), "{flags}");
+    }
 }
