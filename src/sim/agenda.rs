@@ -6,7 +6,8 @@ use slab::Slab;
 
 use crate::units::Time;
 
-/// Of things due at one instant, an earlier turn goes first; within a turn, what was planned first.
+/// Of things due at one instant, an earlier turn goes first; within a turn, the least tie-break;
+/// and then what was planned first.
 #[derive(Debug, Clone, Copy)]
 pub enum Turn {
     World,
@@ -19,6 +20,9 @@ pub enum Turn {
 const TICK_BITS: u32 = 23;
 const TICKS: usize = 8_192;
 const NONE: u32 = u32::MAX;
+
+/// A rank has 2 bits for the turn, 18 for the tie-break, and these for the sequence number.
+const SEQUENCE_BITS: u32 = 44;
 
 /// A sorted list of up to this many is quicker than a heap.
 const FEW: usize = 48;
@@ -42,7 +46,7 @@ pub struct Agenda<T> {
 #[derive(Clone, Copy)]
 struct Entry<T> {
     time: u64,
-    /// Turn and sequence number, from the highest bits down.
+    /// Turn, tie-break and sequence number, from the highest bits down.
     rank: u64,
     step: T,
 }
@@ -64,10 +68,11 @@ impl<T> Default for Agenda<T> {
 impl<T: Copy> Agenda<T> {
     /// Inlined, as a step that is written field by field and then copied whole stalls the processor.
     #[inline(always)]
-    pub fn plan(&mut self, time: Time, turn: Turn, step: T) {
+    pub fn plan(&mut self, time: Time, turn: Turn, tie_break: u64, step: T) {
         self.planned += 1;
-        let (entry, tick) =
-            (Entry { time: time.0, rank: (turn as u64) << 62 | self.planned, step }, time.0 >> TICK_BITS);
+        let rank = (turn as u64) << 62 | tie_break >> (2 + SEQUENCE_BITS) << SEQUENCE_BITS | self.planned;
+        let entry = Entry { time: time.0, rank, step };
+        let tick = time.0 >> TICK_BITS;
         match tick.saturating_sub(self.now >> TICK_BITS) {
             0..=2 => self.sort_in(entry),
             ahead if ahead >= TICKS as u64 => self.rest.push(entry),
@@ -171,7 +176,7 @@ mod tests {
         fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..600)) {
             let (mut agenda, mut sorted, mut now) = (Agenda::default(), BTreeSet::new(), Time::ZERO);
             for (number, (delay, scale, pops)) in acts.into_iter().enumerate() {
-                agenda.plan(now + Time(delay << scale), Turn::Timer, number);
+                agenda.plan(now + Time(delay << scale), Turn::Timer, 0, number);
                 sorted.insert((now + Time(delay << scale), number));
                 if pops && let Some(first) = sorted.pop_first() {
                     prop_assert_eq!(agenda.pop(), Some(first));
@@ -185,17 +190,27 @@ mod tests {
     #[test]
     fn time_decides_then_deliveries_before_timers_then_the_order_of_planning() {
         let mut agenda = Agenda::default();
-        agenda.plan(Time(5), Turn::Timer, "first timer");
-        agenda.plan(Time(5), Turn::Timer, "second timer");
-        agenda.plan(Time(5), Turn::Delivery, "delivery");
-        agenda.plan(Time(4), Turn::Deadline, "earlier");
-        agenda.plan(Time(4) + SOON, Turn::Timer, "planned far ahead");
+        agenda.plan(Time(5), Turn::Timer, 0, "first timer");
+        agenda.plan(Time(5), Turn::Timer, 0, "second timer");
+        agenda.plan(Time(5), Turn::Delivery, 0, "delivery");
+        agenda.plan(Time(4), Turn::Deadline, 0, "earlier");
+        agenda.plan(Time(4) + SOON, Turn::Timer, 0, "planned far ahead");
         assert_eq!(agenda.pop(), Some((Time(4), "earlier")));
-        agenda.plan(Time(4) + SOON, Turn::Timer, "planned just ahead");
+        agenda.plan(Time(4) + SOON, Turn::Timer, 0, "planned just ahead");
         let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|(_, step)| step).collect();
         assert_eq!(
             order,
             ["delivery", "first timer", "second timer", "planned far ahead", "planned just ahead"]
         );
+    }
+
+    #[test]
+    fn within_a_turn_the_least_tie_break_goes_first() {
+        let mut agenda = Agenda::default();
+        agenda.plan(Time(5), Turn::Timer, 0, "timer");
+        agenda.plan(Time(5), Turn::Delivery, u64::MAX, "greatest");
+        agenda.plan(Time(5), Turn::Delivery, 1 << 60, "least");
+        let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|(_, step)| step).collect();
+        assert_eq!(order, ["least", "greatest", "timer"]);
     }
 }

@@ -12,6 +12,7 @@ use super::{
 use crate::{
     event::{Cargo, HostId, ItemId, Query, QueryId, Source, Subject, What},
     units::{Bytes, Rate, Time},
+    world::tie_break,
 };
 
 /// A scheme that has more timers running or messages under way than this, has let them multiply.
@@ -92,6 +93,13 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.engine.hosts[self.host.index()].random.unit()
     }
 
+    /// Settles a tie between nodes that are equally good for `query`: take the one with the least value.
+    ///
+    /// It is a hash of the seed, the query and the node, so no node is favoured for its number.
+    pub fn tie_break(&self, query: QueryId, node: HostId) -> u64 {
+        tie_break(self.engine.scenario.run.seed, query, node)
+    }
+
     /// How many items there are.
     pub fn catalog_items(&self) -> u32 {
         self.engine.world.catalog.items
@@ -162,7 +170,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// How far away this host's routing table has `host`.
     pub fn hops_to(&mut self, host: HostId) -> Option<u32> {
         self.engine.hosts.get(host.index())?;
-        Some(self.engine.route(self.host, host)?.1)
+        Some(self.engine.route(self.host, host, self.cause)?.1)
     }
 
     /// How far away it has the server of `item`. `None` also where the origin is a station.

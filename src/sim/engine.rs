@@ -25,7 +25,7 @@ use crate::{
     scenario::{Detail, Scenario},
     text,
     units::{Bytes, Time},
-    world::{Interface, Purpose, Stream, World},
+    world::{Interface, Purpose, Stream, World, tie_break_at},
 };
 
 /// More than a movement file can have waypoints.
@@ -271,8 +271,21 @@ impl<'a> Engine<'a> {
         by_queries.max(self.now.secs() / self.horizon().secs())
     }
 
+    /// What several hosts do of their own accord at one instant is done in an order that a hash decides.
+    /// What one host does keeps the order in which it was planned.
     #[inline(always)]
     pub fn plan(&mut self, time: Time, step: Step) {
+        let tie_break = match step {
+            Step::Ask(host) | Step::Timer { host, .. } | Step::Retry(QueryId { host, .. }) => {
+                tie_break_at(self.scenario.run.seed, time, host)
+            }
+            _ => 0,
+        };
+        self.plan_with_tie_break(time, tie_break, step);
+    }
+
+    #[inline(always)]
+    pub fn plan_with_tie_break(&mut self, time: Time, tie_break: u64, step: Step) {
         let turn = match step {
             Step::Move(_)
             | Step::Wake(_)
@@ -296,7 +309,7 @@ impl<'a> Engine<'a> {
             | Step::Timer { .. } => Turn::Timer,
             Step::Deadline(_) => Turn::Deadline,
         };
-        self.agenda.plan(time, turn, step);
+        self.agenda.plan(time, turn, tie_break, step);
     }
 
     #[inline(always)]

@@ -37,7 +37,7 @@ use crate::{
 };
 
 /// Raised whenever some scenario and seed give other events than before.
-pub const MODEL_VERSION: u32 = 1;
+pub const MODEL_VERSION: u32 = 2;
 
 /// Why a run stopped before its end.
 #[derive(Debug, thiserror::Error)]

@@ -81,7 +81,8 @@ impl Engine<'_> {
     /// How long a host waits without a sign before it asks again: longer for a large or distant item,
     /// and twice as long after each retry.
     fn patience(&mut self, query: &Query, retries: u32) -> Time {
-        let route = self.server_of(query.item).and_then(|server| self.route(query.id.host, server));
+        let route =
+            self.server_of(query.item).and_then(|server| self.route(query.id.host, server, Some(*query)));
         (self.scenario.origin.retry_after
             + self.hop_time(query.size) * route.map_or(1, |(_, hops)| hops.into()))
             * (1 << retries.min(16))

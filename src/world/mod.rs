@@ -21,6 +21,7 @@ mod random;
 mod seen;
 mod shortest;
 mod station;
+mod ties;
 mod tracks;
 mod versions;
 mod workload;
@@ -40,6 +41,7 @@ pub use self::{
     seen::Seen,
     shortest::Shortest,
     station::Station,
+    ties::{tie_break, tie_break_at},
     versions::Versions,
     workload::{Demand, Workload},
 };

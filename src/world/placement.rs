@@ -4,7 +4,7 @@ use super::{
     Devices, Geometry,
     mobility::anywhere,
     random::{Purpose, Stream},
-    shortest::ways_to,
+    shortest::distances_to,
 };
 use crate::{
     event::{HostId, Leg, Point},
@@ -70,5 +70,5 @@ fn is_connected(places: &[Point], scenario: &Scenario) -> bool {
     (0..)
         .zip(places)
         .for_each(|(host, place)| geometry.start_leg(HostId(host), Leg::resting(*place, Time::ZERO)));
-    ways_to(HostId(0), &mut geometry, Time::ZERO, |_| true)[1..].iter().all(Option::is_some)
+    distances_to(HostId(0), &mut geometry, Time::ZERO, |_| true).iter().all(Option::is_some)
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use super::Geometry;
 use crate::{event::HostId, units::Time};
 
-/// While hosts move, a tree of routes is trusted for this long, unless its next link has gone.
+/// While hosts move, a tree of distances is trusted for this long, unless it offers no next hop.
 const TRUSTED: Time = Time::from_millis(100);
 /// Trees are forgotten when they have this many entries in all.
 const MOST_ENTRIES: usize = 4_000_000;
@@ -15,12 +15,12 @@ pub struct Shortest {
     trees: BTreeMap<HostId, Tree>,
 }
 
-/// The ways to one target.
+/// The distances to one target.
 struct Tree {
     grown: Time,
     stillness: Option<u64>,
-    /// For each host, the next hop and the hops in all.
-    ways: Vec<Option<(HostId, u32)>>,
+    /// How many hops each host is from the target, if it can reach it.
+    distances: Vec<Option<u32>>,
 }
 
 impl Shortest {
@@ -29,51 +29,63 @@ impl Shortest {
         self.trees.clear();
     }
 
-    /// The next hop from `from` to `to`, and the hops in all.
+    /// The next hop from `from` to `to`, and the hops in all. Of several next hops that are equally near
+    /// to `to`, it is the one with the least `tie_break`.
     pub fn route(
         &mut self,
-        from: HostId,
-        to: HostId,
+        [from, to]: [HostId; 2],
         geometry: &mut Geometry,
         now: Time,
         awake: impl Fn(HostId) -> bool,
+        tie_break: impl Fn(HostId) -> u64,
     ) -> Option<(HostId, u32)> {
-        let holds = |tree: &&Tree| match geometry.stillness() {
-            Some(stillness) => tree.stillness == Some(stillness),
-            None => {
-                now - tree.grown < TRUSTED
-                    && tree.ways[from.index()].is_none_or(|(next, _)| geometry.linked(from, next, now))
-            }
+        let next_hop = |tree: &Tree, geometry: &mut Geometry| {
+            let hops = tree.distances[from.index()]?;
+            let nearer = Some(hops.checked_sub(1)?);
+            let candidates = geometry.neighbours(from, now, |other| tree.distances[other.index()] == nearer);
+            let next = candidates.into_iter().min_by_key(|candidate| tie_break(*candidate))?;
+            Some((next, hops))
         };
-        if let Some(tree) = self.trees.get(&to).filter(holds) {
-            return tree.ways[from.index()];
+        let is_trusted = |tree: &&Tree| match geometry.stillness() {
+            Some(stillness) => tree.stillness == Some(stillness),
+            None => now - tree.grown < TRUSTED,
+        };
+        if let Some(tree) = self.trees.get(&to).filter(is_trusted) {
+            tree.distances[from.index()]?;
+            if let Some(route) = next_hop(tree, geometry) {
+                return Some(route);
+            }
         }
-        let ways = ways_to(to, geometry, now, awake);
-        if self.trees.len() * ways.len() > MOST_ENTRIES {
+        let distances = distances_to(to, geometry, now, awake);
+        if self.trees.len() * distances.len() > MOST_ENTRIES {
             self.forget();
         }
-        let way = ways[from.index()];
-        self.trees.insert(to, Tree { grown: now, stillness: geometry.stillness(), ways });
-        way
+        let tree = Tree { grown: now, stillness: geometry.stillness(), distances };
+        let route = next_hop(&tree, geometry);
+        self.trees.insert(to, tree);
+        route
     }
 }
 
-/// Breadth first from `target`, so that of equal routes the same is always taken.
-pub fn ways_to(
+/// How many hops each host is from `target`, over the hosts that are awake.
+pub fn distances_to(
     target: HostId,
     geometry: &mut Geometry,
     now: Time,
     awake: impl Fn(HostId) -> bool,
-) -> Vec<Option<(HostId, u32)>> {
-    let (mut ways, mut frontier) =
-        (vec![None; geometry.hosts()], VecDeque::from_iter(awake(target).then_some((target, 0))));
+) -> Vec<Option<u32>> {
+    let mut distances = vec![None; geometry.hosts()];
+    let mut frontier = VecDeque::new();
+    if awake(target) {
+        distances[target.index()] = Some(0);
+        frontier.push_back((target, 0));
+    }
     while let Some((host, hops)) = frontier.pop_front() {
-        for neighbour in geometry
-            .neighbours(host, now, |other| other != target && ways[other.index()].is_none() && awake(other))
-        {
-            ways[neighbour.index()] = Some((host, hops + 1));
+        let is_new = |other: HostId| distances[other.index()].is_none() && awake(other);
+        for neighbour in geometry.neighbours(host, now, is_new) {
+            distances[neighbour.index()] = Some(hops + 1);
             frontier.push_back((neighbour, hops + 1));
         }
     }
-    ways
+    distances
 }

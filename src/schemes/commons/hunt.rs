@@ -169,7 +169,11 @@ impl Commons {
             lead.slowness < origin && lead.route.last().is_some_and(|holder| !hunt.tried.contains(holder))
         };
         hunt.leads.retain(is_open);
-        let best = hunt.leads.iter().min_by(|a, b| a.slowness.total_cmp(&b.slowness)).cloned();
+        let tie_break = |lead: &Lead| lead.route.last().map(|holder| cx.tie_break(hunt.query.id, *holder));
+        let quicker = |a: &&Lead, b: &&Lead| {
+            a.slowness.total_cmp(&b.slowness).then_with(|| tie_break(a).cmp(&tie_break(b)))
+        };
+        let best = hunt.leads.iter().min_by(quicker).cloned();
         if hunt.tried.len() < MOST_FETCHES {
             if let Some(lead) = best {
                 return hunt.fetch(cx, lead.route);
@@ -258,7 +262,9 @@ impl Commons {
             _ if cx.holds(query.item) => here(cx),
             None if self.settings.directs && self.settings.hops > 1 => {
                 let holders = self.neighbours.holders(query.item, now).filter(|(host, _)| *host != sender);
-                let nearest = holders.min_by(|a, b| a.1.total_cmp(&b.1));
+                let tie_break = |holder: HostId| cx.tie_break(query.id, holder);
+                let nearest = holders
+                    .min_by(|a, b| a.1.total_cmp(&b.1).then_with(|| tie_break(a.0).cmp(&tie_break(b.0))));
                 let Some((holder, link)) = nearest.filter(|(_, link)| slowness + link < ask.budget) else {
                     return;
                 };

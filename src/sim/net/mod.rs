@@ -22,7 +22,7 @@ use crate::{
     event::{HostId, Message, Query},
     scenario::{Mac, Scenario},
     units::{Bytes, Time},
-    world::{Control, Dcf},
+    world::{Control, Dcf, tie_break, tie_break_at},
 };
 
 pub struct Net {
@@ -126,9 +126,18 @@ impl Way {
 }
 
 impl Engine<'_> {
+    /// Of messages that arrive at one instant, a hash of the query and the sender decides which is first.
     fn plan_chore(&mut self, time: Time, chore: Chore) {
-        let (lands, chore) = (matches!(chore, Chore::Land(..)), self.net.chores.insert(chore) as u32);
-        self.plan(time, Step::Chore { chore, lands });
+        let seed = self.scenario.run.seed;
+        let (lands, tie_break) = match &chore {
+            Chore::Land(_, Message { query: Some(query), from, .. }) => {
+                (true, tie_break(seed, *query, *from))
+            }
+            Chore::Land(_, Message { from, .. }) => (true, tie_break_at(seed, time, *from)),
+            _ => (false, 0),
+        };
+        let chore = self.net.chores.insert(chore) as u32;
+        self.plan_with_tie_break(time, tie_break, Step::Chore { chore, lands });
     }
 
     pub(super) fn do_chore(&mut self, chore: usize) {

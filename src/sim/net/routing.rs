@@ -8,7 +8,7 @@ use crate::{
     scenario::{Protocol, Scenario},
     sim::engine::{Content, Engine},
     units::Time,
-    world::{Act, Control, JITTER, Purpose, Router, Shortest, Stream},
+    world::{Act, Control, JITTER, Purpose, Router, Shortest, Stream, tie_break},
 };
 
 /// How many fragments a host keeps for a target while it looks for a route.
@@ -49,12 +49,14 @@ impl Routes {
 }
 
 impl Engine<'_> {
-    /// The next hop to `target` that `host` knows now, and the hops in all.
-    pub fn route(&mut self, host: HostId, target: HostId) -> Option<(HostId, u32)> {
+    /// The next hop to `target` that `host` knows now, and the hops in all. `cause` settles a tie.
+    pub fn route(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> Option<(HostId, u32)> {
         let awake = |host: HostId| self.wakes.is_awake_since(host, self.now);
         match &mut self.net.routes {
             Routes::Shortest(shortest) => {
-                shortest.route(host, target, &mut self.world.geometry, self.now, awake)
+                let query = cause.map(|query| query.id).unwrap_or_default();
+                let tie_break = |next| tie_break(self.scenario.run.seed, query, next);
+                shortest.route([host, target], &mut self.world.geometry, self.now, awake, tie_break)
             }
             Routes::Aodv(hosts) => hosts[host.index()].router.route(target, self.now),
         }
@@ -91,7 +93,7 @@ impl Engine<'_> {
                 return self.discard(host, packet.content.cause, "too many hops");
             }
             (_, Some(target)) => {
-                let Some((next, _)) = self.route(host, target) else {
+                let Some((next, _)) = self.route(host, target, packet.content.cause) else {
                     return self.lack_route(host, target, datagram);
                 };
                 self.use_route(host, target, datagram.hops > 0);

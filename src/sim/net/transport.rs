@@ -132,7 +132,7 @@ impl Engine<'_> {
             _ if !self.is_awake(host) => return Err("the sender fell asleep"),
             (Way::Through(route), _) => route.first().copied(),
             (_, None) => None,
-            (_, Some(target)) => match self.route(host, target) {
+            (_, Some(target)) => match self.route(host, target, packet.content.cause) {
                 Some((next, _)) => Some(next),
                 None if self.discover(host, target, packet.content.cause) => return Ok(()),
                 None => return Err("no route"),
