@@ -59,6 +59,8 @@ struct Account {
 #[derive(Clone)]
 struct Copy {
     cargo: Cargo,
+    /// The number of its last fragment. An item of a request file may travel in several sizes.
+    last: u32,
     /// The fragments that have come, until all have.
     parts: Option<BTreeSet<u32>>,
 }
@@ -70,11 +72,13 @@ fn is_same(a: Cargo, b: Cargo) -> bool {
 
 impl Account {
     fn receive(&mut self, cargo: Cargo, part: Part) {
-        let known =
-            (part.last > 0).then(|| self.copies.iter().position(|copy| copy.cargo == cargo)).flatten();
-        let mut copy = known
-            .and_then(|place| self.copies.remove(place))
-            .unwrap_or_else(|| Copy { cargo, parts: (part.last > 0).then(BTreeSet::new) });
+        let is_same_copy = |copy: &Copy| copy.cargo == cargo && copy.last == part.last;
+        let known = (part.last > 0).then(|| self.copies.iter().position(is_same_copy)).flatten();
+        let mut copy = known.and_then(|place| self.copies.remove(place)).unwrap_or_else(|| Copy {
+            cargo,
+            last: part.last,
+            parts: (part.last > 0).then(BTreeSet::new),
+        });
         copy.parts.take_if(|parts| parts.insert(part.index) && parts.len() > part.last as usize);
         self.copies.truncate(REMEMBERED_COPIES);
         self.copies.push_front(copy);

@@ -26,13 +26,14 @@ pub fn victims<S: Scheme>(
     shown_as: Option<&'static str>,
     worth: impl Fn(&Context<S>, ItemId, &Cached) -> Worth,
 ) -> Vec<(ItemId, Worth)> {
-    if !cx.needs_room_for(item) {
+    let mut lacking = cx.room_lacking_for(item);
+    if lacking == Bytes(0) {
         return Vec::new();
     }
+    let others = cx.cache().entries().filter(|(held, _)| *held != item);
     let mut ranked: Vec<(ItemId, Worth)> =
-        cx.cache().entries().map(|(held, entry)| (held, worth(cx, held, entry))).collect();
+        others.map(|(held, entry)| (held, worth(cx, held, entry))).collect();
     ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
-    let mut lacking = cx.size_of(item) - cx.cache().room();
     let frees = |held: ItemId| {
         let by_size = cx.cache().get(held).filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
         by_size.map_or(Bytes(u64::MAX), |entry| entry.size)

@@ -5,13 +5,13 @@ use std::{ops::RangeInclusive, rc::Rc};
 use slab::Slab;
 
 use super::{
-    Annotation, Cache, Delivery, Letter, Scheme,
+    Annotation, Cache, Cached, Delivery, Letter, Scheme,
     engine::{Content, Engine, Step},
     net::{Payload, Way},
 };
 use crate::{
     event::{Cargo, HostId, ItemId, Query, QueryId, Source, Subject, What},
-    units::{Bytes, Rate, Time},
+    units::{Bytes, Capacity, Rate, Time},
     world::tie_break,
 };
 
@@ -259,14 +259,35 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, timer });
     }
 
-    /// Whether storing `item` would take an eviction.
+    /// Whether storing `item` would take the eviction of another item.
     pub fn needs_room_for(&self, item: ItemId) -> bool {
+        self.room_lacking_for(item) > Bytes(0)
+    }
+
+    /// How much room other items must give up for `item`. A copy of it that is to be replaced frees its own.
+    pub(crate) fn room_lacking_for(&self, item: ItemId) -> Bytes {
         let (cache, size) = (self.cache(), self.size_of(item));
-        cache.room() < size && cache.could_hold(size) && cache.get(item).is_none()
+        let room = match (cache.get(item), cache.capacity()) {
+            (None, _) => cache.room(),
+            (Some(held), Capacity::Bytes(_)) if self.reason_to_replace(item, held).is_some() => {
+                cache.room() + held.size
+            }
+            (Some(_), _) => return Bytes(0),
+        };
+        if cache.could_hold(size) { size - room } else { Bytes(0) }
+    }
+
+    /// Why the `held` copy of `item` should give way to a new one, if it should.
+    fn reason_to_replace(&self, item: ItemId, held: &Cached) -> Option<&'static str> {
+        if !held.edition.is_valid(self.now()) {
+            return Some("expired");
+        }
+        let (copy, _) = self.copy_of(item)?;
+        (held.edition.version < copy.edition.version).then_some("outdated")
     }
 
     /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
-    /// place of an expired or older one. An item that can never fit evicts nothing.
+    /// place of an expired or older one. An item that can never fit evicts no other.
     ///
     /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {
@@ -275,11 +296,12 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
                 .break_rule(format!("it stored item {}, which has not just reached the host", item.0));
         };
         let (size, now) = (self.size_of(item), self.now());
-        match self.cache().get(item).map(|entry| entry.edition) {
-            None if self.cache().could_hold(size) => {}
-            Some(held) if !held.is_valid(now) => self.evict(item, "expired"),
-            Some(held) if held.version < edition.version => self.evict(item, "outdated"),
-            _ => return,
+        if let Some(held) = self.cache().get(item) {
+            let Some(reason) = self.reason_to_replace(item, held) else { return };
+            self.evict(item, reason);
+        }
+        if !self.cache().could_hold(size) {
+            return;
         }
         while self.cache().room() < size
             && let Some((victim, reason)) = self.engine.hosts[self.host.index()].cache.victim()

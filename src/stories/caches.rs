@@ -140,3 +140,33 @@ fn without_updates_nothing_is_stale_and_with_them_every_scheme_meets_the_same() 
     });
     assert!(a.len() > 300 && a == b);
 }
+
+/// One host plays `rows` of time, item and size, with a cache of 1 KB whose copies live for 5 s.
+fn changing_sizes(scheme: &str, rows: &str) -> super::Told {
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().join("requests.csv");
+    std::fs::write(&path, format!("time,item,size\n{rows}")).unwrap();
+    let file = format!("workload.file={}", path.display());
+    let recording =
+        Recording::of("single", scheme, &[&file, "cache.capacity=1 KB", "updates.time_to_live=5 s"]);
+    recording.audit().unwrap();
+    super::Told(recording)
+}
+
+#[test]
+fn an_expired_copy_is_not_replaced_by_one_too_large_for_the_cache() {
+    for scheme in
+        ["nocoop", "core", "cufsr", "afsr", "mixgroup", "groupcaching", "hybridcache", "dga", "commons"]
+    {
+        let told = changing_sizes(scheme, "0,a,100\n10,a,9000\n11,a,9000\n");
+        assert!(told.answer(0, 2).starts_with("server"), "{scheme}");
+        assert_eq!(told.times("stores").len(), 1, "{scheme}");
+    }
+}
+
+#[test]
+fn a_copy_that_has_grown_makes_room_by_the_schemes_own_rule() {
+    // Item 0 grows from 100 to 700 B. With its own 100 B it needs 200 B more, which one of the others frees.
+    let told = changing_sizes("cufsr", "0,a,100\n7,b,300\n7.5,b,300\n8,c,200\n8.5,c,200\n10,a,700\n");
+    assert_eq!(told.evictions(0), "1 as of least weight, 0 as expired");
+}

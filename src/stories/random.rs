@@ -14,6 +14,9 @@ use crate::{
     sim::Remote,
 };
 
+/// Requests whose items change their sizes, vehicles that come and go, and contacts.
+const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/mixed");
+
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
@@ -25,7 +28,7 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("run.duration", &["none", "none", "20 s"]),
         ("hosts.count", &["1", "2", "9", "25"]),
         ("cache.capacity", &["0", "1 item", "6 items", "9 KiB", "1000 items"]),
-        ("cache.policy", &["lru", "fifo", "lfu", "sieve", "fsr"]),
+        ("cache.policy", &["lru", "fifo", "lfu", "sieve", "fsr", "belady"]),
         ("updates.interval", &["none", "3 s"]),
         ("updates.time_to_live", &["none", "1 ms", "4 s"]),
         ("updates.report_every", &["none", "2 s"]),
@@ -60,6 +63,11 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("scheme.coca.hops", &["1", "3"]),
         ("scheme.core.hops", &["1", "2"]),
         ("scheme.core.replace_delay", &["0", "1", "10"]),
+        ("scheme.dga.hops", &["1", "3"]),
+        ("scheme.cachepath.delivery", &["symmetric", "asymmetric", "ideal"]),
+        ("scheme.hybridcache.delivery", &["symmetric", "asymmetric", "ideal"]),
+        ("radio.offer_above", &["0 B", "4 KiB"]),
+        ("workload.timing", &["recorded", "order"]),
     ];
     let changes: Vec<_> = choices
         .iter()
@@ -73,17 +81,30 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         "classes.rate=0.5,2",
         "classes.cache=0,2",
     ];
-    let origin =
-        (changes, any::<[bool; 2]>()).prop_map(move |(mut changes, [with_servers, with_classes])| {
-            changes.extend(servers.into_iter().filter(|_| with_servers).map(String::from));
-            changes.extend(classes.into_iter().filter(|_| with_classes).map(String::from));
+    let world_file = select(&[None, None, Some("mobility.file"), Some("links.file")][..]);
+    let mixed = (changes, any::<[bool; 3]>(), world_file).prop_map(
+        move |(mut changes, [with_servers, with_classes, with_requests], world_file)| {
+            if with_servers {
+                changes.extend(servers.map(String::from));
+            }
+            if with_classes {
+                changes.extend(classes.map(String::from));
+            }
+            if with_requests {
+                changes.push(format!("workload.file={FILES}/requests.csv"));
+            }
+            if let Some(key) = world_file {
+                let name = if key == "links.file" { "contacts.txt" } else { "movement.xml" };
+                changes.extend([format!("{key}={FILES}/{name}"), "links.connect=none".into()]);
+            }
             changes
-        });
-    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), origin)
+        },
+    );
+    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), mixed)
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(900))]
 
     #[test]
     fn any_run_passes_the_audit_and_has_the_same_figures_untraced((scheme, changes) in random_runs()) {
