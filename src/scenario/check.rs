@@ -1,8 +1,9 @@
 //! Values that are fine alone, but not together.
 
-use super::{Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing};
+use super::{Draft, Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing};
 use crate::{
     event::{HostId, Program},
+    input::{Track, limits},
     text,
     units::Time,
 };
@@ -29,8 +30,9 @@ pub enum Role {
 }
 
 impl Scenario {
-    pub(super) fn check(&self) -> Result<(), Conflict> {
+    pub(super) fn check(&self, draft: &Draft) -> Result<(), Conflict> {
         self.check_run()
+            .and_then(|()| self.check_end(draft))
             .and_then(|()| self.check_recorded_time())
             .and_then(|()| self.check_links())
             .and_then(|()| self.check_classes())
@@ -77,6 +79,29 @@ impl Scenario {
             let problem =
                 format!("belady looks ahead over at most {} queries in all", text::count(MOST_FORESEEN));
             return Err((&["cache.policy", "workload.queries"], problem));
+        }
+        Ok(())
+    }
+
+    /// With a request file, the greatest count of queries stands for all of the file. A trace or a saved
+    /// scenario keeps that count, so a run that drops the file must say when to end.
+    fn check_end(&self, draft: &Draft) -> Result<(), Conflict> {
+        let has_no_end = u64::from(self.workload.queries) == limits::REQUESTS
+            && self.workload.file.is_none()
+            && draft.last_given(&["workload.file", "workload.queries"]) == Some("workload.file")
+            && self.run.duration.is_none();
+        let stays_for_ever = |track: &Track| track.stay_from(Time::MAX - Time(1)).is_some();
+        let someone_stays = match self.inputs.movement() {
+            Some(movement) => movement.tracks.iter().any(stays_for_ever),
+            None => self.mobility.file.is_none(),
+        };
+        if has_no_end && someone_stays {
+            let problem = format!(
+                "workload.queries is at its limit of {}, which stands for all of a request file, but there is no \
+                 file; set workload.queries to 1000, say, or set run.duration",
+                text::count(limits::REQUESTS)
+            );
+            return Err((&["workload.file", "workload.queries"], problem));
         }
         Ok(())
     }

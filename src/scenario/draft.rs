@@ -100,10 +100,15 @@ impl Draft {
         self.entries.keys().map(String::as_str)
     }
 
+    /// Whichever of `keys` was given last.
+    pub(super) fn last_given(&self, keys: &[&str]) -> Option<&str> {
+        self.entries.keys().rev().map(String::as_str).find(|key| keys.contains(key))
+    }
+
     /// Lays `problem` on whichever of `keys` was given last.
     pub fn error(&self, keys: &[&str], problem: String) -> ScenarioError {
-        match self.entries.iter().rev().find(|(key, _)| keys.contains(&key.as_str())) {
-            Some((key, (_, origin))) => origin.error(Some(key), problem),
+        match self.last_given(keys) {
+            Some(key) => self.entries[key].1.error(Some(key), problem),
             None => Origin::Named(self.name.clone()).error(keys.first().copied(), problem),
         }
     }

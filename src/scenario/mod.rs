@@ -88,7 +88,7 @@ impl Scenario {
         if let Some(shelf) = shelf {
             scenario = scenario.with_files(draft, shelf)?;
         }
-        scenario.check().map_err(|(keys, problem)| draft.error(keys, problem))?;
+        scenario.check(draft).map_err(|(keys, problem)| draft.error(keys, problem))?;
         Ok(scenario)
     }
 

@@ -210,7 +210,17 @@ impl<'a> Engine<'a> {
         let horizon = self.horizon();
         let Some((time, step)) = self.agenda.pop().filter(|(time, _)| *time <= horizon) else {
             self.now = horizon;
-            self.emit(HostId::STATION, What::End(Ending::TimeUp));
+            if self.scenario.run.duration.is_some() {
+                self.emit(HostId::STATION, What::End(Ending::TimeUp));
+            } else {
+                self.exceed(format!(
+                    "the limit of 146 years of simulated time is exceeded after {} of {} queries; shorten \
+                     workload.think or sleep.duration, ask fewer queries, play a request file faster \
+                     (workload.speedup), or set run.duration",
+                    text::count(self.queries_ended),
+                    text::count(self.queries)
+                ));
+            }
             return false;
         };
         self.now = time;

@@ -115,3 +115,30 @@ fn a_killed_or_failed_run_leaves_the_earlier_trace_intact() {
     assert_has(&desk.expect(2, "run demo --scheme coca --out x").stderr, &["cannot write", "coca.ctrace"]);
     assert!(desk.read("x/coca.ctrace") == earlier);
 }
+
+/// 10,000 queries, 30 days apart on average, would take 821 years.
+#[test]
+fn a_run_that_reaches_the_end_of_time_is_an_error_and_leaves_no_trace() {
+    let desk = Desk::new();
+    let stderr = desk.expect(2, "run single --set workload.think=30d --out x").stderr;
+    assert_has(&stderr, &["limit of 146 years", "of 10,000 queries", "workload.think"]);
+    assert_eq!(fs::read_dir(desk.path("x")).unwrap().count(), 0);
+    assert_has(
+        &desk.expect(2, "sweep single --vary workload.think=30d --seeds 1 --out s").stderr,
+        &["146 years"],
+    );
+    desk.ok("run single --set workload.think=30d --set run.duration=300d --out x");
+}
+
+#[test]
+fn a_scenario_that_loses_its_request_file_must_say_when_to_end() {
+    let desk = Desk::new();
+    desk.write("r.csv", "time,item\n0,a\n1,b\n2,a\n");
+    desk.ok("run single --scheme nocoop --set workload.file=r.csv --out x");
+    desk.write("saved.toml", desk.ok("show single --scheme nocoop --set workload.file=r.csv"));
+    for source in ["x/nocoop.ctrace", "saved.toml"] {
+        let again = format!("run {source} --set workload.file=none --out y");
+        assert_has(&desk.expect(2, &again).stderr, &["4,000,000,000", "set workload.queries"]);
+        assert_has(&desk.ok(&format!("{again} --set workload.queries=7 --json")), &["\"queries\":7"]);
+    }
+}
