@@ -1,5 +1,6 @@
 //! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that come
 //! by, keep those with the greatest observed request rate × distance to the nearest other copy ÷ size.
+//! A host observes its own queries, and every request that it hears or forwards.
 //!
 //! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the nearest
 //! known copy, then to all in the zone, and then hop by hop to the origin.
@@ -18,6 +19,7 @@ use crate::{
     scenario::settings,
     sim::{Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
     units::{Bytes, Time},
+    world::Seen,
 };
 
 settings! {
@@ -69,6 +71,7 @@ pub struct Dga {
     search: Search,
     requests: BTreeMap<ItemId, f64>,
     observed: u32,
+    overheard: Seen,
     /// For each item the ways to the two nearest other copies, the nearer first, with when they were learnt.
     copies: BTreeMap<ItemId, Vec<(Route, Time)>>,
     /// The open queries for which the zone has been flooded.
@@ -87,6 +90,7 @@ impl Scheme for Dga {
             search: Search::new(settings.hops),
             requests,
             observed: 0,
+            overheard: Seen::default(),
             copies,
             flooded,
         }
@@ -113,14 +117,12 @@ impl Scheme for Dga {
             Message::Change { added, dropped, route } => self.hear_change(cx, *added, dropped, route),
             Message::Search(message) => match self.search.hear(cx, message, envelope) {
                 Some(Heard::Request(request)) => {
-                    if cx.holds(request.query.item) {
-                        self.observe(request.query.item);
-                    }
+                    self.overhear(cx, request.query);
                     request.respond(cx, cx.holds(request.query.item).then_some(Overheard));
                 }
                 Some(Heard::Response { query, route, .. }) => _ = self.learn(query.item, route, cx.now()),
                 Some(Heard::Relayed { item, route }) => {
-                    self.observe(item);
+                    self.overhear(cx, message.query);
                     self.learn(item, route, cx.now());
                     self.consider(cx, item);
                 }
@@ -143,7 +145,7 @@ impl Scheme for Dga {
             self.consider(cx, item);
             return Forward::default();
         }
-        self.observe(item);
+        self.overhear(cx, passing.query());
         let detour = self.nearest(item, cx.now()).and_then(|route| route.last().copied());
         Forward { wants_copy: self.room_for(cx, item).is_some(), detour }
     }
@@ -155,6 +157,13 @@ impl Dga {
             self.search.flood::<Overheard>(cx, query, None);
         } else {
             cx.ask_along_route(query.id, Delivery::Asymmetric, None);
+        }
+    }
+
+    /// Counts another host's query once, however many of its messages come by.
+    fn overhear(&mut self, cx: &Context<Self>, query: Query) {
+        if query.id.host != cx.host() && self.overheard.is_new(query.id.host, query.id.number) {
+            self.observe(query.item);
         }
     }
 

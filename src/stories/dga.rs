@@ -16,8 +16,8 @@ fn an_item_gets_in_only_once_it_is_asked_for_more_than_what_must_go() {
 
 #[test]
 fn a_copy_next_door_halves_the_benefit() {
-    // Item 1 has 3 requests at 1 hop, item 2 has 2 at the station's 2 hops, and so has item 3 in the end.
-    let story = two_items(&[0.0, 40.0]).ask(1.0, 1, 1).ask_each(2.0, 0, &[1, 1, 1, 2, 2, 3, 3]);
+    // Item 1 has 3 requests at 1 hop, one of them overheard. Item 2 has 2 at the station's 2 hops, and so has item 3 in the end.
+    let story = two_items(&[0.0, 40.0]).ask(1.0, 1, 1).ask_each(2.0, 0, &[1, 1, 2, 2, 3, 3]);
     assert_eq!(story.tell().evictions(0), "1 as of least benefit");
 }
 
@@ -47,4 +47,31 @@ fn announcements_go_on_where_they_are_news_and_a_relay_keeps_what_it_passes() {
 fn a_forwarder_on_the_way_to_a_server_keeps_a_passing_item() {
     let told = Story::new("dga", &[400.0, 200.0, 0.0]).with_server().ask(1.0, 0, 7).tell();
     assert_eq!([told.cache(0), told.cache(1)], [[7], [7]]);
+}
+
+/// Host 1 has no cache, and asks twice for item 3. With its own query host 0 has then observed three
+/// requests for it, against the two for item 2.
+#[test]
+fn a_host_counts_the_requests_that_it_overhears_for_what_it_lacks() {
+    let classes = [
+        "classes.names=keeps,forgets",
+        "classes.shares=0.5,0.5",
+        "classes.range=1,1",
+        "classes.rate=1,1",
+        "classes.cache=1,0",
+    ];
+    let cache = |overheard: &[u32]| {
+        let story = two_items(&[0.0, 40.0]).set(&classes).ask_each(1.0, 0, &[1, 1, 1, 1, 2, 2]);
+        story.ask_each(10.0, 1, overheard).ask(20.0, 0, 3).tell().cache(0)
+    };
+    assert_eq!(cache(&[3, 3]), [1, 3]);
+    assert_eq!(cache(&[3]), [1, 2], "two requests only tie with item 2's");
+}
+
+/// The forwarder hears the flood and then relays the pull. Counted twice, item 3 would beat item 2.
+#[test]
+fn a_request_that_is_heard_and_then_forwarded_counts_once() {
+    let story = Story::new("dga", &[400.0, 200.0, 0.0]).with_server().set(&["cache.capacity=2 items"]);
+    let told = story.ask_each(1.0, 1, &[1, 1, 2]).ask(10.0, 0, 3).tell();
+    assert_eq!(told.cache(1), [1, 2]);
 }
