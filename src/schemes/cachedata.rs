@@ -1,12 +1,18 @@
 //! CacheData (Zhao, Zhang and Cao, section 2.1): a forwarder keeps an item that is asked for from
 //! several sides. SCC, ACC and ICC are this with symmetric, asymmetric and ideal delivery.
+//!
+//! Section 2.3.2 has a forwarder weigh the item's access ratio, its distance to the server and the
+//! stability of its route, by a formula that it only cites. [`Interest`] is our reconstruction.
 
 use std::{collections::BTreeMap, marker::PhantomData};
+
+use smallvec::SmallVec;
 
 use crate::{
     event::{HostId, ItemId, Query},
     scenario::{self, settings},
     sim::{Context, Delivery, Forward, Passing, Scheme},
+    units::Time,
 };
 
 settings! {
@@ -16,11 +22,20 @@ settings! {
         /// Whether a host that has forwarded for two neighbours keeps any item on its first pass, instead
         /// of one that both have asked for.
         first_pass: bool = "false",
+        /// A forwarder's count of the requests for an item halves in this time.
+        half_life: Time = "5 min" in "1 ms"..="36500 d",
+        /// It keeps the item if the requests from all but the busiest neighbour, times its hops to the
+        /// server, come to more than this.
+        least_saving: f64 = "0.5" in "0"..="1e9",
     }
 
     pub struct FixedSettings {
         /// As in `scheme.cachedata`.
         first_pass: bool = "false",
+        /// As in `scheme.cachedata`.
+        half_life: Time = "5 min" in "1 ms"..="36500 d",
+        /// As in `scheme.cachedata`.
+        least_saving: f64 = "0.5" in "0"..="1e9",
     }
 }
 
@@ -48,7 +63,8 @@ impl<const DELIVERY: usize> scenario::Settings for Fixed<DELIVERY> {
 
 impl<const DELIVERY: usize> Variant for Fixed<DELIVERY> {
     fn settings(&self) -> Settings {
-        Settings { delivery: Delivery::ALL[DELIVERY], first_pass: self.0.first_pass }
+        let FixedSettings { first_pass, half_life, least_saving } = self.0;
+        Settings { delivery: Delivery::ALL[DELIVERY], first_pass, half_life, least_saving }
     }
 }
 
@@ -58,8 +74,7 @@ pub type Icc = CacheData<Fixed<{ Delivery::Ideal as usize }>>;
 
 pub struct CacheData<V = Settings> {
     settings: Settings,
-    /// The one neighbour through which an item has been asked for, or `None` once there are several.
-    sides: BTreeMap<ItemId, Option<HostId>>,
+    interests: BTreeMap<ItemId, Interest>,
     variant: PhantomData<V>,
 }
 
@@ -69,7 +84,7 @@ impl<V: Variant> Scheme for CacheData<V> {
     type Timer = ();
 
     fn new(variant: &V) -> Self {
-        Self { settings: variant.settings(), sides: BTreeMap::new(), variant: PhantomData }
+        Self { settings: variant.settings(), interests: BTreeMap::new(), variant: PhantomData }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
@@ -80,13 +95,60 @@ impl<V: Variant> Scheme for CacheData<V> {
         let item = passing.query().item;
         // With `first_pass`, all items share one entry.
         let entry = if self.settings.first_pass { ItemId(0) } else { item };
+        let interest = self.interests.entry(entry).or_default();
+        interest.fade(cx.now(), self.settings.half_life);
         if let Passing::Request { neighbour, .. } = passing {
-            self.sides.entry(entry).or_insert(Some(neighbour)).take_if(|only| *only != neighbour);
+            interest.count(neighbour, cx.hops_to_origin(item));
         }
-        let wants_copy = self.sides.get(&entry) == Some(&None);
-        if wants_copy && matches!(passing, Passing::Reply { .. }) {
+        let wants_copy = interest.saving() > self.settings.least_saving;
+        // An asymmetric reply comes up to the cache layer only at a host that has asked for it.
+        let has_asked = self.settings.delivery == Delivery::Asymmetric;
+        if matches!(passing, Passing::Reply { .. }) && (wants_copy || has_asked) {
             cx.store(item);
         }
         Forward { wants_copy, detour: None }
+    }
+}
+
+/// What a forwarder has seen of the requests for one item.
+#[derive(Default)]
+struct Interest {
+    /// The requests that came through each neighbour, faded up to `faded_at`.
+    requests: SmallVec<[(HostId, f64); 2]>,
+    faded_at: Time,
+    /// The latest known distance to the item's server.
+    hops: Option<u32>,
+}
+
+impl Interest {
+    fn fade(&mut self, now: Time, half_life: Time) {
+        self.scale(libm::exp2(-(now - self.faded_at).secs() / half_life.secs()));
+        self.faded_at = now;
+    }
+
+    /// Counts a request. The earlier ones count half if the route to the server has changed its length.
+    fn count(&mut self, neighbour: HostId, hops: Option<u32>) {
+        if self.hops.zip(hops).is_some_and(|(before, now)| before != now) {
+            self.scale(0.5);
+        }
+        self.hops = hops.or(self.hops);
+        match self.requests.iter_mut().find(|(side, _)| *side == neighbour) {
+            Some((_, requests)) => *requests += 1.0,
+            None => self.requests.push((neighbour, 1.0)),
+        }
+    }
+
+    fn scale(&mut self, factor: f64) {
+        for (_, requests) in &mut self.requests {
+            *requests *= factor;
+        }
+    }
+
+    /// The hops that a copy here would have saved. The busiest neighbour's requests do not count, since
+    /// that neighbour had better keep a copy itself (section 2.1).
+    fn saving(&self) -> f64 {
+        let counts = self.requests.iter().map(|(_, requests)| *requests);
+        let shared = counts.clone().sum::<f64>() - counts.fold(0.0, f64::max);
+        shared * f64::from(self.hops.unwrap_or(1))
     }
 }

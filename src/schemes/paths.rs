@@ -52,7 +52,7 @@ impl Paths {
             Passing::Request { hops, detoured: false, .. } if self.delivery == Delivery::Asymmetric => {
                 Some(hops)
             }
-            Passing::Reply { .. } if self.delivery != Delivery::Asymmetric => cx.hops_to(query.id.host),
+            Passing::Reply { hops_left, .. } => hops_left,
             _ => None,
         };
         if to_asker

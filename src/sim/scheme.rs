@@ -74,17 +74,22 @@ choices! {
     /// How a reply travels back past the forwarders.
     #[non_exhaustive]
     pub enum Delivery {
-        /// Up to each one's cache layer, whole, before it goes on.
+        /// Back along the request's way, and up to each one's cache layer, whole, before it goes on.
         Symmetric = "symmetric",
-        /// Only to those that asked for a copy, and past the others in a pipeline.
+        /// Routed to those that asked for a copy, and past the others in a pipeline.
         Asymmetric = "asymmetric",
-        /// Past all in a pipeline, and each gets a copy for free.
+        /// Back along the request's way in a pipeline, and each gets a copy for free.
         Ideal = "ideal",
     }
 }
 
 impl Delivery {
     pub(crate) const ALL: [Self; 3] = [Self::Symmetric, Self::Asymmetric, Self::Ideal];
+
+    /// Whether the reply goes back the way that its request came, and so needs no route.
+    pub(crate) fn retraces(self) -> bool {
+        self != Self::Asymmetric
+    }
 }
 
 /// What comes by a forwarder.
@@ -108,13 +113,15 @@ pub enum Passing {
     Reply {
         /// What it is for.
         query: Query,
+        /// How far it still is to the asker, if the reply retraces its request.
+        hops_left: Option<u32>,
     },
 }
 
 impl Passing {
     /// What it is for.
     pub fn query(self) -> Query {
-        let (Self::Request { query, .. } | Self::Reply { query }) = self;
+        let (Self::Request { query, .. } | Self::Reply { query, .. }) = self;
         query
     }
 }

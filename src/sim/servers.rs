@@ -34,6 +34,9 @@ pub struct Request {
     hops: u32,
     /// The hosts that want a copy, with their hops from the asker.
     cache_list: SmallVec<[(HostId, u32); 4]>,
+    /// The hosts that it has passed, the asker first, if its reply is to retrace them. It takes no room
+    /// on air: each forwarder remembers from which neighbour the request came.
+    trail: Vec<HostId>,
 }
 
 #[derive(Debug, Clone)]
@@ -44,6 +47,8 @@ pub struct Reply {
     hops: u32,
     /// The hosts that it is tunnelled to before the asker, the next one last.
     cache_list: SmallVec<[HostId; 4]>,
+    /// What it has yet to retrace of its request's way, the next host last.
+    trail: Vec<HostId>,
 }
 
 /// How an open query stands with the servers.
@@ -71,8 +76,16 @@ impl Engine<'_> {
         let requesting = Requesting { delivery, retries, last_sign: self.now };
         self.open_query(query.id).into_iter().for_each(|open| open.requesting = requesting);
         let (is_retry, detoured) = (retries > 0, detour.is_some() || retries > 0);
-        let request =
-            Request { query, delivery, is_retry, detour, detoured, hops: 0, cache_list: SmallVec::new() };
+        let request = Request {
+            query,
+            delivery,
+            is_retry,
+            detour,
+            detoured,
+            hops: 0,
+            cache_list: SmallVec::new(),
+            trail: Vec::new(),
+        };
         self.send_request(query.id.host, request, Time::ZERO);
         let due = self.now + self.patience(&query, retries);
         self.plan(due, Step::Retry(query.id));
@@ -127,6 +140,13 @@ impl Engine<'_> {
     pub fn take_request(&mut self, host: HostId, neighbour: HostId, request: &Request, hops: u32) {
         let (query, mut request) = (request.query, Request { hops: request.hops + hops, ..request.clone() });
         request.detour.take_if(|detour| *detour == host);
+        if request.delivery.is_some_and(Delivery::retraces) {
+            request.trail.push(neighbour);
+            // A request that comes by again after a detour is answered without that loop.
+            if let Some(earlier) = request.trail.iter().position(|passed| *passed == host) {
+                request.trail.truncate(earlier);
+            }
+        }
         if self.server_of(query.item) == Some(host) {
             self.provide(host, &request, Time::ZERO);
         } else if self.hosts[host.index()].cache.valid(query.item, self.now).is_some()
@@ -187,13 +207,16 @@ impl Engine<'_> {
             || self.fresh_copy(query.item, host),
             |edition| Cargo { item: query.item, provider: host, edition },
         );
-        self.send_reply(host, Reply { query, copy, delivery: request.delivery, hops: 0, cache_list }, delay);
+        let trail = request.trail.clone();
+        let reply = Reply { query, copy, delivery: request.delivery, hops: 0, cache_list, trail };
+        self.send_reply(host, reply, delay);
     }
 
     fn send_reply(&mut self, host: HostId, reply: Reply, delay: Time) {
         let asker = reply.query.id.host;
         let way = match reply.delivery {
-            Some(Delivery::Symmetric) => Way::Toward(asker),
+            Some(Delivery::Symmetric) => Way::Through(reply.trail.last().copied().into_iter().collect()),
+            Some(Delivery::Ideal) => Way::Through(reply.trail.iter().rev().copied().collect()),
             _ => Way::To(reply.cache_list.last().copied().unwrap_or(asker)),
         };
 
@@ -219,10 +242,13 @@ impl Engine<'_> {
             let source = if self.is_server(reply.copy.provider) { Source::Server } else { Source::Peer };
             return self.end(query.id, source, Some(reply.copy), reply.hops);
         }
+        reply.trail.truncate(reply.trail.len().saturating_sub(hops as usize));
         if !self.is_server(host) {
+            let hops_left =
+                reply.delivery.is_some_and(Delivery::retraces).then_some(reply.trail.len() as u32);
             self.calls.push_back(Call::Forward {
                 host,
-                passing: Passing::Reply { query },
+                passing: Passing::Reply { query, hops_left },
                 request: None,
                 copy: Some(reply.copy),
             });

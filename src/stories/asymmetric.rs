@@ -137,3 +137,90 @@ fn hybridcache_evicts_by_size_times_popularity_rank() {
     let story = Story::new("hybridcache", &[200.0, 0.0]).with_server().set(&["cache.capacity=2 items"]);
     assert_eq!(story.ask_each(1.0, 0, &[1, 1, 2, 3]).tell().evictions(0), "2 as large for its popularity");
 }
+
+/// Host 0 reaches the server, 3, through host 1 or host 2. Nobody has a cache.
+fn diamond(scheme: &str) -> Story {
+    let story = Story::new(scheme, &[0.0, 0.0, 0.0, 360.0]).with_server();
+    story.put(1, 180.0, 140.0).put(2, 180.0, -140.0).set(&["cache.capacity=0"])
+}
+
+#[test]
+fn a_symmetric_or_ideal_reply_retraces_its_request_and_needs_no_route() {
+    for scheme in ["scc", "icc"] {
+        for routing in ["routing.protocol=shortest", "routing.protocol=aodv"] {
+            // The routes of one query have expired by the next.
+            let story = (0..12).fold(diamond(scheme).set(&[routing]), |story, query| {
+                story.ask(1.0 + 30.0 * f64::from(query), 0, query)
+            });
+            let told = story.tell();
+            // What the asker's own search for a route takes is left out.
+            let of_asker = |message: &&str| {
+                message.starts_with("rrep") || (message.starts_with("rreq") && *message != "rreq 3>all")
+            };
+            let without_search = |query| {
+                let messages = told.messages(0, query);
+                messages.split(", ").filter(|message| !of_asker(message)).collect::<Vec<_>>().join(", ")
+            };
+            let messages: Vec<String> = (0..12).map(without_search).collect();
+            let through = |relay: u32| {
+                let way = format!("pull 0>{relay}, pull {relay}>3, data 3>{relay}, data {relay}>0");
+                messages.iter().filter(|messages| **messages == way).count()
+            };
+            assert_eq!(through(1) + through(2), 12, "{scheme}, {routing}: {messages:?}");
+            assert!(through(1) > 0 && through(2) > 0, "{scheme}, {routing}: {messages:?}");
+        }
+    }
+}
+
+#[test]
+fn a_symmetric_reply_follows_the_request_though_a_shorter_way_has_opened() {
+    // The request is at the server after 2 × 0.448 + 0.217 ms, and the asker is beside it 1 ms later.
+    let told =
+        Story::new("scc", &[0.0, 200.0, 400.0]).with_server().ask(1.0, 0, 7).jump(1.001, 0, 300.0).tell();
+    assert_eq!(told.messages(0, 0), "pull 0>1, pull 1>2, data 2>1, data 1>0");
+}
+
+#[test]
+fn a_symmetric_reply_leaves_out_the_loop_of_a_vain_detour() {
+    let story = figure_1("cachepath").set(&["cache.capacity=0", "scheme.cachepath.delivery=symmetric"]);
+    assert_eq!(
+        in_turn(story, &[N1, N2]).messages(N2, 0),
+        "pull 1>2, pull 2>0, pull 0>2, pull 2>3, pull 3>4, pull 4>7, data 7>4, data 4>3, data 3>2, data 2>1"
+    );
+}
+
+/// A copy must save more than half a hop. N5 is one hop from the server, so there the first request must
+/// be younger than one half-life of 5 minutes. N3 is three hops away, which allows 5 × log2(6) = 12.9 minutes.
+#[test]
+fn a_forwarders_counts_fade_and_count_for_more_far_from_the_server() {
+    for scheme in ["scc", "acc", "icc"] {
+        let keeps = |forwarder: usize, [first, second]: [usize; 2], minutes: f64| {
+            let told = figure_1(scheme).ask(1.0, first, 7).ask(1.0 + 60.0 * minutes, second, 7).tell();
+            told.cache(forwarder) == [7]
+        };
+        assert_eq!([4.9, 5.1].map(|minutes| keeps(N5, [N6, N7], minutes)), [true, false], "{scheme}");
+        assert_eq!([12.8, 13.0].map(|minutes| keeps(N3, [N1, N2], minutes)), [true, false], "{scheme}");
+    }
+}
+
+#[test]
+fn two_requests_do_not_mark_an_item_for_ever() {
+    // All copies have expired after a minute. An hour later, one request does not bring N3 a new one.
+    let story = figure_1("acc").set(&["updates.time_to_live=1 min"]);
+    let told = story.ask(1.0, N1, 7).ask(2.0, N2, 7).ask(3_600.0, N1, 7).tell();
+    assert_eq!(told.times("host 2 stores").len(), 1);
+}
+
+/// Hosts 0 and 1 ask through host 2, four minutes apart, so the first request still counts 0.574. The
+/// server has moved from one hop away to two. 0.574 × 2 passes a threshold of 1, unless the move came
+/// between the requests.
+#[test]
+fn a_change_of_route_halves_a_forwarders_counts() {
+    let keeps = |moved_at: f64| {
+        let line = Story::new("acc", &[0.0, 0.0, 400.0, 200.0, 600.0]).with_server();
+        let story = line.set(&["scheme.acc.least_saving=1"]);
+        let story = story.jump(moved_at, 4, 0.0).put(0, 400.0, 240.0).put(1, 400.0, -240.0);
+        story.ask(1.0, 0, 7).ask(241.0, 1, 7).tell().cache(2) == [7]
+    };
+    assert_eq!([keeps(0.5), keeps(100.0)], [true, false]);
+}

@@ -13,6 +13,7 @@ mod mixgroup;
 mod random;
 mod routes;
 mod rules;
+mod ties;
 
 pub use self::{
     kit::scenario,

@@ -10,15 +10,28 @@ use super::{
 use crate::study::Metric;
 
 const DELAY: Metric = Metric::LATENCY;
+const REMOTE_DELAY: Metric = Metric::known("remote_latency_ms.mean");
 const COOPERATIVE: [&str; 3] = ["scc", "acc", "icc"];
 
 /// Each size in KB, with the delays in ms of SimpleCache, symmetric and asymmetric caching.
-const TABLE_1: [(f64, [f64; 3]); 5] = [
+type Table = [(f64, [f64; 3]); 5];
+
+const TABLE_1: Table = [
     (0.9, [28.56, 24.87, 22.56]),
     (1.3, [31.19, 27.13, 24.21]),
     (1.9, [42.12, 36.97, 32.36]),
     (3.2, [60.64, 49.30, 46.09]),
     (6.4, [118.26, 102.38, 93.70]),
+];
+
+/// The paper prints 11.78 for asymmetric caching at 0.9 KB. That is half of what it measured in Table 1,
+/// and less than three hops take, so we take it for a misprint and leave it out.
+const TABLE_5: Table = [
+    (0.9, [27.21, 23.82, f64::NAN]),
+    (1.3, [30.51, 26.46, 24.03]),
+    (1.9, [41.77, 36.05, 32.01]),
+    (3.2, [59.92, 48.67, 45.09]),
+    (6.4, [117.67, 101.90, 94.24]),
 ];
 
 pub const PAPER: Paper = Paper {
@@ -86,6 +99,12 @@ pub const PAPER: Paper = Paper {
                 vec![part("delay at 2 Mb/s", COOPERATIVE.map(beats)), part("SCC at 5 Mb/s", [barely])]
             },
         ),
+        Claim::new(
+            "The simulated testbed has the delays of Table 5",
+            "from 23.82 to 117.67 ms, without the misprint 11.78",
+            |all| table_5(&all.of("asymmetric-testbed").at("radio.rts", "false")),
+        )
+        .turning_on(|all| for_each("in the testbed", &all.of("asymmetric-testbed"), "radio.rts", table_5)),
     ],
 };
 
@@ -102,26 +121,33 @@ fn congests_on_802_11(grid: &Grid) -> Vec<Part> {
     vec![part("delay a byte, up to 3.5 KB", [below]), part("above", [above])]
 }
 
-/// The delays to within 10%, and the gains that the paper reads from them.
-fn table_1(grid: &Grid) -> Vec<Part> {
-    let delay = Metric::known("remote_latency_ms.mean");
+/// The testbed's delays are those of `table` to within 10%.
+fn delays(grid: &Grid, table: &Table) -> Part {
     let column = |(column, scheme): (usize, &str)| {
-        grid.each(|point| {
-            let printed =
-                TABLE_1.iter().find(|(size, _)| *size == point.x()).map_or(f64::NAN, |(_, row)| row[column]);
-            let ours = point.samples(scheme, delay);
-            Check::new(
-                point.case(&format!("{scheme} against {printed} ms")),
-                &ours,
-                &(-10.0..10.0),
-                &ours.map(|_| printed),
-            )
+        let printed = |size: f64| {
+            let (_, row) = table.iter().find(|(listed, _)| *listed == size)?;
+            Some(row[column]).filter(|delay| delay.is_finite())
+        };
+        grid.when("catalog.size", |size| printed(size).is_some()).each(|point| {
+            let printed = printed(point.x()).unwrap_or(f64::NAN);
+            let ours = point.samples(scheme, REMOTE_DELAY);
+            let case = point.case(&format!("{scheme} against {printed} ms"));
+            Check::new(case, &ours, &(-10.0..10.0), &ours.map(|_| printed))
         })
     };
+    part("delay against the table", ["nocoop", "scc", "acc"].into_iter().enumerate().map(column))
+}
+
+fn table_5(grid: &Grid) -> Vec<Part> {
+    vec![delays(grid, &TABLE_5)]
+}
+
+/// The delays, and the gains that the paper reads from them.
+fn table_1(grid: &Grid) -> Vec<Part> {
     vec![
-        part("delay against the table", ["nocoop", "scc", "acc"].into_iter().enumerate().map(column)),
-        part("symmetric against SimpleCache", [grid.compare(delay, "scc", -18.0..-12.0, &["nocoop"])]),
-        part("asymmetric", [grid.compare(delay, "acc", -23.0..-20.0, &["nocoop"])]),
+        delays(grid, &TABLE_1),
+        part("symmetric against SimpleCache", [grid.compare(REMOTE_DELAY, "scc", -18.0..-12.0, &["nocoop"])]),
+        part("asymmetric", [grid.compare(REMOTE_DELAY, "acc", -23.0..-20.0, &["nocoop"])]),
     ]
 }
 

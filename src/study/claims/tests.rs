@@ -113,7 +113,7 @@ fn at_every_size_the_studies_are_valid_and_have_what_each_claim_needs() {
             }
             claims.extend(judged(index, size, |scheme, x| x + scheme.bytes().map(f64::from).sum::<f64>()));
         }
-        assert_eq!(claims.len(), 7 + 4 + 5 + 6 + 6);
+        assert_eq!(claims.len(), 7 + 4 + 5 + 7 + 6);
         for Judged { id, finding, variants, .. } in claims {
             for part in variants.iter().flat_map(|(_, finding)| &finding.0).chain(&finding.0) {
                 let measured = |check: &Check| check.change.is_some_and(|change| change.mean.is_finite());
