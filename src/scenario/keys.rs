@@ -244,12 +244,12 @@ settings! {
     pub struct Routing {
         /// `shortest` is free and instant; `aodv` finds routes with messages.
         protocol: Protocol = "shortest",
-        /// AODV: an unused route expires after this long.
+        /// AODV: an unused route expires after this long, and a reverse route after three fifths of it.
         route_timeout: Time = "10 s" in "100 ms"..="365 d",
-        /// AODV: the hops of the first ring of a search.
-        first_ring: u32 = "5" in "1"..="1000",
-        /// AODV: the hops of the widest.
-        diameter: u32 = "35" in "1"..="1000",
+        /// AODV: the hops of the first ring of a search for a host to which no route has been lost yet.
+        first_ring: u32 = "30" in "1"..="1000",
+        /// AODV: the hops of the widest ring, and the most that a packet may travel.
+        diameter: u32 = "30" in "1"..="1000",
     }
 
     pub struct Origin {

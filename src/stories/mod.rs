@@ -1,6 +1,7 @@
 //! Small stories that pin the rules of the engine and of each scheme.
 
 mod afsr;
+mod aodv;
 mod asymmetric;
 mod caches;
 mod coca;

@@ -1,4 +1,4 @@
-//! 802.11, AODV and the recovery of fragments. Hosts stand 200 m apart; the last place is the server's.
+//! 802.11, routing and the recovery of fragments. Hosts stand 200 m apart; the last place is the server's.
 
 use super::{Recording, Story, Told};
 use crate::{
@@ -38,7 +38,7 @@ fn an_exchange_is_a_difs_a_backoff_and_frames_a_sifs_apart() {
     assert!(reply.windows(2).all(|pair| pair[1].1 == pair[0].1 + Time((pair[0].2 + 10) * 1_000)));
     let backoff = (told.times("airs RTS")[0] - 1.0) * 1e6 - 50.0;
     assert!(
-        (0.0..=31.0).contains(&(backoff / 20.0).round())
+        (0.0..=30.0).contains(&(backoff / 20.0).round())
             && (backoff / 20.0 - (backoff / 20.0).round()).abs() < 1e-3
     );
     // RTS, CTS and ACK, and the MAC's header of 34 B, for a request of 76 B and a reply of 520 B, twice.
@@ -94,6 +94,32 @@ fn a_much_stronger_frame_survives_a_later_weak_one() {
 }
 
 #[test]
+fn of_two_frames_that_begin_together_the_much_stronger_survives_whoever_sends_it() {
+    for (near, places) in [(0, [50.0, -240.0, 0.0]), (1, [-240.0, 50.0, 0.0])] {
+        let story =
+            Story::new("nocoop", &places).with_server().set(&["radio.mac=dcf", "trace.detail=frames"]);
+        let items = Vec::from_iter(0..300);
+        let told = story.ask_each(1.0, 0, &items).ask_each(1.0, 1, &items).tell();
+        let starts = told.times("airs DATA to server");
+        let arrivals = told.times(&format!("`pull` from host {near} reaches"));
+        let clashes: Vec<f64> =
+            starts.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
+        // A request is on air for 1.072 ms.
+        let survives = |start: &f64| arrivals.iter().any(|end| (end - start - 0.001072).abs() < 1e-7);
+        assert!(!clashes.is_empty() && clashes.iter().all(survives), "{clashes:?}");
+    }
+}
+
+#[test]
+fn an_eifs_and_a_difs_follow_a_frame_that_cannot_be_decoded() {
+    let story = Story::new("coca", &[0.0, 100.0]).set(&["radio.mac=dcf", "trace.detail=frames"]);
+    let starts = story.ask(1.0, 0, 7).ask(1.0007, 1, 8).tell().times("airs DATA");
+    // The first is on air for 1072 µs, and an EIFS is 364 µs.
+    let slots = ((starts[1] - starts[0]) * 1e6 - 1_072.0 - 364.0 - 50.0) / 20.0;
+    assert!((0.0..=30.0).contains(&slots.round()) && (slots - slots.round()).abs() < 1e-3, "{slots}");
+}
+
+#[test]
 fn the_mac_gives_up_after_seven_attempts() {
     let told = line(1, &["trace.detail=frames", "workload.deadline=2 s"])
         .ask(1.0, 0, 7)
@@ -116,6 +142,17 @@ fn a_full_queue_drops_what_comes() {
 }
 
 #[test]
+fn a_packet_that_fits_into_the_queue_is_not_held_back_but_a_larger_one_is() {
+    let overflows = |size| {
+        let story = line(1, &[size, "radio.queue=10", "radio.resend_after=1 d", "origin.retry_after=1 d"]);
+        story.ask(1.0, 0, 7).ask(1.0, 0, 8).ask(1.0, 0, 9).tell().times("the queue is full").len()
+    };
+    // Three replies of ten fragments come within a few frames of each other.
+    assert!(overflows("catalog.size=5000 B") >= 10);
+    assert_eq!(overflows("catalog.size=5500 B"), 0);
+}
+
+#[test]
 fn fragments_cross_a_mesh_in_a_pipeline_and_one_channel_in_turns() {
     let latency = |mac| {
         line(3, &[mac, "catalog.size=20 KB"]).ask(1.0, 2, 7).tell().0.summary().latency_ms.mean.unwrap()
@@ -132,43 +169,6 @@ fn lost_fragments_are_asked_for_and_sent_again() {
     let [nacks, resent, retries] = count(&told, 1, 0, ["nack 1>", "resent 0>", "retry"]);
     assert_eq!((nacks, told.times("/20 from host 0 reaches").len(), retries), (1, 20, 0));
     assert!(resent > 0 && told.answer(1, 0).starts_with("server 2"));
-}
-
-fn aodv(hops: u32) -> Story {
-    line(hops, &["radio.mac=ideal", "routing.protocol=aodv", "routing.first_ring=1"])
-}
-
-#[test]
-fn discovery_widens_its_ring_and_the_route_then_serves_until_it_expires() {
-    let told = aodv(4).ask(1.0, 3, 7).ask(8.0, 3, 7).ask(30.0, 3, 7).tell();
-    // Rings of 1, 3 and 5 hops are sent on by 1, 3 and 4 hosts.
-    assert_eq!(count(&told, 3, 0, ["rreq", "rrep", "pull", "data"]), [1 + 3 + 4, 4, 4, 4]);
-    assert_eq!(count(&told, 3, 1, ["rreq", "pull"]), [0, 4]);
-    assert_eq!(count(&told, 3, 2, ["rreq"]), [4], "the ring now starts at the known distance");
-}
-
-#[test]
-fn a_host_with_a_fresh_route_replies_for_the_server() {
-    let told = aodv(3).ask(1.0, 1, 7).ask(2.0, 2, 8).tell();
-    assert!(
-        told.messages(2, 0).starts_with("rreq 2>all, rrep 1>2, pull 2>1, pull 1>0, pull 0>3, rreq 3>all"),
-        "{}",
-        told.messages(2, 0)
-    );
-}
-
-#[test]
-fn a_broken_link_is_reported_and_another_route_is_found() {
-    let story = Story::new("nocoop", &[200.0, 400.0, 600.0, 5_000.0, 0.0])
-        .with_server()
-        .set(&["routing.protocol=aodv", "cache.capacity=0"]);
-    let told = story.ask(1.0, 2, 7).jump(2.0, 0, 9_000.0).jump(2.0, 3, 200.0).ask(3.0, 2, 7).tell();
-    assert!(
-        told.messages(2, 1).contains("rerr 1>all") && told.messages(2, 1).contains("data 3>1"),
-        "{}",
-        told.messages(2, 1)
-    );
-    assert!(told.answer(2, 1).starts_with("server"));
 }
 
 #[test]
@@ -194,7 +194,8 @@ fn even_and_odd_items_have_their_own_servers() {
 #[test]
 fn a_duplicate_request_is_not_answered_twice() {
     // The request and its retry both wait for the route.
-    let told = aodv(4).set(&["origin.retry_after=100 ms"]).ask(1.0, 3, 7).tell();
+    let rings = ["radio.mac=ideal", "routing.protocol=aodv", "routing.first_ring=1"];
+    let told = line(4, &rings).set(&["origin.retry_after=500 ms"]).ask(1.0, 3, 7).ask(3.0, 3, 8).tell();
     assert_eq!(
         (count(&told, 3, 0, ["retry 3", "data 4"]), told.times("a duplicate request").len()),
         ([1, 1], 1)

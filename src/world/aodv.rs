@@ -1,5 +1,7 @@
-//! One host's AODV (RFC 3561). Broken links are noticed by the MAC, so there are no hellos.
-//! Where the RFC and ns-2 differ in a constant, this has ns-2's.
+//! One host's AODV, with the rules and constants of ns-2.35. `docs/network.md` says where RFC 3561
+//! differs. Broken links are noticed by the MAC, so there are no hellos.
+//!
+//! A host's own sequence number is even. An odd one in a table marks a route that was lost.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +9,6 @@ use hashlink::DefaultHashBuilder;
 use indexmap::IndexMap;
 
 use super::Seen;
-
 use crate::{
     event::HostId,
     scenario,
@@ -15,45 +16,72 @@ use crate::{
 };
 
 const RING_STEP: u32 = 2;
-/// Beyond this radius the whole network is searched, and that so many times.
+/// After a ring of this radius or more, the whole network is searched.
 const LAST_RING: u32 = 7;
-const FULL_SEARCHES: u32 = 3;
+/// A host gives up after this many searches of the whole network.
+const MOST_FLOODS: u32 = 4;
+/// The longest wait for a reply, and the pause after giving up.
+const LONGEST_WAIT: Time = Time::from_millis(10_000);
+/// What a hop is taken to add to a search, until a reply has been timed.
 const HOP_TIME: Time = Time::from_millis(30);
+/// So many of the latest searches for a host are averaged for the time of a hop.
+const TIMED_SEARCHES: usize = 3;
+/// Routes expire, and searches are repeated, at multiples of this time.
+const TICK: Time = Time::from_millis(500);
+/// A reply gives a route's lifetime in whole multiples of this.
+const SECOND: Time = Time::from_millis(1_000);
+/// The packets that have waited for a reply leave this far apart.
+const RELEASE_GAP: Time = Time::from_millis(10);
 /// A host waits up to this long before it repeats a broadcast, lest its neighbours repeat it at once.
 pub const JITTER: Time = Time::from_millis(10);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Control {
-    Request {
-        origin: Advert,
-        id: u32,
-        target: HostId,
-        least_sequence: u32,
-        hops_left: u32,
-    },
-    Reply {
-        target: Advert,
-        origin: HostId,
-        lifetime: Time,
-    },
+    Request(Request),
+    Reply(Reply),
     /// Hosts that cannot be reached any more, with their new sequence numbers.
     Error(Vec<(HostId, u32)>),
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Request {
+    origin: Advert,
+    id: u32,
+    target: HostId,
+    least_sequence: u32,
+    hops_left: u32,
+    sent: Time,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reply {
+    target: Advert,
+    origin: HostId,
+    lifetime: Time,
+    /// When the origin sent its request.
+    asked: Time,
+}
+
 /// A way to `host` through the sender of a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Advert {
+struct Advert {
     host: HostId,
     sequence: u32,
-    /// From the sender.
+    /// From the receiver of the message.
     hops: u32,
+}
+
+impl Advert {
+    fn one_hop_further(self) -> Self {
+        Self { hops: self.hops + 1, ..self }
+    }
 }
 
 impl Control {
     pub fn kind_and_size(&self) -> (&'static str, Bytes) {
         match self {
-            Self::Request { .. } => ("rreq", Bytes(24)),
-            Self::Reply { .. } => ("rrep", Bytes(20)),
+            Self::Request(_) => ("rreq", Bytes(28)),
+            Self::Reply(_) => ("rrep", Bytes(24)),
             Self::Error(lost) => ("rerr", Bytes(4 + 8 * lost.len() as u64)),
         }
     }
@@ -66,32 +94,85 @@ pub enum Act {
     /// Broadcast after some jitter.
     Repeat(Control),
     Unicast(HostId, Control),
-    /// Call `ring_is_over` after this long.
-    Wait {
+    /// Call `review` at this time.
+    Review {
         target: HostId,
-        id: u32,
-        time: Time,
+        at: Time,
     },
-    Found(HostId),
+    /// Send what waits for `target`, with this `gap` between two packets.
+    Found {
+        target: HostId,
+        gap: Time,
+    },
     GaveUp(HostId),
+    /// Drop all that is queued for this neighbour.
+    Flush(HostId),
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    /// Unknown, expired or broken. The sequence number is remembered.
+    #[default]
+    Down,
+    Up,
+    /// Its first link has failed, and packets wait here for a better route. The neighbours are not told.
+    InRepair,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Route {
-    /// `None` once it has expired or broken. The sequence number is remembered.
-    next: Option<HostId>,
+    state: State,
+    next: HostId,
     hops: u32,
     sequence: u32,
     expires: Time,
-    /// Whether some neighbour may be using it, and so must hear of its loss.
+    /// Its hops when it last went down, or 0 if it never has.
+    hops_when_lost: u32,
+    /// The radius of the last search, or the hops of the route that ended it.
+    last_radius: u32,
+    /// Whether a reply has told some neighbour of it, who must then hear of its loss.
     has_precursors: bool,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Discovery {
-    id: u32,
-    radius: u32,
-    full_searches: u32,
+impl Route {
+    fn expire_if_due(&mut self, now: Time) {
+        if self.expires < now && self.state == State::Up && self.expires < TICK * (now.0 / TICK.0) {
+            self.go_down(self.sequence + 1);
+        }
+    }
+
+    fn go_down(&mut self, sequence: u32) {
+        self.state = State::Down;
+        self.sequence = sequence;
+        self.hops_when_lost = self.hops;
+        self.expires = Time::ZERO;
+    }
+
+    fn leads_through(&self, neighbour: HostId) -> bool {
+        self.state != State::Down && self.next == neighbour
+    }
+
+    /// Takes a fresher route, or a shorter one that is as fresh, and tells whether it did.
+    fn improve(&mut self, advert: Advert, neighbour: HostId) -> bool {
+        let is_shorter = self.state == State::Down || advert.hops < self.hops;
+        let is_better = advert.sequence > self.sequence || (advert.sequence == self.sequence && is_shorter);
+        if is_better {
+            self.state = State::Up;
+            self.next = neighbour;
+            self.hops = advert.hops;
+            self.sequence = advert.sequence;
+        }
+        is_better
+    }
+}
+
+/// The requests for one target since a route to it was last found.
+#[derive(Debug, Clone, Copy, Default)]
+struct Search {
+    floods: u32,
+    /// No request is sent before this.
+    quiet_until: Time,
+    review_at: Option<Time>,
 }
 
 pub struct Router {
@@ -100,187 +181,275 @@ pub struct Router {
     sequence: u32,
     requests: u32,
     routes: IndexMap<HostId, Route, DefaultHashBuilder>,
-    discoveries: BTreeMap<HostId, Discovery>,
+    searches: BTreeMap<HostId, Search>,
+    /// For each target, what a hop took in the latest searches, the oldest first.
+    hop_times: BTreeMap<HostId, Vec<Time>>,
     seen: Seen,
 }
 
 impl Router {
     pub fn new(host: HostId, settings: &scenario::Routing) -> Self {
-        let (routes, discoveries, seen) = Default::default();
-        Self { host, settings: settings.clone(), sequence: 1, requests: 0, routes, discoveries, seen }
+        Self {
+            host,
+            settings: settings.clone(),
+            sequence: 2,
+            requests: 0,
+            routes: IndexMap::default(),
+            searches: BTreeMap::new(),
+            hop_times: BTreeMap::new(),
+            seen: Seen::default(),
+        }
     }
 
     /// The entry for `target`, whether valid or not.
     fn entry(&mut self, target: HostId, now: Time) -> &mut Route {
         let route = self.routes.entry(target).or_default();
-        if route.expires <= now && route.next.take().is_some() {
-            route.sequence += 1;
-        }
+        route.expire_if_due(now);
         route
     }
 
     /// The next hop to `target`, and how many hops it is away.
     pub fn route(&mut self, target: HostId, now: Time) -> Option<(HostId, u32)> {
         let route = self.entry(target, now);
-        Some((route.next?, route.hops))
+        (route.state == State::Up).then_some((route.next, route.hops))
     }
 
-    /// Keeps a valid route alive, because a packet is using it.
-    pub fn refresh(&mut self, target: HostId, forwarding: bool, now: Time) {
+    /// The next hop for a packet to `target`, which keeps the route alive.
+    pub fn use_route(&mut self, target: HostId, now: Time) -> Option<HostId> {
         let expires = now + self.settings.route_timeout;
         let route = self.entry(target, now);
-        (route.expires, route.has_precursors) =
-            (route.expires.max(expires), route.has_precursors || forwarding);
-    }
-
-    /// Starts to look for `target`, unless it is being looked for.
-    pub fn discover(&mut self, target: HostId, now: Time) -> Vec<Act> {
-        if self.discoveries.contains_key(&target) {
-            return Vec::new();
+        if route.state != State::Up {
+            return None;
         }
-        let radius = match self.entry(target, now).hops {
-            0 => self.settings.first_ring,
-            last_known => last_known + RING_STEP,
-        };
-        self.search(target, radius, 0, now)
+        route.expires = expires;
+        Some(route.next)
     }
 
-    fn search(&mut self, target: HostId, radius: u32, full_searches: u32, now: Time) -> Vec<Act> {
-        (self.sequence, self.requests) = (self.sequence + 1, self.requests + 1);
-        let (id, radius) = (self.requests, radius.min(self.settings.diameter));
-        let full = radius == self.settings.diameter;
-        self.discoveries
-            .insert(target, Discovery { id, radius, full_searches: full_searches + u32::from(full) });
-        let origin = Advert { host: self.host, sequence: self.sequence, hops: 0 };
-        let request = Control::Request {
-            origin,
-            id,
+    pub fn is_repairing(&self, target: HostId) -> bool {
+        self.routes.get(&target).is_some_and(|route| route.state == State::InRepair)
+    }
+
+    /// Whether the search for `target` will go on by itself.
+    pub fn is_searching(&self, target: HostId) -> bool {
+        self.searches.get(&target).is_some_and(|search| search.review_at.is_some())
+    }
+
+    /// Sends a request for `target`, unless the last one may still be answered.
+    pub fn search(&mut self, target: HostId, now: Time) -> Vec<Act> {
+        let earlier = self.searches.get(&target).copied();
+        let mut search = earlier.unwrap_or_default();
+        let mut acts = Vec::new();
+        if search.quiet_until <= now && search.floods >= MOST_FLOODS {
+            search.floods = 0;
+            search.quiet_until = now + LONGEST_WAIT;
+            let route = self.entry(target, now);
+            if route.state == State::InRepair {
+                route.go_down(route.sequence + 1);
+            }
+            acts.push(Act::GaveUp(target));
+        } else if search.quiet_until <= now {
+            let radius = self.next_radius(target, earlier.is_none(), now);
+            search.floods += u32::from(radius == self.settings.diameter);
+            let wait = self.hop_time(target) * u64::from(2 * radius * search.floods.max(1));
+            search.quiet_until = now + wait.clamp(Time(1), LONGEST_WAIT);
+            acts.push(Act::Broadcast(Control::Request(self.new_request(target, radius, now))));
+        }
+        self.searches.insert(target, search);
+        acts.extend(self.keep_searching(target, now));
+        acts
+    }
+
+    /// Leaves the next request for `target` to the first tick at which one may be sent.
+    pub fn keep_searching(&mut self, target: HostId, now: Time) -> Option<Act> {
+        let search = self.searches.entry(target).or_default();
+        let at = TICK * search.quiet_until.max(now).0.div_ceil(TICK.0);
+        (search.review_at.replace(at) != Some(at)).then_some(Act::Review { target, at })
+    }
+
+    /// Searches again if no route has come, and packets still wait for one.
+    pub fn review(&mut self, target: HostId, is_wanted: bool, now: Time) -> Vec<Act> {
+        let search = self.searches.get_mut(&target);
+        let is_due = search.is_some_and(|search| search.review_at.take_if(|at| *at == now).is_some());
+        if is_due && is_wanted { self.search(target, now) } else { Vec::new() }
+    }
+
+    fn next_radius(&mut self, target: HostId, is_first: bool, now: Time) -> u32 {
+        let scenario::Routing { first_ring, diameter, .. } = self.settings;
+        let route = self.entry(target, now);
+        let radius = match route.last_radius.max(route.hops_when_lost) {
+            _ if is_first && route.hops_when_lost == 0 => first_ring,
+            last if last < LAST_RING => last + RING_STEP,
+            _ => diameter,
+        };
+        route.last_radius = radius.min(diameter);
+        route.last_radius
+    }
+
+    fn hop_time(&self, target: HostId) -> Time {
+        let mean =
+            |times: &Vec<Time>| Time(times.iter().map(|time| time.0).sum::<u64>() / times.len() as u64);
+        self.hop_times.get(&target).map_or(HOP_TIME, mean)
+    }
+
+    fn new_request(&mut self, target: HostId, radius: u32, now: Time) -> Request {
+        self.sequence += 2;
+        self.requests += 1;
+        Request {
+            origin: Advert { host: self.host, sequence: self.sequence, hops: 1 },
+            id: self.requests,
             target,
             least_sequence: self.entry(target, now).sequence,
             hops_left: radius,
-        };
-        vec![
-            Act::Broadcast(request),
-            Act::Wait { target, id, time: HOP_TIME * u64::from((2 * radius) << full_searches) },
-        ]
-    }
-
-    /// Widens the ring if request `id` has brought no route.
-    pub fn ring_is_over(&mut self, target: HostId, id: u32, now: Time) -> Vec<Act> {
-        match self.discoveries.get(&target).copied().filter(|discovery| discovery.id == id) {
-            None => Vec::new(),
-            Some(Discovery { full_searches: FULL_SEARCHES, .. }) => {
-                self.discoveries.remove(&target);
-                vec![Act::GaveUp(target)]
-            }
-            Some(Discovery { radius, full_searches, .. }) => self.search(
-                target,
-                if radius + RING_STEP > LAST_RING { u32::MAX } else { radius + RING_STEP },
-                full_searches,
-                now,
-            ),
+            sent: now,
         }
     }
 
     pub fn hear(&mut self, from: HostId, control: &Control, now: Time) -> Vec<Act> {
-        match *control {
-            Control::Request { origin, id, .. }
-                if origin.host == self.host || !self.seen.is_new(origin.host, id) =>
+        match control {
+            Control::Request(Request { origin, id, .. })
+                if origin.host == self.host || !self.seen.is_new(origin.host, *id) =>
             {
                 Vec::new()
             }
-            Control::Request { origin, id, target, least_sequence, hops_left } => {
-                let found = self.learn(origin, from, self.settings.route_timeout, now);
-                let origin = Advert { hops: origin.hops + 1, ..origin };
-                let own = self.offer(target, least_sequence, from, now);
-                let reply = own.map(|(target, lifetime)| {
-                    Act::Unicast(from, Control::Reply { target, origin: origin.host, lifetime })
-                });
-                let repeat = || {
-                    let least_sequence = least_sequence.max(self.entry(target, now).sequence);
-                    (hops_left > 1).then(|| {
-                        Act::Repeat(Control::Request {
-                            origin,
-                            id,
-                            target,
-                            least_sequence,
-                            hops_left: hops_left - 1,
-                        })
-                    })
-                };
-                found.into_iter().chain(reply.or_else(repeat)).collect()
-            }
-            Control::Reply { target, origin, lifetime } => {
-                let found = self.learn(target, from, lifetime, now);
-                let back = self.route(origin, now).map(|(back, _)| back);
-                let onward = back.and_then(|back| {
-                    let (target, lifetime) = self.offer(target.host, target.sequence, back, now)?;
-                    self.refresh(origin, true, now);
-                    Some(Act::Unicast(back, Control::Reply { target, origin, lifetime }))
-                });
-                found.into_iter().chain(onward).collect()
-            }
-            Control::Error(ref lost) => self.lose(from, lost),
+            Control::Request(request) => self.hear_request(from, request, now),
+            Control::Reply(reply) => self.hear_reply(from, reply, now),
+            Control::Error(lost) => self.hear_error(from, lost, now),
         }
     }
 
-    /// Takes a fresher route, or a shorter one that is as fresh.
-    fn learn(&mut self, advert: Advert, from: HostId, lifetime: Time, now: Time) -> Option<Act> {
-        let (is_self, hops) = (advert.host == self.host, advert.hops + 1);
-        let route = self.entry(advert.host, now);
-        let better = advert.sequence > route.sequence
-            || (advert.sequence == route.sequence && (route.next.is_none() || hops < route.hops));
-        if !better || is_self {
+    fn hear_request(&mut self, from: HostId, request: &Request, now: Time) -> Vec<Act> {
+        let Request { origin, target, .. } = *request;
+        let mut acts = Vec::from_iter(self.learn_way_back(from, origin, now));
+        if let Some((target, lifetime)) = self.offer(request, now) {
+            let back = self.route(origin.host, now).map_or(from, |(back, _)| back);
+            if target.host != self.host {
+                self.entry(origin.host, now).has_precursors = true;
+            }
+            let reply = Reply { target, origin: origin.host, lifetime, asked: request.sent };
+            acts.push(Act::Unicast(back, Control::Reply(reply)));
+        } else if request.hops_left > 1 {
+            acts.push(Act::Repeat(Control::Request(Request {
+                origin: origin.one_hop_further(),
+                least_sequence: request.least_sequence.max(self.entry(target, now).sequence),
+                hops_left: request.hops_left - 1,
+                ..*request
+            })));
+        }
+        acts
+    }
+
+    /// A reverse route lives 6 s where others live 10 s, unless this host was looking for it.
+    fn learn_way_back(&mut self, from: HostId, origin: Advert, now: Time) -> Option<Act> {
+        let lifetime = self.settings.route_timeout;
+        let route = self.entry(origin.host, now);
+        route.expires = route.expires.max(now + Time(lifetime.0 / 5 * 3));
+        if !route.improve(origin, from) {
             return None;
         }
-        *route =
-            Route { next: Some(from), hops, sequence: advert.sequence, expires: now + lifetime, ..*route };
-        self.discoveries.remove(&advert.host).map(|_| Act::Found(advert.host))
+        self.searches.remove(&origin.host)?;
+        let route = self.entry(origin.host, now);
+        route.last_radius = origin.hops;
+        route.expires = now + lifetime;
+        Some(Act::Found { target: origin.host, gap: Time::ZERO })
     }
 
-    /// What this host can tell `neighbour` of a way to `target` that is fresh enough, and its lifetime.
-    fn offer(
-        &mut self,
-        target: HostId,
-        least_sequence: u32,
-        neighbour: HostId,
-        now: Time,
-    ) -> Option<(Advert, Time)> {
-        if target == self.host {
-            self.sequence = self.sequence.max(least_sequence);
-            return Some((
-                Advert { host: target, sequence: self.sequence, hops: 0 },
-                self.settings.route_timeout,
-            ));
+    /// A way to the target of `request` that is fresh enough, and its lifetime.
+    fn offer(&mut self, request: &Request, now: Time) -> Option<(Advert, Time)> {
+        let host = request.target;
+        let whole_life = self.settings.route_timeout;
+        if host == self.host {
+            self.sequence = (self.sequence.max(request.least_sequence) + 1).next_multiple_of(2);
+            return Some((Advert { host, sequence: self.sequence, hops: 1 }, whole_life));
         }
-        let route = self.entry(target, now);
-        route.next.filter(|next| *next != neighbour && route.sequence >= least_sequence)?;
+        let route = self.entry(host, now);
+        let lifetime = match route.state {
+            _ if route.sequence < request.least_sequence => return None,
+            State::Down => return None,
+            State::Up => SECOND * ((route.expires - now).0 / SECOND.0),
+            State::InRepair => whole_life,
+        };
         route.has_precursors = true;
-        Some((Advert { host: target, sequence: route.sequence, hops: route.hops }, route.expires - now))
+        Some((Advert { host, sequence: route.sequence, hops: route.hops + 1 }, lifetime))
     }
 
-    /// The MAC could not reach `neighbour`.
-    pub fn link_broke(&mut self, neighbour: HostId) -> Vec<Act> {
-        let through = self.routes.iter().filter(|(_, route)| route.next == Some(neighbour));
-        let lost: Vec<(HostId, u32)> = through.map(|(target, _)| (*target, 0)).collect();
-        self.lose(neighbour, &lost)
+    /// A reply goes no further than the routes that it improves.
+    fn hear_reply(&mut self, from: HostId, reply: &Reply, now: Time) -> Vec<Act> {
+        let Reply { target, origin, .. } = *reply;
+        if target.host == self.host {
+            return Vec::new();
+        }
+        let route = self.entry(target.host, now);
+        if !route.improve(target, from) {
+            return Vec::new();
+        }
+        route.expires = now + reply.lifetime;
+        route.last_radius = target.hops;
+        let found = Act::Found { target: target.host, gap: RELEASE_GAP };
+        let mut acts = Vec::from_iter(self.searches.remove(&target.host).map(|_| found));
+        if origin == self.host {
+            let times = self.hop_times.entry(target.host).or_default();
+            times.push(Time((now - reply.asked).0 / u64::from(target.hops)));
+            times.drain(..times.len().saturating_sub(TIMED_SEARCHES));
+        } else if let Some(back) = self.use_route(origin, now) {
+            self.entry(target.host, now).has_precursors = true;
+            let onward = Reply { target: target.one_hop_further(), ..*reply };
+            acts.push(Act::Unicast(back, Control::Reply(onward)));
+        }
+        acts
+    }
+
+    fn hear_error(&mut self, from: HostId, lost: &[(HostId, u32)], now: Time) -> Vec<Act> {
+        let mut has_lost_any = false;
+        let mut to_report = Vec::new();
+        for &(target, sequence) in lost {
+            let Some(route) = self.routes.get_mut(&target) else { continue };
+            route.expire_if_due(now);
+            if route.leads_through(from) && route.sequence <= sequence {
+                route.go_down(sequence);
+                has_lost_any = true;
+                if std::mem::take(&mut route.has_precursors) {
+                    to_report.push((target, sequence));
+                }
+            }
+        }
+        let mut acts = Vec::from_iter(has_lost_any.then_some(Act::Flush(from)));
+        if !to_report.is_empty() {
+            acts.push(Act::Repeat(Control::Error(to_report)));
+        }
+        acts
+    }
+
+    /// The MAC gave up on a packet for `target` that had come `hops` so far. If it is past the middle of
+    /// its route, this host sets out to repair the route, and says so.
+    pub fn begins_repair(&mut self, target: HostId, hops: u32, now: Time) -> bool {
+        let route = self.entry(target, now);
+        let repairs = route.state != State::Down && hops > route.hops;
+        if repairs {
+            route.state = State::InRepair;
+        }
+        repairs
+    }
+
+    /// Gives up every route through `neighbour`, whom the MAC could not reach.
+    pub fn link_broke(&mut self, neighbour: HostId, now: Time) -> Vec<Act> {
+        self.sequence += 2;
+        let mut lost = Vec::new();
+        for (target, route) in &mut self.routes {
+            route.expire_if_due(now);
+            if route.leads_through(neighbour) {
+                route.go_down(route.sequence + 1);
+                lost.push((*target, route.sequence));
+            }
+        }
+        let mut acts = vec![Act::Flush(neighbour)];
+        if !lost.is_empty() {
+            acts.push(Act::Broadcast(Control::Error(lost)));
+        }
+        acts
     }
 
     /// A neighbour sent a packet for `target`, to which this host has no route.
     pub fn cannot_forward(&mut self, target: HostId, now: Time) -> Vec<Act> {
-        vec![Act::Repeat(Control::Error(vec![(target, self.entry(target, now).sequence)]))]
-    }
-
-    /// Gives up the routes through `neighbour` to the `lost` hosts, each listed with a sequence number.
-    fn lose(&mut self, neighbour: HostId, lost: &[(HostId, u32)]) -> Vec<Act> {
-        let mut to_report = Vec::new();
-        for &(target, sequence) in lost {
-            if let Some(route) = self.routes.get_mut(&target).filter(|route| route.next == Some(neighbour)) {
-                (route.next, route.sequence) = (None, sequence.max(route.sequence + 1));
-                to_report
-                    .extend(std::mem::take(&mut route.has_precursors).then_some((target, route.sequence)));
-            }
-        }
-        Vec::from_iter((!to_report.is_empty()).then_some(Act::Repeat(Control::Error(to_report))))
+        vec![Act::Broadcast(Control::Error(vec![(target, self.entry(target, now).sequence)]))]
     }
 }

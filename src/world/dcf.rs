@@ -74,7 +74,9 @@ pub enum Signal<T> {
         aired: Bytes,
     },
     /// The sender gives up. It may have been `delivered` all the same, if only the ACKs were lost.
+    /// The owner may now withdraw other jobs, and must then call `begin_exchange`.
     Failed {
+        interface: Interface,
         load: T,
         delivered: bool,
         asleep: bool,
@@ -170,7 +172,8 @@ impl<T: Clone> Dcf<T> {
             signals: VecDeque::new(),
             rts_time,
             answer_time,
-            medium: Medium::new(nodes, channels, scenario.sensing_range(), SIFS + answer_time),
+            // ns-2 waits for a whole EIFS, and then for a DIFS as after any frame.
+            medium: Medium::new(nodes, channels, scenario.sensing_range(), SIFS + answer_time + DIFS),
             ports: (0..nodes as usize * channels).map(port).collect(),
             backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
             link_channels: BTreeMap::new(),
@@ -239,31 +242,49 @@ impl<T: Clone> Dcf<T> {
         if queue.len() > limit { queue.pop_back().map(|job| job.load) } else { None }
     }
 
-    /// Takes the waiting jobs that `pick` takes out of the queue.
-    pub fn withdraw(&mut self, interface: Interface, pick: impl Fn(&Job<T>) -> bool) -> Vec<T> {
-        let queue = &mut self.port(interface).queue;
-        let (picked, kept): (VecDeque<_>, _) = queue.drain(..).partition(pick);
-        *queue = kept;
-        picked.into_iter().map(|job| job.load).collect()
+    /// Takes the jobs that wait to go from `from` to `to` out of the queues.
+    pub fn withdraw(&mut self, from: HostId, to: HostId) -> Vec<T> {
+        let mut withdrawn = Vec::new();
+        for port in &mut self.ports[from.index() * self.channels..][..self.channels] {
+            let (picked, kept): (VecDeque<_>, _) = port.queue.drain(..).partition(|job| job.to == Some(to));
+            port.queue = kept;
+            withdrawn.extend(picked.into_iter().map(|job| job.load));
+        }
+        withdrawn
     }
 
-    fn begin_exchange(&mut self, interface: Interface, now: Time) {
+    /// Starts on the next job, unless one is being sent.
+    pub fn begin_exchange(&mut self, interface: Interface, now: Time) {
         let (basic_rate, port) = (self.settings.basic_rate, self.port(interface));
         if let Some(Job { to, bytes, rate, load }) = port.queue.pop_front_if(|_| port.load.is_none()) {
             let bytes = bytes + MAC_HEADER;
             let airtime = PREAMBLE + if to.is_some() { rate } else { basic_rate }.airtime(bytes);
             port.exchange = Exchange { to, bytes, airtime, window: LEAST_WINDOW, ..Exchange::default() };
             port.load = Some(load);
-            self.contend(interface, now);
+            match self.medium.countdown_left(interface, now) {
+                Some(due) => self.enter(interface, Phase::Contending, due),
+                None => self.contend(interface, now),
+            }
         }
     }
 
     /// As in ns-2, every attempt backs off, even on an idle medium.
     fn contend(&mut self, interface: Interface, now: Time) {
         let window = self.port(interface).exchange.window;
-        let slots = self.backoffs[interface.host.index()].below(window + 1);
-        let due = self.medium.start_countdown(interface, slots, now);
+        let due = self.back_off(interface, window, now);
         self.enter(interface, Phase::Contending, due);
+    }
+
+    /// Starts to count down fewer slots than `window`, and tells when that ends on an idle medium.
+    fn back_off(&mut self, interface: Interface, window: u64, now: Time) -> Time {
+        let slots = self.backoffs[interface.host.index()].below(window);
+        self.medium.start_countdown(interface, slots, now)
+    }
+
+    fn widen_and_contend(&mut self, interface: Interface, now: Time) {
+        let exchange = &mut self.port(interface).exchange;
+        exchange.window = (exchange.window * 2 + 1).min(GREATEST_WINDOW);
+        self.contend(interface, now);
     }
 
     #[inline(always)]
@@ -362,12 +383,18 @@ impl<T: Clone> Dcf<T> {
         let heard = hearers.contains(&to);
         match frame {
             Frame::Rts if heard && self.medium.is_idle(Interface { host: to, ..from }, now) => {
+                // The receiver waits for the data, and neither sends nor answers another RTS meanwhile.
+                self.medium.reserve(Interface { host: to, ..from }, now, now + data + SIFS);
                 self.enter(interface, Phase::Before(Frame::Cts), now + SIFS);
             }
             Frame::Rts => self.enter(interface, Phase::Missing(Frame::Cts), now + answer),
             Frame::Cts if heard => {
                 self.port(interface).exchange.short_tries = 0;
-                self.enter(interface, Phase::Before(Frame::Data), now + SIFS);
+                if self.medium.is_idle(interface, now) {
+                    self.enter(interface, Phase::Before(Frame::Data), now + SIFS);
+                } else {
+                    self.widen_and_contend(interface, now);
+                }
             }
             Frame::Data if heard => {
                 let port = self.port(interface);
@@ -402,8 +429,7 @@ impl<T: Clone> Dcf<T> {
         if exchange.short_tries >= SHORT_RETRY_LIMIT || exchange.long_tries >= LONG_RETRY_LIMIT {
             return self.finish(interface, Some(false), now);
         }
-        exchange.window = (exchange.window * 2 + 1).min(GREATEST_WINDOW);
-        self.contend(interface, now);
+        self.widen_and_contend(interface, now);
     }
 
     /// Ends an exchange. A failed one says whether that is because its sender is asleep.
@@ -412,9 +438,13 @@ impl<T: Clone> Dcf<T> {
         if let Some((load, asleep)) = port.load.take().zip(failure) {
             let delivered = port.exchange.delivered;
             let aired = if delivered { Bytes(0) } else { std::mem::take(&mut port.unreported) };
-            self.signals.push_back(Signal::Failed { load, delivered, asleep, aired });
+            self.signals.push_back(Signal::Failed { interface, load, delivered, asleep, aired });
         }
-        self.begin_exchange(interface, now);
+        if failure.is_none() {
+            // A back-off follows each success, and the next packet needs only what is left of it.
+            self.back_off(interface, LEAST_WINDOW, now);
+            self.begin_exchange(interface, now);
+        }
         self.signals.push_back(Signal::Room(interface.host));
     }
 }

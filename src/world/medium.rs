@@ -1,7 +1,8 @@
 //! The shared air as each 802.11 interface senses it: busy or idle, and which frame it can decode.
 //!
 //! As in ns-2, a receiver locks onto the first frame that it senses. A later one that is at least
-//! 10 dB weaker is ignored (capture); any other spoils both. Signals travel in no time.
+//! 10 dB weaker is ignored (capture); any other spoils both. Signals travel in no time, but of frames
+//! that begin at one instant the nearer one counts as the first.
 
 use super::{Geometry, dcf::Interface};
 use crate::{
@@ -41,6 +42,7 @@ struct Ear {
     /// By carrier sense, by the network allocation vector, or for the extended pause.
     busy_until: Time,
     sending_until: Time,
+    locked_since: Time,
     locked_until: Time,
     locked_on: HostId,
     power: f32,
@@ -50,6 +52,14 @@ struct Ear {
 }
 
 impl Ear {
+    #[inline(always)]
+    fn lock(&mut self, from: HostId, power: f32, since: Time, until: Time) {
+        self.locked_since = since;
+        self.locked_until = until;
+        self.locked_on = from;
+        self.power = power;
+    }
+
     /// Keeps quiet until `until`, with the countdown frozen. One that ends just now is past stopping.
     #[inline]
     fn defer(&mut self, now: Time, until: Time) {
@@ -121,27 +131,44 @@ impl Medium {
         geometry: &mut Geometry,
         listeners: &mut Vec<HostId>,
     ) {
+        let pause = self.extended_pause;
         let own = self.ear(from);
-        (own.sending_until, own.intact) = (until, false);
+        own.sending_until = until;
+        own.intact = false;
         own.defer(now, until);
-        let (paths, pause) = (self.take_paths(from.host, geometry, now), self.extended_pause);
+        if own.locked_until > now {
+            own.defer(now, own.locked_until + pause);
+        }
+        let paths = self.take_paths(from.host, geometry, now);
         listeners.clear();
         let ears = self.ears_on(from.channel);
         for path in &paths {
             let ear = &mut ears[path.to.index()];
             let mut garbled_until = until;
             if ear.locked_until <= now {
-                (ear.locked_until, ear.locked_on, ear.power) = (until, from.host, path.power);
+                ear.lock(from.host, path.power, now, until);
                 ear.intact = path.decodable && ear.sending_until <= now;
                 if ear.intact {
                     ear.defer(now, until);
                     listeners.push(path.to);
                     continue;
                 }
+            } else if ear.locked_since == now && path.power >= ear.power * CAPTURE_RATIO {
+                garbled_until = ear.locked_until;
+                ear.lock(from.host, path.power, now, until);
+                ear.intact = path.decodable && ear.sending_until <= now;
+                if ear.intact {
+                    ear.defer(now, until);
+                    listeners.push(path.to);
+                } else {
+                    garbled_until = garbled_until.max(until);
+                }
             } else if ear.power < path.power * CAPTURE_RATIO {
-                (ear.intact, garbled_until) = (false, until.max(ear.locked_until));
-                if until > ear.locked_until {
-                    (ear.locked_until, ear.locked_on, ear.power) = (until, from.host, path.power);
+                ear.intact = false;
+                garbled_until = until.max(ear.locked_until);
+                // The ear stays with the frame that ends last. Of two that end together, that is the farther.
+                if until > ear.locked_until || (until == ear.locked_until && path.power < ear.power) {
+                    ear.lock(from.host, path.power, ear.locked_since, until);
                 }
             }
             ear.defer(now, garbled_until + pause);

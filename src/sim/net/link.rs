@@ -102,7 +102,7 @@ impl Engine<'_> {
             _ => return false,
         };
         self.lose(*message, obstacle, message.bytes);
-        self.link_failed(message, vec![datagram.clone()]);
+        self.link_failed(message, datagram.clone(), false);
         true
     }
 
@@ -167,7 +167,7 @@ impl Engine<'_> {
                 Signal::Delivered { load, started, hearers, aired } => {
                     self.arrive(load.0.clone(), &load.1, started, hearers, aired)
                 }
-                Signal::Failed { load, delivered, asleep, aired } => {
+                Signal::Failed { interface, load, delivered, asleep, aired } => {
                     let (datagram, message) = Rc::unwrap_or_clone(load);
                     if !delivered {
                         self.lose(
@@ -176,8 +176,10 @@ impl Engine<'_> {
                             aired,
                         );
                     }
-                    let stranded = Vec::from_iter((!delivered).then_some(datagram));
-                    self.link_failed(&message, stranded);
+                    self.link_failed(&message, datagram, delivered);
+                    if let Some(dcf) = &mut self.net.dcf {
+                        dcf.begin_exchange(interface, self.now);
+                    }
                 }
                 Signal::Room(host) => self.pump(host),
             }
@@ -185,13 +187,11 @@ impl Engine<'_> {
         }
     }
 
-    /// Takes back the routed fragments that `from` has queued for `to`.
-    pub(super) fn withdraw(&mut self, from: HostId, to: HostId) -> Vec<Datagram> {
-        let Some(dcf) = &mut self.net.dcf else { return Vec::new() };
-        let interface = dcf.interface(from, Some(to), &mut self.world.geometry, self.now);
-        let withdrawn =
-            dcf.withdraw(interface, |job| job.to == Some(to) && job.load.0.packet.way.target().is_some());
-        withdrawn.iter().for_each(|load| self.lose(load.1, "its route broke", Bytes(0)));
-        withdrawn.iter().map(|load| load.0.clone()).collect()
+    /// Drops all that `from` has queued for `to`.
+    pub(super) fn flush(&mut self, from: HostId, to: HostId) {
+        let Some(dcf) = &mut self.net.dcf else { return };
+        for load in dcf.withdraw(from, to) {
+            self.lose(load.1, "its route broke", Bytes(0));
+        }
     }
 }

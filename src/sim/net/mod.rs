@@ -90,11 +90,12 @@ enum Chore {
     /// A hop on the ideal radio ends.
     Land(Datagram, Message),
     Send(Rc<Packet>),
+    Forward(HostId, Datagram),
     CheckGaps(Rc<Packet>, HostId),
-    EndRing {
+    /// AODV may have to ask for a route again.
+    ReviewSearch {
         host: HostId,
         target: HostId,
-        id: u32,
         cause: Option<Query>,
     },
 }
@@ -144,8 +145,9 @@ impl Engine<'_> {
         match self.net.chores.remove(chore) {
             Chore::Land(datagram, message) => self.land(datagram, message),
             Chore::Send(packet) => self.release(packet),
+            Chore::Forward(host, datagram) => self.forward_if_awake(host, datagram),
             Chore::CheckGaps(packet, host) => self.check_gaps(packet, host),
-            Chore::EndRing { host, target, id, cause } => self.end_ring(host, target, id, cause),
+            Chore::ReviewSearch { host, target, cause } => self.review_search(host, target, cause),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which neighbour gets a fragment next, and what happens when there is none.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 
 use super::{Chore, Datagram, Payload, Way};
 use crate::{
@@ -11,9 +11,10 @@ use crate::{
     world::{Act, Control, JITTER, Purpose, Router, Shortest, Stream, tie_break},
 };
 
-/// How many fragments a host keeps for a target while it looks for a route.
+/// How many fragments an AODV host keeps while it looks for routes, and for how long.
 const MOST_WAITING: usize = 64;
-/// A fragment on which the MAC has given up this often is not routed again.
+const LONGEST_WAITING: Time = Time::from_millis(30_000);
+/// Under `shortest`, a fragment on which the MAC has given up this often is not routed again.
 const MOST_FAILURES: u8 = 3;
 
 pub enum Routes {
@@ -24,7 +25,15 @@ pub enum Routes {
 pub struct AodvHost {
     router: Router,
     jitter: Stream,
-    waiting: BTreeMap<HostId, Vec<Datagram>>,
+    /// The oldest first.
+    waiting: VecDeque<Waiting>,
+}
+
+/// A fragment that waits for a route.
+struct Waiting {
+    target: HostId,
+    since: Time,
+    datagram: Datagram,
 }
 
 impl Routes {
@@ -32,7 +41,7 @@ impl Routes {
         let host = |host| AodvHost {
             router: Router::new(HostId(host), &scenario.routing),
             jitter: Stream::new(scenario.run.seed, Purpose::Jitter, host),
-            waiting: BTreeMap::new(),
+            waiting: VecDeque::new(),
         };
         match scenario.routing.protocol {
             Protocol::Shortest => Self::Shortest(Shortest::default()),
@@ -69,80 +78,125 @@ impl Engine<'_> {
         }
     }
 
-    /// Looks for a route, and tells whether there is any hope of one.
+    /// Looks for a route for the backlog of `host`, and tells whether there is any hope of one.
     pub(super) fn discover(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> bool {
-        self.consult(host, cause, |router, now| router.discover(target, now))
+        self.consult(host, cause, |router, now| {
+            if router.is_searching(target) { Vec::new() } else { router.search(target, now) }
+        })
     }
 
-    /// Keeps the route to `target` alive.
-    pub(super) fn use_route(&mut self, host: HostId, target: HostId, forwarding: bool) {
-        if let Some(aodv) = self.net.routes.aodv(host) {
-            aodv.router.refresh(target, forwarding, self.now);
+    /// The next hop for a packet to `target`. Under AODV this keeps the route alive.
+    pub(super) fn use_route(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> Option<HostId> {
+        match self.net.routes.aodv(host) {
+            Some(aodv) => aodv.router.use_route(target, self.now),
+            None => Some(self.route(host, target, cause)?.0),
         }
     }
 
     /// Sends `datagram` one hop further.
     pub(super) fn forward(&mut self, host: HostId, datagram: Datagram) {
         let packet = &datagram.packet;
+        let cause = packet.content.cause;
+        let is_aodv = matches!(self.net.routes, Routes::Aodv(_));
         let next = match (&packet.way, packet.way.target()) {
             (Way::Through(route), _) => route.get(datagram.hops as usize).copied(),
             (_, None) => None,
-            _ if datagram.hops > 2 * self.scenario.routing.diameter
-                && self.net.routes.aodv(host).is_some() =>
-            {
-                return self.discard(host, packet.content.cause, "too many hops");
+            _ if is_aodv && datagram.hops >= self.scenario.routing.diameter => {
+                return self.discard(host, cause, "too many hops");
             }
-            (_, Some(target)) => {
-                let Some((next, _)) = self.route(host, target, packet.content.cause) else {
-                    return self.lack_route(host, target, datagram);
-                };
-                self.use_route(host, target, datagram.hops > 0);
-                if datagram.hops > 0 {
-                    self.use_route(host, packet.from, true);
-                }
-                Some(next)
+            _ if is_aodv && datagram.hops > 0 && packet.from == host => {
+                return self.discard(host, cause, "a routing loop");
             }
+            (_, Some(target)) => match self.use_route(host, target, cause) {
+                None => return self.lack_route(host, target, datagram),
+                next => next,
+            },
         };
         self.hop(host, next, datagram);
+    }
+
+    /// Sends on a fragment that has waited for its turn after a route was found.
+    pub(super) fn forward_if_awake(&mut self, host: HostId, datagram: Datagram) {
+        if self.is_awake(host) {
+            self.forward(host, datagram);
+        } else {
+            self.discard(host, datagram.packet.content.cause, "the sender fell asleep");
+        }
     }
 
     /// The fragment's sender waits for a route, and so does a host that is repairing it. Any other
     /// drops the fragment, and tells its neighbours.
     fn lack_route(&mut self, host: HostId, target: HostId, datagram: Datagram) {
-        let (cause, repairs) = (datagram.packet.content.cause, datagram.hops == 0 || datagram.failures > 0);
+        let cause = datagram.packet.content.cause;
         let Some(aodv) = self.net.routes.aodv(host) else { return self.discard(host, cause, "no route") };
-        if !repairs && !aodv.waiting.contains_key(&target) {
+        if datagram.hops == 0 {
+            self.wait_for_route(host, target, datagram);
+            self.consult(host, cause, |router, now| router.search(target, now));
+        } else if aodv.router.is_repairing(target) {
+            self.wait_for_route(host, target, datagram);
+            self.consult(host, cause, |router, now| Vec::from_iter(router.keep_searching(target, now)));
+        } else {
             self.discard(host, cause, "no route");
             self.consult(host, cause, |router, now| router.cannot_forward(target, now));
-            return;
         }
-        let waiting = aodv.waiting.entry(target).or_default();
-        if waiting.len() < MOST_WAITING {
-            waiting.push(datagram)
-        } else {
-            self.discard(host, cause, "no room to wait for a route")
-        }
-        self.discover(host, target, cause);
     }
 
-    /// `message` could not be got across its link. Routes over the link go, and the fragments that
-    /// were to use it look for another.
-    pub(super) fn link_failed(&mut self, message: &Message, mut stranded: Vec<Datagram>) {
-        let (host, Some(neighbour)) = (message.from, message.to) else { return };
-        if !self.is_awake(host) {
+    /// If there is no room, the fragment that has waited longest is dropped.
+    fn wait_for_route(&mut self, host: HostId, target: HostId, datagram: Datagram) {
+        self.drop_overdue(host);
+        let Some(aodv) = self.net.routes.aodv(host) else { return };
+        aodv.waiting.push_back(Waiting { target, since: self.now, datagram });
+        if aodv.waiting.len() > MOST_WAITING
+            && let Some(oldest) = aodv.waiting.pop_front()
+        {
+            self.discard(host, oldest.datagram.packet.content.cause, "no room to wait for a route");
+        }
+    }
+
+    fn drop_overdue(&mut self, host: HostId) {
+        let now = self.now;
+        let is_overdue = |waiting: &mut Waiting| waiting.since + LONGEST_WAITING < now;
+        while let Some(overdue) =
+            self.net.routes.aodv(host).and_then(|aodv| aodv.waiting.pop_front_if(is_overdue))
+        {
+            self.discard(host, overdue.datagram.packet.content.cause, "no route in time");
+        }
+    }
+
+    fn take_waiting(&mut self, host: HostId, target: HostId) -> Vec<Datagram> {
+        self.drop_overdue(host);
+        let Some(aodv) = self.net.routes.aodv(host) else { return Vec::new() };
+        let (taken, kept): (VecDeque<_>, _) =
+            aodv.waiting.drain(..).partition(|waiting| waiting.target == target);
+        aodv.waiting = kept;
+        taken.into_iter().map(|waiting| waiting.datagram).collect()
+    }
+
+    /// `message`, which carried `datagram`, was not acknowledged. It may have been `delivered` all the same.
+    pub(super) fn link_failed(&mut self, message: &Message, datagram: Datagram, delivered: bool) {
+        let host = message.from;
+        let Some(neighbour) = message.to.filter(|_| self.is_awake(host)) else { return };
+        let packet = &datagram.packet;
+        let cause = packet.content.cause;
+        let target = packet.way.target();
+        let Some(aodv) = self.net.routes.aodv(host) else {
+            let failures = datagram.failures + 1;
+            if !delivered && target.is_some() && failures < MOST_FAILURES && packet.expires > self.now {
+                self.forward(host, Datagram { failures, ..datagram });
+            }
+            return;
+        };
+        if matches!(packet.payload, Payload::Routing(_)) {
             return;
         }
-        let cause = stranded.first().and_then(|datagram| datagram.packet.content.cause);
-        if self.consult(host, cause, |router, _| router.link_broke(neighbour)) {
-            stranded.extend(self.withdraw(host, neighbour));
-        }
-        for datagram in stranded {
-            if datagram.packet.way.target().is_some()
-                && datagram.failures + 1 < MOST_FAILURES
-                && datagram.packet.expires > self.now
-            {
-                self.forward(host, Datagram { failures: datagram.failures + 1, ..datagram });
+        match target.filter(|target| aodv.router.begins_repair(*target, datagram.hops, self.now)) {
+            Some(target) => {
+                if !delivered {
+                    self.wait_for_route(host, target, datagram);
+                }
+                self.consult(host, cause, |router, now| router.search(target, now));
             }
+            None => _ = self.consult(host, cause, |router, now| router.link_broke(neighbour, now)),
         }
     }
 
@@ -156,8 +210,11 @@ impl Engine<'_> {
         self.consult(host, cause, |router, now| router.hear(from, control, now));
     }
 
-    pub(super) fn end_ring(&mut self, host: HostId, target: HostId, id: u32, cause: Option<Query>) {
-        self.consult(host, cause, |router, now| router.ring_is_over(target, id, now));
+    pub(super) fn review_search(&mut self, host: HostId, target: HostId, cause: Option<Query>) {
+        self.drop_overdue(host);
+        let is_awaited = |aodv: &mut AodvHost| aodv.waiting.iter().any(|waiting| waiting.target == target);
+        let is_wanted = self.net.routes.aodv(host).is_some_and(is_awaited) || self.has_backlog(host, target);
+        self.consult(host, cause, |router, now| router.review(target, is_wanted, now));
     }
 
     /// Does what the host's AODV router wants, and tells whether it has one.
@@ -178,13 +235,17 @@ impl Engine<'_> {
                     let jitter = self.net.routes.aodv(host).map_or(0, |aodv| aodv.jitter.below(JITTER.0));
                     self.send_control(host, Way::Everyone, control, cause, Time(jitter));
                 }
-                Act::Wait { target, id, time } => {
-                    self.plan_chore(self.now + time, Chore::EndRing { host, target, id, cause })
+                Act::Review { target, at } => {
+                    self.plan_chore(at, Chore::ReviewSearch { host, target, cause })
                 }
-                Act::Found(target) => {
-                    self.take_waiting(host, target)
-                        .into_iter()
-                        .for_each(|datagram| self.forward(host, datagram));
+                Act::Flush(neighbour) => self.flush(host, neighbour),
+                Act::Found { target, gap } => {
+                    for (datagram, turn) in self.take_waiting(host, target).into_iter().zip(0..) {
+                        match gap * turn {
+                            Time::ZERO => self.forward(host, datagram),
+                            delay => self.plan_chore(self.now + delay, Chore::Forward(host, datagram)),
+                        }
+                    }
                     self.pump(host);
                 }
                 Act::GaveUp(target) => {
@@ -196,10 +257,6 @@ impl Engine<'_> {
             }
         }
         true
-    }
-
-    fn take_waiting(&mut self, host: HostId, target: HostId) -> Vec<Datagram> {
-        self.net.routes.aodv(host).and_then(|aodv| aodv.waiting.remove(&target)).unwrap_or_default()
     }
 
     fn send_control(&mut self, host: HostId, way: Way, control: Control, cause: Option<Query>, delay: Time) {

@@ -1,4 +1,4 @@
-//! Packets as fragments: sent as fast as the queue takes them, gathered, and asked for again if lost.
+//! Packets as fragments: queued, gathered, and asked for again if lost.
 //! On the ideal radio every packet is one fragment.
 
 use std::{ops::Range, rc::Rc};
@@ -127,10 +127,13 @@ impl Engine<'_> {
 
     fn feed(&mut self, host: HostId, outgoing: &mut Outgoing) -> Result<(), &'static str> {
         let packet = outgoing.packet.clone();
+        // What fits into the queue is handed down at once, as by UDP. Only a larger packet waits for room.
+        let is_paced = packet.parts > self.scenario.radio.queue;
         let next = match (&packet.way, packet.way.target()) {
             _ if packet.expires <= self.now => return Err("past the deadline"),
             _ if !self.is_awake(host) => return Err("the sender fell asleep"),
             (Way::Through(route), _) => route.first().copied(),
+            (Way::To(_), _) if !is_paced => None,
             (_, None) => None,
             (_, Some(target)) => match self.route(host, target, packet.content.cause) {
                 Some((next, _)) => Some(next),
@@ -140,12 +143,12 @@ impl Engine<'_> {
         };
         // All fragments must go to the same neighbour, whatever becomes of the route.
         if let (Way::Toward(target), Some(next)) = (&packet.way, next) {
-            self.use_route(host, *target, true);
+            self.use_route(host, *target, packet.content.cause);
             let pinned =
                 self.packet(host, Way::Through([next][..].into()), packet.content, packet.payload.clone());
             outgoing.packet = pinned.with_header(packet.header).into();
         }
-        while self.has_room(host, next)
+        while (!is_paced || self.has_room(host, next))
             && let Some(part) = outgoing.parts.next()
         {
             self.forward(
@@ -160,6 +163,12 @@ impl Engine<'_> {
             );
         }
         Ok(())
+    }
+
+    /// Whether `host` has a packet for `target` in its backlog that is still worth sending.
+    pub(super) fn has_backlog(&self, host: HostId, target: HostId) -> bool {
+        let mut packets = self.net.backlogs[host.index()].iter().map(|outgoing| &outgoing.packet);
+        packets.any(|packet| packet.way.target() == Some(target) && packet.expires > self.now)
     }
 
     /// No route to `target` could be found.
