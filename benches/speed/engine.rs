@@ -110,7 +110,7 @@ fn radio(folder: &Path) {
         let (seconds, peak) = (0..3).map(|_| measure(ours())).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         let what = format!("a query every {gap} s from each host, recovery {recovery}");
         report(&what, format!("{:.0} queries a second, {}", queries / seconds, megabytes(peak)));
-        let Some(script) = yardstick("ns2_speed.tcl") else { continue };
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ns2/ns2_speed.tcl");
         let start = Instant::now();
         let Ok(output) = Command::new("ns")
             .arg(script)

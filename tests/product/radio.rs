@@ -1,28 +1,34 @@
 //! 802.11 against ns-2, and the testbed against its paper.
 
-use crate::{Desk, assert_has, assert_near, number};
+use crate::{Desk, assert_has, assert_near, number, project};
 
-/// What ns-2.35 measures along a chain, by hops and RTS: the milliseconds for one packet of 500 B and
-/// for a burst of 13, and the kb/s that arrive of a flow of 1600 kb/s.
-const NS2: [(u32, bool, f64, f64, f64); 8] = [
-    (1, false, 2.804, 39.743, 1_301.4),
-    (2, false, 5.899, 80.127, 645.7),
-    (4, false, 12.023, 150.734, 343.9),
-    (8, false, 24.34, 229.28, 213.3),
-    (1, true, 3.481, 48.548, 1_066.5),
-    (2, true, 7.253, 97.952, 528.1),
-    (4, true, 14.732, 202.306, 254.2),
-    (8, true, 29.759, 269.174, 129.9),
-];
+/// What ns-2.35 measures along a chain.
+#[derive(serde::Deserialize)]
+struct Measured {
+    hops: u32,
+    rts: u8,
+    /// For one packet of 500 B, and for a burst of 13.
+    single_mean_ms: f64,
+    burst_mean_ms: f64,
+    /// What arrives of a flow of 1600 kb/s.
+    goodput_at_1600_kbps: f64,
+}
 
-fn chain(hops: u32, rts: bool) -> String {
-    format!("run chain --set hosts.count={hops} --set radio.rts={rts}")
+fn ns2() -> Vec<Measured> {
+    let mut table = csv::Reader::from_path(project("benches/ns2/ns2_chain.csv")).unwrap();
+    let rows: Vec<Measured> = table.deserialize().map(Result::unwrap).collect();
+    assert_eq!(rows.len(), 8);
+    rows
+}
+
+fn chain(hops: u32, rts: u8) -> String {
+    format!("run chain --set hosts.count={hops} --set radio.rts={}", rts == 1)
 }
 
 /// A query is one packet there and its reply back.
 #[test]
 fn a_packet_and_a_burst_cross_a_chain_as_in_ns2() {
-    for (hops, rts, packet, burst, _) in NS2 {
+    for Measured { hops, rts, single_mean_ms: packet, burst_mean_ms: burst, .. } in ns2() {
         let mean = |size| {
             number(
                 &Desk::new().json(&format!("{} --no-trace --set catalog.size={size}B", chain(hops, rts))),
@@ -40,7 +46,7 @@ fn a_packet_and_a_burst_cross_a_chain_as_in_ns2() {
 fn an_overloaded_chain_carries_what_it_does_in_ns2() {
     let flood = "--set catalog.size=50MB --set workload.queries=1 --set workload.warmup=0 --set workload.deadline=1h \
                  --set run.duration=186s --set radio.resend_after=1d --set origin.retry_after=1d --out x";
-    for (hops, rts, .., goodput) in NS2 {
+    for Measured { hops, rts, goodput_at_1600_kbps: goodput, .. } in ns2() {
         let desk = Desk::new();
         desk.ok(&format!("{} {flood}", chain(hops, rts)));
         let arrives = |row: &&Vec<String>| {
