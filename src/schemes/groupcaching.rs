@@ -12,7 +12,7 @@ use crate::{
     event::{HostId, ItemId, Outcome, Query, QueryId},
     scenario::settings,
     sim::{Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
-    units::{Bytes, Time},
+    units::{Bytes, Capacity, Time},
 };
 
 settings! {
@@ -25,16 +25,17 @@ settings! {
 /// What a hello tells beside the items.
 #[derive(Debug, Clone, Copy)]
 pub struct Status {
+    /// The free space, in which that of expired copies is counted.
     room: Bytes,
-    /// The last access to the item that was accessed longest ago.
+    /// The last access to the valid item that was accessed longest ago.
     oldest: Option<Time>,
 }
 
 pub struct GroupCaching {
     search: Search,
     group: Neighbours<Status>,
-    /// For each open query, the member that was last tried.
-    tried: BTreeMap<QueryId, HostId>,
+    /// For each open query, the members that were asked.
+    asked: BTreeMap<QueryId, Vec<HostId>>,
 }
 
 impl Scheme for GroupCaching {
@@ -43,7 +44,7 @@ impl Scheme for GroupCaching {
     type Timer = Timer;
 
     fn new(settings: &Settings) -> Self {
-        Self { search: Search::new(1), group: Neighbours::new(settings.hello_every), tried: BTreeMap::new() }
+        Self { search: Search::new(1), group: Neighbours::new(settings.hello_every), asked: BTreeMap::new() }
     }
 
     fn on_start(&mut self, cx: &mut Context<Self>) {
@@ -52,17 +53,19 @@ impl Scheme for GroupCaching {
 
     /// Tries each member that is said to hold the item, and then goes toward the source.
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        let tried = self.tried.get(&query.id).copied();
-        let Some(member) = self.holders(query.item).find(|member| Some(*member) > tried) else {
+        let asked = self.asked.get(&query.id).map_or(&[][..], Vec::as_slice);
+        let Some(member) = self.holder(cx, query, asked) else {
             return cx.ask_along_route(query.id, Delivery::Asymmetric, None);
         };
-        self.tried.insert(query.id, member);
+        self.asked.entry(query.id).or_default().push(member);
         self.search.ask::<()>(cx, query, &[member]);
     }
 
-    /// A host on the way to the source looks into its own group too.
-    fn on_forward(&mut self, _: &mut Context<Self>, passing: Passing) -> Forward {
-        Forward { wants_copy: false, detour: self.holders(passing.query().item).next() }
+    /// A host on the way to the source looks into its own group too, but for the members that the
+    /// request has come from.
+    fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
+        let Passing::Request { query, neighbour, .. } = passing else { return Forward::default() };
+        Forward::default().with_detour(self.holder(cx, query, &[query.id.host, neighbour]))
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
@@ -77,51 +80,80 @@ impl Scheme for GroupCaching {
         match timer {
             Timer::Hello => self.group.greet(cx, status(cx), true),
             Timer::Search(time_out) => {
-                self.search.gives_up(cx, time_out).into_iter().for_each(|query| self.on_miss(cx, query))
+                if let Some(query) = self.search.gives_up(cx, time_out) {
+                    self.on_miss(cx, query);
+                }
             }
         }
     }
 
     /// Places the item in the host's own free space, else at a member with room, else nowhere if a
     /// member has it, else over the group's oldest item.
-    fn on_end(&mut self, cx: &mut Context<Self>, Query { id, item, size, .. }: Query, outcome: Outcome) {
-        self.tried.remove(&id);
+    fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
+        let asked = self.asked.remove(&query.id).unwrap_or_default();
         if !outcome.is_fetch() {
             return;
         }
-        if cx.cache().room() >= size || cx.cache().get(item).is_some() {
-            return cx.store(item);
+        let own = status(cx);
+        if own.room >= query.size || cx.cache().get(query.item).is_some() {
+            return keep(cx, query.item);
         }
-        let lacking =
-            || self.group.all().filter(|(member, hello)| *member != outcome.provider && !hello.lists(item));
-        let with_room = lacking().find(|(_, hello)| hello.status.room >= size).map(|(member, _)| member);
-        if with_room.is_none() && (self.holders(item).next().is_some() || self.group.knows(outcome.provider))
-        {
+        let lacking = || {
+            let others = self.group.all().filter(|(member, _)| *member != outcome.provider);
+            others.filter(|(_, hello)| !hello.lists(query.item)).map(|(member, hello)| (member, hello.status))
+        };
+        let with_room = lacking().filter(|(_, status)| status.room >= query.size).map(|(member, _)| member);
+        if let Some(member) = with_room.min_by_key(|member| cx.tie_break(query.id, *member)) {
+            return self.place(cx, query, member);
+        }
+        // A member that was asked in vain does not have the item, whatever its hello said.
+        if self.group.knows(outcome.provider) || self.holder(cx, query, &asked).is_some() {
             return;
         }
-        let oldest = lacking().filter_map(|(member, hello)| Some((hello.status.oldest?, member))).min();
-        let older_than_own = oldest.filter(|(oldest, _)| status(cx).oldest.is_none_or(|own| *oldest < own));
-        let member = with_room.or(older_than_own.map(|(_, member)| member));
-        let Some(member) = member.filter(|_| !cx.is_about_to_sleep()) else {
-            return keep(cx, item);
-        };
-        // Until its next hello, take it that the member has done so.
-        self.group
-            .status_mut(member)
-            .into_iter()
-            .for_each(|status| *status = Status { room: status.room - size, oldest: None });
-        cx.send(&[member], Letter::new("place", Bytes(0), Message::Place(item)).carrying(item));
+        let oldest = lacking()
+            .filter_map(|(member, status)| Some((status.oldest?, member)))
+            .min_by_key(|(oldest, member)| (*oldest, cx.tie_break(query.id, *member)));
+        match oldest {
+            Some((oldest, member)) if own.oldest.is_none_or(|own| oldest < own) => {
+                self.place(cx, query, member)
+            }
+            _ => keep(cx, query.item),
+        }
     }
 }
 
 impl GroupCaching {
-    fn holders(&self, item: ItemId) -> impl Iterator<Item = HostId> {
-        self.group.all().filter(move |(_, hello)| hello.lists(item)).map(|(member, _)| member)
+    /// A member that is said to hold the item and is not among `except`. The seeded hash says which.
+    fn holder(&self, cx: &Context<Self>, query: Query, except: &[HostId]) -> Option<HostId> {
+        let holders = self.group.all().filter(|(_, hello)| hello.lists(query.item)).map(|(member, _)| member);
+        holders.filter(|member| !except.contains(member)).min_by_key(|member| cx.tie_break(query.id, *member))
+    }
+
+    /// Sends the item to `member`, or keeps it if sleep would cut the transfer off.
+    fn place(&mut self, cx: &mut Context<Self>, Query { item, size, .. }: Query, member: HostId) {
+        if cx.is_about_to_sleep() {
+            return keep(cx, item);
+        }
+        // Until its next hello, the member is taken to have stored the item.
+        if let Some(status) = self.group.status_mut(member) {
+            *status = Status { room: status.room - size, oldest: None };
+        }
+        cx.send(&[member], Letter::new("place", Bytes(0), Message::Place(item)).carrying(item));
     }
 }
 
 fn status(cx: &Context<GroupCaching>) -> Status {
-    Status { room: cx.cache().room(), oldest: cx.cache().entries().map(|(_, entry)| entry.accessed).min() }
+    let mut status = Status { room: cx.cache().room(), oldest: None };
+    for (_, entry) in cx.cache().entries() {
+        if entry.edition.is_valid(cx.now()) {
+            status.oldest = Some(status.oldest.map_or(entry.accessed, |oldest| oldest.min(entry.accessed)));
+        } else if let Capacity::Bytes(_) = cx.cache().capacity() {
+            status.room = status.room + entry.size;
+        } else {
+            status.room = Bytes(u64::MAX);
+        }
+    }
+    status
 }
 
 fn keep(cx: &mut Context<GroupCaching>, item: ItemId) {

@@ -1,30 +1,72 @@
-//! Primary and secondary copies, as COOP and MIX-GROUP label them: a copy is secondary if a provider
-//! in the zone has called its own primary, and primary otherwise.
+//! Primary and secondary copies, as COOP and MIX-GROUP label them (Nguyen and Dong, section 3.4.1 b).
+//! A copy is secondary if it came from within the zone and a provider there calls its own copy primary.
+//! Every other copy is primary.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use super::replace::{Worth, expired_first, replace, victims};
+use super::{
+    replace::{Worth, expired_first, replace, victims},
+    search::Rider,
+};
 use crate::{
-    event::{ItemId, Outcome, Query, QueryId, Subject},
+    event::{ItemId, Outcome, Query, QueryId, Source, Subject},
     sim::{Cached, Context, Scheme},
+    units::Bytes,
 };
 
-#[derive(Default)]
+/// The label of a copy. Each offer and reply carries the sender's, in one byte.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Label {
+    Primary,
+    Secondary,
+}
+
+impl Rider for Label {
+    const LARGEST: Bytes = Bytes(1);
+    const OVERHEARD: bool = true;
+
+    fn size(&self) -> Bytes {
+        Self::LARGEST
+    }
+}
+
 pub struct Labels {
-    /// Of the items that were stored, those that were labelled secondary.
-    secondaries: BTreeSet<ItemId>,
-    /// The open queries for which a primary copy is known in the zone.
+    /// How many hops the zone reaches.
+    zone: u32,
+    /// The label of each copy that came from within the zone, and the query that brought it.
+    from_zone: BTreeMap<ItemId, (Label, QueryId)>,
+    /// The open queries for which a provider in the zone has a primary copy.
     covered: Vec<QueryId>,
 }
 
 impl Labels {
-    pub fn is_primary(&self, item: ItemId) -> bool {
-        !self.secondaries.contains(&item)
+    pub fn new(zone: u32) -> Self {
+        Self { zone, from_zone: BTreeMap::new(), covered: Vec::new() }
     }
 
-    /// A host in the zone has a copy for `query`.
-    pub fn hear(&mut self, query: QueryId, primary: bool) {
-        self.covered.extend(primary.then_some(query));
+    /// The label of this host's copy of `item`, if it has a valid one.
+    pub fn of_held(&self, cx: &Context<impl Scheme>, item: ItemId) -> Option<Label> {
+        cx.holds(item).then(|| self.of(item))
+    }
+
+    fn of(&self, item: ItemId) -> Label {
+        self.from_zone.get(&item).map_or(Label::Primary, |(label, _)| *label)
+    }
+
+    /// A provider `hops` away has responded to `query` with `label`. Call this before the response
+    /// answers the query. All providers count, so a reply that comes after the first may still turn
+    /// the new copy into a secondary one.
+    pub fn hear(&mut self, cx: &mut Context<impl Scheme>, query: Query, label: Label, hops: usize) {
+        if label == Label::Secondary || hops > self.zone as usize {
+            return;
+        }
+        if cx.awaits(query.id) {
+            self.covered.push(query.id);
+        } else if self.from_zone.get(&query.item) == Some(&(Label::Primary, query.id)) && cx.holds(query.item)
+        {
+            self.from_zone.insert(query.item, (Label::Secondary, query.id));
+            self.show(cx, query.item);
+        }
     }
 
     /// Labels and keeps what a query has brought. Expired items go first, then secondary ones, and of
@@ -36,24 +78,40 @@ impl Labels {
         shown_as: Option<&'static str>,
         weight: impl Fn(&Context<S>, &Cached) -> f64,
     ) {
-        let secondary = self.covered.extract_if(.., |covered| *covered == query.id).count() > 0;
+        let is_covered = self.covered.contains(&query.id);
+        self.covered.retain(|covered| *covered != query.id);
         if !outcome.is_fetch() {
             return;
         }
         let victims = victims(cx, query.item, shown_as, |cx, item, entry| {
-            let (tier, reason) =
-                if self.is_primary(item) { (2, "the least primary copy") } else { (1, "a secondary copy") };
-            expired_first(cx, entry, Worth { tier, weight: weight(cx, entry), reason })
-        });
-        victims.iter().for_each(|(victim, _)| _ = self.secondaries.remove(victim));
-        replace(cx, victims, query.item);
-        if cx.cache().get(query.item).is_some() {
-            _ = if secondary {
-                self.secondaries.insert(query.item)
-            } else {
-                self.secondaries.remove(&query.item)
+            let weight = weight(cx, entry);
+            let worth = match self.of(item) {
+                Label::Secondary => Worth { tier: 1, weight, reason: "a secondary copy" },
+                Label::Primary => Worth { tier: 2, weight, reason: "the least primary copy" },
             };
-            cx.annotate(Subject::Entry(query.item), "copy", if secondary { "secondary" } else { "primary" });
+            expired_first(cx, entry, worth)
+        });
+        for (victim, _) in &victims {
+            self.from_zone.remove(victim);
         }
+        replace(cx, victims, query.item);
+        if cx.cache().get(query.item).is_none() {
+            return;
+        }
+        if outcome.source == Source::Peer && outcome.hops <= self.zone {
+            let label = if is_covered { Label::Secondary } else { Label::Primary };
+            self.from_zone.insert(query.item, (label, query.id));
+        } else {
+            self.from_zone.remove(&query.item);
+        }
+        self.show(cx, query.item);
+    }
+
+    fn show(&self, cx: &mut Context<impl Scheme>, item: ItemId) {
+        let word = match self.of(item) {
+            Label::Primary => "primary",
+            Label::Secondary => "secondary",
+        };
+        cx.annotate(Subject::Entry(item), "copy", word);
     }
 }

@@ -1,182 +1,176 @@
-//! MIX-GROUP (Nguyen and Dong, section 3): look in the zone, then beyond it, then at the station,
-//! guided by tables of who has had what instead of by floods.
+//! MIX-GROUP (Nguyen and Dong, section 3): look in the zone, then in the out-zone, then at the station.
+//! In each of the first two steps, a table entry for the item spares the broadcast.
 
 use std::collections::BTreeMap;
 
 use super::{
     hello::{Message, Neighbours, Timer},
-    labels::Labels,
-    search::{self, Heard, Rider, Route, Search},
+    holders::Holders,
+    labels::{Label, Labels},
+    search::{self, Heard, Search},
 };
 use crate::{
-    event::{ItemId, Outcome, Query, QueryId},
+    event::{HostId, Outcome, Query, QueryId},
     scenario::settings,
-    sim::{Context, Envelope, Scheme},
-    units::{Bytes, Time},
+    sim::{Cached, Context, Envelope, Scheme},
+    units::Time,
 };
 
-/// How many holders of one item a host remembers.
-const LEADS: usize = 4;
+/// How many hops the zone reaches.
+const ZONE: u32 = 1;
 
 settings! {
     pub struct Settings {
         /// How many hops the out-zone reaches. The zone is one.
         hops: u32 = "3" in "1"..="4",
-        /// The time between a host's hellos.
-        hello_every: Time = "5 s" in "10 ms"..="365 d",
+        /// Whether a miss in OutZoneData floods the out-zone. If not, the station is next.
+        flood: bool = "true",
+        /// How many holders of one item ZoneData and OutZoneData keep together.
+        holders: u32 = "4" in "0"..="1000",
+        /// The time between hellos, which drop the entries that lead through a neighbour who has left. The paper has none.
+        hello_every: Option<Time> = "none" in "10 ms"..="365 d",
     }
 }
 
-/// What a response tells.
-#[derive(Debug, Clone)]
-pub enum Tip {
-    Holds {
-        primary: bool,
-    },
-    /// The responder's route to a host that had the item.
-    Refers(Route),
-}
-
-impl Rider for Tip {
-    const ALONE: &'static str = "refer";
-    const LARGEST: Bytes = Bytes(12);
-    const OVERHEARD: bool = true;
-
-    fn size(&self) -> Bytes {
-        match self {
-            Self::Holds { .. } => Bytes(1),
-            Self::Refers(route) => Bytes(4 * route.len() as u64),
-        }
-    }
+/// The next broadcast of a search, or the station once none is left.
+#[derive(Default, Clone, Copy, PartialEq, Eq)]
+enum Step {
+    #[default]
+    Zone,
+    OutZone,
+    Station,
 }
 
 /// How far the search for a query has got.
 #[derive(Default)]
 struct Progress {
-    zone_asked: bool,
-    /// The entry that is being tried.
-    trying: Option<Route>,
+    step: Step,
+    /// The holders that were asked because of their entries.
+    asked: Vec<HostId>,
+    /// The holder whose response is awaited, unless the last request was a broadcast.
+    awaited: Option<HostId>,
 }
 
 pub struct MixGroup {
-    hops: usize,
+    floods: bool,
     search: Search,
-    neighbours: Neighbours<()>,
+    /// `None` without hellos.
+    neighbours: Option<Neighbours<()>>,
     labels: Labels,
-    /// For each item the routes to its holders: the fewest hops first, and of those the newest.
-    /// Routes of one hop are the paper's ZoneData, and longer ones its OutZoneData.
-    tables: BTreeMap<ItemId, Vec<Route>>,
+    /// The entries of one hop are the paper's ZoneData, and the others are its OutZoneData.
+    tables: Holders,
     searches: BTreeMap<QueryId, Progress>,
 }
 
 impl Scheme for MixGroup {
     type Settings = Settings;
-    type Message = Message<(), Tip>;
+    type Message = Message<(), Label>;
     type Timer = Timer;
 
     fn new(settings: &Settings) -> Self {
-        let (labels, tables, searches) = Default::default();
         Self {
-            hops: settings.hops as usize,
-            search: Search::new(1),
-            neighbours: Neighbours::new(settings.hello_every),
-            labels,
-            tables,
-            searches,
+            floods: settings.flood && settings.hops > ZONE,
+            search: Search::new(settings.hops),
+            neighbours: settings.hello_every.map(Neighbours::new),
+            labels: Labels::new(ZONE),
+            tables: Holders::new(u32::MAX, settings.holders),
+            searches: BTreeMap::new(),
         }
     }
 
     fn on_start(&mut self, cx: &mut Context<Self>) {
-        self.neighbours.start(cx);
+        if let Some(neighbours) = &self.neighbours {
+            neighbours.start(cx);
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        self.try_next(cx, query);
+        self.go_on(cx, query);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
-        match message {
-            Message::Hello(hello) => self.neighbours.hear(cx, envelope.from, hello),
-            Message::Search(message) => self.hear(cx, message, envelope),
-            Message::Place(_) => {}
+        match (message, &mut self.neighbours) {
+            (Message::Search(message), _) => self.hear(cx, message, envelope),
+            (Message::Hello(hello), Some(neighbours)) => neighbours.hear(cx, envelope.from, hello),
+            _ => {}
         }
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, timer: Timer) {
         match timer {
-            Timer::Hello => self.neighbours.greet(cx, (), false),
+            Timer::Hello => {
+                if let Some(neighbours) = &mut self.neighbours {
+                    neighbours.greet(cx, (), false);
+                }
+            }
             Timer::Search(time_out) => {
-                self.search.gives_up(cx, time_out).into_iter().for_each(|query| self.try_next(cx, query))
+                if let Some(query) = self.search.gives_up(cx, time_out) {
+                    self.go_on(cx, query);
+                }
             }
         }
     }
 
-    /// Replacement is by beta = f / (t S): accesses by others, over age and size.
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
         self.searches.remove(&query.id);
-        self.labels.admit(cx, (query, outcome), Some("beta"), |cx, entry| {
-            (1.0 + f64::from(entry.served))
-                / ((cx.now() - entry.stored).max(Time(1)).secs() * entry.size.0 as f64 / 1e3)
-        });
+        self.labels.admit(cx, (query, outcome), Some("beta"), beta);
     }
 }
 
 impl MixGroup {
-    /// Drops the entry that has just failed, and goes on: ZoneData, the whole zone once, OutZoneData,
-    /// and the station.
-    fn try_next(&mut self, cx: &mut Context<Self>, query: Query) {
-        if let Some(stale) = self.searches.entry(query.id).or_default().trying.take() {
-            self.tables.entry(query.item).or_default().retain(|route| *route != stale);
-        }
-        let best = self.lead(query.item, |_| true).cloned();
+    /// Makes the next attempt in the order of section 3.2: ZoneData, a broadcast to the zone,
+    /// OutZoneData, a flood of the out-zone, and the station. An entry that has just failed is dropped.
+    fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
         let progress = self.searches.entry(query.id).or_default();
-        match best {
-            Some(route) if route.len() == 1 || progress.zone_asked => {
-                self.search.ask::<Tip>(cx, query, progress.trying.insert(route))
+        if let Some(silent) = progress.awaited.take() {
+            self.tables.forget(query.item, |holder| holder.host == silent);
+        }
+        if let Some(neighbours) = &self.neighbours {
+            self.tables.forget(query.item, |holder| !neighbours.knows(holder.route[0]));
+        }
+        let entry = self.tables.best(cx, query, |holder| {
+            let is_due = progress.step != Step::Zone || holder.route.len() == ZONE as usize;
+            is_due && !progress.asked.contains(&holder.host)
+        });
+        if let Some(holder) = entry {
+            progress.asked.push(holder.host);
+            progress.awaited = Some(holder.host);
+            return self.search.ask::<Label>(cx, query, &holder.route);
+        }
+        match progress.step {
+            Step::Zone => {
+                progress.step = Step::OutZone;
+                self.search.ask_neighbours::<Label>(cx, query);
             }
-            _ if !std::mem::replace(&mut progress.zone_asked, true) => {
-                self.search.flood::<Tip>(cx, query, None)
+            Step::OutZone if self.floods => {
+                progress.step = Step::Station;
+                self.search.flood::<Label>(cx, query, None);
             }
-            _ => cx.ask_origin(query.id),
+            Step::OutZone | Step::Station => cx.ask_origin(query.id),
         }
     }
 
-    /// The best route that starts with a present neighbour.
-    fn lead(&self, item: ItemId, suits: impl Fn(&Route) -> bool) -> Option<&Route> {
-        self.tables.get(&item)?.iter().find(|route| self.neighbours.knows(route[0]) && suits(route))
-    }
-
-    fn learn(&mut self, item: ItemId, route: Route) {
-        let routes = self.tables.entry(item).or_default();
-        // A route whose first hop has left must not keep out one that works.
-        routes.retain(|known| known[0] == route[0] || self.neighbours.knows(known[0]));
-        if routes.iter().any(|known| known.last() == route.last() && known.len() < route.len()) {
-            return;
+    /// A holder responds to a request with its label. Each response fills the tables of the host that
+    /// asked, and a reply also those of its relays. Only ZoneData keeps the label (section 3.4.2).
+    fn hear(&mut self, cx: &mut Context<Self>, message: &search::Message<Label>, envelope: &Envelope) {
+        let query = message.query;
+        if let Some(label) = message.rider
+            && let Some(route) = message.route_to_responder(cx.host(), envelope)
+        {
+            self.labels.hear(cx, query, label, route.len());
+            let zone_label = (route.len() == ZONE as usize).then_some(label);
+            self.tables.learn(cx, query, route, zone_label);
         }
-        routes.retain(|known| known.last() != route.last());
-        routes.insert(routes.partition_point(|known| known.len() < route.len()), route);
-        routes.truncate(LEADS);
-    }
-
-    fn hear(&mut self, cx: &mut Context<Self>, message: &search::Message<Tip>, envelope: &Envelope) {
-        match self.search.hear(cx, message, envelope) {
-            Some(Heard::Request(request)) => {
-                let Query { item, id, .. } = request.query;
-                let helps = |route: &Route| {
-                    request.is_flood() && route.len() < self.hops && !route.contains(&id.host)
-                };
-                let holds = cx.holds(item).then(|| Tip::Holds { primary: self.labels.is_primary(item) });
-                request.respond(cx, holds.or_else(|| self.lead(item, helps).cloned().map(Tip::Refers)));
-            }
-            Some(Heard::Response { query, rider: Tip::Holds { primary }, route }) => {
-                self.labels.hear(query.id, *primary && route.len() == 1);
-                self.learn(query.item, route);
-            }
-            Some(Heard::Response { query, rider: Tip::Refers(onward), route }) => {
-                self.learn(query.item, route.into_iter().chain(onward.iter().copied()).collect());
-            }
-            Some(Heard::Relayed { item, route }) => self.learn(item, route),
-            None => {}
+        if let Some(Heard::Request(request)) = self.search.hear(cx, message, envelope) {
+            request.respond(cx, self.labels.of_held(cx, query.item));
         }
     }
+}
+
+/// The weight for replacement, f / (t S) (section 3.4.1 c): accesses by others, over age and size.
+fn beta(cx: &Context<MixGroup>, entry: &Cached) -> f64 {
+    let accesses = 1.0 + f64::from(entry.served);
+    let age = (cx.now() - entry.stored).max(Time(1));
+    let kilobytes = entry.size.0 as f64 / 1e3;
+    accesses / (age.secs() * kilobytes)
 }

@@ -11,6 +11,7 @@ mod dga;
 mod groupcaching;
 mod hello;
 mod hoarding;
+mod holders;
 mod hybridcache;
 mod labels;
 mod mixgroup;
@@ -40,7 +41,7 @@ pub fn stock() -> Vec<Entry> {
             "GroupCaching: neighbours use their caches as one",
         ),
         Entry::of::<coop::Coop>("coop", "COOP: recent requesters, a flood, then hop by hop"),
-        Entry::of::<mixgroup::MixGroup>("mixgroup", "MIX-GROUP: tables of who had what, instead of floods"),
+        Entry::of::<mixgroup::MixGroup>("mixgroup", "MIX-GROUP: the zone, the out-zone, then the station"),
         Entry::of::<cachepath::CachePath>("cachepath", "CachePath: forwarders remember who has an item"),
         Entry::of::<cachedata::CacheData>(
             "cachedata",

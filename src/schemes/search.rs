@@ -52,6 +52,8 @@ pub struct Message<R> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Flood,
+    /// To the neighbours, who do not repeat it.
+    Neighbours,
     /// To one host.
     Ask,
     Offer,
@@ -97,6 +99,14 @@ impl Search {
         cx.broadcast(request.letter(cx));
     }
 
+    /// Asks the neighbours alone, however far a flood goes.
+    pub fn ask_neighbours<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query) {
+        cx.listen(query.id);
+        let request = Message::<R> { purpose: Purpose::Neighbours, query, relays: Route::new(), rider: None };
+        request.await_response(cx, 1);
+        cx.broadcast(request.letter(cx));
+    }
+
     /// Asks only the host at the end of `route`.
     pub fn ask<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, route: &[HostId]) {
         cx.listen(query.id);
@@ -112,25 +122,24 @@ impl Search {
         envelope: &Envelope,
     ) -> Option<Heard<'a, R>> {
         let query = message.query;
-        let route_from = |first: usize| {
-            message.relays.iter().skip(first).copied().chain([envelope.from]).collect::<Route>()
-        };
         match message.purpose {
             Purpose::Flood => return self.pass_on(cx, message).then_some(Heard::Request(message)),
-            Purpose::Ask | Purpose::Fetch => return Some(Heard::Request(message)),
+            Purpose::Neighbours | Purpose::Ask | Purpose::Fetch => return Some(Heard::Request(message)),
             Purpose::Reply if query.id.host != cx.host() => {
-                let place = message.relays.iter().position(|relay| *relay == cx.host())?;
-                return Some(Heard::Relayed { item: query.item, route: route_from(place + 1) });
+                let route = message.route_to_responder(cx.host(), envelope)?;
+                return Some(Heard::Relayed { item: query.item, route });
             }
             _ if !cx.awaits(query.id) => return None,
             Purpose::Reply => cx.answer(query.id),
             Purpose::Offer if !self.fetching.contains(&query.id) => {
                 self.fetching.push(query.id);
-                Message::<R>::send_along(cx, Purpose::Fetch, query, &route_from(0));
+                let route = message.route_to_responder(cx.host(), envelope)?;
+                Message::<R>::send_along(cx, Purpose::Fetch, query, &route);
             }
             Purpose::Offer | Purpose::RiderAlone => {}
         }
-        message.rider.as_ref().map(|rider| Heard::Response { query, rider, route: route_from(0) })
+        let rider = message.rider.as_ref()?;
+        Some(Heard::Response { query, rider, route: message.route_to_responder(cx.host(), envelope)? })
     }
 
     /// The query for which an attempt has now failed, if one has.
@@ -198,9 +207,14 @@ impl<R: Rider> Message<R> {
         self.relays.iter().rev().copied().chain([self.query.id.host]).collect()
     }
 
-    /// Whether this request went to everyone around.
-    pub fn is_flood(&self) -> bool {
-        self.purpose == Purpose::Flood
+    /// The route to the sender of this response from `host`, which is the asker or a relay.
+    pub fn route_to_responder(&self, host: HostId, envelope: &Envelope) -> Option<Route> {
+        let first = if host == self.query.id.host {
+            0
+        } else {
+            self.relays.iter().position(|relay| *relay == host)? + 1
+        };
+        Some(self.relays[first..].iter().copied().chain([envelope.from]).collect())
     }
 
     fn send_along(cx: &mut Context<impl Searcher<R>>, purpose: Purpose, query: Query, route: &[HostId]) {
@@ -233,7 +247,7 @@ impl<R: Rider> Message<R> {
                     ..Letter::new("reply", rider, self.into()).carrying(item)
                 };
             }
-            Purpose::Flood | Purpose::Ask => "ask",
+            Purpose::Flood | Purpose::Neighbours | Purpose::Ask => "ask",
             Purpose::Offer => "offer",
             Purpose::Fetch => "fetch",
             Purpose::RiderAlone => R::ALONE,

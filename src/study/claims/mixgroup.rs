@@ -13,6 +13,7 @@ use crate::study::Metric;
 /// Zone and out-zone hits together.
 const HITS: Metric = Metric::known("served.peer");
 const ALL: &[&str] = &["coca", "groupcaching", "mixgroup"];
+const RIVALS: &[&str] = &["coca", "groupcaching"];
 
 pub const PAPER: Paper = Paper {
     name: "mixgroup",
@@ -23,15 +24,22 @@ pub const PAPER: Paper = Paper {
             best(&both(all), Metric::MESSAGES, LESS)
         })
         .turning_on(|all| {
+            let hellos = all.of("mixgroup-hellos");
             let mut variants =
-                by_rival(&all.of("mixgroup-hellos"), "scheme.mixgroup.hello_every", Metric::MESSAGES);
+                by_rival(&hellos, "scheme.groupcaching.hello_every", Metric::MESSAGES, &["groupcaching"]);
+            variants.extend(each_rival(&both(all), Metric::MESSAGES, LESS));
             variants.push(("hellos not counted".into(), best(&both(all), Metric::WITHOUT_HELLOS, LESS)));
             variants
         }),
         Claim::new("MIX-GROUP has the lowest response time, over cache sizes and hosts", NO_NUMBER, |all| {
             best(&both(all), Metric::LATENCY, LESS)
         })
-        .turning_on(|all| by_rival(&all.of("mixgroup-station"), "station.downlink", Metric::LATENCY)),
+        .turning_on(|all| {
+            let mut variants =
+                by_rival(&all.of("mixgroup-station"), "station.downlink", Metric::LATENCY, RIVALS);
+            variants.extend(each_rival(&both(all), Metric::LATENCY, LESS));
+            variants
+        }),
         Claim::new("MIX-GROUP's messages fall as hosts grow, while the others' rise", NO_NUMBER, |all| {
             against_the_trend(all, Metric::MESSAGES)
         })
@@ -40,7 +48,8 @@ pub const PAPER: Paper = Paper {
         }),
         Claim::new("MIX-GROUP has the best hit ratio with large caches or many hosts", NO_NUMBER, |all| {
             best(&both(all).map(|grid| grid.last()), HITS, MORE)
-        }),
+        })
+        .turning_on(|all| each_rival(&both(all).map(|grid| grid.last()), HITS, MORE)),
         Claim::new(
             "Under all three, messages and response time fall with cache size, and the hit ratio rises with hosts",
             NO_NUMBER,
@@ -61,12 +70,21 @@ fn both(all: Evidence) -> [Grid; 2] {
 }
 
 fn best(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<Part> {
-    let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &ALL[..2]));
+    let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), RIVALS));
     vec![part("against the best other", checks)]
 }
 
-/// Whether `metric` is below each rival's, for each value of `key`.
-fn by_rival(grid: &Grid, key: &str, metric: Metric) -> Vec<(String, Vec<Part>)> {
+/// Whether `metric` differs from each rival's as `claimed`, one rival at a time.
+fn each_rival(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<(String, Vec<Part>)> {
+    let against = |rival: &&str| {
+        let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[rival]));
+        (format!("against {rival} alone"), vec![part(metric.label(), checks)])
+    };
+    RIVALS.iter().map(against).collect()
+}
+
+/// Whether `metric` is below that of each of `rivals`, for each value of `key`.
+fn by_rival(grid: &Grid, key: &str, metric: Metric, rivals: &[&str]) -> Vec<(String, Vec<Part>)> {
     let against = |rival: &&str| {
         let variant = |(setting, grid): (String, Grid)| {
             let checks = grid.compare(metric, "mixgroup", LESS, &[rival]);
@@ -74,13 +92,13 @@ fn by_rival(grid: &Grid, key: &str, metric: Metric) -> Vec<(String, Vec<Part>)> 
         };
         grid.split(key).into_iter().map(variant).collect::<Vec<_>>()
     };
-    ALL[..2].iter().flat_map(against).collect()
+    rivals.iter().flat_map(against).collect()
 }
 
 fn against_the_trend(all: Evidence, metric: Metric) -> Vec<Part> {
     let hosts = all.of("mixgroup-hosts");
     vec![
-        part("MIX-GROUP", [hosts.trend(metric, &ALL[2..], LESS)]),
-        part("the others", [hosts.trend(metric, &ALL[..2], MORE)]),
+        part("MIX-GROUP", [hosts.trend(metric, &["mixgroup"], LESS)]),
+        part("the others", [hosts.trend(metric, RIVALS, MORE)]),
     ]
 }
