@@ -219,6 +219,14 @@ impl Scenario {
                 problem,
             ));
         }
+        if let Some(factor) = classes.cache.iter().find(|factor| **factor < self.cache.spread) {
+            let problem = format!(
+                "a spread of {} around {factor} times cache.capacity reaches below zero; \
+                 make cache.spread no larger than the least of classes.cache",
+                self.cache.spread
+            );
+            return Err((&["cache.spread", "classes.cache"], problem));
+        }
         if (sum - 1.0).abs() > 1e-6 {
             return Err((
                 &["classes.shares"],

@@ -73,6 +73,9 @@ settings! {
     pub struct Cache {
         /// What each host can keep, in items or in bytes; 0 is no cache.
         capacity: Capacity = "50 items",
+        /// Each host's capacity is drawn uniformly around its class's, up to this multiple of cache.capacity
+        /// above or below it.
+        spread: f64 = "0" in "0"..="1000",
         /// What a scheme with no rule of its own evicts: `lru`, `fifo`, `lfu`, `sieve`; `fsr`, the least
         /// weight of frequency, size and recentness; or `belady`, what the host will want last.
         policy: Policy = "lru",

@@ -82,6 +82,7 @@ fn an_error_names_the_file_the_line_the_key_and_what_would_work() {
             "station.push_share = 1.5",
             "s.toml:1: station.push_share: `1.5` is out of range; use a value from 0 to 1",
         ),
+        ("cache.spread = 1.5", "s.toml:1: cache.spread: a spread of 1.5 around 1 times cache.capacity"),
         ("station.push_share = nan", "`nan` is not a number"),
         ("hosts.count = -3", "s.toml:1: hosts.count: `-3` is not a count"),
         (

@@ -1,21 +1,29 @@
 //! AFSR (Ye, Li and Chen, section 4): strong devices hold on to hot items, and weak ones keep what no
-//! strong neighbour has.
+//! strong neighbour has. A neighbour is any peer that the search reaches, directly or through relays
+//! (section 3.2).
+
+use std::{cmp::Reverse, rc::Rc};
+
+use smallvec::SmallVec;
 
 use super::{
-    hello::{Message, Neighbours, Timer},
+    hello::{self, Message, Neighbours, Timer},
     replace::{Worth, by_fsr, replace, victims},
     search::Search,
 };
 use crate::{
-    event::{ItemId, Outcome, Query, Subject},
+    event::{HostId, ItemId, Outcome, Query, Subject},
     scenario::settings,
     sim::{Context, Envelope, Scheme},
     units::{Bytes, Capacity, Time},
 };
 
+/// What a relayed cache list takes beside its items: its holder's id, its age and its hops.
+const LIST_HEADER: u64 = 8;
+
 settings! {
     pub struct Settings {
-        /// How many hops the search among peers reaches.
+        /// How many hops the search among peers reaches, and with it a strong peer's list of its items.
         hops: u32 = "2" in "1"..="32",
         /// The time between a host's hellos.
         hello_every: Time = "5 s" in "10 ms"..="365 d",
@@ -35,22 +43,41 @@ enum Strength {
     Weak,
 }
 
+/// What a strong peer held when it said hello.
+#[derive(Clone)]
+pub struct CacheList {
+    holder: HostId,
+    /// When the holder's direct neighbours heard the list.
+    heard: Time,
+    /// How many hops the list has come.
+    hops: u32,
+    /// In rising order.
+    items: Rc<[ItemId]>,
+}
+
+/// The lists of other peers that a hello passes on, if there are any.
+type Relayed = Option<Rc<[CacheList]>>;
+
 pub struct Afsr {
     settings: Settings,
     strength: Strength,
     search: Search,
-    /// Only strong peers list their items in their hellos.
-    neighbours: Neighbours<()>,
+    /// Only strong peers list their own items in their hellos, and every peer relays such lists.
+    neighbours: Neighbours<Relayed>,
 }
 
 impl Scheme for Afsr {
     type Settings = Settings;
-    type Message = Message<(), ()>;
+    type Message = Message<Relayed, ()>;
     type Timer = Timer;
 
     fn new(settings: &Settings) -> Self {
-        let (search, neighbours) = (Search::new(settings.hops), Neighbours::new(settings.hello_every));
-        Self { settings: settings.clone(), strength: Strength::Normal, search, neighbours }
+        Self {
+            settings: settings.clone(),
+            strength: Strength::Normal,
+            search: Search::new(settings.hops),
+            neighbours: Neighbours::new(settings.hello_every),
+        }
     }
 
     /// Figure 3.
@@ -61,11 +88,15 @@ impl Scheme for Afsr {
             Capacity::Bytes(bytes) => bytes,
         };
         let quick = cx.rate().airtime(cx.request_size() + mean_size) < self.settings.low_latency;
-        let role;
-        (self.strength, role) = match (quick, cache >= self.settings.big_cache) {
-            (true, true) => (Strength::Strong, "greedy"),
-            (false, false) => (Strength::Weak, "conservative"),
-            _ => (Strength::Normal, "plain FSR"),
+        self.strength = match (quick, cache >= self.settings.big_cache) {
+            (true, true) => Strength::Strong,
+            (false, false) => Strength::Weak,
+            _ => Strength::Normal,
+        };
+        let role = match self.strength {
+            Strength::Strong => "greedy",
+            Strength::Normal => "plain FSR",
+            Strength::Weak => "conservative",
         };
         cx.annotate(Subject::Host, "updates", role);
         self.neighbours.start(cx);
@@ -85,28 +116,83 @@ impl Scheme for Afsr {
 
     fn on_timer(&mut self, cx: &mut Context<Self>, timer: Timer) {
         match timer {
-            Timer::Hello => self.neighbours.greet(cx, (), self.strength == Strength::Strong),
+            Timer::Hello => self.say_hello(cx),
             Timer::Search(time_out) => self.search.fall_back(cx, time_out),
         }
     }
 
-    /// Figures 4 and 5.
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
-        let is_left_to_strong = |item: ItemId| {
-            self.strength == Strength::Weak && self.neighbours.all().any(|(_, hello)| hello.lists(item))
-        };
-        if !outcome.is_fetch() || is_left_to_strong(query.item) {
+        if !outcome.is_fetch() {
             return;
         }
-        let victims =
-            victims(cx, query.item, Some("weight"), |cx, item, entry| match is_left_to_strong(item) {
-                true => Worth { tier: 0, reason: "held by a strong neighbour", ..by_fsr(cx, item, entry) },
-                false => by_fsr(cx, item, entry),
-            });
-        if self.strength != Strength::Strong
-            || victims.iter().all(|(_, worth)| worth.weight < self.settings.greedy_threshold)
-        {
-            replace(cx, victims, query.item);
+        match self.strength {
+            Strength::Strong => self.update_greedily(cx, query.item),
+            Strength::Weak => self.update_conservatively(cx, query.item),
+            Strength::Normal => {
+                let victims = victims(cx, query.item, Some("weight"), by_fsr);
+                replace(cx, victims, query.item);
+            }
         }
+    }
+}
+
+impl Afsr {
+    /// Figure 4.
+    fn update_greedily(&self, cx: &mut Context<Self>, item: ItemId) {
+        let victims = victims(cx, item, Some("weight"), by_fsr);
+        if victims.iter().all(|(_, worth)| worth.weight < self.settings.greedy_threshold) {
+            replace(cx, victims, item);
+        }
+    }
+
+    /// Figure 5.
+    fn update_conservatively(&self, cx: &mut Context<Self>, item: ItemId) {
+        let lists = self.lists_within(self.settings.hops, cx.host());
+        let is_at_strong_peer = |item| lists.iter().any(|list| list.items.binary_search(&item).is_ok());
+        if is_at_strong_peer(item) {
+            return;
+        }
+        let victims = victims(cx, item, Some("weight"), |cx, held, entry| {
+            let worth = by_fsr(cx, held, entry);
+            if is_at_strong_peer(held) {
+                Worth { tier: 0, reason: "held by a strong neighbour", ..worth }
+            } else {
+                worth
+            }
+        });
+        replace(cx, victims, item);
+    }
+
+    /// The lists that have a hop left are piggybacked on the hello, so relaying costs bytes and no message.
+    fn say_hello(&mut self, cx: &mut Context<Self>) {
+        self.neighbours.forget_silent(cx);
+        let lists = self.lists_within(self.settings.hops - 1, cx.host());
+        let size = lists.iter().map(|list| LIST_HEADER + hello::ENTRY * list.items.len() as u64).sum();
+        let relayed = (!lists.is_empty()).then(|| Rc::from(&lists[..]));
+        self.neighbours.say_hello(cx, relayed, Bytes(size), self.strength == Strength::Strong);
+    }
+
+    /// The newest list of each strong peer that is at most `hops` from this `host`.
+    fn lists_within(&self, hops: u32, host: HostId) -> SmallVec<[CacheList; 8]> {
+        let mut lists = SmallVec::new();
+        if hops == 0 {
+            return lists;
+        }
+        for (neighbour, heard, hello) in self.neighbours.last_hellos() {
+            if let Some(items) = hello.items() {
+                lists.push(CacheList { holder: *neighbour, heard: *heard, hops: 1, items: items.clone() });
+            }
+        }
+        if hops == 1 {
+            return lists;
+        }
+        for relayed in self.neighbours.all().filter_map(|(_, hello)| hello.status.as_deref()) {
+            for list in relayed.iter().filter(|list| list.hops < hops && list.holder != host) {
+                lists.push(CacheList { hops: list.hops + 1, ..list.clone() });
+            }
+        }
+        lists.sort_unstable_by_key(|list| (list.holder, Reverse(list.heard), list.hops));
+        lists.dedup_by_key(|list| list.holder);
+        lists
     }
 }

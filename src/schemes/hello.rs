@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// What a hello takes for each item that it lists.
-const ENTRY: u64 = 4;
+pub const ENTRY: u64 = 4;
 /// A neighbour is forgotten after this many periods without a hello.
 const MISSED: u64 = 2;
 
@@ -42,13 +42,17 @@ impl From<TimeOut> for Timer {
 #[derive(Clone)]
 pub struct Hello<H> {
     pub status: H,
-    /// What its sender held, in rising order, if it says so.
     items: Option<Rc<[ItemId]>>,
 }
 
 impl<H> Hello<H> {
     pub fn lists(&self, item: ItemId) -> bool {
         self.items.as_ref().is_some_and(|items| items.binary_search(&item).is_ok())
+    }
+
+    /// What its sender held, in rising order, if it says so.
+    pub fn items(&self) -> Option<&Rc<[ItemId]>> {
+        self.items.as_ref()
     }
 
     fn belief(&self) -> Annotation {
@@ -80,6 +84,18 @@ impl<H: Clone + 'static> Neighbours<H> {
         status: H,
         with_items: bool,
     ) {
+        self.say_hello(cx, status, Bytes(0), with_items);
+        self.forget_silent(cx);
+    }
+
+    /// Broadcasts a hello in which `status` takes `status_size`, and sets the timer for the next.
+    pub fn say_hello<R>(
+        &self,
+        cx: &mut Context<impl Scheme<Message = Message<H, R>, Timer = Timer>>,
+        status: H,
+        status_size: Bytes,
+        with_items: bool,
+    ) {
         let items = with_items.then(|| {
             let mut items: Vec<ItemId> = cx
                 .cache()
@@ -90,10 +106,16 @@ impl<H: Clone + 'static> Neighbours<H> {
             items.sort_unstable();
             Rc::<[ItemId]>::from(items)
         });
-        let size = cx.request_size() + Bytes(items.as_ref().map_or(0, |items| ENTRY * items.len() as u64));
+        let list_size = Bytes(items.as_ref().map_or(0, |items| ENTRY * items.len() as u64));
+        let size = cx.request_size() + status_size + list_size;
         cx.broadcast(Letter::new("hello", size, Message::Hello(Hello { status, items })));
         cx.set_timer(self.period, Timer::Hello);
-        let (memory, now) = (self.period * MISSED, cx.now());
+    }
+
+    /// Forgets the neighbours that have not said hello for long.
+    pub fn forget_silent(&mut self, cx: &mut Context<impl Scheme>) {
+        let memory = self.period * MISSED;
+        let now = cx.now();
         for (host, ..) in self.table.extract_if(.., |(_, heard, _)| *heard + memory < now) {
             cx.annotate(Subject::Link(host), "cache", Annotation::Cleared);
         }
@@ -120,6 +142,11 @@ impl<H: Clone + 'static> Neighbours<H> {
 
     pub fn all(&self) -> impl Iterator<Item = (HostId, &Hello<H>)> {
         self.table.iter().map(|(host, _, hello)| (*host, hello))
+    }
+
+    /// Each neighbour's last hello, with the time at which it came.
+    pub fn last_hellos(&self) -> &[(HostId, Time, Hello<H>)] {
+        &self.table
     }
 
     /// What is believed of `host`, to be corrected until its next hello.

@@ -1,5 +1,6 @@
 //! Each host's class, and with it its range, rate and cache.
 
+use super::random::{Purpose, Stream};
 use crate::{
     event::HostId,
     scenario::Scenario,
@@ -17,54 +18,56 @@ pub struct Equipment {
 
 #[derive(Debug, Clone)]
 pub struct Devices {
-    /// A server's, and then each class's.
+    /// A server's equipment, then each class's, and then that of each host whose capacity was drawn.
     kinds: Vec<Equipment>,
     /// Each host's place in `kinds`.
-    hosts: Vec<u8>,
+    hosts: Vec<u32>,
+    /// The rate of the slowest class.
+    slowest: Rate,
 }
 
 impl Devices {
     /// Classes take turns, so that any first so many hosts have them as nearly in their shares as can be.
     pub fn new(scenario: &Scenario) -> Self {
-        let (classes, radio) = (&scenario.classes, &scenario.radio);
+        let Scenario { classes, radio, cache, .. } = scenario;
         let server =
             Equipment { class: None, range: radio.range, rate: radio.rate, capacity: Capacity::default() };
-        let of_class = |class: usize| {
-            let scaled = |amount: u64, factor: f64| {
-                if factor == 1.0 { amount } else { (amount as f64 * factor).round() as u64 }
-            };
-            Equipment {
-                class: (classes.names.len() > 1).then_some(class),
-                range: Metres(radio.range.0 * classes.range[class]),
-                rate: Rate(scaled(radio.rate.0, classes.rate[class]).max(1)),
-                capacity: match scenario.cache.capacity {
-                    Capacity::Items(items) => Capacity::Items(scaled(items, classes.cache[class])),
-                    Capacity::Bytes(bytes) => Capacity::Bytes(Bytes(scaled(bytes.0, classes.cache[class]))),
-                },
-            }
+        let of_class = |class: usize| Equipment {
+            class: (classes.names.len() > 1).then_some(class),
+            range: Metres(radio.range.0 * classes.range[class]),
+            rate: Rate(scaled(radio.rate.0, classes.rate[class]).max(1)),
+            capacity: scaled_capacity(cache.capacity, classes.cache[class]),
         };
+        let mut kinds = vec![server];
+        kinds.extend((0..classes.names.len()).map(of_class));
+        let slowest = kinds[1..].iter().map(|kind| kind.rate).min().unwrap_or(radio.rate);
+
+        let mut hosts = Vec::new();
         let mut owed = vec![0.0; classes.shares.len()];
-        let next_class = |_| {
+        for host in 0..scenario.hosts.count {
             owed.iter_mut().zip(&classes.shares).for_each(|(owed, share)| *owed += share);
             let class = (0..owed.len()).min_by(|a, b| owed[*b].total_cmp(&owed[*a])).unwrap_or(0);
             owed[class] -= 1.0;
-            class as u8 + 1
-        };
-        Self {
-            hosts: (0..scenario.hosts.count)
-                .map(next_class)
-                .chain((0..scenario.servers()).map(|_| 0))
-                .collect(),
-            kinds: [server].into_iter().chain((0..classes.names.len()).map(of_class)).collect(),
+            if cache.spread == 0.0 {
+                hosts.push(class as u32 + 1);
+            } else {
+                let mut stream = Stream::new(scenario.run.seed, Purpose::Capacity, host);
+                let factor = classes.cache[class] + stream.between(-cache.spread, cache.spread);
+                hosts.push(kinds.len() as u32);
+                kinds
+                    .push(Equipment { capacity: scaled_capacity(cache.capacity, factor), ..of_class(class) });
+            }
         }
+        hosts.resize(scenario.nodes() as usize, 0);
+        Self { kinds, hosts, slowest }
     }
 
     pub fn of(&self, host: HostId) -> &Equipment {
-        &self.kinds[usize::from(self.hosts[host.index()])]
+        &self.kinds[self.hosts[host.index()] as usize]
     }
 
     pub fn ranges(&self) -> Vec<Metres> {
-        self.hosts.iter().map(|kind| self.kinds[usize::from(*kind)].range).collect()
+        self.hosts.iter().map(|kind| self.kinds[*kind as usize].range).collect()
     }
 
     /// A link runs at the slower of its ends' rates.
@@ -74,6 +77,17 @@ impl Devices {
 
     /// The rate of the slowest class.
     pub fn slowest(&self) -> Rate {
-        self.kinds[1..].iter().map(|kind| kind.rate).min().unwrap_or(self.kinds[0].rate)
+        self.slowest
+    }
+}
+
+fn scaled(amount: u64, factor: f64) -> u64 {
+    if factor == 1.0 { amount } else { (amount as f64 * factor).round() as u64 }
+}
+
+fn scaled_capacity(capacity: Capacity, factor: f64) -> Capacity {
+    match capacity {
+        Capacity::Items(items) => Capacity::Items(scaled(items, factor)),
+        Capacity::Bytes(bytes) => Capacity::Bytes(Bytes(scaled(bytes.0, factor))),
     }
 }

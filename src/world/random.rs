@@ -26,6 +26,7 @@ pub enum Purpose {
     Beacon = 14,
     Planner = 15,
     Shift = 16,
+    Capacity = 17,
 }
 
 #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use super::{
     Claim, NO_NUMBER, Paper,
-    check::{ABOUT_EQUAL, LESS, MORE, Part, part},
+    check::{ABOUT_EQUAL, Check, LESS, MORE, Part, part},
     for_each,
     grid::{Evidence, Grid},
     studies,
@@ -11,6 +11,7 @@ use crate::study::Metric;
 
 const LATENCY: Metric = Metric::LATENCY;
 const VECTORS: &str = "scheme.core.free_vectors";
+const PUSH_SHARE: &str = "station.push_share";
 const ALL: &[&str] = &["nocoop", "coca", "core"];
 /// Above this many hosts the paper calls the load heavy.
 const HEAVY: f64 = 330.0;
@@ -23,6 +24,9 @@ pub const PAPER: Paper = Paper {
         "coca-hosts-push",
         "coca-cache-pull",
         "coca-cache-push",
+        "coca-shares",
+        "coca-free-hosts",
+        "coca-free-cache",
         "coca-request"
     ],
     claims: &[
@@ -54,11 +58,18 @@ pub const PAPER: Paper = Paper {
             |all| core_is_faster(&of(all, "coca-hosts"), &of(all, "coca-cache")),
         )
         .turning_on(|all| {
-            let [hosts, cache] =
-                ["coca-hosts-pull", "coca-cache-pull"].map(|study| all.of(study).split(VECTORS));
-            let both = hosts.into_iter().zip(cache);
-            both.map(|((name, hosts), (_, cache))| (name + ", in pure pull", core_is_faster(&hosts, &cache)))
-                .collect()
+            let in_pure_pull = |free| {
+                let hosts = all.of("coca-hosts-pull").at(VECTORS, free);
+                core_is_faster(&hosts, &all.of("coca-cache-pull").at(VECTORS, free))
+            };
+            let paid_with_push = core_is_faster(&all.of("coca-hosts-push"), &all.of("coca-cache-push"));
+            let free_with_push = core_is_faster(&all.of("coca-free-hosts"), &all.of("coca-free-cache"));
+            vec![
+                (format!("{VECTORS}=false, in pure pull"), in_pure_pull("false")),
+                (format!("{VECTORS}=true, in pure pull"), in_pure_pull("true")),
+                (format!("{VECTORS}=false, with push"), paid_with_push),
+                (format!("{VECTORS}=true, with push"), free_with_push),
+            ]
         }),
         Claim::new(
             "Messages a host are flat without cooperation, grow with hosts under COCA, and faster under CORE",
@@ -99,18 +110,31 @@ pub const PAPER: Paper = Paper {
                     part("their ratios to none", faster),
                 ]
             },
-        ),
+        )
+        .turning_on(|all| {
+            let latency = falls_further(&of(all, "coca-cache"), LATENCY);
+            let server = falls_further(&with_pull(all, "coca-cache"), Metric::SERVER);
+            let parts = vec![part("fall of latency", [latency]), part("of the server ratio", [server])];
+            vec![("faster as a difference, not as a ratio".into(), parts)]
+        }),
         Claim::new(
-            "At 100 hosts, pure pull without cooperation is fastest at every cache size",
+            "At 100 hosts, pure pull without cooperation is faster than COCA under any delivery, at every cache size",
             NO_NUMBER,
             |all| {
-                let grid = of(all, "coca-cache-pull");
-                vec![part(
-                    "latency against the best other",
-                    [grid.compare(LATENCY, "nocoop", LESS, &ALL[1..])],
-                )]
+                let pull = of(all, "coca-cache-pull");
+                let push = all.of("coca-cache-push");
+                let against = |others: &Grid| [pull.compare_across(LATENCY, "nocoop", LESS, others, "coca")];
+                vec![
+                    part("latency against COCA in pure pull", against(&pull)),
+                    part("in hybrid delivery", against(&push.when(PUSH_SHARE, |share| share < 1.0))),
+                    part("in pure push", against(&push.when(PUSH_SHARE, |share| share == 1.0))),
+                ]
             },
         ),
+        Claim::new("With any push, latency under COCA falls as hosts are added", NO_NUMBER, |all| {
+            scales(&all.of("coca-hosts-push"))
+        })
+        .turning_on(|all| for_each("over hosts", &all.of("coca-hosts-push"), PUSH_SHARE, scales)),
     ],
 };
 
@@ -121,7 +145,7 @@ fn of<'a>(all: Evidence<'a>, prefix: &str) -> Grid<'a> {
 
 /// In pure push nobody asks the server.
 fn with_pull<'a>(all: Evidence<'a>, prefix: &str) -> Grid<'a> {
-    of(all, prefix).when("station.push_share", |share| share < 1.0)
+    of(all, prefix).when(PUSH_SHARE, |share| share < 1.0)
 }
 
 fn heavy<'a>(grid: &Grid<'a>) -> Grid<'a> {
@@ -143,4 +167,22 @@ fn core_is_faster(hosts: &Grid, cache: &Grid) -> Vec<Part> {
         part("latency above 330 hosts", [heavy(hosts).compare(LATENCY, "core", LESS, &["coca"])]),
         part("over cache sizes", [cache.compare(LATENCY, "core", LESS, &["coca"])]),
     ]
+}
+
+/// From end to end of each curve, `metric` falls by a greater amount with cooperation than without.
+fn falls_further(grid: &Grid, metric: Metric) -> Vec<Check> {
+    let mut checks = Vec::new();
+    for curve in grid.curves() {
+        let [first, .., last] = curve[..] else { continue };
+        let fall = |scheme| first.samples(scheme, metric).minus(&last.samples(scheme, metric));
+        for scheme in ["coca", "core"] {
+            let case = last.case(&format!("the fall under {scheme} against nocoop"));
+            checks.push(Check::new(case, &fall(scheme), &MORE, &fall("nocoop")));
+        }
+    }
+    checks
+}
+
+fn scales(grid: &Grid) -> Vec<Part> {
+    vec![part("latency", [grid.trend(LATENCY, &["coca"], LESS)])]
 }

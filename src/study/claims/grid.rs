@@ -66,6 +66,12 @@ impl<'a> Grid<'a> {
         Self(self.0.iter().copied().filter(keep).collect())
     }
 
+    /// These points and those of `other`.
+    pub fn and(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
     /// Where `key` has `value`, or is not varied.
     pub fn at(&self, key: &str, value: &str) -> Self {
         self.filter(|point| point.value(key).is_none_or(|own| own == value))
@@ -100,6 +106,31 @@ impl<'a> Grid<'a> {
                 .min_by(|a, b| a.answer.cmp(&b.answer).then(a.room().total_cmp(&b.room())))
         };
         self.0.iter().filter_map(weakest).collect()
+    }
+
+    /// `scheme` here differs as `claimed` from `base` at each point of `others` that has the same place on
+    /// the first axis.
+    pub fn compare_across(
+        &self,
+        metric: Metric,
+        scheme: &str,
+        claimed: Range<f64>,
+        others: &Self,
+        base: &str,
+    ) -> Vec<Check> {
+        let mut checks = Vec::new();
+        for own in &self.0 {
+            for other in others.0.iter().filter(|other| other.x() == own.x()) {
+                let case = other.case(&format!("{scheme} in {} against {base}", own.results.study.name));
+                checks.push(Check::new(
+                    case,
+                    &own.samples(scheme, metric),
+                    &claimed,
+                    &other.samples(base, metric),
+                ));
+            }
+        }
+        checks
     }
 
     /// Its points as curves along the first axis.

@@ -4,12 +4,13 @@ use super::{
     Claim, NO_NUMBER, Paper,
     check::{LESS, MORE, Part, part},
     for_each,
-    grid::Grid,
+    grid::{Evidence, Grid},
     studies,
 };
 use crate::study::Metric;
 
 const HITS: Metric = Metric::HIT_RATIO;
+const PLANNED_COST: Metric = Metric::known("hoarding.planned_cost");
 const ALL: &[&str] = &["hoard-alone", "hoard-random", "dafn", "ggh", "cap"];
 const HOT_SPOT: &str = "workload.hot_spot";
 
@@ -55,11 +56,10 @@ pub const PAPER: Paper = Paper {
             let checks = all.of("hoarding-connect").compare(Metric::FIRST_MISS, "cap", MORE, &ALL[..4]);
             vec![part("against the best other", [checks])]
         }),
-        Claim::new("CAP's access cost is below GGH's", NO_NUMBER, |all| {
-            // The paper names no setting, so this is at its defaults.
-            let defaults = all.of("hoarding-hosts").at("hosts.count", "10");
-            vec![part("cost at the defaults", [defaults.compare(Metric::COST, "cap", LESS, &["ggh"])])]
-        }),
+        Claim::new("CAP's access cost, as it came out, is below GGH's", NO_NUMBER, |all| {
+            is_cheaper(all, Metric::COST)
+        })
+        .turning_on(|all| vec![("as planned, by equation 7".into(), is_cheaper(all, PLANNED_COST))]),
         Claim::new("Hit ratios rise with skew, under all schemes", NO_NUMBER, |all| {
             let rises = |schemes| [all.of("hoarding-skew").trend(HITS, schemes, MORE)];
             vec![part("planned hoards", rises(&ALL[2..])), part("random hoards", rises(&ALL[..2]))]
@@ -69,4 +69,10 @@ pub const PAPER: Paper = Paper {
 
 fn lead(grid: &Grid) -> Vec<Part> {
     vec![part("hit ratio", [grid.compare(HITS, "cap", 9.0..22.0, &["dafn"])])]
+}
+
+/// The paper names no setting for this claim, so it is judged at the defaults.
+fn is_cheaper(all: Evidence, cost: Metric) -> Vec<Part> {
+    let defaults = all.of("hoarding-hosts").at("hosts.count", "10");
+    vec![part("cost at the defaults", [defaults.compare(cost, "cap", LESS, &["ggh"])])]
 }

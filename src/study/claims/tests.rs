@@ -53,6 +53,11 @@ fn the_checks_make_the_verdict() {
 
 /// Judges a paper on runs in which every metric is `figure` of the scheme and the first axis, with 1% noise.
 fn judged(paper: usize, size: Size, figure: impl Fn(&str, f64) -> f64) -> Vec<Judged> {
+    judged_by_study(paper, size, |_, scheme, x| figure(scheme, x))
+}
+
+/// The same, where `figure` is told the study's name first.
+fn judged_by_study(paper: usize, size: Size, figure: impl Fn(&str, &str, f64) -> f64) -> Vec<Judged> {
     let mut noise = normals(1);
     let mut all = Vec::new();
     for study in PAPERS[paper].studies(size, &Lab::default()).unwrap() {
@@ -60,7 +65,8 @@ fn judged(paper: usize, size: Size, figure: impl Fn(&str, f64) -> f64) -> Vec<Ju
         for (point, scheme) in results.cells() {
             let x = results.abscissas(0)[study.place(point, 0)];
             for seed in &study.seeds {
-                let value = figure(&study.schemes[scheme], x) * (1.0 + noise.next().unwrap() / 100.0);
+                let value =
+                    figure(&study.name, &study.schemes[scheme], x) * (1.0 + noise.next().unwrap() / 100.0);
                 let values = Metric::all().map(|_| value).collect();
                 let outcome = Outcome { digest: String::new(), steady: true, values, kinds: Vec::new() };
                 results.add(point, scheme, *seed, outcome.into());
@@ -102,6 +108,31 @@ fn a_verdict_flips_when_the_data_do() {
 }
 
 #[test]
+fn afsr_is_judged_on_the_papers_runs_with_the_steady_state_beside_it() {
+    let claims =
+        judged_by_study(1, Size::Plain, |study, _, x| if study.contains("steady") { x } else { 1.0 / x });
+    for claim in &claims[1..3] {
+        let (_, steady) = claim.variants.iter().find(|(name, _)| name == "in the steady state").unwrap();
+        assert_eq!([claim.finding.verdict(), steady.verdict()], ["holds", "fails"], "{}", claim.id);
+    }
+}
+
+#[test]
+fn coca_7_sets_pure_pull_against_each_delivery_and_coca_8_looks_only_at_push() {
+    // Pure pull without cooperation takes 2x, and COCA in pure pull 2.2x.
+    let verdicts = |with_push: fn(f64) -> f64| {
+        let claims = judged_by_study(0, Size::Plain, |study, scheme, x| match scheme {
+            _ if study.ends_with("push") => with_push(x),
+            "nocoop" => 2.0 * x,
+            _ => 2.2 * x,
+        });
+        [claims[6].finding.verdict(), claims[7].finding.verdict()]
+    };
+    assert_eq!(verdicts(|x| 3.0 * x), ["holds", "fails"]);
+    assert_eq!(verdicts(|x| 1.0 / x), ["partly", "holds"]);
+}
+
+#[test]
 fn at_every_size_the_studies_are_valid_and_have_what_each_claim_needs() {
     let lab = Lab::default();
     for size in [Size::Quick, Size::Plain, Size::Full] {
@@ -113,7 +144,7 @@ fn at_every_size_the_studies_are_valid_and_have_what_each_claim_needs() {
             }
             claims.extend(judged(index, size, |scheme, x| x + scheme.bytes().map(f64::from).sum::<f64>()));
         }
-        assert_eq!(claims.len(), 7 + 4 + 5 + 7 + 6);
+        assert_eq!(claims.len(), 8 + 4 + 5 + 7 + 6);
         for Judged { id, finding, variants, .. } in claims {
             for part in variants.iter().flat_map(|(_, finding)| &finding.0).chain(&finding.0) {
                 let measured = |check: &Check| check.change.is_some_and(|change| change.mean.is_finite());
