@@ -213,7 +213,7 @@ fn studies(size: Size) -> Vec<Study> {
 }
 
 /// The keys of a study at `point`, as `--set` takes them.
-fn keys_at(study: &Study, point: usize) -> Vec<String> {
+pub fn keys_at(study: &Study, point: usize) -> Vec<String> {
     let draft = study.draft(point);
     draft.entries().map(|(key, value, _)| format!("{key}={value}")).collect()
 }
@@ -231,8 +231,8 @@ fn the_papers_studies_have_table_1s_lengths_and_no_warm_up() {
     }
 }
 
-/// 20 peers are 7, 7 and 6 by turns, and 40 are 14, 13 and 13. Under Figure 9's threshold as printed, the
-/// 27 fast peers are all normal.
+/// Each class has a third of the peers, to within one. Under Figure 9's threshold as printed, the fast two
+/// thirds are all normal.
 #[test]
 fn the_classes_stay_equal_in_figure_7_and_in_figure_9_once_its_threshold_is_scaled() {
     let all = studies(Size::Full);
@@ -245,13 +245,14 @@ fn the_classes_stay_equal_in_figure_7_and_in_figure_9_once_its_threshold_is_scal
                 let events = recording.events.iter();
                 events.filter(|event| event.describe(&recording.trace.names).contains(words)).count()
             };
-            let expected = match study.values(point).last() {
-                _ if study.name.ends_with("cache") => [7, 7, 6],
-                Some("100 KB") => [0, 27, 13],
-                _ => [14, 13, 13],
-            };
+            let is_as_printed = study.values(point).any(|value| value == "100 KB");
+            let thirds = if is_as_printed { [0, 2, 1] } else { [1, 1, 1] };
             let roles = ["greedy", "plain FSR", "conservative"].map(said);
-            assert_eq!(roles, expected, "{} at {}", study.name, study.describe(point, None));
+            let peers: usize = roles.iter().sum();
+            assert_eq!(peers, if study.name.ends_with("cache") { 20 } else { 40 });
+            let is_near =
+                roles.iter().zip(thirds).all(|(count, thirds)| (3 * count).abs_diff(peers * thirds) < 3);
+            assert!(is_near, "{roles:?} in {} at {}", study.name, study.describe(point, None));
         }
     }
 }

@@ -59,10 +59,8 @@ fn a_holder_out_of_range_or_asleep_is_no_help() {
 #[test]
 fn every_holder_replies_and_the_first_answers() {
     let told = Story::new("coca", &[0.0, 40.0, -40.0]).ask(1.0, 2, 7).ask(2.0, 1, 7).ask(3.0, 0, 7).tell();
-    assert_eq!(
-        [told.answer(0, 0), told.messages(0, 0)],
-        ["peer 1 in 8.64 ms", "ask 0>all, reply 1>0, reply 2>0"]
-    );
+    assert!(["peer 1 in 8.64 ms", "peer 2 in 8.64 ms"].contains(&&*told.answer(0, 0)));
+    assert_eq!(told.messages(0, 0), "ask 0>all, reply 1>0, reply 2>0");
 }
 
 #[test]
@@ -99,7 +97,8 @@ fn the_search_goes_as_many_hops_as_it_is_set_to() {
 fn a_request_that_comes_by_two_ways_is_answered_once() {
     let story = Story::new("coca", &[0.0, 30.0, 40.0, 70.0]).set(&["scheme.coca.hops=2"]);
     let told = story.ask(1.0, 3, 7).ask(2.0, 0, 7).tell();
-    assert_eq!(told.messages(0, 0), "ask 0>all, ask 1>all, ask 2>all, reply 3>1, reply 1>0");
+    let through = |relay| format!("ask 0>all, ask 1>all, ask 2>all, reply 3>{relay}, reply {relay}>0");
+    assert!([1, 2].map(through).contains(&told.messages(0, 0)), "{}", told.messages(0, 0));
 }
 
 #[test]
@@ -108,10 +107,19 @@ fn a_large_item_is_offered_by_all_and_fetched_once() {
         Story::new("coca", &[0.0, 40.0, -40.0]).set(&["catalog.size=5000 B"]).ask(1.0, 1, 7).ask(2.0, 2, 7)
     };
     let told = story().ask(3.0, 0, 7).tell();
-    assert_eq!(told.messages(0, 0), "ask 0>all, offer 1>0, offer 2>0, fetch 0>1, reply 1>0");
-    assert_eq!(told.answer(0, 0), "peer 1 in 41.344 ms", "three short messages, and 40 ms for the item");
+    // The two offers come at once, and a draw settles which is taken up.
+    let holder = if told.answer(0, 0).starts_with("peer 1") { 1 } else { 2 };
+    assert_eq!(
+        told.messages(0, 0),
+        format!("ask 0>all, offer 1>0, offer 2>0, fetch 0>{holder}, reply {holder}>0")
+    );
+    assert_eq!(
+        told.answer(0, 0),
+        format!("peer {holder} in 41.344 ms"),
+        "three short messages, and 40 ms for the item"
+    );
     assert_eq!(told.answer(1, 0), "server in 85.376 ms", "an offer's round trip, then 4.48 + 80 ms");
-    let told = story().ask(3.0, 0, 7).jump(3.02, 1, 500.0).tell();
+    let told = story().ask(3.0, 0, 7).jump(3.02, holder, 500.0).tell();
     assert_eq!(told.answer(0, 0), "server in 125.824 ms", "the fetch times out after 41.344 ms");
 }
 
@@ -134,4 +142,34 @@ fn the_host_keeps_listening_while_it_searches() {
     let push = ["catalog.items=1", "station.push_share=1"];
     let told = Story::new("coca", &[0.0, 40.0]).set(&push).ask(0.0, 1, 0).ask(0.08192, 0, 0).tell();
     assert_eq!([told.answer(0, 0), told.messages(0, 0)], ["broadcast in 0.8192 ms", "ask 0>all, reply 1>0"]);
+}
+
+/// All ten items are on air, though `DiskSize` is 6. A slot takes 50 ms on the two channels, and there is no
+/// index. So a host that asks as a cycle begins waits from 1 to 10 slots, whatever the threshold.
+#[test]
+fn in_pure_push_every_item_is_on_air_and_nobody_pulls() {
+    let push = ["station.push_share=1", "station.threshold=1"];
+    let story = |item| Story::new("coca", &[0.0]).set(HYBRID).set(&push).ask(0.0, 0, item).tell();
+    let told: Vec<_> = (0..10).map(story).collect();
+    assert!(told.iter().all(|told| told.messages(0, 0) == "ask 0>all"));
+    for slots in 1..=10 {
+        let answer = format!("broadcast in {} ms", 50 * slots);
+        assert!(told.iter().any(|told| told.answer(0, 0) == answer), "{answer}");
+    }
+}
+
+/// Section 3.1: 30% of 20 channels leaves 14 to pull. Requests of 1 B take 0.08 ms each on the uplink, so the
+/// fourteenth is answered 1.12 + 16.384 ms after the index, and the fifteenth waits for the first channel:
+/// 0.08 + 2 * 16.384 ms. The index lists 600 items in 2400 B, which takes 6.4 ms on the six push channels.
+#[test]
+fn a_push_share_of_30_percent_gives_six_channels_to_the_broadcast_and_fourteen_to_pulls() {
+    let mut story =
+        Story::new("nocoop", &[0.0; 15]).set(&["station.push_share=0.3", "station.request_size=1 B"]);
+    for host in 0..15 {
+        story = story.ask(0.0, host, 2_000);
+    }
+    let told = story.tell();
+    let mut answers: Vec<String> = (0..15).map(|host| told.answer(host, 0)).collect();
+    answers.sort();
+    assert_eq!(answers[13..], ["server in 23.904 ms", "server in 39.248 ms"]);
 }

@@ -100,3 +100,21 @@ fn the_candidates_are_a_fifth_of_the_cache_by_default() {
         assert_eq!(story.ask(20.0, 1, held_too).ask(30.0, 0, 99).tell().evictions(0), evicted);
     }
 }
+
+/// Host 1's reply has no vector, and answers after 3.448 + 8.192 ms. Host 2's vector alone has come by
+/// 2 * 3.448 ms, but with the item it would take until 14.64 ms.
+#[test]
+fn only_the_vectors_that_have_come_by_the_answer_count() {
+    let evictions = |right: &[u32]| full(&[], &[9], right).ask(30.0, 0, 9).tell().evictions(0);
+    assert_eq!(evictions(&[3]), "3 as held by a neighbour");
+    assert_eq!(evictions(&[3, 9]), "1 as least recently used");
+}
+
+/// 1 is spared once, which uses up its delay. Serving it to host 2 does not restore that.
+#[test]
+fn serving_a_peer_does_not_reset_the_counter() {
+    let story = full(&["scheme.core.replace_delay=1"], &[2, 3], &[]);
+    let told = story.ask(30.0, 0, 9).ask(31.0, 2, 1).jump(31.5, 2, 500.0).ask(32.0, 0, 8).tell();
+    assert!(told.answer(2, 0).starts_with("peer 0"));
+    assert_eq!(told.evictions(0), "2 as held by a neighbour, 1 as out of replace delay");
+}

@@ -1,9 +1,11 @@
 //! Being cut off: hoards in use, learning, and groups on the move.
 
-use super::{Recording, Story};
+use super::{Recording, Story, afsr::keys_at};
 use crate::{
     event::{HostId, What},
+    lab::Lab,
     replay::Player,
+    study::claims::{PAPERS, Size},
     units::Time,
 };
 
@@ -33,6 +35,45 @@ fn hosts_hoard_what_they_asked_for_most_and_then_get_it_by_the_shortest_route_or
         (hoarding.planned_cost.unwrap() - 100.0 / 3.0).abs() < 1e-9,
         "a third of host 0's past queries were for item 9"
     );
+}
+
+/// Host 0 hoards item 1, and every other host of `line` item 2. Host 0 then asks 200 times for item 2.
+fn answers_from_copies(line: &[f64]) -> Vec<String> {
+    let keys = ["origin.disconnect=100 s", "hoarding.knowledge=learnt", "cache.capacity=1 item"];
+    let mut story = Story::new("saf", line).set(&keys).ask(1.0, 0, 1);
+    for host in 1..line.len() {
+        story = story.ask(2.0, host, 2);
+    }
+    let told = story.ask_each(200.0, 0, &[2; 200]).tell();
+    (1..=200).map(|number| told.answer(0, number)).collect()
+}
+
+/// A fair draw gives each of two holders 100 queries, with a standard deviation of 7.1.
+#[test]
+fn holders_at_the_same_distance_share_the_queries() {
+    let answers = answers_from_copies(&[0.0, -40.0, 40.0]);
+    let served = [1, 2]
+        .map(|host| answers.iter().filter(|answer| **answer == format!("peer {host} in 8.64 ms")).count());
+    assert_eq!(served[0] + served[1], 200);
+    assert!((75..=125).contains(&served[0]), "{served:?}");
+}
+
+#[test]
+fn the_nearest_holder_serves_whatever_its_number() {
+    assert_eq!(answers_from_copies(&[0.0, 80.0, 40.0]), ["peer 2 in 8.64 ms"; 200]);
+}
+
+/// 30 hosts have room for all 1000 items, so CAP leaves none out. A host is cut off in one draw with a chance of
+/// about 0.65^29, or 4 in a million. Any miss would come from links that changed during a search.
+#[test]
+fn in_the_study_of_group_sizes_a_group_that_holds_every_item_never_misses() {
+    let paper = PAPERS.iter().find(|paper| paper.name == "hoarding").unwrap();
+    let studies = paper.studies(Size::Plain, &Lab::default()).unwrap();
+    let study = studies.iter().find(|study| study.name == "hoarding-hosts").unwrap();
+    let mut keys = keys_at(study, study.points() - 1);
+    keys.push("workload.queries=100".into());
+    let hoarding = Recording::of("hoarding", "cap", &keys).summary().hoarding.clone().unwrap();
+    assert_eq!(hoarding.never_missed, 30);
 }
 
 #[test]

@@ -28,6 +28,8 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
     // More files than fit the caches must send more queries to the slow station.
     assert_eq!(claims[3]["verdict"], "holds");
     assert_has(&claims[0]["variants"], &["scheme.afsr.greedy_threshold=0.05", "cache.weight=figure"]);
+    assert_has(&claims[0]["variants"], &["run.duration=500 s", "big_cache=100 KB", "big_cache=43.333 KB"]);
+    claims.iter().for_each(|claim| assert_has(&claim["variants"], &["in the steady state"]));
     let figure = desk.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
     assert_has(
         &desk.text("r/report.html"),

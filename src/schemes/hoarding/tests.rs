@@ -96,6 +96,17 @@ fn ggh_cap_and_the_optimum_on_the_five_clients() {
     assert_close(optimum(&estimates), 93.7708);
 }
 
+/// Step 6, with three slots for two items. The mean demand is 0.63 for item 1, and 0.37 for item 2. A hop costs 1
+/// and a missing link 100. Item 1 costs the group 70.7, 70.5 and 120 at the three hosts, and goes to the second.
+/// Item 2 then costs 30.3 at the first and 80 at the third, which gets the second copy of item 1.
+#[test]
+fn cap_copies_an_item_only_when_every_wanted_item_has_a_place() {
+    let access = vec![vec![0.5, 0.5, 0.0], vec![0.7, 0.3, 0.0], vec![0.7, 0.3, 0.0]];
+    let plan = plan::<Cap>(&group(symmetric(3, [(0, 1, 1.0)]), access));
+    let placed: Vec<_> = plan.placements.iter().map(|(host, item)| [host.0 + 1, item.0 + 1]).collect();
+    assert_eq!(placed, [[2, 1], [1, 2], [3, 1]]);
+}
+
 #[test]
 fn without_cooperation_only_the_own_hoard_counts() {
     let estimates = group(symmetric(2, [(0, 1, 1.0)]), vec![vec![0.5, 0.5]; 2]);
