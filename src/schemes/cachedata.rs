@@ -15,6 +15,9 @@ use crate::{
     units::Time,
 };
 
+/// What is left of a forwarder's counts when its route to the server has changed its length.
+const ROUTE_CHANGE: f64 = 0.5;
+
 settings! {
     pub struct Settings {
         /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
@@ -98,7 +101,13 @@ impl<V: Variant> Scheme for CacheData<V> {
         let interest = self.interests.entry(entry).or_default();
         interest.fade(cx.now(), self.settings.half_life);
         if let Passing::Request { neighbour, .. } = passing {
-            interest.count(neighbour, cx.hops_to_origin(item));
+            let hops = cx.hops_to_origin(item);
+            // The shared entry of `first_pass` sees the routes to several servers.
+            if !self.settings.first_pass && interest.hops.zip(hops).is_some_and(|(before, now)| before != now)
+            {
+                interest.scale(ROUTE_CHANGE);
+            }
+            interest.count(neighbour, hops);
         }
         let wants_copy = interest.saving() > self.settings.least_saving;
         // An asymmetric reply comes up to the cache layer only at a host that has asked for it.
@@ -126,11 +135,7 @@ impl Interest {
         self.faded_at = now;
     }
 
-    /// Counts a request. The earlier ones count half if the route to the server has changed its length.
     fn count(&mut self, neighbour: HostId, hops: Option<u32>) {
-        if self.hops.zip(hops).is_some_and(|(before, now)| before != now) {
-            self.scale(0.5);
-        }
         self.hops = hops.or(self.hops);
         match self.requests.iter_mut().find(|(side, _)| *side == neighbour) {
             Some((_, requests)) => *requests += 1.0,

@@ -4,14 +4,14 @@
 use std::collections::BTreeSet;
 
 use super::{
-    holders::Holders,
+    holders::{Holder, Holders},
     labels::{Label, Labels},
     search::{self, Heard, Search},
 };
 use crate::{
     event::{Outcome, Query, QueryId},
     scenario::settings,
-    sim::{Context, Delivery, Envelope, Scheme},
+    sim::{Context, Delivery, Envelope, Forward, Passing, Scheme},
 };
 
 settings! {
@@ -57,10 +57,31 @@ impl Scheme for Coop {
         if let Some(label) = message.rider {
             self.labels.hear(cx, query, label, envelope.hops as usize);
         }
-        if let Some(Heard::Request(request)) = self.search.hear(cx, message, envelope) {
-            request.respond(cx, self.labels.of_held(cx, query.item));
-            self.requesters.learn(cx, query, request.way_back(), None);
+        match self.search.hear(cx, message, envelope) {
+            Some(Heard::Request(request)) => {
+                request.respond(cx, self.labels.of_held(cx, query.item));
+                self.requesters.learn(cx, query, request.way_back(), None);
+            }
+            Some(Heard::Relayed { .. }) => {
+                let onward = message.way_back().into_iter().skip_while(|relay| *relay != cx.host()).skip(1);
+                self.requesters.learn(cx, query, onward.collect(), None);
+            }
+            Some(Heard::Response { .. }) | None => {}
         }
+    }
+
+    /// A host on the way to a server sends the request to a requester that it knows, if that is nearer.
+    fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
+        let Passing::Request { query, neighbour, detoured: false, .. } = passing else {
+            return Forward::default();
+        };
+        let to_server = cx.hops_to_origin(query.item).unwrap_or(u32::MAX) as usize;
+        let helps = |known: &Holder| {
+            known.route.len() < to_server && ![neighbour, query.id.host].contains(&known.host)
+        };
+        let detour = self.requesters.best(cx, query, helps).map(|requester| requester.host);
+        self.requesters.forget(query.item, |requester| Some(requester.host) == detour);
+        Forward::default().with_detour(detour)
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {

@@ -1,6 +1,6 @@
 //! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that come
 //! by, keep those with the greatest observed request rate × distance to the nearest other copy ÷ size.
-//! A host observes its own queries, and every request that it hears or forwards.
+//! A host observes its own queries, and every request that it hears, forwards or serves.
 //!
 //! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the nearest
 //! known copy, then to all in the zone, and then hop by hop to the origin.
@@ -97,8 +97,8 @@ impl Scheme for Dga {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        match self.nearest(query.item, cx.now()) {
-            Some(route) => self.search.ask::<Overheard>(cx, query, &route.clone()),
+        match self.nearer_than_server(cx, query.item) {
+            Some(route) => self.search.ask::<Overheard>(cx, query, &route),
             None => self.go_on(cx, query),
         }
     }
@@ -139,6 +139,10 @@ impl Scheme for Dga {
         }
     }
 
+    fn on_serve(&mut self, cx: &mut Context<Self>, query: Query) {
+        self.overhear(cx, query);
+    }
+
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let item = passing.query().item;
         if matches!(passing, Passing::Reply { .. }) {
@@ -146,7 +150,12 @@ impl Scheme for Dga {
             return Forward::default();
         }
         self.overhear(cx, passing.query());
-        let detour = self.nearest(item, cx.now()).and_then(|route| route.last().copied());
+        if let Passing::Request { query, neighbour, .. } = passing {
+            // Both have just shown that they lack the item.
+            self.unlearn(item, neighbour);
+            self.unlearn(item, query.id.host);
+        }
+        let detour = self.nearer_than_server(cx, item).and_then(|route| route.last().copied());
         Forward { wants_copy: self.room_for(cx, item).is_some(), detour }
     }
 }
@@ -182,6 +191,12 @@ impl Dga {
 
     fn nearest(&self, item: ItemId, now: Time) -> Option<&Route> {
         self.copies.get(&item)?.iter().find(|(_, learnt)| self.believes(*learnt, now)).map(|(route, _)| route)
+    }
+
+    /// The way to the nearest known copy, unless the item's server is known to be no farther.
+    fn nearer_than_server(&self, cx: &mut Context<Self>, item: ItemId) -> Option<Route> {
+        let route = self.nearest(item, cx.now())?;
+        cx.hops_to_origin(item).is_none_or(|hops| route.len() < hops as usize).then(|| route.clone())
     }
 
     /// Whether this copy is nearer than any that was known.

@@ -3,7 +3,7 @@
 use hashlink::LinkedHashMap;
 
 use crate::{
-    event::{HostId, ItemId, Outcome, Source, Subject},
+    event::{HostId, ItemId, Outcome, QueryId, Source, Subject},
     sim::{Context, Delivery, Passing, Scheme},
 };
 
@@ -11,7 +11,13 @@ pub struct Paths {
     delivery: Delivery,
     most: usize,
     /// The least recently learnt first.
-    holders: LinkedHashMap<ItemId, HostId>,
+    holders: LinkedHashMap<ItemId, Path>,
+}
+
+struct Path {
+    holder: HostId,
+    /// The latest request that this host has sent there.
+    diverted: Option<QueryId>,
 }
 
 impl Paths {
@@ -20,19 +26,23 @@ impl Paths {
     }
 
     pub fn holder(&self, item: ItemId) -> Option<HostId> {
-        self.holders.get(&item).copied()
+        self.holders.get(&item).map(|path| path.holder)
     }
 
-    /// Where to send a passing request first. One that has been sent on a detour already and comes
-    /// by again shows that the path was stale.
+    /// Where to send a passing request first. The path is stale if the request comes from its holder, or
+    /// if this host has sent that very request there before.
     pub fn detour(&mut self, passing: Passing) -> Option<HostId> {
-        match passing {
-            Passing::Request { query, detoured: false, .. } => self.holder(query.item),
-            Passing::Request { query, neighbour, .. } if self.holder(query.item) == Some(neighbour) => {
-                self.holders.remove(&query.item).and(None)
-            }
-            _ => None,
+        let Passing::Request { query, neighbour, detoured, .. } = passing else { return None };
+        let path = self.holders.get_mut(&query.item)?;
+        if [neighbour, query.id.host].contains(&path.holder) || path.diverted == Some(query.id) {
+            self.holders.remove(&query.item);
+            return None;
         }
+        if detoured {
+            return None;
+        }
+        path.diverted = Some(query.id);
+        Some(path.holder)
     }
 
     /// Forgets a path that did not bring the host's own item.
@@ -59,7 +69,7 @@ impl Paths {
             .zip(cx.hops_to_origin(query.item))
             .is_some_and(|(to_asker, to_origin)| to_origin > to_asker + saving)
         {
-            self.holders.insert(query.item, query.id.host);
+            self.holders.insert(query.item, Path { holder: query.id.host, diverted: None });
             if self.holders.len() > self.most {
                 self.holders.pop_front();
             }

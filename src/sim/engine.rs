@@ -121,6 +121,8 @@ pub enum Call {
         copy: Option<Cargo>,
         hearers: Hearers,
     },
+    /// The host's cache has answered a request on its way to a server.
+    Served(HostId, Query),
     /// A request goes on once the scheme has had its say.
     Forward {
         host: HostId,

@@ -93,6 +93,9 @@ impl<'a, S: Scheme> Hosts<'a, S> {
                     .into_iter()
                     .for_each(|request| engine.pass_request(host, *request, forward.unwrap_or_default()));
             }
+            Call::Served(host, query) => {
+                on!(host, Some(query), None, |scheme, cx| scheme.on_serve(cx, query));
+            }
             Call::Timer { host, timer } => {
                 let (timer, cause) = timers.remove(timer);
                 on!(host, cause, None, |scheme, cx| scheme.on_timer(cx, timer));

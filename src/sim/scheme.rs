@@ -61,10 +61,13 @@ pub trait Scheme: Sized + 'static {
     fn on_timer(&mut self, _cx: &mut Context<'_, '_, Self>, _timer: Self::Timer) {}
 
     /// Another host's request or reply comes up to this host's cache layer on its way, as
-    /// [`Context::ask_along_route`] arranges. A request for what the host holds is served without a call.
+    /// [`Context::ask_along_route`] arranges. A request for what the host holds is served without this call.
     fn on_forward(&mut self, _cx: &mut Context<'_, '_, Self>, _passing: Passing) -> Forward {
         Forward::default()
     }
+
+    /// The host's cache has just served such a request.
+    fn on_serve(&mut self, _cx: &mut Context<'_, '_, Self>, _query: Query) {}
 }
 
 /// Plans the hoards of all hosts, given a scheme's settings.

@@ -203,6 +203,9 @@ impl Engine<'_> {
         kept.dedup_by(|(_, farther), (_, nearer)| *farther == *nearer + 1);
         let cache_list = kept.into_iter().map(|(listed, _)| listed).collect();
         let cached = self.hosts[host.index()].cache.serve(query.item, self.now);
+        if cached.is_some() {
+            self.calls.push_back(Call::Served(host, query));
+        }
         let copy = cached.map_or_else(
             || self.fresh_copy(query.item, host),
             |edition| Cargo { item: query.item, provider: host, edition },

@@ -224,3 +224,20 @@ fn a_change_of_route_halves_a_forwarders_counts() {
     };
     assert_eq!([keeps(0.5), keeps(100.0)], [true, false]);
 }
+
+/// Host 2 learns that host 0, two hops away, has got item 7. Host 0 has no cache.
+#[test]
+fn a_stale_path_of_two_hops_is_forgotten_too() {
+    let line = Story::new("cachepath", &[0.0, 200.0, 400.0, 600.0, 800.0, 400.0, 1_000.0]).with_server();
+    let story = line.put(5, 400.0, 200.0).set(&["cache.capacity=0"]);
+    let told = story.ask(1.0, 0, 7).ask(2.0, 5, 7).ask(3.0, 5, 7).tell();
+    assert!(told.messages(5, 0).starts_with("pull 5>2, pull 2>1, pull 1>0, pull 0>1, pull 1>2, pull 2>3"));
+    assert!(told.messages(5, 1).starts_with("pull 5>2, pull 2>3"));
+}
+
+/// N4 has learnt that N3 has item 7. But N3 keeps nothing, and N1's request comes through it.
+#[test]
+fn a_request_is_not_sent_back_to_the_host_that_it_came_from() {
+    let told = figure_1("cachepath").set(&["cache.capacity=0"]).ask(1.0, N3, 7).ask(2.0, N1, 7).tell();
+    assert!(told.messages(N1, 0).starts_with("pull 0>2, pull 2>3, pull 3>4, pull 4>7"));
+}

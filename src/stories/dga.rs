@@ -75,3 +75,25 @@ fn a_request_that_is_heard_and_then_forwarded_counts_once() {
     let told = story.ask_each(1.0, 1, &[1, 1, 2]).ask(10.0, 0, 3).tell();
     assert_eq!(told.cache(1), [1, 2]);
 }
+
+/// Host 1 serves item 3 twice on the way to the server, so with the first pass it has observed three
+/// requests for it. Two for item 1 do not displace it, as they would if serving did not count.
+#[test]
+fn a_request_that_a_forwarder_serves_counts() {
+    let classes = ["classes.names=a,b", "classes.shares=0.5,0.5", "classes.range=1,1", "classes.rate=1,1"];
+    let story = Story::new("dga", &[400.0, 200.0, 0.0]).with_server().set(&classes);
+    let story = story.set(&["classes.cache=0,1", "cache.capacity=1 item", "scheme.dga.floods=false"]);
+    // Host 0 has forgotten the announcement by each next query, and so asks along the route.
+    let told = story.ask(1.0, 0, 3).ask(20.0, 0, 3).ask(40.0, 0, 3).ask_each(60.0, 1, &[1, 1]).tell();
+    assert_eq!((told.messages(0, 2), told.cache(1)), ("pull 0>1, data 1>0".into(), vec![3]));
+}
+
+#[test]
+fn a_copy_is_not_asked_for_if_the_server_is_nearer() {
+    let story = Story::new("dga", &[200.0, 400.0, 600.0, 0.0]).with_server();
+    let story = story.set(&["scheme.dga.hops=2", "scheme.dga.floods=false", "classes.names=a,b,c"]);
+    let classes =
+        ["classes.shares=1/3,1/3,1/3", "classes.range=1,1,1", "classes.rate=1,1,1", "classes.cache=0,0,1"];
+    let told = story.set(&classes).ask(1.0, 2, 7).ask(2.0, 0, 7).tell();
+    assert_eq!(told.messages(0, 0), "pull 0>3, data 3>0");
+}

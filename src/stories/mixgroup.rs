@@ -415,3 +415,18 @@ fn coop_evicts_secondaries_first_and_looks_into_caches_on_the_way_to_a_server() 
     let story = Story::new("coop", &[200.0, 400.0, 600.0, 0.0]).with_server().set(&["scheme.coop.hops=1"]);
     assert!(story.ask(10.0, 0, 7).ask(20.0, 2, 7).tell().answer(2, 0).starts_with("peer 0"));
 }
+
+/// Host 1 has heard host 2 ask. Host 0 has not, and its own flood of one hop does not reach host 2.
+#[test]
+fn a_coop_forwarder_sends_a_request_to_a_requester_that_is_nearer_than_the_server() {
+    let line = Story::new("coop", &[0.0, 200.0, 200.0, 400.0, 600.0]).with_server().put(2, 200.0, 200.0);
+    let told = line.set(&["scheme.coop.hops=1"]).ask(10.0, 2, 7).ask(20.0, 0, 7).tell();
+    assert_eq!(told.messages(0, 0), "ask 0>all, pull 0>1, pull 1>2, data 2>1, data 1>0");
+}
+
+/// Host 2 asks host 0 directly, through host 1. Of the two that host 1 has then heard of, host 2 is the newer.
+#[test]
+fn a_coop_relay_notes_the_host_that_it_passes_an_item_to() {
+    let story = chain("coop", 3).set(&["cache.capacity=1 item"]).ask(10.0, 0, 7).ask(20.0, 2, 7);
+    assert!(story.ask(30.0, 1, 7).tell().messages(1, 0).starts_with("ask 1>2, reply 2>1"));
+}

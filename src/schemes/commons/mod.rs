@@ -112,6 +112,10 @@ impl Scheme for Commons {
         }
     }
 
+    fn on_serve(&mut self, cx: &mut Cx, query: Query) {
+        self.demand.note(Whose::Others, query.item, cx.cache().items().len());
+    }
+
     fn on_forward(&mut self, cx: &mut Cx, passing: Passing) -> Forward {
         let query = passing.query();
         if matches!(passing, Passing::Reply { .. }) {
