@@ -8,11 +8,11 @@ use std::{
 
 use crate::{
     event::{NameTable, Sink},
-    input::{self, Kind, Shelf},
+    input::{self, FileCache, Kind},
     replay::{Recorder, Tally},
     scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
     schemes,
-    sim::{Entry, MODEL_VERSION, Remote, Stop},
+    sim::{Entry, MODEL_VERSION, ProgressHandle, Stop},
     trace::{self, Header, Input, Summary},
     world::{World, WorldError},
 };
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Debug, Clone)]
 pub struct Lab {
     pub schemes: Vec<Entry>,
-    shelf: Shelf,
+    file_cache: FileCache,
 }
 
 /// One scheme in one scenario.
@@ -45,7 +45,7 @@ pub enum RunError {
 
 impl Default for Lab {
     fn default() -> Self {
-        Self { schemes: schemes::stock(), shelf: Shelf::default() }
+        Self { schemes: schemes::stock(), file_cache: FileCache::default() }
     }
 }
 
@@ -76,11 +76,11 @@ impl Lab {
         let mut schemes = schemes::stock();
         schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
         schemes.extend(own.into_iter().map(Entry::own));
-        Ok(Self { schemes, shelf: Shelf::default() })
+        Ok(Self { schemes, file_cache: FileCache::default() })
     }
 
     pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), Some(&self.shelf))
+        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), Some(&self.file_cache))
     }
 
     /// A scenario that is only to be shown, without reading its files.
@@ -118,7 +118,8 @@ impl Lab {
         for (key, value) in
             Kind::ALL.iter().filter_map(|kind| Some((kind.file_key(), header.value(kind.file_key())?)))
         {
-            let known = header.inputs.iter().find_map(|input| self.shelf.whereabouts(value, &input.hash));
+            let known =
+                header.inputs.iter().find_map(|input| self.file_cache.whereabouts(value, &input.hash));
             let path = known.unwrap_or_else(|| Path::new(value).file_name().unwrap_or_default().into());
             draft.set(key, &path.display().to_string(), origin);
         }
@@ -212,22 +213,22 @@ impl Run {
     }
 
     /// Simulates without a trace.
-    pub fn tally(&self, remote: &Remote) -> Result<Summary, RunError> {
+    pub fn tally(&self, handle: &ProgressHandle) -> Result<Summary, RunError> {
         let mut tally = Tally::new(self.scenario.nodes());
-        self.simulate(&mut tally, remote).map(|()| tally.summary(&self.header()))
+        self.simulate(&mut tally, handle).map(|()| tally.summary(&self.header()))
     }
 
     /// Simulates into `sink`.
-    pub fn simulate(&self, sink: &mut dyn Sink, remote: &Remote) -> Result<(), RunError> {
+    pub fn simulate(&self, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), RunError> {
         self.names().for_each(|(table, name)| sink.declare(table, name));
-        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, sink, remote);
+        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, sink, handle);
         ended.map_err(|stop| self.stopped(stop))
     }
 
     /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.
-    pub fn record(&self, path: &Path, remote: &Remote) -> Result<Summary, RunError> {
+    pub fn record(&self, path: &Path, handle: &ProgressHandle) -> Result<Summary, RunError> {
         let (world, recorder) = self.prepare(path)?;
-        self.record_with(world, recorder, path, remote)
+        self.record_with(world, recorder, path, handle)
     }
 
     /// Makes the world, and starts the trace `path`, which can be opened under its partial name from now on.
@@ -242,9 +243,9 @@ impl Run {
         world: World,
         mut recorder: Recorder,
         path: &Path,
-        remote: &Remote,
+        handle: &ProgressHandle,
     ) -> Result<Summary, RunError> {
-        let ended = self.scheme.simulate(&self.scenario, world, &mut recorder, remote);
+        let ended = self.scheme.simulate(&self.scenario, world, &mut recorder, handle);
         let summary = recorder.close(ended.is_ok()).map_err(|error| {
             // A disk that is full needs its room back more than we need half a trace.
             let _ = fs::remove_file(trace::partial_path(path));

@@ -10,8 +10,8 @@ use hashlink::DefaultHashBuilder as Hasher;
 use super::Invariant::{self, Air, Capacity, Freshness, Holding, Messages, Queries, Reach};
 use crate::{
     event::{
-        Cargo, Device, Edition, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part,
-        Program, Query, Source, What,
+        Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Payload, Program,
+        Query, Source, Version, What,
     },
     trace::Header,
     units::{Bytes, Time},
@@ -49,7 +49,7 @@ struct Account {
     asked: u32,
     is_numbered: bool,
     open: HashMap<u32, Query, Hasher>,
-    cache: HashMap<ItemId, (Bytes, Edition), Hasher>,
+    cache: HashMap<ItemId, (Bytes, Version), Hasher>,
     cached: Bytes,
     /// The latest first.
     copies: VecDeque<Copy>,
@@ -58,7 +58,7 @@ struct Account {
 /// A copy that has reached a host in whole or in part, or that it has taken from its own cache.
 #[derive(Clone)]
 struct Copy {
-    cargo: Cargo,
+    payload: Payload,
     /// The number of its last fragment. An item of a request file may travel in several sizes.
     last: u32,
     /// The fragments that have come, until all have.
@@ -66,16 +66,16 @@ struct Copy {
 }
 
 /// The expiry is left out, as the broadcast does not tell it.
-fn is_same(a: Cargo, b: Cargo) -> bool {
-    (a.item, a.provider, a.edition.version) == (b.item, b.provider, b.edition.version)
+fn is_same(a: Payload, b: Payload) -> bool {
+    (a.item, a.provider, a.version.number) == (b.item, b.provider, b.version.number)
 }
 
 impl Account {
-    fn receive(&mut self, cargo: Cargo, part: Part) {
-        let is_same_copy = |copy: &Copy| copy.cargo == cargo && copy.last == part.last;
+    fn receive(&mut self, payload: Payload, part: Part) {
+        let is_same_copy = |copy: &Copy| copy.payload == payload && copy.last == part.last;
         let known = (part.last > 0).then(|| self.copies.iter().position(is_same_copy)).flatten();
         let mut copy = known.and_then(|place| self.copies.remove(place)).unwrap_or_else(|| Copy {
-            cargo,
+            payload,
             last: part.last,
             parts: (part.last > 0).then(BTreeSet::new),
         });
@@ -84,20 +84,21 @@ impl Account {
         self.copies.push_front(copy);
     }
 
-    fn has_whole(&self, wanted: impl Fn(Cargo) -> bool) -> bool {
-        self.copies.iter().any(|copy| copy.parts.is_none() && wanted(copy.cargo))
+    fn has_whole(&self, wanted: impl Fn(Payload) -> bool) -> bool {
+        self.copies.iter().any(|copy| copy.parts.is_none() && wanted(copy.payload))
     }
 
-    fn has_part(&self, cargo: Cargo, part: Part) -> bool {
+    fn has_part(&self, payload: Payload, part: Part) -> bool {
         self.copies.iter().any(|copy| {
-            is_same(copy.cargo, cargo) && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
+            is_same(copy.payload, payload)
+                && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
         })
     }
 
     /// Whether it has a copy that has not expired and that `suits`. A server has all.
-    fn holds(&self, item: ItemId, now: Time, suits: impl Fn(Edition) -> bool) -> bool {
+    fn holds(&self, item: ItemId, now: Time, suits: impl Fn(Version) -> bool) -> bool {
         self.is_server
-            || self.cache.get(&item).is_some_and(|(_, edition)| now < edition.expires && suits(*edition))
+            || self.cache.get(&item).is_some_and(|(_, version)| now < version.expires && suits(*version))
     }
 }
 
@@ -171,14 +172,13 @@ impl Books {
         let Some(host) = self.hosts.get_mut(query.id.host.index()) else {
             return self.require(false, Queries, "only a host can ask");
         };
-        let is_copy = |copy: Cargo| {
-            (copy.item, copy.provider, copy.edition.version)
-                == (query.item, outcome.provider, outcome.version)
+        let is_copy = |copy: Payload| {
+            (copy.item, copy.provider, copy.version.number) == (query.item, outcome.provider, outcome.version)
         };
         let asked = host.open.remove(&query.id.number);
         let (holds, invariant, problem) = match outcome.source {
             Source::Local => (
-                host.holds(query.item, self.now, |edition| edition.version == outcome.version),
+                host.holds(query.item, self.now, |version| version.number == outcome.version),
                 Holding,
                 "no such copy is valid in its cache",
             ),
@@ -186,9 +186,9 @@ impl Books {
                 (host.has_whole(is_copy), Holding, "no whole copy reached the host")
             }
             Source::Broadcast => {
-                let edition = Edition { version: outcome.version, ..Edition::default() };
+                let version = Version { number: outcome.version, ..Version::default() };
                 host.receive(
-                    Cargo { item: query.item, provider: outcome.provider, edition },
+                    Payload { item: query.item, provider: outcome.provider, version },
                     Part::default(),
                 );
                 (on_air, Air, "no slot with the item lies between the query and now, ending now")
@@ -227,14 +227,14 @@ impl Books {
         let fresh = self.under_way.insert(message.id, *message).is_none();
         self.require(fresh, Messages, "a message with its id is still under way");
         let Some(sender) = self.hosts.get(message.from.index()) else { return };
-        let has = |copy: Cargo| {
+        let has = |copy: Payload| {
             (copy.provider == message.from
-                && sender.holds(copy.item, self.now, |edition| edition == copy.edition))
+                && sender.holds(copy.item, self.now, |version| version == copy.version))
                 || sender.has_part(copy, message.part)
         };
-        let (awake, has_cargo) = (!sender.asleep, message.cargo.is_none_or(has));
+        let (awake, has_payload) = (!sender.asleep, message.payload.is_none_or(has));
         self.require(awake, Reach, "the sender is asleep");
-        self.require(has_cargo, Holding, "the sender does not have that item");
+        self.require(has_payload, Holding, "the sender does not have that item");
     }
 
     fn end_message(&mut self, message: &Message) {
@@ -256,7 +256,7 @@ impl Books {
             self.require(self.in_range(message.from, *hearer), Reach, "a hearer is out of range");
             let Some(host) = self.hosts.get_mut(hearer.index()) else { continue };
             let awake = heard_whole(host);
-            message.cargo.into_iter().for_each(|copy| host.receive(copy, message.part));
+            message.payload.into_iter().for_each(|copy| host.receive(copy, message.part));
             self.require(awake, Reach, "a hearer slept meanwhile");
         }
     }
@@ -291,8 +291,8 @@ impl Account {
                 require(query.id.number == due, Queries, "that is not the number of its next query")?;
                 require(!self.asleep, Reach, "the host is asleep")?;
             }
-            What::Store { item, size, edition, .. } => {
-                let (replaced, _) = self.cache.insert(item, (size, edition)).unwrap_or_default();
+            What::Store { item, size, version, .. } => {
+                let (replaced, _) = self.cache.insert(item, (size, version)).unwrap_or_default();
                 self.cached = self.cached - replaced + size;
                 let capacity = self.device.unwrap_or_default().capacity;
                 require(
@@ -302,15 +302,14 @@ impl Account {
                 )?;
                 require(
                     hoarding
-                        || self
-                            .has_whole(|copy| (copy.item, copy.edition.version) == (item, edition.version)),
+                        || self.has_whole(|copy| (copy.item, copy.version.number) == (item, version.number)),
                     Holding,
                     "the whole item never reached it",
                 )?;
             }
             What::Serve { item, .. } => {
-                if let Some((_, edition)) = self.cache.get(&item).copied() {
-                    self.receive(Cargo { item, provider: event.host, edition }, Part::default());
+                if let Some((_, version)) = self.cache.get(&item).copied() {
+                    self.receive(Payload { item, provider: event.host, version }, Part::default());
                 }
                 require(self.holds(item, event.time, |_| true), Holding, "no copy is valid in its cache")?;
             }

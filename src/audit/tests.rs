@@ -76,7 +76,7 @@ fn a_host_serves_hits_or_stores_what_it_never_had() {
     assert_eq!(broken(honest(), |events| meanwhile(events, 1, evict)), [Invariant::Holding]);
     assert_eq!(broken(honest(), |events| _ = events.remove(last(events, Kind::Store))), [Invariant::Holding]);
     let store =
-        What::Store { item: ItemId(7), size: Default::default(), edition: Default::default(), query: None };
+        What::Store { item: ItemId(7), size: Default::default(), version: Default::default(), query: None };
     assert_eq!(broken(honest(), |events| meanwhile(events, 2, store)), [Invariant::Holding]);
 }
 
@@ -145,8 +145,8 @@ fn a_stale_answer_is_called_fresh_or_an_expired_copy_is_served() {
     );
     let expire = |events: &mut Vec<Event>| {
         let store = last(events, Kind::Store);
-        if let What::Store { edition, .. } = &mut events[store].what {
-            edition.expires = Time::from_secs(2.5);
+        if let What::Store { version, .. } = &mut events[store].what {
+            version.expires = Time::from_secs(2.5);
         }
     };
     assert_eq!(broken(honest(), expire), [Invariant::Holding]);

@@ -26,10 +26,10 @@ use crate::{
 };
 
 /// A list of what went wrong names this many.
-const MOST_NAMED: usize = 10;
+const MAX_NAMED: usize = 10;
 /// Slurm is asked ever less often, down to this, and may fail to answer this many times in a row.
 const SLOWEST_POLL: Duration = Duration::from_secs(30);
-const MOST_SILENCES: u32 = 10;
+const MAX_SILENCES: u32 = 10;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where to run")]
@@ -217,7 +217,7 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
         match array.is_alive() {
             Ok(false) => return Ok(()),
             Ok(true) => silences = 0,
-            Err(_) if silences < MOST_SILENCES => silences += 1,
+            Err(_) if silences < MAX_SILENCES => silences += 1,
             Err(error) => {
                 return Err(error.context(format!("lost sight of Slurm job {}, which goes on", array.id)));
             }
@@ -228,9 +228,9 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
 }
 
 fn list(label: &str, lines: &[String]) {
-    lines.iter().take(MOST_NAMED).for_each(|line| console::say(label, line));
-    if lines.len() > MOST_NAMED {
-        console::say(label, format!("and {} more", lines.len() - MOST_NAMED));
+    lines.iter().take(MAX_NAMED).for_each(|line| console::say(label, line));
+    if lines.len() > MAX_NAMED {
+        console::say(label, format!("and {} more", lines.len() - MAX_NAMED));
     }
 }
 

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use crate::{
     scenario::Scenario,
-    sim::Remote,
+    sim::ProgressHandle,
     text::{self, harmless},
     trace::Trace,
 };
@@ -59,8 +59,8 @@ pub fn warn_about_inputs(scenario: &Scenario) {
     scenario.inputs.warnings.iter().for_each(|warning| say("warning", warning));
 }
 
-/// Does `work` under a progress bar over `remotes`. Without a terminal there is no bar.
-pub fn with_progress<T>(label: &str, remotes: &[Remote], work: impl FnOnce() -> T) -> T {
+/// Does `work` under a progress bar over `handles`. Without a terminal there is no bar.
+pub fn with_progress<T>(label: &str, handles: &[ProgressHandle], work: impl FnOnce() -> T) -> T {
     const STEPS: f64 = 1_000.0;
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left");
     let bar = ProgressBar::new(STEPS as u64).with_message(label.to_owned());
@@ -70,7 +70,8 @@ pub fn with_progress<T>(label: &str, remotes: &[Remote], work: impl FnOnce() -> 
         scope.spawn(move || {
             while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
                 bar.set_position(
-                    (remotes.iter().map(Remote::progress).sum::<f64>() / remotes.len() as f64 * STEPS) as u64,
+                    (handles.iter().map(ProgressHandle::progress).sum::<f64>() / handles.len() as f64 * STEPS)
+                        as u64,
                 );
             }
             bar.finish_and_clear();

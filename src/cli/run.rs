@@ -10,10 +10,10 @@ use super::{Status, console, source::Changes};
 use crate::{
     lab::{Lab, Run},
     report,
-    sim::Remote,
+    sim::ProgressHandle,
     text,
     trace::Summary,
-    tui::MOST_COLUMNS,
+    tui::MAX_COLUMNS,
 };
 
 /// Simulate a scenario under each of its schemes, and compare them
@@ -52,13 +52,13 @@ impl Args {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.jobs.map_or(2 * cores, usize::from).min(runs.len()))
             .build()?;
-        let remotes: Vec<Remote> = runs.iter().map(|_| Remote::default()).collect();
-        let simulate = |(run, remote): (&Run, &Remote)| match &folder {
-            Some(folder) => run.record(&run.path_in(folder), remote),
-            None => run.tally(remote),
+        let handles: Vec<ProgressHandle> = runs.iter().map(|_| ProgressHandle::default()).collect();
+        let simulate = |(run, handle): (&Run, &ProgressHandle)| match &folder {
+            Some(folder) => run.record(&run.path_in(folder), handle),
+            None => run.tally(handle),
         };
-        let results: Vec<_> = console::with_progress(&runs[0].scenario.name, &remotes, || {
-            pool.install(|| runs.par_iter().zip(&remotes).with_max_len(1).map(simulate).collect())
+        let results: Vec<_> = console::with_progress(&runs[0].scenario.name, &handles, || {
+            pool.install(|| runs.par_iter().zip(&handles).with_max_len(1).map(simulate).collect())
         });
         let summaries: Vec<Summary> = results.into_iter().collect::<Result<_, _>>()?;
 
@@ -84,7 +84,7 @@ impl Args {
             );
         }
         if let Some(folder) = folder {
-            let paths: Vec<String> = runs[runs.len().saturating_sub(MOST_COLUMNS)..]
+            let paths: Vec<String> = runs[runs.len().saturating_sub(MAX_COLUMNS)..]
                 .iter()
                 .map(|run| console::shown(&run.path_in(&folder)))
                 .collect();

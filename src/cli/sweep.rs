@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Beyond this many rows, the table is in the files alone.
-const MOST_ROWS: usize = 200;
+const MAX_ROWS: usize = 200;
 
 /// Run a grid of settings, schemes and seeds; write CSV with 95% intervals, plots and a report
 #[derive(clap::Args)]
@@ -43,12 +43,12 @@ impl Args {
 
     fn publish(&self, results: &Results) -> anyhow::Result<()> {
         results.publish(&self.batch.out)?;
-        let more = if results.cells().count() > MOST_ROWS { "The rest is in summary.csv.\n" } else { "" };
+        let more = if results.cells().count() > MAX_ROWS { "The rest is in summary.csv.\n" } else { "" };
         console::print(format!(
             "{}: {}; means with 95% intervals\n\n{}{more}",
             results.study.title,
             results.size_in_words(),
-            results.table(MOST_ROWS).plain()
+            results.table(MAX_ROWS).plain()
         ))?;
         results.warnings().iter().for_each(|warning| console::say("warning", warning));
         console::say(

@@ -10,7 +10,7 @@ use crate::{
     diff::{Diff, Tolerances},
     lab::{self, Lab, Run},
     replay::{Tally, trim},
-    sim::{MODEL_VERSION, Remote},
+    sim::{MODEL_VERSION, ProgressHandle},
     text,
     trace::{self, Piece, Summary, Trace},
 };
@@ -36,9 +36,9 @@ pub struct Args {
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
         let paths = traces_in(&self.paths, usize::MAX)?;
-        let remotes: Vec<Remote> = paths.iter().map(|_| Remote::default()).collect();
-        let results: Vec<_> = console::with_progress("verifying", &remotes, || {
-            paths.par_iter().zip(&remotes).map(|(path, remote)| self.verify(path, lab, remote)).collect()
+        let handles: Vec<ProgressHandle> = paths.iter().map(|_| ProgressHandle::default()).collect();
+        let results: Vec<_> = console::with_progress("verifying", &handles, || {
+            paths.par_iter().zip(&handles).map(|(path, handle)| self.verify(path, lab, handle)).collect()
         });
         let (mut counts, mut to_bless) = ([0; 3], Vec::new());
         for (path, result) in paths.iter().map(|path| console::shown(path)).zip(results) {
@@ -68,7 +68,7 @@ impl Args {
     }
 
     /// The verdict on one trace, and the text that gives it.
-    fn verify(&self, path: &Path, lab: &Lab, remote: &Remote) -> anyhow::Result<(Status, String)> {
+    fn verify(&self, path: &Path, lab: &Lab, handle: &ProgressHandle) -> anyhow::Result<(Status, String)> {
         let (golden, shown) = (console::open(path)?, console::shown(path));
         let run = self.run_of(&golden, lab)?;
         let model = match golden.header.model_version {
@@ -80,14 +80,14 @@ impl Args {
         let piece = golden.header.piece.as_ref();
         let folder = || tempfile::tempdir().context("cannot make a temporary folder");
         let digest = || match piece {
-            Some(_) => anyhow::Ok(record(&run, piece, &run.path_in(folder()?.path()), remote)?.digest),
-            None => Ok(run.tally(remote)?.digest),
+            Some(_) => anyhow::Ok(record(&run, piece, &run.path_in(folder()?.path()), handle)?.digest),
+            None => Ok(run.tally(handle)?.digest),
         };
         if golden.flaw.is_none() && !footer_lies && recounted.digest == digest()? {
             return Ok((Status::Fine, format!("ok       {shown}{model}\n")));
         }
         if self.bless {
-            record(&run, piece, path, remote)?;
+            record(&run, piece, path, handle)?;
             return Ok((Status::Fine, format!("blessed  {shown}{model}\n")));
         }
         if let Some(flaw) = &golden.flaw {
@@ -103,7 +103,7 @@ impl Args {
             ));
         }
         let folder = folder()?;
-        record(&run, piece, &run.path_in(folder.path()), remote)?;
+        record(&run, piece, &run.path_in(folder.path()), handle)?;
         let fresh = Trace::open(&run.path_in(folder.path()))?;
         let diff =
             Diff::new([&golden, &fresh], &Tolerances::default())?.document([&shown, "simulated now"]).plain();
@@ -123,11 +123,11 @@ impl Args {
 }
 
 /// Simulates `run` into the trace `path`: all of it, or the same stretch as `piece`.
-fn record(run: &Run, piece: Option<&Piece>, path: &Path, remote: &Remote) -> anyhow::Result<Summary> {
-    let Some(piece) = piece else { return Ok(run.record(path, remote)?) };
+fn record(run: &Run, piece: Option<&Piece>, path: &Path, handle: &ProgressHandle) -> anyhow::Result<Summary> {
+    let Some(piece) = piece else { return Ok(run.record(path, handle)?) };
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     let whole = run.path_in(folder.path());
-    let parent = run.record(&whole, remote)?.digest;
+    let parent = run.record(&whole, handle)?.digest;
     Ok(trim(&Trace::open(&whole)?, &Piece { parent, ..*piece }, path)?)
 }
 

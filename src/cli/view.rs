@@ -14,7 +14,7 @@ use crate::{
     lab::Lab,
     study::{self, Results, Study},
     trace::{self, Trace},
-    tui::{self, App, Column, Curves, MOST_COLUMNS, Opening, Stage},
+    tui::{self, App, Column, Curves, MAX_COLUMNS, Opening, Stage},
     units::Moment,
 };
 
@@ -75,14 +75,14 @@ impl Args {
             [source] if is_scenario(source) || !self.changes.is_empty() => {
                 let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
                 console::warn_about_inputs(&runs[0].scenario);
-                if runs.len() > MOST_COLUMNS {
+                if runs.len() > MAX_COLUMNS {
                     console::say(
                         "note",
                         format!(
-                            "only {MOST_COLUMNS} schemes fit side by side, so these are the last; choose with --scheme"
+                            "only {MAX_COLUMNS} schemes fit side by side, so these are the last; choose with --scheme"
                         ),
                     );
-                    runs.drain(..runs.len() - MOST_COLUMNS);
+                    runs.drain(..runs.len() - MAX_COLUMNS);
                 }
 
                 self.require_terminal()?;
@@ -102,8 +102,8 @@ impl Args {
                 sources.iter().try_for_each(|source| study::refuse_unviewable(source))?;
                 let paths = traces_in(sources, 0)?;
                 ensure!(
-                    paths.len() <= MOST_COLUMNS,
-                    "at most {MOST_COLUMNS} traces fit side by side, and these are {}",
+                    paths.len() <= MAX_COLUMNS,
+                    "at most {MAX_COLUMNS} traces fit side by side, and these are {}",
                     paths.len()
                 );
                 let columns =

@@ -12,10 +12,10 @@ use tempfile::TempDir;
 use crate::{
     lab::{Lab, Run, RunError},
     scenario::{Draft, PRESETS},
-    sim::Remote,
+    sim::ProgressHandle,
     study::Study,
     trace::{self, Header, Summary, Trace},
-    tui::{App, Column, Job, MOST_COLUMNS, Opening, Workshop, letter},
+    tui::{App, Column, Job, MAX_COLUMNS, Opening, Workshop, letter},
 };
 
 pub struct Bench(pub Lab);
@@ -26,16 +26,16 @@ impl Bench {
             .prefix("cooplab-")
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let (path, remote) = (run.path_in(folder.path()), Arc::new(Remote::default()));
+        let (path, handle) = (run.path_in(folder.path()), Arc::new(ProgressHandle::default()));
         let (world, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
         let thread = thread::spawn({
-            let (path, remote) = (path.clone(), remote.clone());
-            move || run.record_with(world, recorder, &path, &remote)
+            let (path, handle) = (path.clone(), handle.clone());
+            move || run.record_with(world, recorder, &path, &handle)
         });
         Ok(Column::growing(
             trace,
-            Box::new(Background { remote, thread: Some(thread), path, _folder: folder }),
+            Box::new(Background { handle, thread: Some(thread), path, _folder: folder }),
         ))
     }
 
@@ -49,7 +49,7 @@ impl Bench {
         folder: &str,
         opening: &Opening,
     ) -> anyhow::Result<App> {
-        let mut shown: Vec<usize> = (0..study.schemes.len().min(MOST_COLUMNS)).collect();
+        let mut shown: Vec<usize> = (0..study.schemes.len().min(MAX_COLUMNS)).collect();
         let focus = scheme.min(shown.len() - 1);
         shown[focus] = scheme;
         let columns = shown.iter().map(|scheme| self.start(study.run(point, *scheme, seed, &self.0)?));
@@ -77,7 +77,7 @@ impl Bench {
 
     fn preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
         let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
-        runs.drain(runs.len().saturating_sub(MOST_COLUMNS)..).map(|run| self.start(run)).collect()
+        runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..).map(|run| self.start(run)).collect()
     }
 }
 
@@ -100,7 +100,7 @@ impl Workshop for Bench {
 }
 
 struct Background {
-    remote: Arc<Remote>,
+    handle: Arc<ProgressHandle>,
     thread: Option<JoinHandle<Result<Summary, RunError>>>,
     path: PathBuf,
     _folder: TempDir,
@@ -108,7 +108,7 @@ struct Background {
 
 impl Job for Background {
     fn progress(&self) -> f64 {
-        self.remote.progress()
+        self.handle.progress()
     }
 
     fn poll(&mut self) -> Option<Result<(), String>> {
@@ -125,7 +125,7 @@ impl Job for Background {
 
 impl Drop for Background {
     fn drop(&mut self) {
-        self.remote.cancel();
+        self.handle.cancel();
         // Its folder can go only once it has stopped writing there.
         let _ = self.thread.take().map(JoinHandle::join);
     }

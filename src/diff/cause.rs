@@ -208,12 +208,12 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
             None => about(format!("{who} had not cached item {item} yet"), query.asked),
         });
     }
-    if let Some((_, edition)) =
-        state.cache.get(query.item).filter(|(_, edition)| !edition.is_valid(query.asked))
+    if let Some((_, version)) =
+        state.cache.get(query.item).filter(|(_, version)| !version.is_valid(query.asked))
     {
         return Ok(about(
-            format!("the copy at {who} had expired at {}", edition.expires.clock()),
-            edition.expires,
+            format!("the copy at {who} had expired at {}", version.expires.clock()),
+            version.expires,
         ));
     }
     if state.is_away {
@@ -223,7 +223,7 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         return Ok(about(format!("{who} had been asleep since {}", since.clock()), since));
     }
     let from_holder = |event: &&Event| {
-        event.message().and_then(|message| message.cargo).is_some_and(|copy| copy.provider == holder)
+        event.message().and_then(|message| message.payload).is_some_and(|copy| copy.provider == holder)
     };
     if let Some(last) = trail.events.iter().rfind(from_holder) {
         return Ok(trail

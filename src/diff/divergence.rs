@@ -30,7 +30,7 @@ impl Divergence {
             event.translate(|word| words.get(usize::from(word.0)).copied().unwrap_or(word));
             event
         };
-        let (mut streams, mut alike, mut before) = ([a, b].map(Stream::new), 0, VecDeque::new());
+        let (mut streams, mut alike, mut before) = ([a, b].map(Random::new), 0, VecDeque::new());
         while !stop() {
             match [streams[0].next()?, streams[1].next()?] {
                 [None, None] => break,
@@ -78,13 +78,13 @@ pub fn line(event: &Event, trace: &Trace) -> String {
     format!("{} s  {}", event.time.decimal_secs(), event.describe(&trace.names))
 }
 
-struct Stream<'a> {
+struct Random<'a> {
     trace: &'a Trace,
     next_chunk: usize,
     events: std::vec::IntoIter<Event>,
 }
 
-impl<'a> Stream<'a> {
+impl<'a> Random<'a> {
     fn new(trace: &'a Trace) -> Self {
         Self { trace, next_chunk: 0, events: Vec::new().into_iter() }
     }

@@ -14,7 +14,8 @@ const LABEL: usize = 15;
 
 /// Whether a sequence chart of `trail` would have more lanes and rows than anyone could follow.
 pub fn is_far_flung(trail: &Trail) -> bool {
-    let is_relayed = |message: &Message| message.cargo.is_some_and(|cargo| cargo.provider != message.from);
+    let is_relayed =
+        |message: &Message| message.payload.is_some_and(|payload| payload.provider != message.from);
     trail.sends().any(|message| message.part.last > 0 || is_relayed(message)) || trail.sends().count() > 40
 }
 
@@ -30,7 +31,7 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
     let mut lanes: LinkedHashMap<_, (usize, Vec<char>)> = LinkedHashMap::new();
     for event in &trail.events {
         let Some(message) = event.message().filter(|message| message.sent - asked < span) else { continue };
-        let key = (message.kind, message.cargo.and(message.to).map(|to| (message.from, to)));
+        let key = (message.kind, message.payload.and(message.to).map(|to| (message.from, to)));
         if !lanes.contains_key(&key) {
             lanes.insert(key, (0, vec![' '; cells]));
         }

@@ -118,7 +118,7 @@ impl Trail {
             .any(|sent| sent.sent == time && sent.from == host && sent.to == Some(HostId::STATION));
         arrivals
             .filter(|(message, _)| message.sent < time && !decided_by_index && !pulls)
-            .min_by_key(|(message, _)| message.cargo.is_none())
+            .min_by_key(|(message, _)| message.payload.is_none())
     }
 
     fn last_tuning(&self, before: Time) -> Time {

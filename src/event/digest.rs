@@ -2,13 +2,13 @@
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Cargo, Event, HostId, Message, Names, QueryId, SlotContent, What};
+use super::{Event, HostId, Message, Names, Payload, QueryId, SlotContent, What};
 use crate::units::Capacity;
 
 /// Raised whenever the same events would get another digest.
 pub const DIGEST_VERSION: u32 = 1;
 
-/// Stands for an absent query or cargo.
+/// Stands for an absent query or payload.
 const NONE: u64 = u64::MAX;
 
 /// About so many bytes are hashed at once.
@@ -101,9 +101,9 @@ impl Digester {
                     outcome.stale.map_or(NONE, |age| age.0),
                 ]);
             }
-            What::Send(Message { kind, to, bytes, query, cargo, warmup, part, .. }) => {
+            What::Send(Message { kind, to, bytes, query, payload, warmup, part, .. }) => {
                 let flags = u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
-                let load = cargo.map_or(NONE, |cargo| pair(cargo.item.0, cargo.provider.0));
+                let load = payload.map_or(NONE, |payload| pair(payload.item.0, payload.provider.0));
                 self.put([
                     time,
                     head,
@@ -113,8 +113,8 @@ impl Digester {
                     load,
                     pair(part.index, part.last),
                 ]);
-                if let Some(Cargo { edition, .. }) = cargo {
-                    self.put([edition.version.into(), edition.expires.0]);
+                if let Some(Payload { version, .. }) = payload {
+                    self.put([version.number.into(), version.expires.0]);
                 }
             }
             What::Arrive { message, waited, hearers, aired } => {
@@ -124,14 +124,9 @@ impl Digester {
             What::Lose { message, reason, aired } => {
                 self.put([time, head, message.id.0, reason.0.into(), aired.0])
             }
-            What::Store { item, size, edition, query } => self.put([
-                time,
-                head,
-                pair(item.0, edition.version),
-                size.0,
-                edition.expires.0,
-                cause(*query),
-            ]),
+            What::Store { item, size, version, query } => {
+                self.put([time, head, pair(item.0, version.number), size.0, version.expires.0, cause(*query)])
+            }
             What::Evict { item, reason, query } => {
                 self.put([time, head, pair(item.0, reason.0.into()), cause(*query)])
             }

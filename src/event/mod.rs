@@ -85,7 +85,7 @@ pub enum What {
     Store {
         item: ItemId,
         size: Bytes,
-        edition: Edition,
+        version: Version,
         query: Option<QueryId>,
     },
     Evict {
@@ -230,7 +230,7 @@ pub struct Message {
     pub sent: Time,
     /// The query that caused it.
     pub query: Option<QueryId>,
-    pub cargo: Option<Cargo>,
+    pub payload: Option<Payload>,
     pub warmup: bool,
     pub part: Part,
 }
@@ -244,27 +244,27 @@ pub struct Part {
 
 /// A copy of an item on its way from the host or station that gave it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Cargo {
+pub struct Payload {
     pub item: ItemId,
     pub provider: HostId,
-    pub edition: Edition,
+    pub version: Version,
 }
 
 /// Which version of its item a copy is, and when it expires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Edition {
-    pub version: u32,
+pub struct Version {
+    pub number: u32,
     /// `Time::MAX` is never.
     pub expires: Time,
 }
 
-impl Default for Edition {
+impl Default for Version {
     fn default() -> Self {
-        Self { version: 0, expires: Time::MAX }
+        Self { number: 0, expires: Time::MAX }
     }
 }
 
-impl Edition {
+impl Version {
     pub fn is_valid(self, now: Time) -> bool {
         now < self.expires
     }
@@ -350,7 +350,7 @@ impl Event {
             | What::Serve { item, .. }
             | What::Update { item, .. } => Some(*item),
             What::Note(Note { subject: Subject::Entry(item), .. }) => Some(*item),
-            _ => Some(self.message()?.cargo?.item),
+            _ => Some(self.message()?.payload?.item),
         }
     }
 

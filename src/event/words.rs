@@ -61,7 +61,10 @@ impl Event {
                 message.title(names),
                 message.addressee(names),
                 text::bytes(message.bytes.0),
-                message.cargo.map(|cargo| format!(", item {}", names.item(cargo.item))).unwrap_or_default(),
+                message
+                    .payload
+                    .map(|payload| format!(", item {}", names.item(payload.item)))
+                    .unwrap_or_default(),
                 message.query.map(|query| format!(", query {}", names.query(query))).unwrap_or_default()
             ),
             What::Arrive { message, waited, hearers, .. } => format!(

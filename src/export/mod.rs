@@ -152,7 +152,7 @@ fn message_row(message: &Message, end: Option<&Event>, names: &Names) -> [Cell; 
         hearers,
         lost,
         message.query.map_or(Cell::Empty, |query| Cell::Text(names.query(query))),
-        message.cargo.map_or(Cell::Empty, |cargo| item(cargo.item, names)),
+        message.payload.map_or(Cell::Empty, |payload| item(payload.item, names)),
         Cell::bare(message.warmup),
     ]
 }

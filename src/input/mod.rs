@@ -7,6 +7,7 @@ mod cells;
 mod contacts;
 mod dates;
 mod facts;
+mod file_cache;
 mod format;
 mod heading;
 pub mod limits;
@@ -18,7 +19,6 @@ mod requests;
 mod rows;
 #[cfg(test)]
 pub mod samples;
-mod shelf;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -34,11 +34,11 @@ use std::{
 pub use self::{
     contacts::Contacts,
     dates::{DateOrder, date_of, written_date},
+    file_cache::FileCache,
     format::{Format, Kind},
     heading::Column,
     movement::{Coordinates, Movement, Track},
     requests::{Cursor, Request, Requests, Spool},
-    shelf::Shelf,
     source::hash_of,
 };
 use self::{recognise::Shape, rows::Rows, source::Source, text::Text};

@@ -112,11 +112,11 @@ impl TryFrom<Stored> for Latencies {
     type Error = &'static str;
 
     fn try_from(Stored { gaps, counts, sum, least, most }: Stored) -> Result<Self, Self::Error> {
-        const MOST_COUNT: u64 = 1 << 56;
+        const MAX_COUNT: u64 = 1 << 56;
         let (mut latencies, mut value) = (Self { sum, least, most, ..Self::default() }, Time::ZERO);
         for (gap, count) in gaps.into_iter().zip(counts) {
             value = value + Time(gap);
-            if count > MOST_COUNT - latencies.count() || latencies.histogram.record_n(value.0, count).is_err()
+            if count > MAX_COUNT - latencies.count() || latencies.histogram.record_n(value.0, count).is_err()
             {
                 return Err("an impossible histogram");
             }

@@ -103,8 +103,8 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             add(query.asked, id, What::Ask(*query));
             tuning.iter().for_each(|tuning| add(now, id, What::Tune { query: query.id, tuning: *tuning }));
         }
-        for (item, &(size, edition)) in host.cache.iter() {
-            add(now, id, What::Store { item, size, edition, query: None });
+        for (item, &(size, version)) in host.cache.iter() {
+            add(now, id, What::Store { item, size, version, query: None });
         }
         for (&(subject, key), &value) in &host.notes {
             add(now, id, What::Note(Note { subject, key, value: Some(value) }));

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     event::{
-        Device, Edition, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point,
-        Program, Query, Source, Subject, Tuning, What, Word,
+        Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point, Program,
+        Query, Source, Subject, Tuning, Version, What, Word,
     },
     recency::Recency,
     units::{Bytes, Time},
@@ -38,8 +38,8 @@ pub struct HostScene {
     pub leg: Option<Leg>,
     pub asleep_since: Option<Time>,
     pub is_away: bool,
-    /// Each item's size and edition, the least recently stored or hit first.
-    pub cache: Recency<(Bytes, Edition)>,
+    /// Each item's size and version, the least recently stored or hit first.
+    pub cache: Recency<(Bytes, Version)>,
     /// How many queries it has asked.
     pub asked: u32,
     pub open: VecDeque<(Query, Option<Tuning>)>,
@@ -78,7 +78,7 @@ impl Scene {
             What::Arrive { message, .. } => {
                 self.under_way.remove(&message.id);
                 if let (Some(sender), Some(to), Some(_)) =
-                    (self.hosts.get_mut(event.host.index()), message.to, message.cargo)
+                    (self.hosts.get_mut(event.host.index()), message.to, message.payload)
                 {
                     sender.passed = Some((to, event.time));
                 }
@@ -160,8 +160,8 @@ impl HostScene {
                 }
                 self.ended = Some((query, outcome, event.time));
             }
-            What::Store { item, size, edition, .. } => {
-                self.cache.push(item, (size, edition));
+            What::Store { item, size, version, .. } => {
+                self.cache.push(item, (size, version));
                 self.remember(Change { time: event.time, item, reason: None });
             }
             What::Evict { item, reason, .. } => {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::figures::add;
 use crate::{trace::Traffic, units::Time};
 
-const MOST_BUCKETS: usize = 512;
+const MAX_BUCKETS: usize = 512;
 /// The first buckets are 2 to this power nanoseconds wide, about 17 ms.
 const FINEST: u32 = 24;
 
@@ -49,7 +49,7 @@ impl Timeline {
 
     #[cold]
     fn grow(&mut self) {
-        if self.buckets.len() < MOST_BUCKETS {
+        if self.buckets.len() < MAX_BUCKETS {
             return self.buckets.push(Bucket::default());
         }
         let merged = |pair: &[Bucket]| {
@@ -70,6 +70,6 @@ impl Timeline {
     }
 
     pub(super) fn is_sound(&self) -> bool {
-        self.buckets.len() <= MOST_BUCKETS && FINEST + u32::from(self.merges) <= 54
+        self.buckets.len() <= MAX_BUCKETS && FINEST + u32::from(self.merges) <= 54
     }
 }

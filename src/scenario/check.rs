@@ -8,15 +8,15 @@ use crate::{
     units::Time,
 };
 
-const MOST_OPEN_QUERIES: u64 = 20_000_000;
-const MOST_HOSTS_BY_CHANCE: u32 = 1_000;
+const MAX_OPEN_QUERIES: u64 = 20_000_000;
+const MAX_HOSTS_BY_CHANCE: u32 = 1_000;
 /// A planner is told a number for each host and item.
-const MOST_ESTIMATES: u64 = 100_000_000;
-const MOST_FORESEEN: u64 = 100_000_000;
-const MOST_TRIPS: u64 = 50_000_000;
-const MOST_CLASSES: usize = 16;
-const MOST_UPDATES_A_SECOND: f64 = 1e5;
-const MOST_FRAGMENTS: u64 = 1_000_000;
+const MAX_ESTIMATES: u64 = 100_000_000;
+const MAX_FORESEEN: u64 = 100_000_000;
+const MAX_TRIPS: u64 = 50_000_000;
+const MAX_CLASSES: usize = 16;
+const MAX_UPDATES_A_SECOND: f64 = 1e5;
+const MAX_FRAGMENTS: u64 = 1_000_000;
 
 /// The keys that could be to blame, and the problem.
 pub(super) type Conflict = (&'static [&'static str], String);
@@ -64,20 +64,20 @@ impl Scenario {
         let waiting = (workload.deadline.0 / workload.think.0.max(1)).min(workload.queries.into());
         if workload.pace == Pace::Open
             && workload.file.is_none()
-            && waiting * u64::from(self.hosts.count) > MOST_OPEN_QUERIES
+            && waiting * u64::from(self.hosts.count) > MAX_OPEN_QUERIES
         {
             let problem = format!(
                 "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
-                text::count(MOST_OPEN_QUERIES)
+                text::count(MAX_OPEN_QUERIES)
             );
             return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
         }
         let most = u64::from(workload.queries) * self.askers().len() as u64;
         let queries = self.inputs.requests().map_or(most, |requests| requests.rows.rows().min(most));
         let is_unread = workload.file.is_some() && self.inputs.files.is_empty();
-        if self.cache.policy == Policy::Belady && queries > MOST_FORESEEN && !is_unread {
+        if self.cache.policy == Policy::Belady && queries > MAX_FORESEEN && !is_unread {
             let problem =
-                format!("belady looks ahead over at most {} queries in all", text::count(MOST_FORESEEN));
+                format!("belady looks ahead over at most {} queries in all", text::count(MAX_FORESEEN));
             return Err((&["cache.policy", "workload.queries"], problem));
         }
         Ok(())
@@ -121,8 +121,8 @@ impl Scenario {
         // A trip is about half a side long.
         let metres = (mobility.width.0 + mobility.height.0) / 4.0;
         let trip = metres / mobility.speed.start().0.midpoint(mobility.speed.end().0) + mobility.pause.secs();
-        if seconds / trip * f64::from(self.hosts.count) > MOST_TRIPS as f64 {
-            let (days, most) = (text::count((seconds / 86_400.0) as u64), text::count(MOST_TRIPS));
+        if seconds / trip * f64::from(self.hosts.count) > MAX_TRIPS as f64 {
+            let (days, most) = (text::count((seconds / 86_400.0) as u64), text::count(MAX_TRIPS));
             let problem = format!(
                 "the requests span {days} days, in which the hosts would walk more than the limit of {most} trips; \
                  set workload.speedup, workload.timing = order or run.duration"
@@ -142,10 +142,10 @@ impl Scenario {
                 format!("links.matrix has {rows} rows for {nodes} hosts; give each host a row"),
             ));
         }
-        if self.has_random_links() && nodes > MOST_HOSTS_BY_CHANCE {
+        if self.has_random_links() && nodes > MAX_HOSTS_BY_CHANCE {
             return Err((
                 &["hosts.count", "links.connect"],
-                format!("links by chance are for at most {MOST_HOSTS_BY_CHANCE} hosts"),
+                format!("links by chance are for at most {MAX_HOSTS_BY_CHANCE} hosts"),
             ));
         }
         if self.hoarding.knowledge == Knowledge::Learnt && self.origin.disconnect == Some(Time::ZERO) {
@@ -175,14 +175,14 @@ impl Scenario {
             )),
             Some(_)
                 if role != Role::Caches
-                    && (self.hosts.count > MOST_HOSTS_BY_CHANCE
-                        || hosts * u64::from(self.catalog.items) > MOST_ESTIMATES) =>
+                    && (self.hosts.count > MAX_HOSTS_BY_CHANCE
+                        || hosts * u64::from(self.catalog.items) > MAX_ESTIMATES) =>
             {
-                let most = text::count(MOST_ESTIMATES);
+                let most = text::count(MAX_ESTIMATES);
                 Err((
                     &["hosts.count", "catalog.items"],
                     format!(
-                        "{scheme} plans for at most {MOST_HOSTS_BY_CHANCE} hosts, and {most} hosts times items"
+                        "{scheme} plans for at most {MAX_HOSTS_BY_CHANCE} hosts, and {most} hosts times items"
                     ),
                 ))
             }
@@ -196,7 +196,7 @@ impl Scenario {
         let is_plain = |name: &String| {
             name.len() <= 32 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
         };
-        if count > MOST_CLASSES
+        if count > MAX_CLASSES
             || !classes
                 .names
                 .iter()
@@ -205,7 +205,7 @@ impl Scenario {
         {
             return Err((
                 &["classes.names"],
-                format!("give at most {MOST_CLASSES} different names of letters and digits"),
+                format!("give at most {MAX_CLASSES} different names of letters and digits"),
             ));
         }
         if [&classes.shares, &classes.range, &classes.rate, &classes.cache]
@@ -275,9 +275,9 @@ impl Scenario {
             );
             return Err((&["radio.sensing_range", "radio.range"], problem));
         }
-        if radio.mac != Mac::Ideal && self.catalog.size.end().0 / radio.mtu.0 > MOST_FRAGMENTS {
+        if radio.mac != Mac::Ideal && self.catalog.size.end().0 / radio.mtu.0 > MAX_FRAGMENTS {
             let problem =
-                format!("an item may have at most {} fragments on 802.11", text::count(MOST_FRAGMENTS));
+                format!("an item may have at most {} fragments on 802.11", text::count(MAX_FRAGMENTS));
             return Err((&["catalog.size", "radio.mtu", "radio.mac"], problem));
         }
         Ok(())
@@ -300,10 +300,10 @@ impl Scenario {
         if self
             .updates
             .interval
-            .is_some_and(|interval| f64::from(self.catalog.items) / interval.secs() > MOST_UPDATES_A_SECOND)
+            .is_some_and(|interval| f64::from(self.catalog.items) / interval.secs() > MAX_UPDATES_A_SECOND)
         {
             let problem = format!(
-                "that is over {MOST_UPDATES_A_SECOND} updates a second for all items together; lengthen the interval"
+                "that is over {MAX_UPDATES_A_SECOND} updates a second for all items together; lengthen the interval"
             );
             return Err((&["updates.interval", "catalog.items"], problem));
         }

@@ -12,8 +12,8 @@ use toml::de::{DeTable, DeValue};
 use super::{PRESETS, ScenarioError, error::Origin, presets::Preset};
 use crate::{input::Kind, text};
 
-const MOST_BYTES: u64 = 1 << 20;
-const MOST_EXTENDS: usize = 16;
+const MAX_BYTES: u64 = 1 << 20;
+const MAX_EXTENDS: usize = 16;
 /// How the origin of a preset's values starts.
 const PRESET: &str = "preset ";
 
@@ -126,10 +126,8 @@ impl Draft {
             Some(origin) => origin.error(Some("extends"), format!("{}: {problem}", path.display())),
             None => Origin::Named(path.display().to_string()).error(None, problem),
         };
-        if depth > MOST_EXTENDS {
-            return Err(fail(format!(
-                "the files extend each other in a circle, or over {MOST_EXTENDS} deep"
-            )));
+        if depth > MAX_EXTENDS {
+            return Err(fail(format!("the files extend each other in a circle, or over {MAX_EXTENDS} deep")));
         }
         if let Some(preset) = source.to_str().and_then(Preset::find) {
             return self.parse(preset.toml, &format!("{PRESET}{}", preset.name), folder, depth);
@@ -180,7 +178,7 @@ struct Entry {
 }
 
 impl Source<'_> {
-    const MOST_KEYS: usize = 2_000;
+    const MAX_KEYS: usize = 2_000;
 
     fn line_index(&self, offset: usize) -> usize {
         self.toml.bytes().take(offset).filter(|byte| *byte == b'\n').count()
@@ -226,7 +224,7 @@ impl Source<'_> {
                 (format!("{prefix}{}", name.get_ref().trim().to_lowercase()), name.span().start);
             let fail = |problem: &str| self.origin(offset).error(Some(&key), problem);
             let value = match value.get_ref() {
-                _ if entries.len() == Self::MOST_KEYS => {
+                _ if entries.len() == Self::MAX_KEYS => {
                     return Err(fail("far more keys than a scenario has"));
                 }
                 DeValue::Table(inner) => {
@@ -275,8 +273,8 @@ fn read_text(path: &Path) -> io::Result<String> {
         return refuse("this is a folder; name a preset or a TOML file");
     }
     let mut bytes = Vec::new();
-    File::open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MOST_BYTES {
+    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES {
         return refuse("this is not a scenario: it is larger than 1 MiB");
     }
     let unmarked = match bytes[..] {

@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
 use super::{Draft, Scenario, ScenarioError, Setting, Timing, Users, check::Conflict};
 use crate::{
     event::{HostId, NameList},
-    input::{self, Contacts, Content, InputFile, Kind, Movement, Requests, Shelf},
+    input::{self, Contacts, Content, FileCache, InputFile, Kind, Movement, Requests},
     text,
     units::{Metres, Time},
 };
@@ -57,12 +57,12 @@ impl Inputs {
 
 impl Scenario {
     /// Reads the files that `draft` names, and lets them set their keys.
-    pub(super) fn with_files(mut self, draft: &Draft, shelf: &Shelf) -> Result<Self, ScenarioError> {
+    pub(super) fn with_files(mut self, draft: &Draft, file_cache: &FileCache) -> Result<Self, ScenarioError> {
         let blame = |(keys, problem): Conflict| draft.error(keys, problem);
         self.check_files(draft).map_err(blame)?;
         let mut inputs = Inputs::default();
         for (kind, path) in Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.file(kind)?))) {
-            let file = shelf.open(path, &self.options(Some(kind)));
+            let file = file_cache.open(path, &self.options(Some(kind)));
             let file = file.map_err(|error| draft.error(&[kind.file_key()], error.to_string()))?;
             inputs
                 .warnings

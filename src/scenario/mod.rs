@@ -28,7 +28,7 @@ pub use self::{
 };
 pub(crate) use crate::settings;
 use crate::{
-    input::{Kind, Shelf},
+    input::{FileCache, Kind},
     text,
     units::Metres,
 };
@@ -66,11 +66,11 @@ pub const SCHEME_PREFIX: &str = "scheme.";
 
 impl Scenario {
     /// Checks `draft`, and fills in what it leaves out. `schemes` has each known scheme's section.
-    /// Without a `shelf` to read them through, its files stay unread, and it is only fit to be shown.
+    /// Without a `file_cache` to read them through, its files stay unread, and it is only fit to be shown.
     pub fn resolve(
         draft: &Draft,
         schemes: Vec<Section>,
-        shelf: Option<&Shelf>,
+        file_cache: Option<&FileCache>,
     ) -> Result<Self, ScenarioError> {
         let sections: Vec<Section> = keys::sections().into_iter().chain(schemes).collect();
         let known: BTreeMap<String, &Key> = sections.iter().flat_map(Section::full_keys).collect();
@@ -85,8 +85,8 @@ impl Scenario {
         });
         let values = Values(standard.collect::<Result<_, _>>()?);
         let mut scenario = Self::of(draft.name.clone(), values, sections)?;
-        if let Some(shelf) = shelf {
-            scenario = scenario.with_files(draft, shelf)?;
+        if let Some(file_cache) = file_cache {
+            scenario = scenario.with_files(draft, file_cache)?;
         }
         scenario.check(draft).map_err(|(keys, problem)| draft.error(keys, problem))?;
         Ok(scenario)

@@ -145,7 +145,7 @@ impl GroupCaching {
 fn status(cx: &Context<GroupCaching>) -> Status {
     let mut status = Status { room: cx.cache().room(), oldest: None };
     for (_, entry) in cx.cache().entries() {
-        if entry.edition.is_valid(cx.now()) {
+        if entry.version.is_valid(cx.now()) {
             status.oldest = Some(status.oldest.map_or(entry.accessed, |oldest| oldest.min(entry.accessed)));
         } else if let Capacity::Bytes(_) = cx.cache().capacity() {
             status.room = status.room + entry.size;

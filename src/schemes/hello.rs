@@ -100,7 +100,7 @@ impl<H: Clone + 'static> Neighbours<H> {
             let mut items: Vec<ItemId> = cx
                 .cache()
                 .entries()
-                .filter(|(_, entry)| entry.edition.is_valid(cx.now()))
+                .filter(|(_, entry)| entry.version.is_valid(cx.now()))
                 .map(|(item, _)| item)
                 .collect();
             items.sort_unstable();

@@ -55,7 +55,7 @@ pub fn stock() -> Vec<Entry> {
         Entry::of::<cachedata::Acc>("acc", "Asymmetric CacheData: a reply stops only where it is kept"),
         Entry::of::<cachedata::Icc>("icc", "Ideal CacheData: a reply never stops, and caching is free"),
         hoarder::<hoarding::Alone>("hoard-alone", "Hoard at random, and help nobody"),
-        hoarder::<hoarding::Random>("hoard-random", "Hoard at random, and serve each other"),
+        hoarder::<hoarding::AtRandom>("hoard-random", "Hoard at random, and serve each other"),
         hoarder::<hoarding::Saf>("saf", "SAF: hoard own favourites"),
         hoarder::<hoarding::Dafn>("dafn", "DAFN: own favourites, but not those of a neighbour"),
         hoarder::<hoarding::Dcg>("dcg", "DCG: each stable group hoards as one"),

@@ -67,5 +67,5 @@ pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> Worth 
 
 /// Puts an entry that has expired before all others.
 pub fn expired_first<S: Scheme>(cx: &Context<S>, entry: &Cached, worth: Worth) -> Worth {
-    if entry.edition.is_valid(cx.now()) { worth } else { Worth { tier: 0, reason: "expired", ..worth } }
+    if entry.version.is_valid(cx.now()) { worth } else { Worth { tier: 0, reason: "expired", ..worth } }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    event::{Edition, ItemId},
+    event::{ItemId, Version},
     recency::Recency,
     scenario::{self, Policy, Weight},
     units::{Bytes, Capacity, Time},
@@ -47,7 +47,7 @@ type Rank = (u32, u64);
 pub struct Cached {
     /// The item's size.
     pub size: Bytes,
-    pub(crate) edition: Edition,
+    pub(crate) version: Version,
     /// When it entered this cache.
     pub stored: Time,
     /// When the host last used it, or served it to a peer.
@@ -64,7 +64,7 @@ pub struct Cached {
 impl Cached {
     /// From then on it answers no query. `Time::MAX` is never.
     pub fn expires(&self) -> Time {
-        self.edition.expires
+        self.version.expires
     }
 }
 
@@ -100,8 +100,8 @@ impl Cache {
 
     /// The copy of `item`, unless it has expired.
     #[inline]
-    pub(super) fn valid(&self, item: ItemId, now: Time) -> Option<Edition> {
-        self.get(item).map(|entry| entry.edition).filter(|edition| edition.is_valid(now))
+    pub(super) fn valid(&self, item: ItemId, now: Time) -> Option<Version> {
+        self.get(item).map(|entry| entry.version).filter(|version| version.is_valid(now))
     }
 
     /// The entries, the least recently used first.
@@ -144,7 +144,7 @@ impl Cache {
     }
 
     /// The host asks for `item`. Returns its copy, if that has not expired.
-    pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<Edition> {
+    pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<Version> {
         self.round += 1;
         if let Some(foresight) = &mut self.foresight {
             foresight.pass(item);
@@ -155,15 +155,15 @@ impl Cache {
         if self.census[census_place(item)] == 0 {
             return None;
         }
-        let entry = self.entries.renew_if(item, |entry| entry.edition.is_valid(now))?;
-        let edition = entry.edition;
+        let entry = self.entries.renew_if(item, |entry| entry.version.is_valid(now))?;
+        let version = entry.version;
         (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
             (entry.uses.saturating_add(1), true, now, self.round);
         if self.policy == Policy::Lfu {
             let uses = entry.uses;
             self.rerank(item, uses);
         }
-        Some(edition)
+        Some(version)
     }
 
     fn rerank(&mut self, item: ItemId, worth: u32) {
@@ -175,14 +175,14 @@ impl Cache {
     }
 
     /// A peer is served `item`. Returns the copy, if that has not expired.
-    pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Edition> {
-        let entry = self.entries.get_mut(item).filter(|entry| entry.edition.is_valid(now))?;
+    pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Version> {
+        let entry = self.entries.get_mut(item).filter(|entry| entry.version.is_valid(now))?;
         (entry.served, entry.accessed, entry.accessed_in_round) =
             (entry.served.saturating_add(1), now, self.round);
-        Some(entry.edition)
+        Some(entry.version)
     }
 
-    pub(super) fn insert(&mut self, item: ItemId, size: Bytes, edition: Edition, now: Time) {
+    pub(super) fn insert(&mut self, item: ItemId, size: Bytes, version: Version, now: Time) {
         self.ranks += 1;
         let worth =
             self.foresight.as_ref().map_or((self.policy == Policy::Lfu).into(), |sight| sight.urgency(item));
@@ -194,7 +194,7 @@ impl Cache {
             item,
             Cached {
                 size,
-                edition,
+                version,
                 stored: now,
                 accessed: now,
                 uses: 1,

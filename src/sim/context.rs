@@ -7,18 +7,18 @@ use slab::Slab;
 use super::{
     Annotation, Cache, Cached, Delivery, Letter, Scheme,
     engine::{Content, Engine, Step},
-    net::{Payload, Way},
+    net::{Body, Way},
 };
 use crate::{
-    event::{Cargo, HostId, ItemId, Query, QueryId, Source, Subject, What},
+    event::{HostId, ItemId, Payload, Query, QueryId, Source, Subject, What},
     units::{Bytes, Capacity, Rate, Time},
     world::tie_break,
 };
 
 /// A scheme that has more timers running or messages under way than this, has let them multiply.
-const MOST_PENDING: usize = 20_000_000;
+const MAX_PENDING: usize = 20_000_000;
 /// A scheme that sets more timers than this for the very instant at which it is, keeps time from passing.
-const MOST_AT_ONCE: u32 = 10_000_000;
+const MAX_AT_ONCE: u32 = 10_000_000;
 
 /// A scheme's timers while they run, each with the query that led to it.
 pub(super) type Timers<S> = Slab<(<S as Scheme>::Timer, Option<Query>)>;
@@ -33,7 +33,7 @@ pub struct Context<'a, 'run, S: Scheme> {
     host: HostId,
     cause: Option<Query>,
     /// The copy of an item that has just reached the host, and over how many hops.
-    copy: Option<(Cargo, u32)>,
+    copy: Option<(Payload, u32)>,
 }
 
 impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
@@ -42,7 +42,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         timers: &'a mut Timers<S>,
         host: HostId,
         cause: Option<Query>,
-        copy: Option<(Cargo, u32)>,
+        copy: Option<(Payload, u32)>,
     ) -> Self {
         Self { engine, timers, host, cause, copy }
     }
@@ -179,7 +179,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     }
 
     /// The copy of `item` that has just reached the host.
-    fn copy_of(&self, item: ItemId) -> Option<(Cargo, u32)> {
+    fn copy_of(&self, item: ItemId) -> Option<(Payload, u32)> {
         self.copy.filter(|(copy, _)| copy.item == item)
     }
 
@@ -217,41 +217,41 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         route: &[HostId],
         Letter { kind, size, item, overheard, message }: Letter<S::Message>,
     ) {
-        let cargo = item.and_then(|item| {
+        let payload = item.and_then(|item| {
             let cached = self.engine.hosts[self.host.index()].cache.serve(item, self.engine.now);
             cached
-                .map(|edition| Cargo { item, provider: self.host, edition })
+                .map(|version| Payload { item, provider: self.host, version })
                 .or(self.copy_of(item).map(|(copy, _)| copy))
         });
-        if let (Some(item), None) = (item, cargo) {
+        if let (Some(item), None) = (item, payload) {
             return self.break_rule(format!("it sent item {}, which the host does not hold", item.0));
         }
         let content = Content {
             kind,
             bytes: size + item.map_or(Bytes(0), |item| self.size_of(item)),
-            cargo,
+            payload,
             cause: self.cause,
         };
         if content.bytes == Bytes(0) {
             return self.break_rule(format!("it sent `{kind}` in no bytes at all"));
         }
-        if self.engine.net.under_way() > MOST_PENDING {
+        if self.engine.net.under_way() > MAX_PENDING {
             return self.break_rule("its messages multiply without end".into());
         }
         let way = if route.is_empty() { Way::Everyone } else { Way::Through(route.into()) };
-        let packet = self.engine.packet(self.host, way, content, Payload::Letter(Rc::new(message)));
+        let packet = self.engine.packet(self.host, way, content, Body::Letter(Rc::new(message)));
         self.engine.send_after(Time::ZERO, packet.tapped(overheard));
     }
 
     /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
     pub fn set_timer(&mut self, delay: Time, timer: S::Timer) {
-        if self.timers.len() > MOST_PENDING {
+        if self.timers.len() > MAX_PENDING {
             return self.break_rule("its timers multiply without end".into());
         }
         if delay == Time::ZERO {
             let (now, (instant, count)) = (self.engine.now, &mut self.engine.timers_at_once);
             (*instant, *count) = (now, if *instant == now { *count + 1 } else { 1 });
-            if *count > MOST_AT_ONCE {
+            if *count > MAX_AT_ONCE {
                 return self.break_rule("its timers of no length keep time from passing".into());
             }
         }
@@ -279,11 +279,11 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// Why the `held` copy of `item` should give way to a new one, if it should.
     fn reason_to_replace(&self, item: ItemId, held: &Cached) -> Option<&'static str> {
-        if !held.edition.is_valid(self.now()) {
+        if !held.version.is_valid(self.now()) {
             return Some("expired");
         }
         let (copy, _) = self.copy_of(item)?;
-        (held.edition.version < copy.edition.version).then_some("outdated")
+        (held.version.number < copy.version.number).then_some("outdated")
     }
 
     /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
@@ -291,7 +291,7 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     ///
     /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {
-        let Some((Cargo { edition, .. }, _)) = self.copy_of(item) else {
+        let Some((Payload { version, .. }, _)) = self.copy_of(item) else {
             return self
                 .break_rule(format!("it stored item {}, which has not just reached the host", item.0));
         };
@@ -308,9 +308,9 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         {
             self.evict(victim, reason);
         }
-        self.engine.hosts[self.host.index()].cache.insert(item, size, edition, now);
+        self.engine.hosts[self.host.index()].cache.insert(item, size, version, now);
         let query = self.cause.map(|query| query.id);
-        self.engine.log.push(now, self.host, || What::Store { item, size, edition, query });
+        self.engine.log.push(now, self.host, || What::Store { item, size, version, query });
     }
 
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".

@@ -19,17 +19,17 @@ use super::{
 };
 use crate::{
     event::{
-        Cargo, Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome, Part,
+        Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome, Part, Payload,
         Query, QueryId, Sink, Subject, What,
     },
     scenario::{Detail, Scenario},
     text,
     units::{Bytes, Time},
-    world::{Interface, Purpose, Stream, World, tie_break_at},
+    world::{Interface, Purpose, Random, World, tie_break_at},
 };
 
 /// More than a movement file can have waypoints.
-const MOST_IDLE_STEPS: u32 = 20_000_000;
+const MAX_IDLE_STEPS: u32 = 20_000_000;
 
 pub struct Engine<'a> {
     pub scenario: &'a Scenario,
@@ -63,7 +63,7 @@ pub struct Host {
     pub cache: Cache,
     pub asker: Asker,
     /// The scheme's own draws.
-    pub random: Stream,
+    pub random: Random,
     /// Whether that is for a sleep, or for being off the map.
     pub is_asleep: bool,
     pub is_away: bool,
@@ -113,12 +113,12 @@ pub enum Call {
     Miss(Query),
     /// The query has reached its deadline, and the origin was never asked.
     Neglected(QueryId),
-    End(Query, Outcome, Option<Cargo>),
+    End(Query, Outcome, Option<Payload>),
     Deliver {
         message: Rc<dyn Any>,
         envelope: Envelope,
         cause: Option<Query>,
-        copy: Option<Cargo>,
+        copy: Option<Payload>,
         hearers: Hearers,
     },
     /// The host's cache has answered a request on its way to a server.
@@ -128,7 +128,7 @@ pub enum Call {
         host: HostId,
         passing: Passing,
         request: Option<Box<Request>>,
-        copy: Option<Cargo>,
+        copy: Option<Payload>,
     },
     Timer {
         host: HostId,
@@ -141,7 +141,7 @@ pub enum Call {
 pub struct Content {
     pub kind: &'static str,
     pub bytes: Bytes,
-    pub cargo: Option<Cargo>,
+    pub payload: Option<Payload>,
     pub cause: Option<Query>,
 }
 
@@ -156,7 +156,7 @@ impl<'a> Engine<'a> {
             is_away: false,
             has_started: false,
             provided: LinkedHashMap::new(),
-            random: Stream::new(scenario.run.seed, Purpose::Scheme, host),
+            random: Random::new(scenario.run.seed, Purpose::Scheme, host),
         };
         let hosts = (0..scenario.nodes()).map(host).collect();
         let queries = || (0..scenario.hosts.count).map(|host| world.workload.left(HostId(host)));
@@ -257,11 +257,11 @@ impl<'a> Engine<'a> {
 
     fn count_idle_step(&mut self) {
         self.idle_steps += 1;
-        if self.idle_steps > MOST_IDLE_STEPS {
+        if self.idle_steps > MAX_IDLE_STEPS {
             self.exceed(format!(
                 "the limit of {} moves, updates and timers with no query between them is exceeded; make them rarer, \
                  shorten workload.think, or play a request file faster (workload.speedup) or in order (workload.timing)",
-                text::count(MOST_IDLE_STEPS.into())
+                text::count(MAX_IDLE_STEPS.into())
             ));
         }
     }
@@ -365,7 +365,7 @@ impl<'a> Engine<'a> {
             bytes: content.bytes,
             sent: self.now,
             query: content.cause.map(|query| query.id),
-            cargo: content.cargo,
+            payload: content.payload,
             warmup: self.is_warmup(from, content.cause),
             part,
         };

@@ -1,13 +1,13 @@
 //! A scheme under its name, with its types hidden.
 
-use super::{Remote, Scheme, Stop, simulate};
+use super::{ProgressHandle, Scheme, Stop, simulate};
 use crate::{
     event::Sink,
     scenario::{Key, Role, SCHEME_PREFIX, Scenario, Section, Settings},
     world::World,
 };
 
-type Simulate = fn(&Entry, &Scenario, World, &mut dyn Sink, &Remote) -> Result<(), Stop>;
+type Simulate = fn(&Entry, &Scenario, World, &mut dyn Sink, &ProgressHandle) -> Result<(), Stop>;
 
 /// A scheme under its name, as [`main`](crate::main) takes it.
 #[derive(Debug, Clone, Copy)]
@@ -31,9 +31,9 @@ impl Entry {
             role: if S::PLAN_HOARDS.is_some() { Role::CachesAndHoards } else { Role::Caches },
             is_own: false,
             keys: S::Settings::KEYS,
-            simulate: |entry, scenario, world, sink, remote| {
+            simulate: |entry, scenario, world, sink, handle| {
                 let settings = scenario.values.section(&entry.section().name)?;
-                simulate::<S>(scenario, &settings, world, sink, remote)
+                simulate::<S>(scenario, &settings, world, sink, handle)
             },
         }
     }
@@ -58,8 +58,8 @@ impl Entry {
         scenario: &Scenario,
         world: World,
         sink: &mut dyn Sink,
-        remote: &Remote,
+        handle: &ProgressHandle,
     ) -> Result<(), Stop> {
-        (self.simulate)(self, scenario, world, sink, remote)
+        (self.simulate)(self, scenario, world, sink, handle)
     }
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use super::{
     engine::{Content, Engine, Step},
-    net::{Payload, Way},
+    net::{Body, Way},
 };
 use crate::{
     event::{Costs, HostId, ItemId, Subject, What},
     scenario::Knowledge,
     units::{Bytes, Capacity, Time},
-    world::{Purpose, Stream},
+    world::{Purpose, Random},
 };
 
 /// All that a planner is told. Hosts and items are indexed by their ids.
@@ -29,7 +29,7 @@ pub struct Estimates {
     pub hop_cost: f64,
     /// What a query without an answer costs.
     pub miss_cost: f64,
-    pub(crate) random: Stream,
+    pub(crate) random: Random,
 }
 
 impl Estimates {
@@ -81,7 +81,7 @@ impl Engine<'_> {
         if hoards && self.scenario.hoarding.knowledge == Knowledge::Learnt {
             self.experience.resize_with(self.scenario.hosts.count as usize, Experience::default);
             for host in (0..self.scenario.hosts.count).map(HostId) {
-                let phase = Stream::new(self.scenario.run.seed, Purpose::Beacon, host.0)
+                let phase = Random::new(self.scenario.run.seed, Purpose::Beacon, host.0)
                     .below(self.scenario.hoarding.beacon_every.0);
                 self.plan(Time(phase), Step::Beacon(host));
             }
@@ -99,10 +99,10 @@ impl Engine<'_> {
             let beacon = Content {
                 kind: "beacon",
                 bytes: self.scenario.station.request_size,
-                cargo: None,
+                payload: None,
                 cause: None,
             };
-            self.send_after(Time::ZERO, self.packet(host, Way::Everyone, beacon, Payload::Beacon));
+            self.send_after(Time::ZERO, self.packet(host, Way::Everyone, beacon, Body::Beacon));
         }
     }
 
@@ -170,7 +170,7 @@ impl Engine<'_> {
             sizes: (0..items).map(|item| self.world.catalog.size(ItemId(item))).collect(),
             hop_cost: self.scenario.hoarding.hop_cost,
             miss_cost: self.scenario.hoarding.miss_cost,
-            random: Stream::new(self.scenario.run.seed, Purpose::Planner, 0),
+            random: Random::new(self.scenario.run.seed, Purpose::Planner, 0),
         }
     }
 
@@ -196,8 +196,8 @@ impl Engine<'_> {
                     format!("its plan puts item {} here, but one of them does not exist", item.0),
                 );
             }
-            let (size, edition) =
-                (self.world.catalog.size(item), self.fresh_copy(item, HostId::STATION).edition);
+            let (size, version) =
+                (self.world.catalog.size(item), self.fresh_copy(item, HostId::STATION).version);
             let cache = &mut self.hosts[host.index()].cache;
             if cache.get(item).is_some() {
                 return self.break_rule(host, format!("its plan puts item {} here twice", item.0));
@@ -205,8 +205,8 @@ impl Engine<'_> {
             if cache.room() < size {
                 return self.break_rule(host, format!("its plan overfills the cache with item {}", item.0));
             }
-            cache.insert(item, size, edition, self.now);
-            self.emit(host, What::Store { item, size, edition, query: None });
+            cache.insert(item, size, version, self.now);
+            self.emit(host, What::Store { item, size, version, query: None });
             self.annotate(host, Subject::Entry(item), "turn", f64::from(turn).into());
         }
     }

@@ -60,12 +60,12 @@ fn who(host: HostId) -> String {
 
 /// Lets another thread watch a run and cancel it.
 #[derive(Debug, Default)]
-pub struct Remote {
+pub struct ProgressHandle {
     progress: AtomicU32,
     cancelled: AtomicBool,
 }
 
-impl Remote {
+impl ProgressHandle {
     /// From 0 to 1.
     pub fn progress(&self) -> f64 {
         f32::from_bits(self.progress.load(Ordering::Relaxed)).into()
@@ -86,7 +86,7 @@ fn simulate<S: Scheme>(
     settings: &S::Settings,
     world: World,
     sink: &mut dyn Sink,
-    remote: &Remote,
+    handle: &ProgressHandle,
 ) -> Result<(), Stop> {
     let mut engine = Engine::start(scenario, world, sink);
     let mut hosts = Hosts::<S>::new(settings, &mut engine);
@@ -96,7 +96,7 @@ fn simulate<S: Scheme>(
         let running = engine.advance();
         if !running || engine.log.is_full() {
             engine.log.flush()?;
-            remote.report(engine.progress())?;
+            handle.report(engine.progress())?;
         }
         if !running {
             return engine.broken_rule.map_or(Ok(()), Err);

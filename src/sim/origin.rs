@@ -130,7 +130,7 @@ impl Engine<'_> {
             let pull = Content {
                 kind: "pull",
                 bytes: self.scenario.station.request_size,
-                cargo: None,
+                payload: None,
                 cause: Some(query),
             };
             let message = self.post(id.host, Some(HostId::STATION), &pull, Part::default());
@@ -175,7 +175,7 @@ impl Engine<'_> {
                 hearers: smallvec![host],
                 aired: message.bytes,
             });
-            self.end(query.id, Source::Server, message.cargo, 1);
+            self.end(query.id, Source::Server, message.payload, 1);
         }
     }
 
@@ -188,8 +188,8 @@ impl Engine<'_> {
                 self.plan(due, Step::Analyse);
             }
         }
-        let cargo = Some(self.fresh_copy(query.item, HostId::STATION));
-        let data = Content { kind: "data", bytes: query.size, cargo, cause: Some(query) };
+        let payload = Some(self.fresh_copy(query.item, HostId::STATION));
+        let data = Content { kind: "data", bytes: query.size, payload, cause: Some(query) };
         let message = self.post(HostId::STATION, Some(query.id.host), &data, Part::default());
         self.enqueue(message, query);
     }

@@ -9,7 +9,7 @@ use super::{
     servers::Requesting,
 };
 use crate::{
-    event::{Cargo, HostId, Outcome, Query, QueryId, Source, What},
+    event::{HostId, Outcome, Payload, Query, QueryId, Source, What},
     scenario::Pace,
     text,
     units::{Bytes, Time},
@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// Of the requests of a file, which may come faster than any station can answer.
-const MOST_OPEN_REQUESTS: u64 = 1_000_000;
+const MAX_OPEN_REQUESTS: u64 = 1_000_000;
 
 #[derive(Default)]
 pub struct Asker {
@@ -81,12 +81,12 @@ impl Engine<'_> {
             return self.plan(self.wakes.0[host.index()], Step::Ask(host));
         }
         (self.queries_asked, self.idle_steps) = (self.queries_asked + 1, 0);
-        if self.queries_asked - self.queries_ended > MOST_OPEN_REQUESTS
+        if self.queries_asked - self.queries_ended > MAX_OPEN_REQUESTS
             && self.scenario.workload.file.is_some()
         {
             self.exceed(format!(
                 "the limit of {} open requests is exceeded; set workload.pace to closed, or lower workload.speedup",
-                text::count(MOST_OPEN_REQUESTS)
+                text::count(MAX_OPEN_REQUESTS)
             ));
         }
         self.throw_links(host, self.hosts[host.index()].asker.asked.into());
@@ -116,8 +116,8 @@ impl Engine<'_> {
         if self.scenario.workload.pace == Pace::Open {
             self.plan_query(host, self.now + sleep);
         }
-        if let Some(edition) = self.hosts[host.index()].cache.touch(item, self.now) {
-            self.end(query.id, Source::Local, Some(Cargo { item, provider: host, edition }), 0);
+        if let Some(version) = self.hosts[host.index()].cache.touch(item, self.now) {
+            self.end(query.id, Source::Local, Some(Payload { item, provider: host, version }), 0);
         } else {
             self.watch_deadline(host);
             self.calls.push_back(Call::Miss(query));
@@ -125,14 +125,14 @@ impl Engine<'_> {
     }
 
     /// Ends `query` with `copy` from `hops` away, or without one, if it is still open.
-    pub fn end(&mut self, query: QueryId, source: Source, copy: Option<Cargo>, hops: u32) {
+    pub fn end(&mut self, query: QueryId, source: Source, copy: Option<Payload>, hops: u32) {
         let asker = &mut self.hosts[query.host.index()].asker;
         let Some(OpenQuery { query, .. }) = asker.place_of(query).and_then(|place| asker.open.remove(place))
         else {
             return;
         };
         let (provider, version) =
-            copy.map_or((query.id.host, 0), |copy| (copy.provider, copy.edition.version));
+            copy.map_or((query.id.host, 0), |copy| (copy.provider, copy.version.number));
         let stale = copy.and_then(|_| self.world.versions.staleness(query.item, version, self.now));
         let outcome = Outcome { source, provider, hops, version, stale };
         (self.queries_ended, self.idle_steps) = (self.queries_ended + 1, 0);

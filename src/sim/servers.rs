@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 use super::{
     Delivery, Forward, Passing,
     engine::{Call, Content, Engine, Step},
-    net::{Payload, Way},
+    net::{Body, Way},
 };
 use crate::{
-    event::{Cargo, HostId, ItemId, Query, QueryId, Source},
+    event::{HostId, ItemId, Payload, Query, QueryId, Source},
     units::{Bytes, Time},
 };
 
@@ -42,7 +42,7 @@ pub struct Request {
 #[derive(Debug, Clone)]
 pub struct Reply {
     query: Query,
-    copy: Cargo,
+    copy: Payload,
     delivery: Option<Delivery>,
     hops: u32,
     /// The hosts that it is tunnelled to before the asker, the next one last.
@@ -126,13 +126,13 @@ impl Engine<'_> {
         let content = Content {
             kind,
             bytes: self.scenario.station.request_size,
-            cargo: None,
+            payload: None,
             cause: Some(request.query),
         };
         let header = Bytes(ENTRY.0 * request.cache_list.len() as u64);
         self.send_after(
             delay,
-            self.packet(host, way, content, Payload::Request(request.into())).with_header(header),
+            self.packet(host, way, content, Body::Request(request.into())).with_header(header),
         );
     }
 
@@ -208,7 +208,7 @@ impl Engine<'_> {
         }
         let copy = cached.map_or_else(
             || self.fresh_copy(query.item, host),
-            |edition| Cargo { item: query.item, provider: host, edition },
+            |version| Payload { item: query.item, provider: host, version },
         );
         let trail = request.trail.clone();
         let reply = Reply { query, copy, delivery: request.delivery, hops: 0, cache_list, trail };
@@ -226,14 +226,14 @@ impl Engine<'_> {
         let content = Content {
             kind: "data",
             bytes: reply.query.size,
-            cargo: Some(reply.copy),
+            payload: Some(reply.copy),
             cause: Some(reply.query),
         };
         let header = Bytes(ENTRY.0 * reply.cache_list.len() as u64);
         let tapped = reply.delivery == Some(Delivery::Ideal);
         self.send_after(
             delay,
-            self.packet(host, way, content, Payload::Reply(reply.into())).with_header(header).tapped(tapped),
+            self.packet(host, way, content, Body::Reply(reply.into())).with_header(header).tapped(tapped),
         );
     }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::engine::{Content, Engine, Step};
 use crate::{
-    event::{Cargo, Edition, HostId, ItemId, Message, Part, What},
+    event::{HostId, ItemId, Message, Part, Payload, Version, What},
     units::{Bytes, Time},
 };
 
@@ -36,9 +36,9 @@ impl Engine<'_> {
     }
 
     /// A copy of `item` as its origin, `provider`, gives it now.
-    pub fn fresh_copy(&self, item: ItemId, provider: HostId) -> Cargo {
+    pub fn fresh_copy(&self, item: ItemId, provider: HostId) -> Payload {
         let expires = self.scenario.updates.time_to_live.map_or(Time::MAX, |life| self.now + life);
-        Cargo { item, provider, edition: Edition { version: self.world.versions.current(item), expires } }
+        Payload { item, provider, version: Version { number: self.world.versions.current(item), expires } }
     }
 
     /// Reports go at the whole downlink's rate, and wait for nothing.
@@ -51,7 +51,7 @@ impl Engine<'_> {
         let message = self.post(
             HostId::STATION,
             None,
-            &Content { kind: "report", bytes, cargo: None, cause: None },
+            &Content { kind: "report", bytes, payload: None, cause: None },
             Part::default(),
         );
         let (report, ends) = (
@@ -82,7 +82,7 @@ impl Engine<'_> {
                 if self.hosts[host.index()]
                     .cache
                     .get(*item)
-                    .is_some_and(|entry| entry.edition.version < *version)
+                    .is_some_and(|entry| entry.version.number < *version)
                 {
                     self.evict(host, *item, "invalidated", None);
                 }

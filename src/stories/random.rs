@@ -11,7 +11,7 @@ use crate::{
     audit::audit,
     event::{Event, Kind, What},
     lab::{Lab, Run},
-    sim::Remote,
+    sim::ProgressHandle,
 };
 
 /// Requests whose items change their sizes, vehicles that come and go, and contacts.
@@ -111,7 +111,7 @@ proptest! {
         let recording = Recording::of("demo", scheme, &changes);
         prop_assert_eq!(audit(&recording.trace).unwrap().breaches, []);
         let run = Run { scenario: scenario("demo", &changes), scheme: Lab::default().scheme(scheme).unwrap() };
-        prop_assert_eq!(&run.tally(&Remote::default()).unwrap(), recording.summary());
+        prop_assert_eq!(&run.tally(&ProgressHandle::default()).unwrap(), recording.summary());
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{
     units::{Bytes, Metres, Rate, Speed, Time},
 };
 
-const MOST_VALUES: usize = 100_000;
+const MAX_VALUES: usize = 100_000;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Axis {
@@ -69,8 +69,8 @@ pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<Stri
             Some(range) if entry.contains(':') || !is_value(entry) => values.extend(range.values(entry)?),
             _ => values.push(entry.into()),
         }
-        if values.len() > MOST_VALUES {
-            return Err(format!("these are more than {MOST_VALUES} values"));
+        if values.len() > MAX_VALUES {
+            return Err(format!("these are more than {MAX_VALUES} values"));
         }
     }
     Ok(values)
@@ -137,7 +137,7 @@ impl<'a> Range<'a> {
             false => self.from + step * n as f64,
         };
         // Fifteen digits make 0.3 of three times 0.1.
-        let numbers = (0..=MOST_VALUES).filter_map(|n| format!("{:.14e}", nth(n)).parse::<f64>().ok());
+        let numbers = (0..=MAX_VALUES).filter_map(|n| format!("{:.14e}", nth(n)).parse::<f64>().ok());
         let written = |number| format!("{number} {}", self.unit).trim_end().replace(" %", "%");
         Ok(numbers.take_while(|number| *number <= self.to).map(written).collect())
     }

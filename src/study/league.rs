@@ -17,7 +17,7 @@ const ENERGY: Metric = Metric::known("energy.per_query_mj");
 /// What a scheme spends for its place.
 const PRICES: [Metric; 3] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY];
 /// A quick run has a quarter of the queries, but no fewer than this.
-const LEAST_QUERIES: u32 = 250;
+const MIN_QUERIES: u32 = 250;
 
 /// The study of one scenario under those of `schemes` that suit it. `None` if none does.
 pub fn contest(
@@ -36,8 +36,8 @@ pub fn contest(
     }
     draft.set("run.schemes", &suited.join(","), "--scheme");
     let (queries, warmup) = (u64::from(scenario.workload.queries), u64::from(scenario.workload.warmup));
-    if is_quick && queries > LEAST_QUERIES.into() && scenario.run.duration.is_none() {
-        let fewer = (queries / 4).max(LEAST_QUERIES.into());
+    if is_quick && queries > MIN_QUERIES.into() && scenario.run.duration.is_none() {
+        let fewer = (queries / 4).max(MIN_QUERIES.into());
         draft.set("workload.queries", &fewer.to_string(), "--quick");
         draft.set("workload.warmup", &(warmup * fewer / queries).to_string(), "--quick");
     }

@@ -12,7 +12,7 @@ use crate::{
     event::{Event, NameTable, Sink},
     lab::Run,
     replay::Tally,
-    sim::Remote,
+    sim::ProgressHandle,
     trace::Summary,
 };
 
@@ -28,10 +28,10 @@ pub struct Outcome {
 
 impl Outcome {
     /// Simulates `run`. An error, or a panic in a scheme, is this run's alone.
-    pub fn of(run: &Run, remote: &Remote) -> Result<Self, String> {
+    pub fn of(run: &Run, handle: &ProgressHandle) -> Result<Self, String> {
         let simulate = || {
             let mut sink = Watched(Tally::new(run.scenario.nodes()), Watch::default());
-            run.simulate(&mut sink, remote).map_err(|error| error.to_string())?;
+            run.simulate(&mut sink, handle).map_err(|error| error.to_string())?;
             Ok(Self::new(sink.0.summary(&run.header()), sink.1.drift()))
         };
         panic::catch_unwind(panic::AssertUnwindSafe(simulate)).unwrap_or_else(|panic| {

@@ -12,9 +12,9 @@ use super::{
 use crate::text::{self, NOT_AVAILABLE, Table};
 
 /// Beyond these, the CSV files have the rest.
-const MOST_PANELS: usize = 24;
-const MOST_ROWS: usize = 1_000;
-const MOST_FAILURES: usize = 20;
+const MAX_PANELS: usize = 24;
+const MAX_ROWS: usize = 1_000;
+const MAX_FAILURES: usize = 20;
 
 /// One metric along the first axis, in a panel for each choice of the other axes.
 pub struct Figure {
@@ -107,7 +107,7 @@ impl Results {
         }
         let figure = |(metric, paired): (Metric, bool)| {
             let panels =
-                (0..self.panels().min(MOST_PANELS)).map(|point| self.plot(point, 0, metric, paired).svg());
+                (0..self.panels().min(MAX_PANELS)).map(|point| self.plot(point, 0, metric, paired).svg());
             let (suffix, remark) = if paired { ("-paired", ", paired by seed") } else { ("", "") };
             let label = metric.label();
             Ok(Figure {
@@ -150,14 +150,14 @@ impl Results {
         self.warnings().iter().for_each(|warning| page.warning(warning));
         self.failures
             .iter()
-            .take(MOST_FAILURES)
+            .take(MAX_FAILURES)
             .for_each(|failure| page.warning(&format!("failed: {failure}")));
-        if self.failures.len() > MOST_FAILURES {
+        if self.failures.len() > MAX_FAILURES {
             page.warning(&format!("{} runs failed in all", self.failures.len()));
         }
-        if self.panels() > MOST_PANELS {
+        if self.panels() > MAX_PANELS {
             page.paragraph(&format!(
-                "These are the first {MOST_PANELS} of {} panels; cooplab view has all.",
+                "These are the first {MAX_PANELS} of {} panels; cooplab view has all.",
                 self.panels()
             ));
         }
@@ -179,8 +179,8 @@ impl Results {
             "Each is a mean over seeds. Bars and ± are 95% Student intervals, and each plot has its own scale. Schemes share their seeds, so a \
              change against another scheme has the tighter interval of the paired differences.",
         );
-        page.table(&self.table(MOST_ROWS));
-        if self.cells().count() > MOST_ROWS {
+        page.table(&self.table(MAX_ROWS));
+        if self.cells().count() > MAX_ROWS {
             page.paragraph("The rest is in summary.csv.");
         }
         page.folded("The scenario", |page| {

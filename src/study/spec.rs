@@ -17,7 +17,7 @@ use crate::{
 
 const USUAL_SEEDS: usize = 5;
 const USUAL_MOST_SEEDS: usize = 100;
-const MOST_RUNS: usize = 5_000_000;
+const MAX_RUNS: usize = 5_000_000;
 const SWEEP_KEYS: [&str; 5] = ["title", "seeds", "precision", "max_seeds", "metrics"];
 
 /// The flags that make a study of a scenario. Each replaces the study file's key of that name.
@@ -136,8 +136,8 @@ impl Study {
         let sizes = self.axes.iter().map(|axis| axis.values.len());
         match sizes.chain([self.schemes.len(), self.seeds.len()]).fold(1, usize::saturating_mul) {
             runs if runs == 0 || self.metrics.is_empty() => Err("the study is empty".into()),
-            1..=MOST_RUNS => Ok(()),
-            _ => Err(format!("the grid has over {} runs; split it", text::count(MOST_RUNS as u64))),
+            1..=MAX_RUNS => Ok(()),
+            _ => Err(format!("the grid has over {} runs; split it", text::count(MAX_RUNS as u64))),
         }
     }
 

@@ -6,7 +6,7 @@
 use super::{estimate::Estimate, metric::Metric};
 use crate::event::{Event, Source, What};
 
-const MOST_BATCHES: usize = 48;
+const MAX_BATCHES: usize = 48;
 /// The least drifts that matter: a share of the mean latency, and a share of the queries.
 pub const LIMITS: [(Metric, f64); 2] = [(Metric::LATENCY_DRIFT, 0.05), (Metric::HITS_DRIFT, 0.02)];
 
@@ -59,7 +59,7 @@ impl Watch {
         if self.open.queries == 1 << self.merges {
             self.full.push(std::mem::take(&mut self.open));
         }
-        if self.full.len() == MOST_BATCHES {
+        if self.full.len() == MAX_BATCHES {
             let merged = |pair: &[Batch]| Batch {
                 queries: pair[0].queries + pair[1].queries,
                 answered: pair[0].answered + pair[1].answered,

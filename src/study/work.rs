@@ -13,7 +13,7 @@ use std::{
 use anyhow::Context;
 
 use super::{Job, Plan, Store, outcome::Outcome, plan::setup_of, store::Key};
-use crate::{lab::Lab, sim::Remote};
+use crate::{lab::Lab, sim::ProgressHandle};
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -28,11 +28,12 @@ pub fn run(
     mut progress: impl FnMut(f64),
 ) -> anyhow::Result<()> {
     let next = AtomicUsize::new(0);
-    let benches: Vec<Mutex<Arc<Remote>>> = (0..threads.min(jobs.len())).map(|_| Mutex::default()).collect();
-    let work = |bench: &Mutex<Arc<Remote>>, endings: SyncSender<(Key, Result<Outcome, String>)>| {
+    let benches: Vec<Mutex<Arc<ProgressHandle>>> =
+        (0..threads.min(jobs.len())).map(|_| Mutex::default()).collect();
+    let work = |bench: &Mutex<Arc<ProgressHandle>>, endings: SyncSender<(Key, Result<Outcome, String>)>| {
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let remote = locked(bench).clone();
-            let ending = simulate(*job, plans, lab, &remote);
+            let handle = locked(bench).clone();
+            let ending = simulate(*job, plans, lab, &handle);
             *locked(bench) = Arc::default();
             if endings.send((job.key(plans), ending)).is_err() {
                 return;
@@ -65,13 +66,13 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn simulate(job: Job, plans: &[Plan], lab: &Lab, remote: &Remote) -> Result<Outcome, String> {
+fn simulate(job: Job, plans: &[Plan], lab: &Lab, handle: &ProgressHandle) -> Result<Outcome, String> {
     let run =
         plans[job.plan].study.run(job.point, job.scheme, job.seed, lab).map_err(|error| error.to_string())?;
     if setup_of(&run) != job.key(plans).setup {
         return Err("an input file or the program has changed since the sweep began".into());
     }
-    Outcome::of(&run, remote)
+    Outcome::of(&run, handle)
 }
 
 /// About how long `jobs` take on one core, from the start of a few of them.
@@ -79,11 +80,11 @@ pub fn cost(jobs: &[Job], plans: &[Plan], lab: &Lab) -> Duration {
     const SAMPLES: usize = 7;
     const LONGEST: Duration = Duration::from_millis(300);
     let probe = |job: &Job| {
-        let (remote, start, (ended, end)) = (Remote::default(), Instant::now(), mpsc::channel());
+        let (handle, start, (ended, end)) = (ProgressHandle::default(), Instant::now(), mpsc::channel());
         thread::scope(|scope| {
-            scope.spawn(|| ended.send(simulate(*job, plans, lab, &remote).is_ok()));
-            let share = end.recv_timeout(LONGEST).map_or_else(|_| remote.progress(), |_| 1.0);
-            remote.cancel();
+            scope.spawn(|| ended.send(simulate(*job, plans, lab, &handle).is_ok()));
+            let share = end.recv_timeout(LONGEST).map_or_else(|_| handle.progress(), |_| 1.0);
+            handle.cancel();
             start.elapsed().as_secs_f64() / share.max(1e-3)
         })
     };

@@ -9,7 +9,7 @@ use crate::{
     lab::{Lab, Run},
     replay::Recorder,
     scenario::Draft,
-    sim::{Entry, Remote},
+    sim::{Entry, ProgressHandle},
     trace::{Trace, TraceError, partial_path},
     world::World,
 };
@@ -34,7 +34,7 @@ impl Recording {
         let folder = TempDir::new()?;
         let path = run.path_in(folder.path());
         let mut recorder = Recorder::create(&path, run.header(), run.names())?;
-        let ended = run.scheme.simulate(&run.scenario, world, &mut recorder, &Remote::default());
+        let ended = run.scheme.simulate(&run.scenario, world, &mut recorder, &ProgressHandle::default());
         recorder.close(ended.is_ok())?;
         let trace = Trace::open_checked(&if ended.is_ok() { path } else { partial_path(&path) })?;
         Ok((Self::read(trace, folder)?, ended.map_err(Fault::from)))

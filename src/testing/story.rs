@@ -7,7 +7,7 @@ use crate::{
     event::{HostId, ItemId, Leg, Point},
     lab::Lab,
     replay::Tally,
-    sim::{Entry, Remote},
+    sim::{Entry, ProgressHandle},
     units::Time,
     world::{Demand, Mobility, Workload, World},
 };
@@ -132,7 +132,7 @@ impl Story {
         let (recording, ended) = Recording::in_world(&run, world()).unwrap_or_else(|fault| panic!("{fault}"));
         let repeats = |()| {
             let mut tally = Tally::new(run.scenario.nodes());
-            run.scheme.simulate(&run.scenario, world(), &mut tally, &Remote::default())?;
+            run.scheme.simulate(&run.scenario, world(), &mut tally, &ProgressHandle::default())?;
             let is_same = recording.digest() == Some(&tally.summary(&run.header()).digest);
             is_same.then_some(()).ok_or_else(|| Fault::new("it is not deterministic: a second run differs"))
         };

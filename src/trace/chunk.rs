@@ -16,7 +16,7 @@ use crate::event::{Event, Kind};
 const USUAL_EVENTS: usize = 32_000;
 const USUAL_LISTED: usize = 1_000_000;
 /// A reader refuses more.
-const MOST_EVENTS: usize = 1 << 17;
+const MAX_EVENTS: usize = 1 << 17;
 
 /// Events that are all alike pack to nothing, but take time and memory. So a chunk is padded to this.
 fn least_bytes(events: usize, listed: usize) -> usize {
@@ -99,7 +99,7 @@ impl io::Write for Parts {
 pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<(), RecordError> {
     let plain = record.unpack()?;
     let chunk: Chunk = from_message_pack(&plain)?;
-    if chunk.kinds.len() > MOST_EVENTS {
+    if chunk.kinds.len() > MAX_EVENTS {
         return Err(damaged("it has too many events"));
     }
     let columns: Vec<Vec<&[u8]>> =

@@ -6,7 +6,7 @@ use crate::event::Kind;
 const PER_KIND: usize = 24;
 
 /// The most hearers and slots in one chunk.
-pub const MOST_LISTED: usize = 6_000_000;
+pub const MAX_LISTED: usize = 6_000_000;
 
 /// One direction of the codec. The layout is written once, against this trait.
 pub trait Columns {

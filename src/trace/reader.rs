@@ -23,12 +23,12 @@ use crate::{
 };
 
 /// The most names in one table.
-const MOST_NAMES: usize = 10_000_000;
+const MAX_NAMES: usize = 10_000_000;
 /// Of all hosts and items together, and of one.
-const MOST_NAMES_BYTES: usize = 320_000_000;
-const MOST_NAME_BYTES: usize = 256 << 10;
+const MAX_NAMES_BYTES: usize = 320_000_000;
+const MAX_NAME_BYTES: usize = 256 << 10;
 /// Of the keys and the inputs in a header.
-const MOST_KEYS: usize = 10_000;
+const MAX_KEYS: usize = 10_000;
 
 /// An open trace. It holds the index and the names; events stay in the file. Clones share that file.
 #[derive(Debug, Clone)]
@@ -150,8 +150,8 @@ impl Trace {
                 header.hosts
             )));
         }
-        if header.scenario.len() + header.inputs.len() > MOST_KEYS {
-            return Err(fail(format!("its scenario is over the limit of {MOST_KEYS} keys")));
+        if header.scenario.len() + header.inputs.len() > MAX_KEYS {
+            return Err(fail(format!("its scenario is over the limit of {MAX_KEYS} keys")));
         }
         Ok(Self {
             path: path.into(),
@@ -238,7 +238,7 @@ impl Trace {
             RecordKind::KEYFRAME => self.keyframes.push((place, self.chunks.len())),
             RecordKind::NAMES => {
                 let more: Names = self.record(place.offset)?.decode()?;
-                if more.all().any(|(_, name)| name.len() > MOST_NAME_BYTES) {
+                if more.all().any(|(_, name)| name.len() > MAX_NAME_BYTES) {
                     return Err(damaged("it declares too long a name"));
                 }
                 let names = Arc::make_mut(&mut self.names);
@@ -246,8 +246,8 @@ impl Trace {
                 let words = names.words.len().max(names.labels.len());
                 if words > 1 << 16
                     || names.hosts.len() > self.header.hosts as usize
-                    || names.items.len() > MOST_NAMES
-                    || names.hosts.bytes() + names.items.bytes() > MOST_NAMES_BYTES
+                    || names.items.len() > MAX_NAMES
+                    || names.hosts.bytes() + names.items.bytes() > MAX_NAMES_BYTES
                 {
                     return Err(damaged("it declares too many names"));
                 }

@@ -14,7 +14,7 @@ use crate::{
     event::{Event, HostId, ItemId, Label, NameTable, Names, Note, NoteValue, Sink, Subject, What},
     lab::Lab,
     replay::{State, summary_of},
-    sim::Remote,
+    sim::ProgressHandle,
     stories::{Recording, random_runs, scenario, seeded},
     units::Time,
     world::World,
@@ -36,7 +36,9 @@ impl Sink for Vec<Event> {
 fn simulated(scheme: &str, changes: &[impl AsRef<str>]) -> Vec<Event> {
     let (scenario, mut events) = (scenario("demo", changes), Vec::new());
     let scheme = Lab::default().scheme(scheme).unwrap();
-    scheme.simulate(&scenario, World::new(&scenario).unwrap(), &mut events, &Remote::default()).unwrap();
+    scheme
+        .simulate(&scenario, World::new(&scenario).unwrap(), &mut events, &ProgressHandle::default())
+        .unwrap();
     events
 }
 

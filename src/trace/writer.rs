@@ -20,7 +20,7 @@ use crate::{
 
 /// Chunks between two keyframes are at least this many, and take at least the room of the first. So
 /// keyframes take about half of a file at most.
-const LEAST_CHUNKS: usize = 4;
+const MIN_CHUNKS: usize = 4;
 /// A record of names ends once it has about this much.
 const NAMES_BYTES: usize = 1 << 20;
 
@@ -76,7 +76,7 @@ impl Writer {
             return Ok(false);
         }
         self.end_chunk()?;
-        Ok(self.chunks_since_keyframe >= LEAST_CHUNKS && self.offset >= self.next_keyframe)
+        Ok(self.chunks_since_keyframe >= MIN_CHUNKS && self.offset >= self.next_keyframe)
     }
 
     /// Writes out the events so far, after the names that they use.

@@ -329,16 +329,16 @@ impl App {
             (possible && (wanted || self.comparison.ready().is_some())).then_some(self.focus),
             |_| {
                 let [a, b] = sides.map(|column| column.trace().clone());
-                Task::start(move |leash| {
+                Task::start(move |cancel| {
                     let pairing = Pairing::of(&a, &b, |progress| {
-                        leash.report(progress);
-                        !leash.is_dropped()
+                        cancel.report(progress);
+                        !cancel.is_dropped()
                     })?;
                     let same =
                         a.stored_summary().zip(b.stored_summary()).is_some_and(|(a, b)| a.digest == b.digest);
                     Ok(Comparison {
                         pairing,
-                        divergence: Divergence::find(&a, &b, || same || leash.is_dropped())?,
+                        divergence: Divergence::find(&a, &b, || same || cancel.is_dropped())?,
                     })
                 })
             },

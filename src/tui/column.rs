@@ -10,7 +10,7 @@ use crate::{
     units::Time,
 };
 
-pub const MOST_COLUMNS: usize = 4;
+pub const MAX_COLUMNS: usize = 4;
 /// More rows than any list on a screen has.
 const LISTED: usize = 80;
 

@@ -29,7 +29,7 @@ use ratatui::{buffer::Buffer, layout::Rect};
 
 pub use self::{
     app::{App, Tab, letter},
-    column::{Column, MOST_COLUMNS},
+    column::{Column, MAX_COLUMNS},
     curves::Curves,
     opening::Opening,
     picture::{svg_of, text_of},

@@ -61,12 +61,12 @@ impl App {
         let (traces, now) = (self.traces(), self.clock.now);
         self.stop_at(now);
         self.say("searching… (esc stops)");
-        self.search = Some(Task::start(move |leash| {
+        self.search = Some(Task::start(move |cancel| {
             let mut found = Vec::new();
             for (column, trace) in traces.iter().enumerate() {
                 let pick =
                     |event: &Event| filter.passes(event, &trace.names).then(|| (column, event.clone()));
-                found.extend(trace.find(direction, now, pick, || leash.is_dropped())?);
+                found.extend(trace.find(direction, now, pick, || cancel.is_dropped())?);
             }
             Ok(nearest(direction, found.into_iter()))
         }));

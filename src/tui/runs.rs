@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    App, Column, MOST_COLUMNS,
+    App, Column, MAX_COLUMNS,
     app::{Overlay, letter},
     clock::Clock,
     keys::Action,
@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// The most traces that the picker lists.
-const MOST_NEARBY: usize = 200;
+const MAX_NEARBY: usize = 200;
 
 /// A list of presets and of the traces nearby.
 pub struct Picker {
@@ -46,7 +46,7 @@ impl App {
         let nearby = [(".", 0), ("runs", 2), ("traces", 2)]
             .into_iter()
             .flat_map(|(folder, depth)| trace::find(folder.as_ref(), depth));
-        let traces = nearby.flatten().take(MOST_NEARBY).filter_map(|path| {
+        let traces = nearby.flatten().take(MAX_NEARBY).filter_map(|path| {
             let header = Trace::header_of(&path).ok()?;
             let flaw = if Trace::has_end(&path) { "" } else { "not whole: " };
             let about = format!("{flaw}{} in {}, seed {}", header.scheme, header.name, header.seed);
@@ -116,12 +116,12 @@ impl App {
     }
 
     fn require_room(&self, columns: usize, beside: bool) -> Result<(), String> {
-        let fits = columns + if beside { self.columns.len() } else { 0 } <= MOST_COLUMNS;
+        let fits = columns + if beside { self.columns.len() } else { 0 } <= MAX_COLUMNS;
         if fits {
             Ok(())
         } else {
             Err(format!(
-                "at most {MOST_COLUMNS} runs fit side by side{}",
+                "at most {MAX_COLUMNS} runs fit side by side{}",
                 if beside { "; x closes the one in focus" } else { "" }
             ))
         }

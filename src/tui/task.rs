@@ -12,12 +12,12 @@ use crate::trace::TraceError;
 
 /// A task's line to its owner.
 #[derive(Default)]
-pub struct Leash {
+pub struct CancelToken {
     dropped: AtomicBool,
     percent: AtomicU8,
 }
 
-impl Leash {
+impl CancelToken {
     /// Whether nobody waits for the result any more.
     pub fn is_dropped(&self) -> bool {
         self.dropped.load(Relaxed)
@@ -29,14 +29,14 @@ impl Leash {
 }
 
 pub struct Task<T> {
-    leash: Arc<Leash>,
+    cancel: Arc<CancelToken>,
     thread: Option<JoinHandle<Result<T, TraceError>>>,
 }
 
 impl<T: Send + 'static> Task<T> {
-    pub fn start(work: impl FnOnce(&Leash) -> Result<T, TraceError> + Send + 'static) -> Self {
-        let leash = Arc::new(Leash::default());
-        Self { leash: leash.clone(), thread: Some(thread::spawn(move || work(&leash))) }
+    pub fn start(work: impl FnOnce(&CancelToken) -> Result<T, TraceError> + Send + 'static) -> Self {
+        let cancel = Arc::new(CancelToken::default());
+        Self { cancel: cancel.clone(), thread: Some(thread::spawn(move || work(&cancel))) }
     }
 
     /// The result, the first time that this is asked after there is one.
@@ -48,7 +48,7 @@ impl<T: Send + 'static> Task<T> {
 
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
-        self.leash.dropped.store(true, Relaxed);
+        self.cancel.dropped.store(true, Relaxed);
     }
 }
 
@@ -89,6 +89,6 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
 
     /// The percentage done, while there is work going on.
     pub fn working(&self) -> Option<u8> {
-        self.running.as_ref().map(|(_, task)| task.leash.percent.load(Relaxed))
+        self.running.as_ref().map(|(_, task)| task.cancel.percent.load(Relaxed))
     }
 }

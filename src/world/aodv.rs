@@ -19,7 +19,7 @@ const RING_STEP: u32 = 2;
 /// After a ring of this radius or more, the whole network is searched.
 const LAST_RING: u32 = 7;
 /// A host gives up after this many searches of the whole network.
-const MOST_FLOODS: u32 = 4;
+const MAX_FLOODS: u32 = 4;
 /// The longest wait for a reply, and the pause after giving up.
 const LONGEST_WAIT: Time = Time::from_millis(10_000);
 /// What a hop is taken to add to a search, until a reply has been timed.
@@ -239,7 +239,7 @@ impl Router {
         let earlier = self.searches.get(&target).copied();
         let mut search = earlier.unwrap_or_default();
         let mut acts = Vec::new();
-        if search.quiet_until <= now && search.floods >= MOST_FLOODS {
+        if search.quiet_until <= now && search.floods >= MAX_FLOODS {
             search.floods = 0;
             search.quiet_until = now + LONGEST_WAIT;
             let route = self.entry(target, now);

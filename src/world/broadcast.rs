@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Catalog, Workload, disks,
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
 };
 use crate::{
     event::{ItemId, Program, Slot, SlotContent},
@@ -132,7 +132,7 @@ impl Broadcast {
         };
         // In the order of ids, hosts that wait for their hot spot would fall in step with the cycle.
         for disk in &mut disks {
-            disk.sort_by_cached_key(|item| Stream::new(self.seed, Purpose::AirOrder, item.0).bits());
+            disk.sort_by_cached_key(|item| Random::new(self.seed, Purpose::AirOrder, item.0).bits());
         }
         let rate = settings.rate_of(settings.push_channels());
         let (mut slots, mut ends) = (Vec::new(), Time::ZERO);

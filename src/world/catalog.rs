@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::random::{Purpose, Stream};
+use super::random::{Purpose, Random};
 use crate::{event::ItemId, scenario::Scenario, units::Bytes};
 
 #[derive(Debug, Clone)]
@@ -41,7 +41,7 @@ impl Catalog {
             (0, _) => self.least,
             (_, Some(listed)) => listed.get(item.0 as usize).copied().unwrap_or(self.least),
             (spread, None) => {
-                self.least + Bytes(Stream::new(self.seed, Purpose::Size, item.0).below(spread + 1))
+                self.least + Bytes(Random::new(self.seed, Purpose::Size, item.0).below(spread + 1))
             }
         }
     }

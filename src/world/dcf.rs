@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, VecDeque};
 use super::{
     Geometry,
     medium::{DIFS, Medium, SIFS, SLOT},
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
 };
 use crate::{
     event::{Hearers, HostId},
@@ -21,8 +21,8 @@ const PREAMBLE: Time = Time(192_000);
 const MAC_HEADER: Bytes = Bytes(34);
 const RTS: Bytes = Bytes(20);
 const CTS_OR_ACK: Bytes = Bytes(14);
-const LEAST_WINDOW: u64 = 31;
-const GREATEST_WINDOW: u64 = 1_023;
+const CW_MIN: u64 = 31;
+const CW_MAX: u64 = 1_023;
 /// Attempts at an RTS or at data without one; and at data after a CTS.
 const SHORT_RETRY_LIMIT: u8 = 7;
 const LONG_RETRY_LIMIT: u8 = 4;
@@ -147,7 +147,7 @@ pub struct Dcf<T> {
     reports_frames: bool,
     medium: Medium,
     ports: Vec<Port<T>>,
-    backoffs: Vec<Stream>,
+    backoffs: Vec<Random>,
     /// The channel of each link that has been used, the lower id first.
     link_channels: BTreeMap<(HostId, HostId), u8>,
 }
@@ -175,7 +175,7 @@ impl<T: Clone> Dcf<T> {
             // ns-2 waits for a whole EIFS, and then for a DIFS as after any frame.
             medium: Medium::new(nodes, channels, scenario.sensing_range(), SIFS + answer_time + DIFS),
             ports: (0..nodes as usize * channels).map(port).collect(),
-            backoffs: (0..nodes).map(|host| Stream::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
+            backoffs: (0..nodes).map(|host| Random::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
             link_channels: BTreeMap::new(),
             settings,
             channels,
@@ -191,13 +191,13 @@ impl<T: Clone> Dcf<T> {
     pub fn exchange_time(&self, bytes: Bytes, rate: Rate) -> Time {
         let answer = SIFS + self.answer_time;
         let handshake = if self.settings.rts { self.rts_time + answer + SIFS } else { Time::ZERO };
-        DIFS + SLOT * LEAST_WINDOW + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
+        DIFS + SLOT * CW_MIN + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
     }
 
     /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
     ///
     /// A link gets its channel when it is first used: the one that the fewest links at its two ends
-    /// have, and of those the one that is used least within earshot.
+    /// have, and of those the one that is used least within carrier-sense range.
     pub fn interface(
         &mut self,
         from: HostId,
@@ -211,7 +211,7 @@ impl<T: Clone> Dcf<T> {
             return Interface { host: from, channel: *channel };
         }
         let around: Vec<HostId> =
-            [from, to].iter().flat_map(|end| self.medium.earshot(*end, geometry, now)).collect();
+            [from, to].iter().flat_map(|end| self.medium.carrier_sense_set(*end, geometry, now)).collect();
         let links = |hosts: &[HostId], channel: usize| -> u32 {
             hosts.iter().map(|host| self.ports[host.index() * self.channels + channel].links).sum()
         };
@@ -259,7 +259,7 @@ impl<T: Clone> Dcf<T> {
         if let Some(Job { to, bytes, rate, load }) = port.queue.pop_front_if(|_| port.load.is_none()) {
             let bytes = bytes + MAC_HEADER;
             let airtime = PREAMBLE + if to.is_some() { rate } else { basic_rate }.airtime(bytes);
-            port.exchange = Exchange { to, bytes, airtime, window: LEAST_WINDOW, ..Exchange::default() };
+            port.exchange = Exchange { to, bytes, airtime, window: CW_MIN, ..Exchange::default() };
             port.load = Some(load);
             match self.medium.countdown_left(interface, now) {
                 Some(due) => self.enter(interface, Phase::Contending, due),
@@ -283,7 +283,7 @@ impl<T: Clone> Dcf<T> {
 
     fn widen_and_contend(&mut self, interface: Interface, now: Time) {
         let exchange = &mut self.port(interface).exchange;
-        exchange.window = (exchange.window * 2 + 1).min(GREATEST_WINDOW);
+        exchange.window = (exchange.window * 2 + 1).min(CW_MAX);
         self.contend(interface, now);
     }
 
@@ -442,7 +442,7 @@ impl<T: Clone> Dcf<T> {
         }
         if failure.is_none() {
             // A back-off follows each success, and the next packet needs only what is left of it.
-            self.back_off(interface, LEAST_WINDOW, now);
+            self.back_off(interface, CW_MIN, now);
             self.begin_exchange(interface, now);
         }
         self.signals.push_back(Signal::Room(interface.host));

@@ -1,6 +1,6 @@
 //! Each host's class, and with it its range, rate and cache.
 
-use super::random::{Purpose, Stream};
+use super::random::{Purpose, Random};
 use crate::{
     event::HostId,
     scenario::Scenario,
@@ -51,7 +51,7 @@ impl Devices {
             if cache.spread == 0.0 {
                 hosts.push(class as u32 + 1);
             } else {
-                let mut stream = Stream::new(scenario.run.seed, Purpose::Capacity, host);
+                let mut stream = Random::new(scenario.run.seed, Purpose::Capacity, host);
                 let factor = classes.cache[class] + stream.between(-cache.spread, cache.spread);
                 hosts.push(kinds.len() as u32);
                 kinds

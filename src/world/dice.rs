@@ -1,6 +1,6 @@
 //! Links by chance: each pair of hosts has a probability, and the links are drawn afresh again and again.
 
-use super::random::{Purpose, Stream};
+use super::random::{Purpose, Random};
 use crate::{event::HostId, scenario::Scenario};
 
 pub struct Dice {
@@ -18,7 +18,7 @@ impl Dice {
         }
         // Each host has the chances of its links to those before it.
         let row = |a: usize| {
-            let mut stream = Stream::new(seed, Purpose::Chances, a as u32);
+            let mut stream = Random::new(seed, Purpose::Chances, a as u32);
             let drawn = |_| stream.between(0.0, links.connect.unwrap_or(0.0));
             links
                 .matrix
@@ -33,13 +33,13 @@ impl Dice {
 
     /// Each host's neighbours in rising order. The same `occasion` of the same host gives the same links.
     pub fn throw(&self, host: HostId, occasion: u64) -> Vec<Vec<HostId>> {
-        let seed = Stream::new(self.seed, Purpose::Links, host.0).bits().wrapping_add(occasion);
-        draw_links(&self.chances, &mut Stream::new(seed, Purpose::Links, 0))
+        let seed = Random::new(self.seed, Purpose::Links, host.0).bits().wrapping_add(occasion);
+        draw_links(&self.chances, &mut Random::new(seed, Purpose::Links, 0))
     }
 }
 
 /// One draw of all links: each host's neighbours in rising order.
-pub fn draw_links(chances: &[Vec<f64>], stream: &mut Stream) -> Vec<Vec<HostId>> {
+pub fn draw_links(chances: &[Vec<f64>], stream: &mut Random) -> Vec<Vec<HostId>> {
     let mut neighbours = vec![Vec::new(); chances.len()];
     for (a, row) in chances.iter().enumerate() {
         for b in (0..a).filter(|b| stream.chance(row[*b])) {

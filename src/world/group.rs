@@ -5,7 +5,7 @@ use super::{
     Mobility,
     mobility::Waypoint,
     placement,
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
 };
 use crate::{
     event::{HostId, Leg, Point},
@@ -35,7 +35,7 @@ impl Groups {
             };
             Waypoint::new(
                 area,
-                (0..hosts).map(|host| Stream::new(scenario.run.seed, purpose, host % owners)),
+                (0..hosts).map(|host| Random::new(scenario.run.seed, purpose, host % owners)),
                 Vec::new(),
             )
         };

@@ -24,7 +24,7 @@ pub struct Medium {
     /// How much longer than a DIFS an interface keeps quiet after a frame that it could not decode.
     extended_pause: Time,
     /// One channel's after another's.
-    ears: Vec<Ear>,
+    receivers: Vec<Receiver>,
     /// For each host, who senses it; kept for as long as nobody moves.
     paths: Vec<Option<Vec<Path>>>,
     paths_as_of: u64,
@@ -38,7 +38,7 @@ struct Path {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Ear {
+struct Receiver {
     /// By carrier sense, by the network allocation vector, or for the extended pause.
     busy_until: Time,
     sending_until: Time,
@@ -51,7 +51,7 @@ struct Ear {
     countdown: Option<(u32, Time)>,
 }
 
-impl Ear {
+impl Receiver {
     #[inline(always)]
     fn lock(&mut self, from: HostId, power: f32, since: Time, until: Time) {
         self.locked_since = since;
@@ -80,23 +80,23 @@ impl Medium {
         Self {
             sensing_range: sensing_range.0,
             extended_pause,
-            ears: vec![Ear::default(); hosts as usize * channels],
+            receivers: vec![Receiver::default(); hosts as usize * channels],
             paths: vec![None; hosts as usize],
             paths_as_of: 0,
         }
     }
 
-    fn ears_on(&mut self, channel: u8) -> &mut [Ear] {
+    fn ears_on(&mut self, channel: u8) -> &mut [Receiver] {
         let hosts = self.paths.len();
-        &mut self.ears[usize::from(channel) * hosts..][..hosts]
+        &mut self.receivers[usize::from(channel) * hosts..][..hosts]
     }
 
-    fn ear(&mut self, interface: Interface) -> &mut Ear {
+    fn receiver(&mut self, interface: Interface) -> &mut Receiver {
         &mut self.ears_on(interface.channel)[interface.host.index()]
     }
 
     /// The hosts that sense `host`.
-    pub fn earshot(&self, host: HostId, geometry: &mut Geometry, now: Time) -> Hearers {
+    pub fn carrier_sense_set(&self, host: HostId, geometry: &mut Geometry, now: Time) -> Hearers {
         geometry.within(host, self.sensing_range, now, |_| true)
     }
 
@@ -107,7 +107,7 @@ impl Medium {
             None => self.paths[from.index()] = None,
         }
         self.paths[from.index()].take().unwrap_or_else(|| {
-            let sensing = self.earshot(from, geometry, now).into_iter();
+            let sensing = self.carrier_sense_set(from, geometry, now).into_iter();
             let path = |to: HostId| {
                 let squared = geometry.place(from, now).squared_distance(geometry.place(to, now)).max(1.0);
                 let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
@@ -132,7 +132,7 @@ impl Medium {
         listeners: &mut Vec<HostId>,
     ) {
         let pause = self.extended_pause;
-        let own = self.ear(from);
+        let own = self.receiver(from);
         own.sending_until = until;
         own.intact = false;
         own.defer(now, until);
@@ -141,68 +141,70 @@ impl Medium {
         }
         let paths = self.take_paths(from.host, geometry, now);
         listeners.clear();
-        let ears = self.ears_on(from.channel);
+        let receivers = self.ears_on(from.channel);
         for path in &paths {
-            let ear = &mut ears[path.to.index()];
+            let receiver = &mut receivers[path.to.index()];
             let mut garbled_until = until;
-            if ear.locked_until <= now {
-                ear.lock(from.host, path.power, now, until);
-                ear.intact = path.decodable && ear.sending_until <= now;
-                if ear.intact {
-                    ear.defer(now, until);
+            if receiver.locked_until <= now {
+                receiver.lock(from.host, path.power, now, until);
+                receiver.intact = path.decodable && receiver.sending_until <= now;
+                if receiver.intact {
+                    receiver.defer(now, until);
                     listeners.push(path.to);
                     continue;
                 }
-            } else if ear.locked_since == now && path.power >= ear.power * CAPTURE_RATIO {
-                garbled_until = ear.locked_until;
-                ear.lock(from.host, path.power, now, until);
-                ear.intact = path.decodable && ear.sending_until <= now;
-                if ear.intact {
-                    ear.defer(now, until);
+            } else if receiver.locked_since == now && path.power >= receiver.power * CAPTURE_RATIO {
+                garbled_until = receiver.locked_until;
+                receiver.lock(from.host, path.power, now, until);
+                receiver.intact = path.decodable && receiver.sending_until <= now;
+                if receiver.intact {
+                    receiver.defer(now, until);
                     listeners.push(path.to);
                 } else {
                     garbled_until = garbled_until.max(until);
                 }
-            } else if ear.power < path.power * CAPTURE_RATIO {
-                ear.intact = false;
-                garbled_until = until.max(ear.locked_until);
-                // The ear stays with the frame that ends last. Of two that end together, that is the farther.
-                if until > ear.locked_until || (until == ear.locked_until && path.power < ear.power) {
-                    ear.lock(from.host, path.power, ear.locked_since, until);
+            } else if receiver.power < path.power * CAPTURE_RATIO {
+                receiver.intact = false;
+                garbled_until = until.max(receiver.locked_until);
+                // The receiver stays with the frame that ends last. Of two that end together, that is the farther.
+                if until > receiver.locked_until
+                    || (until == receiver.locked_until && path.power < receiver.power)
+                {
+                    receiver.lock(from.host, path.power, receiver.locked_since, until);
                 }
             }
-            ear.defer(now, garbled_until + pause);
+            receiver.defer(now, garbled_until + pause);
         }
         self.paths[from.host.index()] = Some(paths);
     }
 
     /// Whether the frame from `from` that ends now came through to `listener`.
     pub fn decoded(&mut self, listener: Interface, from: HostId) -> bool {
-        let ear = self.ear(listener);
-        ear.intact && ear.locked_on == from
+        let receiver = self.receiver(listener);
+        receiver.intact && receiver.locked_on == from
     }
 
     /// Sets the network allocation vector.
     #[inline(always)]
     pub fn reserve(&mut self, interface: Interface, now: Time, until: Time) {
-        self.ear(interface).defer(now, until);
+        self.receiver(interface).defer(now, until);
     }
 
     pub fn is_idle(&mut self, interface: Interface, now: Time) -> bool {
-        self.ear(interface).busy_until <= now
+        self.receiver(interface).busy_until <= now
     }
 
     /// Counts `slots` down while the medium is idle, and tells when that ends if it stays so.
     pub fn start_countdown(&mut self, interface: Interface, slots: u64, now: Time) -> Time {
-        let ear = self.ear(interface);
-        let from = ear.busy_until.max(now) + DIFS;
-        ear.countdown = Some((slots as u32, from));
+        let receiver = self.receiver(interface);
+        let from = receiver.busy_until.max(now) + DIFS;
+        receiver.countdown = Some((slots as u32, from));
         from + SLOT * slots
     }
 
     /// When the countdown will end, if it has not by `now`. One that has is forgotten.
     pub fn countdown_left(&mut self, interface: Interface, now: Time) -> Option<Time> {
-        let countdown = &mut self.ear(interface).countdown;
+        let countdown = &mut self.receiver(interface).countdown;
         let due = countdown.map(|(slots, from)| from + SLOT * slots.into()).filter(|due| *due > now);
         *countdown = countdown.filter(|_| due.is_some());
         due

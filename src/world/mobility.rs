@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     group::Groups,
     placement::{self, Unconnectable},
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
     tracks::Tracks,
 };
 use crate::{
@@ -33,7 +33,7 @@ impl Mobility for Vec<Point> {
 
 pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
     let streams =
-        (0..scenario.hosts.count).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host));
+        (0..scenario.hosts.count).map(|host| Random::new(scenario.run.seed, Purpose::Movement, host));
     Ok(match scenario.mobility.model {
         _ if scenario.inputs.movement().is_some() => Box::new(Tracks::new(scenario)),
         _ if scenario.inputs.contacts().is_some() => Box::new(Vec::<Point>::new()),
@@ -47,7 +47,7 @@ pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
     })
 }
 
-pub fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
+pub fn anywhere(area: &scenario::Mobility, stream: &mut Random) -> Point {
     Point { x: stream.between(0.0, area.width.0), y: stream.between(0.0, area.height.0) }
 }
 
@@ -55,7 +55,7 @@ pub fn anywhere(area: &scenario::Mobility, stream: &mut Stream) -> Point {
 pub struct Waypoint {
     settings: scenario::Mobility,
     /// Each host's stream, and the waypoint that it is heading for.
-    walkers: Vec<(Stream, Option<Point>)>,
+    walkers: Vec<(Random, Option<Point>)>,
     servers: Vec<Point>,
 }
 
@@ -63,7 +63,7 @@ impl Waypoint {
     /// A host for each of `streams`, and after them `servers` that stay put.
     pub fn new(
         settings: scenario::Mobility,
-        streams: impl Iterator<Item = Stream>,
+        streams: impl Iterator<Item = Random>,
         servers: Vec<Point>,
     ) -> Self {
         Self { settings, walkers: streams.map(|stream| (stream, None)).collect(), servers }
@@ -93,7 +93,7 @@ struct Trip {
 }
 
 impl Trip {
-    fn from(from: Point, settings: &scenario::Mobility, stream: &mut Stream) -> Self {
+    fn from(from: Point, settings: &scenario::Mobility, stream: &mut Random) -> Self {
         let to = anywhere(settings, stream);
         let speed = stream.between(settings.speed.start().0, settings.speed.end().0);
         Self { from, to, seconds: from.distance(to) / speed }
@@ -104,7 +104,7 @@ impl Trip {
     /// An observer meets a trip with a chance in proportion to how long it and its pause last, and
     /// at a uniform moment of that time. Drawing a moment of the longest possible trip, and trying
     /// again if this one is over by then, gives both.
-    fn under_way(settings: &scenario::Mobility, stream: &mut Stream) -> (Self, Time) {
+    fn under_way(settings: &scenario::Mobility, stream: &mut Random) -> (Self, Time) {
         let diagonal = Point::default().distance(Point { x: settings.width.0, y: settings.height.0 });
         let pause = settings.pause.secs();
         let longest = diagonal / settings.speed.start().0 + pause;

@@ -37,7 +37,7 @@ pub use self::{
     foresight::Foresight,
     geometry::Geometry,
     mobility::Mobility,
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
     seen::Seen,
     shortest::Shortest,
     station::Station,

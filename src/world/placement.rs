@@ -3,7 +3,7 @@
 use super::{
     Devices, Geometry,
     mobility::anywhere,
-    random::{Purpose, Stream},
+    random::{Purpose, Random},
     shortest::distances_to,
 };
 use crate::{
@@ -14,8 +14,8 @@ use crate::{
 };
 
 /// A connected placement is sought in this many draws, or in as many as place this many hosts.
-const MOST_DRAWS: u32 = 5_000;
-const MOST_PLACINGS: u32 = 5_000_000;
+const MAX_DRAWS: u32 = 5_000;
+const MAX_PLACINGS: u32 = 5_000_000;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -47,8 +47,8 @@ pub fn places(scenario: &Scenario) -> Result<Vec<Point>, Unconnectable> {
             Ok(steps.map(|step| Point { x: f64::from(step) * settings.spacing.0, y: 0.0 }).collect())
         }
         Movement::Static | Movement::Waypoint | Movement::Group => {
-            let mut streams: Vec<Stream> =
-                (0..hosts).map(|host| Stream::new(scenario.run.seed, Purpose::Movement, host)).collect();
+            let mut streams: Vec<Random> =
+                (0..hosts).map(|host| Random::new(scenario.run.seed, Purpose::Movement, host)).collect();
             let draw = |_| {
                 streams
                     .iter_mut()
@@ -56,7 +56,7 @@ pub fn places(scenario: &Scenario) -> Result<Vec<Point>, Unconnectable> {
                     .chain(corners(scenario))
                     .collect::<Vec<_>>()
             };
-            let draws = MOST_DRAWS.min(MOST_PLACINGS / hosts);
+            let draws = MAX_DRAWS.min(MAX_PLACINGS / hosts);
             (0..draws)
                 .map(draw)
                 .find(|places| !settings.connected || is_connected(places, scenario))

@@ -30,9 +30,9 @@ pub enum Purpose {
 }
 
 #[derive(Debug, Clone)]
-pub struct Stream(Xoshiro256PlusPlus);
+pub struct Random(Xoshiro256PlusPlus);
 
-impl Stream {
+impl Random {
     /// The stream of the host or item `owner`.
     pub fn new(seed: u64, purpose: Purpose, owner: u32) -> Self {
         let name = (purpose as u64) << 32 | u64::from(owner);
@@ -88,7 +88,7 @@ impl Zipf {
         Self { guide: (0..=steps).map(rank).collect(), cumulative }
     }
 
-    pub fn draw(&self, stream: &mut Stream) -> u32 {
+    pub fn draw(&self, stream: &mut Random) -> u32 {
         let unit = stream.unit();
         let step = (unit * (self.guide.len() - 1) as f64) as usize;
         let (least, most) = (self.guide[step], self.guide[step + 1]);
@@ -109,7 +109,7 @@ mod tests {
     #[test]
     fn the_generator_is_xoshiro256_plus_plus() {
         let state = [1u64, 2, 3, 4].map(u64::to_le_bytes);
-        let mut stream = Stream(Xoshiro256PlusPlus::from_seed(state.as_flattened().try_into().unwrap()));
+        let mut stream = Random(Xoshiro256PlusPlus::from_seed(state.as_flattened().try_into().unwrap()));
         assert_eq!(
             [stream.bits(), stream.bits(), stream.bits()],
             [(5 << 23) + 1, 58_720_359, 3_588_806_011_781_223]
@@ -120,7 +120,7 @@ mod tests {
     fn streams_differ_by_seed_purpose_and_owner() {
         let mut firsts =
             [(1, Purpose::Items, 0), (2, Purpose::Items, 0), (1, Purpose::Think, 0), (1, Purpose::Items, 1)]
-                .map(|(seed, purpose, owner)| Stream::new(seed, purpose, owner).bits());
+                .map(|(seed, purpose, owner)| Random::new(seed, purpose, owner).bits());
         firsts.sort_unstable();
         assert!(firsts.is_sorted_by(|a, b| a < b));
     }
@@ -131,7 +131,7 @@ mod tests {
             [(0.0, &[1.0 / 3.0; 3]), (1.0, &[6.0 / 11.0, 3.0 / 11.0, 2.0 / 11.0]), (0.7, &[1.0])];
         for (skew, chances) in cases {
             let (zipf, mut stream) =
-                (Zipf::new(chances.len() as u32, skew), Stream::new(1, Purpose::Items, 0));
+                (Zipf::new(chances.len() as u32, skew), Random::new(1, Purpose::Items, 0));
             let mut shares = vec![0.0; chances.len()];
             (0..100_000).for_each(|_| shares[zipf.draw(&mut stream) as usize] += 1e-5);
             for (rank, chance) in chances.iter().enumerate() {

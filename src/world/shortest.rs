@@ -8,7 +8,7 @@ use crate::{event::HostId, units::Time};
 /// While hosts move, a tree of distances is trusted for this long, unless it offers no next hop.
 const TRUSTED: Time = Time::from_millis(100);
 /// Trees are forgotten when they have this many entries in all.
-const MOST_ENTRIES: usize = 4_000_000;
+const MAX_ENTRIES: usize = 4_000_000;
 
 #[derive(Default)]
 pub struct Shortest {
@@ -57,7 +57,7 @@ impl Shortest {
             }
         }
         let distances = distances_to(to, geometry, now, awake);
-        if self.trees.len() * distances.len() > MOST_ENTRIES {
+        if self.trees.len() * distances.len() > MAX_ENTRIES {
             self.forget();
         }
         let tree = Tree { grown: now, stillness: geometry.stillness(), distances };

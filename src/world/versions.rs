@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::random::{Purpose, Stream};
+use super::random::{Purpose, Random};
 use crate::{event::ItemId, scenario::Scenario, units::Time};
 
 pub struct Versions {
     items: u32,
     /// Between two updates of any items.
     mean_gap: Option<Time>,
-    stream: Stream,
+    stream: Random,
     /// When each version of an item was superseded, from version 0 on.
     superseded: BTreeMap<ItemId, Vec<Time>>,
     changed: BTreeSet<ItemId>,
@@ -21,7 +21,7 @@ impl Versions {
         Self {
             items,
             mean_gap: scenario.updates.interval.map(|interval| Time(interval.0 / u64::from(items))),
-            stream: Stream::new(scenario.run.seed, Purpose::Updates, 0),
+            stream: Random::new(scenario.run.seed, Purpose::Updates, 0),
             superseded: BTreeMap::new(),
             changed: BTreeSet::new(),
         }

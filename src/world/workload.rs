@@ -1,6 +1,6 @@
 //! What hosts ask for, how long they think, and when they sleep.
 
-use super::random::{Purpose, Stream, Zipf};
+use super::random::{Purpose, Random, Zipf};
 use crate::{
     event::{HostId, ItemId},
     scenario::{HotSpot, Scenario},
@@ -51,8 +51,8 @@ pub(super) struct Habits {
 /// One host's draws for that.
 #[derive(Clone)]
 pub(super) struct Rhythm {
-    think: Stream,
-    sleep: Stream,
+    think: Random,
+    sleep: Random,
 }
 
 impl Habits {
@@ -67,7 +67,7 @@ impl Habits {
 
 impl Rhythm {
     pub fn new(scenario: &Scenario, host: u32) -> Self {
-        let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
+        let stream = |purpose| Random::new(scenario.run.seed, purpose, host);
         Self { think: stream(Purpose::Think), sleep: stream(Purpose::Sleep) }
     }
 
@@ -95,7 +95,7 @@ pub struct Zipfian {
 struct Asker {
     hot_spot: u32,
     left: u32,
-    items: Stream,
+    items: Random,
     rhythm: Rhythm,
 }
 
@@ -104,7 +104,7 @@ impl Zipfian {
         let workload = &scenario.workload;
         let range = workload.access_range.0.unwrap_or(u32::MAX).min(scenario.catalog.items);
         let asker = |host| {
-            let stream = |purpose| Stream::new(scenario.run.seed, purpose, host);
+            let stream = |purpose| Random::new(scenario.run.seed, purpose, host);
             Asker {
                 hot_spot: match workload.hot_spot {
                     HotSpot::Own => stream(Purpose::HotSpot).below(range.into()) as u32,
@@ -133,7 +133,7 @@ impl Workload for Zipfian {
         asker.left = asker.left.checked_sub(1)?;
         let shifted = match self.shift.map_or(0, |every| (self.queries - 1 - asker.left) / every) {
             0 => 0,
-            shifts => Stream::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32,
+            shifts => Random::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32,
         };
         Some(Demand {
             pause: asker.rhythm.pause(&self.habits),

@@ -17,14 +17,14 @@ const MEMORIES: [Lanes; 2] =
 const NOT: f32 = f32::INFINITY;
 const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 /// A smaller cache counts as this many items.
-const LEAST_HELD: usize = 32;
+const MIN_HELD: usize = 32;
 /// So many items are remembered for each in the cache. Beyond that, the less likely half is forgotten.
 const REMEMBERED: usize = 32;
 /// How far one query shifts a mix: at first, and after ever so many.
 const FIRST_SHIFT: f32 = 0.0625;
-const LEAST_SHIFT: f32 = 0.002;
+const MIN_SHIFT: f32 = 0.002;
 /// Every count keeps this share of a mix, so that it can come back.
-const LEAST_SHARE: f32 = 1e-4;
+const MIN_SHARE: f32 = 1e-4;
 /// The host's share of the queries is that among about this many.
 const RECENT: f32 = 512.0;
 
@@ -60,14 +60,14 @@ impl Demand {
 
     /// Counts a query, at a host that holds `held` items.
     pub fn note(&mut self, whose: Whose, item: ItemId, held: usize) {
-        let held = held.max(LEAST_HELD);
+        let held = held.max(MIN_HELD);
         let counts = self.counts.entry(item).or_insert(UNSEEN);
         let (mix, seen) = &mut self.mixes[whose as usize];
         let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
         *seen += 1.0;
         let (all, shift) =
-            (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(LEAST_SHIFT));
-        *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(LEAST_SHARE));
+            (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(MIN_SHIFT));
+        *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(MIN_SHARE));
         let memories = MEMORIES[whose as usize];
         let added: Lanes = array::from_fn(|lane| if memories[lane] < NOT { self.steps[lane] } else { 0.0 });
         *counts = array::from_fn(|lane| counts[lane] + added[lane]);

@@ -13,7 +13,7 @@ use super::{
 };
 
 /// How many holders are tried for one query.
-const MOST_FETCHES: usize = 4;
+const MAX_FETCHES: usize = 4;
 /// Without an origin, a flood goes this far.
 const CUT_OFF_HOPS: u32 = 32;
 /// A holder first confirms an item that takes as long as this many requests.
@@ -49,7 +49,7 @@ pub struct Hunt {
     turn: u32,
     next_ring: Option<Ring>,
     leads: Vec<Lead>,
-    tried: SmallVec<[HostId; MOST_FETCHES]>,
+    tried: SmallVec<[HostId; MAX_FETCHES]>,
 }
 
 impl Hunt {
@@ -174,7 +174,7 @@ impl Commons {
             a.slowness.total_cmp(&b.slowness).then_with(|| tie_break(a).cmp(&tie_break(b)))
         };
         let best = hunt.leads.iter().min_by(quicker).cloned();
-        if hunt.tried.len() < MOST_FETCHES {
+        if hunt.tried.len() < MAX_FETCHES {
             if let Some(lead) = best {
                 return hunt.fetch(cx, lead.route);
             }

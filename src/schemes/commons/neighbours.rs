@@ -10,11 +10,11 @@ use super::{
     wire::{Message, News, Summary, Timer},
 };
 
-const MOST_NEIGHBOURS: usize = 64;
+const MAX_NEIGHBOURS: usize = 64;
 /// News list at most this many queries.
-const MOST_WANTED: usize = 32;
+const MAX_WANTED: usize = 32;
 /// A host that has stopped asking stops greeting after this many periods.
-const MOST_HELLOS: u32 = 12;
+const MAX_HELLOS: u32 = 12;
 /// After this many periods a silent neighbour is forgotten, and an unchanged summary is sent again.
 const PERIODS: u64 = 3;
 /// News are good for this many of the usual gaps between them.
@@ -84,7 +84,7 @@ impl Neighbours {
         self.quickest = Some(self.quickest.map_or(own_link, |quickest| quickest.min(own_link)));
         let place = match self.table.iter().position(|known| known.host == host) {
             Some(place) => place,
-            None if self.table.len() == MOST_NEIGHBOURS => return,
+            None if self.table.len() == MAX_NEIGHBOURS => return,
             None => {
                 self.summary_due = self.summary_due.min(now);
                 self.table.push(Neighbour { host, link, heard: now, present_until: now, summary: None });
@@ -105,14 +105,14 @@ impl Neighbours {
     }
 
     pub fn note_query(&mut self, cx: &mut Cx, item: ItemId) {
-        if self.wanted.len() < MOST_WANTED {
+        if self.wanted.len() < MAX_WANTED {
             self.wanted.push(item);
         }
         if self.hellos_left == 0 {
             let phase = Time::from_secs(cx.random() * self.period.secs());
             self.plan_hello(cx, cx.now() + phase);
         }
-        self.hellos_left = if self.is_alone() { 1 } else { MOST_HELLOS };
+        self.hellos_left = if self.is_alone() { 1 } else { MAX_HELLOS };
     }
 
     /// Says hello if that is due, and forgets who has long been silent.

@@ -5,12 +5,12 @@ use super::{
     Costs, Hoards, Planner,
     hoards::{demand, ranked},
 };
-use crate::world::Stream;
+use crate::world::Random;
 
 pub struct Cap;
 
 impl Planner for Cap {
-    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Stream) {
+    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
         let (estimates, hosts) = (hoards.estimates, hoards.hosts());
         // Equation 14.
         let demand = demand(estimates, 0..hosts);

@@ -7,13 +7,13 @@ use super::{
 };
 use crate::{
     event::HostId,
-    world::{Stream, draw_links},
+    world::{Random, draw_links},
 };
 
 pub struct Dafn;
 
 impl Planner for Dafn {
-    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream) {
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random) {
         Saf::fill(hoards, costs, random);
         let (access, neighbours) = (&hoards.estimates.access, draw_links(&hoards.estimates.links, random));
         let linked = |a: usize, b: usize| neighbours[a].binary_search(&HostId(b as u32)).is_ok();

@@ -7,13 +7,13 @@ use super::{
 };
 use crate::{
     event::HostId,
-    world::{Stream, draw_links},
+    world::{Random, draw_links},
 };
 
 pub struct Dcg;
 
 impl Planner for Dcg {
-    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream) {
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random) {
         let estimates = hoards.estimates;
         for group in groups(&draw_links(&estimates.links, random)) {
             let demand = demand(estimates, group.iter().copied());

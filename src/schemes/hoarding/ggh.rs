@@ -4,12 +4,12 @@ use super::{
     Costs, Hoards, Planner,
     hoards::{breadth_first, ranked},
 };
-use crate::world::Stream;
+use crate::world::Random;
 
 pub struct Ggh;
 
 impl Planner for Ggh {
-    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Stream) {
+    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
         let estimates = hoards.estimates;
         // Equations 10 and 11: the best connected host begins.
         let connectedness: Vec<f64> =

@@ -4,13 +4,13 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{Costs, Hoards, Planner};
-use crate::{units::Capacity, world::Stream};
+use crate::{units::Capacity, world::Random};
 
 pub struct Greedy;
 
 impl Planner for Greedy {
     /// A gain can only shrink as copies are placed, so only the item at the top need be weighed again.
-    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Stream) {
+    fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
         // The bits of a number that is not negative are ordered like the number.
         let mut bounds: BinaryHeap<(u64, Reverse<usize>)> =
             (0..hoards.items()).map(|item| (u64::MAX, Reverse(item))).collect();

@@ -20,7 +20,7 @@ pub use self::{
     dcg::Dcg,
     ggh::Ggh,
     greedy::Greedy,
-    plain::{Alone, Random, Saf},
+    plain::{Alone, AtRandom, Saf},
 };
 use self::{costs::Costs, hoards::Hoards};
 use super::search::{self, Search};
@@ -28,7 +28,7 @@ use crate::{
     event::{Outcome, Query},
     scenario::settings,
     sim::{Context, Envelope, Estimates, Plan, Scheme},
-    world::Stream,
+    world::Random,
 };
 
 settings! {
@@ -42,7 +42,7 @@ pub trait Planner: 'static {
     /// Whether hosts serve each other.
     const COOPERATES: bool = true;
 
-    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream);
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random);
 }
 
 fn plan<P: Planner>(estimates: &Estimates) -> Plan {

@@ -1,13 +1,13 @@
 //! Planners in which each host fills its cache without a look at the others.
 
 use super::{Costs, Hoards, Planner};
-use crate::world::Stream;
+use crate::world::Random;
 
 /// The paper's Coop: random items.
-pub struct Random;
+pub struct AtRandom;
 
-impl Planner for Random {
-    fn fill(hoards: &mut Hoards, _: &Costs, random: &mut Stream) {
+impl Planner for AtRandom {
+    fn fill(hoards: &mut Hoards, _: &Costs, random: &mut Random) {
         for host in 0..hoards.hosts() {
             hoards.fill(host, &(0..hoards.items()).map(|_| random.unit()).collect::<Vec<_>>());
         }
@@ -20,8 +20,8 @@ pub struct Alone;
 impl Planner for Alone {
     const COOPERATES: bool = false;
 
-    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Stream) {
-        Random::fill(hoards, costs, random);
+    fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random) {
+        AtRandom::fill(hoards, costs, random);
     }
 }
 
@@ -29,7 +29,7 @@ impl Planner for Alone {
 pub struct Saf;
 
 impl Planner for Saf {
-    fn fill(hoards: &mut Hoards, _: &Costs, _: &mut Stream) {
+    fn fill(hoards: &mut Hoards, _: &Costs, _: &mut Random) {
         hoards.estimates.access.iter().enumerate().for_each(|(host, access)| hoards.fill(host, access));
     }
 }

@@ -2,18 +2,18 @@
 
 use proptest::{collection::vec, prelude::*};
 
-use super::{Alone, Cap, Costs, Dafn, Dcg, Ggh, Greedy, Hoards, Random, Saf, dcg::groups, plan};
+use super::{Alone, AtRandom, Cap, Costs, Dafn, Dcg, Ggh, Greedy, Hoards, Saf, dcg::groups, plan};
 use crate::{
     event::HostId,
     sim::{Estimates, Plan},
     stories::seeded,
     units::{Bytes, Capacity},
-    world::{Purpose, Stream},
+    world::{Purpose, Random},
 };
 
 const PLANNERS: [fn(&Estimates) -> Plan; 8] = [
     plan::<Alone>,
-    plan::<Random>,
+    plan::<AtRandom>,
     plan::<Saf>,
     plan::<Dafn>,
     plan::<Dcg>,
@@ -32,7 +32,7 @@ fn group(links: Vec<Vec<f64>>, access: Vec<Vec<f64>>) -> Estimates {
         sizes,
         hop_cost: 1.0,
         miss_cost: 100.0,
-        random: Stream::new(1, Purpose::Planner, 0),
+        random: Random::new(1, Purpose::Planner, 0),
     }
 }
 

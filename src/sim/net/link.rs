@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::smallvec;
 
-use super::{Chore, Datagram, Payload};
+use super::{Body, Chore, Datagram};
 use crate::{
     event::{Hearers, HostId, Message, Part, What},
     sim::engine::{Content, Engine, Step},
@@ -50,7 +50,7 @@ impl Engine<'_> {
         if let Some(dcf) = &mut self.net.dcf {
             let (interface, urgent) = (
                 dcf.interface(from, to, &mut self.world.geometry, self.now),
-                matches!(packet.payload, Payload::Routing(_)),
+                matches!(packet.body, Body::Routing(_)),
             );
             if let Some(load) = dcf.send(
                 interface,

@@ -43,7 +43,7 @@ pub struct Packet {
     content: Content,
     /// Goes with the first fragment, on top of its share of the content.
     header: Bytes,
-    payload: Payload,
+    body: Body,
     parts: u32,
     /// Nobody spends any more effort on it after this.
     expires: Time,
@@ -63,7 +63,7 @@ pub enum Way {
 }
 
 #[derive(Clone)]
-pub enum Payload {
+pub enum Body {
     /// A scheme's own message.
     Letter(Rc<dyn Any>),
     Request(Box<Request>),

@@ -2,20 +2,20 @@
 
 use std::collections::VecDeque;
 
-use super::{Chore, Datagram, Payload, Way};
+use super::{Body, Chore, Datagram, Way};
 use crate::{
     event::{HostId, Message, Query},
     scenario::{Protocol, Scenario},
     sim::engine::{Content, Engine},
     units::Time,
-    world::{Act, Control, JITTER, Purpose, Router, Shortest, Stream, tie_break},
+    world::{Act, Control, JITTER, Purpose, Random, Router, Shortest, tie_break},
 };
 
 /// How many fragments an AODV host keeps while it looks for routes, and for how long.
-const MOST_WAITING: usize = 64;
+const MAX_WAITING: usize = 64;
 const LONGEST_WAITING: Time = Time::from_millis(30_000);
 /// Under `shortest`, a fragment on which the MAC has given up this often is not routed again.
-const MOST_FAILURES: u8 = 3;
+const MAX_FAILURES: u8 = 3;
 
 pub enum Routes {
     Shortest(Shortest),
@@ -24,7 +24,7 @@ pub enum Routes {
 
 pub struct AodvHost {
     router: Router,
-    jitter: Stream,
+    jitter: Random,
     /// The oldest first.
     waiting: VecDeque<Waiting>,
 }
@@ -40,7 +40,7 @@ impl Routes {
     pub fn new(scenario: &Scenario) -> Self {
         let host = |host| AodvHost {
             router: Router::new(HostId(host), &scenario.routing),
-            jitter: Stream::new(scenario.run.seed, Purpose::Jitter, host),
+            jitter: Random::new(scenario.run.seed, Purpose::Jitter, host),
             waiting: VecDeque::new(),
         };
         match scenario.routing.protocol {
@@ -146,7 +146,7 @@ impl Engine<'_> {
         self.drop_overdue(host);
         let Some(aodv) = self.net.routes.aodv(host) else { return };
         aodv.waiting.push_back(Waiting { target, since: self.now, datagram });
-        if aodv.waiting.len() > MOST_WAITING
+        if aodv.waiting.len() > MAX_WAITING
             && let Some(oldest) = aodv.waiting.pop_front()
         {
             self.discard(host, oldest.datagram.packet.content.cause, "no room to wait for a route");
@@ -181,12 +181,12 @@ impl Engine<'_> {
         let target = packet.way.target();
         let Some(aodv) = self.net.routes.aodv(host) else {
             let failures = datagram.failures + 1;
-            if !delivered && target.is_some() && failures < MOST_FAILURES && packet.expires > self.now {
+            if !delivered && target.is_some() && failures < MAX_FAILURES && packet.expires > self.now {
                 self.forward(host, Datagram { failures, ..datagram });
             }
             return;
         };
-        if matches!(packet.payload, Payload::Routing(_)) {
+        if matches!(packet.body, Body::Routing(_)) {
             return;
         }
         match target.filter(|target| aodv.router.begins_repair(*target, datagram.hops, self.now)) {
@@ -262,7 +262,7 @@ impl Engine<'_> {
     fn send_control(&mut self, host: HostId, way: Way, control: Control, cause: Option<Query>, delay: Time) {
         let (kind, bytes) = control.kind_and_size();
         let packet =
-            self.packet(host, way, Content { kind, bytes, cargo: None, cause }, Payload::Routing(control));
+            self.packet(host, way, Content { kind, bytes, payload: None, cause }, Body::Routing(control));
         self.send_after(delay, packet);
     }
 }

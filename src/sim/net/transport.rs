@@ -3,7 +3,7 @@
 
 use std::{ops::Range, rc::Rc};
 
-use super::{Chore, Datagram, Packet, Payload, Way};
+use super::{Body, Chore, Datagram, Packet, Way};
 use crate::{
     event::{Hearers, HostId, What},
     sim::{
@@ -14,11 +14,11 @@ use crate::{
 };
 
 /// How many of its own packets a host keeps waiting.
-const MOST_BACKLOG: usize = 256;
+const MAX_BACKLOG: usize = 256;
 /// A receiver asks this often in vain before it gives a packet up.
-const MOST_NACKS: u8 = 3;
+const MAX_NACKS: u8 = 3;
 /// One nack names at most this many parts, in two bytes each.
-const MOST_NACKED: usize = 200;
+const MAX_NACKED: usize = 200;
 
 /// The parts of a packet that its sender has yet to send.
 pub struct Outgoing {
@@ -49,7 +49,7 @@ impl Packet {
 
 impl Engine<'_> {
     #[inline(always)]
-    pub fn packet(&self, from: HostId, way: Way, content: Content, payload: Payload) -> Packet {
+    pub fn packet(&self, from: HostId, way: Way, content: Content, body: Body) -> Packet {
         let parts = if self.net.dcf.is_some() {
             content.bytes.0.div_ceil(self.scenario.radio.mtu.0).max(1)
         } else {
@@ -63,7 +63,7 @@ impl Engine<'_> {
             content,
             tapped: false,
             header: Bytes(0),
-            payload,
+            body,
             parts,
             expires,
             gathered: Default::default(),
@@ -78,10 +78,12 @@ impl Engine<'_> {
     fn send_shared(&mut self, delay: Time, packet: Rc<Packet>) {
         let prompt = delay == Time::ZERO && self.net.dcf.is_none() && packet.way.target().is_none();
         // An item that may leave later, or in pieces, is taken from the cache now.
-        if let Some(cargo) = packet.content.cargo.filter(|cargo| cargo.provider == packet.from && !prompt) {
+        if let Some(payload) =
+            packet.content.payload.filter(|payload| payload.provider == packet.from && !prompt)
+        {
             self.emit(
                 packet.from,
-                What::Serve { item: cargo.item, query: packet.content.cause.map(|query| query.id) },
+                What::Serve { item: payload.item, query: packet.content.cause.map(|query| query.id) },
             );
         }
         match delay {
@@ -93,7 +95,7 @@ impl Engine<'_> {
     pub(super) fn release(&mut self, packet: Rc<Packet>) {
         if !self.is_awake(packet.from) {
             self.discard(packet.from, packet.content.cause, "the sender fell asleep");
-        } else if packet.parts == 1 && (packet.content.cargo.is_none() || self.net.dcf.is_none()) {
+        } else if packet.parts == 1 && (packet.content.payload.is_none() || self.net.dcf.is_none()) {
             self.forward(packet.from, Datagram { packet, part: 0, hops: 0, resent: false, failures: 0 });
         } else {
             self.enlist(Outgoing { parts: 0..packet.parts, packet, resent: false });
@@ -102,7 +104,7 @@ impl Engine<'_> {
 
     fn enlist(&mut self, outgoing: Outgoing) {
         let host = outgoing.packet.from;
-        if self.net.backlogs[host.index()].len() >= MOST_BACKLOG {
+        if self.net.backlogs[host.index()].len() >= MAX_BACKLOG {
             return self.discard(host, outgoing.packet.content.cause, "the sender is overloaded");
         }
         self.net.backlogs[host.index()].push_back(outgoing);
@@ -145,7 +147,7 @@ impl Engine<'_> {
         if let (Way::Toward(target), Some(next)) = (&packet.way, next) {
             self.use_route(host, *target, packet.content.cause);
             let pinned =
-                self.packet(host, Way::Through([next][..].into()), packet.content, packet.payload.clone());
+                self.packet(host, Way::Through([next][..].into()), packet.content, packet.body.clone());
             outgoing.packet = pinned.with_header(packet.header).into();
         }
         while (!is_paced || self.has_room(host, next))
@@ -238,9 +240,9 @@ impl Engine<'_> {
         let needless =
             packet.content.cause.is_some_and(|query| query.id.host == host && !self.is_open(query.id));
         let mut gathered = packet.gathered.borrow_mut();
-        let gathering = gathered.iter_mut().find(|gathering| {
-            gathering.host == host && gathering.missing > 0 && gathering.nacks < MOST_NACKS
-        });
+        let gathering = gathered
+            .iter_mut()
+            .find(|gathering| gathering.host == host && gathering.missing > 0 && gathering.nacks < MAX_NACKS);
         let Some(gathering) =
             gathering.filter(|_| !needless && packet.expires > self.now && self.is_awake(host))
         else {
@@ -250,7 +252,7 @@ impl Engine<'_> {
         if gathering.last_progress + patience * (1 << gathering.nacks) <= self.now {
             (gathering.last_progress, gathering.nacks) = (self.now, gathering.nacks + 1);
             let is_missing = |part: &u32| gathering.have.get(*part as usize) != Some(&true);
-            let missing: Vec<u32> = (0..packet.parts).filter(is_missing).take(MOST_NACKED).collect();
+            let missing: Vec<u32> = (0..packet.parts).filter(is_missing).take(MAX_NACKED).collect();
             let way = match &packet.way {
                 Way::Through(route) => {
                     Way::Through(route.iter().rev().skip(1).chain([&packet.from]).copied().collect())
@@ -260,13 +262,10 @@ impl Engine<'_> {
             let content = Content {
                 kind: "nack",
                 bytes: Bytes(8 + 2 * missing.len() as u64),
-                cargo: None,
+                payload: None,
                 ..packet.content
             };
-            self.send_after(
-                Time::ZERO,
-                self.packet(host, way, content, Payload::Nack(packet.clone(), missing)),
-            );
+            self.send_after(Time::ZERO, self.packet(host, way, content, Body::Nack(packet.clone(), missing)));
         }
         self.plan_chore(
             gathering.last_progress + patience * (1 << gathering.nacks),
@@ -277,9 +276,9 @@ impl Engine<'_> {
     /// The whole of `packet` is at `hosts`.
     fn hand_up(&mut self, packet: &Packet, neighbour: HostId, hosts: Hearers, hops: u32, is_last: bool) {
         let (cause, Some(&first)) = (packet.content.cause, hosts.first()) else { return };
-        match &packet.payload {
-            Payload::Letter(message) => {
-                let (envelope, copy) = (Envelope { from: packet.from, hops }, packet.content.cargo);
+        match &packet.body {
+            Body::Letter(message) => {
+                let (envelope, copy) = (Envelope { from: packet.from, hops }, packet.content.payload);
                 self.calls.push_back(Call::Deliver {
                     message: message.clone(),
                     envelope,
@@ -288,13 +287,13 @@ impl Engine<'_> {
                     hearers: hosts,
                 });
             }
-            Payload::Request(request) => self.take_request(first, neighbour, request, hops),
-            Payload::Reply(reply) => self.take_reply(first, reply, hops, !is_last),
-            Payload::Routing(control) => {
+            Body::Request(request) => self.take_request(first, neighbour, request, hops),
+            Body::Reply(reply) => self.take_reply(first, reply, hops, !is_last),
+            Body::Routing(control) => {
                 hosts.into_iter().for_each(|host| self.hear_control(host, neighbour, control, cause))
             }
-            Payload::Beacon => hosts.into_iter().for_each(|host| self.hear_beacon(host, neighbour)),
-            Payload::Nack(packet, missing) => self.resend(packet, missing),
+            Body::Beacon => hosts.into_iter().for_each(|host| self.hear_beacon(host, neighbour)),
+            Body::Nack(packet, missing) => self.resend(packet, missing),
         }
     }
 

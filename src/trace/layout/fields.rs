@@ -3,7 +3,7 @@
 use super::{HOST_MEMORIES, HostMemory, Layout};
 use crate::{
     event::HostId,
-    trace::columns::{Columns, MOST_LISTED},
+    trace::columns::{Columns, MAX_LISTED},
     units::Time,
 };
 
@@ -83,7 +83,7 @@ impl<C: Columns> Layout<C> {
     pub(super) fn length(&mut self, column: usize, actual: usize, guess: u64) -> usize {
         let length = usize::try_from(self.pass(column, actual as u64, guess)).unwrap_or(usize::MAX);
         self.listed = self.listed.saturating_add(length);
-        self.require(self.listed <= MOST_LISTED, "its lists are too long");
-        if self.listed <= MOST_LISTED { length } else { actual }
+        self.require(self.listed <= MAX_LISTED, "its lists are too long");
+        if self.listed <= MAX_LISTED { length } else { actual }
     }
 }

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use super::columns::Columns;
 use crate::{
     event::{
-        Cargo, Device, Edition, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId,
-        Note, NoteValue, Outcome, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning, What,
-        Word,
+        Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId, Note,
+        NoteValue, Outcome, Payload, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning,
+        Version, What, Word,
     },
     units::{Bytes, Capacity, Metres, Time},
 };
@@ -80,7 +80,7 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Serve => What::Serve { item, query: None },
         Kind::Discard => What::Discard { reason, query: None, warmup: false },
         Kind::Frame => What::Frame { kind: Label(0), to: None, airtime: Time::ZERO },
-        Kind::Store => What::Store { item, size: Bytes(0), edition: Edition::default(), query: None },
+        Kind::Store => What::Store { item, size: Bytes(0), version: Version::default(), query: None },
         Kind::Evict => What::Evict { item, reason, query: None },
         Kind::Update => What::Update { item, version: 0 },
         Kind::Disconnect => What::Disconnect(Default::default()),
@@ -163,8 +163,8 @@ impl<C: Columns> Layout<C> {
                 (*host, *time) = (message.from, self.time(TIME, *time, message.sent, self.last_time));
                 (reason.0, aired.0) = (self.narrow(14, reason.0, 0), self.pass(20, aired.0, message.bytes.0));
             }
-            What::Store { item, size, edition, query } => {
-                *edition = self.edition(6, *edition);
+            What::Store { item, size, version, query } => {
+                *version = self.version(6, *version);
                 let latest = self.memory(*host).query;
                 (item.0, size.0) =
                     (self.narrow(2, item.0, latest.item.0), self.pass(3, size.0, latest.size.0));
@@ -223,10 +223,10 @@ impl<C: Columns> Layout<C> {
 
     /// In two columns.
     #[inline(always)]
-    fn edition(&mut self, first: usize, edition: Edition) -> Edition {
-        Edition {
-            version: self.narrow(first, edition.version, 0),
-            expires: self.time(first + 1, edition.expires, Time::ZERO, Time::MAX),
+    fn version(&mut self, first: usize, version: Version) -> Version {
+        Version {
+            number: self.narrow(first, version.number, 0),
+            expires: self.time(first + 1, version.expires, Time::ZERO, Time::MAX),
         }
     }
 
@@ -314,14 +314,14 @@ impl<C: Columns> Layout<C> {
             1 => Some(self.host(first + 5, message.to.unwrap_or_default(), HostId::STATION)),
             _ => Some(asker),
         };
-        let load = self.pass(first + 6, message.cargo.is_some().into(), like.load);
-        message.cargo = (load != 0).then(|| {
-            let cargo = message.cargo.unwrap_or_default();
-            let item = ItemId(self.narrow(first + 7, cargo.item.0, latest.item.0));
-            Cargo {
+        let load = self.pass(first + 6, message.payload.is_some().into(), like.load);
+        message.payload = (load != 0).then(|| {
+            let payload = message.payload.unwrap_or_default();
+            let item = ItemId(self.narrow(first + 7, payload.item.0, latest.item.0));
+            Payload {
                 item,
-                provider: self.host(first + 7, cargo.provider, message.from),
-                edition: self.edition(21, cargo.edition),
+                provider: self.host(first + 7, payload.provider, message.from),
+                version: self.version(21, payload.version),
             }
         });
         message.bytes.0 = self.pass(first + 8, message.bytes.0, like.bytes.0);

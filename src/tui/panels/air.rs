@@ -238,7 +238,8 @@ fn station(View { column, .. }: View, pane: &mut Pane) {
     queues(column, pane);
     for message in uplink(scene).chain(downlink(scene)).take(pane.height()) {
         let (from, to) = (names.host(message.from), names.host(message.to.unwrap_or_default()));
-        let item = message.cargo.map(|cargo| format!(" {}", names.item(cargo.item))).unwrap_or_default();
+        let item =
+            message.payload.map(|payload| format!(" {}", names.item(payload.item))).unwrap_or_default();
         let age = text::millis((column.time - message.sent).millis());
         pane.spread(
             format!("{from} → {to} {}{item}", names.word(message.kind)),

@@ -93,7 +93,7 @@ pub fn whole(view: View, host: &HostScene, rows: usize, pane: &mut Pane) {
             let expires = host
                 .cache
                 .get(item)
-                .map(|(_, edition)| edition.expires)
+                .map(|(_, version)| version.expires)
                 .filter(|expires| *expires < Time::MAX);
             let life = expires.map(|expires| match expires - view.column.time {
                 Time::ZERO => "expired".into(),

@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// Partitions are worked out for at most this many hosts, as it takes a look at every pair.
-const MOST_PARTITIONED: usize = 300;
+const MAX_PARTITIONED: usize = 300;
 
 /// How many copies there are of each item.
 fn copies(column: &Column) -> BTreeMap<ItemId, u64> {
@@ -40,7 +40,7 @@ fn copies(column: &Column) -> BTreeMap<ItemId, u64> {
 fn partitions(column: &Column) -> Vec<Vec<HostId>> {
     let (scene, mut partitions) = (column.scene(), Vec::new());
     let mut left: BTreeSet<HostId> = scene.present().map(|(host, _)| host).collect();
-    while let Some(first) = left.pop_first().filter(|_| scene.hosts.len() <= MOST_PARTITIONED) {
+    while let Some(first) = left.pop_first().filter(|_| scene.hosts.len() <= MAX_PARTITIONED) {
         let (mut partition, mut visited) = (vec![first], 0);
         while let Some(host) = partition.get(visited).copied() {
             partition.extend(left.extract_if(.., |other| scene.linked(host, *other, column.time)));

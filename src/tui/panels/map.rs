@@ -31,8 +31,8 @@ const AFTERGLOW: Duration = Duration::from_millis(400);
 /// On a smaller map a range would hide the hosts.
 const RANGE_ROWS: u16 = 7;
 /// More strokes and rings than this would only blot the map.
-const MOST_STROKES: usize = 2_000;
-const MOST_RINGS: usize = 4;
+const MAX_STROKES: usize = 2_000;
+const MAX_RINGS: usize = 4;
 
 /// The corner and the size of the world.
 fn extent(column: &Column) -> (Point, Point) {
@@ -178,11 +178,9 @@ fn strokes(View { app, column, .. }: View, with_ranges: bool, canvas: &mut Conte
     };
     let broadcasts =
         scene.under_way.values().filter(|message| message.to.is_none()).map(|message| (message.from, peer));
-    for (host, color) in [(app.host, Color::Reset)].into_iter().chain(broadcasts).take(if with_ranges {
-        MOST_RINGS
-    } else {
-        0
-    }) {
+    for (host, color) in
+        [(app.host, Color::Reset)].into_iter().chain(broadcasts).take(if with_ranges { MAX_RINGS } else { 0 })
+    {
         let (Some(centre), Some(device)) =
             (scene.place(host, column.time), scene.host(host).and_then(|host| host.device))
         else {
@@ -202,7 +200,7 @@ fn strokes(View { app, column, .. }: View, with_ranges: bool, canvas: &mut Conte
         let (to, time) = host.passed?;
         (column.time - time <= app.clock.span(AFTERGLOW)).then_some((id, to, peer))
     });
-    for (from, to, color) in links.take(MOST_STROKES).chain(flights.chain(answers).take(MOST_STROKES)) {
+    for (from, to, color) in links.take(MAX_STROKES).chain(flights.chain(answers).take(MAX_STROKES)) {
         if let (Some(from), Some(to)) = (place(column, from), place(column, to)) {
             stroke(from, to, color);
         }

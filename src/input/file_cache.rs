@@ -13,7 +13,7 @@ const KEPT: usize = 8;
 
 /// Clones share it.
 #[derive(Debug, Clone, Default)]
-pub struct Shelf(Arc<Mutex<VecDeque<Kept>>>);
+pub struct FileCache(Arc<Mutex<VecDeque<Kept>>>);
 
 #[derive(Debug)]
 struct Kept {
@@ -23,7 +23,7 @@ struct Kept {
     stamp: Option<(u64, Option<SystemTime>)>,
 }
 
-impl Shelf {
+impl FileCache {
     fn kept(&self) -> MutexGuard<'_, VecDeque<Kept>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
