@@ -27,13 +27,18 @@ impl Scheme for Neighbourly {
     type Timer = QueryId;
 
     fn new(settings: &Settings) -> Self {
-        Self { keep: settings.keep }
+        Self {
+            keep: settings.keep,
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         cx.listen(query.id);
         cx.broadcast(Letter::new("ask", cx.request_size(), Message::Ask(query)));
-        cx.set_timer(cx.hop_time(cx.request_size()) + cx.hop_time(query.size), query.id);
+        cx.set_timer(
+            cx.hop_time(cx.request_size()) + cx.hop_time(query.size),
+            query.id,
+        );
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Message, envelope: &Envelope) {
@@ -60,7 +65,10 @@ impl Scheme for Neighbourly {
 }
 
 pub fn entry() -> Entry {
-    Entry::of::<Neighbourly>("neighbourly", "Ask the neighbours, and rarely keep what they have")
+    Entry::of::<Neighbourly>(
+        "neighbourly",
+        "Ask the neighbours, and rarely keep what they have",
+    )
 }
 
 fn main() -> std::process::ExitCode {

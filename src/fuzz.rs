@@ -25,35 +25,66 @@ pub fn trace(bytes: &[u8]) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let path = folder.path().join("t.ctrace");
     fs::write(&path, bytes).expect("room for a trace");
-    let (Ok(indexed), Ok(trace)) = (Trace::open(&path), Trace::open_checked(&path)) else { return };
+    let (Ok(indexed), Ok(trace)) = (Trace::open(&path), Trace::open_checked(&path)) else {
+        return;
+    };
     // Many hosts are within the limits, and only slow.
     if trace.header.hosts > 1_000 {
         return;
     }
     let middle = Time(indexed.end().0 / 2);
     let mut player = Player::new(indexed.clone());
-    [Time::MAX, middle].into_iter().for_each(|time| player.seek(time));
-    let mut said: String =
-        summary_of(&trace).iter().map(|summary| report::table(&[summary]).plain()).collect();
-    said.extend(audit(&trace).into_iter().flat_map(|findings| findings.breaches).map(|breach| breach.first));
+    [Time::MAX, middle]
+        .into_iter()
+        .for_each(|time| player.seek(time));
+    let mut said: String = summary_of(&trace)
+        .iter()
+        .map(|summary| report::table(&[summary]).plain())
+        .collect();
     said.extend(
-        Diff::new([&trace, &indexed], &Tolerances::default()).map(|diff| diff.document(["a", "b"]).plain()),
+        audit(&trace)
+            .into_iter()
+            .flat_map(|findings| findings.breaches)
+            .map(|breach| breach.first),
     );
-    for subject in [Subject::Queries, Subject::Messages, Subject::Caches, Subject::Positions, Subject::Events]
-    {
+    said.extend(
+        Diff::new([&trace, &indexed], &Tolerances::default())
+            .map(|diff| diff.document(["a", "b"]).plain()),
+    );
+    for subject in [
+        Subject::Queries,
+        Subject::Messages,
+        Subject::Caches,
+        Subject::Positions,
+        Subject::Events,
+    ] {
         let mut table = Vec::new();
         let _ = export(&trace, subject, Time::MAX, export::Format::Csv, &mut table);
         said += &String::from_utf8_lossy(&table);
     }
     // One tab a call keeps it quick.
     let tab = Tab::value_variants()[bytes.len() % Tab::value_variants().len()];
-    let opening = Opening { at: Some(Moment::Share(0.7)), tab, log: true, ..Opening::default() };
-    let columns = [&trace, &indexed].map(|trace| tui::Column::of(trace.clone())).into();
+    let opening = Opening {
+        at: Some(Moment::Share(0.7)),
+        tab,
+        log: true,
+        ..Opening::default()
+    };
+    let columns = [&trace, &indexed]
+        .map(|trace| tui::Column::of(trace.clone()))
+        .into();
     if let Ok(mut app) = App::new(Box::new(Bench(Lab::default())), columns, None, &opening) {
         said += &tui::text_of(&tui::frame(&mut app, 140, 44));
     }
-    assert!(!said.chars().any(|c| c.is_control() && c != '\n'), "a control character got through");
-    let piece = Piece { parent: String::new(), from: middle, to: trace.end() };
+    assert!(
+        !said.chars().any(|c| c.is_control() && c != '\n'),
+        "a control character got through"
+    );
+    let piece = Piece {
+        parent: String::new(),
+        from: middle,
+        to: trace.end(),
+    };
     let _ = trim(&trace, &piece, &folder.path().join("piece.ctrace"));
 }
 
@@ -69,15 +100,28 @@ pub fn records_of(trace: &[u8]) -> Vec<u8> {
 
 /// Reads an input file by its content, and then with the parser of each format.
 pub fn input(bytes: &[u8]) {
-    let formats = [None].into_iter().chain(Format::ALL.iter().copied().map(Some));
+    let formats = [None]
+        .into_iter()
+        .chain(Format::ALL.iter().copied().map(Some));
     for (format, skip_damaged) in formats.map(|format| (format, format.is_some())) {
-        let mut options =
-            Options { kind: format.map(Format::kind), format, skip_damaged, ..Options::default() };
+        let mut options = Options {
+            kind: format.map(Format::kind),
+            format,
+            skip_damaged,
+            ..Options::default()
+        };
         if format == Some(Format::Table) {
             options.columns[..2].clone_from_slice(&[Column::Number(2), Column::Number(1)]);
         }
-        if let Ok(file) = InputFile::read(Path::new("f"), io::Cursor::new(bytes.to_vec()), &options) {
-            assert!(!file.to_table().plain().chars().any(|c| c.is_control() && c != '\n'));
+        if let Ok(file) = InputFile::read(Path::new("f"), io::Cursor::new(bytes.to_vec()), &options)
+        {
+            assert!(
+                !file
+                    .to_table()
+                    .plain()
+                    .chars()
+                    .any(|c| c.is_control() && c != '\n')
+            );
             assert!(file.to_json().is_object() && is_playable(&file));
         }
     }
@@ -91,8 +135,9 @@ fn is_playable(file: &InputFile) -> bool {
                 Some(track.leg_from((*next)?))
             });
             legs.all(|(leg, next)| {
-                let is_real =
-                    [leg.from.x, leg.from.y, leg.to.x, leg.to.y].iter().all(|metres| metres.abs() <= 1e12);
+                let is_real = [leg.from.x, leg.from.y, leg.to.x, leg.to.y]
+                    .iter()
+                    .all(|metres| metres.abs() <= 1e12);
                 is_real && leg.arrives >= leg.departs && next.is_none_or(|next| next > leg.departs)
             })
         }),
@@ -101,13 +146,17 @@ fn is_playable(file: &InputFile) -> bool {
                 it.starts <= it.ends
                     && it.pair[0] < it.pair[1]
                     && (it.pair[1] as usize) < contacts.hosts.len()
-            }) && contacts.contacts.is_sorted_by(|a, b| (a.pair, a.ends) < (b.pair, b.starts))
+            }) && contacts
+                .contacts
+                .is_sorted_by(|a, b| (a.pair, a.ends) < (b.pair, b.starts))
         }
         Content::Requests(requests) => {
             let mut cursor = requests.rows.all();
             let rows: Vec<_> = std::iter::from_fn(|| cursor.next().expect("the spool")).collect();
             rows.is_sorted_by_key(|row| row.time)
-                && rows.iter().all(|row| (row.item.0 as usize) < requests.items.len())
+                && rows
+                    .iter()
+                    .all(|row| (row.item.0 as usize) < requests.items.len())
                 && [0, requests.items.len()].contains(&requests.sizes.len())
         }
     }
@@ -123,7 +172,8 @@ pub fn scenario(bytes: &[u8]) {
     if let Ok(scenario) = Draft::of_text("s", &text).and_then(|draft| lab.outline(&draft)) {
         let shown = Draft::of_text("s", &scenario.to_toml()).and_then(|draft| lab.outline(&draft));
         let shown = shown.expect("what is shown reads back").values.0;
-        let differs = |key: &&String| !key.ends_with(".file") && shown[*key] != scenario.values.0[*key];
+        let differs =
+            |key: &&String| !key.ends_with(".file") && shown[*key] != scenario.values.0[*key];
         assert_eq!(shown.keys().find(differs), None);
     }
 }
@@ -165,15 +215,22 @@ mod tests {
     /// One of `texts` with a few stretches replaced.
     fn mangled(texts: Vec<&'static str>) -> impl Strategy<Value = Vec<u8>> {
         let edits = prop::collection::vec(
-            (any::<prop::sample::Index>(), 0..4usize, prop::sample::select(&SPLINTERS[..])),
+            (
+                any::<prop::sample::Index>(),
+                0..4usize,
+                prop::sample::select(&SPLINTERS[..]),
+            ),
             1..5,
         );
         (prop::sample::select(texts), edits).prop_map(|(text, edits)| {
-            edits.into_iter().fold(text.as_bytes().to_vec(), |mut bytes, (at, len, splinter)| {
-                let at = at.index(bytes.len() + 1);
-                bytes.splice(at..bytes.len().min(at + len), splinter.bytes());
-                bytes
-            })
+            edits.into_iter().fold(
+                text.as_bytes().to_vec(),
+                |mut bytes, (at, len, splinter)| {
+                    let at = at.index(bytes.len() + 1);
+                    bytes.splice(at..bytes.len().min(at + len), splinter.bytes());
+                    bytes
+                },
+            )
         })
     }
 

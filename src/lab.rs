@@ -40,12 +40,19 @@ pub enum RunError {
     #[error("scheme {scheme}: {stop}")]
     Stopped { scheme: &'static str, stop: Stop },
     #[error("scheme {scheme}: {stop}; the trace so far is {}", trace.display())]
-    BrokeRule { scheme: &'static str, stop: Stop, trace: PathBuf },
+    BrokeRule {
+        scheme: &'static str,
+        stop: Stop,
+        trace: PathBuf,
+    },
 }
 
 impl Default for Lab {
     fn default() -> Self {
-        Self { schemes: schemes::stock(), file_cache: FileCache::default() }
+        Self {
+            schemes: schemes::stock(),
+            file_cache: FileCache::default(),
+        }
     }
 }
 
@@ -65,7 +72,9 @@ impl Lab {
     /// that a program still works when a later release has that name too.
     pub fn with(own: Vec<Entry>) -> Result<Self, BadName> {
         for (place, &Entry { name, .. }) in own.iter().enumerate() {
-            let is_plain = name.bytes().all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_'));
+            let is_plain = name
+                .bytes()
+                .all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_'));
             if !is_plain || name.len() > 40 || !name.starts_with(char::is_alphabetic) {
                 return Err(BadName::Unfit(name));
             }
@@ -76,28 +85,49 @@ impl Lab {
         let mut schemes = schemes::stock();
         schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
         schemes.extend(own.into_iter().map(Entry::own));
-        Ok(Self { schemes, file_cache: FileCache::default() })
+        Ok(Self {
+            schemes,
+            file_cache: FileCache::default(),
+        })
     }
 
     pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), Some(&self.file_cache))
+        Scenario::resolve(
+            draft,
+            self.schemes.iter().map(Entry::section).collect(),
+            Some(&self.file_cache),
+        )
     }
 
     /// A scenario that is only to be shown, without reading its files.
     pub fn outline(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(draft, self.schemes.iter().map(Entry::section).collect(), None)
+        Scenario::resolve(
+            draft,
+            self.schemes.iter().map(Entry::section).collect(),
+            None,
+        )
     }
 
     pub fn scheme(&self, name: &str) -> Option<Entry> {
-        self.schemes.iter().find(|scheme| scheme.name == name).copied()
+        self.schemes
+            .iter()
+            .find(|scheme| scheme.name == name)
+            .copied()
     }
 
     /// A run for each scheme that `draft` names.
     pub fn runs(&self, draft: &Draft) -> Result<Vec<Run>, ScenarioError> {
         let scenario = self.resolve(draft)?;
-        let schemes = scenario.run.schemes.iter().filter_map(|name| self.scheme(name));
+        let schemes = scenario
+            .run
+            .schemes
+            .iter()
+            .filter_map(|name| self.scheme(name));
         let run = |scheme: Entry| match scenario.suits(scheme.name, scheme.role) {
-            Ok(()) => Ok(Run { scenario: scenario.clone(), scheme }),
+            Ok(()) => Ok(Run {
+                scenario: scenario.clone(),
+                scheme,
+            }),
             Err((keys, problem)) => Err(draft.error(keys, problem)),
         };
         schemes.map(run).collect()
@@ -109,18 +139,24 @@ impl Lab {
         let mut draft = Draft::named(&header.name);
         for (key, value) in &header.scenario {
             // The settings of a scheme that we lack cannot have mattered to one that we have.
-            let scheme = key.strip_prefix(SCHEME_PREFIX).and_then(|rest| rest.split('.').next());
+            let scheme = key
+                .strip_prefix(SCHEME_PREFIX)
+                .and_then(|rest| rest.split('.').next());
             if scheme.is_none_or(|scheme| self.scheme(scheme).is_some()) {
                 draft.set(key, value, origin);
             }
         }
         // A trace from elsewhere must not make us read whatever file it likes.
-        for (key, value) in
-            Kind::ALL.iter().filter_map(|kind| Some((kind.file_key(), header.value(kind.file_key())?)))
+        for (key, value) in Kind::ALL
+            .iter()
+            .filter_map(|kind| Some((kind.file_key(), header.value(kind.file_key())?)))
         {
-            let known =
-                header.inputs.iter().find_map(|input| self.file_cache.whereabouts(value, &input.hash));
-            let path = known.unwrap_or_else(|| Path::new(value).file_name().unwrap_or_default().into());
+            let known = header
+                .inputs
+                .iter()
+                .find_map(|input| self.file_cache.whereabouts(value, &input.hash));
+            let path =
+                known.unwrap_or_else(|| Path::new(value).file_name().unwrap_or_default().into());
             draft.set(key, &path.display().to_string(), origin);
         }
         draft.set("run.schemes", &header.scheme, origin);
@@ -140,16 +176,24 @@ pub fn find_inputs(
     let mut found = Ok(());
     for Input { key, name, hash } in &header.inputs {
         let name = Path::new(name).file_name().unwrap_or_default();
-        let named: Vec<PathBuf> =
-            folders.iter().flat_map(|folder| files_named(name, folder, depth)).collect();
-        let same = named.iter().find(|path| input::hash_of(path).is_ok_and(|found| found == *hash));
-        let path = same.or(named.first()).filter(|_| Kind::ALL.iter().any(|kind| kind.file_key() == key));
-        path.into_iter().for_each(|path| draft.set(key, &path.display().to_string(), "its inputs"));
+        let named: Vec<PathBuf> = folders
+            .iter()
+            .flat_map(|folder| files_named(name, folder, depth))
+            .collect();
+        let same = named
+            .iter()
+            .find(|path| input::hash_of(path).is_ok_and(|found| found == *hash));
+        let path = same
+            .or(named.first())
+            .filter(|_| Kind::ALL.iter().any(|kind| kind.file_key() == key));
+        path.into_iter()
+            .for_each(|path| draft.set(key, &path.display().to_string(), "its inputs"));
         found = found.and(match (same, named.first()) {
             (Some(_), _) => Ok(()),
-            (None, Some(other)) => {
-                Err(format!("its input {} has changed since the trace was made", other.display()))
-            }
+            (None, Some(other)) => Err(format!(
+                "its input {} has changed since the trace was made",
+                other.display()
+            )),
             (None, None) => Err(format!("its input {} is missing", name.display())),
         });
     }
@@ -157,14 +201,25 @@ pub fn find_inputs(
 }
 
 fn files_named(name: &OsStr, folder: &Path, depth: usize) -> Vec<PathBuf> {
-    let entries = (depth > 0).then(|| folder.read_dir()).into_iter().flatten().flatten().flatten();
+    let entries = (depth > 0)
+        .then(|| folder.read_dir())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .flatten();
     let mut below: Vec<PathBuf> = entries
         .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
         .map(|entry| entry.path())
         .collect();
     below.sort();
-    let below = below.iter().flat_map(|folder| files_named(name, folder, depth - 1));
-    Some(folder.join(name)).filter(|path| path.is_file()).into_iter().chain(below).collect()
+    let below = below
+        .iter()
+        .flat_map(|folder| files_named(name, folder, depth - 1));
+    Some(folder.join(name))
+        .filter(|path| path.is_file())
+        .into_iter()
+        .chain(below)
+        .collect()
 }
 
 impl Run {
@@ -179,7 +234,11 @@ impl Run {
                 hash: file.hash.clone(),
             })
             .collect();
-        scenario.extend(inputs.iter().map(|input| (input.key.clone(), input.name.clone())));
+        scenario.extend(
+            inputs
+                .iter()
+                .map(|input| (input.key.clone(), input.name.clone())),
+        );
         let area = self.scenario.inputs.movement().map(|movement| {
             let [low, high] = movement.area;
             [low.x.floor(), low.y.floor(), high.x.ceil(), high.y.ceil()].map(|metres| metres as i64)
@@ -202,8 +261,14 @@ impl Run {
     /// The names that its files give the hosts and the items.
     pub fn names(&self) -> impl Iterator<Item = (NameTable, &str)> {
         let inputs = &self.scenario.inputs;
-        let items = inputs.requests().into_iter().flat_map(|requests| requests.items.iter());
-        let hosts = inputs.host_names.iter().map(|name| (NameTable::Hosts, name));
+        let items = inputs
+            .requests()
+            .into_iter()
+            .flat_map(|requests| requests.items.iter());
+        let hosts = inputs
+            .host_names
+            .iter()
+            .map(|name| (NameTable::Hosts, name));
         hosts.chain(items.map(|name| (NameTable::Items, name)))
     }
 
@@ -215,13 +280,17 @@ impl Run {
     /// Simulates without a trace.
     pub fn tally(&self, handle: &ProgressHandle) -> Result<Summary, RunError> {
         let mut tally = Tally::new(self.scenario.nodes());
-        self.simulate(&mut tally, handle).map(|()| tally.summary(&self.header()))
+        self.simulate(&mut tally, handle)
+            .map(|()| tally.summary(&self.header()))
     }
 
     /// Simulates into `sink`.
     pub fn simulate(&self, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), RunError> {
-        self.names().for_each(|(table, name)| sink.declare(table, name));
-        let ended = self.scheme.simulate(&self.scenario, World::new(&self.scenario)?, sink, handle);
+        self.names()
+            .for_each(|(table, name)| sink.declare(table, name));
+        let ended = self
+            .scheme
+            .simulate(&self.scenario, World::new(&self.scenario)?, sink, handle);
         ended.map_err(|stop| self.stopped(stop))
     }
 
@@ -235,7 +304,13 @@ impl Run {
     pub fn prepare(&self, path: &Path) -> Result<(World, Recorder), RunError> {
         let world = World::new(&self.scenario)?;
         let recorder = Recorder::create(path, self.header(), self.names());
-        Ok((world, recorder.map_err(|error| RunError::Write { path: path.into(), error })?))
+        Ok((
+            world,
+            recorder.map_err(|error| RunError::Write {
+                path: path.into(),
+                error,
+            })?,
+        ))
     }
 
     pub fn record_with(
@@ -245,16 +320,23 @@ impl Run {
         path: &Path,
         handle: &ProgressHandle,
     ) -> Result<Summary, RunError> {
-        let ended = self.scheme.simulate(&self.scenario, world, &mut recorder, handle);
+        let ended = self
+            .scheme
+            .simulate(&self.scenario, world, &mut recorder, handle);
         let summary = recorder.close(ended.is_ok()).map_err(|error| {
             // A disk that is full needs its room back more than we need half a trace.
             let _ = fs::remove_file(trace::partial_path(path));
-            RunError::Write { path: path.into(), error }
+            RunError::Write {
+                path: path.into(),
+                error,
+            }
         })?;
         ended.map(|()| summary).map_err(|stop| match stop {
-            Stop::BrokenRule { .. } => {
-                RunError::BrokeRule { scheme: self.scheme.name, stop, trace: trace::partial_path(path) }
-            }
+            Stop::BrokenRule { .. } => RunError::BrokeRule {
+                scheme: self.scheme.name,
+                stop,
+                trace: trace::partial_path(path),
+            },
             // What led up to a limit is large, and tells nothing.
             Stop::Limit { .. } => {
                 let _ = fs::remove_file(trace::partial_path(path));
@@ -265,6 +347,9 @@ impl Run {
     }
 
     fn stopped(&self, stop: Stop) -> RunError {
-        RunError::Stopped { scheme: self.scheme.name, stop }
+        RunError::Stopped {
+            scheme: self.scheme.name,
+            stop,
+        }
     }
 }

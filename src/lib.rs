@@ -69,8 +69,8 @@ pub use self::{
     event::{HostId, ItemId, Outcome, Query, QueryId, Source, Subject},
     scenario::Settings,
     sim::{
-        Annotation, Cache, Cached, Context, Delivery, Entry, Envelope, Estimates, Forward, Letter, Passing,
-        Plan, Planner, Scheme,
+        Annotation, Cache, Cached, Context, Delivery, Entry, Envelope, Estimates, Forward, Letter,
+        Passing, Plan, Planner, Scheme,
     },
     units::{Bytes, Capacity, Rate, Time},
 };

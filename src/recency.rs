@@ -39,9 +39,18 @@ impl<V> Default for Recency<V> {
 impl<V> Recency<V> {
     fn with_capacity(items: usize) -> Self {
         let mut links = Vec::with_capacity(items + 1);
-        links.push(Link { item: ItemId(0), previous: ENDS, next: ENDS });
+        links.push(Link {
+            item: ItemId(0),
+            previous: ENDS,
+            next: ENDS,
+        });
         let places = HashMap::with_capacity_and_hasher(items, DefaultHashBuilder::default());
-        Self { places, links, values: Vec::with_capacity(items), free: ENDS }
+        Self {
+            places,
+            links,
+            values: Vec::with_capacity(items),
+            free: ENDS,
+        }
     }
 
     pub fn contains(&self, item: ItemId) -> bool {
@@ -54,11 +63,15 @@ impl<V> Recency<V> {
 
     #[inline]
     pub fn get(&self, item: ItemId) -> Option<&V> {
-        self.places.get(&item).map(|place| &self.values[*place as usize - 1])
+        self.places
+            .get(&item)
+            .map(|place| &self.values[*place as usize - 1])
     }
 
     pub fn get_mut(&mut self, item: ItemId) -> Option<&mut V> {
-        self.places.get(&item).map(|place| &mut self.values[*place as usize - 1])
+        self.places
+            .get(&item)
+            .map(|place| &mut self.values[*place as usize - 1])
     }
 
     /// The oldest first.
@@ -79,14 +92,20 @@ impl<V> Recency<V> {
         let mut place = ENDS;
         (0..self.len()).map(move |_| {
             place = onward(&self.links[place as usize]);
-            (self.links[place as usize].item, &self.values[place as usize - 1])
+            (
+                self.links[place as usize].item,
+                &self.values[place as usize - 1],
+            )
         })
     }
 
     /// Makes `item` the newest, if it is there and its value passes `test`.
     #[inline]
     pub fn renew_if(&mut self, item: ItemId, test: impl FnOnce(&V) -> bool) -> Option<&mut V> {
-        let place = *self.places.get(&item).filter(|place| test(&self.values[**place as usize - 1]))?;
+        let place = *self
+            .places
+            .get(&item)
+            .filter(|place| test(&self.values[**place as usize - 1]))?;
         self.unlink(place);
         self.append(item, place);
         Some(&mut self.values[place as usize - 1])
@@ -97,7 +116,11 @@ impl<V> Recency<V> {
     pub fn push(&mut self, item: ItemId, value: V) {
         if self.free == ENDS {
             self.free = self.links.len() as u32;
-            self.links.push(Link { item, previous: ENDS, next: ENDS });
+            self.links.push(Link {
+                item,
+                previous: ENDS,
+                next: ENDS,
+            });
             self.values.push(value);
         } else {
             self.values[self.free as usize - 1] = value;
@@ -131,7 +154,11 @@ impl<V> Recency<V> {
     fn append(&mut self, item: ItemId, place: u32) {
         let previous = std::mem::replace(&mut self.links[ENDS as usize].previous, place);
         self.links[previous as usize].next = place;
-        self.links[place as usize] = Link { item, previous, next: ENDS };
+        self.links[place as usize] = Link {
+            item,
+            previous,
+            next: ENDS,
+        };
     }
 }
 
@@ -152,7 +179,9 @@ impl<'de, V: Deserialize<'de>> Deserialize<'de> for Recency<V> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let pairs = Vec::deserialize(from)?;
         let mut all = Self::with_capacity(pairs.len());
-        pairs.into_iter().for_each(|(item, value)| all.push(item, value));
+        pairs
+            .into_iter()
+            .for_each(|(item, value)| all.push(item, value));
         Ok(all)
     }
 }

@@ -22,7 +22,10 @@ fn simulate(folder: &Path) {
     let Some(source) = yardstick("bare_coca.rs") else {
         return report(
             "coca, untraced",
-            format!("{:.2} s", measure(cooplab(folder, "run coca --scheme coca --no-trace")).0),
+            format!(
+                "{:.2} s",
+                measure(cooplab(folder, "run coca --scheme coca --no-trace")).0
+            ),
         );
     };
     let bare = folder.join("bare_coca");
@@ -35,9 +38,12 @@ fn simulate(folder: &Path) {
             .unwrap()
             .success()
     );
-    for (scheme, theirs, hosts) in
-        [("nocoop", "nc", 100), ("coca", "coca", 100), ("core", "core", 100), ("coca", "coca", 500)]
-    {
+    for (scheme, theirs, hosts) in [
+        ("nocoop", "nc", 100),
+        ("coca", "coca", 100),
+        ("core", "core", 100),
+        ("coca", "coca", 500),
+    ] {
         let queries = QUERIES as u32 / hosts;
         let peer = || {
             let mut command = Command::new(&bare);
@@ -52,18 +58,33 @@ fn simulate(folder: &Path) {
             "--set hosts.count={hosts} --set workload.queries={queries} --set workload.warmup={}",
             queries / 10
         );
-        let [ours, peer] =
-            race([&|| cooplab(folder, &format!("run coca --scheme {scheme} {size} --no-trace")), &peer]);
+        let [ours, peer] = race([
+            &|| {
+                cooplab(
+                    folder,
+                    &format!("run coca --scheme {scheme} {size} --no-trace"),
+                )
+            },
+            &peer,
+        ]);
         report(
             &format!("{scheme}, {hosts} hosts, untraced"),
-            format!("{ours:.2} s, {:.2} of the bare model's {peer:.2} s", ours / peer),
+            format!(
+                "{ours:.2} s, {:.2} of the bare model's {peer:.2} s",
+                ours / peer
+            ),
         );
     }
 }
 
 fn commons(folder: &Path) {
     for preset in ["coca", "afsr", "mixgroup"] {
-        let run = |scheme: &str| cooplab(folder, &format!("run {preset} --scheme {scheme} --no-trace"));
+        let run = |scheme: &str| {
+            cooplab(
+                folder,
+                &format!("run {preset} --scheme {scheme} --no-trace"),
+            )
+        };
         let [commons, coca] = race([&|| run("commons"), &|| run("coca")]);
         report(
             &format!("commons under {preset}"),
@@ -75,7 +96,13 @@ fn commons(folder: &Path) {
 fn record(folder: &Path) {
     let run = |rest: &str| cooplab(folder, &format!("run coca --scheme coca {rest}"));
     let [traced, untraced] = race([&|| run("--out r"), &|| run("--no-trace")]);
-    report("coca, recorded", format!("{traced:.2} s, {:.2} of the untraced time", traced / untraced));
+    report(
+        "coca, recorded",
+        format!(
+            "{traced:.2} s, {:.2} of the untraced time",
+            traced / untraced
+        ),
+    );
     report(
         "its trace",
         format!(
@@ -83,17 +110,26 @@ fn record(folder: &Path) {
             folder.join("r/coca.ctrace").metadata().unwrap().len() as f64 / QUERIES
         ),
     );
-    report("peak memory of recording", megabytes(measure(run("--out r")).1));
+    report(
+        "peak memory of recording",
+        megabytes(measure(run("--out r")).1),
+    );
 }
 
 /// The network of `ns2_speed.tcl`: a grid of 25 by 4 with servers in opposite corners, RTS on, no caches,
 /// and items of 3.5 KB for 200 s.
 fn radio(folder: &Path) {
     let grid = |place: fn(u32) -> f64| {
-        (1..99).chain([0, 99]).map(|node| format!("{}m", place(node))).collect::<Vec<_>>().join(",")
+        (1..99)
+            .chain([0, 99])
+            .map(|node| format!("{}m", place(node)))
+            .collect::<Vec<_>>()
+            .join(",")
     };
-    let (x, y) =
-        (grid(|node| 21.0 + f64::from(node / 4) * 185.75), grid(|node| 21.0 + f64::from(node % 4) * 186.0));
+    let (x, y) = (
+        grid(|node| 21.0 + f64::from(node / 4) * 185.75),
+        grid(|node| 21.0 + f64::from(node % 4) * 186.0),
+    );
     let network = format!(
         "run asymmetric --scheme nocoop --no-trace --json --set mobility.model=given --set mobility.x={x} --set mobility.y={y} \
          --set radio.rts=true --set cache.capacity=0 --set catalog.size=3500B --set station.request_size=64B \
@@ -101,15 +137,34 @@ fn radio(folder: &Path) {
     );
     // The script sends nothing twice. With our recovery on, a congested network has far more to do.
     let off = "radio.resend_after=1d --set origin.retry_after=1d";
-    for (gap, recovery, change) in
-        [(50, "off", off), (50, "on", "run.seed=1"), (5, "off", off), (5, "on", "run.seed=1")]
-    {
-        let ours = || cooplab(folder, &format!("{network} --set workload.think={gap}s --set {change}"));
-        let run = &serde_json::from_slice::<serde_json::Value>(&ours().output().unwrap().stdout).unwrap()[0];
+    for (gap, recovery, change) in [
+        (50, "off", off),
+        (50, "on", "run.seed=1"),
+        (5, "off", off),
+        (5, "on", "run.seed=1"),
+    ] {
+        let ours = || {
+            cooplab(
+                folder,
+                &format!("{network} --set workload.think={gap}s --set {change}"),
+            )
+        };
+        let run = &serde_json::from_slice::<serde_json::Value>(&ours().output().unwrap().stdout)
+            .unwrap()[0];
         let queries = run["queries"].as_f64().unwrap() + run["unfinished"].as_f64().unwrap();
-        let (seconds, peak) = (0..3).map(|_| measure(ours())).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+        let (seconds, peak) = (0..3)
+            .map(|_| measure(ours()))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap();
         let what = format!("a query every {gap} s from each host, recovery {recovery}");
-        report(&what, format!("{:.0} queries a second, {}", queries / seconds, megabytes(peak)));
+        report(
+            &what,
+            format!(
+                "{:.0} queries a second, {}",
+                queries / seconds,
+                megabytes(peak)
+            ),
+        );
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ns2/ns2_speed.tcl");
         let start = Instant::now();
         let Ok(output) = Command::new("ns")
@@ -121,7 +176,10 @@ fn radio(folder: &Path) {
             report("ns-2", "skipped: no `ns` on the path".into());
             continue;
         };
-        let (theirs, printed) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout));
+        let (theirs, printed) = (
+            start.elapsed().as_secs_f64(),
+            String::from_utf8_lossy(&output.stdout),
+        );
         let asked: f64 = printed
             .split_whitespace()
             .skip_while(|word| *word != "requests")
@@ -153,12 +211,23 @@ fn groups(folder: &Path) {
     ] {
         let run = |rest: &str| cooplab(folder, &format!("run {scenario} --scheme {scheme} {rest}"));
         let (_, peak) = measure(run("--out g"));
-        let messages =
-            cooplab(folder, &format!("export g/{scheme}.ctrace messages")).output().unwrap().stdout;
+        let messages = cooplab(folder, &format!("export g/{scheme}.ctrace messages"))
+            .output()
+            .unwrap()
+            .stdout;
         let hearers = |row: &str| row.split(',').nth(7)?.parse::<f64>().ok();
-        let receptions: f64 = String::from_utf8(messages).unwrap().lines().filter_map(hearers).sum();
-        let seconds = (0..5).map(|_| measure(run("--no-trace")).0).fold(f64::MAX, f64::min);
-        let what = format!("{scheme} under {}, 100 hosts", scenario.split(' ').next().unwrap());
+        let receptions: f64 = String::from_utf8(messages)
+            .unwrap()
+            .lines()
+            .filter_map(hearers)
+            .sum();
+        let seconds = (0..5)
+            .map(|_| measure(run("--no-trace")).0)
+            .fold(f64::MAX, f64::min);
+        let what = format!(
+            "{scheme} under {}, 100 hosts",
+            scenario.split(' ').next().unwrap()
+        );
         report(
             &what,
             format!(
@@ -188,13 +257,24 @@ fn groups(folder: &Path) {
 
 fn hoarding(folder: &Path) {
     let seconds: f64 = (1..=30)
-        .map(|seed| measure(cooplab(folder, &format!("run hoarding --no-trace --seed {seed}"))).0)
+        .map(|seed| {
+            measure(cooplab(
+                folder,
+                &format!("run hoarding --no-trace --seed {seed}"),
+            ))
+            .0
+        })
         .sum();
-    report("30 seeds of the paper's five schemes", format!("{seconds:.2} s"));
+    report(
+        "30 seeds of the paper's five schemes",
+        format!("{seconds:.2} s"),
+    );
     for scheme in ["ggh", "cap"] {
         let large = "--set hosts.count=200 --set catalog.items=100000 --set cache.capacity=500items --set run.duration=1ns";
-        let (seconds, peak) =
-            measure(cooplab(folder, &format!("run hoarding --no-trace --scheme {scheme} {large}")));
+        let (seconds, peak) = measure(cooplab(
+            folder,
+            &format!("run hoarding --no-trace --scheme {scheme} {large}"),
+        ));
         report(
             &format!("{scheme}, 200 hosts of 500 items, 100,000 items"),
             format!("{seconds:.1} s, {}", megabytes(peak)),

@@ -15,7 +15,11 @@ use crate::{
     measure::{cooplab, measure, measure_ending, megabytes, report},
 };
 
-pub const PARTS: &[Part] = &[("requests", requests), ("single", single), ("limits", limits)];
+pub const PARTS: &[Part] = &[
+    ("requests", requests),
+    ("single", single),
+    ("limits", limits),
+];
 
 /// Writes `rows` requests for `items` items, by Zipf's law with a skew of 0.8, each as `row` has it.
 fn write_log(path: &Path, heading: &str, rows: u64, items: u32, row: fn(u64, u64) -> Vec<u8>) {
@@ -51,13 +55,22 @@ fn children_seconds() -> Option<f64> {
 fn best_of_three(command: impl Fn() -> Command) -> (f64, Option<f64>) {
     let once = |_| {
         let (before, (wall, peak)) = (children_seconds(), measure(command()));
-        (children_seconds().zip(before).map_or(wall, |(after, before)| after - before), peak)
+        (
+            children_seconds()
+                .zip(before)
+                .map_or(wall, |(after, before)| after - before),
+            peak,
+        )
     };
     (0..3).map(once).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
 }
 
 fn rate(rows: u64, (seconds, peak): (f64, Option<f64>)) -> String {
-    format!("{:.2} M rows a second, {}", rows as f64 / seconds / 1e6, megabytes(peak))
+    format!(
+        "{:.2} M rows a second, {}",
+        rows as f64 / seconds / 1e6,
+        megabytes(peak)
+    )
 }
 
 /// Sorted logs over 100,000 items.
@@ -75,22 +88,48 @@ fn requests(folder: &Path) {
     let play = "run single --no-trace --set workload.file=log";
     let mut seconds = Vec::new();
     for rows in [1_000_000, 10_000_000] {
-        write_log(&folder.join("log"), "time,user,url,size\n", rows, 100_000, table);
-        let [read, played] = ["info log", play].map(|arguments| best_of_three(|| cooplab(folder, arguments)));
-        report(&format!("CSV of {} M rows, read", rows / 1_000_000), rate(rows, read));
+        write_log(
+            &folder.join("log"),
+            "time,user,url,size\n",
+            rows,
+            100_000,
+            table,
+        );
+        let [read, played] =
+            ["info log", play].map(|arguments| best_of_three(|| cooplab(folder, arguments)));
+        report(
+            &format!("CSV of {} M rows, read", rows / 1_000_000),
+            rate(rows, read),
+        );
         report("  read and played through `single`", rate(rows, played));
         seconds.push([read.0, played.0]);
     }
     let [read, played] = [0, 1].map(|of| seconds[1][of] / seconds[0][of]);
-    report("ten times the file", format!("{read:.1} times as long to read, {played:.1} to play"));
+    report(
+        "ten times the file",
+        format!("{read:.1} times as long to read, {played:.1} to play"),
+    );
     let web = |row: u64, id| {
-        let (client, clock) =
-            (row % 251, format!("{:02}:{:02}:{:02}", row / 180_000, row / 3_000 % 60, row / 50 % 60));
+        let (client, clock) = (
+            row % 251,
+            format!(
+                "{:02}:{:02}:{:02}",
+                row / 180_000,
+                row / 3_000 % 60,
+                row / 50 % 60
+            ),
+        );
         format!("192.0.2.{client} - - [14/Mar/2024:{clock} +0000] \"GET /item/{id} HTTP/1.1\" 200 512 \"-\" \"agent\"\n").into()
     };
     write_log(&folder.join("log"), "", 2_000_000, 100_000, web);
-    report("web log of 2 M rows, read", rate(2_000_000, best_of_three(|| cooplab(folder, "info log"))));
-    report("  read and played through `single`", rate(2_000_000, best_of_three(|| cooplab(folder, play))));
+    report(
+        "web log of 2 M rows, read",
+        rate(2_000_000, best_of_three(|| cooplab(folder, "info log"))),
+    );
+    report(
+        "  read and played through `single`",
+        rate(2_000_000, best_of_three(|| cooplab(folder, play))),
+    );
 }
 
 /// Prints the processor seconds of reading and simulating, and the share of misses.
@@ -106,8 +145,13 @@ print(time.process_time() - start, misses)
 fn single(folder: &Path) {
     const ROWS: u64 = 5_000_000;
     let record = |row: u64, id: u64| {
-        [&(row as u32 / 100).to_le_bytes()[..], &id.to_le_bytes(), &1_000u32.to_le_bytes(), &[0xff; 8]]
-            .concat()
+        [
+            &(row as u32 / 100).to_le_bytes()[..],
+            &id.to_le_bytes(),
+            &1_000u32.to_le_bytes(),
+            &[0xff; 8],
+        ]
+        .concat()
     };
     write_log(&folder.join("log"), "", ROWS, 1_000_000, record);
     let run = || {
@@ -117,12 +161,21 @@ fn single(folder: &Path) {
         )
     };
     let ours = best_of_three(run);
-    report("oracleGeneral of 5 M rows over a million items, LRU", rate(ROWS, ours));
+    report(
+        "oracleGeneral of 5 M rows over a million items, LRU",
+        rate(ROWS, ours),
+    );
     let peer = |_| {
         let mut python = Command::new(env::var_os("COOPLAB_PYTHON").unwrap_or("python3".into()));
-        let printed =
-            String::from_utf8(python.current_dir(folder).args(["-c", LIBCACHESIM]).output().ok()?.stdout)
-                .ok()?;
+        let printed = String::from_utf8(
+            python
+                .current_dir(folder)
+                .args(["-c", LIBCACHESIM])
+                .output()
+                .ok()?
+                .stdout,
+        )
+        .ok()?;
         let (seconds, misses) = printed.lines().last()?.split_once(' ')?;
         seconds.parse::<f64>().ok().zip(misses.parse::<f64>().ok())
     };
@@ -132,12 +185,19 @@ fn single(folder: &Path) {
             "skipped: `python3`, or $COOPLAB_PYTHON, cannot import libcachesim".into(),
         );
     };
-    let summary: serde_json::Value = serde_json::from_slice(&run().output().unwrap().stdout).unwrap();
-    assert!((summary[0]["served"]["server"].as_f64().unwrap() - misses).abs() < 1e-9, "the misses differ");
+    let summary: serde_json::Value =
+        serde_json::from_slice(&run().output().unwrap().stdout).unwrap();
+    assert!(
+        (summary[0]["served"]["server"].as_f64().unwrap() - misses).abs() < 1e-9,
+        "the misses differ"
+    );
     let theirs = ROWS as f64 / seconds / 1e6;
     report(
         "libCacheSim, with the same misses",
-        format!("{theirs:.2} M rows a second; ours is {:.2} of that", seconds / ours.0),
+        format!(
+            "{theirs:.2} M rows a second; ours is {:.2} of that",
+            seconds / ours.0
+        ),
     );
 }
 
@@ -146,12 +206,24 @@ fn limits(folder: &Path) {
     type Row = fn(u64) -> String;
     let cases: [(&str, &str, u64, Row); 6] = [
         ("items", "info log", 10_000_001, |row| format!("{row}\n")),
-        ("hosts", "info log --set mobility.format=positions", 1_000_001, |row| format!("0,{row},1,1\n")),
-        ("commands", "info log --set mobility.format=ns2", 10_000_001, |row| {
-            format!("$ns_ at {row} \"$node_(0) setdest {} 1 1\"\n", row % 9)
+        (
+            "hosts",
+            "info log --set mobility.format=positions",
+            1_000_001,
+            |row| format!("0,{row},1,1\n"),
+        ),
+        (
+            "commands",
+            "info log --set mobility.format=ns2",
+            10_000_001,
+            |row| format!("$ns_ at {row} \"$node_(0) setdest {} 1 1\"\n", row % 9),
+        ),
+        ("contacts", "info log", 10_000_001, |row| {
+            format!("{row} CONN 0 1 up\n")
         }),
-        ("contacts", "info log", 10_000_001, |row| format!("{row} CONN 0 1 up\n")),
-        ("bytes in a line", "info log", 100_000, |_| "x".repeat(1_000)),
+        ("bytes in a line", "info log", 100_000, |_| {
+            "x".repeat(1_000)
+        }),
         (
             "open requests",
             "run single --no-trace --set workload.file=log --set workload.pace=open --set workload.think=0s",
@@ -161,9 +233,16 @@ fn limits(folder: &Path) {
     ];
     for (limit, arguments, rows, row) in cases {
         fs::write(folder.join("log"), (0..rows).map(row).collect::<String>()).unwrap();
-        let refusal = String::from_utf8(cooplab(folder, arguments).output().unwrap().stderr).unwrap();
-        assert!(refusal.contains(&format!("{limit} is exceeded")), "{refusal}");
+        let refusal =
+            String::from_utf8(cooplab(folder, arguments).output().unwrap().stderr).unwrap();
+        assert!(
+            refusal.contains(&format!("{limit} is exceeded")),
+            "{refusal}"
+        );
         let (seconds, peak) = measure_ending(cooplab(folder, arguments), 2);
-        report(&format!("too many {limit}"), format!("refused in {seconds:.1} s, {}", megabytes(peak)));
+        report(
+            &format!("too many {limit}"),
+            format!("refused in {seconds:.1} s, {}", megabytes(peak)),
+        );
     }
 }

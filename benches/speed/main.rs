@@ -19,9 +19,20 @@ use std::{env, path::Path};
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> = env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     let folder = tempfile::tempdir().unwrap();
-    for (name, part) in [engine::PARTS, screen::PARTS, size::PARTS, inputs::PARTS, sweeps::PARTS].concat() {
+    for (name, part) in [
+        engine::PARTS,
+        screen::PARTS,
+        size::PARTS,
+        inputs::PARTS,
+        sweeps::PARTS,
+    ]
+    .concat()
+    {
         if wanted.is_empty() || wanted.iter().any(|word| name.contains(word)) {
             println!("{name}");
             part(folder.path());

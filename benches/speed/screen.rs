@@ -15,7 +15,10 @@ use crate::{
 pub const PARTS: &[Part] = &[("view", view)];
 
 fn view(folder: &Path) {
-    measure(cooplab(folder, "run coca --set station.push_share=0.3 --out v"));
+    measure(cooplab(
+        folder,
+        "run coca --set station.push_share=0.3 --out v",
+    ));
     measure(cooplab(folder, "run coca --scheme core --out w"));
     for (count, traces) in [("one trace", "v/core.ctrace"), ("four traces", "v w")] {
         let start = Instant::now();
@@ -27,22 +30,39 @@ fn view(folder: &Path) {
         );
         let process = pty.child.process_id().unwrap();
         if count != "one trace" {
-            report(&format!("{count}: key to frame while pairing"), spread(frames(&mut pty, 0)));
+            report(
+                &format!("{count}: key to frame while pairing"),
+                spread(frames(&mut pty, 0)),
+            );
             pty.shows("diffs A-B");
         }
-        report(&format!("{count}: seek, key to frame"), spread(seeks(&mut pty, 38_600)));
+        report(
+            &format!("{count}: seek, key to frame"),
+            spread(seeks(&mut pty, 38_600)),
+        );
         // The Query tab reads its story in the background, so its frames are no harder than these.
-        for (key, tab) in "123457".chars().zip(["Overview", "Hosts", "Air", "Latency", "Messages", "Diff"]) {
+        for (key, tab) in "123457"
+            .chars()
+            .zip(["Overview", "Hosts", "Air", "Latency", "Messages", "Diff"])
+        {
             pty.keys(&key.to_string()).shows(&format!("[{tab}]"));
-            report(&format!("{count}: key to frame, {tab}"), spread(frames(&mut pty, 5)));
+            report(
+                &format!("{count}: key to frame, {tab}"),
+                spread(frames(&mut pty, 5)),
+            );
         }
         let before = ticks(process);
         thread::sleep(Duration::from_secs(2));
         report(
             &format!("{count}: processor ticks in 2 s of pause"),
-            before.zip(ticks(process)).map_or("n/a".into(), |(a, b)| (b - a).to_string()),
+            before
+                .zip(ticks(process))
+                .map_or("n/a".into(), |(a, b)| (b - a).to_string()),
         );
-        report(&format!("{count}: peak memory"), megabytes(peak_megabytes(process)));
+        report(
+            &format!("{count}: peak memory"),
+            megabytes(peak_megabytes(process)),
+        );
     }
 }
 
@@ -51,7 +71,8 @@ pub fn seeks(pty: &mut Pty, length: u64) -> Vec<f64> {
     let seek = |turn: u64| {
         let seconds = turn * 37 % 61 * length / 61;
         let clock = format!("{:02}:{:02}.000", seconds / 60 % 60, seconds % 60);
-        pty.keys(&format!(":{seconds}")).shows(&format!("go to: {seconds}"));
+        pty.keys(&format!(":{seconds}"))
+            .shows(&format!("go to: {seconds}"));
         answer_time(pty, "\r", &clock)
     };
     (1..=60).map(seek).collect()
@@ -62,18 +83,32 @@ fn frames(pty: &mut Pty, hour: u32) -> Vec<f64> {
     pty.keys(&format!(":{hour}:00:01\r")).shows("00:01.000 /");
     (1..=30)
         .map(|step| {
-            answer_time(pty, "l", &format!("{:02}:{:02}.000 /", (step * 5 + 1) / 60, (step * 5 + 1) % 60))
+            answer_time(
+                pty,
+                "l",
+                &format!(
+                    "{:02}:{:02}.000 /",
+                    (step * 5 + 1) / 60,
+                    (step * 5 + 1) % 60
+                ),
+            )
         })
         .collect()
 }
 
 fn answer_time(pty: &mut Pty, key: &str, clock: &str) -> f64 {
     let start = Instant::now();
-    pty.keys(key).until(clock, |screen| screen.contents_between(58, 0, 58, 40).contains(clock));
+    pty.keys(key).until(clock, |screen| {
+        screen.contents_between(58, 0, 58, 40).contains(clock)
+    });
     start.elapsed().as_secs_f64() * 1e3
 }
 
 pub fn spread(mut millis: Vec<f64>) -> String {
     millis.sort_by(f64::total_cmp);
-    format!("median {:.1} ms, worst {:.1} ms", millis[millis.len() / 2], millis[millis.len() - 1])
+    format!(
+        "median {:.1} ms, worst {:.1} ms",
+        millis[millis.len() / 2],
+        millis[millis.len() - 1]
+    )
 }

@@ -31,46 +31,87 @@ fn scale(folder: &Path) {
     const QUERIES: u32 = 100;
     let mut before = None;
     for (hosts, runs) in [(1_000, 5), (10_000, 3), (100_000, 1)] {
-        let run = || measure(cooplab(folder, &format!("{} --no-trace", crowd(hosts, QUERIES))));
-        let (seconds, peak) = (0..runs).map(|_| run()).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+        let run = || {
+            measure(cooplab(
+                folder,
+                &format!("{} --no-trace", crowd(hosts, QUERIES)),
+            ))
+        };
+        let (seconds, peak) = (0..runs)
+            .map(|_| run())
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap();
         let micros = seconds * 1e6 / f64::from(hosts * QUERIES);
-        let step = before
-            .replace(micros)
-            .map_or(String::new(), |before| format!(", {:.2} times the last", micros / before));
-        report(&format!("{hosts} hosts"), format!("{micros:.2} µs a query{step}, {}", megabytes(peak)));
+        let step = before.replace(micros).map_or(String::new(), |before| {
+            format!(", {:.2} times the last", micros / before)
+        });
+        report(
+            &format!("{hosts} hosts"),
+            format!("{micros:.2} µs a query{step}, {}", megabytes(peak)),
+        );
     }
 }
 
 fn info(folder: &Path, trace: &str) -> Value {
-    serde_json::from_slice(&cooplab(folder, &format!("info {trace} --json")).output().unwrap().stdout)
-        .unwrap()
+    serde_json::from_slice(
+        &cooplab(folder, &format!("info {trace} --json"))
+            .output()
+            .unwrap()
+            .stdout,
+    )
+    .unwrap()
 }
 
 fn play(folder: &Path, trace: &str) {
     let start = Instant::now();
     let mut pty = Pty::start(folder, &format!("view {trace} --at 0"), (200, 60));
     pty.shows("q quit");
-    report("start to first frame", format!("{:.0} ms", start.elapsed().as_secs_f64() * 1e3));
+    report(
+        "start to first frame",
+        format!("{:.0} ms", start.elapsed().as_secs_f64() * 1e3),
+    );
     let length = info(folder, trace)["simulated_s"].as_f64().unwrap() as u64;
     report("seek, key to frame", spread(seeks(&mut pty, length)));
-    report("peak memory of viewing", megabytes(peak_megabytes(pty.child.process_id().unwrap())));
+    report(
+        "peak memory of viewing",
+        megabytes(peak_megabytes(pty.child.process_id().unwrap())),
+    );
 }
 
 fn long(folder: &Path) {
-    measure(cooplab(folder, "run coca --scheme coca --set workload.queries=110000 --out long"));
+    measure(cooplab(
+        folder,
+        "run coca --scheme coca --set workload.queries=110000 --out long",
+    ));
     let events = info(folder, "long/coca.ctrace")["events"].as_f64().unwrap();
-    let bytes = fs::copy(folder.join("long/coca.ctrace"), folder.join("twin.ctrace")).unwrap() as f64;
-    report("a trace of 100 hosts", format!("{:.0} M events, {:.0} MB", events / 1e6, bytes / 1e6));
+    let bytes =
+        fs::copy(folder.join("long/coca.ctrace"), folder.join("twin.ctrace")).unwrap() as f64;
+    report(
+        "a trace of 100 hosts",
+        format!("{:.0} M events, {:.0} MB", events / 1e6, bytes / 1e6),
+    );
     play(folder, "long/coca.ctrace");
     let seconds = measure(cooplab(folder, "diff long/coca.ctrace twin.ctrace")).0;
-    report("diff with its twin", format!("{:.0} MB of one trace a second", bytes / 1e6 / seconds));
+    report(
+        "diff with its twin",
+        format!("{:.0} MB of one trace a second", bytes / 1e6 / seconds),
+    );
     let seconds = measure(cooplab(folder, "audit twin.ctrace")).0;
-    report("audit", format!("{:.1} M events a second", events / 1e6 / seconds));
+    report(
+        "audit",
+        format!("{:.1} M events a second", events / 1e6 / seconds),
+    );
 }
 
 fn wide(folder: &Path) {
-    measure(cooplab(folder, &format!("{} --out wide", crowd(10_000, 300))));
+    measure(cooplab(
+        folder,
+        &format!("{} --out wide", crowd(10_000, 300)),
+    ));
     let events = info(folder, "wide/coca.ctrace")["events"].as_f64().unwrap();
-    report("a trace of 10,000 hosts", format!("{:.0} M events", events / 1e6));
+    report(
+        "a trace of 10,000 hosts",
+        format!("{:.0} M events", events / 1e6),
+    );
     play(folder, "wide/coca.ctrace");
 }

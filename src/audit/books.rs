@@ -10,8 +10,8 @@ use hashlink::DefaultHashBuilder as Hasher;
 use super::Invariant::{self, Air, Capacity, Freshness, Holding, Messages, Queries, Reach};
 use crate::{
     event::{
-        Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Payload, Program,
-        Query, Source, Version, What,
+        Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Payload,
+        Program, Query, Source, Version, What,
     },
     trace::Header,
     units::{Bytes, Time},
@@ -73,38 +73,54 @@ fn is_same(a: Payload, b: Payload) -> bool {
 impl Account {
     fn receive(&mut self, payload: Payload, part: Part) {
         let is_same_copy = |copy: &Copy| copy.payload == payload && copy.last == part.last;
-        let known = (part.last > 0).then(|| self.copies.iter().position(is_same_copy)).flatten();
-        let mut copy = known.and_then(|place| self.copies.remove(place)).unwrap_or_else(|| Copy {
-            payload,
-            last: part.last,
-            parts: (part.last > 0).then(BTreeSet::new),
-        });
-        copy.parts.take_if(|parts| parts.insert(part.index) && parts.len() > part.last as usize);
+        let known = (part.last > 0)
+            .then(|| self.copies.iter().position(is_same_copy))
+            .flatten();
+        let mut copy = known
+            .and_then(|place| self.copies.remove(place))
+            .unwrap_or_else(|| Copy {
+                payload,
+                last: part.last,
+                parts: (part.last > 0).then(BTreeSet::new),
+            });
+        copy.parts
+            .take_if(|parts| parts.insert(part.index) && parts.len() > part.last as usize);
         self.copies.truncate(REMEMBERED_COPIES);
         self.copies.push_front(copy);
     }
 
     fn has_whole(&self, wanted: impl Fn(Payload) -> bool) -> bool {
-        self.copies.iter().any(|copy| copy.parts.is_none() && wanted(copy.payload))
+        self.copies
+            .iter()
+            .any(|copy| copy.parts.is_none() && wanted(copy.payload))
     }
 
     fn has_part(&self, payload: Payload, part: Part) -> bool {
         self.copies.iter().any(|copy| {
             is_same(copy.payload, payload)
-                && copy.parts.as_ref().is_none_or(|parts| parts.contains(&part.index))
+                && copy
+                    .parts
+                    .as_ref()
+                    .is_none_or(|parts| parts.contains(&part.index))
         })
     }
 
     /// Whether it has a copy that has not expired and that `suits`. A server has all.
     fn holds(&self, item: ItemId, now: Time, suits: impl Fn(Version) -> bool) -> bool {
         self.is_server
-            || self.cache.get(&item).is_some_and(|(_, version)| now < version.expires && suits(*version))
+            || self
+                .cache
+                .get(&item)
+                .is_some_and(|(_, version)| now < version.expires && suits(*version))
     }
 }
 
 impl Books {
     pub fn new(header: &Header) -> Self {
-        let account = |host| Account { is_server: host >= header.clients(), ..Account::default() };
+        let account = |host| Account {
+            is_server: host >= header.clients(),
+            ..Account::default()
+        };
         Self {
             hosts: (0..header.hosts).map(account).collect(),
             piece_from: header.piece.as_ref().map(|piece| piece.from),
@@ -119,34 +135,53 @@ impl Books {
     }
 
     pub fn enter(&mut self, event: &Event) {
-        self.require(event.time >= self.now, Invariant::Time, "the event before it was later");
+        self.require(
+            event.time >= self.now,
+            Invariant::Time,
+            "the event before it was later",
+        );
         self.require(!self.ended, Invariant::Time, "the run had ended");
         self.now = event.time;
         // In a piece, a host's first query has any number.
-        if let (Some(from), What::Ask(query), Some(host)) =
-            (self.piece_from, &event.what, self.hosts.get_mut(event.host.index()))
-            && !std::mem::replace(&mut host.is_numbered, event.time >= from)
+        if let (Some(from), What::Ask(query), Some(host)) = (
+            self.piece_from,
+            &event.what,
+            self.hosts.get_mut(event.host.index()),
+        ) && !std::mem::replace(&mut host.is_numbered, event.time >= from)
         {
             host.asked = query.id.number;
         }
         match &event.what {
             What::Link { peer, up } => {
                 for link in [(event.host, *peer), (*peer, event.host)] {
-                    _ = if *up { self.links.insert(link) } else { self.links.remove(&link) };
+                    _ = if *up {
+                        self.links.insert(link)
+                    } else {
+                        self.links.remove(&link)
+                    };
                 }
             }
             What::Update { item, version } => _ = self.versions.insert(*item, *version),
             What::Disconnect(_) => self.disconnected = Some(event.time),
-            What::Program(program) => self.programs = [self.programs[1].take(), Some(program.clone())],
+            What::Program(program) => {
+                self.programs = [self.programs[1].take(), Some(program.clone())]
+            }
             What::Answer { query, outcome } => self.answer(query, outcome),
             What::Send(message) => self.send(message),
-            What::Arrive { message, waited, hearers, .. } => {
-                self.arrive(message, message.sent + *waited, hearers)
-            }
+            What::Arrive {
+                message,
+                waited,
+                hearers,
+                ..
+            } => self.arrive(message, message.sent + *waited, hearers),
             What::Lose { message, .. } => self.end_message(message),
             What::End(ending) => {
                 let none_open = self.ended || self.hosts.iter().all(|host| host.open.is_empty());
-                self.require(none_open || *ending != Ending::LastQuery, Queries, "a query is still open");
+                self.require(
+                    none_open || *ending != Ending::LastQuery,
+                    Queries,
+                    "a query is still open",
+                );
                 self.ended = true;
             }
             What::Open { .. }
@@ -163,7 +198,8 @@ impl Books {
             }
         }
         if let Some(from) = self.piece_from {
-            self.objections.retain(|(invariant, _)| event.time >= from && !invariant.needs_the_past());
+            self.objections
+                .retain(|(invariant, _)| event.time >= from && !invariant.needs_the_past());
         }
     }
 
@@ -173,25 +209,41 @@ impl Books {
             return self.require(false, Queries, "only a host can ask");
         };
         let is_copy = |copy: Payload| {
-            (copy.item, copy.provider, copy.version.number) == (query.item, outcome.provider, outcome.version)
+            (copy.item, copy.provider, copy.version.number)
+                == (query.item, outcome.provider, outcome.version)
         };
         let asked = host.open.remove(&query.id.number);
         let (holds, invariant, problem) = match outcome.source {
             Source::Local => (
-                host.holds(query.item, self.now, |version| version.number == outcome.version),
+                host.holds(query.item, self.now, |version| {
+                    version.number == outcome.version
+                }),
                 Holding,
                 "no such copy is valid in its cache",
             ),
-            Source::Peer | Source::Server => {
-                (host.has_whole(is_copy), Holding, "no whole copy reached the host")
-            }
+            Source::Peer | Source::Server => (
+                host.has_whole(is_copy),
+                Holding,
+                "no whole copy reached the host",
+            ),
             Source::Broadcast => {
-                let version = Version { number: outcome.version, ..Version::default() };
+                let version = Version {
+                    number: outcome.version,
+                    ..Version::default()
+                };
                 host.receive(
-                    Payload { item: query.item, provider: outcome.provider, version },
+                    Payload {
+                        item: query.item,
+                        provider: outcome.provider,
+                        version,
+                    },
                     Part::default(),
                 );
-                (on_air, Air, "no slot with the item lies between the query and now, ending now")
+                (
+                    on_air,
+                    Air,
+                    "no slot with the item lies between the query and now, ending now",
+                )
             }
             Source::Failed => (true, Queries, ""),
         };
@@ -199,8 +251,15 @@ impl Books {
         self.require(asked == Some(*query), Queries, "no such query is open");
         self.require(holds, invariant, problem);
         let replaced = outcome.source != Source::Failed
-            && self.versions.get(&query.item).is_some_and(|latest| *latest > outcome.version);
-        self.require(replaced == outcome.stale.is_some(), Freshness, "its version says otherwise");
+            && self
+                .versions
+                .get(&query.item)
+                .is_some_and(|latest| *latest > outcome.version);
+        self.require(
+            replaced == outcome.stale.is_some(),
+            Freshness,
+            "its version says otherwise",
+        );
         let from_origin = matches!(outcome.source, Source::Server | Source::Broadcast);
         self.require(
             !from_origin || self.disconnected.is_none_or(|time| query.asked < time),
@@ -212,21 +271,30 @@ impl Books {
 
     /// Whether a slot with the query's item ends now, and began after the query did.
     fn was_just_aired(&self, query: &Query) -> bool {
-        let program = self.programs.iter().flatten().rfind(|program| program.start < self.now);
+        let program = self
+            .programs
+            .iter()
+            .flatten()
+            .rfind(|program| program.start < self.now);
         program.is_some_and(|program| {
             let cycle = program.slots.last().map_or(1, |slot| slot.ends.0.max(1));
             let phase = Time(((self.now - program.start).0 - 1) % cycle + 1);
-            program.slots.binary_search_by_key(&phase, |slot| slot.ends).is_ok_and(|slot| {
-                program.slots[slot].item() == Some(query.item)
-                    && query.asked + (phase - program.starts(slot)) <= self.now
-            })
+            program
+                .slots
+                .binary_search_by_key(&phase, |slot| slot.ends)
+                .is_ok_and(|slot| {
+                    program.slots[slot].item() == Some(query.item)
+                        && query.asked + (phase - program.starts(slot)) <= self.now
+                })
         })
     }
 
     fn send(&mut self, message: &Message) {
         let fresh = self.under_way.insert(message.id, *message).is_none();
         self.require(fresh, Messages, "a message with its id is still under way");
-        let Some(sender) = self.hosts.get(message.from.index()) else { return };
+        let Some(sender) = self.hosts.get(message.from.index()) else {
+            return;
+        };
         let has = |copy: Payload| {
             (copy.provider == message.from
                 && sender.holds(copy.item, self.now, |version| version == copy.version))
@@ -239,13 +307,25 @@ impl Books {
 
     fn end_message(&mut self, message: &Message) {
         let sent = self.under_way.remove(&message.id);
-        self.require(sent == Some(*message), Messages, "no such message is under way");
+        self.require(
+            sent == Some(*message),
+            Messages,
+            "no such message is under way",
+        );
     }
 
     fn arrive(&mut self, message: &Message, started: Time, hearers: &[HostId]) {
         self.end_message(message);
-        self.require(started <= self.now, Messages, "its wait for the channel is not over");
-        self.require(message.to.is_none_or(|to| hearers == [to]), Messages, "it was addressed otherwise");
+        self.require(
+            started <= self.now,
+            Messages,
+            "its wait for the channel is not over",
+        );
+        self.require(
+            message.to.is_none_or(|to| hearers == [to]),
+            Messages,
+            "it was addressed otherwise",
+        );
         let heard_whole = |host: &Account| !host.asleep && host.awake_since <= started;
         self.require(
             self.hosts.get(message.from.index()).is_none_or(heard_whole),
@@ -253,17 +333,28 @@ impl Books {
             "the sender slept meanwhile",
         );
         for hearer in hearers {
-            self.require(self.in_range(message.from, *hearer), Reach, "a hearer is out of range");
-            let Some(host) = self.hosts.get_mut(hearer.index()) else { continue };
+            self.require(
+                self.in_range(message.from, *hearer),
+                Reach,
+                "a hearer is out of range",
+            );
+            let Some(host) = self.hosts.get_mut(hearer.index()) else {
+                continue;
+            };
             let awake = heard_whole(host);
-            message.payload.into_iter().for_each(|copy| host.receive(copy, message.part));
+            message
+                .payload
+                .into_iter()
+                .for_each(|copy| host.receive(copy, message.part));
             self.require(awake, Reach, "a hearer slept meanwhile");
         }
     }
 
     /// The station reaches every host.
     fn in_range(&self, from: HostId, to: HostId) -> bool {
-        let (Some(sender), Some(hearer)) = (self.hosts.get(from.index()), self.hosts.get(to.index())) else {
+        let (Some(sender), Some(hearer)) =
+            (self.hosts.get(from.index()), self.hosts.get(to.index()))
+        else {
             return true;
         };
         match (sender.device, sender.leg, hearer.leg) {
@@ -278,8 +369,13 @@ impl Books {
 impl Account {
     /// A host that is `hoarding` gets its items without a message.
     fn enter(&mut self, event: &Event, hoarding: bool) -> Result<(), (Invariant, &'static str)> {
-        let require =
-            |holds: bool, invariant, problem| if holds { Ok(()) } else { Err((invariant, problem)) };
+        let require = |holds: bool, invariant, problem| {
+            if holds {
+                Ok(())
+            } else {
+                Err((invariant, problem))
+            }
+        };
         match event.what {
             What::Join(device) => self.device = Some(device),
             What::Move(leg) => self.leg = Some(leg),
@@ -288,10 +384,19 @@ impl Account {
             What::Ask(query) => {
                 let due = std::mem::replace(&mut self.asked, query.id.number.saturating_add(1));
                 self.open.insert(query.id.number, query);
-                require(query.id.number == due, Queries, "that is not the number of its next query")?;
+                require(
+                    query.id.number == due,
+                    Queries,
+                    "that is not the number of its next query",
+                )?;
                 require(!self.asleep, Reach, "the host is asleep")?;
             }
-            What::Store { item, size, version, .. } => {
+            What::Store {
+                item,
+                size,
+                version,
+                ..
+            } => {
                 let (replaced, _) = self.cache.insert(item, (size, version)).unwrap_or_default();
                 self.cached = self.cached - replaced + size;
                 let capacity = self.device.unwrap_or_default().capacity;
@@ -302,19 +407,35 @@ impl Account {
                 )?;
                 require(
                     hoarding
-                        || self.has_whole(|copy| (copy.item, copy.version.number) == (item, version.number)),
+                        || self.has_whole(|copy| {
+                            (copy.item, copy.version.number) == (item, version.number)
+                        }),
                     Holding,
                     "the whole item never reached it",
                 )?;
             }
             What::Serve { item, .. } => {
                 if let Some((_, version)) = self.cache.get(&item).copied() {
-                    self.receive(Payload { item, provider: event.host, version }, Part::default());
+                    self.receive(
+                        Payload {
+                            item,
+                            provider: event.host,
+                            version,
+                        },
+                        Part::default(),
+                    );
                 }
-                require(self.holds(item, event.time, |_| true), Holding, "no copy is valid in its cache")?;
+                require(
+                    self.holds(item, event.time, |_| true),
+                    Holding,
+                    "no copy is valid in its cache",
+                )?;
             }
             What::Evict { item, .. } => {
-                let (size, _) = self.cache.remove(&item).ok_or((Holding, "the item is not in its cache"))?;
+                let (size, _) = self
+                    .cache
+                    .remove(&item)
+                    .ok_or((Holding, "the item is not in its cache"))?;
                 self.cached = self.cached - size;
             }
             _ => {}

@@ -77,9 +77,17 @@ pub struct Findings {
 
 impl Findings {
     fn report(&mut self, invariant: Invariant, describe: impl FnOnce() -> String) {
-        match self.breaches.iter_mut().find(|breach| breach.invariant == invariant) {
+        match self
+            .breaches
+            .iter_mut()
+            .find(|breach| breach.invariant == invariant)
+        {
             Some(breach) => breach.times += 1,
-            None => self.breaches.push(Breach { invariant, first: describe(), times: 1 }),
+            None => self.breaches.push(Breach {
+                invariant,
+                first: describe(),
+                times: 1,
+            }),
         }
     }
 
@@ -88,7 +96,11 @@ impl Findings {
             books.enter(event);
             for (invariant, problem) in books.objections.drain(..) {
                 self.report(invariant, || {
-                    format!("at {} {}, but {problem}", event.time.clock(), event.describe(names))
+                    format!(
+                        "at {} {}, but {problem}",
+                        event.time.clock(),
+                        event.describe(names)
+                    )
                 });
             }
         }
@@ -110,17 +122,20 @@ pub fn audit(trace: &Trace) -> Result<Findings, TraceError> {
         (Some(Flaw::Cut), _) => {}
         (Some(flaw), _) => findings.report(Invariant::File, || format!("it is {flaw}")),
         (None, Some(stored)) if stored.digest != recounted.digest => {
-            findings.report(Invariant::File, || "the digest in the footer is not that of the events".into());
+            findings.report(Invariant::File, || {
+                "the digest in the footer is not that of the events".into()
+            });
         }
         (None, Some(stored))
             if (stored.served, stored.latency_ms) != (recounted.served, recounted.latency_ms) =>
         {
-            findings
-                .report(Invariant::File, || "the figures in the footer are not those of the events".into());
+            findings.report(Invariant::File, || {
+                "the figures in the footer are not those of the events".into()
+            });
         }
-        (None, _) if !books.ended => {
-            findings.report(Invariant::File, || "it has a footer, but the run has no end".into())
-        }
+        (None, _) if !books.ended => findings.report(Invariant::File, || {
+            "it has a footer, but the run has no end".into()
+        }),
         (None, _) => {}
     }
     Ok(findings)

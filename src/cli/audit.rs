@@ -30,16 +30,25 @@ fn check(path: &Path) -> anyhow::Result<Status> {
     let trace = console::open(path)?;
     let (findings, path) = (audit(&trace)?, console::shown(path));
     let events = text::counted(findings.events, "event");
-    let part = if trace.flaw.is_some() { " of its intact part" } else { "" };
+    let part = if trace.flaw.is_some() {
+        " of its intact part"
+    } else {
+        ""
+    };
     if findings.breaches.is_empty() {
         let invariants = match trace.header.piece {
             None => format!("all {} invariants", Invariant::ALL.len()),
             Some(_) => {
-                let shown = Invariant::ALL.iter().filter(|invariant| !invariant.needs_the_past()).count();
+                let shown = Invariant::ALL
+                    .iter()
+                    .filter(|invariant| !invariant.needs_the_past())
+                    .count();
                 format!("the {shown} invariants that a piece can show")
             }
         };
-        console::print(format!("ok      {path}: {invariants} hold over {events}{part}\n"))?;
+        console::print(format!(
+            "ok      {path}: {invariants} hold over {events}{part}\n"
+        ))?;
     } else {
         console::print(format!("BROKEN  {path}, over {events}{part}\n"))?;
     }

@@ -67,9 +67,17 @@ impl Batch {
         publish: impl FnOnce(&[Results]) -> anyhow::Result<()>,
     ) -> anyhow::Result<Status> {
         slurm::check_options(&self.sbatch)?;
-        let plans: Vec<Plan> =
-            studies.into_iter().map(|study| Plan::new(study, lab)).collect::<Result<_, _>>()?;
-        list("warning", &plans.iter().flat_map(|plan| plan.warnings.clone()).collect::<Vec<_>>());
+        let plans: Vec<Plan> = studies
+            .into_iter()
+            .map(|study| Plan::new(study, lab))
+            .collect::<Result<_, _>>()?;
+        list(
+            "warning",
+            &plans
+                .iter()
+                .flat_map(|plan| plan.warnings.clone())
+                .collect::<Vec<_>>(),
+        );
         let mut store = Store::open(&self.out)?;
         store.refresh()?;
         self.tell_of(&store, &plans);
@@ -80,12 +88,19 @@ impl Batch {
         }
 
         store.refresh()?;
-        let owed =
-            Plan::jobs(&plans, &store, None).iter().filter(|job| !store.has_ended(job.key(&plans))).count();
+        let owed = Plan::jobs(&plans, &store, None)
+            .iter()
+            .filter(|job| !store.has_ended(job.key(&plans)))
+            .count();
         if owed > 0 {
             let owed = text::counted(owed as u64, "run");
-            console::say("note", format!("this shard is done; the results wait for {owed} of the others"));
-            let keys = Plan::jobs(&plans, &store, self.shard).into_iter().map(|job| job.key(&plans));
+            console::say(
+                "note",
+                format!("this shard is done; the results wait for {owed} of the others"),
+            );
+            let keys = Plan::jobs(&plans, &store, self.shard)
+                .into_iter()
+                .map(|job| job.key(&plans));
             let failed = keys.filter(|key| store.get(*key).is_none());
             return Ok(confess(
                 failed
@@ -98,15 +113,26 @@ impl Batch {
         let results: Vec<Results> = plans.iter().map(|plan| plan.results(&store)).collect();
         publish(&results)?;
         console::say("report", console::shown(&self.out.join(REPORT)));
-        Ok(confess(results.into_iter().flat_map(|results| results.failures).collect()))
+        Ok(confess(
+            results
+                .into_iter()
+                .flat_map(|results| results.failures)
+                .collect(),
+        ))
     }
 
     fn tell_of(&self, store: &Store, plans: &[Plan]) {
-        let keys: BTreeSet<_> = Plan::jobs(plans, store, None).iter().map(|job| job.key(plans)).collect();
+        let keys: BTreeSet<_> = Plan::jobs(plans, store, None)
+            .iter()
+            .map(|job| job.key(plans))
+            .collect();
         let saved = keys.iter().filter(|key| store.get(**key).is_some()).count() as u64;
         if saved > 0 {
             let all = text::counted(keys.len() as u64, "run");
-            console::say("note", format!("found {} of {all} saved", text::count(saved)));
+            console::say(
+                "note",
+                format!("found {} of {all} saved", text::count(saved)),
+            );
         }
         if let others @ 1.. = store.count() as u64 - saved {
             let others = text::counted(others, "saved run");
@@ -118,13 +144,18 @@ impl Batch {
         if store.damaged > 0 {
             console::say(
                 "warning",
-                format!("passing over {}", text::counted(store.damaged, "damaged saved run")),
+                format!(
+                    "passing over {}",
+                    text::counted(store.damaged, "damaged saved run")
+                ),
             );
         }
     }
 
     fn threads(&self) -> usize {
-        self.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from)
+        self.jobs
+            .or(thread::available_parallelism().ok())
+            .map_or(1, usize::from)
     }
 
     /// The runs to do next. Those that were `tried` are not tried again, and these now count as such.
@@ -142,8 +173,10 @@ impl Batch {
                 break;
             }
             let mut meter = Meter::new(label, jobs.len());
-            work::run(&jobs, plans, lab, self.threads(), store, |done| meter.show(done))
-                .context("stopped; the same command goes on from here")?;
+            work::run(&jobs, plans, lab, self.threads(), store, |done| {
+                meter.show(done)
+            })
+            .context("stopped; the same command goes on from here")?;
         }
         Ok(())
     }
@@ -163,18 +196,29 @@ impl Batch {
             if was_alive && self.no_wait {
                 console::say(
                     "note",
-                    format!("Slurm job {} is under way; the same command collects it", array.id),
+                    format!(
+                        "Slurm job {} is under way; the same command collects it",
+                        array.id
+                    ),
                 );
                 return Ok(false);
             } else if was_alive {
                 console::say(
                     "note",
-                    format!("waiting for Slurm job {}; it goes on if this command is stopped", array.id),
+                    format!(
+                        "waiting for Slurm job {}; it goes on if this command is stopped",
+                        array.id
+                    ),
                 );
                 wait(&mut array, store)?;
             }
             store.refresh()?;
-            let keys = array.tasks.jobs.iter().flatten().map(|job| job.key(&array.tasks.plans));
+            let keys = array
+                .tasks
+                .jobs
+                .iter()
+                .flatten()
+                .map(|job| job.key(&array.tasks.plans));
             tried.extend(keys.filter(|key| store.has_ended(*key)));
             let losses = array.collect(store)?;
             list("warning", &losses);
@@ -188,29 +232,43 @@ impl Batch {
     }
 
     fn submit(&self, jobs: &[Job], plans: &[Plan], lab: &Lab) -> anyhow::Result<Array> {
-        let tasks = Tasks::pack(plans, jobs, self.tasks.map(usize::from), || work::cost(jobs, plans, lab));
+        let tasks = Tasks::pack(plans, jobs, self.tasks.map(usize::from), || {
+            work::cost(jobs, plans, lab)
+        });
         let array = Array::submit(tasks, &self.out, &self.sbatch)?;
         let [runs, tasks] = [(jobs.len(), "run"), (array.tasks.jobs.len(), "task")]
             .map(|(n, noun)| text::counted(n as u64, noun));
-        console::say("submitted", format!("Slurm job {}: {runs} in {tasks}", array.id));
+        console::say(
+            "submitted",
+            format!("Slurm job {}: {runs} in {tasks}", array.id),
+        );
         Ok(array)
     }
 
     /// Does one task of an array, as its batch script asks.
     pub fn do_task(&self, tasks: &Path, task: usize, lab: &Lab) -> anyhow::Result<Status> {
         let tasks = Tasks::read(tasks)?;
-        let jobs = tasks.jobs.get(task).with_context(|| format!("the array has no task {task}"))?;
+        let jobs = tasks
+            .jobs
+            .get(task)
+            .with_context(|| format!("the array has no task {task}"))?;
         let mut meter = Meter::new("task", jobs.len());
-        work::run(jobs, &tasks.plans, lab, self.threads(), &mut Store::open(&self.out)?, |done| {
-            meter.show(done)
-        })?;
+        work::run(
+            jobs,
+            &tasks.plans,
+            lab,
+            self.threads(),
+            &mut Store::open(&self.out)?,
+            |done| meter.show(done),
+        )?;
         Ok(Status::Fine)
     }
 }
 
 fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
     let runs = array.tasks.jobs.iter().map(Vec::len).sum();
-    let (mut meter, mut pause, mut silences) = (Meter::new("slurm", runs), Duration::from_millis(250), 0);
+    let (mut meter, mut pause, mut silences) =
+        (Meter::new("slurm", runs), Duration::from_millis(250), 0);
     loop {
         thread::sleep(pause);
         pause = pause.mul_f64(1.2).min(SLOWEST_POLL);
@@ -219,7 +277,10 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
             Ok(true) => silences = 0,
             Err(_) if silences < MAX_SILENCES => silences += 1,
             Err(error) => {
-                return Err(error.context(format!("lost sight of Slurm job {}, which goes on", array.id)));
+                return Err(error.context(format!(
+                    "lost sight of Slurm job {}, which goes on",
+                    array.id
+                )));
             }
         }
         store.refresh()?;
@@ -228,7 +289,10 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
 }
 
 fn list(label: &str, lines: &[String]) {
-    lines.iter().take(MAX_NAMED).for_each(|line| console::say(label, line));
+    lines
+        .iter()
+        .take(MAX_NAMED)
+        .for_each(|line| console::say(label, line));
     if lines.len() > MAX_NAMED {
         console::say(label, format!("and {} more", lines.len() - MAX_NAMED));
     }

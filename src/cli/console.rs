@@ -50,13 +50,20 @@ pub fn open(path: &Path) -> anyhow::Result<Trace> {
 }
 
 pub fn warn_about(trace: Trace) -> Trace {
-    trace.warning().into_iter().for_each(|warning| say("warning", warning));
+    trace
+        .warning()
+        .into_iter()
+        .for_each(|warning| say("warning", warning));
     trace
 }
 
 /// Says what was guessed, left out or overruled in reading the scenario's files.
 pub fn warn_about_inputs(scenario: &Scenario) {
-    scenario.inputs.warnings.iter().for_each(|warning| say("warning", warning));
+    scenario
+        .inputs
+        .warnings
+        .iter()
+        .for_each(|warning| say("warning", warning));
 }
 
 /// Does `work` under a progress bar over `handles`. Without a terminal there is no bar.
@@ -70,8 +77,9 @@ pub fn with_progress<T>(label: &str, handles: &[ProgressHandle], work: impl FnOn
         scope.spawn(move || {
             while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
                 bar.set_position(
-                    (handles.iter().map(ProgressHandle::progress).sum::<f64>() / handles.len() as f64 * STEPS)
-                        as u64,
+                    (handles.iter().map(ProgressHandle::progress).sum::<f64>()
+                        / handles.len() as f64
+                        * STEPS) as u64,
                 );
             }
             bar.finish_and_clear();
@@ -99,7 +107,16 @@ impl Meter {
         let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
         let bar = ProgressBar::new(Self::STEPS as u64).with_prefix(label);
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { due: if bar.is_hidden() { Self::LINE_EVERY } else { Duration::ZERO }, bar, label, runs }
+        Self {
+            due: if bar.is_hidden() {
+                Self::LINE_EVERY
+            } else {
+                Duration::ZERO
+            },
+            bar,
+            label,
+            runs,
+        }
     }
 
     pub fn show(&mut self, done: f64) {
@@ -108,9 +125,14 @@ impl Meter {
             return;
         }
         let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - share) / share);
-        let left = left.map_or(String::new(), |left| format!(", {} left", HumanDuration(left)));
-        let state =
-            format!("{} of {}{left}", text::count(done as u64), text::counted(self.runs as u64, "run"));
+        let left = left.map_or(String::new(), |left| {
+            format!(", {} left", HumanDuration(left))
+        });
+        let state = format!(
+            "{} of {}{left}",
+            text::count(done as u64),
+            text::counted(self.runs as u64, "run")
+        );
         if self.bar.is_hidden() {
             say(self.label, state);
             self.due = elapsed + Self::LINE_EVERY;

@@ -62,7 +62,11 @@ impl Args {
     }
 
     fn render(&self, document: &Document) -> String {
-        if self.markdown { document.markdown() } else { document.plain() }
+        if self.markdown {
+            document.markdown()
+        } else {
+            document.plain()
+        }
     }
 
     fn compare(&self, paths: [&Path; 2]) -> anyhow::Result<Comparison> {
@@ -82,13 +86,18 @@ impl Args {
                 .find_query(query, trace.header.hosts)
                 .map_err(|problem| anyhow!("--query: {problem}"))?;
             Trail::find(trace, id)?.with_context(|| {
-                format!("{}: there is no query {query}; numbers count from 0", trace.path.display())
+                format!(
+                    "{}: there is no query {query}; numbers count from 0",
+                    trace.path.display()
+                )
             })
         });
         let trails = [&first?, &second?];
         let explanation = diff::explain(trails, ['A', 'B'])?;
         Ok(Comparison {
-            passes: a.flaw.is_none() && b.flaw.is_none() && summary_of(&a)?.digest == summary_of(&b)?.digest,
+            passes: a.flaw.is_none()
+                && b.flaw.is_none()
+                && summary_of(&a)?.digest == summary_of(&b)?.digest,
             document: diff::query_document(trails, &explanation),
             json: diff::query_json(trails, &explanation),
         })
@@ -98,28 +107,49 @@ impl Args {
         let mut names = BTreeSet::new();
         for folder in [&self.a, &self.b] {
             let paths = trace::find(folder, usize::MAX).with_context(|| console::shown(folder))?;
-            names.extend(paths.iter().filter_map(|path| Some(path.strip_prefix(folder).ok()?.to_owned())));
+            names.extend(
+                paths
+                    .iter()
+                    .filter_map(|path| Some(path.strip_prefix(folder).ok()?.to_owned())),
+            );
         }
         if names.is_empty() {
-            bail!("neither {} nor {} has a .{} file", self.a.display(), self.b.display(), trace::EXTENSION);
+            bail!(
+                "neither {} nor {} has a .{} file",
+                self.a.display(),
+                self.b.display(),
+                trace::EXTENSION
+            );
         }
-        let (mut status, mut passed, mut objects, mut texts) = (Status::Fine, 0, Vec::new(), Vec::new());
+        let (mut status, mut passed, mut objects, mut texts) =
+            (Status::Fine, 0, Vec::new(), Vec::new());
         for name in &names {
             let (paths, name) = ([self.a.join(name), self.b.join(name)], console::shown(name));
             let problem = |problem: String| {
-                (false, format!("{problem}\n"), json!({"same": false, "passes": false, "problem": problem}))
+                (
+                    false,
+                    format!("{problem}\n"),
+                    json!({"same": false, "passes": false, "problem": problem}),
+                )
             };
             let (passes, text, mut object) = match paths.iter().position(|path| !path.exists()) {
                 Some(side) => problem(format!("It is missing from {}.", ["A", "B"][side])),
                 None => match self.compare([&paths[0], &paths[1]]) {
-                    Ok(comparison) => (comparison.passes, self.render(&comparison.document), comparison.json),
+                    Ok(comparison) => (
+                        comparison.passes,
+                        self.render(&comparison.document),
+                        comparison.json,
+                    ),
                     Err(error) => {
                         status = status.max(super::fail(&error));
                         problem("It cannot be compared.".into())
                     }
                 },
             };
-            (status, passed) = (status.max(Status::fine_if(passes)), passed + u64::from(passes));
+            (status, passed) = (
+                status.max(Status::fine_if(passes)),
+                passed + u64::from(passes),
+            );
             texts.push(if self.markdown {
                 format!("### {}\n\n{text}", text::markdown(&name))
             } else {
@@ -128,7 +158,10 @@ impl Args {
             object["name"] = name.into();
             objects.push(object);
         }
-        let tally = format!("{passed} of {} pass.", text::counted(names.len() as u64, "trace"));
+        let tally = format!(
+            "{passed} of {} pass.",
+            text::counted(names.len() as u64, "trace")
+        );
         if self.json {
             console::print_json(&objects)
         } else {

@@ -16,7 +16,12 @@ pub struct Args {
     #[arg(value_name = "TABLE")]
     subject: Subject,
     /// Caches and positions at this time, or the rest up to it: 90, 90s, 1:30.5, 25%
-    #[arg(long, value_name = "TIME", default_value = "end", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "TIME",
+        default_value = "end",
+        allow_hyphen_values = true
+    )]
     at: Moment,
     #[arg(long, default_value = "csv")]
     format: Format,

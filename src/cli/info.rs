@@ -31,7 +31,11 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        let ending = self.file.extension().unwrap_or_default().to_ascii_lowercase();
+        let ending = self
+            .file
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
         if trace::is_trace(&self.file) || ending == trace::EXTENSION || ending == "partial" {
             self.tell_of_trace()
         } else if ending == "toml" {
@@ -43,30 +47,50 @@ impl Args {
     }
 
     fn with_changes(&self, mut draft: Draft) -> anyhow::Result<Draft> {
-        self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        self.set
+            .iter()
+            .try_for_each(|assignment| draft.assign(assignment, "--set"))?;
         Ok(draft)
     }
 
     fn tell_of_scenario(&self, lab: &Lab) -> anyhow::Result<()> {
-        let hosts = lab.resolve(&self.with_changes(Draft::load(&self.file)?)?)?.hosts.count;
+        let hosts = lab
+            .resolve(&self.with_changes(Draft::load(&self.file)?)?)?
+            .hosts
+            .count;
         if self.json {
             return console::print_json(&json!({"format": "scenario", "hosts": hosts}));
         }
-        let (file, hosts) = (console::shown(&self.file), text::counted(hosts.into(), "host"));
-        console::print(format!("{file} is a scenario with {hosts}; `cooplab show` prints its keys\n"))
+        let (file, hosts) = (
+            console::shown(&self.file),
+            text::counted(hosts.into(), "host"),
+        );
+        console::print(format!(
+            "{file} is a scenario with {hosts}; `cooplab show` prints its keys\n"
+        ))
     }
 
     fn tell_of_input(&self, lab: &Lab) -> anyhow::Result<()> {
         let keys = lab.outline(&self.with_changes(Draft::named("--set"))?)?;
-        let has_columns = keys.options(None).columns.iter().any(|column| *column != Column::Auto);
-        let kind = Kind::ALL.into_iter().find(|kind| keys.format(*kind).is_some());
+        let has_columns = keys
+            .options(None)
+            .columns
+            .iter()
+            .any(|column| *column != Column::Auto);
+        let kind = Kind::ALL
+            .into_iter()
+            .find(|kind| keys.format(*kind).is_some());
         let mut options = keys.options(kind.or(has_columns.then_some(Kind::Requests)));
         options.kind = options.format.map(|format| format.kind()).or(options.kind);
         let file = InputFile::open(&self.file, &options)?;
         for warning in &file.report.warnings {
             console::say("warning", format!("{}: {warning}", self.file.display()));
         }
-        if self.json { console::print_json(&file.to_json()) } else { console::print(file.to_table().plain()) }
+        if self.json {
+            console::print_json(&file.to_json())
+        } else {
+            console::print(file.to_table().plain())
+        }
     }
 
     fn tell_of_trace(&self) -> anyhow::Result<()> {
@@ -84,23 +108,47 @@ impl Args {
             text::bytes(self.file.metadata()?.len()),
             text::counted(trace.keyframes().len() as u64, "keyframe"),
         );
-        let state = trace.flaw.as_ref().map_or("whole".into(), ToString::to_string);
-        facts.row(["run", &format!("{} in {}, seed {}, {hosts}", header.scheme, header.name, header.seed)]);
+        let state = trace
+            .flaw
+            .as_ref()
+            .map_or("whole".into(), ToString::to_string);
+        facts.row([
+            "run",
+            &format!(
+                "{} in {}, seed {}, {hosts}",
+                header.scheme, header.name, header.seed
+            ),
+        ]);
         facts.row([
             "made by",
-            &format!("cooplab {}, model version {}", header.tool_version, header.model_version),
+            &format!(
+                "cooplab {}, model version {}",
+                header.tool_version, header.model_version
+            ),
         ]);
         facts.row(["file", &format!("{size}, {chunks}, {keyframes}, {state}")]);
         header.inputs.iter().for_each(|input| {
-            facts.row(["input", &format!("{} = {} ({})", input.key, input.name, input.hash)])
+            facts.row([
+                "input",
+                &format!("{} = {} ({})", input.key, input.name, input.hash),
+            ])
         });
         if let Some(piece) = &header.piece {
             facts.row([
                 "piece",
-                &format!("{} to {} of the run {}", piece.from.clock(), piece.to.clock(), piece.parent),
+                &format!(
+                    "{} to {} of the run {}",
+                    piece.from.clock(),
+                    piece.to.clock(),
+                    piece.parent
+                ),
             ]);
         }
         facts.row(["digest", &summary.digest]);
-        console::print(format!("{}\n{}", facts.plain(), report::table(&[&summary]).plain()))
+        console::print(format!(
+            "{}\n{}",
+            facts.plain(),
+            report::table(&[&summary]).plain()
+        ))
     }
 }

@@ -36,8 +36,8 @@ pub struct ManArgs {
 impl ManArgs {
     pub fn execute(self) -> anyhow::Result<Status> {
         if let Some(out) = self.out {
-            let written =
-                fs::create_dir_all(&out).and_then(|()| clap_mangen::generate_to(Cli::command(), &out));
+            let written = fs::create_dir_all(&out)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), &out));
             written.with_context(|| format!("cannot write to {}", console::shown(&out)))?;
         } else {
             let mut page = Vec::new();

@@ -106,7 +106,10 @@ fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
 
 /// Reports `error`, unless it is only that nobody reads our output any more.
 fn fail(error: &anyhow::Error) -> Status {
-    if error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) {
+    if error
+        .downcast_ref()
+        .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
+    {
         return Status::Fine;
     }
     console::say("error", format!("{error:#}"));

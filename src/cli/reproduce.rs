@@ -35,20 +35,31 @@ impl Args {
         };
         let is_wanted =
             |name: &str| self.papers.is_empty() || self.papers.iter().any(|wanted| wanted == name);
-        let papers: Vec<_> = PAPERS.iter().filter(|paper| is_wanted(paper.name)).collect();
-        let studies = papers.iter().map(|paper| paper.studies(size, lab)).collect::<Result<Vec<_>, _>>()?;
+        let papers: Vec<_> = PAPERS
+            .iter()
+            .filter(|paper| is_wanted(paper.name))
+            .collect();
+        let studies = papers
+            .iter()
+            .map(|paper| paper.studies(size, lab))
+            .collect::<Result<Vec<_>, _>>()?;
         self.batch.carry_out(studies.concat(), lab, |results| {
             let verdicts = Verdicts::new(&papers, results, size);
             verdicts.publish(&self.batch.out)?;
             console::print(verdicts.table().plain())?;
             for results in results {
-                let unsteady =
-                    results.cells().filter(|(point, scheme)| !results.is_steady(*point, *scheme)).count();
+                let unsteady = results
+                    .cells()
+                    .filter(|(point, scheme)| !results.is_steady(*point, *scheme))
+                    .count();
                 if unsteady > 0 {
                     let cases = text::counted(results.cells().count() as u64, "case");
                     console::say(
                         "warning",
-                        format!("{}: no steady state in {unsteady} of {cases}", results.study.name),
+                        format!(
+                            "{}: no steady state in {unsteady} of {cases}",
+                            results.study.name
+                        ),
                     );
                 }
             }

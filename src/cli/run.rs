@@ -58,7 +58,13 @@ impl Args {
             None => run.tally(handle),
         };
         let results: Vec<_> = console::with_progress(&runs[0].scenario.name, &handles, || {
-            pool.install(|| runs.par_iter().zip(&handles).with_max_len(1).map(simulate).collect())
+            pool.install(|| {
+                runs.par_iter()
+                    .zip(&handles)
+                    .with_max_len(1)
+                    .map(simulate)
+                    .collect()
+            })
         });
         let summaries: Vec<Summary> = results.into_iter().collect::<Result<_, _>>()?;
 
@@ -90,7 +96,10 @@ impl Args {
                 .collect();
             console::say(
                 "to play",
-                format!("cooplab view {}", shlex::try_join(paths.iter().map(String::as_str))?),
+                format!(
+                    "cooplab view {}",
+                    shlex::try_join(paths.iter().map(String::as_str))?
+                ),
             );
         }
         Ok(Status::Fine)
@@ -100,8 +109,16 @@ impl Args {
 /// `runs/NAME-HASH`, where the hash is of everything but the choice of schemes.
 fn default_folder(run: &Run) -> PathBuf {
     let header = run.header();
-    let settings: String = header.scenario.iter().map(|(key, value)| format!("{key}={value}\n")).collect();
-    let inputs: String = header.inputs.iter().map(|input| input.hash.as_str()).collect();
+    let settings: String = header
+        .scenario
+        .iter()
+        .map(|(key, value)| format!("{key}={value}\n"))
+        .collect();
+    let inputs: String = header
+        .inputs
+        .iter()
+        .map(|input| input.hash.as_str())
+        .collect();
     let hash = xxh3_64(format!("{settings}{inputs}{}", header.seed).as_bytes()) >> 24;
     PathBuf::from("runs").join(format!("{}-{hash:010x}", text::file_name(&header.name)))
 }

@@ -32,9 +32,13 @@ impl Changes {
     pub fn arguments(&self) -> Vec<String> {
         let schemes = (!self.scheme.is_empty()).then(|| ("--scheme", self.scheme.join(",")));
         let seed = self.seed.map(|seed| ("--seed", seed.to_string()));
-        let options =
-            schemes.into_iter().chain(seed).chain(self.set.iter().map(|set| ("--set", set.clone())));
-        options.flat_map(|(flag, value)| [flag.into(), value]).collect()
+        let options = schemes
+            .into_iter()
+            .chain(seed)
+            .chain(self.set.iter().map(|set| ("--set", set.clone())));
+        options
+            .flat_map(|(flag, value)| [flag.into(), value])
+            .collect()
     }
 
     /// The scenario of a preset, a TOML file or a trace, with these changes.
@@ -44,14 +48,18 @@ impl Changes {
             true => {
                 let header = Trace::header_of(source)?;
                 let mut draft = lab.draft_of(&header, &console::shown(source));
-                if let Err(problem) = lab::find_inputs(&mut draft, &header, &usual_folders(source), 0) {
+                if let Err(problem) =
+                    lab::find_inputs(&mut draft, &header, &usual_folders(source), 0)
+                {
                     console::say("warning", format!("{}: {problem}", source.display()));
                 }
                 draft
             }
             false => Draft::load(source)?,
         };
-        self.set.iter().try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        self.set
+            .iter()
+            .try_for_each(|assignment| draft.assign(assignment, "--set"))?;
         if !self.scheme.is_empty() {
             draft.set("run.schemes", &self.scheme.join(","), "--scheme");
         }
@@ -82,7 +90,14 @@ impl ShowArgs {
         let draft = self.changes.draft(&self.scenario, lab)?;
         // A trace has the values that its files set, so it can be shown without them.
         let is_settled = trace::is_trace(&self.scenario) && self.changes.is_empty();
-        console::print(if is_settled { lab.outline(&draft) } else { lab.resolve(&draft) }?.to_toml())?;
+        console::print(
+            if is_settled {
+                lab.outline(&draft)
+            } else {
+                lab.resolve(&draft)
+            }?
+            .to_toml(),
+        )?;
         Ok(Status::Fine)
     }
 }

@@ -43,17 +43,27 @@ impl Args {
 
     fn publish(&self, results: &Results) -> anyhow::Result<()> {
         results.publish(&self.batch.out)?;
-        let more = if results.cells().count() > MAX_ROWS { "The rest is in summary.csv.\n" } else { "" };
+        let more = if results.cells().count() > MAX_ROWS {
+            "The rest is in summary.csv.\n"
+        } else {
+            ""
+        };
         console::print(format!(
             "{}: {}; means with 95% intervals\n\n{}{more}",
             results.study.title,
             results.size_in_words(),
             results.table(MAX_ROWS).plain()
         ))?;
-        results.warnings().iter().for_each(|warning| console::say("warning", warning));
+        results
+            .warnings()
+            .iter()
+            .for_each(|warning| console::say("warning", warning));
         console::say(
             "to explore",
-            format!("cooplab view {}", shlex::try_quote(&console::shown(&self.batch.out))?),
+            format!(
+                "cooplab view {}",
+                shlex::try_quote(&console::shown(&self.batch.out))?
+            ),
         );
         Ok(())
     }

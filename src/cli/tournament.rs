@@ -39,34 +39,74 @@ impl Args {
         self.batch.carry_out(self.studies(lab)?, lab, |results| {
             let league = League::new(results);
             league.publish(&self.batch.out)?;
-            let tables =
-                league.tables().into_iter().map(|(title, table)| format!("{title}\n\n{}", table.plain()));
+            let tables = league
+                .tables()
+                .into_iter()
+                .map(|(title, table)| format!("{title}\n\n{}", table.plain()));
             console::print(tables.collect::<Vec<_>>().join("\n"))?;
-            for results in results.iter().filter(|results| !results.warnings().is_empty()) {
-                console::say("warning", format!("the report has a warning about {}", results.study.name));
+            for results in results
+                .iter()
+                .filter(|results| !results.warnings().is_empty())
+            {
+                console::say(
+                    "warning",
+                    format!("the report has a warning about {}", results.study.name),
+                );
             }
             Ok(())
         })
     }
 
     fn studies(&self, lab: &Lab) -> anyhow::Result<Vec<Study>> {
-        let presets = PRESETS.iter().filter(|preset| !preset.needs_file()).map(|preset| preset.name.into());
-        let sources = if self.scenarios.is_empty() { presets.collect() } else { self.scenarios.clone() };
-        let all = || lab.schemes.iter().map(|scheme| scheme.name.to_owned()).collect();
-        let schemes: Vec<String> =
-            if self.changes.scheme.is_empty() { all() } else { self.changes.scheme.clone() };
+        let presets = PRESETS
+            .iter()
+            .filter(|preset| !preset.needs_file())
+            .map(|preset| preset.name.into());
+        let sources = if self.scenarios.is_empty() {
+            presets.collect()
+        } else {
+            self.scenarios.clone()
+        };
+        let all = || {
+            lab.schemes
+                .iter()
+                .map(|scheme| scheme.name.to_owned())
+                .collect()
+        };
+        let schemes: Vec<String> = if self.changes.scheme.is_empty() {
+            all()
+        } else {
+            self.changes.scheme.clone()
+        };
         let seeds = self.seeds.clone().or(self.quick.then(|| "3".into()));
-        let options = Options { seeds, ..Options::default() };
+        let options = Options {
+            seeds,
+            ..Options::default()
+        };
         let mut studies: Vec<Study> = Vec::new();
         for source in &sources {
-            match league::contest(self.changes.draft(source, lab)?, &schemes, &options, self.quick, lab)? {
+            match league::contest(
+                self.changes.draft(source, lab)?,
+                &schemes,
+                &options,
+                self.quick,
+                lab,
+            )? {
                 Some(study) => {
                     let folder = text::file_name(&study.name);
-                    let is_new = studies.iter().all(|other| text::file_name(&other.name) != folder);
-                    ensure!(is_new && folder != SAVED, "the name `{folder}` is taken; rename that scenario");
+                    let is_new = studies
+                        .iter()
+                        .all(|other| text::file_name(&other.name) != folder);
+                    ensure!(
+                        is_new && folder != SAVED,
+                        "the name `{folder}` is taken; rename that scenario"
+                    );
                     studies.push(study);
                 }
-                None => console::say("note", format!("none of the schemes suits {}", console::shown(source))),
+                None => console::say(
+                    "note",
+                    format!("none of the schemes suits {}", console::shown(source)),
+                ),
             }
         }
         ensure!(!studies.is_empty(), "there is nothing to run");

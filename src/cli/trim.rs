@@ -14,15 +14,27 @@ use crate::{
 
 /// Cut a piece out of a trace, small enough to send, that plays by itself
 #[derive(clap::Args)]
-#[command(after_help = "Example: cooplab trim runs/x/core.ctrace --from 2:10 --to 2:20 --out piece.ctrace")]
+#[command(
+    after_help = "Example: cooplab trim runs/x/core.ctrace --from 2:10 --to 2:20 --out piece.ctrace"
+)]
 pub struct Args {
     /// The trace to cut from; it stays as it is
     trace: PathBuf,
     /// Where the piece starts: 90, 90s, 1:30.5, 25%
-    #[arg(long, value_name = "TIME", default_value = "start", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "TIME",
+        default_value = "start",
+        allow_hyphen_values = true
+    )]
     from: Moment,
     /// Where it ends
-    #[arg(long, value_name = "TIME", default_value = "end", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "TIME",
+        default_value = "end",
+        allow_hyphen_values = true
+    )]
     to: Moment,
     /// The file to write
     #[arg(long, value_name = "FILE")]
@@ -35,7 +47,10 @@ impl Args {
         let [(from, early), (to, late)] =
             [self.from, self.to].map(|moment| moment.between(trace.start(), trace.end()));
         let (start, end) = (trace.start().clock(), trace.end().clock());
-        ensure!(from < to, "there is nothing from --from to --to; the trace goes from {start} to {end}");
+        ensure!(
+            from < to,
+            "there is nothing from --from to --to; the trace goes from {start} to {end}"
+        );
         if early.or(late).is_some() {
             console::say(
                 "note",
@@ -43,7 +58,10 @@ impl Args {
             );
         }
         if let Ok(existing) = self.out.canonicalize() {
-            ensure!(existing != self.trace.canonicalize()?, "{out} is the trace itself; name another file");
+            ensure!(
+                existing != self.trace.canonicalize()?,
+                "{out} is the trace itself; name another file"
+            );
             ensure!(
                 trace::is_trace(&existing),
                 "{out} is there already and is not a trace; name another file"

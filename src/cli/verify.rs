@@ -36,9 +36,14 @@ pub struct Args {
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
         let paths = traces_in(&self.paths, usize::MAX)?;
-        let handles: Vec<ProgressHandle> = paths.iter().map(|_| ProgressHandle::default()).collect();
+        let handles: Vec<ProgressHandle> =
+            paths.iter().map(|_| ProgressHandle::default()).collect();
         let results: Vec<_> = console::with_progress("verifying", &handles, || {
-            paths.par_iter().zip(&handles).map(|(path, handle)| self.verify(path, lab, handle)).collect()
+            paths
+                .par_iter()
+                .zip(&handles)
+                .map(|(path, handle)| self.verify(path, lab, handle))
+                .collect()
         });
         let (mut counts, mut to_bless) = ([0; 3], Vec::new());
         for (path, result) in paths.iter().map(|path| console::shown(path)).zip(results) {
@@ -51,36 +56,58 @@ impl Args {
             to_bless.extend((status == Status::Differs).then_some(path));
         }
         let [fine, differing, bad] = counts;
-        let unverified = if bad > 0 { format!(", {bad} not verified") } else { String::new() };
+        let unverified = if bad > 0 {
+            format!(", {bad} not verified")
+        } else {
+            String::new()
+        };
         console::print(format!(
             "{}: {fine} fine, {differing} different{unverified}\n",
             text::counted(paths.len() as u64, "trace")
         ))?;
         if !to_bless.is_empty() {
-            let inputs = self.inputs.iter().flat_map(|inputs| ["--inputs".into(), console::shown(inputs)]);
+            let inputs = self
+                .inputs
+                .iter()
+                .flat_map(|inputs| ["--inputs".into(), console::shown(inputs)]);
             let arguments: Vec<String> = to_bless.into_iter().chain(inputs).collect();
             let arguments = shlex::try_join(arguments.iter().map(String::as_str))?;
             console::print(format!(
                 "If you can say why they differ, replace them with:\n  cooplab verify --bless {arguments}\n"
             ))?;
         }
-        Ok(if bad > 0 { Status::BadInput } else { Status::fine_if(differing == 0) })
+        Ok(if bad > 0 {
+            Status::BadInput
+        } else {
+            Status::fine_if(differing == 0)
+        })
     }
 
     /// The verdict on one trace, and the text that gives it.
-    fn verify(&self, path: &Path, lab: &Lab, handle: &ProgressHandle) -> anyhow::Result<(Status, String)> {
+    fn verify(
+        &self,
+        path: &Path,
+        lab: &Lab,
+        handle: &ProgressHandle,
+    ) -> anyhow::Result<(Status, String)> {
         let (golden, shown) = (console::open(path)?, console::shown(path));
         let run = self.run_of(&golden, lab)?;
         let model = match golden.header.model_version {
             MODEL_VERSION => String::new(),
-            other => format!(" (made with model version {other}; this cooplab has {MODEL_VERSION})"),
+            other => {
+                format!(" (made with model version {other}; this cooplab has {MODEL_VERSION})")
+            }
         };
         let recounted = Tally::recount(&golden)?;
-        let footer_lies = golden.stored_summary().is_some_and(|stored| stored.digest != recounted.digest);
+        let footer_lies = golden
+            .stored_summary()
+            .is_some_and(|stored| stored.digest != recounted.digest);
         let piece = golden.header.piece.as_ref();
         let folder = || tempfile::tempdir().context("cannot make a temporary folder");
         let digest = || match piece {
-            Some(_) => anyhow::Ok(record(&run, piece, &run.path_in(folder()?.path()), handle)?.digest),
+            Some(_) => {
+                anyhow::Ok(record(&run, piece, &run.path_in(folder()?.path()), handle)?.digest)
+            }
             None => Ok(run.tally(handle)?.digest),
         };
         if golden.flaw.is_none() && !footer_lies && recounted.digest == digest()? {
@@ -93,7 +120,9 @@ impl Args {
         if let Some(flaw) = &golden.flaw {
             return Ok((
                 Status::Differs,
-                format!("DIFFERS  {shown} is {flaw}, so it cannot count as the same; get a whole copy\n"),
+                format!(
+                    "DIFFERS  {shown} is {flaw}, so it cannot count as the same; get a whole copy\n"
+                ),
             ));
         }
         if footer_lies {
@@ -105,9 +134,16 @@ impl Args {
         let folder = folder()?;
         record(&run, piece, &run.path_in(folder.path()), handle)?;
         let fresh = Trace::open(&run.path_in(folder.path()))?;
-        let diff =
-            Diff::new([&golden, &fresh], &Tolerances::default())?.document([&shown, "simulated now"]).plain();
-        Ok((Status::Differs, format!("DIFFERS  {shown}{model}\n\n{}\n", textwrap::indent(&diff, "  "))))
+        let diff = Diff::new([&golden, &fresh], &Tolerances::default())?
+            .document([&shown, "simulated now"])
+            .plain();
+        Ok((
+            Status::Differs,
+            format!(
+                "DIFFERS  {shown}{model}\n\n{}\n",
+                textwrap::indent(&diff, "  ")
+            ),
+        ))
     }
 
     fn run_of(&self, golden: &Trace, lab: &Lab) -> anyhow::Result<Run> {
@@ -123,12 +159,23 @@ impl Args {
 }
 
 /// Simulates `run` into the trace `path`: all of it, or the same stretch as `piece`.
-fn record(run: &Run, piece: Option<&Piece>, path: &Path, handle: &ProgressHandle) -> anyhow::Result<Summary> {
-    let Some(piece) = piece else { return Ok(run.record(path, handle)?) };
+fn record(
+    run: &Run,
+    piece: Option<&Piece>,
+    path: &Path,
+    handle: &ProgressHandle,
+) -> anyhow::Result<Summary> {
+    let Some(piece) = piece else {
+        return Ok(run.record(path, handle)?);
+    };
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     let whole = run.path_in(folder.path());
     let parent = run.record(&whole, handle)?.digest;
-    Ok(trim(&Trace::open(&whole)?, &Piece { parent, ..*piece }, path)?)
+    Ok(trim(
+        &Trace::open(&whole)?,
+        &Piece { parent, ..*piece },
+        path,
+    )?)
 }
 
 /// The given traces, and those in the given folders down to `depth`. An empty folder is an error.

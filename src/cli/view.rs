@@ -23,7 +23,9 @@ const CHECKED_AT_ONCE: u64 = 100 << 20;
 
 /// Play up to four traces side by side, simulate a scenario and play that, or show a sweep's curves
 #[derive(clap::Args)]
-#[command(after_help = "Example: cooplab view runs/x/coca.ctrace runs/x/core.ctrace --at 2:14 --tab hosts")]
+#[command(
+    after_help = "Example: cooplab view runs/x/coca.ctrace runs/x/core.ctrace --at 2:14 --tab hosts"
+)]
 pub struct Args {
     /// Traces or a folder of them; or else one preset, TOML file or folder of a sweep
     #[arg(required = true, value_name = "TRACE|SCENARIO")]
@@ -47,7 +49,12 @@ impl FromStr for Size {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=1_000).contains(side));
+        let side = |side: &str| {
+            side.trim()
+                .parse()
+                .ok()
+                .filter(|side| (1..=1_000).contains(side))
+        };
         let size = text
             .split_once(['x', 'X', '×'])
             .and_then(|(width, height)| Some(Self(side(width)?, side(height)?)));
@@ -59,7 +66,10 @@ impl Args {
     pub fn demo(ascii: bool) -> Self {
         Self {
             sources: vec!["demo".into()],
-            opening: Opening { ascii, ..Opening::default() },
+            opening: Opening {
+                ascii,
+                ..Opening::default()
+            },
             print: None,
             svg: false,
             changes: Changes::default(),
@@ -86,11 +96,17 @@ impl Args {
                 }
 
                 self.require_terminal()?;
-                let columns = runs.into_iter().map(|run| bench.start(run)).collect::<anyhow::Result<_>>()?;
+                let columns = runs
+                    .into_iter()
+                    .map(|run| bench.start(run))
+                    .collect::<anyhow::Result<_>>()?;
                 (
                     columns,
                     Some(
-                        [source.display().to_string()].into_iter().chain(self.changes.arguments()).collect(),
+                        [source.display().to_string()]
+                            .into_iter()
+                            .chain(self.changes.arguments())
+                            .collect(),
                     ),
                 )
             }
@@ -99,22 +115,26 @@ impl Args {
                     self.changes.is_empty(),
                     "--scheme, --seed and --set go with one scenario, not with several traces"
                 );
-                sources.iter().try_for_each(|source| study::refuse_unviewable(source))?;
+                sources
+                    .iter()
+                    .try_for_each(|source| study::refuse_unviewable(source))?;
                 let paths = traces_in(sources, 0)?;
                 ensure!(
                     paths.len() <= MAX_COLUMNS,
                     "at most {MAX_COLUMNS} traces fit side by side, and these are {}",
                     paths.len()
                 );
-                let columns =
-                    paths.iter().map(|path| open(path).map(Column::of)).collect::<anyhow::Result<_>>()?;
+                let columns = paths
+                    .iter()
+                    .map(|path| open(path).map(Column::of))
+                    .collect::<anyhow::Result<_>>()?;
                 self.require_terminal()?;
                 (columns, None)
             }
         };
         self.opening.at = self.opening.at.or(self.print.map(|_| Moment::Share(1.0)));
-        let mut app =
-            App::new(Box::new(bench), columns, recipe, &self.opening).map_err(|problem| anyhow!(problem))?;
+        let mut app = App::new(Box::new(bench), columns, recipe, &self.opening)
+            .map_err(|problem| anyhow!(problem))?;
         let Some(Size(width, height)) = self.print else {
             return show(Stage::Runs(app.into()));
         };
@@ -132,15 +152,24 @@ impl Args {
         self.require_terminal()?;
         let (source, opening) = (folder.display().to_string(), self.opening.clone());
         let replay = move |study: &Study, point, scheme, seed| {
-            bench.replay(study, point, scheme, seed, &source, &opening).map_err(|error| format!("{error:#}"))
+            bench
+                .replay(study, point, scheme, seed, &source, &opening)
+                .map_err(|error| format!("{error:#}"))
         };
         let curves = Curves::new(results, Box::new(replay), self.opening.ascii);
-        let Some(Size(width, height)) = self.print else { return show(Stage::Sweep(curves.into())) };
-        self.print_frame(&tui::frame_of_curves(&curves, width, height)).map(|()| Status::Fine)
+        let Some(Size(width, height)) = self.print else {
+            return show(Stage::Sweep(curves.into()));
+        };
+        self.print_frame(&tui::frame_of_curves(&curves, width, height))
+            .map(|()| Status::Fine)
     }
 
     fn print_frame(&self, frame: &Buffer) -> anyhow::Result<()> {
-        console::print(if self.svg { tui::svg_of(frame) } else { tui::text_of(frame) })
+        console::print(if self.svg {
+            tui::svg_of(frame)
+        } else {
+            tui::text_of(frame)
+        })
     }
 
     fn require_terminal(&self) -> anyhow::Result<()> {
@@ -153,19 +182,27 @@ impl Args {
 }
 
 fn show(stage: Stage) -> anyhow::Result<Status> {
-    tui::run(stage).context("the terminal failed").map(|()| Status::Fine)
+    tui::run(stage)
+        .context("the terminal failed")
+        .map(|()| Status::Fine)
 }
 
 /// What is neither a trace nor a folder, and is not named like a trace, is taken for a scenario.
 fn is_scenario(source: &Path) -> bool {
-    let named_like_trace =
-        source.extension().is_some_and(|ending| ending == trace::EXTENSION || ending == "partial");
-    let is_preset = crate::scenario::PRESETS.iter().any(|preset| source.as_os_str() == preset.name);
+    let named_like_trace = source
+        .extension()
+        .is_some_and(|ending| ending == trace::EXTENSION || ending == "partial");
+    let is_preset = crate::scenario::PRESETS
+        .iter()
+        .any(|preset| source.as_os_str() == preset.name);
     is_preset || !(named_like_trace || source.is_dir() || trace::is_trace(source))
 }
 
 fn open(path: &Path) -> anyhow::Result<Trace> {
-    if path.metadata().is_ok_and(|file| file.len() > CHECKED_AT_ONCE) {
+    if path
+        .metadata()
+        .is_ok_and(|file| file.len() > CHECKED_AT_ONCE)
+    {
         return Ok(console::warn_about(Trace::open(path)?));
     }
     console::open(path)

@@ -26,7 +26,10 @@ impl Bench {
             .prefix("cooplab-")
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let (path, handle) = (run.path_in(folder.path()), Arc::new(ProgressHandle::default()));
+        let (path, handle) = (
+            run.path_in(folder.path()),
+            Arc::new(ProgressHandle::default()),
+        );
         let (world, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
         let thread = thread::spawn({
@@ -35,7 +38,12 @@ impl Bench {
         });
         Ok(Column::growing(
             trace,
-            Box::new(Background { handle, thread: Some(thread), path, _folder: folder }),
+            Box::new(Background {
+                handle,
+                thread: Some(thread),
+                path,
+                _folder: folder,
+            }),
         ))
     }
 
@@ -52,23 +60,43 @@ impl Bench {
         let mut shown: Vec<usize> = (0..study.schemes.len().min(MAX_COLUMNS)).collect();
         let focus = scheme.min(shown.len() - 1);
         shown[focus] = scheme;
-        let columns = shown.iter().map(|scheme| self.start(study.run(point, *scheme, seed, &self.0)?));
+        let columns = shown
+            .iter()
+            .map(|scheme| self.start(study.run(point, *scheme, seed, &self.0)?));
         let columns = columns.collect::<anyhow::Result<_>>()?;
 
-        let schemes: Vec<&str> = shown.iter().map(|scheme| &*study.schemes[*scheme]).collect();
-        let mut recipe =
-            vec![folder.into(), "--scheme".into(), schemes.join(","), "--seed".into(), seed.to_string()];
+        let schemes: Vec<&str> = shown
+            .iter()
+            .map(|scheme| &*study.schemes[*scheme])
+            .collect();
+        let mut recipe = vec![
+            folder.into(),
+            "--scheme".into(),
+            schemes.join(","),
+            "--seed".into(),
+            seed.to_string(),
+        ];
         for (axis, value) in study.changes(point) {
             recipe.extend(["--set".into(), format!("{}={value}", axis.key)]);
         }
-        let opening = Opening { against: (focus > 0).then(|| letter(focus)), ..opening.clone() };
-        App::new(Box::new(Self(self.0.clone())), columns, Some(recipe), &opening)
-            .map_err(|problem| anyhow!(problem))
+        let opening = Opening {
+            against: (focus > 0).then(|| letter(focus)),
+            ..opening.clone()
+        };
+        App::new(
+            Box::new(Self(self.0.clone())),
+            columns,
+            Some(recipe),
+            &opening,
+        )
+        .map_err(|problem| anyhow!(problem))
     }
 
     fn variant(&self, header: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {
         let mut draft = self.0.draft_of(header, "the trace");
-        changes.iter().for_each(|(key, value)| draft.set(key, value, "what if"));
+        changes
+            .iter()
+            .for_each(|(key, value)| draft.set(key, value, "what if"));
         let Ok([run]) = <[Run; 1]>::try_from(self.0.runs(&draft)?) else {
             bail!("what if: try one scheme at a time")
         };
@@ -77,25 +105,39 @@ impl Bench {
 
     fn preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
         let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
-        runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..).map(|run| self.start(run)).collect()
+        runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..)
+            .map(|run| self.start(run))
+            .collect()
     }
 }
 
 impl Workshop for Bench {
     fn presets(&self) -> Vec<[String; 2]> {
-        PRESETS.iter().map(|preset| [preset.name.into(), preset.about().into()]).collect()
+        PRESETS
+            .iter()
+            .map(|preset| [preset.name.into(), preset.about().into()])
+            .collect()
     }
 
     fn schemes(&self) -> Vec<String> {
-        self.0.schemes.iter().map(|scheme| scheme.name.into()).collect()
+        self.0
+            .schemes
+            .iter()
+            .map(|scheme| scheme.name.into())
+            .collect()
     }
 
     fn start_preset(&self, name: &str) -> Result<Vec<Column>, String> {
         self.preset(name).map_err(|error| format!("{error:#}"))
     }
 
-    fn start_variant(&self, header: &Header, changes: &[(String, String)]) -> Result<Column, String> {
-        self.variant(header, changes).map_err(|error| format!("{error:#}"))
+    fn start_variant(
+        &self,
+        header: &Header,
+        changes: &[(String, String)],
+    ) -> Result<Column, String> {
+        self.variant(header, changes)
+            .map_err(|error| format!("{error:#}"))
     }
 }
 

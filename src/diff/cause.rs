@@ -34,7 +34,12 @@ struct Reason {
 
 /// `letters` name the two traces in the sentence.
 pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, TraceError> {
-    let plain = |sentence| Ok(Explanation { sentence, cause: None });
+    let plain = |sentence| {
+        Ok(Explanation {
+            sentence,
+            cause: None,
+        })
+    };
     let [a, b] = trails;
     let items = trails.map(|trail| trail.trace.names.item(trail.query.item));
     if a.query.item != b.query.item || a.trace.header.seed != b.trace.header.seed {
@@ -46,7 +51,10 @@ pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, T
     let outcomes = match (a.end, b.end) {
         (Some((_, a)), Some((_, b))) => [a, b],
         (end, _) => {
-            return plain(format!("{} ends before the query does.", letters[usize::from(end.is_some())]));
+            return plain(format!(
+                "{} ends before the query does.",
+                letters[usize::from(end.is_some())]
+            ));
         }
     };
     if outcomes[0].source == outcomes[1].source {
@@ -60,12 +68,20 @@ pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, T
         Source::Local | Source::Peer => why_not_from(outcomes[1 - far].provider, trails[far])?,
         _ => why_not_on_air(trails[far]),
     };
-    let [far_did, near_did] =
-        [far, 1 - far].map(|side| format!("{} {}", letters[side], deed(trails[side], outcomes[side])));
-    let drift = if reason.hangs_on_timing { drift(trails, letters) } else { String::new() };
+    let [far_did, near_did] = [far, 1 - far]
+        .map(|side| format!("{} {}", letters[side], deed(trails[side], outcomes[side])));
+    let drift = if reason.hangs_on_timing {
+        drift(trails, letters)
+    } else {
+        String::new()
+    };
     Ok(Explanation {
         sentence: format!("{far_did}: {}. {near_did}.{drift}", reason.words),
-        cause: Some(Cause { side: far, time: reason.time, host: reason.host }),
+        cause: Some(Cause {
+            side: far,
+            time: reason.time,
+            host: reason.host,
+        }),
     })
 }
 
@@ -75,7 +91,10 @@ fn deed(trail: &Trail, outcome: Outcome) -> String {
         Source::Broadcast => "took it off the air".into(),
         Source::Server if outcome.provider == HostId::STATION => "went to the station".into(),
         Source::Peer | Source::Server => {
-            format!("got it from {}", outcome.whence(&trail.trace.names).unwrap_or_default())
+            format!(
+                "got it from {}",
+                outcome.whence(&trail.trace.names).unwrap_or_default()
+            )
         }
         Source::Failed => "failed".into(),
     }
@@ -83,24 +102,35 @@ fn deed(trail: &Trail, outcome: Outcome) -> String {
 
 /// With a closed pace a host waits for each answer, so the same query is asked at different times.
 fn drift([a, b]: [&Trail; 2], letters: [char; 2]) -> String {
-    let (late, gap) = (usize::from(b.query.asked > a.query.asked), a.query.asked.0.abs_diff(b.query.asked.0));
+    let (late, gap) = (
+        usize::from(b.query.asked > a.query.asked),
+        a.query.asked.0.abs_diff(b.query.asked.0),
+    );
     if gap == 0 {
         return String::new();
     }
     let gap = text::millis(Time(gap).millis());
-    format!(" The runs have drifted apart: {} asked {gap} later, when things stood otherwise.", letters[late])
+    format!(
+        " The runs have drifted apart: {} asked {gap} later, when things stood otherwise.",
+        letters[late]
+    )
 }
 
 fn same_source(trails: [&Trail; 2], outcomes: [Outcome; 2], letters: [char; 2]) -> String {
     let deeds = [0, 1].map(|side| deed(trails[side], outcomes[side]));
     let both = match &deeds {
-        _ if outcomes[0].source == Source::Local => return "Both had it in their own cache.".into(),
+        _ if outcomes[0].source == Source::Local => {
+            return "Both had it in their own cache.".into();
+        }
         _ if outcomes[0].source == Source::Failed => {
             let [a, b] = trails.map(|trail| why_failed(trail).words);
             return if a == b {
                 format!("Both failed: {a}.")
             } else {
-                format!("Both failed. In {}, {a}; in {}, {b}.", letters[0], letters[1])
+                format!(
+                    "Both failed. In {}, {a}; in {}, {b}.",
+                    letters[0], letters[1]
+                )
             };
         }
         [a, b] if a == b => format!("Both {a}"),
@@ -110,17 +140,33 @@ fn same_source(trails: [&Trail; 2], outcomes: [Outcome; 2], letters: [char; 2]) 
     let slow = usize::from(latencies[1] > latencies[0]);
     let quick_parts = trails[1 - slow].parts();
     let in_quick = |label: &str| {
-        quick_parts.iter().find(|(other, _)| other == label).map_or(Time::ZERO, |(_, time)| *time)
+        quick_parts
+            .iter()
+            .find(|(other, _)| other == label)
+            .map_or(Time::ZERO, |(_, time)| *time)
     };
-    let worst = trails[slow].parts().into_iter().max_by_key(|(label, time)| *time - in_quick(label));
+    let worst = trails[slow]
+        .parts()
+        .into_iter()
+        .max_by_key(|(label, time)| *time - in_quick(label));
     match worst.filter(|_| latencies[0] != latencies[1]) {
         None => format!("{both}, in the same time."),
         Some((label, time)) => {
-            let [lag, spent, against] = [latencies[slow] - latencies[1 - slow], time, in_quick(&label)]
-                .map(|time| text::millis(time.millis()));
-            let chancy = label.starts_with("queueing") || label.ends_with("index") || label.ends_with("air");
-            let mut drift = if chancy { drift(trails, letters) } else { String::new() };
-            let [a, b] = trails.map(|trail| trail.scene.program.as_ref().map(|program| &program.slots));
+            let [lag, spent, against] = [
+                latencies[slow] - latencies[1 - slow],
+                time,
+                in_quick(&label),
+            ]
+            .map(|time| text::millis(time.millis()));
+            let chancy =
+                label.starts_with("queueing") || label.ends_with("index") || label.ends_with("air");
+            let mut drift = if chancy {
+                drift(trails, letters)
+            } else {
+                String::new()
+            };
+            let [a, b] =
+                trails.map(|trail| trail.scene.program.as_ref().map(|program| &program.slots));
             if a != b && chancy && label.starts_with("waiting") {
                 drift.insert_str(0, " Their stations air different programs.");
             }
@@ -134,28 +180,53 @@ fn same_source(trails: [&Trail; 2], outcomes: [Outcome; 2], letters: [char; 2]) 
 
 impl Trail {
     fn reason(&self, words: String) -> Reason {
-        Reason { words, time: self.query.asked, host: self.query.id.host, hangs_on_timing: true }
+        Reason {
+            words,
+            time: self.query.asked,
+            host: self.query.id.host,
+            hangs_on_timing: true,
+        }
     }
 
     fn loss(&self, event: &Event) -> Option<Reason> {
         let names = &self.trace.names;
         if let What::Discard { reason, .. } = event.what {
-            let words = format!("{} dropped a packet ({})", names.who(event.host), names.word(reason));
-            return Some(Reason { time: event.time, host: event.host, ..self.reason(words) });
+            let words = format!(
+                "{} dropped a packet ({})",
+                names.who(event.host),
+                names.word(reason)
+            );
+            return Some(Reason {
+                time: event.time,
+                host: event.host,
+                ..self.reason(words)
+            });
         }
-        let What::Lose { message, reason, .. } = &event.what else { return None };
+        let What::Lose {
+            message, reason, ..
+        } = &event.what
+        else {
+            return None;
+        };
         let words = format!(
             "`{}` from {} was lost ({})",
             names.word(message.kind),
             names.who(message.from),
             names.word(*reason)
         );
-        Some(Reason { time: event.time, ..self.reason(words) })
+        Some(Reason {
+            time: event.time,
+            ..self.reason(words)
+        })
     }
 }
 
 fn why_failed(trail: &Trail) -> Reason {
-    let loss = trail.events.iter().rev().find_map(|event| trail.loss(event));
+    let loss = trail
+        .events
+        .iter()
+        .rev()
+        .find_map(|event| trail.loss(event));
     let otherwise = if trail.scene.disconnected {
         "no host within reach gave the item"
     } else {
@@ -167,13 +238,18 @@ fn why_failed(trail: &Trail) -> Reason {
 fn why_not_on_air(trail: &Trail) -> Reason {
     let item = trail.trace.names.item(trail.query.item);
     match (trail.tunings().next_back(), &trail.scene.program) {
-        (Some((time, Tuning::Absent)), _) => {
-            Reason { time, ..trail.reason(format!("item {item} was not in its station's program")) }
-        }
-        (Some((time, Tuning::TooFar)), _) => {
-            Reason { time, ..trail.reason(format!("the index put item {item} too far ahead")) }
-        }
-        (_, None) => Reason { hangs_on_timing: false, ..trail.reason("it has no broadcast".into()) },
+        (Some((time, Tuning::Absent)), _) => Reason {
+            time,
+            ..trail.reason(format!("item {item} was not in its station's program"))
+        },
+        (Some((time, Tuning::TooFar)), _) => Reason {
+            time,
+            ..trail.reason(format!("the index put item {item} too far ahead"))
+        },
+        (_, None) => Reason {
+            hangs_on_timing: false,
+            ..trail.reason("it has no broadcast".into())
+        },
         _ => trail.reason("it did not wait for the broadcast".into()),
     }
 }
@@ -181,15 +257,32 @@ fn why_not_on_air(trail: &Trail) -> Reason {
 /// Why `holder`, which had the item in the other trace, did not provide it in `trail`.
 fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
     let (names, query) = (&trail.trace.names, trail.query);
-    let who = names.who(holder) + if holder == query.id.host { ", which asked," } else { "" };
+    let who = names.who(holder)
+        + if holder == query.id.host {
+            ", which asked,"
+        } else {
+            ""
+        };
     let item = names.item(query.item);
-    let about = |words: String, time: Time| Reason { words, time, host: holder, hangs_on_timing: true };
+    let about = |words: String, time: Time| Reason {
+        words,
+        time,
+        host: holder,
+        hangs_on_timing: true,
+    };
     if holder != query.id.host
-        && trail.sends().all(|message| [Some(message.from), message.to].contains(&Some(HostId::STATION)))
+        && trail
+            .sends()
+            .all(|message| [Some(message.from), message.to].contains(&Some(HostId::STATION)))
     {
-        return Ok(Reason { hangs_on_timing: false, ..trail.reason("it did not ask its peers".into()) });
+        return Ok(Reason {
+            hangs_on_timing: false,
+            ..trail.reason("it did not ask its peers".into())
+        });
     }
-    let Some(state) = trail.scene.host(holder) else { return Ok(trail.reason(format!("it has no {who}"))) };
+    let Some(state) = trail.scene.host(holder) else {
+        return Ok(trail.reason(format!("it has no {who}")));
+    };
     if !state.cache.contains(query.item) {
         let eviction = |event: &Event| match event.what {
             What::Evict { item, reason, .. } if item == query.item && event.host == holder => {
@@ -197,22 +290,36 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
             }
             _ => None,
         };
-        return Ok(match trail.trace.find(Direction::Back, query.asked + Time(1), eviction, || false)? {
-            Some((time, reason)) => about(
-                format!("{who} evicted item {item} at {}, as {}", time.clock(), names.word(reason)),
-                time,
-            ),
-            None if trail.scene.disconnected => {
-                about(format!("{who} had not hoarded item {item}"), query.asked)
-            }
-            None => about(format!("{who} had not cached item {item} yet"), query.asked),
-        });
+        return Ok(
+            match trail
+                .trace
+                .find(Direction::Back, query.asked + Time(1), eviction, || false)?
+            {
+                Some((time, reason)) => about(
+                    format!(
+                        "{who} evicted item {item} at {}, as {}",
+                        time.clock(),
+                        names.word(reason)
+                    ),
+                    time,
+                ),
+                None if trail.scene.disconnected => {
+                    about(format!("{who} had not hoarded item {item}"), query.asked)
+                }
+                None => about(format!("{who} had not cached item {item} yet"), query.asked),
+            },
+        );
     }
-    if let Some((_, version)) =
-        state.cache.get(query.item).filter(|(_, version)| !version.is_valid(query.asked))
+    if let Some((_, version)) = state
+        .cache
+        .get(query.item)
+        .filter(|(_, version)| !version.is_valid(query.asked))
     {
         return Ok(about(
-            format!("the copy at {who} had expired at {}", version.expires.clock()),
+            format!(
+                "the copy at {who} had expired at {}",
+                version.expires.clock()
+            ),
             version.expires,
         ));
     }
@@ -220,30 +327,39 @@ fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
         return Ok(about(format!("{who} was off the map"), query.asked));
     }
     if let Some(since) = state.asleep_since {
-        return Ok(about(format!("{who} had been asleep since {}", since.clock()), since));
+        return Ok(about(
+            format!("{who} had been asleep since {}", since.clock()),
+            since,
+        ));
     }
     let from_holder = |event: &&Event| {
-        event.message().and_then(|message| message.payload).is_some_and(|copy| copy.provider == holder)
+        event
+            .message()
+            .and_then(|message| message.payload)
+            .is_some_and(|copy| copy.provider == holder)
     };
     if let Some(last) = trail.events.iter().rfind(from_holder) {
         return Ok(trail
             .loss(last)
             .unwrap_or_else(|| about(format!("the copy from {who} came too late"), last.time)));
     }
-    let heard = trail
-        .events
-        .iter()
-        .any(|event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&holder)));
+    let heard = trail.events.iter().any(
+        |event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&holder)),
+    );
     let places = [query.id.host, holder].map(|host| trail.scene.place(host, query.asked));
     let words = match places {
-        _ if trail.trace.header.servers > 0 && trail.sends().all(|message| message.to != Some(holder)) => {
+        _ if trail.trace.header.servers > 0
+            && trail.sends().all(|message| message.to != Some(holder)) =>
+        {
             format!("{who} was not on the request's way")
         }
         _ if heard => format!("{who} held item {item} and heard the request, but did not send it"),
         _ if trail.scene.linked(query.id.host, holder, query.asked) => {
             format!("the request did not reach {who}")
         }
-        [Some(here), Some(there)] => format!("{who} was out of range, {:.0} m away", here.distance(there)),
+        [Some(here), Some(there)] => {
+            format!("{who} was out of range, {:.0} m away", here.distance(there))
+        }
         _ => format!("there was no link to {who}"),
     };
     Ok(about(words, query.asked))

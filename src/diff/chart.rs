@@ -36,12 +36,20 @@ pub enum Mark {
 
 /// The rows of the chart that suits `trail`, for a room of `width`.
 pub fn chart(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
-    if hops::is_far_flung(trail) { hops::rows(trail, width) } else { Chart::of(trail).rows(width) }
+    if hops::is_far_flung(trail) {
+        hops::rows(trail, width)
+    } else {
+        Chart::of(trail).rows(width)
+    }
 }
 
 impl Chart {
     fn of(trail: &Trail) -> Self {
-        let steps: Vec<Step> = trail.events.iter().filter_map(|event| step(trail, event)).collect();
+        let steps: Vec<Step> = trail
+            .events
+            .iter()
+            .filter_map(|event| step(trail, event))
+            .collect();
         let addressees = trail.sends().filter_map(|message| message.to);
         let air = trail.end.map(|(_, outcome)| outcome.provider);
         let mut lanes: Vec<(HostId, String)> = Vec::new();
@@ -54,7 +62,11 @@ impl Chart {
             if lanes.iter().all(|(other, _)| *other != host) {
                 lanes.push((
                     host,
-                    if host == HostId::STATION { "stn".into() } else { trail.trace.names.host(host) },
+                    if host == HostId::STATION {
+                        "stn".into()
+                    } else {
+                        trail.trace.names.host(host)
+                    },
                 ));
             }
         }
@@ -65,7 +77,10 @@ impl Chart {
     /// The rows, with as many lanes as leave room for labels in `width`. Other hosts share one lane.
     fn rows(&self, width: usize) -> Vec<(Mark, String)> {
         let pitch = if width < 48 { 3 } else { 5 };
-        let (mut lanes, most) = (self.lanes.clone(), (width.saturating_sub(26) / pitch).max(3));
+        let (mut lanes, most) = (
+            self.lanes.clone(),
+            (width.saturating_sub(26) / pitch).max(3),
+        );
         let mut shared = 0;
         if lanes.len() > most {
             let station = lanes.pop_if(|(host, _)| *host == HostId::STATION);
@@ -75,17 +90,27 @@ impl Chart {
             lanes.extend(station);
         }
         let lane = |host: HostId| lanes.iter().position(|(other, _)| *other == host);
-        let heading: String = lanes.iter().map(|(_, name)| format!("{name:<pitch$.pitch$}")).collect();
+        let heading: String = lanes
+            .iter()
+            .map(|(_, name)| format!("{name:<pitch$.pitch$}"))
+            .collect();
         let mut rows = vec![(Mark::Heading, format!("{:>6} {heading}", "ms"))];
         for step in &self.steps {
-            let mut cells: Vec<char> =
-                (0..=(lanes.len() - 1) * pitch).map(|at| if at % pitch == 0 { '│' } else { ' ' }).collect();
+            let mut cells: Vec<char> = (0..=(lanes.len() - 1) * pitch)
+                .map(|at| if at % pitch == 0 { '│' } else { ' ' })
+                .collect();
             let from = lane(step.host).unwrap_or(shared) * pitch;
             let ends: Vec<usize> = match step.others[..] {
                 [only] => vec![lane(only).unwrap_or(shared) * pitch],
-                _ => step.others.iter().filter_map(|host| lane(*host)).map(|lane| lane * pitch).collect(),
+                _ => step
+                    .others
+                    .iter()
+                    .filter_map(|host| lane(*host))
+                    .map(|lane| lane * pitch)
+                    .collect(),
             };
-            ends.iter().for_each(|to| cells[from.min(*to)..from.max(*to)].fill('─'));
+            ends.iter()
+                .for_each(|to| cells[from.min(*to)..from.max(*to)].fill('─'));
             for to in ends {
                 cells[to] = if step.mark == Mark::Lost {
                     '×'
@@ -105,7 +130,11 @@ impl Chart {
             let lanes: String = cells.into_iter().collect();
             rows.push((
                 step.mark,
-                format!("{:>6} {lanes} {}", text::rounded(step.after.millis()), step.label),
+                format!(
+                    "{:>6} {lanes} {}",
+                    text::rounded(step.after.millis()),
+                    step.label
+                ),
             ));
         }
         rows
@@ -115,7 +144,11 @@ impl Chart {
 fn step(trail: &Trail, event: &Event) -> Option<Step> {
     let names = &trail.trace.names;
     let (mark, others, label) = match &event.what {
-        What::Ask(query) => (Mark::Ask, vec![], format!("wants item {}", names.item(query.item))),
+        What::Ask(query) => (
+            Mark::Ask,
+            vec![],
+            format!("wants item {}", names.item(query.item)),
+        ),
         What::Tune { tuning, .. } => {
             let label = match tuning {
                 Tuning::Index => "awaits the index",
@@ -135,29 +168,51 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
             };
             (Mark::End(outcome.source), vec![], label)
         }
-        What::Evict { item, reason, .. } => {
-            (Mark::Aside, vec![], format!("evicts {}: {}", names.item(*item), names.word(*reason)))
-        }
-        What::Discard { reason, .. } => (Mark::Aside, vec![], format!("drops it: {}", names.word(*reason))),
+        What::Evict { item, reason, .. } => (
+            Mark::Aside,
+            vec![],
+            format!("evicts {}: {}", names.item(*item), names.word(*reason)),
+        ),
+        What::Discard { reason, .. } => (
+            Mark::Aside,
+            vec![],
+            format!("drops it: {}", names.word(*reason)),
+        ),
         What::Store { item, .. } => (Mark::Aside, vec![], format!("stores {}", names.item(*item))),
         _ => return None,
     };
-    Some(Step { after: event.time - trail.query.asked, host: event.host, mark, others, label })
+    Some(Step {
+        after: event.time - trail.query.asked,
+        host: event.host,
+        mark,
+        others,
+        label,
+    })
 }
 
 fn transmission(trail: &Trail, message: &Message) -> (Mark, Vec<HostId>, String) {
     let (names, addressee) = (&trail.trace.names, Vec::from_iter(message.to));
-    let what = format!("{} {}", names.word(message.kind), text::bytes(message.bytes.0));
+    let what = format!(
+        "{} {}",
+        names.word(message.kind),
+        text::bytes(message.bytes.0)
+    );
     match trail.fate(message).map(|event| (event.time, &event.what)) {
-        Some((_, What::Lose { reason, .. })) => {
-            (Mark::Lost, addressee, format!("{what} lost: {}", names.word(*reason)))
-        }
-        Some((_, What::Arrive { hearers, .. })) if message.to.is_none() => {
-            (Mark::Message, hearers.to_vec(), format!("{what}, {} hear", hearers.len()))
-        }
-        Some((time, _)) => {
-            (Mark::Message, addressee, format!("{what}, {}", text::millis((time - message.sent).millis())))
-        }
+        Some((_, What::Lose { reason, .. })) => (
+            Mark::Lost,
+            addressee,
+            format!("{what} lost: {}", names.word(*reason)),
+        ),
+        Some((_, What::Arrive { hearers, .. })) if message.to.is_none() => (
+            Mark::Message,
+            hearers.to_vec(),
+            format!("{what}, {} hear", hearers.len()),
+        ),
+        Some((time, _)) => (
+            Mark::Message,
+            addressee,
+            format!("{what}, {}", text::millis((time - message.sent).millis())),
+        ),
         None => (Mark::Message, addressee, what),
     }
 }

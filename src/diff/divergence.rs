@@ -39,7 +39,13 @@ impl Divergence {
                     before.push_front(a);
                     alike += 1;
                 }
-                next => return Ok(Some(Self { alike, before: before.into_iter().rev().collect(), next })),
+                next => {
+                    return Ok(Some(Self {
+                        alike,
+                        before: before.into_iter().rev().collect(),
+                        next,
+                    }));
+                }
             }
         }
         Ok(None)
@@ -48,12 +54,27 @@ impl Divergence {
     /// The two next events in words, with the detail that tells them apart if words alone do not.
     pub fn describe(&self, traces: [&Trace; 2]) -> [String; 2] {
         let plain = [0, 1].map(|side| {
-            self.next[side].as_ref().map_or("(no more events)".into(), |event| line(event, traces[side]))
+            self.next[side]
+                .as_ref()
+                .map_or("(no more events)".into(), |event| line(event, traces[side]))
         });
-        let ([Some(a), Some(b)], true) = (&self.next, plain[0] == plain[1]) else { return plain };
-        let details = [(a, traces[0]), (b, traces[1])].map(|(event, trace)| details(event, &trace.names));
-        let first = details[0].iter().zip(&details[1]).position(|(a, b)| a != b).unwrap_or(0);
-        [0, 1].map(|side| format!("{}; {}", plain[side], details[side].get(first).map_or("", String::as_str)))
+        let ([Some(a), Some(b)], true) = (&self.next, plain[0] == plain[1]) else {
+            return plain;
+        };
+        let details =
+            [(a, traces[0]), (b, traces[1])].map(|(event, trace)| details(event, &trace.names));
+        let first = details[0]
+            .iter()
+            .zip(&details[1])
+            .position(|(a, b)| a != b)
+            .unwrap_or(0);
+        [0, 1].map(|side| {
+            format!(
+                "{}; {}",
+                plain[side],
+                details[side].get(first).map_or("", String::as_str)
+            )
+        })
     }
 }
 
@@ -65,17 +86,31 @@ fn details(event: &Event, names: &Names) -> Vec<String> {
             .map(|field| format!("exactly, {}", field.trim_end_matches([' ', '}'])))
             .collect();
     };
-    let contents = program
-        .slots
-        .iter()
-        .map(|slot| slot.item().map_or("an index".into(), |item| format!("item {}", names.item(item))));
-    let contents = contents.enumerate().map(|(slot, content)| format!("slot {slot} has {content}"));
-    contents.chain(program.slots.iter().map(|slot| format!("exactly, {slot:?}"))).collect()
+    let contents = program.slots.iter().map(|slot| {
+        slot.item().map_or("an index".into(), |item| {
+            format!("item {}", names.item(item))
+        })
+    });
+    let contents = contents
+        .enumerate()
+        .map(|(slot, content)| format!("slot {slot} has {content}"));
+    contents
+        .chain(
+            program
+                .slots
+                .iter()
+                .map(|slot| format!("exactly, {slot:?}")),
+        )
+        .collect()
 }
 
 /// An event with its exact time.
 pub fn line(event: &Event, trace: &Trace) -> String {
-    format!("{} s  {}", event.time.decimal_secs(), event.describe(&trace.names))
+    format!(
+        "{} s  {}",
+        event.time.decimal_secs(),
+        event.describe(&trace.names)
+    )
 }
 
 struct Random<'a> {
@@ -86,7 +121,11 @@ struct Random<'a> {
 
 impl<'a> Random<'a> {
     fn new(trace: &'a Trace) -> Self {
-        Self { trace, next_chunk: 0, events: Vec::new().into_iter() }
+        Self {
+            trace,
+            next_chunk: 0,
+            events: Vec::new().into_iter(),
+        }
     }
 
     fn next(&mut self) -> Result<Option<Event>, TraceError> {

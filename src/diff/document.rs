@@ -1,6 +1,8 @@
 //! A diff for people, as plain text or Markdown.
 
-use super::{Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, setup_differences};
+use super::{
+    Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, setup_differences,
+};
 use crate::{
     event::{Names, Source},
     report::Unit,
@@ -80,11 +82,17 @@ impl Diff<'_> {
                 .iter()
                 .map(|event| format!("   {}", divergence::line(event, self.traces[0])));
             let [a, b] = divergence.describe(self.traces);
-            let heading =
-                format!("First divergence, after {} alike", text::counted(divergence.alike, "event"));
+            let heading = format!(
+                "First divergence, after {} alike",
+                text::counted(divergence.alike, "event")
+            );
             document.section(
                 heading,
-                Block::Verbatim(before.chain([format!("A  {a}"), format!("B  {b}")]).collect()),
+                Block::Verbatim(
+                    before
+                        .chain([format!("A  {a}"), format!("B  {b}")])
+                        .collect(),
+                ),
             );
         }
         document.0.push(Block::Text(self.conclusion()));
@@ -93,16 +101,36 @@ impl Diff<'_> {
 
     fn metrics_table(&self) -> Table {
         let limited = !self.tolerances.is_empty();
-        let mut table =
-            Table::new(1, ["", "A", "B", "change"].into_iter().chain(limited.then_some("tolerance")));
+        let mut table = Table::new(
+            1,
+            ["", "A", "B", "change"]
+                .into_iter()
+                .chain(limited.then_some("tolerance")),
+        );
         for row in self.rows().iter().filter(|row| !row.is_idle()) {
             let (a, b, unit) = (row.values[0], row.values[1], row.unit);
             let limit = self.tolerances.of(row).map(|limit| {
-                let verdict = if self.tolerances.allow(row) == Some(true) { "within" } else { "BEYOND" };
-                format!("{verdict} {limit}{}", if unit == Unit::Share { " pt" } else { "%" })
+                let verdict = if self.tolerances.allow(row) == Some(true) {
+                    "within"
+                } else {
+                    "BEYOND"
+                };
+                format!(
+                    "{verdict} {limit}{}",
+                    if unit == Unit::Share { " pt" } else { "%" }
+                )
             });
-            let cells = [row.label.clone(), unit.show(a), unit.show(b), unit.show_change(a, b)];
-            table.row(cells.into_iter().chain(limited.then(|| limit.unwrap_or_default())));
+            let cells = [
+                row.label.clone(),
+                unit.show(a),
+                unit.show(b),
+                unit.show_change(a, b),
+            ];
+            table.row(
+                cells
+                    .into_iter()
+                    .chain(limited.then(|| limit.unwrap_or_default())),
+            );
         }
         table
     }
@@ -112,19 +140,30 @@ impl Diff<'_> {
             None => return,
             Some(Ok(pairing)) => pairing,
             Some(Err(reason)) => {
-                let text = format!("The queries cannot be paired, and only the metrics compare: {reason}.");
+                let text = format!(
+                    "The queries cannot be paired, and only the metrics compare: {reason}."
+                );
                 return document.0.push(Block::Text(text));
             }
         };
-        document
-            .section(format!("Outcomes: {}", pairing.headline()), Block::Table(pairing_table(pairing, 'B')));
-        for (heading, pairs) in
-            [("Largest gains in B", &pairing.gains), ("Largest losses in B", &pairing.losses)]
-        {
+        document.section(
+            format!("Outcomes: {}", pairing.headline()),
+            Block::Table(pairing_table(pairing, 'B')),
+        );
+        for (heading, pairs) in [
+            ("Largest gains in B", &pairing.gains),
+            ("Largest losses in B", &pairing.losses),
+        ] {
             if !pairs.is_empty() {
                 let mut table = Table::new(1, ["query", "item", "asked", "A", "B", "change"]);
-                pairs.iter().take(LISTED).for_each(|pair| table.row(pair.cells(&self.traces[0].names)));
-                document.section(format!("{heading} (--query tells why)"), Block::Table(table));
+                pairs
+                    .iter()
+                    .take(LISTED)
+                    .for_each(|pair| table.row(pair.cells(&self.traces[0].names)));
+                document.section(
+                    format!("{heading} (--query tells why)"),
+                    Block::Table(table),
+                );
             }
         }
     }
@@ -133,11 +172,15 @@ impl Diff<'_> {
         match self.verdict {
             Verdict::Same => "The traces are the same.".into(),
             Verdict::Within => {
-                "The events differ, but every metric that was given a tolerance is within it.".into()
+                "The events differ, but every metric that was given a tolerance is within it."
+                    .into()
             }
             Verdict::Different => "The traces differ.".into(),
             Verdict::Beyond => {
-                let beyond = self.rows().into_iter().filter(|row| self.tolerances.allow(row) == Some(false));
+                let beyond = self
+                    .rows()
+                    .into_iter()
+                    .filter(|row| self.tolerances.allow(row) == Some(false));
                 format!(
                     "The traces differ beyond tolerance in {}.",
                     beyond.map(|row| row.key).collect::<Vec<_>>().join(", ")
@@ -147,8 +190,13 @@ impl Diff<'_> {
                 let flaws = ["A", "B"]
                     .iter()
                     .zip(self.traces)
-                    .filter_map(|(name, trace)| Some(format!("{name} is {}", trace.flaw.as_ref()?)));
-                format!("The traces cannot count as the same: {}.", flaws.collect::<Vec<_>>().join(", and "))
+                    .filter_map(|(name, trace)| {
+                        Some(format!("{name} is {}", trace.flaw.as_ref()?))
+                    });
+                format!(
+                    "The traces cannot count as the same: {}.",
+                    flaws.collect::<Vec<_>>().join(", and ")
+                )
             }
         }
     }
@@ -173,7 +221,11 @@ impl Pair {
     /// The query, its item, when A asked it, how it went in each, and the change.
     pub fn cells(&self, names: &Names) -> [String; 6] {
         let [a, b] = self.sides.map(|side| {
-            format!("{} {}", side.source.name(), text::millis((side.ended - side.asked).millis()))
+            format!(
+                "{} {}",
+                side.source.name(),
+                text::millis((side.ended - side.asked).millis())
+            )
         });
         let first = self.sides[0];
         [
@@ -192,11 +244,18 @@ pub fn pairing_table(pairing: &Pairing, letter: char) -> Table {
     let sources = pairing.sources();
     let mut table = Table::new(
         1,
-        [format!("A \\ {letter}")].into_iter().chain(sources.iter().map(|source| source.name().into())),
+        [format!("A \\ {letter}")]
+            .into_iter()
+            .chain(sources.iter().map(|source| source.name().into())),
     );
     for in_a in &sources {
-        let cell = |in_b: &Source| text::count(pairing.cells[*in_a as usize][*in_b as usize].queries);
-        table.row([in_a.name().into()].into_iter().chain(sources.iter().map(cell)));
+        let cell =
+            |in_b: &Source| text::count(pairing.cells[*in_a as usize][*in_b as usize].queries);
+        table.row(
+            [in_a.name().into()]
+                .into_iter()
+                .chain(sources.iter().map(cell)),
+        );
     }
     table
 }
@@ -205,12 +264,17 @@ pub fn pairing_table(pairing: &Pairing, letter: char) -> Table {
 pub fn query_document(trails: [&Trail; 2], explanation: &Explanation) -> Document {
     let mut document = Document::default();
     for (letter, trail) in ["A", "B"].into_iter().zip(trails) {
-        let (query, scheme) = (trail.trace.names.query(trail.query.id), &trail.trace.header.scheme);
-        let took = trail
-            .latency()
-            .map_or("never ends".into(), |latency| format!("takes {}", text::millis(latency.millis())));
-        let mut lines: Vec<String> =
-            chart(trail, 90).into_iter().map(|(_, row)| row.trim_end().into()).collect();
+        let (query, scheme) = (
+            trail.trace.names.query(trail.query.id),
+            &trail.trace.header.scheme,
+        );
+        let took = trail.latency().map_or("never ends".into(), |latency| {
+            format!("takes {}", text::millis(latency.millis()))
+        });
+        let mut lines: Vec<String> = chart(trail, 90)
+            .into_iter()
+            .map(|(_, row)| row.trim_end().into())
+            .collect();
         let parts: Vec<String> = trail
             .parts()
             .iter()

@@ -14,13 +14,23 @@ const LABEL: usize = 15;
 
 /// Whether a sequence chart of `trail` would have more lanes and rows than anyone could follow.
 pub fn is_far_flung(trail: &Trail) -> bool {
-    let is_relayed =
-        |message: &Message| message.payload.is_some_and(|payload| payload.provider != message.from);
-    trail.sends().any(|message| message.part.last > 0 || is_relayed(message)) || trail.sends().count() > 40
+    let is_relayed = |message: &Message| {
+        message
+            .payload
+            .is_some_and(|payload| payload.provider != message.from)
+    };
+    trail
+        .sends()
+        .any(|message| message.part.last > 0 || is_relayed(message))
+        || trail.sends().count() > 40
 }
 
 pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
-    let (names, asked, cells) = (&trail.trace.names, trail.query.asked, width.saturating_sub(LABEL).max(4));
+    let (names, asked, cells) = (
+        &trail.trace.names,
+        trail.query.asked,
+        width.saturating_sub(LABEL).max(4),
+    );
     let span = trail
         .latency()
         .or(trail.events.last().map(|last| last.time - asked))
@@ -30,8 +40,16 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
     // The item has a row for each link. All other messages of one kind share a row.
     let mut lanes: LinkedHashMap<_, (usize, Vec<char>)> = LinkedHashMap::new();
     for event in &trail.events {
-        let Some(message) = event.message().filter(|message| message.sent - asked < span) else { continue };
-        let key = (message.kind, message.payload.and(message.to).map(|to| (message.from, to)));
+        let Some(message) = event
+            .message()
+            .filter(|message| message.sent - asked < span)
+        else {
+            continue;
+        };
+        let key = (
+            message.kind,
+            message.payload.and(message.to).map(|to| (message.from, to)),
+        );
         if !lanes.contains_key(&key) {
             lanes.insert(key, (0, vec![' '; cells]));
         }
@@ -49,7 +67,11 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
                 paint(
                     message.sent + waited,
                     event.time,
-                    if message.part.index % 2 == 0 { '█' } else { '▒' },
+                    if message.part.index % 2 == 0 {
+                        '█'
+                    } else {
+                        '▒'
+                    },
                     " ·",
                 );
             }
@@ -66,14 +88,28 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
     let mut rows = vec![(Mark::Heading, axis)];
     for ((kind, link), (count, lane)) in lanes {
         let label = match link {
-            Some((from, to)) => format!("{} {}→{}", names.word(kind), names.host(from), names.host(to)),
+            Some((from, to)) => format!(
+                "{} {}→{}",
+                names.word(kind),
+                names.host(from),
+                names.host(to)
+            ),
             None => format!("{} ×{count}", names.word(kind)),
         };
-        let mark = if link.is_some() { Mark::Message } else { Mark::Aside };
-        rows.push((mark, format!("{label:LABEL$.LABEL$}{}", String::from_iter(lane))));
+        let mark = if link.is_some() {
+            Mark::Message
+        } else {
+            Mark::Aside
+        };
+        rows.push((
+            mark,
+            format!("{label:LABEL$.LABEL$}{}", String::from_iter(lane)),
+        ));
     }
     if let Some((_, outcome)) = trail.end {
-        let end = outcome.whence(names).map_or("× gives up".into(), |whence| format!("● from {whence}"));
+        let end = outcome
+            .whence(names)
+            .map_or("× gives up".into(), |whence| format!("● from {whence}"));
         rows.push((Mark::End(outcome.source), end));
     }
     rows.push((Mark::Aside, "█▒ fragments on air  · queued  × lost".into()));

@@ -17,9 +17,16 @@ impl Diff<'_> {
             json!({"key": row.key, "a": a, "b": b, "change": row.unit.change(a, b), "tolerance": tolerance, "within": within})
         });
         let divergence = self.divergence.as_ref().map(|divergence| {
-            let before: Vec<Value> = divergence.before.iter().map(|before| event(before, &a.names)).collect();
-            let [a, b] = [0, 1]
-                .map(|side| divergence.next[side].as_ref().map(|next| event(next, &self.traces[side].names)));
+            let before: Vec<Value> = divergence
+                .before
+                .iter()
+                .map(|before| event(before, &a.names))
+                .collect();
+            let [a, b] = [0, 1].map(|side| {
+                divergence.next[side]
+                    .as_ref()
+                    .map(|next| event(next, &self.traces[side].names))
+            });
             json!({"events_alike": divergence.alike, "before": before, "a": a, "b": b})
         });
         let pairing = self.pairing.as_ref().map(|pairing| match pairing {
@@ -73,7 +80,10 @@ pub fn query_json(trails: [&Trail; 2], explanation: &Explanation) -> Value {
     let [a, b] = trails.map(|trail| {
         let (names, outcome) = (&trail.trace.names, trail.end.map(|(_, outcome)| outcome));
         let answer = outcome.filter(|outcome| outcome.source != Source::Failed);
-        let parts = trail.parts().into_iter().map(|(part, time)| json!({"part": part, "ms": time.millis()}));
+        let parts = trail
+            .parts()
+            .into_iter()
+            .map(|(part, time)| json!({"part": part, "ms": time.millis()}));
         json!({
             "scheme": trail.trace.header.scheme,
             "item": names.item(trail.query.item),

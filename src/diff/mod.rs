@@ -62,15 +62,25 @@ impl<'a> Diff<'a> {
     pub fn new(traces: [&'a Trace; 2], tolerances: &'a Tolerances) -> Result<Self, TraceError> {
         let [a, b] = traces;
         let summaries = [summary_of(a)?, summary_of(b)?];
-        let mut diff =
-            Self { traces, summaries, tolerances, verdict: Verdict::Same, divergence: None, pairing: None };
+        let mut diff = Self {
+            traces,
+            summaries,
+            tolerances,
+            verdict: Verdict::Same,
+            divergence: None,
+            pairing: None,
+        };
         diff.verdict = if a.flaw.is_some() || b.flaw.is_some() {
             Verdict::Incomplete
         } else if diff.summaries[0].digest == diff.summaries[1].digest {
             return Ok(diff);
         } else if tolerances.is_empty() {
             Verdict::Different
-        } else if diff.rows().iter().all(|row| tolerances.allow(row) != Some(false)) {
+        } else if diff
+            .rows()
+            .iter()
+            .all(|row| tolerances.allow(row) != Some(false))
+        {
             Verdict::Within
         } else {
             Verdict::Beyond

@@ -69,7 +69,11 @@ impl Pair {
     /// When it has ended in both traces; or in A, where the two have drifted apart.
     pub fn time(&self) -> Time {
         let [a, b] = self.sides;
-        if a.asked == b.asked { a.ended.max(b.ended) } else { a.ended }
+        if a.asked == b.asked {
+            a.ended.max(b.ended)
+        } else {
+            a.ended
+        }
     }
 }
 
@@ -85,12 +89,16 @@ impl Pairing {
         }
         let (traces, hosts) = ([a, b], a.header.hosts.min(b.header.hosts));
         let mut waiting: [HashMap<QueryId, Side, DefaultHashBuilder>; 2] = Default::default();
-        let (mut pairing, mut paired, mut read, mut events) = (Self::default(), false, [0, 0], Vec::new());
+        let (mut pairing, mut paired, mut read, mut events) =
+            (Self::default(), false, [0, 0], Vec::new());
         let total = (a.chunk_count() + b.chunk_count()) as f64;
         while carry_on((read[0] + read[1]) as f64 / total.max(1.0)) {
             // Reading on in the trace that is behind keeps few queries waiting for their twins.
             let left = [0, 1].map(|side| read[side] < traces[side].chunk_count());
-            let Some(side) = (0..2).filter(|side| left[*side]).min_by_key(|side| waiting[*side].len()) else {
+            let Some(side) = (0..2)
+                .filter(|side| left[*side])
+                .min_by_key(|side| waiting[*side].len())
+            else {
                 break;
             };
             traces[side].read_chunk(read[side], &mut events)?;
@@ -101,18 +109,30 @@ impl Pairing {
                         return Ok(Err(Unpairable::Workload(a.names.query(query))));
                     }
                     Some(twin) => {
-                        pairing
-                            .add(Pair { query, sides: if side == 0 { [this, twin] } else { [twin, this] } });
+                        pairing.add(Pair {
+                            query,
+                            sides: if side == 0 {
+                                [this, twin]
+                            } else {
+                                [twin, this]
+                            },
+                        });
                         paired = true;
                     }
-                    None if left[1 - side] && query.host.0 < hosts => drop(waiting[side].insert(query, this)),
+                    None if left[1 - side] && query.host.0 < hosts => {
+                        drop(waiting[side].insert(query, this))
+                    }
                     None => pairing.unpaired += 1,
                 }
             }
         }
         pairing.unpaired += (waiting[0].len() + waiting[1].len()) as u64;
         pairing.differences.sort_unstable();
-        Ok(if paired { Ok(pairing) } else { Err(Unpairable::NothingShared) })
+        Ok(if paired {
+            Ok(pairing)
+        } else {
+            Err(Unpairable::NothingShared)
+        })
     }
 
     fn add(&mut self, pair: Pair) {
@@ -129,34 +149,59 @@ impl Pairing {
             return;
         }
         cell.later_ms += pair.later_ms();
-        let extremes = if pair.later_ms() < 0.0 { &mut self.gains } else { &mut self.losses };
+        let extremes = if pair.later_ms() < 0.0 {
+            &mut self.gains
+        } else {
+            &mut self.losses
+        };
         let size = pair.later_ms().abs();
-        if size > extremes.get(EXTREMES - 1).map_or(0.0, |least| least.later_ms().abs()) {
-            extremes.insert(extremes.partition_point(|other| other.later_ms().abs() >= size), pair);
+        if size
+            > extremes
+                .get(EXTREMES - 1)
+                .map_or(0.0, |least| least.later_ms().abs())
+        {
+            extremes.insert(
+                extremes.partition_point(|other| other.later_ms().abs() >= size),
+                pair,
+            );
             extremes.truncate(EXTREMES);
         }
     }
 
     pub fn queries(&self) -> u64 {
-        self.cells.as_flattened().iter().map(|cell| cell.queries).sum()
+        self.cells
+            .as_flattened()
+            .iter()
+            .map(|cell| cell.queries)
+            .sum()
     }
 
     /// How many of them had another outcome in B.
     pub fn changed(&self) -> u64 {
-        self.queries() - (0..self.cells.len()).map(|source| self.cells[source][source].queries).sum::<u64>()
+        self.queries()
+            - (0..self.cells.len())
+                .map(|source| self.cells[source][source].queries)
+                .sum::<u64>()
     }
 
     /// The outcomes that occur in either trace.
     pub fn sources(&self) -> Vec<Source> {
         let occurs = |source: usize| {
-            (0..5).any(|other| self.cells[source][other].queries + self.cells[other][source].queries > 0)
+            (0..5).any(|other| {
+                self.cells[source][other].queries + self.cells[other][source].queries > 0
+            })
         };
-        Source::ALL.into_iter().filter(|source| occurs(*source as usize)).collect()
+        Source::ALL
+            .into_iter()
+            .filter(|source| occurs(*source as usize))
+            .collect()
     }
 }
 
 fn ending(event: &Event) -> Option<(QueryId, Side)> {
-    let What::Answer { query, outcome } = &event.what else { return None };
+    let What::Answer { query, outcome } = &event.what else {
+        return None;
+    };
     let side = Side {
         item: query.item,
         asked: query.asked,

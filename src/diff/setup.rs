@@ -15,16 +15,40 @@ pub fn setup_differences(a: &Header, b: &Header) -> Vec<[String; 3]> {
     };
     compare("scheme", &|header| Some(header.scheme.clone()));
     compare("seed", &|header| Some(header.seed.to_string()));
-    compare("model version", &|header| Some(header.model_version.to_string()));
-    compare("piece", &|header| {
-        header.piece.as_ref().map(|piece| format!("{} to {}", piece.from.clock(), piece.to.clock()))
+    compare("model version", &|header| {
+        Some(header.model_version.to_string())
     });
-    for key in a.scenario.keys().chain(b.scenario.keys()).collect::<BTreeSet<_>>() {
+    compare("piece", &|header| {
+        header
+            .piece
+            .as_ref()
+            .map(|piece| format!("{} to {}", piece.from.clock(), piece.to.clock()))
+    });
+    for key in a
+        .scenario
+        .keys()
+        .chain(b.scenario.keys())
+        .collect::<BTreeSet<_>>()
+    {
         compare(key, &|header| header.scenario.get(key).cloned());
     }
-    for name in a.inputs.iter().chain(&b.inputs).map(|input| &input.name).collect::<BTreeSet<_>>() {
-        let hash =
-            |header: &Header| Some(header.inputs.iter().find(|input| input.name == *name)?.hash.clone());
+    for name in a
+        .inputs
+        .iter()
+        .chain(&b.inputs)
+        .map(|input| &input.name)
+        .collect::<BTreeSet<_>>()
+    {
+        let hash = |header: &Header| {
+            Some(
+                header
+                    .inputs
+                    .iter()
+                    .find(|input| input.name == *name)?
+                    .hash
+                    .clone(),
+            )
+        };
         compare(&format!("input {name}"), &hash);
     }
     rows

@@ -10,13 +10,30 @@ use crate::{
 };
 
 fn trail(told: &Told, host: u32, number: u32) -> Trail {
-    Trail::find(&told.0.trace, QueryId { host: HostId(host), number }).unwrap().unwrap()
+    Trail::find(
+        &told.0.trace,
+        QueryId {
+            host: HostId(host),
+            number,
+        },
+    )
+    .unwrap()
+    .unwrap()
 }
 
 /// Why host 0's first query went otherwise in `a` than in `b`, and where and when the cause lies.
 fn why(a: Story, b: Story) -> (String, Option<(u32, f64)>) {
-    let explanation = explain([&trail(&a.tell(), 0, 0), &trail(&b.tell(), 0, 0)], ['A', 'B']).unwrap();
-    (explanation.sentence, explanation.cause.map(|cause| (cause.host.0, cause.time.secs())))
+    let explanation = explain(
+        [&trail(&a.tell(), 0, 0), &trail(&b.tell(), 0, 0)],
+        ['A', 'B'],
+    )
+    .unwrap();
+    (
+        explanation.sentence,
+        explanation
+            .cause
+            .map(|cause| (cause.host.0, cause.time.secs())),
+    )
 }
 
 /// Host 1 fetches item 7 at 1 s.
@@ -29,24 +46,48 @@ fn each_way_of_missing_a_peer_is_named() {
     let cases = [
         (holder("nocoop"), "it did not ask its peers", (0, 5.0)),
         (
-            holder("coca").set(&["cache.capacity=1 item"]).ask(2.0, 1, 8),
+            holder("coca")
+                .set(&["cache.capacity=1 item"])
+                .ask(2.0, 1, 8),
             "host 1 evicted item 7 at 00:02.029, as least recently used",
             (1, 2.029504),
         ),
-        (holder("coca").set(&["cache.capacity=0"]), "host 1 had not cached item 7 yet", (1, 5.0)),
-        (holder("coca").then_sleep(1, 10.0), "host 1 had been asleep since 00:01.029", (1, 1.029504)),
-        (holder("coca").jump(3.0, 1, 83.0), "host 1 was out of range, 83 m away", (1, 5.0)),
-        (holder("coca").jump(5.004, 1, 83.0), "`reply` from host 1 was lost (out of range)", (0, 5.00864)),
+        (
+            holder("coca").set(&["cache.capacity=0"]),
+            "host 1 had not cached item 7 yet",
+            (1, 5.0),
+        ),
+        (
+            holder("coca").then_sleep(1, 10.0),
+            "host 1 had been asleep since 00:01.029",
+            (1, 1.029504),
+        ),
+        (
+            holder("coca").jump(3.0, 1, 83.0),
+            "host 1 was out of range, 83 m away",
+            (1, 5.0),
+        ),
+        (
+            holder("coca").jump(5.004, 1, 83.0),
+            "`reply` from host 1 was lost (out of range)",
+            (0, 5.00864),
+        ),
     ];
     for (story, reason, cause) in cases {
         let sentence = format!("A went to the station: {reason}. B got it from host 1.");
-        assert_eq!(why(story.ask(5.0, 0, 7), holder("coca").ask(5.0, 0, 7)), (sentence, Some(cause)));
+        assert_eq!(
+            why(story.ask(5.0, 0, 7), holder("coca").ask(5.0, 0, 7)),
+            (sentence, Some(cause))
+        );
     }
 }
 
 #[test]
 fn drift_is_named_where_it_may_be_the_cause() {
-    let (sentence, _) = why(holder("coca").ask(2.0, 0, 7), holder("coca").jump(3.0, 1, 83.0).ask(5.0, 0, 7));
+    let (sentence, _) = why(
+        holder("coca").ask(2.0, 0, 7),
+        holder("coca").jump(3.0, 1, 83.0).ask(5.0, 0, 7),
+    );
     assert!(
         sentence.starts_with("B went to the station: host 1 was out of range")
             && sentence.contains("B asked 3.00 s later"),
@@ -56,7 +97,10 @@ fn drift_is_named_where_it_may_be_the_cause() {
 
 #[test]
 fn the_same_outcome_is_explained_by_its_parts() {
-    let (sentence, cause) = why(holder("nocoop").ask(5.0, 0, 8), holder("coca").ask(5.0, 0, 8));
+    let (sentence, cause) = why(
+        holder("nocoop").ask(5.0, 0, 8),
+        holder("coca").ask(5.0, 0, 8),
+    );
     let expected = "Both went to the station. B took 8.64 ms longer, above all in waiting for peers (8.64 ms against 0 ms).";
     assert_eq!((sentence.as_str(), cause), (expected, None));
 }
@@ -84,7 +128,10 @@ fn the_air_and_failure_have_their_reasons() {
 
 #[test]
 fn a_latency_splits_into_what_was_waited_for() {
-    let told = Story::new("coca", &[0.0, 400.0]).ask(1.0, 1, 8).ask(1.001, 0, 7).tell();
+    let told = Story::new("coca", &[0.0, 400.0])
+        .ask(1.0, 1, 8)
+        .ask(1.001, 0, 7)
+        .tell();
     let parts = [
         ("waiting for peers", 8_640),
         ("queueing pull", 3_480),
@@ -108,7 +155,10 @@ fn a_chart_has_a_lane_for_each_party() {
         "  8.64 ●    │ from host 1",
         "  8.64 ┊    │ stores 7",
     ];
-    assert_eq!(rows.into_iter().map(|(_, row)| row).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        rows.into_iter().map(|(_, row)| row).collect::<Vec<_>>(),
+        expected
+    );
 }
 
 proptest! {
@@ -131,7 +181,9 @@ fn both() -> [Told; 2] {
 #[test]
 fn queries_are_paired_outcome_against_outcome() {
     let [a, b] = both();
-    let pairing = Pairing::of(&a.0.trace, &b.0.trace, |_| true).unwrap().unwrap();
+    let pairing = Pairing::of(&a.0.trace, &b.0.trace, |_| true)
+        .unwrap()
+        .unwrap();
     let count = |a: Source, b: Source| pairing.cells[a as usize][b as usize].queries;
     assert_eq!(
         [
@@ -141,7 +193,16 @@ fn queries_are_paired_outcome_against_outcome() {
         ],
         [1; 3]
     );
-    assert_eq!(pairing.differences, [(Time::from_secs(2.020864), QueryId { host: HostId(0), number: 0 })]);
+    assert_eq!(
+        pairing.differences,
+        [(
+            Time::from_secs(2.020864),
+            QueryId {
+                host: HostId(0),
+                number: 0
+            }
+        )]
+    );
     assert!(
         (pairing.gains[0].later_ms() + 12.224).abs() < 1e-9
             && (pairing.losses[0].later_ms() - 8.64).abs() < 1e-9
@@ -151,16 +212,27 @@ fn queries_are_paired_outcome_against_outcome() {
 #[test]
 fn another_seed_or_workload_cannot_be_paired() {
     let pair = |other: Story| {
-        Pairing::of(&holder("coca").tell().0.trace, &other.tell().0.trace, |_| true).unwrap().unwrap_err()
+        Pairing::of(
+            &holder("coca").tell().0.trace,
+            &other.tell().0.trace,
+            |_| true,
+        )
+        .unwrap()
+        .unwrap_err()
     };
     assert_eq!(pair(holder("coca").set(&["run.seed=2"])), Unpairable::Seed);
-    assert_eq!(pair(Story::new("coca", &[0.0, 40.0]).ask(1.0, 1, 8)), Unpairable::Workload("1:0".into()));
+    assert_eq!(
+        pair(Story::new("coca", &[0.0, 40.0]).ask(1.0, 1, 8)),
+        Unpairable::Workload("1:0".into())
+    );
 }
 
 #[test]
 fn the_first_divergence_is_told_in_words() {
     let [a, b] = both();
-    let divergence = Divergence::find(&a.0.trace, &b.0.trace, || false).unwrap().unwrap();
+    let divergence = Divergence::find(&a.0.trace, &b.0.trace, || false)
+        .unwrap()
+        .unwrap();
     assert_eq!(
         (divergence.alike, divergence.before.len()),
         (6, 5),
@@ -181,20 +253,38 @@ fn the_first_divergence_is_told_in_words() {
 fn a_tolerance_holds_each_metric_to_its_own_limit() {
     let [a, b] = both();
     let verdict = |limits: &[&str], traces| {
-        Diff::new(traces, &Tolerances(limits.iter().map(|limit| limit.parse().unwrap()).collect()))
-            .unwrap()
-            .verdict
+        Diff::new(
+            traces,
+            &Tolerances(limits.iter().map(|limit| limit.parse().unwrap()).collect()),
+        )
+        .unwrap()
+        .verdict
     };
     let (a, b) = (&a.0.trace, &b.0.trace);
-    assert_eq!([verdict(&[], [a, a]), verdict(&[], [a, b])], [Verdict::Same, Verdict::Different]);
     assert_eq!(
-        [verdict(&["mean=8.7%"], [a, b]), verdict(&["mean=8.5"], [a, b])],
+        [verdict(&[], [a, a]), verdict(&[], [a, b])],
+        [Verdict::Same, Verdict::Different]
+    );
+    assert_eq!(
+        [
+            verdict(&["mean=8.7%"], [a, b]),
+            verdict(&["mean=8.5"], [a, b])
+        ],
         [Verdict::Within, Verdict::Beyond]
     );
     assert_eq!(
-        [verdict(&["peer=34", "500"], [a, b]), verdict(&["peer=33", "500"], [a, b])],
+        [
+            verdict(&["peer=34", "500"], [a, b]),
+            verdict(&["peer=33", "500"], [a, b])
+        ],
         [Verdict::Within, Verdict::Beyond]
     );
-    let hits = Story::new("nocoop", &[0.0]).ask_each(1.0, 0, &[7, 7, 7]).tell();
-    assert_eq!(verdict(&["p50=1e9"], [&hits.0.trace, a]), Verdict::Beyond, "a zero must stay zero");
+    let hits = Story::new("nocoop", &[0.0])
+        .ask_each(1.0, 0, &[7, 7, 7])
+        .tell();
+    assert_eq!(
+        verdict(&["p50=1e9"], [&hits.0.trace, a]),
+        Verdict::Beyond,
+        "a zero must stay zero"
+    );
 }

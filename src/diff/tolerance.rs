@@ -32,11 +32,14 @@ impl FromStr for Tolerance {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (name, number) =
-            text.split_once('=').map_or((None, text), |(name, number)| (Some(name.trim()), number));
+        let (name, number) = text
+            .split_once('=')
+            .map_or((None, text), |(name, number)| (Some(name.trim()), number));
         let known = || METRICS.iter().chain(&GROUPS);
         let prefix = name.map_or(Ok(""), |name| {
-            let metric = known().find(|(short, key)| name == *short || name == *key).map(|(_, key)| *key);
+            let metric = known()
+                .find(|(short, key)| name == *short || name == *key)
+                .map(|(_, key)| *key);
             metric.ok_or_else(|| {
                 format!(
                     "there is no metric `{name}`; {}",
@@ -50,8 +53,9 @@ impl FromStr for Tolerance {
             .parse()
             .ok()
             .filter(|percent| (0.0..f64::INFINITY).contains(percent));
-        let percent = percent
-            .ok_or_else(|| format!("`{number}` is not a percentage of 0 or more; write 2% or p99=10%"))?;
+        let percent = percent.ok_or_else(|| {
+            format!("`{number}` is not a percentage of 0 or more; write 2% or p99=10%")
+        })?;
         Ok(Self { prefix, percent })
     }
 }
@@ -67,13 +71,22 @@ impl Tolerances {
     /// The most specific tolerance for `row`, if it has any.
     pub fn of(&self, row: &Row) -> Option<f64> {
         METRICS.iter().find(|(_, key)| *key == row.key)?;
-        let matching = self.0.iter().filter(|tolerance| row.key.starts_with(tolerance.prefix));
-        matching.max_by_key(|tolerance| tolerance.prefix.len()).map(|tolerance| tolerance.percent)
+        let matching = self
+            .0
+            .iter()
+            .filter(|tolerance| row.key.starts_with(tolerance.prefix));
+        matching
+            .max_by_key(|tolerance| tolerance.prefix.len())
+            .map(|tolerance| tolerance.percent)
     }
 
     /// Whether the two values of `row` are close enough. `None` if it is not held to anything.
     pub fn allow(&self, row: &Row) -> Option<bool> {
         let (tolerance, before, after) = (self.of(row)?, row.values[0], row.values[1]);
-        Some(row.unit.change(before, after).map_or(before == after, |change| change.abs() <= tolerance))
+        Some(
+            row.unit
+                .change(before, after)
+                .map_or(before == after, |change| change.abs() <= tolerance),
+        )
     }
 }

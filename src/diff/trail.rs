@@ -26,12 +26,22 @@ impl Trail {
         let keyframes: Vec<(Time, usize)> = trace.keyframes().collect();
         let passed = keyframes.partition_point(|(time, _)| {
             player.seek(*time);
-            player.state().scene.host(id.host).is_none_or(|host| host.asked <= id.number)
+            player
+                .state()
+                .scene
+                .host(id.host)
+                .is_none_or(|host| host.asked <= id.number)
         });
         let (mut events, mut chunk, mut end) = (Vec::new(), Vec::new(), None);
-        for index in passed.checked_sub(1).map_or(0, |last| keyframes[last].1)..trace.chunk_count() {
+        for index in passed.checked_sub(1).map_or(0, |last| keyframes[last].1)..trace.chunk_count()
+        {
             trace.read_chunk(index, &mut chunk)?;
-            events.extend(chunk.iter().filter(|event| event.query() == Some(id)).cloned());
+            events.extend(
+                chunk
+                    .iter()
+                    .filter(|event| event.query() == Some(id))
+                    .cloned(),
+            );
             // Late replies may lie in the chunk after the one with the answer.
             if end.is_some() {
                 break;
@@ -41,9 +51,17 @@ impl Trail {
                 _ => None,
             });
         }
-        let Some(What::Ask(query)) = events.first().map(|event| event.what.clone()) else { return Ok(None) };
+        let Some(What::Ask(query)) = events.first().map(|event| event.what.clone()) else {
+            return Ok(None);
+        };
         player.seek(query.asked);
-        Ok(Some(Self { trace: trace.clone(), query, events, end, scene: player.state().scene.clone() }))
+        Ok(Some(Self {
+            trace: trace.clone(),
+            query,
+            events,
+            end,
+            scene: player.state().scene.clone(),
+        }))
     }
 
     pub fn latency(&self) -> Option<Time> {
@@ -51,7 +69,10 @@ impl Trail {
     }
 
     pub fn sends(&self) -> impl DoubleEndedIterator<Item = &Message> {
-        self.events.iter().filter(|event| matches!(event.what, What::Send(_))).filter_map(Event::message)
+        self.events
+            .iter()
+            .filter(|event| matches!(event.what, What::Send(_)))
+            .filter_map(Event::message)
     }
 
     /// The event at which `message` arrived or was lost.
@@ -70,12 +91,16 @@ impl Trail {
 
     /// The latency, split along the chain of events that ended the query. The parts add up to it.
     pub fn parts(&self) -> Vec<(String, Time)> {
-        let Some((mut time, outcome)) = self.end else { return Vec::new() };
+        let Some((mut time, outcome)) = self.end else {
+            return Vec::new();
+        };
         let (mut at, mut parts) = (self.query.id.host, Vec::new());
         while time > self.query.asked {
             let is_last = parts.is_empty();
             let (label, since) = match self.arrival(at, time) {
-                _ if outcome.source == Source::Failed => ("waiting in vain".into(), self.query.asked),
+                _ if outcome.source == Source::Failed => {
+                    ("waiting in vain".into(), self.query.asked)
+                }
                 _ if outcome.source == Source::Broadcast && is_last => {
                     ("waiting on air".into(), self.last_tuning(time))
                 }
@@ -93,7 +118,11 @@ impl Trail {
             time = since;
         }
         let mut merged: Vec<(String, Time)> = Vec::new();
-        for (label, time) in parts.into_iter().rev().filter(|(_, time)| *time > Time::ZERO) {
+        for (label, time) in parts
+            .into_iter()
+            .rev()
+            .filter(|(_, time)| *time > Time::ZERO)
+        {
             match merged.iter_mut().find(|(other, _)| *other == label) {
                 Some((_, sum)) => *sum = *sum + time,
                 None => merged.push((label, time)),
@@ -104,11 +133,17 @@ impl Trail {
 
     /// A message that reached `host` just at `time`, one with the item if there is any, and its wait.
     fn arrival(&self, host: HostId, time: Time) -> Option<(&Message, Time)> {
-        let arrivals =
-            self.events.iter().filter(|event| event.time == time).filter_map(|event| match &event.what {
-                What::Arrive { message, waited, hearers, .. } if hearers.contains(&host) => {
-                    Some((message, *waited))
-                }
+        let arrivals = self
+            .events
+            .iter()
+            .filter(|event| event.time == time)
+            .filter_map(|event| match &event.what {
+                What::Arrive {
+                    message,
+                    waited,
+                    hearers,
+                    ..
+                } if hearers.contains(&host) => Some((message, *waited)),
                 _ => None,
             });
         let decided_by_index = self.tunings().any(|(at, _)| at == time);
@@ -122,7 +157,10 @@ impl Trail {
     }
 
     fn last_tuning(&self, before: Time) -> Time {
-        self.tunings().map(|(time, _)| time).rfind(|time| *time < before).unwrap_or(self.query.asked)
+        self.tunings()
+            .map(|(time, _)| time)
+            .rfind(|time| *time < before)
+            .unwrap_or(self.query.asked)
     }
 
     /// What `host` was waiting for until `time`, and since when.
@@ -132,12 +170,19 @@ impl Trail {
             let reached = |event: &&Event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&host));
             (
                 "held on the way".into(),
-                past.clone().find(reached).map_or(self.query.asked, |event| event.time),
+                past.clone()
+                    .find(reached)
+                    .map_or(self.query.asked, |event| event.time),
             )
-        } else if self.tunings().any(|(at, tuning)| at == time && tuning != Tuning::Index) {
+        } else if self
+            .tunings()
+            .any(|(at, tuning)| at == time && tuning != Tuning::Index)
+        {
             ("waiting for the index".into(), self.last_tuning(time))
         } else {
-            let sent = self.sends().rfind(|message| message.from == host && message.sent < time);
+            let sent = self
+                .sends()
+                .rfind(|message| message.from == host && message.sent < time);
             (
                 if self.scene.pull_channels.is_some() {
                     "waiting for peers"

@@ -71,7 +71,12 @@ impl Digester {
             What::Sleep | What::Wake | What::Leave | What::Enter => self.put([time, head]),
             What::Open { pull_channels } => self.put([time, head, (*pull_channels).into()]),
             What::Program(program) => {
-                self.put([time, head, program.cycles_before, program.slots.len() as u64]);
+                self.put([
+                    time,
+                    head,
+                    program.cycles_before,
+                    program.slots.len() as u64,
+                ]);
                 for slot in &program.slots {
                     let content = match slot.content {
                         SlotContent::Index => NONE,
@@ -89,7 +94,9 @@ impl Digester {
                     query.warmup.into(),
                 ]);
             }
-            What::Tune { query, tuning } => self.put([time, head, pair(query.number, *tuning as u32)]),
+            What::Tune { query, tuning } => {
+                self.put([time, head, pair(query.number, *tuning as u32)])
+            }
             What::Answer { query, outcome } => {
                 let whence = pair(outcome.provider.0, outcome.hops);
                 self.put([
@@ -101,8 +108,18 @@ impl Digester {
                     outcome.stale.map_or(NONE, |age| age.0),
                 ]);
             }
-            What::Send(Message { kind, to, bytes, query, payload, warmup, part, .. }) => {
-                let flags = u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
+            What::Send(Message {
+                kind,
+                to,
+                bytes,
+                query,
+                payload,
+                warmup,
+                part,
+                ..
+            }) => {
+                let flags =
+                    u32::from(kind.0) | u32::from(*warmup) << 16 | u32::from(to.is_none()) << 17;
                 let load = payload.map_or(NONE, |payload| pair(payload.item.0, payload.provider.0));
                 self.put([
                     time,
@@ -117,23 +134,58 @@ impl Digester {
                     self.put([version.number.into(), version.expires.0]);
                 }
             }
-            What::Arrive { message, waited, hearers, aired } => {
-                self.put([time, head, message.id.0, waited.0, aired.0, hearers.len() as u64]);
-                hearers.iter().for_each(|hearer| self.put([hearer.0.into()]));
+            What::Arrive {
+                message,
+                waited,
+                hearers,
+                aired,
+            } => {
+                self.put([
+                    time,
+                    head,
+                    message.id.0,
+                    waited.0,
+                    aired.0,
+                    hearers.len() as u64,
+                ]);
+                hearers
+                    .iter()
+                    .for_each(|hearer| self.put([hearer.0.into()]));
             }
-            What::Lose { message, reason, aired } => {
-                self.put([time, head, message.id.0, reason.0.into(), aired.0])
-            }
-            What::Store { item, size, version, query } => {
-                self.put([time, head, pair(item.0, version.number), size.0, version.expires.0, cause(*query)])
-            }
-            What::Evict { item, reason, query } => {
-                self.put([time, head, pair(item.0, reason.0.into()), cause(*query)])
-            }
+            What::Lose {
+                message,
+                reason,
+                aired,
+            } => self.put([time, head, message.id.0, reason.0.into(), aired.0]),
+            What::Store {
+                item,
+                size,
+                version,
+                query,
+            } => self.put([
+                time,
+                head,
+                pair(item.0, version.number),
+                size.0,
+                version.expires.0,
+                cause(*query),
+            ]),
+            What::Evict {
+                item,
+                reason,
+                query,
+            } => self.put([time, head, pair(item.0, reason.0.into()), cause(*query)]),
             What::Serve { item, query } => self.put([time, head, item.0.into(), cause(*query)]),
-            What::Discard { reason, query, warmup } => {
-                self.put([time, head, pair(reason.0.into(), (*warmup).into()), cause(*query)])
-            }
+            What::Discard {
+                reason,
+                query,
+                warmup,
+            } => self.put([
+                time,
+                head,
+                pair(reason.0.into(), (*warmup).into()),
+                cause(*query),
+            ]),
             What::Update { item, version } => self.put([time, head, pair(item.0, *version)]),
             What::Disconnect(costs) => self.put([
                 time,
@@ -149,7 +201,8 @@ impl Digester {
 
     #[inline]
     fn put<const N: usize>(&mut self, numbers: [u64; N]) {
-        self.encoded.extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
+        self.encoded
+            .extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
     }
 }
 

@@ -36,7 +36,9 @@ impl HostId {
 }
 
 /// A host's query, counted from 0. It asks for the same item under every scheme.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct QueryId {
     /// Who asked.
     pub host: HostId,

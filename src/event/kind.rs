@@ -35,8 +35,8 @@ impl Kind {
     pub const ALL: [Self; 24] = {
         use Kind::*;
         [
-            Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose, Store,
-            Evict, Note, End, Serve, Discard, Frame, Update, Disconnect, Leave, Enter,
+            Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose,
+            Store, Evict, Note, End, Serve, Discard, Frame, Update, Disconnect, Leave, Enter,
         ]
     };
 

@@ -193,7 +193,13 @@ pub enum Source {
 }
 
 impl Source {
-    pub(crate) const ALL: [Self; 5] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server, Self::Failed];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Local,
+        Self::Peer,
+        Self::Broadcast,
+        Self::Server,
+        Self::Failed,
+    ];
     pub(crate) const ANSWERED: [Self; 4] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server];
 
     pub(crate) fn name(self) -> &'static str {
@@ -260,7 +266,10 @@ pub struct Version {
 
 impl Default for Version {
     fn default() -> Self {
-        Self { number: 0, expires: Time::MAX }
+        Self {
+            number: 0,
+            expires: Time::MAX,
+        }
     }
 }
 
@@ -324,7 +333,9 @@ impl Ending {
 impl Event {
     pub fn message(&self) -> Option<&Message> {
         match &self.what {
-            What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } => Some(message),
+            What::Send(message) | What::Arrive { message, .. } | What::Lose { message, .. } => {
+                Some(message)
+            }
             _ => None,
         }
     }
@@ -349,7 +360,10 @@ impl Event {
             | What::Evict { item, .. }
             | What::Serve { item, .. }
             | What::Update { item, .. } => Some(*item),
-            What::Note(Note { subject: Subject::Entry(item), .. }) => Some(*item),
+            What::Note(Note {
+                subject: Subject::Entry(item),
+                ..
+            }) => Some(*item),
             _ => Some(self.message()?.payload?.item),
         }
     }
@@ -361,16 +375,18 @@ impl Event {
                 What::Link { peer, .. } | What::Frame { to: Some(peer), .. } => *peer == host,
                 What::Answer { outcome, .. } => outcome.provider == host,
                 What::Arrive { hearers, .. } => hearers.contains(&host),
-                _ => self.message().is_some_and(|message| message.to == Some(host)),
+                _ => self
+                    .message()
+                    .is_some_and(|message| message.to == Some(host)),
             }
     }
 
     /// The message kind and the reason, where the event has them.
     pub fn words(&self) -> [Option<Word>; 2] {
         let reason = match self.what {
-            What::Lose { reason, .. } | What::Evict { reason, .. } | What::Discard { reason, .. } => {
-                Some(reason)
-            }
+            What::Lose { reason, .. }
+            | What::Evict { reason, .. }
+            | What::Discard { reason, .. } => Some(reason),
             _ => None,
         };
         [self.message().map(|message| message.kind), reason]
@@ -386,8 +402,9 @@ impl Event {
         {
             message.kind = word(message.kind);
         }
-        if let What::Lose { reason, .. } | What::Evict { reason, .. } | What::Discard { reason, .. } =
-            &mut self.what
+        if let What::Lose { reason, .. }
+        | What::Evict { reason, .. }
+        | What::Discard { reason, .. } = &mut self.what
         {
             *reason = word(*reason);
         }

@@ -23,7 +23,10 @@ impl Point {
 
     /// The point `share` of the way to `other`.
     pub fn toward(self, other: Self, share: f64) -> Self {
-        Self { x: self.x + (other.x - self.x) * share, y: self.y + (other.y - self.y) * share }
+        Self {
+            x: self.x + (other.x - self.x) * share,
+            y: self.y + (other.y - self.y) * share,
+        }
     }
 }
 
@@ -38,7 +41,12 @@ pub struct Leg {
 
 impl Leg {
     pub fn resting(at: Point, since: Time) -> Self {
-        Self { from: at, to: at, departs: since, arrives: since }
+        Self {
+            from: at,
+            to: at,
+            departs: since,
+            arrives: since,
+        }
     }
 
     pub fn at(&self, time: Time) -> Point {

@@ -30,13 +30,21 @@ pub struct Names {
 
 /// A name from elsewhere that may head a row or a column: harmless, and of at most 256 characters.
 pub fn short_name(name: &str) -> String {
-    text::harmless(name.char_indices().nth(256).map_or(name, |(end, _)| &name[..end]))
+    text::harmless(
+        name.char_indices()
+            .nth(256)
+            .map_or(name, |(end, _)| &name[..end]),
+    )
 }
 
 impl Names {
     pub fn declare(&mut self, table: NameTable, name: &str) {
         let is_plain = name.bytes().all(|byte| matches!(byte, b' '..=b'~'));
-        let name = if is_plain { Cow::from(name) } else { text::harmless(name).into() };
+        let name = if is_plain {
+            Cow::from(name)
+        } else {
+            text::harmless(name).into()
+        };
         match table {
             NameTable::Words => self.words.push(short_name(&name)),
             NameTable::Labels => self.labels.push(short_name(&name)),
@@ -47,23 +55,37 @@ impl Names {
 
     /// Adds the names that a trace declares next.
     pub fn append(&mut self, more: &Self) {
-        more.all().for_each(|(table, name)| self.declare(table, name));
+        more.all()
+            .for_each(|(table, name)| self.declare(table, name));
     }
 
     /// Every name, table after table.
     pub fn all(&self) -> impl Iterator<Item = (NameTable, &str)> {
-        let words = self.words.iter().map(|name| (NameTable::Words, name.as_str()));
-        let labels = self.labels.iter().map(|name| (NameTable::Labels, name.as_str()));
+        let words = self
+            .words
+            .iter()
+            .map(|name| (NameTable::Words, name.as_str()));
+        let labels = self
+            .labels
+            .iter()
+            .map(|name| (NameTable::Labels, name.as_str()));
         let hosts = self.hosts.iter().map(|name| (NameTable::Hosts, name));
-        words.chain(labels).chain(hosts).chain(self.items.iter().map(|name| (NameTable::Items, name)))
+        words
+            .chain(labels)
+            .chain(hosts)
+            .chain(self.items.iter().map(|name| (NameTable::Items, name)))
     }
 
     pub fn word(&self, word: Word) -> &str {
-        self.words.get(usize::from(word.0)).map_or("?", String::as_str)
+        self.words
+            .get(usize::from(word.0))
+            .map_or("?", String::as_str)
     }
 
     pub fn label(&self, label: Label) -> &str {
-        self.labels.get(usize::from(label.0)).map_or("?", String::as_str)
+        self.labels
+            .get(usize::from(label.0))
+            .map_or("?", String::as_str)
     }
 
     /// `17`, or `station`.
@@ -90,7 +112,9 @@ impl Names {
     }
 
     pub fn item(&self, item: ItemId) -> String {
-        self.items.get(item.0 as usize).map_or_else(|| item.0.to_string(), String::from)
+        self.items
+            .get(item.0 as usize)
+            .map_or_else(|| item.0.to_string(), String::from)
     }
 
     /// `17:42`, as `--query` takes it.
@@ -100,30 +124,41 @@ impl Names {
 
     /// The host that goes by `name`, in a run of `hosts` hosts.
     pub fn find_host(&self, name: &str, hosts: u32) -> Result<HostId, String> {
-        find(&self.hosts, name).filter(|id| *id < hosts).map(HostId).ok_or_else(|| {
-            let (first, last) = (self.host(HostId(0)), self.host(HostId(hosts.saturating_sub(1))));
-            format!("there is no host `{name}`; the hosts are {first} to {last}")
-        })
+        find(&self.hosts, name)
+            .filter(|id| *id < hosts)
+            .map(HostId)
+            .ok_or_else(|| {
+                let (first, last) = (
+                    self.host(HostId(0)),
+                    self.host(HostId(hosts.saturating_sub(1))),
+                );
+                format!("there is no host `{name}`; the hosts are {first} to {last}")
+            })
     }
 
     /// The item that goes by `name`. Where items have no names, there are `items` of them.
     pub fn find_item(&self, name: &str, items: u32) -> Result<ItemId, String> {
         match find(&self.items, name) {
             Some(id) if id < items || !self.items.is_empty() => Ok(ItemId(id)),
-            Some(_) => {
-                Err(format!("there is no item `{name}`; the items are 0 to {}", items.saturating_sub(1)))
-            }
+            Some(_) => Err(format!(
+                "there is no item `{name}`; the items are 0 to {}",
+                items.saturating_sub(1)
+            )),
             None => Err(format!("there is no item `{name}`")),
         }
     }
 
     /// Reads `HOST:NUMBER`.
     pub fn find_query(&self, text: &str, hosts: u32) -> Result<QueryId, String> {
-        let parts =
-            text.rsplit_once(':').and_then(|(host, number)| Some((host, number.trim().parse().ok()?)));
-        let (host, number) =
-            parts.ok_or_else(|| format!("`{text}` is not a query; write HOST:NUMBER, like 3:42"))?;
-        Ok(QueryId { host: self.find_host(host.trim(), hosts)?, number })
+        let parts = text
+            .rsplit_once(':')
+            .and_then(|(host, number)| Some((host, number.trim().parse().ok()?)));
+        let (host, number) = parts
+            .ok_or_else(|| format!("`{text}` is not a query; write HOST:NUMBER, like 3:42"))?;
+        Ok(QueryId {
+            host: self.find_host(host.trim(), hosts)?,
+            number,
+        })
     }
 }
 
@@ -131,6 +166,9 @@ fn find(table: &NameList, name: &str) -> Option<u32> {
     if table.is_empty() {
         name.parse().ok()
     } else {
-        table.iter().position(|known| known == name).map(|id| id as u32)
+        table
+            .iter()
+            .position(|known| known == name)
+            .map(|id| id as u32)
     }
 }

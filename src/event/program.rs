@@ -44,12 +44,18 @@ impl Program {
 
     /// The length of a cycle, which is never zero.
     pub fn cycle(&self) -> Time {
-        self.slots.last().map_or(Time::ZERO, |slot| slot.ends).max(Time(1))
+        self.slots
+            .last()
+            .map_or(Time::ZERO, |slot| slot.ends)
+            .max(Time(1))
     }
 
     /// When slot `index` starts, since the start of the cycle.
     pub fn starts(&self, index: usize) -> Time {
-        index.checked_sub(1).and_then(|before| self.slots.get(before)).map_or(Time::ZERO, |slot| slot.ends)
+        index
+            .checked_sub(1)
+            .and_then(|before| self.slots.get(before))
+            .map_or(Time::ZERO, |slot| slot.ends)
     }
 
     /// How many whole cycles of this program have passed at `time`, and how much of the next.
@@ -68,9 +74,18 @@ impl Program {
     pub fn next_heard(&self, item: Option<ItemId>, since: Time) -> Option<Time> {
         let since = since.max(self.start);
         let (_, phase) = self.phase(since);
-        let matching = self.slots.iter().enumerate().filter(|(_, slot)| slot.item() == item);
-        let ends = matching
-            .map(|(at, slot)| if self.starts(at) >= phase { slot.ends } else { slot.ends + self.cycle() });
+        let matching = self
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| slot.item() == item);
+        let ends = matching.map(|(at, slot)| {
+            if self.starts(at) >= phase {
+                slot.ends
+            } else {
+                slot.ends + self.cycle()
+            }
+        });
         ends.min().map(|ends| since - phase + ends)
     }
 }

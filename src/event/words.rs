@@ -1,6 +1,8 @@
 //! Events in words.
 
-use super::{Ending, Event, HostId, Message, Names, NoteValue, Outcome, Source, Subject, Tuning, What};
+use super::{
+    Ending, Event, HostId, Message, Names, NoteValue, Outcome, Source, Subject, Tuning, What,
+};
 use crate::{text, units::Time};
 
 impl Event {
@@ -10,7 +12,10 @@ impl Event {
         match &self.what {
             What::Join(device) => format!(
                 "{who} joins{}: range {}, cache {}",
-                device.class.map(|class| format!(" as {}", names.word(class))).unwrap_or_default(),
+                device
+                    .class
+                    .map(|class| format!(" as {}", names.word(class)))
+                    .unwrap_or_default(),
                 device.range,
                 device.capacity
             ),
@@ -18,17 +23,29 @@ impl Event {
                 format!("{who} rests at ({:.1}, {:.1})", leg.to.x, leg.to.y)
             }
             What::Move(leg) => {
-                format!("{who} heads for ({:.1}, {:.1}), due at {}", leg.to.x, leg.to.y, leg.arrives.clock())
+                format!(
+                    "{who} heads for ({:.1}, {:.1}), due at {}",
+                    leg.to.x,
+                    leg.to.y,
+                    leg.arrives.clock()
+                )
             }
             What::Link { peer, up } => {
-                format!("{who} {} its link to {}", if *up { "gains" } else { "loses" }, names.who(*peer))
+                format!(
+                    "{who} {} its link to {}",
+                    if *up { "gains" } else { "loses" },
+                    names.who(*peer)
+                )
             }
             What::Sleep => format!("{who} falls asleep"),
             What::Wake => format!("{who} wakes"),
             What::Leave => format!("{who} is off the map"),
             What::Enter => format!("{who} comes onto the map"),
             What::Open { pull_channels } => {
-                format!("{who} opens with {}", text::counted((*pull_channels).into(), "pull channel"))
+                format!(
+                    "{who} opens with {}",
+                    text::counted((*pull_channels).into(), "pull channel")
+                )
             }
             What::Program(program) => format!(
                 "{who} starts a program of {} in a cycle of {}",
@@ -42,13 +59,24 @@ impl Event {
                 if query.warmup { ", warm-up" } else { "" }
             ),
             What::Tune { query, tuning } => {
-                format!("{who} {} (query {})", tuning.describe(), names.query(*query))
+                format!(
+                    "{who} {} (query {})",
+                    tuning.describe(),
+                    names.query(*query)
+                )
             }
             What::Answer { query, outcome } => format!(
                 "{who} {} item {} {}after {} (query {}{})",
-                if outcome.source == Source::Failed { "gives up on" } else { "gets" },
+                if outcome.source == Source::Failed {
+                    "gives up on"
+                } else {
+                    "gets"
+                },
                 names.item(query.item),
-                outcome.whence(names).map(|whence| format!("from {whence} ")).unwrap_or_default(),
+                outcome
+                    .whence(names)
+                    .map(|whence| format!("from {whence} "))
+                    .unwrap_or_default(),
                 text::millis((self.time - query.asked).millis()),
                 names.query(query.id),
                 outcome
@@ -65,9 +93,17 @@ impl Event {
                     .payload
                     .map(|payload| format!(", item {}", names.item(payload.item)))
                     .unwrap_or_default(),
-                message.query.map(|query| format!(", query {}", names.query(query))).unwrap_or_default()
+                message
+                    .query
+                    .map(|query| format!(", query {}", names.query(query)))
+                    .unwrap_or_default()
             ),
-            What::Arrive { message, waited, hearers, .. } => format!(
+            What::Arrive {
+                message,
+                waited,
+                hearers,
+                ..
+            } => format!(
                 "{} from {who} reaches {}{}",
                 message.title(names),
                 names.audience(hearers),
@@ -76,36 +112,64 @@ impl Event {
                     _ => format!(", after {} in a queue", text::millis(waited.millis())),
                 }
             ),
-            What::Lose { message, reason, .. } => {
+            What::Lose {
+                message, reason, ..
+            } => {
                 let (kind, to) = (message.title(names), message.addressee(names));
                 format!("{kind} from {who} to {to} is lost: {}", names.word(*reason))
             }
             What::Store { item, size, .. } => {
-                format!("{who} stores item {} ({})", names.item(*item), text::bytes(size.0))
+                format!(
+                    "{who} stores item {} ({})",
+                    names.item(*item),
+                    text::bytes(size.0)
+                )
             }
             What::Evict { item, reason, .. } => {
-                format!("{who} evicts item {}: {}", names.item(*item), names.word(*reason))
+                format!(
+                    "{who} evicts item {}: {}",
+                    names.item(*item),
+                    names.word(*reason)
+                )
             }
             What::Note(note) => format!(
                 "{who} notes{}: {} {}",
-                note.subject.describe(names).map(|subject| format!(" on {subject}")).unwrap_or_default(),
+                note.subject
+                    .describe(names)
+                    .map(|subject| format!(" on {subject}"))
+                    .unwrap_or_default(),
                 names.label(note.key),
-                note.value.map_or("cleared".into(), |value| value.describe(names))
+                note.value
+                    .map_or("cleared".into(), |value| value.describe(names))
             ),
             What::Update { item, version } => {
-                format!("{who} updates item {} to version {version}", names.item(*item))
+                format!(
+                    "{who} updates item {} to version {version}",
+                    names.item(*item)
+                )
             }
             What::Disconnect(costs) => {
-                let plan = costs
-                    .planned
-                    .map(|cost| format!(", with hoards that are planned to cost {}", text::rounded(cost)));
+                let plan = costs.planned.map(|cost| {
+                    format!(
+                        ", with hoards that are planned to cost {}",
+                        text::rounded(cost)
+                    )
+                });
                 format!("the hosts are cut off{}", plan.unwrap_or_default())
             }
             What::Serve { item, .. } => format!("{who} serves item {}", names.item(*item)),
-            What::Discard { reason, .. } => format!("{who} drops a packet: {}", names.word(*reason)),
+            What::Discard { reason, .. } => {
+                format!("{who} drops a packet: {}", names.word(*reason))
+            }
             What::Frame { kind, to, airtime } => {
-                let to = to.map(|to| format!(" to {}", names.who(to))).unwrap_or_default();
-                format!("{who} airs {}{to} for {}", names.label(*kind), text::millis(airtime.millis()))
+                let to = to
+                    .map(|to| format!(" to {}", names.who(to)))
+                    .unwrap_or_default();
+                format!(
+                    "{who} airs {}{to} for {}",
+                    names.label(*kind),
+                    text::millis(airtime.millis())
+                )
             }
             What::End(Ending::LastQuery) => "the run ends with its last query".into(),
             What::End(Ending::TimeUp) => "the run's time is up".into(),
@@ -122,7 +186,11 @@ impl Names {
             [] => "nobody".into(),
             [host] => self.who(*host),
             _ => {
-                let shown: Vec<String> = hosts.iter().take(SHOWN).map(|host| self.host(*host)).collect();
+                let shown: Vec<String> = hosts
+                    .iter()
+                    .take(SHOWN)
+                    .map(|host| self.host(*host))
+                    .collect();
                 let more = if hosts.len() > SHOWN {
                     format!(" and {} more", hosts.len() - SHOWN)
                 } else {
@@ -140,9 +208,11 @@ impl Outcome {
         match self.source {
             Source::Local => Some("its own cache".into()),
             Source::Broadcast => Some("the broadcast".into()),
-            Source::Peer | Source::Server if self.hops > 1 => {
-                Some(format!("{} over {} hops", names.who(self.provider), self.hops))
-            }
+            Source::Peer | Source::Server if self.hops > 1 => Some(format!(
+                "{} over {} hops",
+                names.who(self.provider),
+                self.hops
+            )),
             Source::Peer | Source::Server => Some(names.who(self.provider)),
             Source::Failed => None,
         }
@@ -167,12 +237,17 @@ impl Message {
         format!(
             "`{}`{}",
             names.word(self.kind),
-            if parts > 1 { format!(" {part}/{parts}") } else { String::new() }
+            if parts > 1 {
+                format!(" {part}/{parts}")
+            } else {
+                String::new()
+            }
         )
     }
 
     pub fn addressee(&self, names: &Names) -> String {
-        self.to.map_or("everyone in range".into(), |to| names.who(to))
+        self.to
+            .map_or("everyone in range".into(), |to| names.who(to))
     }
 }
 
@@ -190,7 +265,9 @@ impl Subject {
 impl NoteValue {
     pub fn describe(self, names: &Names) -> String {
         match self {
-            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => format!("{number}"),
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
+                format!("{number}")
+            }
             Self::Number(number) if (1e-2..1e6).contains(&number.abs()) => text::rounded(number),
             Self::Number(number) => format!("{number:.2e}"),
             Self::Time(time) => time.clock(),

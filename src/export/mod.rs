@@ -53,9 +53,9 @@ pub fn export(
     let mut sheet = Sheet::new(columns, format, out)?;
     let names = &*trace.names;
     match subject {
-        Subject::Queries => {
-            each_event(trace, time, |event| query_row(event, names).map_or(Ok(()), |row| sheet.row(&row)))?
-        }
+        Subject::Queries => each_event(trace, time, |event| {
+            query_row(event, names).map_or(Ok(()), |row| sheet.row(&row))
+        })?,
         Subject::Events => each_event(trace, time, |event| sheet.row(&event_row(event, names)))?,
         Subject::Messages => {
             let mut under_way = BTreeMap::new();
@@ -67,7 +67,9 @@ pub fn export(
                 }
                 _ => Ok(()),
             })?;
-            under_way.values().try_for_each(|message| sheet.row(&message_row(message, None, names)))?;
+            under_way
+                .values()
+                .try_for_each(|message| sheet.row(&message_row(message, None, names)))?;
         }
         Subject::Caches | Subject::Positions => {
             let mut player = Player::new(trace.clone());
@@ -98,7 +100,10 @@ fn each_event(
     mut write: impl FnMut(&Event) -> io::Result<()>,
 ) -> Result<(), ExportError> {
     trace.for_each_chunk(|events| {
-        Ok(events.iter().filter(|event| event.time <= until).try_for_each(&mut write)?)
+        Ok(events
+            .iter()
+            .filter(|event| event.time <= until)
+            .try_for_each(&mut write)?)
     })
 }
 
@@ -111,7 +116,11 @@ fn host(host: HostId, names: &Names) -> Cell {
 }
 
 fn item(item: ItemId, names: &Names) -> Cell {
-    if names.items.is_empty() { Cell::bare(item.0) } else { Cell::Text(names.item(item)) }
+    if names.items.is_empty() {
+        Cell::bare(item.0)
+    } else {
+        Cell::Text(names.item(item))
+    }
 }
 
 fn seconds(time: Time) -> Cell {
@@ -119,14 +128,24 @@ fn seconds(time: Time) -> Cell {
 }
 
 fn query_row(event: &Event, names: &Names) -> Option<[Cell; 9]> {
-    let What::Answer { query, outcome } = &event.what else { return None };
-    let if_answered = |cell: Cell| if outcome.source == Source::Failed { Cell::Empty } else { cell };
+    let What::Answer { query, outcome } = &event.what else {
+        return None;
+    };
+    let if_answered = |cell: Cell| {
+        if outcome.source == Source::Failed {
+            Cell::Empty
+        } else {
+            cell
+        }
+    };
     Some([
         host(query.id.host, names),
         Cell::bare(query.id.number),
         item(query.item, names),
         seconds(query.asked),
-        if_answered(Cell::Bare((event.time - query.asked).decimal(Time::from_millis(1)))),
+        if_answered(Cell::Bare(
+            (event.time - query.asked).decimal(Time::from_millis(1)),
+        )),
         Cell::Text(outcome.source.name().into()),
         if_answered(host(outcome.provider, names)),
         if_answered(Cell::bare(outcome.hops)),
@@ -145,14 +164,20 @@ fn message_row(message: &Message, end: Option<&Event>, names: &Names) -> [Cell; 
         Cell::bare(message.id.0),
         Cell::Text(names.word(message.kind).into()),
         host(message.from, names),
-        message.to.map_or(Cell::Text("all".into()), |to| host(to, names)),
+        message
+            .to
+            .map_or(Cell::Text("all".into()), |to| host(to, names)),
         Cell::bare(message.bytes.0),
         seconds(message.sent),
         end.map_or(Cell::Empty, |event| seconds(event.time)),
         hearers,
         lost,
-        message.query.map_or(Cell::Empty, |query| Cell::Text(names.query(query))),
-        message.payload.map_or(Cell::Empty, |payload| item(payload.item, names)),
+        message
+            .query
+            .map_or(Cell::Empty, |query| Cell::Text(names.query(query))),
+        message
+            .payload
+            .map_or(Cell::Empty, |payload| item(payload.item, names)),
         Cell::bare(message.warmup),
     ]
 }
@@ -162,7 +187,9 @@ fn event_row(event: &Event, names: &Names) -> [Cell; 6] {
         seconds(event.time),
         Cell::Text(event.kind().name().into()),
         host(event.host, names),
-        event.query().map_or(Cell::Empty, |query| Cell::Text(names.query(query))),
+        event
+            .query()
+            .map_or(Cell::Empty, |query| Cell::Text(names.query(query))),
         event.item().map_or(Cell::Empty, |id| item(id, names)),
         Cell::Text(event.describe(names)),
     ]

@@ -37,14 +37,20 @@ impl Cell {
 
 pub enum Sheet<W: Write> {
     Csv(Box<csv::Writer<W>>),
-    Jsonl { columns: &'static str, out: BufWriter<W> },
+    Jsonl {
+        columns: &'static str,
+        out: BufWriter<W>,
+    },
 }
 
 impl<W: Write> Sheet<W> {
     /// `columns` are names between commas.
     pub fn new(columns: &'static str, format: Format, out: W) -> io::Result<Self> {
         if format == Format::Jsonl {
-            return Ok(Self::Jsonl { columns, out: BufWriter::new(out) });
+            return Ok(Self::Jsonl {
+                columns,
+                out: BufWriter::new(out),
+            });
         }
         let mut csv = csv::Writer::from_writer(out);
         csv.write_record(columns.split(',')).map_err(plain)?;
@@ -53,7 +59,11 @@ impl<W: Write> Sheet<W> {
 
     pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
         let (columns, out) = match self {
-            Self::Csv(csv) => return csv.write_record(cells.iter().map(Cell::for_csv)).map_err(plain),
+            Self::Csv(csv) => {
+                return csv
+                    .write_record(cells.iter().map(Cell::for_csv))
+                    .map_err(plain);
+            }
             Self::Jsonl { columns, out } => (columns, out),
         };
         for (index, (column, cell)) in columns.split(',').zip(cells).enumerate() {
@@ -90,14 +100,26 @@ mod tests {
     fn written(format: Format) -> String {
         let mut out = Vec::new();
         let mut sheet = Sheet::new("a,b,c", format, &mut out).unwrap();
-        sheet.row(&[Cell::Text("=SUM(1,\"2\")".into()), Cell::bare(-1.5), Cell::Empty]).unwrap();
+        sheet
+            .row(&[
+                Cell::Text("=SUM(1,\"2\")".into()),
+                Cell::bare(-1.5),
+                Cell::Empty,
+            ])
+            .unwrap();
         sheet.finish().unwrap();
         String::from_utf8(out).unwrap()
     }
 
     #[test]
     fn a_text_stays_a_text_and_a_number_a_number() {
-        assert_eq!(written(Format::Csv), "a,b,c\n\"'=SUM(1,\"\"2\"\")\",-1.5,\n");
-        assert_eq!(written(Format::Jsonl), "{\"a\":\"=SUM(1,\\\"2\\\")\",\"b\":-1.5,\"c\":null}\n");
+        assert_eq!(
+            written(Format::Csv),
+            "a,b,c\n\"'=SUM(1,\"\"2\"\")\",-1.5,\n"
+        );
+        assert_eq!(
+            written(Format::Jsonl),
+            "{\"a\":\"=SUM(1,\\\"2\\\")\",\"b\":-1.5,\"c\":null}\n"
+        );
     }
 }

@@ -42,9 +42,18 @@ pub struct Splitter {
 
 impl Splitter {
     pub fn new(separator: Separator) -> Self {
-        let delimiter = if let Separator::Byte(byte) = separator { byte } else { b',' };
+        let delimiter = if let Separator::Byte(byte) = separator {
+            byte
+        } else {
+            b','
+        };
         let csv = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-        Self { separator, csv, unquoted: Vec::new(), ends: Vec::new() }
+        Self {
+            separator,
+            csv,
+            unquoted: Vec::new(),
+            ends: Vec::new(),
+        }
     }
 
     /// `None` if a quote opens a cell and does not close.
@@ -57,7 +66,11 @@ impl Splitter {
             Separator::Byte(_) if has_quote(line) => cells = self.split_quoted(line)?,
             Separator::Byte(separator) => {
                 let mut start = 0;
-                for (end, _) in line.bytes().enumerate().filter(|(_, byte)| *byte == separator) {
+                for (end, _) in line
+                    .bytes()
+                    .enumerate()
+                    .filter(|(_, byte)| *byte == separator)
+                {
                     cells.push(trimmed(&line[std::mem::replace(&mut start, end + 1)..end]));
                 }
                 cells.push(trimmed(&line[start..]));
@@ -73,12 +86,19 @@ impl Splitter {
         self.csv.reset();
         self.unquoted.resize(line.len() + 2, 0);
         self.ends.resize(line.len() + 2, 0);
-        let (_, _, len, count) = self.csv.read_record(line.as_bytes(), &mut self.unquoted, &mut self.ends);
+        let (_, _, len, count) =
+            self.csv
+                .read_record(line.as_bytes(), &mut self.unquoted, &mut self.ends);
         let (result, _, _, last) =
-            self.csv.read_record(b"\n", &mut self.unquoted[len..], &mut self.ends[count..]);
+            self.csv
+                .read_record(b"\n", &mut self.unquoted[len..], &mut self.ends[count..]);
         let (text, mut start) = (str::from_utf8(&self.unquoted[..len]).ok()?, 0);
-        let cell = |end: &usize| text.get(std::mem::replace(&mut start, *end)..*end).map(bare);
-        (result == ReadRecordResult::Record).then(|| self.ends[..count + last].iter().map(cell).collect())?
+        let cell = |end: &usize| {
+            text.get(std::mem::replace(&mut start, *end)..*end)
+                .map(bare)
+        };
+        (result == ReadRecordResult::Record)
+            .then(|| self.ends[..count + last].iter().map(cell).collect())?
     }
 }
 
@@ -100,19 +120,31 @@ pub fn trimmed(text: &str) -> &str {
 /// Also without quotes around all of it.
 fn bare(cell: &str) -> &str {
     let cell = trimmed(cell);
-    let inside = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    inside.filter(|inside| !inside.contains('"')).map_or(cell, trimmed)
+    let inside = cell
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    inside
+        .filter(|inside| !inside.contains('"'))
+        .map_or(cell, trimmed)
 }
 
 /// What a spreadsheet leaves in a cell that it cannot work out. That is damage, and no comment.
-const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+const SPREADSHEET_ERRORS: [&str; 7] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+];
 
 /// Whether a trimmed line is a comment. Where it may start with an id, such as `#rust` or `//host/file`,
 /// the mark must stand apart, or blanks must follow.
 #[inline]
 pub fn is_comment(line: &str, may_be_id: bool) -> bool {
     match line.as_bytes() {
-        [b'#', ..] if SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error)) => false,
+        [b'#', ..]
+            if SPREADSHEET_ERRORS
+                .iter()
+                .any(|error| line.starts_with(error)) =>
+        {
+            false
+        }
         [b'`', b'`', b'`', ..] | [b'#' | b'%'] | [b'/', b'/'] | [b'#', b'#', ..] => true,
         [b'#', rest @ ..] => !may_be_id || rest.contains(&b' '),
         [b'%', rest @ ..] | [b'/', b'/', rest @ ..] => !may_be_id || rest.starts_with(b" "),
@@ -123,7 +155,9 @@ pub fn is_comment(line: &str, may_be_id: bool) -> bool {
 /// Whether a line above the data is prose, and not a row that is damaged.
 pub fn is_title(line: &str) -> bool {
     let words = line.split([' ', '\t', ',', ';', '|']);
-    !line.trim_start_matches('"').starts_with(|c: char| c.is_ascii_digit() || "$-#".contains(c))
+    !line
+        .trim_start_matches('"')
+        .starts_with(|c: char| c.is_ascii_digit() || "$-#".contains(c))
         && !line.contains("] \"")
         && words.filter(|word| word.parse::<f64>().is_ok()).count() < 2
 }

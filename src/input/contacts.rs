@@ -42,7 +42,10 @@ impl Contacts {
 
     /// The sum over all contacts.
     pub fn seconds(&self) -> f64 {
-        self.contacts.iter().map(|contact| u128::from((contact.ends - contact.starts).0)).sum::<u128>() as f64
+        self.contacts
+            .iter()
+            .map(|contact| u128::from((contact.ends - contact.starts).0))
+            .sum::<u128>() as f64
             / 1e9
     }
 }
@@ -75,37 +78,60 @@ impl Log {
 }
 
 pub fn read(rows: &mut Rows, path: &Path) -> Result<Contacts, Fault> {
-    let mut log = Log { hosts: Register::of_hosts(), contacts: Vec::new(), records: 0, span: None };
-    let (format, heading, mut notation) = (rows.shape.format, rows.shape.heading.clone(), rows.notation());
+    let mut log = Log {
+        hosts: Register::of_hosts(),
+        contacts: Vec::new(),
+        records: 0,
+        span: None,
+    };
+    let (format, heading, mut notation) = (
+        rows.shape.format,
+        rows.shape.heading.clone(),
+        rows.notation(),
+    );
     match format {
         Format::OneContacts => rows.each(|cells| match cells {
             [time, event, a, b, state, ..] if event.eq_ignore_ascii_case("conn") => {
                 match (notation.time(time)?, state.to_ascii_lowercase().as_str()) {
                     (time, "up") => log.add([a, b], time, Time::MAX),
                     (time, "down") => log.add([a, b], Time::MAX, time),
-                    _ => Err(Fault::damaged(format!("{} is neither up nor down", quoted(state)))),
+                    _ => Err(Fault::damaged(format!(
+                        "{} is neither up nor down",
+                        quoted(state)
+                    ))),
                 }
             }
             [_, event, ..] if OTHER_EVENTS.contains(event) => Ok(()),
             _ => Err(Fault::damaged("it is not like `10.5 CONN 3 7 up`")),
         }),
         Format::SocioPatterns => {
-            let [time, a, b] =
-                heading.and_then(|heading| heading.find_all([&TIME, &FIRST, &SECOND])).unwrap_or([0, 1, 2]);
+            let [time, a, b] = heading
+                .and_then(|heading| heading.find_all([&TIME, &FIRST, &SECOND]))
+                .unwrap_or([0, 1, 2]);
             rows.each(|cells| {
                 let ends = notation.time(cell(cells, time, "time")?)?;
-                log.add([cell(cells, a, "host")?, cell(cells, b, "peer")?], ends - SAMPLED, ends)
+                log.add(
+                    [cell(cells, a, "host")?, cell(cells, b, "peer")?],
+                    ends - SAMPLED,
+                    ends,
+                )
             })
         }
         _ => {
             let device = (format == Format::HaggleDevice).then(|| device_of(path));
-            let named = heading.and_then(|heading| heading.find_all([&FIRST, &SECOND, &START, &END]));
-            let [a, b, start, end] =
-                named.unwrap_or(if device.is_some() { [0, 0, 1, 2] } else { [0, 1, 2, 3] });
+            let named =
+                heading.and_then(|heading| heading.find_all([&FIRST, &SECOND, &START, &END]));
+            let [a, b, start, end] = named.unwrap_or(if device.is_some() {
+                [0, 0, 1, 2]
+            } else {
+                [0, 1, 2, 3]
+            });
             rows.each(|cells| {
                 let starts = notation.time(cell(cells, start, "start")?)?;
                 let ends = notation.time(cell(cells, end, "end")?)?;
-                let host = device.as_deref().map_or_else(|| cell(cells, a, "host"), Ok)?;
+                let host = device
+                    .as_deref()
+                    .map_or_else(|| cell(cells, a, "host"), Ok)?;
                 log.add([host, cell(cells, b, "peer")?], starts, ends)
             })
         }
@@ -122,19 +148,36 @@ pub fn read(rows: &mut Rows, path: &Path) -> Result<Contacts, Fault> {
             .warnings
             .extend((count > 0).then(|| format!("{} {what}", text::counted(count as u64, noun))));
     };
-    warn(log.records - contacts.len(), "row", "of a host with itself: left out");
+    warn(
+        log.records - contacts.len(),
+        "row",
+        "of a host with itself: left out",
+    );
     if format == Format::OneContacts {
         let (unopened, unclosed) = match_ends(&mut contacts, span[1]);
         warn(unopened, "`down`", "of a link that is not up: left out");
-        warn(unclosed, "`up`", "without a `down`: closed at the file's last time");
+        warn(
+            unclosed,
+            "`up`",
+            "without a `down`: closed at the file's last time",
+        );
     }
     contacts.sort_unstable();
     contacts.dedup_by(|next, kept| {
         let joins = next.pair == kept.pair && next.starts <= kept.ends;
-        kept.ends = if joins { kept.ends.max(next.ends) } else { kept.ends };
+        kept.ends = if joins {
+            kept.ends.max(next.ends)
+        } else {
+            kept.ends
+        };
         joins
     });
-    Ok(Contacts { hosts, contacts, records: log.records, span })
+    Ok(Contacts {
+        hosts,
+        contacts,
+        records: log.records,
+        span,
+    })
 }
 
 /// A device's own log names it only in its file's name, as `38.dat` does.
@@ -142,14 +185,23 @@ fn device_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let stem = name.split('.').next().unwrap_or_default();
     let digits = &stem[stem.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];
-    if digits.is_empty() { "device".into() } else { digits.into() }
+    if digits.is_empty() {
+        "device".into()
+    } else {
+        digits.into()
+    }
 }
 
 /// Turns ups and downs into contacts. A link is up for as long as it has had more ups than downs, since
 /// each of two devices reports it. Returns how many downs and how many ups had no match.
 fn match_ends(events: &mut Vec<Contact>, last: Time) -> (usize, usize) {
-    events
-        .sort_unstable_by_key(|event| (event.pair, event.starts.min(event.ends), event.starts == Time::MAX));
+    events.sort_unstable_by_key(|event| {
+        (
+            event.pair,
+            event.starts.min(event.ends),
+            event.starts == Time::MAX,
+        )
+    });
     let (mut unopened, mut unclosed) = (0, 0);
     for of_pair in events.chunk_by_mut(|a, b| a.pair == b.pair) {
         let mut open = Vec::new();

@@ -51,8 +51,9 @@ pub fn date_of(text: &str) -> Option<Time> {
 
 /// `time` as a date in UTC, if it is late enough to be meant as one: from 1973 on.
 pub fn written_date(time: Time) -> Option<String> {
-    let stamp =
-        Timestamp::from_nanosecond(time.0.into()).ok().filter(|stamp| stamp.as_second() >= 100_000_000)?;
+    let stamp = Timestamp::from_nanosecond(time.0.into())
+        .ok()
+        .filter(|stamp| stamp.as_second() >= 100_000_000)?;
     Some(stamp.strftime("%Y-%m-%d %H:%M:%S%.f").to_string())
 }
 
@@ -60,28 +61,41 @@ pub fn written_date(time: Time) -> Option<String> {
 fn day_and_month(word: &str) -> Option<[u8; 2]> {
     let mut parts = word.split('/');
     let both = [parts.next()?.parse().ok()?, parts.next()?.parse().ok()?];
-    parts.next().filter(|year| year.len() == 4 && year.parse::<u16>().is_ok()).map(|_| both)
+    parts
+        .next()
+        .filter(|year| year.len() == 4 && year.parse::<u16>().is_ok())
+        .map(|_| both)
 }
 
 impl Calendar {
     /// Without an `order`, a day after the 12th in `head` settles it.
     pub fn new(head: &str, order: Option<DateOrder>) -> Self {
         let words = head.split(|c: char| !c.is_ascii_digit() && c != '/');
-        let mut shown = words.filter_map(day_and_month).filter_map(|both| match both {
-            [13..=31, ..=12] => Some(DateOrder::DayFirst),
-            [..=12, 13..=31] => Some(DateOrder::MonthFirst),
-            _ => None,
-        });
-        Self { order: order.or_else(|| shown.next()), form: 2, last: Default::default() }
+        let mut shown = words
+            .filter_map(day_and_month)
+            .filter_map(|both| match both {
+                [13..=31, ..=12] => Some(DateOrder::DayFirst),
+                [..=12, 13..=31] => Some(DateOrder::MonthFirst),
+                _ => None,
+            });
+        Self {
+            order: order.or_else(|| shown.next()),
+            form: 2,
+            last: Default::default(),
+        }
     }
 
     pub fn read(&mut self, text: &str) -> Result<Time, Fault> {
         if text.is_empty() || text != self.last.0 {
             let stamp = (text.len() <= LONGEST).then(|| self.parse(text)).flatten();
             let nanos = stamp.ok_or_else(|| self.refusal(text))?.as_nanosecond();
-            let time = u64::try_from(nanos).ok().map(Time).filter(|time| *time < Time::MAX);
-            self.last.1 =
-                time.ok_or_else(|| Fault::damaged(format!("{} is not between 1970 and 2116", quoted(text))))?;
+            let time = u64::try_from(nanos)
+                .ok()
+                .map(Time)
+                .filter(|time| *time < Time::MAX);
+            self.last.1 = time.ok_or_else(|| {
+                Fault::damaged(format!("{} is not between 1970 and 2116", quoted(text)))
+            })?;
             text.clone_into(&mut self.last.0);
         }
         Ok(self.last.1)
@@ -101,14 +115,20 @@ impl Calendar {
     }
 
     fn parse(&mut self, text: &str) -> Option<Timestamp> {
-        let text = ["UTC", "GMT"].iter().fold(text, |text, zone| text.trim_end_matches(zone)).trim_end();
+        let text = ["UTC", "GMT"]
+            .iter()
+            .fold(text, |text, zone| text.trim_end_matches(zone))
+            .trim_end();
         if text.as_bytes().get(4) == Some(&b'-')
             && let Ok(pieces) = Pieces::parse(text)
         {
             let offset = pieces.to_numeric_offset().unwrap_or(Offset::UTC);
-            return offset.to_timestamp(pieces.date().to_datetime(pieces.time().unwrap_or_default())).ok();
+            return offset
+                .to_timestamp(pieces.date().to_datetime(pieces.time().unwrap_or_default()))
+                .ok();
         }
-        let suits = |form: &usize| *form >= 2 || self.order.is_some_and(|order| order as usize == *form);
+        let suits =
+            |form: &usize| *form >= 2 || self.order.is_some_and(|order| order as usize == *form);
         let mut forms = [self.form].into_iter().chain(0..DAYS.len()).filter(suits);
         let (form, stamp) = forms.find_map(|form| Some((form, parse_as(DAYS[form], text)?)))?;
         self.form = form;
@@ -118,14 +138,22 @@ impl Calendar {
 
 fn parse_as(day: &str, text: &str) -> Option<Timestamp> {
     let (date, rest) = match day {
-        "" => (civil::date(1970, 1, 1), Some(text).filter(|text| text.contains(':'))?),
+        "" => (
+            civil::date(1970, 1, 1),
+            Some(text).filter(|text| text.contains(':'))?,
+        ),
         _ => {
             let (parsed, len) = strtime::BrokenDownTime::parse_prefix(day, text).ok()?;
             // A year of two digits could be any of the three numbers.
-            (parsed.to_date().ok().filter(|date| date.year() >= 1_000)?, text.get(len..)?)
+            (
+                parsed.to_date().ok().filter(|date| date.year() >= 1_000)?,
+                text.get(len..)?,
+            )
         }
     };
-    let rest = rest.trim_start_matches([' ', ',', ':', 'T']).trim_end_matches('Z');
+    let rest = rest
+        .trim_start_matches([' ', ',', ':', 'T'])
+        .trim_end_matches('Z');
     let (clock, zone) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
     let time = CLOCKS.iter().find_map(|form| match *form {
         "" => clock.is_empty().then(civil::Time::midnight),
@@ -133,7 +161,9 @@ fn parse_as(day: &str, text: &str) -> Option<Timestamp> {
     })?;
     let offset = match zone {
         "" => Offset::UTC,
-        _ => strtime::parse(if zone.contains(':') { "%:z" } else { "%z" }, zone).ok()?.offset()?,
+        _ => strtime::parse(if zone.contains(':') { "%:z" } else { "%z" }, zone)
+            .ok()?
+            .offset()?,
     };
     offset.to_timestamp(date.to_datetime(time)).ok()
 }

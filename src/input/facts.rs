@@ -47,9 +47,15 @@ impl InputFile {
 
     pub fn to_table(&self) -> Table {
         let kind = self.format.kind();
-        let mut facts = Table::new(2, [kind.name(), &harmless(&self.path.display().to_string())]);
+        let mut facts = Table::new(
+            2,
+            [kind.name(), &harmless(&self.path.display().to_string())],
+        );
         let mut add = |label: &str, fact: String| facts.row([label, &harmless(&fact)]);
-        add("format", format!("{}: {}", self.format.name(), self.format.about()));
+        add(
+            "format",
+            format!("{}: {}", self.format.name(), self.format.about()),
+        );
         if !self.report.saved.is_empty() {
             add("read as", self.report.saved.join(", "));
         }
@@ -70,12 +76,18 @@ impl InputFile {
                 add("records", count(movement.records));
                 add(
                     "area",
-                    format!("x from {:.1} to {:.1} m, y from {:.1} to {:.1} m", low.x, high.x, low.y, high.y),
+                    format!(
+                        "x from {:.1} to {:.1} m, y from {:.1} to {:.1} m",
+                        low.x, high.x, low.y, high.y
+                    ),
                 );
                 if let Some(origin) = movement.origin {
                     add(
                         "origin",
-                        format!("longitude {}, latitude {}: the file is in degrees", origin.x, origin.y),
+                        format!(
+                            "longitude {}, latitude {}: the file is in degrees",
+                            origin.x, origin.y
+                        ),
                     );
                 }
             }
@@ -85,23 +97,40 @@ impl InputFile {
                     text::counted(contacts.pairs() as u64, "pair"),
                 );
                 add("hosts", hosts);
-                add("contacts", format!("{} of {pairs}, merged from {rows}", count(contacts.contacts.len())));
+                add(
+                    "contacts",
+                    format!(
+                        "{} of {pairs}, merged from {rows}",
+                        count(contacts.contacts.len())
+                    ),
+                );
                 add("in contact", format!("{} s in all", contacts.seconds()));
             }
             Content::Requests(requests) => {
-                let order = if requests.steps_back > 0 { ", which are put in time order" } else { "" };
+                let order = if requests.steps_back > 0 {
+                    ", which are put in time order"
+                } else {
+                    ""
+                };
                 add("requests", text::count(requests.rows.rows()) + order);
                 add("items", count(requests.items.len()));
                 add("users", hosts);
                 let sizes = requests.size_range.as_ref().map(|sizes| {
-                    let [least, most, all] =
-                        [*sizes.start(), *sizes.end(), requests.bytes].map(|size| text::bytes(size.0));
+                    let [least, most, all] = [*sizes.start(), *sizes.end(), requests.bytes]
+                        .map(|size| text::bytes(size.0));
                     format!("{least} to {most}; {all} in all")
                 });
-                add("sizes", sizes.unwrap_or("none, so catalog.size decides".into()));
+                add(
+                    "sizes",
+                    sizes.unwrap_or("none, so catalog.size decides".into()),
+                );
             }
         }
-        add("time", self.span().map_or("none, so it is played in order".into(), describe_span));
+        add(
+            "time",
+            self.span()
+                .map_or("none, so it is played in order".into(), describe_span),
+        );
         add("to use it", format!("--set {}=FILE", kind.file_key()));
         facts
     }

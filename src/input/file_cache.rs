@@ -30,17 +30,25 @@ impl FileCache {
 
     /// Whoever wants a file meanwhile waits, as it is likely the same.
     pub fn open(&self, path: &Path, options: &Options) -> Result<Arc<InputFile>, InputError> {
-        let stamp =
-            path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.len(), file.modified().ok()));
+        let stamp = path
+            .metadata()
+            .ok()
+            .filter(|file| file.is_file())
+            .map(|file| (file.len(), file.modified().ok()));
         let mut kept = self.kept();
-        let is_same =
-            |kept: &&Kept| kept.file.path == path && kept.stamp == stamp && kept.options == *options;
+        let is_same = |kept: &&Kept| {
+            kept.file.path == path && kept.stamp == stamp && kept.options == *options
+        };
         if let Some(same) = kept.iter().find(is_same) {
             return Ok(same.file.clone());
         }
         let file = Arc::new(InputFile::open(path, options)?);
         kept.truncate(KEPT - 1);
-        kept.push_front(Kept { file: file.clone(), options: options.clone(), stamp });
+        kept.push_front(Kept {
+            file: file.clone(),
+            options: options.clone(),
+            stamp,
+        });
         Ok(file)
     }
 

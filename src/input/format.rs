@@ -25,7 +25,10 @@ impl Kind {
     }
 
     pub fn formats(self) -> impl Iterator<Item = Format> {
-        Format::ALL.iter().copied().filter(move |format| format.kind() == self)
+        Format::ALL
+            .iter()
+            .copied()
+            .filter(move |format| format.kind() == self)
     }
 }
 

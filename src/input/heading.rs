@@ -34,14 +34,22 @@ pub const ITEM: Role = Role([
      videoid productid",
     "id oid name content file filename page resource movie video request offset",
 ]);
-pub const SIZE: Role =
-    Role(["size bytes objsize objectsize itemsize filesize", "length len contentlength valuesize bytessent"]);
+pub const SIZE: Role = Role([
+    "size bytes objsize objectsize itemsize filesize",
+    "length len contentlength valuesize bytessent",
+]);
 pub const X: Role = Role(["x posx xpos vehiclex easting", ""]);
 pub const Y: Role = Role(["y posy ypos vehicley northing", ""]);
 pub const LONGITUDE: Role = Role(["lon lng longitude", "long"]);
 pub const LATITUDE: Role = Role(["lat latitude", ""]);
-pub const FIRST: Role = Role(["i a u id1 node1 host1 user1 device1 nodea hosta", "source src from"]);
-pub const SECOND: Role = Role(["j b v id2 node2 host2 user2 device2 nodeb hostb", "target dst to peer"]);
+pub const FIRST: Role = Role([
+    "i a u id1 node1 host1 user1 device1 nodea hosta",
+    "source src from",
+]);
+pub const SECOND: Role = Role([
+    "j b v id2 node2 host2 user2 device2 nodeb hostb",
+    "target dst to peer",
+]);
 pub const START: Role = Role(["start begin starttime tstart", "up"]);
 pub const END: Role = Role(["end stop endtime tend", "down"]);
 
@@ -58,30 +66,51 @@ pub struct Heading {
 
 fn plain(name: &str) -> (String, Option<Time>) {
     let name = name.to_lowercase();
-    let mut words: Vec<&str> =
-        name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let mut words: Vec<&str> = name
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
     let last = words.last().copied().filter(|_| words.len() > 1);
-    let unit = TIME_UNITS.iter().find(|(unit, _)| Some(*unit) == last).map(|(_, nanos)| Time(*nanos));
+    let unit = TIME_UNITS
+        .iter()
+        .find(|(unit, _)| Some(*unit) == last)
+        .map(|(_, nanos)| Time(*nanos));
     // In `node_b` the last word is no unit.
     if unit.is_some()
-        || last.is_some_and(|last| PLAIN_UNITS.contains(&last) && (last != "b" || words[0] == "size"))
+        || last
+            .is_some_and(|last| PLAIN_UNITS.contains(&last) && (last != "b" || words[0] == "size"))
     {
         words.pop();
     }
     // Nor is `/page` or `file.1` the name of a column.
-    (if name.contains(['/', '.']) && words.len() < 2 { name.clone() } else { words.concat() }, unit)
+    (
+        if name.contains(['/', '.']) && words.len() < 2 {
+            name.clone()
+        } else {
+            words.concat()
+        },
+        unit,
+    )
 }
 
 impl Heading {
     pub fn new(names: &[String]) -> Self {
-        Self { names: names.to_vec(), plain: names.iter().map(|name| plain(name)).collect() }
+        Self {
+            names: names.to_vec(),
+            plain: names.iter().map(|name| plain(name)).collect(),
+        }
     }
 
     /// The columns with the best of the names for `role`.
     pub fn candidates(&self, role: &Role) -> Vec<usize> {
         let among = |names: &str| {
-            let is_usual = |at: &usize| names.split_whitespace().any(|name| name == self.plain[*at].0);
-            Some((0..self.plain.len()).filter(is_usual).collect::<Vec<_>>()).filter(|found| !found.is_empty())
+            let is_usual = |at: &usize| {
+                names
+                    .split_whitespace()
+                    .any(|name| name == self.plain[*at].0)
+            };
+            Some((0..self.plain.len()).filter(is_usual).collect::<Vec<_>>())
+                .filter(|found| !found.is_empty())
         };
         role.0.into_iter().find_map(among).unwrap_or_default()
     }
@@ -96,7 +125,12 @@ impl Heading {
 
     /// The place of each of `roles`, if all are there.
     pub fn find_all<const N: usize>(&self, roles: [&Role; N]) -> Option<[usize; N]> {
-        roles.iter().map(|role| self.find(role)).collect::<Option<Vec<_>>>()?.try_into().ok()
+        roles
+            .iter()
+            .map(|role| self.find(role))
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
     }
 
     pub fn named(&self, name: &str) -> Option<usize> {
@@ -111,7 +145,12 @@ impl Heading {
 
     /// The names of `columns`, for a message.
     pub fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
-        columns.into_iter().take(20).map(|at| quoted(&self.names[at])).collect::<Vec<_>>().join(", ")
+        columns
+            .into_iter()
+            .take(20)
+            .map(|at| quoted(&self.names[at]))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 
@@ -126,9 +165,9 @@ pub fn cell<'a>(cells: &[&'a str], column: usize, what: &str) -> Result<&'a str,
 #[inline]
 pub fn check_width(cells: &[&str], width: usize) -> Result<(), Fault> {
     match cells.len() {
-        len if len > width => {
-            Err(Fault::damaged(format!("it has {len} cells, but the table has {width} columns")))
-        }
+        len if len > width => Err(Fault::damaged(format!(
+            "it has {len} cells, but the table has {width} columns"
+        ))),
         _ => Ok(()),
     }
 }

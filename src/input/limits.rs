@@ -22,11 +22,18 @@ pub const UNPACKED_BYTES: u64 = 128 << 20;
 pub const UNPACKED_RATIO: u64 = 200;
 
 pub(super) fn exceeded(limit: u64, what: &str) -> Fault {
-    Fault::fatal(format!("the limit of {} {what} is exceeded", text::count(limit)))
+    Fault::fatal(format!(
+        "the limit of {} {what} is exceeded",
+        text::count(limit)
+    ))
 }
 
 /// Counts one more row that is held in memory.
 pub(super) fn hold(rows: &mut usize, what: &str) -> Result<(), Fault> {
     *rows += 1;
-    if *rows > HELD_ROWS { Err(exceeded(HELD_ROWS as u64, what)) } else { Ok(()) }
+    if *rows > HELD_ROWS {
+        Err(exceeded(HELD_ROWS as u64, what))
+    } else {
+        Ok(())
+    }
 }

@@ -106,15 +106,25 @@ struct Fault {
 
 impl Fault {
     fn damaged(problem: impl fmt::Display) -> Self {
-        Self { line: None, problem: problem.to_string(), skippable: true }
+        Self {
+            line: None,
+            problem: problem.to_string(),
+            skippable: true,
+        }
     }
 
     fn fatal(problem: impl fmt::Display) -> Self {
-        Self { skippable: false, ..Self::damaged(problem) }
+        Self {
+            skippable: false,
+            ..Self::damaged(problem)
+        }
     }
 
     fn at(self, line: u64) -> Self {
-        Self { line: self.line.or(Some(line)), ..self }
+        Self {
+            line: self.line.or(Some(line)),
+            ..self
+        }
     }
 }
 
@@ -132,21 +142,43 @@ fn quoted(text: &str) -> String {
 
 impl InputFile {
     pub fn open(path: &Path, options: &Options) -> Result<Self, InputError> {
-        let fail = |problem: String| InputError { path: path.into(), line: None, problem };
+        let fail = |problem: String| InputError {
+            path: path.into(),
+            line: None,
+            problem,
+        };
         if path.is_dir() {
             return Err(fail("this is a folder; name a file in it".into()));
         }
-        Self::read(path, File::open(path).map_err(|error| fail(error.to_string()))?, options)
+        Self::read(
+            path,
+            File::open(path).map_err(|error| fail(error.to_string()))?,
+            options,
+        )
     }
 
     /// Reads `bytes`, which are those of the file `path`.
-    pub fn read(path: &Path, bytes: impl Read + 'static, options: &Options) -> Result<Self, InputError> {
-        Self::parse(path, Box::new(bytes), options).map_err(|Fault { line, mut problem, skippable }| {
-            if skippable {
-                problem += "; mend it, or set files.skip_damaged = true to leave such rows out";
-            }
-            InputError { path: path.into(), line, problem }
-        })
+    pub fn read(
+        path: &Path,
+        bytes: impl Read + 'static,
+        options: &Options,
+    ) -> Result<Self, InputError> {
+        Self::parse(path, Box::new(bytes), options).map_err(
+            |Fault {
+                 line,
+                 mut problem,
+                 skippable,
+             }| {
+                if skippable {
+                    problem += "; mend it, or set files.skip_damaged = true to leave such rows out";
+                }
+                InputError {
+                    path: path.into(),
+                    line,
+                    problem,
+                }
+            },
+        )
     }
 
     fn parse(path: &Path, bytes: Box<dyn Read>, options: &Options) -> Result<Self, Fault> {
@@ -154,7 +186,10 @@ impl InputFile {
         let mut report = Report::default();
         report.saved.extend(source.compression.map(String::from));
         let (format, content) = if recognise::is_oracle_general(&source.start, options)? {
-            (Format::OracleGeneral, Content::Requests(requests::read_binary(source, options, &mut report)?))
+            (
+                Format::OracleGeneral,
+                Content::Requests(requests::read_binary(source, options, &mut report)?),
+            )
         } else {
             let text = Text::open(source, options.encoding, &mut report)?;
             let shape = Shape::of(text.head(), options)?;
@@ -167,12 +202,22 @@ impl InputFile {
             rows.finish();
             (format, content)
         };
-        Ok(Self { path: path.into(), hash: fingerprint.finish()?, format, content, report })
+        Ok(Self {
+            path: path.into(),
+            hash: fingerprint.finish()?,
+            format,
+            content,
+            report,
+        })
     }
 
     /// Its name without its folder.
     pub fn name(&self) -> String {
-        self.path.file_name().unwrap_or_default().to_string_lossy().into()
+        self.path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
     }
 
     /// The hosts or users that it names, in their natural order.

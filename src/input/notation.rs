@@ -50,24 +50,44 @@ fn digits(text: &str) -> Option<(u64, Option<f64>)> {
     };
     let add = |(sum, scale): (u64, u64), (place, byte): (usize, u8)| {
         let digit = u64::from(byte.is_ascii_digit().then(|| byte - b'0')?);
-        Some(if place < 15 { (sum * 10 + digit, scale * 10) } else { (sum, scale) })
+        Some(if place < 15 {
+            (sum * 10 + digit, scale * 10)
+        } else {
+            (sum, scale)
+        })
     };
-    let (sum, scale) = text[point + 1..].bytes().enumerate().try_fold((0, 1), add)?;
+    let (sum, scale) = text[point + 1..]
+        .bytes()
+        .enumerate()
+        .try_fold((0, 1), add)?;
     Some((text[..point].parse().ok()?, Some(sum as f64 / scale as f64)))
 }
 
 impl Notation {
     /// `head` is the start of the file.
     pub fn new(head: &str, separator: Separator, dates: Option<DateOrder>) -> Self {
-        Self { time_unit: None, separator, mark: None, calendar: Calendar::new(head, dates) }
+        Self {
+            time_unit: None,
+            separator,
+            mark: None,
+            calendar: Calendar::new(head, dates),
+        }
     }
 
     /// `text` with a decimal point, and the number that it is.
     fn decimal<'a>(&mut self, text: &'a str, what: &str) -> Result<(Cow<'a, str>, f64), Fault> {
         let mark = text.bytes().find(|byte| b".,".contains(byte));
-        let pointed = if mark == Some(b',') { text.replacen(',', ".", 1).into() } else { Cow::from(text) };
-        let number = pointed.parse().ok().filter(|number: &f64| number.is_finite());
-        let number = number.ok_or_else(|| Fault::damaged(format!("{} is not {what}", quoted(text))))?;
+        let pointed = if mark == Some(b',') {
+            text.replacen(',', ".", 1).into()
+        } else {
+            Cow::from(text)
+        };
+        let number = pointed
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite());
+        let number =
+            number.ok_or_else(|| Fault::damaged(format!("{} is not {what}", quoted(text))))?;
         // One file has one mark, so that `1,234` beside `5.5` is not taken for a little over one.
         let clashes = mark.is_some() && self.mark.is_some() && mark != self.mark;
         if clashes
@@ -93,7 +113,10 @@ impl Notation {
     pub fn coordinate(&mut self, text: &str) -> Result<f64, Fault> {
         match self.number(text, "a coordinate")? {
             metres if metres.abs() <= METRES => Ok(metres),
-            _ => Err(Fault::damaged(format!("{} is beyond the limit of 100,000 km", quoted(text)))),
+            _ => Err(Fault::damaged(format!(
+                "{} is beyond the limit of 100,000 km",
+                quoted(text)
+            ))),
         }
     }
 
@@ -108,10 +131,14 @@ impl Notation {
         };
         match bytes {
             Some(bytes @ ..=ITEM_BYTES) => Ok(Bytes(bytes)),
-            Some(_) => Err(Fault::damaged(format!("the size {} is beyond the limit of 1 TiB", quoted(text)))),
-            None => {
-                Err(Fault::damaged(format!("{} is not a size: whole bytes, in plain digits", quoted(text))))
-            }
+            Some(_) => Err(Fault::damaged(format!(
+                "the size {} is beyond the limit of 1 TiB",
+                quoted(text)
+            ))),
+            None => Err(Fault::damaged(format!(
+                "{} is not a size: whole bytes, in plain digits",
+                quoted(text)
+            ))),
         }
     }
 
@@ -127,9 +154,13 @@ impl Notation {
             _ => {
                 let (pointed, number) = self.decimal(text, "a time")?;
                 if number < 0.0 {
-                    return Err(Fault::damaged(format!("the time {} is negative", quoted(text))));
+                    return Err(Fault::damaged(format!(
+                        "the time {} is negative",
+                        quoted(text)
+                    )));
                 }
-                let (whole, rest) = digits(&pointed).unwrap_or((number as u64, Some(number.fract())));
+                let (whole, rest) =
+                    digits(&pointed).unwrap_or((number as u64, Some(number.fract())));
                 self.nanos(whole, rest.unwrap_or(0.0))
             }
         };
@@ -144,7 +175,9 @@ impl Notation {
     #[inline]
     fn nanos(&mut self, whole: u64, fraction: f64) -> Option<u64> {
         let unit = self.unit_for(whole as f64).0;
-        whole.checked_mul(unit)?.checked_add((fraction * unit as f64 + 0.5) as u64)
+        whole
+            .checked_mul(unit)?
+            .checked_add((fraction * unit as f64 + 0.5) as u64)
     }
 
     /// A first time too large for seconds is Unix time in a finer unit.

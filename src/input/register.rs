@@ -47,21 +47,33 @@ impl Register {
         if name.len() > NAME_BYTES {
             return Err(limits::exceeded(NAME_BYTES as u64, "bytes in an id"));
         }
-        let name = if name.is_ascii() { Cow::from(name) } else { name.nfc().collect() };
+        let name = if name.is_ascii() {
+            Cow::from(name)
+        } else {
+            name.nfc().collect()
+        };
         let full = xxh3_128_with_seed(name.as_bytes(), self.seed);
         let (hash, check) = (full as u64, (full >> 64) as u32);
-        if let Some((.., number)) = self.numbers.find(hash, |known| (known.0, known.1) == (hash, check)) {
+        if let Some((.., number)) = self
+            .numbers
+            .find(hash, |known| (known.0, known.1) == (hash, check))
+        {
             return Ok(*number);
         }
         let number = self.add(&name)?;
-        self.numbers.insert_unique(hash, (hash, check, number), |(hash, ..)| *hash);
+        self.numbers
+            .insert_unique(hash, (hash, check, number), |(hash, ..)| *hash);
         Ok(number)
     }
 
     /// The same for a host or a user. Tools that know only real numbers write host 7 as `7.0` or `7.0e+00`.
     #[inline]
     pub fn number_host(&mut self, name: &str) -> Result<u32, Fault> {
-        let real = name.bytes().any(|byte| byte == b'.').then(|| name.parse::<f64>().ok()).flatten();
+        let real = name
+            .bytes()
+            .any(|byte| byte == b'.')
+            .then(|| name.parse::<f64>().ok())
+            .flatten();
         match real.filter(|real| real.fract() == 0.0 && real.abs() < 1e15) {
             Some(whole) => self.number(&(whole as i64).to_string()),
             None => self.number(name),
@@ -88,11 +100,15 @@ impl Register {
         let mut order: Vec<u32> = (0..self.names.len() as u32).collect();
         order.sort_unstable_by_key(|number| {
             let name = name(number);
-            let (stem, digits) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+            let (stem, digits) =
+                name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
             (stem, digits.len(), digits)
         });
         let mut places = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(number, place)| places[*number as usize] = place);
+        order
+            .iter()
+            .zip(0..)
+            .for_each(|(number, place)| places[*number as usize] = place);
         (order.iter().map(name).collect(), places)
     }
 }

@@ -29,7 +29,10 @@ impl Report {
             return Err(fault);
         }
         if self.skipped < 3 {
-            let line = fault.line.map(|line| format!("line {line} is skipped: ")).unwrap_or_default();
+            let line = fault
+                .line
+                .map(|line| format!("line {line} is skipped: "))
+                .unwrap_or_default();
             self.warnings.push(line + &fault.problem);
         }
         self.skipped += 1;
@@ -39,8 +42,16 @@ impl Report {
 
 impl<'a> Rows<'a> {
     pub fn new(text: Text, shape: Shape, options: &'a Options, report: &'a mut Report) -> Self {
-        report.saved.extend(shape.separator.describe().map(String::from));
-        Self { text, shape, options, report, starts_with_id: false }
+        report
+            .saved
+            .extend(shape.separator.describe().map(String::from));
+        Self {
+            text,
+            shape,
+            options,
+            report,
+            starts_with_id: false,
+        }
     }
 
     /// How this file writes numbers and times.
@@ -49,7 +60,10 @@ impl<'a> Rows<'a> {
     }
 
     /// Calls `take` with the cells of each row below the heading. A fault gets its line.
-    pub fn each(&mut self, mut take: impl FnMut(&[&str]) -> Result<(), Fault>) -> Result<(), Fault> {
+    pub fn each(
+        &mut self,
+        mut take: impl FnMut(&[&str]) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         let mut splitter = Splitter::new(self.shape.separator);
         let mut above_data = self.shape.heading.is_none();
         loop {
@@ -59,7 +73,10 @@ impl<'a> Rows<'a> {
             }
             let (number, (end, next)) = (self.text.line + 1, line_end(self.text.head()));
             let line = trimmed(&self.text.head()[..end]);
-            if number <= self.shape.above || line.is_empty() || is_comment(line, self.starts_with_id) {
+            if number <= self.shape.above
+                || line.is_empty()
+                || is_comment(line, self.starts_with_id)
+            {
                 self.text.take(next, 1);
                 continue;
             }
@@ -70,14 +87,19 @@ impl<'a> Rows<'a> {
                 Some(cells) if cells.is_empty() => continue,
                 Some(cells) => {
                     // A row of requests may start with any word.
-                    above_data &= self.shape.format != Format::Table || cells.len() != self.shape.width;
+                    above_data &=
+                        self.shape.format != Format::Table || cells.len() != self.shape.width;
                     take(&cells)
                 }
                 None => Err(Fault::damaged("a quote opens and does not close")),
             };
             match taken {
                 Ok(()) => above_data = false,
-                Err(fault) if fault.skippable && above_data && number <= Shape::TITLES && is_title(line) => {}
+                Err(fault)
+                    if fault.skippable
+                        && above_data
+                        && number <= Shape::TITLES
+                        && is_title(line) => {}
                 Err(fault) => self.report.skip(fault.at(number), self.options)?,
             }
         }
@@ -86,11 +108,12 @@ impl<'a> Rows<'a> {
     pub fn finish(self) {
         if self.report.skipped > 3 {
             let skipped = text::count(self.report.skipped);
-            self.report.warnings.push(format!("{skipped} damaged rows are skipped in all"));
+            self.report
+                .warnings
+                .push(format!("{skipped} damaged rows are skipped in all"));
         }
         if self.text.guessed {
-            let guess =
-                "it is not UTF-8, and is read as Windows-1252; files.encoding names another code page";
+            let guess = "it is not UTF-8, and is read as Windows-1252; files.encoding names another code page";
             self.report.warnings.push(guess.into());
         }
     }

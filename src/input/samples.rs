@@ -4,15 +4,39 @@ use super::Format;
 
 pub const SAMPLES: [(Format, &str); 13] = [
     (Format::Ns2, include_str!("../../tests/samples/ns2")),
-    (Format::BonnMotion, include_str!("../../tests/samples/bonnmotion")),
-    (Format::BonnMotion3d, include_str!("../../tests/samples/bonnmotion-3d")),
-    (Format::OneMovement, include_str!("../../tests/samples/one-movement")),
-    (Format::SumoFcd, include_str!("../../tests/samples/sumo-fcd")),
-    (Format::Positions, include_str!("../../tests/samples/positions")),
-    (Format::OneContacts, include_str!("../../tests/samples/one-contacts")),
+    (
+        Format::BonnMotion,
+        include_str!("../../tests/samples/bonnmotion"),
+    ),
+    (
+        Format::BonnMotion3d,
+        include_str!("../../tests/samples/bonnmotion-3d"),
+    ),
+    (
+        Format::OneMovement,
+        include_str!("../../tests/samples/one-movement"),
+    ),
+    (
+        Format::SumoFcd,
+        include_str!("../../tests/samples/sumo-fcd"),
+    ),
+    (
+        Format::Positions,
+        include_str!("../../tests/samples/positions"),
+    ),
+    (
+        Format::OneContacts,
+        include_str!("../../tests/samples/one-contacts"),
+    ),
     (Format::Haggle, include_str!("../../tests/samples/haggle")),
-    (Format::HaggleDevice, include_str!("../../tests/samples/haggle-device")),
-    (Format::SocioPatterns, include_str!("../../tests/samples/sociopatterns")),
+    (
+        Format::HaggleDevice,
+        include_str!("../../tests/samples/haggle-device"),
+    ),
+    (
+        Format::SocioPatterns,
+        include_str!("../../tests/samples/sociopatterns"),
+    ),
     (Format::Table, include_str!("../../tests/samples/csv")),
     (Format::Ids, include_str!("../../tests/samples/ids")),
     (Format::WebLog, include_str!("../../tests/samples/web-log")),

@@ -35,7 +35,11 @@ struct Stored {
 
 impl Fingerprint {
     fn of(bytes: Box<dyn Read>) -> Self {
-        Self(Rc::new(RefCell::new(Stored { bytes, hasher: Xxh3Default::new(), count: 0 })))
+        Self(Rc::new(RefCell::new(Stored {
+            bytes,
+            hasher: Xxh3Default::new(),
+            count: 0,
+        })))
     }
 
     /// The hash of all the bytes, read so far or not.
@@ -65,21 +69,33 @@ impl Source {
         let stored = Fingerprint::of(stored);
         let plain = Self::peek(stored.clone(), None)?;
         let (name, decoder): (_, Box<dyn Read>) = match plain.start[..] {
-            [0x1f, 0x8b, 8, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(plain.bytes))),
+            [0x1f, 0x8b, 8, ..] => (
+                "gzip",
+                Box::new(flate2::read::MultiGzDecoder::new(plain.bytes)),
+            ),
             // The second is a frame to skip, with which pzstd starts.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 ("zstd", Box::new(zstd::Decoder::new(plain.bytes)?))
             }
             _ => return Ok((plain, stored)),
         };
-        let unpacker = Unpacker { name, decoder, stored: stored.clone(), count: 0 };
+        let unpacker = Unpacker {
+            name,
+            decoder,
+            stored: stored.clone(),
+            count: 0,
+        };
         Ok((Self::peek(unpacker, Some(name))?, stored))
     }
 
     fn peek(mut bytes: impl Read + 'static, compression: Option<&'static str>) -> io::Result<Self> {
         let mut start = Vec::new();
         bytes.by_ref().take(START).read_to_end(&mut start)?;
-        Ok(Self { bytes: Box::new(io::Cursor::new(start.clone()).chain(bytes)), start, compression })
+        Ok(Self {
+            bytes: Box::new(io::Cursor::new(start.clone()).chain(bytes)),
+            start,
+            compression,
+        })
     }
 }
 
@@ -94,7 +110,10 @@ struct Unpacker {
 impl Read for Unpacker {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.decoder.read(buffer).map_err(|error| {
-            io::Error::other(format!("its {} data is cut short or damaged ({error})", self.name))
+            io::Error::other(format!(
+                "its {} data is cut short or damaged ({error})",
+                self.name
+            ))
         })?;
         self.count += len as u64;
         if self.count > UNPACKED_BYTES + UNPACKED_RATIO * self.stored.0.borrow().count {

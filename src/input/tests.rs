@@ -32,25 +32,37 @@ fn told(file: &InputFile) -> String {
                     Some(track.leg_from((*next)?))
                 });
                 let legs = legs.map(|(leg, _)| {
-                    format!(" {}:{:.1}/{:.1}", leg.departs.decimal_secs(), leg.from.x, leg.from.y)
+                    format!(
+                        " {}:{:.1}/{:.1}",
+                        leg.departs.decimal_secs(),
+                        leg.from.x,
+                        leg.from.y
+                    )
                 });
                 format!("{}{}", host(id), legs.collect::<String>())
             };
             movement.tracks.iter().zip(0..).map(path).collect()
         }
         Content::Contacts(contacts) => {
-            let all = contacts
-                .contacts
-                .iter()
-                .map(|it| (it.pair.map(host), [it.starts, it.ends].map(Time::decimal_secs)));
-            all.map(|([a, b], [starts, ends])| format!("{a}-{b} {starts}..{ends}")).collect()
+            let all = contacts.contacts.iter().map(|it| {
+                (
+                    it.pair.map(host),
+                    [it.starts, it.ends].map(Time::decimal_secs),
+                )
+            });
+            all.map(|([a, b], [starts, ends])| format!("{a}-{b} {starts}..{ends}"))
+                .collect()
         }
         Content::Requests(requests) => {
             let mut cursor = requests.rows.all();
             let tell = |row: super::Request| {
-                let user = requests.user_places.get(row.user as usize).map_or("-", |place| host(*place));
-                let size =
-                    Some(&row.size).filter(|size| size.0 > 0).or(requests.sizes.get(row.item.0 as usize));
+                let user = requests
+                    .user_places
+                    .get(row.user as usize)
+                    .map_or("-", |place| host(*place));
+                let size = Some(&row.size)
+                    .filter(|size| size.0 > 0)
+                    .or(requests.sizes.get(row.item.0 as usize));
                 let item = requests.items.get(row.item.0 as usize).unwrap();
                 format!(
                     "{} {user} {}={item} {}",
@@ -59,7 +71,9 @@ fn told(file: &InputFile) -> String {
                     size.map_or(0, |size| size.0)
                 )
             };
-            std::iter::from_fn(|| cursor.next().unwrap()).map(tell).collect()
+            std::iter::from_fn(|| cursor.next().unwrap())
+                .map(tell)
+                .collect()
         }
     };
     lines.join("; ")
@@ -90,24 +104,41 @@ fn each_format_is_known_by_its_content_and_read_as_it_says() {
     ];
     for ((format, text), expected) in SAMPLES.into_iter().zip(expected) {
         for kind in [None, Some(format.kind())] {
-            let file = read(text, &Options { kind, ..Options::default() }).unwrap();
+            let file = read(
+                text,
+                &Options {
+                    kind,
+                    ..Options::default()
+                },
+            )
+            .unwrap();
             assert_eq!((file.format, told(&file).as_str()), (format, expected));
         }
     }
-    assert_eq!(tell(ORACLE_GENERAL), "7 - 0=900 512; 7 - 1=18446744073709551615 64; 9 - 0=900 512");
+    assert_eq!(
+        tell(ORACLE_GENERAL),
+        "7 - 0=900 512; 7 - 1=18446744073709551615 64; 9 - 0=900 512"
+    );
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
+    encoder
+        .write_all(bytes)
+        .and_then(|()| encoder.finish())
+        .unwrap()
 }
 
 #[test]
 fn every_format_reads_the_same_however_it_was_saved() {
     for (format, text) in SAMPLES {
-        let utf16 =
-            |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
-        let (marked, (start, end)) = (format!("\u{feff}{text}"), text.as_bytes().split_at(text.len() / 2));
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(order).collect::<Vec<_>>()
+        };
+        let (marked, (start, end)) = (
+            format!("\u{feff}{text}"),
+            text.as_bytes().split_at(text.len() / 2),
+        );
         let mut variants = vec![
             marked.clone().into_bytes(),
             utf16(u16::to_le_bytes, &marked),
@@ -117,11 +148,17 @@ fn every_format_reads_the_same_however_it_was_saved() {
             [gzip(start), gzip(end)].concat(),
             zstd::encode_all(&utf16(u16::to_le_bytes, &marked)[..], 1).unwrap(),
         ];
-        let edits = [("\n", "\r\n"), ("\n", "\r"), ("\n", " \n\n \t\n"), ("ë", "e\u{308}")];
+        let edits = [
+            ("\n", "\r\n"),
+            ("\n", "\r"),
+            ("\n", " \n\n \t\n"),
+            ("ë", "e\u{308}"),
+        ];
         variants.extend(edits.map(|(from, to)| text.replace(from, to).into_bytes()));
         variants.push(text.trim_end().into());
         if format != Format::SumoFcd {
-            variants.push(format!("# by hand\n{}", text.replacen('\n', "\n# see above\n", 1)).into());
+            variants
+                .push(format!("# by hand\n{}", text.replacen('\n', "\n# see above\n", 1)).into());
         }
         if ![Format::SumoFcd, Format::Ids].contains(&format) {
             variants.push(format!("Field trial, second day\n\n{text}").into());
@@ -130,7 +167,10 @@ fn every_format_reads_the_same_however_it_was_saved() {
             assert_eq!(tell(variant), tell(text), "{format:?}, variant {index}");
         }
     }
-    assert_eq!(tell(zstd::encode_all(ORACLE_GENERAL, 1).unwrap()), tell(ORACLE_GENERAL));
+    assert_eq!(
+        tell(zstd::encode_all(ORACLE_GENERAL, 1).unwrap()),
+        tell(ORACLE_GENERAL)
+    );
 }
 
 #[test]
@@ -145,9 +185,16 @@ fn a_table_reads_the_same_however_a_spreadsheet_or_a_script_wrote_it() {
         "date,time,user,item,size\n14.03.2024,09:30:00.5,al,a b,1200\n14.03.2024,09:31:40,bo,c,30\n",
         "time,user,item,size\n3/14/2024 9:30:00.5 AM,al,a b,1200\n2024-03-14T11:31:40+02:00,bo,c,30\n",
     ] {
-        assert_eq!(tell(variant), "1710408600.5 al 0=a b 1200; 1710408700 bo 1=c 30", "{variant}");
+        assert_eq!(
+            tell(variant),
+            "1710408600.5 al 0=a b 1200; 1710408700 bo 1=c 30",
+            "{variant}"
+        );
     }
-    assert_eq!(tell("y;x;Node;t\n2,5;1,25;a;0\n"), tell("time,host,x,y\n0,a,1.25,2.5\n"));
+    assert_eq!(
+        tell("y;x;Node;t\n2,5;1,25;a;0\n"),
+        tell("time,host,x,y\n0,a,1.25,2.5\n")
+    );
     assert_eq!(tell("1.0e+00 2.0 10 20 1 0\n1 2 15 30 2 0\n"), "1-2 10..30");
     assert_eq!(tell("i,j,t\n1,2,40\n"), "1-2 20..40");
     assert_eq!(tell("Item\nx\ny\n"), tell("x\ny\n"));
@@ -167,9 +214,16 @@ fn dates_are_read_in_their_usual_forms() {
         "Thu, 14 Mar 2024 09:30:00 GMT",
         "14/Mar/2024:15:00:00 +0530",
     ] {
-        assert_eq!(date_of(date), Some(Time::from_millis(1_710_408_600_000)), "{date}");
+        assert_eq!(
+            date_of(date),
+            Some(Time::from_millis(1_710_408_600_000)),
+            "{date}"
+        );
     }
-    assert_eq!(["31.02.2024", "14.03.24", "1969-12-31", ""].map(date_of), [None; 4]);
+    assert_eq!(
+        ["31.02.2024", "14.03.24", "1969-12-31", ""].map(date_of),
+        [None; 4]
+    );
 }
 
 #[test]
@@ -178,12 +232,18 @@ fn what_cannot_be_known_is_asked_and_the_answer_is_heeded() {
         columns: [item, Column::Auto, Column::Auto, Column::Auto],
         ..Options::default()
     };
-    let requests = Options { kind: Some(Kind::Requests), ..Options::default() };
+    let requests = Options {
+        kind: Some(Kind::Requests),
+        ..Options::default()
+    };
     for (text, asked, options, answer) in [
         (
             "time,item\n02/01/1970,a\n",
             "files.dates",
-            Options { dates: Some(DateOrder::DayFirst), ..Options::default() },
+            Options {
+                dates: Some(DateOrder::DayFirst),
+                ..Options::default()
+            },
             "86400 - 0=a 0",
         ),
         (
@@ -213,7 +273,10 @@ fn what_cannot_be_known_is_asked_and_the_answer_is_heeded() {
         (
             "Big Fish\nMad Max\n",
             "workload.format = ids",
-            Options { format: Some(Format::Ids), ..Options::default() },
+            Options {
+                format: Some(Format::Ids),
+                ..Options::default()
+            },
             "0 - 0=Big Fish 0; 0 - 1=Mad Max 0",
         ),
     ] {
@@ -221,44 +284,121 @@ fn what_cannot_be_known_is_asked_and_the_answer_is_heeded() {
         assert!(refusal.contains(asked), "{refusal}");
         assert_eq!(told(&read(text, &options).unwrap()), answer);
     }
-    assert_eq!(told(&read("al,x\nbo,key\n", &by(Column::Number(2))).unwrap()), "0 - 0=x 0; 0 - 1=key 0");
+    assert_eq!(
+        told(&read("al,x\nbo,key\n", &by(Column::Number(2))).unwrap()),
+        "0 - 0=x 0; 0 - 1=key 0"
+    );
     let cyrillic = encoding_rs::WINDOWS_1251.encode("чай\n").0;
     assert!(read(&cyrillic, &requests).unwrap().report.warnings[0].contains("files.encoding"));
-    let named = Options { encoding: Some(encoding_rs::WINDOWS_1251), ..requests };
+    let named = Options {
+        encoding: Some(encoding_rs::WINDOWS_1251),
+        ..requests
+    };
     assert_eq!(told(&read(&cyrillic, &named).unwrap()), "0 - 0=чай 0");
-    assert!(tell("time,id,x,y\n0,a,8.54321,47.1\n9,a,11.5,48.1\n").contains("mobility.coordinates"));
+    assert!(
+        tell("time,id,x,y\n0,a,8.54321,47.1\n9,a,11.5,48.1\n").contains("mobility.coordinates")
+    );
 }
 
 #[test]
 fn a_damaged_row_is_named_by_its_line_and_the_rest_survives_it() {
-    let sample = |format: Format| SAMPLES.iter().find(|(other, _)| *other == format).unwrap().1;
+    let sample = |format: Format| {
+        SAMPLES
+            .iter()
+            .find(|(other, _)| *other == format)
+            .unwrap()
+            .1
+    };
     for (format, line, row, problem) in [
-        (Format::Ns2, 9, "$ns_ at 3.0 \"$node_(0) setdst 1 2 3\"", "not a command"),
-        (Format::Ns2, 9, "$ns_ at 3.0 \"$node_(0) setdest 1 2 3", "does not close"),
-        (Format::Ns2, 9, "$ns_ at 3.0 \"$node_(0) setdest 1 2 -3\"", "negative"),
-        (Format::BonnMotion, 3, "0.0 1.0 2.0 5.0 1.0", "not whole waypoints"),
+        (
+            Format::Ns2,
+            9,
+            "$ns_ at 3.0 \"$node_(0) setdst 1 2 3\"",
+            "not a command",
+        ),
+        (
+            Format::Ns2,
+            9,
+            "$ns_ at 3.0 \"$node_(0) setdest 1 2 3",
+            "does not close",
+        ),
+        (
+            Format::Ns2,
+            9,
+            "$ns_ at 3.0 \"$node_(0) setdest 1 2 -3\"",
+            "negative",
+        ),
+        (
+            Format::BonnMotion,
+            3,
+            "0.0 1.0 2.0 5.0 1.0",
+            "not whole waypoints",
+        ),
         (Format::OneMovement, 3, "5 p1 NaN 20", "not a coordinate"),
-        (Format::SumoFcd, 6, "<vehicle id=\"x\" x=\"8.54\"/>", "no `y`"),
+        (
+            Format::SumoFcd,
+            6,
+            "<vehicle id=\"x\" x=\"8.54\"/>",
+            "no `y`",
+        ),
         (Format::Positions, 2, "#DIV/0!,al,1,0", "not a time"),
         (Format::Positions, 3, "5,al,1e9,0", "100,000 km"),
         (Format::Positions, 3, "5,al,3,5,20", "5 cells"),
         (Format::Positions, 4, "5,al,\"1,234\",20", "thousands"),
-        (Format::OneContacts, 2, "6 CONN 1 2 sideways", "neither up nor down"),
-        (Format::Haggle, 2, "1\t2\t300\t290\t1\t0", "ends before it starts"),
+        (
+            Format::OneContacts,
+            2,
+            "6 CONN 1 2 sideways",
+            "neither up nor down",
+        ),
+        (
+            Format::Haggle,
+            2,
+            "1\t2\t300\t290\t1\t0",
+            "ends before it starts",
+        ),
         (Format::SocioPatterns, 2, "-20 11 12 A B", "negative"),
         (Format::Table, 3, "5,al,\"tea,30", "does not close"),
-        (Format::Table, 3, "5,al,,30", "item, in column 3, is missing"),
+        (
+            Format::Table,
+            3,
+            "5,al,,30",
+            "item, in column 3, is missing",
+        ),
         (Format::Table, 3, "5,al,tea,1.000", "not a size"),
         (Format::Table, 3, "Total,,,1275", "not a time"),
-        (Format::WebLog, 2, "192.0.2.7 - - [14/Mar/2024:10:3", "not like"),
+        (
+            Format::WebLog,
+            2,
+            "192.0.2.7 - - [14/Mar/2024:10:3",
+            "not like",
+        ),
     ] {
         let mut lines: Vec<&str> = sample(format).lines().collect();
         lines.insert(line - 1, row);
-        let options = Options { kind: Some(format.kind()), ..Options::default() };
-        let refusal = read(lines.join("\r\n"), &options).map(|file| told(&file)).unwrap_err();
-        assert!(refusal.starts_with(&format!("38.dat:{line}: ")) && refusal.contains(problem), "{refusal}");
-        let skipped = read(lines.join("\r\n"), &Options { skip_damaged: true, ..options }).unwrap();
-        assert_eq!((told(&skipped), skipped.report.skipped), (tell(sample(format)), 1));
+        let options = Options {
+            kind: Some(format.kind()),
+            ..Options::default()
+        };
+        let refusal = read(lines.join("\r\n"), &options)
+            .map(|file| told(&file))
+            .unwrap_err();
+        assert!(
+            refusal.starts_with(&format!("38.dat:{line}: ")) && refusal.contains(problem),
+            "{refusal}"
+        );
+        let skipped = read(
+            lines.join("\r\n"),
+            &Options {
+                skip_damaged: true,
+                ..options
+            },
+        )
+        .unwrap();
+        assert_eq!(
+            (told(&skipped), skipped.report.skipped),
+            (tell(sample(format)), 1)
+        );
     }
 }
 
@@ -269,22 +409,46 @@ fn a_file_that_is_cut_or_of_another_kind_is_refused_as_that() {
         (&b""[..], "empty"),
         (b"time,item\n", "no requests"),
         (&packed[..packed.len() - 9], "gzip data is cut short"),
-        (&ORACLE_GENERAL[..60], "record 3, the last, has 12 of its 24 bytes"),
-        (fcd.trim_end().trim_end_matches("</fcd-export>").as_bytes(), "cut short"),
+        (
+            &ORACLE_GENERAL[..60],
+            "record 3, the last, has 12 of its 24 bytes",
+        ),
+        (
+            fcd.trim_end().trim_end_matches("</fcd-export>").as_bytes(),
+            "cut short",
+        ),
         (b"PK\x03\x04", "save it as CSV"),
         (&[0; 48], "neither text nor"),
     ] {
         assert!(tell(bytes).contains(problem), "{}", tell(bytes));
     }
-    let misplaced = read(fcd, &Options { kind: Some(Kind::Contacts), ..Options::default() });
-    assert!(misplaced.unwrap_err().contains("which is for mobility.file"));
+    let misplaced = read(
+        fcd,
+        &Options {
+            kind: Some(Kind::Contacts),
+            ..Options::default()
+        },
+    );
+    assert!(
+        misplaced
+            .unwrap_err()
+            .contains("which is for mobility.file")
+    );
     // Without their headings, these rows would be contacts, and those of Haggle would be waypoints.
-    for (text, kind) in [("time,host,item\n0,0,5\n20,1,6\n", Kind::Contacts), (SAMPLES[7].1, Kind::Movement)]
-    {
+    for (text, kind) in [
+        ("time,host,item\n0,0,5\n20,1,6\n", Kind::Contacts),
+        (SAMPLES[7].1, Kind::Movement),
+    ] {
         assert!(
-            read(text, &Options { kind: Some(kind), ..Options::default() })
-                .unwrap_err()
-                .contains("which is for")
+            read(
+                text,
+                &Options {
+                    kind: Some(kind),
+                    ..Options::default()
+                }
+            )
+            .unwrap_err()
+            .contains("which is for")
         );
     }
 }
@@ -295,18 +459,31 @@ fn an_endless_line_tag_or_nesting_meets_its_limit() {
     struct Again(&'static [u8]);
     impl Read for Again {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let rounds =
-                buffer.chunks_exact_mut(self.0.len()).map(|room| room.copy_from_slice(self.0)).count();
-            if rounds > 0 { Ok(rounds * self.0.len()) } else { io::repeat(b' ').read(buffer) }
+            let rounds = buffer
+                .chunks_exact_mut(self.0.len())
+                .map(|room| room.copy_from_slice(self.0))
+                .count();
+            if rounds > 0 {
+                Ok(rounds * self.0.len())
+            } else {
+                io::repeat(b' ').read(buffer)
+            }
         }
     }
     for (start, again, limit) in [
-        ("a\nb\n", "c", "38.dat:3: the limit of 16,777,216 bytes in a line"),
+        (
+            "a\nb\n",
+            "c",
+            "38.dat:3: the limit of 16,777,216 bytes in a line",
+        ),
         ("<fcd-export>\n<!--", "long\n", "16,777,216 bytes in a tag"),
         ("<fcd-export>\n", "<a>", "64 levels of nesting"),
     ] {
-        let refusal =
-            read_with(start.as_bytes().chain(Again(again.as_bytes())), &Options::default()).unwrap_err();
+        let refusal = read_with(
+            start.as_bytes().chain(Again(again.as_bytes())),
+            &Options::default(),
+        )
+        .unwrap_err();
         assert!(refusal.contains(limit), "{refusal}");
     }
     assert!(tell("x".repeat(limits::NAME_BYTES + 1)).contains("65,536 bytes in an id"));
@@ -322,8 +499,14 @@ fn a_small_file_cannot_unpack_without_end() {
 #[test]
 fn a_register_takes_just_so_many_names_and_bytes() {
     let mut register = Register::new(2, "hosts");
-    assert_eq!(["a", "b", "a"].map(|name| register.number(name).unwrap()), [0, 1, 0]);
-    assert_eq!(register.number("c").unwrap_err().problem, "the limit of 2 hosts is exceeded");
+    assert_eq!(
+        ["a", "b", "a"].map(|name| register.number(name).unwrap()),
+        [0, 1, 0]
+    );
+    assert_eq!(
+        register.number("c").unwrap_err().problem,
+        "the limit of 2 hosts is exceeded"
+    );
     assert!(
         Register::new(2, "hosts")
             .number(&"x".repeat(41))
@@ -335,9 +518,14 @@ fn a_register_takes_just_so_many_names_and_bytes() {
 
 #[test]
 fn rows_are_whole_and_numbered_across_the_blocks_of_a_long_file() {
-    let rows: String = (0..60_000).map(|row| format!("{row},\"é\r\n{}\"\r\n", row % 7)).collect();
+    let rows: String = (0..60_000)
+        .map(|row| format!("{row},\"é\r\n{}\"\r\n", row % 7))
+        .collect();
     let file = read(format!("time,item\r\n{rows}"), &Options::default()).unwrap();
-    assert_eq!([&file.to_json()["requests"], &file.to_json()["items"]], [60_000, 7]);
+    assert_eq!(
+        [&file.to_json()["requests"], &file.to_json()["items"]],
+        [60_000, 7]
+    );
     assert!(tell(format!("time,item\r\n{rows}late,x")).starts_with("38.dat:120002: "));
 }
 

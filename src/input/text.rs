@@ -33,7 +33,8 @@ pub struct Text {
 /// The UTF-16 in which `start` is, with or without a byte-order mark. No text has a zero character.
 pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
     let units = start.as_chunks::<2>().0;
-    let mostly_zero = |side: usize| units.iter().filter(|unit| unit[side] == 0).count() * 2 > units.len();
+    let mostly_zero =
+        |side: usize| units.iter().filter(|unit| unit[side] == 0).count() * 2 > units.len();
     match start {
         _ if units.contains(&[0, 0]) => None,
         [0xff, 0xfe, ..] => Some(UTF_16LE),
@@ -47,7 +48,14 @@ pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
 /// Where the first line of `text` ends, and where the next starts.
 pub fn line_end(text: &str) -> (usize, usize) {
     match memchr2(b'\n', b'\r', text.as_bytes()) {
-        Some(end) => (end, end + if text[end..].starts_with("\r\n") { 2 } else { 1 }),
+        Some(end) => (
+            end,
+            end + if text[end..].starts_with("\r\n") {
+                2
+            } else {
+                1
+            },
+        ),
         None => (text.len(), text.len()),
     }
 }
@@ -69,7 +77,9 @@ impl Text {
         report: &mut Report,
     ) -> Result<Self, Fault> {
         let encoding = utf16_of(&source.start).or(encoding);
-        report.saved.extend(encoding.map(|encoding| encoding.name().into()));
+        report
+            .saved
+            .extend(encoding.map(|encoding| encoding.name().into()));
         let decoder = DecodeReaderBytesBuilder::new()
             .encoding(encoding)
             .bom_override(true)
@@ -122,11 +132,13 @@ impl Text {
     fn read_block(&mut self) -> Result<(), Fault> {
         let whole = loop {
             let before = self.raw.len();
-            self.ended = self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? < BLOCK as usize;
+            self.ended =
+                self.bytes.by_ref().take(BLOCK).read_to_end(&mut self.raw)? < BLOCK as usize;
             // A carriage return at the very end may have its line feed still to come.
             let new = &self.raw[before..];
             let new = new.strip_suffix(b"\r").unwrap_or(new);
-            let end = memrchr2(b'\n', b'\r', new).or_else(|| memrchr(b'>', new).filter(|_| self.is_markup));
+            let end = memrchr2(b'\n', b'\r', new)
+                .or_else(|| memrchr(b'>', new).filter(|_| self.is_markup));
             if before + memchr2(b'\n', b'\r', new).or(end).unwrap_or(new.len()) > LINE_BYTES {
                 let line = self.line + lines(self.head()).count() as u64 + 1;
                 return Err(limits::exceeded(LINE_BYTES as u64, "bytes in a line").at(line));

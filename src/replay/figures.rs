@@ -67,7 +67,10 @@ impl Traffic {
     }
 
     pub(super) fn one(bytes: Bytes) -> Self {
-        Self { total: 1, bytes: bytes.0 }
+        Self {
+            total: 1,
+            bytes: bytes.0,
+        }
     }
 
     fn since(self, earlier: Self) -> Self {
@@ -90,7 +93,9 @@ impl HostFigures {
 
     fn since(&self, earlier: &Self) -> Self {
         Self {
-            served: array::from_fn(|source| self.served[source].saturating_sub(earlier.served[source])),
+            served: array::from_fn(|source| {
+                self.served[source].saturating_sub(earlier.served[source])
+            }),
             latency: self.latency - earlier.latency,
             sent: self.sent.since(earlier.sent),
             hops: self.hops.saturating_sub(earlier.hops),
@@ -104,18 +109,29 @@ impl HostFigures {
 /// Counting.
 impl Figures {
     pub(super) fn new(hosts: u32) -> Self {
-        Self { hosts: vec![HostFigures::default(); hosts as usize], ..Self::default() }
+        Self {
+            hosts: vec![HostFigures::default(); hosts as usize],
+            ..Self::default()
+        }
     }
 
     #[inline]
     pub(super) fn count_answer(
         &mut self,
         query: &Query,
-        &Outcome { source, hops, stale, .. }: &Outcome,
+        &Outcome {
+            source,
+            hops,
+            stale,
+            ..
+        }: &Outcome,
         class: Option<Word>,
         latency: Time,
     ) {
-        add(&mut self.from_afar, (source == Source::Peer && hops > 1).into());
+        add(
+            &mut self.from_afar,
+            (source == Source::Peer && hops > 1).into(),
+        );
         stale.into_iter().for_each(|age| self.stale.record(age));
         if let Some(class) = class {
             let (count, sum) = self.classes.entry(class).or_default();
@@ -126,7 +142,9 @@ impl Figures {
             Some(latencies) => latencies.record(latency),
             None => add(&mut self.failed, 1),
         }
-        let Some(host) = self.hosts.get_mut(query.id.host.index()) else { return };
+        let Some(host) = self.hosts.get_mut(query.id.host.index()) else {
+            return;
+        };
         if source == Source::Failed {
             host.first_miss = host.first_miss.or(Some(host.queries()));
         }
@@ -136,7 +154,10 @@ impl Figures {
             host.latency = host.latency + latency;
         }
         if source == Source::Broadcast {
-            add(&mut host.energy_nj, energy::RECEIVE_BROADCAST.nanojoules(query.size));
+            add(
+                &mut host.energy_nj,
+                energy::RECEIVE_BROADCAST.nanojoules(query.size),
+            );
         }
     }
 
@@ -146,7 +167,11 @@ impl Figures {
         let Some(host) = self.hosts.get_mut(message.from.index()) else {
             return self.from_station.add(traffic);
         };
-        let cost = if message.to.is_some() { energy::SEND_UNICAST } else { energy::SEND_BROADCAST };
+        let cost = if message.to.is_some() {
+            energy::SEND_UNICAST
+        } else {
+            energy::SEND_BROADCAST
+        };
         host.sent.add(traffic);
         add(&mut host.energy_nj, cost.nanojoules(message.bytes));
         if self.kinds.len() <= kind {
@@ -157,7 +182,11 @@ impl Figures {
 
     #[inline]
     pub(super) fn count_arrival(&mut self, message: &Message, hearers: &[HostId]) {
-        let cost = if message.to.is_some() { energy::RECEIVE_UNICAST } else { energy::RECEIVE_BROADCAST };
+        let cost = if message.to.is_some() {
+            energy::RECEIVE_UNICAST
+        } else {
+            energy::RECEIVE_BROADCAST
+        };
         let cost = cost.nanojoules(message.bytes);
         for hearer in hearers {
             if let Some(host) = self.hosts.get_mut(hearer.index()) {
@@ -170,15 +199,21 @@ impl Figures {
     /// What was counted after `earlier`, which is a past self.
     pub fn since(&self, earlier: &Self) -> Self {
         let class = |(class, (count, sum)): (&Word, &(u64, Time))| {
-            let (earlier_count, earlier_sum) = earlier.classes.get(class).copied().unwrap_or_default();
-            (*class, (count.saturating_sub(earlier_count), *sum - earlier_sum))
+            let (earlier_count, earlier_sum) =
+                earlier.classes.get(class).copied().unwrap_or_default();
+            (
+                *class,
+                (count.saturating_sub(earlier_count), *sum - earlier_sum),
+            )
         };
         let kind = |(kind, traffic): (usize, &Traffic)| {
             traffic.since(earlier.kinds.get(kind).copied().unwrap_or_default())
         };
         Self {
             asked: self.asked.saturating_sub(earlier.asked),
-            latencies: array::from_fn(|source| self.latencies[source].since(&earlier.latencies[source])),
+            latencies: array::from_fn(|source| {
+                self.latencies[source].since(&earlier.latencies[source])
+            }),
             failed: self.failed.saturating_sub(earlier.failed),
             kinds: self.kinds.iter().enumerate().map(kind).collect(),
             from_station: self.from_station.since(earlier.from_station),
@@ -190,7 +225,12 @@ impl Figures {
             classes: self.classes.iter().map(class).collect(),
             stale: self.stale.since(&earlier.stale),
             costs: self.costs,
-            hosts: self.hosts.iter().zip(&earlier.hosts).map(|(now, earlier)| now.since(earlier)).collect(),
+            hosts: self
+                .hosts
+                .iter()
+                .zip(&earlier.hosts)
+                .map(|(now, earlier)| now.since(earlier))
+                .collect(),
         }
     }
 }
@@ -198,7 +238,9 @@ impl Figures {
 /// Reading.
 impl Figures {
     pub fn served(&self, source: Source) -> u64 {
-        self.latencies.get(source as usize).map_or(self.failed, Latencies::count)
+        self.latencies
+            .get(source as usize)
+            .map_or(self.failed, Latencies::count)
     }
 
     /// Queries that have ended.
@@ -212,7 +254,13 @@ impl Figures {
         let per_query = |amount: f64| (queries > 0).then(|| amount / queries as f64);
         let [local, peer, broadcast, server, failed] =
             Source::ALL.map(|source| per_query(self.served(source) as f64));
-        let served = Served { local, peer, broadcast, server, failed };
+        let served = Served {
+            local,
+            peer,
+            broadcast,
+            server,
+            failed,
+        };
         let [local, peer, broadcast, server] = self.latencies.each_ref().map(Latencies::summary);
         let remote = Latencies::merged(&self.latencies[1..]);
 
@@ -223,14 +271,29 @@ impl Figures {
             from_station: self.from_station,
             ..Messages::default()
         };
-        for (traffic, kind) in self.kinds.iter().zip(&names.words).filter(|(traffic, _)| traffic.total > 0) {
-            add(messages.by_kind.entry(kind.clone()).or_default(), traffic.total);
-            add(messages.bytes_by_kind.entry(kind.clone()).or_default(), traffic.bytes);
+        for (traffic, kind) in self
+            .kinds
+            .iter()
+            .zip(&names.words)
+            .filter(|(traffic, _)| traffic.total > 0)
+        {
+            add(
+                messages.by_kind.entry(kind.clone()).or_default(),
+                traffic.total,
+            );
+            add(
+                messages.bytes_by_kind.entry(kind.clone()).or_default(),
+                traffic.bytes,
+            );
         }
         messages.total = total(self.kinds.iter().map(|traffic| traffic.total));
         messages.bytes = total(self.kinds.iter().map(|traffic| traffic.bytes));
         messages.per_query = per_query(messages.total as f64);
-        let energy_nj = self.hosts.iter().map(|host| u128::from(host.energy_nj)).sum::<u128>() as f64;
+        let energy_nj = self
+            .hosts
+            .iter()
+            .map(|host| u128::from(host.energy_nj))
+            .sum::<u128>() as f64;
         let provided = |(class, (count, sum)): (&Word, &(u64, Time))| {
             (
                 names.word(*class).into(),
@@ -259,9 +322,17 @@ impl Figures {
             latency_ms: Latencies::merged([&self.latencies[0], &remote]).summary(),
             remote_latency_ms: remote.summary(),
             hops: (remote.count() > 0).then(|| self.hops as f64 / remote.count() as f64),
-            latency_by_source_ms: BySource { local, peer, broadcast, server },
+            latency_by_source_ms: BySource {
+                local,
+                peer,
+                broadcast,
+                server,
+            },
             messages,
-            energy: Energy { total_j: energy_nj / 1e9, per_query_mj: per_query(energy_nj / 1e6) },
+            energy: Energy {
+                total_j: energy_nj / 1e9,
+                per_query_mj: per_query(energy_nj / 1e6),
+            },
             ..Summary::default()
         }
     }

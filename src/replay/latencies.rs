@@ -18,7 +18,12 @@ pub struct Latencies {
 impl Default for Latencies {
     fn default() -> Self {
         let histogram = Histogram::new(3).expect("three digits are a valid precision");
-        Self { histogram, sum: 0, least: Time::MAX, most: Time::ZERO }
+        Self {
+            histogram,
+            sum: 0,
+            least: Time::MAX,
+            most: Time::ZERO,
+        }
     }
 }
 
@@ -52,9 +57,12 @@ impl Latencies {
 
     /// Each latency that occurred and how often, the shortest first.
     pub fn counts(&self) -> impl Iterator<Item = (Time, u64)> {
-        self.histogram
-            .iter_recorded()
-            .map(|step| (self.within_bounds(step.value_iterated_to()), step.count_at_value()))
+        self.histogram.iter_recorded().map(|step| {
+            (
+                self.within_bounds(step.value_iterated_to()),
+                step.count_at_value(),
+            )
+        })
     }
 
     fn within_bounds(&self, nanos: u64) -> Time {
@@ -62,8 +70,15 @@ impl Latencies {
     }
 
     pub fn summary(&self) -> Latency {
-        let [p50, p90, p99, max] = [0.5, 0.9, 0.99, 1.0].map(|share| self.quantile(share).map(Time::millis));
-        Latency { mean: self.mean_ms(), p50, p90, p99, max }
+        let [p50, p90, p99, max] =
+            [0.5, 0.9, 0.99, 1.0].map(|share| self.quantile(share).map(Time::millis));
+        Latency {
+            mean: self.mean_ms(),
+            p50,
+            p90,
+            p99,
+            max,
+        }
     }
 
     pub fn merged<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
@@ -97,26 +112,59 @@ struct Stored {
 }
 
 impl From<Latencies> for Stored {
-    fn from(Latencies { histogram, sum, least, most }: Latencies) -> Self {
+    fn from(
+        Latencies {
+            histogram,
+            sum,
+            least,
+            most,
+        }: Latencies,
+    ) -> Self {
         let mut before = 0;
         let steps = histogram.iter_recorded().map(|step| {
             let value = histogram.lowest_equivalent(step.value_iterated_to());
-            (value - std::mem::replace(&mut before, value), step.count_at_value())
+            (
+                value - std::mem::replace(&mut before, value),
+                step.count_at_value(),
+            )
         });
         let (gaps, counts) = steps.unzip();
-        Self { gaps, counts, sum, least, most }
+        Self {
+            gaps,
+            counts,
+            sum,
+            least,
+            most,
+        }
     }
 }
 
 impl TryFrom<Stored> for Latencies {
     type Error = &'static str;
 
-    fn try_from(Stored { gaps, counts, sum, least, most }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(
+        Stored {
+            gaps,
+            counts,
+            sum,
+            least,
+            most,
+        }: Stored,
+    ) -> Result<Self, Self::Error> {
         const MAX_COUNT: u64 = 1 << 56;
-        let (mut latencies, mut value) = (Self { sum, least, most, ..Self::default() }, Time::ZERO);
+        let (mut latencies, mut value) = (
+            Self {
+                sum,
+                least,
+                most,
+                ..Self::default()
+            },
+            Time::ZERO,
+        );
         for (gap, count) in gaps.into_iter().zip(counts) {
             value = value + Time(gap);
-            if count > MAX_COUNT - latencies.count() || latencies.histogram.record_n(value.0, count).is_err()
+            if count > MAX_COUNT - latencies.count()
+                || latencies.histogram.record_n(value.0, count).is_err()
             {
                 return Err("an impossible histogram");
             }
@@ -131,7 +179,9 @@ mod tests {
 
     fn of(millis: impl IntoIterator<Item = u64>) -> Latencies {
         let mut latencies = Latencies::default();
-        millis.into_iter().for_each(|millis| latencies.record(Time::from_millis(millis)));
+        millis
+            .into_iter()
+            .for_each(|millis| latencies.record(Time::from_millis(millis)));
         latencies
     }
 
@@ -139,14 +189,21 @@ mod tests {
     fn nothing_has_no_figures_and_zero_stays_zero() {
         assert_eq!(of([]).summary(), Latency::default());
         let summary = of([0, 0, 0, 3_600_000]).summary();
-        assert_eq!((summary.p50, summary.mean, summary.max), (Some(0.0), Some(900_000.0), Some(3_600_000.0)));
+        assert_eq!(
+            (summary.p50, summary.mean, summary.max),
+            (Some(0.0), Some(900_000.0), Some(3_600_000.0))
+        );
     }
 
     #[test]
     fn percentiles_are_within_a_thousandth() {
         let summary = Latencies::merged([&of(1..=400), &of(401..=1_000)]).summary();
         assert_eq!((summary.mean, summary.max), (Some(500.5), Some(1_000.0)));
-        for (found, exact) in [(summary.p50, 500.0), (summary.p90, 900.0), (summary.p99, 990.0)] {
+        for (found, exact) in [
+            (summary.p50, 500.0),
+            (summary.p90, 900.0),
+            (summary.p99, 990.0),
+        ] {
             assert!((found.unwrap() / exact - 1.0).abs() < 0.001);
         }
     }

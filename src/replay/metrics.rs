@@ -42,8 +42,14 @@ impl Metrics {
         match &event.what {
             What::Note(_) | What::Frame { .. } => return,
             What::Join(device) => {
-                self.classes.get_mut(event.host.index()).into_iter().for_each(|class| *class = device.class);
-                device.class.into_iter().for_each(|class| _ = self.counted.classes.entry(class).or_default());
+                self.classes
+                    .get_mut(event.host.index())
+                    .into_iter()
+                    .for_each(|class| *class = device.class);
+                device
+                    .class
+                    .into_iter()
+                    .for_each(|class| _ = self.counted.classes.entry(class).or_default());
             }
             What::Disconnect(costs) => self.counted.costs = Some(*costs),
             What::Ask(query) => add(&mut self.figures_mut(query.warmup).asked, 1),
@@ -55,19 +61,37 @@ impl Metrics {
                     .filter(|_| outcome.source == Source::Peer)
                     .copied()
                     .flatten();
-                self.figures_mut(query.warmup).count_answer(query, outcome, class, latency);
+                self.figures_mut(query.warmup)
+                    .count_answer(query, outcome, class, latency);
                 if outcome.source != Source::Failed {
-                    self.timeline.add(event.time, Bucket { answered: 1, latency, ..Bucket::default() });
+                    self.timeline.add(
+                        event.time,
+                        Bucket {
+                            answered: 1,
+                            latency,
+                            ..Bucket::default()
+                        },
+                    );
                 }
             }
             What::Send(message) => {
                 self.figures_mut(message.warmup).count_send(message);
                 if message.from != HostId::STATION {
-                    self.timeline
-                        .add(event.time, Bucket { sent: Traffic::one(message.bytes), ..Bucket::default() });
+                    self.timeline.add(
+                        event.time,
+                        Bucket {
+                            sent: Traffic::one(message.bytes),
+                            ..Bucket::default()
+                        },
+                    );
                 }
             }
-            What::Arrive { message, hearers, aired, .. } => {
+            What::Arrive {
+                message,
+                hearers,
+                aired,
+                ..
+            } => {
                 let figures = self.figures_mut(message.warmup);
                 figures.count_arrival(message, hearers);
                 figures.aired = figures.aired + *aired;
@@ -89,7 +113,11 @@ impl Metrics {
     }
 
     fn figures_mut(&mut self, warmup: bool) -> &mut Figures {
-        if warmup { &mut self.warmup } else { &mut self.counted }
+        if warmup {
+            &mut self.warmup
+        } else {
+            &mut self.counted
+        }
     }
 
     /// Whether only queries of the warm-up have ended so far.
@@ -110,7 +138,9 @@ impl Metrics {
     }
 
     pub(super) fn is_sound(&self, hosts: u32) -> bool {
-        [&self.counted, &self.warmup].iter().all(|figures| figures.hosts.len() == hosts as usize)
+        [&self.counted, &self.warmup]
+            .iter()
+            .all(|figures| figures.hosts.len() == hosts as usize)
             && self.timeline.is_sound()
     }
 }

@@ -41,7 +41,10 @@ pub struct State {
 
 impl State {
     pub fn new(hosts: u32) -> Self {
-        Self { scene: Scene::new(hosts), metrics: Metrics::new(hosts) }
+        Self {
+            scene: Scene::new(hosts),
+            metrics: Metrics::new(hosts),
+        }
     }
 
     #[inline]

@@ -39,21 +39,49 @@ pub fn trim(trace: &Trace, piece: &Piece, path: &Path) -> Result<Summary, TrimEr
     }
 
     // The names of a million items would outweigh the events, so those that the piece lacks are blank.
-    let items =
-        trace.names.items.iter().zip((0..).map(ItemId)).take_while(|(_, item)| used.last() >= Some(item));
-    let items = items.map(|(name, item)| (NameTable::Items, if used.contains(&item) { name } else { "" }));
-    let names = trace.names.all().take_while(|(table, _)| *table != NameTable::Items).chain(items);
-    let mut recorder =
-        Recorder::create(path, Header { piece: Some(piece.clone()), ..Header::clone(&trace.header) }, names)?;
-    let mut ended = false;
-    let copied = recorder.accept(&mut opening).map_err(TrimError::from).and_then(|()| {
-        each_chunk(trace, piece, |events| {
-            ended |= events.last().is_some_and(|event| matches!(event.what, What::End(_)));
-            recorder.accept(events)
-        })?;
-        let end = Event { time: piece.to, host: HostId::STATION, what: What::End(Ending::Trimmed) };
-        Ok(recorder.accept(&mut Vec::from_iter((!ended).then_some(end)))?)
+    let items = trace
+        .names
+        .items
+        .iter()
+        .zip((0..).map(ItemId))
+        .take_while(|(_, item)| used.last() >= Some(item));
+    let items = items.map(|(name, item)| {
+        (
+            NameTable::Items,
+            if used.contains(&item) { name } else { "" },
+        )
     });
+    let names = trace
+        .names
+        .all()
+        .take_while(|(table, _)| *table != NameTable::Items)
+        .chain(items);
+    let mut recorder = Recorder::create(
+        path,
+        Header {
+            piece: Some(piece.clone()),
+            ..Header::clone(&trace.header)
+        },
+        names,
+    )?;
+    let mut ended = false;
+    let copied = recorder
+        .accept(&mut opening)
+        .map_err(TrimError::from)
+        .and_then(|()| {
+            each_chunk(trace, piece, |events| {
+                ended |= events
+                    .last()
+                    .is_some_and(|event| matches!(event.what, What::End(_)));
+                recorder.accept(events)
+            })?;
+            let end = Event {
+                time: piece.to,
+                host: HostId::STATION,
+                what: What::End(Ending::Trimmed),
+            };
+            Ok(recorder.accept(&mut Vec::from_iter((!ended).then_some(end)))?)
+        });
     let closed = recorder.close(copied.is_ok()).map_err(TrimError::from);
     closed
         .and_then(|summary| copied.map(|()| summary))
@@ -67,7 +95,9 @@ fn each_chunk(
 ) -> Result<(), TrimError> {
     let mut events = Vec::new();
     for chunk in trace.chunk_reaching(piece.from)
-        ..trace.chunk_count().min(trace.chunk_reaching(piece.to + Time(1)) + 1)
+        ..trace
+            .chunk_count()
+            .min(trace.chunk_reaching(piece.to + Time(1)) + 1)
     {
         trace.read_chunk(chunk, &mut events)?;
         events.retain(|event| (piece.from..=piece.to).contains(&event.time));
@@ -77,7 +107,11 @@ fn each_chunk(
 }
 
 fn items_in(event: &Event) -> impl Iterator<Item = ItemId> {
-    let slots = if let What::Program(program) = &event.what { &program.slots[..] } else { &[] };
+    let slots = if let What::Program(program) = &event.what {
+        &program.slots[..]
+    } else {
+        &[]
+    };
     slots.iter().filter_map(Slot::item).chain(event.item())
 }
 
@@ -86,11 +120,22 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
     let mut events = Vec::new();
     let mut add = |time, host, what| events.push(Event { time, host, what });
     let station = [
-        scene.pull_channels.map(|pull_channels| (Time::ZERO, What::Open { pull_channels })),
-        scene.program.clone().map(|program| (program.start, What::Program(program))),
-        metrics.figures(false).costs.map(|costs| (now, What::Disconnect(costs))),
+        scene
+            .pull_channels
+            .map(|pull_channels| (Time::ZERO, What::Open { pull_channels })),
+        scene
+            .program
+            .clone()
+            .map(|program| (program.start, What::Program(program))),
+        metrics
+            .figures(false)
+            .costs
+            .map(|costs| (now, What::Disconnect(costs))),
     ];
-    station.into_iter().flatten().for_each(|(time, what)| add(time, HostId::STATION, what));
+    station
+        .into_iter()
+        .flatten()
+        .for_each(|(time, what)| add(time, HostId::STATION, what));
     for (id, host) in (0..).map(HostId).zip(&scene.hosts) {
         let own = [
             host.device.map(|device| (Time::ZERO, What::Join(device))),
@@ -98,20 +143,54 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             host.asleep_since.map(|since| (since, What::Sleep)),
             host.is_away.then_some((now, What::Leave)),
         ];
-        own.into_iter().flatten().for_each(|(time, what)| add(time, id, what));
+        own.into_iter()
+            .flatten()
+            .for_each(|(time, what)| add(time, id, what));
         for (query, tuning) in &host.open {
             add(query.asked, id, What::Ask(*query));
-            tuning.iter().for_each(|tuning| add(now, id, What::Tune { query: query.id, tuning: *tuning }));
+            tuning.iter().for_each(|tuning| {
+                add(
+                    now,
+                    id,
+                    What::Tune {
+                        query: query.id,
+                        tuning: *tuning,
+                    },
+                )
+            });
         }
         for (item, &(size, version)) in host.cache.iter() {
-            add(now, id, What::Store { item, size, version, query: None });
+            add(
+                now,
+                id,
+                What::Store {
+                    item,
+                    size,
+                    version,
+                    query: None,
+                },
+            );
         }
         for (&(subject, key), &value) in &host.notes {
-            add(now, id, What::Note(Note { subject, key, value: Some(value) }));
+            add(
+                now,
+                id,
+                What::Note(Note {
+                    subject,
+                    key,
+                    value: Some(value),
+                }),
+            );
         }
     }
-    scene.links.iter().for_each(|&(host, peer)| add(now, host, What::Link { peer, up: true }));
-    scene.under_way.values().for_each(|message| add(message.sent, message.from, What::Send(*message)));
+    scene
+        .links
+        .iter()
+        .for_each(|&(host, peer)| add(now, host, What::Link { peer, up: true }));
+    scene
+        .under_way
+        .values()
+        .for_each(|message| add(message.sent, message.from, What::Send(*message)));
     events.sort_by_key(|event| event.time);
     events
 }

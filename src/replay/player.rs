@@ -56,10 +56,16 @@ impl Player {
 
     /// Fails if playing has met damage that `opened`, the trace as it was given, did not know of.
     pub fn check(&self, opened: &Trace) -> Result<(), TraceError> {
-        match self.trace.flaw.as_ref().filter(|flaw| opened.flaw.as_ref() != Some(flaw)) {
-            Some(flaw) => {
-                Err(TraceError { path: opened.path.clone(), problem: format!("the trace is {flaw}") })
-            }
+        match self
+            .trace
+            .flaw
+            .as_ref()
+            .filter(|flaw| opened.flaw.as_ref() != Some(flaw))
+        {
+            Some(flaw) => Err(TraceError {
+                path: opened.path.clone(),
+                problem: format!("the trace is {flaw}"),
+            }),
             None => Ok(()),
         }
     }
@@ -70,10 +76,10 @@ impl Player {
         let way = self.cursor.chunk..self.trace.chunk_reaching(time);
         if way.len() >= LONG_WAY {
             // Damage ends this early, and is met again below.
-            let _: Result<(), Option<TraceError>> = self
-                .trace
-                .clone()
-                .for_each_chunk_of(way, |events| self.play(events, time).then_some(()).ok_or(None));
+            let _: Result<(), Option<TraceError>> =
+                self.trace.clone().for_each_chunk_of(way, |events| {
+                    self.play(events, time).then_some(()).ok_or(None)
+                });
         }
         while self.cursor.chunk < self.trace.chunk_count() {
             let events = self.chunk(self.cursor.chunk);
@@ -92,10 +98,16 @@ impl Player {
             self.state.apply(event);
             (self.applied, self.cursor.event) = (event.time, self.cursor.event + 1);
         }
-        self.cursor = Cursor { chunk: self.cursor.chunk + 1, event: 0 };
+        self.cursor = Cursor {
+            chunk: self.cursor.chunk + 1,
+            event: 0,
+        };
         if !self.keyframes_usable && self.cursor.chunk.is_multiple_of(REBUILT_SPACING) {
-            self.rebuilt
-                .extend(self.state.to_keyframe().map(|bytes| (self.cursor.chunk, (self.applied, bytes))));
+            self.rebuilt.extend(
+                self.state
+                    .to_keyframe()
+                    .map(|bytes| (self.cursor.chunk, (self.applied, bytes))),
+            );
         }
         true
     }
@@ -104,15 +116,28 @@ impl Player {
     fn jump_towards(&mut self, time: Time) {
         let (hosts, overshot) = (self.trace.header.hosts, self.applied > time);
         // Playing on through one chunk is quicker than loading a keyframe.
-        let helps = |at: Time, chunk: usize| at <= time && (overshot || chunk > self.cursor.chunk + 1);
-        let stored = self.trace.keyframes().enumerate().rfind(|(_, (at, chunk))| helps(*at, *chunk));
-        let stored = stored.filter(|_| self.keyframes_usable).and_then(|(index, (at, chunk))| {
-            let state = self.trace.read_keyframe(index).and_then(|bytes| State::from_keyframe(&bytes, hosts));
-            self.keyframes_usable = state.is_some();
-            Some((state?, at, chunk))
-        });
+        let helps =
+            |at: Time, chunk: usize| at <= time && (overshot || chunk > self.cursor.chunk + 1);
+        let stored = self
+            .trace
+            .keyframes()
+            .enumerate()
+            .rfind(|(_, (at, chunk))| helps(*at, *chunk));
+        let stored = stored
+            .filter(|_| self.keyframes_usable)
+            .and_then(|(index, (at, chunk))| {
+                let state = self
+                    .trace
+                    .read_keyframe(index)
+                    .and_then(|bytes| State::from_keyframe(&bytes, hosts));
+                self.keyframes_usable = state.is_some();
+                Some((state?, at, chunk))
+            });
         let start = stored.or_else(|| {
-            let (chunk, (at, bytes)) = self.rebuilt.iter().rfind(|(chunk, (at, _))| helps(*at, **chunk))?;
+            let (chunk, (at, bytes)) = self
+                .rebuilt
+                .iter()
+                .rfind(|(chunk, (at, _))| helps(*at, **chunk))?;
             Some((State::from_keyframe(bytes, hosts)?, *at, *chunk))
         });
         if let Some((state, at, chunk)) =
@@ -138,7 +163,12 @@ impl Player {
 
     /// Up to `most` of the events that pass `keep`, from here on in `direction`, the nearest first.
     /// It looks no farther than the neighbouring chunk, so that it is quick enough for every frame.
-    pub fn nearby(&mut self, direction: Direction, most: usize, keep: impl Fn(&Event) -> bool) -> Vec<Event> {
+    pub fn nearby(
+        &mut self,
+        direction: Direction,
+        most: usize,
+        keep: impl Fn(&Event) -> bool,
+    ) -> Vec<Event> {
         let Cursor { chunk, event } = self.cursor;
         let chunks = match direction {
             Direction::Back => [Some(chunk), chunk.checked_sub(1)],
@@ -156,12 +186,20 @@ impl Player {
                 (&events[..], &events[..])
             };
             match direction {
-                Direction::Back => {
-                    found.extend(past.iter().rev().filter(|event| keep(event)).take(room).cloned())
-                }
-                Direction::Forward => {
-                    found.extend(future.iter().filter(|event| keep(event)).take(room).cloned())
-                }
+                Direction::Back => found.extend(
+                    past.iter()
+                        .rev()
+                        .filter(|event| keep(event))
+                        .take(room)
+                        .cloned(),
+                ),
+                Direction::Forward => found.extend(
+                    future
+                        .iter()
+                        .filter(|event| keep(event))
+                        .take(room)
+                        .cloned(),
+                ),
             }
         }
         found

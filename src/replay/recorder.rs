@@ -45,7 +45,14 @@ impl Recorder {
         writer.end_chunk()?;
         let (batches, inbox) = sync_channel(WAITING);
         let scribe = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
-        Ok(Self { header, names, digester: Digester::default(), batch: Batch::default(), batches, scribe })
+        Ok(Self {
+            header,
+            names,
+            digester: Digester::default(),
+            batch: Batch::default(),
+            batches,
+            scribe,
+        })
     }
 
     /// Writes out what is left. The trace gets its footer and its name only if the run `ended`.
@@ -53,14 +60,28 @@ impl Recorder {
         // If the scribe has stopped, joining it tells why.
         let _ = self.batches.send(self.batch);
         drop(self.batches);
-        let (mut writer, state) =
-            self.scribe.join().map_err(|_| io::Error::other("the trace's writer failed"))??;
-        let summary = state.metrics.summary(&self.header, &self.names, self.digester.finish(&self.names));
-        if ended { writer.finish(&summary) } else { writer.end_chunk() }.map(|()| summary)
+        let (mut writer, state) = self
+            .scribe
+            .join()
+            .map_err(|_| io::Error::other("the trace's writer failed"))??;
+        let summary =
+            state
+                .metrics
+                .summary(&self.header, &self.names, self.digester.finish(&self.names));
+        if ended {
+            writer.finish(&summary)
+        } else {
+            writer.end_chunk()
+        }
+        .map(|()| summary)
     }
 }
 
-fn write(mut writer: Writer, mut state: State, inbox: Receiver<Batch>) -> io::Result<(Writer, State)> {
+fn write(
+    mut writer: Writer,
+    mut state: State,
+    inbox: Receiver<Batch>,
+) -> io::Result<(Writer, State)> {
     for mut batch in inbox {
         writer.new_names.append(&batch.new_names);
         for event in &mut batch.events {
@@ -83,7 +104,10 @@ impl Sink for Recorder {
         events.iter().for_each(|event| self.digester.absorb(event));
         self.batch.events.append(events);
         if self.batch.events.len() >= BATCH {
-            let next = Batch { events: Vec::with_capacity(BATCH + BATCH / 4), ..Batch::default() };
+            let next = Batch {
+                events: Vec::with_capacity(BATCH + BATCH / 4),
+                ..Batch::default()
+            };
             self.batches
                 .send(std::mem::replace(&mut self.batch, next))
                 .map_err(|_| io::Error::other("the writer stopped"))?;

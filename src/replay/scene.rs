@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     event::{
-        Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point, Program,
-        Query, Source, Subject, Tuning, Version, What, Word,
+        Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point,
+        Program, Query, Source, Subject, Tuning, Version, What, Word,
     },
     recency::Recency,
     units::{Bytes, Time},
@@ -65,7 +65,10 @@ const CHANGES: usize = 12;
 
 impl Scene {
     pub fn new(hosts: u32) -> Self {
-        Self { hosts: vec![HostScene::default(); hosts as usize], ..Self::default() }
+        Self {
+            hosts: vec![HostScene::default(); hosts as usize],
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -77,9 +80,11 @@ impl Scene {
             What::Send(message) => _ = self.under_way.insert(message.id, *message),
             What::Arrive { message, .. } => {
                 self.under_way.remove(&message.id);
-                if let (Some(sender), Some(to), Some(_)) =
-                    (self.hosts.get_mut(event.host.index()), message.to, message.payload)
-                {
+                if let (Some(sender), Some(to), Some(_)) = (
+                    self.hosts.get_mut(event.host.index()),
+                    message.to,
+                    message.payload,
+                ) {
                     sender.passed = Some((to, event.time));
                 }
             }
@@ -100,7 +105,10 @@ impl Scene {
 
     /// The hosts that have joined, and are not away.
     pub fn present(&self) -> impl Iterator<Item = (HostId, &HostScene)> + Clone {
-        (0..).map(HostId).zip(&self.hosts).filter(|(_, host)| host.device.is_some() && !host.is_away)
+        (0..)
+            .map(HostId)
+            .zip(&self.hosts)
+            .filter(|(_, host)| host.device.is_some() && !host.is_away)
     }
 
     pub fn place(&self, host: HostId, time: Time) -> Option<Point> {
@@ -109,7 +117,11 @@ impl Scene {
 
     /// Whether two hosts could hear each other at `time` if both were awake.
     pub fn linked(&self, a: HostId, b: HostId, time: Time) -> bool {
-        let range = |host| self.host(host).and_then(|host| host.device).map_or(0.0, |device| device.range.0);
+        let range = |host| {
+            self.host(host)
+                .and_then(|host| host.device)
+                .map_or(0.0, |device| device.range.0)
+        };
         match (self.place(a, time), self.place(b, time)) {
             (Some(here), Some(there)) => here.distance(there) <= range(a).min(range(b)),
             _ => self.links.contains(&link(a, b)),
@@ -117,15 +129,28 @@ impl Scene {
     }
 
     pub fn holders(&self, item: ItemId) -> impl Iterator<Item = HostId> {
-        self.present().filter(move |(_, host)| host.cache.contains(item)).map(|(id, _)| id)
+        self.present()
+            .filter(move |(_, host)| host.cache.contains(item))
+            .map(|(id, _)| id)
     }
 
     pub(super) fn is_sound(&self, hosts: u32) -> bool {
         let real = |point: Point| point.x.abs() <= 1e12 && point.y.abs() <= 1e12;
         self.hosts.len() == hosts as usize
-            && self.hosts.iter().filter_map(|host| host.leg).all(|leg| real(leg.from) && real(leg.to))
-            && self.hosts.iter().filter_map(|host| host.device).all(|device| device.range.0.abs() <= 1e12)
-            && self.program.iter().all(|program| program.slots.is_sorted_by_key(|slot| slot.ends))
+            && self
+                .hosts
+                .iter()
+                .filter_map(|host| host.leg)
+                .all(|leg| real(leg.from) && real(leg.to))
+            && self
+                .hosts
+                .iter()
+                .filter_map(|host| host.device)
+                .all(|device| device.range.0.abs() <= 1e12)
+            && self
+                .program
+                .iter()
+                .all(|program| program.slots.is_sorted_by_key(|slot| slot.ends))
     }
 }
 
@@ -152,7 +177,10 @@ impl HostScene {
                 }
             }
             What::Answer { query, outcome } => {
-                if let Ok(place) = self.open.binary_search_by_key(&query.id, |(open, _)| open.id) {
+                if let Ok(place) = self
+                    .open
+                    .binary_search_by_key(&query.id, |(open, _)| open.id)
+                {
                     self.open.remove(place);
                 }
                 if outcome.source == Source::Local {
@@ -160,15 +188,30 @@ impl HostScene {
                 }
                 self.ended = Some((query, outcome, event.time));
             }
-            What::Store { item, size, version, .. } => {
+            What::Store {
+                item,
+                size,
+                version,
+                ..
+            } => {
                 self.cache.push(item, (size, version));
-                self.remember(Change { time: event.time, item, reason: None });
+                self.remember(Change {
+                    time: event.time,
+                    item,
+                    reason: None,
+                });
             }
             What::Evict { item, reason, .. } => {
-                self.remember(Change { time: event.time, item, reason: Some(reason) });
+                self.remember(Change {
+                    time: event.time,
+                    item,
+                    reason: Some(reason),
+                });
                 self.cache.remove(item);
                 if !self.notes.is_empty() {
-                    self.notes.extract_if(about(Subject::Entry(item)), |_, _| true).for_each(drop);
+                    self.notes
+                        .extract_if(about(Subject::Entry(item)), |_, _| true)
+                        .for_each(drop);
                 }
             }
             What::Note(note) => match note.value {
@@ -185,11 +228,15 @@ impl HostScene {
     }
 
     pub fn notes_on(&self, subject: Subject) -> impl Iterator<Item = (Label, NoteValue)> {
-        self.notes.range(about(subject)).map(|((_, key), value)| (*key, *value))
+        self.notes
+            .range(about(subject))
+            .map(|((_, key), value)| (*key, *value))
     }
 
     pub fn cached_bytes(&self) -> Bytes {
-        self.cache.iter().fold(Bytes(0), |sum, (_, (size, _))| sum + *size)
+        self.cache
+            .iter()
+            .fold(Bytes(0), |sum, (_, (size, _))| sum + *size)
     }
 }
 

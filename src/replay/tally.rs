@@ -16,7 +16,11 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(hosts: u32) -> Self {
-        Self { names: Names::default(), digester: Digester::default(), metrics: Metrics::new(hosts) }
+        Self {
+            names: Names::default(),
+            digester: Digester::default(),
+            metrics: Metrics::new(hosts),
+        }
     }
 
     /// Counts a trace's events afresh, whatever its footer says.
@@ -41,13 +45,21 @@ impl Tally {
 
     /// The summary of a live run.
     pub fn summary(&self, header: &Header) -> Summary {
-        self.metrics.summary(header, &self.names, self.digester.finish(&self.names))
+        self.metrics
+            .summary(header, &self.names, self.digester.finish(&self.names))
     }
 
     /// The summary after absorbing all of `trace`.
     pub fn summary_as_of(&self, trace: &Trace) -> Summary {
-        let summary = self.metrics.summary(&trace.header, &trace.names, self.digester.finish(&trace.names));
-        Summary { complete: trace.flaw.is_none(), ..summary }
+        let summary = self.metrics.summary(
+            &trace.header,
+            &trace.names,
+            self.digester.finish(&trace.names),
+        );
+        Summary {
+            complete: trace.flaw.is_none(),
+            ..summary
+        }
     }
 }
 
@@ -72,5 +84,8 @@ impl Sink for Tally {
 
 /// The summary in the footer, or else that of the trace's intact part.
 pub fn summary_of(trace: &Trace) -> Result<Summary, TraceError> {
-    trace.stored_summary().cloned().map_or_else(|| Tally::recount(trace), Ok)
+    trace
+        .stored_summary()
+        .cloned()
+        .map_or_else(|| Tally::recount(trace), Ok)
 }

@@ -18,14 +18,24 @@ static LONG: LazyLock<Recording> =
 
 fn check_seeks(trace: &Trace, mut times: Vec<Time>) {
     let mut player = Player::new(trace.clone());
-    let sought: Vec<(Time, State)> =
-        times.iter().map(|time| (player.seek(*time), (*time, player.state().clone())).1).collect();
+    let sought: Vec<(Time, State)> = times
+        .iter()
+        .map(|time| (player.seek(*time), (*time, player.state().clone())).1)
+        .collect();
     times.sort();
-    let (mut played, mut events) = (State::new(trace.header.hosts), LONG.events.iter().peekable());
+    let (mut played, mut events) = (
+        State::new(trace.header.hosts),
+        LONG.events.iter().peekable(),
+    );
     for time in times {
         std::iter::from_fn(|| events.next_if(|event| event.time <= time))
             .for_each(|event| played.apply(event));
-        assert!(sought.iter().all(|(at, state)| *at != time || *state == played), "at {time}");
+        assert!(
+            sought
+                .iter()
+                .all(|(at, state)| *at != time || *state == played),
+            "at {time}"
+        );
     }
 }
 
@@ -42,9 +52,20 @@ proptest! {
 fn so_does_seeking_to_the_very_instant_of_a_keyframe() {
     assert!(LONG.trace.keyframes().len() >= 3);
     let around = |(time, _): (Time, usize)| [time + Time(1), time, time - Time(1)];
-    check_seeks(&LONG.trace, LONG.trace.keyframes().rev().flat_map(around).chain([Time::ZERO]).collect());
+    check_seeks(
+        &LONG.trace,
+        LONG.trace
+            .keyframes()
+            .rev()
+            .flat_map(around)
+            .chain([Time::ZERO])
+            .collect(),
+    );
     let keyframe = LONG.trace.read_keyframe(0).unwrap();
-    assert!(State::from_keyframe(&keyframe, 30).is_some() && State::from_keyframe(&keyframe, 31).is_none());
+    assert!(
+        State::from_keyframe(&keyframe, 30).is_some()
+            && State::from_keyframe(&keyframe, 31).is_none()
+    );
 }
 
 #[test]
@@ -65,12 +86,24 @@ fn keyframes_of_another_version_are_rebuilt_from_the_events() {
 
 #[test]
 fn a_player_stops_before_a_damaged_chunk() {
-    let (mut bytes, folder) = (std::fs::read(&LONG.trace.path).unwrap(), TempDir::new().unwrap());
+    let (mut bytes, folder) = (
+        std::fs::read(&LONG.trace.path).unwrap(),
+        TempDir::new().unwrap(),
+    );
     bytes[100_000] ^= 1;
     std::fs::write(folder.path().join("t.ctrace"), bytes).unwrap();
     let mut player = Player::new(Trace::open(&folder.path().join("t.ctrace")).unwrap());
     player.seek(LONG.events[100_000].time);
     let mut intact = State::new(30);
-    LONG.events[..32_000].iter().for_each(|event| intact.apply(event));
-    assert!(player.trace.warning().unwrap().contains("checksum is wrong") && *player.state() == intact);
+    LONG.events[..32_000]
+        .iter()
+        .for_each(|event| intact.apply(event));
+    assert!(
+        player
+            .trace
+            .warning()
+            .unwrap()
+            .contains("checksum is wrong")
+            && *player.state() == intact
+    );
 }

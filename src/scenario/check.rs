@@ -1,6 +1,8 @@
 //! Values that are fine alone, but not together.
 
-use super::{Draft, Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing};
+use super::{
+    Draft, Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing,
+};
 use crate::{
     event::{HostId, Program},
     input::{Track, limits},
@@ -42,14 +44,24 @@ impl Scenario {
 
     fn check_run(&self) -> Result<(), Conflict> {
         let Self { run, workload, .. } = self;
-        let schemes = || self.sections.iter().filter_map(|section| section.name.strip_prefix(SCHEME_PREFIX));
+        let schemes = || {
+            self.sections
+                .iter()
+                .filter_map(|section| section.name.strip_prefix(SCHEME_PREFIX))
+        };
         for (index, scheme) in run.schemes.iter().enumerate() {
             if !schemes().any(|known| known == scheme) {
                 let advice = text::suggest(scheme, schemes());
-                return Err((&["run.schemes"], format!("there is no scheme `{scheme}`; {advice}")));
+                return Err((
+                    &["run.schemes"],
+                    format!("there is no scheme `{scheme}`; {advice}"),
+                ));
             }
             if run.schemes[..index].contains(scheme) {
-                return Err((&["run.schemes"], format!("`{scheme}` is named twice; name each scheme once")));
+                return Err((
+                    &["run.schemes"],
+                    format!("`{scheme}` is named twice; name each scheme once"),
+                ));
             }
         }
         if workload.warmup > workload.queries {
@@ -70,14 +82,27 @@ impl Scenario {
                 "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
                 text::count(MAX_OPEN_QUERIES)
             );
-            return Err((&["workload.think", "workload.pace", "workload.deadline", "hosts.count"], problem));
+            return Err((
+                &[
+                    "workload.think",
+                    "workload.pace",
+                    "workload.deadline",
+                    "hosts.count",
+                ],
+                problem,
+            ));
         }
         let most = u64::from(workload.queries) * self.askers().len() as u64;
-        let queries = self.inputs.requests().map_or(most, |requests| requests.rows.rows().min(most));
+        let queries = self
+            .inputs
+            .requests()
+            .map_or(most, |requests| requests.rows.rows().min(most));
         let is_unread = workload.file.is_some() && self.inputs.files.is_empty();
         if self.cache.policy == Policy::Belady && queries > MAX_FORESEEN && !is_unread {
-            let problem =
-                format!("belady looks ahead over at most {} queries in all", text::count(MAX_FORESEEN));
+            let problem = format!(
+                "belady looks ahead over at most {} queries in all",
+                text::count(MAX_FORESEEN)
+            );
             return Err((&["cache.policy", "workload.queries"], problem));
         }
         Ok(())
@@ -108,7 +133,12 @@ impl Scenario {
 
     /// A log may span years, all of which hosts would walk through.
     fn check_recorded_time(&self) -> Result<(), Conflict> {
-        let Self { mobility, workload, inputs, .. } = self;
+        let Self {
+            mobility,
+            workload,
+            inputs,
+            ..
+        } = self;
         let walks = self.has_places()
             && mobility.file.is_none()
             && [Movement::Waypoint, Movement::Group].contains(&mobility.model);
@@ -120,9 +150,13 @@ impl Scenario {
             .min(self.run.duration.unwrap_or(Time::MAX).secs());
         // A trip is about half a side long.
         let metres = (mobility.width.0 + mobility.height.0) / 4.0;
-        let trip = metres / mobility.speed.start().0.midpoint(mobility.speed.end().0) + mobility.pause.secs();
+        let trip = metres / mobility.speed.start().0.midpoint(mobility.speed.end().0)
+            + mobility.pause.secs();
         if seconds / trip * f64::from(self.hosts.count) > MAX_TRIPS as f64 {
-            let (days, most) = (text::count((seconds / 86_400.0) as u64), text::count(MAX_TRIPS));
+            let (days, most) = (
+                text::count((seconds / 86_400.0) as u64),
+                text::count(MAX_TRIPS),
+            );
             let problem = format!(
                 "the requests span {days} days, in which the hosts would walk more than the limit of {most} trips; \
                  set workload.speedup, workload.timing = order or run.duration"
@@ -134,8 +168,12 @@ impl Scenario {
 
     fn check_links(&self) -> Result<(), Conflict> {
         let nodes = self.nodes();
-        if let Some(rows) =
-            self.links.matrix.as_ref().map(|matrix| matrix.0.len()).filter(|rows| *rows != nodes as usize)
+        if let Some(rows) = self
+            .links
+            .matrix
+            .as_ref()
+            .map(|matrix| matrix.0.len())
+            .filter(|rows| *rows != nodes as usize)
         {
             return Err((
                 &["links.matrix", "hosts.count"],
@@ -148,7 +186,9 @@ impl Scenario {
                 format!("links by chance are for at most {MAX_HOSTS_BY_CHANCE} hosts"),
             ));
         }
-        if self.hoarding.knowledge == Knowledge::Learnt && self.origin.disconnect == Some(Time::ZERO) {
+        if self.hoarding.knowledge == Knowledge::Learnt
+            && self.origin.disconnect == Some(Time::ZERO)
+        {
             return Err((
                 &["hoarding.knowledge", "origin.disconnect"],
                 "the hosts need time to learn; set origin.disconnect later".into(),
@@ -159,7 +199,10 @@ impl Scenario {
 
     /// Whether `scheme` makes sense here.
     pub fn suits(&self, scheme: &str, role: Role) -> Result<(), Conflict> {
-        let (hosts, keys) = (u64::from(self.hosts.count), &["run.schemes", "origin.disconnect"]);
+        let (hosts, keys) = (
+            u64::from(self.hosts.count),
+            &["run.schemes", "origin.disconnect"],
+        );
         match self.origin.disconnect {
             None if role == Role::Hoards => Err((
                 keys,
@@ -194,7 +237,10 @@ impl Scenario {
         let classes = &self.classes;
         let (count, sum) = (classes.names.len(), classes.shares.iter().sum::<f64>());
         let is_plain = |name: &String| {
-            name.len() <= 32 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+            name.len() <= 32
+                && name
+                    .chars()
+                    .all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
         };
         if count > MAX_CLASSES
             || !classes
@@ -208,18 +254,34 @@ impl Scenario {
                 format!("give at most {MAX_CLASSES} different names of letters and digits"),
             ));
         }
-        if [&classes.shares, &classes.range, &classes.rate, &classes.cache]
-            .iter()
-            .any(|list| list.len() != count)
+        if [
+            &classes.shares,
+            &classes.range,
+            &classes.rate,
+            &classes.cache,
+        ]
+        .iter()
+        .any(|list| list.len() != count)
         {
-            let problem =
-                format!("shares, range, rate and cache each need one value for each of the {count} classes");
+            let problem = format!(
+                "shares, range, rate and cache each need one value for each of the {count} classes"
+            );
             return Err((
-                &["classes.names", "classes.shares", "classes.range", "classes.rate", "classes.cache"],
+                &[
+                    "classes.names",
+                    "classes.shares",
+                    "classes.range",
+                    "classes.rate",
+                    "classes.cache",
+                ],
                 problem,
             ));
         }
-        if let Some(factor) = classes.cache.iter().find(|factor| **factor < self.cache.spread) {
+        if let Some(factor) = classes
+            .cache
+            .iter()
+            .find(|factor| **factor < self.cache.spread)
+        {
             let problem = format!(
                 "a spread of {} around {factor} times cache.capacity reaches below zero; \
                  make cache.spread no larger than the least of classes.cache",
@@ -230,14 +292,19 @@ impl Scenario {
         if (sum - 1.0).abs() > 1e-6 {
             return Err((
                 &["classes.shares"],
-                format!("the shares add up to {}, not to 1; a third is \"1/3\"", (sum * 1e6).round() / 1e6),
+                format!(
+                    "the shares add up to {}, not to 1; a third is \"1/3\"",
+                    (sum * 1e6).round() / 1e6
+                ),
             ));
         }
         Ok(())
     }
 
     fn check_network(&self) -> Result<(), Conflict> {
-        let Self { mobility, radio, .. } = self;
+        let Self {
+            mobility, radio, ..
+        } = self;
         let nodes = self.nodes() as usize;
         if self.nodes() > HostId::LIMIT {
             return Err((
@@ -245,7 +312,8 @@ impl Scenario {
                 format!("hosts and servers together are at most {}", HostId::LIMIT),
             ));
         }
-        let model = Some(mobility.model).filter(|_| mobility.file.is_none() && self.links.file.is_none());
+        let model =
+            Some(mobility.model).filter(|_| mobility.file.is_none() && self.links.file.is_none());
         if model == Some(Movement::Given) && [mobility.x.len(), mobility.y.len()] != [nodes; 2] {
             let problem = format!(
                 "mobility.x and mobility.y need {nodes} places each: one for each host, and then each server"
@@ -276,8 +344,10 @@ impl Scenario {
             return Err((&["radio.sensing_range", "radio.range"], problem));
         }
         if radio.mac != Mac::Ideal && self.catalog.size.end().0 / radio.mtu.0 > MAX_FRAGMENTS {
-            let problem =
-                format!("an item may have at most {} fragments on 802.11", text::count(MAX_FRAGMENTS));
+            let problem = format!(
+                "an item may have at most {} fragments on 802.11",
+                text::count(MAX_FRAGMENTS)
+            );
             return Err((&["catalog.size", "radio.mtu", "radio.mac"], problem));
         }
         Ok(())
@@ -297,33 +367,49 @@ impl Scenario {
                 "only a station sends reports; set origin.kind to station".into(),
             ));
         }
-        if self
-            .updates
-            .interval
-            .is_some_and(|interval| f64::from(self.catalog.items) / interval.secs() > MAX_UPDATES_A_SECOND)
-        {
+        if self.updates.interval.is_some_and(|interval| {
+            f64::from(self.catalog.items) / interval.secs() > MAX_UPDATES_A_SECOND
+        }) {
             let problem = format!(
                 "that is over {MAX_UPDATES_A_SECOND} updates a second for all items together; lengthen the interval"
             );
             return Err((&["updates.interval", "catalog.items"], problem));
         }
         if station.channels == 1 && station.push_share > 0.0 && station.push_share < 1.0 {
-            let problem = "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";
+            let problem =
+                "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";
             return Err((&["station.channels", "station.push_share"], problem.into()));
         }
-        if station.disk_speeds.len() != station.disk_shares.len() || station.disk_speeds.len() > 16 {
+        if station.disk_speeds.len() != station.disk_shares.len() || station.disk_speeds.len() > 16
+        {
             let problem = "give one speed and one share for each disk, for at most 16 disks";
-            return Err((&["station.disk_speeds", "station.disk_shares"], problem.into()));
+            return Err((
+                &["station.disk_speeds", "station.disk_shares"],
+                problem.into(),
+            ));
         }
         if !station.disk_speeds.is_sorted_by(|a, b| a >= b) {
-            return Err((&["station.disk_speeds"], "list the fastest disk first, as in [4, 2, 1]".into()));
+            return Err((
+                &["station.disk_speeds"],
+                "list the fastest disk first, as in [4, 2, 1]".into(),
+            ));
         }
         // At worst every item is on the fastest disk, and an index comes before each.
-        let fastest = if station.schedule == Schedule::Disks { station.disk_speeds[0] } else { 1 };
+        let fastest = if station.schedule == Schedule::Disks {
+            station.disk_speeds[0]
+        } else {
+            1
+        };
         let most = Program::LIMIT / 2 / fastest as usize;
         if self.items_on_air() as usize > most {
-            let problem = format!("this broadcast can carry at most {} items", text::count(most as u64));
-            return Err((&["station.disk_size", "catalog.items", "station.push_share"], problem));
+            let problem = format!(
+                "this broadcast can carry at most {} items",
+                text::count(most as u64)
+            );
+            return Err((
+                &["station.disk_size", "catalog.items", "station.push_share"],
+                problem,
+            ));
         }
         Ok(())
     }

@@ -26,7 +26,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn named(name: &str) -> Self {
-        Self { name: text::harmless(name), ..Self::default() }
+        Self {
+            name: text::harmless(name),
+            ..Self::default()
+        }
     }
 
     /// Reads the preset or the TOML file that `source` names.
@@ -38,13 +41,17 @@ impl Draft {
 
     /// Sets `key`; errors about it will point to `origin`.
     pub fn set(&mut self, key: &str, value: &str, origin: &str) {
-        self.entries.insert(key.trim().into(), (unquoted(value).into(), Origin::Named(origin.into())));
+        self.entries.insert(
+            key.trim().into(),
+            (unquoted(value).into(), Origin::Named(origin.into())),
+        );
     }
 
     /// Takes `key=value`.
     pub fn assign(&mut self, assignment: &str, origin: &str) -> Result<(), ScenarioError> {
         let (key, value) = assignment.split_once('=').ok_or_else(|| {
-            let problem = format!("`{assignment}` has no value; write key=value, like hosts.count=50");
+            let problem =
+                format!("`{assignment}` has no value; write key=value, like hosts.count=50");
             Origin::Named(origin.into()).error(None, problem)
         })?;
         self.set(key, value, origin);
@@ -59,13 +66,19 @@ impl Draft {
 
     /// Each key with its value and its origin.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &str, &Origin)> {
-        self.entries.iter().map(|(key, (value, origin))| (key.as_str(), value.as_str(), origin))
+        self.entries
+            .iter()
+            .map(|(key, (value, origin))| (key.as_str(), value.as_str(), origin))
     }
 
     /// Removes the keys that start with `prefix`, and gives them without it.
     pub fn take(&mut self, prefix: &str) -> Vec<(String, String, Origin)> {
         let taken = self.entries().filter_map(|(key, value, origin)| {
-            Some((key.strip_prefix(prefix)?.into(), value.into(), origin.clone()))
+            Some((
+                key.strip_prefix(prefix)?.into(),
+                value.into(),
+                origin.clone(),
+            ))
         });
         let taken = taken.collect();
         self.entries.retain(|key, _| !key.starts_with(prefix));
@@ -74,7 +87,8 @@ impl Draft {
 
     /// Sets `key` as if it had been written at `origin`.
     pub fn put(&mut self, key: &str, value: &str, origin: Origin) {
-        self.entries.insert(key.into(), (unquoted(value).into(), origin));
+        self.entries
+            .insert(key.into(), (unquoted(value).into(), origin));
     }
 
     pub(super) fn get(&self, key: &str) -> Option<&str> {
@@ -86,14 +100,17 @@ impl Draft {
     pub(super) fn with_decimal_points(&self, key: &str) -> Option<String> {
         let (value, origin) = self.entries.get(key)?;
         let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
-        let is_decimal = value.starts_with("0,") || value.split(',').skip(1).all(|rest| digits(rest) != 3);
+        let is_decimal =
+            value.starts_with("0,") || value.split(',').skip(1).all(|rest| digits(rest) != 3);
         (is_decimal && matches!(origin, Origin::Line { .. })).then(|| value.replace(',', "."))
     }
 
     /// Whether `key` was given, and not by a preset.
     pub(super) fn is_users_own(&self, key: &str) -> bool {
         let is_preset = |origin: &Origin| matches!(origin, Origin::Line { file, .. } if file.strip_prefix(PRESET).and_then(Preset::find).is_some());
-        self.entries.get(key).is_some_and(|(_, origin)| !is_preset(origin))
+        self.entries
+            .get(key)
+            .is_some_and(|(_, origin)| !is_preset(origin))
     }
 
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
@@ -102,7 +119,11 @@ impl Draft {
 
     /// Whichever of `keys` was given last.
     pub(super) fn last_given(&self, keys: &[&str]) -> Option<&str> {
-        self.entries.keys().rev().map(String::as_str).find(|key| keys.contains(key))
+        self.entries
+            .keys()
+            .rev()
+            .map(String::as_str)
+            .find(|key| keys.contains(key))
     }
 
     /// Lays `problem` on whichever of `keys` was given last.
@@ -127,40 +148,72 @@ impl Draft {
             None => Origin::Named(path.display().to_string()).error(None, problem),
         };
         if depth > MAX_EXTENDS {
-            return Err(fail(format!("the files extend each other in a circle, or over {MAX_EXTENDS} deep")));
+            return Err(fail(format!(
+                "the files extend each other in a circle, or over {MAX_EXTENDS} deep"
+            )));
         }
         if let Some(preset) = source.to_str().and_then(Preset::find) {
-            return self.parse(preset.toml, &format!("{PRESET}{}", preset.name), folder, depth);
+            return self.parse(
+                preset.toml,
+                &format!("{PRESET}{}", preset.name),
+                folder,
+                depth,
+            );
         }
         let toml = read_text(&path).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => {
-                let advice =
-                    text::suggest(&source.to_string_lossy(), PRESETS.iter().map(|preset| preset.name));
+                let advice = text::suggest(
+                    &source.to_string_lossy(),
+                    PRESETS.iter().map(|preset| preset.name),
+                );
                 fail(format!("no such file or preset; {advice}"))
             }
             _ => fail(error.to_string()),
         })?;
-        self.parse(&toml, &path.display().to_string(), path.parent().unwrap_or(folder), depth)
+        self.parse(
+            &toml,
+            &path.display().to_string(),
+            path.parent().unwrap_or(folder),
+            depth,
+        )
     }
 
-    fn parse(&mut self, toml: &str, file: &str, folder: &Path, depth: usize) -> Result<(), ScenarioError> {
+    fn parse(
+        &mut self,
+        toml: &str,
+        file: &str,
+        folder: &Path,
+        depth: usize,
+    ) -> Result<(), ScenarioError> {
         let source = Source { toml, file };
         let table = DeTable::parse(toml).map_err(|error| source.syntax_error(&error))?;
         let mut entries = Vec::new();
         source.flatten(table.get_ref(), "", &mut entries)?;
         if entries.is_empty() {
-            return Err(Origin::Named(file.into())
-                .error(None, "it has no keys; `cooplab show demo` prints a scenario to start from"));
+            return Err(Origin::Named(file.into()).error(
+                None,
+                "it has no keys; `cooplab show demo` prints a scenario to start from",
+            ));
         }
         entries.sort_by_key(|entry| entry.offset);
         if let Some(base) = entries.iter().find(|entry| entry.key == "extends") {
-            self.include(Path::new(&base.value), folder, Some(&source.origin(base.offset)), depth + 1)?;
+            self.include(
+                Path::new(&base.value),
+                folder,
+                Some(&source.origin(base.offset)),
+                depth + 1,
+            )?;
         }
         for entry in entries.into_iter().filter(|entry| entry.key != "extends") {
             let is_path = Kind::ALL.iter().any(|kind| kind.file_key() == entry.key)
                 && !["", "none"].contains(&entry.value.trim().to_lowercase().as_str());
-            let value = if is_path { folder.join(entry.value).display().to_string() } else { entry.value };
-            self.entries.insert(entry.key, (value, source.origin(entry.offset)));
+            let value = if is_path {
+                folder.join(entry.value).display().to_string()
+            } else {
+                entry.value
+            };
+            self.entries
+                .insert(entry.key, (value, source.origin(entry.offset)));
         }
         Ok(())
     }
@@ -181,17 +234,30 @@ impl Source<'_> {
     const MAX_KEYS: usize = 2_000;
 
     fn line_index(&self, offset: usize) -> usize {
-        self.toml.bytes().take(offset).filter(|byte| *byte == b'\n').count()
+        self.toml
+            .bytes()
+            .take(offset)
+            .filter(|byte| *byte == b'\n')
+            .count()
     }
 
     fn origin(&self, offset: usize) -> Origin {
-        Origin::Line { file: self.file.into(), line: self.line_index(offset) + 1 }
+        Origin::Line {
+            file: self.file.into(),
+            line: self.line_index(offset) + 1,
+        }
     }
 
     fn syntax_error(&self, error: &toml::de::Error) -> ScenarioError {
         let offset = error.span().map_or(0, |span| span.start);
-        let line: String =
-            self.toml.lines().nth(self.line_index(offset)).unwrap_or("").chars().take(80).collect();
+        let line: String = self
+            .toml
+            .lines()
+            .nth(self.line_index(offset))
+            .unwrap_or("")
+            .chars()
+            .take(80)
+            .collect();
         let advice = match line.split('#').next().and_then(|line| line.split_once('=')) {
             _ if line.contains('\u{a0}') => "; it has a no-break space, so type it again".into(),
             Some((key, value))
@@ -208,8 +274,14 @@ impl Source<'_> {
             }
             _ => String::new(),
         };
-        self.origin(offset)
-            .error(None, format!("`{}` is not valid TOML: {}{advice}", line.trim(), error.message()))
+        self.origin(offset).error(
+            None,
+            format!(
+                "`{}` is not valid TOML: {}{advice}",
+                line.trim(),
+                error.message()
+            ),
+        )
     }
 
     /// Lists the values of `table` under their dotted keys.
@@ -220,8 +292,10 @@ impl Source<'_> {
         entries: &mut Vec<Entry>,
     ) -> Result<(), ScenarioError> {
         for (name, value) in table {
-            let (key, offset) =
-                (format!("{prefix}{}", name.get_ref().trim().to_lowercase()), name.span().start);
+            let (key, offset) = (
+                format!("{prefix}{}", name.get_ref().trim().to_lowercase()),
+                name.span().start,
+            );
             let fail = |problem: &str| self.origin(offset).error(Some(&key), problem);
             let value = match value.get_ref() {
                 _ if entries.len() == Self::MAX_KEYS => {
@@ -233,8 +307,8 @@ impl Source<'_> {
                 }
                 other => text_of(other),
             };
-            let value =
-                value.ok_or_else(|| fail("a value is a number, a word in quotes, or a list of those"))?;
+            let value = value
+                .ok_or_else(|| fail("a value is a number, a word in quotes, or a list of those"))?;
             entries.push(Entry { key, value, offset });
         }
         Ok(())
@@ -244,12 +318,13 @@ impl Source<'_> {
 fn text_of(value: &DeValue<'_>) -> Option<String> {
     match value {
         DeValue::String(text) => Some(text.to_string()),
-        DeValue::Integer(number) => {
-            i128::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n.to_string())
-        }
+        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+            .ok()
+            .map(|n| n.to_string()),
         DeValue::Float(number) => Some(number.as_str().into()),
         DeValue::Array(list) => {
-            let values: Option<Vec<String>> = list.iter().map(|value| text_of(value.get_ref())).collect();
+            let values: Option<Vec<String>> =
+                list.iter().map(|value| text_of(value.get_ref())).collect();
             Some(format!("[{}]", values?.join(", ")))
         }
         DeValue::Boolean(truth) => Some(truth.to_string()),
@@ -260,8 +335,11 @@ fn text_of(value: &DeValue<'_>) -> Option<String> {
 /// `text` without the blanks and the one pair of quotes around it.
 pub(super) fn unquoted(text: &str) -> &str {
     let text = text.trim();
-    let inside =
-        |quote| text.strip_prefix(quote)?.strip_suffix(quote).filter(|inside| !inside.contains(quote));
+    let inside = |quote| {
+        text.strip_prefix(quote)?
+            .strip_suffix(quote)
+            .filter(|inside| !inside.contains(quote))
+    };
     inside('"').or_else(|| inside('\'')).unwrap_or(text)
 }
 
@@ -273,7 +351,9 @@ fn read_text(path: &Path) -> io::Result<String> {
         return refuse("this is a folder; name a preset or a TOML file");
     }
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    File::open(path)?
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
         return refuse("this is not a scenario: it is larger than 1 MiB");
     }
@@ -283,6 +363,14 @@ fn read_text(path: &Path) -> io::Result<String> {
         _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
         _ => encoding_rs::WINDOWS_1252,
     };
-    let text = unmarked.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n");
-    if text.contains('\0') { refuse("this is not a scenario: it is not text") } else { Ok(text) }
+    let text = unmarked
+        .decode(&bytes)
+        .0
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    if text.contains('\0') {
+        refuse("this is not a scenario: it is not text")
+    } else {
+        Ok(text)
+    }
 }

@@ -33,6 +33,10 @@ pub struct ScenarioError {
 
 impl Origin {
     pub fn error(&self, key: Option<&str>, problem: impl ToString) -> ScenarioError {
-        ScenarioError { origin: self.clone(), key: key.map(str::to_owned), problem: problem.to_string() }
+        ScenarioError {
+            origin: self.clone(),
+            key: key.map(str::to_owned),
+            problem: problem.to_string(),
+        }
     }
 }

@@ -32,41 +32,66 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn movement(&self) -> Option<&Movement> {
-        self.files
-            .iter()
-            .find_map(|file| if let Content::Movement(it) = &file.content { Some(it) } else { None })
+        self.files.iter().find_map(|file| {
+            if let Content::Movement(it) = &file.content {
+                Some(it)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn contacts(&self) -> Option<&Contacts> {
-        self.files
-            .iter()
-            .find_map(|file| if let Content::Contacts(it) = &file.content { Some(it) } else { None })
+        self.files.iter().find_map(|file| {
+            if let Content::Contacts(it) = &file.content {
+                Some(it)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn requests(&self) -> Option<&Requests> {
-        self.files
-            .iter()
-            .find_map(|file| if let Content::Requests(it) = &file.content { Some(it) } else { None })
+        self.files.iter().find_map(|file| {
+            if let Content::Requests(it) = &file.content {
+                Some(it)
+            } else {
+                None
+            }
+        })
     }
 
     /// The file of movement or of contacts.
     fn world(&self) -> Option<&InputFile> {
-        self.files.iter().map(|file| &**file).find(|file| file.format.kind() != Kind::Requests)
+        self.files
+            .iter()
+            .map(|file| &**file)
+            .find(|file| file.format.kind() != Kind::Requests)
     }
 }
 
 impl Scenario {
     /// Reads the files that `draft` names, and lets them set their keys.
-    pub(super) fn with_files(mut self, draft: &Draft, file_cache: &FileCache) -> Result<Self, ScenarioError> {
+    pub(super) fn with_files(
+        mut self,
+        draft: &Draft,
+        file_cache: &FileCache,
+    ) -> Result<Self, ScenarioError> {
         let blame = |(keys, problem): Conflict| draft.error(keys, problem);
         self.check_files(draft).map_err(blame)?;
         let mut inputs = Inputs::default();
-        for (kind, path) in Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.file(kind)?))) {
+        for (kind, path) in Kind::ALL
+            .into_iter()
+            .filter_map(|kind| Some((kind, self.file(kind)?)))
+        {
             let file = file_cache.open(path, &self.options(Some(kind)));
             let file = file.map_err(|error| draft.error(&[kind.file_key()], error.to_string()))?;
-            inputs
-                .warnings
-                .extend(file.report.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+            inputs.warnings.extend(
+                file.report
+                    .warnings
+                    .iter()
+                    .map(|warning| format!("{}: {warning}", path.display())),
+            );
             inputs.files.push(file);
         }
         if inputs.files.is_empty() {
@@ -75,13 +100,22 @@ impl Scenario {
         for (key, value) in self.set_by(&inputs, draft).map_err(blame)? {
             let before = self.values.0.insert(key.into(), value.clone());
             if draft.is_users_own(key) && before.as_ref() != Some(&value) {
-                inputs.warnings.push(format!("{key} is {value}, as the file has it"));
+                inputs
+                    .warnings
+                    .push(format!("{key} is {value}, as the file has it"));
             }
         }
         let scenario = Self::of(self.name, self.values, self.sections)?;
-        scenario.set_clocks(&mut inputs).and_then(|()| scenario.cast(&mut inputs)).map_err(blame)?;
+        scenario
+            .set_clocks(&mut inputs)
+            .and_then(|()| scenario.cast(&mut inputs))
+            .map_err(blame)?;
         let most = u64::from(scenario.workload.queries) * scenario.askers().len() as u64;
-        if let Some(all) = inputs.requests().map(|requests| requests.rows.rows()).filter(|all| *all > most) {
+        if let Some(all) = inputs
+            .requests()
+            .map(|requests| requests.rows.rows())
+            .filter(|all| *all > most)
+        {
             let (most, all) = (text::count(most), text::count(all));
             inputs.warnings.push(format!(
                 "workload.queries lets the hosts ask at most {most} of the file's {all} requests"
@@ -92,39 +126,77 @@ impl Scenario {
 
     fn check_files(&self, draft: &Draft) -> Result<(), Conflict> {
         const FORMATS: &[&str] = &["mobility.format", "links.format", "workload.format"];
-        for (kind, format) in Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.format(kind)?))) {
+        for (kind, format) in Kind::ALL
+            .into_iter()
+            .filter_map(|kind| Some((kind, self.format(kind)?)))
+        {
             if format.kind() != kind {
                 let choices = text::suggest("", kind.formats().map(input::Format::name));
-                let problem = format!("`{}` is not a format of {}; {choices}", format.name(), kind.name());
+                let problem = format!(
+                    "`{}` is not a format of {}; {choices}",
+                    format.name(),
+                    kind.name()
+                );
                 return Err((&FORMATS[kind as usize..=kind as usize], problem));
             }
         }
         let by_chance = ["links.connect", "links.matrix"]
             .iter()
             .any(|key| draft.is_users_own(key) && self.values.0[*key] != "none");
-        let sources = [self.mobility.file.is_some(), self.links.file.is_some(), by_chance];
+        let sources = [
+            self.mobility.file.is_some(),
+            self.links.file.is_some(),
+            by_chance,
+        ];
         if sources.into_iter().filter(|source| *source).count() > 1 {
             let problem = "links come from just one of mobility.file, links.file and chance (links.connect, links.matrix); set the others to \"none\"";
-            return Err((&["mobility.file", "links.file", "links.connect", "links.matrix"], problem.into()));
+            return Err((
+                &[
+                    "mobility.file",
+                    "links.file",
+                    "links.connect",
+                    "links.matrix",
+                ],
+                problem.into(),
+            ));
         }
         Ok(())
     }
 
     /// The keys that files decide. What a preset says for the want of a file gives way too.
-    fn set_by(&self, inputs: &Inputs, draft: &Draft) -> Result<Vec<(&'static str, String)>, Conflict> {
+    fn set_by(
+        &self,
+        inputs: &Inputs,
+        draft: &Draft,
+    ) -> Result<Vec<(&'static str, String)>, Conflict> {
         let mut values = Vec::new();
         if let Some(world) = inputs.world() {
-            let servers = if inputs.contacts().is_some() { self.servers() as usize } else { 0 };
-            let hosts =
-                world.hosts().len().checked_sub(servers).filter(|hosts| *hosts > 0).ok_or_else(|| {
-                    let problem =
-                        format!("{servers} of the file's devices would be servers, which leaves no host");
-                    (&["origin.servers", "origin.kind", "links.file"][..], problem)
+            let servers = if inputs.contacts().is_some() {
+                self.servers() as usize
+            } else {
+                0
+            };
+            let hosts = world
+                .hosts()
+                .len()
+                .checked_sub(servers)
+                .filter(|hosts| *hosts > 0)
+                .ok_or_else(|| {
+                    let problem = format!(
+                        "{servers} of the file's devices would be servers, which leaves no host"
+                    );
+                    (
+                        &["origin.servers", "origin.kind", "links.file"][..],
+                        problem,
+                    )
                 })?;
             values.push(("hosts.count", hosts.to_string()));
             values.extend(["links.connect", "links.matrix"].map(|key| (key, "none".into())));
         }
-        if let Some(Movement { area: [low, high], .. }) = inputs.movement() {
+        if let Some(Movement {
+            area: [low, high], ..
+        }) = inputs.movement()
+        {
             let side = |metres: f64| Metres(metres.ceil().clamp(1.0, 1e7)).write();
             values.extend([
                 ("mobility.width", side(high.x - low.x)),
@@ -133,21 +205,38 @@ impl Scenario {
         }
         if let Some(requests) = inputs.requests() {
             values.push(("catalog.items", requests.items.len().to_string()));
-            values.extend(requests.size_range.as_ref().map(|sizes| ("catalog.size", sizes.write())));
-            let whole =
-                [("workload.queries", input::limits::REQUESTS.to_string()), ("workload.warmup", "0".into())];
-            values.extend(whole.into_iter().filter(|(key, _)| !draft.is_users_own(key)));
+            values.extend(
+                requests
+                    .size_range
+                    .as_ref()
+                    .map(|sizes| ("catalog.size", sizes.write())),
+            );
+            let whole = [
+                ("workload.queries", input::limits::REQUESTS.to_string()),
+                ("workload.warmup", "0".into()),
+            ];
+            values.extend(
+                whole
+                    .into_iter()
+                    .filter(|(key, _)| !draft.is_users_own(key)),
+            );
         }
         Ok(values)
     }
 
     fn set_clocks(&self, inputs: &mut Inputs) -> Result<(), Conflict> {
-        let world = inputs.world().and_then(InputFile::span).map(|[first, last]| {
-            let counts_from_zero = inputs.movement().is_some() && input::written_date(first).is_none();
-            [if counts_from_zero { Time::ZERO } else { first }, last]
-        });
-        let (requests, given) =
-            (inputs.requests().and_then(|requests| requests.span), self.run.start.0.map(|start| start.0));
+        let world = inputs
+            .world()
+            .and_then(InputFile::span)
+            .map(|[first, last]| {
+                let counts_from_zero =
+                    inputs.movement().is_some() && input::written_date(first).is_none();
+                [if counts_from_zero { Time::ZERO } else { first }, last]
+            });
+        let (requests, given) = (
+            inputs.requests().and_then(|requests| requests.span),
+            self.run.start.0.map(|start| start.0),
+        );
         let played = requests.filter(|_| self.workload.timing == Timing::Recorded);
         (inputs.world_start, inputs.requests_start) = match (world, played) {
             (Some([first, last]), Some([asked, _]))
@@ -156,14 +245,21 @@ impl Scenario {
                 let start = given.unwrap_or(first.min(asked));
                 (start, start)
             }
-            (Some([first, _]), _) => {
-                (given.unwrap_or(first), requests.map_or(Time::ZERO, |[asked, _]| asked))
-            }
-            (None, _) => (Time::ZERO, requests.map_or(Time::ZERO, |[asked, _]| given.unwrap_or(asked))),
+            (Some([first, _]), _) => (
+                given.unwrap_or(first),
+                requests.map_or(Time::ZERO, |[asked, _]| asked),
+            ),
+            (None, _) => (
+                Time::ZERO,
+                requests.map_or(Time::ZERO, |[asked, _]| given.unwrap_or(asked)),
+            ),
         };
         // Hosts that have stopped moving are still a world.
         let ends = [
-            (world.filter(|_| inputs.contacts().is_some()), inputs.world_start),
+            (
+                world.filter(|_| inputs.contacts().is_some()),
+                inputs.world_start,
+            ),
             (requests, inputs.requests_start),
         ];
         match ends
@@ -174,7 +270,9 @@ impl Scenario {
                 let [first, last] = span.map(Time::decimal_secs);
                 Err((
                     &["run.start"],
-                    format!("that is after the file's end; its clock runs from {first} s to {last} s"),
+                    format!(
+                        "that is after the file's end; its clock runs from {first} s to {last} s"
+                    ),
                 ))
             }
             None => Ok(()),
@@ -183,57 +281,108 @@ impl Scenario {
 
     /// The hosts that ask.
     pub fn askers(&self) -> std::ops::Range<u32> {
-        self.hosts.count - self.workload.askers.0.unwrap_or(u32::MAX).min(self.hosts.count)..self.hosts.count
+        self.hosts.count
+            - self
+                .workload
+                .askers
+                .0
+                .unwrap_or(u32::MAX)
+                .min(self.hosts.count)..self.hosts.count
     }
 
     fn cast(&self, inputs: &mut Inputs) -> Result<(), Conflict> {
-        let mut names: Vec<String> =
-            inputs.world().map(|world| world.hosts().iter().map(String::from).collect()).unwrap_or_default();
+        let mut names: Vec<String> = inputs
+            .world()
+            .map(|world| world.hosts().iter().map(String::from).collect())
+            .unwrap_or_default();
         if let Some(contacts) = inputs.contacts() {
             let order = servers_last(contacts, self.servers() as usize);
             let mut devices = vec![HostId(0); order.len()];
-            order.iter().zip(0..).for_each(|(device, host)| devices[*device] = HostId(host));
-            names = order.into_iter().map(|device| std::mem::take(&mut names[device])).collect();
+            order
+                .iter()
+                .zip(0..)
+                .for_each(|(device, host)| devices[*device] = HostId(host));
+            names = order
+                .into_iter()
+                .map(|device| std::mem::take(&mut names[device]))
+                .collect();
             inputs.devices = Arc::new(devices);
         }
         let askers = self.askers();
-        if let Some(requests) =
-            inputs.requests().filter(|_| self.workload.users != Users::Ignored && !askers.is_empty())
+        if let Some(requests) = inputs
+            .requests()
+            .filter(|_| self.workload.users != Users::Ignored && !askers.is_empty())
         {
-            let hosts = match (self.workload.users, self.hosts_by_name(&requests.users, &names)) {
+            let hosts = match (
+                self.workload.users,
+                self.hosts_by_name(&requests.users, &names),
+            ) {
                 (Users::Auto | Users::Named, Ok(hosts)) => hosts,
                 (Users::Named, Err(user)) => {
-                    let problem =
-                        format!("the user `{user}` is not the name of a host that asks; try \"dealt\"");
+                    let problem = format!(
+                        "the user `{user}` is not the name of a host that asks; try \"dealt\""
+                    );
                     return Err((&["workload.users"], problem));
                 }
                 _ => {
                     if names.is_empty() && requests.users.len() <= askers.len() {
-                        let user = |host: u32| requests.users.get(host.checked_sub(askers.start)? as usize);
+                        let user = |host: u32| {
+                            requests.users.get(host.checked_sub(askers.start)? as usize)
+                        };
                         names = (0..askers.end)
-                            .map(|host| user(host).map_or_else(|| format!("idle-{host}"), String::from))
+                            .map(|host| {
+                                user(host).map_or_else(|| format!("idle-{host}"), String::from)
+                            })
                             .collect();
                     }
-                    askers.clone().cycle().take(requests.users.len()).map(HostId).collect()
+                    askers
+                        .clone()
+                        .cycle()
+                        .take(requests.users.len())
+                        .map(HostId)
+                        .collect()
                 }
             };
-            inputs.users =
-                Arc::new(requests.user_places.iter().map(|place| hosts[*place as usize]).collect());
+            inputs.users = Arc::new(
+                requests
+                    .user_places
+                    .iter()
+                    .map(|place| hosts[*place as usize])
+                    .collect(),
+            );
         }
-        if names.iter().zip(0..).any(|(name, number): (_, u32)| *name != number.to_string()) {
-            let servers = (1..=self.nodes() as usize - names.len()).map(|server| format!("S{server}"));
+        if names
+            .iter()
+            .zip(0..)
+            .any(|(name, number): (_, u32)| *name != number.to_string())
+        {
+            let servers =
+                (1..=self.nodes() as usize - names.len()).map(|server| format!("S{server}"));
             inputs.host_names = Arc::new(names.into_iter().chain(servers).collect());
         }
         Ok(())
     }
 
     /// The host that asks and has each user's name or, without `names`, its number. Or else a user without one.
-    fn hosts_by_name<'a>(&self, users: &'a NameList, names: &[String]) -> Result<Vec<HostId>, &'a str> {
+    fn hosts_by_name<'a>(
+        &self,
+        users: &'a NameList,
+        names: &[String],
+    ) -> Result<Vec<HostId>, &'a str> {
         let hosts: BTreeMap<&str, u32> = names.iter().map(String::as_str).zip(0..).collect();
         let find = |user: &'a str| {
-            let number = user.parse().ok().filter(|number: &u32| number.to_string() == user);
-            let host = if names.is_empty() { number } else { hosts.get(user).copied() };
-            host.filter(|host| self.askers().contains(host)).map(HostId).ok_or(user)
+            let number = user
+                .parse()
+                .ok()
+                .filter(|number: &u32| number.to_string() == user);
+            let host = if names.is_empty() {
+                number
+            } else {
+                hosts.get(user).copied()
+            };
+            host.filter(|host| self.askers().contains(host))
+                .map(HostId)
+                .ok_or(user)
         };
         users.iter().map(find).collect()
     }

@@ -32,7 +32,10 @@ pub(super) fn sections() -> [Section; 18] {
         ("files", Files::KEYS),
         ("trace", Trace::KEYS),
     ]
-    .map(|(name, keys)| Section { name: name.into(), keys })
+    .map(|(name, keys)| Section {
+        name: name.into(),
+        keys,
+    })
 }
 
 choices! {
@@ -338,7 +341,9 @@ impl Station {
         match self.push_share {
             0.0 => 0,
             1.0 => self.channels,
-            share => ((share * f64::from(self.channels)).round() as u32).min(self.channels - 1).max(1),
+            share => ((share * f64::from(self.channels)).round() as u32)
+                .min(self.channels - 1)
+                .max(1),
         }
     }
 

@@ -13,10 +13,15 @@ impl Setting for Matrix {
             .split([']', ';'])
             .map(|row| row.trim_start_matches([',', '[', ' ']))
             .filter(|row| !row.trim().is_empty());
-        let row =
-            |(index, row)| Vec::read(row, limits).map_err(|problem| format!("in row {index}, {problem}"));
+        let row = |(index, row)| {
+            Vec::read(row, limits).map_err(|problem| format!("in row {index}, {problem}"))
+        };
         let rows: Vec<Vec<f64>> = rows.enumerate().map(row).collect::<Result<_, _>>()?;
-        if let Some((index, row)) = rows.iter().enumerate().find(|(_, row)| row.len() != rows.len()) {
+        if let Some((index, row)) = rows
+            .iter()
+            .enumerate()
+            .find(|(_, row)| row.len() != rows.len())
+        {
             return Err(format!(
                 "the matrix is not square: it has {} rows, but row {index} has {} values",
                 rows.len(),
@@ -34,6 +39,13 @@ impl Setting for Matrix {
     }
 
     fn write(&self) -> String {
-        format!("[{}]", self.0.iter().map(Setting::write).collect::<Vec<_>>().join(", "))
+        format!(
+            "[{}]",
+            self.0
+                .iter()
+                .map(Setting::write)
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     }
 }

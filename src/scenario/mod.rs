@@ -78,17 +78,25 @@ impl Scenario {
             return Err(draft.error(&[unknown], unknown_key(unknown, &known)));
         }
         let standard = known.iter().map(|(name, key)| {
-            let value = (key.standardise)(draft.get(name).unwrap_or(key.default)).or_else(|problem| {
-                draft.with_decimal_points(name).and_then(|text| (key.standardise)(&text).ok()).ok_or(problem)
-            });
-            value.map(|value| (name.clone(), value)).map_err(|problem| draft.error(&[name], problem))
+            let value =
+                (key.standardise)(draft.get(name).unwrap_or(key.default)).or_else(|problem| {
+                    draft
+                        .with_decimal_points(name)
+                        .and_then(|text| (key.standardise)(&text).ok())
+                        .ok_or(problem)
+                });
+            value
+                .map(|value| (name.clone(), value))
+                .map_err(|problem| draft.error(&[name], problem))
         });
         let values = Values(standard.collect::<Result<_, _>>()?);
         let mut scenario = Self::of(draft.name.clone(), values, sections)?;
         if let Some(file_cache) = file_cache {
             scenario = scenario.with_files(draft, file_cache)?;
         }
-        scenario.check(draft).map_err(|(keys, problem)| draft.error(keys, problem))?;
+        scenario
+            .check(draft)
+            .map_err(|(keys, problem)| draft.error(keys, problem))?;
         Ok(scenario)
     }
 
@@ -122,19 +130,32 @@ impl Scenario {
     /// The scenario as commented TOML that reads back equal.
     pub fn to_toml(&self) -> String {
         let mut toml = format!("# The scenario `{}`, with every key.\n", self.name);
-        for section in self.sections.iter().filter(|section| !section.keys.is_empty()) {
+        for section in self
+            .sections
+            .iter()
+            .filter(|section| !section.keys.is_empty())
+        {
             let _ = write!(toml, "\n[{}]\n", section.name);
             for (name, key) in section.full_keys() {
-                let comment = textwrap::Options::new(100).initial_indent("# ").subsequent_indent("# ");
+                let comment = textwrap::Options::new(100)
+                    .initial_indent("# ")
+                    .subsequent_indent("# ");
                 // A whole path holds wherever the text is saved.
                 let file = Kind::ALL
                     .into_iter()
                     .find(|kind| kind.file_key() == name)
                     .and_then(|kind| self.file(kind));
-                let whole = file.filter(|file| file.exists()).and_then(|file| std::path::absolute(file).ok());
+                let whole = file
+                    .filter(|file| file.exists())
+                    .and_then(|file| std::path::absolute(file).ok());
                 let value = whole.map_or_else(|| self.values.0[&name].clone(), |file| file.write());
                 let value = setting::toml_literal(&value);
-                let _ = writeln!(toml, "{}\n{} = {value}", textwrap::fill(key.doc.trim(), comment), key.name);
+                let _ = writeln!(
+                    toml,
+                    "{}\n{} = {value}",
+                    textwrap::fill(key.doc.trim(), comment),
+                    key.name
+                );
             }
         }
         toml
@@ -142,7 +163,11 @@ impl Scenario {
 
     /// How many servers are in the network. Their ids follow the hosts'.
     pub fn servers(&self) -> u32 {
-        if self.origin.kind == OriginKind::Servers { self.origin.servers } else { 0 }
+        if self.origin.kind == OriginKind::Servers {
+            self.origin.servers
+        } else {
+            0
+        }
     }
 
     fn longest_range(&self) -> Metres {
@@ -151,7 +176,10 @@ impl Scenario {
 
     /// How far a frame of 802.11 is sensed.
     pub fn sensing_range(&self) -> Metres {
-        self.radio.sensing_range.0.unwrap_or(Metres(self.longest_range().0 * 2.2))
+        self.radio
+            .sensing_range
+            .0
+            .unwrap_or(Metres(self.longest_range().0 * 2.2))
     }
 
     pub fn has_random_links(&self) -> bool {
@@ -179,7 +207,10 @@ impl Scenario {
 }
 
 fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {
-    if ["sweep.", "vary.", "with."].iter().any(|table| unknown.starts_with(table)) {
+    if ["sweep.", "vary.", "with."]
+        .iter()
+        .any(|table| unknown.starts_with(table))
+    {
         return "this is a key of a study file, which `cooplab sweep` runs".into();
     }
     let names = || known.keys().map(String::as_str);
@@ -187,9 +218,13 @@ fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {
         let keys = names().filter_map(|name| name.strip_prefix(section)?.strip_prefix('.'));
         Some(keys.collect::<Vec<_>>().join(", ")).filter(|keys| !keys.is_empty())
     };
-    let section = unknown.rsplit_once('.').map_or(unknown, |(section, _)| section);
+    let section = unknown
+        .rsplit_once('.')
+        .map_or(unknown, |(section, _)| section);
     match (text::nearest(unknown, names()), within(section)) {
-        (Some(key), Some(keys)) => format!("unknown key; did you mean `{key}`? [{section}] has {keys}"),
+        (Some(key), Some(keys)) => {
+            format!("unknown key; did you mean `{key}`? [{section}] has {keys}")
+        }
         (Some(key), None) => format!("unknown key; did you mean `{key}`?"),
         (None, Some(keys)) => format!("unknown key; [{section}] has {keys}"),
         (None, None) => "unknown key; `cooplab show demo` lists every key".into(),

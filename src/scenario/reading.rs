@@ -17,19 +17,34 @@ impl Scenario {
     }
 
     pub fn format(&self, kind: Kind) -> Option<Format> {
-        [self.mobility.format, self.links.format, self.workload.format][kind as usize].0
+        [
+            self.mobility.format,
+            self.links.format,
+            self.workload.format,
+        ][kind as usize]
+            .0
     }
 
     /// How to read a file of `kind`, or of any.
     pub fn options(&self, kind: Option<Kind>) -> Options {
-        let (columns, may_be) = (self.columns.clone(), |other| kind.is_none_or(|kind| kind == other));
+        let (columns, may_be) = (self.columns.clone(), |other| {
+            kind.is_none_or(|kind| kind == other)
+        });
         let columns = [columns.item, columns.time, columns.host, columns.size];
         Options {
             kind,
             format: kind.and_then(|kind| self.format(kind)),
-            columns: if may_be(Kind::Requests) { columns } else { Default::default() },
+            columns: if may_be(Kind::Requests) {
+                columns
+            } else {
+                Default::default()
+            },
             time_unit: self.workload.time_unit.0.filter(|_| may_be(Kind::Requests)),
-            coordinates: self.mobility.coordinates.0.filter(|_| may_be(Kind::Movement)),
+            coordinates: self
+                .mobility
+                .coordinates
+                .0
+                .filter(|_| may_be(Kind::Movement)),
             encoding: self.files.encoding.0,
             dates: self.files.dates.0,
             skip_damaged: self.files.skip_damaged,
@@ -43,8 +58,11 @@ pub struct Stamp(pub Time);
 
 impl Setting for Stamp {
     fn read(text: &str, _: Limits) -> Result<Self, String> {
-        let time = text.parse().or_else(|problem| input::date_of(text.trim()).ok_or(problem));
-        time.map(Self).map_err(|problem| format!("{problem}; or write a date, like \"2024-01-31 09:30\""))
+        let time = text
+            .parse()
+            .or_else(|problem| input::date_of(text.trim()).ok_or(problem));
+        time.map(Self)
+            .map_err(|problem| format!("{problem}; or write a date, like \"2024-01-31 09:30\""))
     }
 
     fn write(&self) -> String {
@@ -54,7 +72,11 @@ impl Setting for Stamp {
 
 impl Setting for PathBuf {
     fn read(text: &str, _: Limits) -> Result<Self, String> {
-        if text.is_empty() { Err("name a file".into()) } else { Ok(text.into()) }
+        if text.is_empty() {
+            Err("name a file".into())
+        } else {
+            Ok(text.into())
+        }
     }
 
     fn write(&self) -> String {

@@ -37,7 +37,9 @@ pub struct Section {
 
 impl Section {
     pub fn full_keys(&self) -> impl Iterator<Item = (String, &'static Key)> {
-        self.keys.iter().map(|key| (format!("{}.{}", self.name, key.name), key))
+        self.keys
+            .iter()
+            .map(|key| (format!("{}.{}", self.name, key.name), key))
     }
 }
 
@@ -71,8 +73,11 @@ impl Values {
 
     pub fn get<T: Setting>(&self, section: &str, name: &str) -> Result<T, ScenarioError> {
         let key = format!("{section}.{name}");
-        let value =
-            self.0.get(&key).ok_or_else(|| "has no value".into()).and_then(|text| T::read(text, None));
+        let value = self
+            .0
+            .get(&key)
+            .ok_or_else(|| "has no value".into())
+            .and_then(|text| T::read(text, None));
         value.map_err(|problem| Origin::Named("the scenario".into()).error(Some(&key), problem))
     }
 }
@@ -160,9 +165,10 @@ fn limited<T: PartialOrd>(
 ) -> Result<T, String> {
     let value = read(text)?;
     match limits {
-        Some((least, most)) if !(read(least)?..=read(most)?).contains(&value) => {
-            Err(format!("`{}` is out of range; use a value from {least} to {most}", text.trim()))
-        }
+        Some((least, most)) if !(read(least)?..=read(most)?).contains(&value) => Err(format!(
+            "`{}` is out of range; use a value from {least} to {most}",
+            text.trim()
+        )),
         _ => Ok(value),
     }
 }
@@ -197,26 +203,39 @@ ordered_settings! {
 fn whole<T: TryFrom<u64> + Display>(text: &str, most: T) -> Result<T, String> {
     let digits = text.trim().replace('_', "");
     let exact = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
-    let number =
-        digits.parse().ok().or_else(|| digits.parse().ok().filter(exact).map(|number| number as u64));
-    number.and_then(|number| T::try_from(number).ok()).ok_or_else(|| match digits.parse::<u128>() {
-        Ok(_) => format!("`{text}` is too large; the most is {most}"),
-        Err(_) => format!("`{text}` is not a count; write a whole number without sign or unit, like 20"),
-    })
+    let number = digits.parse().ok().or_else(|| {
+        digits
+            .parse()
+            .ok()
+            .filter(exact)
+            .map(|number| number as u64)
+    });
+    number
+        .and_then(|number| T::try_from(number).ok())
+        .ok_or_else(|| match digits.parse::<u128>() {
+            Ok(_) => format!("`{text}` is too large; the most is {most}"),
+            Err(_) => format!(
+                "`{text}` is not a count; write a whole number without sign or unit, like 20"
+            ),
+        })
 }
 
 fn real(text: &str) -> Result<f64, String> {
     let number = match text.trim().strip_suffix('%') {
         Some(percent) => percent.trim().parse::<f64>().map(|percent| percent / 100.0),
         None => match text.split_once('/') {
-            Some((above, below)) => {
-                above.trim().parse::<f64>().and_then(|above| Ok(above / below.trim().parse::<f64>()?))
-            }
+            Some((above, below)) => above
+                .trim()
+                .parse::<f64>()
+                .and_then(|above| Ok(above / below.trim().parse::<f64>()?)),
             None => text.trim().parse(),
         },
     };
     // Adding zero turns -0 into 0.
-    let number = number.ok().filter(|number| number.is_finite()).map(|number| number + 0.0);
+    let number = number
+        .ok()
+        .filter(|number| number.is_finite())
+        .map(|number| number + 0.0);
     number.ok_or_else(|| format!("`{text}` is not a number; write it like 0.3, 30% or 1/3"))
 }
 
@@ -253,7 +272,11 @@ impl<T: Setting + PartialOrd> Setting for RangeInclusive<T> {
 
     fn write(&self) -> String {
         let (least, most) = (self.start().write(), self.end().write());
-        if least == most { least } else { format!("{least}..{most}") }
+        if least == most {
+            least
+        } else {
+            format!("{least}..{most}")
+        }
     }
 }
 
@@ -261,7 +284,9 @@ fn word_or<T: Setting>(word: &str, text: &str, limits: Limits) -> Result<Option<
     if text.trim().eq_ignore_ascii_case(word) {
         return Ok(None);
     }
-    T::read(text, limits).map(Some).map_err(|problem| format!("{problem}; or write \"{word}\""))
+    T::read(text, limits)
+        .map(Some)
+        .map_err(|problem| format!("{problem}; or write \"{word}\""))
 }
 
 /// A value, or `none`.
@@ -293,19 +318,35 @@ impl<T: Setting> Setting for Auto<T> {
 impl<T: Setting> Setting for Vec<T> {
     fn read(text: &str, limits: Limits) -> Result<Self, String> {
         let inside = text.trim().trim_start_matches('[').trim_end_matches(']');
-        let values = inside.split(',').map(unquoted).filter(|value| !value.is_empty());
-        let values: Self = values.map(|value| T::read(value, limits)).collect::<Result<_, _>>()?;
-        if values.is_empty() { Err("the list is empty; give at least one value".into()) } else { Ok(values) }
+        let values = inside
+            .split(',')
+            .map(unquoted)
+            .filter(|value| !value.is_empty());
+        let values: Self = values
+            .map(|value| T::read(value, limits))
+            .collect::<Result<_, _>>()?;
+        if values.is_empty() {
+            Err("the list is empty; give at least one value".into())
+        } else {
+            Ok(values)
+        }
     }
 
     fn write(&self) -> String {
-        format!("[{}]", self.iter().map(|value| toml_literal(&value.write())).collect::<Vec<_>>().join(", "))
+        format!(
+            "[{}]",
+            self.iter()
+                .map(|value| toml_literal(&value.write()))
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     }
 }
 
 /// A standard spelling as TOML writes it.
 pub(super) fn toml_literal(value: &str) -> String {
-    let number = value.parse::<i64>().is_ok() || (value.contains('.') && value.parse::<f64>().is_ok());
+    let number =
+        value.parse::<i64>().is_ok() || (value.contains('.') && value.parse::<f64>().is_ok());
     if number || value.starts_with('[') || value.parse::<bool>().is_ok() {
         value.into()
     } else {

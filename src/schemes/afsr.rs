@@ -140,7 +140,10 @@ impl Afsr {
     /// Figure 4.
     fn update_greedily(&self, cx: &mut Context<Self>, item: ItemId) {
         let victims = victims(cx, item, Some("weight"), by_fsr);
-        if victims.iter().all(|(_, worth)| worth.weight < self.settings.greedy_threshold) {
+        if victims
+            .iter()
+            .all(|(_, worth)| worth.weight < self.settings.greedy_threshold)
+        {
             replace(cx, victims, item);
         }
     }
@@ -148,14 +151,22 @@ impl Afsr {
     /// Figure 5.
     fn update_conservatively(&self, cx: &mut Context<Self>, item: ItemId) {
         let lists = self.lists_within(self.settings.hops, cx.host());
-        let is_at_strong_peer = |item| lists.iter().any(|list| list.items.binary_search(&item).is_ok());
+        let is_at_strong_peer = |item| {
+            lists
+                .iter()
+                .any(|list| list.items.binary_search(&item).is_ok())
+        };
         if is_at_strong_peer(item) {
             return;
         }
         let victims = victims(cx, item, Some("weight"), |cx, held, entry| {
             let worth = by_fsr(cx, held, entry);
             if is_at_strong_peer(held) {
-                Worth { tier: 0, reason: "held by a strong neighbour", ..worth }
+                Worth {
+                    tier: 0,
+                    reason: "held by a strong neighbour",
+                    ..worth
+                }
             } else {
                 worth
             }
@@ -167,9 +178,13 @@ impl Afsr {
     fn say_hello(&mut self, cx: &mut Context<Self>) {
         self.neighbours.forget_silent(cx);
         let lists = self.lists_within(self.settings.hops - 1, cx.host());
-        let size = lists.iter().map(|list| LIST_HEADER + hello::ENTRY * list.items.len() as u64).sum();
+        let size = lists
+            .iter()
+            .map(|list| LIST_HEADER + hello::ENTRY * list.items.len() as u64)
+            .sum();
         let relayed = (!lists.is_empty()).then(|| Rc::from(&lists[..]));
-        self.neighbours.say_hello(cx, relayed, Bytes(size), self.strength == Strength::Strong);
+        self.neighbours
+            .say_hello(cx, relayed, Bytes(size), self.strength == Strength::Strong);
     }
 
     /// The newest list of each strong peer that is at most `hops` from this `host`.
@@ -180,15 +195,30 @@ impl Afsr {
         }
         for (neighbour, heard, hello) in self.neighbours.last_hellos() {
             if let Some(items) = hello.items() {
-                lists.push(CacheList { holder: *neighbour, heard: *heard, hops: 1, items: items.clone() });
+                lists.push(CacheList {
+                    holder: *neighbour,
+                    heard: *heard,
+                    hops: 1,
+                    items: items.clone(),
+                });
             }
         }
         if hops == 1 {
             return lists;
         }
-        for relayed in self.neighbours.all().filter_map(|(_, hello)| hello.status.as_deref()) {
-            for list in relayed.iter().filter(|list| list.hops < hops && list.holder != host) {
-                lists.push(CacheList { hops: list.hops + 1, ..list.clone() });
+        for relayed in self
+            .neighbours
+            .all()
+            .filter_map(|(_, hello)| hello.status.as_deref())
+        {
+            for list in relayed
+                .iter()
+                .filter(|list| list.hops < hops && list.holder != host)
+            {
+                lists.push(CacheList {
+                    hops: list.hops + 1,
+                    ..list.clone()
+                });
             }
         }
         lists.sort_unstable_by_key(|list| (list.holder, Reverse(list.heard), list.hops));

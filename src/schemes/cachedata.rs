@@ -66,8 +66,17 @@ impl<const DELIVERY: usize> scenario::Settings for Fixed<DELIVERY> {
 
 impl<const DELIVERY: usize> Variant for Fixed<DELIVERY> {
     fn settings(&self) -> Settings {
-        let FixedSettings { first_pass, half_life, least_saving } = self.0;
-        Settings { delivery: Delivery::ALL[DELIVERY], first_pass, half_life, least_saving }
+        let FixedSettings {
+            first_pass,
+            half_life,
+            least_saving,
+        } = self.0;
+        Settings {
+            delivery: Delivery::ALL[DELIVERY],
+            first_pass,
+            half_life,
+            least_saving,
+        }
     }
 }
 
@@ -87,7 +96,11 @@ impl<V: Variant> Scheme for CacheData<V> {
     type Timer = ();
 
     fn new(variant: &V) -> Self {
-        Self { settings: variant.settings(), interests: BTreeMap::new(), variant: PhantomData }
+        Self {
+            settings: variant.settings(),
+            interests: BTreeMap::new(),
+            variant: PhantomData,
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
@@ -97,13 +110,21 @@ impl<V: Variant> Scheme for CacheData<V> {
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let item = passing.query().item;
         // With `first_pass`, all items share one entry.
-        let entry = if self.settings.first_pass { ItemId(0) } else { item };
+        let entry = if self.settings.first_pass {
+            ItemId(0)
+        } else {
+            item
+        };
         let interest = self.interests.entry(entry).or_default();
         interest.fade(cx.now(), self.settings.half_life);
         if let Passing::Request { neighbour, .. } = passing {
             let hops = cx.hops_to_origin(item);
             // The shared entry of `first_pass` sees the routes to several servers.
-            if !self.settings.first_pass && interest.hops.zip(hops).is_some_and(|(before, now)| before != now)
+            if !self.settings.first_pass
+                && interest
+                    .hops
+                    .zip(hops)
+                    .is_some_and(|(before, now)| before != now)
             {
                 interest.scale(ROUTE_CHANGE);
             }
@@ -115,7 +136,10 @@ impl<V: Variant> Scheme for CacheData<V> {
         if matches!(passing, Passing::Reply { .. }) && (wants_copy || has_asked) {
             cx.store(item);
         }
-        Forward { wants_copy, detour: None }
+        Forward {
+            wants_copy,
+            detour: None,
+        }
     }
 }
 
@@ -137,7 +161,11 @@ impl Interest {
 
     fn count(&mut self, neighbour: HostId, hops: Option<u32>) {
         self.hops = hops.or(self.hops);
-        match self.requests.iter_mut().find(|(side, _)| *side == neighbour) {
+        match self
+            .requests
+            .iter_mut()
+            .find(|(side, _)| *side == neighbour)
+        {
             Some((_, requests)) => *requests += 1.0,
             None => self.requests.push((neighbour, 1.0)),
         }

@@ -30,11 +30,18 @@ impl Scheme for CachePath {
     type Timer = ();
 
     fn new(settings: &Settings) -> Self {
-        Self { settings: settings.clone(), paths: Paths::new(settings.delivery, settings.paths) }
+        Self {
+            settings: settings.clone(),
+            paths: Paths::new(settings.delivery, settings.paths),
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        cx.ask_along_route(query.id, self.settings.delivery, self.paths.holder(query.item));
+        cx.ask_along_route(
+            query.id,
+            self.settings.delivery,
+            self.paths.holder(query.item),
+        );
     }
 
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
@@ -47,6 +54,9 @@ impl Scheme for CachePath {
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let detour = self.paths.detour(passing);
         self.paths.learn(cx, passing, self.settings.saving);
-        Forward { wants_copy: false, detour }
+        Forward {
+            wants_copy: false,
+            detour,
+        }
     }
 }

@@ -25,7 +25,9 @@ impl Scheme for Coca {
     type Timer = search::TimeOut;
 
     fn new(settings: &Settings) -> Self {
-        Self { search: Search::new(settings.hops) }
+        Self {
+            search: Search::new(settings.hops),
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {

@@ -63,7 +63,11 @@ impl Scheme for Coop {
                 self.requesters.learn(cx, query, request.way_back(), None);
             }
             Some(Heard::Relayed { .. }) => {
-                let onward = message.way_back().into_iter().skip_while(|relay| *relay != cx.host()).skip(1);
+                let onward = message
+                    .way_back()
+                    .into_iter()
+                    .skip_while(|relay| *relay != cx.host())
+                    .skip(1);
                 self.requesters.learn(cx, query, onward.collect(), None);
             }
             Some(Heard::Response { .. }) | None => {}
@@ -72,15 +76,25 @@ impl Scheme for Coop {
 
     /// A host on the way to a server sends the request to a requester that it knows, if that is nearer.
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
-        let Passing::Request { query, neighbour, detoured: false, .. } = passing else {
+        let Passing::Request {
+            query,
+            neighbour,
+            detoured: false,
+            ..
+        } = passing
+        else {
             return Forward::default();
         };
         let to_server = cx.hops_to_origin(query.item).unwrap_or(u32::MAX) as usize;
         let helps = |known: &Holder| {
             known.route.len() < to_server && ![neighbour, query.id.host].contains(&known.host)
         };
-        let detour = self.requesters.best(cx, query, helps).map(|requester| requester.host);
-        self.requesters.forget(query.item, |requester| Some(requester.host) == detour);
+        let detour = self
+            .requesters
+            .best(cx, query, helps)
+            .map(|requester| requester.host);
+        self.requesters
+            .forget(query.item, |requester| Some(requester.host) == detour);
         Forward::default().with_detour(detour)
     }
 
@@ -92,7 +106,8 @@ impl Scheme for Coop {
 
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
         self.flooded.remove(&query.id);
-        self.labels.admit(cx, (query, outcome), None, |_, entry| entry.accessed.secs());
+        self.labels
+            .admit(cx, (query, outcome), None, |_, entry| entry.accessed.secs());
     }
 }
 
@@ -105,7 +120,8 @@ impl Coop {
         } else if let Some(requester) = self.requesters.best(cx, query, |_| true) {
             let asked = requester.host;
             self.search.ask::<Label>(cx, query, &requester.route);
-            self.requesters.forget(query.item, |requester| requester.host == asked);
+            self.requesters
+                .forget(query.item, |requester| requester.host == asked);
         } else {
             self.flooded.insert(query.id);
             self.search.flood::<Label>(cx, query, None);

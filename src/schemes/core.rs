@@ -58,7 +58,12 @@ impl Scheme for Core {
 
     fn new(settings: &Settings) -> Self {
         let search = Search::new(settings.hops);
-        Self { settings: settings.clone(), search, replicas: Vec::new(), spared: BTreeMap::new() }
+        Self {
+            settings: settings.clone(),
+            search,
+            replicas: Vec::new(),
+            spared: BTreeMap::new(),
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
@@ -69,12 +74,17 @@ impl Scheme for Core {
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
         match self.search.hear(cx, message, envelope) {
             Some(Heard::Request(request)) => {
-                let peer = request.rider.as_ref().and_then(|initial| peer_vector(cx, initial));
+                let peer = request
+                    .rider
+                    .as_ref()
+                    .and_then(|initial| peer_vector(cx, initial));
                 request.respond(cx, peer);
             }
-            Some(Heard::Response { query, rider: peer, .. }) => {
-                self.replicas.extend(peer.set.iter().map(|item| (query.id, *item)))
-            }
+            Some(Heard::Response {
+                query, rider: peer, ..
+            }) => self
+                .replicas
+                .extend(peer.set.iter().map(|item| (query.id, *item))),
             Some(Heard::Relayed { .. }) | None => {}
         }
     }
@@ -101,14 +111,22 @@ impl Core {
     /// The candidates for replacement, if the cache is full and CORE is not skipped.
     fn initial_vector(&self, cx: &Context<Self>, wanted: ItemId) -> Option<BitVector> {
         let oldest = cx.cache().items().next()?;
-        let size = Bytes(if self.settings.free_vectors { 0 } else { cx.catalog_items().div_ceil(8).into() });
-        (cx.needs_room_for(wanted) && self.delay(oldest) > 0)
-            .then(|| BitVector { set: self.candidates(cx).collect(), size })
+        let size = Bytes(if self.settings.free_vectors {
+            0
+        } else {
+            cx.catalog_items().div_ceil(8).into()
+        });
+        (cx.needs_room_for(wanted) && self.delay(oldest) > 0).then(|| BitVector {
+            set: self.candidates(cx).collect(),
+            size,
+        })
     }
 
     /// Evicts the least recently used replica, or else the least recently used item.
     fn replace(&mut self, cx: &mut Context<Self>, query: QueryId) {
-        let Some(oldest) = cx.cache().items().next() else { return };
+        let Some(oldest) = cx.cache().items().next() else {
+            return;
+        };
         let replica = self
             .candidates(cx)
             .take_while(|_| !self.replicas.is_empty())
@@ -122,7 +140,11 @@ impl Core {
         self.spared.remove(&victim);
         if victim != oldest {
             *self.spared.entry(oldest).or_default() += 1;
-            cx.annotate(Subject::Entry(oldest), "delay", f64::from(self.delay(oldest)));
+            cx.annotate(
+                Subject::Entry(oldest),
+                "delay",
+                f64::from(self.delay(oldest)),
+            );
         }
     }
 
@@ -141,6 +163,13 @@ impl Core {
 /// Those of the requester's candidates that this host holds too, unless there are none.
 fn peer_vector(cx: &Context<Core>, initial: &BitVector) -> Option<BitVector> {
     let first = initial.set.iter().position(|item| cx.holds(*item))?;
-    let set = initial.set[first..].iter().copied().filter(|item| cx.holds(*item)).collect();
-    Some(BitVector { set, size: initial.size })
+    let set = initial.set[first..]
+        .iter()
+        .copied()
+        .filter(|item| cx.holds(*item))
+        .collect();
+    Some(BitVector {
+        set,
+        size: initial.size,
+    })
 }

@@ -105,7 +105,10 @@ impl Scheme for Dga {
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
         if let Some(query) = self.search.gives_up(cx, time_out) {
-            if let Some(holder) = self.nearest(query.item, cx.now()).and_then(|route| route.last()) {
+            if let Some(holder) = self
+                .nearest(query.item, cx.now())
+                .and_then(|route| route.last())
+            {
                 self.unlearn(query.item, *holder);
             }
             self.go_on(cx, query);
@@ -114,13 +117,19 @@ impl Scheme for Dga {
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Message, envelope: &Envelope) {
         match message {
-            Message::Change { added, dropped, route } => self.hear_change(cx, *added, dropped, route),
+            Message::Change {
+                added,
+                dropped,
+                route,
+            } => self.hear_change(cx, *added, dropped, route),
             Message::Search(message) => match self.search.hear(cx, message, envelope) {
                 Some(Heard::Request(request)) => {
                     self.overhear(cx, request.query);
                     request.respond(cx, cx.holds(request.query.item).then_some(Overheard));
                 }
-                Some(Heard::Response { query, route, .. }) => _ = self.learn(query.item, route, cx.now()),
+                Some(Heard::Response { query, route, .. }) => {
+                    _ = self.learn(query.item, route, cx.now())
+                }
                 Some(Heard::Relayed { item, route }) => {
                     self.overhear(cx, message.query);
                     self.learn(item, route, cx.now());
@@ -150,13 +159,21 @@ impl Scheme for Dga {
             return Forward::default();
         }
         self.overhear(cx, passing.query());
-        if let Passing::Request { query, neighbour, .. } = passing {
+        if let Passing::Request {
+            query, neighbour, ..
+        } = passing
+        {
             // Both have just shown that they lack the item.
             self.unlearn(item, neighbour);
             self.unlearn(item, query.id.host);
         }
-        let detour = self.nearer_than_server(cx, item).and_then(|route| route.last().copied());
-        Forward { wants_copy: self.room_for(cx, item).is_some(), detour }
+        let detour = self
+            .nearer_than_server(cx, item)
+            .and_then(|route| route.last().copied());
+        Forward {
+            wants_copy: self.room_for(cx, item).is_some(),
+            detour,
+        }
     }
 }
 
@@ -186,22 +203,32 @@ impl Dga {
     }
 
     fn believes(&self, learnt: Time, now: Time) -> bool {
-        self.settings.believe_for.is_none_or(|span| now < learnt + span)
+        self.settings
+            .believe_for
+            .is_none_or(|span| now < learnt + span)
     }
 
     fn nearest(&self, item: ItemId, now: Time) -> Option<&Route> {
-        self.copies.get(&item)?.iter().find(|(_, learnt)| self.believes(*learnt, now)).map(|(route, _)| route)
+        self.copies
+            .get(&item)?
+            .iter()
+            .find(|(_, learnt)| self.believes(*learnt, now))
+            .map(|(route, _)| route)
     }
 
     /// The way to the nearest known copy, unless the item's server is known to be no farther.
     fn nearer_than_server(&self, cx: &mut Context<Self>, item: ItemId) -> Option<Route> {
         let route = self.nearest(item, cx.now())?;
-        cx.hops_to_origin(item).is_none_or(|hops| route.len() < hops as usize).then(|| route.clone())
+        cx.hops_to_origin(item)
+            .is_none_or(|hops| route.len() < hops as usize)
+            .then(|| route.clone())
     }
 
     /// Whether this copy is nearer than any that was known.
     fn learn(&mut self, item: ItemId, route: Route, now: Time) -> bool {
-        let is_nearest = self.nearest(item, now).is_none_or(|nearest| route.len() < nearest.len());
+        let is_nearest = self
+            .nearest(item, now)
+            .is_none_or(|nearest| route.len() < nearest.len());
         let mut known = self.copies.remove(&item).unwrap_or_default();
         known.retain(|(_, learnt)| self.believes(*learnt, now));
         known.insert(0, (route, now));
@@ -215,14 +242,29 @@ impl Dga {
     /// Whether that copy was known.
     fn unlearn(&mut self, item: ItemId, holder: HostId) -> bool {
         let known = self.copies.get_mut(&item);
-        known
-            .is_some_and(|known| known.extract_if(.., |(route, _)| route.last() == Some(&holder)).count() > 0)
+        known.is_some_and(|known| {
+            known
+                .extract_if(.., |(route, _)| route.last() == Some(&holder))
+                .count()
+                > 0
+        })
     }
 
     /// An announcement goes on only from a host to which it was news.
-    fn hear_change(&mut self, cx: &mut Context<Self>, added: ItemId, dropped: &Rc<[ItemId]>, route: &Route) {
-        let Some(&holder) = route.last().filter(|_| !route.contains(&cx.host())) else { return };
-        let lost = dropped.iter().filter(|item| self.unlearn(**item, holder)).count();
+    fn hear_change(
+        &mut self,
+        cx: &mut Context<Self>,
+        added: ItemId,
+        dropped: &Rc<[ItemId]>,
+        route: &Route,
+    ) {
+        let Some(&holder) = route.last().filter(|_| !route.contains(&cx.host())) else {
+            return;
+        };
+        let lost = dropped
+            .iter()
+            .filter(|item| self.unlearn(**item, holder))
+            .count();
         let is_nearest = self.learn(added, route.clone(), cx.now()) && !cx.holds(added);
         if (is_nearest || lost > 0) && route.len() < self.settings.hops as usize {
             announce(cx, added, dropped.clone(), route);
@@ -231,7 +273,9 @@ impl Dga {
 
     /// Requests times hops to the nearest other copy.
     fn benefit(&self, item: ItemId, to_origin: u32, now: Time) -> f64 {
-        let hops = self.nearest(item, now).map_or(to_origin, |route| to_origin.min(route.len() as u32));
+        let hops = self
+            .nearest(item, now)
+            .map_or(to_origin, |route| to_origin.min(route.len() as u32));
         self.requests.get(&item).unwrap_or(&0.0) * f64::from(hops)
     }
 
@@ -244,10 +288,20 @@ impl Dga {
         let to_origin = cx.hops_to_origin(item).unwrap_or(self.settings.hops + 1);
         let victims = victims(cx, item, Some("benefit"), |cx, held, entry| {
             let weight = self.benefit(held, to_origin, cx.now()) / (entry.size.0 as f64 / 1e3);
-            expired_first(cx, entry, Worth { tier: 1, weight, reason: "of least benefit" })
+            expired_first(
+                cx,
+                entry,
+                Worth {
+                    tier: 1,
+                    weight,
+                    reason: "of least benefit",
+                },
+            )
         });
         let live = victims.iter().filter(|(_, worth)| worth.tier > 0);
-        let lost: f64 = live.map(|(held, _)| self.benefit(*held, to_origin, cx.now())).sum();
+        let lost: f64 = live
+            .map(|(held, _)| self.benefit(*held, to_origin, cx.now()))
+            .sum();
         (lost < self.benefit(item, to_origin, cx.now())).then_some(victims)
     }
 
@@ -262,6 +316,17 @@ impl Dga {
 
 fn announce(cx: &mut Context<Dga>, added: ItemId, dropped: Rc<[ItemId]>, beyond: &[HostId]) {
     let size = cx.request_size() + Bytes(ENTRY * (dropped.len() + beyond.len()) as u64);
-    let route = [cx.host()].into_iter().chain(beyond.iter().copied()).collect();
-    cx.broadcast(Letter::new("change", size, Message::Change { added, dropped, route }));
+    let route = [cx.host()]
+        .into_iter()
+        .chain(beyond.iter().copied())
+        .collect();
+    cx.broadcast(Letter::new(
+        "change",
+        size,
+        Message::Change {
+            added,
+            dropped,
+            route,
+        },
+    ));
 }

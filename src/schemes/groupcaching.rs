@@ -44,7 +44,11 @@ impl Scheme for GroupCaching {
     type Timer = Timer;
 
     fn new(settings: &Settings) -> Self {
-        Self { search: Search::new(1), group: Neighbours::new(settings.hello_every), asked: BTreeMap::new() }
+        Self {
+            search: Search::new(1),
+            group: Neighbours::new(settings.hello_every),
+            asked: BTreeMap::new(),
+        }
     }
 
     fn on_start(&mut self, cx: &mut Context<Self>) {
@@ -64,7 +68,12 @@ impl Scheme for GroupCaching {
     /// A host on the way to the source looks into its own group too, but for the members that the
     /// request has come from.
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
-        let Passing::Request { query, neighbour, .. } = passing else { return Forward::default() };
+        let Passing::Request {
+            query, neighbour, ..
+        } = passing
+        else {
+            return Forward::default();
+        };
         Forward::default().with_detour(self.holder(cx, query, &[query.id.host, neighbour]))
     }
 
@@ -99,10 +108,17 @@ impl Scheme for GroupCaching {
             return keep(cx, query.item);
         }
         let lacking = || {
-            let others = self.group.all().filter(|(member, _)| *member != outcome.provider);
-            others.filter(|(_, hello)| !hello.lists(query.item)).map(|(member, hello)| (member, hello.status))
+            let others = self
+                .group
+                .all()
+                .filter(|(member, _)| *member != outcome.provider);
+            others
+                .filter(|(_, hello)| !hello.lists(query.item))
+                .map(|(member, hello)| (member, hello.status))
         };
-        let with_room = lacking().filter(|(_, status)| status.room >= query.size).map(|(member, _)| member);
+        let with_room = lacking()
+            .filter(|(_, status)| status.room >= query.size)
+            .map(|(member, _)| member);
         if let Some(member) = with_room.min_by_key(|member| cx.tie_break(query.id, *member)) {
             return self.place(cx, query, member);
         }
@@ -125,8 +141,14 @@ impl Scheme for GroupCaching {
 impl GroupCaching {
     /// A member that is said to hold the item and is not among `except`. The seeded hash says which.
     fn holder(&self, cx: &Context<Self>, query: Query, except: &[HostId]) -> Option<HostId> {
-        let holders = self.group.all().filter(|(_, hello)| hello.lists(query.item)).map(|(member, _)| member);
-        holders.filter(|member| !except.contains(member)).min_by_key(|member| cx.tie_break(query.id, *member))
+        let holders = self
+            .group
+            .all()
+            .filter(|(_, hello)| hello.lists(query.item))
+            .map(|(member, _)| member);
+        holders
+            .filter(|member| !except.contains(member))
+            .min_by_key(|member| cx.tie_break(query.id, *member))
     }
 
     /// Sends the item to `member`, or keeps it if sleep would cut the transfer off.
@@ -136,17 +158,30 @@ impl GroupCaching {
         }
         // Until its next hello, the member is taken to have stored the item.
         if let Some(status) = self.group.status_mut(member) {
-            *status = Status { room: status.room - size, oldest: None };
+            *status = Status {
+                room: status.room - size,
+                oldest: None,
+            };
         }
-        cx.send(&[member], Letter::new("place", Bytes(0), Message::Place(item)).carrying(item));
+        cx.send(
+            &[member],
+            Letter::new("place", Bytes(0), Message::Place(item)).carrying(item),
+        );
     }
 }
 
 fn status(cx: &Context<GroupCaching>) -> Status {
-    let mut status = Status { room: cx.cache().room(), oldest: None };
+    let mut status = Status {
+        room: cx.cache().room(),
+        oldest: None,
+    };
     for (_, entry) in cx.cache().entries() {
         if entry.version.is_valid(cx.now()) {
-            status.oldest = Some(status.oldest.map_or(entry.accessed, |oldest| oldest.min(entry.accessed)));
+            status.oldest = Some(
+                status
+                    .oldest
+                    .map_or(entry.accessed, |oldest| oldest.min(entry.accessed)),
+            );
         } else if let Capacity::Bytes(_) = cx.cache().capacity() {
             status.room = status.room + entry.size;
         } else {
@@ -157,7 +192,8 @@ fn status(cx: &Context<GroupCaching>) -> Status {
 }
 
 fn keep(cx: &mut Context<GroupCaching>, item: ItemId) {
-    let victims =
-        victims(cx, item, None, |cx, held, entry| expired_first(cx, entry, by_access(cx, held, entry)));
+    let victims = victims(cx, item, None, |cx, held, entry| {
+        expired_first(cx, entry, by_access(cx, held, entry))
+    });
     replace(cx, victims, item);
 }

@@ -47,7 +47,9 @@ pub struct Hello<H> {
 
 impl<H> Hello<H> {
     pub fn lists(&self, item: ItemId) -> bool {
-        self.items.as_ref().is_some_and(|items| items.binary_search(&item).is_ok())
+        self.items
+            .as_ref()
+            .is_some_and(|items| items.binary_search(&item).is_ok())
     }
 
     /// What its sender held, in rising order, if it says so.
@@ -56,7 +58,9 @@ impl<H> Hello<H> {
     }
 
     fn belief(&self) -> Annotation {
-        self.items.as_ref().map_or("near".into(), |items| (items.len() as f64).into())
+        self.items
+            .as_ref()
+            .map_or("near".into(), |items| (items.len() as f64).into())
     }
 }
 
@@ -68,7 +72,10 @@ pub struct Neighbours<H> {
 
 impl<H: Clone + 'static> Neighbours<H> {
     pub fn new(period: Time) -> Self {
-        Self { period, table: Vec::new() }
+        Self {
+            period,
+            table: Vec::new(),
+        }
     }
 
     /// The first hello goes at a random moment of the first period.
@@ -108,7 +115,11 @@ impl<H: Clone + 'static> Neighbours<H> {
         });
         let list_size = Bytes(items.as_ref().map_or(0, |items| ENTRY * items.len() as u64));
         let size = cx.request_size() + status_size + list_size;
-        cx.broadcast(Letter::new("hello", size, Message::Hello(Hello { status, items })));
+        cx.broadcast(Letter::new(
+            "hello",
+            size,
+            Message::Hello(Hello { status, items }),
+        ));
         cx.set_timer(self.period, Timer::Hello);
     }
 
@@ -116,7 +127,10 @@ impl<H: Clone + 'static> Neighbours<H> {
     pub fn forget_silent(&mut self, cx: &mut Context<impl Scheme>) {
         let memory = self.period * MISSED;
         let now = cx.now();
-        for (host, ..) in self.table.extract_if(.., |(_, heard, _)| *heard + memory < now) {
+        for (host, ..) in self
+            .table
+            .extract_if(.., |(_, heard, _)| *heard + memory < now)
+        {
             cx.annotate(Subject::Link(host), "cache", Annotation::Cleared);
         }
     }
@@ -137,7 +151,9 @@ impl<H: Clone + 'static> Neighbours<H> {
     }
 
     pub fn knows(&self, host: HostId) -> bool {
-        self.table.binary_search_by_key(&host, |(host, ..)| *host).is_ok()
+        self.table
+            .binary_search_by_key(&host, |(host, ..)| *host)
+            .is_ok()
     }
 
     pub fn all(&self) -> impl Iterator<Item = (HostId, &Hello<H>)> {
@@ -151,6 +167,9 @@ impl<H: Clone + 'static> Neighbours<H> {
 
     /// What is believed of `host`, to be corrected until its next hello.
     pub fn status_mut(&mut self, host: HostId) -> Option<&mut H> {
-        self.table.iter_mut().find(|(other, ..)| *other == host).map(|(.., hello)| &mut hello.status)
+        self.table
+            .iter_mut()
+            .find(|(other, ..)| *other == host)
+            .map(|(.., hello)| &mut hello.status)
     }
 }

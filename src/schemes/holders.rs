@@ -47,9 +47,20 @@ impl Holders {
 
     /// Notes that `query` has revealed a holder at the end of `route`. If the item then has too many
     /// entries, the oldest goes, and of equally old ones the worst.
-    pub fn learn(&mut self, cx: &Context<impl Scheme>, query: Query, route: Route, label: Option<Label>) {
+    pub fn learn(
+        &mut self,
+        cx: &Context<impl Scheme>,
+        query: Query,
+        route: Route,
+        label: Option<Label>,
+    ) {
         let Some(&host) = route.last() else { return };
-        let holder = Holder { host, route, label, time: query.asked };
+        let holder = Holder {
+            host,
+            route,
+            label,
+            time: query.asked,
+        };
         // `or_insert_with` also moves a known item to the back.
         let holders = self.table.entry(query.item).or_insert_with(Vec::new);
         match holders.iter_mut().find(|known| known.host == host) {
@@ -60,7 +71,9 @@ impl Holders {
             let age_and_rank = |holder: &Holder| (Reverse(holder.time), holder.rank());
             let tie_break = |holder: &Holder| cx.tie_break(query.id, holder.host);
             let worst = holders.iter().enumerate().max_by(|(_, a), (_, b)| {
-                age_and_rank(a).cmp(&age_and_rank(b)).then_with(|| tie_break(a).cmp(&tie_break(b)))
+                age_and_rank(a)
+                    .cmp(&age_and_rank(b))
+                    .then_with(|| tie_break(a).cmp(&tie_break(b)))
             });
             if let Some((place, _)) = worst {
                 holders.swap_remove(place);
@@ -79,9 +92,18 @@ impl Holders {
         query: Query,
         suit: impl Fn(&Holder) -> bool,
     ) -> Option<&Holder> {
-        let holders = self.table.get(&query.item)?.iter().filter(|holder| suit(holder));
-        holders
-            .min_by_key(|holder| (holder.rank(), Reverse(holder.time), cx.tie_break(query.id, holder.host)))
+        let holders = self
+            .table
+            .get(&query.item)?
+            .iter()
+            .filter(|holder| suit(holder));
+        holders.min_by_key(|holder| {
+            (
+                holder.rank(),
+                Reverse(holder.time),
+                cx.tie_break(query.id, holder.host),
+            )
+        })
     }
 
     /// Drops the entries of `item` that are `stale`.

@@ -50,7 +50,11 @@ impl Scheme for HybridCache {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        cx.ask_along_route(query.id, self.settings.delivery, self.paths.holder(query.item));
+        cx.ask_along_route(
+            query.id,
+            self.settings.delivery,
+            self.paths.holder(query.item),
+        );
     }
 
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
@@ -63,16 +67,22 @@ impl Scheme for HybridCache {
 
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let (query, sizes) = (passing.query(), cx.item_sizes());
-        let is_small = (query.size.0 as f64) < self.settings.small * (*sizes.start() + *sizes.end()).0 as f64;
-        let wants_copy =
-            is_small || self.paths.holder(query.item).is_some() || cx.cache().get(query.item).is_some();
+        let is_small =
+            (query.size.0 as f64) < self.settings.small * (*sizes.start() + *sizes.end()).0 as f64;
+        let wants_copy = is_small
+            || self.paths.holder(query.item).is_some()
+            || cx.cache().get(query.item).is_some();
         let detour = self.paths.detour(passing);
         match passing {
             Passing::Request { .. } => *self.demand.entry(query.item).or_default() += 1,
             Passing::Reply { .. } if wants_copy => self.keep(cx, query.item),
             Passing::Reply { .. } => {}
         }
-        if !wants_copy && cx.time_to_live().is_none_or(|life| life >= self.settings.long_life) {
+        if !wants_copy
+            && cx
+                .time_to_live()
+                .is_none_or(|life| life >= self.settings.long_life)
+        {
             self.paths.learn(cx, passing, self.settings.saving);
         }
         Forward { wants_copy, detour }
@@ -82,19 +92,31 @@ impl Scheme for HybridCache {
 impl HybridCache {
     /// Makes room by evicting what has expired, and then the greatest product of size and popularity rank.
     fn keep(&self, cx: &mut Context<Self>, item: ItemId) {
-        let mut ranking: Vec<ItemId> =
-            cx.cache().items().filter(|_| cx.cache().room() < cx.size_of(item)).collect();
+        let mut ranking: Vec<ItemId> = cx
+            .cache()
+            .items()
+            .filter(|_| cx.cache().room() < cx.size_of(item))
+            .collect();
         // Of equally popular items, the more recently used ranks higher.
         ranking.reverse();
         ranking.sort_by_cached_key(|held| {
             Reverse(
-                self.demand.get(held).unwrap_or(&0) + cx.cache().get(*held).map_or(0, |entry| entry.served),
+                self.demand.get(held).unwrap_or(&0)
+                    + cx.cache().get(*held).map_or(0, |entry| entry.served),
             )
         });
         let ranks: BTreeMap<ItemId, u32> = ranking.into_iter().zip(1..).collect();
         let victims = victims(cx, item, None, |cx, held, entry| {
             let weight = -(entry.size.0 as f64) * f64::from(ranks[&held]);
-            expired_first(cx, entry, Worth { tier: 1, weight, reason: "large for its popularity" })
+            expired_first(
+                cx,
+                entry,
+                Worth {
+                    tier: 1,
+                    weight,
+                    reason: "large for its popularity",
+                },
+            )
         });
         replace(cx, victims, item);
     }

@@ -41,7 +41,11 @@ pub struct Labels {
 
 impl Labels {
     pub fn new(zone: u32) -> Self {
-        Self { zone, from_zone: BTreeMap::new(), covered: Vec::new() }
+        Self {
+            zone,
+            from_zone: BTreeMap::new(),
+            covered: Vec::new(),
+        }
     }
 
     /// The label of this host's copy of `item`, if it has a valid one.
@@ -50,7 +54,9 @@ impl Labels {
     }
 
     fn of(&self, item: ItemId) -> Label {
-        self.from_zone.get(&item).map_or(Label::Primary, |(label, _)| *label)
+        self.from_zone
+            .get(&item)
+            .map_or(Label::Primary, |(label, _)| *label)
     }
 
     /// A provider `hops` away has responded to `query` with `label`. Call this before the response
@@ -62,9 +68,11 @@ impl Labels {
         }
         if cx.awaits(query.id) {
             self.covered.push(query.id);
-        } else if self.from_zone.get(&query.item) == Some(&(Label::Primary, query.id)) && cx.holds(query.item)
+        } else if self.from_zone.get(&query.item) == Some(&(Label::Primary, query.id))
+            && cx.holds(query.item)
         {
-            self.from_zone.insert(query.item, (Label::Secondary, query.id));
+            self.from_zone
+                .insert(query.item, (Label::Secondary, query.id));
             self.show(cx, query.item);
         }
     }
@@ -86,8 +94,16 @@ impl Labels {
         let victims = victims(cx, query.item, shown_as, |cx, item, entry| {
             let weight = weight(cx, entry);
             let worth = match self.of(item) {
-                Label::Secondary => Worth { tier: 1, weight, reason: "a secondary copy" },
-                Label::Primary => Worth { tier: 2, weight, reason: "the least primary copy" },
+                Label::Secondary => Worth {
+                    tier: 1,
+                    weight,
+                    reason: "a secondary copy",
+                },
+                Label::Primary => Worth {
+                    tier: 2,
+                    weight,
+                    reason: "the least primary copy",
+                },
             };
             expired_first(cx, entry, worth)
         });
@@ -99,7 +115,11 @@ impl Labels {
             return;
         }
         if outcome.source == Source::Peer && outcome.hops <= self.zone {
-            let label = if is_covered { Label::Secondary } else { Label::Primary };
+            let label = if is_covered {
+                Label::Secondary
+            } else {
+                Label::Primary
+            };
             self.from_zone.insert(query.item, (label, query.id));
         } else {
             self.from_zone.remove(&query.item);

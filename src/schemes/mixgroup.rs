@@ -123,10 +123,12 @@ impl MixGroup {
     fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
         let progress = self.searches.entry(query.id).or_default();
         if let Some(silent) = progress.awaited.take() {
-            self.tables.forget(query.item, |holder| holder.host == silent);
+            self.tables
+                .forget(query.item, |holder| holder.host == silent);
         }
         if let Some(neighbours) = &self.neighbours {
-            self.tables.forget(query.item, |holder| !neighbours.knows(holder.route[0]));
+            self.tables
+                .forget(query.item, |holder| !neighbours.knows(holder.route[0]));
         }
         let entry = self.tables.best(cx, query, |holder| {
             let is_due = progress.step != Step::Zone || holder.route.len() == ZONE as usize;
@@ -152,7 +154,12 @@ impl MixGroup {
 
     /// A holder responds to a request with its label. Each response fills the tables of the host that
     /// asked, and a reply also those of its relays. Only ZoneData keeps the label (section 3.4.2).
-    fn hear(&mut self, cx: &mut Context<Self>, message: &search::Message<Label>, envelope: &Envelope) {
+    fn hear(
+        &mut self,
+        cx: &mut Context<Self>,
+        message: &search::Message<Label>,
+        envelope: &Envelope,
+    ) {
         let query = message.query;
         if let Some(label) = message.rider
             && let Some(route) = message.route_to_responder(cx.host(), envelope)

@@ -27,22 +27,40 @@ use crate::sim::Entry;
 /// Every built-in scheme.
 pub fn stock() -> Vec<Entry> {
     vec![
-        Entry::of::<nocoop::NoCoop>("nocoop", "No cooperation: the host's own cache, then the origin"),
+        Entry::of::<nocoop::NoCoop>(
+            "nocoop",
+            "No cooperation: the host's own cache, then the origin",
+        ),
         Entry::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
-        Entry::of::<core::Core>("core", "CORE: COCA that evicts first what a neighbour also holds"),
+        Entry::of::<core::Core>(
+            "core",
+            "CORE: COCA that evicts first what a neighbour also holds",
+        ),
         Entry::of::<uniform::Dlru>(
             "dlru",
             "Distributed LRU: search two hops, evict the least recently accessed",
         ),
-        Entry::of::<uniform::Cufsr>("cufsr", "CUFSR: the same, evicting by frequency, size and recentness"),
-        Entry::of::<afsr::Afsr>("afsr", "AFSR: strong devices hold hot items, weak ones the rest"),
+        Entry::of::<uniform::Cufsr>(
+            "cufsr",
+            "CUFSR: the same, evicting by frequency, size and recentness",
+        ),
+        Entry::of::<afsr::Afsr>(
+            "afsr",
+            "AFSR: strong devices hold hot items, weak ones the rest",
+        ),
         Entry::of::<groupcaching::GroupCaching>(
             "groupcaching",
             "GroupCaching: neighbours use their caches as one",
         ),
         Entry::of::<coop::Coop>("coop", "COOP: recent requesters, a flood, then hop by hop"),
-        Entry::of::<mixgroup::MixGroup>("mixgroup", "MIX-GROUP: the zone, the out-zone, then the station"),
-        Entry::of::<cachepath::CachePath>("cachepath", "CachePath: forwarders remember who has an item"),
+        Entry::of::<mixgroup::MixGroup>(
+            "mixgroup",
+            "MIX-GROUP: the zone, the out-zone, then the station",
+        ),
+        Entry::of::<cachepath::CachePath>(
+            "cachepath",
+            "CachePath: forwarders remember who has an item",
+        ),
         Entry::of::<cachedata::CacheData>(
             "cachedata",
             "CacheData: forwarders keep what is asked for from several sides",
@@ -51,18 +69,36 @@ pub fn stock() -> Vec<Entry> {
             "hybridcache",
             "HybridCache: forwarders keep small items, and paths to large ones",
         ),
-        Entry::of::<cachedata::Scc>("scc", "Symmetric CacheData: a reply stops at every forwarder"),
-        Entry::of::<cachedata::Acc>("acc", "Asymmetric CacheData: a reply stops only where it is kept"),
-        Entry::of::<cachedata::Icc>("icc", "Ideal CacheData: a reply never stops, and caching is free"),
+        Entry::of::<cachedata::Scc>(
+            "scc",
+            "Symmetric CacheData: a reply stops at every forwarder",
+        ),
+        Entry::of::<cachedata::Acc>(
+            "acc",
+            "Asymmetric CacheData: a reply stops only where it is kept",
+        ),
+        Entry::of::<cachedata::Icc>(
+            "icc",
+            "Ideal CacheData: a reply never stops, and caching is free",
+        ),
         hoarder::<hoarding::Alone>("hoard-alone", "Hoard at random, and help nobody"),
         hoarder::<hoarding::AtRandom>("hoard-random", "Hoard at random, and serve each other"),
         hoarder::<hoarding::Saf>("saf", "SAF: hoard own favourites"),
         hoarder::<hoarding::Dafn>("dafn", "DAFN: own favourites, but not those of a neighbour"),
         hoarder::<hoarding::Dcg>("dcg", "DCG: each stable group hoards as one"),
-        hoarder::<hoarding::Ggh>("ggh", "GGH: hoard in turn what would cost most to be without"),
+        hoarder::<hoarding::Ggh>(
+            "ggh",
+            "GGH: hoard in turn what would cost most to be without",
+        ),
         hoarder::<hoarding::Cap>("cap", "CAP: each item where it costs the group least"),
-        hoarder::<hoarding::Greedy>("hoard-greedy", "Hoard by marginal gain: a bound for the others"),
-        Entry::of::<dga::Dga>("dga", "DGA: keep what is asked for most, and has no other copy near"),
+        hoarder::<hoarding::Greedy>(
+            "hoard-greedy",
+            "Hoard by marginal gain: a bound for the others",
+        ),
+        Entry::of::<dga::Dga>(
+            "dga",
+            "DGA: keep what is asked for most, and has no other copy near",
+        ),
         Entry::of::<commons::Commons>(
             "commons",
             "Commons: keep what saves the neighbourhood most, and search as far as pays",

@@ -22,7 +22,11 @@ struct Path {
 
 impl Paths {
     pub fn new(delivery: Delivery, most: u32) -> Self {
-        Self { delivery, most: most as usize, holders: LinkedHashMap::new() }
+        Self {
+            delivery,
+            most: most as usize,
+            holders: LinkedHashMap::new(),
+        }
     }
 
     pub fn holder(&self, item: ItemId) -> Option<HostId> {
@@ -32,7 +36,15 @@ impl Paths {
     /// Where to send a passing request first. The path is stale if the request comes from its holder, or
     /// if this host has sent that very request there before.
     pub fn detour(&mut self, passing: Passing) -> Option<HostId> {
-        let Passing::Request { query, neighbour, detoured, .. } = passing else { return None };
+        let Passing::Request {
+            query,
+            neighbour,
+            detoured,
+            ..
+        } = passing
+        else {
+            return None;
+        };
         let path = self.holders.get_mut(&query.item)?;
         if [neighbour, query.id.host].contains(&path.holder) || path.diverted == Some(query.id) {
             self.holders.remove(&query.item);
@@ -59,9 +71,11 @@ impl Paths {
     pub fn learn(&mut self, cx: &mut Context<impl Scheme>, passing: Passing, saving: u32) {
         let query = passing.query();
         let to_asker = match passing {
-            Passing::Request { hops, detoured: false, .. } if self.delivery == Delivery::Asymmetric => {
-                Some(hops)
-            }
+            Passing::Request {
+                hops,
+                detoured: false,
+                ..
+            } if self.delivery == Delivery::Asymmetric => Some(hops),
             Passing::Reply { hops_left, .. } => hops_left,
             _ => None,
         };
@@ -69,7 +83,13 @@ impl Paths {
             .zip(cx.hops_to_origin(query.item))
             .is_some_and(|(to_asker, to_origin)| to_origin > to_asker + saving)
         {
-            self.holders.insert(query.item, Path { holder: query.id.host, diverted: None });
+            self.holders.insert(
+                query.item,
+                Path {
+                    holder: query.id.host,
+                    diverted: None,
+                },
+            );
             if self.holders.len() > self.most {
                 self.holders.pop_front();
             }

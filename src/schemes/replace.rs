@@ -31,11 +31,15 @@ pub fn victims<S: Scheme>(
         return Vec::new();
     }
     let others = cx.cache().entries().filter(|(held, _)| *held != item);
-    let mut ranked: Vec<(ItemId, Worth)> =
-        others.map(|(held, entry)| (held, worth(cx, held, entry))).collect();
+    let mut ranked: Vec<(ItemId, Worth)> = others
+        .map(|(held, entry)| (held, worth(cx, held, entry)))
+        .collect();
     ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
     let frees = |held: ItemId| {
-        let by_size = cx.cache().get(held).filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
+        let by_size = cx
+            .cache()
+            .get(held)
+            .filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
         by_size.map_or(Bytes(u64::MAX), |entry| entry.size)
     };
     let is_needed = |(held, _): &&(ItemId, Worth)| {
@@ -43,7 +47,11 @@ pub fn victims<S: Scheme>(
         std::mem::replace(&mut lacking, left) > Bytes(0)
     };
     let survivors = ranked.split_off(ranked.iter().take_while(is_needed).count());
-    for ((held, worth), key) in survivors.into_iter().take(SHOWN).zip(shown_as.into_iter().cycle()) {
+    for ((held, worth), key) in survivors
+        .into_iter()
+        .take(SHOWN)
+        .zip(shown_as.into_iter().cycle())
+    {
         cx.annotate(Subject::Entry(held), key, worth.weight);
     }
     ranked
@@ -51,21 +59,39 @@ pub fn victims<S: Scheme>(
 
 /// Evicts `victims`, and stores `item`.
 pub fn replace(cx: &mut Context<impl Scheme>, victims: Vec<(ItemId, Worth)>, item: ItemId) {
-    victims.into_iter().for_each(|(victim, worth)| cx.evict(victim, worth.reason));
+    victims
+        .into_iter()
+        .for_each(|(victim, worth)| cx.evict(victim, worth.reason));
     cx.store(item);
 }
 
 /// By the weight of frequency, size and recentness.
 pub fn by_fsr<S: Scheme>(cx: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
-    Worth { tier: 1, weight: cx.cache().weight(entry), reason: "of least weight" }
+    Worth {
+        tier: 1,
+        weight: cx.cache().weight(entry),
+        reason: "of least weight",
+    }
 }
 
 /// By the last access, whether the host's own or a peer's.
 pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
-    Worth { tier: 1, weight: entry.accessed.secs(), reason: "least recently accessed" }
+    Worth {
+        tier: 1,
+        weight: entry.accessed.secs(),
+        reason: "least recently accessed",
+    }
 }
 
 /// Puts an entry that has expired before all others.
 pub fn expired_first<S: Scheme>(cx: &Context<S>, entry: &Cached, worth: Worth) -> Worth {
-    if entry.version.is_valid(cx.now()) { worth } else { Worth { tier: 0, reason: "expired", ..worth } }
+    if entry.version.is_valid(cx.now()) {
+        worth
+    } else {
+        Worth {
+            tier: 0,
+            reason: "expired",
+            ..worth
+        }
+    }
 }

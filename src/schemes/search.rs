@@ -73,7 +73,11 @@ pub enum Heard<'a, R> {
     /// Another host is searching: call [`Message::respond`].
     Request(&'a Message<R>),
     /// The rider of the host at the end of `route` came for a query that was still open.
-    Response { query: Query, rider: &'a R, route: Route },
+    Response {
+        query: Query,
+        rider: &'a R,
+        route: Route,
+    },
     /// This host has relayed an item from the host at the end of `route`.
     Relayed { item: ItemId, route: Route },
 }
@@ -88,13 +92,27 @@ pub struct Search {
 impl Search {
     /// A flood goes `hops` far.
     pub fn new(hops: u32) -> Self {
-        Self { hops, seen: Seen::default(), fetching: Vec::new() }
+        Self {
+            hops,
+            seen: Seen::default(),
+            fetching: Vec::new(),
+        }
     }
 
     /// Asks everyone around, and listens to any broadcast meanwhile.
-    pub fn flood<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, rider: Option<R>) {
+    pub fn flood<R: Rider>(
+        &mut self,
+        cx: &mut Context<impl Searcher<R>>,
+        query: Query,
+        rider: Option<R>,
+    ) {
         cx.listen(query.id);
-        let request = Message { purpose: Purpose::Flood, query, relays: Route::new(), rider };
+        let request = Message {
+            purpose: Purpose::Flood,
+            query,
+            relays: Route::new(),
+            rider,
+        };
         request.await_response(cx, self.hops as usize);
         cx.broadcast(request.letter(cx));
     }
@@ -102,13 +120,23 @@ impl Search {
     /// Asks the neighbours alone, however far a flood goes.
     pub fn ask_neighbours<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query) {
         cx.listen(query.id);
-        let request = Message::<R> { purpose: Purpose::Neighbours, query, relays: Route::new(), rider: None };
+        let request = Message::<R> {
+            purpose: Purpose::Neighbours,
+            query,
+            relays: Route::new(),
+            rider: None,
+        };
         request.await_response(cx, 1);
         cx.broadcast(request.letter(cx));
     }
 
     /// Asks only the host at the end of `route`.
-    pub fn ask<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, query: Query, route: &[HostId]) {
+    pub fn ask<R: Rider>(
+        &mut self,
+        cx: &mut Context<impl Searcher<R>>,
+        query: Query,
+        route: &[HostId],
+    ) {
         cx.listen(query.id);
         Message::<R>::send_along(cx, Purpose::Ask, query, route);
     }
@@ -124,10 +152,15 @@ impl Search {
         let query = message.query;
         match message.purpose {
             Purpose::Flood => return self.pass_on(cx, message).then_some(Heard::Request(message)),
-            Purpose::Neighbours | Purpose::Ask | Purpose::Fetch => return Some(Heard::Request(message)),
+            Purpose::Neighbours | Purpose::Ask | Purpose::Fetch => {
+                return Some(Heard::Request(message));
+            }
             Purpose::Reply if query.id.host != cx.host() => {
                 let route = message.route_to_responder(cx.host(), envelope)?;
-                return Some(Heard::Relayed { item: query.item, route });
+                return Some(Heard::Relayed {
+                    item: query.item,
+                    route,
+                });
             }
             _ if !cx.awaits(query.id) => return None,
             Purpose::Reply => cx.answer(query.id),
@@ -139,7 +172,11 @@ impl Search {
             Purpose::Offer | Purpose::RiderAlone => {}
         }
         let rider = message.rider.as_ref()?;
-        Some(Heard::Response { query, rider, route: message.route_to_responder(cx.host(), envelope)? })
+        Some(Heard::Response {
+            query,
+            rider,
+            route: message.route_to_responder(cx.host(), envelope)?,
+        })
     }
 
     /// The query for which an attempt has now failed, if one has.
@@ -155,7 +192,12 @@ impl Search {
     }
 
     /// All that a scheme without riders does with a message.
-    pub fn serve(&mut self, cx: &mut Context<impl Searcher<()>>, message: &Message<()>, envelope: &Envelope) {
+    pub fn serve(
+        &mut self,
+        cx: &mut Context<impl Searcher<()>>,
+        message: &Message<()>,
+        envelope: &Envelope,
+    ) {
         if let Some(Heard::Request(request)) = self.hear(cx, message, envelope) {
             request.respond(cx, None);
         }
@@ -169,7 +211,11 @@ impl Search {
     }
 
     /// Repeats a request that this host cannot serve and that has hops left. False for a duplicate.
-    fn pass_on<R: Rider>(&mut self, cx: &mut Context<impl Searcher<R>>, request: &Message<R>) -> bool {
+    fn pass_on<R: Rider>(
+        &mut self,
+        cx: &mut Context<impl Searcher<R>>,
+        request: &Message<R>,
+    ) -> bool {
         if self.hops == 1 {
             return true;
         }
@@ -193,18 +239,30 @@ impl<R: Rider> Message<R> {
     #[inline]
     pub fn respond(&self, cx: &mut Context<impl Searcher<R>>, rider: Option<R>) {
         let purpose = match cx.holds(self.query.item) {
-            true if self.purpose != Purpose::Fetch && cx.is_offered_first(self.query.size) => Purpose::Offer,
+            true if self.purpose != Purpose::Fetch && cx.is_offered_first(self.query.size) => {
+                Purpose::Offer
+            }
             true => Purpose::Reply,
             false if rider.is_some() => Purpose::RiderAlone,
             false => return,
         };
-        let response = Self { purpose, query: self.query, relays: self.relays.clone(), rider };
+        let response = Self {
+            purpose,
+            query: self.query,
+            relays: self.relays.clone(),
+            rider,
+        };
         cx.send(&self.way_back(), response.letter(cx));
     }
 
     /// The route from the host that has this request to its asker.
     pub fn way_back(&self) -> Route {
-        self.relays.iter().rev().copied().chain([self.query.id.host]).collect()
+        self.relays
+            .iter()
+            .rev()
+            .copied()
+            .chain([self.query.id.host])
+            .collect()
     }
 
     /// The route to the sender of this response from `host`, which is the asker or a relay.
@@ -214,12 +272,27 @@ impl<R: Rider> Message<R> {
         } else {
             self.relays.iter().position(|relay| *relay == host)? + 1
         };
-        Some(self.relays[first..].iter().copied().chain([envelope.from]).collect())
+        Some(
+            self.relays[first..]
+                .iter()
+                .copied()
+                .chain([envelope.from])
+                .collect(),
+        )
     }
 
-    fn send_along(cx: &mut Context<impl Searcher<R>>, purpose: Purpose, query: Query, route: &[HostId]) {
-        let request =
-            Self { purpose, query, relays: route[..route.len().saturating_sub(1)].into(), rider: None };
+    fn send_along(
+        cx: &mut Context<impl Searcher<R>>,
+        purpose: Purpose,
+        query: Query,
+        route: &[HostId],
+    ) {
+        let request = Self {
+            purpose,
+            query,
+            relays: route[..route.len().saturating_sub(1)].into(),
+            rider: None,
+        };
         request.await_response(cx, route.len());
         cx.send(route, request.letter(cx));
     }

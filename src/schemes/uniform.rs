@@ -31,7 +31,9 @@ impl<const WEIGHS: bool> Scheme for Uniform<WEIGHS> {
     type Timer = search::TimeOut;
 
     fn new(settings: &Settings) -> Self {
-        Self { search: Search::new(settings.hops) }
+        Self {
+            search: Search::new(settings.hops),
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {

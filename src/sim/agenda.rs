@@ -61,7 +61,16 @@ impl<T> Default for Agenda<T> {
     fn default() -> Self {
         let (soon, rest, waiting) = Default::default();
         let (wheel, filled) = (Box::new([NONE; TICKS]), [0; TICKS / 64]);
-        Self { soon, rest, wheel, filled, waiting, next_tick: u64::MAX, now: 0, planned: 0 }
+        Self {
+            soon,
+            rest,
+            wheel,
+            filled,
+            waiting,
+            next_tick: u64::MAX,
+            now: 0,
+            planned: 0,
+        }
     }
 }
 
@@ -70,8 +79,13 @@ impl<T: Copy> Agenda<T> {
     #[inline(always)]
     pub fn plan(&mut self, time: Time, turn: Turn, tie_break: u64, step: T) {
         self.planned += 1;
-        let rank = (turn as u64) << 62 | tie_break >> (2 + SEQUENCE_BITS) << SEQUENCE_BITS | self.planned;
-        let entry = Entry { time: time.0, rank, step };
+        let rank =
+            (turn as u64) << 62 | tie_break >> (2 + SEQUENCE_BITS) << SEQUENCE_BITS | self.planned;
+        let entry = Entry {
+            time: time.0,
+            rank,
+            step,
+        };
         let tick = time.0 >> TICK_BITS;
         match tick.saturating_sub(self.now >> TICK_BITS) {
             0..=2 => self.sort_in(entry),
@@ -109,7 +123,11 @@ impl<T: Copy> Agenda<T> {
         {
             self.turn_wheel();
         }
-        let entry = if self.rest.peek() > self.soon.last() { self.rest.pop() } else { self.soon.pop() }?;
+        let entry = if self.rest.peek() > self.soon.last() {
+            self.rest.pop()
+        } else {
+            self.soon.pop()
+        }?;
         self.now = entry.time;
         Some((Time(entry.time), entry.step))
     }
@@ -197,10 +215,18 @@ mod tests {
         agenda.plan(Time(4) + SOON, Turn::Timer, 0, "planned far ahead");
         assert_eq!(agenda.pop(), Some((Time(4), "earlier")));
         agenda.plan(Time(4) + SOON, Turn::Timer, 0, "planned just ahead");
-        let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|(_, step)| step).collect();
+        let order: Vec<_> = std::iter::from_fn(|| agenda.pop())
+            .map(|(_, step)| step)
+            .collect();
         assert_eq!(
             order,
-            ["delivery", "first timer", "second timer", "planned far ahead", "planned just ahead"]
+            [
+                "delivery",
+                "first timer",
+                "second timer",
+                "planned far ahead",
+                "planned just ahead"
+            ]
         );
     }
 
@@ -210,7 +236,9 @@ mod tests {
         agenda.plan(Time(5), Turn::Timer, 0, "timer");
         agenda.plan(Time(5), Turn::Delivery, u64::MAX, "greatest");
         agenda.plan(Time(5), Turn::Delivery, 1 << 60, "least");
-        let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|(_, step)| step).collect();
+        let order: Vec<_> = std::iter::from_fn(|| agenda.pop())
+            .map(|(_, step)| step)
+            .collect();
         assert_eq!(order, ["least", "greatest", "timer"]);
     }
 }

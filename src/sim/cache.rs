@@ -69,9 +69,17 @@ impl Cached {
 }
 
 impl Cache {
-    pub(super) fn new(capacity: Capacity, settings: &scenario::Cache, foresight: Option<Foresight>) -> Self {
-        let (policy, weight, entries, order) =
-            (settings.policy, settings.weight, Recency::default(), BTreeMap::new());
+    pub(super) fn new(
+        capacity: Capacity,
+        settings: &scenario::Cache,
+        foresight: Option<Foresight>,
+    ) -> Self {
+        let (policy, weight, entries, order) = (
+            settings.policy,
+            settings.weight,
+            Recency::default(),
+            BTreeMap::new(),
+        );
         Self {
             capacity,
             policy,
@@ -95,13 +103,19 @@ impl Cache {
     /// The entry for `item`, even if it has expired.
     #[inline]
     pub fn get(&self, item: ItemId) -> Option<&Cached> {
-        if self.census[census_place(item)] == 0 { None } else { self.entries.get(item) }
+        if self.census[census_place(item)] == 0 {
+            None
+        } else {
+            self.entries.get(item)
+        }
     }
 
     /// The copy of `item`, unless it has expired.
     #[inline]
     pub(super) fn valid(&self, item: ItemId, now: Time) -> Option<Version> {
-        self.get(item).map(|entry| entry.version).filter(|version| version.is_valid(now))
+        self.get(item)
+            .map(|entry| entry.version)
+            .filter(|version| version.is_valid(now))
     }
 
     /// The entries, the least recently used first.
@@ -117,7 +131,11 @@ impl Cache {
     /// The size of the largest item that fits beside what is there.
     pub fn room(&self) -> Bytes {
         match self.capacity {
-            Capacity::Items(most) => Bytes(if (self.entries.len() as u64) < most { u64::MAX } else { 0 }),
+            Capacity::Items(most) => Bytes(if (self.entries.len() as u64) < most {
+                u64::MAX
+            } else {
+                0
+            }),
             Capacity::Bytes(most) => most - self.used,
         }
     }
@@ -135,8 +153,10 @@ impl Cache {
             Weight::Equation => (-1.5, 0.2),
             Weight::Figure => (1.5, -0.2),
         };
-        let (frequency, recentness) =
-            (f64::from(entry.uses) + f64::from(entry.served), (self.round - entry.accessed_in_round) as f64);
+        let (frequency, recentness) = (
+            f64::from(entry.uses) + f64::from(entry.served),
+            (self.round - entry.accessed_in_round) as f64,
+        );
         frequency
             * frequency
             * libm::pow(entry.size.0 as f64 / 1e3, of_size)
@@ -155,10 +175,16 @@ impl Cache {
         if self.census[census_place(item)] == 0 {
             return None;
         }
-        let entry = self.entries.renew_if(item, |entry| entry.version.is_valid(now))?;
+        let entry = self
+            .entries
+            .renew_if(item, |entry| entry.version.is_valid(now))?;
         let version = entry.version;
-        (entry.uses, entry.visited, entry.accessed, entry.accessed_in_round) =
-            (entry.uses.saturating_add(1), true, now, self.round);
+        (
+            entry.uses,
+            entry.visited,
+            entry.accessed,
+            entry.accessed_in_round,
+        ) = (entry.uses.saturating_add(1), true, now, self.round);
         if self.policy == Policy::Lfu {
             let uses = entry.uses;
             self.rerank(item, uses);
@@ -167,7 +193,9 @@ impl Cache {
     }
 
     fn rerank(&mut self, item: ItemId, worth: u32) {
-        let Some(entry) = self.entries.get_mut(item) else { return };
+        let Some(entry) = self.entries.get_mut(item) else {
+            return;
+        };
         self.ranks += 1;
         let rank = (worth, self.ranks);
         self.order.remove(&std::mem::replace(&mut entry.rank, rank));
@@ -176,7 +204,10 @@ impl Cache {
 
     /// A peer is served `item`. Returns the copy, if that has not expired.
     pub(super) fn serve(&mut self, item: ItemId, now: Time) -> Option<Version> {
-        let entry = self.entries.get_mut(item).filter(|entry| entry.version.is_valid(now))?;
+        let entry = self
+            .entries
+            .get_mut(item)
+            .filter(|entry| entry.version.is_valid(now))?;
         (entry.served, entry.accessed, entry.accessed_in_round) =
             (entry.served.saturating_add(1), now, self.round);
         Some(entry.version)
@@ -184,10 +215,17 @@ impl Cache {
 
     pub(super) fn insert(&mut self, item: ItemId, size: Bytes, version: Version, now: Time) {
         self.ranks += 1;
-        let worth =
-            self.foresight.as_ref().map_or((self.policy == Policy::Lfu).into(), |sight| sight.urgency(item));
+        let worth = self
+            .foresight
+            .as_ref()
+            .map_or((self.policy == Policy::Lfu).into(), |sight| {
+                sight.urgency(item)
+            });
         let (rank, accessed_in_round) = ((worth, self.ranks), self.round);
-        if matches!(self.policy, Policy::Fifo | Policy::Lfu | Policy::Sieve | Policy::Belady) {
+        if matches!(
+            self.policy,
+            Policy::Fifo | Policy::Lfu | Policy::Sieve | Policy::Belady
+        ) {
             self.order.insert(rank, item);
         }
         self.entries.push(
@@ -211,7 +249,9 @@ impl Cache {
     }
 
     pub(super) fn remove(&mut self, item: ItemId) -> bool {
-        let Some(entry) = self.entries.remove(item) else { return false };
+        let Some(entry) = self.entries.remove(item) else {
+            return false;
+        };
         if !self.order.is_empty() {
             self.order.remove(&entry.rank);
         }
@@ -233,8 +273,12 @@ impl Cache {
             Policy::Belady => first().zip(Some("wanted last")),
             Policy::Sieve => self.sieve().zip(Some("not used since the hand passed")),
             Policy::Fsr => {
-                let weighed = self.entries().map(|(item, entry)| (self.weight(entry), item));
-                weighed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, item)| (item, "of least weight"))
+                let weighed = self
+                    .entries()
+                    .map(|(item, entry)| (self.weight(entry), item));
+                weighed
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .map(|(_, item)| (item, "of least weight"))
             }
         }
     }
@@ -242,7 +286,11 @@ impl Cache {
     /// The hand goes from old to new and round again, sparing each item that was used since it last passed.
     fn sieve(&mut self) -> Option<ItemId> {
         loop {
-            let (rank, item) = self.order.range(self.hand..).next().or(self.order.first_key_value())?;
+            let (rank, item) = self
+                .order
+                .range(self.hand..)
+                .next()
+                .or(self.order.first_key_value())?;
             let next = self.order.range(*rank..).nth(1);
             self.hand = next.map_or((0, 0), |(rank, _)| *rank);
             if !std::mem::take(&mut self.entries.get_mut(*item)?.visited) {

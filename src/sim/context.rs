@@ -44,7 +44,13 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         cause: Option<Query>,
         copy: Option<(Payload, u32)>,
     ) -> Self {
-        Self { engine, timers, host, cause, copy }
+        Self {
+            engine,
+            timers,
+            host,
+            cause,
+            copy,
+        }
     }
 
     /// The host that is called.
@@ -161,8 +167,9 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// [`Scheme::on_forward`]. The request tries `detour` first.
     pub fn ask_along_route(&mut self, query: QueryId, delivery: Delivery, detour: Option<HostId>) {
         if query.host == self.host {
-            let detour =
-                detour.filter(|detour| *detour != self.host && detour.0 < self.engine.scenario.hosts.count);
+            let detour = detour.filter(|detour| {
+                *detour != self.host && detour.0 < self.engine.scenario.hosts.count
+            });
             self.engine.ask_origin(query, Some(delivery), detour);
         }
     }
@@ -187,12 +194,18 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     ///
     /// It breaks a rule to answer a query that is not awaited, as a second answer does, or without the item.
     pub fn answer(&mut self, query: QueryId) {
-        let wanted =
-            self.engine.open_query(query).filter(|_| query.host == self.host).map(|open| open.query.item);
+        let wanted = self
+            .engine
+            .open_query(query)
+            .filter(|_| query.host == self.host)
+            .map(|open| open.query.item);
         match wanted.map(|item| self.copy_of(item)) {
             Some(Some((copy, hops))) => self.engine.end(query, Source::Peer, Some(copy), hops),
-            Some(None) => self.break_rule("it answered with a message that does not carry the item".into()),
-            None => self.break_rule("it answered a query twice, or one that the host did not ask".into()),
+            Some(None) => {
+                self.break_rule("it answered with a message that does not carry the item".into())
+            }
+            None => self
+                .break_rule("it answered a query twice, or one that the host did not ask".into()),
         }
     }
 
@@ -207,7 +220,10 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
         let is_peer = |host: &HostId| *host != self.host && host.index() < self.engine.hosts.len();
         if route.is_empty() || !route.iter().all(is_peer) {
-            return self.break_rule(format!("it sent `{}` to no host, or to itself", letter.kind));
+            return self.break_rule(format!(
+                "it sent `{}` to no host, or to itself",
+                letter.kind
+            ));
         }
         self.dispatch(route, letter);
     }
@@ -215,16 +231,31 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     fn dispatch(
         &mut self,
         route: &[HostId],
-        Letter { kind, size, item, overheard, message }: Letter<S::Message>,
+        Letter {
+            kind,
+            size,
+            item,
+            overheard,
+            message,
+        }: Letter<S::Message>,
     ) {
         let payload = item.and_then(|item| {
-            let cached = self.engine.hosts[self.host.index()].cache.serve(item, self.engine.now);
+            let cached = self.engine.hosts[self.host.index()]
+                .cache
+                .serve(item, self.engine.now);
             cached
-                .map(|version| Payload { item, provider: self.host, version })
+                .map(|version| Payload {
+                    item,
+                    provider: self.host,
+                    version,
+                })
                 .or(self.copy_of(item).map(|(copy, _)| copy))
         });
         if let (Some(item), None) = (item, payload) {
-            return self.break_rule(format!("it sent item {}, which the host does not hold", item.0));
+            return self.break_rule(format!(
+                "it sent item {}, which the host does not hold",
+                item.0
+            ));
         }
         let content = Content {
             kind,
@@ -238,8 +269,14 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         if self.engine.net.under_way() > MAX_PENDING {
             return self.break_rule("its messages multiply without end".into());
         }
-        let way = if route.is_empty() { Way::Everyone } else { Way::Through(route.into()) };
-        let packet = self.engine.packet(self.host, way, content, Body::Letter(Rc::new(message)));
+        let way = if route.is_empty() {
+            Way::Everyone
+        } else {
+            Way::Through(route.into())
+        };
+        let packet = self
+            .engine
+            .packet(self.host, way, content, Body::Letter(Rc::new(message)));
         self.engine.send_after(Time::ZERO, packet.tapped(overheard));
     }
 
@@ -256,7 +293,13 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
             }
         }
         let timer = self.timers.insert((timer, self.cause)) as u32;
-        self.engine.plan(self.engine.now + delay, Step::Timer { host: self.host, timer });
+        self.engine.plan(
+            self.engine.now + delay,
+            Step::Timer {
+                host: self.host,
+                timer,
+            },
+        );
     }
 
     /// Whether storing `item` would take the eviction of another item.
@@ -274,7 +317,11 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
             }
             (Some(_), _) => return Bytes(0),
         };
-        if cache.could_hold(size) { size - room } else { Bytes(0) }
+        if cache.could_hold(size) {
+            size - room
+        } else {
+            Bytes(0)
+        }
     }
 
     /// Why the `held` copy of `item` should give way to a new one, if it should.
@@ -292,12 +339,16 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {
         let Some((Payload { version, .. }, _)) = self.copy_of(item) else {
-            return self
-                .break_rule(format!("it stored item {}, which has not just reached the host", item.0));
+            return self.break_rule(format!(
+                "it stored item {}, which has not just reached the host",
+                item.0
+            ));
         };
         let (size, now) = (self.size_of(item), self.now());
         if let Some(held) = self.cache().get(item) {
-            let Some(reason) = self.reason_to_replace(item, held) else { return };
+            let Some(reason) = self.reason_to_replace(item, held) else {
+                return;
+            };
             self.evict(item, reason);
         }
         if !self.cache().could_hold(size) {
@@ -308,9 +359,16 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
         {
             self.evict(victim, reason);
         }
-        self.engine.hosts[self.host.index()].cache.insert(item, size, version, now);
+        self.engine.hosts[self.host.index()]
+            .cache
+            .insert(item, size, version, now);
         let query = self.cause.map(|query| query.id);
-        self.engine.log.push(now, self.host, || What::Store { item, size, version, query });
+        self.engine.log.push(now, self.host, || What::Store {
+            item,
+            size,
+            version,
+            query,
+        });
     }
 
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".

@@ -19,8 +19,8 @@ use super::{
 };
 use crate::{
     event::{
-        Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome, Part, Payload,
-        Query, QueryId, Sink, Subject, What,
+        Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome,
+        Part, Payload, Query, QueryId, Sink, Subject, What,
     },
     scenario::{Detail, Scenario},
     text,
@@ -95,14 +95,27 @@ pub enum Step {
     Disconnect,
     Beacon(HostId),
     Report,
-    Invalidate { report: u32 },
-    Chore { chore: u32, lands: bool },
-    Mac { interface: Interface, ends_frame: bool },
+    Invalidate {
+        report: u32,
+    },
+    Chore {
+        chore: u32,
+        lands: bool,
+    },
+    Mac {
+        interface: Interface,
+        ends_frame: bool,
+    },
     Retry(QueryId),
-    Transfer { transfer: u32 },
+    Transfer {
+        transfer: u32,
+    },
     Air(QueryId, AirStep),
     Ask(HostId),
-    Timer { host: HostId, timer: u32 },
+    Timer {
+        host: HostId,
+        timer: u32,
+    },
     Deadline(HostId),
 }
 
@@ -147,10 +160,18 @@ pub struct Content {
 
 impl<'a> Engine<'a> {
     pub fn start(scenario: &'a Scenario, mut world: World, sink: &'a mut dyn Sink) -> Self {
-        let detail = if sink.wants_detail() { scenario.trace.detail } else { Detail::Events };
+        let detail = if sink.wants_detail() {
+            scenario.trace.detail
+        } else {
+            Detail::Events
+        };
         let mut foresight = std::mem::take(&mut world.foresight).into_iter();
         let host = |host| Host {
-            cache: Cache::new(world.devices.of(HostId(host)).capacity, &scenario.cache, foresight.next()),
+            cache: Cache::new(
+                world.devices.of(HostId(host)).capacity,
+                &scenario.cache,
+                foresight.next(),
+            ),
             asker: Asker::default(),
             is_asleep: false,
             is_away: false,
@@ -163,7 +184,9 @@ impl<'a> Engine<'a> {
         let mut engine = Self {
             scenario,
             queries: queries().sum(),
-            warmups: queries().map(|own| own.min(scenario.workload.warmup.into())).sum(),
+            warmups: queries()
+                .map(|own| own.min(scenario.workload.warmup.into()))
+                .sum(),
             queries_asked: 0,
             idle_steps: 0,
             world,
@@ -187,8 +210,17 @@ impl<'a> Engine<'a> {
         engine.start_updates();
         for host in (0..scenario.nodes()).map(HostId) {
             let own = *engine.world.devices.of(host);
-            let class = own.class.map(|class| engine.log.word(&scenario.classes.names[class]));
-            engine.emit(host, What::Join(Device { range: own.range, capacity: own.capacity, class }));
+            let class = own
+                .class
+                .map(|class| engine.log.word(&scenario.classes.names[class]));
+            engine.emit(
+                host,
+                What::Join(Device {
+                    range: own.range,
+                    capacity: own.capacity,
+                    class,
+                }),
+            );
             if scenario.has_places() {
                 engine.move_on(host);
             }
@@ -226,8 +258,10 @@ impl<'a> Engine<'a> {
             return false;
         };
         self.now = time;
-        if matches!(step, Step::Move(_) | Step::Update | Step::Report | Step::Beacon(_) | Step::Timer { .. })
-        {
+        if matches!(
+            step,
+            Step::Move(_) | Step::Update | Step::Report | Step::Beacon(_) | Step::Timer { .. }
+        ) {
             self.count_idle_step();
         }
         match step {
@@ -248,8 +282,13 @@ impl<'a> Engine<'a> {
             Step::Transfer { transfer } => self.finish_transfer(transfer as usize),
             Step::Air(query, step) => self.hear_air(query, step),
             Step::Ask(host) => self.ask(host),
-            Step::Timer { host, .. } if !self.is_awake(host) => self.plan(self.wakes.0[host.index()], step),
-            Step::Timer { host, timer } => self.calls.push_back(Call::Timer { host, timer: timer as usize }),
+            Step::Timer { host, .. } if !self.is_awake(host) => {
+                self.plan(self.wakes.0[host.index()], step)
+            }
+            Step::Timer { host, timer } => self.calls.push_back(Call::Timer {
+                host,
+                timer: timer as usize,
+            }),
             Step::Deadline(host) => self.fail_overdue(host),
         }
         true
@@ -268,7 +307,10 @@ impl<'a> Engine<'a> {
 
     /// Stops the run, which would take time or memory without end.
     pub fn exceed(&mut self, problem: String) {
-        self.broken_rule.get_or_insert(Stop::Limit { time: self.now, problem });
+        self.broken_rule.get_or_insert(Stop::Limit {
+            time: self.now,
+            problem,
+        });
     }
 
     /// The last instant of a run that its queries do not end. Whatever is planned so late that its
@@ -278,8 +320,11 @@ impl<'a> Engine<'a> {
     }
 
     pub fn progress(&self) -> f64 {
-        let by_queries =
-            if self.queries == 0 { 1.0 } else { self.queries_ended as f64 / self.queries as f64 };
+        let by_queries = if self.queries == 0 {
+            1.0
+        } else {
+            self.queries_ended as f64 / self.queries as f64
+        };
         by_queries.max(self.now.secs() / self.horizon().secs())
     }
 
@@ -309,7 +354,9 @@ impl<'a> Engine<'a> {
             | Step::Update
             | Step::Report => Turn::World,
             Step::Chore { lands: true, .. }
-            | Step::Mac { ends_frame: true, .. }
+            | Step::Mac {
+                ends_frame: true, ..
+            }
             | Step::Transfer { .. }
             | Step::Air(..)
             | Step::Invalidate { .. } => Turn::Delivery,
@@ -335,7 +382,11 @@ impl<'a> Engine<'a> {
 
     /// Stops the run, because the scheme on `host` did what no host can.
     pub fn break_rule(&mut self, host: HostId, rule: String) {
-        self.broken_rule.get_or_insert(Stop::BrokenRule { host, time: self.now, rule });
+        self.broken_rule.get_or_insert(Stop::BrokenRule {
+            host,
+            time: self.now,
+            rule,
+        });
     }
 
     pub fn is_server(&self, host: HostId) -> bool {
@@ -346,7 +397,12 @@ impl<'a> Engine<'a> {
     /// that has asked nothing, that is until as many queries have ended as all warm-ups have.
     fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
         let workload = &self.scenario.workload;
-        match (cause, self.hosts.get(host.index()).map_or(0, |host| host.asker.asked)) {
+        match (
+            cause,
+            self.hosts
+                .get(host.index())
+                .map_or(0, |host| host.asker.asked),
+        ) {
             (Some(query), _) => query.warmup,
             _ if self.is_before_disconnection() => true,
             (None, 0) => self.queries_ended < self.warmups,
@@ -356,7 +412,13 @@ impl<'a> Engine<'a> {
 
     /// Logs that a message is sent now.
     #[inline(always)]
-    pub fn post(&mut self, from: HostId, to: Option<HostId>, content: &Content, part: Part) -> Message {
+    pub fn post(
+        &mut self,
+        from: HostId,
+        to: Option<HostId>,
+        content: &Content,
+        part: Part,
+    ) -> Message {
         let message = Message {
             id: MessageId(self.messages_sent),
             kind: self.log.word(content.kind),
@@ -376,11 +438,24 @@ impl<'a> Engine<'a> {
 
     pub fn lose(&mut self, message: Message, reason: &'static str, aired: Bytes) {
         let reason = self.log.word(reason);
-        self.emit(message.from, What::Lose { message, reason, aired });
+        self.emit(
+            message.from,
+            What::Lose {
+                message,
+                reason,
+                aired,
+            },
+        );
     }
 
     #[inline]
-    pub fn annotate(&mut self, host: HostId, subject: Subject, key: &'static str, value: Annotation) {
+    pub fn annotate(
+        &mut self,
+        host: HostId,
+        subject: Subject,
+        key: &'static str,
+        value: Annotation,
+    ) {
         if self.log.wants_notes {
             let value = match value {
                 Annotation::Cleared => None,
@@ -389,12 +464,25 @@ impl<'a> Engine<'a> {
                 Annotation::Text(text) => Some(NoteValue::Text(self.log.label(text))),
             };
             let key = self.log.label(key);
-            self.emit(host, What::Note(Note { subject, key, value }));
+            self.emit(
+                host,
+                What::Note(Note {
+                    subject,
+                    key,
+                    value,
+                }),
+            );
         }
     }
 
     /// Drops `item` if `host` has it.
-    pub fn evict(&mut self, host: HostId, item: ItemId, reason: &'static str, cause: Option<Query>) {
+    pub fn evict(
+        &mut self,
+        host: HostId,
+        item: ItemId,
+        reason: &'static str,
+        cause: Option<Query>,
+    ) {
         if self.hosts[host.index()].cache.remove(item) {
             let reason = self.log.word(reason);
             self.log.push(self.now, host, || What::Evict {
@@ -407,7 +495,14 @@ impl<'a> Engine<'a> {
 
     pub fn discard(&mut self, host: HostId, cause: Option<Query>, reason: &'static str) {
         let (reason, warmup) = (self.log.word(reason), self.is_warmup(host, cause));
-        self.emit(host, What::Discard { reason, query: cause.map(|query| query.id), warmup });
+        self.emit(
+            host,
+            What::Discard {
+                reason,
+                query: cause.map(|query| query.id),
+                warmup,
+            },
+        );
     }
 
     fn move_on(&mut self, host: HostId) {

@@ -28,7 +28,11 @@ impl Entry {
         Self {
             name,
             about,
-            role: if S::PLAN_HOARDS.is_some() { Role::CachesAndHoards } else { Role::Caches },
+            role: if S::PLAN_HOARDS.is_some() {
+                Role::CachesAndHoards
+            } else {
+                Role::Caches
+            },
             is_own: false,
             keys: S::Settings::KEYS,
             simulate: |entry, scenario, world, sink, handle| {
@@ -40,16 +44,25 @@ impl Entry {
 
     /// It makes sense only where the hosts are cut off.
     pub(crate) fn only_hoarding(self) -> Self {
-        Self { role: Role::Hoards, ..self }
+        Self {
+            role: Role::Hoards,
+            ..self
+        }
     }
 
     pub(crate) fn own(self) -> Self {
-        Self { is_own: true, ..self }
+        Self {
+            is_own: true,
+            ..self
+        }
     }
 
     /// The scheme's own keys.
     pub(crate) fn section(&self) -> Section {
-        Section { name: format!("{SCHEME_PREFIX}{}", self.name), keys: self.keys }
+        Section {
+            name: format!("{SCHEME_PREFIX}{}", self.name),
+            keys: self.keys,
+        }
     }
 
     /// Runs `scenario` in `world` with this scheme on every host.

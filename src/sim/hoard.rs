@@ -67,19 +67,28 @@ pub struct Experience {
 
 impl Engine<'_> {
     pub fn is_connected(&self) -> bool {
-        self.scenario.origin.disconnect.is_none_or(|time| self.now < time)
+        self.scenario
+            .origin
+            .disconnect
+            .is_none_or(|time| self.now < time)
     }
 
     pub fn is_before_disconnection(&self) -> bool {
-        self.scenario.origin.disconnect.is_some_and(|time| self.now < time)
+        self.scenario
+            .origin
+            .disconnect
+            .is_some_and(|time| self.now < time)
     }
 
     /// Only hosts that will hoard by what they have learnt send beacons.
     pub fn plan_disconnection(&mut self, hoards: bool) {
-        let Some(time) = self.scenario.origin.disconnect else { return };
+        let Some(time) = self.scenario.origin.disconnect else {
+            return;
+        };
         self.plan(time, Step::Disconnect);
         if hoards && self.scenario.hoarding.knowledge == Knowledge::Learnt {
-            self.experience.resize_with(self.scenario.hosts.count as usize, Experience::default);
+            self.experience
+                .resize_with(self.scenario.hosts.count as usize, Experience::default);
             for host in (0..self.scenario.hosts.count).map(HostId) {
                 let phase = Random::new(self.scenario.run.seed, Purpose::Beacon, host.0)
                     .below(self.scenario.hoarding.beacon_every.0);
@@ -92,7 +101,10 @@ impl Engine<'_> {
         if !self.is_connected() {
             return;
         }
-        self.plan(self.now + self.scenario.hoarding.beacon_every, Step::Beacon(host));
+        self.plan(
+            self.now + self.scenario.hoarding.beacon_every,
+            Step::Beacon(host),
+        );
         self.experience[host.index()].beacons_sent += 1;
         if self.is_awake(host) {
             self.throw_links(host, !u64::from(self.experience[host.index()].beacons_sent));
@@ -102,7 +114,10 @@ impl Engine<'_> {
                 payload: None,
                 cause: None,
             };
-            self.send_after(Time::ZERO, self.packet(host, Way::Everyone, beacon, Body::Beacon));
+            self.send_after(
+                Time::ZERO,
+                self.packet(host, Way::Everyone, beacon, Body::Beacon),
+            );
         }
     }
 
@@ -122,11 +137,21 @@ impl Engine<'_> {
 
     /// Where links go by chance, draws them all afresh.
     pub fn throw_links(&mut self, host: HostId, occasion: u64) {
-        let Some(after) = self.world.dice.as_ref().map(|dice| dice.throw(host, occasion)) else { return };
+        let Some(after) = self
+            .world
+            .dice
+            .as_ref()
+            .map(|dice| dice.throw(host, occasion))
+        else {
+            return;
+        };
         let before = self.world.geometry.set_graph(after.clone());
         for (host, (before, after)) in (0..).map(HostId).zip(before.iter().zip(&after)) {
             for (peers, others, up) in [(before, after, false), (after, before, true)] {
-                for peer in peers.iter().filter(|peer| **peer > host && others.binary_search(peer).is_err()) {
+                for peer in peers
+                    .iter()
+                    .filter(|peer| **peer > host && others.binary_search(peer).is_err())
+                {
                     self.emit(host, What::Link { peer: *peer, up });
                 }
             }
@@ -134,40 +159,65 @@ impl Engine<'_> {
     }
 
     pub fn estimates(&self) -> Estimates {
-        let (hosts, items) = (|| (0..self.scenario.hosts.count).map(HostId), self.world.catalog.items);
+        let (hosts, items) = (
+            || (0..self.scenario.hosts.count).map(HostId),
+            self.world.catalog.items,
+        );
         let access = |host: HostId| {
             let mut chances = vec![0.0; items as usize];
             match self.experience.get(host.index()) {
                 None => self.world.workload.chances(host, &mut chances),
                 Some(Experience { asked, .. }) => {
                     let all: f64 = asked.values().copied().map(f64::from).sum();
-                    asked.iter().for_each(|(item, times)| chances[item.0 as usize] = f64::from(*times) / all);
+                    asked.iter().for_each(|(item, times)| {
+                        chances[item.0 as usize] = f64::from(*times) / all
+                    });
                 }
             }
             chances
         };
-        let (count, end) =
-            (self.scenario.hosts.count as usize, self.scenario.run.duration.unwrap_or(Time::MAX));
-        let shares = self.world.encounters.as_ref().map(|links| links.shares(count, self.now, end));
+        let (count, end) = (
+            self.scenario.hosts.count as usize,
+            self.scenario.run.duration.unwrap_or(Time::MAX),
+        );
+        let shares = self
+            .world
+            .encounters
+            .as_ref()
+            .map(|links| links.shares(count, self.now, end));
         let is_here = |host: HostId| !self.hosts[host.index()].is_away;
         let link = |a: HostId, b: HostId| match (
-            self.experience.get(a.index()).zip(self.experience.get(b.index())),
-            self.world.dice.as_ref().map(|dice| &dice.chances).or(shares.as_ref()),
+            self.experience
+                .get(a.index())
+                .zip(self.experience.get(b.index())),
+            self.world
+                .dice
+                .as_ref()
+                .map(|dice| &dice.chances)
+                .or(shares.as_ref()),
         ) {
             _ if a == b => 0.0,
             (Some((of_a, of_b)), _) => {
-                let heard =
-                    of_a.beacons_heard.get(&b).unwrap_or(&0) + of_b.beacons_heard.get(&a).unwrap_or(&0);
+                let heard = of_a.beacons_heard.get(&b).unwrap_or(&0)
+                    + of_b.beacons_heard.get(&a).unwrap_or(&0);
                 f64::from(heard) / f64::from((of_a.beacons_sent + of_b.beacons_sent).max(1))
             }
             (None, Some(chances)) => chances[a.index()][b.index()],
-            (None, None) => (is_here(a) && is_here(b) && self.world.geometry.linked(a, b, self.now)).into(),
+            (None, None) => {
+                (is_here(a) && is_here(b) && self.world.geometry.linked(a, b, self.now)).into()
+            }
         };
         Estimates {
             access: hosts().map(access).collect(),
-            links: hosts().map(|a| hosts().map(|b| link(a, b)).collect()).collect(),
-            capacities: hosts().map(|host| self.hosts[host.index()].cache.capacity()).collect(),
-            sizes: (0..items).map(|item| self.world.catalog.size(ItemId(item))).collect(),
+            links: hosts()
+                .map(|a| hosts().map(|b| link(a, b)).collect())
+                .collect(),
+            capacities: hosts()
+                .map(|host| self.hosts[host.index()].cache.capacity())
+                .collect(),
+            sizes: (0..items)
+                .map(|item| self.world.catalog.size(ItemId(item)))
+                .collect(),
             hop_cost: self.scenario.hoarding.hop_cost,
             miss_cost: self.scenario.hoarding.miss_cost,
             random: Random::new(self.scenario.run.seed, Purpose::Planner, 0),
@@ -187,26 +237,43 @@ impl Engine<'_> {
         let Some(plan) = plan else { return };
         for host in (0..self.scenario.hosts.count).map(HostId) {
             let held: Vec<ItemId> = self.hosts[host.index()].cache.items().collect();
-            held.into_iter().for_each(|item| self.evict(host, item, "replaced by the hoard", None));
+            held.into_iter()
+                .for_each(|item| self.evict(host, item, "replaced by the hoard", None));
         }
         for ((host, item), turn) in plan.placements.into_iter().zip(1..) {
             if host.0 >= self.scenario.hosts.count || item.0 >= self.world.catalog.items {
                 return self.break_rule(
                     host,
-                    format!("its plan puts item {} here, but one of them does not exist", item.0),
+                    format!(
+                        "its plan puts item {} here, but one of them does not exist",
+                        item.0
+                    ),
                 );
             }
-            let (size, version) =
-                (self.world.catalog.size(item), self.fresh_copy(item, HostId::STATION).version);
+            let (size, version) = (
+                self.world.catalog.size(item),
+                self.fresh_copy(item, HostId::STATION).version,
+            );
             let cache = &mut self.hosts[host.index()].cache;
             if cache.get(item).is_some() {
                 return self.break_rule(host, format!("its plan puts item {} here twice", item.0));
             }
             if cache.room() < size {
-                return self.break_rule(host, format!("its plan overfills the cache with item {}", item.0));
+                return self.break_rule(
+                    host,
+                    format!("its plan overfills the cache with item {}", item.0),
+                );
             }
             cache.insert(item, size, version, self.now);
-            self.emit(host, What::Store { item, size, version, query: None });
+            self.emit(
+                host,
+                What::Store {
+                    item,
+                    size,
+                    version,
+                    query: None,
+                },
+            );
             self.annotate(host, Subject::Entry(item), "turn", f64::from(turn).into());
         }
     }

@@ -20,13 +20,23 @@ pub struct Log<'a> {
 
 impl<'a> Log<'a> {
     pub fn new(sink: &'a mut dyn Sink, wants_notes: bool) -> Self {
-        Self { wants_notes, sink, events: Vec::new(), words: Vec::new(), labels: Vec::new() }
+        Self {
+            wants_notes,
+            sink,
+            events: Vec::new(),
+            words: Vec::new(),
+            labels: Vec::new(),
+        }
     }
 
     /// `what` is called once there is room, so that the event is built in place and not copied there.
     #[inline(always)]
     pub fn push(&mut self, time: Time, host: HostId, what: impl FnOnce() -> What) {
-        self.events.extend(std::iter::once_with(|| Event { time, host, what: what() }));
+        self.events.extend(std::iter::once_with(|| Event {
+            time,
+            host,
+            what: what(),
+        }));
     }
 
     pub fn is_full(&self) -> bool {
@@ -38,11 +48,15 @@ impl<'a> Log<'a> {
     }
 
     pub fn word(&mut self, name: &'a str) -> Word {
-        Word(id_of(name, &mut self.words, || self.sink.declare(NameTable::Words, name)))
+        Word(id_of(name, &mut self.words, || {
+            self.sink.declare(NameTable::Words, name)
+        }))
     }
 
     pub fn label(&mut self, name: &'a str) -> Label {
-        Label(id_of(name, &mut self.labels, || self.sink.declare(NameTable::Labels, name)))
+        Label(id_of(name, &mut self.labels, || {
+            self.sink.declare(NameTable::Labels, name)
+        }))
     }
 }
 

@@ -45,7 +45,11 @@ pub enum Stop {
     #[error("the run was cancelled")]
     Cancelled,
     #[error("{} at {}: {rule}", who(*host), time.clock())]
-    BrokenRule { host: HostId, time: Time, rule: String },
+    BrokenRule {
+        host: HostId,
+        time: Time,
+        rule: String,
+    },
     #[error("at {}: {problem}", time.clock())]
     Limit { time: Time, problem: String },
     #[error(transparent)]
@@ -55,7 +59,11 @@ pub enum Stop {
 }
 
 fn who(host: HostId) -> String {
-    if host == HostId::STATION { "the planner".into() } else { format!("host {}", host.0) }
+    if host == HostId::STATION {
+        "the planner".into()
+    } else {
+        format!("host {}", host.0)
+    }
 }
 
 /// Lets another thread watch a run and cancel it.
@@ -76,8 +84,13 @@ impl ProgressHandle {
     }
 
     fn report(&self, progress: f64) -> Result<(), Stop> {
-        self.progress.store((progress as f32).to_bits(), Ordering::Relaxed);
-        if self.cancelled.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+        self.progress
+            .store((progress as f32).to_bits(), Ordering::Relaxed);
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Stop::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }
 

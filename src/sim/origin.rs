@@ -38,7 +38,12 @@ pub struct Transfer {
 impl Engine<'_> {
     pub fn open_station(&mut self) {
         if self.scenario.servers() == 0 && self.is_connected() {
-            self.emit(HostId::STATION, What::Open { pull_channels: self.scenario.station.pull_channels() });
+            self.emit(
+                HostId::STATION,
+                What::Open {
+                    pull_channels: self.scenario.station.pull_channels(),
+                },
+            );
         }
         if let Some(broadcast) = &self.world.station.broadcast {
             self.emit(HostId::STATION, What::Program(broadcast.program().clone()));
@@ -50,7 +55,9 @@ impl Engine<'_> {
         if let Some(broadcast) = &mut self.world.station.broadcast
             && broadcast.analyse(self.now)
         {
-            self.log.push(self.now, HostId::STATION, || What::Program(broadcast.program().clone()));
+            self.log.push(self.now, HostId::STATION, || {
+                What::Program(broadcast.program().clone())
+            });
         }
     }
 
@@ -63,14 +70,24 @@ impl Engine<'_> {
             .as_ref()
             .filter(|_| self.is_connected())
             .map(|broadcast| broadcast.is_hybrid());
-        let Some(open) = self.open_query(id).filter(|open| open.listening == Listening::NotYet) else {
+        let Some(open) = self
+            .open_query(id)
+            .filter(|open| open.listening == Listening::NotYet)
+        else {
             return;
         };
-        open.listening = if hybrid.is_some() { Listening::Tuned } else { Listening::Over };
+        open.listening = if hybrid.is_some() {
+            Listening::Tuned
+        } else {
+            Listening::Over
+        };
         if let Some(hybrid) = hybrid {
             self.emit(
                 id.host,
-                What::Tune { query: id, tuning: if hybrid { Tuning::Index } else { Tuning::Item } },
+                What::Tune {
+                    query: id,
+                    tuning: if hybrid { Tuning::Index } else { Tuning::Item },
+                },
             );
             self.hear_air(id, AirStep::Retune);
         }
@@ -83,7 +100,9 @@ impl Engine<'_> {
             return self.end(id, Source::Failed, None, 0);
         }
         self.listen(id);
-        let Some(open) = self.open_query(id).filter(|open| !open.wants_origin) else { return };
+        let Some(open) = self.open_query(id).filter(|open| !open.wants_origin) else {
+            return;
+        };
         open.wants_origin = true;
         let query = open.query;
         if self.scenario.servers() > 0 {
@@ -94,11 +113,20 @@ impl Engine<'_> {
     }
 
     pub fn hear_air(&mut self, id: QueryId, step: AirStep) {
-        let Some(item) = self.open_query(id).map(|open| open.query.item) else { return };
-        let Some(broadcast) = &self.world.station.broadcast else { return };
+        let Some(item) = self.open_query(id).map(|open| open.query.item) else {
+            return;
+        };
+        let Some(broadcast) = &self.world.station.broadcast else {
+            return;
+        };
         match step {
             AirStep::Catch => {
-                self.end(id, Source::Broadcast, Some(self.fresh_copy(item, HostId::STATION)), 1);
+                self.end(
+                    id,
+                    Source::Broadcast,
+                    Some(self.fresh_copy(item, HostId::STATION)),
+                    1,
+                );
             }
             AirStep::Retune => match broadcast.listen(item, self.now) {
                 Next::Item(time) => self.plan(time, Step::Air(id, AirStep::Catch)),
@@ -107,7 +135,13 @@ impl Engine<'_> {
             },
             AirStep::ReadIndex => match broadcast.read_index(item, self.now) {
                 Verdict::Coming(time) => {
-                    self.emit(id.host, What::Tune { query: id, tuning: Tuning::Item });
+                    self.emit(
+                        id.host,
+                        What::Tune {
+                            query: id,
+                            tuning: Tuning::Item,
+                        },
+                    );
                     self.plan(time, Step::Air(id, AirStep::Catch));
                 }
                 Verdict::TooFar => self.stop_listening(id, Tuning::TooFar),
@@ -125,7 +159,9 @@ impl Engine<'_> {
     }
 
     fn pull_if_due(&mut self, id: QueryId) {
-        let due = self.open_query(id).filter(|open| open.wants_origin && open.listening == Listening::Over);
+        let due = self
+            .open_query(id)
+            .filter(|open| open.wants_origin && open.listening == Listening::Over);
         if let Some(query) = due.map(|open| open.query) {
             let pull = Content {
                 kind: "pull",
@@ -142,13 +178,18 @@ impl Engine<'_> {
     /// dropped. That keeps them finite under any load.
     fn enqueue(&mut self, message: Message, query: Query) {
         let deadline = self.deadline_of(&query);
-        match self.world.station.channels(query.id.host, message.from != HostId::STATION).book(
-            self.now,
-            message.bytes,
-            deadline,
-        ) {
+        match self
+            .world
+            .station
+            .channels(query.id.host, message.from != HostId::STATION)
+            .book(self.now, message.bytes, deadline)
+        {
             Some((starts, ends)) => {
-                let transfer = self.transfers.insert(Transfer { message, starts, query }) as u32;
+                let transfer = self.transfers.insert(Transfer {
+                    message,
+                    starts,
+                    query,
+                }) as u32;
                 self.plan(ends, Step::Transfer { transfer });
             }
             None => self.lose(message, "no channel is free before the deadline", Bytes(0)),
@@ -156,7 +197,11 @@ impl Engine<'_> {
     }
 
     pub fn finish_transfer(&mut self, transfer: usize) {
-        let Transfer { message, starts, query } = self.transfers.remove(transfer);
+        let Transfer {
+            message,
+            starts,
+            query,
+        } = self.transfers.remove(transfer);
         let (host, waited) = (query.id.host, starts - message.sent);
         if !self.wakes.is_awake_since(host, starts) {
             self.lose(message, "the host is asleep", message.bytes);
@@ -189,7 +234,12 @@ impl Engine<'_> {
             }
         }
         let payload = Some(self.fresh_copy(query.item, HostId::STATION));
-        let data = Content { kind: "data", bytes: query.size, payload, cause: Some(query) };
+        let data = Content {
+            kind: "data",
+            bytes: query.size,
+            payload,
+            cause: Some(query),
+        };
         let message = self.post(HostId::STATION, Some(query.id.host), &data, Part::default());
         self.enqueue(message, query);
     }

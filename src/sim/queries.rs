@@ -51,7 +51,9 @@ impl Asker {
         if self.open.front()?.query.id == query {
             return Some(0);
         }
-        self.open.binary_search_by_key(&query, |open| open.query.id).ok()
+        self.open
+            .binary_search_by_key(&query, |open| open.query.id)
+            .ok()
     }
 }
 
@@ -62,7 +64,9 @@ impl Engine<'_> {
     }
 
     pub fn is_open(&self, query: QueryId) -> bool {
-        self.hosts.get(query.host.index()).is_some_and(|host| host.asker.place_of(query).is_some())
+        self.hosts
+            .get(query.host.index())
+            .is_some_and(|host| host.asker.place_of(query).is_some())
     }
 
     /// Lets `host` think from `since` on, if it has anything left to ask.
@@ -92,13 +96,18 @@ impl Engine<'_> {
         self.throw_links(host, self.hosts[host.index()].asker.asked.into());
         let is_learning = self.is_before_disconnection();
         let asker = &mut self.hosts[host.index()].asker;
-        let Demand { item, size, sleep, .. } = asker.demand;
+        let Demand {
+            item, size, sleep, ..
+        } = asker.demand;
         asker.is_planned = false;
         if size > Bytes(0) {
             self.world.catalog.resize(item, size);
         }
         let query = Query {
-            id: QueryId { host, number: asker.asked },
+            id: QueryId {
+                host,
+                number: asker.asked,
+            },
             item,
             size: self.world.catalog.size(item),
             asked: self.now,
@@ -117,7 +126,16 @@ impl Engine<'_> {
             self.plan_query(host, self.now + sleep);
         }
         if let Some(version) = self.hosts[host.index()].cache.touch(item, self.now) {
-            self.end(query.id, Source::Local, Some(Payload { item, provider: host, version }), 0);
+            self.end(
+                query.id,
+                Source::Local,
+                Some(Payload {
+                    item,
+                    provider: host,
+                    version,
+                }),
+                0,
+            );
         } else {
             self.watch_deadline(host);
             self.calls.push_back(Call::Miss(query));
@@ -127,16 +145,26 @@ impl Engine<'_> {
     /// Ends `query` with `copy` from `hops` away, or without one, if it is still open.
     pub fn end(&mut self, query: QueryId, source: Source, copy: Option<Payload>, hops: u32) {
         let asker = &mut self.hosts[query.host.index()].asker;
-        let Some(OpenQuery { query, .. }) = asker.place_of(query).and_then(|place| asker.open.remove(place))
+        let Some(OpenQuery { query, .. }) = asker
+            .place_of(query)
+            .and_then(|place| asker.open.remove(place))
         else {
             return;
         };
-        let (provider, version) =
-            copy.map_or((query.id.host, 0), |copy| (copy.provider, copy.version.number));
+        let (provider, version) = copy.map_or((query.id.host, 0), |copy| {
+            (copy.provider, copy.version.number)
+        });
         let stale = copy.and_then(|_| self.world.versions.staleness(query.item, version, self.now));
-        let outcome = Outcome { source, provider, hops, version, stale };
+        let outcome = Outcome {
+            source,
+            provider,
+            hops,
+            version,
+            stale,
+        };
         (self.queries_ended, self.idle_steps) = (self.queries_ended + 1, 0);
-        self.log.push(self.now, query.id.host, || What::Answer { query, outcome });
+        self.log
+            .push(self.now, query.id.host, || What::Answer { query, outcome });
         self.calls.push_back(Call::End(query, outcome, copy));
     }
 

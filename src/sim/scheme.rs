@@ -193,17 +193,29 @@ pub struct Letter<M> {
 impl<M> Letter<M> {
     /// `message`, counted under the name `kind`. It takes `size` on air, without any item that it carries.
     pub fn new(kind: &'static str, size: Bytes, message: M) -> Self {
-        Self { kind, size, item: None, overheard: false, message }
+        Self {
+            kind,
+            size,
+            item: None,
+            overheard: false,
+            message,
+        }
     }
 
     /// With an item from the sender's cache, or the one that has just come. That adds the item's size.
     pub fn carrying(self, item: ItemId) -> Self {
-        Self { item: Some(item), ..self }
+        Self {
+            item: Some(item),
+            ..self
+        }
     }
 
     /// The hosts that relay it get it too.
     pub fn overheard(self) -> Self {
-        Self { overheard: true, ..self }
+        Self {
+            overheard: true,
+            ..self
+        }
     }
 }
 

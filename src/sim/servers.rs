@@ -18,8 +18,13 @@ const ENTRY: Bytes = Bytes(4);
 
 /// Table 2: what the cache layer takes for a request, and for replies of these sizes, in nanoseconds.
 const REQUEST_COST: Time = Time(217_000);
-const REPLY_COSTS: [(f64, f64); 5] =
-    [(900.0, 1.483e6), (1_300.0, 1.514e6), (1_900.0, 1.836e6), (3_200.0, 2.294e6), (6_400.0, 3.132e6)];
+const REPLY_COSTS: [(f64, f64); 5] = [
+    (900.0, 1.483e6),
+    (1_300.0, 1.514e6),
+    (1_900.0, 1.836e6),
+    (3_200.0, 2.294e6),
+    (6_400.0, 3.132e6),
+];
 
 #[derive(Debug, Clone)]
 pub struct Request {
@@ -63,7 +68,9 @@ pub struct Requesting {
 impl Engine<'_> {
     /// The server that keeps `item`, if the origin is in the network.
     pub fn server_of(&self, item: ItemId) -> Option<HostId> {
-        Some(HostId(self.scenario.hosts.count + item.0.checked_rem(self.scenario.servers())?))
+        Some(HostId(
+            self.scenario.hosts.count + item.0.checked_rem(self.scenario.servers())?,
+        ))
     }
 
     pub fn request(
@@ -73,8 +80,14 @@ impl Engine<'_> {
         detour: Option<HostId>,
         retries: u32,
     ) {
-        let requesting = Requesting { delivery, retries, last_sign: self.now };
-        self.open_query(query.id).into_iter().for_each(|open| open.requesting = requesting);
+        let requesting = Requesting {
+            delivery,
+            retries,
+            last_sign: self.now,
+        };
+        self.open_query(query.id)
+            .into_iter()
+            .for_each(|open| open.requesting = requesting);
         let (is_retry, detoured) = (retries > 0, detour.is_some() || retries > 0);
         let request = Request {
             query,
@@ -94,8 +107,9 @@ impl Engine<'_> {
     /// How long a host waits without a sign before it asks again: longer for a large or distant item,
     /// and twice as long after each retry.
     fn patience(&mut self, query: &Query, retries: u32) -> Time {
-        let route =
-            self.server_of(query.item).and_then(|server| self.route(query.id.host, server, Some(*query)));
+        let route = self
+            .server_of(query.item)
+            .and_then(|server| self.route(query.id.host, server, Some(*query)));
         (self.scenario.origin.retry_after
             + self.hop_time(query.size) * route.map_or(1, |(_, hops)| hops.into()))
             * (1 << retries.min(16))
@@ -103,12 +117,22 @@ impl Engine<'_> {
 
     pub fn note_progress(&mut self, query: QueryId) {
         let now = self.now;
-        self.open_query(query).into_iter().for_each(|open| open.requesting.last_sign = now);
+        self.open_query(query)
+            .into_iter()
+            .for_each(|open| open.requesting.last_sign = now);
     }
 
     pub fn retry_if_due(&mut self, id: QueryId) {
-        let Some((query, Requesting { delivery, retries, last_sign })) =
-            self.open_query(id).map(|open| (open.query, open.requesting))
+        let Some((
+            query,
+            Requesting {
+                delivery,
+                retries,
+                last_sign,
+            },
+        )) = self
+            .open_query(id)
+            .map(|open| (open.query, open.requesting))
         else {
             return;
         };
@@ -120,8 +144,14 @@ impl Engine<'_> {
     }
 
     fn send_request(&mut self, host: HostId, request: Request, delay: Time) {
-        let Some(target) = request.detour.or(self.server_of(request.query.item)) else { return };
-        let way = if request.delivery.is_some() { Way::Toward(target) } else { Way::To(target) };
+        let Some(target) = request.detour.or(self.server_of(request.query.item)) else {
+            return;
+        };
+        let way = if request.delivery.is_some() {
+            Way::Toward(target)
+        } else {
+            Way::To(target)
+        };
         let kind = if request.is_retry { "retry" } else { "pull" };
         let content = Content {
             kind,
@@ -132,13 +162,20 @@ impl Engine<'_> {
         let header = Bytes(ENTRY.0 * request.cache_list.len() as u64);
         self.send_after(
             delay,
-            self.packet(host, way, content, Body::Request(request.into())).with_header(header),
+            self.packet(host, way, content, Body::Request(request.into()))
+                .with_header(header),
         );
     }
 
     /// `request` has come up to the cache layer of `host`.
     pub fn take_request(&mut self, host: HostId, neighbour: HostId, request: &Request, hops: u32) {
-        let (query, mut request) = (request.query, Request { hops: request.hops + hops, ..request.clone() });
+        let (query, mut request) = (
+            request.query,
+            Request {
+                hops: request.hops + hops,
+                ..request.clone()
+            },
+        );
         request.detour.take_if(|detour| *detour == host);
         if request.delivery.is_some_and(Delivery::retraces) {
             request.trail.push(neighbour);
@@ -149,7 +186,10 @@ impl Engine<'_> {
         }
         if self.server_of(query.item) == Some(host) {
             self.provide(host, &request, Time::ZERO);
-        } else if self.hosts[host.index()].cache.valid(query.item, self.now).is_some()
+        } else if self.hosts[host.index()]
+            .cache
+            .valid(query.item, self.now)
+            .is_some()
             && host != query.id.host
         {
             self.provide(host, &request, self.layer_cost(request.delivery, None));
@@ -158,9 +198,18 @@ impl Engine<'_> {
         } else if self.is_server(host) || host == query.id.host {
             self.pass_request(host, request, Forward::default());
         } else {
-            let passing =
-                Passing::Request { query, neighbour, hops: request.hops, detoured: request.detoured };
-            self.calls.push_back(Call::Forward { host, passing, request: Some(request.into()), copy: None });
+            let passing = Passing::Request {
+                query,
+                neighbour,
+                hops: request.hops,
+                detoured: request.detoured,
+            };
+            self.calls.push_back(Call::Forward {
+                host,
+                passing,
+                request: Some(request.into()),
+                copy: None,
+            });
         }
     }
 
@@ -190,7 +239,10 @@ impl Engine<'_> {
     /// Answers a request, unless it is a duplicate of one that was answered just now.
     fn provide(&mut self, host: HostId, request: &Request, delay: Time) {
         let (query, recent) = (request.query, &mut self.hosts[host.index()].provided);
-        while recent.front().is_some_and(|(_, time)| *time + self.scenario.origin.retry_after <= self.now) {
+        while recent
+            .front()
+            .is_some_and(|(_, time)| *time + self.scenario.origin.retry_after <= self.now)
+        {
             recent.pop_front();
         }
         if recent.contains_key(&query.id) {
@@ -208,17 +260,30 @@ impl Engine<'_> {
         }
         let copy = cached.map_or_else(
             || self.fresh_copy(query.item, host),
-            |version| Payload { item: query.item, provider: host, version },
+            |version| Payload {
+                item: query.item,
+                provider: host,
+                version,
+            },
         );
         let trail = request.trail.clone();
-        let reply = Reply { query, copy, delivery: request.delivery, hops: 0, cache_list, trail };
+        let reply = Reply {
+            query,
+            copy,
+            delivery: request.delivery,
+            hops: 0,
+            cache_list,
+            trail,
+        };
         self.send_reply(host, reply, delay);
     }
 
     fn send_reply(&mut self, host: HostId, reply: Reply, delay: Time) {
         let asker = reply.query.id.host;
         let way = match reply.delivery {
-            Some(Delivery::Symmetric) => Way::Through(reply.trail.last().copied().into_iter().collect()),
+            Some(Delivery::Symmetric) => {
+                Way::Through(reply.trail.last().copied().into_iter().collect())
+            }
             Some(Delivery::Ideal) => Way::Through(reply.trail.iter().rev().copied().collect()),
             _ => Way::To(reply.cache_list.last().copied().unwrap_or(asker)),
         };
@@ -233,22 +298,38 @@ impl Engine<'_> {
         let tapped = reply.delivery == Some(Delivery::Ideal);
         self.send_after(
             delay,
-            self.packet(host, way, content, Body::Reply(reply.into())).with_header(header).tapped(tapped),
+            self.packet(host, way, content, Body::Reply(reply.into()))
+                .with_header(header)
+                .tapped(tapped),
         );
     }
 
     /// The whole item has come up to the cache layer of `host`. If it is only `tapped`, the fragments
     /// have gone on already.
     pub fn take_reply(&mut self, host: HostId, reply: &Reply, hops: u32, tapped: bool) {
-        let (query, mut reply) = (reply.query, Reply { hops: reply.hops + hops, ..reply.clone() });
+        let (query, mut reply) = (
+            reply.query,
+            Reply {
+                hops: reply.hops + hops,
+                ..reply.clone()
+            },
+        );
         if host == query.id.host {
-            let source = if self.is_server(reply.copy.provider) { Source::Server } else { Source::Peer };
+            let source = if self.is_server(reply.copy.provider) {
+                Source::Server
+            } else {
+                Source::Peer
+            };
             return self.end(query.id, source, Some(reply.copy), reply.hops);
         }
-        reply.trail.truncate(reply.trail.len().saturating_sub(hops as usize));
+        reply
+            .trail
+            .truncate(reply.trail.len().saturating_sub(hops as usize));
         if !self.is_server(host) {
-            let hops_left =
-                reply.delivery.is_some_and(Delivery::retraces).then_some(reply.trail.len() as u32);
+            let hops_left = reply
+                .delivery
+                .is_some_and(Delivery::retraces)
+                .then_some(reply.trail.len() as u32);
             self.calls.push_back(Call::Forward {
                 host,
                 passing: Passing::Reply { query, hops_left },
@@ -266,7 +347,9 @@ impl Engine<'_> {
     /// What a forwarder's cache layer takes for a request, or for a reply of some size.
     fn layer_cost(&self, delivery: Option<Delivery>, reply: Option<Bytes>) -> Time {
         match reply {
-            _ if !self.scenario.origin.layer_cost || delivery == Some(Delivery::Ideal) => Time::ZERO,
+            _ if !self.scenario.origin.layer_cost || delivery == Some(Delivery::Ideal) => {
+                Time::ZERO
+            }
             None => REQUEST_COST,
             Some(size) => reply_cost(size),
         }
@@ -276,7 +359,9 @@ impl Engine<'_> {
 /// Interpolated; below the table it is the first entry, and above it the last slope goes on.
 fn reply_cost(size: Bytes) -> Time {
     let size = (size.0 as f64).max(REPLY_COSTS[0].0);
-    let upper = REPLY_COSTS.partition_point(|(known, _)| *known < size).clamp(1, REPLY_COSTS.len() - 1);
+    let upper = REPLY_COSTS
+        .partition_point(|(known, _)| *known < size)
+        .clamp(1, REPLY_COSTS.len() - 1);
     let [(small, cheap), (large, dear)] = [REPLY_COSTS[upper - 1], REPLY_COSTS[upper]];
     Time((cheap + (dear - cheap) * (size - small) / (large - small)).round() as u64)
 }

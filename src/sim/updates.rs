@@ -20,7 +20,11 @@ pub struct Report {
 impl Engine<'_> {
     pub fn start_updates(&mut self) {
         self.plan_update();
-        self.scenario.updates.report_every.into_iter().for_each(|period| self.plan(period, Step::Report));
+        self.scenario
+            .updates
+            .report_every
+            .into_iter()
+            .for_each(|period| self.plan(period, Step::Report));
     }
 
     fn plan_update(&mut self) {
@@ -31,14 +35,28 @@ impl Engine<'_> {
 
     pub fn update(&mut self) {
         let (item, version) = self.world.versions.update(self.now);
-        self.emit(self.server_of(item).unwrap_or(HostId::STATION), What::Update { item, version });
+        self.emit(
+            self.server_of(item).unwrap_or(HostId::STATION),
+            What::Update { item, version },
+        );
         self.plan_update();
     }
 
     /// A copy of `item` as its origin, `provider`, gives it now.
     pub fn fresh_copy(&self, item: ItemId, provider: HostId) -> Payload {
-        let expires = self.scenario.updates.time_to_live.map_or(Time::MAX, |life| self.now + life);
-        Payload { item, provider, version: Version { number: self.world.versions.current(item), expires } }
+        let expires = self
+            .scenario
+            .updates
+            .time_to_live
+            .map_or(Time::MAX, |life| self.now + life);
+        Payload {
+            item,
+            provider,
+            version: Version {
+                number: self.world.versions.current(item),
+                expires,
+            },
+        }
     }
 
     /// Reports go at the whole downlink's rate, and wait for nothing.
@@ -51,7 +69,12 @@ impl Engine<'_> {
         let message = self.post(
             HostId::STATION,
             None,
-            &Content { kind: "report", bytes, payload: None, cause: None },
+            &Content {
+                kind: "report",
+                bytes,
+                payload: None,
+                cause: None,
+            },
             Part::default(),
         );
         let (report, ends) = (
@@ -75,7 +98,12 @@ impl Engine<'_> {
         let hearers: SmallVec<_> = awake.collect();
         self.emit(
             HostId::STATION,
-            What::Arrive { message, waited: Time::ZERO, hearers: hearers.clone(), aired: message.bytes },
+            What::Arrive {
+                message,
+                waited: Time::ZERO,
+                hearers: hearers.clone(),
+                aired: message.bytes,
+            },
         );
         for host in hearers {
             for (item, version) in &changed {

@@ -18,7 +18,12 @@ use crate::{
 const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/mixed");
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// A scheme, and changes to `demo` that reach into the corners.
@@ -27,8 +32,14 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("run.seed", &["0", "1", "2", "18446744073709551615"]),
         ("run.duration", &["none", "none", "20 s"]),
         ("hosts.count", &["1", "2", "9", "25"]),
-        ("cache.capacity", &["0", "1 item", "6 items", "9 KiB", "1000 items"]),
-        ("cache.policy", &["lru", "fifo", "lfu", "sieve", "fsr", "belady"]),
+        (
+            "cache.capacity",
+            &["0", "1 item", "6 items", "9 KiB", "1000 items"],
+        ),
+        (
+            "cache.policy",
+            &["lru", "fifo", "lfu", "sieve", "fsr", "belady"],
+        ),
         ("updates.interval", &["none", "3 s"]),
         ("updates.time_to_live", &["none", "1 ms", "4 s"]),
         ("updates.report_every", &["none", "2 s"]),
@@ -64,8 +75,14 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("scheme.core.hops", &["1", "2"]),
         ("scheme.core.replace_delay", &["0", "1", "10"]),
         ("scheme.dga.hops", &["1", "3"]),
-        ("scheme.cachepath.delivery", &["symmetric", "asymmetric", "ideal"]),
-        ("scheme.hybridcache.delivery", &["symmetric", "asymmetric", "ideal"]),
+        (
+            "scheme.cachepath.delivery",
+            &["symmetric", "asymmetric", "ideal"],
+        ),
+        (
+            "scheme.hybridcache.delivery",
+            &["symmetric", "asymmetric", "ideal"],
+        ),
         ("radio.offer_above", &["0 B", "4 KiB"]),
         ("workload.timing", &["recorded", "order"]),
     ];
@@ -73,7 +90,11 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         .iter()
         .map(|(key, values)| select(*values).prop_map(move |value| format!("{key}={value}")))
         .collect();
-    let servers = ["origin.kind=servers", "station.push_share=0", "updates.report_every=none"];
+    let servers = [
+        "origin.kind=servers",
+        "station.push_share=0",
+        "updates.report_every=none",
+    ];
     let classes = [
         "classes.names=a,b",
         "classes.shares=0.3,0.7",
@@ -94,13 +115,26 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
                 changes.push(format!("workload.file={FILES}/requests.csv"));
             }
             if let Some(key) = world_file {
-                let name = if key == "links.file" { "contacts.txt" } else { "movement.xml" };
+                let name = if key == "links.file" {
+                    "contacts.txt"
+                } else {
+                    "movement.xml"
+                };
                 changes.extend([format!("{key}={FILES}/{name}"), "links.connect=none".into()]);
             }
             changes
         },
     );
-    (select(Lab::default().schemes.iter().map(|scheme| scheme.name).collect::<Vec<_>>()), mixed)
+    (
+        select(
+            Lab::default()
+                .schemes
+                .iter()
+                .map(|scheme| scheme.name)
+                .collect::<Vec<_>>(),
+        ),
+        mixed,
+    )
 }
 
 proptest! {
@@ -116,7 +150,11 @@ proptest! {
 }
 
 /// The events of `kind` under each scheme, as `key` sees them, by host.
-fn under_each_scheme<T: Ord>(changes: &[&str], kind: Kind, key: impl Fn(&Event) -> T) -> [Vec<(u32, T)>; 3] {
+fn under_each_scheme<T: Ord>(
+    changes: &[&str],
+    kind: Kind,
+    key: impl Fn(&Event) -> T,
+) -> [Vec<(u32, T)>; 3] {
     ["nocoop", "coca", "core"].map(|scheme| {
         let events = Recording::of("demo", scheme, changes).events;
         let mut seen: Vec<_> = events
@@ -137,17 +175,24 @@ fn every_scheme_meets_the_same_queries_and_paths() {
     };
     let [a, b, c] = under_each_scheme(&["workload.pace=closed"], Kind::Ask, item);
     assert!(a.len() == 30 * 240 && a == b && a == c);
-    for (pace, kind) in [("closed", Kind::Move), ("open", Kind::Ask), ("open", Kind::Wake)] {
+    for (pace, kind) in [
+        ("closed", Kind::Move),
+        ("open", Kind::Ask),
+        ("open", Kind::Wake),
+    ] {
         let changes = [&format!("workload.pace={pace}"), "run.duration=400 s"];
         let [a, b, c] = under_each_scheme(&changes, kind, |event| format!("{event:?}"));
-        assert!(a.len() > 100 && a == b && a == c, "{kind:?} at a pace that is {pace}");
+        assert!(
+            a.len() > 100 && a == b && a == c,
+            "{kind:?} at a pace that is {pace}"
+        );
     }
 }
 
 #[test]
 fn annotations_do_not_enter_the_digest() {
-    let [with, without] =
-        ["notes", "events"].map(|detail| Recording::of("demo", "core", &[format!("trace.detail={detail}")]));
+    let [with, without] = ["notes", "events"]
+        .map(|detail| Recording::of("demo", "core", &[format!("trace.detail={detail}")]));
     assert!(with.events.len() > without.events.len());
     assert_eq!(with.summary(), without.summary());
 }

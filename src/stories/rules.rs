@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::Story;
 use crate::{
-    Bytes, Context, Entry, Envelope, HostId, ItemId, Letter, Plan, Planner, Query, QueryId, Scheme, Time,
-    lab::Lab, testing::check,
+    Bytes, Context, Entry, Envelope, HostId, ItemId, Letter, Plan, Planner, Query, QueryId, Scheme,
+    Time, lab::Lab, testing::check,
 };
 
 /// Breaks the rule that the item's number chooses.
@@ -42,7 +42,10 @@ impl Scheme for Rogue {
 
     fn on_message(&mut self, cx: &mut Context<Self>, query: &Query, envelope: &Envelope) {
         if cx.holds(query.item) {
-            cx.send(&[envelope.from], Letter::new("reply", Bytes(0), *query).carrying(query.item));
+            cx.send(
+                &[envelope.from],
+                Letter::new("reply", Bytes(0), *query).carrying(query.item),
+            );
         } else if cx.awaits(query.id) {
             cx.answer(query.id);
             cx.answer(query.id);
@@ -80,15 +83,23 @@ fn a_scheme_that_breaks_a_rule_stops_the_run_and_leaves_the_trace_so_far() {
 
 #[test]
 fn a_plan_that_overfills_a_cache_stops_the_run() {
-    let story = rogue().set(&["origin.disconnect=1 s", "cache.capacity=2 items"]).ask(2.0, 0, 9);
+    let story = rogue()
+        .set(&["origin.disconnect=1 s", "cache.capacity=2 items"])
+        .ask(2.0, 0, 9);
     let fault = story.try_to_tell().1.unwrap_err();
-    assert_eq!(fault.to_string(), "host 1 at 00:01.000: its plan overfills the cache with item 2");
+    assert_eq!(
+        fault.to_string(),
+        "host 1 at 00:01.000: its plan overfills the cache with item 2"
+    );
 }
 
 #[test]
 fn a_query_may_be_given_up_or_fail_while_its_timer_runs() {
     let told = rogue().ask(1.0, 0, 9).ask(1.0, 1, 8).tell();
-    assert_eq!([told.answer(0, 0), told.answer(1, 0)], ["failed in 0 ms", "failed in 60000 ms"]);
+    assert_eq!(
+        [told.answer(0, 0), told.answer(1, 0)],
+        ["failed in 0 ms", "failed in 60000 ms"]
+    );
 }
 
 /// Waits for as long as the first of a hash set says.
@@ -118,20 +129,42 @@ fn a_scheme_that_depends_on_the_order_of_a_hash_set_is_caught() {
     let fickle = Entry::of::<Fickle>("fickle", "");
     let fault = check(fickle, &[]).unwrap_err().to_string();
     assert!(
-        fault.starts_with("scheme fickle under a small `demo`: it is not deterministic: two runs part"),
+        fault.starts_with(
+            "scheme fickle under a small `demo`: it is not deterministic: two runs part"
+        ),
         "{fault}"
     );
-    let ended = Story::with_scheme(fickle, &[0.0]).ask_each(1.0, 0, &[1, 2, 3, 4]).try_to_tell().1;
-    assert_eq!(ended.unwrap_err().to_string(), "it is not deterministic: a second run differs");
+    let ended = Story::with_scheme(fickle, &[0.0])
+        .ask_each(1.0, 0, &[1, 2, 3, 4])
+        .try_to_tell()
+        .1;
+    assert_eq!(
+        ended.unwrap_err().to_string(),
+        "it is not deterministic: a second run differs"
+    );
 }
 
 #[test]
 fn a_name_must_be_plain_and_given_once_but_may_be_a_built_in_one() {
     let lab = |names: &[&'static str]| {
-        Lab::with(names.iter().map(|name| Entry::of::<Fickle>(name, "mine")).collect())
+        Lab::with(
+            names
+                .iter()
+                .map(|name| Entry::of::<Fickle>(name, "mine"))
+                .collect(),
+        )
     };
-    for names in [&["../up"][..], &["Mine"], &[""], &["a.b"], &["twin", "twin"]] {
+    for names in [
+        &["../up"][..],
+        &["Mine"],
+        &[""],
+        &["a.b"],
+        &["twin", "twin"],
+    ] {
         assert!(lab(names).unwrap_err().to_string().contains(names[0]));
     }
-    assert_eq!(lab(&["coca"]).unwrap().scheme("coca").unwrap().about, "mine");
+    assert_eq!(
+        lab(&["coca"]).unwrap().scheme("coca").unwrap().about,
+        "mine"
+    );
 }

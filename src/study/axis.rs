@@ -25,34 +25,63 @@ pub(super) fn saved() -> Place {
 impl Axis {
     /// The values as numbers of one unit, if they are quantities.
     pub fn numbers(&self) -> Option<(Vec<f64>, &str)> {
-        let written: Vec<(f64, &str)> =
-            self.values.iter().map(|value| quantity(value)).collect::<Option<_>>()?;
+        let written: Vec<(f64, &str)> = self
+            .values
+            .iter()
+            .map(|value| quantity(value))
+            .collect::<Option<_>>()?;
         // Zero needs no unit.
-        let (_, unit) = *written.iter().find(|(number, _)| *number != 0.0).or(written.first())?;
-        if written.iter().all(|(number, own)| *own == unit || *number == 0.0) {
+        let (_, unit) = *written
+            .iter()
+            .find(|(number, _)| *number != 0.0)
+            .or(written.first())?;
+        if written
+            .iter()
+            .all(|(number, own)| *own == unit || *number == 0.0)
+        {
             return Some((written.iter().map(|(number, _)| *number).collect(), unit));
         }
         let one = in_base_unit(&format!("1 {unit}"))?;
-        let numbers = self.values.iter().map(|value| Some(in_base_unit(value)? / one));
+        let numbers = self
+            .values
+            .iter()
+            .map(|value| Some(in_base_unit(value)? / one));
         Some((numbers.collect::<Option<_>>()?, unit))
     }
 }
 
 fn in_base_unit(text: &str) -> Option<f64> {
-    let whole = text.parse().map(|Time(nanos)| nanos).or(text.parse().map(|Bytes(bytes)| bytes));
-    let whole = whole.or(text.parse().map(|Rate(rate)| rate)).map(|whole| whole as f64);
-    whole.or(text.parse().map(|Metres(metres)| metres)).or(text.parse().map(|Speed(speed)| speed)).ok()
+    let whole = text
+        .parse()
+        .map(|Time(nanos)| nanos)
+        .or(text.parse().map(|Bytes(bytes)| bytes));
+    let whole = whole
+        .or(text.parse().map(|Rate(rate)| rate))
+        .map(|whole| whole as f64);
+    whole
+        .or(text.parse().map(|Metres(metres)| metres))
+        .or(text.parse().map(|Speed(speed)| speed))
+        .ok()
 }
 
 /// A plain number, and the unit after it.
 fn quantity(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
-    let (number, unit) =
-        text.split_at(text.find(|c: char| !"0123456789.-_".contains(c)).unwrap_or(text.len()));
-    let is_unit =
-        !unit.starts_with('/') && unit.trim().chars().all(|c| c.is_alphabetic() || "/%".contains(c));
+    let (number, unit) = text.split_at(
+        text.find(|c: char| !"0123456789.-_".contains(c))
+            .unwrap_or(text.len()),
+    );
+    let is_unit = !unit.starts_with('/')
+        && unit
+            .trim()
+            .chars()
+            .all(|c| c.is_alphabetic() || "/%".contains(c));
     Some((
-        number.replace('_', "").parse().ok().filter(|number: &f64| is_unit && number.is_finite())?,
+        number
+            .replace('_', "")
+            .parse()
+            .ok()
+            .filter(|number: &f64| is_unit && number.is_finite())?,
         unit.trim(),
     ))
 }
@@ -64,9 +93,13 @@ pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<Stri
     for entry in entries(list) {
         match Range::read(entry)? {
             _ if entry.is_empty() => {
-                return Err(format!("`{list}` has an empty value; write it like 10,20,50"));
+                return Err(format!(
+                    "`{list}` has an empty value; write it like 10,20,50"
+                ));
             }
-            Some(range) if entry.contains(':') || !is_value(entry) => values.extend(range.values(entry)?),
+            Some(range) if entry.contains(':') || !is_value(entry) => {
+                values.extend(range.values(entry)?)
+            }
             _ => values.push(entry.into()),
         }
         if values.len() > MAX_VALUES {
@@ -87,7 +120,11 @@ pub fn entries(list: &str) -> Vec<&str> {
         parts.map(str::trim).collect()
     }
     match &split(list)[..] {
-        [one] => split(one.strip_prefix('[').and_then(|one| one.strip_suffix(']')).unwrap_or(one)),
+        [one] => split(
+            one.strip_prefix('[')
+                .and_then(|one| one.strip_suffix(']'))
+                .unwrap_or(one),
+        ),
         several => several.into(),
     }
 }
@@ -104,21 +141,36 @@ struct Range<'a> {
 impl<'a> Range<'a> {
     /// `None` for what does not start like a range of numbers.
     fn read(text: &'a str) -> Result<Option<Self>, String> {
-        let Some((from, rest)) = text.split_once("..") else { return Ok(None) };
-        let (to, step) = rest.split_once(':').map_or((rest, None), |(to, step)| (to, Some(step.trim())));
-        let Some((from, to)) = quantity(from).zip(quantity(to)) else { return Ok(None) };
+        let Some((from, rest)) = text.split_once("..") else {
+            return Ok(None);
+        };
+        let (to, step) = rest
+            .split_once(':')
+            .map_or((rest, None), |(to, step)| (to, Some(step.trim())));
+        let Some((from, to)) = quantity(from).zip(quantity(to)) else {
+            return Ok(None);
+        };
         let multiplies = step.is_some_and(|step| step.starts_with('x'));
         let no_step = || format!("`{text}` has no step; write it like 100..500:100, or 1..64:x2");
-        let step = step.map(|step| quantity(step.trim_start_matches('x')).ok_or_else(no_step)).transpose()?;
-        let mut units =
-            [from.1, to.1, step.map_or("", |step| step.1)].into_iter().filter(|unit| !unit.is_empty());
+        let step = step
+            .map(|step| quantity(step.trim_start_matches('x')).ok_or_else(no_step))
+            .transpose()?;
+        let mut units = [from.1, to.1, step.map_or("", |step| step.1)]
+            .into_iter()
+            .filter(|unit| !unit.is_empty());
         let unit = units.next().unwrap_or("");
         match units.all(|other| other == unit) {
-            true => {
-                Ok(Some(Self { from: from.0, to: to.0, step: step.map(|step| step.0), multiplies, unit }))
-            }
+            true => Ok(Some(Self {
+                from: from.0,
+                to: to.0,
+                step: step.map(|step| step.0),
+                multiplies,
+                unit,
+            })),
             false if step.is_none() => Ok(None),
-            false => Err(format!("`{text}` mixes units; write a range in one, like 500..2000:500 ms")),
+            false => Err(format!(
+                "`{text}` mixes units; write a range in one, like 500..2000:500 ms"
+            )),
         }
     }
 
@@ -129,17 +181,33 @@ impl<'a> Range<'a> {
             }
             None if self.from.fract() == 0.0 && self.to.fract() == 0.0 => 1.0,
             None => return Err(format!("`{text}` needs a step, as in 0..1:0.25")),
-            Some(step) if step > f64::from(self.multiplies) && (self.from > 0.0 || !self.multiplies) => step,
-            Some(_) => return Err(format!("the range `{text}` never gets to its end; take a larger step")),
+            Some(step)
+                if step > f64::from(self.multiplies) && (self.from > 0.0 || !self.multiplies) =>
+            {
+                step
+            }
+            Some(_) => {
+                return Err(format!(
+                    "the range `{text}` never gets to its end; take a larger step"
+                ));
+            }
         };
         let nth = |n: usize| match self.multiplies {
             true => self.from * libm::pow(step, n as f64),
             false => self.from + step * n as f64,
         };
         // Fifteen digits make 0.3 of three times 0.1.
-        let numbers = (0..=MAX_VALUES).filter_map(|n| format!("{:.14e}", nth(n)).parse::<f64>().ok());
-        let written = |number| format!("{number} {}", self.unit).trim_end().replace(" %", "%");
-        Ok(numbers.take_while(|number| *number <= self.to).map(written).collect())
+        let numbers =
+            (0..=MAX_VALUES).filter_map(|n| format!("{:.14e}", nth(n)).parse::<f64>().ok());
+        let written = |number| {
+            format!("{number} {}", self.unit)
+                .trim_end()
+                .replace(" %", "%")
+        };
+        Ok(numbers
+            .take_while(|number| *number <= self.to)
+            .map(written)
+            .collect())
     }
 }
 
@@ -157,7 +225,10 @@ mod tests {
         assert_eq!(spelt("flat, disks"), "flat|disks");
         assert_eq!(spelt("1..3,10..30:10"), "1|2|3|10|20|30");
         assert_eq!(spelt("0..0.35:0.1"), "0|0.1|0.2|0.3");
-        assert_eq!(spelt("[10 items..45 items:x2, 0]"), "10 items|20 items|40 items|0");
+        assert_eq!(
+            spelt("[10 items..45 items:x2, 0]"),
+            "10 items|20 items|40 items|0"
+        );
         assert_eq!(spelt("10..30:10%"), "10%|20%|30%");
         assert_eq!(spelt("[4,2,1],[3,1]"), spelt("[[4,2,1], [3,1]]"));
         assert_eq!(spelt("[4,2,1],[3,1]"), "[4,2,1]|[3,1]");
@@ -165,7 +236,10 @@ mod tests {
 
     #[test]
     fn a_key_that_takes_a_range_keeps_it_whole_unless_it_has_a_step() {
-        assert_eq!(spelt("1..3 m/s,100 B..7 KiB,../a.csv"), "1..3 m/s|100 B..7 KiB|../a.csv");
+        assert_eq!(
+            spelt("1..3 m/s,100 B..7 KiB,../a.csv"),
+            "1..3 m/s|100 B..7 KiB|../a.csv"
+        );
         assert_eq!(spelt("1..3:1 m/s"), "1 m/s|2 m/s|3 m/s");
     }
 
@@ -181,17 +255,29 @@ mod tests {
             ("1,,2", "empty value"),
             ("0..1:0.0000000001", "more than 100000"),
         ];
-        wrong.iter().for_each(|(list, why)| assert!(spelt(list).contains(why), "{list}: {}", spelt(list)));
+        wrong
+            .iter()
+            .for_each(|(list, why)| assert!(spelt(list).contains(why), "{list}: {}", spelt(list)));
     }
 
     #[test]
     fn quantities_come_to_the_unit_of_the_first() {
-        let axis =
-            |list| Axis { key: String::new(), values: values_of(list, |_| true).unwrap(), origin: saved() };
-        assert_eq!(axis("0,30 s,2 min").numbers(), Some((vec![0.0, 30.0, 120.0], "s")));
+        let axis = |list| Axis {
+            key: String::new(),
+            values: values_of(list, |_| true).unwrap(),
+            origin: saved(),
+        };
+        assert_eq!(
+            axis("0,30 s,2 min").numbers(),
+            Some((vec![0.0, 30.0, 120.0], "s"))
+        );
         assert_eq!(axis("0,5 items").numbers(), Some((vec![0.0, 5.0], "items")));
         assert_eq!(
-            [axis("lru,fifo").numbers(), axis("1/3,1/2").numbers(), axis("1..5 m").numbers()],
+            [
+                axis("lru,fifo").numbers(),
+                axis("1/3,1/2").numbers(),
+                axis("1..5 m").numbers()
+            ],
             [const { None }; 3]
         );
     }

@@ -24,21 +24,31 @@ impl Estimate {
             squares += step * (sample - mean);
         }
         let deviation = (count > 1).then(|| (squares / (count - 1) as f64).sqrt());
-        (count > 0).then_some(Self { samples: count, mean, deviation })
+        (count > 0).then_some(Self {
+            samples: count,
+            mean,
+            deviation,
+        })
     }
 
     /// A value that no sampling went into.
     pub fn exact(value: f64) -> Self {
-        Self { samples: 1, mean: value, deviation: None }
+        Self {
+            samples: 1,
+            mean: value,
+            deviation: None,
+        }
     }
 
     /// Half the width of the interval.
     pub fn margin(self) -> Option<f64> {
-        self.deviation.map(|deviation| quantile(self.samples - 1) * deviation / (self.samples as f64).sqrt())
+        self.deviation
+            .map(|deviation| quantile(self.samples - 1) * deviation / (self.samples as f64).sqrt())
     }
 
     pub fn interval(self) -> Option<[f64; 2]> {
-        self.margin().map(|margin| [self.mean - margin, self.mean + margin])
+        self.margin()
+            .map(|margin| [self.mean - margin, self.mean + margin])
     }
 
     /// The interval, or the mean twice.
@@ -48,7 +58,11 @@ impl Estimate {
 
     pub fn times(self, factor: f64) -> Self {
         let deviation = self.deviation.map(|deviation| deviation * factor.abs());
-        Self { mean: self.mean * factor, deviation, ..self }
+        Self {
+            mean: self.mean * factor,
+            deviation,
+            ..self
+        }
     }
 }
 
@@ -67,16 +81,28 @@ impl Paired {
         let base = Estimate::of(pairs.iter().map(|[_, base]| *base))?.mean;
         // The delta method for a ratio of means, as the base is uncertain too.
         let share = difference.mean / base;
-        let residuals = Estimate::of(pairs.iter().map(|[value, base]| value - base - share * base))?;
-        let percent = Estimate { mean: difference.mean, ..residuals }.times(100.0 / base);
-        Some(Self { difference, percent: (base != 0.0).then_some(percent) })
+        let residuals = Estimate::of(
+            pairs
+                .iter()
+                .map(|[value, base]| value - base - share * base),
+        )?;
+        let percent = Estimate {
+            mean: difference.mean,
+            ..residuals
+        }
+        .times(100.0 / base);
+        Some(Self {
+            difference,
+            percent: (base != 0.0).then_some(percent),
+        })
     }
 }
 
 /// The 97.5% quantile of Student's t.
 fn quantile(freedom: usize) -> f64 {
     thread_local!(static KNOWN: RefCell<BTreeMap<usize, f64>> = const { RefCell::new(BTreeMap::new()) });
-    let compute = || StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
+    let compute =
+        || StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
     KNOWN.with_borrow_mut(|known| *known.entry(freedom).or_insert_with(compute))
 }
 
@@ -92,22 +118,40 @@ pub(super) mod tests {
             (xxh3_64(&(n | u64::from(stream) << 32).to_le_bytes()) as f64 + 1.0) / u64::MAX as f64
         };
         (0..).map(move |n| {
-            (-2.0 * libm::log(uniform(2 * n))).sqrt() * libm::cos(std::f64::consts::TAU * uniform(2 * n + 1))
+            (-2.0 * libm::log(uniform(2 * n))).sqrt()
+                * libm::cos(std::f64::consts::TAU * uniform(2 * n + 1))
         })
     }
 
     #[track_caller]
     fn assert_interval(estimate: Estimate, expected: [f64; 2]) {
         let found = estimate.interval().unwrap();
-        assert!((found[0] - expected[0]).abs().max((found[1] - expected[1]).abs()) < 1e-6, "{found:?}");
+        assert!(
+            (found[0] - expected[0])
+                .abs()
+                .max((found[1] - expected[1]).abs())
+                < 1e-6,
+            "{found:?}"
+        );
     }
 
     #[test]
     fn quantiles_are_those_of_the_printed_tables() {
-        let table =
-            [(1, 12.706), (2, 4.303), (4, 2.776), (9, 2.262), (29, 2.045), (100, 1.984), (999_999, 1.960)];
+        let table = [
+            (1, 12.706),
+            (2, 4.303),
+            (4, 2.776),
+            (9, 2.262),
+            (29, 2.045),
+            (100, 1.984),
+            (999_999, 1.960),
+        ];
         for (freedom, printed) in table {
-            assert!((quantile(freedom) - printed).abs() < 5e-4, "{freedom}: {}", quantile(freedom));
+            assert!(
+                (quantile(freedom) - printed).abs() < 5e-4,
+                "{freedom}: {}",
+                quantile(freedom)
+            );
         }
     }
 
@@ -117,8 +161,15 @@ pub(super) mod tests {
         let first = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0];
         let second = [1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4];
         assert_interval(Estimate::of(first).unwrap(), [-0.529_780_4, 2.029_780_4]);
-        let pairs: Vec<_> = first.into_iter().zip(second).map(<[f64; 2]>::from).collect();
-        assert_interval(Paired::of(&pairs).unwrap().difference, [-2.459_885_8, -0.700_114_2]);
+        let pairs: Vec<_> = first
+            .into_iter()
+            .zip(second)
+            .map(<[f64; 2]>::from)
+            .collect();
+        assert_interval(
+            Paired::of(&pairs).unwrap().difference,
+            [-2.459_885_8, -0.700_114_2],
+        );
     }
 
     #[test]
@@ -137,17 +188,31 @@ pub(super) mod tests {
             for trial in 0..4_000 {
                 let draws: Vec<f64> = normals(trial).take(3 * samples).collect();
                 // A world that both share, and some noise of each one's own.
-                let pair = |draw: &[f64]| [90.0 + 5.0 * draw[0] + draw[1], 100.0 + 5.0 * draw[0] + draw[2]];
+                let pair = |draw: &[f64]| {
+                    [
+                        90.0 + 5.0 * draw[0] + draw[1],
+                        100.0 + 5.0 * draw[0] + draw[2],
+                    ]
+                };
                 let pairs: Vec<_> = draws.chunks(3).map(pair).collect();
-                let (alone, paired) =
-                    (Estimate::of(pairs.iter().map(|pair| pair[0])), Paired::of(&pairs).unwrap());
-                let truths =
-                    [(alone.unwrap(), 90.0), (paired.difference, -10.0), (paired.percent.unwrap(), -10.0)];
+                let (alone, paired) = (
+                    Estimate::of(pairs.iter().map(|pair| pair[0])),
+                    Paired::of(&pairs).unwrap(),
+                );
+                let truths = [
+                    (alone.unwrap(), 90.0),
+                    (paired.difference, -10.0),
+                    (paired.percent.unwrap(), -10.0),
+                ];
                 for (count, (estimate, truth)) in covered.iter_mut().zip(truths) {
-                    *count += u32::from((estimate.mean - truth).abs() <= estimate.margin().unwrap());
+                    *count +=
+                        u32::from((estimate.mean - truth).abs() <= estimate.margin().unwrap());
                 }
             }
-            assert!(covered.iter().all(|count| (3_750..=3_850).contains(count)), "{samples}: {covered:?}");
+            assert!(
+                covered.iter().all(|count| (3_750..=3_850).contains(count)),
+                "{samples}: {covered:?}"
+            );
         }
     }
 }

@@ -42,11 +42,26 @@ pub fn refuse_unviewable(path: &Path) -> anyhow::Result<()> {
     if !path.join(SAVED).is_dir() {
         return Ok(());
     }
-    ensure!(!is_sweep(path), "{} is a sweep, which is viewed alone", path.display());
-    let sweeps = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+    ensure!(
+        !is_sweep(path),
+        "{} is a sweep, which is viewed alone",
+        path.display()
+    );
+    let sweeps = fs::read_dir(path)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
     match sweeps.filter(|inner| is_sweep(inner)).min() {
-        Some(inner) => bail!("{} has several sweeps; view one, such as {}", path.display(), inner.display()),
-        None => bail!("the sweep in {} has not ended; its command finishes it", path.display()),
+        Some(inner) => bail!(
+            "{} has several sweeps; view one, such as {}",
+            path.display(),
+            inner.display()
+        ),
+        None => bail!(
+            "the sweep in {} has not ended; its command finishes it",
+            path.display()
+        ),
     }
 }
 
@@ -56,17 +71,24 @@ pub fn claim(out: &Path) -> anyhow::Result<()> {
     if let Some(name) = names.iter().find(|name| out.join(name).exists())
         && !(out.join(SAVED).is_dir() || is_sweep(out))
     {
-        bail!("{} has a {name} that cooplab did not write; choose another --out", out.display());
+        bail!(
+            "{} has a {name} that cooplab did not write; choose another --out",
+            out.display()
+        );
     }
     make(&out.join(SAVED))
 }
 
 pub fn make(folder: &Path) -> anyhow::Result<()> {
-    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
+    fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {}", folder.display()))
 }
 
 /// Replaces the file `path` with a whole new one, or else leaves it as it is.
-pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> anyhow::Result<()> {
+pub fn write(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> anyhow::Result<()> {
     let partial = partial_path(path);
     let written = File::create(&partial)
         .map(BufWriter::new)
@@ -92,14 +114,24 @@ impl Results {
             model_version: self.model_version,
             study: self.study.clone(),
         };
-        write_text(&folder.join(MANIFEST), &(serde_json::to_string_pretty(&manifest)? + "\n"))?;
+        write_text(
+            &folder.join(MANIFEST),
+            &(serde_json::to_string_pretty(&manifest)? + "\n"),
+        )?;
         write(&folder.join(SUMMARY), |out| tables::summary(self, out))?;
-        write(&folder.join(DIFFERENCES), |out| tables::differences(self, out))?;
+        write(&folder.join(DIFFERENCES), |out| {
+            tables::differences(self, out)
+        })?;
         remove_plots(&folder.join(PLOTS));
         let figures = self.figures()?;
         for figure in &figures {
             for (index, svg) in figure.panels.iter().enumerate() {
-                write_text(&folder.join(PLOTS).join(format!("{}-{}.svg", figure.name, index + 1)), svg)?;
+                write_text(
+                    &folder
+                        .join(PLOTS)
+                        .join(format!("{}-{}.svg", figure.name, index + 1)),
+                    svg,
+                )?;
             }
         }
         write_text(&folder.join(REPORT), &self.report(&figures))
@@ -107,12 +139,21 @@ impl Results {
 
     /// Reads what [`Self::publish`] wrote, in this version or any before it.
     pub fn open(folder: &Path) -> anyhow::Result<Self> {
-        let (Manifest { study, model_version, .. }, runs) = (Manifest::of(folder)?, folder.join(RUNS));
+        let (
+            Manifest {
+                study,
+                model_version,
+                ..
+            },
+            runs,
+        ) = (Manifest::of(folder)?, folder.join(RUNS));
         let mut results = Self::new(study);
         results.model_version = model_version;
-        let read =
-            File::open(&runs).map_err(Into::into).and_then(|file| tables::read_runs(&mut results, file));
-        read.with_context(|| format!("cannot read {}", runs.display())).map(|()| results)
+        let read = File::open(&runs)
+            .map_err(Into::into)
+            .and_then(|file| tables::read_runs(&mut results, file));
+        read.with_context(|| format!("cannot read {}", runs.display()))
+            .map(|()| results)
     }
 
     /// Whether this version's simulations are those that gave these results.
@@ -137,12 +178,28 @@ impl Manifest {
     fn read(path: &Path) -> anyhow::Result<Self> {
         let json: serde_json::Value = serde_json::from_slice(&fs::read(path)?)?;
         let format = json["format"].as_u64().context("it names no format")?;
-        ensure!(format <= FORMAT.into(), "it has format {format}, which needs a newer cooplab");
+        ensure!(
+            format <= FORMAT.into(),
+            "it has format {format}, which needs a newer cooplab"
+        );
         let mut manifest: Self = serde_json::from_value(json)?;
-        let Study { name, title, schemes, axes, .. } = &mut manifest.study;
-        let texts = [name, title].into_iter().chain(schemes).chain(axes.iter_mut().map(|axis| &mut axis.key));
+        let Study {
+            name,
+            title,
+            schemes,
+            axes,
+            ..
+        } = &mut manifest.study;
+        let texts = [name, title]
+            .into_iter()
+            .chain(schemes)
+            .chain(axes.iter_mut().map(|axis| &mut axis.key));
         texts.for_each(|text| *text = text::harmless(text));
-        manifest.study.check().map_err(|problem| anyhow!(problem)).map(|()| manifest)
+        manifest
+            .study
+            .check()
+            .map_err(|problem| anyhow!(problem))
+            .map(|()| manifest)
     }
 }
 
@@ -150,8 +207,10 @@ impl Manifest {
 fn remove_plots(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
-        let parts =
-            name.trim_end_matches(".partial").strip_suffix(".svg").and_then(|name| name.rsplit_once('-'));
+        let parts = name
+            .trim_end_matches(".partial")
+            .strip_suffix(".svg")
+            .and_then(|name| name.rsplit_once('-'));
         if parts.is_some_and(|(figure, number)| {
             let key = figure.trim_end_matches("-paired");
             number.parse::<u32>().is_ok() && Metric::all().any(|metric| metric.key() == key)

@@ -13,9 +13,21 @@ const METRICS: &[[&str; 3]] = &[
     ["latency_ms.p99", "p99 latency", "ms"],
     ["latency_ms.max", "greatest latency", "ms"],
     ["remote_latency_ms.mean", "mean latency off the host", "ms"],
-    ["latency_by_source_ms.peer.mean", "mean latency from peers", "ms"],
-    ["latency_by_source_ms.broadcast.mean", "mean latency from the air", "ms"],
-    ["latency_by_source_ms.server.mean", "mean latency from the server", "ms"],
+    [
+        "latency_by_source_ms.peer.mean",
+        "mean latency from peers",
+        "ms",
+    ],
+    [
+        "latency_by_source_ms.broadcast.mean",
+        "mean latency from the air",
+        "ms",
+    ],
+    [
+        "latency_by_source_ms.server.mean",
+        "mean latency from the server",
+        "ms",
+    ],
     ["served.local", "served locally", "%"],
     ["served.peer", "served by peers", "%"],
     ["served.broadcast", "served from the air", "%"],
@@ -26,16 +38,28 @@ const METRICS: &[[&str; 3]] = &[
     ["hops", "hops off the host", ""],
     ["stale.share", "stale answers", "%"],
     ["messages.per_query", "messages a query", ""],
-    ["messages.per_query_without_hellos", "messages a query without hellos", ""],
+    [
+        "messages.per_query_without_hellos",
+        "messages a query without hellos",
+        "",
+    ],
     ["messages.total", "messages", ""],
     ["messages.lost", "messages lost", ""],
     ["messages.dropped", "packets dropped", ""],
     ["messages.bytes", "traffic sent", "B"],
     ["messages.bytes_on_air", "traffic on air", "B"],
-    ["messages.bytes_on_air_per_query", "traffic on air a query", "B"],
+    [
+        "messages.bytes_on_air_per_query",
+        "traffic on air a query",
+        "B",
+    ],
     ["energy.per_query_mj", "energy a query", "mJ"],
     ["hoarding.hit_ratio", "hit ratio", "%"],
-    ["hoarding.before_first_miss", "queries before the first miss", ""],
+    [
+        "hoarding.before_first_miss",
+        "queries before the first miss",
+        "",
+    ],
     ["hoarding.cost", "access cost", ""],
     ["hoarding.planned_cost", "planned access cost", ""],
     ["queries", "queries", ""],
@@ -109,7 +133,9 @@ impl Metric {
 
     /// `25.4 ± 0.3`, in its unit.
     pub fn show(self, estimate: Option<Estimate>) -> String {
-        estimate.map_or(NOT_AVAILABLE.into(), |estimate| self.in_unit(estimate).show())
+        estimate.map_or(NOT_AVAILABLE.into(), |estimate| {
+            self.in_unit(estimate).show()
+        })
     }
 }
 
@@ -117,11 +143,16 @@ impl Estimate {
     /// The mean and the margin, to the same decimal place.
     pub fn show(self) -> String {
         let mean = text::rounded(self.mean);
-        let decimals = mean.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-        let Some(margin) = self.margin() else { return mean };
+        let decimals = mean
+            .split_once('.')
+            .map_or(0, |(_, decimals)| decimals.len());
+        let Some(margin) = self.margin() else {
+            return mean;
+        };
         // One or two more places, where the margin would read as zero.
-        let shows =
-            |decimals: &usize| format!("{margin:.decimals$}").contains(|digit| ('1'..='9').contains(&digit));
+        let shows = |decimals: &usize| {
+            format!("{margin:.decimals$}").contains(|digit| ('1'..='9').contains(&digit))
+        };
         let decimals = (decimals..decimals + 3).find(shows).unwrap_or(decimals);
         format!("{:.decimals$} ± {margin:.decimals$}", self.mean)
     }
@@ -136,9 +167,14 @@ impl TryFrom<String> for Metric {
     type Error = String;
 
     fn try_from(key: String) -> Result<Self, String> {
-        Self::all().find(|metric| metric.key() == key.trim()).ok_or_else(|| {
-            format!("`{key}` is no metric; {}", text::suggest(&key, Self::all().map(Self::key)))
-        })
+        Self::all()
+            .find(|metric| metric.key() == key.trim())
+            .ok_or_else(|| {
+                format!(
+                    "`{key}` is no metric; {}",
+                    text::suggest(&key, Self::all().map(Self::key))
+                )
+            })
     }
 }
 

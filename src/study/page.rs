@@ -48,7 +48,11 @@ impl Page {
     }
 
     pub fn warning(&mut self, text: &str) {
-        let _ = writeln!(self.0, "<p class=\"warning\"><b>Warning:</b> {}</p>", safe(text));
+        let _ = writeln!(
+            self.0,
+            "<p class=\"warning\"><b>Warning:</b> {}</p>",
+            safe(text)
+        );
     }
 
     /// Pictures from `Plot::svg`, side by side.

@@ -44,10 +44,15 @@ impl Job {
 
     /// Whether `plans`, which were read from a file, have this run.
     pub(super) fn is_of(self, plans: &[Plan]) -> bool {
-        plans.get(self.plan).is_some_and(|Plan { study, setups, .. }| {
-            let schemes = setups.get(self.point).map_or(0, Vec::len).min(study.schemes.len());
-            self.scheme < schemes && study.axes.iter().all(|axis| !axis.values.is_empty())
-        })
+        plans
+            .get(self.plan)
+            .is_some_and(|Plan { study, setups, .. }| {
+                let schemes = setups
+                    .get(self.point)
+                    .map_or(0, Vec::len)
+                    .min(study.schemes.len());
+                self.scheme < schemes && study.axes.iter().all(|axis| !axis.values.is_empty())
+            })
     }
 }
 
@@ -56,16 +61,25 @@ impl Job {
 /// defaults are left out, so that a program with more of either still knows its runs.
 pub(super) fn setup_of(run: &Run) -> u128 {
     static DEFAULTS: LazyLock<BTreeMap<String, String>> = LazyLock::new(|| {
-        Lab::default().resolve(&Draft::default()).map(|scenario| scenario.values.0).unwrap_or_default()
+        Lab::default()
+            .resolve(&Draft::default())
+            .map(|scenario| scenario.values.0)
+            .unwrap_or_default()
     });
     static PROGRAM: LazyLock<u128> =
         LazyLock::new(|| xxh3_128(&env::current_exe().and_then(fs::read).unwrap_or_default()));
     let (mut header, own) = (run.header(), run.scheme.section().name + ".");
     header.scenario.retain(|key, value| {
-        DEFAULTS.get(key) != Some(value) && (key.starts_with(&own) || !key.starts_with(SCHEME_PREFIX))
+        DEFAULTS.get(key) != Some(value)
+            && (key.starts_with(&own) || !key.starts_with(SCHEME_PREFIX))
     });
     let mut hasher = Xxh3::new();
-    let setup = (header.model_version, &header.scheme, &header.scenario, &header.inputs);
+    let setup = (
+        header.model_version,
+        &header.scheme,
+        &header.scenario,
+        &header.inputs,
+    );
     hasher.update(&serde_json::to_vec(&setup).unwrap_or_default());
     Metric::all().for_each(|metric| hasher.update(metric.key().as_bytes()));
     // The model's version does not cover a user's own scheme, whose code may change at any time.
@@ -82,36 +96,63 @@ impl Plan {
         let setups = |point| {
             let runs = lab.runs(&study.draft(point));
             let runs = runs.with_context(|| format!("at {}", study.describe(point, None)))?;
-            let own = runs.iter().take(1).flat_map(|run| run.scenario.inputs.warnings.clone());
-            warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
+            let own = runs
+                .iter()
+                .take(1)
+                .flat_map(|run| run.scenario.inputs.warnings.clone());
+            warnings
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .extend(own);
             Ok(runs.iter().map(setup_of).collect())
         };
-        let setups: Vec<anyhow::Result<_>> = (0..study.points()).into_par_iter().map(setups).collect();
-        let warnings = warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
-        Ok(Self { setups: setups.into_iter().collect::<Result<_, _>>()?, study, warnings })
+        let setups: Vec<anyhow::Result<_>> =
+            (0..study.points()).into_par_iter().map(setups).collect();
+        let warnings = warnings
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        Ok(Self {
+            setups: setups.into_iter().collect::<Result<_, _>>()?,
+            study,
+            warnings,
+        })
     }
 
     fn key(&self, point: usize, scheme: usize, seed: u64) -> Key {
-        Key { setup: self.setups[point][scheme], seed }
+        Key {
+            setup: self.setups[point][scheme],
+            seed,
+        }
     }
 
     /// The seeds that `point` needs, as far as `store` tells. Each further round follows from the
     /// rounds before it alone, so that the count does not depend on what else has been saved.
     fn seeds(&self, point: usize, store: &Store) -> Vec<u64> {
         let mut seeds = self.study.seeds.clone();
-        let Some(precision) = self.study.precision else { return seeds };
+        let Some(precision) = self.study.precision else {
+            return seeds;
+        };
         loop {
             let mut needed = 0.0_f64;
             for scheme in 0..self.study.schemes.len() {
-                let outcomes = seeds.iter().map(|seed| store.get(self.key(point, scheme, *seed)));
-                let Some(outcomes) = outcomes.collect::<Option<Vec<_>>>() else { return seeds };
-                let estimate =
-                    Estimate::of(outcomes.iter().filter_map(|run| run.value(self.study.metrics[0])));
+                let outcomes = seeds
+                    .iter()
+                    .map(|seed| store.get(self.key(point, scheme, *seed)));
+                let Some(outcomes) = outcomes.collect::<Option<Vec<_>>>() else {
+                    return seeds;
+                };
+                let estimate = Estimate::of(
+                    outcomes
+                        .iter()
+                        .filter_map(|run| run.value(self.study.metrics[0])),
+                );
                 // A margin shrinks with the root of the seeds.
                 let excess = estimate.map_or(0.0, |estimate| precision.excess(estimate));
                 needed = needed.max(seeds.len() as f64 * excess * excess);
             }
-            let count = (needed.ceil() as usize).min(2 * seeds.len()).min(precision.max_seeds);
+            let count = (needed.ceil() as usize)
+                .min(2 * seeds.len())
+                .min(precision.max_seeds);
             let more: Vec<u64> = self.study.endless_seeds().take(count).collect();
             if more.len() <= seeds.len() {
                 return seeds;
@@ -132,7 +173,12 @@ impl Plan {
                 for scheme in 0..plan.study.schemes.len() {
                     for &seed in &seeds {
                         if shard.is_none_or(|shard| turn % shard.of == shard.number - 1) {
-                            jobs.push(Job { seed, plan: index, point, scheme });
+                            jobs.push(Job {
+                                seed,
+                                plan: index,
+                                point,
+                                scheme,
+                            });
                         }
                         turn += usize::from(by_run);
                     }
@@ -183,8 +229,12 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> anyhow::Result<Self> {
         let parts = text.split_once('/');
-        let shard =
-            parts.and_then(|(number, of)| Some(Self { number: number.parse().ok()?, of: of.parse().ok()? }));
+        let shard = parts.and_then(|(number, of)| {
+            Some(Self {
+                number: number.parse().ok()?,
+                of: of.parse().ok()?,
+            })
+        });
         shard
             .filter(|shard| (1..=shard.of).contains(&shard.number))
             .ok_or_else(|| anyhow!("write it like 2/8; shards count from 1"))

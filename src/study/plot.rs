@@ -27,7 +27,16 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
 ];
 const SHAPES: [&[(i32, i32)]; 5] = [
-    &[(-4, -2), (-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2)],
+    &[
+        (-4, -2),
+        (-2, -4),
+        (2, -4),
+        (4, -2),
+        (4, 2),
+        (2, 4),
+        (-2, 4),
+        (-4, 2),
+    ],
     &[(-3, -3), (3, -3), (3, 3), (-3, 3)],
     &[(0, -5), (5, 4), (-5, 4)],
     &[(0, -5), (5, 0), (0, 5), (-5, 0)],
@@ -71,13 +80,20 @@ impl Plot {
                     .collect::<Vec<_>>(),
             )
         });
-        [self.categories.as_deref().map_or(x, Scale::of_categories), y]
+        [
+            self.categories.as_deref().map_or(x, Scale::of_categories),
+            y,
+        ]
     }
 
     /// Where a series' marks stand beside their category, so that the bars do not cover each other.
     pub fn shift(&self, series: usize) -> f64 {
         let share = (series as f64 + 0.5) / self.series.len() as f64 - 0.5;
-        if self.categories.is_some() { share * 0.6 } else { 0.0 }
+        if self.categories.is_some() {
+            share * 0.6
+        } else {
+            0.0
+        }
     }
 
     pub fn svg(&self) -> anyhow::Result<String> {
@@ -85,26 +101,48 @@ impl Plot {
             .into_iter()
             .map(String::from)
             .collect::<Vec<_>>();
-        let widest = self.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0) as u32;
+        let widest = self
+            .series
+            .iter()
+            .map(|series| series.name.chars().count())
+            .max()
+            .unwrap_or(0) as u32;
         let per_row = ((SIZE.0 - 40) / (36 + 7 * widest)).max(1);
-        let (top, legend) =
-            (titles.len() as u32 * ROW, (self.series.len() as u32).div_ceil(per_row) * ROW + 6);
+        let (top, legend) = (
+            titles.len() as u32 * ROW,
+            (self.series.len() as u32).div_ceil(per_row) * ROW + 6,
+        );
         let mut svg = String::new();
         {
-            let area = SVGBackend::with_string(&mut svg, (SIZE.0, top + SIZE.1 + legend)).into_drawing_area();
+            let area = SVGBackend::with_string(&mut svg, (SIZE.0, top + SIZE.1 + legend))
+                .into_drawing_area();
             area.fill(&WHITE)?;
             let font = |side| TextStyle::from((FONT, 15)).pos(Pos::new(side, VPos::Center));
             for (row, title) in (0..).zip(&titles) {
-                area.draw_text(title, &font(HPos::Center), (SIZE.0 as i32 / 2, 12 + row * ROW as i32))?;
+                area.draw_text(
+                    title,
+                    &font(HPos::Center),
+                    (SIZE.0 as i32 / 2, 12 + row * ROW as i32),
+                )?;
             }
             self.draw(&area.margin(top, legend, 0, 0))?;
             for (index, series) in (0..).zip(&self.series) {
                 let x = 40 + index % per_row * ((SIZE.0 - 40) / per_row).min(50 + 7 * widest);
-                let (x, y) = (x as i32, (top + SIZE.1 + index / per_row * ROW + ROW / 2) as i32);
+                let (x, y) = (
+                    x as i32,
+                    (top + SIZE.1 + index / per_row * ROW + ROW / 2) as i32,
+                );
                 let (colour, shape) = look(index as usize);
-                area.draw(&PathElement::new([(x, y), (x + 22, y)], colour.stroke_width(2)))?;
+                area.draw(&PathElement::new(
+                    [(x, y), (x + 22, y)],
+                    colour.stroke_width(2),
+                ))?;
                 area.draw(&(EmptyElement::at((x + 11, y)) + Polygon::new(shape, colour)))?;
-                area.draw_text(&text::harmless(&series.name), &font(HPos::Left), (x + 27, y))?;
+                area.draw_text(
+                    &text::harmless(&series.name),
+                    &font(HPos::Left),
+                    (x + 27, y),
+                )?;
             }
             area.present()?;
         }
@@ -114,10 +152,16 @@ impl Plot {
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> anyhow::Result<()> {
         let [x, y] = self.scales();
         let mut builder = ChartBuilder::on(area);
-        builder.margin(6).margin_right(18).x_label_area_size(42).y_label_area_size(62);
+        builder
+            .margin(6)
+            .margin_right(18)
+            .x_label_area_size(42)
+            .y_label_area_size(62);
         let mut chart = builder.build_cartesian_2d(x.clone(), y.clone())?;
         let mut mesh = chart.configure_mesh();
-        mesh.light_line_style(TRANSPARENT).bold_line_style(RGBColor(228, 228, 228)).label_style((FONT, 14));
+        mesh.light_line_style(TRANSPARENT)
+            .bold_line_style(RGBColor(228, 228, 228))
+            .label_style((FONT, 14));
         mesh.axis_desc_style((FONT, 15))
             .x_desc(x.label(&self.x_label))
             .y_desc(y.label(&self.y_label))
@@ -126,15 +170,24 @@ impl Plot {
             let (colour, shape) = look(index);
             let place = |[x, y]: &[Estimate; 2]| (x.mean + self.shift(index), y.mean);
             if self.categories.is_none() && series.marks.len() > 1 {
-                chart.draw_series(LineSeries::new(series.marks.iter().map(place), colour.stroke_width(2)))?;
+                chart.draw_series(LineSeries::new(
+                    series.marks.iter().map(place),
+                    colour.stroke_width(2),
+                ))?;
             }
             for mark in &series.marks {
                 let at = place(mark);
-                let across = mark[0].interval().map(|ends| (ends.map(|x| (x, at.1)), (0, 4)));
-                let upright = mark[1].interval().map(|ends| (ends.map(|y| (at.0, y)), (4, 0)));
+                let across = mark[0]
+                    .interval()
+                    .map(|ends| (ends.map(|x| (x, at.1)), (0, 4)));
+                let upright = mark[1]
+                    .interval()
+                    .map(|ends| (ends.map(|y| (at.0, y)), (4, 0)));
                 for (ends, (dx, dy)) in across.into_iter().chain(upright) {
                     chart.draw_series([PathElement::new(ends, colour)])?;
-                    let cap = |end| EmptyElement::at(end) + PathElement::new([(-dx, -dy), (dx, dy)], colour);
+                    let cap = |end| {
+                        EmptyElement::at(end) + PathElement::new([(-dx, -dy), (dx, dy)], colour)
+                    };
                     chart.draw_series(ends.map(cap))?;
                 }
                 chart.draw_series([EmptyElement::at(at) + Polygon::new(shape, colour)])?;
@@ -145,7 +198,10 @@ impl Plot {
 }
 
 fn look(series: usize) -> (RGBColor, &'static [(i32, i32)]) {
-    (COLOURS[series % COLOURS.len()], SHAPES[series % SHAPES.len()])
+    (
+        COLOURS[series % COLOURS.len()],
+        SHAPES[series % SHAPES.len()],
+    )
 }
 
 /// One side of a plot.
@@ -164,24 +220,48 @@ impl Scale {
         let room = 52 * every / names.len().max(1);
         let short = |name: &String| match text::harmless(name) {
             name if name.chars().count() <= room => name,
-            name => ['…'].into_iter().chain(name.chars().skip(name.chars().count() + 1 - room)).collect(),
+            name => ['…']
+                .into_iter()
+                .chain(name.chars().skip(name.chars().count() + 1 - room))
+                .collect(),
         };
-        let ticks = (0..).map(f64::from).zip(names.iter().map(short)).step_by(every).collect();
-        Self { ends: [-0.5, names.len().max(1) as f64 - 0.5], logarithmic: false, ticks }
+        let ticks = (0..)
+            .map(f64::from)
+            .zip(names.iter().map(short))
+            .step_by(every)
+            .collect();
+        Self {
+            ends: [-0.5, names.len().max(1) as f64 - 0.5],
+            logarithmic: false,
+            ticks,
+        }
     }
 
     fn fitting(values: &[Estimate]) -> Self {
         // Beyond this, differences and ticks overflow.
-        let tame = |value: f64| if value.abs() < 1e30 { value } else { 1e30_f64.copysign(value) };
+        let tame = |value: f64| {
+            if value.abs() < 1e30 {
+                value
+            } else {
+                1e30_f64.copysign(value)
+            }
+        };
         let extremes = |values: &mut dyn Iterator<Item = f64>| {
             values.map(tame).fold(None, |ends, value| {
-                Some(ends.map_or([value; 2], |[low, high]: [f64; 2]| [low.min(value), high.max(value)]))
+                Some(ends.map_or([value; 2], |[low, high]: [f64; 2]| {
+                    [low.min(value), high.max(value)]
+                }))
             })
         };
-        let [least, most] = extremes(&mut values.iter().map(|value| value.mean)).unwrap_or([0.0, 1.0]);
-        let [low, high] = extremes(&mut values.iter().flat_map(|value| value.span())).unwrap_or([0.0, 1.0]);
+        let [least, most] =
+            extremes(&mut values.iter().map(|value| value.mean)).unwrap_or([0.0, 1.0]);
+        let [low, high] =
+            extremes(&mut values.iter().flat_map(|value| value.span())).unwrap_or([0.0, 1.0]);
         // Evenly spread values, such as 1 to 100, read better on a plain scale however far they span.
-        let below_a_fifth = values.iter().filter(|value| value.mean < most / 5.0).count();
+        let below_a_fifth = values
+            .iter()
+            .filter(|value| value.mean < most / 5.0)
+            .count();
         if least > 1e-30 && most > least * WIDE_SPAN && 2 * below_a_fifth >= values.len() {
             return Self::logarithmic(low.max(least / 3.0), high);
         }
@@ -195,22 +275,41 @@ impl Scale {
         Self {
             ends,
             logarithmic: false,
-            ticks: ticks.into_iter().map(|tick| (tick, written(tick))).collect(),
+            ticks: ticks
+                .into_iter()
+                .map(|tick| (tick, written(tick)))
+                .collect(),
         }
     }
 
     fn logarithmic(low: f64, high: f64) -> Self {
         let ends = [libm::log10(low) - 0.08, libm::log10(high) + 0.08];
-        let steps: &[f64] = if ends[1] - ends[0] > 4.0 { &[1.0] } else { &[1.0, 3.0] };
+        let steps: &[f64] = if ends[1] - ends[0] > 4.0 {
+            &[1.0]
+        } else {
+            &[1.0, 3.0]
+        };
         let powers = ends[0].floor() as i32..=ends[1].ceil() as i32;
-        let ticks = powers.flat_map(|power| steps.iter().map(move |step| step * libm::exp10(power.into())));
+        let ticks = powers.flat_map(|power| {
+            steps
+                .iter()
+                .map(move |step| step * libm::exp10(power.into()))
+        });
         let ticks = ticks.filter(|tick| (ends[0]..=ends[1]).contains(&libm::log10(*tick)));
-        Self { ends, logarithmic: true, ticks: ticks.map(|tick| (tick, written(tick))).collect() }
+        Self {
+            ends,
+            logarithmic: true,
+            ticks: ticks.map(|tick| (tick, written(tick))).collect(),
+        }
     }
 
     /// Where `value` is, from 0 to 1. A bar that leaves the scale ends at its edge.
     pub fn share(&self, value: f64) -> f64 {
-        let value = if self.logarithmic { libm::log10(value.max(f64::MIN_POSITIVE)) } else { value };
+        let value = if self.logarithmic {
+            libm::log10(value.max(f64::MIN_POSITIVE))
+        } else {
+            value
+        };
         ((value - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
     }
 
@@ -239,17 +338,31 @@ impl Ranged for Scale {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        self.ticks.iter().map(|(tick, _)| *tick).filter(|_| !hint.weight().allow_light_points()).collect()
+        self.ticks
+            .iter()
+            .map(|(tick, _)| *tick)
+            .filter(|_| !hint.weight().allow_light_points())
+            .collect()
     }
 
     fn range(&self) -> Range<f64> {
-        let [low, high] = self.ends.map(|end| if self.logarithmic { libm::exp10(end) } else { end });
+        let [low, high] = self.ends.map(|end| {
+            if self.logarithmic {
+                libm::exp10(end)
+            } else {
+                end
+            }
+        });
         low..high
     }
 }
 
 impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, value: &f64) -> String {
-        self.ticks.iter().find(|(tick, _)| tick == value).map(|(_, label)| label.clone()).unwrap_or_default()
+        self.ticks
+            .iter()
+            .find(|(tick, _)| tick == value)
+            .map(|(_, label)| label.clone())
+            .unwrap_or_default()
     }
 }

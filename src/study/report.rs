@@ -33,21 +33,39 @@ impl Results {
         heading.extend(["scheme".into(), "seeds".into()]);
         heading.extend(metrics.iter().map(|metric| metric.heading()));
         let change_at = (study.schemes.len() > 1).then_some(study.axes.len() + 3);
-        change_at.into_iter().for_each(|at| heading.insert(at, format!("against {}", study.schemes[0])));
+        change_at
+            .into_iter()
+            .for_each(|at| heading.insert(at, format!("against {}", study.schemes[0])));
         let mut table = Table::new(study.axes.len() + 1, heading);
         for (point, scheme) in self.cells().take(rows) {
             let mut row: Vec<String> = study.values(point).map(text::harmless).collect();
-            let mark = if self.is_steady(point, scheme) { "" } else { " (unsteady)" };
+            let mark = if self.is_steady(point, scheme) {
+                ""
+            } else {
+                " (unsteady)"
+            };
             row.extend([
                 format!("{}{mark}", study.schemes[scheme]),
                 self.runs(point, scheme).len().to_string(),
             ]);
-            row.extend(metrics.iter().map(|metric| metric.show(self.estimate(point, scheme, *metric))));
-            let change =
-                self.change(point, scheme, metrics[0]).map_or(NOT_AVAILABLE.into(), Estimate::show_percent);
-            change_at
-                .into_iter()
-                .for_each(|at| row.insert(at, if scheme > 0 { change.clone() } else { String::new() }));
+            row.extend(
+                metrics
+                    .iter()
+                    .map(|metric| metric.show(self.estimate(point, scheme, *metric))),
+            );
+            let change = self
+                .change(point, scheme, metrics[0])
+                .map_or(NOT_AVAILABLE.into(), Estimate::show_percent);
+            change_at.into_iter().for_each(|at| {
+                row.insert(
+                    at,
+                    if scheme > 0 {
+                        change.clone()
+                    } else {
+                        String::new()
+                    },
+                )
+            });
             table.row(row);
         }
         table
@@ -60,7 +78,9 @@ impl Results {
 
     /// Where the points along `axis` stand: at their quantities, or else at 0, 1, 2 and so on.
     pub fn abscissas(&self, axis: usize) -> Vec<f64> {
-        let Some(axis) = self.study.axes.get(axis) else { return vec![0.0] };
+        let Some(axis) = self.study.axes.get(axis) else {
+            return vec![0.0];
+        };
         axis.numbers().map_or_else(
             || (0..axis.values.len()).map(|place| place as f64).collect(),
             |(numbers, _)| numbers,
@@ -73,13 +93,19 @@ impl Results {
         let series = |(scheme, name): (usize, &String)| {
             let y = |point| match paired {
                 true => self.change(point, scheme, metric),
-                false => self.estimate(point, scheme, metric).map(|estimate| metric.in_unit(estimate)),
+                false => self
+                    .estimate(point, scheme, metric)
+                    .map(|estimate| metric.in_unit(estimate)),
             };
             let marks = study.line(point, axis).into_iter().zip(&abscissas);
-            let mut marks: Vec<_> =
-                marks.filter_map(|(point, x)| Some([Estimate::exact(*x), y(point)?])).collect();
+            let mut marks: Vec<_> = marks
+                .filter_map(|(point, x)| Some([Estimate::exact(*x), y(point)?]))
+                .collect();
             marks.sort_by(|a, b| a[0].mean.total_cmp(&b[0].mean));
-            Series { name: name.clone(), marks }
+            Series {
+                name: name.clone(),
+                marks,
+            }
         };
         let (x_label, categories) = match study.axes.get(axis).map(|axis| (axis, axis.numbers())) {
             None => (String::new(), Some(vec![study.name.clone()])),
@@ -92,7 +118,13 @@ impl Results {
             false => metric.heading(),
         };
         let series = study.schemes.iter().enumerate().map(series).collect();
-        Plot { title: study.describe(point, Some(axis)), x_label, y_label, categories, series }
+        Plot {
+            title: study.describe(point, Some(axis)),
+            x_label,
+            y_label,
+            categories,
+            series,
+        }
     }
 
     /// How many curves each scheme has along the first axis. They start at the first so many points.
@@ -101,14 +133,22 @@ impl Results {
     }
 
     pub fn figures(&self) -> anyhow::Result<Vec<Figure>> {
-        let mut wanted: Vec<_> = self.shown_metrics().into_iter().map(|metric| (metric, false)).collect();
+        let mut wanted: Vec<_> = self
+            .shown_metrics()
+            .into_iter()
+            .map(|metric| (metric, false))
+            .collect();
         if self.study.schemes.len() > 1 {
             wanted.insert(1, (self.study.metrics[0], true));
         }
         let figure = |(metric, paired): (Metric, bool)| {
-            let panels =
-                (0..self.panels().min(MAX_PANELS)).map(|point| self.plot(point, 0, metric, paired).svg());
-            let (suffix, remark) = if paired { ("-paired", ", paired by seed") } else { ("", "") };
+            let panels = (0..self.panels().min(MAX_PANELS))
+                .map(|point| self.plot(point, 0, metric, paired).svg());
+            let (suffix, remark) = if paired {
+                ("-paired", ", paired by seed")
+            } else {
+                ("", "")
+            };
             let label = metric.label();
             Ok(Figure {
                 name: format!("{}{suffix}", metric.key()),
@@ -134,20 +174,31 @@ impl Results {
         let lengths = ["workload.queries", "workload.warmup", "run.duration"];
         let settings = self.settings();
         let given = settings.iter().filter(|(key, _)| lengths.contains(key));
-        given.map(|(key, values)| format!("{key} = {values}")).collect::<Vec<_>>().join("; ")
+        given
+            .map(|(key, values)| format!("{key} = {values}"))
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     /// Every key that was given, with its value or its values.
     fn settings(&self) -> BTreeMap<&str, String> {
-        let fixed = self.study.scenario.entries().map(|(key, value, _)| (key, value.into()));
+        let fixed = self
+            .study
+            .scenario
+            .entries()
+            .map(|(key, value, _)| (key, value.into()));
         let axes = self.study.axes.iter().chain(&self.study.with);
-        fixed.chain(axes.map(|axis| (&*axis.key, axis.values.join(", ")))).collect()
+        fixed
+            .chain(axes.map(|axis| (&*axis.key, axis.values.join(", "))))
+            .collect()
     }
 
     /// Adds the warnings, `figures` under headings of `level`, and the numbers.
     pub fn add_to(&self, page: &mut Page, figures: &[Figure], level: u8) {
         page.paragraph(format!("{}. {}", self.size_in_words(), self.length_in_words()).trim_end());
-        self.warnings().iter().for_each(|warning| page.warning(warning));
+        self.warnings()
+            .iter()
+            .for_each(|warning| page.warning(warning));
         self.failures
             .iter()
             .take(MAX_FAILURES)
@@ -162,7 +213,12 @@ impl Results {
             ));
         }
         if self.panels() == 1 {
-            page.panels(&figures.iter().flat_map(|figure| figure.panels.clone()).collect::<Vec<_>>());
+            page.panels(
+                &figures
+                    .iter()
+                    .flat_map(|figure| figure.panels.clone())
+                    .collect::<Vec<_>>(),
+            );
         } else {
             for figure in figures {
                 page.heading(level, &figure.title);
@@ -185,7 +241,9 @@ impl Results {
         }
         page.folded("The scenario", |page| {
             let mut table = Table::new(2, ["key", "value"]);
-            self.settings().iter().for_each(|(key, values)| table.row([*key, values]));
+            self.settings()
+                .iter()
+                .for_each(|(key, values)| table.row([*key, values]));
             page.table(&table);
         });
         page.paragraph(&format!(

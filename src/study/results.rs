@@ -28,7 +28,12 @@ pub struct Results {
 impl Results {
     pub(super) fn new(study: Study) -> Self {
         let cells = vec![BTreeMap::new(); study.points() * study.schemes.len()];
-        Self { study, model_version: MODEL_VERSION, failures: Vec::new(), cells }
+        Self {
+            study,
+            model_version: MODEL_VERSION,
+            failures: Vec::new(),
+            cells,
+        }
     }
 
     pub(super) fn add(&mut self, point: usize, scheme: usize, seed: u64, outcome: Arc<Outcome>) {
@@ -46,12 +51,16 @@ impl Results {
     }
 
     pub(super) fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
-        self.cells.iter().flat_map(BTreeMap::values).map(Arc::as_ref)
+        self.cells
+            .iter()
+            .flat_map(BTreeMap::values)
+            .map(Arc::as_ref)
     }
 
     /// Whether `metric` is other than zero in any run.
     pub fn has(&self, metric: Metric) -> bool {
-        self.outcomes().any(|outcome| outcome.value(metric).is_some_and(|value| value != 0.0))
+        self.outcomes()
+            .any(|outcome| outcome.value(metric).is_some_and(|value| value != 0.0))
     }
 
     /// The study's metrics; and wherever latency is shown, so are failures.
@@ -66,15 +75,33 @@ impl Results {
 
     /// The mean over the seeds that have this figure.
     pub fn estimate(&self, point: usize, scheme: usize, metric: Metric) -> Option<Estimate> {
-        Estimate::of(self.runs(point, scheme).values().filter_map(|outcome| outcome.value(metric)))
+        Estimate::of(
+            self.runs(point, scheme)
+                .values()
+                .filter_map(|outcome| outcome.value(metric)),
+        )
     }
 
     /// One cell against the cell `base`, over the seeds that both have.
-    pub fn paired(&self, cell: (usize, usize), base: (usize, usize), metric: Metric) -> Option<Paired> {
+    pub fn paired(
+        &self,
+        cell: (usize, usize),
+        base: (usize, usize),
+        metric: Metric,
+    ) -> Option<Paired> {
         let pair = |(seed, outcome): (&u64, &Arc<Outcome>)| {
-            Some([outcome.value(metric)?, self.runs(base.0, base.1).get(seed)?.value(metric)?])
+            Some([
+                outcome.value(metric)?,
+                self.runs(base.0, base.1).get(seed)?.value(metric)?,
+            ])
         };
-        Paired::of(&self.runs(cell.0, cell.1).iter().filter_map(pair).collect::<Vec<_>>())
+        Paired::of(
+            &self
+                .runs(cell.0, cell.1)
+                .iter()
+                .filter_map(pair)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// False if half the cell's runs drifted, or if its seeds agree on a drift that none shows alone.
@@ -83,7 +110,9 @@ impl Results {
         let drifts = |(metric, limit): (Metric, f64)| {
             let drift = self.estimate(point, scheme, metric);
             drift.is_some_and(|drift| {
-                drift.margin().is_some_and(|margin| steady::matters(drift.mean, margin, limit))
+                drift
+                    .margin()
+                    .is_some_and(|margin| steady::matters(drift.mean, margin, limit))
             })
         };
         2 * runs.values().filter(|run| !run.steady).count() < runs.len().max(1)
@@ -96,7 +125,11 @@ impl Results {
         let (least, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
         format!(
             "{}{}",
-            if least < most { format!("{least} to ") } else { String::new() },
+            if least < most {
+                format!("{least} to ")
+            } else {
+                String::new()
+            },
             text::counted(most, "seed")
         )
     }
@@ -106,10 +139,18 @@ impl Results {
         let lead = self.study.metrics[0];
         let mut warnings = Vec::new();
         let mut warn = |what: &str, advice: &str, applies: &dyn Fn(usize, usize) -> bool| {
-            let cases: Vec<_> = self.cells().filter(|(point, scheme)| applies(*point, *scheme)).collect();
-            let named =
-                cases.iter().take(NAMED).map(|(point, scheme)| self.study.describe_cell(*point, *scheme));
-            let more = cases.len().checked_sub(NAMED + 1).map(|more| format!("and {} more", more + 1));
+            let cases: Vec<_> = self
+                .cells()
+                .filter(|(point, scheme)| applies(*point, *scheme))
+                .collect();
+            let named = cases
+                .iter()
+                .take(NAMED)
+                .map(|(point, scheme)| self.study.describe_cell(*point, *scheme));
+            let more = cases
+                .len()
+                .checked_sub(NAMED + 1)
+                .map(|more| format!("and {} more", more + 1));
             if !cases.is_empty() {
                 warnings.push(format!(
                     "{what} for {}. {advice}",
@@ -131,10 +172,18 @@ impl Results {
         );
         if let Some(precision) = self.study.precision {
             warn(
-                &format!("{} is not within {}%", lead.key(), (precision.share * 1e8).round() / 1e6),
-                &format!("The cap is {} seeds; --max-seeds raises it", precision.max_seeds),
+                &format!(
+                    "{} is not within {}%",
+                    lead.key(),
+                    (precision.share * 1e8).round() / 1e6
+                ),
+                &format!(
+                    "The cap is {} seeds; --max-seeds raises it",
+                    precision.max_seeds
+                ),
                 &|point, scheme| {
-                    self.estimate(point, scheme, lead).is_some_and(|mean| precision.excess(mean) > 1.0)
+                    self.estimate(point, scheme, lead)
+                        .is_some_and(|mean| precision.excess(mean) > 1.0)
                 },
             );
         }

@@ -54,15 +54,25 @@ impl Tasks {
         cost: impl FnOnce() -> Duration,
     ) -> Self {
         let wanted = wanted.unwrap_or_else(|| cost().div_duration_f64(WORTHWHILE) as usize);
-        let limit =
-            ask("scontrol", ["show", "config"]).map_or(USUAL_MAX_ARRAY_SIZE, |config| array_limit(&config));
-        Self { plans: plans.into(), jobs: deal(jobs, wanted.min(limit)) }
+        let limit = ask("scontrol", ["show", "config"])
+            .map_or(USUAL_MAX_ARRAY_SIZE, |config| array_limit(&config));
+        Self {
+            plans: plans.into(),
+            jobs: deal(jobs, wanted.min(limit)),
+        }
     }
 
     pub fn read(path: &Path) -> anyhow::Result<Self> {
         let read = || {
             let tasks: Self = serde_json::from_slice(&fs::read(path)?)?;
-            ensure!(tasks.jobs.iter().flatten().all(|job| job.is_of(&tasks.plans)), "it is damaged");
+            ensure!(
+                tasks
+                    .jobs
+                    .iter()
+                    .flatten()
+                    .all(|job| job.is_of(&tasks.plans)),
+                "it is damaged"
+            );
             Ok(tasks)
         };
         read().with_context(|| format!("cannot read the tasks in {}", path.display()))
@@ -73,14 +83,20 @@ impl Tasks {
 fn deal(jobs: &[Job], tasks: usize) -> Vec<Vec<Job>> {
     let (mut jobs, tasks) = (jobs.to_vec(), tasks.min(jobs.len()).max(1));
     jobs.sort_by_key(|job| (job.plan, job.point, job.scheme));
-    (0..tasks).map(|task| jobs.iter().skip(task).step_by(tasks).copied().collect()).collect()
+    (0..tasks)
+        .map(|task| jobs.iter().skip(task).step_by(tasks).copied().collect())
+        .collect()
 }
 
 /// The most tasks in an array, from `scontrol show config`.
 fn array_limit(config: &str) -> usize {
     let number = |name: &str| {
         let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
-        value.split(|c: char| !c.is_ascii_digit()).next()?.parse::<usize>().ok()
+        value
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?
+            .parse::<usize>()
+            .ok()
     };
     number("MaxArraySize")
         .unwrap_or(USUAL_MAX_ARRAY_SIZE)
@@ -103,34 +119,55 @@ impl Array {
         let out = path::absolute(out)?;
         let folder = out.join(FOLDER);
         folder::make(&folder)?;
-        folder::write(&folder.join(TASKS), |file| Ok(serde_json::to_writer(file, &tasks)?))?;
-        folder::write_text(&folder.join(SCRIPT), &script(&env::current_dir()?, &env::current_exe()?, &out)?)?;
+        folder::write(&folder.join(TASKS), |file| {
+            Ok(serde_json::to_writer(file, &tasks)?)
+        })?;
+        folder::write_text(
+            &folder.join(SCRIPT),
+            &script(&env::current_dir()?, &env::current_exe()?, &out)?,
+        )?;
         let mut arguments = vec!["--parsable".to_owned(), "--job-name=cooplab".into()];
         // A cluster may have arrays turned off, and one task needs none.
         let is_array = tasks.jobs.len() > 1;
         arguments.extend(is_array.then(|| format!("--array=0-{}", tasks.jobs.len() - 1)));
         // In a log's name `%` starts a pattern, and a backslash turns all patterns off.
-        let logs =
-            folder.to_str().filter(|folder| !folder.contains('\\')).map(|folder| folder.replace('%', "%%"));
-        arguments.extend(
-            logs.map(|logs| format!("--output={logs}/{}.log", if is_array { "%A_%a" } else { "%j" })),
-        );
-        let arguments = arguments.into_iter().map(OsString::from).chain(options.iter().cloned());
+        let logs = folder
+            .to_str()
+            .filter(|folder| !folder.contains('\\'))
+            .map(|folder| folder.replace('%', "%%"));
+        arguments.extend(logs.map(|logs| {
+            format!(
+                "--output={logs}/{}.log",
+                if is_array { "%A_%a" } else { "%j" }
+            )
+        }));
+        let arguments = arguments
+            .into_iter()
+            .map(OsString::from)
+            .chain(options.iter().cloned());
         let ticket = ask("sbatch", arguments.chain([folder.join(SCRIPT).into()]))?;
         let ticket = ticket.lines().last().unwrap_or_default();
         let array = Self::new(ticket, folder, tasks).context("sbatch submitted nothing")?;
-        folder::write_text(&array.folder.join(TICKET), ticket)
-            .with_context(|| format!("Slurm job {} is submitted, but will not be followed", array.id))?;
+        folder::write_text(&array.folder.join(TICKET), ticket).with_context(|| {
+            format!(
+                "Slurm job {} is submitted, but will not be followed",
+                array.id
+            )
+        })?;
         Ok(array)
     }
 
     /// The array that was submitted for `out` and has not been collected.
     pub fn find(out: &Path) -> anyhow::Result<Option<Self>> {
         let folder = out.join(FOLDER);
-        let Ok(ticket) = fs::read_to_string(folder.join(TICKET)) else { return Ok(None) };
-        let array =
-            Tasks::read(&folder.join(TASKS)).and_then(|tasks| Self::new(&ticket, folder.clone(), tasks));
-        array.map(Some).with_context(|| format!("remove {} to submit afresh", folder.display()))
+        let Ok(ticket) = fs::read_to_string(folder.join(TICKET)) else {
+            return Ok(None);
+        };
+        let array = Tasks::read(&folder.join(TASKS))
+            .and_then(|tasks| Self::new(&ticket, folder.clone(), tasks));
+        array
+            .map(Some)
+            .with_context(|| format!("remove {} to submit afresh", folder.display()))
     }
 
     /// `ticket` is `ID` or `ID;CLUSTER`.
@@ -138,45 +175,78 @@ impl Array {
         let mut parts = ticket.trim().split(';').map(String::from);
         let id = parts.next().filter(|id| id.parse::<u64>().is_ok());
         let id = id.with_context(|| format!("`{ticket}` is no job id"))?;
-        Ok(Self { id, cluster: parts.next(), folder, tasks, states: BTreeMap::new() })
+        Ok(Self {
+            id,
+            cluster: parts.next(),
+            folder,
+            tasks,
+            states: BTreeMap::new(),
+        })
     }
 
     /// Asks Slurm whether any task is still to end.
     pub fn is_alive(&mut self) -> anyhow::Result<bool> {
-        let arguments =
-            ["--noheader", "--all", "--array", "--states=all", "--format=%K %T", "--jobs", &self.id];
-        let cluster = self.cluster.iter().map(|cluster| format!("--clusters={cluster}"));
-        let listing = match ask("squeue", arguments.map(String::from).into_iter().chain(cluster)) {
+        let arguments = [
+            "--noheader",
+            "--all",
+            "--array",
+            "--states=all",
+            "--format=%K %T",
+            "--jobs",
+            &self.id,
+        ];
+        let cluster = self
+            .cluster
+            .iter()
+            .map(|cluster| format!("--clusters={cluster}"));
+        let listing = match ask(
+            "squeue",
+            arguments.map(String::from).into_iter().chain(cluster),
+        ) {
             // Slurm forgets a job some minutes after its end.
             Err(error) if error.to_string().contains("Invalid job id") => String::new(),
             listing => listing?,
         };
-        let tasks =
-            listing.lines().filter_map(|line| line.split_once(' ')).filter(|(task, _)| *task != "CLUSTER:");
+        let tasks = listing
+            .lines()
+            .filter_map(|line| line.split_once(' '))
+            .filter(|(task, _)| *task != "CLUSTER:");
         let mut alive = false;
         for (task, state) in tasks {
             alive |= !ENDED.contains(&state.trim());
-            self.states.insert(task.parse().unwrap_or(0), state.trim().into());
+            self.states
+                .insert(task.parse().unwrap_or(0), state.trim().into());
         }
         Ok(alive)
     }
 
     /// For each task, how many of its runs have not ended.
     pub fn missing(&self, store: &Store) -> Vec<usize> {
-        let missing =
-            |jobs: &Vec<Job>| jobs.iter().filter(|job| !store.has_ended(job.key(&self.tasks.plans))).count();
+        let missing = |jobs: &Vec<Job>| {
+            jobs.iter()
+                .filter(|job| !store.has_ended(job.key(&self.tasks.plans)))
+                .count()
+        };
         self.tasks.jobs.iter().map(missing).collect()
     }
 
     /// Forgets an array that has ended, and tells of each task that left runs undone.
     pub fn collect(self, store: &Store) -> anyhow::Result<Vec<String>> {
         let loss = |(task, missing): (usize, usize)| {
-            let state = self.states.get(&task).filter(|state| ENDED.contains(&state.as_str()));
+            let state = self
+                .states
+                .get(&task)
+                .filter(|state| ENDED.contains(&state.as_str()));
             let state = state.map_or(String::new(), |state| format!(" as {state}"));
-            let name =
-                if self.tasks.jobs.len() > 1 { format!("{}_{task}", self.id) } else { self.id.clone() };
+            let name = if self.tasks.jobs.len() > 1 {
+                format!("{}_{task}", self.id)
+            } else {
+                self.id.clone()
+            };
             let log = Some(self.folder.join(format!("{name}.log"))).filter(|log| log.exists());
-            let log = log.map_or(String::new(), |log| format!("; its log is {}", log.display()));
+            let log = log.map_or(String::new(), |log| {
+                format!("; its log is {}", log.display())
+            });
             format!(
                 "Slurm task {name} ended{state} with {} undone{log}",
                 text::counted(missing as u64, "run")
@@ -203,8 +273,9 @@ pub fn tidy(out: &Path) {
     }
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
-        let is_log =
-            name.strip_suffix(".log").is_some_and(|job| job.chars().all(|c| c.is_ascii_digit() || c == '_'));
+        let is_log = name
+            .strip_suffix(".log")
+            .is_some_and(|job| job.chars().all(|c| c.is_ascii_digit() || c == '_'));
         if is_log || [TASKS, SCRIPT].contains(&name.as_str()) {
             let _ = fs::remove_file(entry.path());
         }
@@ -232,7 +303,9 @@ pub fn check_options(options: &[OsString]) -> anyhow::Result<()> {
 /// that `sbatch` reads for options.
 fn script(directory: &Path, program: &Path, out: &Path) -> anyhow::Result<String> {
     let quoted = |path: &Path| {
-        let plain = path.to_str().filter(|path| !path.contains(char::is_control));
+        let plain = path
+            .to_str()
+            .filter(|path| !path.contains(char::is_control));
         let quoted = plain.and_then(|path| shlex::try_quote(path).ok().map(String::from));
         quoted.with_context(|| format!("the path {} cannot go into a batch script", path.display()))
     };
@@ -247,9 +320,14 @@ fn script(directory: &Path, program: &Path, out: &Path) -> anyhow::Result<String
 }
 
 /// What one of Slurm's commands prints.
-fn ask(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> anyhow::Result<String> {
+fn ask(
+    program: &str,
+    arguments: impl IntoIterator<Item = impl Into<OsString>>,
+) -> anyhow::Result<String> {
     let mut command = Command::new(program);
-    command.args(arguments.into_iter().map(Into::into)).stdin(Stdio::null());
+    command
+        .args(arguments.into_iter().map(Into::into))
+        .stdin(Stdio::null());
     // A user's defaults for `squeue` could hide our job, and an array that we run in is not ours.
     let foreign = |name: &str| name.starts_with("SQUEUE_") || name.starts_with("SLURM_ARRAY_");
     for (name, _) in env::vars_os().filter(|(name, _)| name.to_str().is_some_and(foreign)) {
@@ -263,8 +341,14 @@ fn ask(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) 
         }
         _ => anyhow!("cannot start `{program}`: {error}"),
     })?;
-    let complaint = String::from_utf8_lossy(&output.stderr).trim().replace('\n', "; ");
-    ensure!(output.status.success(), "`{program}` refused ({}): {complaint}", output.status);
+    let complaint = String::from_utf8_lossy(&output.stderr)
+        .trim()
+        .replace('\n', "; ");
+    ensure!(
+        output.status.success(),
+        "`{program}` refused ({}): {complaint}",
+        output.status
+    );
     Ok(String::from_utf8_lossy(&output.stdout).into())
 }
 
@@ -274,19 +358,34 @@ mod tests {
 
     #[test]
     fn an_array_keeps_within_both_of_slurms_limits() {
-        assert_eq!(array_limit("MaxArraySize            = 40001\nMaxJobCount = 7\n"), 40_001);
         assert_eq!(
-            array_limit("MaxArraySize = 900\nSchedulerParameters = bf_continue,max_array_tasks=50,defer\n"),
+            array_limit("MaxArraySize            = 40001\nMaxJobCount = 7\n"),
+            40_001
+        );
+        assert_eq!(
+            array_limit(
+                "MaxArraySize = 900\nSchedulerParameters = bf_continue,max_array_tasks=50,defer\n"
+            ),
             50
         );
     }
 
     #[test]
     fn every_run_is_dealt_once_and_each_task_gets_some_of_every_scheme() {
-        let jobs: Vec<Job> =
-            (0..12).map(|n| Job { seed: n as u64 / 3, plan: 0, point: 0, scheme: n % 3 }).collect();
+        let jobs: Vec<Job> = (0..12)
+            .map(|n| Job {
+                seed: n as u64 / 3,
+                plan: 0,
+                point: 0,
+                scheme: n % 3,
+            })
+            .collect();
         let tasks = deal(&jobs, 3);
-        assert!(tasks.iter().all(|task| (0..3).all(|scheme| task.iter().any(|job| job.scheme == scheme))));
+        assert!(
+            tasks
+                .iter()
+                .all(|task| (0..3).all(|scheme| task.iter().any(|job| job.scheme == scheme)))
+        );
         let mut dealt = tasks.concat();
         dealt.sort();
         assert_eq!(dealt, jobs);

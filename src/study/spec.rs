@@ -87,7 +87,9 @@ impl Study {
         ];
         for (name, value) in flags {
             let flag = format!("--{}", name.replace('_', "-"));
-            value.iter().for_each(|value| draft.set(&format!("sweep.{name}"), value, &flag));
+            value
+                .iter()
+                .for_each(|value| draft.set(&format!("sweep.{name}"), value, &flag));
         }
         draft.take("reproduce.");
         let settings = Settings::new(draft.take("sweep."))?;
@@ -100,7 +102,9 @@ impl Study {
         let title = settings.read("title", |title| Ok(text::harmless(title)))?;
         let mut study = Self {
             name: draft.name.clone(),
-            title: title.filter(|title| !title.is_empty()).unwrap_or(draft.name.clone()),
+            title: title
+                .filter(|title| !title.is_empty())
+                .unwrap_or(draft.name.clone()),
             scenario: draft,
             axes,
             with,
@@ -115,29 +119,48 @@ impl Study {
         let seeds = settings.read("seeds", |list| seeds(list, first))?;
         study.seeds = seeds.unwrap_or((first..=u64::MAX).take(USUAL_SEEDS).collect());
         study.precision = settings.precision(study.seeds.len())?;
-        let metrics =
-            |list: &str| axis::entries(list).into_iter().map(|key| key.to_owned().try_into()).collect();
+        let metrics = |list: &str| {
+            axis::entries(list)
+                .into_iter()
+                .map(|key| key.to_owned().try_into())
+                .collect()
+        };
         study.metrics = settings.read("metrics", metrics)?.unwrap_or_else(|| {
-            match runs.iter().any(|run| run.scenario.origin.disconnect.is_some()) {
+            match runs
+                .iter()
+                .any(|run| run.scenario.origin.disconnect.is_some())
+            {
                 true => vec![Metric::HIT_RATIO, Metric::FIRST_MISS, Metric::COST],
                 false => vec![Metric::LATENCY, Metric::SERVER, Metric::MESSAGES],
             }
         });
-        study.check().map_err(|problem| Place::Named(study.name.clone()).error(None, problem))?;
+        study
+            .check()
+            .map_err(|problem| Place::Named(study.name.clone()).error(None, problem))?;
         Ok(study)
     }
 
     /// What must hold of any study, also of one that was read back.
     pub(super) fn check(&self) -> Result<(), String> {
         let first = self.axes.first().map(|axis| axis.values.len());
-        if self.with.iter().any(|axis| Some(axis.values.len()) != first) {
+        if self
+            .with
+            .iter()
+            .any(|axis| Some(axis.values.len()) != first)
+        {
             return Err("its keys are out of step".into());
         }
         let sizes = self.axes.iter().map(|axis| axis.values.len());
-        match sizes.chain([self.schemes.len(), self.seeds.len()]).fold(1, usize::saturating_mul) {
+        match sizes
+            .chain([self.schemes.len(), self.seeds.len()])
+            .fold(1, usize::saturating_mul)
+        {
             runs if runs == 0 || self.metrics.is_empty() => Err("the study is empty".into()),
             1..=MAX_RUNS => Ok(()),
-            _ => Err(format!("the grid has over {} runs; split it", text::count(MAX_RUNS as u64))),
+            _ => Err(format!(
+                "the grid has over {} runs; split it",
+                text::count(MAX_RUNS as u64)
+            )),
         }
     }
 
@@ -147,7 +170,10 @@ impl Study {
 
     /// How far apart two points are that differ by one step along `axis`.
     fn stride(&self, axis: usize) -> usize {
-        self.axes[axis + 1..].iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul)
+        self.axes[axis + 1..]
+            .iter()
+            .map(|axis| axis.values.len())
+            .fold(1, usize::saturating_mul)
     }
 
     /// Which of its values `axis` has at `point`.
@@ -157,14 +183,21 @@ impl Study {
 
     /// The points that differ from `point` only along `axis`, itself included. Without axes, just itself.
     pub fn line(&self, point: usize, axis: usize) -> Vec<usize> {
-        let Some(along) = self.axes.get(axis) else { return vec![point] };
+        let Some(along) = self.axes.get(axis) else {
+            return vec![point];
+        };
         let first = point - self.place(point, axis) * self.stride(axis);
-        (0..along.values.len()).map(|place| first + place * self.stride(axis)).collect()
+        (0..along.values.len())
+            .map(|place| first + place * self.stride(axis))
+            .collect()
     }
 
     /// Each axis's value at `point`.
     pub fn values(&self, point: usize) -> impl Iterator<Item = &str> {
-        self.axes.iter().enumerate().map(move |(index, axis)| &*axis.values[self.place(point, index)])
+        self.axes
+            .iter()
+            .enumerate()
+            .map(move |(index, axis)| &*axis.values[self.place(point, index)])
     }
 
     /// `key=value` for each axis but `except`.
@@ -189,27 +222,42 @@ impl Study {
     pub fn draft(&self, point: usize) -> Draft {
         let mut draft = self.scenario.clone();
         draft.name.clone_from(&self.name);
-        self.changes(point).for_each(|(axis, value)| draft.put(&axis.key, value, axis.origin.clone()));
+        self.changes(point)
+            .for_each(|(axis, value)| draft.put(&axis.key, value, axis.origin.clone()));
         draft
     }
 
     /// Each key that changes from point to point, with its value at `point`.
     pub fn changes(&self, point: usize) -> impl Iterator<Item = (&Axis, &str)> {
-        let in_step = self.with.iter().map(move |axis| (axis, &*axis.values[self.place(point, 0)]));
+        let in_step = self
+            .with
+            .iter()
+            .map(move |axis| (axis, &*axis.values[self.place(point, 0)]));
         in_step.chain(self.axes.iter().zip(self.values(point)))
     }
 
-    pub fn run(&self, point: usize, scheme: usize, seed: u64, lab: &Lab) -> Result<Run, ScenarioError> {
+    pub fn run(
+        &self,
+        point: usize,
+        scheme: usize,
+        seed: u64,
+        lab: &Lab,
+    ) -> Result<Run, ScenarioError> {
         let mut draft = self.draft(point);
         draft.put("run.schemes", &self.schemes[scheme], axis::saved());
         draft.put("run.seed", &seed.to_string(), axis::saved());
-        lab.runs(&draft)?.pop().ok_or_else(|| axis::saved().error(None, "it names no scheme"))
+        lab.runs(&draft)?
+            .pop()
+            .ok_or_else(|| axis::saved().error(None, "it names no scheme"))
     }
 
     /// The seeds that were asked for, and then those after the greatest.
     pub fn endless_seeds(&self) -> impl Iterator<Item = u64> {
         let greatest = self.seeds.iter().copied().max().unwrap_or(0);
-        self.seeds.iter().copied().chain((greatest..=u64::MAX).skip(1))
+        self.seeds
+            .iter()
+            .copied()
+            .chain((greatest..=u64::MAX).skip(1))
     }
 }
 
@@ -217,17 +265,25 @@ impl Study {
 fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, ScenarioError> {
     let mut lists = draft.take("vary.");
     lists.retain(|(key, ..)| {
-        !draft.entries().any(|(set, _, origin)| set == key && origin.to_string() == "--set")
+        !draft
+            .entries()
+            .any(|(set, _, origin)| set == key && origin.to_string() == "--set")
     });
     let by_flag = Place::Named("--vary".into());
     for flag in flags {
         let (key, list) = flag.split_once('=').ok_or_else(|| {
-            by_flag.error(None, format!("`{flag}` has no values; write it like hosts.count=50,100,200"))
+            by_flag.error(
+                None,
+                format!("`{flag}` has no values; write it like hosts.count=50,100,200"),
+            )
         })?;
         let entry = (key.trim().to_owned(), list.to_owned(), by_flag.clone());
         match lists.iter_mut().find(|(key, ..)| *key == entry.0) {
             Some((key, _, origin)) if *origin == by_flag => {
-                return Err(by_flag.error(Some(key), "it is varied twice; put all its values in one list"));
+                return Err(by_flag.error(
+                    Some(key),
+                    "it is varied twice; put all its values in one list",
+                ));
             }
             Some(listed) => *listed = entry,
             None => lists.push(entry),
@@ -235,13 +291,17 @@ fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, Sce
     }
     let distinct = |list| {
         let axis = spelt_out(list, lab)?;
-        let values = distinct(axis.values).map_err(|problem| axis.origin.error(Some(&axis.key), problem))?;
+        let values =
+            distinct(axis.values).map_err(|problem| axis.origin.error(Some(&axis.key), problem))?;
         Ok(Axis { values, ..axis })
     };
     lists.into_iter().map(distinct).collect()
 }
 
-fn spelt_out((key, list, origin): (String, String, Place), lab: &Lab) -> Result<Axis, ScenarioError> {
+fn spelt_out(
+    (key, list, origin): (String, String, Place),
+    lab: &Lab,
+) -> Result<Axis, ScenarioError> {
     let is_value = |value: &str| {
         let mut probe = Draft::default();
         probe.put(&key, value, origin.clone());
@@ -249,17 +309,26 @@ fn spelt_out((key, list, origin): (String, String, Place), lab: &Lab) -> Result<
     };
     let values = match key.as_str() {
         "run.seed" => Err("give the seeds with --seeds, or as sweep.seeds".into()),
-        "run.schemes" => Err("give the schemes with --scheme, or as run.schemes outside [vary]".into()),
+        "run.schemes" => {
+            Err("give the schemes with --scheme, or as run.schemes outside [vary]".into())
+        }
         _ => axis::values_of(&list, is_value),
     };
     let mut values = values.map_err(|problem| origin.error(Some(&key), problem))?;
     // As everywhere, a path in a file is relative to that file.
     if let (Place::Line { file, .. }, true) = (&origin, key.ends_with(".file")) {
-        for value in values.iter_mut().filter(|value| !value.eq_ignore_ascii_case("none")) {
+        for value in values
+            .iter_mut()
+            .filter(|value| !value.eq_ignore_ascii_case("none"))
+        {
             *value = Path::new(file).with_file_name(&value).display().to_string();
         }
     }
-    Ok(Axis { key, values, origin })
+    Ok(Axis {
+        key,
+        values,
+        origin,
+    })
 }
 
 /// A key of `[with]`.
@@ -271,14 +340,22 @@ fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Ax
             "it is varied too; choose one of the two".into()
         }
         Some(first) if first.values.len() == axis.values.len() => return Ok(axis),
-        Some(first) => format!("it needs a value for each of the {} of {}", first.values.len(), first.key),
+        Some(first) => format!(
+            "it needs a value for each of the {} of {}",
+            first.values.len(),
+            first.key
+        ),
     };
     Err(axis.origin.error(Some(&axis.key), problem))
 }
 
 fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, String> {
     let mut seen = BTreeSet::new();
-    match values.iter().find(|value| !seen.insert(*value)).map(T::to_string) {
+    match values
+        .iter()
+        .find(|value| !seen.insert(*value))
+        .map(T::to_string)
+    {
         Some(twice) => Err(format!("`{twice}` is in the list twice")),
         None => Ok(values),
     }
@@ -288,7 +365,12 @@ fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, String> {
 fn seeds(list: &str, first: u64) -> Result<Vec<u64>, String> {
     if list.contains([',', '[']) || list.contains("..") {
         let seeds = axis::values_of(list, |_| false)?;
-        return distinct(seeds.iter().map(|seed| u64::read(seed, None)).collect::<Result<_, _>>()?);
+        return distinct(
+            seeds
+                .iter()
+                .map(|seed| u64::read(seed, None))
+                .collect::<Result<_, _>>()?,
+        );
     }
     Ok((first..=u64::MAX).take(seed_count(list)?).collect())
 }
@@ -302,7 +384,10 @@ struct Settings(Vec<(String, String, Place)>);
 
 impl Settings {
     fn new(given: Vec<(String, String, Place)>) -> Result<Self, ScenarioError> {
-        match given.iter().find(|(key, ..)| !SWEEP_KEYS.contains(&key.as_str())) {
+        match given
+            .iter()
+            .find(|(key, ..)| !SWEEP_KEYS.contains(&key.as_str()))
+        {
             Some((key, _, origin)) => Err(origin.error(
                 Some(&format!("sweep.{key}")),
                 format!("unknown key; {}", text::suggest(key, SWEEP_KEYS)),
@@ -316,25 +401,35 @@ impl Settings {
         name: &str,
         read: impl Fn(&str) -> Result<T, String>,
     ) -> Result<Option<T>, ScenarioError> {
-        let Some((_, value, origin)) = self.0.iter().find(|(key, ..)| key == name) else { return Ok(None) };
+        let Some((_, value, origin)) = self.0.iter().find(|(key, ..)| key == name) else {
+            return Ok(None);
+        };
         let key = matches!(origin, Place::Line { .. }).then(|| format!("sweep.{name}"));
-        read(value).map(Some).map_err(|problem| origin.error(key.as_deref(), problem))
+        read(value)
+            .map(Some)
+            .map_err(|problem| origin.error(key.as_deref(), problem))
     }
 
     fn precision(&self, seeds: usize) -> Result<Option<Precision>, ScenarioError> {
         let share = self.read("precision", |text| match f64::read(text, None)? {
             share if share > 0.0 && share < 1.0 => Ok(share),
-            _ => Err(format!("`{text}` is not between 0% and 100%; write it like 1%")),
+            _ => Err(format!(
+                "`{text}` is not between 0% and 100%; write it like 1%"
+            )),
         })?;
         let max_seeds = self.read("max_seeds", |text| match seed_count(text)? {
             _ if share.is_none() => {
                 Err("it caps the seeds that a precision adds, so give a precision too".into())
             }
-            most if most < seeds => Err(format!("`{text}` is fewer than the {seeds} seeds to start with")),
+            most if most < seeds => Err(format!(
+                "`{text}` is fewer than the {seeds} seeds to start with"
+            )),
             most => Ok(most),
         })?;
-        Ok(share
-            .map(|share| Precision { share, max_seeds: max_seeds.unwrap_or(USUAL_MOST_SEEDS.max(seeds)) }))
+        Ok(share.map(|share| Precision {
+            share,
+            max_seeds: max_seeds.unwrap_or(USUAL_MOST_SEEDS.max(seeds)),
+        }))
     }
 }
 
@@ -361,9 +456,17 @@ mod by_source {
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Draft, D::Error> {
         let mut draft = Draft::default();
-        for (file, entries) in BTreeMap::<String, BTreeMap<String, String>>::deserialize(deserializer)? {
-            let place = if file == "given" { super::axis::saved() } else { Place::Line { file, line: 1 } };
-            entries.iter().for_each(|(key, value)| draft.put(key, value, place.clone()));
+        for (file, entries) in
+            BTreeMap::<String, BTreeMap<String, String>>::deserialize(deserializer)?
+        {
+            let place = if file == "given" {
+                super::axis::saved()
+            } else {
+                Place::Line { file, line: 1 }
+            };
+            entries
+                .iter()
+                .for_each(|(key, value)| draft.put(key, value, place.clone()));
         }
         Ok(draft)
     }

@@ -93,7 +93,11 @@ impl Watch {
         let early = Estimate::of(self.full.iter().take(third).filter_map(figure))?;
         let late = Estimate::of(self.full.iter().rev().take(third).filter_map(figure))?;
         let margin = libm::hypot(early.margin()?, late.margin()?);
-        Some([late.mean - early.mean, margin, (late.mean + early.mean) / 2.0])
+        Some([
+            late.mean - early.mean,
+            margin,
+            (late.mean + early.mean) / 2.0,
+        ])
     }
 }
 
@@ -114,17 +118,33 @@ mod tests {
     #[test]
     fn a_queue_that_grows_and_a_cache_that_fills_are_not_steady() {
         // From 100 to 200 ms, the thirds have means of 116.7 and 183.3, which is 4/9 of 150.
-        let growing = drift_of(1, 3_072, |at, noise| (Source::Server, 100.0 + 100.0 * at + noise));
+        let growing = drift_of(1, 3_072, |at, noise| {
+            (Source::Server, 100.0 + 100.0 * at + noise)
+        });
         assert!(!growing.steady && (growing.amounts[0].unwrap() - 4.0 / 9.0).abs() < 0.002);
-        let source = |at: f64, noise| if noise < at - 1.0 { Source::Local } else { Source::Server };
+        let source = |at: f64, noise| {
+            if noise < at - 1.0 {
+                Source::Local
+            } else {
+                Source::Server
+            }
+        };
         assert!(!drift_of(1, 3_072, |at, noise| (source(at, noise), 1.0)).steady);
     }
 
     #[test]
     fn noise_and_a_slight_slope_are_steady() {
-        let noisy = |stream| drift_of(stream, 200, |_, noise| (Source::Server, 100.0 + 40.0 * noise)).steady;
+        let noisy = |stream| {
+            drift_of(stream, 200, |_, noise| {
+                (Source::Server, 100.0 + 40.0 * noise)
+            })
+            .steady
+        };
         assert!((0..200).all(noisy));
         assert!(drift_of(1, 3_072, |at, _| (Source::Server, 100.0 + at)).steady);
-        assert_eq!(drift_of(1, 47, |at, _| (Source::Server, at)).amounts, [None; 2]);
+        assert_eq!(
+            drift_of(1, 47, |at, _| (Source::Server, at)).amounts,
+            [None; 2]
+        );
     }
 }

@@ -105,7 +105,10 @@ impl Store {
             none => none.insert(Journal::create(&self.folder)?),
         };
         journal.file.write_all(line.as_bytes())?;
-        *self.read.entry(journal.path.clone()).or_insert(heading().len() as u64) += line.len() as u64;
+        *self
+            .read
+            .entry(journal.path.clone())
+            .or_insert(heading().len() as u64) += line.len() as u64;
         if journal.synced.elapsed() > SYNC_EVERY {
             journal.file.sync_data()?;
             journal.synced = Instant::now();
@@ -121,8 +124,8 @@ impl Store {
     }
 
     fn journals(&self) -> anyhow::Result<Vec<PathBuf>> {
-        let paths =
-            fs::read_dir(&self.folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let paths = fs::read_dir(&self.folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut paths: Vec<PathBuf> =
             paths.with_context(|| format!("cannot read {}", self.folder.display()))?;
         paths.retain(|path| {
@@ -134,10 +137,16 @@ impl Store {
     /// Takes in what has been saved since the last time, by anyone.
     pub fn refresh(&mut self) -> anyhow::Result<()> {
         // The merged file comes last: a journal that vanishes meanwhile has gone into it.
-        for path in self.journals()?.into_iter().chain([self.folder.join(MERGED)]) {
+        for path in self
+            .journals()?
+            .into_iter()
+            .chain([self.folder.join(MERGED)])
+        {
             let taken = match File::open(&path) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-                file => file.map_err(Into::into).and_then(|file| self.take_in(file, &path)),
+                file => file
+                    .map_err(Into::into)
+                    .and_then(|file| self.take_in(file, &path)),
             };
             taken.with_context(|| format!("cannot read {}", path.display()))?;
         }
@@ -154,10 +163,16 @@ impl Store {
         // A line without its end is still being written, or was cut by a kill.
         while reader.read_until(b'\n', &mut bytes)? > 0 && bytes.ends_with(b"\n") {
             let line = String::from_utf8_lossy(&bytes);
-            let format = line.trim_end().strip_prefix(MAGIC).and_then(|format| format.parse::<u32>().ok());
+            let format = line
+                .trim_end()
+                .strip_prefix(MAGIC)
+                .and_then(|format| format.parse::<u32>().ok());
             match (format, Line::read(line.trim_end())) {
                 (Some(format), _) => {
-                    ensure!(format <= FORMAT, "it has format {format}, which needs a newer cooplab")
+                    ensure!(
+                        format <= FORMAT,
+                        "it has format {format}, which needs a newer cooplab"
+                    )
                 }
                 (None, Some((key, ending))) => self.insert(key, ending),
                 (None, None) => self.damaged += 1,
@@ -173,20 +188,27 @@ impl Store {
     pub fn merge(&mut self) -> anyhow::Result<Turn> {
         self.own = None;
         let lock = self.folder.join("lock");
-        let lock = File::create(&lock).with_context(|| format!("cannot write {}", lock.display()))?;
+        let lock =
+            File::create(&lock).with_context(|| format!("cannot write {}", lock.display()))?;
         // Some network file systems have no locks. There the worst is that a run is done twice.
         let _ = lock.lock();
         let is_written = |path: &PathBuf| {
             let file = File::options().append(true).open(path);
             file.is_ok_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)))
         };
-        let closed: Vec<PathBuf> = self.journals()?.into_iter().filter(|path| !is_written(path)).collect();
+        let closed: Vec<PathBuf> = self
+            .journals()?
+            .into_iter()
+            .filter(|path| !is_written(path))
+            .collect();
         self.refresh()?;
         if !closed.is_empty() || self.damaged > 0 {
             folder::write(&self.folder.join(MERGED), |out| {
                 out.write_all(heading().as_bytes())?;
-                let mut lines =
-                    self.outcomes.iter().map(|(key, outcome)| Line::new(*key, Ok(outcome)).text());
+                let mut lines = self
+                    .outcomes
+                    .iter()
+                    .map(|(key, outcome)| Line::new(*key, Ok(outcome)).text());
                 lines.try_for_each(|line| out.write_all(line.as_bytes()))?;
                 // The journals go next, so this must be on the disk.
                 out.flush().and_then(|()| out.get_ref().sync_data())
@@ -213,7 +235,11 @@ impl Journal {
             let _ = file.try_lock();
         }
         file.write_all(heading().as_bytes())?;
-        Ok(Self { file, path, synced: Instant::now() })
+        Ok(Self {
+            file,
+            path,
+            synced: Instant::now(),
+        })
     }
 }
 
@@ -233,13 +259,29 @@ struct Line {
 
 impl Line {
     fn new(key: Key, ending: Result<&Outcome, &String>) -> Self {
-        let line = Self { setup: format!("{:032x}", key.setup), seed: key.seed, ..Self::default() };
+        let line = Self {
+            setup: format!("{:032x}", key.setup),
+            seed: key.seed,
+            ..Self::default()
+        };
         match ending {
-            Err(why) => Self { error: Some(why.clone()), ..line },
-            Ok(Outcome { digest, steady, values, kinds }) => Self {
+            Err(why) => Self {
+                error: Some(why.clone()),
+                ..line
+            },
+            Ok(Outcome {
+                digest,
+                steady,
+                values,
+                kinds,
+            }) => Self {
                 digest: digest.clone(),
                 steady: *steady,
-                values: values.iter().map(f64::to_string).collect::<Vec<_>>().join(" "),
+                values: values
+                    .iter()
+                    .map(f64::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" "),
                 kinds: kinds.clone(),
                 ..line
             },
@@ -253,10 +295,36 @@ impl Line {
 
     fn read(text: &str) -> Option<(Key, Result<Outcome, String>)> {
         let (checksum, json) = text.split_once(' ')?;
-        let json = (u64::from_str_radix(checksum, 16) == Ok(xxh3_64(json.as_bytes()))).then_some(json)?;
-        let Self { setup, seed, error, digest, steady, values, kinds } = serde_json::from_str(json).ok()?;
-        let values = values.split_whitespace().map(|value| value.parse().ok()).collect::<Option<_>>()?;
-        let key = Key { setup: u128::from_str_radix(&setup, 16).ok()?, seed };
-        Some((key, error.map_or(Ok(Outcome { digest, steady, values, kinds }), Err)))
+        let json =
+            (u64::from_str_radix(checksum, 16) == Ok(xxh3_64(json.as_bytes()))).then_some(json)?;
+        let Self {
+            setup,
+            seed,
+            error,
+            digest,
+            steady,
+            values,
+            kinds,
+        } = serde_json::from_str(json).ok()?;
+        let values = values
+            .split_whitespace()
+            .map(|value| value.parse().ok())
+            .collect::<Option<_>>()?;
+        let key = Key {
+            setup: u128::from_str_radix(&setup, 16).ok()?,
+            seed,
+        };
+        Some((
+            key,
+            error.map_or(
+                Ok(Outcome {
+                    digest,
+                    steady,
+                    values,
+                    kinds,
+                }),
+                Err,
+            ),
+        ))
     }
 }

@@ -35,17 +35,36 @@ pub fn with_interval(estimate: Option<Estimate>) -> [String; 3] {
 impl Results {
     /// The varied keys, and then `columns`, which are between commas.
     fn heading(&self, columns: &str) -> Vec<String> {
-        self.study.axes.iter().map(|axis| &*axis.key).chain(columns.split(',')).map(String::from).collect()
+        self.study
+            .axes
+            .iter()
+            .map(|axis| &*axis.key)
+            .chain(columns.split(','))
+            .map(String::from)
+            .collect()
     }
 
-    fn row(&self, point: usize, scheme: usize, rest: impl IntoIterator<Item = String>) -> Vec<String> {
-        self.study.values(point).chain([&*self.study.schemes[scheme]]).map(String::from).chain(rest).collect()
+    fn row(
+        &self,
+        point: usize,
+        scheme: usize,
+        rest: impl IntoIterator<Item = String>,
+    ) -> Vec<String> {
+        self.study
+            .values(point)
+            .chain([&*self.study.schemes[scheme]])
+            .map(String::from)
+            .chain(rest)
+            .collect()
     }
 }
 
 pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
-    let kinds: BTreeSet<&String> =
-        results.outcomes().flat_map(|run| &run.kinds).map(|(kind, _)| kind).collect();
+    let kinds: BTreeSet<&String> = results
+        .outcomes()
+        .flat_map(|run| &run.kinds)
+        .map(|(kind, _)| kind)
+        .collect();
     let mut heading = results.heading("scheme,seed,digest,steady");
     heading.extend(Metric::all().map(|metric| metric.key().into()));
     heading.extend(kinds.iter().map(|kind| format!("messages.by_kind.{kind}")));
@@ -53,10 +72,16 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
     let rows = results.cells().flat_map(|(point, scheme)| {
         results.runs(point, scheme).iter().map(move |(seed, run)| {
             let count = |kind: &&String| {
-                run.kinds.iter().find(|(own, _)| own == *kind).map_or(0, |(_, count)| *count)
+                run.kinds
+                    .iter()
+                    .find(|(own, _)| own == *kind)
+                    .map_or(0, |(_, count)| *count)
             };
-            let mut row =
-                results.row(point, scheme, [seed.to_string(), run.digest.clone(), run.steady.to_string()]);
+            let mut row = results.row(
+                point,
+                scheme,
+                [seed.to_string(), run.digest.clone(), run.steady.to_string()],
+            );
             row.extend(Metric::all().map(|metric| number(run.value(metric))));
             row.extend(kinds.iter().map(|kind| count(kind).to_string()));
             row
@@ -70,7 +95,11 @@ pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
         let steady = results.is_steady(point, scheme);
         Metric::all().filter_map(move |metric| {
             let estimate = results.estimate(point, scheme, metric)?;
-            let mut row = results.row(point, scheme, [metric.key().into(), estimate.samples.to_string()]);
+            let mut row = results.row(
+                point,
+                scheme,
+                [metric.key().into(), estimate.samples.to_string()],
+            );
             row.extend(with_interval(Some(estimate)));
             row.extend([number(estimate.deviation), steady.to_string()]);
             Some(row)
@@ -82,8 +111,9 @@ pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
 
 /// Each scheme against each that comes before it.
 pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
-    let pairs =
-        results.cells().flat_map(|(point, scheme)| (0..scheme).map(move |base| (point, scheme, base)));
+    let pairs = results
+        .cells()
+        .flat_map(|(point, scheme)| (0..scheme).map(move |base| (point, scheme, base)));
     let rows = pairs.flat_map(|(point, scheme, base)| {
         Metric::all().filter_map(move |metric| {
             let paired = results.paired((point, scheme), (point, base), metric)?;
@@ -91,9 +121,17 @@ pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
             let mut row = results.row(
                 point,
                 scheme,
-                [against, metric.key().into(), paired.difference.samples.to_string()],
+                [
+                    against,
+                    metric.key().into(),
+                    paired.difference.samples.to_string(),
+                ],
             );
-            row.extend([Some(paired.difference), paired.percent].into_iter().flat_map(with_interval));
+            row.extend(
+                [Some(paired.difference), paired.percent]
+                    .into_iter()
+                    .flat_map(with_interval),
+            );
             Some(row)
         })
     });
@@ -111,25 +149,41 @@ pub fn read_runs(results: &mut Results, file: impl Read) -> anyhow::Result<()> {
     let column = |name: &str| find(name).with_context(|| format!("it has no column {name}"));
     let study = &results.study;
     // The schemes count like a last axis.
-    let lists = study.axes.iter().map(|axis| (&*axis.key, &axis.values)).chain([("scheme", &study.schemes)]);
+    let lists = study
+        .axes
+        .iter()
+        .map(|axis| (&*axis.key, &axis.values))
+        .chain([("scheme", &study.schemes)]);
     let lists = lists.map(|(key, values)| {
-        let places: BTreeMap<String, usize> = values.iter().cloned().map(text::no_formula).zip(0..).collect();
+        let places: BTreeMap<String, usize> = values
+            .iter()
+            .cloned()
+            .map(text::no_formula)
+            .zip(0..)
+            .collect();
         Ok((column(key)?, places, values.len()))
     });
     let lists: Vec<_> = lists.collect::<anyhow::Result<_>>()?;
-    let (schemes, seed, digest, steady) =
-        (study.schemes.len(), column("seed")?, column("digest")?, column("steady")?);
+    let (schemes, seed, digest, steady) = (
+        study.schemes.len(),
+        column("seed")?,
+        column("digest")?,
+        column("steady")?,
+    );
     let metrics: Vec<Option<usize>> = Metric::all().map(|metric| find(metric.key())).collect();
     for (line, row) in (2..).zip(csv.records()) {
         let row = row?;
-        let cell = lists
-            .iter()
-            .try_fold(0, |cell, (column, places, count)| Some(cell * count + places.get(&row[*column])?));
+        let cell = lists.iter().try_fold(0, |cell, (column, places, count)| {
+            Some(cell * count + places.get(&row[*column])?)
+        });
         let (Some(cell), Ok(seed)) = (cell, row[seed].parse()) else {
             bail!("line {line} is no run of this sweep; the command that made it writes it again")
         };
-        let value =
-            |column: &Option<usize>| column.and_then(|column| row[column].parse().ok()).unwrap_or(f64::NAN);
+        let value = |column: &Option<usize>| {
+            column
+                .and_then(|column| row[column].parse().ok())
+                .unwrap_or(f64::NAN)
+        };
         let outcome = Outcome {
             digest: text::harmless(&row[digest]),
             steady: !row[steady].eq_ignore_ascii_case("false"),

@@ -28,9 +28,11 @@ pub fn run(
     mut progress: impl FnMut(f64),
 ) -> anyhow::Result<()> {
     let next = AtomicUsize::new(0);
-    let benches: Vec<Mutex<Arc<ProgressHandle>>> =
-        (0..threads.min(jobs.len())).map(|_| Mutex::default()).collect();
-    let work = |bench: &Mutex<Arc<ProgressHandle>>, endings: SyncSender<(Key, Result<Outcome, String>)>| {
+    let benches: Vec<Mutex<Arc<ProgressHandle>>> = (0..threads.min(jobs.len()))
+        .map(|_| Mutex::default())
+        .collect();
+    let work = |bench: &Mutex<Arc<ProgressHandle>>,
+                endings: SyncSender<(Key, Result<Outcome, String>)>| {
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
             let handle = locked(bench).clone();
             let ending = simulate(*job, plans, lab, &handle);
@@ -44,17 +46,27 @@ pub fn run(
         let (sender, endings) = mpsc::sync_channel(benches.len());
         let started = benches.iter().try_for_each(|bench| {
             let sender = sender.clone();
-            thread::Builder::new().spawn_scoped(scope, || work(bench, sender)).map(drop)
+            thread::Builder::new()
+                .spawn_scoped(scope, || work(bench, sender))
+                .map(drop)
         });
         drop(sender);
-        let (mut done, mut saved) = (0.0, started.context("cannot start that many threads; lower --jobs"));
+        let (mut done, mut saved) = (
+            0.0,
+            started.context("cannot start that many threads; lower --jobs"),
+        );
         while saved.is_ok() {
             match endings.recv_timeout(TICK) {
                 Ok((key, ending)) => (done, saved) = (done + 1.0, store.save(key, ending)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
-            progress(done + benches.iter().map(|bench| locked(bench).progress()).sum::<f64>());
+            progress(
+                done + benches
+                    .iter()
+                    .map(|bench| locked(bench).progress())
+                    .sum::<f64>(),
+            );
         }
         drop(endings);
         benches.iter().for_each(|bench| locked(bench).cancel());
@@ -66,9 +78,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn simulate(job: Job, plans: &[Plan], lab: &Lab, handle: &ProgressHandle) -> Result<Outcome, String> {
-    let run =
-        plans[job.plan].study.run(job.point, job.scheme, job.seed, lab).map_err(|error| error.to_string())?;
+fn simulate(
+    job: Job,
+    plans: &[Plan],
+    lab: &Lab,
+    handle: &ProgressHandle,
+) -> Result<Outcome, String> {
+    let run = plans[job.plan]
+        .study
+        .run(job.point, job.scheme, job.seed, lab)
+        .map_err(|error| error.to_string())?;
     if setup_of(&run) != job.key(plans).setup {
         return Err("an input file or the program has changed since the sweep began".into());
     }
@@ -80,14 +99,23 @@ pub fn cost(jobs: &[Job], plans: &[Plan], lab: &Lab) -> Duration {
     const SAMPLES: usize = 7;
     const LONGEST: Duration = Duration::from_millis(300);
     let probe = |job: &Job| {
-        let (handle, start, (ended, end)) = (ProgressHandle::default(), Instant::now(), mpsc::channel());
+        let (handle, start, (ended, end)) =
+            (ProgressHandle::default(), Instant::now(), mpsc::channel());
         thread::scope(|scope| {
             scope.spawn(|| ended.send(simulate(*job, plans, lab, &handle).is_ok()));
-            let share = end.recv_timeout(LONGEST).map_or_else(|_| handle.progress(), |_| 1.0);
+            let share = end
+                .recv_timeout(LONGEST)
+                .map_or_else(|_| handle.progress(), |_| 1.0);
             handle.cancel();
             start.elapsed().as_secs_f64() / share.max(1e-3)
         })
     };
-    let seconds: Vec<f64> = jobs.iter().step_by(jobs.len().div_ceil(SAMPLES).max(1)).map(probe).collect();
-    Duration::from_secs_f64(seconds.iter().sum::<f64>() / seconds.len().max(1) as f64 * jobs.len() as f64)
+    let seconds: Vec<f64> = jobs
+        .iter()
+        .step_by(jobs.len().div_ceil(SAMPLES).max(1))
+        .map(probe)
+        .collect();
+    Duration::from_secs_f64(
+        seconds.iter().sum::<f64>() / seconds.len().max(1) as f64 * jobs.len() as f64,
+    )
 }

@@ -3,15 +3,32 @@
 use super::{Fault, Recording, run};
 use crate::{diff::Divergence, sim::Entry, world::World};
 
-const SMALL: [&str; 3] = ["workload.queries=40", "workload.warmup=4", "catalog.items=120"];
+const SMALL: [&str; 3] = [
+    "workload.queries=40",
+    "workload.warmup=4",
+    "catalog.items=120",
+];
 
 /// Between them they have sleep, a broadcast, classes, changing data, 802.11, servers and a disconnection.
 const TRIALS: [(&str, &[&str]); 5] = [
     ("demo", &[]),
-    ("afsr", &["updates.interval=100 s", "updates.time_to_live=100 s"]),
+    (
+        "afsr",
+        &["updates.interval=100 s", "updates.time_to_live=100 s"],
+    ),
     ("mixgroup", &["hosts.count=20", "cache.capacity=3 MB"]),
-    ("asymmetric", &["hosts.count=15", "mobility.width=800 m", "cache.capacity=30 KB"]),
-    ("hoarding", &["origin.disconnect=2000 s", "cache.capacity=8 items"]),
+    (
+        "asymmetric",
+        &[
+            "hosts.count=15",
+            "mobility.width=800 m",
+            "cache.capacity=30 KB",
+        ],
+    ),
+    (
+        "hoarding",
+        &["origin.disconnect=2000 s", "cache.capacity=8 items"],
+    ),
 ];
 
 /// Runs `scheme` twice in each of five small scenarios, which takes a few seconds. It must keep the
@@ -25,8 +42,12 @@ const TRIALS: [(&str, &[&str]); 5] = [
 /// The first fault, with its scenario. For runs that differ, it gives the first events that do.
 pub fn check(scheme: Entry, changes: &[&str]) -> Result<(), Fault> {
     TRIALS.iter().try_for_each(|(preset, own)| {
-        trial(scheme, preset, &[&SMALL, *own, changes].concat())
-            .map_err(|fault| Fault::new(format!("scheme {} under a small `{preset}`: {fault}", scheme.name)))
+        trial(scheme, preset, &[&SMALL, *own, changes].concat()).map_err(|fault| {
+            Fault::new(format!(
+                "scheme {} under a small `{preset}`: {fault}",
+                scheme.name
+            ))
+        })
     })
 }
 

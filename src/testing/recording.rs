@@ -17,8 +17,13 @@ use crate::{
 /// `scheme` under a preset, with `changes` as `--set` takes them.
 pub fn run(scheme: Entry, preset: &str, changes: &[impl AsRef<str>]) -> Result<Run, Fault> {
     let mut draft = Draft::load(preset.as_ref())?;
-    changes.iter().try_for_each(|change| draft.assign(change.as_ref(), "the test"))?;
-    Ok(Run { scenario: Lab::with(vec![scheme])?.resolve(&draft)?, scheme })
+    changes
+        .iter()
+        .try_for_each(|change| draft.assign(change.as_ref(), "the test"))?;
+    Ok(Run {
+        scenario: Lab::with(vec![scheme])?.resolve(&draft)?,
+        scheme,
+    })
 }
 
 /// A trace with all its events at hand.
@@ -34,9 +39,18 @@ impl Recording {
         let folder = TempDir::new()?;
         let path = run.path_in(folder.path());
         let mut recorder = Recorder::create(&path, run.header(), run.names())?;
-        let ended = run.scheme.simulate(&run.scenario, world, &mut recorder, &ProgressHandle::default());
+        let ended = run.scheme.simulate(
+            &run.scenario,
+            world,
+            &mut recorder,
+            &ProgressHandle::default(),
+        );
         recorder.close(ended.is_ok())?;
-        let trace = Trace::open_checked(&if ended.is_ok() { path } else { partial_path(&path) })?;
+        let trace = Trace::open_checked(&if ended.is_ok() {
+            path
+        } else {
+            partial_path(&path)
+        })?;
         Ok((Self::read(trace, folder)?, ended.map_err(Fault::from)))
     }
 
@@ -46,7 +60,11 @@ impl Recording {
             events.extend_from_slice(chunk);
             Ok::<_, TraceError>(())
         })?;
-        Ok(Self { trace, events, _folder: folder })
+        Ok(Self {
+            trace,
+            events,
+            _folder: folder,
+        })
     }
 
     pub fn digest(&self) -> Option<&String> {

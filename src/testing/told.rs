@@ -12,10 +12,13 @@ pub struct Told(pub(crate) Recording);
 
 impl Told {
     fn about(&self, host: usize, number: u32) -> impl Iterator<Item = &Event> {
-        self.0
-            .events
-            .iter()
-            .filter(move |event| event.query() == Some(QueryId { host: HostId(host as u32), number }))
+        self.0.events.iter().filter(move |event| {
+            event.query()
+                == Some(QueryId {
+                    host: HostId(host as u32),
+                    number,
+                })
+        })
     }
 
     /// How the query `number` of `host` ended, like `peer 1 in 8.64 ms`, to the nanosecond.
@@ -24,44 +27,63 @@ impl Told {
             What::Answer { query, outcome } => Some((event.time - query.asked, outcome)),
             _ => None,
         });
-        let Some((latency, outcome)) = answer else { return "none".into() };
+        let Some((latency, outcome)) = answer else {
+            return "none".into();
+        };
         let provider = if [HostId(host as u32), HostId::STATION].contains(&outcome.provider) {
             "".into()
         } else {
             format!(" {}", outcome.provider.0)
         };
-        format!("{}{provider} in {} ms", outcome.source.name(), latency.decimal(Time::from_millis(1)))
+        format!(
+            "{}{provider} in {} ms",
+            outcome.source.name(),
+            latency.decimal(Time::from_millis(1))
+        )
     }
 
     /// What a query caused to be sent, like `ask 0>all, reply 1>0`.
     pub fn messages(&self, host: usize, number: u32) -> String {
         let names = &self.0.trace.names;
-        let sent = self.about(host, number).filter_map(|event| match &event.what {
-            What::Send(message) => {
-                let to = message.to.map_or("all".into(), |to| names.host(to));
-                Some(format!("{} {}>{to}", names.word(message.kind), names.host(message.from)))
-            }
-            _ => None,
-        });
+        let sent = self
+            .about(host, number)
+            .filter_map(|event| match &event.what {
+                What::Send(message) => {
+                    let to = message.to.map_or("all".into(), |to| names.host(to));
+                    Some(format!(
+                        "{} {}>{to}",
+                        names.word(message.kind),
+                        names.host(message.from)
+                    ))
+                }
+                _ => None,
+            });
         sent.collect::<Vec<_>>().join(", ")
     }
 
     /// The sizes of those messages.
     pub fn sizes(&self, host: usize, number: u32) -> Vec<u64> {
-        let sends = self.about(host, number).filter(|event| matches!(event.what, What::Send(_)));
-        sends.filter_map(|event| Some(event.message()?.bytes.0)).collect()
+        let sends = self
+            .about(host, number)
+            .filter(|event| matches!(event.what, What::Send(_)));
+        sends
+            .filter_map(|event| Some(event.message()?.bytes.0))
+            .collect()
     }
 
     /// What `host` evicted, like `3 as a replica, 1 as least recently used`.
     pub fn evictions(&self, host: usize) -> String {
-        let evictions = self.0.events.iter().filter(|event| event.host.index() == host).filter_map(|event| {
-            match event.what {
+        let evictions = self
+            .0
+            .events
+            .iter()
+            .filter(|event| event.host.index() == host)
+            .filter_map(|event| match event.what {
                 What::Evict { item, reason, .. } => {
                     Some(format!("{} as {}", item.0, self.0.trace.names.word(reason)))
                 }
                 _ => None,
-            }
-        });
+            });
         evictions.collect::<Vec<_>>().join(", ")
     }
 
@@ -69,14 +91,21 @@ impl Told {
     pub fn cache(&self, host: usize) -> Vec<u32> {
         let mut player = Player::new(self.0.trace.clone());
         player.seek(Time::MAX);
-        player.state().scene.hosts[host].cache.items().map(|item| item.0).collect()
+        player.state().scene.hosts[host]
+            .cache
+            .items()
+            .map(|item| item.0)
+            .collect()
     }
 
     /// The seconds of each event whose description has `words` in it.
     #[cfg(test)]
     pub(crate) fn times(&self, words: &str) -> Vec<f64> {
-        let matching =
-            self.0.events.iter().filter(|event| event.describe(&self.0.trace.names).contains(words));
+        let matching = self
+            .0
+            .events
+            .iter()
+            .filter(|event| event.describe(&self.0.trace.names).contains(words));
         matching.map(|event| event.time.secs()).collect()
     }
 }

@@ -29,6 +29,10 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Few<T>, A::Error> {
         let entries = std::iter::from_fn(|| list.next_element().transpose()).take(257);
         let entries: Vec<T> = entries.collect::<Result<_, _>>()?;
-        if entries.len() > 256 { Err(A::Error::custom("a list is too long")) } else { Ok(Few(entries)) }
+        if entries.len() > 256 {
+            Err(A::Error::custom("a list is too long"))
+        } else {
+            Ok(Few(entries))
+        }
     }
 }

@@ -41,7 +41,11 @@ pub struct ChunkBuilder {
 
 impl ChunkBuilder {
     pub fn new(hosts: u32) -> Self {
-        Self { hosts, kinds: Vec::new(), layout: Layout::new(ColumnWriter::default(), hosts) }
+        Self {
+            hosts,
+            kinds: Vec::new(),
+            layout: Layout::new(ColumnWriter::default(), hosts),
+        }
     }
 
     pub fn push(&mut self, event: &mut Event) {
@@ -60,7 +64,9 @@ impl ChunkBuilder {
     /// Packs the events so far, and starts afresh.
     pub fn take(&mut self, place: Place) -> io::Result<Record> {
         if let Some(fault) = self.layout.fault {
-            return Err(io::Error::other(format!("an event cannot be recorded: {fault}")));
+            return Err(io::Error::other(format!(
+                "an event cannot be recorded: {fault}"
+            )));
         }
         let columns = self.layout.columns.by_kind().into_iter();
         let columns = Few(columns
@@ -70,7 +76,10 @@ impl ChunkBuilder {
         let mut parts = Parts(Vec::new());
         rmp_serde::encode::write_named(
             &mut parts,
-            &Chunk { kinds: serde_bytes::Bytes::new(&self.kinds), columns },
+            &Chunk {
+                kinds: serde_bytes::Bytes::new(&self.kinds),
+                columns,
+            },
         )
         .map_err(io::Error::other)?;
         let mut columns = std::mem::take(&mut self.layout.columns);
@@ -102,20 +111,28 @@ pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<()
     if chunk.kinds.len() > MAX_EVENTS {
         return Err(damaged("it has too many events"));
     }
-    let columns: Vec<Vec<&[u8]>> =
-        chunk.columns.0.iter().map(|kind| kind.0.iter().map(|bytes| &bytes[..]).collect()).collect();
+    let columns: Vec<Vec<&[u8]>> = chunk
+        .columns
+        .0
+        .iter()
+        .map(|kind| kind.0.iter().map(|bytes| &bytes[..]).collect())
+        .collect();
     let mut layout = Layout::new(ColumnReader::new(&columns), hosts);
     events.clear();
     events.reserve(chunk.kinds.len());
-    for kind in chunk.kinds.iter().filter_map(|code| Kind::ALL.get(usize::from(*code))) {
+    for kind in chunk
+        .kinds
+        .iter()
+        .filter_map(|code| Kind::ALL.get(usize::from(*code)))
+    {
         layout.event(events.push_mut(blank(*kind)));
     }
     match layout.fault {
         _ if layout.columns.overrun => Err(damaged("a column ends too soon")),
         Some(fault) => Err(damaged(fault)),
-        None if record.len() < least_bytes(chunk.kinds.len(), layout.listed) as u64 => {
-            Err(damaged("it is over the limit of 4 events, or 64 hearers and slots, to a byte"))
-        }
+        None if record.len() < least_bytes(chunk.kinds.len(), layout.listed) as u64 => Err(
+            damaged("it is over the limit of 4 events, or 64 hearers and slots, to a byte"),
+        ),
         None => Ok(()),
     }
 }

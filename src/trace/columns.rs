@@ -29,11 +29,21 @@ impl Default for ColumnWriter {
 impl ColumnWriter {
     /// The columns by kind. One in which every guess was right is left empty.
     pub fn by_kind(&self) -> Vec<Vec<&[u8]>> {
-        let columns =
-            self.0.iter().map(|column| if column.iter().any(|byte| *byte != 0) { &column[..] } else { &[] });
-        let mut kinds: Vec<Vec<&[u8]>> =
-            columns.collect::<Vec<_>>().chunks(PER_KIND).map(<[_]>::to_vec).collect();
-        kinds.iter_mut().for_each(|columns| while columns.pop_if(|column| column.is_empty()).is_some() {});
+        let columns = self.0.iter().map(|column| {
+            if column.iter().any(|byte| *byte != 0) {
+                &column[..]
+            } else {
+                &[]
+            }
+        });
+        let mut kinds: Vec<Vec<&[u8]>> = columns
+            .collect::<Vec<_>>()
+            .chunks(PER_KIND)
+            .map(<[_]>::to_vec)
+            .collect();
+        kinds
+            .iter_mut()
+            .for_each(|columns| while columns.pop_if(|column| column.is_empty()).is_some() {});
         kinds
     }
 
@@ -46,7 +56,11 @@ impl Columns for ColumnWriter {
     #[inline(always)]
     fn pass(&mut self, kind: Kind, column: usize, actual: u64, guess: u64) -> u64 {
         let column = &mut self.0[slot(kind as usize, column)];
-        let mut code = if actual == guess { 0 } else { actual + u64::from(actual < guess) };
+        let mut code = if actual == guess {
+            0
+        } else {
+            actual + u64::from(actual < guess)
+        };
         while code >= 0x80 {
             column.push(code as u8 | 0x80);
             code >>= 7;
@@ -71,14 +85,19 @@ impl<'a> ColumnReader<'a> {
                 columns[slot(kind, column)] = Some(*bytes).filter(|bytes| !bytes.is_empty());
             }
         }
-        Self { columns, overrun: false }
+        Self {
+            columns,
+            overrun: false,
+        }
     }
 }
 
 impl Columns for ColumnReader<'_> {
     #[inline(always)]
     fn pass(&mut self, kind: Kind, column: usize, _: u64, guess: u64) -> u64 {
-        let Some(column) = &mut self.columns[slot(kind as usize, column)] else { return guess };
+        let Some(column) = &mut self.columns[slot(kind as usize, column)] else {
+            return guess;
+        };
         let code = match **column {
             [byte @ ..0x80, ref rest @ ..] => {
                 *column = rest;
@@ -89,7 +108,11 @@ impl Columns for ColumnReader<'_> {
                 0
             }),
         };
-        if code == 0 { guess } else { code - u64::from(code <= guess) }
+        if code == 0 {
+            guess
+        } else {
+            code - u64::from(code <= guess)
+        }
     }
 }
 

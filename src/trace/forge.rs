@@ -14,7 +14,13 @@ pub fn unframe(trace: &[u8]) -> Vec<u8> {
     {
         let Place { kind, time, .. } = record.place;
         plain.extend(
-            [&[kind.0][..], &time.0.to_le_bytes(), &(bytes.len() as u32).to_le_bytes(), &bytes].concat(),
+            [
+                &[kind.0][..],
+                &time.0.to_le_bytes(),
+                &(bytes.len() as u32).to_le_bytes(),
+                &bytes,
+            ]
+            .concat(),
         );
         offset += record.len();
     }
@@ -23,13 +29,24 @@ pub fn unframe(trace: &[u8]) -> Vec<u8> {
 
 /// The reverse, with a trailer that points to the last record.
 pub fn frame(mut plain: &[u8]) -> Vec<u8> {
-    let (mut trace, mut last) = ([&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat(), 0);
+    let (mut trace, mut last) = (
+        [&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat(),
+        0,
+    );
     while let Some((&[kind, ref time @ .., a, b, c, d], rest)) = plain.split_first_chunk::<13>() {
         let bytes;
         (bytes, plain) = rest.split_at(rest.len().min(u32::from_le_bytes([a, b, c, d]) as usize));
         last = trace.len() as u64;
-        let place = Place { kind: RecordKind(kind), offset: last, time: Time(u64::from_le_bytes(*time)) };
-        trace.extend(Record::pack(place, [bytes]).iter().flat_map(Record::to_bytes));
+        let place = Place {
+            kind: RecordKind(kind),
+            offset: last,
+            time: Time(u64::from_le_bytes(*time)),
+        };
+        trace.extend(
+            Record::pack(place, [bytes])
+                .iter()
+                .flat_map(Record::to_bytes),
+        );
     }
     [&trace[..], &last.to_le_bytes(), MAGIC].concat()
 }

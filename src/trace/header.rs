@@ -60,8 +60,15 @@ impl Header {
             tool_version: short_name(&self.tool_version),
             name: short_name(&self.name),
             scheme: short_name(&self.scheme),
-            piece: self.piece.map(|piece| Piece { parent: short_name(&piece.parent), ..piece }),
-            scenario: self.scenario.iter().map(|(key, value)| (short_name(key), harmless(value))).collect(),
+            piece: self.piece.map(|piece| Piece {
+                parent: short_name(&piece.parent),
+                ..piece
+            }),
+            scenario: self
+                .scenario
+                .iter()
+                .map(|(key, value)| (short_name(key), harmless(value)))
+                .collect(),
             inputs: self.inputs.iter().map(input).collect(),
             ..self
         }
@@ -79,7 +86,9 @@ impl Header {
 
     /// The size of the catalogue, or the greatest possible if the scenario does not say.
     pub fn items(&self) -> u32 {
-        self.value("catalog.items").and_then(|items| items.parse().ok()).unwrap_or(u32::MAX)
+        self.value("catalog.items")
+            .and_then(|items| items.parse().ok())
+            .unwrap_or(u32::MAX)
     }
 
     /// The value of a scenario key.

@@ -20,7 +20,8 @@ pub use self::{
     header::{Header, Input, Piece},
     reader::{Direction, Flaw, Trace, is_trace},
     summary::{
-        BySource, Energy, Hoarding, Latency, Messages, PeerHits, Provided, Served, Stale, Summary, Traffic,
+        BySource, Energy, Hoarding, Latency, Messages, PeerHits, Provided, Served, Stale, Summary,
+        Traffic,
     },
     writer::{Writer, partial_path},
 };
@@ -37,7 +38,10 @@ pub struct TraceError {
 
 impl TraceError {
     fn new(path: &Path, problem: impl ToString) -> Self {
-        Self { path: path.into(), problem: problem.to_string() }
+        Self {
+            path: path.into(),
+            problem: problem.to_string(),
+        }
     }
 }
 
@@ -45,10 +49,19 @@ impl TraceError {
 pub fn find(folder: &Path, depth: usize) -> std::io::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for entry in folder.read_dir()? {
-        let (entry, hidden) =
-            entry.map(|entry| (entry.path(), entry.file_name().as_encoded_bytes().starts_with(b".")))?;
+        let (entry, hidden) = entry.map(|entry| {
+            (
+                entry.path(),
+                entry.file_name().as_encoded_bytes().starts_with(b"."),
+            )
+        })?;
         if !entry.is_dir() {
-            found.extend(entry.extension().is_some_and(|extension| extension == EXTENSION).then_some(entry));
+            found.extend(
+                entry
+                    .extension()
+                    .is_some_and(|extension| extension == EXTENSION)
+                    .then_some(entry),
+            );
         } else if depth > 0 && !hidden && !entry.is_symlink() {
             found.extend(find(&entry, depth - 1)?);
         }

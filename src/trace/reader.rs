@@ -13,8 +13,8 @@ use std::{
 use super::{
     Header, Summary, TraceError, chunk,
     record::{
-        Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN, TRAILER_LEN,
-        damaged, read_array,
+        Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN,
+        TRAILER_LEN, damaged, read_array,
     },
 };
 use crate::{
@@ -78,7 +78,9 @@ impl fmt::Display for Flaw {
 /// Whether `path` is a file that starts like a trace.
 pub fn is_trace(path: &Path) -> bool {
     path.is_file()
-        && File::open(path).and_then(|mut file| read_array(&mut file)).is_ok_and(|start| start == *MAGIC)
+        && File::open(path)
+            .and_then(|mut file| read_array(&mut file))
+            .is_ok_and(|start| start == *MAGIC)
 }
 
 impl Trace {
@@ -114,7 +116,11 @@ impl Trace {
         if path.is_dir() {
             return Err(fail("this is a folder, not a trace".into()));
         }
-        if !path.metadata().map_err(|error| fail(error.to_string()))?.is_file() {
+        if !path
+            .metadata()
+            .map_err(|error| fail(error.to_string()))?
+            .is_file()
+        {
             return Err(fail("a trace must be a plain file; save it first".into()));
         }
         let mut file = File::open(path).map_err(|error| fail(error.to_string()))?;
@@ -125,12 +131,20 @@ impl Trace {
             }
             _ => return Err(fail("not a cooplab trace".into())),
         }
-        let unreadable = |error: RecordError| fail(format!("the trace's header cannot be read: {error}"));
-        let [major, minor] =
-            [(); 2].map(|()| read_array(&mut file).map(u16::from_le_bytes).map_err(RecordError::from));
+        let unreadable =
+            |error: RecordError| fail(format!("the trace's header cannot be read: {error}"));
+        let [major, minor] = [(); 2].map(|()| {
+            read_array(&mut file)
+                .map(u16::from_le_bytes)
+                .map_err(RecordError::from)
+        });
         let (major, minor) = (major.map_err(unreadable)?, minor.map_err(unreadable)?);
         if major != MAJOR {
-            let advice = if major > MAJOR { "get a newer cooplab" } else { "the file is damaged" };
+            let advice = if major > MAJOR {
+                "get a newer cooplab"
+            } else {
+                "the file is damaged"
+            };
             return Err(fail(format!(
                 "trace format {major}.{minor}, but this cooplab reads format {MAJOR}; {advice}"
             )));
@@ -151,11 +165,16 @@ impl Trace {
             )));
         }
         if header.scenario.len() + header.inputs.len() > MAX_KEYS {
-            return Err(fail(format!("its scenario is over the limit of {MAX_KEYS} keys")));
+            return Err(fail(format!(
+                "its scenario is over the limit of {MAX_KEYS} keys"
+            )));
         }
         Ok(Self {
             path: path.into(),
-            names: Arc::new(Names { first_server: Some(HostId(header.clients())), ..Names::default() }),
+            names: Arc::new(Names {
+                first_server: Some(HostId(header.clients())),
+                ..Names::default()
+            }),
             header: Arc::new(header.harmless()),
             flaw: Some(Flaw::Cut),
             file: Arc::new(Mutex::new(file)),
@@ -189,7 +208,10 @@ impl Trace {
         if !footer.index.is_sorted_by(|a, b| a.offset < b.offset) {
             return Err(damaged("its index is out of order"));
         }
-        footer.index.iter().try_for_each(|place| self.take_in(*place))?;
+        footer
+            .index
+            .iter()
+            .try_for_each(|place| self.take_in(*place))?;
         self.finish(footer)?;
         Ok(self)
     }
@@ -201,7 +223,10 @@ impl Trace {
                 Ok(()) => {}
                 Err(RecordError::Cut) => return,
                 Err(RecordError::Damaged(problem)) => {
-                    self.flaw = Some(Flaw::Damaged { offset: self.scanned, problem })
+                    self.flaw = Some(Flaw::Damaged {
+                        offset: self.scanned,
+                        problem,
+                    })
                 }
             }
         }
@@ -210,17 +235,24 @@ impl Trace {
     fn scan_record(&mut self) -> Result<(), RecordError> {
         // The trailer is read first: a writer adds it last, so all records are there if it is.
         let trailer = self.trailer().ok().flatten();
-        let record = self.record(self.scanned).map_err(|error| match (error, trailer) {
-            (RecordError::Cut, Some(_)) => damaged("it reaches beyond the file's end"),
-            (error, _) => error,
-        })?;
+        let record = self
+            .record(self.scanned)
+            .map_err(|error| match (error, trailer) {
+                (RecordError::Cut, Some(_)) => damaged("it reaches beyond the file's end"),
+                (error, _) => error,
+            })?;
         let end = self.scanned + record.len();
         if record.place.kind == RecordKind::FOOTER {
             if trailer.ok_or(RecordError::Cut)? != (self.scanned, end) {
                 return Err(damaged("the trailer does not point to it"));
             }
             let footer: Footer = record.decode()?;
-            if !footer.index.iter().filter(|place| place.kind == RecordKind::CHUNK).eq(&self.chunks) {
+            if !footer
+                .index
+                .iter()
+                .filter(|place| place.kind == RecordKind::CHUNK)
+                .eq(&self.chunks)
+            {
                 return Err(damaged("its index does not match the chunks"));
             }
             self.finish(footer)?;
@@ -258,11 +290,21 @@ impl Trace {
     }
 
     fn finish(&mut self, footer: Footer) -> Result<(), RecordError> {
-        if footer.summary.messages.by_kind.len().max(footer.summary.by_provider_class.len()) > 1 << 16 {
+        if footer
+            .summary
+            .messages
+            .by_kind
+            .len()
+            .max(footer.summary.by_provider_class.len())
+            > 1 << 16
+        {
             return Err(damaged("its summary has too many names"));
         }
-        self.footer =
-            Some(Arc::new(Footer { index: Vec::new(), summary: footer.summary.harmless(), ..footer }));
+        self.footer = Some(Arc::new(Footer {
+            index: Vec::new(),
+            summary: footer.summary.harmless(),
+            ..footer
+        }));
         self.flaw = None;
         Ok(())
     }
@@ -292,7 +334,10 @@ impl Trace {
 
     /// Where it begins to play: at 0, unless it is a piece of a run.
     pub fn start(&self) -> Time {
-        self.header.piece.as_ref().map_or(Time::ZERO, |piece| piece.from.min(self.end()))
+        self.header
+            .piece
+            .as_ref()
+            .map_or(Time::ZERO, |piece| piece.from.min(self.end()))
     }
 
     /// The time of the last event.
@@ -320,16 +365,21 @@ impl Trace {
         if let Err(flaw) = self.decode_chunk(index, events) {
             events.clear();
             self.chunks.truncate(index);
-            self.keyframes.retain(|(_, chunks_before)| *chunks_before <= index);
+            self.keyframes
+                .retain(|(_, chunks_before)| *chunks_before <= index);
             (self.footer, self.flaw) = (None, Some(flaw));
         }
     }
 
     fn decode_chunk(&self, index: usize, events: &mut Vec<Event>) -> Result<(), Flaw> {
         let offset = self.chunks.get(index).ok_or(Flaw::Cut)?.offset;
-        let decoded =
-            self.record(offset).and_then(|record| chunk::decode(&record, self.header.hosts, events));
-        decoded.map_err(|error| Flaw::Damaged { offset, problem: error.to_string() })
+        let decoded = self
+            .record(offset)
+            .and_then(|record| chunk::decode(&record, self.header.hosts, events));
+        decoded.map_err(|error| Flaw::Damaged {
+            offset,
+            problem: error.to_string(),
+        })
     }
 
     /// Hands the events of each chunk to `visit`, in order. The next is decoded meanwhile.
@@ -350,7 +400,9 @@ impl Trace {
             scope.spawn(move || {
                 chunks.try_for_each(|index| {
                     let mut events = spares.try_recv().unwrap_or_default();
-                    decoded.send(self.read_chunk(index, &mut events).map(|()| events)).ok()
+                    decoded
+                        .send(self.read_chunk(index, &mut events).map(|()| events))
+                        .ok()
                 })
             });
             inbox.into_iter().try_for_each(|events| {
@@ -371,13 +423,22 @@ impl Trace {
         let (count, mut events) = (self.chunks.len(), Vec::new());
         let chunks: Vec<usize> = match direction {
             Direction::Forward => (self.chunk_reaching(from + Time(1))..count).collect(),
-            Direction::Back => (0..count.min(self.chunk_reaching(from) + 1)).rev().collect(),
+            Direction::Back => (0..count.min(self.chunk_reaching(from) + 1))
+                .rev()
+                .collect(),
         };
         for index in chunks.into_iter().take_while(|_| !stop()) {
             self.read_chunk(index, &mut events)?;
             let found = match direction {
-                Direction::Forward => events.iter().filter(|event| event.time > from).find_map(&mut pick),
-                Direction::Back => events.iter().rev().filter(|event| event.time < from).find_map(&mut pick),
+                Direction::Forward => events
+                    .iter()
+                    .filter(|event| event.time > from)
+                    .find_map(&mut pick),
+                Direction::Back => events
+                    .iter()
+                    .rev()
+                    .filter(|event| event.time < from)
+                    .find_map(&mut pick),
             };
             if found.is_some() {
                 return Ok(found);
@@ -388,11 +449,15 @@ impl Trace {
 
     /// The time of each keyframe, and the number of chunks before it.
     pub fn keyframes(&self) -> impl DoubleEndedIterator<Item = (Time, usize)> + ExactSizeIterator {
-        self.keyframes.iter().map(|(place, chunks_before)| (place.time, *chunks_before))
+        self.keyframes
+            .iter()
+            .map(|(place, chunks_before)| (place.time, *chunks_before))
     }
 
     /// The bytes of keyframe `index`, if they are intact.
     pub fn read_keyframe(&self, index: usize) -> Option<Vec<u8>> {
-        self.record(self.keyframes.get(index)?.0.offset).and_then(|record| record.unpack()).ok()
+        self.record(self.keyframes.get(index)?.0.offset)
+            .and_then(|record| record.unpack())
+            .ok()
     }
 }

@@ -47,7 +47,11 @@ impl RecordKind {
     /// A record unpacks to at most this many times its size, so that a small file cannot fill the memory.
     /// A writer pads one that packs better.
     fn ratio(self) -> usize {
-        if [Self::NAMES, Self::CHUNK].contains(&self) { 256 } else { 16 }
+        if [Self::NAMES, Self::CHUNK].contains(&self) {
+            256
+        } else {
+            16
+        }
     }
 }
 
@@ -121,17 +125,27 @@ impl Record {
                 encoder.flush()?;
             }
         }
-        let plain_len = u32::try_from(plain_len).ok().filter(|len| *len <= place.kind.limit());
-        let plain_len =
-            plain_len.ok_or_else(|| io::Error::other("a record is larger than the format allows"))?;
-        let record = Self { place, plain_len, packed: encoder.finish()? };
+        let plain_len = u32::try_from(plain_len)
+            .ok()
+            .filter(|len| *len <= place.kind.limit());
+        let plain_len = plain_len
+            .ok_or_else(|| io::Error::other("a record is larger than the format allows"))?;
+        let record = Self {
+            place,
+            plain_len,
+            packed: encoder.finish()?,
+        };
         Ok(record.padded_to((plain_len as usize).div_ceil(place.kind.ratio())))
     }
 
     /// With a frame that zstd skips, if its payload would be shorter than `least`.
     pub fn padded_to(mut self, least: usize) -> Self {
         if let Some(lacking @ 1..) = least.checked_sub(self.packed.len()) {
-            self.packed.extend([SKIPPED_FRAME, lacking as u32].map(u32::to_le_bytes).as_flattened());
+            self.packed.extend(
+                [SKIPPED_FRAME, lacking as u32]
+                    .map(u32::to_le_bytes)
+                    .as_flattened(),
+            );
             self.packed.resize(self.packed.len() + lacking, 0);
         }
         self
@@ -145,7 +159,12 @@ impl Record {
     /// The head up to the checksum.
     fn head(&self) -> Vec<u8> {
         let lengths = [self.packed.len() as u32, self.plain_len].map(u32::to_le_bytes);
-        [&[self.place.kind.0], lengths.as_flattened(), &self.place.time.0.to_le_bytes()].concat()
+        [
+            &[self.place.kind.0],
+            lengths.as_flattened(),
+            &self.place.time.0.to_le_bytes(),
+        ]
+        .concat()
     }
 
     /// Seeded with the offset, so that a record in the wrong place fails too.
@@ -157,7 +176,12 @@ impl Record {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&self.head()[..], &self.checksum().to_le_bytes(), &self.packed].concat()
+        [
+            &self.head()[..],
+            &self.checksum().to_le_bytes(),
+            &self.packed,
+        ]
+        .concat()
     }
 
     pub fn read(file: &mut (impl Read + Seek), offset: u64) -> Result<Self, RecordError> {
@@ -167,15 +191,26 @@ impl Record {
         let packed_len = u32::from_le_bytes(read_array(&mut fields)?);
         let plain_len = u32::from_le_bytes(read_array(&mut fields)?);
         let time = Time(u64::from_le_bytes(read_array(&mut fields)?));
-        let place = Place { kind: RecordKind(head[0]), offset, time };
-        if plain_len > place.kind.limit() || packed_len > place.kind.limit() / 8 * 9 || time > Time::MAX {
+        let place = Place {
+            kind: RecordKind(head[0]),
+            offset,
+            time,
+        };
+        if plain_len > place.kind.limit()
+            || packed_len > place.kind.limit() / 8 * 9
+            || time > Time::MAX
+        {
             return Err(damaged("its head is impossible"));
         }
         let mut packed = Vec::with_capacity(packed_len.min(1 << 20) as usize);
         if file.take(packed_len.into()).read_to_end(&mut packed)? < packed_len as usize {
             return Err(RecordError::Cut);
         }
-        let record = Self { place, plain_len, packed };
+        let record = Self {
+            place,
+            plain_len,
+            packed,
+        };
         if record.checksum() != u64::from_le_bytes(read_array(&mut fields)?) {
             return Err(damaged("its checksum is wrong"));
         }
@@ -192,7 +227,10 @@ impl Record {
         let mut decoder = zstd::Decoder::with_buffer(&self.packed[..]).map_err(damaged)?;
         decoder.window_log_max(WINDOW_LOG).map_err(damaged)?;
         let mut plain = Vec::with_capacity(self.plain_len.min(1 << 22) as usize);
-        let len = decoder.take(u64::from(self.plain_len) + 1).read_to_end(&mut plain).map_err(damaged)?;
+        let len = decoder
+            .take(u64::from(self.plain_len) + 1)
+            .read_to_end(&mut plain)
+            .map_err(damaged)?;
         if len == self.plain_len as usize {
             Ok(plain)
         } else {
@@ -209,7 +247,8 @@ impl Record {
 pub fn from_message_pack<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, RecordError> {
     let mut deserializer = rmp_serde::Deserializer::from_read_ref(bytes);
     deserializer.set_max_depth(32);
-    T::deserialize(&mut deserializer).map_err(|error| damaged(crate::text::harmless(&error.to_string())))
+    T::deserialize(&mut deserializer)
+        .map_err(|error| damaged(crate::text::harmless(&error.to_string())))
 }
 
 pub fn read_array<const N: usize>(from: &mut impl Read) -> io::Result<[u8; N]> {

@@ -146,18 +146,34 @@ pub struct Energy {
 impl Served {
     /// In the order of `Source::ALL`.
     pub fn shares(&self) -> [Option<f64>; 5] {
-        [self.local, self.peer, self.broadcast, self.server, self.failed]
+        [
+            self.local,
+            self.peer,
+            self.broadcast,
+            self.server,
+            self.failed,
+        ]
     }
 }
 
 impl Summary {
     pub(super) fn harmless(mut self) -> Self {
         for by_kind in [&mut self.messages.by_kind, &mut self.messages.bytes_by_kind] {
-            *by_kind = by_kind.iter().map(|(kind, number)| (short_name(kind), *number)).collect();
+            *by_kind = by_kind
+                .iter()
+                .map(|(kind, number)| (short_name(kind), *number))
+                .collect();
         }
-        self.by_provider_class =
-            self.by_provider_class.iter().map(|(class, provided)| (short_name(class), *provided)).collect();
-        Self { scheme: short_name(&self.scheme), digest: short_name(&self.digest), ..self }
+        self.by_provider_class = self
+            .by_provider_class
+            .iter()
+            .map(|(class, provided)| (short_name(class), *provided))
+            .collect();
+        Self {
+            scheme: short_name(&self.scheme),
+            digest: short_name(&self.digest),
+            ..self
+        }
     }
 
     /// As many digits of the digest as people compare.

@@ -37,7 +37,12 @@ fn simulated(scheme: &str, changes: &[impl AsRef<str>]) -> Vec<Event> {
     let (scenario, mut events) = (scenario("demo", changes), Vec::new());
     let scheme = Lab::default().scheme(scheme).unwrap();
     scheme
-        .simulate(&scenario, World::new(&scenario).unwrap(), &mut events, &ProgressHandle::default())
+        .simulate(
+            &scenario,
+            World::new(&scenario).unwrap(),
+            &mut events,
+            &ProgressHandle::default(),
+        )
         .unwrap();
     events
 }
@@ -80,22 +85,42 @@ proptest! {
 
 #[test]
 fn messages_and_queries_read_back_across_chunks() {
-    let slow = ["workload.queries=900", "station.uplink=2 kb/s", "workload.deadline=20 s"];
+    let slow = [
+        "workload.queries=900",
+        "station.uplink=2 kb/s",
+        "workload.deadline=20 s",
+    ];
     let recording = Recording::of("demo", "core", &slow);
     assert!(recording.trace.chunk_count() > 5 && recording.events == simulated("core", &slow));
 }
 
 #[test]
 fn links_notes_and_the_names_of_hosts_and_items_read_back() {
-    let note = |subject, value| What::Note(Note { subject, key: Label(0), value });
+    let note = |subject, value| {
+        What::Note(Note {
+            subject,
+            key: Label(0),
+            value,
+        })
+    };
     let events = [
-        What::Link { peer: HostId(1), up: true },
+        What::Link {
+            peer: HostId(1),
+            up: true,
+        },
         note(Subject::Host, Some(NoteValue::Text(Label(1)))),
         note(Subject::Entry(ItemId(1)), Some(NoteValue::Number(-0.25))),
-        note(Subject::Link(HostId(1)), Some(NoteValue::Time(Time::from_millis(1_500)))),
+        note(
+            Subject::Link(HostId(1)),
+            Some(NoteValue::Time(Time::from_millis(1_500))),
+        ),
         note(Subject::Host, None),
     ]
-    .map(|what| Event { time: Time(5), host: HostId(0), what });
+    .map(|what| Event {
+        time: Time(5),
+        host: HostId(0),
+        what,
+    });
     let list = |names: [&str; 2]| names.map(String::from).to_vec();
     let names = Names {
         labels: list(["class", "strong"]),
@@ -103,33 +128,52 @@ fn links_notes_and_the_names_of_hosts_and_items_read_back() {
         items: ["/a", "/b"].into_iter().collect(),
         ..Names::default()
     };
-    let forged =
-        Recording::forged(&Header { hosts: 2, ..Header::default() }, &names, &events, &Summary::default());
+    let forged = Recording::forged(
+        &Header {
+            hosts: 2,
+            ..Header::default()
+        },
+        &names,
+        &events,
+        &Summary::default(),
+    );
     assert_eq!(forged.events, events);
-    assert_eq!(events[2].describe(&forged.trace.names), "host bus\u{fffd}[2J notes on item /b: class -0.250");
+    assert_eq!(
+        events[2].describe(&forged.trace.names),
+        "host bus\u{fffd}[2J notes on item /b: class -0.250"
+    );
 }
 
 #[test]
 fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
     let (recording, folder) = (tiny(), TempDir::new().unwrap());
     let bytes = fs::read(&recording.trace.path).unwrap();
-    let cuts: Vec<Trace> =
-        (0..bytes.len()).filter_map(|len| reopened(&bytes[..len], folder.path()).ok()).collect();
+    let cuts: Vec<Trace> = (0..bytes.len())
+        .filter_map(|len| reopened(&bytes[..len], folder.path()).ok())
+        .collect();
     assert!(cuts.len() > bytes.len() / 2 && cuts.iter().all(|trace| trace.flaw == Some(Flaw::Cut)));
     let nearly_whole = reopened(&bytes[..bytes.len() - 1], folder.path()).unwrap();
     assert_eq!(
         summary_of(&nearly_whole).unwrap(),
-        Summary { complete: false, ..recording.summary().clone() }
+        Summary {
+            complete: false,
+            ..recording.summary().clone()
+        }
     );
 }
 
 #[test]
 fn a_flipped_byte_anywhere_is_noticed() {
-    let (mut bytes, folder) = (fs::read(&tiny().trace.path).unwrap(), TempDir::new().unwrap());
+    let (mut bytes, folder) = (
+        fs::read(&tiny().trace.path).unwrap(),
+        TempDir::new().unwrap(),
+    );
     for at in 0..bytes.len() {
         bytes[at] ^= 0x10;
         assert!(
-            reopened(&bytes, folder.path()).ok().is_none_or(|trace| trace.warning().is_some()),
+            reopened(&bytes, folder.path())
+                .ok()
+                .is_none_or(|trace| trace.warning().is_some()),
             "byte {at}"
         );
         bytes[at] ^= 0x10;
@@ -138,9 +182,15 @@ fn a_flipped_byte_anywhere_is_noticed() {
 
 #[test]
 fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
-    let (recording, folder) = (Recording::of("demo", "core", &[""; 0]), TempDir::new().unwrap());
+    let (recording, folder) = (
+        Recording::of("demo", "core", &[""; 0]),
+        TempDir::new().unwrap(),
+    );
     let bytes = fs::read(&recording.trace.path).unwrap();
-    let (mut trace, mut events) = (reopened(&bytes[..bytes.len() / 2], folder.path()).unwrap(), Vec::new());
+    let (mut trace, mut events) = (
+        reopened(&bytes[..bytes.len() / 2], folder.path()).unwrap(),
+        Vec::new(),
+    );
     trace.read_chunk(0, &mut events).unwrap();
     assert!(trace.chunk_count() == 1 && events == recording.events[..32_000]);
     fs::write(&trace.path, bytes).unwrap();
@@ -150,7 +200,10 @@ fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
 
 #[test]
 fn a_newer_major_format_is_refused_by_name() {
-    let (mut bytes, folder) = (fs::read(&tiny().trace.path).unwrap(), TempDir::new().unwrap());
+    let (mut bytes, folder) = (
+        fs::read(&tiny().trace.path).unwrap(),
+        TempDir::new().unwrap(),
+    );
     bytes[8] = 2;
     assert_eq!(
         reopened(&bytes, folder.path()).unwrap_err(),
@@ -169,13 +222,32 @@ fn unknown_records_fields_event_kinds_and_columns_are_skipped() {
     let bytes = serde_bytes::Bytes::new;
     let mut columns = vec![Vec::new(); 201];
     // A sleep (kind 3) of host 1 at 9 ns, with a third column; and an event of kind 200 before it.
-    (columns[3], columns[200]) = (vec![bytes(&[2]), bytes(&[9]), bytes(&[77])], vec![bytes(&[1, 2, 3])]);
+    (columns[3], columns[200]) = (
+        vec![bytes(&[2]), bytes(&[9]), bytes(&[77])],
+        vec![bytes(&[1, 2, 3])],
+    );
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("future.ctrace");
-    let mut writer = Writer::create(&path, &Header { hosts: 2, ..Header::default() }).unwrap();
-    writer.write_named(RecordKind(99), &"from the future").unwrap();
+    let mut writer = Writer::create(
+        &path,
+        &Header {
+            hosts: 2,
+            ..Header::default()
+        },
+    )
+    .unwrap();
     writer
-        .write_named(RecordKind::CHUNK, &FutureChunk { kinds: bytes(&[200, 3]), columns, colour: "blue" })
+        .write_named(RecordKind(99), &"from the future")
+        .unwrap();
+    writer
+        .write_named(
+            RecordKind::CHUNK,
+            &FutureChunk {
+                kinds: bytes(&[200, 3]),
+                columns,
+                colour: "blue",
+            },
+        )
         .unwrap();
     writer.finish(&Summary::default()).unwrap();
     for trace in [Trace::open(&path), Trace::open_checked(&path)].map(Result::unwrap) {
@@ -183,7 +255,14 @@ fn unknown_records_fields_event_kinds_and_columns_are_skipped() {
         trace.read_chunk(0, &mut events).unwrap();
         assert_eq!(
             (trace.flaw, events),
-            (None, vec![Event { time: Time(9), host: HostId(1), what: What::Sleep }])
+            (
+                None,
+                vec![Event {
+                    time: Time(9),
+                    host: HostId(1),
+                    what: What::Sleep
+                }]
+            )
         );
     }
 }
@@ -194,17 +273,32 @@ fn two_runs_cannot_write_one_trace() {
     let folder = TempDir::new().unwrap();
     let create = || Writer::create(&folder.path().join("t.ctrace"), &Header::default());
     let _first = create().unwrap();
-    assert_eq!(create().err().unwrap().to_string(), "another run is writing this trace");
+    assert_eq!(
+        create().err().unwrap().to_string(),
+        "another run is writing this trace"
+    );
 }
 
 #[test]
 fn a_dense_chunk_is_padded_by_a_writer_and_refused_by_a_reader_if_it_is_not() {
-    let events = vec![Event { time: Time(1), host: HostId(0), what: What::Sleep }; 32_000];
-    let header = Header { hosts: 1, ..Header::default() };
+    let events = vec![
+        Event {
+            time: Time(1),
+            host: HostId(0),
+            what: What::Sleep
+        };
+        32_000
+    ];
+    let header = Header {
+        hosts: 1,
+        ..Header::default()
+    };
     let padded = Recording::forged(&header, &Names::default(), &events, &Summary::default());
     assert!(padded.events == events);
     let dense = forge::frame(&forge::unframe(&fs::read(&padded.trace.path).unwrap()));
-    let refusal = reopened(&dense, TempDir::new().unwrap().path()).unwrap().read_chunk(0, &mut Vec::new());
+    let refusal = reopened(&dense, TempDir::new().unwrap().path())
+        .unwrap()
+        .read_chunk(0, &mut Vec::new());
     assert!(refusal.unwrap_err().problem.contains("limit of 4 events"));
 }
 
@@ -212,24 +306,45 @@ fn a_dense_chunk_is_padded_by_a_writer_and_refused_by_a_reader_if_it_is_not() {
 fn a_chunk_cannot_claim_millions_of_columns() {
     let mut plain = b"\x82\xa5kinds\xc4\x00\xa7columns\xdd\x00\x10\x00\x00".to_vec();
     plain.resize(plain.len() + (1 << 20), 0x90);
-    let record = Record::pack(Place { kind: RecordKind::CHUNK, offset: 0, time: Time::ZERO }, [&plain[..]]);
+    let record = Record::pack(
+        Place {
+            kind: RecordKind::CHUNK,
+            offset: 0,
+            time: Time::ZERO,
+        },
+        [&plain[..]],
+    );
     assert!(
-        chunk::decode(&record.unwrap(), 1, &mut Vec::new()).unwrap_err().to_string().contains("too long")
+        chunk::decode(&record.unwrap(), 1, &mut Vec::new())
+            .unwrap_err()
+            .to_string()
+            .contains("too long")
     );
 }
 
 #[test]
 fn more_names_than_one_record_holds_read_back() {
-    let names =
-        Names { items: (0..300_000).map(|item| format!("/some/path/{item}")).collect(), ..Names::default() };
+    let names = Names {
+        items: (0..300_000)
+            .map(|item| format!("/some/path/{item}"))
+            .collect(),
+        ..Names::default()
+    };
     let forged = Recording::forged(&Header::default(), &names, &[], &Summary::default());
     assert!(names.items.bytes() > 4 << 20 && forged.trace.names.items == names.items);
 }
 
 #[test]
 fn a_few_bytes_cannot_claim_a_million_hosts() {
-    let header = Header { hosts: HostId::LIMIT, ..Header::default() };
+    let header = Header {
+        hosts: HostId::LIMIT,
+        ..Header::default()
+    };
     let padded = Recording::forged(&header, &Names::default(), &[], &Summary::default());
     let small = forge::frame(&forge::unframe(&fs::read(&padded.trace.path).unwrap()));
-    assert!(reopened(&small, TempDir::new().unwrap().path()).unwrap_err().contains("4 to a byte"));
+    assert!(
+        reopened(&small, TempDir::new().unwrap().path())
+            .unwrap_err()
+            .contains("4 to a byte")
+    );
 }

@@ -45,7 +45,11 @@ pub struct Writer {
 
 impl Writer {
     pub fn create(path: &Path, header: &Header) -> io::Result<Self> {
-        let mut file = File::options().write(true).create(true).truncate(false).open(partial_path(path))?;
+        let mut file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(partial_path(path))?;
         // On Windows the lock would keep out a viewer of the growing file too.
         if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
             return Err(io::Error::other("another run is writing this trace"));
@@ -63,7 +67,11 @@ impl Writer {
             chunks_since_keyframe: 0,
             next_keyframe: 0,
         };
-        writer.write(&writer.pack(RecordKind::HEADER, header)?.padded_to(header.least_bytes()))?;
+        writer.write(
+            &writer
+                .pack(RecordKind::HEADER, header)?
+                .padded_to(header.least_bytes()),
+        )?;
         writer.index.clear();
         Ok(writer)
     }
@@ -115,8 +123,11 @@ impl Writer {
     /// Ends the file, and only then lets it take the place of an earlier one.
     pub fn finish(mut self, summary: &Summary) -> io::Result<()> {
         self.end_chunk()?;
-        let footer =
-            Footer { index: self.index.clone(), digest_version: DIGEST_VERSION, summary: summary.clone() };
+        let footer = Footer {
+            index: self.index.clone(),
+            digest_version: DIGEST_VERSION,
+            summary: summary.clone(),
+        };
         let trailer = [self.offset.to_le_bytes(), *MAGIC];
         self.write_named(RecordKind::FOOTER, &footer)?;
         self.file.write_all(trailer.as_flattened())?;
@@ -125,10 +136,18 @@ impl Writer {
     }
 
     pub(super) fn place(&self, kind: RecordKind) -> Place {
-        Place { kind, offset: self.offset, time: self.time }
+        Place {
+            kind,
+            offset: self.offset,
+            time: self.time,
+        }
     }
 
-    pub(super) fn write_named(&mut self, kind: RecordKind, content: &impl Serialize) -> io::Result<()> {
+    pub(super) fn write_named(
+        &mut self,
+        kind: RecordKind,
+        content: &impl Serialize,
+    ) -> io::Result<()> {
         self.write(&self.pack(kind, content)?)
     }
 

@@ -33,11 +33,20 @@ pub enum Tab {
 }
 
 impl Tab {
-    pub const ALL: [Self; 7] =
-        [Self::Overview, Self::Hosts, Self::Air, Self::Latency, Self::Messages, Self::Query, Self::Diff];
+    pub const ALL: [Self; 7] = [
+        Self::Overview,
+        Self::Hosts,
+        Self::Air,
+        Self::Latency,
+        Self::Messages,
+        Self::Query,
+        Self::Diff,
+    ];
 
     pub fn title(self) -> &'static str {
-        ["Overview", "Hosts", "Air", "Latency", "Messages", "Query", "Diff"][self as usize]
+        [
+            "Overview", "Hosts", "Air", "Latency", "Messages", "Query", "Diff",
+        ][self as usize]
     }
 }
 
@@ -185,15 +194,27 @@ impl App {
 
     /// The end of the longest trace.
     pub(super) fn end(&self) -> Time {
-        self.columns.iter().map(|column| column.trace().end()).max().unwrap_or_default()
+        self.columns
+            .iter()
+            .map(|column| column.trace().end())
+            .max()
+            .unwrap_or_default()
     }
 
     pub(super) fn hosts(&self) -> u32 {
-        self.columns.iter().map(|column| column.header().hosts).max().unwrap_or(0)
+        self.columns
+            .iter()
+            .map(|column| column.header().hosts)
+            .max()
+            .unwrap_or(0)
     }
 
     pub(super) fn items(&self) -> u32 {
-        self.columns.iter().map(|column| column.header().items()).max().unwrap_or(0)
+        self.columns
+            .iter()
+            .map(|column| column.header().items())
+            .max()
+            .unwrap_or(0)
     }
 
     pub(super) fn filter_of(&self, terms: &str) -> Result<Filter, String> {
@@ -205,7 +226,10 @@ impl App {
     }
 
     pub(super) fn traces(&self) -> Vec<Trace> {
-        self.columns.iter().map(|column| column.trace().clone()).collect()
+        self.columns
+            .iter()
+            .map(|column| column.trace().clone())
+            .collect()
     }
 
     /// The recent stretch that figures are over, unless they are over the whole run so far.
@@ -214,19 +238,34 @@ impl App {
     }
 
     pub(super) fn pairing(&self) -> Option<&Pairing> {
-        self.comparison.ready()?.as_ref().ok()?.pairing.as_ref().ok()
+        self.comparison
+            .ready()?
+            .as_ref()
+            .ok()?
+            .pairing
+            .as_ref()
+            .ok()
     }
 
     /// The largest gains, and then the largest losses.
     pub(super) fn extremes(&self) -> Vec<&Pair> {
-        self.pairing().into_iter().flat_map(|pairing| pairing.gains.iter().chain(&pairing.losses)).collect()
+        self.pairing()
+            .into_iter()
+            .flat_map(|pairing| pairing.gains.iter().chain(&pairing.losses))
+            .collect()
     }
 
     /// The query that the Query tab is about.
     pub(super) fn shown_query(&self) -> QueryId {
-        let latest =
-            self.columns[0].scene().host(self.host).and_then(|host| host.ended).map(|(query, ..)| query.id);
-        self.query.or(latest).unwrap_or(QueryId { host: self.host, number: 0 })
+        let latest = self.columns[0]
+            .scene()
+            .host(self.host)
+            .and_then(|host| host.ended)
+            .map(|(query, ..)| query.id);
+        self.query.or(latest).unwrap_or(QueryId {
+            host: self.host,
+            number: 0,
+        })
     }
 
     pub(super) fn is_simulating(&self) -> bool {
@@ -242,7 +281,9 @@ impl App {
 
     /// Plays on for `elapsed` real time.
     pub(super) fn play(&mut self, elapsed: Duration) {
-        let (Some(direction), end) = (self.clock.playing, self.end()) else { return };
+        let (Some(direction), end) = (self.clock.playing, self.end()) else {
+            return;
+        };
         self.clock.shift(direction, self.clock.span(elapsed), end);
         let at_edge = match direction {
             Direction::Back => self.clock.now <= self.start(),
@@ -270,9 +311,20 @@ impl App {
         self.take_in_work();
         self.clock.now = self.clock.now.max(self.start());
         let (now, window) = (self.clock.now, self.window());
-        let were_whole: Vec<bool> = self.columns.iter().map(|column| column.trace().flaw.is_none()).collect();
-        let mut players: Vec<_> = self.columns.iter_mut().map(|column| &mut column.player).collect();
-        players.par_iter_mut().with_max_len(1).for_each(|player| player.seek(now));
+        let were_whole: Vec<bool> = self
+            .columns
+            .iter()
+            .map(|column| column.trace().flaw.is_none())
+            .collect();
+        let mut players: Vec<_> = self
+            .columns
+            .iter_mut()
+            .map(|column| &mut column.player)
+            .collect();
+        players
+            .par_iter_mut()
+            .with_max_len(1)
+            .for_each(|player| player.seek(now));
         let filter = self.log_filter();
         for column in &mut self.columns {
             column.look(now, window);
@@ -304,7 +356,10 @@ impl App {
         }
         let reached = |moment: &mut Moment| matches!(moment, Moment::At(time) if *time <= self.columns[0].trace().end());
         let simulating = self.is_simulating();
-        if let Some(moment) = self.destination.take_if(|moment| !simulating || reached(moment)) {
+        if let Some(moment) = self
+            .destination
+            .take_if(|moment| !simulating || reached(moment))
+        {
             self.go_to(moment);
         }
         if let Some(found) = self.search.as_mut().and_then(Task::poll) {
@@ -312,7 +367,10 @@ impl App {
             self.land_on(found);
         }
         self.want_comparison();
-        if let Some(direction) = self.awaited_jump.take_if(|_| self.comparison.ready().is_some()) {
+        if let Some(direction) = self
+            .awaited_jump
+            .take_if(|_| self.comparison.ready().is_some())
+        {
             self.status = None;
             self.jump_to_difference(direction);
         }
@@ -334,8 +392,10 @@ impl App {
                         cancel.report(progress);
                         !cancel.is_dropped()
                     })?;
-                    let same =
-                        a.stored_summary().zip(b.stored_summary()).is_some_and(|(a, b)| a.digest == b.digest);
+                    let same = a
+                        .stored_summary()
+                        .zip(b.stored_summary())
+                        .is_some_and(|(a, b)| a.digest == b.digest);
                     Ok(Comparison {
                         pairing,
                         divergence: Divergence::find(&a, &b, || same || cancel.is_dropped())?,
@@ -346,19 +406,40 @@ impl App {
     }
 
     fn want_story(&mut self) {
-        let chunks = self.columns.iter().map(|column| column.trace().chunk_count()).sum();
+        let chunks = self
+            .columns
+            .iter()
+            .map(|column| column.trace().chunk_count())
+            .sum();
         let key = (self.tab == Tab::Query).then(|| (self.shown_query(), self.focus, chunks));
-        let traces = if key.is_some() { self.traces() } else { Vec::new() };
-        self.story.want(key, |&(query, focus, _)| Task::start(move |_| Story::tell(&traces, query, focus)));
+        let traces = if key.is_some() {
+            self.traces()
+        } else {
+            Vec::new()
+        };
+        self.story.want(key, |&(query, focus, _)| {
+            Task::start(move |_| Story::tell(&traces, query, focus))
+        });
     }
 }
 
 impl Story {
     fn tell(traces: &[Trace], query: QueryId, focus: usize) -> Result<Self, TraceError> {
-        let trails: Vec<Option<Trail>> =
-            traces.iter().map(|trace| Trail::find(trace, query)).collect::<Result<_, _>>()?;
-        let pair = trails[0].as_ref().zip(trails[focus].as_ref()).filter(|_| focus > 0);
-        let explanation = pair.map(|(a, b)| diff::explain([a, b], ['A', letter(focus)])).transpose()?;
-        Ok(Self { query, trails, explanation })
+        let trails: Vec<Option<Trail>> = traces
+            .iter()
+            .map(|trace| Trail::find(trace, query))
+            .collect::<Result<_, _>>()?;
+        let pair = trails[0]
+            .as_ref()
+            .zip(trails[focus].as_ref())
+            .filter(|_| focus > 0);
+        let explanation = pair
+            .map(|(a, b)| diff::explain([a, b], ['A', letter(focus)]))
+            .transpose()?;
+        Ok(Self {
+            query,
+            trails,
+            explanation,
+        })
     }
 }

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use crate::{trace::Direction, units::Time};
 
-const SPEEDS: [f64; 16] =
-    [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 16.0, 64.0, 256.0, 1024.0];
+const SPEEDS: [f64; 16] = [
+    0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 16.0, 64.0, 256.0, 1024.0,
+];
 const USUAL: usize = 11;
 
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +19,11 @@ pub struct Clock {
 
 impl Default for Clock {
     fn default() -> Self {
-        Self { now: Time::ZERO, playing: None, speed: USUAL }
+        Self {
+            now: Time::ZERO,
+            playing: None,
+            speed: USUAL,
+        }
     }
 }
 
@@ -57,6 +62,12 @@ impl Direction {
 
     /// The same, but going round.
     pub(super) fn cycle(self, index: usize, count: usize) -> usize {
-        (index + if self == Self::Back { count.saturating_sub(1) } else { 1 }) % count.max(1)
+        (index
+            + if self == Self::Back {
+                count.saturating_sub(1)
+            } else {
+                1
+            })
+            % count.max(1)
     }
 }

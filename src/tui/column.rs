@@ -54,7 +54,12 @@ impl Column {
 
     /// A trace that `job` is still writing.
     pub fn growing(trace: Trace, job: Box<dyn Job>) -> Self {
-        Self { job: Some(job), simulating: true, kept: None, ..Self::of(trace) }
+        Self {
+            job: Some(job),
+            simulating: true,
+            kept: None,
+            ..Self::of(trace)
+        }
     }
 
     pub fn trace(&self) -> &Trace {
@@ -78,7 +83,9 @@ impl Column {
         let job = self.job.as_mut().filter(|_| self.simulating)?;
         let ended = job.poll();
         self.player.trace.catch_up();
-        self.trailing.iter_mut().for_each(|trailing| trailing.trace.catch_up());
+        self.trailing
+            .iter_mut()
+            .for_each(|trailing| trailing.trace.catch_up());
         self.simulating = ended.is_none();
         ended
     }
@@ -93,18 +100,26 @@ impl Column {
         self.figures = figures(&self.player);
         match window.filter(|window| *window < self.time) {
             Some(window) => {
-                let trailing = self.trailing.get_or_insert_with(|| Player::new(self.player.trace.clone()));
+                let trailing = self
+                    .trailing
+                    .get_or_insert_with(|| Player::new(self.player.trace.clone()));
                 trailing.seek(self.time - window);
                 self.figures = self.figures.since(&figures(trailing));
             }
             None => self.trailing = None,
         }
         self.summary = self.figures.summary(self.names());
-        self.spreads = self.figures.latencies.each_ref().map(|latencies| latencies.counts().collect());
+        self.spreads = self
+            .figures
+            .latencies
+            .each_ref()
+            .map(|latencies| latencies.counts().collect());
     }
 
     pub fn read_log(&mut self, keep: impl Fn(&Event, &Names) -> bool) {
         let names = self.trace().names.clone();
-        self.log = self.player.nearby(Direction::Back, LISTED, |event| keep(event, &names));
+        self.log = self
+            .player
+            .nearby(Direction::Back, LISTED, |event| keep(event, &names));
     }
 }

@@ -33,7 +33,12 @@ pub enum Action {
 }
 
 /// The keys as they are shown, a word for the last row, the help, and what they do.
-type Binding = (&'static str, &'static str, &'static str, &'static [(KeyCode, Action)]);
+type Binding = (
+    &'static str,
+    &'static str,
+    &'static str,
+    &'static [(KeyCode, Action)],
+);
 
 #[rustfmt::skip]
 pub const KEYS: &[Binding] = {
@@ -76,7 +81,8 @@ impl Curves {
     pub fn new(results: Results, replay: Replay, ascii: bool) -> Self {
         let mut metrics = results.study.metrics.clone();
         metrics.extend(
-            Metric::all().filter(|metric| !results.study.metrics.contains(metric) && results.has(*metric)),
+            Metric::all()
+                .filter(|metric| !results.study.metrics.contains(metric) && results.has(*metric)),
         );
         Self {
             results,
@@ -113,7 +119,11 @@ impl Curves {
             return Flow::Stay;
         }
         self.status = None;
-        match KEYS.iter().flat_map(|(.., keys)| *keys).find(|(key, _)| *key == code) {
+        match KEYS
+            .iter()
+            .flat_map(|(.., keys)| *keys)
+            .find(|(key, _)| *key == code)
+        {
             Some((_, action)) if !self.shows_help => return self.act(*action),
             _ => self.shows_help = false,
         }
@@ -131,11 +141,18 @@ impl Curves {
                     .zip(study.line(self.point, self.axis))
                     .collect();
                 line.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let place = line.iter().position(|(_, point)| *point == self.point).unwrap_or(0);
+                let place = line
+                    .iter()
+                    .position(|(_, point)| *point == self.point)
+                    .unwrap_or(0);
                 self.point = line[direction.step(place, line.len())].1;
             }
-            Action::Scheme(direction) => self.scheme = direction.cycle(self.scheme, study.schemes.len()),
-            Action::Metric(direction) => self.metric = direction.cycle(self.metric, self.metrics.len()),
+            Action::Scheme(direction) => {
+                self.scheme = direction.cycle(self.scheme, study.schemes.len())
+            }
+            Action::Metric(direction) => {
+                self.metric = direction.cycle(self.metric, self.metrics.len())
+            }
             Action::Panel(_) | Action::Axis if study.axes.len() < 2 => {
                 self.status = Some("this sweep varies no other key".into());
             }
@@ -148,7 +165,8 @@ impl Curves {
             }
             Action::Axis => self.axis = Forward.cycle(self.axis, study.axes.len()),
             Action::Seed(direction) => {
-                self.seed = direction.cycle(self.seed, self.results.runs(self.point, self.scheme).len());
+                self.seed =
+                    direction.cycle(self.seed, self.results.runs(self.point, self.scheme).len());
             }
             Action::Paired if study.schemes.len() < 2 => {
                 self.status = Some("this sweep has one scheme".into())
@@ -163,7 +181,12 @@ impl Curves {
 
     fn play(&mut self) {
         let study = &self.results.study;
-        match (self.replay)(study, self.point, self.scheme, self.seed().unwrap_or(study.seeds[0])) {
+        match (self.replay)(
+            study,
+            self.point,
+            self.scheme,
+            self.seed().unwrap_or(study.seeds[0]),
+        ) {
             Ok(mut app) => {
                 app.marks_differences = true;
                 app.say(match self.results.is_of_this_model() {

@@ -20,14 +20,34 @@ impl Filter {
     /// Reads terms such as `host 17 item 64 evict`. The first of `traces` names the hosts and items.
     /// While they are `growing`, any word may yet come.
     pub fn parse(text: &str, traces: &[&Trace], growing: bool) -> Result<Self, String> {
-        let mut filter = Self { text: text.trim().into(), ..Self::default() };
+        let mut filter = Self {
+            text: text.trim().into(),
+            ..Self::default()
+        };
         let (names, mut terms) = (&traces[0].names, text.split_whitespace());
-        let hosts = traces.iter().map(|trace| trace.header.hosts).max().unwrap_or(0);
-        let items = traces.iter().map(|trace| trace.header.items()).max().unwrap_or(0);
-        let words = || traces.iter().flat_map(|trace| &trace.names.words).flat_map(|word| word.split(' '));
+        let hosts = traces
+            .iter()
+            .map(|trace| trace.header.hosts)
+            .max()
+            .unwrap_or(0);
+        let items = traces
+            .iter()
+            .map(|trace| trace.header.items())
+            .max()
+            .unwrap_or(0);
+        let words = || {
+            traces
+                .iter()
+                .flat_map(|trace| &trace.names.words)
+                .flat_map(|word| word.split(' '))
+        };
         let kinds = || Kind::ALL.into_iter().map(Kind::name);
         while let Some(term) = terms.next() {
-            let mut name = || terms.next().ok_or_else(|| format!("which {term}? Write `{term} 7`"));
+            let mut name = || {
+                terms
+                    .next()
+                    .ok_or_else(|| format!("which {term}? Write `{term} 7`"))
+            };
             match term {
                 "host" => filter.host = Some(names.find_host(name()?, hosts)?),
                 "item" => filter.item = Some(names.find_item(name()?, items)?),
@@ -52,7 +72,11 @@ impl Filter {
 
     pub fn passes(&self, event: &Event, names: &Names) -> bool {
         let has = |wanted: &String| {
-            let mut words = event.words().into_iter().flatten().flat_map(|word| names.word(word).split(' '));
+            let mut words = event
+                .words()
+                .into_iter()
+                .flatten()
+                .flat_map(|word| names.word(word).split(' '));
             event.kind().name() == wanted || words.any(|word| word == wanted)
         };
         self.host.is_none_or(|host| event.involves(host))

@@ -50,7 +50,11 @@ pub struct Binding {
     keys: &'static [(KeyCode, Action)],
 }
 
-const fn bind(shown: &'static str, help: &'static str, keys: &'static [(KeyCode, Action)]) -> Binding {
+const fn bind(
+    shown: &'static str,
+    help: &'static str,
+    keys: &'static [(KeyCode, Action)],
+) -> Binding {
     Binding { shown, help, keys }
 }
 
@@ -105,9 +109,15 @@ pub const GROUPS: &[(&str, &[Binding])] = {
 };
 
 pub fn all() -> impl Iterator<Item = (KeyCode, Action)> {
-    GROUPS.iter().flat_map(|(_, bindings)| *bindings).flat_map(|binding| binding.keys).copied()
+    GROUPS
+        .iter()
+        .flat_map(|(_, bindings)| *bindings)
+        .flat_map(|binding| binding.keys)
+        .copied()
 }
 
 pub fn action_of(code: KeyCode) -> Option<Action> {
-    all().find(|(key, _)| *key == code).map(|(_, action)| action)
+    all()
+        .find(|(key, _)| *key == code)
+        .map(|(_, action)| action)
 }

@@ -22,22 +22,36 @@ svg{fill:var(--ink);font:15px 'DejaVu Sans Mono',Menlo,Consolas,monospace}text{w
 
 /// Each row's cells with their columns, but for those that a wide character covers.
 fn rows(buffer: &Buffer) -> impl Iterator<Item = Vec<(usize, &Cell)>> {
-    buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(|row| {
-        let mut free_from = 0;
-        let shows = |(column, cell): &(usize, &Cell)| {
-            (*column >= free_from).then(|| free_from = column + Span::raw(cell.symbol()).width()).is_some()
-        };
-        row.iter().enumerate().filter(shows).collect()
-    })
+    buffer
+        .content
+        .chunks(usize::from(buffer.area.width).max(1))
+        .map(|row| {
+            let mut free_from = 0;
+            let shows = |(column, cell): &(usize, &Cell)| {
+                (*column >= free_from)
+                    .then(|| free_from = column + Span::raw(cell.symbol()).width())
+                    .is_some()
+            };
+            row.iter().enumerate().filter(shows).collect()
+        })
 }
 
 pub fn text_of(buffer: &Buffer) -> String {
-    let line = |row: Vec<(usize, &Cell)>| row.iter().map(|(_, cell)| cell.symbol()).collect::<String>();
-    rows(buffer).map(|row| format!("{}\n", line(row).trim_end())).collect()
+    let line = |row: Vec<(usize, &Cell)>| {
+        row.iter()
+            .map(|(_, cell)| cell.symbol())
+            .collect::<String>()
+    };
+    rows(buffer)
+        .map(|row| format!("{}\n", line(row).trim_end()))
+        .collect()
 }
 
 pub fn svg_of(buffer: &Buffer) -> String {
-    let (width, height) = (f64::from(buffer.area.width + 2) * WIDE, f64::from(buffer.area.height + 1) * HIGH);
+    let (width, height) = (
+        f64::from(buffer.area.width + 2) * WIDE,
+        f64::from(buffer.area.height + 1) * HIGH,
+    );
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\"><style>{STYLE}</style>\n\
          <rect class=\"paper\" width=\"{width}\" height=\"{height}\" rx=\"8\"/>\n"
@@ -46,7 +60,9 @@ pub fn svg_of(buffer: &Buffer) -> String {
         let alike = |a: &(usize, &Cell), b: &(usize, &Cell)| {
             a.1.style() == b.1.style() && shapes(a.1).is_empty() == shapes(b.1).is_empty()
         };
-        cells.chunk_by(alike).for_each(|run| draw(run, (row as f64 + 0.5) * HIGH, &mut svg));
+        cells
+            .chunk_by(alike)
+            .for_each(|run| draw(run, (row as f64 + 0.5) * HIGH, &mut svg));
         svg.push('\n');
     }
     svg + "</svg>\n"
@@ -55,13 +71,33 @@ pub fn svg_of(buffer: &Buffer) -> String {
 /// Draws cells of one style.
 fn draw(run: &[(usize, &Cell)], top: f64, svg: &mut String) {
     let (left, first) = (|column: usize| (column + 1) as f64 * WIDE, run[0].1);
-    let colour = if first.fg == Color::Reset { String::new() } else { first.fg.to_string().to_lowercase() };
-    let has = |modifier, class| if first.modifier.contains(modifier) { class } else { "" };
-    let mut class = format!("{colour}{}{}", has(Modifier::DIM, " dim"), has(Modifier::BOLD, " bold"));
+    let colour = if first.fg == Color::Reset {
+        String::new()
+    } else {
+        first.fg.to_string().to_lowercase()
+    };
+    let has = |modifier, class| {
+        if first.modifier.contains(modifier) {
+            class
+        } else {
+            ""
+        }
+    };
+    let mut class = format!(
+        "{colour}{}{}",
+        has(Modifier::DIM, " dim"),
+        has(Modifier::BOLD, " bold")
+    );
     let mut path = String::new();
     let mut fill = |column: usize, [x, y, w, h]: [f64; 4]| {
-        let _ =
-            write!(path, "M{} {}h{}v{}h-{2}z", left(column) + x * WIDE, top + y * HIGH, w * WIDE, h * HIGH);
+        let _ = write!(
+            path,
+            "M{} {}h{}v{}h-{2}z",
+            left(column) + x * WIDE,
+            top + y * HIGH,
+            w * WIDE,
+            h * HIGH
+        );
     };
     let reversed = first.modifier.contains(Modifier::REVERSED);
     for (column, cell) in run {
@@ -74,10 +110,16 @@ fn draw(run: &[(usize, &Cell)], top: f64, svg: &mut String) {
         let _ = write!(svg, "<path class=\"{}\" d=\"{path}\"/>", class.trim());
     }
     class = if reversed { "paper".into() } else { class };
-    let letters = || run.iter().filter(|(_, cell)| cell.symbol() != " " && shapes(cell).is_empty());
-    let text: String =
-        letters().map(|(_, cell)| cell.symbol().replace('&', "&amp;").replace('<', "&lt;")).collect();
-    let places: Vec<String> = letters().map(|(column, _)| left(*column).to_string()).collect();
+    let letters = || {
+        run.iter()
+            .filter(|(_, cell)| cell.symbol() != " " && shapes(cell).is_empty())
+    };
+    let text: String = letters()
+        .map(|(_, cell)| cell.symbol().replace('&', "&amp;").replace('<', "&lt;"))
+        .collect();
+    let places: Vec<String> = letters()
+        .map(|(column, _)| left(*column).to_string())
+        .collect();
     if !text.is_empty() {
         let _ = write!(
             svg,
@@ -91,16 +133,35 @@ fn draw(run: &[(usize, &Cell)], top: f64, svg: &mut String) {
 
 /// Blocks and braille as rectangles within the cell, because fonts leave gaps between them.
 fn shapes(cell: &Cell) -> Vec<[f64; 4]> {
-    const DOTS: [(u8, u8); 8] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
+    const DOTS: [(u8, u8); 8] = [
+        (0, 0),
+        (0, 1),
+        (0, 2),
+        (1, 0),
+        (1, 1),
+        (1, 2),
+        (0, 3),
+        (1, 3),
+    ];
     match cell.symbol().chars().next().map_or(0, u32::from) {
         code @ 0x2581..=0x2588 => {
             let height = f64::from(code - 0x2580) / 8.0;
             vec![[0.0, 1.0 - height, 1.0, height]]
         }
         code @ 0x2801..=0x28ff => {
-            let set = DOTS.iter().enumerate().filter(|(bit, _)| code >> bit & 1 == 1);
-            set.map(|(_, (x, y))| [f64::from(*x) / 2.0 + 0.125, f64::from(*y) / 4.0 + 0.0625, 0.25, 0.125])
-                .collect()
+            let set = DOTS
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| code >> bit & 1 == 1);
+            set.map(|(_, (x, y))| {
+                [
+                    f64::from(*x) / 2.0 + 0.125,
+                    f64::from(*y) / 4.0 + 0.0625,
+                    0.25,
+                    0.125,
+                ]
+            })
+            .collect()
         }
         _ => Vec::new(),
     }

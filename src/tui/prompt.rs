@@ -54,14 +54,20 @@ impl App {
             Question::Save if self.columns.iter().all(|column| column.kept.is_some()) => {
                 self.say("every run here is in a file already")
             }
-            _ => self.overlay = Some(Overlay::Prompt(Prompt { question, answer: String::new() })),
+            _ => {
+                self.overlay = Some(Overlay::Prompt(Prompt {
+                    question,
+                    answer: String::new(),
+                }))
+            }
         }
     }
 
     pub(super) fn edit(&mut self, mut prompt: Prompt, code: KeyCode) {
         match code {
             KeyCode::Esc => return,
-            KeyCode::Enter if prompt.question == Question::Save && prompt.answer.trim().is_empty() => {}
+            KeyCode::Enter
+                if prompt.question == Question::Save && prompt.answer.trim().is_empty() => {}
             KeyCode::Enter if prompt.answer.trim().is_empty() => return,
             KeyCode::Enter => {
                 return self
@@ -95,7 +101,8 @@ impl App {
             }
             Question::Find => {
                 let filter = self.filter_of(answer)?;
-                (self.host, self.item) = (filter.host.unwrap_or(self.host), filter.item.or(self.item));
+                (self.host, self.item) =
+                    (filter.host.unwrap_or(self.host), filter.item.or(self.item));
                 self.filter = Some(filter);
                 self.start_search(Direction::Forward);
             }
@@ -116,26 +123,44 @@ impl App {
                 .map(|name| [format!("scheme={name}"), String::new()])
                 .collect(),
             (Question::WhatIf, false) => {
-                let own =
-                    [["scheme=".into(), header.scheme.clone()], ["seed=".into(), header.seed.to_string()]];
+                let own = [
+                    ["scheme=".into(), header.scheme.clone()],
+                    ["seed=".into(), header.seed.to_string()],
+                ];
                 own.into_iter()
-                    .chain(header.scenario.iter().map(|(key, value)| [format!("{key}="), value.clone()]))
+                    .chain(
+                        header
+                            .scenario
+                            .iter()
+                            .map(|(key, value)| [format!("{key}="), value.clone()]),
+                    )
                     .collect()
             }
             _ => Vec::new(),
         };
-        let key = word.split_inclusive('=').next().filter(|_| !word.starts_with("scheme=")).unwrap_or(word);
+        let key = word
+            .split_inclusive('=')
+            .next()
+            .filter(|_| !word.starts_with("scheme="))
+            .unwrap_or(word);
         options.retain(|[option, _]| option.contains(key));
         options
     }
 
     /// Extends the word being typed as far as all completions agree.
     fn complete(&self, prompt: &mut Prompt) {
-        let mut options = self.completions(prompt).into_iter().map(|[option, _]| option);
-        let Some(mut shared) = options.next() else { return };
+        let mut options = self
+            .completions(prompt)
+            .into_iter()
+            .map(|[option, _]| option);
+        let Some(mut shared) = options.next() else {
+            return;
+        };
         options.for_each(|option| while !option.starts_with(&shared) && shared.pop().is_some() {});
         if shared.contains(prompt.last_word()) {
-            prompt.answer.truncate(prompt.answer.len() - prompt.last_word().len());
+            prompt
+                .answer
+                .truncate(prompt.answer.len() - prompt.last_word().len());
             prompt.answer += &shared;
         }
     }
@@ -144,7 +169,13 @@ impl App {
 /// Reads `key=value` pairs whose values may have blanks in them. A word alone names a scheme.
 fn changes(text: &str) -> Vec<(String, String)> {
     let mut changes: Vec<(String, String)> = Vec::new();
-    for word in text.split('=').map(str::trim).collect::<Vec<_>>().join("=").split_whitespace() {
+    for word in text
+        .split('=')
+        .map(str::trim)
+        .collect::<Vec<_>>()
+        .join("=")
+        .split_whitespace()
+    {
         match (word.split_once('='), changes.last_mut()) {
             (Some((key, value)), _) => changes.push((key.into(), value.into())),
             (None, Some((_, value))) => *value += &format!(" {word}"),
@@ -167,7 +198,14 @@ mod tests {
     #[test]
     fn a_value_runs_on_until_the_next_key() {
         let read = super::changes("core cache.capacity = 24 items, seed=2");
-        let expected = [("run.schemes", "core"), ("cache.capacity", "24 items"), ("run.seed", "2")];
-        assert_eq!(read, expected.map(|(key, value)| (key.to_owned(), value.to_owned())));
+        let expected = [
+            ("run.schemes", "core"),
+            ("cache.capacity", "24 items"),
+            ("run.seed", "2"),
+        ];
+        assert_eq!(
+            read,
+            expected.map(|(key, value)| (key.to_owned(), value.to_owned()))
+        );
     }
 }

@@ -34,15 +34,22 @@ pub struct Task<T> {
 }
 
 impl<T: Send + 'static> Task<T> {
-    pub fn start(work: impl FnOnce(&CancelToken) -> Result<T, TraceError> + Send + 'static) -> Self {
+    pub fn start(
+        work: impl FnOnce(&CancelToken) -> Result<T, TraceError> + Send + 'static,
+    ) -> Self {
         let cancel = Arc::new(CancelToken::default());
-        Self { cancel: cancel.clone(), thread: Some(thread::spawn(move || work(&cancel))) }
+        Self {
+            cancel: cancel.clone(),
+            thread: Some(thread::spawn(move || work(&cancel))),
+        }
     }
 
     /// The result, the first time that this is asked after there is one.
     pub fn poll(&mut self) -> Option<Result<T, String>> {
         let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(ended.map_or(Err("the work failed".into()), |result| result.map_err(|error| error.to_string())))
+        Some(ended.map_or(Err("the work failed".into()), |result| {
+            result.map_err(|error| error.to_string())
+        }))
     }
 }
 
@@ -60,7 +67,10 @@ pub struct Derived<K, T> {
 
 impl<K, T> Default for Derived<K, T> {
     fn default() -> Self {
-        Self { running: None, ready: None }
+        Self {
+            running: None,
+            ready: None,
+        }
     }
 }
 
@@ -74,7 +84,8 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
         match key {
             None => *self = Self::default(),
             Some(key)
-                if self.running.is_none() && self.ready.as_ref().is_none_or(|(ready, _)| *ready != key) =>
+                if self.running.is_none()
+                    && self.ready.as_ref().is_none_or(|(ready, _)| *ready != key) =>
             {
                 let task = start(&key);
                 self.running = Some((key, task));
@@ -89,6 +100,8 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
 
     /// The percentage done, while there is work going on.
     pub fn working(&self) -> Option<u8> {
-        self.running.as_ref().map(|(_, task)| task.cancel.percent.load(Relaxed))
+        self.running
+            .as_ref()
+            .map(|(_, task)| task.cancel.percent.load(Relaxed))
     }
 }

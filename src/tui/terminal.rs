@@ -51,7 +51,9 @@ impl Screen {
             (true, false) => execute!(io::stdout(), DisableMouseCapture)?,
             _ => {}
         }
-        self.terminal.draw(|frame| stage.draw(frame.buffer_mut())).map(drop)
+        self.terminal
+            .draw(|frame| stage.draw(frame.buffer_mut()))
+            .map(drop)
     }
 }
 
@@ -75,7 +77,10 @@ fn give_back() {
 
 /// Shows `stage` until the user or a signal ends it.
 pub fn run(mut stage: Stage) -> io::Result<()> {
-    stage.app().into_iter().for_each(|app| app.marks_differences = true);
+    stage
+        .app()
+        .into_iter()
+        .for_each(|app| app.marks_differences = true);
     let _panics = Panics::hold(give_back);
     let (sender, inputs) = mpsc::channel();
     forward_signals(sender.clone())?;
@@ -89,7 +94,9 @@ pub fn run(mut stage: Stage) -> io::Result<()> {
         // With nothing going on, the thread sleeps until there is input.
         let was_playing = stage.app().is_some_and(|app| app.clock.playing.is_some());
         let first = match was_playing || stage.app().is_some_and(|app| app.is_busy()) {
-            true => inputs.recv_timeout(FRAME.saturating_sub(last_frame.elapsed())).ok(),
+            true => inputs
+                .recv_timeout(FRAME.saturating_sub(last_frame.elapsed()))
+                .ok(),
             false => Some(inputs.recv().map_err(io::Error::other)?),
         };
         let elapsed = std::mem::replace(&mut last_frame, Instant::now()).elapsed();
@@ -115,9 +122,10 @@ fn handle(stage: &mut Stage, input: Input, screen: &mut Screen) -> io::Result<Fl
         Input::Signal(flow) => return Ok(flow),
         Input::Terminal(event) => match event? {
             Event::Key(key) => return Ok(stage.press(key)),
-            Event::Mouse(mouse) => {
-                stage.app().into_iter().for_each(|app| app.point(mouse, screen.terminal.get_frame().area()))
-            }
+            Event::Mouse(mouse) => stage
+                .app()
+                .into_iter()
+                .for_each(|app| app.point(mouse, screen.terminal.get_frame().area())),
             _ => {}
         },
     }
@@ -140,10 +148,19 @@ fn forward_terminal(sender: &Sender<Input>) {
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Input>) -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
-    let flow = |signal| if signal == SIGTSTP { Flow::Suspend } else { Flow::Quit };
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+    let flow = |signal| {
+        if signal == SIGTSTP {
+            Flow::Suspend
+        } else {
+            Flow::Quit
+        }
+    };
     thread::spawn(move || {
-        signals.forever().try_for_each(|signal| sender.send(Input::Signal(flow(signal))).ok())
+        signals
+            .forever()
+            .try_for_each(|signal| sender.send(Input::Signal(flow(signal))).ok())
     });
     Ok(())
 }
@@ -179,11 +196,18 @@ mod tests {
         if env::var_os(INSIDE).is_some() {
             let _panics = Panics::hold(give_back);
             let _screen = Screen::take().unwrap();
-            thread::spawn(|| panic!("behind the screen")).join().unwrap_err();
+            thread::spawn(|| panic!("behind the screen"))
+                .join()
+                .unwrap_err();
             execute!(io::stdout(), EnableMouseCapture, cursor::Hide).unwrap();
             panic!("while drawing");
         }
-        let pair = native_pty_system().openpty(PtySize { rows: 60, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows: 60,
+                ..PtySize::default()
+            })
+            .unwrap();
         let mut command = CommandBuilder::new(env::current_exe().unwrap());
         command.args(["--nocapture", "a_panic_gives_the_terminal_back"]);
         command.env(INSIDE, "1");
@@ -191,13 +215,20 @@ mod tests {
         let mut child = pair.slave.spawn_command(command).unwrap();
         drop(pair.slave);
         let mut output = Vec::new();
-        pair.master.try_clone_reader().unwrap().read_to_end(&mut output).unwrap();
+        pair.master
+            .try_clone_reader()
+            .unwrap()
+            .read_to_end(&mut output)
+            .unwrap();
         assert!(!child.wait().unwrap().success());
 
         let mut parser = vt100::Parser::new(60.try_into().unwrap(), 80.try_into().unwrap(), 0);
         parser.process(&output);
         let (screen, text) = (parser.screen(), parser.screen().contents());
-        assert!(text.contains("behind the screen") && text.contains("while drawing"), "{text}");
+        assert!(
+            text.contains("behind the screen") && text.contains("while drawing"),
+            "{text}"
+        );
         assert!(!screen.alternate_screen() && !screen.hide_cursor());
         assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
         let flags = format!("{:?}", pair.master.get_termios().unwrap().local_flags);

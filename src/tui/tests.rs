@@ -6,7 +6,8 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use proptest::{prelude::*, sample::select};
 
 use super::{
-    App, Column, Curves, Opening, Tab, Workshop, frame, frame_of_curves, keys, text_of, update::Flow,
+    App, Column, Curves, Opening, Tab, Workshop, frame, frame_of_curves, keys, text_of,
+    update::Flow,
 };
 use crate::{
     event::{Event, HostId, Kind, What},
@@ -24,8 +25,8 @@ static RUNS: LazyLock<[Recording; 4]> = LazyLock::new(|| {
         "run.seed=2",
         "workload.deadline=30 ms",
     ];
-    let [a, b, c] =
-        ["nocoop", "coca", "core"].map(|scheme| Recording::of("demo", scheme, &["workload.queries=80"]));
+    let [a, b, c] = ["nocoop", "coca", "core"]
+        .map(|scheme| Recording::of("demo", scheme, &["workload.queries=80"]));
     [a, b, c, Recording::of("coca", "coca", &other)]
 });
 
@@ -50,8 +51,14 @@ impl Workshop for NoWorkshop {
 }
 
 fn open<'a>(runs: impl IntoIterator<Item = &'a Recording>, at: &str) -> App {
-    let columns = runs.into_iter().map(|run| Column::of(run.trace.clone())).collect();
-    let opening = Opening { at: Some(at.parse().unwrap()), ..Opening::default() };
+    let columns = runs
+        .into_iter()
+        .map(|run| Column::of(run.trace.clone()))
+        .collect();
+    let opening = Opening {
+        at: Some(at.parse().unwrap()),
+        ..Opening::default()
+    };
     let mut app = App::new(Box::new(NoWorkshop), columns, None, &opening).unwrap();
     app.settle();
     app
@@ -108,14 +115,18 @@ fn the_next_difference_leads_to_its_story_and_on_to_its_cause() {
     assert!(press(&mut app, "n").contains("query 0:0 differs in A and B (1 of 1 with"));
     assert!(press(&mut app, "\n").contains("A went to the station: host 1 evicted item 7 at 00:02.029, as least recently used. B got it from host 1."));
     let screen = press(&mut app, "\n");
-    assert_eq!((app.tab, app.host, app.clock.now), (Tab::Hosts, HostId(1), Time::from_secs(2.029504)));
+    assert_eq!(
+        (app.tab, app.host, app.clock.now),
+        (Tab::Hosts, HostId(1), Time::from_secs(2.029504))
+    );
     assert!(
         screen.contains("−7   least recently used")
             && screen.contains("item 7 at nobody")
             && screen.contains("item 7 at 1")
     );
     assert!(
-        press(&mut app, "GN").contains("query 0:0") && press(&mut app, "N").contains("no outcome differs")
+        press(&mut app, "GN").contains("query 0:0")
+            && press(&mut app, "N").contains("no outcome differs")
     );
 }
 
@@ -129,7 +140,11 @@ fn steps_go_from_event_to_event_both_ways_and_can_follow_a_host() {
             .collect::<Vec<_>>()
     };
     assert_eq!(times("..,,"), [1.000448, 1.00864, 1.000448, 1.0]);
-    assert_eq!(times("f..."), [1.0, 1.000448, 2.000448, 5.0], "host 0 hears two requests, and then asks");
+    assert_eq!(
+        times("f..."),
+        [1.0, 1.000448, 2.000448, 5.0],
+        "host 0 hears two requests, and then asks"
+    );
 }
 
 #[test]
@@ -179,7 +194,8 @@ fn the_shared_flags_open_the_same_screen() {
         app.status = None;
         let flags = ["view".to_owned()].into_iter().chain(app.flags());
         let mut twin = open(&RUNS[..3], "0");
-        twin.open_at(&<Flags as clap::Parser>::parse_from(flags).opening).unwrap();
+        twin.open_at(&<Flags as clap::Parser>::parse_from(flags).opening)
+            .unwrap();
         twin.marks_differences = app.comparison.ready().is_some();
         twin.settle();
         assert_eq!(press(&mut twin, ""), press(&mut app, ""), "{keys}");
@@ -190,9 +206,13 @@ fn the_shared_flags_open_the_same_screen() {
 fn a_search_that_is_still_going_gives_way_to_the_next_move() {
     for key in ['G', ' ', ':'] {
         let mut app = open(&RUNS[..1], "0");
-        "/evict".chars().map(KeyCode::Char).chain([KeyCode::Enter, KeyCode::Char(key)]).for_each(|code| {
-            app.press(code.into());
-        });
+        "/evict"
+            .chars()
+            .map(KeyCode::Char)
+            .chain([KeyCode::Enter, KeyCode::Char(key)])
+            .for_each(|code| {
+                app.press(code.into());
+            });
         app.settle();
         assert_eq!(app.status(), None, "{key}");
     }
@@ -209,8 +229,11 @@ fn bookmarks_are_kept_in_order_of_time() {
 
 #[test]
 fn a_window_counts_only_recent_queries() {
-    let story =
-        Story::new("nocoop", &[0.0]).ask_each(1.0, 0, &[1, 2, 3]).ask(99.0, 0, 1).ask(100.0, 0, 2).tell();
+    let story = Story::new("nocoop", &[0.0])
+        .ask_each(1.0, 0, &[1, 2, 3])
+        .ask(99.0, 0, 1)
+        .ask(100.0, 0, 2)
+        .tell();
     let mut app = open([&story.0], "end");
     assert!(press(&mut app, "4").contains("5 queries"));
     assert!(press(&mut app, "v").contains("local 100.0%"));
@@ -224,29 +247,51 @@ fn the_table_sorts_hosts_and_the_arrows_follow_its_order() {
         .ask(1.2, 2, 1)
         .tell();
     let mut app = open([&story.0], "end");
-    assert!(press(&mut app, "Tk").contains("▸2      20.9 ms"), "host 2 is the slowest, just above host 0");
+    assert!(
+        press(&mut app, "Tk").contains("▸2      20.9 ms"),
+        "host 2 is the slowest, just above host 0"
+    );
 }
 
 #[test]
 fn tab_completes_a_key_and_shows_its_value() {
     let screen = press(&mut open(&RUNS[..1], "0"), "wcapac\t");
-    assert!(screen.contains("what if: cache.capacity=") && screen.contains("cache.capacity=12 items"));
+    assert!(
+        screen.contains("what if: cache.capacity=") && screen.contains("cache.capacity=12 items")
+    );
 }
 
 #[test]
 fn hosts_without_positions_stand_in_a_ring_with_their_links() {
     let [recording, _] = evicted();
-    let mut events: Vec<Event> =
-        recording.events.iter().filter(|event| event.kind() != Kind::Move).cloned().collect();
+    let mut events: Vec<Event> = recording
+        .events
+        .iter()
+        .filter(|event| event.kind() != Kind::Move)
+        .cloned()
+        .collect();
     events.insert(
         0,
-        Event { time: Time::ZERO, host: HostId(0), what: What::Link { peer: HostId(1), up: true } },
+        Event {
+            time: Time::ZERO,
+            host: HostId(0),
+            what: What::Link {
+                peer: HostId(1),
+                up: true,
+            },
+        },
     );
-    let forged =
-        Recording::forged(&recording.trace.header, &recording.trace.names, &events, recording.summary());
+    let forged = Recording::forged(
+        &recording.trace.header,
+        &recording.trace.names,
+        &events,
+        recording.summary(),
+    );
     let screen = press(&mut open([&forged], "0"), "2");
     assert!(
-        screen.contains("in range 1") && screen.contains("◉0") && screen.matches(['⡇', '⢸']).count() > 10,
+        screen.contains("in range 1")
+            && screen.contains("◉0")
+            && screen.matches(['⡇', '⢸']).count() > 10,
         "{screen}"
     );
 }
@@ -258,15 +303,27 @@ fn a_plain_terminal_gets_only_ascii_and_no_colour() {
     app.theme.colour = false;
     for keys in ["1", "2]e", "t", "3", "4", "5", "n6", "7", "?"] {
         let screen = press(&mut app, keys);
-        assert!(screen.is_ascii() && screen.matches('?').count() <= 2, "{screen}");
-        assert!(frame(&mut app, 120, 40).content.iter().all(|cell| cell.fg == ratatui::style::Color::Reset));
+        assert!(
+            screen.is_ascii() && screen.matches('?').count() <= 2,
+            "{screen}"
+        );
+        assert!(
+            frame(&mut app, 120, 40)
+                .content
+                .iter()
+                .all(|cell| cell.fg == ratatui::style::Color::Reset)
+        );
     }
 }
 
 #[test]
 fn no_key_is_bound_twice_and_releases_are_ignored() {
     assert!(keys::all().all(|(code, action)| keys::action_of(code) == Some(action)));
-    let release = KeyEvent::new_with_kind(KeyCode::Char('q'), KeyModifiers::NONE, KeyEventKind::Release);
+    let release = KeyEvent::new_with_kind(
+        KeyCode::Char('q'),
+        KeyModifiers::NONE,
+        KeyEventKind::Release,
+    );
     assert_eq!(open(&RUNS[..1], "0").press(release), Flow::Stay);
 }
 
@@ -290,17 +347,22 @@ proptest! {
 
 #[test]
 fn a_sweeps_curves_look_as_they_did_and_fit_any_window_after_any_key() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/sweep-format-1");
+    let folder =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/sweep-format-1");
     let replay = Box::new(|_: &_, _, _, _| Err("no simulator".into()));
     let mut curves = Curves::new(crate::study::Results::open(&folder).unwrap(), replay, false);
     insta::assert_snapshot!("curves_80x24", text_of(&frame_of_curves(&curves, 80, 24)));
     for (key, _) in super::curves::KEYS.iter().flat_map(|(.., keys)| *keys) {
         curves.press(KeyEvent::from(*key));
-        for (width, height) in
-            [1, 23, 24, 25, 36, 200].into_iter().flat_map(|width| (7..14).map(move |height| (width, height)))
+        for (width, height) in [1, 23, 24, 25, 36, 200]
+            .into_iter()
+            .flat_map(|width| (7..14).map(move |height| (width, height)))
         {
             let text = text_of(&frame_of_curves(&curves, width, height));
-            assert!(width < 23 || text.contains("cooplab") || text.contains("Keys"), "{text}");
+            assert!(
+                width < 23 || text.contains("cooplab") || text.contains("Keys"),
+                "{text}"
+            );
         }
     }
 }

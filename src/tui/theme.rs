@@ -16,7 +16,13 @@ pub const BAD: Style = Style::new().fg(Color::Red);
 pub const ACCENT: Style = Style::new().fg(Color::Cyan);
 
 pub fn of_source(source: Source) -> Style {
-    Style::new().fg([Color::Green, Color::Cyan, Color::Magenta, Color::Yellow, Color::Red][source as usize])
+    Style::new().fg([
+        Color::Green,
+        Color::Cyan,
+        Color::Magenta,
+        Color::Yellow,
+        Color::Red,
+    ][source as usize])
 }
 
 /// What the terminal can show. Panels draw for the best one, and the frame is then made plainer.
@@ -28,7 +34,10 @@ pub struct Theme {
 
 impl Theme {
     pub fn new(ascii: bool) -> Self {
-        Self { ascii, colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
+        Self {
+            ascii,
+            colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        }
     }
 
     pub fn apply(self, buffer: &mut Buffer) {
@@ -36,8 +45,11 @@ impl Theme {
             if !self.colour {
                 cell.set_fg(Color::Reset).set_bg(Color::Reset);
             }
-            if let Some(glyph) =
-                cell.symbol().chars().next().filter(|_| self.ascii && !cell.symbol().is_ascii())
+            if let Some(glyph) = cell
+                .symbol()
+                .chars()
+                .next()
+                .filter(|_| self.ascii && !cell.symbol().is_ascii())
             {
                 cell.set_char(plain(glyph));
             }

@@ -26,7 +26,8 @@ pub enum Flow {
 /// The key without its modifiers; or else what the terminal should do, whatever is on the screen.
 pub fn plain_key(key: KeyEvent) -> Result<KeyCode, Flow> {
     // Windows reports AltGr, which some layouts need for `@` and `[`, as Ctrl with Alt.
-    let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+    let control =
+        key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     match (control, key.code) {
         _ if key.kind == KeyEventKind::Release => Err(Flow::Stay),
         (true, KeyCode::Char('c')) => Err(Flow::Quit),
@@ -50,8 +51,9 @@ impl App {
             (Some(Overlay::Prompt(prompt)), _) => self.edit(prompt, code),
             (Some(Overlay::Picker(picker)), action) => self.pick(picker, action),
             (Some(Overlay::Help { scroll }), Some(Action::Choose(direction))) => {
-                self.overlay =
-                    Some(Overlay::Help { scroll: direction.step(scroll, keys::all().count() / 2) });
+                self.overlay = Some(Overlay::Help {
+                    scroll: direction.step(scroll, keys::all().count() / 2),
+                });
             }
             // Runs that one command makes again are no loss.
             (None, Some(Action::Quit))
@@ -94,12 +96,14 @@ impl App {
             Action::Log => self.shows_log = !self.shows_log,
             Action::Window => self.windowed = !self.windowed,
             Action::Table => {
-                self.table = (self.table.is_none() || self.tab != Tab::Hosts).then_some(HostOrder::Id);
+                self.table =
+                    (self.table.is_none() || self.tab != Tab::Hosts).then_some(HostOrder::Id);
                 self.tab = Tab::Hosts;
             }
             Action::Sort => {
                 use HostOrder::{Energy, Id, Latency, Local, Peer, Sent};
-                let next = [Latency, Local, Peer, Sent, Energy, Id][self.table.unwrap_or(Id) as usize];
+                let next =
+                    [Latency, Local, Peer, Sent, Energy, Id][self.table.unwrap_or(Id) as usize];
                 (self.tab, self.table) = (Tab::Hosts, Some(next));
             }
             Action::Zoom(direction) => match direction.step(self.camera.zoom, ZOOM_LEVELS) {
@@ -108,8 +112,10 @@ impl App {
             },
             Action::Pan(right, up) => {
                 let Camera { zoom, offset } = &mut self.camera;
-                let pan = |at: f64, by: i8| (at + f64::from(by) / f64::from(5 << *zoom)).clamp(-0.5, 0.5);
-                (offset.x, offset.y, self.following) = (pan(offset.x, right), pan(offset.y, up), false);
+                let pan =
+                    |at: f64, by: i8| (at + f64::from(by) / f64::from(5 << *zoom)).clamp(-0.5, 0.5);
+                (offset.x, offset.y, self.following) =
+                    (pan(offset.x, right), pan(offset.y, up), false);
             }
             Action::Focus => self.focus_next(),
             Action::Promote => self.promote(),
@@ -126,22 +132,31 @@ impl App {
             }
             Action::Help => self.overlay = Some(Overlay::Help { scroll: 0 }),
             Action::Clear => {
-                (self.item, self.query, self.filter, self.search, self.awaited_jump, self.following) =
-                    Default::default()
+                (
+                    self.item,
+                    self.query,
+                    self.filter,
+                    self.search,
+                    self.awaited_jump,
+                    self.following,
+                ) = Default::default()
             }
             Action::Quit => {}
         }
     }
 
     fn toggle_play(&mut self, direction: Direction) {
-        let pauses =
-            self.clock.playing.is_some_and(|playing| playing == direction || direction == Direction::Forward);
+        let pauses = self
+            .clock
+            .playing
+            .is_some_and(|playing| playing == direction || direction == Direction::Forward);
         self.clock.playing = (!pauses).then_some(direction);
         if pauses {
             return;
         }
         (self.query, self.destination, self.search) = Default::default();
-        if direction == Direction::Forward && self.clock.now >= self.end() && !self.is_simulating() {
+        if direction == Direction::Forward && self.clock.now >= self.end() && !self.is_simulating()
+        {
             self.clock.now = Time::ZERO;
         }
     }

@@ -16,7 +16,11 @@ pub trait Workshop {
     fn start_preset(&self, name: &str) -> Result<Vec<Column>, String>;
 
     /// The run that made `header` again, with these keys set to these values.
-    fn start_variant(&self, header: &Header, changes: &[(String, String)]) -> Result<Column, String>;
+    fn start_variant(
+        &self,
+        header: &Header,
+        changes: &[(String, String)],
+    ) -> Result<Column, String>;
 }
 
 /// A run that writes a temporary trace. Dropping it cancels the run and removes the trace.

@@ -34,9 +34,18 @@ const RATES: Units = Units {
     ],
     usual: "Mb/s",
 };
-const ITEMS: Units = Units { names: &[("items", 1), ("item", 1)], usual: "items" };
-const LENGTHS: Units = Units { names: &[("m", 1), ("km", 1_000)], usual: "m" };
-const SPEEDS: Units = Units { names: &[("m/s", 36), ("km/h", 10)], usual: "m/s" };
+const ITEMS: Units = Units {
+    names: &[("items", 1), ("item", 1)],
+    usual: "items",
+};
+const LENGTHS: Units = Units {
+    names: &[("m", 1), ("km", 1_000)],
+    usual: "m",
+};
+const SPEEDS: Units = Units {
+    names: &[("m/s", 36), ("km/h", 10)],
+    usual: "m/s",
+};
 
 /// A size. Arithmetic saturates.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -65,8 +74,11 @@ impl Rate {
     pub fn airtime(self, size: Bytes) -> Time {
         const BIT_NANOS: u64 = 8_000_000_000;
         let rate = self.0.max(1);
-        let nanos =
-            size.0.checked_mul(BIT_NANOS).map(|product| product.div_ceil(rate)).unwrap_or_else(|| {
+        let nanos = size
+            .0
+            .checked_mul(BIT_NANOS)
+            .map(|product| product.div_ceil(rate))
+            .unwrap_or_else(|| {
                 (u128::from(size.0) * u128::from(BIT_NANOS))
                     .div_ceil(rate.into())
                     .try_into()
@@ -86,10 +98,14 @@ pub struct Speed(pub f64);
 /// Reads and writes a quantity with the given units.
 macro_rules! notation {
     ($type:ty, whole $units:ident) => {
-        notation!($type, |text| $units.whole(text), |value| $units.write(value));
+        notation!($type, |text| $units.whole(text), |value| $units
+            .write(value));
     };
     ($type:ty, real $units:ident) => {
-        notation!($type, |text| $units.real(text), |value| format!("{value} {}", $units.usual));
+        notation!($type, |text| $units.real(text), |value| format!(
+            "{value} {}",
+            $units.usual
+        ));
     };
     ($type:ty, |$text:ident| $read:expr, |$value:ident| $write:expr) => {
         impl FromStr for $type {
@@ -147,9 +163,14 @@ impl FromStr for Capacity {
             return ITEMS.whole(text).map(Self::Items);
         }
         if text.parse::<f64>().is_ok_and(|number| number > 0.0) {
-            return Err(format!("`{text}` needs a unit, as in \"{text} items\" or \"{text} KiB\""));
+            return Err(format!(
+                "`{text}` needs a unit, as in \"{text} items\" or \"{text} KiB\""
+            ));
         }
-        BYTES.whole(text).map(|size| Self::Bytes(Bytes(size))).map_err(|error| error + "; or count \"items\"")
+        BYTES
+            .whole(text)
+            .map(|size| Self::Bytes(Bytes(size)))
+            .map_err(|error| error + "; or count \"items\"")
     }
 }
 
@@ -173,7 +194,12 @@ mod tests {
         assert_eq!("5 GiB".parse(), Ok(Capacity::Bytes(Bytes(5 << 30))));
         assert_eq!("50items".parse(), Ok(Capacity::Items(50)));
         assert_eq!("36 km/h".parse(), Ok(Speed(10.0)));
-        assert!("1.5 items".parse::<Capacity>().unwrap_err().contains("whole number"));
+        assert!(
+            "1.5 items"
+                .parse::<Capacity>()
+                .unwrap_err()
+                .contains("whole number")
+        );
     }
 
     #[test]
@@ -188,6 +214,9 @@ mod tests {
     fn airtime_is_bits_over_rate_even_above_4_gib() {
         assert_eq!(Rate(500_000).airtime(Bytes(1_024)), Time(16_384_000));
         assert_eq!(Rate(3).airtime(Bytes(1)), Time(2_666_666_667));
-        assert_eq!(Rate(1_000_000_000).airtime(Bytes(5_000_000_000)), Time::from_millis(40_000));
+        assert_eq!(
+            Rate(1_000_000_000).airtime(Bytes(5_000_000_000)),
+            Time::from_millis(40_000)
+        );
     }
 }

@@ -15,19 +15,30 @@ impl Units {
         let (digits, exponent) = number.split_once(['e', 'E']).unwrap_or((&number, "0"));
         let (integer, fraction) = digits.split_once('.').unwrap_or((digits, ""));
         let fraction = fraction.get(..18).unwrap_or(fraction);
-        let mantissa: u128 = format!("0{integer}{fraction}").parse().map_err(|_| too_large())?;
-        let shift = i32::from(exponent.parse::<i8>().map_err(|_| too_large())?) - fraction.len() as i32;
-        let power = 10u128.checked_pow(shift.unsigned_abs()).ok_or_else(too_large)?;
+        let mantissa: u128 = format!("0{integer}{fraction}")
+            .parse()
+            .map_err(|_| too_large())?;
+        let shift =
+            i32::from(exponent.parse::<i8>().map_err(|_| too_large())?) - fraction.len() as i32;
+        let power = 10u128
+            .checked_pow(shift.unsigned_abs())
+            .ok_or_else(too_large)?;
         let scaled = mantissa.checked_mul(size.into()).ok_or_else(too_large)?;
         if shift < 0 && size == 1 && scaled % power != 0 {
-            return Err(format!("`{}` is not a whole number of {}", text.trim(), self.names[0].0));
+            return Err(format!(
+                "`{}` is not a whole number of {}",
+                text.trim(),
+                self.names[0].0
+            ));
         }
         let exact = if shift < 0 {
             Some(scaled.saturating_add(power / 2) / power)
         } else {
             scaled.checked_mul(power)
         };
-        exact.and_then(|value| value.try_into().ok()).ok_or_else(too_large)
+        exact
+            .and_then(|value| value.try_into().ok())
+            .ok_or_else(too_large)
     }
 
     /// Reads a real number of the usual unit.
@@ -35,12 +46,20 @@ impl Units {
         let (number, size) = self.split(text)?;
         let usual = self.size_of(self.usual).unwrap_or(1);
         let value = number.parse::<f64>().map_err(|error| error.to_string())?;
-        Ok(if size == usual { value } else { value * size as f64 / usual as f64 })
+        Ok(if size == usual {
+            value
+        } else {
+            value * size as f64 / usual as f64
+        })
     }
 
     /// Writes `value` in the largest unit that divides it, so that it reads back exactly.
     pub fn write(&self, value: u64) -> String {
-        let dividing = self.names.iter().rev().filter(|(_, size)| value.is_multiple_of(*size));
+        let dividing = self
+            .names
+            .iter()
+            .rev()
+            .filter(|(_, size)| value.is_multiple_of(*size));
         match dividing.max_by_key(|(_, size)| *size) {
             Some((name, size)) if value > 0 => format!("{} {name}", value / size),
             _ => format!("0 {}", self.usual),
@@ -48,15 +67,29 @@ impl Units {
     }
 
     fn size_of(&self, unit: &str) -> Option<u64> {
-        self.names.iter().find(|(name, _)| *name == unit).map(|(_, size)| *size)
+        self.names
+            .iter()
+            .find(|(name, _)| *name == unit)
+            .map(|(_, size)| *size)
     }
 
     /// Separates a plain decimal number from the size of its unit. Zero needs no unit.
     fn split(&self, text: &str) -> Result<(String, u64), String> {
         let text = text.trim();
-        let end = text.find(|c: char| !c.is_ascii_digit() && !".eE+-_".contains(c)).unwrap_or(text.len());
-        let (number, unit) = (text[..end].trim_start_matches('+').replace('_', ""), text[end..].trim());
-        let known = || self.names.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+        let end = text
+            .find(|c: char| !c.is_ascii_digit() && !".eE+-_".contains(c))
+            .unwrap_or(text.len());
+        let (number, unit) = (
+            text[..end].trim_start_matches('+').replace('_', ""),
+            text[end..].trim(),
+        );
+        let known = || {
+            self.names
+                .iter()
+                .map(|(name, _)| *name)
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         let Ok(value) = number.parse::<f64>() else {
             return Err(format!(
                 "`{text}` does not start with a number; write it like \"10 {}\"",
@@ -69,13 +102,18 @@ impl Units {
         match self.size_of(unit) {
             Some(size) => Ok((number, size)),
             None if unit.is_empty() && value == 0.0 => Ok((number, 1)),
-            None if unit.is_empty() => {
-                Err(format!("`{text}` needs a unit, as in \"{text} {}\" (units: {})", self.usual, known()))
-            }
-            None if unit.starts_with(',') => {
-                Err(format!("`{text}` has a comma; write decimals with a point, and thousands unbroken"))
-            }
-            None => Err(format!("`{unit}` is not a unit of this quantity; use one of {}", known())),
+            None if unit.is_empty() => Err(format!(
+                "`{text}` needs a unit, as in \"{text} {}\" (units: {})",
+                self.usual,
+                known()
+            )),
+            None if unit.starts_with(',') => Err(format!(
+                "`{text}` has a comma; write decimals with a point, and thousands unbroken"
+            )),
+            None => Err(format!(
+                "`{unit}` is not a unit of this quantity; use one of {}",
+                known()
+            )),
         }
     }
 }

@@ -23,7 +23,9 @@ const UNITS: Units = Units {
 };
 
 /// An instant since the start of a run, or a span, in nanoseconds. Arithmetic saturates.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Time(pub u64);
 
 impl Time {
@@ -55,13 +57,26 @@ impl Time {
     /// As on a player: `02:14.350`, or `1:02:14.350` after an hour.
     pub(crate) fn clock(self) -> String {
         let (seconds, millis) = (self.0 / SECOND, self.0 / 1_000_000 % 1_000);
-        let hours = if seconds >= 3_600 { format!("{}:", seconds / 3_600) } else { String::new() };
-        format!("{hours}{:02}:{:02}.{millis:03}", seconds / 60 % 60, seconds % 60)
+        let hours = if seconds >= 3_600 {
+            format!("{}:", seconds / 3_600)
+        } else {
+            String::new()
+        };
+        format!(
+            "{hours}{:02}:{:02}.{millis:03}",
+            seconds / 60 % 60,
+            seconds % 60
+        )
     }
 
     /// As a decimal number of `unit`, which is a power of ten, with no digit lost.
     pub(crate) fn decimal(self, unit: Time) -> String {
-        let text = format!("{}.{:02$}", self.0 / unit.0, self.0 % unit.0, unit.0.ilog10() as usize);
+        let text = format!(
+            "{}.{:02$}",
+            self.0 / unit.0,
+            self.0 % unit.0,
+            unit.0.ilog10() as usize
+        );
         text.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
 
@@ -120,13 +135,25 @@ impl Moment {
             Self::At(Time::ZERO) => (start, None),
             Self::At(time) if time < start => (
                 start,
-                Some(format!("{} is before this piece; showing its start, {}", time.clock(), start.clock())),
+                Some(format!(
+                    "{} is before this piece; showing its start, {}",
+                    time.clock(),
+                    start.clock()
+                )),
             ),
-            Self::At(time) if time > end => {
-                (end, Some(format!("{} is after the run; showing its end, {}", time.clock(), end.clock())))
-            }
+            Self::At(time) if time > end => (
+                end,
+                Some(format!(
+                    "{} is after the run; showing its end, {}",
+                    time.clock(),
+                    end.clock()
+                )),
+            ),
             Self::At(time) => (time, None),
-            Self::BeforeStart => (start, Some("that is before the run; showing its start".into())),
+            Self::BeforeStart => (
+                start,
+                Some("that is before the run; showing its start".into()),
+            ),
             Self::Share(share) if share >= 1.0 => (end, None),
             Self::Share(share) => (start + Time(((end - start).0 as f64 * share) as u64), None),
         }
@@ -138,14 +165,22 @@ impl FromStr for Moment {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         let unsigned = text.strip_prefix('-').unwrap_or(text);
-        let percent = text.strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
-        match (text, percent, unsigned.parse().ok().or_else(|| read_clock(unsigned))) {
+        let percent = text
+            .strip_suffix('%')
+            .and_then(|number| number.trim().parse::<f64>().ok());
+        match (
+            text,
+            percent,
+            unsigned.parse().ok().or_else(|| read_clock(unsigned)),
+        ) {
             ("start", ..) => Ok(Self::At(Time::ZERO)),
             ("end", ..) => Ok(Self::Share(1.0)),
             (_, Some(percent @ 0.0..=100.0), _) => Ok(Self::Share(percent / 100.0)),
             (.., Some(time)) if unsigned == text => Ok(Self::At(time)),
             (.., Some(_)) => Ok(Self::BeforeStart),
-            _ => Err(format!("`{text}` is not a time; write 90, 90s, 1:30.5, 25%, start or end")),
+            _ => Err(format!(
+                "`{text}` is not a time; write 90, 90s, 1:30.5, 25%, start or end"
+            )),
         }
     }
 }
@@ -153,8 +188,14 @@ impl FromStr for Moment {
 /// Reads `[[hours:]minutes:]seconds`.
 fn read_clock(text: &str) -> Option<Time> {
     let parts: Vec<&str> = text.rsplit(':').collect();
-    let times = parts.iter().zip(["s", "min", "h"]).map(|(part, unit)| format!("{part} {unit}").parse().ok());
-    times.into_iter().try_fold(Time::ZERO, |sum, time| Some(sum + time?)).filter(|_| parts.len() <= 3)
+    let times = parts
+        .iter()
+        .zip(["s", "min", "h"])
+        .map(|(part, unit)| format!("{part} {unit}").parse().ok());
+    times
+        .into_iter()
+        .try_fold(Time::ZERO, |sum, time| Some(sum + time?))
+        .filter(|_| parts.len() <= 3)
 }
 
 #[cfg(test)]
@@ -163,11 +204,18 @@ mod tests {
 
     #[test]
     fn decimals_are_read_exactly() {
-        for (text, nanos) in [("8.64ms", 8_640_000), ("0.1 s", 100_000_000), ("1e3 us", 1_000_000), ("0", 0)]
-        {
+        for (text, nanos) in [
+            ("8.64ms", 8_640_000),
+            ("0.1 s", 100_000_000),
+            ("1e3 us", 1_000_000),
+            ("0", 0),
+        ] {
             assert_eq!(text.parse(), Ok(Time(nanos)), "{text}");
         }
-        assert_eq!("12345678.123456789 s".parse(), Ok(Time(12_345_678_123_456_789)));
+        assert_eq!(
+            "12345678.123456789 s".parse(),
+            Ok(Time(12_345_678_123_456_789))
+        );
     }
 
     #[test]
@@ -198,7 +246,11 @@ mod tests {
             let (time, note) = text.parse::<Moment>().unwrap().between(Time::ZERO, end);
             assert_eq!((time, note.is_some()), (clamped, true));
         }
-        assert!(["", "1:2:3:4", "101%", "1::2"].iter().all(|text| text.parse::<Moment>().is_err()));
+        assert!(
+            ["", "1:2:3:4", "101%", "1::2"]
+                .iter()
+                .all(|text| text.parse::<Moment>().is_err())
+        );
     }
 
     #[test]

@@ -73,7 +73,10 @@ struct Advert {
 
 impl Advert {
     fn one_hop_further(self) -> Self {
-        Self { hops: self.hops + 1, ..self }
+        Self {
+            hops: self.hops + 1,
+            ..self
+        }
     }
 }
 
@@ -155,7 +158,8 @@ impl Route {
     /// Takes a fresher route, or a shorter one that is as fresh, and tells whether it did.
     fn improve(&mut self, advert: Advert, neighbour: HostId) -> bool {
         let is_shorter = self.state == State::Down || advert.hops < self.hops;
-        let is_better = advert.sequence > self.sequence || (advert.sequence == self.sequence && is_shorter);
+        let is_better =
+            advert.sequence > self.sequence || (advert.sequence == self.sequence && is_shorter);
         if is_better {
             self.state = State::Up;
             self.next = neighbour;
@@ -226,12 +230,16 @@ impl Router {
     }
 
     pub fn is_repairing(&self, target: HostId) -> bool {
-        self.routes.get(&target).is_some_and(|route| route.state == State::InRepair)
+        self.routes
+            .get(&target)
+            .is_some_and(|route| route.state == State::InRepair)
     }
 
     /// Whether the search for `target` will go on by itself.
     pub fn is_searching(&self, target: HostId) -> bool {
-        self.searches.get(&target).is_some_and(|search| search.review_at.is_some())
+        self.searches
+            .get(&target)
+            .is_some_and(|search| search.review_at.is_some())
     }
 
     /// Sends a request for `target`, unless the last one may still be answered.
@@ -252,7 +260,9 @@ impl Router {
             search.floods += u32::from(radius == self.settings.diameter);
             let wait = self.hop_time(target) * u64::from(2 * radius * search.floods.max(1));
             search.quiet_until = now + wait.clamp(Time(1), LONGEST_WAIT);
-            acts.push(Act::Broadcast(Control::Request(self.new_request(target, radius, now))));
+            acts.push(Act::Broadcast(Control::Request(
+                self.new_request(target, radius, now),
+            )));
         }
         self.searches.insert(target, search);
         acts.extend(self.keep_searching(target, now));
@@ -269,12 +279,21 @@ impl Router {
     /// Searches again if no route has come, and packets still wait for one.
     pub fn review(&mut self, target: HostId, is_wanted: bool, now: Time) -> Vec<Act> {
         let search = self.searches.get_mut(&target);
-        let is_due = search.is_some_and(|search| search.review_at.take_if(|at| *at == now).is_some());
-        if is_due && is_wanted { self.search(target, now) } else { Vec::new() }
+        let is_due =
+            search.is_some_and(|search| search.review_at.take_if(|at| *at == now).is_some());
+        if is_due && is_wanted {
+            self.search(target, now)
+        } else {
+            Vec::new()
+        }
     }
 
     fn next_radius(&mut self, target: HostId, is_first: bool, now: Time) -> u32 {
-        let scenario::Routing { first_ring, diameter, .. } = self.settings;
+        let scenario::Routing {
+            first_ring,
+            diameter,
+            ..
+        } = self.settings;
         let route = self.entry(target, now);
         let radius = match route.last_radius.max(route.hops_when_lost) {
             _ if is_first && route.hops_when_lost == 0 => first_ring,
@@ -286,8 +305,9 @@ impl Router {
     }
 
     fn hop_time(&self, target: HostId) -> Time {
-        let mean =
-            |times: &Vec<Time>| Time(times.iter().map(|time| time.0).sum::<u64>() / times.len() as u64);
+        let mean = |times: &Vec<Time>| {
+            Time(times.iter().map(|time| time.0).sum::<u64>() / times.len() as u64)
+        };
         self.hop_times.get(&target).map_or(HOP_TIME, mean)
     }
 
@@ -295,7 +315,11 @@ impl Router {
         self.sequence += 2;
         self.requests += 1;
         Request {
-            origin: Advert { host: self.host, sequence: self.sequence, hops: 1 },
+            origin: Advert {
+                host: self.host,
+                sequence: self.sequence,
+                hops: 1,
+            },
             id: self.requests,
             target,
             least_sequence: self.entry(target, now).sequence,
@@ -325,7 +349,12 @@ impl Router {
             if target.host != self.host {
                 self.entry(origin.host, now).has_precursors = true;
             }
-            let reply = Reply { target, origin: origin.host, lifetime, asked: request.sent };
+            let reply = Reply {
+                target,
+                origin: origin.host,
+                lifetime,
+                asked: request.sent,
+            };
             acts.push(Act::Unicast(back, Control::Reply(reply)));
         } else if request.hops_left > 1 {
             acts.push(Act::Repeat(Control::Request(Request {
@@ -350,7 +379,10 @@ impl Router {
         let route = self.entry(origin.host, now);
         route.last_radius = origin.hops;
         route.expires = now + lifetime;
-        Some(Act::Found { target: origin.host, gap: Time::ZERO })
+        Some(Act::Found {
+            target: origin.host,
+            gap: Time::ZERO,
+        })
     }
 
     /// A way to the target of `request` that is fresh enough, and its lifetime.
@@ -359,7 +391,14 @@ impl Router {
         let whole_life = self.settings.route_timeout;
         if host == self.host {
             self.sequence = (self.sequence.max(request.least_sequence) + 1).next_multiple_of(2);
-            return Some((Advert { host, sequence: self.sequence, hops: 1 }, whole_life));
+            return Some((
+                Advert {
+                    host,
+                    sequence: self.sequence,
+                    hops: 1,
+                },
+                whole_life,
+            ));
         }
         let route = self.entry(host, now);
         let lifetime = match route.state {
@@ -369,7 +408,14 @@ impl Router {
             State::InRepair => whole_life,
         };
         route.has_precursors = true;
-        Some((Advert { host, sequence: route.sequence, hops: route.hops + 1 }, lifetime))
+        Some((
+            Advert {
+                host,
+                sequence: route.sequence,
+                hops: route.hops + 1,
+            },
+            lifetime,
+        ))
     }
 
     /// A reply goes no further than the routes that it improves.
@@ -384,7 +430,10 @@ impl Router {
         }
         route.expires = now + reply.lifetime;
         route.last_radius = target.hops;
-        let found = Act::Found { target: target.host, gap: RELEASE_GAP };
+        let found = Act::Found {
+            target: target.host,
+            gap: RELEASE_GAP,
+        };
         let mut acts = Vec::from_iter(self.searches.remove(&target.host).map(|_| found));
         if origin == self.host {
             let times = self.hop_times.entry(target.host).or_default();
@@ -392,7 +441,10 @@ impl Router {
             times.drain(..times.len().saturating_sub(TIMED_SEARCHES));
         } else if let Some(back) = self.use_route(origin, now) {
             self.entry(target.host, now).has_precursors = true;
-            let onward = Reply { target: target.one_hop_further(), ..*reply };
+            let onward = Reply {
+                target: target.one_hop_further(),
+                ..*reply
+            };
             acts.push(Act::Unicast(back, Control::Reply(onward)));
         }
         acts
@@ -402,7 +454,9 @@ impl Router {
         let mut has_lost_any = false;
         let mut to_report = Vec::new();
         for &(target, sequence) in lost {
-            let Some(route) = self.routes.get_mut(&target) else { continue };
+            let Some(route) = self.routes.get_mut(&target) else {
+                continue;
+            };
             route.expire_if_due(now);
             if route.leads_through(from) && route.sequence <= sequence {
                 route.go_down(sequence);
@@ -450,6 +504,9 @@ impl Router {
 
     /// A neighbour sent a packet for `target`, to which this host has no route.
     pub fn cannot_forward(&mut self, target: HostId, now: Time) -> Vec<Act> {
-        vec![Act::Broadcast(Control::Error(vec![(target, self.entry(target, now).sequence)]))]
+        vec![Act::Broadcast(Control::Error(vec![(
+            target,
+            self.entry(target, now).sequence,
+        )]))]
     }
 }

@@ -59,10 +59,19 @@ impl Broadcast {
             Capacity::Bytes(bytes) => bytes.0 / catalog.mean_size().0,
         };
         let ranked_by_truth = settings.pull_channels() == 0 && settings.schedule == Schedule::Disks;
-        let mut frequencies = if ranked_by_truth { workload.popularity() } else { Vec::new() };
+        let mut frequencies = if ranked_by_truth {
+            workload.popularity()
+        } else {
+            Vec::new()
+        };
         frequencies.resize(catalog.items as usize, 0.0);
         let mut broadcast = Self {
-            offset: settings.offset.0.map_or(cached, u64::from).try_into().unwrap_or(usize::MAX),
+            offset: settings
+                .offset
+                .0
+                .map_or(cached, u64::from)
+                .try_into()
+                .unwrap_or(usize::MAX),
             settings,
             catalog: catalog.clone(),
             seed: scenario.run.seed,
@@ -95,7 +104,8 @@ impl Broadcast {
     /// The first end of an analysis period after `now`.
     pub fn next_analysis(&self, now: Time) -> Time {
         let period = u64::from(self.settings.analysis_period);
-        self.program.start + self.program.cycle() * ((self.program.phase(now).0 / period + 1) * period)
+        self.program.start
+            + self.program.cycle() * ((self.program.phase(now).0 / period + 1) * period)
     }
 
     /// Chooses what to air from `now` on, and tells whether that changes the program.
@@ -104,10 +114,18 @@ impl Broadcast {
         if slots == self.program.slots {
             return false;
         }
-        self.timetable = slots.iter().zip(0..).map(|(slot, at)| (slot.item(), at)).collect();
+        self.timetable = slots
+            .iter()
+            .zip(0..)
+            .map(|(slot, at)| (slot.item(), at))
+            .collect();
         self.timetable.sort_unstable();
         let cycles_before = self.program.cycles_before + self.program.phase(now).0;
-        self.program = Arc::new(Program { start: now, cycles_before, slots });
+        self.program = Arc::new(Program {
+            start: now,
+            cycles_before,
+            slots,
+        });
         true
     }
 
@@ -126,13 +144,16 @@ impl Broadcast {
         let settings = &self.settings;
         let (mut disks, speeds) = match settings.schedule {
             Schedule::Flat => (vec![ranking], &[1][..]),
-            Schedule::Disks => {
-                (disks::fill(ranking, &settings.disk_shares, self.offset), &settings.disk_speeds[..])
-            }
+            Schedule::Disks => (
+                disks::fill(ranking, &settings.disk_shares, self.offset),
+                &settings.disk_speeds[..],
+            ),
         };
         // In the order of ids, hosts that wait for their hot spot would fall in step with the cycle.
         for disk in &mut disks {
-            disk.sort_by_cached_key(|item| Random::new(self.seed, Purpose::AirOrder, item.0).bits());
+            disk.sort_by_cached_key(|item| {
+                Random::new(self.seed, Purpose::AirOrder, item.0).bits()
+            });
         }
         let rate = settings.rate_of(settings.push_channels());
         let (mut slots, mut ends) = (Vec::new(), Time::ZERO);
@@ -142,18 +163,24 @@ impl Broadcast {
         };
         for stretch in disks::interleave(&disks, speeds).chunks(settings.index_interval as usize) {
             if self.is_hybrid() {
-                air(SlotContent::Index, Bytes(settings.index_entry.0 * self.items_on_air as u64));
+                air(
+                    SlotContent::Index,
+                    Bytes(settings.index_entry.0 * self.items_on_air as u64),
+                );
             }
-            stretch
-                .iter()
-                .for_each(|&(item, disk)| air(SlotContent::Item { item, disk }, self.catalog.size(item)));
+            stretch.iter().for_each(|&(item, disk)| {
+                air(SlotContent::Item { item, disk }, self.catalog.size(item))
+            });
         }
         slots
     }
 
     /// What a host that listens from `now` on for `item` hears first.
     pub fn listen(&self, item: ItemId, now: Time) -> Next {
-        let (airing, index) = (self.next_airing(Some(item), now), self.next_airing(None, now));
+        let (airing, index) = (
+            self.next_airing(Some(item), now),
+            self.next_airing(None, now),
+        );
         let analysis = self.next_analysis(now);
         match (airing, index) {
             (Some(airing), None) => Next::Item(airing.ends),
@@ -165,14 +192,18 @@ impl Broadcast {
 
     /// Reads the index that ends `now`. It promises nothing beyond the next analysis.
     pub fn read_index(&self, item: ItemId, now: Time) -> Verdict {
-        let Some(airing) = self.next_airing(Some(item), now) else { return Verdict::Absent };
+        let Some(airing) = self.next_airing(Some(item), now) else {
+            return Verdict::Absent;
+        };
         // Counts item slots only: an index stands before every `index_interval` of them.
-        let items_before = |slot: u64| slot - slot.div_ceil(u64::from(self.settings.index_interval) + 1);
-        let since_start =
-            |cycle: u64, slot| cycle * items_before(self.program.slots.len() as u64) + items_before(slot);
+        let items_before =
+            |slot: u64| slot - slot.div_ceil(u64::from(self.settings.index_interval) + 1);
+        let since_start = |cycle: u64, slot| {
+            cycle * items_before(self.program.slots.len() as u64) + items_before(slot)
+        };
         let cycles_ahead = airing.cycle - self.program.phase(now).0;
-        let distance =
-            since_start(cycles_ahead, airing.slot.into()) + 1 - since_start(0, self.program.head(now) as u64);
+        let distance = since_start(cycles_ahead, airing.slot.into()) + 1
+            - since_start(0, self.program.head(now) as u64);
         if distance > self.settings.threshold.into() || airing.ends > self.next_analysis(now) {
             Verdict::TooFar
         } else {
@@ -182,13 +213,18 @@ impl Broadcast {
 
     /// The first slot with `content` that starts at or after `now`.
     fn next_airing(&self, content: Option<ItemId>, now: Time) -> Option<Airing> {
-        let rest = &self.timetable[self.timetable.partition_point(|(other, _)| *other < content)..];
+        let rest = &self.timetable[self
+            .timetable
+            .partition_point(|(other, _)| *other < content)..];
         let slots = &rest[..rest.partition_point(|(other, _)| *other == content)];
         let (cycle, phase) = self.program.phase(now);
         let passed = slots.partition_point(|(_, slot)| self.program.starts(*slot as usize) < phase);
-        let (cycle, slot) =
-            slots.get(passed).map_or((cycle + 1, slots.first()?.1), |(_, slot)| (cycle, *slot));
-        let ends = self.program.start + self.program.cycle() * cycle + self.program.slots[slot as usize].ends;
+        let (cycle, slot) = slots
+            .get(passed)
+            .map_or((cycle + 1, slots.first()?.1), |(_, slot)| (cycle, *slot));
+        let ends = self.program.start
+            + self.program.cycle() * cycle
+            + self.program.slots[slot as usize].ends;
         Some(Airing { cycle, slot, ends })
     }
 }
@@ -212,7 +248,11 @@ mod tests {
             "station.threshold=4",
             "station.analysis_period=2",
         ];
-        World::new(&scenario("coca", &[&small, changes].concat())).unwrap().station.broadcast.unwrap()
+        World::new(&scenario("coca", &[&small, changes].concat()))
+            .unwrap()
+            .station
+            .broadcast
+            .unwrap()
     }
 
     fn ms(millis: u64) -> Time {
@@ -224,14 +264,27 @@ mod tests {
     }
 
     fn aired(broadcast: &Broadcast) -> Vec<u32> {
-        broadcast.timetable.iter().filter_map(|(item, _)| Some(item.as_ref()?.0)).collect()
+        broadcast
+            .timetable
+            .iter()
+            .filter_map(|(item, _)| Some(item.as_ref()?.0))
+            .collect()
     }
 
     #[test]
     fn an_index_of_one_entry_an_item_comes_before_every_interval() {
         let program = hybrid(&[]).program;
-        let layout: Vec<_> = program.slots.iter().map(|slot| (slot.item().is_none(), slot.ends)).collect();
-        assert_eq!(layout, (0..8).map(|slot| (slot % 4 == 0, ms(10 * slot + 10))).collect::<Vec<_>>());
+        let layout: Vec<_> = program
+            .slots
+            .iter()
+            .map(|slot| (slot.item().is_none(), slot.ends))
+            .collect();
+        assert_eq!(
+            layout,
+            (0..8)
+                .map(|slot| (slot % 4 == 0, ms(10 * slot + 10)))
+                .collect::<Vec<_>>()
+        );
     }
 
     #[test]
@@ -248,9 +301,19 @@ mod tests {
     fn the_threshold_counts_item_slots_beyond_the_index() {
         let broadcast = hybrid(&[]);
         let verdict = |slot, now| broadcast.read_index(item_in(&broadcast, slot), ms(now));
-        assert_eq!([verdict(5, 10), verdict(6, 10)], [Verdict::Coming(ms(60)), Verdict::TooFar]);
-        assert_eq!([verdict(1, 50), verdict(2, 50)], [Verdict::Coming(ms(100)), Verdict::TooFar]);
-        assert_eq!(verdict(1, 130), Verdict::TooFar, "the program may change first");
+        assert_eq!(
+            [verdict(5, 10), verdict(6, 10)],
+            [Verdict::Coming(ms(60)), Verdict::TooFar]
+        );
+        assert_eq!(
+            [verdict(1, 50), verdict(2, 50)],
+            [Verdict::Coming(ms(100)), Verdict::TooFar]
+        );
+        assert_eq!(
+            verdict(1, 130),
+            Verdict::TooFar,
+            "the program may change first"
+        );
         assert_eq!(broadcast.read_index(ItemId(9), ms(10)), Verdict::Absent);
     }
 
@@ -268,18 +331,31 @@ mod tests {
         let mut broadcast = hybrid(&[]);
         assert!(!broadcast.analyse(ms(160)));
         assert_eq!(aired(&broadcast), [0, 1, 2, 3, 4, 5]);
-        [7, 9].into_iter().for_each(|item| broadcast.note_pull(ItemId(item), ms(200)));
+        [7, 9]
+            .into_iter()
+            .for_each(|item| broadcast.note_pull(ItemId(item), ms(200)));
         assert_eq!(broadcast.next_analysis(ms(200)), ms(320));
         assert!(broadcast.analyse(ms(320)));
-        assert_eq!((aired(&broadcast), broadcast.program.cycles_before), (vec![0, 1, 2, 3, 7, 9], 4));
+        assert_eq!(
+            (aired(&broadcast), broadcast.program.cycles_before),
+            (vec![0, 1, 2, 3, 7, 9], 4)
+        );
     }
 
     #[test]
     fn pure_push_airs_every_item_by_its_true_rank_and_has_no_index() {
-        let push =
-            ["station.push_share=1", "station.schedule=disks", "catalog.items=6", "workload.hot_spot=shared"];
+        let push = [
+            "station.push_share=1",
+            "station.schedule=disks",
+            "catalog.items=6",
+            "workload.hot_spot=shared",
+        ];
         let broadcast = hybrid(&[&push[..], &["cache.capacity=1 item"]].concat());
-        assert_eq!(aired(&broadcast), [0, 1, 1, 1, 1, 2, 2, 3, 3, 4, 5], "the offset is the cache's size");
+        assert_eq!(
+            aired(&broadcast),
+            [0, 1, 1, 1, 1, 2, 2, 3, 3, 4, 5],
+            "the offset is the cache's size"
+        );
         assert_eq!(broadcast.program.slots.len(), 11);
     }
 }

@@ -23,14 +23,22 @@ impl Catalog {
             .requests()
             .map(|requests| requests.sizes.clone())
             .filter(|sizes| !sizes.is_empty());
-        Self { items: scenario.catalog.items, least, most, seed: scenario.run.seed, listed }
+        Self {
+            items: scenario.catalog.items,
+            least,
+            most,
+            seed: scenario.run.seed,
+            listed,
+        }
     }
 
     /// A request of a file gives `item` this size from now on.
     #[inline]
     pub fn resize(&mut self, item: ItemId, size: Bytes) {
-        if let Some(listed) =
-            self.listed.as_mut().filter(|listed| self.least != self.most && listed[item.0 as usize] != size)
+        if let Some(listed) = self
+            .listed
+            .as_mut()
+            .filter(|listed| self.least != self.most && listed[item.0 as usize] != size)
         {
             Arc::make_mut(listed)[item.0 as usize] = size;
         }
@@ -47,7 +55,12 @@ impl Catalog {
     }
 
     pub fn mean_size(&self) -> Bytes {
-        let mean = |listed: &[Bytes]| listed.iter().map(|size| size.0).sum::<u64>() / listed.len() as u64;
-        Bytes(self.listed.as_ref().map_or(self.least.0.midpoint(self.most.0), |listed| mean(listed)))
+        let mean =
+            |listed: &[Bytes]| listed.iter().map(|size| size.0).sum::<u64>() / listed.len() as u64;
+        Bytes(
+            self.listed
+                .as_ref()
+                .map_or(self.least.0.midpoint(self.most.0), |listed| mean(listed)),
+        )
     }
 }

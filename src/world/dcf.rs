@@ -155,7 +155,11 @@ pub struct Dcf<T> {
 impl<T: Clone> Dcf<T> {
     pub fn new(scenario: &Scenario, reports_frames: bool) -> Self {
         let (settings, nodes) = (scenario.radio.clone(), scenario.nodes());
-        let channels = if settings.mac == Mac::Mesh { settings.channels as usize } else { 1 };
+        let channels = if settings.mac == Mac::Mesh {
+            settings.channels as usize
+        } else {
+            1
+        };
         let port = |_| Port {
             queue: VecDeque::new(),
             load: None,
@@ -173,9 +177,16 @@ impl<T: Clone> Dcf<T> {
             rts_time,
             answer_time,
             // ns-2 waits for a whole EIFS, and then for a DIFS as after any frame.
-            medium: Medium::new(nodes, channels, scenario.sensing_range(), SIFS + answer_time + DIFS),
+            medium: Medium::new(
+                nodes,
+                channels,
+                scenario.sensing_range(),
+                SIFS + answer_time + DIFS,
+            ),
             ports: (0..nodes as usize * channels).map(port).collect(),
-            backoffs: (0..nodes).map(|host| Random::new(scenario.run.seed, Purpose::Backoff, host)).collect(),
+            backoffs: (0..nodes)
+                .map(|host| Random::new(scenario.run.seed, Purpose::Backoff, host))
+                .collect(),
             link_channels: BTreeMap::new(),
             settings,
             channels,
@@ -190,7 +201,11 @@ impl<T: Clone> Dcf<T> {
     /// The longest that one packet takes on an idle medium.
     pub fn exchange_time(&self, bytes: Bytes, rate: Rate) -> Time {
         let answer = SIFS + self.answer_time;
-        let handshake = if self.settings.rts { self.rts_time + answer + SIFS } else { Time::ZERO };
+        let handshake = if self.settings.rts {
+            self.rts_time + answer + SIFS
+        } else {
+            Time::ZERO
+        };
         DIFS + SLOT * CW_MIN + handshake + PREAMBLE + rate.airtime(bytes + MAC_HEADER) + answer
     }
 
@@ -205,22 +220,40 @@ impl<T: Clone> Dcf<T> {
         geometry: &mut Geometry,
         now: Time,
     ) -> Interface {
-        let Some(to) = to.filter(|_| self.channels > 1) else { return Interface { host: from, channel: 0 } };
+        let Some(to) = to.filter(|_| self.channels > 1) else {
+            return Interface {
+                host: from,
+                channel: 0,
+            };
+        };
         let link = (from.min(to), from.max(to));
         if let Some(channel) = self.link_channels.get(&link) {
-            return Interface { host: from, channel: *channel };
+            return Interface {
+                host: from,
+                channel: *channel,
+            };
         }
-        let around: Vec<HostId> =
-            [from, to].iter().flat_map(|end| self.medium.carrier_sense_set(*end, geometry, now)).collect();
+        let around: Vec<HostId> = [from, to]
+            .iter()
+            .flat_map(|end| self.medium.carrier_sense_set(*end, geometry, now))
+            .collect();
         let links = |hosts: &[HostId], channel: usize| -> u32 {
-            hosts.iter().map(|host| self.ports[host.index() * self.channels + channel].links).sum()
+            hosts
+                .iter()
+                .map(|host| self.ports[host.index() * self.channels + channel].links)
+                .sum()
         };
         let channel = (0..self.channels)
             .min_by_key(|channel| (links(&[from, to], *channel), links(&around, *channel)))
             .unwrap_or(0) as u8;
-        [from, to].into_iter().for_each(|host| self.port(Interface { host, channel }).links += 1);
+        [from, to]
+            .into_iter()
+            .for_each(|host| self.port(Interface { host, channel }).links += 1);
         self.link_channels.insert(link, channel);
-        Interface { host: from, channel }
+        Interface {
+            host: from,
+            channel,
+        }
     }
 
     /// How many packets wait behind the one that is being sent.
@@ -229,7 +262,13 @@ impl<T: Clone> Dcf<T> {
     }
 
     /// Queues `job`, an `urgent` one at the front. A full queue returns its last job.
-    pub fn send(&mut self, interface: Interface, job: Job<T>, urgent: bool, now: Time) -> Option<T> {
+    pub fn send(
+        &mut self,
+        interface: Interface,
+        job: Job<T>,
+        urgent: bool,
+        now: Time,
+    ) -> Option<T> {
         let limit = self.settings.queue as usize;
         let queue = &mut self.port(interface).queue;
         if urgent {
@@ -239,14 +278,19 @@ impl<T: Clone> Dcf<T> {
         }
         self.begin_exchange(interface, now);
         let queue = &mut self.port(interface).queue;
-        if queue.len() > limit { queue.pop_back().map(|job| job.load) } else { None }
+        if queue.len() > limit {
+            queue.pop_back().map(|job| job.load)
+        } else {
+            None
+        }
     }
 
     /// Takes the jobs that wait to go from `from` to `to` out of the queues.
     pub fn withdraw(&mut self, from: HostId, to: HostId) -> Vec<T> {
         let mut withdrawn = Vec::new();
         for port in &mut self.ports[from.index() * self.channels..][..self.channels] {
-            let (picked, kept): (VecDeque<_>, _) = port.queue.drain(..).partition(|job| job.to == Some(to));
+            let (picked, kept): (VecDeque<_>, _) =
+                port.queue.drain(..).partition(|job| job.to == Some(to));
             port.queue = kept;
             withdrawn.extend(picked.into_iter().map(|job| job.load));
         }
@@ -256,10 +300,22 @@ impl<T: Clone> Dcf<T> {
     /// Starts on the next job, unless one is being sent.
     pub fn begin_exchange(&mut self, interface: Interface, now: Time) {
         let (basic_rate, port) = (self.settings.basic_rate, self.port(interface));
-        if let Some(Job { to, bytes, rate, load }) = port.queue.pop_front_if(|_| port.load.is_none()) {
+        if let Some(Job {
+            to,
+            bytes,
+            rate,
+            load,
+        }) = port.queue.pop_front_if(|_| port.load.is_none())
+        {
             let bytes = bytes + MAC_HEADER;
             let airtime = PREAMBLE + if to.is_some() { rate } else { basic_rate }.airtime(bytes);
-            port.exchange = Exchange { to, bytes, airtime, window: CW_MIN, ..Exchange::default() };
+            port.exchange = Exchange {
+                to,
+                bytes,
+                airtime,
+                window: CW_MIN,
+                ..Exchange::default()
+            };
             port.load = Some(load);
             match self.medium.countdown_left(interface, now) {
                 Some(due) => self.enter(interface, Phase::Contending, due),
@@ -290,7 +346,11 @@ impl<T: Clone> Dcf<T> {
     #[inline(always)]
     fn enter(&mut self, interface: Interface, phase: Phase, until: Time) {
         self.port(interface).exchange.phase = phase;
-        self.set_timer(Timer { interface, at: until, ends_frame: matches!(phase, Phase::OnAir { .. }) });
+        self.set_timer(Timer {
+            interface,
+            at: until,
+            ends_frame: matches!(phase, Phase::OnAir { .. }),
+        });
     }
 
     #[inline(always)]
@@ -312,17 +372,29 @@ impl<T: Clone> Dcf<T> {
         awake: impl Fn(HostId, Time) -> bool,
     ) {
         if let Some(at) = self.medium.countdown_left(interface, now) {
-            return self.set_timer(Timer { interface, at, ends_frame: false });
+            return self.set_timer(Timer {
+                interface,
+                at,
+                ends_frame: false,
+            });
         }
-        let Port { load: Some(_), exchange: Exchange { phase, to, .. }, stillness, .. } =
-            *self.port(interface)
+        let Port {
+            load: Some(_),
+            exchange: Exchange { phase, to, .. },
+            stillness,
+            ..
+        } = *self.port(interface)
         else {
             return;
         };
         match phase {
             _ if !awake(interface.host, now) => self.finish(interface, Some(true), now),
             Phase::Contending => {
-                let first = if self.settings.rts && to.is_some() { Frame::Rts } else { Frame::Data };
+                let first = if self.settings.rts && to.is_some() {
+                    Frame::Rts
+                } else {
+                    Frame::Data
+                };
                 self.transmit(interface, first, geometry, now);
             }
             Phase::Before(frame) => self.transmit(interface, frame, geometry, now),
@@ -331,8 +403,13 @@ impl<T: Clone> Dcf<T> {
                 let nobody_moved = stillness.is_some() && stillness == geometry.stillness();
                 let mut hearers = std::mem::take(&mut self.port(interface).listeners);
                 hearers.retain(|host| {
-                    self.medium.decoded(Interface { host: *host, ..from }, from.host)
-                        && awake(*host, started)
+                    self.medium.decoded(
+                        Interface {
+                            host: *host,
+                            ..from
+                        },
+                        from.host,
+                    ) && awake(*host, started)
                         && awake(from.host, started)
                         && (nobody_moved || geometry.linked(from.host, *host, now))
                 });
@@ -353,12 +430,25 @@ impl<T: Clone> Dcf<T> {
             // An ACK is counted with the data that it answers, as the delivery is reported before it.
             Frame::Ack => ("ACK", Bytes(0), self.answer_time),
         };
-        self.medium.transmit(from, now, now + airtime, geometry, &mut port.listeners);
+        self.medium
+            .transmit(from, now, now + airtime, geometry, &mut port.listeners);
         (port.stillness, port.unreported) = (geometry.stillness(), port.unreported + bytes);
         if self.reports_frames {
-            self.signals.push_back(Signal::Frame { from: from.host, to, kind, airtime });
+            self.signals.push_back(Signal::Frame {
+                from: from.host,
+                to,
+                kind,
+                airtime,
+            });
         }
-        self.enter(interface, Phase::OnAir { frame, started: now }, now + airtime);
+        self.enter(
+            interface,
+            Phase::OnAir {
+                frame,
+                started: now,
+            },
+            now + airtime,
+        );
     }
 
     fn end_frame(
@@ -378,13 +468,21 @@ impl<T: Clone> Dcf<T> {
         let data = SIFS + airtime + answer;
         let reserved = [answer + data, data, answer, Time::ZERO][frame as usize];
         for host in hearers.iter().filter(|host| **host != to) {
-            self.medium.reserve(Interface { host: *host, ..from }, now, now + reserved);
+            self.medium.reserve(
+                Interface {
+                    host: *host,
+                    ..from
+                },
+                now,
+                now + reserved,
+            );
         }
         let heard = hearers.contains(&to);
         match frame {
             Frame::Rts if heard && self.medium.is_idle(Interface { host: to, ..from }, now) => {
                 // The receiver waits for the data, and neither sends nor answers another RTS meanwhile.
-                self.medium.reserve(Interface { host: to, ..from }, now, now + data + SIFS);
+                self.medium
+                    .reserve(Interface { host: to, ..from }, now, now + data + SIFS);
                 self.enter(interface, Phase::Before(Frame::Cts), now + SIFS);
             }
             Frame::Rts => self.enter(interface, Phase::Missing(Frame::Cts), now + answer),
@@ -400,7 +498,8 @@ impl<T: Clone> Dcf<T> {
                 let port = self.port(interface);
                 port.unreported = port.unreported + CTS_OR_ACK;
                 // The receiver is busy until its ACK, so it cannot start to count down before that.
-                self.medium.reserve(Interface { host: to, ..from }, now, now + SIFS);
+                self.medium
+                    .reserve(Interface { host: to, ..from }, now, now + SIFS);
                 self.deliver(interface, started, &[to]);
                 self.enter(interface, Phase::Before(Frame::Ack), now + SIFS);
             }
@@ -417,15 +516,27 @@ impl<T: Clone> Dcf<T> {
         if !std::mem::replace(&mut port.exchange.delivered, true)
             && let Some(load) = port.load.clone()
         {
-            let (aired, hearers) = (std::mem::take(&mut port.unreported), Hearers::from_slice(hearers));
-            self.signals.push_back(Signal::Delivered { load, started, hearers, aired });
+            let (aired, hearers) = (
+                std::mem::take(&mut port.unreported),
+                Hearers::from_slice(hearers),
+            );
+            self.signals.push_back(Signal::Delivered {
+                load,
+                started,
+                hearers,
+                aired,
+            });
         }
     }
 
     fn retry(&mut self, interface: Interface, missed: Frame, now: Time) {
         let is_long = missed == Frame::Ack && self.settings.rts;
         let exchange = &mut self.port(interface).exchange;
-        *if is_long { &mut exchange.long_tries } else { &mut exchange.short_tries } += 1;
+        *if is_long {
+            &mut exchange.long_tries
+        } else {
+            &mut exchange.short_tries
+        } += 1;
         if exchange.short_tries >= SHORT_RETRY_LIMIT || exchange.long_tries >= LONG_RETRY_LIMIT {
             return self.finish(interface, Some(false), now);
         }
@@ -437,8 +548,18 @@ impl<T: Clone> Dcf<T> {
         let port = self.port(interface);
         if let Some((load, asleep)) = port.load.take().zip(failure) {
             let delivered = port.exchange.delivered;
-            let aired = if delivered { Bytes(0) } else { std::mem::take(&mut port.unreported) };
-            self.signals.push_back(Signal::Failed { interface, load, delivered, asleep, aired });
+            let aired = if delivered {
+                Bytes(0)
+            } else {
+                std::mem::take(&mut port.unreported)
+            };
+            self.signals.push_back(Signal::Failed {
+                interface,
+                load,
+                delivered,
+                asleep,
+                aired,
+            });
         }
         if failure.is_none() {
             // A back-off follows each success, and the next packet needs only what is left of it.
@@ -452,7 +573,9 @@ impl<T: Clone> Dcf<T> {
 /// Who sends `frame` of the exchange that `interface` leads with `peer`, and to whom.
 fn ends(interface: Interface, peer: Option<HostId>, frame: Frame) -> (Interface, Option<HostId>) {
     match (frame, peer) {
-        (Frame::Cts | Frame::Ack, Some(host)) => (Interface { host, ..interface }, Some(interface.host)),
+        (Frame::Cts | Frame::Ack, Some(host)) => {
+            (Interface { host, ..interface }, Some(interface.host))
+        }
         _ => (interface, peer),
     }
 }

@@ -29,9 +29,18 @@ pub struct Devices {
 impl Devices {
     /// Classes take turns, so that any first so many hosts have them as nearly in their shares as can be.
     pub fn new(scenario: &Scenario) -> Self {
-        let Scenario { classes, radio, cache, .. } = scenario;
-        let server =
-            Equipment { class: None, range: radio.range, rate: radio.rate, capacity: Capacity::default() };
+        let Scenario {
+            classes,
+            radio,
+            cache,
+            ..
+        } = scenario;
+        let server = Equipment {
+            class: None,
+            range: radio.range,
+            rate: radio.rate,
+            capacity: Capacity::default(),
+        };
         let of_class = |class: usize| Equipment {
             class: (classes.names.len() > 1).then_some(class),
             range: Metres(radio.range.0 * classes.range[class]),
@@ -40,13 +49,21 @@ impl Devices {
         };
         let mut kinds = vec![server];
         kinds.extend((0..classes.names.len()).map(of_class));
-        let slowest = kinds[1..].iter().map(|kind| kind.rate).min().unwrap_or(radio.rate);
+        let slowest = kinds[1..]
+            .iter()
+            .map(|kind| kind.rate)
+            .min()
+            .unwrap_or(radio.rate);
 
         let mut hosts = Vec::new();
         let mut owed = vec![0.0; classes.shares.len()];
         for host in 0..scenario.hosts.count {
-            owed.iter_mut().zip(&classes.shares).for_each(|(owed, share)| *owed += share);
-            let class = (0..owed.len()).min_by(|a, b| owed[*b].total_cmp(&owed[*a])).unwrap_or(0);
+            owed.iter_mut()
+                .zip(&classes.shares)
+                .for_each(|(owed, share)| *owed += share);
+            let class = (0..owed.len())
+                .min_by(|a, b| owed[*b].total_cmp(&owed[*a]))
+                .unwrap_or(0);
             owed[class] -= 1.0;
             if cache.spread == 0.0 {
                 hosts.push(class as u32 + 1);
@@ -54,12 +71,18 @@ impl Devices {
                 let mut stream = Random::new(scenario.run.seed, Purpose::Capacity, host);
                 let factor = classes.cache[class] + stream.between(-cache.spread, cache.spread);
                 hosts.push(kinds.len() as u32);
-                kinds
-                    .push(Equipment { capacity: scaled_capacity(cache.capacity, factor), ..of_class(class) });
+                kinds.push(Equipment {
+                    capacity: scaled_capacity(cache.capacity, factor),
+                    ..of_class(class)
+                });
             }
         }
         hosts.resize(scenario.nodes() as usize, 0);
-        Self { kinds, hosts, slowest }
+        Self {
+            kinds,
+            hosts,
+            slowest,
+        }
     }
 
     pub fn of(&self, host: HostId) -> &Equipment {
@@ -67,7 +90,10 @@ impl Devices {
     }
 
     pub fn ranges(&self) -> Vec<Metres> {
-        self.hosts.iter().map(|kind| self.kinds[*kind as usize].range).collect()
+        self.hosts
+            .iter()
+            .map(|kind| self.kinds[*kind as usize].range)
+            .collect()
     }
 
     /// A link runs at the slower of its ends' rates.
@@ -82,7 +108,11 @@ impl Devices {
 }
 
 fn scaled(amount: u64, factor: f64) -> u64 {
-    if factor == 1.0 { amount } else { (amount as f64 * factor).round() as u64 }
+    if factor == 1.0 {
+        amount
+    } else {
+        (amount as f64 * factor).round() as u64
+    }
 }
 
 fn scaled_capacity(capacity: Capacity, factor: f64) -> Capacity {

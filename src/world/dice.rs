@@ -12,7 +12,11 @@ pub struct Dice {
 impl Dice {
     /// `None` where links come from geometry.
     pub fn of(scenario: &Scenario) -> Option<Self> {
-        let (seed, links, hosts) = (scenario.run.seed, &scenario.links, scenario.nodes() as usize);
+        let (seed, links, hosts) = (
+            scenario.run.seed,
+            &scenario.links,
+            scenario.nodes() as usize,
+        );
         if !scenario.has_random_links() {
             return None;
         }
@@ -20,20 +24,24 @@ impl Dice {
         let row = |a: usize| {
             let mut stream = Random::new(seed, Purpose::Chances, a as u32);
             let drawn = |_| stream.between(0.0, links.connect.unwrap_or(0.0));
-            links
-                .matrix
-                .as_ref()
-                .map_or_else(|| (0..a).map(drawn).collect(), |matrix| matrix.0[a][..a].to_vec())
+            links.matrix.as_ref().map_or_else(
+                || (0..a).map(drawn).collect(),
+                |matrix| matrix.0[a][..a].to_vec(),
+            )
         };
         let below: Vec<Vec<f64>> = (0..hosts).map(row).collect();
         let chance = |a: usize, b: usize| below[a.max(b)].get(a.min(b)).copied().unwrap_or(0.0);
-        let chances = (0..hosts).map(|a| (0..hosts).map(|b| chance(a, b)).collect()).collect();
+        let chances = (0..hosts)
+            .map(|a| (0..hosts).map(|b| chance(a, b)).collect())
+            .collect();
         Some(Self { chances, seed })
     }
 
     /// Each host's neighbours in rising order. The same `occasion` of the same host gives the same links.
     pub fn throw(&self, host: HostId, occasion: u64) -> Vec<Vec<HostId>> {
-        let seed = Random::new(self.seed, Purpose::Links, host.0).bits().wrapping_add(occasion);
+        let seed = Random::new(self.seed, Purpose::Links, host.0)
+            .bits()
+            .wrapping_add(occasion);
         draw_links(&self.chances, &mut Random::new(seed, Purpose::Links, 0))
     }
 }

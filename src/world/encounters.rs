@@ -21,10 +21,19 @@ impl Encounters {
     pub fn of(scenario: &Scenario) -> Option<Self> {
         let (contacts, start) = (scenario.inputs.contacts()?, scenario.inputs.world_start);
         let mut changes = Vec::with_capacity(contacts.contacts.len() * 2);
-        for contact in contacts.contacts.iter().filter(|contact| contact.ends >= start) {
-            let [a, b] = contact.pair.map(|device| scenario.inputs.devices[device as usize]);
-            let change =
-                |time: Time, goes| LinkChange { time: time - start, goes, pair: [a.min(b), a.max(b)] };
+        for contact in contacts
+            .contacts
+            .iter()
+            .filter(|contact| contact.ends >= start)
+        {
+            let [a, b] = contact
+                .pair
+                .map(|device| scenario.inputs.devices[device as usize]);
+            let change = |time: Time, goes| LinkChange {
+                time: time - start,
+                goes,
+                pair: [a.min(b), a.max(b)],
+            };
             changes.extend([change(contact.starts, false), change(contact.ends, true)]);
         }
         changes.sort_unstable_by(|a, b| b.cmp(a));
@@ -46,14 +55,23 @@ impl Encounters {
         let end = self.changes.first().map_or(now, |last| last.time).min(end);
         let mut shares = vec![vec![0.0; hosts]; hosts];
         // A link that is up already has only its going still to come, which counts the time since now.
-        for LinkChange { time, goes, pair: [a, b] } in
-            self.changes.iter().filter(|change| change.pair[1].index() < hosts)
+        for LinkChange {
+            time,
+            goes,
+            pair: [a, b],
+        } in self
+            .changes
+            .iter()
+            .filter(|change| change.pair[1].index() < hosts)
         {
             let since = (*time.min(&end) - now).secs() / (end - now).max(Time(1)).secs();
             shares[a.index()][b.index()] += if *goes { since } else { -since };
             shares[b.index()][a.index()] = shares[a.index()][b.index()];
         }
-        shares.iter_mut().flatten().for_each(|share| *share = share.clamp(0.0, 1.0));
+        shares
+            .iter_mut()
+            .flatten()
+            .for_each(|share| *share = share.clamp(0.0, 1.0));
         shares
     }
 }

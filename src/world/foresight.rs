@@ -24,7 +24,9 @@ impl Foresight {
         repeats.extend(std::iter::from_fn(|| workload.next(host)).map(|demand| demand.item.0));
         let mut upcoming = HashMap::default();
         for (number, query) in repeats.iter_mut().enumerate().rev() {
-            *query = upcoming.insert(ItemId(*query), number as u32).unwrap_or(NEVER);
+            *query = upcoming
+                .insert(ItemId(*query), number as u32)
+                .unwrap_or(NEVER);
         }
         repeats.reverse();
         Self { repeats, upcoming }
@@ -32,7 +34,8 @@ impl Foresight {
 
     /// The host asks its next query, which is for `item`.
     pub fn pass(&mut self, item: ItemId) {
-        self.upcoming.insert(item, self.repeats.pop().unwrap_or(NEVER));
+        self.upcoming
+            .insert(item, self.repeats.pop().unwrap_or(NEVER));
     }
 
     /// The greater, the sooner the host will ask for `item`; 0 if it never will.

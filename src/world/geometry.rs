@@ -51,8 +51,9 @@ impl Geometry {
     pub fn start_leg(&mut self, host: HostId, leg: Leg) {
         let before = std::mem::replace(&mut self.legs[host.index()], leg);
         if leg.arrives > leg.departs {
-            self.top_speed =
-                self.top_speed.max(leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs());
+            self.top_speed = self
+                .top_speed
+                .max(leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs());
         }
         if before.at(leg.departs) != leg.at(leg.departs) {
             self.jumps += 1;
@@ -63,7 +64,9 @@ impl Geometry {
     /// From now on these are the links, and a host senses only its neighbours. Returns those so far.
     pub fn set_graph(&mut self, graph: Vec<Vec<HostId>>) -> Vec<Vec<HostId>> {
         self.jumps += 1;
-        self.graph.replace(graph).unwrap_or_else(|| vec![Vec::new(); self.legs.len()])
+        self.graph
+            .replace(graph)
+            .unwrap_or_else(|| vec![Vec::new(); self.legs.len()])
     }
 
     /// Changes one of the given links.
@@ -103,12 +106,23 @@ impl Geometry {
     }
 
     /// The hosts that `host` is linked with and that pass `keep`, in rising order.
-    pub fn neighbours(&mut self, host: HostId, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+    pub fn neighbours(
+        &mut self,
+        host: HostId,
+        now: Time,
+        keep: impl Fn(HostId) -> bool,
+    ) -> Hearers {
         self.around::<true>(host, self.ranges[host.index()], now, keep)
     }
 
     /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
-    pub fn within(&mut self, host: HostId, radius: f64, now: Time, keep: impl Fn(HostId) -> bool) -> Hearers {
+    pub fn within(
+        &mut self,
+        host: HostId,
+        radius: f64,
+        now: Time,
+        keep: impl Fn(HostId) -> bool,
+    ) -> Hearers {
         self.around::<false>(host, radius, now, keep)
     }
 
@@ -121,26 +135,39 @@ impl Geometry {
         keep: impl Fn(HostId) -> bool,
     ) -> Hearers {
         if let Some(graph) = &self.graph {
-            return graph[host.index()].iter().copied().filter(|other| keep(*other)).collect();
+            return graph[host.index()]
+                .iter()
+                .copied()
+                .filter(|other| keep(*other))
+                .collect();
         }
-        let serves =
-            |grid: &Grid| grid.radius == radius && (now - grid.laid).secs() * self.top_speed < grid.slack;
+        let serves = |grid: &Grid| {
+            grid.radius == radius && (now - grid.laid).secs() * self.top_speed < grid.slack
+        };
         let grid = self.grids.iter().position(serves).unwrap_or_else(|| {
             self.grids.retain(|grid| grid.radius != radius);
             self.grids.push(Grid::lay(&self.legs, radius, now));
             self.grids.len() - 1
         });
-        let (here, grid, mut near) =
-            (self.place(host, now), &self.grids[grid], std::mem::take(&mut self.scratch));
+        let (here, grid, mut near) = (
+            self.place(host, now),
+            &self.grids[grid],
+            std::mem::take(&mut self.scratch),
+        );
         // A tenth of the slack is kept against rounding.
-        let strayed = ((now - grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
+        let strayed =
+            ((now - grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
         let count = grid.near(here, radius + strayed, &mut near);
         // As in `Grid::near`, each host is written and only counted if it passes.
         let mut kept = 0;
         for place in 0..count {
             let other = near[place];
             near[kept] = other;
-            let radius = if MUTUAL { radius.min(self.ranges[other.index()]) } else { radius };
+            let radius = if MUTUAL {
+                radius.min(self.ranges[other.index()])
+            } else {
+                radius
+            };
             kept += usize::from(
                 (other != host)
                     & (here.squared_distance(self.place(other, now)) <= radius * radius)
@@ -160,14 +187,19 @@ impl Grid {
             places
                 .iter()
                 .copied()
-                .reduce(|a, b| Point { x: pick(a.x, b.x), y: pick(a.y, b.y) })
+                .reduce(|a, b| Point {
+                    x: pick(a.x, b.x),
+                    y: pick(a.y, b.y),
+                })
                 .unwrap_or_default()
         };
         let (corner, far) = (bound(f64::min), bound(f64::max));
         let (width, height, hosts) = (far.x - corner.x, far.y - corner.y, legs.len() as f64);
         // A sparse world gets wider cells, so that there are never many more cells than hosts.
-        let side =
-            (range * 1.25).max((width * height / hosts).sqrt()).max(width.max(height) / hosts).max(1.0);
+        let side = (range * 1.25)
+            .max((width * height / hosts).sqrt())
+            .max(width.max(height) / hosts)
+            .max(1.0);
         let (columns, rows) = ((width / side) as usize + 1, (height / side) as usize + 1);
         let mut grid = Self {
             radius: range,
@@ -195,8 +227,12 @@ impl Grid {
     }
 
     fn cell(&self, place: Point) -> (usize, usize) {
-        let along = |metres: f64, cells: usize| ((metres * self.cells_per_metre) as usize).min(cells - 1);
-        (along(place.x - self.corner.x, self.columns), along(place.y - self.corner.y, self.rows))
+        let along =
+            |metres: f64, cells: usize| ((metres * self.cells_per_metre) as usize).min(cells - 1);
+        (
+            along(place.x - self.corner.x, self.columns),
+            along(place.y - self.corner.y, self.rows),
+        )
     }
 
     /// Puts the hosts that were within `reach` of `place` at the start of `found`, and counts them.
@@ -205,8 +241,10 @@ impl Grid {
         let ((column, row), mut count) = (self.cell(place), 0);
         let (first, last) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
         for row in row.saturating_sub(1)..(row + 2).min(self.rows) {
-            let (start, end) =
-                (self.starts[row * self.columns + first], self.starts[row * self.columns + last + 1]);
+            let (start, end) = (
+                self.starts[row * self.columns + first],
+                self.starts[row * self.columns + last + 1],
+            );
             // Writing every host and counting only the near ones spares a branch that cannot be predicted.
             for (host, was) in &self.hosts[start as usize..end as usize] {
                 found[count] = *host;
@@ -225,7 +263,8 @@ mod tests {
     #[test]
     fn the_grid_finds_what_a_scan_of_all_hosts_finds() {
         for range in [0.0, 5.0, 50.0, 2_000.0] {
-            let mut mobility = mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"])).unwrap();
+            let mut mobility =
+                mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"])).unwrap();
             let mut geometry = Geometry::new(&[Metres(range); 100]);
             let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
             for now in (0..300).map(|step| Time::from_millis(step * 170)) {
@@ -237,7 +276,8 @@ mod tests {
                     }
                 }
                 for host in (0..100).step_by(7).map(HostId) {
-                    let near = |other: &HostId| *other != host && geometry.linked(host, *other, now);
+                    let near =
+                        |other: &HostId| *other != host && geometry.linked(host, *other, now);
                     let scanned: Hearers = (0..100).map(HostId).filter(near).collect();
                     assert_eq!(geometry.neighbours(host, now, |_| true), scanned);
                     pairs += scanned.len();

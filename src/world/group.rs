@@ -25,8 +25,10 @@ pub struct Groups {
 impl Groups {
     pub fn new(scenario: &Scenario) -> Self {
         let (settings, hosts) = (&scenario.mobility, scenario.hosts.count);
-        let (width, height) =
-            (settings.spread.0.min(settings.width.0), settings.spread.0.min(settings.height.0));
+        let (width, height) = (
+            settings.spread.0.min(settings.width.0),
+            settings.spread.0.min(settings.height.0),
+        );
         let motion = |width: f64, height: f64, purpose, owners: u32| {
             let area = scenario::Mobility {
                 width: Metres(width.max(1.0)),
@@ -39,8 +41,12 @@ impl Groups {
                 Vec::new(),
             )
         };
-        let squares =
-            motion(settings.width.0 - width, settings.height.0 - height, Purpose::Group, settings.groups);
+        let squares = motion(
+            settings.width.0 - width,
+            settings.height.0 - height,
+            Purpose::Group,
+            settings.groups,
+        );
         Self {
             motions: [squares, motion(width, height, Purpose::Movement, hosts)],
             legs: vec![Default::default(); hosts as usize],
@@ -53,9 +59,16 @@ impl Mobility for Groups {
     /// The sum of two straight walks is straight until either turns or stops.
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>) {
         let Some(legs) = self.legs.get_mut(host.index()) else {
-            return (Leg::resting(self.servers[host.index() - self.legs.len()], now), None);
+            return (
+                Leg::resting(self.servers[host.index() - self.legs.len()], now),
+                None,
+            );
         };
-        for (motion, leg) in self.motions.iter_mut().zip(legs.iter_mut()).filter(|(_, (_, due))| *due <= now)
+        for (motion, leg) in self
+            .motions
+            .iter_mut()
+            .zip(legs.iter_mut())
+            .filter(|(_, (_, due))| *due <= now)
         {
             let (next, due) = motion.next_leg(host, now);
             *leg = (next, due.unwrap_or(Time::MAX));
@@ -67,8 +80,19 @@ impl Mobility for Groups {
             .unwrap_or(Time::MAX);
         let at = |time| {
             let [square, within] = legs.map(|(leg, _)| leg.at(time));
-            Point { x: square.x + within.x, y: square.y + within.y }
+            Point {
+                x: square.x + within.x,
+                y: square.y + within.y,
+            }
         };
-        (Leg { from: at(now), to: at(until), departs: now, arrives: until }, Some(until))
+        (
+            Leg {
+                from: at(now),
+                to: at(until),
+                departs: now,
+                arrives: until,
+            },
+            Some(until),
+        )
     }
 }

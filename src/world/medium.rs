@@ -102,16 +102,25 @@ impl Medium {
 
     fn take_paths(&mut self, from: HostId, geometry: &mut Geometry, now: Time) -> Vec<Path> {
         match geometry.stillness() {
-            Some(since) if std::mem::replace(&mut self.paths_as_of, since) != since => self.paths.fill(None),
+            Some(since) if std::mem::replace(&mut self.paths_as_of, since) != since => {
+                self.paths.fill(None)
+            }
             Some(_) => {}
             None => self.paths[from.index()] = None,
         }
         self.paths[from.index()].take().unwrap_or_else(|| {
             let sensing = self.carrier_sense_set(from, geometry, now).into_iter();
             let path = |to: HostId| {
-                let squared = geometry.place(from, now).squared_distance(geometry.place(to, now)).max(1.0);
+                let squared = geometry
+                    .place(from, now)
+                    .squared_distance(geometry.place(to, now))
+                    .max(1.0);
                 let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
-                Path { to, power: power as f32, decodable: geometry.linked(from, to, now) }
+                Path {
+                    to,
+                    power: power as f32,
+                    decodable: geometry.linked(from, to, now),
+                }
             };
             let mut paths: Vec<Path> = sensing.map(path).collect();
             // With like next to like, the processor foresees the branches of each frame.
@@ -205,7 +214,9 @@ impl Medium {
     /// When the countdown will end, if it has not by `now`. One that has is forgotten.
     pub fn countdown_left(&mut self, interface: Interface, now: Time) -> Option<Time> {
         let countdown = &mut self.receiver(interface).countdown;
-        let due = countdown.map(|(slots, from)| from + SLOT * slots.into()).filter(|due| *due > now);
+        let due = countdown
+            .map(|(slots, from)| from + SLOT * slots.into())
+            .filter(|due| *due > now);
         *countdown = countdown.filter(|_| due.is_some());
         due
     }

@@ -32,8 +32,8 @@ impl Mobility for Vec<Point> {
 }
 
 pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
-    let streams =
-        (0..scenario.hosts.count).map(|host| Random::new(scenario.run.seed, Purpose::Movement, host));
+    let streams = (0..scenario.hosts.count)
+        .map(|host| Random::new(scenario.run.seed, Purpose::Movement, host));
     Ok(match scenario.mobility.model {
         _ if scenario.inputs.movement().is_some() => Box::new(Tracks::new(scenario)),
         _ if scenario.inputs.contacts().is_some() => Box::new(Vec::<Point>::new()),
@@ -43,12 +43,17 @@ pub fn of(scenario: &Scenario) -> Result<Box<dyn Mobility>, Unconnectable> {
             placement::corners(scenario).collect(),
         )),
         Movement::Group => Box::new(Groups::new(scenario)),
-        Movement::Static | Movement::Line | Movement::Given => Box::new(placement::places(scenario)?),
+        Movement::Static | Movement::Line | Movement::Given => {
+            Box::new(placement::places(scenario)?)
+        }
     })
 }
 
 pub fn anywhere(area: &scenario::Mobility, stream: &mut Random) -> Point {
-    Point { x: stream.between(0.0, area.width.0), y: stream.between(0.0, area.height.0) }
+    Point {
+        x: stream.between(0.0, area.width.0),
+        y: stream.between(0.0, area.height.0),
+    }
 }
 
 /// Random waypoint: walk to a uniform place at a uniform speed, pause, and repeat.
@@ -66,22 +71,36 @@ impl Waypoint {
         streams: impl Iterator<Item = Random>,
         servers: Vec<Point>,
     ) -> Self {
-        Self { settings, walkers: streams.map(|stream| (stream, None)).collect(), servers }
+        Self {
+            settings,
+            walkers: streams.map(|stream| (stream, None)).collect(),
+            servers,
+        }
     }
 }
 
 impl Mobility for Waypoint {
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>) {
         let Some((stream, waypoint)) = self.walkers.get_mut(host.index()) else {
-            return (Leg::resting(self.servers[host.index() - self.walkers.len()], now), None);
+            return (
+                Leg::resting(self.servers[host.index() - self.walkers.len()], now),
+                None,
+            );
         };
         let (trip, pause) = match *waypoint {
-            Some(from) => (Trip::from(from, &self.settings, stream), self.settings.pause),
+            Some(from) => (
+                Trip::from(from, &self.settings, stream),
+                self.settings.pause,
+            ),
             None => Trip::under_way(&self.settings, stream),
         };
         *waypoint = Some(trip.to);
-        let leg =
-            Leg { from: trip.from, to: trip.to, departs: now, arrives: now + Time::from_secs(trip.seconds) };
+        let leg = Leg {
+            from: trip.from,
+            to: trip.to,
+            departs: now,
+            arrives: now + Time::from_secs(trip.seconds),
+        };
         (leg, Some((leg.arrives + pause).max(now + Time(1))))
     }
 }
@@ -96,7 +115,11 @@ impl Trip {
     fn from(from: Point, settings: &scenario::Mobility, stream: &mut Random) -> Self {
         let to = anywhere(settings, stream);
         let speed = stream.between(settings.speed.start().0, settings.speed.end().0);
-        Self { from, to, seconds: from.distance(to) / speed }
+        Self {
+            from,
+            to,
+            seconds: from.distance(to) / speed,
+        }
     }
 
     /// What is left of a trip and of its pause, for a host that has been walking for ever.
@@ -105,17 +128,32 @@ impl Trip {
     /// at a uniform moment of that time. Drawing a moment of the longest possible trip, and trying
     /// again if this one is over by then, gives both.
     fn under_way(settings: &scenario::Mobility, stream: &mut Random) -> (Self, Time) {
-        let diagonal = Point::default().distance(Point { x: settings.width.0, y: settings.height.0 });
+        let diagonal = Point::default().distance(Point {
+            x: settings.width.0,
+            y: settings.height.0,
+        });
         let pause = settings.pause.secs();
         let longest = diagonal / settings.speed.start().0 + pause;
         loop {
-            let Self { from, to, seconds } = Self::from(anywhere(settings, stream), settings, stream);
+            let Self { from, to, seconds } =
+                Self::from(anywhere(settings, stream), settings, stream);
             let moment = stream.between(0.0, longest);
             if moment < seconds {
-                let rest = Self { from: from.toward(to, moment / seconds), to, seconds: seconds - moment };
+                let rest = Self {
+                    from: from.toward(to, moment / seconds),
+                    to,
+                    seconds: seconds - moment,
+                };
                 return (rest, settings.pause);
             } else if moment < seconds + pause {
-                return (Self { from: to, to, seconds: 0.0 }, Time::from_secs(seconds + pause - moment));
+                return (
+                    Self {
+                        from: to,
+                        to,
+                        seconds: 0.0,
+                    },
+                    Time::from_secs(seconds + pause - moment),
+                );
             }
         }
     }
@@ -133,17 +171,27 @@ mod tests {
     #[test]
     fn random_waypoint_starts_in_its_steady_state_and_stays_there() {
         let hosts = 200_000;
-        let mut mobility = of(&scenario("coca", &["hosts.count=200000", "mobility.pause=50s"])).unwrap();
-        let mut legs: Vec<_> = (0..hosts).map(|host| mobility.next_leg(HostId(host), Time::ZERO)).collect();
+        let mut mobility = of(&scenario(
+            "coca",
+            &["hosts.count=200000", "mobility.pause=50s"],
+        ))
+        .unwrap();
+        let mut legs: Vec<_> = (0..hosts)
+            .map(|host| mobility.next_leg(HostId(host), Time::ZERO))
+            .collect();
         for time in [0.0, 40.0, 1_000.0].map(Time::from_secs) {
             for (host, leg) in legs.iter_mut().enumerate() {
                 while let Some(next) = leg.1.filter(|next| *next <= time) {
                     *leg = mobility.next_leg(HostId(host as u32), next);
                 }
             }
-            let moving = legs.iter().map(|(leg, _)| leg).filter(|leg| leg.arrives > time);
-            let speeds: Vec<f64> =
-                moving.map(|leg| leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs()).collect();
+            let moving = legs
+                .iter()
+                .map(|(leg, _)| leg)
+                .filter(|leg| leg.arrives > time);
+            let speeds: Vec<f64> = moving
+                .map(|leg| leg.from.distance(leg.to) / (leg.arrives - leg.departs).secs())
+                .collect();
             let mean = speeds.iter().sum::<f64>() / speeds.len() as f64;
             let resting = 1.0 - speeds.len() as f64 / f64::from(hosts);
             assert!((mean - 2.485).abs() < 0.012, "mean speed {mean} at {time}");

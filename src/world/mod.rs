@@ -75,8 +75,11 @@ pub struct World {
 
 impl World {
     pub fn new(scenario: &Scenario) -> Result<Self, WorldError> {
-        let playlist =
-            scenario.inputs.requests().map(|requests| Playlist::new(scenario, requests)).transpose()?;
+        let playlist = scenario
+            .inputs
+            .requests()
+            .map(|requests| Playlist::new(scenario, requests))
+            .transpose()?;
         let workload = || -> Box<dyn Workload> {
             match &playlist {
                 Some(playlist) => Box::new(playlist.clone()),
@@ -86,15 +89,22 @@ impl World {
         let mut world = Self::with(scenario, mobility::of(scenario)?, workload());
         if scenario.cache.policy == Policy::Belady {
             let (mut future, hosts) = (workload(), (0..scenario.hosts.count).map(HostId));
-            world.foresight = hosts.map(|host| Foresight::new(future.as_mut(), host)).collect();
+            world.foresight = hosts
+                .map(|host| Foresight::new(future.as_mut(), host))
+                .collect();
             future.fault().map_or(Ok(()), Err)?;
         }
         Ok(world)
     }
 
-    pub fn with(scenario: &Scenario, mobility: Box<dyn Mobility>, workload: Box<dyn Workload>) -> Self {
+    pub fn with(
+        scenario: &Scenario,
+        mobility: Box<dyn Mobility>,
+        workload: Box<dyn Workload>,
+    ) -> Self {
         let (catalog, devices) = (Catalog::new(scenario), Devices::new(scenario));
-        let (mut geometry, encounters) = (Geometry::new(&devices.ranges()), Encounters::of(scenario));
+        let (mut geometry, encounters) =
+            (Geometry::new(&devices.ranges()), Encounters::of(scenario));
         if encounters.is_some() {
             geometry.set_graph(vec![Vec::new(); geometry.hosts()]);
         }

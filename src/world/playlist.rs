@@ -59,8 +59,12 @@ impl Playlist {
     }
 
     fn demand(&mut self, host: HostId) -> io::Result<Option<Demand>> {
-        let Some(Player { cursor, rhythm, .. }) = self.hosts.get_mut(host.index()) else { return Ok(None) };
-        let Some(request) = cursor.next()? else { return Ok(None) };
+        let Some(Player { cursor, rhythm, .. }) = self.hosts.get_mut(host.index()) else {
+            return Ok(None);
+        };
+        let Some(request) = cursor.next()? else {
+            return Ok(None);
+        };
         let mut demand = Demand {
             item: request.item,
             size: request.size,
@@ -68,7 +72,10 @@ impl Playlist {
             ..Demand::default()
         };
         let Some((start, speedup)) = self.clock else {
-            return Ok(Some(Demand { pause: rhythm.pause(&self.habits), ..demand }));
+            return Ok(Some(Demand {
+                pause: rhythm.pause(&self.habits),
+                ..demand
+            }));
         };
         let due = |request: Request| match speedup {
             1.0 => request.time - start,
@@ -98,17 +105,30 @@ impl Playlist {
 fn deal(scenario: &Scenario, requests: &Requests) -> io::Result<(Spool, Vec<u64>)> {
     let (inputs, askers) = (&scenario.inputs, scenario.askers());
     let (mut counts, mut turns) = (vec![0; askers.end as usize], askers.clone().cycle());
-    if askers.len() == 1 && requests.span.is_none_or(|[first, _]| inputs.requests_start <= first) {
+    if askers.len() == 1
+        && requests
+            .span
+            .is_none_or(|[first, _]| inputs.requests_start <= first)
+    {
         counts[askers.start as usize] = requests.rows.rows();
         return Ok((requests.rows.clone(), counts));
     }
     let assign = |request: Request| {
         let request = Some(request).filter(|request| request.time >= inputs.requests_start)?;
-        let host = inputs.users.get(request.user as usize).map(|host| host.0).or_else(|| turns.next())?;
+        let host = inputs
+            .users
+            .get(request.user as usize)
+            .map(|host| host.0)
+            .or_else(|| turns.next())?;
         counts[host as usize] += 1;
-        Some(Request { user: host, ..request })
+        Some(Request {
+            user: host,
+            ..request
+        })
     };
-    let rows = requests.rows.sorted(assign, |request| request.user, |request| request)?;
+    let rows = requests
+        .rows
+        .sorted(assign, |request| request.user, |request| request)?;
     Ok((rows, counts))
 }
 
@@ -126,17 +146,25 @@ impl Workload for Playlist {
     }
 
     fn left(&self, host: HostId) -> u64 {
-        self.hosts.get(host.index()).map_or(0, |player| player.cursor.left())
+        self.hosts
+            .get(host.index())
+            .map_or(0, |player| player.cursor.left())
     }
 
     fn popularity(&self) -> Vec<f64> {
         let mut demand = vec![0.0; self.items];
-        self.hosts.iter().for_each(|player| self.count(player, 1.0, &mut demand));
+        self.hosts
+            .iter()
+            .for_each(|player| self.count(player, 1.0, &mut demand));
         demand
     }
 
     fn chances(&self, host: HostId, chances: &mut [f64]) {
         let player = &self.hosts[host.index()];
-        self.count(player, ((player.rows.end - player.rows.start) as f64).recip(), chances);
+        self.count(
+            player,
+            ((player.rows.end - player.rows.start) as f64).recip(),
+            chances,
+        );
     }
 }

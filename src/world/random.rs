@@ -36,7 +36,10 @@ impl Random {
     /// The stream of the host or item `owner`.
     pub fn new(seed: u64, purpose: Purpose, owner: u32) -> Self {
         let name = (purpose as u64) << 32 | u64::from(owner);
-        Self(Xoshiro256PlusPlus::seed_from_u64(xxh3_64_with_seed(&name.to_le_bytes(), seed)))
+        Self(Xoshiro256PlusPlus::seed_from_u64(xxh3_64_with_seed(
+            &name.to_le_bytes(),
+            seed,
+        )))
     }
 
     pub fn bits(&mut self) -> u64 {
@@ -84,19 +87,29 @@ impl Zipf {
         let sums: Vec<f64> = sums.collect();
         let cumulative: Vec<f64> = sums.into_iter().map(|sum| sum / total).collect();
         let steps = ranks.min(1 << 16).next_power_of_two();
-        let rank = |step| cumulative.partition_point(|sum| *sum <= f64::from(step) / f64::from(steps)) as u32;
-        Self { guide: (0..=steps).map(rank).collect(), cumulative }
+        let rank = |step| {
+            cumulative.partition_point(|sum| *sum <= f64::from(step) / f64::from(steps)) as u32
+        };
+        Self {
+            guide: (0..=steps).map(rank).collect(),
+            cumulative,
+        }
     }
 
     pub fn draw(&self, stream: &mut Random) -> u32 {
         let unit = stream.unit();
         let step = (unit * (self.guide.len() - 1) as f64) as usize;
         let (least, most) = (self.guide[step], self.guide[step + 1]);
-        least + self.cumulative[least as usize..most as usize].partition_point(|sum| *sum <= unit) as u32
+        least
+            + self.cumulative[least as usize..most as usize].partition_point(|sum| *sum <= unit)
+                as u32
     }
 
     pub fn chance(&self, rank: usize) -> f64 {
-        self.cumulative[rank] - rank.checked_sub(1).map_or(0.0, |before| self.cumulative[before])
+        self.cumulative[rank]
+            - rank
+                .checked_sub(1)
+                .map_or(0.0, |before| self.cumulative[before])
     }
 }
 
@@ -109,7 +122,9 @@ mod tests {
     #[test]
     fn the_generator_is_xoshiro256_plus_plus() {
         let state = [1u64, 2, 3, 4].map(u64::to_le_bytes);
-        let mut stream = Random(Xoshiro256PlusPlus::from_seed(state.as_flattened().try_into().unwrap()));
+        let mut stream = Random(Xoshiro256PlusPlus::from_seed(
+            state.as_flattened().try_into().unwrap(),
+        ));
         assert_eq!(
             [stream.bits(), stream.bits(), stream.bits()],
             [(5 << 23) + 1, 58_720_359, 3_588_806_011_781_223]
@@ -118,25 +133,37 @@ mod tests {
 
     #[test]
     fn streams_differ_by_seed_purpose_and_owner() {
-        let mut firsts =
-            [(1, Purpose::Items, 0), (2, Purpose::Items, 0), (1, Purpose::Think, 0), (1, Purpose::Items, 1)]
-                .map(|(seed, purpose, owner)| Random::new(seed, purpose, owner).bits());
+        let mut firsts = [
+            (1, Purpose::Items, 0),
+            (2, Purpose::Items, 0),
+            (1, Purpose::Think, 0),
+            (1, Purpose::Items, 1),
+        ]
+        .map(|(seed, purpose, owner)| Random::new(seed, purpose, owner).bits());
         firsts.sort_unstable();
         assert!(firsts.is_sorted_by(|a, b| a < b));
     }
 
     #[test]
     fn zipf_draws_follow_their_closed_form() {
-        let cases: [(f64, &[f64]); 3] =
-            [(0.0, &[1.0 / 3.0; 3]), (1.0, &[6.0 / 11.0, 3.0 / 11.0, 2.0 / 11.0]), (0.7, &[1.0])];
+        let cases: [(f64, &[f64]); 3] = [
+            (0.0, &[1.0 / 3.0; 3]),
+            (1.0, &[6.0 / 11.0, 3.0 / 11.0, 2.0 / 11.0]),
+            (0.7, &[1.0]),
+        ];
         for (skew, chances) in cases {
-            let (zipf, mut stream) =
-                (Zipf::new(chances.len() as u32, skew), Random::new(1, Purpose::Items, 0));
+            let (zipf, mut stream) = (
+                Zipf::new(chances.len() as u32, skew),
+                Random::new(1, Purpose::Items, 0),
+            );
             let mut shares = vec![0.0; chances.len()];
             (0..100_000).for_each(|_| shares[zipf.draw(&mut stream) as usize] += 1e-5);
             for (rank, chance) in chances.iter().enumerate() {
                 assert!((zipf.chance(rank) - chance).abs() < 1e-12);
-                assert!((shares[rank] - chance).abs() < 0.005, "skew {skew}: {shares:?}");
+                assert!(
+                    (shares[rank] - chance).abs() < 0.005,
+                    "skew {skew}: {shares:?}"
+                );
             }
         }
     }

@@ -17,7 +17,8 @@ impl Seen {
         if number > *latest {
             (*bits, *latest) = (bits.checked_shl(number - *latest).unwrap_or(0), number);
         }
-        1u64.checked_shl(*latest - number).is_some_and(|bit| std::mem::replace(bits, *bits | bit) & bit == 0)
+        1u64.checked_shl(*latest - number)
+            .is_some_and(|bit| std::mem::replace(bits, *bits | bit) & bit == 0)
     }
 }
 
@@ -29,6 +30,9 @@ mod tests {
     fn each_flood_is_new_once_even_out_of_order() {
         let mut seen = Seen::default();
         let news = [0, 5, 3, 5, 3, 0, 69, 6, 4].map(|number| seen.is_new(HostId(1), number));
-        assert_eq!(news, [true, true, true, false, false, false, true, true, false]);
+        assert_eq!(
+            news,
+            [true, true, true, false, false, false, true, true, false]
+        );
     }
 }

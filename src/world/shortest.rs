@@ -42,8 +42,11 @@ impl Shortest {
         let next_hop = |tree: &Tree, geometry: &mut Geometry| {
             let hops = tree.distances[from.index()]?;
             let nearer = Some(hops.checked_sub(1)?);
-            let candidates = geometry.neighbours(from, now, |other| tree.distances[other.index()] == nearer);
-            let next = candidates.into_iter().min_by_key(|candidate| tie_break(*candidate))?;
+            let candidates =
+                geometry.neighbours(from, now, |other| tree.distances[other.index()] == nearer);
+            let next = candidates
+                .into_iter()
+                .min_by_key(|candidate| tie_break(*candidate))?;
             Some((next, hops))
         };
         let is_trusted = |tree: &&Tree| match geometry.stillness() {
@@ -60,7 +63,11 @@ impl Shortest {
         if self.trees.len() * distances.len() > MAX_ENTRIES {
             self.forget();
         }
-        let tree = Tree { grown: now, stillness: geometry.stillness(), distances };
+        let tree = Tree {
+            grown: now,
+            stillness: geometry.stillness(),
+            distances,
+        };
         let route = next_hop(&tree, geometry);
         self.trees.insert(to, tree);
         route

@@ -19,14 +19,19 @@ impl Station {
     pub fn new(scenario: &Scenario, catalog: &Catalog, workload: &dyn Workload) -> Self {
         let station = &scenario.station;
         let (count, downlink) = match station.links {
-            StationLinks::Shared => (1, Channels::new(station.pull_channels(), station.rate_of(1))),
-            StationLinks::Own => {
-                (scenario.hosts.count, Channels::new(1, station.rate_of(station.pull_channels())))
-            }
+            StationLinks::Shared => (
+                1,
+                Channels::new(station.pull_channels(), station.rate_of(1)),
+            ),
+            StationLinks::Own => (
+                scenario.hosts.count,
+                Channels::new(1, station.rate_of(station.pull_channels())),
+            ),
         };
         Self {
             links: vec![[Channels::new(1, station.uplink), downlink]; count as usize],
-            broadcast: (station.push_channels() > 0).then(|| Broadcast::new(scenario, catalog, workload)),
+            broadcast: (station.push_channels() > 0)
+                .then(|| Broadcast::new(scenario, catalog, workload)),
         }
     }
 
@@ -46,7 +51,10 @@ pub struct Channels {
 
 impl Channels {
     fn new(count: u32, rate: Rate) -> Self {
-        Self { rate, free_at: vec![Reverse(Time::ZERO); count as usize].into() }
+        Self {
+            rate,
+            free_at: vec![Reverse(Time::ZERO); count as usize].into(),
+        }
     }
 
     /// Queues `size`, and tells when it will start and end. `None` if it could not start by `latest`.

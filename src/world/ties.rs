@@ -9,7 +9,11 @@ use crate::{
 /// The value of `node` in any tie that arises for `query`. It is the same under every scheme.
 #[inline]
 pub fn tie_break(seed: u64, query: QueryId, node: HostId) -> u64 {
-    hash(seed, u64::from(query.host.0) << 32 | u64::from(query.number), node)
+    hash(
+        seed,
+        u64::from(query.host.0) << 32 | u64::from(query.number),
+        node,
+    )
 }
 
 /// The value of `node` in a tie at `time` that belongs to no query.
@@ -43,11 +47,20 @@ mod tests {
         for seed in [0, 1, u64::MAX] {
             let mut wins = [0i32; 5];
             for turn in 0..50_000 {
-                let query = QueryId { host: HostId(turn % 7), number: turn / 7 };
-                let winner = (0..5).map(HostId).min_by_key(|node| tie_break(seed, query, *node)).unwrap();
+                let query = QueryId {
+                    host: HostId(turn % 7),
+                    number: turn / 7,
+                };
+                let winner = (0..5)
+                    .map(HostId)
+                    .min_by_key(|node| tie_break(seed, query, *node))
+                    .unwrap();
                 wins[winner.index()] += 1;
             }
-            assert!(wins.iter().all(|wins| (wins - 10_000).abs() < 4 * 89), "seed {seed}: {wins:?}");
+            assert!(
+                wins.iter().all(|wins| (wins - 10_000).abs() < 4 * 89),
+                "seed {seed}: {wins:?}"
+            );
         }
     }
 }

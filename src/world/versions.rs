@@ -20,7 +20,10 @@ impl Versions {
         let items = scenario.catalog.items;
         Self {
             items,
-            mean_gap: scenario.updates.interval.map(|interval| Time(interval.0 / u64::from(items))),
+            mean_gap: scenario
+                .updates
+                .interval
+                .map(|interval| Time(interval.0 / u64::from(items))),
             stream: Random::new(scenario.run.seed, Purpose::Updates, 0),
             superseded: BTreeMap::new(),
             changed: BTreeSet::new(),
@@ -41,7 +44,9 @@ impl Versions {
     }
 
     pub fn current(&self, item: ItemId) -> u32 {
-        self.superseded.get(&item).map_or(0, |times| times.len() as u32)
+        self.superseded
+            .get(&item)
+            .map_or(0, |times| times.len() as u32)
     }
 
     /// For how long `version` has been out of date, if it is.
@@ -51,6 +56,9 @@ impl Versions {
 
     /// The items that have changed since this was last asked, with their versions.
     pub fn take_changed(&mut self) -> Vec<(ItemId, u32)> {
-        std::mem::take(&mut self.changed).into_iter().map(|item| (item, self.current(item))).collect()
+        std::mem::take(&mut self.changed)
+            .into_iter()
+            .map(|item| (item, self.current(item)))
+            .collect()
     }
 }

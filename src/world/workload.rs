@@ -68,7 +68,10 @@ impl Habits {
 impl Rhythm {
     pub fn new(scenario: &Scenario, host: u32) -> Self {
         let stream = |purpose| Random::new(scenario.run.seed, purpose, host);
-        Self { think: stream(Purpose::Think), sleep: stream(Purpose::Sleep) }
+        Self {
+            think: stream(Purpose::Think),
+            sleep: stream(Purpose::Sleep),
+        }
     }
 
     pub fn pause(&mut self, habits: &Habits) -> Time {
@@ -76,7 +79,11 @@ impl Rhythm {
     }
 
     pub fn sleep(&mut self, habits: &Habits) -> Time {
-        if self.sleep.chance(habits.sleep_chance) { habits.sleep } else { Time::ZERO }
+        if self.sleep.chance(habits.sleep_chance) {
+            habits.sleep
+        } else {
+            Time::ZERO
+        }
     }
 }
 
@@ -102,7 +109,11 @@ struct Asker {
 impl Zipfian {
     pub fn new(scenario: &Scenario) -> Self {
         let workload = &scenario.workload;
-        let range = workload.access_range.0.unwrap_or(u32::MAX).min(scenario.catalog.items);
+        let range = workload
+            .access_range
+            .0
+            .unwrap_or(u32::MAX)
+            .min(scenario.catalog.items);
         let asker = |host| {
             let stream = |purpose| Random::new(scenario.run.seed, purpose, host);
             Asker {
@@ -110,7 +121,11 @@ impl Zipfian {
                     HotSpot::Own => stream(Purpose::HotSpot).below(range.into()) as u32,
                     HotSpot::Shared => 0,
                 },
-                left: if scenario.askers().contains(&host) { workload.queries } else { 0 },
+                left: if scenario.askers().contains(&host) {
+                    workload.queries
+                } else {
+                    0
+                },
                 items: stream(Purpose::Items),
                 rhythm: Rhythm::new(scenario, host),
             }
@@ -131,13 +146,20 @@ impl Workload for Zipfian {
     fn next(&mut self, host: HostId) -> Option<Demand> {
         let asker = self.askers.get_mut(host.index())?;
         asker.left = asker.left.checked_sub(1)?;
-        let shifted = match self.shift.map_or(0, |every| (self.queries - 1 - asker.left) / every) {
+        let shifted = match self
+            .shift
+            .map_or(0, |every| (self.queries - 1 - asker.left) / every)
+        {
             0 => 0,
-            shifts => Random::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32,
+            shifts => {
+                Random::new(self.seed, Purpose::Shift, shifts).below(self.range.into()) as u32
+            }
         };
         Some(Demand {
             pause: asker.rhythm.pause(&self.habits),
-            item: ItemId((asker.hot_spot + shifted + self.zipf.draw(&mut asker.items)) % self.range),
+            item: ItemId(
+                (asker.hot_spot + shifted + self.zipf.draw(&mut asker.items)) % self.range,
+            ),
             sleep: asker.rhythm.sleep(&self.habits),
             ..Demand::default()
         })
@@ -150,19 +172,25 @@ impl Workload for Zipfian {
         let mut demand = vec![0.0; range];
         for alike in hot_spots.chunk_by(|a, b| a == b) {
             for rank in 0..range {
-                demand[(alike[0] as usize + rank) % range] += alike.len() as f64 * self.zipf.chance(rank);
+                demand[(alike[0] as usize + rank) % range] +=
+                    alike.len() as f64 * self.zipf.chance(rank);
             }
         }
         demand
     }
 
     fn chances(&self, host: HostId, chances: &mut [f64]) {
-        let (range, hot_spot) = (self.range as usize, self.askers[host.index()].hot_spot as usize);
+        let (range, hot_spot) = (
+            self.range as usize,
+            self.askers[host.index()].hot_spot as usize,
+        );
         (0..range).for_each(|rank| chances[(hot_spot + rank) % range] = self.zipf.chance(rank));
     }
 
     fn left(&self, host: HostId) -> u64 {
-        self.askers.get(host.index()).map_or(0, |asker| asker.left.into())
+        self.askers
+            .get(host.index())
+            .map_or(0, |asker| asker.left.into())
     }
 }
 
@@ -174,7 +202,8 @@ mod tests {
     /// At this skew a host asks for its favourite all but once in a million times.
     #[test]
     fn a_shift_gives_all_hosts_the_same_new_favourite() {
-        let mut workload = Zipfian::new(&scenario("demo", &["workload.zipf=20", "workload.shift=3"]));
+        let mut workload =
+            Zipfian::new(&scenario("demo", &["workload.zipf=20", "workload.shift=3"]));
         let [first, second] =
             [0, 1].map(|host| [(); 9].map(|()| workload.next(HostId(host)).unwrap().item.0));
         let spells: Vec<usize> = first.chunk_by(|a, b| a == b).map(<[u32]>::len).collect();

@@ -24,17 +24,27 @@ fn it_keeps_the_rules_and_is_deterministic() {
 #[test]
 fn a_miss_waits_for_offers_and_not_for_an_item() {
     // The ask names one query, in 60 B. An offer may have 60 B too. Then 56 B to fetch, and the item.
-    let told = story(&[0.0, 40.0]).set(&["scheme.commons.hops=1"]).ask(1.0, 1, 7).ask(2.0, 0, 7).tell();
+    let told = story(&[0.0, 40.0])
+        .set(&["scheme.commons.hops=1"])
+        .ask(1.0, 1, 7)
+        .ask(2.0, 0, 7)
+        .tell();
     assert_eq!(told.answer(1, 0), "server in 21.824 ms");
     assert_eq!(told.answer(0, 0), "peer 1 in 9.568 ms");
-    assert_eq!(told.messages(0, 0), "ask 0>all, offer 1>0, fetch 0>1, reply 1>0");
+    assert_eq!(
+        told.messages(0, 0),
+        "ask 0>all, offer 1>0, fetch 0>1, reply 1>0"
+    );
 }
 
 #[test]
 fn of_several_holders_only_one_sends() {
     let story = story(&[0.0, 40.0, -40.0]).set(&["scheme.commons.hops=1"]);
     let told = story.ask(1.0, 1, 7).ask(2.0, 2, 7).ask(3.0, 0, 7).tell();
-    assert_eq!(told.messages(0, 0), "ask 0>all, offer 1>0, offer 2>0, fetch 0>1, reply 1>0");
+    assert_eq!(
+        told.messages(0, 0),
+        "ask 0>all, offer 1>0, offer 2>0, fetch 0>1, reply 1>0"
+    );
 }
 
 /// Hosts 0 and 1 know each other, and host 1 has told of item 7 at 7 s.
@@ -45,20 +55,32 @@ fn acquainted(line: &[f64]) -> Story {
 #[test]
 fn a_summary_spares_the_ask() {
     let told = acquainted(&[0.0, 40.0]).ask(8.0, 0, 7).tell();
-    assert_eq!([told.answer(0, 1), told.messages(0, 1)], ["peer 1 in 8.64 ms", "fetch 0>1, reply 1>0"]);
+    assert_eq!(
+        [told.answer(0, 1), told.messages(0, 1)],
+        ["peer 1 in 8.64 ms", "fetch 0>1, reply 1>0"]
+    );
     // 56 B, 4 B for the query, and a summary of one item among 3000: 4 B, and 11 + 1 + 2 bits.
     assert_eq!(told.sizes(1, 1)[0], 66);
 }
 
 #[test]
 fn a_summary_of_a_host_that_has_left_costs_one_time_out() {
-    let told = acquainted(&[0.0, 40.0]).jump(7.5, 1, 400.0).ask(8.0, 0, 7).tell();
-    assert!(told.messages(0, 1).starts_with("fetch 0>1, ask 0>all, pull"));
+    let told = acquainted(&[0.0, 40.0])
+        .jump(7.5, 1, 400.0)
+        .ask(8.0, 0, 7)
+        .tell();
+    assert!(
+        told.messages(0, 1)
+            .starts_with("fetch 0>1, ask 0>all, pull")
+    );
 }
 
 #[test]
 fn a_host_that_said_it_would_sleep_is_not_tried() {
-    let told = acquainted(&[0.0, 40.0]).then_sleep(1, 10.0).ask(8.0, 0, 7).tell();
+    let told = acquainted(&[0.0, 40.0])
+        .then_sleep(1, 10.0)
+        .ask(8.0, 0, 7)
+        .tell();
     assert!(told.messages(0, 1).starts_with("ask 0>all, pull"));
 }
 
@@ -66,7 +88,8 @@ fn a_host_that_said_it_would_sleep_is_not_tried() {
 fn a_neighbour_refers_to_its_own_neighbour_and_may_keep_what_it_relays() {
     let told = acquainted(&[0.0, 40.0, -40.0]).ask(8.0, 2, 7).tell();
     assert!(
-        told.messages(2, 0).starts_with("ask 2>all, offer 0>2, fetch 2>0, fetch 0>1, reply 1>0, reply 0>2")
+        told.messages(2, 0)
+            .starts_with("ask 2>all, offer 0>2, fetch 2>0, fetch 0>1, reply 1>0, reply 0>2")
     );
     assert_eq!(told.cache(0), [1, 7]);
 }
@@ -75,7 +98,12 @@ fn a_neighbour_refers_to_its_own_neighbour_and_may_keep_what_it_relays() {
 fn three_hops_are_searched_only_if_the_origin_is_far_slower() {
     let answer = |downlink| {
         let story = story(&[0.0, 40.0, 80.0, 120.0]).set(&[downlink]);
-        story.ask(1.0, 0, 1).ask(2.0, 3, 7).ask(3.0, 0, 7).tell().answer(0, 1)
+        story
+            .ask(1.0, 0, 1)
+            .ask(2.0, 3, 7)
+            .ask(3.0, 0, 7)
+            .tell()
+            .answer(0, 1)
     };
     assert!(answer("station.downlink=10 Mb/s").starts_with("server"));
     assert!(answer("station.downlink=1 Mb/s").starts_with("peer 3"));
@@ -83,27 +111,41 @@ fn three_hops_are_searched_only_if_the_origin_is_far_slower() {
 
 #[test]
 fn an_origin_that_is_quicker_than_a_neighbour_is_asked_at_once() {
-    let told =
-        story(&[0.0, 40.0]).set(&["radio.rate=100 kb/s"]).ask(1.0, 1, 7).ask_each(2.0, 0, &[1, 7]).tell();
+    let told = story(&[0.0, 40.0])
+        .set(&["radio.rate=100 kb/s"])
+        .ask(1.0, 1, 7)
+        .ask_each(2.0, 0, &[1, 7])
+        .tell();
     assert_eq!(told.answer(0, 1), "server in 20.864 ms");
 }
 
 #[test]
 fn a_holder_confirms_a_large_item_first() {
-    let told = story(&[0.0, 40.0]).set(&["catalog.size=10 KB"]).ask(1.0, 1, 7).ask(2.0, 0, 7).tell();
-    assert_eq!(told.messages(0, 0), "ask 0>all, offer 1>0, fetch 0>1, coming 1>0, reply 1>0");
+    let told = story(&[0.0, 40.0])
+        .set(&["catalog.size=10 KB"])
+        .ask(1.0, 1, 7)
+        .ask(2.0, 0, 7)
+        .tell();
+    assert_eq!(
+        told.messages(0, 0),
+        "ask 0>all, offer 1>0, fetch 0>1, coming 1>0, reply 1>0"
+    );
 }
 
 #[test]
 fn a_favourite_outlasts_a_scan() {
-    let story = story(&[0.0]).set(&["cache.capacity=2 items"]).ask_each(1.0, 0, &[7; 5]);
+    let story = story(&[0.0])
+        .set(&["cache.capacity=2 items"])
+        .ask_each(1.0, 0, &[7; 5]);
     let told = story.ask_each(6.0, 0, &[10, 11, 12, 13, 14, 7]).tell();
     assert_eq!(told.answer(0, 10), "local in 0 ms");
 }
 
 #[test]
 fn a_new_favourite_displaces_an_old_one() {
-    let story = story(&[0.0]).set(&["cache.capacity=1 item"]).ask_each(1.0, 0, &[7; 100]);
+    let story = story(&[0.0])
+        .set(&["cache.capacity=1 item"])
+        .ask_each(1.0, 0, &[7; 100]);
     assert_eq!(story.ask_each(101.0, 0, &[8; 40]).tell().cache(0), [8]);
 }
 
@@ -113,7 +155,18 @@ fn of_two_items_that_are_liked_alike_the_one_in_a_neighbours_summary_goes() {
         let story = acquainted(&[0.0, 40.0]).set(&["cache.capacity=2 items", shares]);
         // Item 9 is asked for until it must get in, before host 1 tells of item 8 too.
         let story = story.ask_each(8.0, 0, &[8, 7]);
-        (0..10).fold(story, |story, turn| story.ask(10.0 + 0.1 * f64::from(turn), 0, 9)).tell().cache(0)
+        (0..10)
+            .fold(story, |story, turn| {
+                story.ask(10.0 + 0.1 * f64::from(turn), 0, 9)
+            })
+            .tell()
+            .cache(0)
     };
-    assert_eq!([kept("scheme.commons.shares=true"), kept("scheme.commons.shares=false")], [[8, 9], [7, 9]]);
+    assert_eq!(
+        [
+            kept("scheme.commons.shares=true"),
+            kept("scheme.commons.shares=false")
+        ],
+        [[8, 9], [7, 9]]
+    );
 }

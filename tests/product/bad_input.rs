@@ -12,19 +12,40 @@ use crate::{Desk, assert_has};
 #[test]
 fn bad_usage_is_status_2_and_names_the_cause() {
     let desk = Desk::with_traces();
-    desk.write("s.toml", "extends = \"demo\"\n[cache]\ncapacty = \"5 items\"\n");
+    desk.write(
+        "s.toml",
+        "extends = \"demo\"\n[cache]\ncapacty = \"5 items\"\n",
+    );
     for (arguments, message) in [
-        ("run s.toml", "s.toml:3: cache.capacty: unknown key; did you mean `cache.capacity`?"),
+        (
+            "run s.toml",
+            "s.toml:3: cache.capacty: unknown key; did you mean `cache.capacity`?",
+        ),
         ("run dmeo", "did you mean `demo`?"),
-        ("run demo --scheme cor", "--scheme: run.schemes: there is no scheme `cor`; did you mean `core`?"),
+        (
+            "run demo --scheme cor",
+            "--scheme: run.schemes: there is no scheme `cor`; did you mean `core`?",
+        ),
         ("run demo --scheme core,core", "named twice"),
-        ("run demo --set radio.range=50", "--set: radio.range: `50` needs a unit"),
+        (
+            "run demo --set radio.range=50",
+            "--set: radio.range: `50` needs a unit",
+        ),
         ("run demo --set hosts.count", "write key=value"),
         ("run demo --set hosts.count=0", "from 1 to"),
         ("run demo --out s.toml", "cannot make the folder s.toml"),
-        ("diff x/coca.ctrace x/core.ctrace --within maen=2", "did you mean `mean`?"),
-        ("diff x/coca.ctrace x/core.ctrace --query 99:1", "the hosts are 0 to 29"),
-        ("diff x/coca.ctrace x/core.ctrace --query 1:120", "there is no query 1:120"),
+        (
+            "diff x/coca.ctrace x/core.ctrace --within maen=2",
+            "did you mean `mean`?",
+        ),
+        (
+            "diff x/coca.ctrace x/core.ctrace --query 99:1",
+            "the hosts are 0 to 29",
+        ),
+        (
+            "diff x/coca.ctrace x/core.ctrace --query 1:120",
+            "there is no query 1:120",
+        ),
         ("diff x x/core.ctrace", "x: this is a folder"),
         ("view x x --print 80x24", "at most 4 traces"),
         ("view x --print 0x0", "like 120x40"),
@@ -33,7 +54,11 @@ fn bad_usage_is_status_2_and_names_the_cause() {
         ("info gone.ctrace", "gone.ctrace"),
     ] {
         let ran = desk.expect(2, arguments);
-        assert!(ran.stderr.contains(message) && ran.stdout.is_empty(), "{arguments}\n{}", ran.stderr);
+        assert!(
+            ran.stderr.contains(message) && ran.stdout.is_empty(),
+            "{arguments}\n{}",
+            ran.stderr
+        );
     }
     assert!(!desk.path("runs").exists());
 }
@@ -71,12 +96,20 @@ fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
             "export cut.ctrace caches",
             "view cut.ctrace --print 80x24",
         ] {
-            assert_has(&desk.expect(0, command).stderr, &["warning: cut.ctrace is cut short"]);
+            assert_has(
+                &desk.expect(0, command).stderr,
+                &["warning: cut.ctrace is cut short"],
+            );
         }
-        for command in
-            ["verify cut.ctrace", "diff cut.ctrace cut.ctrace", "diff x/core.ctrace cut.ctrace --within 100"]
-        {
-            assert_has(&desk.expect(1, command).stdout, &["cannot count as the same"]);
+        for command in [
+            "verify cut.ctrace",
+            "diff cut.ctrace cut.ctrace",
+            "diff x/core.ctrace cut.ctrace --within 100",
+        ] {
+            assert_has(
+                &desk.expect(1, command).stdout,
+                &["cannot count as the same"],
+            );
         }
     }
 }
@@ -87,7 +120,11 @@ fn a_damaged_chunk_is_found_though_the_footers_agree() {
     let mut bytes = desk.read("x/core.ctrace");
     bytes[20_000] ^= 1;
     desk.write("bad.ctrace", bytes);
-    for command in ["diff x/core.ctrace bad.ctrace", "verify bad.ctrace", "audit bad.ctrace"] {
+    for command in [
+        "diff x/core.ctrace bad.ctrace",
+        "verify bad.ctrace",
+        "audit bad.ctrace",
+    ] {
         assert_has(&desk.expect(1, command).stdout, &["checksum is wrong"]);
     }
 }
@@ -107,12 +144,18 @@ fn a_killed_or_failed_run_leaves_the_earlier_trace_intact() {
         thread::sleep(Duration::from_millis(10));
     }
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert_has(&desk.ok("audit x/coca.ctrace.partial"), &["of its intact part"]);
+    assert_has(
+        &desk.ok("audit x/coca.ctrace.partial"),
+        &["of its intact part"],
+    );
 
     fs::remove_file(desk.path("x/coca.ctrace.partial"))
         .and_then(|()| fs::create_dir(desk.path("x/coca.ctrace.partial")))
         .unwrap();
-    assert_has(&desk.expect(2, "run demo --scheme coca --out x").stderr, &["cannot write", "coca.ctrace"]);
+    assert_has(
+        &desk.expect(2, "run demo --scheme coca --out x").stderr,
+        &["cannot write", "coca.ctrace"],
+    );
     assert!(desk.read("x/coca.ctrace") == earlier);
 }
 
@@ -120,11 +163,21 @@ fn a_killed_or_failed_run_leaves_the_earlier_trace_intact() {
 #[test]
 fn a_run_that_reaches_the_end_of_time_is_an_error_and_leaves_no_trace() {
     let desk = Desk::new();
-    let stderr = desk.expect(2, "run single --set workload.think=30d --out x").stderr;
-    assert_has(&stderr, &["limit of 146 years", "of 10,000 queries", "workload.think"]);
+    let stderr = desk
+        .expect(2, "run single --set workload.think=30d --out x")
+        .stderr;
+    assert_has(
+        &stderr,
+        &["limit of 146 years", "of 10,000 queries", "workload.think"],
+    );
     assert_eq!(fs::read_dir(desk.path("x")).unwrap().count(), 0);
     assert_has(
-        &desk.expect(2, "sweep single --vary workload.think=30d --seeds 1 --out s").stderr,
+        &desk
+            .expect(
+                2,
+                "sweep single --vary workload.think=30d --seeds 1 --out s",
+            )
+            .stderr,
         &["146 years"],
     );
     desk.ok("run single --set workload.think=30d --set run.duration=300d --out x");
@@ -135,10 +188,19 @@ fn a_scenario_that_loses_its_request_file_must_say_when_to_end() {
     let desk = Desk::new();
     desk.write("r.csv", "time,item\n0,a\n1,b\n2,a\n");
     desk.ok("run single --scheme nocoop --set workload.file=r.csv --out x");
-    desk.write("saved.toml", desk.ok("show single --scheme nocoop --set workload.file=r.csv"));
+    desk.write(
+        "saved.toml",
+        desk.ok("show single --scheme nocoop --set workload.file=r.csv"),
+    );
     for source in ["x/nocoop.ctrace", "saved.toml"] {
         let again = format!("run {source} --set workload.file=none --out y");
-        assert_has(&desk.expect(2, &again).stderr, &["4,000,000,000", "set workload.queries"]);
-        assert_has(&desk.ok(&format!("{again} --set workload.queries=7 --json")), &["\"queries\":7"]);
+        assert_has(
+            &desk.expect(2, &again).stderr,
+            &["4,000,000,000", "set workload.queries"],
+        );
+        assert_has(
+            &desk.ok(&format!("{again} --set workload.queries=7 --json")),
+            &["\"queries\":7"],
+        );
     }
 }

@@ -17,26 +17,52 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
     let manual = fs::read_to_string(project("docs/claims.md")).unwrap();
     for claim in &claims {
         assert!(
-            printed.lines().any(|line| line.starts_with(&claim["id"]) && line.contains(&claim["verdict"]))
+            printed
+                .lines()
+                .any(|line| line.starts_with(&claim["id"]) && line.contains(&claim["verdict"]))
         );
         assert_has(&manual, &[&format!("| {} |", claim["id"])]);
         for answer in ["confirmed", "refuted", "open"] {
-            let own = having(&checks, &format!("id={} variant= answer={answer}", claim["id"]));
+            let own = having(
+                &checks,
+                &format!("id={} variant= answer={answer}", claim["id"]),
+            );
             assert_eq!(own.len().to_string(), claim[answer]);
         }
     }
     // More files than fit the caches must send more queries to the slow station.
     assert_eq!(claims[3]["verdict"], "holds");
-    assert_has(&claims[0]["variants"], &["scheme.afsr.greedy_threshold=0.05", "cache.weight=figure"]);
-    assert_has(&claims[0]["variants"], &["run.duration=500 s", "big_cache=100 KB", "big_cache=43.333 KB"]);
-    claims.iter().for_each(|claim| assert_has(&claim["variants"], &["in the steady state"]));
+    assert_has(
+        &claims[0]["variants"],
+        &["scheme.afsr.greedy_threshold=0.05", "cache.weight=figure"],
+    );
+    assert_has(
+        &claims[0]["variants"],
+        &[
+            "run.duration=500 s",
+            "big_cache=100 KB",
+            "big_cache=43.333 KB",
+        ],
+    );
+    claims
+        .iter()
+        .for_each(|claim| assert_has(&claim["variants"], &["in the steady state"]));
     let figure = desk.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
     assert_has(
         &desk.text("r/report.html"),
-        &["Figure 7", "Figure 9", "3 seeds", "run.duration = 2000 s", &figure],
+        &[
+            "Figure 7",
+            "Figure 9",
+            "3 seeds",
+            "run.duration = 2000 s",
+            &figure,
+        ],
     );
 
     assert_has(&desk.ok("view r/afsr-hosts --print 100x30"), &["Figure 8"]);
-    assert_has(&desk.expect(2, "view r --print 100x30").stderr, &["several sweeps", "afsr-cache"]);
+    assert_has(
+        &desk.expect(2, "view r --print 100x30").stderr,
+        &["several sweeps", "afsr-cache"],
+    );
     assert_has(&desk.expect(2, "reproduce asfr --out r").stderr, &["afsr"]);
 }

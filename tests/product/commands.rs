@@ -14,12 +14,24 @@ use crate::{Desk, assert_has, assert_near, number};
 fn one_digest_traced_or_not_on_one_thread_or_many() {
     let desk = Desk::new();
     let traced = desk.json("run demo --scheme core,nocoop --out x");
-    assert_eq!((&traced[0]["scheme"], &traced[1]["scheme"]), (&"core".into(), &"nocoop".into()));
-    assert_eq!(traced, desk.json("run demo --scheme core,nocoop --no-trace --jobs 1"));
+    assert_eq!(
+        (&traced[0]["scheme"], &traced[1]["scheme"]),
+        (&"core".into(), &"nocoop".into())
+    );
+    assert_eq!(
+        traced,
+        desk.json("run demo --scheme core,nocoop --no-trace --jobs 1")
+    );
     assert_eq!(traced[0], desk.json("info x/core.ctrace"));
     desk.ok("run demo --scheme core --out y");
-    assert!(desk.read("x/core.ctrace") == desk.read("y/core.ctrace"), "even the files are the same");
-    assert_ne!(traced[0]["digest"], desk.json("run demo --scheme core --no-trace --seed 2")[0]["digest"]);
+    assert!(
+        desk.read("x/core.ctrace") == desk.read("y/core.ctrace"),
+        "even the files are the same"
+    );
+    assert_ne!(
+        traced[0]["digest"],
+        desk.json("run demo --scheme core --no-trace --seed 2")[0]["digest"]
+    );
 }
 
 #[test]
@@ -41,7 +53,11 @@ fn a_run_with_no_counted_query_has_no_figures_and_no_nan() {
     let desk = Desk::new();
     let run = &desk.json("run demo --no-trace --set workload.queries=15")[0];
     assert_eq!(
-        [&run["served"]["local"], &run["latency_ms"]["mean"], &run["messages"]["per_query"]],
+        [
+            &run["served"]["local"],
+            &run["latency_ms"]["mean"],
+            &run["messages"]["per_query"]
+        ],
         [&Value::Null; 3]
     );
     let ran = desk.expect(0, "run demo --no-trace --set workload.queries=15");
@@ -55,7 +71,10 @@ fn a_run_with_no_counted_query_has_no_figures_and_no_nan() {
 #[test]
 fn what_show_prints_runs_the_same_and_so_does_a_traces_scenario() {
     let desk = Desk::new();
-    desk.write("mine.toml", desk.ok("show demo --set hosts.count=9 --seed 5"));
+    desk.write(
+        "mine.toml",
+        desk.ok("show demo --set hosts.count=9 --seed 5"),
+    );
     let run = desk.json("run demo --set hosts.count=9 --seed 5 --out x");
     assert_eq!(desk.json("run mine.toml --no-trace"), run);
     assert_eq!(desk.json("run x/coca.ctrace --no-trace")[0], run[1]);
@@ -64,7 +83,10 @@ fn what_show_prints_runs_the_same_and_so_does_a_traces_scenario() {
 #[test]
 fn list_names_presets_and_schemes() {
     let list = Desk::new().json("list");
-    assert_eq!((&list["presets"][0]["name"], &list["schemes"][2]["name"]), (&"demo".into(), &"core".into()));
+    assert_eq!(
+        (&list["presets"][0]["name"], &list["schemes"][2]["name"]),
+        (&"demo".into(), &"core".into())
+    );
 }
 
 #[test]
@@ -81,8 +103,16 @@ fn the_exported_tables_add_up_to_the_summary() {
     let mut latencies: Vec<f64> = queries.iter().map(|row| row[4].parse().unwrap()).collect();
     latencies.sort_by(f64::total_cmp);
     let count = latencies.len() as f64;
-    assert_near(latencies.iter().sum::<f64>() / count, number(&summary, "latency_ms.mean"), 1e-9);
-    assert_near(latencies[(count * 0.9) as usize - 1] / number(&summary, "latency_ms.p90"), 1.0, 0.002);
+    assert_near(
+        latencies.iter().sum::<f64>() / count,
+        number(&summary, "latency_ms.mean"),
+        1e-9,
+    );
+    assert_near(
+        latencies[(count * 0.9) as usize - 1] / number(&summary, "latency_ms.p90"),
+        1.0,
+        0.002,
+    );
     assert_near(
         queries.iter().filter(|row| row[5] == "peer").count() as f64 / count,
         number(&summary, "served.peer"),
@@ -99,33 +129,50 @@ fn the_exported_tables_add_up_to_the_summary() {
     );
     assert_eq!(desk.rows("export x/core.ctrace caches").len(), 30 * 12);
     let events = desk.ok("export x/core.ctrace events --format jsonl");
-    let counted =
-        events.lines().filter(|line| serde_json::from_str::<Value>(line).unwrap()["kind"] != "note");
+    let counted = events
+        .lines()
+        .filter(|line| serde_json::from_str::<Value>(line).unwrap()["kind"] != "note");
     assert_eq!(counted.count() as f64, number(&summary, "events"));
 }
 
 #[test]
 fn positions_are_alike_under_every_scheme_and_a_time_outside_the_run_is_clamped() {
     let desk = Desk::with_traces();
-    let at =
-        |scheme: &str, time: &str| desk.expect(0, &format!("export x/{scheme}.ctrace positions --at {time}"));
+    let at = |scheme: &str, time: &str| {
+        desk.expect(
+            0,
+            &format!("export x/{scheme}.ctrace positions --at {time}"),
+        )
+    };
     assert!(
         at("core", "90").stdout == at("nocoop", "1:30").stdout
             && at("core", "90").stdout != at("core", "91s").stdout
     );
     assert_eq!(at("core", "9h").stdout, at("core", "end").stdout);
     assert_has(&at("core", "9h").stderr, &["after the run"]);
-    assert_has(&desk.expect(0, "view x --at 9h --print 100x30").stderr, &["after the run"]);
+    assert_has(
+        &desk.expect(0, "view x --at 9h --print 100x30").stderr,
+        &["after the run"],
+    );
 }
 
 #[test]
 fn diff_tells_the_same_from_the_different() {
     let desk = Desk::with_traces();
-    assert_has(&desk.ok("diff x/coca.ctrace x/coca.ctrace"), &["The traces are the same."]);
+    assert_has(
+        &desk.ok("diff x/coca.ctrace x/coca.ctrace"),
+        &["The traces are the same."],
+    );
     let pair = "diff x/coca.ctrace x/core.ctrace";
     assert_has(
         &desk.expect(1, pair).stdout,
-        &["scheme  coca  core", "mean latency", "A \\ B", "Largest gains", "First divergence"],
+        &[
+            "scheme  coca  core",
+            "mean latency",
+            "A \\ B",
+            "Largest gains",
+            "First divergence",
+        ],
     );
     assert_has(
         &desk.expect(1, &format!("{pair} --markdown")).stdout,
@@ -138,11 +185,22 @@ fn diff_tells_the_same_from_the_different() {
     desk.ok(&format!("{pair} --within 20% --within messages=100"));
 
     let diff = desk.json(pair);
-    let local_in_a: f64 =
-        diff["pairing"]["outcomes"]["local"].as_object().unwrap().values().filter_map(Value::as_f64).sum();
-    assert_near(local_in_a / number(&diff, "pairing.queries"), number(&diff, "a.served.local"), 1e-12);
+    let local_in_a: f64 = diff["pairing"]["outcomes"]["local"]
+        .as_object()
+        .unwrap()
+        .values()
+        .filter_map(Value::as_f64)
+        .sum();
+    assert_near(
+        local_in_a / number(&diff, "pairing.queries"),
+        number(&diff, "a.served.local"),
+        1e-12,
+    );
     let gain = &diff["pairing"]["gains"][0];
-    let story = desk.json(&format!("{pair} --query {}", gain["query"].as_str().unwrap()));
+    let story = desk.json(&format!(
+        "{pair} --query {}",
+        gain["query"].as_str().unwrap()
+    ));
     assert_eq!(
         (&story["a"]["latency_ms"], &story["b"]["source"]),
         (&gain["a"]["latency_ms"], &gain["b"]["source"])
@@ -165,7 +223,10 @@ fn diff_pairs_the_traces_of_two_folders_by_name() {
     fs::rename(other.path("x"), desk.path("y")).unwrap();
     assert_has(&desk.ok("diff x y"), &["3 of 3 traces pass"]);
     fs::remove_file(desk.path("y/core.ctrace")).unwrap();
-    assert_has(&desk.expect(1, "diff x y").stdout, &["== core.ctrace\nIt is missing from B.", "2 of 3"]);
+    assert_has(
+        &desk.expect(1, "diff x y").stdout,
+        &["== core.ctrace\nIt is missing from B.", "2 of 3"],
+    );
 }
 
 #[test]
@@ -173,7 +234,18 @@ fn view_prints_a_frame_without_a_terminal_and_otherwise_says_how() {
     let desk = Desk::with_traces();
     let frame = desk.ok("view x/coca.ctrace x/core.ctrace --print 80x24 --at 1:00");
     assert!(frame.lines().count() == 24 && frame.lines().all(|line| line.chars().count() <= 80));
-    assert_has(&frame, &["A coca", "B core", "01:00.000", "caches", "cycle", "p99", "ask"]);
+    assert_has(
+        &frame,
+        &[
+            "A coca",
+            "B core",
+            "01:00.000",
+            "caches",
+            "cycle",
+            "p99",
+            "ask",
+        ],
+    );
     assert_eq!(
         desk.ok("view demo --set workload.queries=120 --scheme coca,core --print 80x24 --at 1:00"),
         frame
@@ -185,9 +257,24 @@ fn view_prints_a_frame_without_a_terminal_and_otherwise_says_how() {
 fn a_closed_pipe_ends_quietly() {
     let desk = Desk::with_traces();
     let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
-    command.arg("export").arg(desk.path("x/core.ctrace")).arg("events");
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    command
+        .arg("export")
+        .arg(desk.path("x/core.ctrace"))
+        .arg("events");
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 10])
+        .unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
 }

@@ -12,10 +12,14 @@ const QUERIES: &str = "queries --at end";
 fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
     let desk = Desk::new();
     desk.ok("run demo --scheme core --out x");
-    let (whole, queries) = (desk.read("x/core.ctrace"), desk.ok(&format!("export x/core.ctrace {QUERIES}")));
+    let (whole, queries) = (
+        desk.read("x/core.ctrace"),
+        desk.ok(&format!("export x/core.ctrace {QUERIES}")),
+    );
     let (mut partial, len) = (0, whole.len());
-    for at in
-        [0, 9, 11, 13, 40, len - 1, len - 12, len - 30].into_iter().chain((1..6).map(|part| len * part / 6))
+    for at in [0, 9, 11, 13, 40, len - 1, len - 12, len - 30]
+        .into_iter()
+        .chain((1..6).map(|part| len * part / 6))
     {
         let mut flipped = whole.clone();
         flipped[at] ^= 0x40;
@@ -28,7 +32,11 @@ fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
                 "byte {at}"
             );
             if ran.status == 0 {
-                let counted = ran.stdout.lines().filter(|row| row.ends_with(",false")).count();
+                let counted = ran
+                    .stdout
+                    .lines()
+                    .filter(|row| row.ends_with(",false"))
+                    .count();
                 assert_eq!(desk.json("info t.ctrace")["queries"], counted, "byte {at}");
                 partial += usize::from(counted > 0 && ran.stdout != queries);
             }
@@ -47,12 +55,22 @@ fn a_piece_is_its_parent_between_its_ends() {
             10.0,
             20.0,
         ),
-        ("hoarding --scheme cap --set workload.queries=20", 500.0, 900.0),
+        (
+            "hoarding --scheme cap --set workload.queries=20",
+            500.0,
+            900.0,
+        ),
     ] {
         let scheme = run.split(' ').nth(2).unwrap();
         desk.ok(&format!("run {run} --out x"));
-        fs::rename(desk.path(&format!("x/{scheme}.ctrace")), desk.path("whole.ctrace")).unwrap();
-        desk.ok(&format!("trim whole.ctrace --from {from} --to {to} --out piece.ctrace"));
+        fs::rename(
+            desk.path(&format!("x/{scheme}.ctrace")),
+            desk.path("whole.ctrace"),
+        )
+        .unwrap();
+        desk.ok(&format!(
+            "trim whole.ctrace --from {from} --to {to} --out piece.ctrace"
+        ));
         for (table, time) in ["caches", "positions"]
             .into_iter()
             .flat_map(|table| [from, to - 1.5, to].map(|time| (table, time)))
@@ -69,7 +87,10 @@ fn a_piece_is_its_parent_between_its_ends() {
         assert!(whole == piece && whole.len() > 100, "{run}");
         assert_has(
             &desk.ok("info piece.ctrace"),
-            &[desk.json("info whole.ctrace")["digest"].as_str().unwrap(), "whole"],
+            &[
+                desk.json("info whole.ctrace")["digest"].as_str().unwrap(),
+                "whole",
+            ],
         );
         assert_has(&desk.ok("audit piece.ctrace"), &["that a piece can show"]);
         desk.ok("verify piece.ctrace");
@@ -82,9 +103,18 @@ fn a_piece_is_small_plays_from_its_start_and_can_be_cut_again() {
     desk.ok("run demo --scheme core --out x");
     desk.ok("trim x/core.ctrace --from 3:00 --to 3:20 --out a.ctrace");
     assert!(desk.read("a.ctrace").len() * 8 < desk.read("x/core.ctrace").len());
-    assert_has(&desk.ok("view a.ctrace --at start --print 120x40"), &["03:00.000"]);
-    assert_has(&desk.ok("view a.ctrace --at 50% --print 120x40"), &["03:10.000"]);
-    assert_has(&desk.expect(0, "export a.ctrace caches --at 1:00").stderr, &["before this piece"]);
+    assert_has(
+        &desk.ok("view a.ctrace --at start --print 120x40"),
+        &["03:00.000"],
+    );
+    assert_has(
+        &desk.ok("view a.ctrace --at 50% --print 120x40"),
+        &["03:10.000"],
+    );
+    assert_has(
+        &desk.expect(0, "export a.ctrace caches --at 1:00").stderr,
+        &["before this piece"],
+    );
     desk.ok("trim a.ctrace --from 3:05 --to 3:10 --out twice.ctrace");
     desk.ok("trim x/core.ctrace --from 3:05 --to 3:10 --out once.ctrace");
     assert!(desk.read("twice.ctrace") == desk.read("once.ctrace"));
@@ -93,8 +123,16 @@ fn a_piece_is_small_plays_from_its_start_and_can_be_cut_again() {
 #[test]
 fn a_piece_has_only_the_names_that_it_uses() {
     let desk = Desk::new();
-    let row = |row: u64| format!("{row},/{:x}\n", xxhash_rust::xxh3::xxh3_128(&row.to_le_bytes()));
-    desk.write("r.csv", format!("time,url\n{}", (0..20_000).map(row).collect::<String>()));
+    let row = |row: u64| {
+        format!(
+            "{row},/{:x}\n",
+            xxhash_rust::xxh3::xxh3_128(&row.to_le_bytes())
+        )
+    };
+    desk.write(
+        "r.csv",
+        format!("time,url\n{}", (0..20_000).map(row).collect::<String>()),
+    );
     desk.ok("run single --set workload.file=r.csv --out x");
     desk.ok("trim x/nocoop.ctrace --from 15000 --to 15001.5 --out p.ctrace");
     assert!(desk.read("p.ctrace").len() < 10_000 && desk.read("x/nocoop.ctrace").len() > 300_000);
@@ -115,10 +153,21 @@ fn trimming_loses_nothing() {
         ("--to 10 --out x/../x/core.ctrace", "the trace itself"),
         ("--to 10 --out notes.txt", "is not a trace"),
         ("--from 20 --to 10 --out p.ctrace", "there is nothing"),
-        ("--from 9h --to 10h --out p.ctrace", "the trace goes from 00:00.000"),
-        ("--to 10 --out nowhere/p.ctrace", "nowhere/p.ctrace: cannot write"),
+        (
+            "--from 9h --to 10h --out p.ctrace",
+            "the trace goes from 00:00.000",
+        ),
+        (
+            "--to 10 --out nowhere/p.ctrace",
+            "nowhere/p.ctrace: cannot write",
+        ),
     ] {
-        assert_has(&desk.expect(2, &format!("trim x/core.ctrace {arguments}")).stderr, &[message]);
+        assert_has(
+            &desk
+                .expect(2, &format!("trim x/core.ctrace {arguments}"))
+                .stderr,
+            &[message],
+        );
     }
     assert!(
         desk.read("x/core.ctrace") == whole
@@ -133,7 +182,10 @@ fn a_trace_of_every_format_version_still_reads_as_it_did() {
     let desk = Desk::with_traces();
     let fresh = desk.read("x/core.ctrace");
     let current = format!("tests/formats/{}.{}", fresh[8], fresh[10]);
-    assert!(project(&current).is_dir(), "keep a trace of this format in {current}");
+    assert!(
+        project(&current).is_dir(),
+        "keep a trace of this format in {current}"
+    );
     for version in fs::read_dir(project("tests/formats"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
@@ -146,7 +198,10 @@ fn a_trace_of_every_format_version_still_reads_as_it_did() {
             desk.write("cut.ctrace", kept("ctrace").split_last().unwrap().1);
             let then: Value = serde_json::from_slice(&kept("json")).unwrap();
             for now in ["t", "cut"].map(|trace| desk.json(&format!("info {trace}.ctrace"))) {
-                assert_eq!([&now["digest"], &now["served"]], [&then["digest"], &then["served"]]);
+                assert_eq!(
+                    [&now["digest"], &now["served"]],
+                    [&then["digest"], &then["served"]]
+                );
                 for figure in ["events", "queries", "latency_ms.mean", "messages.bytes"] {
                     assert_eq!(number(&now, figure), number(&then, figure));
                 }

@@ -7,8 +7,13 @@ use crate::{Desk, assert_has, project};
 /// Checks that the file `path` is what `arguments` print.
 fn is_printed_by(path: &str, arguments: &str) {
     let printed = Desk::new().ok(arguments);
-    let kept = fs::read_to_string(project(path)).unwrap().replace("\r\n", "\n");
-    assert!(kept == printed, "{path} is out of date; renew it with\n  cooplab {arguments} > {path}");
+    let kept = fs::read_to_string(project(path))
+        .unwrap()
+        .replace("\r\n", "\n");
+    assert!(
+        kept == printed,
+        "{path} is out of date; renew it with\n  cooplab {arguments} > {path}"
+    );
 }
 
 #[test]
@@ -19,14 +24,23 @@ fn the_reference_of_keys_is_current() {
 #[test]
 fn the_picture_is_the_real_screen() {
     if env::var_os("NO_COLOR").is_none() {
-        is_printed_by("docs/screen.svg", "view demo --at 5:34 --host 17 --print 132x42 --svg");
+        is_printed_by(
+            "docs/screen.svg",
+            "view demo --at 5:34 --host 17 --print 132x42 --svg",
+        );
     }
 }
 
 /// The lines of the page's `sh` blocks.
 fn commands(page: &str) -> Vec<String> {
-    let text = fs::read_to_string(project(page)).unwrap().replace("\r\n", "\n").replace("\\\n", "");
-    let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let text = fs::read_to_string(project(page))
+        .unwrap()
+        .replace("\r\n", "\n")
+        .replace("\\\n", "");
+    let blocks = text
+        .split("```sh\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap());
     blocks.flat_map(str::lines).map(String::from).collect()
 }
 
@@ -40,13 +54,21 @@ fn follow(page: &str) {
     assert!(commands.len() > 3);
     for line in &commands {
         let (command, comment) = line.split_once(" # ").unwrap_or((line, ""));
-        let (command, file) =
-            command.split_once(" > ").map_or((command, None), |(command, file)| (command, Some(file.trim())));
-        let status = comment.strip_prefix("exit ").map_or(0, |status| status[..1].parse().unwrap());
+        let (command, file) = command
+            .split_once(" > ")
+            .map_or((command, None), |(command, file)| {
+                (command, Some(file.trim()))
+            });
+        let status = comment
+            .strip_prefix("exit ")
+            .map_or(0, |status| status[..1].parse().unwrap());
         let Some(arguments) = command.strip_prefix("cooplab ") else {
             // `tests/product/terminal.rs` opens the lab that `cargo run` starts.
             let is_tried = command.trim() == "cargo run --release" || ci.contains(command.trim());
-            assert!(is_tried || !project(".ci").exists(), "nothing runs `{command}`");
+            assert!(
+                is_tried || !project(".ci").exists(),
+                "nothing runs `{command}`"
+            );
             continue;
         };
         let frame = if arguments.starts_with("view") && !arguments.contains("--print") {
@@ -72,40 +94,72 @@ fn the_commands_of_the_guides_work() {
 #[test]
 fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() {
     let desk = Desk::new();
-    let (help, manual) = (desk.ok("--help"), fs::read_to_string(project("docs/commands.md")).unwrap());
-    let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
-    let commands: Vec<_> =
-        listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help").collect();
+    let (help, manual) = (
+        desk.ok("--help"),
+        fs::read_to_string(project("docs/commands.md")).unwrap(),
+    );
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .take_while(|line| !line.is_empty());
+    let commands: Vec<_> = listed
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|name| *name != "help")
+        .collect();
     assert!(commands.len() > 10);
     desk.ok("man --out man");
-    let scripts = ["bash", "zsh", "fish", "powershell"].map(|shell| desk.ok(&format!("completions {shell}")));
+    let scripts =
+        ["bash", "zsh", "fish", "powershell"].map(|shell| desk.ok(&format!("completions {shell}")));
     for command in commands {
         let example = format!("Example: cooplab {command}");
         assert_has(&desk.ok(&format!("{command} --help")), &[&example]);
-        assert_has(&String::from_utf8(desk.read(&format!("man/cooplab-{command}.1"))).unwrap(), &[&example]);
+        assert_has(
+            &String::from_utf8(desk.read(&format!("man/cooplab-{command}.1"))).unwrap(),
+            &[&example],
+        );
         assert_has(&manual, &[&format!("cooplab {command}")]);
-        scripts.iter().for_each(|script| assert_has(script, &[command]));
+        scripts
+            .iter()
+            .for_each(|script| assert_has(script, &[command]));
     }
     assert_has(&desk.ok("man"), &[".TH cooplab 1"]);
 }
 
 #[test]
 fn every_link_between_pages_leads_somewhere() {
-    let docs = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in
-        docs.chain([project("README.md")]).filter(|page| page.extension().is_some_and(|end| end == "md"))
+    let docs = fs::read_dir(project("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    for page in docs
+        .chain([project("README.md")])
+        .filter(|page| page.extension().is_some_and(|end| end == "md"))
     {
         let text = fs::read_to_string(&page).unwrap();
-        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let links = text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split(')').next());
         for link in links.filter(|link| !link.contains("://")) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
             assert!(target.exists(), "{}: {link}", page.display());
             let slug = |heading: &str| {
-                heading.trim().to_lowercase().replace(' ', "-").replace([',', '.', '`', '\'', ':'], "")
+                heading
+                    .trim()
+                    .to_lowercase()
+                    .replace(' ', "-")
+                    .replace([',', '.', '`', '\'', ':'], "")
             };
             let has = |text: String| {
-                text.lines().any(|line| line.starts_with('#') && slug(line.trim_start_matches('#')) == anchor)
+                text.lines().any(|line| {
+                    line.starts_with('#') && slug(line.trim_start_matches('#')) == anchor
+                })
             };
             assert!(
                 anchor.is_empty() || has(fs::read_to_string(&target).unwrap()),

@@ -19,12 +19,21 @@ fn every_scheme_has_a_golden_trace_and_all_are_small() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.is_dir());
-    let traces: Vec<_> =
-        folders.flat_map(|folder| fs::read_dir(folder).unwrap()).map(Result::unwrap).collect();
-    assert!(traces.iter().all(|trace| trace.metadata().unwrap().len() < 100_000));
+    let traces: Vec<_> = folders
+        .flat_map(|folder| fs::read_dir(folder).unwrap())
+        .map(Result::unwrap)
+        .collect();
+    assert!(
+        traces
+            .iter()
+            .all(|trace| trace.metadata().unwrap().len() < 100_000)
+    );
     for scheme in Desk::new().json("list")["schemes"].as_array().unwrap() {
         let name = format!("{}.ctrace", scheme["name"].as_str().unwrap());
-        assert!(traces.iter().any(|trace| trace.file_name() == *name), "{name}");
+        assert!(
+            traces.iter().any(|trace| trace.file_name() == *name),
+            "{name}"
+        );
     }
 }
 
@@ -36,7 +45,10 @@ fn with_header_changed(trace: &[u8], from: &str, to: &str) -> Vec<u8> {
         let end = at + 25 + u32::from_le_bytes(trace[at + 1..at + 5].try_into().unwrap()) as usize;
         let mut plain = zstd::decode_all(&trace[at + 25..end]).unwrap();
         if at == 12 {
-            let start = plain.windows(from.len()).position(|window| window == from.as_bytes()).unwrap();
+            let start = plain
+                .windows(from.len())
+                .position(|window| window == from.as_bytes())
+                .unwrap();
             plain[start..start + to.len()].copy_from_slice(to.as_bytes());
         }
         let time = u64::from_le_bytes(trace[at + 9..at + 17].try_into().unwrap());
@@ -45,10 +57,16 @@ fn with_header_changed(trace: &[u8], from: &str, to: &str) -> Vec<u8> {
         at = end;
     }
     let mut footer: serde_json::Value =
-        rmp_serde::from_slice(&zstd::decode_all(&trace[at + 25..trace.len() - 16]).unwrap()).unwrap();
+        rmp_serde::from_slice(&zstd::decode_all(&trace[at + 25..trace.len() - 16]).unwrap())
+            .unwrap();
     footer["index"] = serde_json::json!(offsets[1..]);
     let trailer = [&(forged.len() as u64).to_le_bytes(), &trace[..8]].concat();
-    append_record(&mut forged, 5, offsets[offsets.len() - 1].2, &rmp_serde::to_vec(&footer).unwrap());
+    append_record(
+        &mut forged,
+        5,
+        offsets[offsets.len() - 1].2,
+        &rmp_serde::to_vec(&footer).unwrap(),
+    );
     [forged, trailer].concat()
 }
 
@@ -62,7 +80,8 @@ fn append_record(file: &mut Vec<u8>, kind: u8, time: u64, plain: &[u8]) {
         &time.to_le_bytes(),
     ]
     .concat();
-    let checksum = xxhash_rust::xxh3::xxh3_64_with_seed(&[&head[..], &packed].concat(), file.len() as u64);
+    let checksum =
+        xxhash_rust::xxh3::xxh3_64_with_seed(&[&head[..], &packed].concat(), file.len() as u64);
     file.extend([&head[..], &checksum.to_le_bytes(), &packed].concat());
 }
 
@@ -83,8 +102,16 @@ fn a_trace_that_moved_shows_its_diff_and_the_command_that_blesses_it() {
             "cooplab verify --bless x",
         ],
     );
-    assert!(desk.read("x/coca.ctrace") == moved, "nothing is written unasked");
-    desk.ok(report.lines().last().unwrap().trim().trim_start_matches("cooplab "));
+    assert!(
+        desk.read("x/coca.ctrace") == moved,
+        "nothing is written unasked"
+    );
+    desk.ok(report
+        .lines()
+        .last()
+        .unwrap()
+        .trim()
+        .trim_start_matches("cooplab "));
     desk.ok("verify x");
 }
 
@@ -93,11 +120,24 @@ fn verify_names_another_model_version_and_what_it_cannot_simulate() {
     let desk = Desk::with_traces();
     desk.write(
         "old.ctrace",
-        with_header_changed(&desk.read("x/coca.ctrace"), "model_version\u{1}", "model_version\u{0}"),
+        with_header_changed(
+            &desk.read("x/coca.ctrace"),
+            "model_version\u{1}",
+            "model_version\u{0}",
+        ),
     );
-    assert_has(&desk.ok("verify old.ctrace"), &["made with model version 0"]);
-    desk.write("foreign.ctrace", with_header_changed(&desk.read("x/nocoop.ctrace"), "nocoop", "theirs"));
-    assert_has(&desk.expect(2, "verify foreign.ctrace").stderr, &["cannot verify", "no scheme `theirs`"]);
+    assert_has(
+        &desk.ok("verify old.ctrace"),
+        &["made with model version 0"],
+    );
+    desk.write(
+        "foreign.ctrace",
+        with_header_changed(&desk.read("x/nocoop.ctrace"), "nocoop", "theirs"),
+    );
+    assert_has(
+        &desk.expect(2, "verify foreign.ctrace").stderr,
+        &["cannot verify", "no scheme `theirs`"],
+    );
     assert_has(&desk.ok("view foreign.ctrace --print 80x24"), &["A theirs"]);
 }
 
@@ -107,7 +147,11 @@ fn a_key_that_an_old_trace_lacks_has_its_default() {
     // The key turns into one of a scheme that we lack, which is ignored.
     desk.write(
         "old.ctrace",
-        with_header_changed(&desk.read("x/coca.ctrace"), "scheme.coca.hops", "scheme.gone.hops"),
+        with_header_changed(
+            &desk.read("x/coca.ctrace"),
+            "scheme.coca.hops",
+            "scheme.gone.hops",
+        ),
     );
     desk.ok("verify old.ctrace");
 }

@@ -7,59 +7,107 @@ use crate::{Desk, assert_has, assert_near, number};
 /// Each host's place at `seconds`, in the trace of `nocoop` in `x`.
 pub fn places(desk: &Desk, seconds: f64) -> BTreeMap<String, [f64; 2]> {
     let rows = desk.rows(&format!("export x/nocoop.ctrace positions --at {seconds}"));
-    rows.into_iter().map(|row| (row[0].clone(), [1, 2].map(|axis| row[axis].parse().unwrap()))).collect()
+    rows.into_iter()
+        .map(|row| {
+            (
+                row[0].clone(),
+                [1, 2].map(|axis| row[axis].parse().unwrap()),
+            )
+        })
+        .collect()
 }
 
 /// With a run of 100 s on `movement` in `x`.
 fn watching(movement: &str) -> Desk {
     let desk = Desk::new();
     desk.write("m", movement);
-    desk.ok("run single --set mobility.file=m --set workload.think=30d --set run.duration=100s --out x");
+    desk.ok(
+        "run single --set mobility.file=m --set workload.think=30d --set run.duration=100s --out x",
+    );
     desk
 }
 
 /// The given columns of each query, in the order of asking.
 fn queries(desk: &Desk, scheme: &str, columns: &[usize]) -> Vec<String> {
     let mut rows = desk.rows(&format!("export x/{scheme}.ctrace queries"));
-    rows.sort_by(|a, b| a[3].parse::<f64>().unwrap().total_cmp(&b[3].parse().unwrap()));
-    rows.iter().map(|row| columns.iter().map(|at| row[*at].as_str()).collect::<Vec<_>>().join(" ")).collect()
+    rows.sort_by(|a, b| {
+        a[3].parse::<f64>()
+            .unwrap()
+            .total_cmp(&b[3].parse().unwrap())
+    });
+    rows.iter()
+        .map(|row| {
+            columns
+                .iter()
+                .map(|at| row[*at].as_str())
+                .collect::<Vec<_>>()
+                .join(" ")
+        })
+        .collect()
 }
 
 /// The counted queries and the misses of `single` on `requests`.
 fn misses(requests: &str, changes: &str) -> [f64; 2] {
     let desk = Desk::new();
     desk.write("r", requests);
-    let run = desk.json(&format!("run single --set workload.file=r --no-trace {changes}"));
-    [number(&run, "0.queries"), (number(&run, "0.queries") * number(&run, "0.served.server")).round()]
+    let run = desk.json(&format!(
+        "run single --set workload.file=r --no-trace {changes}"
+    ));
+    [
+        number(&run, "0.queries"),
+        (number(&run, "0.queries") * number(&run, "0.served.server")).round(),
+    ]
 }
 
 fn fcd(steps: &[&[(&str, f64, f64)]]) -> String {
-    let vehicle = |(id, x, y): &(&str, f64, f64)| format!("<vehicle id=\"{id}\" x=\"{x}\" y=\"{y}\"/>\n");
+    let vehicle =
+        |(id, x, y): &(&str, f64, f64)| format!("<vehicle id=\"{id}\" x=\"{x}\" y=\"{y}\"/>\n");
     let step = |(time, vehicles): (usize, &&[_])| {
         format!(
             "<timestep time=\"{time}\">\n{}</timestep>\n",
             vehicles.iter().map(vehicle).collect::<String>()
         )
     };
-    format!("<fcd-export>\n{}</fcd-export>\n", steps.iter().enumerate().map(step).collect::<String>())
+    format!(
+        "<fcd-export>\n{}</fcd-export>\n",
+        steps.iter().enumerate().map(step).collect::<String>()
+    )
 }
 
 #[test]
 fn an_ns_2_host_stops_at_speed_0_and_of_two_orders_at_once_the_later_wins() {
     let order = |time: u32, to: &str| format!("$ns_ at {time} \"$node_(0) setdest {to}\"\n");
     let start = "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n";
-    let orders = [order(0, "100 0 10"), order(5, "100 0 0"), order(20, "0 0 1") + &order(20, "50 90 2")];
+    let orders = [
+        order(0, "100 0 10"),
+        order(5, "100 0 0"),
+        order(20, "0 0 1") + &order(20, "50 90 2"),
+    ];
     let desk = watching(&(start.to_owned() + &orders.concat()));
     let found = [3.0, 5.0, 19.0, 30.0, 99.0].map(|time| places(&desk, time)["0"]);
-    assert_eq!(found, [[30.0, 0.0], [50.0, 0.0], [50.0, 0.0], [50.0, 20.0], [50.0, 90.0]]);
+    assert_eq!(
+        found,
+        [
+            [30.0, 0.0],
+            [50.0, 0.0],
+            [50.0, 0.0],
+            [50.0, 20.0],
+            [50.0, 90.0]
+        ]
+    );
     let unsorted = watching(&[&orders[2], &orders[0], start, &orders[1]].concat());
-    assert_eq!(unsorted.json("info x/nocoop.ctrace"), desk.json("info x/nocoop.ctrace"));
+    assert_eq!(
+        unsorted.json("info x/nocoop.ctrace"),
+        desk.json("info x/nocoop.ctrace")
+    );
 }
 
 #[test]
 fn a_pause_in_the_ones_movement_is_a_pause() {
     for bounds in ["", "0 30 0 10 0 50\n"] {
-        let desk = watching(&format!("{bounds}0 a 0 0\n10 a 10 0\n20 a 10 0\n30 a 10 50\n"));
+        let desk = watching(&format!(
+            "{bounds}0 a 0 0\n10 a 10 0\n20 a 10 0\n30 a 10 50\n"
+        ));
         assert_eq!(
             [15.0, 25.0, 60.0].map(|time| places(&desk, time)["a"]),
             [[10.0, 0.0], [10.0, 25.0], [10.0, 50.0]]
@@ -83,21 +131,40 @@ fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
     let bus = Some(500.0);
     assert_eq!(
         found,
-        [[Some(5.0), None], [Some(10.0), bus], [Some(20.0), bus], [None, bus], [Some(90.0), bus]]
+        [
+            [Some(5.0), None],
+            [Some(10.0), bus],
+            [Some(20.0), bus],
+            [None, bus],
+            [Some(90.0), bus]
+        ]
     );
 }
 
 #[test]
 fn a_vehicle_that_is_away_serves_nobody_and_comes_back_with_its_cache() {
     let (desk, a, b) = (Desk::new(), ("a", 100.0, 0.0), ("b", 110.0, 0.0));
-    desk.write("m.xml", fcd(&[&[a, b], &[a, b], &[b], &[b], &[a, b], &[a, b], &[b], &[b]]));
-    desk.write("r.csv", "time,host,item\n0,a,x\n0.5,a,y\n2.5,b,x\n3,a,x\n4.5,b,y\n6.5,a,z\n7,b,z\n");
+    desk.write(
+        "m.xml",
+        fcd(&[&[a, b], &[a, b], &[b], &[b], &[a, b], &[a, b], &[b], &[b]]),
+    );
+    desk.write(
+        "r.csv",
+        "time,host,item\n0,a,x\n0.5,a,y\n2.5,b,x\n3,a,x\n4.5,b,y\n6.5,a,z\n7,b,z\n",
+    );
     desk.ok("run coca --scheme coca --set sleep.probability=0 --set mobility.file=m.xml --set workload.file=r.csv --out x");
     // What it asks while away waits until it is back; once it has left for good, it asks nothing. And
     // the other leaves with its last query open.
     assert_eq!(
         queries(&desk, "coca", &[0, 2, 3, 5]),
-        ["a x 0 server", "a y 0.5 server", "b x 2.5 server", "a x 4 local", "b y 4.5 peer", "b z 7 failed"]
+        [
+            "a x 0 server",
+            "a y 0.5 server",
+            "b x 2.5 server",
+            "a x 4 local",
+            "b y 4.5 peer",
+            "b z 7 failed"
+        ]
     );
     desk.ok("audit x");
 }
@@ -112,8 +179,9 @@ fn degrees_become_metres() {
     desk.write("r", "time,host,item\n1,a,x\n2,b,x\n");
     for (range, share) in [(250, 0.0), (1_200, 0.5)] {
         let files = "--set mobility.file=m --set workload.file=r";
-        let run =
-            desk.json(&format!("run single --scheme coca {files} --set radio.range={range}m --no-trace"));
+        let run = desk.json(&format!(
+            "run single --scheme coca {files} --set radio.range={range}m --no-trace"
+        ));
         assert_eq!(number(&run, "0.served.peer"), share);
     }
 }
@@ -122,17 +190,32 @@ fn degrees_become_metres() {
 fn a_link_is_up_for_the_union_of_its_contacts() {
     let desk = Desk::new();
     desk.write("c", "100 CONN p q up\n105 CONN q p up\n110 CONN p q down\n120 CONN q p down\n150 CONN q r up\n160 CONN q r down\n");
-    desk.write("r", "time,user,item\n101,p,x\n102,p,y\n115,q,x\n125,q,y\n155,r,y\n");
+    desk.write(
+        "r",
+        "time,user,item\n101,p,x\n102,p,y\n115,q,x\n125,q,y\n155,r,y\n",
+    );
     let info = desk.json("info c");
-    assert_eq!(["hosts", "contacts", "contact_s"].map(|key| number(&info, key)), [3.0, 2.0, 30.0]);
+    assert_eq!(
+        ["hosts", "contacts", "contact_s"].map(|key| number(&info, key)),
+        [3.0, 2.0, 30.0]
+    );
     let run = "run single --scheme coca --set links.file=c --set workload.file=r --out x";
     desk.ok(run);
     assert_eq!(
         queries(&desk, "coca", &[0, 3, 6]),
-        ["p 1 station", "p 2 station", "q 15 p", "q 25 station", "r 55 q"]
+        [
+            "p 1 station",
+            "p 2 station",
+            "q 15 p",
+            "q 25 station",
+            "r 55 q"
+        ]
     );
     desk.ok(&format!("{run} --set run.start=102s"));
-    assert_eq!(queries(&desk, "coca", &[0, 3, 6]), ["p 0 station", "q 13 station", "q 23 station", "r 53 q"]);
+    assert_eq!(
+        queries(&desk, "coca", &[0, 3, 6]),
+        ["p 0 station", "q 13 station", "q 23 station", "r 53 q"]
+    );
     assert_has(
         &desk.expect(2, &format!("{run} --set run.start=1h")).stderr,
         &["run.start", "from 100 s to 160 s"],
@@ -142,13 +225,19 @@ fn a_link_is_up_for_the_union_of_its_contacts() {
 #[test]
 fn of_two_equally_good_providers_every_run_takes_the_same() {
     let desk = Desk::new();
-    desk.write("m", "time,host,x,y\n0,left,0,0\n0,asker,40,0\n0,right,80,0\n");
+    desk.write(
+        "m",
+        "time,host,x,y\n0,left,0,0\n0,asker,40,0\n0,right,80,0\n",
+    );
     desk.write("r", "time,host,item\n1,right,x\n2,left,x\n3,asker,x\n");
     for seed in 1..6 {
         desk.ok(&format!(
             "run single --scheme coca --set mobility.file=m --set workload.file=r --seed {seed} --out x"
         ));
-        assert_eq!(queries(&desk, "coca", &[0, 6]), ["right station", "left station", "asker left"]);
+        assert_eq!(
+            queries(&desk, "coca", &[0, 6]),
+            ["right station", "left station", "asker left"]
+        );
     }
 }
 
@@ -157,12 +246,18 @@ fn a_run_that_would_tick_for_years_between_two_requests_is_stopped() {
     let desk = Desk::new();
     desk.write("r", "time,item\n0,a\n1000000000,a\n");
     let run = "run single --set workload.file=r --no-trace --scheme";
-    assert_eq!(number(&desk.json(&format!("{run} nocoop")), "0.served.local"), 0.5);
+    assert_eq!(
+        number(&desk.json(&format!("{run} nocoop")), "0.served.local"),
+        0.5
+    );
     assert_has(
         &desk.expect(2, "run demo --set workload.file=r").stderr,
         &["span 11,574", "workload.speedup"],
     );
-    assert_has(&desk.expect(2, &format!("{run} afsr")).stderr, &["20,000,000", "workload.speedup"]);
+    assert_has(
+        &desk.expect(2, &format!("{run} afsr")).stderr,
+        &["20,000,000", "workload.speedup"],
+    );
 }
 
 #[test]
@@ -173,14 +268,30 @@ fn the_caches_rules_are_those_that_others_got_wrong() {
         [4.0, 3.0],
         "what cannot fit evicts nothing"
     );
-    assert_eq!(misses("item,size\nA,4\nA,8\nB,4\nA,8\n", bytes), [4.0, 2.0], "a copy keeps its size");
+    assert_eq!(
+        misses("item,size\nA,4\nA,8\nB,4\nA,8\n", bytes),
+        [4.0, 2.0],
+        "a copy keeps its size"
+    );
     let cycle = |policy| {
-        misses("A\nB\nC\nA\nB\nC\n", &format!("--set cache.capacity=2items --set cache.policy={policy}"))
+        misses(
+            "A\nB\nC\nA\nB\nC\n",
+            &format!("--set cache.capacity=2items --set cache.policy={policy}"),
+        )
     };
     assert_eq!([cycle("belady"), cycle("lru")], [[6.0, 4.0], [6.0, 6.0]]);
-    assert_eq!(misses("A\nA\nB\n", "--set cache.capacity=1item --set workload.warmup=1"), [2.0, 1.0]);
+    assert_eq!(
+        misses(
+            "A\nA\nB\n",
+            "--set cache.capacity=1item --set workload.warmup=1"
+        ),
+        [2.0, 1.0]
+    );
     let twice = |life| {
-        misses("time,item\n0,A\n10,A\n", &format!("--set cache.policy=lfu --set updates.time_to_live={life}"))
+        misses(
+            "time,item\n0,A\n10,A\n",
+            &format!("--set cache.policy=lfu --set updates.time_to_live={life}"),
+        )
     };
     assert_eq!([twice("5s"), twice("15s")], [[2.0, 2.0], [2.0, 1.0]]);
 }
@@ -196,15 +307,26 @@ fn a_file_that_is_all_warm_up_has_no_figures() {
 #[test]
 fn requests_come_at_their_times_or_in_order() {
     let desk = Desk::new();
-    desk.write("r", "time,item,size\n1000,a,125000\n1000.25,b,125000\n1010,c,125000\n");
+    desk.write(
+        "r",
+        "time,item,size\n1000,a,125000\n1000.25,b,125000\n1010,c,125000\n",
+    );
     // An item takes a second, and its request a millisecond.
-    let run =
-        "run single --set workload.file=r --set station.downlink=1Mb/s --set station.uplink=448kb/s --out x";
+    let run = "run single --set workload.file=r --set station.downlink=1Mb/s --set station.uplink=448kb/s --out x";
     for (changes, expected) in [
-        ("--set workload.pace=open", ["0 1001", "0.25 1751", "10 1001"]),
+        (
+            "--set workload.pace=open",
+            ["0 1001", "0.25 1751", "10 1001"],
+        ),
         ("", ["0 1001", "1.001 1001", "10 1001"]),
-        ("--set workload.speedup=2", ["0 1001", "1.001 1001", "5 1001"]),
-        ("--set workload.timing=order --set workload.think=0s", ["0 1001", "1.001 1001", "2.002 1001"]),
+        (
+            "--set workload.speedup=2",
+            ["0 1001", "1.001 1001", "5 1001"],
+        ),
+        (
+            "--set workload.timing=order --set workload.think=0s",
+            ["0 1001", "1.001 1001", "2.002 1001"],
+        ),
     ] {
         desk.ok(&format!("{run} {changes}"));
         assert_eq!(queries(&desk, "nocoop", &[3, 4]), expected, "{changes}");
@@ -219,34 +341,73 @@ fn users_are_hosts_by_name_or_in_turn() {
     for (changes, expected) in [
         ("names --set hosts.count=4", ["cy", "al", "al", "bo"]),
         ("names --set hosts.count=2", ["0", "0", "0", "1"]),
-        ("names --set hosts.count=3 --set workload.users=ignored", ["0", "1", "2", "0"]),
+        (
+            "names --set hosts.count=3 --set workload.users=ignored",
+            ["0", "1", "2", "0"],
+        ),
         ("numbers --set hosts.count=4", ["3", "1", "1", "2"]),
-        ("numbers --set hosts.count=4 --set workload.askers=2", ["2", "2", "2", "3"]),
+        (
+            "numbers --set hosts.count=4 --set workload.askers=2",
+            ["2", "2", "2", "3"],
+        ),
     ] {
         desk.ok(&format!("run single --out x --set workload.file={changes}"));
         assert_eq!(queries(&desk, "nocoop", &[0]), expected, "{changes}");
     }
-    let refusal = desk.expect(2, "run single --set workload.file=names --set workload.users=named").stderr;
+    let refusal = desk
+        .expect(
+            2,
+            "run single --set workload.file=names --set workload.users=named",
+        )
+        .stderr;
     assert_has(&refusal, &["workload.users", "`al`"]);
 }
 
 /// Four hosts that ask 120 times in a minute for twelve items of changing sizes.
 fn write_world(desk: &Desk) {
-    let request =
-        |n: u32| format!("{},{},/i{},{}\n", f64::from(n) / 2.0, n % 4, n * n / 7 % 12, 200 + n % 5 * 300);
-    desk.write("requests.csv", format!("time,user,url,bytes\n{}", (0..120).map(request).collect::<String>()));
-    let contact = |n: u32| format!("{} {} {} {} 1 0\n", n % 4, (n % 4 + 1 + n / 4 % 3) % 4, n * 2, n * 2 + 9);
+    let request = |n: u32| {
+        format!(
+            "{},{},/i{},{}\n",
+            f64::from(n) / 2.0,
+            n % 4,
+            n * n / 7 % 12,
+            200 + n % 5 * 300
+        )
+    };
+    desk.write(
+        "requests.csv",
+        format!(
+            "time,user,url,bytes\n{}",
+            (0..120).map(request).collect::<String>()
+        ),
+    );
+    let contact = |n: u32| {
+        format!(
+            "{} {} {} {} 1 0\n",
+            n % 4,
+            (n % 4 + 1 + n / 4 % 3) % 4,
+            n * 2,
+            n * 2 + 9
+        )
+    };
     desk.write("contacts.dat", (0..30).map(contact).collect::<String>());
     let step = |time: u32| {
         let there = (0..4).filter(move |car| !(time / 6 + car).is_multiple_of(5));
         there
             .map(move |car| {
-                (["0", "1", "2", "3"][car as usize], f64::from(car * 20 + time % 7), f64::from(car))
+                (
+                    ["0", "1", "2", "3"][car as usize],
+                    f64::from(car * 20 + time % 7),
+                    f64::from(car),
+                )
             })
             .collect()
     };
     let steps: Vec<Vec<_>> = (0..62).map(step).collect();
-    desk.write("cars.xml", fcd(&steps.iter().map(Vec::as_slice).collect::<Vec<_>>()));
+    desk.write(
+        "cars.xml",
+        fcd(&steps.iter().map(Vec::as_slice).collect::<Vec<_>>()),
+    );
 }
 
 #[test]
@@ -254,19 +415,33 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
     let desk = Desk::new();
     write_world(&desk);
     let list = desk.json("list");
-    let all: Vec<_> =
-        list["schemes"].as_array().unwrap().iter().map(|scheme| scheme["name"].as_str().unwrap()).collect();
+    let all: Vec<_> = list["schemes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|scheme| scheme["name"].as_str().unwrap())
+        .collect();
     let all = all.join(",");
     let cut_off = "--set origin.disconnect=30s --set cache.capacity=4items";
-    for preset in
-        ["demo", "asymmetric", "hoarding --set hoarding.knowledge=learnt --set hoarding.beacon_every=1s"]
-    {
+    for preset in [
+        "demo",
+        "asymmetric",
+        "hoarding --set hoarding.knowledge=learnt --set hoarding.beacon_every=1s",
+    ] {
         for world in ["links.file=contacts.dat", "mobility.file=cars.xml"] {
             let files = format!("--set workload.file=requests.csv --set {world}");
-            let runs = desk.json(&format!("run {preset} --scheme {all} {files} {cut_off} --out x"));
+            let runs = desk.json(&format!(
+                "run {preset} --scheme {all} {files} {cut_off} --out x"
+            ));
             let runs = runs.as_array().unwrap();
-            assert!(runs.iter().all(|run| number(run, "queries") >= 40.0), "{preset} {world}");
-            assert!(runs.iter().any(|run| number(run, "served.peer") > 0.0), "{preset} {world}");
+            assert!(
+                runs.iter().all(|run| number(run, "queries") >= 40.0),
+                "{preset} {world}"
+            );
+            assert!(
+                runs.iter().any(|run| number(run, "served.peer") > 0.0),
+                "{preset} {world}"
+            );
             desk.ok("audit x");
         }
     }
@@ -276,12 +451,25 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
 #[test]
 fn a_planner_is_given_the_files_own_shares() {
     let desk = Desk::new();
-    desk.write("c", "0 CONN 0 1 up\n75 CONN 0 1 down\n100 CONN 0 1 up\n100 CONN 0 1 down\n");
+    desk.write(
+        "c",
+        "0 CONN 0 1 up\n75 CONN 0 1 down\n100 CONN 0 1 up\n100 CONN 0 1 down\n",
+    );
     desk.write("r", "time,user,item\n1,0,a\n2,0,a\n3,0,a\n4,0,b\n5,1,b\n");
     let run = desk.json("run hoarding --scheme saf --set links.file=c --set workload.file=r --set cache.capacity=1item --no-trace");
     // A quarter of host 0's queries cost a hop if the link is up, and a miss of 100 if not.
-    assert_near(number(&run, "0.hoarding.planned_cost"), 0.25 * (0.75 + 0.25 * 100.0), 1e-9);
-    assert_eq!([number(&run, "0.served.local"), number(&run, "0.served.peer")], [0.8, 0.2]);
+    assert_near(
+        number(&run, "0.hoarding.planned_cost"),
+        0.25 * (0.75 + 0.25 * 100.0),
+        1e-9,
+    );
+    assert_eq!(
+        [
+            number(&run, "0.served.local"),
+            number(&run, "0.served.peer")
+        ],
+        [0.8, 0.2]
+    );
 }
 
 #[test]
@@ -289,7 +477,8 @@ fn a_trace_plays_without_its_inputs_and_verify_names_one_that_is_missing_or_chan
     let desk = Desk::new();
     write_world(&desk);
     fs::create_dir_all(desk.path("study/data")).unwrap();
-    let moved = |name: &str| fs::rename(desk.path(name), desk.path(&format!("study/data/{name}"))).unwrap();
+    let moved =
+        |name: &str| fs::rename(desk.path(name), desk.path(&format!("study/data/{name}"))).unwrap();
     ["requests.csv", "cars.xml"].into_iter().for_each(moved);
     desk.write(
         "study/s.toml",
@@ -298,17 +487,32 @@ fn a_trace_plays_without_its_inputs_and_verify_names_one_that_is_missing_or_chan
     let run = desk.json("run study/s.toml --scheme coca --out x");
     desk.write("shown.toml", desk.ok("show study/s.toml --scheme coca"));
     assert_eq!(desk.json("run shown.toml --no-trace"), run);
-    assert_has(&desk.ok("info x/coca.ctrace"), &["workload.file = requests.csv", "mobility.file = cars.xml"]);
-    assert!(!desk.ok("show x/coca.ctrace").contains("data/"), "a trace has no paths");
-    assert_has(&desk.ok("view x/coca.ctrace --print 160x48 --tab hosts"), &["/i"]);
+    assert_has(
+        &desk.ok("info x/coca.ctrace"),
+        &["workload.file = requests.csv", "mobility.file = cars.xml"],
+    );
+    assert!(
+        !desk.ok("show x/coca.ctrace").contains("data/"),
+        "a trace has no paths"
+    );
+    assert_has(
+        &desk.ok("view x/coca.ctrace --print 160x48 --tab hosts"),
+        &["/i"],
+    );
 
-    assert_has(&desk.expect(2, "verify x").stderr, &["cannot verify", "cars.xml is missing", "--inputs"]);
+    assert_has(
+        &desk.expect(2, "verify x").stderr,
+        &["cannot verify", "cars.xml is missing", "--inputs"],
+    );
     desk.ok("verify x --inputs study");
     desk.write(
         "study/data/requests.csv",
         [desk.read("study/data/requests.csv"), b"70,1,/i1,5\n".into()].concat(),
     );
-    assert_has(&desk.expect(2, "verify x --inputs study").stderr, &["requests.csv has changed"]);
+    assert_has(
+        &desk.expect(2, "verify x --inputs study").stderr,
+        &["requests.csv has changed"],
+    );
     desk.ok("run study/s.toml --scheme coca --out y");
     assert_has(&desk.expect(1, "diff x y").stdout, &["input requests.csv"]);
 }
@@ -317,12 +521,26 @@ fn a_trace_plays_without_its_inputs_and_verify_names_one_that_is_missing_or_chan
 fn an_ambiguous_file_names_its_candidates_and_the_key_that_settles_it() {
     let desk = Desk::new();
     desk.write("c", "3 10 45\n17 20 31\n");
-    let candidates = ["links.format = haggle-device", "links.format = sociopatterns"];
+    let candidates = [
+        "links.format = haggle-device",
+        "links.format = sociopatterns",
+    ];
     assert_has(&desk.expect(2, "info c").stderr, &candidates);
-    assert_has(&desk.expect(2, "run demo --set links.file=c").stderr, &candidates);
-    let seconds = |format| number(&desk.json(&format!("info c --set links.format={format}")), "contact_s");
+    assert_has(
+        &desk.expect(2, "run demo --set links.file=c").stderr,
+        &candidates,
+    );
+    let seconds = |format| {
+        number(
+            &desk.json(&format!("info c --set links.format={format}")),
+            "contact_s",
+        )
+    };
     assert_eq!(seconds("haggle-device"), 35.0 + 11.0);
-    assert_has(&desk.expect(2, "run demo --set links.format=ns2").stderr, &["not a format of contacts"]);
+    assert_has(
+        &desk.expect(2, "run demo --set links.format=ns2").stderr,
+        &["not a format of contacts"],
+    );
 }
 
 #[test]
@@ -330,16 +548,25 @@ fn a_damaged_row_is_named_and_skipped_only_on_request() {
     let desk = Desk::new();
     desk.write("r.csv", "time,item\n1,a\n\nsoon,b\n3,a\n");
     let run = "run single --set workload.file=r.csv";
-    assert_has(&desk.expect(2, run).stderr, &["r.csv:4: `soon` is not a time", "files.skip_damaged"]);
+    assert_has(
+        &desk.expect(2, run).stderr,
+        &["r.csv:4: `soon` is not a time", "files.skip_damaged"],
+    );
     assert!(!desk.path("runs").exists());
     let ran = desk.expect(0, &format!("{run} --set files.skip_damaged=true --json"));
-    assert_has(&(ran.stderr + &ran.stdout), &["warning: r.csv: line 4 is skipped", "\"queries\": 2"]);
+    assert_has(
+        &(ran.stderr + &ran.stdout),
+        &["warning: r.csv: line 4 is skipped", "\"queries\": 2"],
+    );
 }
 
 #[test]
 fn text_from_a_file_neither_steers_the_terminal_nor_becomes_a_formula() {
     let desk = Desk::new();
-    desk.write("r.csv", "time,user,item\n1,\u{1b}[31mal,=1+2\n2,@bo,\u{1b}]0;x\u{7}\u{9b}\n");
+    desk.write(
+        "r.csv",
+        "time,user,item\n1,\u{1b}[31mal,=1+2\n2,@bo,\u{1b}]0;x\u{7}\u{9b}\n",
+    );
     desk.write("bad.csv", "time,item\n\u{1b}[2J,a\n");
     desk.ok("run single --set hosts.count=2 --set workload.file=r.csv --out x");
     for command in [

@@ -67,13 +67,22 @@ impl Desk {
             .args(shlex::split(arguments).unwrap())
             .output()
             .unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: output.status.code().unwrap(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran {
+            status: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        }
     }
 
     fn expect(&self, status: i32, arguments: &str) -> Ran {
         let ran = self.run(arguments);
-        assert_eq!(ran.status, status, "cooplab {arguments}\n{}{}", ran.stdout, ran.stderr);
+        assert_eq!(
+            ran.status, status,
+            "cooplab {arguments}\n{}{}",
+            ran.stdout, ran.stderr
+        );
         ran
     }
 
@@ -87,7 +96,11 @@ impl Desk {
 
     /// The rows of a CSV without quotes, after its header.
     fn rows(&self, arguments: &str) -> Vec<Vec<String>> {
-        self.ok(arguments).lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect()
+        self.ok(arguments)
+            .lines()
+            .skip(1)
+            .map(|row| row.split(',').map(String::from).collect())
+            .collect()
     }
 }
 
@@ -106,7 +119,10 @@ fn number(value: &Value, path: &str) -> f64 {
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not within {tolerance} of {expected}"
+    );
 }
 
 #[track_caller]

@@ -6,24 +6,42 @@ use crate::{Desk, assert_has, number};
 fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit() {
     let list = Desk::new().json("list");
     let names = |of: &str| {
-        list[of].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap()).collect::<Vec<_>>()
+        list[of]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|entry| entry["name"].as_str().unwrap())
+            .collect::<Vec<_>>()
     };
     let small = "--set workload.queries=12 --set workload.warmup=2 --set catalog.items=25 --set updates.interval=200s";
     for preset in names("presets") {
         let desk = Desk::new();
-        let fewer =
-            if preset == "asymmetric" { "--set hosts.count=25 --set mobility.width=1000m" } else { "" };
-        let is_hoarder =
-            |name: &&str| name.contains("hoard") || ["saf", "dafn", "dcg", "ggh", "cap"].contains(name);
-        let is_suited = |name: &&str| *name == "commons" || is_hoarder(name) == (preset == "hoarding");
+        let fewer = if preset == "asymmetric" {
+            "--set hosts.count=25 --set mobility.width=1000m"
+        } else {
+            ""
+        };
+        let is_hoarder = |name: &&str| {
+            name.contains("hoard") || ["saf", "dafn", "dcg", "ggh", "cap"].contains(name)
+        };
+        let is_suited =
+            |name: &&str| *name == "commons" || is_hoarder(name) == (preset == "hoarding");
         let (suited, refused): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_suited);
-        let runs = desk.json(&format!("run {preset} --scheme {} {small} {fewer} --out x", suited.join(",")));
+        let runs = desk.json(&format!(
+            "run {preset} --scheme {} {small} {fewer} --out x",
+            suited.join(",")
+        ));
         for run in runs.as_array().unwrap() {
-            assert!(number(run, "queries") > 0.0 && number(run, "served.failed") < 0.1, "{preset}: {run}");
+            assert!(
+                number(run, "queries") > 0.0 && number(run, "served.failed") < 0.1,
+                "{preset}: {run}"
+            );
         }
         for scheme in &refused {
             assert_has(
-                &desk.expect(2, &format!("run {preset} --scheme {scheme}")).stderr,
+                &desk
+                    .expect(2, &format!("run {preset} --scheme {scheme}"))
+                    .stderr,
                 &[scheme, "needs", "origin.disconnect"],
             );
         }
@@ -40,10 +58,19 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
 fn what_cannot_be_is_refused_with_the_reason() {
     for (changes, reason) in [
         ("afsr --set classes.shares=0.5,0.3,0.3", "add up to 1.1"),
-        ("afsr --set classes.rate=1,2", "one value for each of the 3 classes"),
+        (
+            "afsr --set classes.rate=1,2",
+            "one value for each of the 3 classes",
+        ),
         ("afsr --set catalog.size=10KB..1KB", "is empty"),
-        ("asymmetric --set updates.report_every=20s", "only a station"),
+        (
+            "asymmetric --set updates.report_every=20s",
+            "only a station",
+        ),
     ] {
-        assert_has(&Desk::new().expect(2, &format!("run {changes}")).stderr, &[reason]);
+        assert_has(
+            &Desk::new().expect(2, &format!("run {changes}")).stderr,
+            &[reason],
+        );
     }
 }

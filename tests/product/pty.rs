@@ -24,13 +24,21 @@ pub struct Pty {
 impl Pty {
     /// Runs `cooplab` in `folder`, which takes its temporary files too.
     pub fn start(folder: &Path, arguments: &str, (cols, rows): (u16, u16)) -> Self {
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_cooplab"));
         command.args(shlex::split(arguments).unwrap());
         command.cwd(folder);
         command.env("TMPDIR", folder);
-        let (child, mut reader) =
-            (pair.slave.spawn_command(command).unwrap(), pair.master.try_clone_reader().unwrap());
+        let (child, mut reader) = (
+            pair.slave.spawn_command(command).unwrap(),
+            pair.master.try_clone_reader().unwrap(),
+        );
         let ((sender, output), mut buffer) = (mpsc::channel(), vec![0; 1 << 16]);
         thread::spawn(move || {
             while let Ok(len @ 1..) = reader.read(&mut buffer) {
@@ -39,7 +47,13 @@ impl Pty {
         });
         let keyboard = pair.master.take_writer().unwrap();
         let parser = vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0);
-        Self { master: pair.master, child, parser, keyboard, output }
+        Self {
+            master: pair.master,
+            child,
+            parser,
+            keyboard,
+            output,
+        }
     }
 
     pub fn keys(&mut self, keys: &str) -> &mut Self {
@@ -49,14 +63,18 @@ impl Pty {
 
     /// Takes in output for at most `patience`, and tells whether there was any.
     pub fn listen(&mut self, patience: Duration) -> bool {
-        self.output.recv_timeout(patience).map(|bytes| self.parser.process(&bytes)).is_ok()
+        self.output
+            .recv_timeout(patience)
+            .map(|bytes| self.parser.process(&bytes))
+            .is_ok()
     }
 
     #[track_caller]
     pub fn until(&mut self, what: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
         let start = Instant::now();
         while !holds(self.parser.screen()) {
-            let gone = !self.listen(Duration::from_millis(200)) && self.child.try_wait().unwrap().is_some();
+            let gone = !self.listen(Duration::from_millis(200))
+                && self.child.try_wait().unwrap().is_some();
             assert!(
                 !gone && start.elapsed() < PATIENCE,
                 "waited in vain for {what}:\n{}",
@@ -73,7 +91,9 @@ impl Pty {
 
     #[track_caller]
     pub fn shows_no(&mut self, text: &str) -> &mut Self {
-        self.until(&format!("the end of {text}"), |screen| !screen.contents().contains(text))
+        self.until(&format!("the end of {text}"), |screen| {
+            !screen.contents().contains(text)
+        })
     }
 }
 

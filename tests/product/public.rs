@@ -24,7 +24,10 @@ impl Data {
         let folder = env::var_os("COOPLAB_DATA").map_or(project("../shared/data"), PathBuf::from);
         let Ok(expected) = fs::read(folder.join("expected.json")) else {
             // Unlike `eprintln!`, this shows when the test passes.
-            let _ = writeln!(io::stderr(), "skipped, as the public data is not at hand: {test}");
+            let _ = writeln!(
+                io::stderr(),
+                "skipped, as the public data is not at hand: {test}"
+            );
             return None;
         };
         Some(Self {
@@ -34,7 +37,9 @@ impl Data {
     }
 
     fn path(&self, name: &str) -> String {
-        shlex::try_quote(self.folder.join(name).to_str().unwrap()).unwrap().into()
+        shlex::try_quote(self.folder.join(name).to_str().unwrap())
+            .unwrap()
+            .into()
     }
 
     /// The files whose expected values have `key`.
@@ -49,7 +54,10 @@ impl Data {
 
     fn rows(&self, name: &str) -> Vec<Vec<String>> {
         let text = fs::read_to_string(self.folder.join(name)).unwrap();
-        text.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect()
+        text.lines()
+            .skip(1)
+            .map(|row| row.split(',').map(String::from).collect())
+            .collect()
     }
 }
 
@@ -65,8 +73,14 @@ fn columns(name: &str) -> &'static str {
 #[track_caller]
 fn assert_alike(info: &Value, expected: &Value, keys: &[(&str, &str)]) {
     for (ours, theirs) in keys {
-        if let Some(value) = expected.pointer(&format!("/{theirs}")).and_then(Value::as_f64) {
-            assert!((number(info, ours) - value).abs() < 1e-6, "{ours} is not {value} in {info}");
+        if let Some(value) = expected
+            .pointer(&format!("/{theirs}"))
+            .and_then(Value::as_f64)
+        {
+            assert!(
+                (number(info, ours) - value).abs() < 1e-6,
+                "{ours} is not {value} in {info}"
+            );
         }
     }
 }
@@ -77,7 +91,9 @@ const WATCH: &str = "--scheme nocoop --set workload.think=30d --set run.duration
 
 #[test]
 fn hosts_are_where_the_movement_files_have_them() {
-    let Some(data) = Data::find("movement") else { return };
+    let Some(data) = Data::find("movement") else {
+        return;
+    };
     assert_eq!(data.having("positions").len(), 8);
     for (name, expected) in data.having("positions") {
         let desk = Desk::new();
@@ -89,14 +105,22 @@ fn hosts_are_where_the_movement_files_have_them() {
             ("records", "waypoints"),
         ];
         assert_alike(&info, expected, &counts);
-        assert_alike(&info, expected, &SPAN[..if name.starts_with("fcd") { 0 } else { 2 }]);
-        desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path(name)));
+        assert_alike(
+            &info,
+            expected,
+            &SPAN[..if name.starts_with("fcd") { 0 } else { 2 }],
+        );
+        desk.ok(&format!(
+            "run single --set mobility.file={} {WATCH}",
+            data.path(name)
+        ));
         desk.ok("audit x");
         // A degree of latitude is 111,195 m on a sphere of the earth's mean radius.
         let in_metres = |x: f64, y: f64| match name.contains("geo") {
             false => [x, y],
             true => {
-                let [west, _, south, north] = [0, 1, 2, 3].map(|at| number(expected, &format!("bbox.{at}")));
+                let [west, _, south, north] =
+                    [0, 1, 2, 3].map(|at| number(expected, &format!("bbox.{at}")));
                 [
                     (x - west) * 111_195.08 * libm::cos(south.midpoint(north).to_radians()),
                     (y - south) * 111_195.08,
@@ -112,7 +136,10 @@ fn hosts_are_where_the_movement_files_have_them() {
             let (first, last) = (number(stay, "0"), number(stay, "1"));
             let there = |time: f64| places(&desk, time).contains_key(host);
             assert!(
-                there(first) && there(last) && !there(last + 0.5) && (first == 0.0 || !there(first - 0.5)),
+                there(first)
+                    && there(last)
+                    && !there(last + 0.5)
+                    && (first == 0.0 || !there(first - 0.5)),
                 "{host}"
             );
         }
@@ -121,15 +148,21 @@ fn hosts_are_where_the_movement_files_have_them() {
 
 #[test]
 fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
-    let Some(data) = Data::find("ns-2's positions") else { return };
+    let Some(data) = Data::find("ns-2's positions") else {
+        return;
+    };
     let desk = Desk::new();
-    desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path("ns2/setdest-v2-10.ns2")));
+    desk.ok(&format!(
+        "run single --set mobility.file={} {WATCH}",
+        data.path("ns2/setdest-v2-10.ns2")
+    ));
     let rows = data.rows("ns2/setdest-v2-10.positions.csv");
     assert_eq!(rows.len(), 50);
     for of_time in rows.chunk_by(|a, b| a[0] == b[0]) {
         let found = places(&desk, of_time[0][0].parse().unwrap());
         for row in of_time {
-            let [x, y] = [0, 1].map(|axis| found[&row[1]][axis] - row[2 + axis].parse::<f64>().unwrap());
+            let [x, y] =
+                [0, 1].map(|axis| found[&row[1]][axis] - row[2 + axis].parse::<f64>().unwrap());
             assert!(libm::hypot(x, y) < 1e-3, "{row:?}");
         }
     }
@@ -138,9 +171,14 @@ fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
 /// Between two turns of any host, the square of a pair's distance is a parabola, whose roots are exact.
 #[test]
 fn links_change_as_often_as_setdest_says_in_its_own_file() {
-    let Some(data) = Data::find("setdest's link changes") else { return };
+    let Some(data) = Data::find("setdest's link changes") else {
+        return;
+    };
     let (desk, name) = (Desk::new(), "ns2/setdest-670x670-50.scen");
-    desk.ok(&format!("run single --set mobility.file={} {WATCH}", data.path(name)));
+    desk.ok(&format!(
+        "run single --set mobility.file={} {WATCH}",
+        data.path(name)
+    ));
     let turns = desk
         .rows("export x/nocoop.ctrace events")
         .into_iter()
@@ -159,16 +197,27 @@ fn links_change_as_often_as_setdest_says_in_its_own_file() {
         for turn in 1..turns.len() {
             let ([x, y], [to_x, to_y]) = (apart(turn - 1), apart(turn));
             let (dx, dy) = (to_x - x, to_y - y);
-            let (square, half, rest) = (dx * dx + dy * dy, x * dx + y * dy, x * x + y * y - 250.0 * 250.0);
-            let roots = [-1.0, 1.0].map(|sign| (sign * (half * half - square * rest).sqrt() - half) / square);
-            let within = roots.into_iter().filter(|share| (0.0..1.0).contains(share));
-            changes.extend(
-                within.map(|share| (turns[turn - 1] + share * (turns[turn] - turns[turn - 1]), [a, b])),
+            let (square, half, rest) = (
+                dx * dx + dy * dy,
+                x * dx + y * dy,
+                x * x + y * y - 250.0 * 250.0,
             );
+            let roots = [-1.0, 1.0]
+                .map(|sign| (sign * (half * half - square * rest).sqrt() - half) / square);
+            let within = roots.into_iter().filter(|share| (0.0..1.0).contains(share));
+            changes.extend(within.map(|share| {
+                (
+                    turns[turn - 1] + share * (turns[turn] - turns[turn - 1]),
+                    [a, b],
+                )
+            }));
         }
     }
     let expected = &data.expected[name]["range_250m_0_to_900s"];
-    assert_eq!((changes.len(), links_at_0), (1_041, number(expected, "links_at_0")));
+    assert_eq!(
+        (changes.len(), links_at_0),
+        (1_041, number(expected, "links_at_0"))
+    );
     let (time, pair) = changes.iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     (0..3).for_each(|at| {
         assert_near(
@@ -179,17 +228,33 @@ fn links_change_as_often_as_setdest_says_in_its_own_file() {
     });
     // The file ends with a table of `# node | route changes | link changes`.
     let text = fs::read_to_string(data.folder.join(name)).unwrap();
-    let cells =
-        |line: &str| line.strip_prefix('#')?.split('|').map(|cell| cell.trim().parse().ok()).collect();
-    let stated: Vec<usize> = text.lines().filter_map(cells).map(|row: Vec<usize>| row[2]).collect();
-    let found: Vec<usize> =
-        (0..50).map(|host| changes.iter().filter(|(_, pair)| pair.contains(&host)).count()).collect();
+    let cells = |line: &str| {
+        line.strip_prefix('#')?
+            .split('|')
+            .map(|cell| cell.trim().parse().ok())
+            .collect()
+    };
+    let stated: Vec<usize> = text
+        .lines()
+        .filter_map(cells)
+        .map(|row: Vec<usize>| row[2])
+        .collect();
+    let found: Vec<usize> = (0..50)
+        .map(|host| {
+            changes
+                .iter()
+                .filter(|(_, pair)| pair.contains(&host))
+                .count()
+        })
+        .collect();
     assert_eq!(found, stated);
 }
 
 #[test]
 fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
-    let Some(data) = Data::find("contacts") else { return };
+    let Some(data) = Data::find("contacts") else {
+        return;
+    };
     assert_eq!(data.having("merged_contacts").len(), 5);
     for (name, expected) in data.having("merged_contacts") {
         let desk = Desk::new();
@@ -202,12 +267,22 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
             ("contact_s", "merged_seconds"),
         ];
         assert_alike(&info, expected, &[&keys[..], &SPAN].concat());
-        desk.ok(&format!("run single --set links.file={} {WATCH} --set run.duration=10d", data.path(name)));
+        desk.ok(&format!(
+            "run single --set links.file={} {WATCH} --set run.duration=10d",
+            data.path(name)
+        ));
         let (mut contacts, mut seconds) = (0.0, 0.0);
-        for row in desk.rows("export x/nocoop.ctrace events").iter().filter(|row| row[1] == "link") {
+        for row in desk
+            .rows("export x/nocoop.ctrace events")
+            .iter()
+            .filter(|row| row[1] == "link")
+        {
             let (time, up) = (row[0].parse::<f64>().unwrap(), row[5].contains("gains"));
-            (contacts, seconds) =
-                if up { (contacts + 1.0, seconds - time) } else { (contacts, seconds + time) };
+            (contacts, seconds) = if up {
+                (contacts + 1.0, seconds - time)
+            } else {
+                (contacts, seconds + time)
+            };
         }
         assert_eq!(
             [contacts, seconds],
@@ -218,10 +293,15 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
 
 #[test]
 fn requests_are_counted_as_expected() {
-    let Some(data) = Data::find("requests") else { return };
+    let Some(data) = Data::find("requests") else {
+        return;
+    };
     assert_eq!(data.having("top_item").len(), 4);
     for (name, expected) in data.having("top_item") {
-        let (desk, file) = (Desk::new(), format!("{} {}", data.path(name), columns(name)));
+        let (desk, file) = (
+            Desk::new(),
+            format!("{} {}", data.path(name), columns(name)),
+        );
         let keys = [
             ("requests", "records"),
             ("items", "distinct_items"),
@@ -230,7 +310,11 @@ fn requests_are_counted_as_expected() {
             ("largest_bytes", "max_size"),
             ("steps_back", "time_steps_backwards"),
         ];
-        assert_alike(&desk.json(&format!("info {file}")), expected, &[&keys[..], &SPAN].concat());
+        assert_alike(
+            &desk.json(&format!("info {file}")),
+            expected,
+            &[&keys[..], &SPAN].concat(),
+        );
         desk.ok(&format!("run single --out x --set workload.file={file}"));
         let mut counts = BTreeMap::new();
         desk.rows("export x/nocoop.ctrace queries")
@@ -246,17 +330,27 @@ fn requests_are_counted_as_expected() {
         );
     }
     let (desk, damaged) = (Desk::new(), data.path("requests/movielens-damaged.csv"));
-    assert_has(&desk.expect(2, &format!("info {damaged}")).stderr, &["movielens-damaged.csv:522: "]);
-    assert_eq!(desk.json(&format!("info {damaged} --set files.skip_damaged=true"))["requests"], 999);
+    assert_has(
+        &desk.expect(2, &format!("info {damaged}")).stderr,
+        &["movielens-damaged.csv:522: "],
+    );
+    assert_eq!(
+        desk.json(&format!("info {damaged} --set files.skip_damaged=true"))["requests"],
+        999
+    );
 }
 
 #[test]
 fn misses_are_exactly_those_of_libcachesim() {
-    let Some(data) = Data::find("miss counts") else { return };
+    let Some(data) = Data::find("miss counts") else {
+        return;
+    };
     let rows = data.rows("miss-counts.csv");
     assert_eq!(rows.len(), 96);
     for row in rows {
-        let [name, policy, unit, capacity, requests, misses] = &row[..] else { panic!("{row:?}") };
+        let [name, policy, unit, capacity, requests, misses] = &row[..] else {
+            panic!("{row:?}")
+        };
         let (file, unit) = (data.path(name), if unit == "bytes" { "B" } else { "items" });
         let run = Desk::new().json(&format!(
             "run single --no-trace --set workload.file={file} {} --set cache.policy={policy} --set cache.capacity={capacity}{unit}",
@@ -264,6 +358,10 @@ fn misses_are_exactly_those_of_libcachesim() {
         ));
         let queries = number(&run, "0.queries");
         let found = [queries, (queries * number(&run, "0.served.server")).round()];
-        assert_eq!(found.map(|count| count.to_string()), [requests.clone(), misses.clone()], "{row:?}");
+        assert_eq!(
+            found.map(|count| count.to_string()),
+            [requests.clone(), misses.clone()],
+            "{row:?}"
+        );
     }
 }

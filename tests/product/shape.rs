@@ -17,7 +17,9 @@ const SIMULATOR: &str = "input scenario world sim schemes lab";
 
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
-        Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path())).collect(),
+        Ok(entries) => entries
+            .flat_map(|entry| files(&entry.unwrap().path()))
+            .collect(),
         Err(_) if path.exists() => vec![path.into()],
         Err(_) => vec![path.with_extension("rs")],
     }
@@ -25,13 +27,23 @@ fn files(path: &Path) -> Vec<PathBuf> {
 
 /// All of a module but its comments and its tests.
 fn code(module: &str) -> String {
-    let files = files(&project("src").join(module)).into_iter().filter(|file| {
-        file.is_file() && file.extension() == Some("rs".as_ref()) && !file.ends_with("tests.rs")
-    });
-    let texts: Vec<String> = files.map(|file| fs::read_to_string(file).unwrap()).collect();
+    let files = files(&project("src").join(module))
+        .into_iter()
+        .filter(|file| {
+            file.is_file() && file.extension() == Some("rs".as_ref()) && !file.ends_with("tests.rs")
+        });
+    let texts: Vec<String> = files
+        .map(|file| fs::read_to_string(file).unwrap())
+        .collect();
     assert!(!texts.is_empty(), "there is no module {module}");
-    let lines = texts.iter().flat_map(|text| text.lines().take_while(|line| !line.ends_with("mod tests {")));
-    lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")
+    let lines = texts.iter().flat_map(|text| {
+        text.lines()
+            .take_while(|line| !line.ends_with("mod tests {"))
+    });
+    lines
+        .filter(|line| !line.trim_start().starts_with("//"))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The first name of each path from `crate`, also within braces.
@@ -47,8 +59,12 @@ fn imports(code: &str) -> BTreeSet<String> {
                 _ => {}
             }
         }
-        let first =
-            |path: &str| path.trim().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect();
+        let first = |path: &str| {
+            path.trim()
+                .chars()
+                .take_while(|c| c.is_alphanumeric() || *c == '_')
+                .collect()
+        };
         names.extend(list.split(',').chain([path]).map(first));
     }
     names
@@ -57,21 +73,33 @@ fn imports(code: &str) -> BTreeSet<String> {
 #[test]
 fn imports_are_found_in_any_form() {
     let found = imports("use crate::{\n a::{x, y},\n b::z,\n};\nfn f() { crate::c::g() }");
-    assert_eq!(Vec::from_iter(found.iter().filter(|name| !name.is_empty())), ["a", "b", "c"]);
+    assert_eq!(
+        Vec::from_iter(found.iter().filter(|name| !name.is_empty())),
+        ["a", "b", "c"]
+    );
 }
 
 #[test]
 fn imports_run_one_way() {
     let order: Vec<&str> = ORDER.split_whitespace().collect();
     for entry in fs::read_dir(project("src")).unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
+        let name = entry
+            .unwrap()
+            .path()
+            .file_stem()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .to_owned();
         assert!(
             order.contains(&&*name) || ["lib", "main", "stories", "fuzz"].contains(&&*name),
             "{name} has no place in the order"
         );
     }
     for (place, module) in order.iter().enumerate() {
-        let unknown = SIMULATOR.split(' ').filter(|_| READERS.split(' ').any(|reader| reader == *module));
+        let unknown = SIMULATOR
+            .split(' ')
+            .filter(|_| READERS.split(' ').any(|reader| reader == *module));
         let imports = imports(&code(module));
         for forbidden in order[place + 1..].iter().copied().chain(unknown) {
             assert!(!imports.contains(forbidden), "{module} imports {forbidden}");
@@ -85,7 +113,11 @@ fn the_engine_and_the_screen_name_no_scheme() {
     for module in READERS.split(' ').chain(["event", "world", "sim", "lab"]) {
         let code = code(module);
         for scheme in list["schemes"].as_array().unwrap() {
-            assert!(!code.contains(&scheme["name"].to_string()), "{module} names {}", scheme["name"]);
+            assert!(
+                !code.contains(&scheme["name"].to_string()),
+                "{module} names {}",
+                scheme["name"]
+            );
         }
     }
 }
@@ -94,7 +126,12 @@ fn the_engine_and_the_screen_name_no_scheme() {
 #[test]
 fn there_is_no_second_package_in_sight() {
     for folder in ["benches", "docs", "examples", "src", "tests"] {
-        assert_eq!(files(&project(folder)).into_iter().find(|file| file.ends_with("Cargo.toml")), None);
+        assert_eq!(
+            files(&project(folder))
+                .into_iter()
+                .find(|file| file.ends_with("Cargo.toml")),
+            None
+        );
     }
 }
 
@@ -102,9 +139,9 @@ fn there_is_no_second_package_in_sight() {
 fn every_dependency_is_used() {
     let manifest = fs::read_to_string(project("Cargo.toml")).unwrap();
     let code: String = ORDER.split_whitespace().map(code).collect();
-    let sections = manifest
-        .split("\n[")
-        .filter(|section| section.starts_with("dependencies]") || section.contains(".dependencies]"));
+    let sections = manifest.split("\n[").filter(|section| {
+        section.starts_with("dependencies]") || section.contains(".dependencies]")
+    });
     let names: Vec<_> = sections
         .flat_map(str::lines)
         .filter_map(|line| Some(line.split_once(" = ")?.0.replace('-', "_")))

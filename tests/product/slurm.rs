@@ -12,8 +12,14 @@ fn a_missing_or_refusing_sbatch_gets_a_clear_error() {
     let desk = Desk::new();
     let complaint = |options: &[&str]| {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
-        command.args(format!("sweep {SMALL} --out s --slurm --").split(' ')).args(options);
-        let ran = command.current_dir(desk.path("")).env("PATH", desk.path("")).output().unwrap();
+        command
+            .args(format!("sweep {SMALL} --out s --slurm --").split(' '))
+            .args(options);
+        let ran = command
+            .current_dir(desk.path(""))
+            .env("PATH", desk.path(""))
+            .output()
+            .unwrap();
         assert_eq!(ran.status.code(), Some(2));
         String::from_utf8(ran.stderr).unwrap()
     };
@@ -21,10 +27,18 @@ fn a_missing_or_refusing_sbatch_gets_a_clear_error() {
     desk.write("refusal", "#!/bin/sh\nprintf '[%s]' \"$@\" >&2\nexit 1\n");
     // A copy that no thread of this process has open for writing can be run at once.
     assert!(
-        Command::new("cp").args(["refusal", "sbatch"]).current_dir(desk.path("")).status().unwrap().success()
+        Command::new("cp")
+            .args(["refusal", "sbatch"])
+            .current_dir(desk.path(""))
+            .status()
+            .unwrap()
+            .success()
     );
     fs::set_permissions(desk.path("sbatch"), fs::Permissions::from_mode(0o755)).unwrap();
-    assert_has(&complaint(&["--comment=a b", "-t", "5"]), &["`sbatch` refused", "[--comment=a b][-t][5]"]);
+    assert_has(
+        &complaint(&["--comment=a b", "-t", "5"]),
+        &["`sbatch` refused", "[--comment=a b][-t][5]"],
+    );
     assert_has(&complaint(&["--array=1-9"]), &["--tasks sets its size"]);
     desk.ok(&format!("sweep {SMALL} --out s"));
     desk.ok(&format!("sweep {SMALL} --out fresh"));
@@ -40,9 +54,17 @@ fn slurm(command: &str) -> String {
 
 /// Waits until `squeue` with `options` lists something, or nothing, and gives that.
 fn queue_until(options: &str, is_empty: bool) -> String {
-    let listings = (0..1_200)
-        .map(|_| (thread::sleep(Duration::from_millis(100)), slurm(&format!("squeue -h {options}"))).1);
-    listings.into_iter().find(|listing| listing.is_empty() == is_empty).expect("the queue did not change")
+    let listings = (0..1_200).map(|_| {
+        (
+            thread::sleep(Duration::from_millis(100)),
+            slurm(&format!("squeue -h {options}")),
+        )
+            .1
+    });
+    listings
+        .into_iter()
+        .find(|listing| listing.is_empty() == is_empty)
+        .expect("the queue did not change")
 }
 
 #[test]
@@ -53,7 +75,10 @@ fn slurms_files_equal_the_local_ones_whatever_the_folders_name() {
     desk.ok(&format!("{sweep} --out here"));
     let out = "it's 100%j $(touch spoilt) `touch spoilt`";
     let quoted = shlex::try_quote(out).unwrap();
-    let ran = desk.expect(0, &format!("{sweep} --out {quoted} --slurm --tasks 99 -- --time=5 --chdir=/"));
+    let ran = desk.expect(
+        0,
+        &format!("{sweep} --out {quoted} --slurm --tasks 99 -- --time=5 --chdir=/"),
+    );
     // The cluster's MaxArraySize is 4, and the precision takes a second array.
     assert_has(&ran.stderr, &["24 runs in 4 tasks"]);
     assert_eq!(ran.stderr.matches("submitted").count(), 2, "{}", ran.stderr);
@@ -68,7 +93,10 @@ fn short_runs_share_one_task_and_a_failed_one_is_reported() {
     let sweep = format!("sweep {SMALL} {HALF_FAILS}");
     desk.expect(2, &format!("{sweep} --out here"));
     let ran = desk.expect(2, &format!("{sweep} --out s --slurm -- --cpus-per-task=2"));
-    assert_has(&ran.stderr, &["4 runs in 1 task", "failed: coca at radio.range=1m, seed 1"]);
+    assert_has(
+        &ran.stderr,
+        &["4 runs in 1 task", "failed: coca at radio.range=1m, seed 1"],
+    );
     desk.assert_same("here", "s");
     let refused = desk.expect(2, &format!("{sweep} --out s --slurm -- --partition=none"));
     assert_has(&refused.stderr, &["`sbatch` refused", "invalid partition"]);
@@ -81,17 +109,27 @@ fn a_cancelled_task_is_reported_and_run_again_next_time() {
     desk.ok(&format!("sweep {SMALL} {GRID} --out here"));
     let sweep = format!("sweep {SMALL} {GRID} --out s --slurm --tasks 3");
     let (id, ran) = thread::scope(|scope| {
-        let waiting = scope.spawn(|| desk.expect(2, &format!("{sweep} -- --hold --job-name=cancelled")));
-        let id = queue_until("--name=cancelled --format=%F", false).trim().to_owned();
+        let waiting =
+            scope.spawn(|| desk.expect(2, &format!("{sweep} -- --hold --job-name=cancelled")));
+        let id = queue_until("--name=cancelled --format=%F", false)
+            .trim()
+            .to_owned();
         slurm(&format!("scancel {id}_1"));
         slurm(&format!("scontrol release {id}_0,{id}_2"));
         (id, waiting.join().unwrap())
     });
     assert_has(
         &ran.stderr,
-        &[&format!("Slurm task {id}_1 ended"), "with 8 runs undone", "1 Slurm task did not finish"],
+        &[
+            &format!("Slurm task {id}_1 ended"),
+            "with 8 runs undone",
+            "1 Slurm task did not finish",
+        ],
     );
-    assert_has(&desk.expect(0, &sweep).stderr, &["found 16 of 24", "8 runs in 3 tasks"]);
+    assert_has(
+        &desk.expect(0, &sweep).stderr,
+        &["found 16 of 24", "8 runs in 3 tasks"],
+    );
     desk.assert_same("here", "s");
 }
 
@@ -100,12 +138,17 @@ fn a_cancelled_task_is_reported_and_run_again_next_time() {
 fn without_waiting_the_same_command_submits_once_and_then_collects() {
     let desk = Desk::new();
     desk.ok("reproduce afsr --quick --out here");
-    let command =
-        "reproduce afsr --quick --out s --slurm --no-wait --tasks 2 -- --hold --job-name=unattended";
+    let command = "reproduce afsr --quick --out s --slurm --no-wait --tasks 2 -- --hold --job-name=unattended";
     assert_has(&desk.expect(0, command).stderr, &["submitted", "under way"]);
     let again = desk.expect(0, command).stderr;
-    assert!(again.contains("under way") && !again.contains("submitted"), "{again}");
-    slurm(&format!("scontrol release {}", queue_until("--name=unattended --format=%F", false).trim()));
+    assert!(
+        again.contains("under way") && !again.contains("submitted"),
+        "{again}"
+    );
+    slurm(&format!(
+        "scontrol release {}",
+        queue_until("--name=unattended --format=%F", false).trim()
+    ));
     queue_until("--name=unattended", true);
     assert_has(&desk.ok(command), &["afsr-4"]);
     desk.assert_same("here", "s");

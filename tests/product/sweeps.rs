@@ -23,7 +23,11 @@ pub type Row = BTreeMap<String, String>;
 
 impl Desk {
     pub fn csv(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
     }
 
     pub fn text(&self, name: &str) -> String {
@@ -35,7 +39,8 @@ impl Desk {
     pub fn assert_same(&self, a: &str, b: &str) {
         let [a, b] = [a, b].map(|folder| files(&self.path(folder)));
         assert_eq!(a.keys().collect::<Vec<_>>(), b.keys().collect::<Vec<_>>());
-        a.iter().for_each(|(name, bytes)| assert!(*bytes == b[name], "{} differs", name.display()));
+        a.iter()
+            .for_each(|(name, bytes)| assert!(*bytes == b[name], "{} differs", name.display()));
     }
 
     fn copy(&self, from: &Path, to: &str) {
@@ -54,9 +59,11 @@ fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
         let name = PathBuf::from(entry.file_name());
         match fs::read(entry.path()) {
             Ok(bytes) => _ = found.insert(name, bytes),
-            Err(_) => {
-                found.extend(files(&entry.path()).into_iter().map(|(inner, bytes)| (name.join(inner), bytes)))
-            }
+            Err(_) => found.extend(
+                files(&entry.path())
+                    .into_iter()
+                    .map(|(inner, bytes)| (name.join(inner), bytes)),
+            ),
         }
     }
     found
@@ -64,9 +71,13 @@ fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 /// The rows that have all of `wanted`, which is `column=value` between blanks.
 pub fn having<'a>(rows: &'a [Row], wanted: &str) -> Vec<&'a Row> {
-    let has =
-        |row: &Row, pair: &str| pair.split_once('=').is_some_and(|(column, value)| row[column] == value);
-    rows.iter().filter(|row| wanted.split(' ').all(|pair| has(row, pair))).collect()
+    let has = |row: &Row, pair: &str| {
+        pair.split_once('=')
+            .is_some_and(|(column, value)| row[column] == value)
+    };
+    rows.iter()
+        .filter(|row| wanted.split(' ').all(|pair| has(row, pair)))
+        .collect()
 }
 
 fn figure(row: &Row, column: &str) -> f64 {
@@ -82,15 +93,23 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
     );
     let runs = desk.csv("s/runs.csv");
     assert_eq!(runs.len(), 24);
-    assert!(desk.text("s/runs.csv").starts_with("workload.zipf,cache.policy,scheme,seed,digest,"));
+    assert!(
+        desk.text("s/runs.csv")
+            .starts_with("workload.zipf,cache.policy,scheme,seed,digest,")
+    );
     let point = "workload.zipf=1 cache.policy=fifo";
     let alone = &desk.json(&format!(
         "run {SMALL} --set workload.zipf=1 --set cache.policy=fifo --scheme coca --seed 2 --no-trace"
     ))[0];
     let row = having(&runs, &format!("{point} scheme=coca seed=2"))[0];
     assert_eq!(row["digest"], alone["digest"]);
-    for key in ["latency_ms.mean", "served.peer", "messages.by_kind.reply", "energy.per_query_mj", "queries"]
-    {
+    for key in [
+        "latency_ms.mean",
+        "served.peer",
+        "messages.by_kind.reply",
+        "energy.per_query_mj",
+        "queries",
+    ] {
         assert_near(figure(row, key), number(alone, key), 1e-9);
     }
 
@@ -99,34 +118,58 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
         [0, 1, 2].map(|seed| figure(rows[seed], "latency_ms.mean"))
     });
     let differences = [0, 1, 2].map(|seed| own[seed] - base[seed]);
-    for (file, column, samples) in [("summary", "mean", own), ("differences", "difference", differences)] {
+    for (file, column, samples) in [
+        ("summary", "mean", own),
+        ("differences", "difference", differences),
+    ] {
         let mean = samples.iter().sum::<f64>() / 3.0;
-        let variance = samples.iter().map(|sample| (sample - mean) * (sample - mean)).sum::<f64>() / 2.0;
+        let variance = samples
+            .iter()
+            .map(|sample| (sample - mean) * (sample - mean))
+            .sum::<f64>()
+            / 2.0;
         let margin = 4.302_653 * (variance / 3.0).sqrt();
         let rows = desk.csv(&format!("s/{file}.csv"));
-        let row = having(&rows, &format!("{point} scheme=coca metric=latency_ms.mean n=3"))[0];
-        for (column, expected) in [(column, mean), ("ci95_low", mean - margin), ("ci95_high", mean + margin)]
-        {
+        let row = having(
+            &rows,
+            &format!("{point} scheme=coca metric=latency_ms.mean n=3"),
+        )[0];
+        for (column, expected) in [
+            (column, mean),
+            ("ci95_low", mean - margin),
+            ("ci95_high", mean + margin),
+        ] {
             assert_near(figure(row, column), expected, 1e-4);
         }
     }
     let report = desk.text("s/report.html");
     assert_has(
         &report,
-        &[&desk.text("s/plots/latency_ms.mean-2.svg"), "mean latency (ms)", "cache.policy=fifo"],
+        &[
+            &desk.text("s/plots/latency_ms.mean-2.svg"),
+            "mean latency (ms)",
+            "cache.policy=fifo",
+        ],
     );
-    assert!(!report.contains("src=") && !report.contains("href="), "the report is not self-contained");
+    assert!(
+        !report.contains("src=") && !report.contains("href="),
+        "the report is not self-contained"
+    );
 }
 
 #[test]
 fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
     let desk = Desk::new();
-    let sweep =
-        format!("sweep {SMALL} --vary workload.zipf=0..1:0.25 --seeds 4 --precision 3% --max-seeds 12");
+    let sweep = format!(
+        "sweep {SMALL} --vary workload.zipf=0..1:0.25 --seeds 4 --precision 3% --max-seeds 12"
+    );
     desk.ok(&format!("{sweep} --jobs 1 --out calm"));
     let saved = || {
         let files = files(&desk.path("killed/saved"));
-        files.values().map(|bytes| bytes.iter().filter(|byte| **byte == b'\n').count()).sum::<usize>()
+        files
+            .values()
+            .map(|bytes| bytes.iter().filter(|byte| **byte == b'\n').count())
+            .sum::<usize>()
     };
     let (mut random, mut kills) = (Xoshiro256PlusPlus::seed_from_u64(7), 0);
     while !desk.path("killed/report.html").exists() {
@@ -155,12 +198,20 @@ fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
 fn only_what_is_missing_or_damaged_is_run_again() {
     let desk = Desk::new();
     desk.ok(&format!("sweep {SMALL} {GRID} --out whole"));
-    desk.ok(&format!("sweep {SMALL} {} --out s", GRID.replace("--seeds 3", "--seeds 2")));
+    desk.ok(&format!(
+        "sweep {SMALL} {} --out s",
+        GRID.replace("--seeds 3", "--seeds 2")
+    ));
     // One run has a wrong digit, and the last is cut short.
-    let saved = desk.text("s/saved/all.runs").replacen("\"seed\":2", "\"seed\":3", 1);
+    let saved = desk
+        .text("s/saved/all.runs")
+        .replacen("\"seed\":2", "\"seed\":3", 1);
     desk.write("s/saved/all.runs", &saved[..saved.len() - 40]);
     let ran = desk.expect(0, &format!("sweep {SMALL} {GRID} --out s"));
-    assert_has(&ran.stderr, &["found 14 of 24 runs saved", "1 damaged saved run"]);
+    assert_has(
+        &ran.stderr,
+        &["found 14 of 24 runs saved", "1 damaged saved run"],
+    );
     desk.assert_same("whole", "s");
 }
 
@@ -168,8 +219,12 @@ fn only_what_is_missing_or_damaged_is_run_again() {
 fn runs_of_another_scenario_are_kept_and_never_mixed_in() {
     let desk = Desk::new();
     let sweep = |size: &str, out: &str| {
-        let stderr =
-            desk.expect(0, &format!("sweep {SMALL} --set catalog.size={size} --seeds 2 --out {out}")).stderr;
+        let stderr = desk
+            .expect(
+                0,
+                &format!("sweep {SMALL} --set catalog.size={size} --seeds 2 --out {out}"),
+            )
+            .stderr;
         (stderr, desk.text(&format!("{out}/runs.csv")))
     };
     let (first, other) = (sweep("1KB", "s"), sweep("2KB", "s"));
@@ -194,11 +249,22 @@ fn shards_in_one_folder_or_copied_together_give_the_same_files() {
         });
         desk.assert_same(name, &format!("{name}-together"));
         for shard in 1..=2 {
-            assert_has(&desk.expect(0, &format!("{sweep}-{shard} --shard {shard}/2")).stderr, &["wait for"]);
-            desk.copy(&desk.path(&format!("{name}-{shard}")), &format!("{name}-copied"));
+            assert_has(
+                &desk
+                    .expect(0, &format!("{sweep}-{shard} --shard {shard}/2"))
+                    .stderr,
+                &["wait for"],
+            );
+            desk.copy(
+                &desk.path(&format!("{name}-{shard}")),
+                &format!("{name}-copied"),
+            );
         }
         let runs = desk.csv(&format!("{name}/runs.csv")).len();
-        assert_has(&desk.expect(0, &format!("{sweep}-copied")).stderr, &[&format!("found {runs} of {runs}")]);
+        assert_has(
+            &desk.expect(0, &format!("{sweep}-copied")).stderr,
+            &[&format!("found {runs} of {runs}")],
+        );
         desk.assert_same(name, &format!("{name}-copied"));
     }
 }
@@ -212,11 +278,20 @@ fn precision_adds_seeds_where_they_are_needed_up_to_the_cap() {
     desk.ok(&sweep);
     let summary = desk.csv("s/summary.csv");
     let rows = having(&summary, "metric=latency_ms.mean");
-    assert!(rows.iter().all(|row| figure(row, "ci95_high") <= 1.05 * figure(row, "mean")));
+    assert!(
+        rows.iter()
+            .all(|row| figure(row, "ci95_high") <= 1.05 * figure(row, "mean"))
+    );
     assert!(figure(rows[0], "n") > figure(rows[1], "n"), "{rows:?}");
     let capped = desk.expect(0, &format!("{sweep} --max-seeds 4"));
-    assert_has(&capped.stderr, &["not within 5% for nocoop at workload.queries=25"]);
-    assert_eq!(having(&desk.csv("s/runs.csv"), "workload.queries=25").len(), 4);
+    assert_has(
+        &capped.stderr,
+        &["not within 5% for nocoop at workload.queries=25"],
+    );
+    assert_eq!(
+        having(&desk.csv("s/runs.csv"), "workload.queries=25").len(),
+        4
+    );
 }
 
 #[test]
@@ -224,10 +299,19 @@ fn caches_that_still_fill_get_a_warning() {
     let desk = Desk::new();
     // 100 items take about 120 queries to fill.
     let cold = "sweep coca --scheme nocoop --set hosts.count=30 --set cache.capacity=100items --set workload.queries=300";
-    let ran = desk.expect(0, &format!("{cold} --vary workload.warmup=0,150 --seeds 3 --out s"));
-    assert_has(&ran.stderr, &["no steady state for nocoop at workload.warmup=0. "]);
+    let ran = desk.expect(
+        0,
+        &format!("{cold} --vary workload.warmup=0,150 --seeds 3 --out s"),
+    );
+    assert_has(
+        &ran.stderr,
+        &["no steady state for nocoop at workload.warmup=0. "],
+    );
     let summary = desk.csv("s/summary.csv");
-    let steady = having(&summary, "metric=queries").iter().map(|row| &*row["steady"]).collect::<Vec<_>>();
+    let steady = having(&summary, "metric=queries")
+        .iter()
+        .map(|row| &*row["steady"])
+        .collect::<Vec<_>>();
     assert_eq!(steady, ["false", "true"]);
     assert_has(&desk.text("s/report.html"), &["no steady state"]);
 }
@@ -241,17 +325,29 @@ fn a_study_file_says_what_flags_would_and_flags_overrule_it() {
     desk.ok("sweep study.toml --out file");
     desk.ok(&format!("sweep {SMALL} {GRID} --out flags"));
     assert_eq!(desk.text("file/runs.csv"), desk.text("flags/runs.csv"));
-    desk.ok("sweep study.toml --seeds 4,9 --vary workload.zipf=0 --set cache.policy=lfu --out file");
-    assert!(desk.text("file/runs.csv").starts_with("workload.zipf,scheme,"));
-    assert_eq!(having(&desk.csv("file/runs.csv"), "workload.zipf=0 seed=9").len(), 2);
+    desk.ok(
+        "sweep study.toml --seeds 4,9 --vary workload.zipf=0 --set cache.policy=lfu --out file",
+    );
+    assert!(
+        desk.text("file/runs.csv")
+            .starts_with("workload.zipf,scheme,")
+    );
+    assert_eq!(
+        having(&desk.csv("file/runs.csv"), "workload.zipf=0 seed=9").len(),
+        2
+    );
     assert!(!desk.path("file/plots/latency_ms.mean-2.svg").exists());
 
     // 8 hosts, and a warm-up of 15.
-    desk.write("study.toml", format!("{study}[with]\nworkload.queries = [20, 25]"));
+    desk.write(
+        "study.toml",
+        format!("{study}[with]\nworkload.queries = [20, 25]"),
+    );
     desk.ok("sweep study.toml --out file");
     let runs = desk.csv("file/runs.csv");
     assert_eq!(
-        ["workload.zipf=0.5 queries=40", "workload.zipf=1 queries=80"].map(|row| having(&runs, row).len()),
+        ["workload.zipf=0.5 queries=40", "workload.zipf=1 queries=80"]
+            .map(|row| having(&runs, row).len()),
         [12; 2]
     );
 }
@@ -260,35 +356,77 @@ fn a_study_file_says_what_flags_would_and_flags_overrule_it() {
 fn bad_input_is_refused_before_anything_runs() {
     let desk = Desk::new();
     desk.write("key.toml", "extends = 'demo'\n[sweep]\nseed = 3");
-    desk.write("value.toml", "extends = 'demo'\n[vary]\nhosts.count = [5, 'many']");
-    desk.write("step.toml", "extends = 'demo'\nvary.hosts.count = [5, 6]\nwith.workload.zipf = [1]");
+    desk.write(
+        "value.toml",
+        "extends = 'demo'\n[vary]\nhosts.count = [5, 'many']",
+    );
+    desk.write(
+        "step.toml",
+        "extends = 'demo'\nvary.hosts.count = [5, 6]\nwith.workload.zipf = [1]",
+    );
     let cases = [
-        ("demo --vary station.push_share=0,0.5,7", "at station.push_share=7"),
+        (
+            "demo --vary station.push_share=0,0.5,7",
+            "at station.push_share=7",
+        ),
         ("demo --vary hosts.cuont=1,2", "did you mean `hosts.count`"),
-        ("demo --vary origin.disconnect=none,0s", "nocoop caches on demand"),
+        (
+            "demo --vary origin.disconnect=none,0s",
+            "nocoop caches on demand",
+        ),
         ("demo --vary hosts.count", "has no values"),
         ("demo --vary hosts.count=5,5", "`5` is in the list twice"),
-        ("demo --vary hosts.count=5 --vary hosts.count=6", "varied twice"),
+        (
+            "demo --vary hosts.count=5 --vary hosts.count=6",
+            "varied twice",
+        ),
         ("demo --vary run.seed=1,2", "--seeds"),
-        ("demo --vary hosts.count=1..9999 --vary catalog.items=1..9999", "split it"),
+        (
+            "demo --vary hosts.count=1..9999 --vary catalog.items=1..9999",
+            "split it",
+        ),
         ("demo --seeds 0", "out of range"),
         ("demo --precision 5", "like 1%"),
         ("demo --max-seeds 9", "give a precision"),
-        ("demo --metrics latency.mean", "did you mean `latency_ms.mean`"),
+        (
+            "demo --metrics latency.mean",
+            "did you mean `latency_ms.mean`",
+        ),
         ("demo --shard 0/4", "count from 1"),
         ("demo --no-wait", "--slurm"),
-        ("key.toml", "key.toml:3: sweep.seed: unknown key; did you mean `seeds`"),
-        ("value.toml", "value.toml:3: hosts.count: `many` is not a count"),
-        ("step.toml", "step.toml:3: workload.zipf: it needs a value for each of the 2"),
+        (
+            "key.toml",
+            "key.toml:3: sweep.seed: unknown key; did you mean `seeds`",
+        ),
+        (
+            "value.toml",
+            "value.toml:3: hosts.count: `many` is not a count",
+        ),
+        (
+            "step.toml",
+            "step.toml:3: workload.zipf: it needs a value for each of the 2",
+        ),
     ];
     for (arguments, complaint) in cases {
-        assert_has(&desk.expect(2, &format!("sweep {arguments} --out s")).stderr, &[complaint]);
+        assert_has(
+            &desk.expect(2, &format!("sweep {arguments} --out s")).stderr,
+            &[complaint],
+        );
         assert!(!desk.path("s").exists(), "{arguments}");
     }
-    assert_has(&desk.expect(2, "run step.toml").stderr, &["a study file, which `cooplab sweep` runs"]);
+    assert_has(
+        &desk.expect(2, "run step.toml").stderr,
+        &["a study file, which `cooplab sweep` runs"],
+    );
     desk.write("report.html", "mine");
-    assert_has(&desk.expect(2, "sweep demo --out .").stderr, &["report.html that cooplab did not write"]);
-    assert_has(&desk.expect(2, "sweep demo --out report.html").stderr, &["cannot make the folder"]);
+    assert_has(
+        &desk.expect(2, "sweep demo --out .").stderr,
+        &["report.html that cooplab did not write"],
+    );
+    assert_has(
+        &desk.expect(2, "sweep demo --out report.html").stderr,
+        &["cannot make the folder"],
+    );
     assert_eq!(desk.text("report.html"), "mine");
 }
 
@@ -301,9 +439,19 @@ fn a_run_that_fails_loses_no_other() {
     let desk = Desk::new();
     for saved in ["", "found 2 of 4"] {
         let ran = desk.expect(2, &format!("sweep {SMALL} {HALF_FAILS} --out s"));
-        assert_has(&ran.stderr, &["failed: coca at radio.range=1m, seed 2: ", "2 runs failed", saved]);
+        assert_has(
+            &ran.stderr,
+            &[
+                "failed: coca at radio.range=1m, seed 2: ",
+                "2 runs failed",
+                saved,
+            ],
+        );
         assert_eq!(having(&desk.csv("s/runs.csv"), "radio.range=400m").len(), 2);
-        assert_has(&desk.text("s/report.html"), &["failed: coca at radio.range=1m"]);
+        assert_has(
+            &desk.text("s/report.html"),
+            &["failed: coca at radio.range=1m"],
+        );
     }
     assert_has(&desk.ok("view s --print 80x24"), &["n/a"]);
 }
@@ -315,7 +463,8 @@ fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
     desk.ok(&format!("sweep {SMALL} {GRID} --out roomy"));
     // Files may grow to so many blocks of 512 bytes: too few for the runs, and then for the tables.
     for (blocks, complaint) in [(10, "cannot save a run in"), (50, "cannot write")] {
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" sweep {SMALL} {GRID} --out s");
+        let script =
+            format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" sweep {SMALL} {GRID} --out s");
         let mut shell = Command::new("sh");
         let ran = shell
             .args(["-c", &script, env!("CARGO_BIN_EXE_cooplab")])
@@ -323,16 +472,25 @@ fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
             .output()
             .unwrap();
         assert_eq!(ran.status.code(), Some(2));
-        assert_has(&String::from_utf8_lossy(&ran.stderr), &[complaint, "File too large"]);
+        assert_has(
+            &String::from_utf8_lossy(&ran.stderr),
+            &[complaint, "File too large"],
+        );
     }
-    assert_has(&desk.expect(0, &format!("sweep {SMALL} {GRID} --out s")).stderr, &["found 24 of 24"]);
+    assert_has(
+        &desk
+            .expect(0, &format!("sweep {SMALL} {GRID} --out s"))
+            .stderr,
+        &["found 24 of 24"],
+    );
     desk.assert_same("roomy", "s");
 }
 
 #[test]
 fn a_users_text_stays_text() {
     let desk = Desk::new();
-    let study = "extends = 'demo'\nworkload.queries = 20\nsweep.title = '<b>a & b</b>'\nsweep.seeds = 2";
+    let study =
+        "extends = 'demo'\nworkload.queries = 20\nsweep.title = '<b>a & b</b>'\nsweep.seeds = 2";
     desk.write("a&b.toml", study);
     desk.ok("sweep a&b.toml --out s");
     assert_has(&desk.text("s/plots/latency_ms.mean-1.svg"), &["a&amp;b"]);
@@ -342,7 +500,13 @@ fn a_users_text_stays_text() {
     desk.ok("sweep a&b.toml --vary workload.zipf=+1/2,+1 --out s");
     for file in ["runs", "summary", "differences"] {
         let rows = desk.csv(&format!("s/{file}.csv"));
-        assert_eq!([&rows[0]["workload.zipf"], &rows[rows.len() - 1]["workload.zipf"]], ["'+1/2", "+1"]);
+        assert_eq!(
+            [
+                &rows[0]["workload.zipf"],
+                &rows[rows.len() - 1]["workload.zipf"]
+            ],
+            ["'+1/2", "+1"]
+        );
     }
     assert_has(&desk.ok("view s --print 100x30"), &["workload.zipf=+1/2"]);
 }
@@ -357,15 +521,26 @@ fn input_files_vary_too_and_one_that_has_changed_is_run_again() {
         "in/study.toml",
         "extends = 'single'\nsweep.seeds = 1\nvary.workload.file = ['a.csv', 'b&c.csv']",
     );
-    let hits = || desk.csv("s/runs.csv").iter().map(|row| figure(row, "served.local")).collect::<Vec<_>>();
+    let hits = || {
+        desk.csv("s/runs.csv")
+            .iter()
+            .map(|row| figure(row, "served.local"))
+            .collect::<Vec<_>>()
+    };
     desk.ok("sweep in/study.toml --out s");
     assert_eq!(hits(), [0.75, 0.5]);
     assert!(!desk.text("s/report.html").contains("b&c"));
     desk.write("in/a.csv", "time,item\n1,x\n2,y\n3,z\n4,x\n");
-    assert_has(&desk.expect(0, "sweep in/study.toml --out s").stderr, &["found 1 of 2"]);
+    assert_has(
+        &desk.expect(0, "sweep in/study.toml --out s").stderr,
+        &["found 1 of 2"],
+    );
     assert_eq!(hits(), [0.25, 0.5]);
     // The saved study gives the same run again.
-    assert_eq!(desk.json("run s --no-trace")[0]["digest"], desk.csv("s/runs.csv")[0]["digest"]);
+    assert_eq!(
+        desk.json("run s --no-trace")[0]["digest"],
+        desk.csv("s/runs.csv")[0]["digest"]
+    );
 }
 
 /// The sample was written by the first release. It is never written again.
@@ -373,27 +548,47 @@ fn input_files_vary_too_and_one_that_has_changed_is_run_again() {
 fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
     let desk = Desk::new();
     desk.copy(&project("tests/product/sweep-format-1"), "s");
-    let latencies: Vec<f64> =
-        desk.csv("s/runs.csv")[..2].iter().map(|row| figure(row, "latency_ms.mean")).collect();
+    let latencies: Vec<f64> = desk.csv("s/runs.csv")[..2]
+        .iter()
+        .map(|row| figure(row, "latency_ms.mean"))
+        .collect();
     let mean = format!(" {:.0} ± ", (latencies[0] + latencies[1]) / 2.0);
-    assert_has(&desk.ok("view s --print 100x30"), &["2 points, 2 schemes, 2 seeds", "hosts.count=4", &mean]);
+    assert_has(
+        &desk.ok("view s --print 100x30"),
+        &["2 points, 2 schemes, 2 seeds", "hosts.count=4", &mean],
+    );
     assert_has(&desk.ok("show s"), &["queries = 30"]);
 
     // Its runs serve for as long as the model and the metrics stay the same.
     let version = || {
-        let model =
-            serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json")).unwrap()["model_version"]
-                .take();
-        (model, desk.csv("s/runs.csv").remove(0).into_keys().collect::<Vec<_>>())
+        let model = serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json"))
+            .unwrap()["model_version"]
+            .take();
+        (
+            model,
+            desk.csv("s/runs.csv")
+                .remove(0)
+                .into_keys()
+                .collect::<Vec<_>>(),
+        )
     };
-    let sweep =
-        "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
+    let sweep = "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
     let (before, resumed) = (version(), desk.expect(0, sweep).stderr);
-    assert_has(&resumed, &[if before == version() { "found 8 of 8" } else { "leaving out, 8 saved runs" }]);
+    assert_has(
+        &resumed,
+        &[if before == version() {
+            "found 8 of 8"
+        } else {
+            "leaving out, 8 saved runs"
+        }],
+    );
 
     desk.write("s/sweep.json", "{\"format\": 99}");
     desk.write("s/saved/all.runs", "cooplab saved runs, format 99\n");
     for command in ["view s --print 80x24", sweep] {
-        assert_has(&desk.expect(2, command).stderr, &["format 99, which needs a newer cooplab"]);
+        assert_has(
+            &desk.expect(2, command).stderr,
+            &["format 99, which needs a newer cooplab"],
+        );
     }
 }

@@ -20,32 +20,62 @@ fn start(desk: &Desk, arguments: &str) -> Pty {
 
 fn signal(pty: &Pty, name: &str) {
     let kill = format!("kill -{name} {}", pty.child.process_id().unwrap());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// Waits for the end, and checks that the terminal is as it was found.
 #[track_caller]
 fn ends_restored(pty: &mut Pty) {
-    pty.until("the main screen", |screen| !screen.alternate_screen() && !screen.hide_cursor());
+    pty.until("the main screen", |screen| {
+        !screen.alternate_screen() && !screen.hide_cursor()
+    });
     let status = pty.child.wait().unwrap();
-    assert!(status.success(), "{status}: {}", pty.parser.screen().contents());
-    assert_eq!(pty.parser.screen().mouse_protocol_mode(), MouseProtocolMode::None);
-    assert_has(&format!("{:?}", pty.master.get_termios().unwrap().local_flags), &["ICANON", "ECHO"]);
+    assert!(
+        status.success(),
+        "{status}: {}",
+        pty.parser.screen().contents()
+    );
+    assert_eq!(
+        pty.parser.screen().mouse_protocol_mode(),
+        MouseProtocolMode::None
+    );
+    assert_has(
+        &format!("{:?}", pty.master.get_termios().unwrap().local_flags),
+        &["ICANON", "ECHO"],
+    );
 }
 
 #[test]
 fn the_bare_command_plays_demo_and_leaves_nothing_behind() {
     let desk = Desk::new();
     let mut pty = start(&desk, "");
-    pty.shows("A nocoop").shows("C core").shows("space pause").shows_no("simulating").shows_no("00:00.");
+    pty.shows("A nocoop")
+        .shows("C core")
+        .shows("space pause")
+        .shows_no("simulating")
+        .shows_no("00:00.");
     pty.keys(":1:30\r")
         .shows("‖ 4×    01:30.000")
         .keys("\x1b[C")
         .shows("01:35.000")
         .keys("hh")
         .shows("01:25.000");
-    pty.keys("+l").shows("16×   01:45.000").keys("r").shows("◀ 16×").keys("g").shows("‖ 16×   00:00.000");
-    pty.keys("?").shows("step by one event").keys("x@12\r2").shows("host 12 awake");
+    pty.keys("+l")
+        .shows("16×   01:45.000")
+        .keys("r")
+        .shows("◀ 16×")
+        .keys("g")
+        .shows("‖ 16×   00:00.000");
+    pty.keys("?")
+        .shows("step by one event")
+        .keys("x@12\r2")
+        .shows("host 12 awake");
     ends_restored(pty.keys("q"));
     assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 0);
 }
@@ -65,11 +95,17 @@ fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
         .shows("in no file yet")
         .keys("sx/coca.ctrace\r")
         .shows("is there already");
-    pty.keys("sx/big.ctrace\r").shows("saved 1 run").keys("@7\r2").shows("/24");
+    pty.keys("sx/big.ctrace\r")
+        .shows("saved 1 run")
+        .keys("@7\r2")
+        .shows("/24");
     let command = "view x/coca.ctrace x/big.ctrace --at 100s --tab hosts --host 7";
     pty.keys("y").shows(&format!("cooplab {command}"));
     ends_restored(pty.keys(" q"));
-    assert_has(&desk.ok(&format!("{command} --print 140x40")), &["[Hosts]", "host 7", "01:40.000"]);
+    assert_has(
+        &desk.ok(&format!("{command} --print 140x40")),
+        &["[Hosts]", "host 7", "01:40.000"],
+    );
     assert_eq!(
         desk.json("info x/big.ctrace"),
         desk.json("run x/core.ctrace --set cache.capacity=24items --no-trace")[0]
@@ -80,17 +116,27 @@ fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
 fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
     let desk = Desk::with_traces();
     let mut pty = start(&desk, "view x/coca.ctrace --at 100");
-    pty.keys("wworkload.queries=4000000000\r").shows("simulating 0%");
-    pty.until("figures in both columns", |screen| screen.contents().matches("latency").count() == 2);
+    pty.keys("wworkload.queries=4000000000\r")
+        .shows("simulating 0%");
+    pty.until("figures in both columns", |screen| {
+        screen.contents().matches("latency").count() == 2
+    });
     pty.keys("x").shows("cancelled coca").shows_no("simulating");
-    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 1, "its temporary folder is gone");
+    assert_eq!(
+        fs::read_dir(desk.0.path()).unwrap().count(),
+        1,
+        "its temporary folder is gone"
+    );
 }
 
 #[test]
 fn the_picker_offers_presets_and_the_traces_nearby() {
     let desk = Desk::new();
     desk.ok("run demo --scheme core --seed 7 --out runs/mine");
-    desk.write("cut.ctrace", &fs::read(desk.path("runs/mine/core.ctrace")).unwrap()[..20_000]);
+    desk.write(
+        "cut.ctrace",
+        &fs::read(desk.path("runs/mine/core.ctrace")).unwrap()[..20_000],
+    );
     let mut pty = start(&desk, "");
     pty.keys("o")
         .shows("Table 1")
@@ -107,7 +153,10 @@ fn the_mouse_is_a_toggle_and_a_signal_restores_the_terminal() {
     let desk = Desk::with_traces();
     for name in ["TERM", "INT", "HUP"] {
         let mut pty = start(&desk, "view x --at 0");
-        assert_eq!(pty.parser.screen().mouse_protocol_mode(), MouseProtocolMode::None);
+        assert_eq!(
+            pty.parser.screen().mouse_protocol_mode(),
+            MouseProtocolMode::None
+        );
         pty.keys("m")
             .shows("mouse on")
             .keys("\x1b[<0;138;1M")
@@ -146,7 +195,10 @@ fn nothing_is_drawn_while_paused() {
 
 #[test]
 fn random_keys_at_random_sizes_never_panic() {
-    let keys: Vec<String> = ('!'..='~').filter(|key| !"qo".contains(*key)).map(String::from).collect();
+    let keys: Vec<String> = ('!'..='~')
+        .filter(|key| !"qo".contains(*key))
+        .map(String::from)
+        .collect();
     let special = [
         " ",
         "\r",
@@ -167,12 +219,22 @@ fn random_keys_at_random_sizes_never_panic() {
         let mut pty = start(&desk, "view x");
         for _ in 0..120 {
             let most = if random.random_bool(0.3) { 3 } else { 120 };
-            let (cols, rows) = (random.random_range(1..=most), random.random_range(1..=most.min(50)));
-            pty.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+            let (cols, rows) = (
+                random.random_range(1..=most),
+                random.random_range(1..=most.min(50)),
+            );
+            pty.master
+                .resize(PtySize {
+                    rows,
+                    cols,
+                    ..PtySize::default()
+                })
+                .unwrap();
             for _ in 0..3 {
                 pty.keys(&keys[random.random_range(0..keys.len())]);
             }
-            pty.keys(special[random.random_range(0..special.len())]).listen(Duration::from_millis(30));
+            pty.keys(special[random.random_range(0..special.len())])
+                .listen(Duration::from_millis(30));
         }
         ends_restored(pty.keys("\x03"));
     }
@@ -183,9 +245,15 @@ fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
     let desk = Desk::new();
     desk.ok(&format!("sweep {SMALL} {GRID} --out s"));
     let mut pty = Pty::start(desk.0.path(), "view s", (140, 40));
-    pty.shows("mean latency (ms)").shows("workload.zipf=0.5, cache.policy=lru");
-    pty.keys("\x1b[C]j").shows("workload.zipf=1, cache.policy=fifo").shows("▸ b coca");
-    pty.keys("\tp").shows("served by the server against nocoop (%)").keys("?").shows("choose the seed");
+    pty.shows("mean latency (ms)")
+        .shows("workload.zipf=0.5, cache.policy=lru");
+    pty.keys("\x1b[C]j")
+        .shows("workload.zipf=1, cache.policy=fifo")
+        .shows("▸ b coca");
+    pty.keys("\tp")
+        .shows("served by the server against nocoop (%)")
+        .keys("?")
+        .shows("choose the seed");
     pty.keys(" ss")
         .shows("enter play seed 3")
         .keys("\r")
@@ -193,12 +261,23 @@ fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
         .shows("B coca")
         .shows("q goes back")
         .shows_no("simulating");
-    pty.keys("y").shows("cooplab view s --scheme 'nocoop,coca' --seed 3 --set 'workload.zipf=1'");
-    pty.keys(" s\x15played\r").shows("saved 2 runs").keys("q").shows("enter play seed 3").keys("q");
+    pty.keys("y")
+        .shows("cooplab view s --scheme 'nocoop,coca' --seed 3 --set 'workload.zipf=1'");
+    pty.keys(" s\x15played\r")
+        .shows("saved 2 runs")
+        .keys("q")
+        .shows("enter play seed 3")
+        .keys("q");
     ends_restored(&mut pty);
     let runs = desk.csv("s/runs.csv");
-    let row = having(&runs, "workload.zipf=1 cache.policy=fifo scheme=coca seed=3")[0];
-    assert_eq!(desk.json("info played/B-coca.ctrace")["digest"], row["digest"]);
+    let row = having(
+        &runs,
+        "workload.zipf=1 cache.policy=fifo scheme=coca seed=3",
+    )[0];
+    assert_eq!(
+        desk.json("info played/B-coca.ctrace")["digest"],
+        row["digest"]
+    );
 }
 
 #[test]
@@ -206,11 +285,20 @@ fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
     let desk = Desk::new();
     desk.write(
         "r.csv",
-        (0..900).fold("time,item\n".to_owned(), |file, row| file + &format!("{row},{}\n", row * row % 41)),
+        (0..900).fold("time,item\n".to_owned(), |file, row| {
+            file + &format!("{row},{}\n", row * row % 41)
+        }),
     );
     let scenario = "demo --scheme core --set workload.file=r.csv";
     let mut pty = start(&desk, &format!("view {scenario}"));
-    pty.shows("A core").shows("q quit").keys("...,++++ ").shows_no("simulating").keys("slive.ctrace\r");
+    pty.shows("A core")
+        .shows("q quit")
+        .keys("...,++++ ")
+        .shows_no("simulating")
+        .keys("slive.ctrace\r");
     ends_restored(pty.shows("saved 1 run").keys("q"));
-    assert_eq!(desk.json("info live.ctrace"), desk.json(&format!("run {scenario} --no-trace"))[0]);
+    assert_eq!(
+        desk.json("info live.ctrace"),
+        desk.json(&format!("run {scenario} --no-trace"))[0]
+    );
 }

@@ -4,14 +4,21 @@ use crate::{Desk, assert_has, assert_near, number};
 
 fn rows(desk: &Desk, name: &str) -> Vec<Vec<String>> {
     let text = String::from_utf8(desk.read(name)).unwrap();
-    text.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect()
+    text.lines()
+        .skip(1)
+        .map(|row| row.split(',').map(String::from).collect())
+        .collect()
 }
 
 #[test]
 fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
-    let (desk, small) = (Desk::new(), "--set workload.queries=40 --set catalog.items=150");
-    let printed = desk
-        .ok(&format!("tournament demo hoarding --scheme nocoop,coca,saf,commons {small} --seeds 2 --out t"));
+    let (desk, small) = (
+        Desk::new(),
+        "--set workload.queries=40 --set catalog.items=150",
+    );
+    let printed = desk.ok(&format!(
+        "tournament demo hoarding --scheme nocoop,coca,saf,commons {small} --seeds 2 --out t"
+    ));
     assert_has(&printed, &["mean latency (ms)", "hit ratio (%)", "score"]);
     let league = rows(&desk, "t/league.csv");
     assert_eq!(
@@ -19,8 +26,12 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
         ["demo", "demo", "demo", "hoarding", "hoarding"]
     );
     for row in &league {
-        let run =
-            |seed| desk.json(&format!("run {} --scheme {} {small} --seed {seed} --no-trace", row[0], row[1]));
+        let run = |seed| {
+            desk.json(&format!(
+                "run {} --scheme {} {small} --seed {seed} --no-trace",
+                row[0], row[1]
+            ))
+        };
         let mean = (number(&run(1)[0], &row[3]) + number(&run(2)[0], &row[3])) / 2.0;
         assert_near(row[4].parse().unwrap(), mean, 1e-9);
     }
@@ -28,10 +39,18 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
     assert!(means[..3].is_sorted() && means[3] > means[4], "{means:?}");
     let score = format!("{:.2}", means[2] / means[0]);
     assert!(
-        printed.lines().any(|line| line.starts_with(&league[2][1]) && line.contains(&score)),
+        printed
+            .lines()
+            .any(|line| line.starts_with(&league[2][1]) && line.contains(&score)),
         "{printed}"
     );
-    assert_eq!(String::from_utf8(desk.read("t/report.html")).unwrap().matches("<svg").count(), 4);
+    assert_eq!(
+        String::from_utf8(desk.read("t/report.html"))
+            .unwrap()
+            .matches("<svg")
+            .count(),
+        4
+    );
     desk.ok("view t/demo --print 100x30");
 }
 
@@ -42,23 +61,34 @@ fn a_tournament_that_cannot_be_is_refused() {
         ("demo --scheme comons", "did you mean `commons`"),
         ("demo demo", "the name `demo` is taken"),
     ] {
-        assert_has(&Desk::new().expect(2, &format!("tournament {arguments} --out t")).stderr, &[reason]);
+        assert_has(
+            &Desk::new()
+                .expect(2, &format!("tournament {arguments} --out t"))
+                .stderr,
+            &[reason],
+        );
     }
 }
 
 #[test]
-fn commons_hoards_each_item_once_in_a_group_that_never_parts_and_favourites_in_one_that_never_meets() {
+fn commons_hoards_each_item_once_in_a_group_that_never_parts_and_favourites_in_one_that_never_meets()
+ {
     let run = |links: &str| {
-        let three =
-            "--set hosts.count=3 --set catalog.items=30 --set cache.capacity=10items --set workload.zipf=1";
+        let three = "--set hosts.count=3 --set catalog.items=30 --set cache.capacity=10items --set workload.zipf=1";
         Desk::new().json(&format!(
             "run hoarding --scheme commons,saf {three} --set 'links.matrix={links}' --no-trace"
         ))
     };
     // In a line, host 0 reaches host 2 only through host 1.
-    assert_eq!(number(&run("[[0,1,0],[1,0,1],[0,1,0]]")[0], "hoarding.hit_ratio"), 1.0);
+    assert_eq!(
+        number(&run("[[0,1,0],[1,0,1],[0,1,0]]")[0], "hoarding.hit_ratio"),
+        1.0
+    );
     let apart = run("[[0,0,0],[0,0,0],[0,0,0]]");
-    assert_eq!(number(&apart[0], "hoarding.hit_ratio"), number(&apart[1], "hoarding.hit_ratio"));
+    assert_eq!(
+        number(&apart[0], "hoarding.hit_ratio"),
+        number(&apart[1], "hoarding.hit_ratio")
+    );
     // Each of the three misses the share of Zipf's law beyond rank 10 of 30, at a cost of 100.
     let harmonic = |ranks: u32| (1..=ranks).map(|rank| 1.0 / f64::from(rank)).sum::<f64>();
     assert_near(

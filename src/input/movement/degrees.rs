@@ -24,11 +24,15 @@ fn could_be_degrees([low, high]: [Point; 2]) -> bool {
 pub fn guess(tracks: &[Track], report: &mut Report) -> Result<Coordinates, Fault> {
     let area @ [low, high] = area_of(tracks);
     let is_fine = |number: f64| (number * 1e3 - (number * 1e3).round()).abs() > 1e-3;
-    let mut places = tracks.iter().flat_map(|track| &track.waypoints).map(|(_, place)| place);
+    let mut places = tracks
+        .iter()
+        .flat_map(|track| &track.waypoints)
+        .map(|(_, place)| place);
     match (high.x - low.x).max(high.y - low.y) {
         side if side == 0.0 || !could_be_degrees(area) => Ok(Coordinates::Metres),
         ..0.5 => {
-            let guess = "x and y are read as longitude and latitude; mobility.coordinates settles it";
+            let guess =
+                "x and y are read as longitude and latitude; mobility.coordinates settles it";
             report.warnings.push(guess.into());
             Ok(Coordinates::Degrees)
         }
@@ -56,11 +60,24 @@ pub fn project(tracks: &mut [Track]) -> Result<Point, Fault> {
         area_of(tracks)
     };
     // An area that seems to go most of the way round the earth lies across the date line.
-    let turn = if area[1].x - area[0].x > 180.0 { 360.0 } else { 0.0 };
-    let [low, high] =
-        each(&|place| Point { x: if place.x < 0.0 { place.x + turn } else { place.x }, ..place });
+    let turn = if area[1].x - area[0].x > 180.0 {
+        360.0
+    } else {
+        0.0
+    };
+    let [low, high] = each(&|place| Point {
+        x: if place.x < 0.0 {
+            place.x + turn
+        } else {
+            place.x
+        },
+        ..place
+    });
     let north = RADIUS_METRES.to_radians();
     let east = north * libm::cos(low.y.midpoint(high.y).to_radians());
-    each(&|place| Point { x: (place.x - low.x) * east, y: (place.y - low.y) * north });
+    each(&|place| Point {
+        x: (place.x - low.x) * east,
+        y: (place.y - low.y) * north,
+    });
     Ok(low)
 }

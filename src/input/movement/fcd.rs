@@ -21,8 +21,17 @@ use crate::{
 };
 
 pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
-    let mut document = Document { notation: rows.notation(), now: None, steps: Vec::new(), depth: 0 };
-    let mut xml = quick_xml::Reader::from_reader(Feed { text: &mut rows.text, fed: 0, fault: None });
+    let mut document = Document {
+        notation: rows.notation(),
+        now: None,
+        steps: Vec::new(),
+        depth: 0,
+    };
+    let mut xml = quick_xml::Reader::from_reader(Feed {
+        text: &mut rows.text,
+        fed: 0,
+        fault: None,
+    });
     let mut buffer = Vec::new();
     survey.coordinates = None;
     loop {
@@ -31,13 +40,20 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
         let line = xml.get_ref().text.line + 1;
         let (entered, goes_on) = match xml.read_event_into(&mut buffer) {
             Ok(Event::Eof) if document.depth == 0 => break,
-            Ok(Event::Eof) => {
-                (Err(Fault::damaged("it ends before its tags close, as if it was cut short")), false)
-            }
+            Ok(Event::Eof) => (
+                Err(Fault::damaged(
+                    "it ends before its tags close, as if it was cut short",
+                )),
+                false,
+            ),
             Ok(event) => (document.enter(&event, survey), true),
             Err(error) => {
-                let unsound = || Fault::damaged(format!("from here on it is not sound XML: {error}"));
-                (Err(xml.get_mut().fault.take().unwrap_or_else(unsound)), false)
+                let unsound =
+                    || Fault::damaged(format!("from here on it is not sound XML: {error}"));
+                (
+                    Err(xml.get_mut().fault.take().unwrap_or_else(unsound)),
+                    false,
+                )
             }
         };
         entered.or_else(|fault| rows.report.skip(fault.at(line), rows.options))?;
@@ -76,11 +92,17 @@ impl Document {
             }
             // SUMO repeats its options in a comment, and says nowhere else that it wrote degrees.
             Event::Comment(comment) if comment.contains("onfiguration") => {
-                let option =
-                    comment.split_once("fcd-output.geo").and_then(|(_, rest)| rest.split('"').nth(1));
-                let degrees =
-                    option.is_some_and(|value| ["true", "1", "yes", "on"].contains(&&*value.to_lowercase()));
-                survey.coordinates = Some(if degrees { Coordinates::Degrees } else { Coordinates::Metres });
+                let option = comment
+                    .split_once("fcd-output.geo")
+                    .and_then(|(_, rest)| rest.split('"').nth(1));
+                let degrees = option.is_some_and(|value| {
+                    ["true", "1", "yes", "on"].contains(&&*value.to_lowercase())
+                });
+                survey.coordinates = Some(if degrees {
+                    Coordinates::Degrees
+                } else {
+                    Coordinates::Metres
+                });
                 Ok(())
             }
             _ => Ok(()),
@@ -90,8 +112,11 @@ impl Document {
     fn enter_tag(&mut self, tag: &BytesStart, survey: &mut Survey) -> Result<(), Fault> {
         let value = |name: &str| {
             let attribute = tag.try_get_attribute(name).map_err(Fault::damaged)?;
-            let attribute = attribute.ok_or_else(|| Fault::damaged(format!("its tag has no `{name}`")))?;
-            attribute.normalized_value(XmlVersion::Implicit1_0).map_err(Fault::damaged)
+            let attribute =
+                attribute.ok_or_else(|| Fault::damaged(format!("its tag has no `{name}`")))?;
+            attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map_err(Fault::damaged)
         };
         match tag.name().0 {
             "timestep" => {
@@ -103,10 +128,14 @@ impl Document {
                 Ok(())
             }
             kind @ ("vehicle" | "person" | "container") => {
-                let time = self.now.ok_or_else(|| Fault::damaged("it is in no time step"))?;
+                let time = self
+                    .now
+                    .ok_or_else(|| Fault::damaged("it is in no time step"))?;
                 let (id, x, y) = (value("id")?, value("x")?, value("y")?);
-                let place =
-                    Point { x: self.notation.coordinate(x.trim())?, y: self.notation.coordinate(y.trim())? };
+                let place = Point {
+                    x: self.notation.coordinate(x.trim())?,
+                    y: self.notation.coordinate(y.trim())?,
+                };
                 // A person may have the id of a vehicle.
                 let host = survey.hosts.number(&if kind == "vehicle" {
                     id
@@ -123,15 +152,25 @@ impl Document {
 /// A vehicle is there from its first place to its last, but for steps that lack it. Where all are
 /// sampled less often than the steps come, only a longer gap counts.
 fn find_stays(tracks: &mut [Track], steps: &[Time]) {
-    let gaps = tracks.iter().flat_map(|track| track.waypoints.windows(2)).map(|pair| pair[1].0 - pair[0].0);
-    let period = gaps.filter(|gap| *gap > Time::ZERO).min().unwrap_or_default();
+    let gaps = tracks
+        .iter()
+        .flat_map(|track| track.waypoints.windows(2))
+        .map(|pair| pair[1].0 - pair[0].0);
+    let period = gaps
+        .filter(|gap| *gap > Time::ZERO)
+        .min()
+        .unwrap_or_default();
     let is_unbroken = |from: Time, to: Time| {
         to - from < period * 2
-            || steps.get(steps.partition_point(|step| *step <= from)).is_none_or(|next| *next >= to)
+            || steps
+                .get(steps.partition_point(|step| *step <= from))
+                .is_none_or(|next| *next >= to)
     };
     for track in tracks {
         let stays = track.waypoints.chunk_by(|a, b| is_unbroken(a.0, b.0));
-        track.stays = stays.map(|stay| stay[0].0..stay[stay.len() - 1].0 + Time(1)).collect();
+        track.stays = stays
+            .map(|stay| stay[0].0..stay[stay.len() - 1].0 + Time(1))
+            .collect();
     }
 }
 
@@ -153,9 +192,14 @@ impl Read for Feed<'_> {
 
 impl BufRead for Feed<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let too_long = (self.fed > LINE_BYTES).then(|| limits::exceeded(LINE_BYTES as u64, "bytes in a tag"));
+        let too_long =
+            (self.fed > LINE_BYTES).then(|| limits::exceeded(LINE_BYTES as u64, "bytes in a tag"));
         self.fault = too_long.or_else(|| self.text.fill(1).err());
-        if self.fault.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(self.text.head_bytes()) }
+        if self.fault.is_some() {
+            Err(io::ErrorKind::Other.into())
+        } else {
+            Ok(self.text.head_bytes())
+        }
     }
 
     fn consume(&mut self, len: usize) {

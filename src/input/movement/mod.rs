@@ -46,8 +46,22 @@ impl Track {
         let (departs, from) = self.waypoints[passed.saturating_sub(1)];
         match self.waypoints.get(passed).copied() {
             Some((arrives, to)) if passed > 0 && from != to => {
-                let from = Leg { from, to, departs, arrives }.at(time);
-                (Leg { from, to, departs: time, arrives }, Some(arrives))
+                let from = Leg {
+                    from,
+                    to,
+                    departs,
+                    arrives,
+                }
+                .at(time);
+                (
+                    Leg {
+                        from,
+                        to,
+                        departs: time,
+                        arrives,
+                    },
+                    Some(arrives),
+                )
             }
             next => (Leg::resting(from, time), next.map(|(time, _)| time)),
         }
@@ -66,7 +80,10 @@ impl Track {
         let mut kept = 0;
         for at in 0..self.waypoints.len() {
             let next = self.waypoints[at];
-            let rests = kept >= 2 && self.waypoints[kept - 2..kept].iter().all(|(_, place)| *place == next.1);
+            let rests = kept >= 2
+                && self.waypoints[kept - 2..kept]
+                    .iter()
+                    .all(|(_, place)| *place == next.1);
             kept += usize::from(!rests);
             self.waypoints[kept - 1] = next;
         }
@@ -88,7 +105,8 @@ impl Survey {
     /// `host` is a number from `self.hosts`.
     fn track(&mut self, host: u32) -> usize {
         let host = host as usize;
-        self.tracks.resize_with(self.tracks.len().max(host + 1), Track::default);
+        self.tracks
+            .resize_with(self.tracks.len().max(host + 1), Track::default);
         host
     }
 
@@ -105,21 +123,36 @@ impl Survey {
 
     /// Of two waypoints at one time, that of the later line stays the later.
     fn sort(&mut self) {
-        self.tracks.iter_mut().for_each(|track| track.waypoints.sort_by_key(|(time, _)| *time));
+        self.tracks
+            .iter_mut()
+            .for_each(|track| track.waypoints.sort_by_key(|(time, _)| *time));
     }
 }
 
 fn area_of(tracks: &[Track]) -> [Point; 2] {
     [f64::min, f64::max].map(|pick| {
-        let places = tracks.iter().flat_map(|track| &track.waypoints).map(|(_, place)| *place);
-        places.reduce(|a, b| Point { x: pick(a.x, b.x), y: pick(a.y, b.y) }).unwrap_or_default()
+        let places = tracks
+            .iter()
+            .flat_map(|track| &track.waypoints)
+            .map(|(_, place)| *place);
+        places
+            .reduce(|a, b| Point {
+                x: pick(a.x, b.x),
+                y: pick(a.y, b.y),
+            })
+            .unwrap_or_default()
     })
 }
 
 pub fn read(rows: &mut Rows) -> Result<Movement, Fault> {
     let coordinates = Some(Coordinates::Metres);
-    let mut survey =
-        Survey { hosts: Register::of_hosts(), tracks: Vec::new(), records: 0, span: None, coordinates };
+    let mut survey = Survey {
+        hosts: Register::of_hosts(),
+        tracks: Vec::new(),
+        records: 0,
+        span: None,
+        coordinates,
+    };
     match rows.shape.format {
         Format::Ns2 => ns2::read(rows, &mut survey),
         Format::SumoFcd => fcd::read(rows, &mut survey),
@@ -147,5 +180,12 @@ pub fn read(rows: &mut Rows) -> Result<Movement, Fault> {
         Coordinates::Degrees => Some(degrees::project(&mut tracks)?),
     };
     let (area, span) = (area_of(&tracks), survey.span.unwrap_or_default());
-    Ok(Movement { hosts, tracks, records: survey.records, span, area, origin })
+    Ok(Movement {
+        hosts,
+        tracks,
+        records: survey.records,
+        span,
+        area,
+        origin,
+    })
 }

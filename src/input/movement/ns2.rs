@@ -32,8 +32,11 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
     let mut orders: Vec<Vec<(Time, Order)>> = Vec::new();
     rows.each(|cells| {
         let line = cells[0].split('#').next().unwrap_or_default();
-        let words: SmallVec<[&str; 8]> =
-            line.split([' ', '\t', '"', ';', '{', '}']).filter(|word| !word.is_empty()).take(9).collect();
+        let words: SmallVec<[&str; 8]> = line
+            .split([' ', '\t', '"', ';', '{', '}'])
+            .filter(|word| !word.is_empty())
+            .take(9)
+            .collect();
         if line.matches('"').count() % 2 == 1 {
             return Err(Fault::damaged("a quote opens and does not close"));
         }
@@ -41,7 +44,9 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
             ["$ns_" | "$ns", "at", time, command @ ..] => (Some(notation.time(time)?), command),
             command => (None, command),
         };
-        let Some((host, order)) = order_in(command, time.is_none(), &mut notation)? else { return Ok(()) };
+        let Some((host, order)) = order_in(command, time.is_none(), &mut notation)? else {
+            return Ok(());
+        };
         let host = survey.hosts.number(host).map(|host| survey.track(host))?;
         orders.resize_with(survey.tracks.len(), Vec::new);
         orders[host].push((time.unwrap_or_default(), order));
@@ -50,7 +55,13 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
     })?;
     for (track, mut orders) in survey.tracks.iter_mut().zip(orders) {
         orders.sort_by_key(|(time, order)| {
-            (*time, !matches!(order, Order::SetX { initial: true, .. } | Order::SetY { initial: true, .. }))
+            (
+                *time,
+                !matches!(
+                    order,
+                    Order::SetX { initial: true, .. } | Order::SetY { initial: true, .. }
+                ),
+            )
         });
         track.waypoints = follow(&orders);
     }
@@ -63,24 +74,46 @@ fn order_in<'a>(
     initial: bool,
     notation: &mut Notation,
 ) -> Result<Option<(&'a str, Order)>, Fault> {
-    let unknown =
-        || Fault::damaged(format!("{} is not a command of ns-2 movement", quoted(&command.join(" "))));
+    let unknown = || {
+        Fault::damaged(format!(
+            "{} is not a command of ns-2 movement",
+            quoted(&command.join(" "))
+        ))
+    };
     let (node, words) = match command {
-        ["$god_" | "set", ..] | ["$ns_" | "$ns", "halt" | "initial_node_pos", ..] => return Ok(None),
+        ["$god_" | "set", ..] | ["$ns_" | "$ns", "halt" | "initial_node_pos", ..] => {
+            return Ok(None);
+        }
         [node, words @ ..] => (node.trim_start_matches('\\'), words),
         [] => return Err(unknown()),
     };
-    let host = node
-        .strip_prefix("$node")
-        .and_then(|rest| rest.trim_start_matches('_').strip_prefix('(')?.strip_suffix(')'));
+    let host = node.strip_prefix("$node").and_then(|rest| {
+        rest.trim_start_matches('_')
+            .strip_prefix('(')?
+            .strip_suffix(')')
+    });
     let host = host.filter(|host| !host.is_empty()).ok_or_else(unknown)?;
     let order = match words {
-        ["set", "X_", x] => Order::SetX { x: notation.coordinate(x)?, initial },
-        ["set", "Y_", y] => Order::SetY { y: notation.coordinate(y)?, initial },
+        ["set", "X_", x] => Order::SetX {
+            x: notation.coordinate(x)?,
+            initial,
+        },
+        ["set", "Y_", y] => Order::SetY {
+            y: notation.coordinate(y)?,
+            initial,
+        },
         ["setdest", x, y, speed] => {
-            let to = Point { x: notation.coordinate(x)?, y: notation.coordinate(y)? };
+            let to = Point {
+                x: notation.coordinate(x)?,
+                y: notation.coordinate(y)?,
+            };
             match notation.number(speed, "a speed")? {
-                ..0.0 => return Err(Fault::damaged(format!("the speed {} is negative", quoted(speed)))),
+                ..0.0 => {
+                    return Err(Fault::damaged(format!(
+                        "the speed {} is negative",
+                        quoted(speed)
+                    )));
+                }
                 speed => Order::HeadFor(to, speed),
             }
         }
@@ -99,8 +132,10 @@ fn follow(orders: &[(Time, Order)]) -> Vec<(Time, Point)> {
         if time > leg.departs {
             waypoints.push((leg.departs, leg.from));
             waypoints.extend((leg.arrives > leg.departs).then_some((leg.arrives.min(time), here)));
-            waypoints
-                .extend((leg.arrives < time && !matches!(order, Order::HeadFor(..))).then_some((time, here)));
+            waypoints.extend(
+                (leg.arrives < time && !matches!(order, Order::HeadFor(..)))
+                    .then_some((time, here)),
+            );
         }
         leg = match order {
             Order::SetX { x, .. } => Leg::resting(Point { x, ..here }, time),
@@ -115,7 +150,12 @@ fn follow(orders: &[(Time, Order)]) -> Vec<(Time, Point)> {
                 } else {
                     to
                 };
-                Leg { from: here, to, departs: time, arrives }
+                Leg {
+                    from: here,
+                    to,
+                    departs: time,
+                    arrives,
+                }
             }
         };
     }

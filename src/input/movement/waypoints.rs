@@ -20,18 +20,30 @@ pub fn read_paths(rows: &mut Rows, survey: &mut Survey, step: usize) -> Result<(
         hosts += u64::from(number_in(cells[0]).is_some());
         if !cells.len().is_multiple_of(step) {
             let len = cells.len();
-            return Err(Fault::damaged(format!("its {len} numbers are not whole waypoints of {step} each")));
+            return Err(Fault::damaged(format!(
+                "its {len} numbers are not whole waypoints of {step} each"
+            )));
         }
         let waypoint = |cells: &[&str]| {
             let time = notation.time(cells[0])?;
-            Ok((time, Point { x: notation.coordinate(cells[1])?, y: notation.coordinate(cells[2])? }))
+            Ok((
+                time,
+                Point {
+                    x: notation.coordinate(cells[1])?,
+                    y: notation.coordinate(cells[2])?,
+                },
+            ))
         };
-        let path: Vec<(Time, Point)> = cells.chunks(step).map(waypoint).collect::<Result<_, Fault>>()?;
+        let path: Vec<(Time, Point)> = cells
+            .chunks(step)
+            .map(waypoint)
+            .collect::<Result<_, Fault>>()?;
         if !path.is_sorted_by_key(|(time, _)| *time) {
             return Err(Fault::damaged("its times run backwards"));
         }
         let host = survey.hosts.number(&hosts.saturating_sub(1).to_string())?;
-        path.into_iter().try_for_each(|(time, place)| survey.add(host, time, place))
+        path.into_iter()
+            .try_for_each(|(time, place)| survey.add(host, time, place))
     })
 }
 
@@ -46,9 +58,16 @@ pub fn read_positions(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault>
         survey.coordinates = (plane.is_none() && globe.is_some()).then_some(Coordinates::Degrees);
     }
     notation.time_unit = heading.and_then(|heading| heading.time_unit(time));
-    let width = if heading.is_some() { rows.shape.width } else { 5 };
+    let width = if heading.is_some() {
+        rows.shape.width
+    } else {
+        5
+    };
     rows.each(|cells| {
-        if has_bounds && matches!(cells.len(), 6 | 8) && cells.iter().all(|cell| number_in(cell).is_some()) {
+        if has_bounds
+            && matches!(cells.len(), 6 | 8)
+            && cells.iter().all(|cell| number_in(cell).is_some())
+        {
             has_bounds = false;
             return Ok(());
         }

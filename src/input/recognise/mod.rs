@@ -30,7 +30,12 @@ pub struct Shape {
 /// Whether `start` is of the one binary format that we read. Other binary files are refused.
 pub fn is_oracle_general(start: &[u8], options: &Options) -> Result<bool, Fault> {
     let is_text = utf16_of(start).is_some()
-        || start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26)).count() * 16 <= start.len();
+        || start
+            .iter()
+            .filter(|byte| matches!(byte, 0..=8 | 14..=26))
+            .count()
+            * 16
+            <= start.len();
     let what = match start {
         _ if options.format == Some(Format::OracleGeneral) => return Ok(true),
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet; unpack it, or save it as CSV",
@@ -38,9 +43,15 @@ pub fn is_oracle_general(start: &[u8], options: &Options) -> Result<bool, Fault>
         [b'B', b'Z', b'h', _, b'1', b'A', ..] | [0xfd, b'7', b'z', b'X', ..] => {
             "compressed with bzip2 or xz; unpack it, or use gzip or zstd"
         }
-        _ if start.starts_with(b"\x89CTRACE") => "a trace, and no input; if it is compressed, unpack it",
-        _ if start.starts_with(b"version https://git-lfs") => "a Git LFS pointer; fetch the file itself",
-        _ if start.get(257..262) == Some(b"ustar") && start.contains(&0) => "a tar archive; unpack it",
+        _ if start.starts_with(b"\x89CTRACE") => {
+            "a trace, and no input; if it is compressed, unpack it"
+        }
+        _ if start.starts_with(b"version https://git-lfs") => {
+            "a Git LFS pointer; fetch the file itself"
+        }
+        _ if start.get(257..262) == Some(b"ustar") && start.contains(&0) => {
+            "a tar archive; unpack it"
+        }
         _ if is_text => return Ok(false),
         _ if !requests::starts_like_binary(start) => {
             "neither text nor, by its first records, oracleGeneral; workload.format = oracle-general reads it as that"
@@ -58,13 +69,19 @@ impl Shape {
     pub const TITLES: u64 = 100;
 
     pub fn of(head: &str, options: &Options) -> Result<Self, Fault> {
-        let numbered = (1..).zip(lines(head)).filter(|(_, line)| !trimmed(line).is_empty());
+        let numbered = (1..)
+            .zip(lines(head))
+            .filter(|(_, line)| !trimmed(line).is_empty());
         let lines: Vec<(u64, &str)> = numbered.take(LINES).collect();
-        let Some((_, first)) = lines.iter().find(|(_, line)| !is_comment(trimmed(line), true)) else {
+        let Some((_, first)) = lines
+            .iter()
+            .find(|(_, line)| !is_comment(trimmed(line), true))
+        else {
             return Err(Fault::fatal("it is empty, or has only comments"));
         };
-        let samples: Vec<Sample> =
-            separators(&lines).map(|separator| Sample::new(&lines, separator)).collect();
+        let samples: Vec<Sample> = separators(&lines)
+            .map(|separator| Sample::new(&lines, separator))
+            .collect();
         let best = |format: Format| {
             let fits = samples.iter().map(|sample| sample.fit(format, options));
             fits.reduce(|best, next| if next.0 > best.0 { next } else { best })
@@ -74,10 +91,18 @@ impl Shape {
         }
         let all: Vec<(Fit, Shape)> = Format::ALL.iter().copied().filter_map(best).collect();
         let top = |kind: Option<Kind>| {
-            let of_kind =
-                || all.iter().filter(move |(_, shape)| kind.is_none_or(|kind| kind == shape.format.kind()));
+            let of_kind = || {
+                all.iter()
+                    .filter(move |(_, shape)| kind.is_none_or(|kind| kind == shape.format.kind()))
+            };
             let top = of_kind().map(|(fit, _)| *fit).max().unwrap_or(Fit::No);
-            (top, of_kind().filter(|(fit, _)| *fit == top).map(|(_, shape)| shape).collect::<Vec<_>>())
+            (
+                top,
+                of_kind()
+                    .filter(|(fit, _)| *fit == top)
+                    .map(|(_, shape)| shape)
+                    .collect::<Vec<_>>(),
+            )
         };
         match (top(options.kind), top(None)) {
             ((Fit::No, _), (Fit::No | Fit::LastResort | Fit::Possible, _)) => {
@@ -105,9 +130,18 @@ fn unknown(first: &str, kind: Option<Kind>) -> Fault {
         Some(Kind::Contacts) => " (a table needs the columns a, b, start and end)",
         _ => "",
     };
-    let kinds = Kind::ALL.into_iter().filter(|other| kind.is_none_or(|kind| kind == *other));
+    let kinds = Kind::ALL
+        .into_iter()
+        .filter(|other| kind.is_none_or(|kind| kind == *other));
     let choices = |kind: Kind| {
-        format!("{} ({})", kind.format_key(), kind.formats().map(Format::name).collect::<Vec<_>>().join(", "))
+        format!(
+            "{} ({})",
+            kind.format_key(),
+            kind.formats()
+                .map(Format::name)
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     };
     Fault::fatal(format!(
         "it starts with {}, like no format that cooplab reads{table}; to see where it departs from one, set {}",
@@ -119,9 +153,17 @@ fn unknown(first: &str, kind: Option<Kind>) -> Fault {
 fn ambiguous(shapes: &[&Shape]) -> Fault {
     let choice = |shape: &&Shape| match shape.format {
         Format::Table if shape.heading.is_none() => {
-            format!("{} (set workload.columns.item to a column's number)", shape.format.about())
+            format!(
+                "{} (set workload.columns.item to a column's number)",
+                shape.format.about()
+            )
         }
-        format => format!("{} (set {} = {})", format.about(), format.kind().format_key(), format.name()),
+        format => format!(
+            "{} (set {} = {})",
+            format.about(),
+            format.kind().format_key(),
+            format.name()
+        ),
     };
     Fault::fatal(format!(
         "its format is ambiguous: it may be {}",
@@ -131,9 +173,22 @@ fn ambiguous(shapes: &[&Shape]) -> Fault {
 
 /// The separators that the text may have, the likeliest first.
 fn separators(lines: &[(u64, &str)]) -> impl Iterator<Item = Separator> {
-    let declared = lines.first().and_then(|(_, line)| trimmed(line).strip_prefix("sep=")?.bytes().next());
-    let having = |byte: u8| lines.iter().filter(|(_, line)| line.contains(char::from(byte))).count();
-    let mut bytes: Vec<u8> = Separator::BYTES.into_iter().filter(|byte| having(*byte) > 0).collect();
+    let declared = lines
+        .first()
+        .and_then(|(_, line)| trimmed(line).strip_prefix("sep=")?.bytes().next());
+    let having = |byte: u8| {
+        lines
+            .iter()
+            .filter(|(_, line)| line.contains(char::from(byte)))
+            .count()
+    };
+    let mut bytes: Vec<u8> = Separator::BYTES
+        .into_iter()
+        .filter(|byte| having(*byte) > 0)
+        .collect();
     bytes.sort_by_cached_key(|byte| (Some(*byte) != declared, std::cmp::Reverse(having(*byte))));
-    bytes.into_iter().map(Separator::Byte).chain([Separator::Blanks])
+    bytes
+        .into_iter()
+        .map(Separator::Byte)
+        .chain([Separator::Blanks])
 }

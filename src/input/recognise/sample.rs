@@ -42,7 +42,10 @@ impl Row {
 
     pub fn is_time(&self, at: usize) -> bool {
         self.number(at).is_some()
-            || self.cells.get(at).is_some_and(|cell| cell.contains(':') && date_of(cell).is_some())
+            || self
+                .cells
+                .get(at)
+                .is_some_and(|cell| cell.contains(':') && date_of(cell).is_some())
     }
 
     /// Whether the cell `at` and the next could be the start and the end of a contact.
@@ -60,13 +63,27 @@ impl Row {
 
 impl<'a> Sample<'a> {
     pub fn new(lines: &'a [(u64, &'a str)], separator: Separator) -> Self {
-        let mut sample = Self { lines, separator, headings: Vec::new(), rows: Vec::new(), titles: 0 };
+        let mut sample = Self {
+            lines,
+            separator,
+            headings: Vec::new(),
+            rows: Vec::new(),
+            titles: 0,
+        };
         let (mut splitter, mut in_data) = (Splitter::new(separator), false);
         for (line, text) in lines.iter().copied() {
             let comment = is_comment(trimmed(text), false);
-            let cells = splitter.split(if comment { text.trim_start_matches(['#', '%', '/']) } else { text });
-            let cells: Vec<String> =
-                cells.iter().flatten().take(CELLS).map(|cell| cell.to_string()).collect();
+            let cells = splitter.split(if comment {
+                text.trim_start_matches(['#', '%', '/'])
+            } else {
+                text
+            });
+            let cells: Vec<String> = cells
+                .iter()
+                .flatten()
+                .take(CELLS)
+                .map(|cell| cell.to_string())
+                .collect();
             let numbers: Vec<_> = cells.iter().map(|cell| number_in(cell)).collect();
             if line <= Shape::TITLES
                 && !in_data
@@ -79,7 +96,11 @@ impl<'a> Sample<'a> {
                 let is_above = !in_data && line <= Shape::TITLES && is_title(trimmed(text));
                 in_data |= numbers.iter().flatten().count() >= 2;
                 sample.titles += usize::from(is_above && sample.titles == sample.rows.len());
-                sample.rows.push(Row { line, cells, numbers });
+                sample.rows.push(Row {
+                    line,
+                    cells,
+                    numbers,
+                });
             }
         }
         sample
@@ -98,18 +119,33 @@ impl<'a> Sample<'a> {
 
     /// The number of cells that most rows below line `above` have, and the most that any of them has.
     pub fn widths(&self, above: u64) -> (usize, usize) {
-        let mut widths: Vec<usize> =
-            self.rows.iter().filter(|row| row.line > above).map(|row| row.cells.len()).collect();
+        let mut widths: Vec<usize> = self
+            .rows
+            .iter()
+            .filter(|row| row.line > above)
+            .map(|row| row.cells.len())
+            .collect();
         widths.sort_unstable();
-        let usual =
-            widths.chunk_by(|a, b| a == b).max_by_key(|alike| alike.len()).map_or(0, |alike| alike[0]);
+        let usual = widths
+            .chunk_by(|a, b| a == b)
+            .max_by_key(|alike| alike.len())
+            .map_or(0, |alike| alike[0]);
         (usual, widths.last().copied().unwrap_or(0))
     }
 
     pub fn shape(&self, format: Format, separator: Separator) -> Shape {
-        let above = self.titles.checked_sub(1).filter(|last| last + 1 < self.rows.len());
+        let above = self
+            .titles
+            .checked_sub(1)
+            .filter(|last| last + 1 < self.rows.len());
         let (width, _) = self.widths(above.map_or(0, |last| self.rows[last].line));
-        Shape { format, separator, heading: None, above: 0, width }
+        Shape {
+            format,
+            separator,
+            heading: None,
+            above: 0,
+            width,
+        }
     }
 
     /// The shape under the first heading that passes `test`, and is about as wide as the rows below it.
@@ -130,8 +166,16 @@ impl<'a> Sample<'a> {
         let is_overrun = |(_, heading, comment): &&(u64, Heading, bool)| {
             !comment && heading.names.len() > 1 && self.separator != Separator::Blanks
         };
-        let (line, heading, _) = passing().find(is_as_wide).or_else(|| passing().find(is_overrun))?;
+        let (line, heading, _) = passing()
+            .find(is_as_wide)
+            .or_else(|| passing().find(is_overrun))?;
         let (heading, width) = (Some(heading.clone()), heading.names.len());
-        Some(Shape { format, separator: self.separator, heading, above: *line, width })
+        Some(Shape {
+            format,
+            separator: self.separator,
+            heading,
+            above: *line,
+            width,
+        })
     }
 }

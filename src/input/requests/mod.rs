@@ -85,7 +85,10 @@ impl Log {
         if self.rows.rows == limits::REQUESTS {
             return Err(limits::exceeded(limits::REQUESTS, "requests"));
         }
-        let mut request = Request { item: ItemId(item), ..Request::default() };
+        let mut request = Request {
+            item: ItemId(item),
+            ..Request::default()
+        };
         if let Some(time) = time.filter(|_| self.wants[0]) {
             stretch(&mut self.span, time);
             self.steps_back += u64::from(time < self.last);
@@ -104,8 +107,10 @@ impl Log {
                 self.sizes[item as usize] = self.sizes[item as usize].max(size);
             } else {
                 request.size = size;
-                self.extremes =
-                    Some(self.extremes.map_or([size; 2], |[least, most]| [least.min(size), most.max(size)]));
+                self.extremes = Some(
+                    self.extremes
+                        .map_or([size; 2], |[least, most]| [least.min(size), most.max(size)]),
+                );
             }
         }
         Ok(self.rows.push(request)?)
@@ -124,16 +129,22 @@ impl Log {
                 let old = request.item.0 as usize;
                 let item = *numbers[old].get_or_insert_with(|| {
                     items.push(old_items.get(old).unwrap_or_default());
-                    sizes.extend(
-                        old_sizes.get(old).map(|size| if self.takes_largest { *size } else { request.size }),
-                    );
+                    sizes.extend(old_sizes.get(old).map(|size| {
+                        if self.takes_largest {
+                            *size
+                        } else {
+                            request.size
+                        }
+                    }));
                     ItemId(items.len() as u32 - 1)
                 });
                 Request { item, ..request }
             };
             rows = rows.sorted(Some, |request| request.time, renumber)?;
         }
-        let extremes = self.extremes.or_else(|| Some([*sizes.iter().min()?, *sizes.iter().max()?]));
+        let extremes = self
+            .extremes
+            .or_else(|| Some([*sizes.iter().min()?, *sizes.iter().max()?]));
         let (users, user_places) = self.users.sorted();
         Ok(Requests {
             rows,
@@ -156,7 +167,11 @@ pub fn read(rows: &mut Rows) -> Result<Requests, Fault> {
         Format::WebLog => weblog::read(rows, &mut log),
         _ => {
             rows.starts_with_id = true;
-            rows.each(|cells| log.items.number(cells[0]).and_then(|item| log.add(item, None, None, None)))
+            rows.each(|cells| {
+                log.items
+                    .number(cells[0])
+                    .and_then(|item| log.add(item, None, None, None))
+            })
         }
     }?;
     log.finish()

@@ -43,7 +43,11 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
     while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
         let (records, rest) = batch.as_chunks();
         // Look-ups that follow each other closely wait for the memory together.
-        known.extend(records.iter().map(|record| items.get(&fields(record)[1]).copied()));
+        known.extend(
+            records
+                .iter()
+                .map(|record| items.get(&fields(record)[1]).copied()),
+        );
         for ([time, id, size, _], known) in records.iter().map(fields).zip(known.drain(..)) {
             let item = match known.ok_or_else(|| items.entry(id)) {
                 Ok(item) => item,
@@ -59,7 +63,9 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
         if !rest.is_empty() {
             let (record, len) = (log.rows.rows + 1, rest.len());
             report.skip(
-                Fault::damaged(format!("record {record}, the last, has {len} of its {RECORD} bytes")),
+                Fault::damaged(format!(
+                    "record {record}, the last, has {len} of its {RECORD} bytes"
+                )),
                 options,
             )?;
         }

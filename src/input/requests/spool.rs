@@ -34,12 +34,22 @@ pub struct Request {
 
 impl Request {
     fn to_words(self) -> [[u8; 8]; 3] {
-        [self.time.0, u64::from(self.item.0) | u64::from(self.user) << 32, self.size.0].map(u64::to_le_bytes)
+        [
+            self.time.0,
+            u64::from(self.item.0) | u64::from(self.user) << 32,
+            self.size.0,
+        ]
+        .map(u64::to_le_bytes)
     }
 
     fn from_words(words: [[u8; 8]; 3]) -> Self {
         let [time, ids, size] = words.map(u64::from_le_bytes);
-        Self { time: Time(time), item: ItemId(ids as u32), user: (ids >> 32) as u32, size: Bytes(size) }
+        Self {
+            time: Time(time),
+            item: ItemId(ids as u32),
+            user: (ids >> 32) as u32,
+            size: Bytes(size),
+        }
     }
 }
 
@@ -57,7 +67,9 @@ pub struct SpoolWriter {
 }
 
 fn explained(error: io::Error) -> io::Error {
-    io::Error::other(format!("requests wait in the temporary folder, {ROW} B each, which fails: {error}"))
+    io::Error::other(format!(
+        "requests wait in the temporary folder, {ROW} B each, which fails: {error}"
+    ))
 }
 
 impl SpoolWriter {
@@ -65,24 +77,37 @@ impl SpoolWriter {
     pub fn push(&mut self, request: Request) -> io::Result<()> {
         self.rows += 1;
         self.batch.push(request.to_words());
-        if self.batch.len() == BATCH { self.flush() } else { Ok(()) }
+        if self.batch.len() == BATCH {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.write_all(self.batch.as_flattened().as_flattened()).map_err(explained)?;
+        self.file
+            .write_all(self.batch.as_flattened().as_flattened())
+            .map_err(explained)?;
         self.batch.clear();
         Ok(())
     }
 
     pub fn finish(mut self) -> io::Result<Spool> {
         self.flush()?;
-        Ok(Spool { file: Arc::new(Mutex::new(self.file)), rows: self.rows })
+        Ok(Spool {
+            file: Arc::new(Mutex::new(self.file)),
+            rows: self.rows,
+        })
     }
 }
 
 impl Spool {
     pub fn writer() -> SpoolWriter {
-        SpoolWriter { file: SpooledTempFile::new(IN_MEMORY * ROW), batch: Vec::new(), rows: 0 }
+        SpoolWriter {
+            file: SpooledTempFile::new(IN_MEMORY * ROW),
+            batch: Vec::new(),
+            rows: 0,
+        }
     }
 
     pub fn rows(&self) -> u64 {
@@ -96,7 +121,13 @@ impl Spool {
     /// Reads `rows`, as one of `among` cursors that are open together.
     pub fn cursor(&self, rows: Range<u64>, among: usize) -> Cursor {
         let size = (SORTED / among.max(1)).clamp(4, BATCH);
-        Cursor { spool: self.clone(), unread: rows, size, batch: Vec::new(), taken: 0 }
+        Cursor {
+            spool: self.clone(),
+            unread: rows,
+            size,
+            batch: Vec::new(),
+            taken: 0,
+        }
     }
 
     /// The requests that `keep` gives, sorted by `key`. Equal ones stay in their order. `finish` sees
@@ -123,14 +154,21 @@ impl Spool {
         let (runs, mut merged, mut heads) = (runs.finish()?, Self::writer(), BinaryHeap::new());
         let starts = (0..runs.rows).step_by(SORTED);
         let among = runs.rows.div_ceil(SORTED as u64) as usize;
-        let mut cursors: Vec<Cursor> =
-            starts.map(|start| runs.cursor(start..runs.rows.min(start + SORTED as u64), among)).collect();
+        let mut cursors: Vec<Cursor> = starts
+            .map(|start| runs.cursor(start..runs.rows.min(start + SORTED as u64), among))
+            .collect();
         for (run, cursor) in cursors.iter_mut().enumerate() {
             heads.extend(cursor.peek()?.map(|request| Reverse((key(&request), run))));
         }
         while let Some(Reverse((_, run))) = heads.pop() {
-            cursors[run].next()?.map_or(Ok(()), |request| merged.push(finish(request)))?;
-            heads.extend(cursors[run].peek()?.map(|request| Reverse((key(&request), run))));
+            cursors[run]
+                .next()?
+                .map_or(Ok(()), |request| merged.push(finish(request)))?;
+            heads.extend(
+                cursors[run]
+                    .peek()?
+                    .map(|request| Reverse((key(&request), run))),
+            );
         }
         merged.finish()
     }
@@ -169,7 +207,11 @@ impl Cursor {
 
     fn read_batch(&mut self) -> io::Result<()> {
         let rows = (self.unread.end - self.unread.start).min(self.size as u64);
-        let mut file = self.spool.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = self
+            .spool
+            .file
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.unread.start * ROW as u64))?;
         self.batch.resize(rows as usize, Default::default());
         (self.taken, self.unread.start) = (0, self.unread.start + rows);

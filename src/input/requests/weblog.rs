@@ -23,18 +23,31 @@ impl<'a> Entry<'a> {
         // The request may have quotes in it, so it ends at the first that a status follows.
         let (request, size) = rest.match_indices('"').find_map(|(end, _)| {
             let mut words = rest[end + 1..].strip_prefix(' ')?.split(' ');
-            words.next().filter(|status| status.len() == 3 && status.parse::<u16>().is_ok())?;
+            words
+                .next()
+                .filter(|status| status.len() == 3 && status.parse::<u16>().is_ok())?;
             Some((&rest[..end], words.next()?))
         })?;
         // The name of a virtual host may come first.
-        let client = who.split_ascii_whitespace().rev().nth(2).or(who.split_ascii_whitespace().next())?;
-        Some(Self { client, time, request, size })
+        let client = who
+            .split_ascii_whitespace()
+            .rev()
+            .nth(2)
+            .or(who.split_ascii_whitespace().next())?;
+        Some(Self {
+            client,
+            time,
+            request,
+            size,
+        })
     }
 
     /// What is between the method and the protocol.
     fn path(&self) -> Option<&'a str> {
         let (_, rest) = self.request.split_once(' ')?;
-        let protocol = rest.rsplit_once(' ').filter(|(_, protocol)| protocol.starts_with("HTTP"));
+        let protocol = rest
+            .rsplit_once(' ')
+            .filter(|(_, protocol)| protocol.starts_with("HTTP"));
         Some(protocol.map_or(rest, |(path, _)| path).trim()).filter(|path| !path.is_empty())
     }
 }
@@ -65,7 +78,9 @@ pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
     })?;
     if pathless > 0 {
         let lines = text::counted(pathless, "line");
-        rows.report.warnings.push(format!("{lines} of a connection that asked for nothing: left out"));
+        rows.report.warnings.push(format!(
+            "{lines} of a connection that asked for nothing: left out"
+        ));
     }
     Ok(())
 }

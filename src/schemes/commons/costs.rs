@@ -55,7 +55,11 @@ impl Costs {
         const LARGE: Bytes = Bytes(100_000);
         let per_byte = cx.hop_time(LARGE).secs() / LARGE.0 as f64;
         let overhead = 2.0 * cx.hop_time(cx.request_size()).secs() / per_byte;
-        Self { near: link(cx.rate(), cx.rate()), overhead, ..Self::default() }
+        Self {
+            near: link(cx.rate(), cx.rate()),
+            overhead,
+            ..Self::default()
+        }
     }
 
     /// Times a slowness, this is how long an item of `size` takes.
@@ -63,9 +67,17 @@ impl Costs {
         size.0 as f64 + self.overhead
     }
 
-    pub fn learn(&mut self, query: Query, outcome: Outcome, left_to_origin: Option<Time>, now: Time) {
+    pub fn learn(
+        &mut self,
+        query: Query,
+        outcome: Outcome,
+        left_to_origin: Option<Time>,
+        now: Time,
+    ) {
         let (latency, bulk) = (now - query.asked, self.bulk(query.size));
-        left_to_origin.into_iter().for_each(|since| self.origin.add(now - since, bulk));
+        left_to_origin
+            .into_iter()
+            .for_each(|since| self.origin.add(now - since, bulk));
         match outcome.source {
             Source::Peer if outcome.hops == 1 => return self.next_door.add(latency, bulk),
             Source::Broadcast => self.broadcast.add(latency, bulk),
@@ -73,13 +85,19 @@ impl Costs {
             _ => {}
         }
         // The rare long way, such as a search for a route, is counted as the origin's and not here.
-        let most = self.far.get().map_or(Time::MAX, |far| Time::from_secs(OUTLIER * far * bulk));
+        let most = self
+            .far
+            .get()
+            .map_or(Time::MAX, |far| Time::from_secs(OUTLIER * far * bulk));
         self.far.add(latency.min(most), bulk);
     }
 
     /// Infinite while it is unknown, and once the hosts are cut off.
     pub fn origin(&self, cx: &Cx) -> Slowness {
-        self.origin.get().filter(|_| cx.is_connected()).unwrap_or(Slowness::INFINITY)
+        self.origin
+            .get()
+            .filter(|_| cx.is_connected())
+            .unwrap_or(Slowness::INFINITY)
     }
 
     /// Of an item that a neighbour holds.
@@ -89,7 +107,9 @@ impl Costs {
 
     /// How much slower the origin is than the mean of all that is not next door.
     pub fn beyond_peers(&self) -> Slowness {
-        self.origin.get().map_or(0.0, |origin| (origin - self.far(None)).max(0.0))
+        self.origin
+            .get()
+            .map_or(0.0, |origin| (origin - self.far(None)).max(0.0))
     }
 
     /// Of an item that no neighbour holds, and that last came from `source`.

@@ -12,8 +12,10 @@ use hashlink::DefaultHashBuilder;
 const LANES: usize = 8;
 /// For each [`Whose`], how many of its queries each count remembers for each item in the cache. The
 /// last lane counts none: it has every item equally likely.
-const MEMORIES: [Lanes; 2] =
-    [[0.25, 2.0, 16.0, 256.0, NOT, NOT, NOT, NOT], [NOT, NOT, NOT, NOT, 2.0, 16.0, 256.0, NOT]];
+const MEMORIES: [Lanes; 2] = [
+    [0.25, 2.0, 16.0, 256.0, NOT, NOT, NOT, NOT],
+    [NOT, NOT, NOT, NOT, 2.0, 16.0, 256.0, NOT],
+];
 const NOT: f32 = f32::INFINITY;
 const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 /// A smaller cache counts as this many items.
@@ -65,14 +67,25 @@ impl Demand {
         let (mix, seen) = &mut self.mixes[whose as usize];
         let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
         *seen += 1.0;
-        let (all, shift) =
-            (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(MIN_SHIFT));
-        *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(MIN_SHARE));
+        let (all, shift) = (
+            credit.iter().sum::<f32>(),
+            (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(MIN_SHIFT),
+        );
+        *mix = array::from_fn(|lane| {
+            (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(MIN_SHARE)
+        });
         let memories = MEMORIES[whose as usize];
-        let added: Lanes = array::from_fn(|lane| if memories[lane] < NOT { self.steps[lane] } else { 0.0 });
+        let added: Lanes = array::from_fn(|lane| {
+            if memories[lane] < NOT {
+                self.steps[lane]
+            } else {
+                0.0
+            }
+        });
         *counts = array::from_fn(|lane| counts[lane] + added[lane]);
         self.totals = array::from_fn(|lane| self.totals[lane] + added[lane]);
-        self.steps = array::from_fn(|lane| self.steps[lane] * (1.0 + 1.0 / (memories[lane] * held as f32)));
+        self.steps =
+            array::from_fn(|lane| self.steps[lane] * (1.0 + 1.0 / (memories[lane] * held as f32)));
         let queries = (self.mixes[0].1 + self.mixes[1].1).min(RECENT);
         self.own_share += (f32::from(whose == Whose::Own) - self.own_share) / queries;
         if self.steps.iter().any(|step| *step > 1e24) {
@@ -96,8 +109,9 @@ impl Demand {
 
     fn chances(&self, counts: &Lanes) -> [f64; 2] {
         let shares: Lanes = array::from_fn(|lane| counts[lane] / self.totals[lane]);
-        let [own, others] =
-            self.mixes.map(|(mix, _)| mix.iter().zip(&shares).map(|(a, b)| a * b).sum::<f32>());
+        let [own, others] = self
+            .mixes
+            .map(|(mix, _)| mix.iter().zip(&shares).map(|(a, b)| a * b).sum::<f32>());
         [own * self.own_share, others * (1.0 - self.own_share)].map(f64::from)
     }
 
@@ -106,18 +120,25 @@ impl Demand {
         let shrink = |counts: &mut Lanes| {
             // Numbers that are nearly zero are slow to work with.
             *counts = array::from_fn(|lane| {
-                if counts[lane] > steps[lane] * 1e-12 { counts[lane] / steps[lane] } else { 0.0 }
+                if counts[lane] > steps[lane] * 1e-12 {
+                    counts[lane] / steps[lane]
+                } else {
+                    0.0
+                }
             });
         };
         self.counts.values_mut().for_each(shrink);
-        self.totals = array::from_fn(|lane| (self.totals[lane] / steps[lane]).max(f32::MIN_POSITIVE));
+        self.totals =
+            array::from_fn(|lane| (self.totals[lane] / steps[lane]).max(f32::MIN_POSITIVE));
     }
 
     fn forget(&mut self) {
         let mut counts = std::mem::take(&mut self.counts);
         let likelihood = |counts: &Lanes| self.chances(counts).iter().sum::<f64>();
         let mut all: Vec<f64> = counts.values().map(likelihood).collect();
-        let median = *all.select_nth_unstable_by(counts.len() / 2, f64::total_cmp).1;
+        let median = *all
+            .select_nth_unstable_by(counts.len() / 2, f64::total_cmp)
+            .1;
         counts.retain(|_, counts| likelihood(counts) > median);
         self.counts = counts;
     }

@@ -22,13 +22,16 @@ fn joined(estimates: &Estimates) -> Vec<Vec<Throws>> {
         for (a, b) in (0..hosts).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let (kept, merged) = (parts[a], parts[b]);
             if kept != merged && draw() < estimates.links[a][b] {
-                parts.iter_mut().filter(|part| **part == merged).for_each(|part| *part = kept);
+                parts
+                    .iter_mut()
+                    .filter(|part| **part == merged)
+                    .for_each(|part| *part = kept);
             }
         }
         for (row, own) in joined.iter_mut().zip(&parts) {
-            row.iter_mut()
-                .zip(&parts)
-                .for_each(|(throws, part)| throws[throw / 64] |= u64::from(part == own) << (throw % 64));
+            row.iter_mut().zip(&parts).for_each(|(throws, part)| {
+                throws[throw / 64] |= u64::from(part == own) << (throw % 64)
+            });
         }
     }
     joined
@@ -49,13 +52,21 @@ struct Planner<'a> {
 impl Planner<'_> {
     /// The throws in which `asker` reaches no holder of `item`.
     fn unserved(&self, asker: usize, item: usize) -> Throws {
-        let holders = self.holders[item].iter().map(|holder| &self.joined[asker][*holder]);
-        holders.fold([u64::MAX; WORDS], |left, joined| array::from_fn(|word| left[word] & !joined[word]))
+        let holders = self.holders[item]
+            .iter()
+            .map(|holder| &self.joined[asker][*holder]);
+        holders.fold([u64::MAX; WORDS], |left, joined| {
+            array::from_fn(|word| left[word] & !joined[word])
+        })
     }
 
     /// What a query of `asker` for `item` costs, with a peer's copy taken to be one hop away.
     fn cost(&self, asker: usize, item: usize) -> f64 {
-        let Estimates { hop_cost, miss_cost, .. } = self.estimates;
+        let Estimates {
+            hop_cost,
+            miss_cost,
+            ..
+        } = self.estimates;
         match self.holders[item].contains(&asker) {
             true => 0.0,
             false => hop_cost + (miss_cost - hop_cost) * share(self.unserved(asker, item)),
@@ -71,21 +82,35 @@ impl Planner<'_> {
 
     /// The most that one more copy of `item` saves for its room, and where.
     fn best_copy(&self, item: usize) -> Option<(f64, usize)> {
-        let Estimates { access, capacities, sizes, hop_cost, miss_cost, .. } = self.estimates;
+        let Estimates {
+            access,
+            capacities,
+            sizes,
+            hop_cost,
+            miss_cost,
+            ..
+        } = self.estimates;
         let fits = |host: &usize| {
             let (items, bytes) = self.loads[*host];
-            capacities[*host].holds(items + 1, bytes + sizes[item]) && !self.holders[item].contains(host)
+            capacities[*host].holds(items + 1, bytes + sizes[item])
+                && !self.holders[item].contains(host)
         };
-        let mut gains: Vec<_> =
-            (0..access.len()).filter(fits).map(|host| (access[host][item] * hop_cost, host)).collect();
+        let mut gains: Vec<_> = (0..access.len())
+            .filter(fits)
+            .map(|host| (access[host][item] * hop_cost, host))
+            .collect();
         gains.first()?;
         for (asker, access) in access.iter().enumerate() {
-            let (stake, unserved) =
-                (access[item] * (miss_cost - hop_cost).max(0.0), self.unserved(asker, item));
+            let (stake, unserved) = (
+                access[item] * (miss_cost - hop_cost).max(0.0),
+                self.unserved(asker, item),
+            );
             if stake > 0.0 && unserved != [0; WORDS] {
                 for (gain, host) in &mut gains {
                     *gain += stake
-                        * share(array::from_fn(|word| unserved[word] & self.joined[asker][*host][word]));
+                        * share(array::from_fn(|word| {
+                            unserved[word] & self.joined[asker][*host][word]
+                        }));
                 }
             }
         }
@@ -100,16 +125,25 @@ impl Planner<'_> {
 pub fn plan(estimates: &Estimates) -> Plan {
     let (hosts, items) = (estimates.access.len(), estimates.sizes.len());
     let (holders, loads) = (vec![Vec::new(); items], vec![(0, Bytes(0)); hosts]);
-    let mut planner = Planner { estimates, joined: joined(estimates), holders, loads };
+    let mut planner = Planner {
+        estimates,
+        joined: joined(estimates),
+        holders,
+        loads,
+    };
     let most = |item: usize| {
         let demand: f64 = estimates.access.iter().map(|access| access[item]).sum();
         demand * estimates.miss_cost.max(estimates.hop_cost) / planner.room(item)
     };
     // The bits of a number that is not negative are ordered like the number.
-    let mut bounds: BinaryHeap<_> = (0..items).map(|item| (most(item).to_bits(), Reverse(item))).collect();
+    let mut bounds: BinaryHeap<_> = (0..items)
+        .map(|item| (most(item).to_bits(), Reverse(item)))
+        .collect();
     let mut placements = Vec::new();
     while let Some((_, Reverse(item))) = bounds.pop() {
-        let Some((gain, host)) = planner.best_copy(item) else { continue };
+        let Some((gain, host)) = planner.best_copy(item) else {
+            continue;
+        };
         let bound = (gain.to_bits(), Reverse(item));
         if bounds.peek().is_none_or(|next| bound >= *next) {
             let (count, bytes) = planner.loads[host];
@@ -120,7 +154,9 @@ pub fn plan(estimates: &Estimates) -> Plan {
         bounds.push(bound);
     }
     let mean = |asker: usize| {
-        (0..items).map(|item| estimates.access[asker][item] * planner.cost(asker, item)).sum::<f64>()
+        (0..items)
+            .map(|item| estimates.access[asker][item] * planner.cost(asker, item))
+            .sum::<f64>()
     };
     Plan::new(placements, (0..hosts).map(mean).sum())
 }

@@ -36,9 +36,19 @@ enum Ring {
 
 #[derive(Clone, Copy)]
 enum Stage {
-    Asking { ring: Ring, until: Time, offered: bool },
-    Fetching { holder: HostId, first_hop: HostId, due: Time },
-    Origin { since: Time },
+    Asking {
+        ring: Ring,
+        until: Time,
+        offered: bool,
+    },
+    Fetching {
+        holder: HostId,
+        first_hop: HostId,
+        due: Time,
+    },
+    Origin {
+        since: Time,
+    },
 }
 
 /// The search for one open query.
@@ -54,7 +64,11 @@ pub struct Hunt {
 
 impl Hunt {
     pub fn left_to_origin(&self) -> Option<Time> {
-        if let Stage::Origin { since } = self.stage { Some(since) } else { None }
+        if let Stage::Origin { since } = self.stage {
+            Some(since)
+        } else {
+            None
+        }
     }
 
     fn wait(&mut self, cx: &mut Cx, until: Time) {
@@ -65,11 +79,20 @@ impl Hunt {
     fn fetch(&mut self, cx: &mut Cx, route: Route) {
         let (&holder, relays) = route.split_last().unwrap_or((&HostId::STATION, &[]));
         let fetch = Message::Fetch(self.query, Lead::way_back(relays, cx.host()));
-        let after =
-            |response: Bytes| (cx.hop_time(fetch.size(cx)) + cx.hop_time(response)) * route.len() as u64;
+        let after = |response: Bytes| {
+            (cx.hop_time(fetch.size(cx)) + cx.hop_time(response)) * route.len() as u64
+        };
         let due = cx.now() + after(self.query.size.max(cx.request_size()));
-        let sign = if is_large(cx, self.query) { cx.now() + after(cx.request_size()) } else { due };
-        self.stage = Stage::Fetching { holder, first_hop: *relays.first().unwrap_or(&holder), due };
+        let sign = if is_large(cx, self.query) {
+            cx.now() + after(cx.request_size())
+        } else {
+            due
+        };
+        self.stage = Stage::Fetching {
+            holder,
+            first_hop: *relays.first().unwrap_or(&holder),
+            due,
+        };
         self.tried.push(holder);
         self.wait(cx, sign);
         cx.send(&route, fetch.letter(cx));
@@ -107,7 +130,10 @@ pub struct Hunter {
 
 impl Hunter {
     fn take(&mut self, query: QueryId) -> Option<Hunt> {
-        Some(self.hunts.swap_remove(self.hunts.iter().position(|hunt| hunt.query.id == query)?))
+        Some(
+            self.hunts
+                .swap_remove(self.hunts.iter().position(|hunt| hunt.query.id == query)?),
+        )
     }
 
     /// Returns the hunt that `outcome` ends, if there was one.
@@ -122,7 +148,10 @@ impl Hunter {
     /// Whether `ask` has not come before, or only by a way twice as slow.
     fn is_news(&mut self, ask: &Ask, slowness: Slowness, now: Time) -> bool {
         self.floods.retain(|(_, until, _)| *until >= now);
-        let is_news = !self.floods.iter().any(|(id, _, best)| *id == ask.query.id && *best < 2.0 * slowness);
+        let is_news = !self
+            .floods
+            .iter()
+            .any(|(id, _, best)| *id == ask.query.id && *best < 2.0 * slowness);
         if is_news {
             self.floods.push_back((ask.query.id, ask.until, slowness));
         }
@@ -147,11 +176,22 @@ pub fn provide(cx: &mut Cx, query: Query, way_back: &[HostId]) {
 
 impl Commons {
     pub(super) fn start_hunt(&mut self, cx: &mut Cx, query: Query) {
-        let holders = self.neighbours.holders(query.item, cx.now()).filter(|_| self.settings.directs);
-        let leads = holders.map(|(host, link)| Lead::default().then(host, link)).collect();
+        let holders = self
+            .neighbours
+            .holders(query.item, cx.now())
+            .filter(|_| self.settings.directs);
+        let leads = holders
+            .map(|(host, link)| Lead::default().then(host, link))
+            .collect();
         let stage = Stage::Origin { since: cx.now() };
-        let mut hunt =
-            Hunt { query, stage, turn: 0, next_ring: Some(Ring::Neighbours), leads, tried: SmallVec::new() };
+        let mut hunt = Hunt {
+            query,
+            stage,
+            turn: 0,
+            next_ring: Some(Ring::Neighbours),
+            leads,
+            tried: SmallVec::new(),
+        };
         self.go_on(cx, &mut hunt);
         self.hunter.hunts.push(hunt);
     }
@@ -166,12 +206,22 @@ impl Commons {
     fn go_on(&mut self, cx: &mut Cx, hunt: &mut Hunt) {
         let origin = self.costs.origin(cx);
         let is_open = |lead: &Lead| {
-            lead.slowness < origin && lead.route.last().is_some_and(|holder| !hunt.tried.contains(holder))
+            lead.slowness < origin
+                && lead
+                    .route
+                    .last()
+                    .is_some_and(|holder| !hunt.tried.contains(holder))
         };
         hunt.leads.retain(is_open);
-        let tie_break = |lead: &Lead| lead.route.last().map(|holder| cx.tie_break(hunt.query.id, *holder));
+        let tie_break = |lead: &Lead| {
+            lead.route
+                .last()
+                .map(|holder| cx.tie_break(hunt.query.id, *holder))
+        };
         let quicker = |a: &&Lead, b: &&Lead| {
-            a.slowness.total_cmp(&b.slowness).then_with(|| tie_break(a).cmp(&tie_break(b)))
+            a.slowness
+                .total_cmp(&b.slowness)
+                .then_with(|| tie_break(a).cmp(&tie_break(b)))
         };
         let best = hunt.leads.iter().min_by(quicker).cloned();
         if hunt.tried.len() < MAX_FETCHES {
@@ -179,7 +229,11 @@ impl Commons {
                 return hunt.fetch(cx, lead.route);
             }
             if let Some(ring) = hunt.next_ring {
-                let budget = if ring == Ring::Flood { origin * FLOOD_SHARE } else { origin };
+                let budget = if ring == Ring::Flood {
+                    origin * FLOOD_SHARE
+                } else {
+                    origin
+                };
                 if self.pays(cx, hunt.query, ring, budget) {
                     return self.ask(cx, hunt, ring, budget);
                 }
@@ -201,7 +255,8 @@ impl Commons {
     fn round_trip(&self, cx: &Cx, ring: Ring, size: Bytes) -> Time {
         let hops = self.hops(cx, ring);
         let route = wire::list(hops as usize);
-        (cx.hop_time(size + route - wire::list(1)) + cx.hop_time(cx.request_size() + route)) * hops.into()
+        (cx.hop_time(size + route - wire::list(1)) + cx.hop_time(cx.request_size() + route))
+            * hops.into()
     }
 
     /// No way that only `ring` can find is quicker than this.
@@ -220,7 +275,9 @@ impl Commons {
         }
         let wait = self.round_trip(cx, ring, cx.request_size()).secs();
         let odds = &mut self.hunter.odds[ring as usize];
-        if !self.settings.thrifty || PATIENCE * odds.chance() * budget * self.costs.bulk(query.size) > wait {
+        if !self.settings.thrifty
+            || PATIENCE * odds.chance() * budget * self.costs.bulk(query.size) > wait
+        {
             return true;
         }
         odds.skipped += 1;
@@ -236,10 +293,23 @@ impl Commons {
         let repeats = is_flood.then(|| self.hops(cx, ring) - 1);
         // A fetch that fails costs its time for nothing, so a way through others must be that much quicker.
         let budget = budget * self.hunter.relayed.chance();
-        let ask = Ask { query, repeats, so_far: Lead::default(), budget, until, rate: cx.rate() };
+        let ask = Ask {
+            query,
+            repeats,
+            so_far: Lead::default(),
+            budget,
+            until,
+            rate: cx.rate(),
+        };
         cx.broadcast(Message::Ask(ask, news).letter(cx));
-        (hunt.stage, hunt.next_ring) =
-            (Stage::Asking { ring, until, offered: false }, (!is_flood).then_some(Ring::Flood));
+        (hunt.stage, hunt.next_ring) = (
+            Stage::Asking {
+                ring,
+                until,
+                offered: false,
+            },
+            (!is_flood).then_some(Ring::Flood),
+        );
         hunt.wait(cx, until);
     }
 
@@ -261,36 +331,60 @@ impl Commons {
         let lead = match ask.repeats {
             _ if cx.holds(query.item) => here(cx),
             None if self.settings.directs && self.settings.hops > 1 => {
-                let holders = self.neighbours.holders(query.item, now).filter(|(host, _)| *host != sender);
+                let holders = self
+                    .neighbours
+                    .holders(query.item, now)
+                    .filter(|(host, _)| *host != sender);
                 let tie_break = |holder: HostId| cx.tie_break(query.id, holder);
-                let nearest = holders
-                    .min_by(|a, b| a.1.total_cmp(&b.1).then_with(|| tie_break(a.0).cmp(&tie_break(b.0))));
-                let Some((holder, link)) = nearest.filter(|(_, link)| slowness + link < ask.budget) else {
+                let nearest = holders.min_by(|a, b| {
+                    a.1.total_cmp(&b.1)
+                        .then_with(|| tie_break(a.0).cmp(&tie_break(b.0)))
+                });
+                let Some((holder, link)) = nearest.filter(|(_, link)| slowness + link < ask.budget)
+                else {
                     return;
                 };
                 here(cx).then(holder, link)
             }
             Some(repeats @ 1..) if slowness + self.costs.near < ask.budget => {
-                let repeated = Ask { repeats: Some(repeats - 1), so_far: here(cx), rate: cx.rate(), ..*ask };
+                let repeated = Ask {
+                    repeats: Some(repeats - 1),
+                    so_far: here(cx),
+                    rate: cx.rate(),
+                    ..*ask
+                };
                 return cx.broadcast(Message::Ask(repeated, None).letter(cx));
             }
             _ => return,
         };
-        cx.send(&Lead::way_back(&ask.so_far.route, query.id.host), Message::Offer(query.id, lead).letter(cx));
+        cx.send(
+            &Lead::way_back(&ask.so_far.route, query.id.host),
+            Message::Offer(query.id, lead).letter(cx),
+        );
     }
 
     /// Takes an offer up at once if waiting for a better one cannot pay.
     pub(super) fn take_offer(&mut self, cx: &mut Cx, query: QueryId, lead: &Lead) {
         self.with_hunt(query, |commons, hunt| {
             hunt.leads.push(lead.clone());
-            let Stage::Asking { ring, until, offered } = &mut hunt.stage else { return };
+            let Stage::Asking {
+                ring,
+                until,
+                offered,
+            } = &mut hunt.stage
+            else {
+                return;
+            };
             if !std::mem::replace(offered, true) {
                 commons.hunter.odds[*ring as usize].note(true);
             }
             let gain = (lead.slowness - commons.floor(*ring)) * commons.costs.bulk(hunt.query.size);
             if gain <= (*until - cx.now()).secs()
                 && lead.slowness < commons.costs.origin(cx)
-                && lead.route.last().is_some_and(|holder| !hunt.tried.contains(holder))
+                && lead
+                    .route
+                    .last()
+                    .is_some_and(|holder| !hunt.tried.contains(holder))
             {
                 hunt.fetch(cx, lead.route.clone());
             }
@@ -316,11 +410,17 @@ impl Commons {
         self.with_hunt(query, |commons, hunt| {
             match hunt.stage {
                 _ if turn != hunt.turn => return,
-                Stage::Asking { ring, offered: false, .. } => commons.hunter.odds[ring as usize].note(false),
-                Stage::Fetching { holder, first_hop, .. } if holder == first_hop => {
-                    commons.neighbours.miss(holder)
+                Stage::Asking {
+                    ring,
+                    offered: false,
+                    ..
+                } => commons.hunter.odds[ring as usize].note(false),
+                Stage::Fetching {
+                    holder, first_hop, ..
+                } if holder == first_hop => commons.neighbours.miss(holder),
+                Stage::Fetching { due, .. } if due <= cx.now() => {
+                    commons.hunter.relayed.note(false)
                 }
-                Stage::Fetching { due, .. } if due <= cx.now() => commons.hunter.relayed.note(false),
                 _ => {}
             }
             commons.go_on(cx, hunt);

@@ -60,15 +60,25 @@ impl Scales<'_> {
                 let missed = |link: f64| {
                     UNCOVERED + (1.0 - UNCOVERED) * ((link - near) / (far - near)).clamp(0.0, 1.0)
                 };
-                let alone: f64 =
-                    neighbours.holders(held.item, cx.now()).map(|(_, link)| missed(link)).product();
+                let alone: f64 = neighbours
+                    .holders(held.item, cx.now())
+                    .map(|(_, link)| missed(link))
+                    .product();
                 held.alone += trust * (alone - held.alone);
-                let beyond = if held.is_first() { REACH * self.costs.beyond_peers() } else { 0.0 };
+                let beyond = if held.is_first() {
+                    REACH * self.costs.beyond_peers()
+                } else {
+                    0.0
+                };
                 own * near + (own + others * UNMET) * ((far - near) * held.alone + beyond)
             }
             _ => own * far,
         };
-        let room = if matches!(cx.cache().capacity(), Capacity::Items(_)) { 1.0 } else { held.size.0 as f64 };
+        let room = if matches!(cx.cache().capacity(), Capacity::Items(_)) {
+            1.0
+        } else {
+            held.size.0 as f64
+        };
         (held.worth, held.weighed) = (saving * self.costs.bulk(held.size) / room, cx.now());
     }
 }
@@ -100,13 +110,25 @@ impl Keeper {
         };
         scales.weigh(cx, &mut new, 1.0);
         self.turn_hand(cx, scales);
-        let Some(victims) = self.victims(cx, scales, &new) else { return };
+        let Some(victims) = self.victims(cx, scales, &new) else {
+            return;
+        };
         for victim in victims {
-            cx.evict(victim.item, if victim.expires <= now { "expired" } else { "saving least" });
+            cx.evict(
+                victim.item,
+                if victim.expires <= now {
+                    "expired"
+                } else {
+                    "saving least"
+                },
+            );
         }
         cx.store(item);
         if let Some(copy) = cx.cache().get(item) {
-            self.held.push(Held { expires: copy.expires(), ..new });
+            self.held.push(Held {
+                expires: copy.expires(),
+                ..new
+            });
             if new.is_first() {
                 cx.annotate(Subject::Entry(item), "label", "first");
             }
@@ -126,7 +148,11 @@ impl Keeper {
     /// False if the copy has gone meanwhile, and so is struck off.
     fn reweigh(&mut self, cx: &Cx, scales: &Scales, place: usize) -> bool {
         let held = &mut self.held[place];
-        if cx.cache().get(held.item).is_none_or(|copy| copy.stored != held.stored) {
+        if cx
+            .cache()
+            .get(held.item)
+            .is_none_or(|copy| copy.stored != held.stored)
+        {
             self.held.swap_remove(place);
             return false;
         }
@@ -137,10 +163,19 @@ impl Keeper {
 
     /// Strikes off the copies that must go for `new`, unless one of them is worth as much as it is.
     fn victims(&mut self, cx: &Cx, scales: &Scales, new: &Held) -> Option<Vec<Held>> {
-        let worth = |held: &Held| if held.expires <= cx.now() { -1.0 } else { held.worth };
+        let worth = |held: &Held| {
+            if held.expires <= cx.now() {
+                -1.0
+            } else {
+                held.worth
+            }
+        };
         let (mut victims, mut room) = (Vec::new(), cx.cache().room());
         while room < new.size && !self.held.is_empty() {
-            let first = self.hand.saturating_sub(COMPARED).min(self.held.len().saturating_sub(COMPARED));
+            let first = self
+                .hand
+                .saturating_sub(COMPARED)
+                .min(self.held.len().saturating_sub(COMPARED));
             let compared = self.held.iter().enumerate().skip(first).take(COMPARED);
             let (place, least) = compared.min_by(|a, b| worth(a.1).total_cmp(&worth(b.1)))?;
             if worth(least) >= new.worth {

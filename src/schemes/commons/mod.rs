@@ -81,7 +81,9 @@ impl Scheme for Commons {
 
     fn on_end(&mut self, cx: &mut Cx, query: Query, outcome: Outcome) {
         match self.hunter.end(query.id, outcome) {
-            Some(hunt) => self.costs.learn(query, outcome, hunt.left_to_origin(), cx.now()),
+            Some(hunt) => self
+                .costs
+                .learn(query, outcome, hunt.left_to_origin(), cx.now()),
             None => self.want(cx, query),
         }
         if outcome.is_fetch() {
@@ -113,7 +115,8 @@ impl Scheme for Commons {
     }
 
     fn on_serve(&mut self, cx: &mut Cx, query: Query) {
-        self.demand.note(Whose::Others, query.item, cx.cache().items().len());
+        self.demand
+            .note(Whose::Others, query.item, cx.cache().items().len());
     }
 
     fn on_forward(&mut self, cx: &mut Cx, passing: Passing) -> Forward {
@@ -123,20 +126,24 @@ impl Scheme for Commons {
             return Forward::default();
         }
         // A reply that stops here is late by that much, so a host with queries of its own fills its cache by those.
-        self.demand.note(Whose::Others, query.item, cx.cache().items().len());
+        self.demand
+            .note(Whose::Others, query.item, cx.cache().items().len());
         Forward::default().with_copy(self.demand.is_idle())
     }
 }
 
 impl Commons {
     fn want(&mut self, cx: &mut Cx, query: Query) {
-        self.demand.note(Whose::Own, query.item, cx.cache().items().len());
+        self.demand
+            .note(Whose::Own, query.item, cx.cache().items().len());
         self.neighbours.note_query(cx, query.item);
     }
 
     fn hear(&mut self, cx: &mut Cx, news: &News, envelope: &Envelope) {
         let held = cx.cache().items().len();
-        news.wanted.iter().for_each(|item| self.demand.note(Whose::Others, *item, held));
+        news.wanted
+            .iter()
+            .for_each(|item| self.demand.note(Whose::Others, *item, held));
         self.neighbours.hear(cx, envelope.from, news);
     }
 
@@ -147,8 +154,17 @@ impl Commons {
         }
         if self.settings.weighs {
             let neighbours = self.settings.shares.then_some(&self.neighbours);
-            let scales = Scales { demand: &self.demand, costs: &self.costs, neighbours };
-            self.keeper.consider(cx, &scales, query.item, outcome.map(|outcome| outcome.source));
+            let scales = Scales {
+                demand: &self.demand,
+                costs: &self.costs,
+                neighbours,
+            };
+            self.keeper.consider(
+                cx,
+                &scales,
+                query.item,
+                outcome.map(|outcome| outcome.source),
+            );
         } else if outcome.is_some() {
             cx.store(query.item);
         }

@@ -49,7 +49,11 @@ pub struct Neighbours {
 
 impl Neighbours {
     pub fn new(period: Time) -> Self {
-        Self { period, usual_gap: period.secs(), ..Self::default() }
+        Self {
+            period,
+            usual_gap: period.secs(),
+            ..Self::default()
+        }
     }
 
     /// Whether nobody has been heard lately.
@@ -65,9 +69,15 @@ impl Neighbours {
     pub fn holders(&self, item: ItemId, now: Time) -> impl Iterator<Item = (HostId, Slowness)> {
         let holds = move |neighbour: &&Neighbour| {
             now < neighbour.present_until
-                && neighbour.summary.as_ref().is_some_and(|summary| summary.lists(item))
+                && neighbour
+                    .summary
+                    .as_ref()
+                    .is_some_and(|summary| summary.lists(item))
         };
-        self.table.iter().filter(holds).map(|neighbour| (neighbour.host, neighbour.link))
+        self.table
+            .iter()
+            .filter(holds)
+            .map(|neighbour| (neighbour.host, neighbour.link))
     }
 
     /// `host` has not responded.
@@ -81,20 +91,32 @@ impl Neighbours {
     pub fn hear(&mut self, cx: &mut Cx, host: HostId, news: &News) {
         let (now, link) = (cx.now(), costs::link(cx.rate(), news.rate));
         let own_link = costs::link(news.rate, news.rate);
-        self.quickest = Some(self.quickest.map_or(own_link, |quickest| quickest.min(own_link)));
+        self.quickest = Some(
+            self.quickest
+                .map_or(own_link, |quickest| quickest.min(own_link)),
+        );
         let place = match self.table.iter().position(|known| known.host == host) {
             Some(place) => place,
             None if self.table.len() == MAX_NEIGHBOURS => return,
             None => {
                 self.summary_due = self.summary_due.min(now);
-                self.table.push(Neighbour { host, link, heard: now, present_until: now, summary: None });
+                self.table.push(Neighbour {
+                    host,
+                    link,
+                    heard: now,
+                    present_until: now,
+                    summary: None,
+                });
                 self.table.len() - 1
             }
         };
         let known = &mut self.table[place];
         (known.heard, known.present_until) = (now, now + news.good_for);
         if let Some(summary) = &news.summary
-            && known.summary.replace(summary.clone()).is_none_or(|old| old.len() != summary.len())
+            && known
+                .summary
+                .replace(summary.clone())
+                .is_none_or(|old| old.len() != summary.len())
         {
             cx.annotate(Subject::Link(host), "cache", summary.len() as f64);
         }
@@ -118,7 +140,10 @@ impl Neighbours {
     /// Says hello if that is due, and forgets who has long been silent.
     pub fn greet(&mut self, cx: &mut Cx) {
         let (now, memory) = (cx.now(), self.period * PERIODS);
-        for gone in self.table.extract_if(.., |known| known.heard + memory < now) {
+        for gone in self
+            .table
+            .extract_if(.., |known| known.heard + memory < now)
+        {
             cx.annotate(Subject::Link(gone.host), "cache", Annotation::Cleared);
         }
         if !cx.is_connected() {
@@ -166,7 +191,11 @@ impl Neighbours {
         }
         News {
             rate: cx.rate(),
-            good_for: if cx.is_about_to_sleep() { Time::ZERO } else { self.good_for() },
+            good_for: if cx.is_about_to_sleep() {
+                Time::ZERO
+            } else {
+                self.good_for()
+            },
             wanted: std::mem::take(&mut self.wanted),
             summary,
         }
@@ -174,9 +203,13 @@ impl Neighbours {
 
     fn summary(&mut self, cx: &Cx) -> Summary {
         // Copies expire, and are dropped on the station's word, without a call.
-        self.summary.take_if(|old| cx.time_to_live().is_some() || old.len() != cx.cache().items().len());
+        self.summary
+            .take_if(|old| cx.time_to_live().is_some() || old.len() != cx.cache().items().len());
         let make = || {
-            let live = cx.cache().entries().filter(|(_, copy)| copy.expires() > cx.now());
+            let live = cx
+                .cache()
+                .entries()
+                .filter(|(_, copy)| copy.expires() > cx.now());
             Summary::new(live.map(|(item, _)| item).collect(), cx.catalog_items())
         };
         self.summary.get_or_insert_with(make).clone()

@@ -57,7 +57,10 @@ pub struct Lead {
 
 impl Lead {
     pub fn then(&self, host: HostId, link: Slowness) -> Self {
-        Self { route: self.route.iter().copied().chain([host]).collect(), slowness: self.slowness + link }
+        Self {
+            route: self.route.iter().copied().chain([host]).collect(),
+            slowness: self.slowness + link,
+        }
     }
 
     /// The way back to `asker` from one hop beyond these hosts.
@@ -78,7 +81,11 @@ pub struct News {
 
 impl News {
     pub fn size(&self) -> Bytes {
-        list(self.wanted.len()) + self.summary.as_ref().map_or(Bytes(0), |summary| summary.size)
+        list(self.wanted.len())
+            + self
+                .summary
+                .as_ref()
+                .map_or(Bytes(0), |summary| summary.size)
     }
 }
 
@@ -100,8 +107,14 @@ impl Summary {
         let low = (catalog / count.max(1)).max(1).ilog2();
         let bits = count * u64::from(low + 1) + catalog.div_ceil(1 << low);
         let mut endings = [0; ENDINGS / 64];
-        items.iter().for_each(|item| endings[item.0 as usize % ENDINGS / 64] |= 1 << (item.0 % 64));
-        Self { items: items.into(), endings, size: Bytes(ENTRY + bits.div_ceil(8)) }
+        items
+            .iter()
+            .for_each(|item| endings[item.0 as usize % ENDINGS / 64] |= 1 << (item.0 % 64));
+        Self {
+            items: items.into(),
+            endings,
+            size: Bytes(ENTRY + bits.div_ceil(8)),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -123,7 +136,9 @@ impl Message {
         let lists = match self {
             Self::Reply(_) => return Bytes(0),
             Self::Hello(news) => news.size(),
-            Self::Ask(ask, news) => list(ask.so_far.route.len()) + news.as_ref().map_or(Bytes(0), News::size),
+            Self::Ask(ask, news) => {
+                list(ask.so_far.route.len()) + news.as_ref().map_or(Bytes(0), News::size)
+            }
             Self::Offer(_, Lead { route, .. }) | Self::Fetch(_, route) => list(route.len() - 1),
             Self::Coming(_) | Self::Sorry(_) => Bytes(0),
         };
@@ -133,7 +148,9 @@ impl Message {
     pub fn letter(self, cx: &Cx) -> Letter<Self> {
         let kind = match self {
             Self::Reply(query) => {
-                return Letter::new("reply", Bytes(0), self).carrying(query.item).overheard();
+                return Letter::new("reply", Bytes(0), self)
+                    .carrying(query.item)
+                    .overheard();
             }
             Self::Hello(_) => "hello",
             Self::Ask(..) => "ask",

@@ -14,18 +14,32 @@ impl Planner for Cap {
         let (estimates, hosts) = (hoards.estimates, hoards.hosts());
         // Equation 14.
         let demand = demand(estimates, 0..hosts);
-        let mut wanted: Vec<usize> =
-            ranked(&demand).into_iter().take_while(|item| demand[*item] > 0.0).collect();
+        let mut wanted: Vec<usize> = ranked(&demand)
+            .into_iter()
+            .take_while(|item| demand[*item] > 0.0)
+            .collect();
         while !wanted.is_empty() {
             wanted.retain(|&item| {
-                let open: Vec<usize> = (0..hosts).filter(|host| hoards.can_take(*host, item)).collect();
+                let open: Vec<usize> = (0..hosts)
+                    .filter(|host| hoards.can_take(*host, item))
+                    .collect();
                 // Equations 15 and 16, taking it that the candidate holds the item.
                 let mut global = vec![0.0; if open.is_empty() { 0 } else { hosts }];
-                for (access, between) in estimates.access.iter().zip(&costs.between).take(global.len()) {
+                for (access, between) in estimates
+                    .access
+                    .iter()
+                    .zip(&costs.between)
+                    .take(global.len())
+                {
                     let chance = access[item];
-                    global.iter_mut().zip(between).for_each(|(global, cost)| *global += chance * cost);
+                    global
+                        .iter_mut()
+                        .zip(between)
+                        .for_each(|(global, cost)| *global += chance * cost);
                 }
-                let best = open.into_iter().min_by(|a, b| global[*a].total_cmp(&global[*b]));
+                let best = open
+                    .into_iter()
+                    .min_by(|a, b| global[*a].total_cmp(&global[*b]));
                 best.map(|host| hoards.place(host, item)).is_some()
             });
         }

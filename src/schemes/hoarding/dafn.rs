@@ -15,7 +15,10 @@ pub struct Dafn;
 impl Planner for Dafn {
     fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random) {
         Saf::fill(hoards, costs, random);
-        let (access, neighbours) = (&hoards.estimates.access, draw_links(&hoards.estimates.links, random));
+        let (access, neighbours) = (
+            &hoards.estimates.access,
+            draw_links(&hoards.estimates.links, random),
+        );
         let linked = |a: usize, b: usize| neighbours[a].binary_search(&HostId(b as u32)).is_ok();
         let favourites: Vec<Vec<usize>> = access.iter().map(|access| ranked(access)).collect();
         let order = breadth_first((0..hoards.hosts()).collect(), linked);
@@ -26,12 +29,23 @@ impl Planner for Dafn {
                     .collect();
                 for item in duplicates {
                     // The one that wants it less takes its next best that neither holds.
-                    let (yields, keeps) =
-                        if (access[a][item], b) < (access[b][item], a) { (a, b) } else { (b, a) };
+                    let (yields, keeps) = if (access[a][item], b) < (access[b][item], a) {
+                        (a, b)
+                    } else {
+                        (b, a)
+                    };
                     hoards.remove(yields, item);
-                    let is_new =
-                        |other: &&usize| hoards.can_take(yields, **other) && !hoards.holds(keeps, **other);
-                    hoards.place(yields, favourites[yields].iter().find(is_new).copied().unwrap_or(item));
+                    let is_new = |other: &&usize| {
+                        hoards.can_take(yields, **other) && !hoards.holds(keeps, **other)
+                    };
+                    hoards.place(
+                        yields,
+                        favourites[yields]
+                            .iter()
+                            .find(is_new)
+                            .copied()
+                            .unwrap_or(item),
+                    );
                 }
             }
         }

@@ -17,11 +17,17 @@ impl Planner for Dcg {
         let estimates = hoards.estimates;
         for group in groups(&draw_links(&estimates.links, random)) {
             let demand = demand(estimates, group.iter().copied());
-            for item in ranked(&demand).into_iter().take_while(|item| demand[*item] > 0.0) {
+            for item in ranked(&demand)
+                .into_iter()
+                .take_while(|item| demand[*item] > 0.0)
+            {
                 let with_room = group.iter().filter(|host| hoards.can_take(**host, item));
-                let keenest = with_room
-                    .min_by(|a, b| estimates.access[**b][item].total_cmp(&estimates.access[**a][item]));
-                keenest.into_iter().for_each(|host| hoards.place(*host, item));
+                let keenest = with_room.min_by(|a, b| {
+                    estimates.access[**b][item].total_cmp(&estimates.access[**a][item])
+                });
+                keenest
+                    .into_iter()
+                    .for_each(|host| hoards.place(*host, item));
             }
         }
         Saf::fill(hoards, costs, random);
@@ -30,8 +36,12 @@ impl Planner for Dcg {
 
 /// The biconnected components, in rising order within. A host that is in several stays in the largest.
 pub(super) fn groups(neighbours: &[Vec<HostId>]) -> Vec<Vec<usize>> {
-    let mut walk =
-        Walk { neighbours, depths: vec![None; neighbours.len()], trail: Vec::new(), components: Vec::new() };
+    let mut walk = Walk {
+        neighbours,
+        depths: vec![None; neighbours.len()],
+        trail: Vec::new(),
+        components: Vec::new(),
+    };
     for root in 0..neighbours.len() {
         if walk.depths[root].is_none() {
             walk.visit(root, 0);
@@ -66,7 +76,8 @@ impl Walk<'_> {
             let mark = self.trail.len();
             let reach = self.depths[next].unwrap_or_else(|| self.visit(next, depth + 1));
             if self.trail.len() > mark && reach >= depth {
-                self.components.push(self.trail.drain(mark..).chain([host]).collect());
+                self.components
+                    .push(self.trail.drain(mark..).chain([host]).collect());
             }
             least = least.min(reach);
         }

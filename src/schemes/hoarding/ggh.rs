@@ -12,12 +12,19 @@ impl Planner for Ggh {
     fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
         let estimates = hoards.estimates;
         // Equations 10 and 11: the best connected host begins.
-        let connectedness: Vec<f64> =
-            costs.paths.iter().map(|paths| paths.iter().map(|(chance, _)| chance).sum()).collect();
+        let connectedness: Vec<f64> = costs
+            .paths
+            .iter()
+            .map(|paths| paths.iter().map(|(chance, _)| chance).sum())
+            .collect();
         for host in breadth_first(ranked(&connectedness), |a, b| estimates.links[a][b] > 0.0) {
             // Equations 12 and 13.
             let penalty = |(item, chance): (usize, &f64)| chance * costs.access(hoards, host, item);
-            let penalties: Vec<f64> = estimates.access[host].iter().enumerate().map(penalty).collect();
+            let penalties: Vec<f64> = estimates.access[host]
+                .iter()
+                .enumerate()
+                .map(penalty)
+                .collect();
             hoards.fill(host, &penalties);
         }
     }

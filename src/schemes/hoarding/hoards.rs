@@ -63,7 +63,10 @@ impl<'a> Hoards<'a> {
     pub fn place(&mut self, host: usize, item: usize) {
         if self.can_take(host, item) {
             self.holders[item].push(host);
-            self.loads[host] = (self.loads[host].0 + 1, self.loads[host].1 + self.estimates.sizes[item]);
+            self.loads[host] = (
+                self.loads[host].0 + 1,
+                self.loads[host].1 + self.estimates.sizes[item],
+            );
             self.order.insert((host, item));
         }
     }
@@ -71,7 +74,10 @@ impl<'a> Hoards<'a> {
     pub fn remove(&mut self, host: usize, item: usize) {
         if self.order.remove(&(host, item)) {
             self.holders[item].retain(|holder| *holder != host);
-            self.loads[host] = (self.loads[host].0 - 1, self.loads[host].1 - self.estimates.sizes[item]);
+            self.loads[host] = (
+                self.loads[host].0 - 1,
+                self.loads[host].1 - self.estimates.sizes[item],
+            );
         }
     }
 
@@ -86,7 +92,10 @@ impl<'a> Hoards<'a> {
     }
 
     pub fn placements(&self) -> Vec<(HostId, ItemId)> {
-        self.order.iter().map(|(host, item)| (HostId(*host as u32), ItemId(*item as u32))).collect()
+        self.order
+            .iter()
+            .map(|(host, item)| (HostId(*host as u32), ItemId(*item as u32)))
+            .collect()
     }
 }
 
@@ -101,7 +110,9 @@ pub fn ranked(values: &[f64]) -> Vec<usize> {
 pub fn demand(estimates: &Estimates, hosts: impl IntoIterator<Item = usize>) -> Vec<f64> {
     let mut sums = vec![0.0; estimates.sizes.len()];
     hosts.into_iter().for_each(|host| {
-        sums.iter_mut().zip(&estimates.access[host]).for_each(|(sum, chance)| *sum += chance)
+        sums.iter_mut()
+            .zip(&estimates.access[host])
+            .for_each(|(sum, chance)| *sum += chance)
     });
     sums
 }
@@ -110,13 +121,13 @@ pub fn demand(estimates: &Estimates, hosts: impl IntoIterator<Item = usize>) -> 
 pub fn breadth_first(starts: Vec<usize>, linked: impl Fn(usize, usize) -> bool) -> Vec<usize> {
     let (mut seen, mut order) = (vec![false; starts.len()], Vec::new());
     for start in starts {
-        let mut frontier = VecDeque::from_iter((!std::mem::replace(&mut seen[start], true)).then_some(start));
+        let mut frontier =
+            VecDeque::from_iter((!std::mem::replace(&mut seen[start], true)).then_some(start));
         while let Some(host) = frontier.pop_front() {
             order.push(host);
-            frontier.extend(
-                (0..seen.len())
-                    .filter(|other| linked(host, *other) && !std::mem::replace(&mut seen[*other], true)),
-            );
+            frontier.extend((0..seen.len()).filter(|other| {
+                linked(host, *other) && !std::mem::replace(&mut seen[*other], true)
+            }));
         }
     }
     order

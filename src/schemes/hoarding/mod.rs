@@ -48,7 +48,10 @@ pub trait Planner: 'static {
 fn plan<P: Planner>(estimates: &Estimates) -> Plan {
     let (mut hoards, costs) = (Hoards::new(estimates), Costs::new(estimates, P::COOPERATES));
     P::fill(&mut hoards, &costs, &mut estimates.random.clone());
-    Plan { cost: costs.of(&hoards), placements: hoards.placements() }
+    Plan {
+        cost: costs.of(&hoards),
+        placements: hoards.placements(),
+    }
 }
 
 pub struct Hoarder<P> {
@@ -64,7 +67,10 @@ impl<P: Planner> Scheme for Hoarder<P> {
     const PLAN_HOARDS: Option<crate::Planner<Settings>> = Some(|_, estimates| plan::<P>(estimates));
 
     fn new(settings: &Settings) -> Self {
-        Self { search: Search::new(settings.hops), planner: PhantomData }
+        Self {
+            search: Search::new(settings.hops),
+            planner: PhantomData,
+        }
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {

@@ -9,7 +9,12 @@ pub struct AtRandom;
 impl Planner for AtRandom {
     fn fill(hoards: &mut Hoards, _: &Costs, random: &mut Random) {
         for host in 0..hoards.hosts() {
-            hoards.fill(host, &(0..hoards.items()).map(|_| random.unit()).collect::<Vec<_>>());
+            hoards.fill(
+                host,
+                &(0..hoards.items())
+                    .map(|_| random.unit())
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 }
@@ -30,6 +35,11 @@ pub struct Saf;
 
 impl Planner for Saf {
     fn fill(hoards: &mut Hoards, _: &Costs, _: &mut Random) {
-        hoards.estimates.access.iter().enumerate().for_each(|(host, access)| hoards.fill(host, access));
+        hoards
+            .estimates
+            .access
+            .iter()
+            .enumerate()
+            .for_each(|(host, access)| hoards.fill(host, access));
     }
 }

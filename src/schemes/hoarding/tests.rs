@@ -24,7 +24,10 @@ const PLANNERS: [fn(&Estimates) -> Plan; 8] = [
 
 /// Each host has room for one item.
 fn group(links: Vec<Vec<f64>>, access: Vec<Vec<f64>>) -> Estimates {
-    let (capacities, sizes) = (vec![Capacity::Items(1); links.len()], vec![Bytes(1); access[0].len()]);
+    let (capacities, sizes) = (
+        vec![Capacity::Items(1); links.len()],
+        vec![Bytes(1); access[0].len()],
+    );
     Estimates {
         access,
         links,
@@ -38,12 +41,21 @@ fn group(links: Vec<Vec<f64>>, access: Vec<Vec<f64>>) -> Estimates {
 
 fn symmetric(hosts: usize, links: impl IntoIterator<Item = (usize, usize, f64)>) -> Vec<Vec<f64>> {
     let mut matrix = vec![vec![0.0; hosts]; hosts];
-    links.into_iter().for_each(|(a, b, chance)| (matrix[a][b], matrix[b][a]) = (chance, chance));
+    links
+        .into_iter()
+        .for_each(|(a, b, chance)| (matrix[a][b], matrix[b][a]) = (chance, chance));
     matrix
 }
 
 fn five_clients() -> Estimates {
-    let links = [(0, 1, 0.9), (0, 2, 0.8), (0, 3, 0.1), (1, 2, 0.15), (2, 3, 0.8), (3, 4, 0.2)];
+    let links = [
+        (0, 1, 0.9),
+        (0, 2, 0.8),
+        (0, 3, 0.1),
+        (1, 2, 0.15),
+        (2, 3, 0.8),
+        (3, 4, 0.2),
+    ];
     group(symmetric(5, links), vec![vec![0.5, 0.3, 0.2]; 5])
 }
 
@@ -56,13 +68,19 @@ fn items(plan: &Plan) -> Vec<u32> {
 
 /// The least cost of all ways to give each host one item.
 fn optimum(estimates: &Estimates) -> f64 {
-    let (hosts, items, costs) = (estimates.links.len(), estimates.sizes.len(), Costs::new(estimates, true));
+    let (hosts, items, costs) = (
+        estimates.links.len(),
+        estimates.sizes.len(),
+        Costs::new(estimates, true),
+    );
     let cost = |way: usize| {
         let mut hoards = Hoards::new(estimates);
         (0..hosts).for_each(|host| hoards.place(host, way / items.pow(host as u32) % items));
         costs.of(&hoards)
     };
-    (0..items.pow(hosts as u32)).map(cost).fold(f64::MAX, f64::min)
+    (0..items.pow(hosts as u32))
+        .map(cost)
+        .fold(f64::MAX, f64::min)
 }
 
 #[track_caller]
@@ -73,7 +91,13 @@ fn assert_close(found: f64, expected: f64) {
 #[test]
 fn table_2_and_the_costs_from_client_1() {
     let costs = Costs::new(&five_clients(), true);
-    let expected = [(1.0, 0, 0.0), (0.9, 1, 10.9), (0.8, 1, 20.8), (0.64, 2, 37.28), (0.128, 3, 87.584)];
+    let expected = [
+        (1.0, 0, 0.0),
+        (0.9, 1, 10.9),
+        (0.8, 1, 20.8),
+        (0.64, 2, 37.28),
+        (0.128, 3, 87.584),
+    ];
     for (host, (chance, hops, cost)) in expected.into_iter().enumerate() {
         assert_close(costs.paths[0][host].0, chance);
         assert_close(costs.between[0][host], cost);
@@ -85,9 +109,15 @@ fn table_2_and_the_costs_from_client_1() {
 fn ggh_cap_and_the_optimum_on_the_five_clients() {
     let estimates = five_clients();
     let (ggh, cap) = (plan::<Ggh>(&estimates), plan::<Cap>(&estimates));
-    assert_eq!((items(&ggh), items(&cap)), (vec![2, 3, 1, 2, 1], vec![2, 3, 1, 1, 2]));
     assert_eq!(
-        ggh.placements.iter().map(|(host, _)| host.0 + 1).collect::<Vec<_>>(),
+        (items(&ggh), items(&cap)),
+        (vec![2, 3, 1, 2, 1], vec![2, 3, 1, 1, 2])
+    );
+    assert_eq!(
+        ggh.placements
+            .iter()
+            .map(|(host, _)| host.0 + 1)
+            .collect::<Vec<_>>(),
         [3, 1, 2, 4, 5],
         "breadth first"
     );
@@ -101,9 +131,17 @@ fn ggh_cap_and_the_optimum_on_the_five_clients() {
 /// Item 2 then costs 30.3 at the first and 80 at the third, which gets the second copy of item 1.
 #[test]
 fn cap_copies_an_item_only_when_every_wanted_item_has_a_place() {
-    let access = vec![vec![0.5, 0.5, 0.0], vec![0.7, 0.3, 0.0], vec![0.7, 0.3, 0.0]];
+    let access = vec![
+        vec![0.5, 0.5, 0.0],
+        vec![0.7, 0.3, 0.0],
+        vec![0.7, 0.3, 0.0],
+    ];
     let plan = plan::<Cap>(&group(symmetric(3, [(0, 1, 1.0)]), access));
-    let placed: Vec<_> = plan.placements.iter().map(|(host, item)| [host.0 + 1, item.0 + 1]).collect();
+    let placed: Vec<_> = plan
+        .placements
+        .iter()
+        .map(|(host, item)| [host.0 + 1, item.0 + 1])
+        .collect();
     assert_eq!(placed, [[2, 1], [1, 2], [3, 1]]);
 }
 
@@ -115,21 +153,47 @@ fn without_cooperation_only_the_own_hoard_counts() {
 
 #[test]
 fn dafn_lets_the_neighbour_that_wants_a_duplicate_less_take_its_next_best() {
-    let access = vec![vec![0.5, 0.1, 0.4], vec![0.6, 0.3, 0.1], vec![0.9, 0.1, 0.0]];
+    let access = vec![
+        vec![0.5, 0.1, 0.4],
+        vec![0.6, 0.3, 0.1],
+        vec![0.9, 0.1, 0.0],
+    ];
     let estimates = group(symmetric(3, [(0, 1, 1.0)]), access);
-    assert_eq!([items(&plan::<Saf>(&estimates)), items(&plan::<Dafn>(&estimates))], [[1, 1, 1], [3, 1, 1]]);
+    assert_eq!(
+        [
+            items(&plan::<Saf>(&estimates)),
+            items(&plan::<Dafn>(&estimates))
+        ],
+        [[1, 1, 1], [3, 1, 1]]
+    );
 }
 
 #[test]
 fn dcg_shares_out_the_groups_favourites_to_who_wants_them_most() {
-    let access = vec![vec![0.5, 0.1, 0.4], vec![0.6, 0.3, 0.1], vec![0.4, 0.35, 0.25], vec![0.9, 0.1, 0.0]];
+    let access = vec![
+        vec![0.5, 0.1, 0.4],
+        vec![0.6, 0.3, 0.1],
+        vec![0.4, 0.35, 0.25],
+        vec![0.9, 0.1, 0.0],
+    ];
     let triangle_and_tail = symmetric(4, [(0, 1, 1.0), (1, 2, 1.0), (0, 2, 1.0), (2, 3, 1.0)]);
-    assert_eq!(items(&plan::<Dcg>(&group(triangle_and_tail, access))), [3, 1, 2, 1]);
+    assert_eq!(
+        items(&plan::<Dcg>(&group(triangle_and_tail, access))),
+        [3, 1, 2, 1]
+    );
 }
 
 #[test]
 fn two_rings_that_share_a_host_are_two_groups() {
-    let lists: [&[u32]; 7] = [&[1, 2], &[0, 2], &[0, 1, 3, 5], &[2, 4], &[3, 5], &[2, 4], &[]];
+    let lists: [&[u32]; 7] = [
+        &[1, 2],
+        &[0, 2],
+        &[0, 1, 3, 5],
+        &[2, 4],
+        &[3, 5],
+        &[2, 4],
+        &[],
+    ];
     let neighbours = lists.map(|list| list.iter().copied().map(HostId).collect::<Vec<_>>());
     assert_eq!(groups(&neighbours), [vec![2, 3, 4, 5], vec![0, 1], vec![6]]);
 }
@@ -138,11 +202,17 @@ fn random_groups() -> impl Strategy<Value = Estimates> {
     let chance = || prop_oneof![Just(0.0), 0.0..1.0];
     (1..=5usize, 1..=4usize)
         .prop_flat_map(move |(hosts, items)| {
-            (vec(vec(chance(), hosts), hosts), vec(vec(chance(), items), hosts))
+            (
+                vec(vec(chance(), hosts), hosts),
+                vec(vec(chance(), items), hosts),
+            )
         })
         .prop_map(|(links, access)| {
             let pairs = (0..links.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-            group(symmetric(links.len(), pairs.map(|(a, b)| (a, b, links[a][b]))), access)
+            group(
+                symmetric(links.len(), pairs.map(|(a, b)| (a, b, links[a][b]))),
+                access,
+            )
         })
 }
 

@@ -18,10 +18,15 @@ impl Engine<'_> {
     /// How long `size` may take to reach a neighbour of the slowest class. On 802.11 that includes some patience.
     pub fn hop_time(&self, size: Bytes) -> Time {
         let (radio, rate) = (&self.scenario.radio, self.world.devices.slowest());
-        let Some(dcf) = &self.net.dcf else { return rate.airtime(size) };
+        let Some(dcf) = &self.net.dcf else {
+            return rate.airtime(size);
+        };
         let (whole, rest) = (size.0 / radio.mtu.0, Bytes(size.0 % radio.mtu.0));
-        let last =
-            if rest.0 > 0 || whole == 0 { dcf.exchange_time(rest + IP_HEADER, rate) } else { Time::ZERO };
+        let last = if rest.0 > 0 || whole == 0 {
+            dcf.exchange_time(rest + IP_HEADER, rate)
+        } else {
+            Time::ZERO
+        };
         (dcf.exchange_time(radio.mtu + IP_HEADER, rate) * whole + last) * radio.patience.into()
     }
 
@@ -36,16 +41,36 @@ impl Engine<'_> {
     pub(super) fn hop(&mut self, from: HostId, to: Option<HostId>, datagram: Datagram) {
         let (packet, mtu) = (&datagram.packet, self.scenario.radio.mtu);
         let share = match self.net.dcf {
-            Some(_) => (packet.content.bytes - Bytes(mtu.0 * u64::from(datagram.part))).min(mtu) + IP_HEADER,
+            Some(_) => {
+                (packet.content.bytes - Bytes(mtu.0 * u64::from(datagram.part))).min(mtu)
+                    + IP_HEADER
+            }
             None => packet.content.bytes,
         };
-        let bytes = share + if datagram.part == 0 { packet.header } else { Bytes(0) };
+        let bytes = share
+            + if datagram.part == 0 {
+                packet.header
+            } else {
+                Bytes(0)
+            };
         let content = Content {
-            kind: if datagram.resent { "resent" } else { packet.content.kind },
+            kind: if datagram.resent {
+                "resent"
+            } else {
+                packet.content.kind
+            },
             bytes,
             ..packet.content
         };
-        let message = self.post(from, to, &content, Part { index: datagram.part, last: packet.parts - 1 });
+        let message = self.post(
+            from,
+            to,
+            &content,
+            Part {
+                index: datagram.part,
+                last: packet.parts - 1,
+            },
+        );
         let rate = self.rate_of(from, to);
         if let Some(dcf) = &mut self.net.dcf {
             let (interface, urgent) = (
@@ -54,14 +79,22 @@ impl Engine<'_> {
             );
             if let Some(load) = dcf.send(
                 interface,
-                Job { to, bytes, rate, load: Rc::new((datagram, message)) },
+                Job {
+                    to,
+                    bytes,
+                    rate,
+                    load: Rc::new((datagram, message)),
+                },
                 urgent,
                 self.now,
             ) {
                 self.lose(load.1, "the queue is full", Bytes(0));
             }
         } else if !self.lose_if_blocked(&datagram, &message) {
-            self.plan_chore(self.now + rate.airtime(bytes), Chore::Land(datagram, message));
+            self.plan_chore(
+                self.now + rate.airtime(bytes),
+                Chore::Land(datagram, message),
+            );
         }
     }
 
@@ -73,9 +106,15 @@ impl Engine<'_> {
             Some(to) => devices.rate_between(from, to),
             None if own <= devices.slowest() => own,
             None => {
-                let slower =
-                    self.world.geometry.neighbours(from, self.now, |other| devices.of(other).rate < own);
-                slower.iter().map(|other| devices.of(*other).rate).min().unwrap_or(own)
+                let slower = self
+                    .world
+                    .geometry
+                    .neighbours(from, self.now, |other| devices.of(other).rate < own);
+                slower
+                    .iter()
+                    .map(|other| devices.of(*other).rate)
+                    .min()
+                    .unwrap_or(own)
             }
         }
     }
@@ -86,7 +125,10 @@ impl Engine<'_> {
             let awake = |host: HostId| self.wakes.is_awake_since(host, message.sent);
             let hearers = match message.to {
                 Some(to) => smallvec![to],
-                None => self.world.geometry.neighbours(message.from, self.now, awake),
+                None => self
+                    .world
+                    .geometry
+                    .neighbours(message.from, self.now, awake),
             };
             self.arrive(datagram, &message, message.sent, hearers, message.bytes);
         }
@@ -126,9 +168,12 @@ impl Engine<'_> {
 
     pub(in crate::sim) fn wake_mac(&mut self, interface: Interface) {
         if let Some(dcf) = &mut self.net.dcf {
-            dcf.wake(interface, self.now, &mut self.world.geometry, |host, since| {
-                self.wakes.is_awake_since(host, since)
-            });
+            dcf.wake(
+                interface,
+                self.now,
+                &mut self.world.geometry,
+                |host, since| self.wakes.is_awake_since(host, since),
+            );
         }
         self.heed_mac();
     }
@@ -152,27 +197,63 @@ impl Engine<'_> {
     }
 
     #[inline(always)]
-    fn set_mac_timer(&mut self, Timer { interface, at, ends_frame }: Timer) {
-        self.plan(at, Step::Mac { interface, ends_frame });
+    fn set_mac_timer(
+        &mut self,
+        Timer {
+            interface,
+            at,
+            ends_frame,
+        }: Timer,
+    ) {
+        self.plan(
+            at,
+            Step::Mac {
+                interface,
+                ends_frame,
+            },
+        );
     }
 
     fn heed_signals(&mut self) {
-        while let Some(signal) = self.net.dcf.as_mut().and_then(|dcf| dcf.signals.pop_front()) {
+        while let Some(signal) = self
+            .net
+            .dcf
+            .as_mut()
+            .and_then(|dcf| dcf.signals.pop_front())
+        {
             match signal {
                 Signal::Timer(timer) => self.set_mac_timer(timer),
-                Signal::Frame { from, to, kind, airtime } => {
+                Signal::Frame {
+                    from,
+                    to,
+                    kind,
+                    airtime,
+                } => {
                     let kind = self.log.label(kind);
                     self.emit(from, What::Frame { kind, to, airtime });
                 }
-                Signal::Delivered { load, started, hearers, aired } => {
-                    self.arrive(load.0.clone(), &load.1, started, hearers, aired)
-                }
-                Signal::Failed { interface, load, delivered, asleep, aired } => {
+                Signal::Delivered {
+                    load,
+                    started,
+                    hearers,
+                    aired,
+                } => self.arrive(load.0.clone(), &load.1, started, hearers, aired),
+                Signal::Failed {
+                    interface,
+                    load,
+                    delivered,
+                    asleep,
+                    aired,
+                } => {
                     let (datagram, message) = Rc::unwrap_or_clone(load);
                     if !delivered {
                         self.lose(
                             message,
-                            if asleep { "the sender fell asleep" } else { "no acknowledgement" },
+                            if asleep {
+                                "the sender fell asleep"
+                            } else {
+                                "no acknowledgement"
+                            },
                             aired,
                         );
                     }

@@ -131,9 +131,14 @@ impl Engine<'_> {
     fn plan_chore(&mut self, time: Time, chore: Chore) {
         let seed = self.scenario.run.seed;
         let (lands, tie_break) = match &chore {
-            Chore::Land(_, Message { query: Some(query), from, .. }) => {
-                (true, tie_break(seed, *query, *from))
-            }
+            Chore::Land(
+                _,
+                Message {
+                    query: Some(query),
+                    from,
+                    ..
+                },
+            ) => (true, tie_break(seed, *query, *from)),
             Chore::Land(_, Message { from, .. }) => (true, tie_break_at(seed, time, *from)),
             _ => (false, 0),
         };
@@ -147,7 +152,11 @@ impl Engine<'_> {
             Chore::Send(packet) => self.release(packet),
             Chore::Forward(host, datagram) => self.forward_if_awake(host, datagram),
             Chore::CheckGaps(packet, host) => self.check_gaps(packet, host),
-            Chore::ReviewSearch { host, target, cause } => self.review_search(host, target, cause),
+            Chore::ReviewSearch {
+                host,
+                target,
+                cause,
+            } => self.review_search(host, target, cause),
         }
     }
 }

@@ -59,13 +59,24 @@ impl Routes {
 
 impl Engine<'_> {
     /// The next hop to `target` that `host` knows now, and the hops in all. `cause` settles a tie.
-    pub fn route(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> Option<(HostId, u32)> {
+    pub fn route(
+        &mut self,
+        host: HostId,
+        target: HostId,
+        cause: Option<Query>,
+    ) -> Option<(HostId, u32)> {
         let awake = |host: HostId| self.wakes.is_awake_since(host, self.now);
         match &mut self.net.routes {
             Routes::Shortest(shortest) => {
                 let query = cause.map(|query| query.id).unwrap_or_default();
                 let tie_break = |next| tie_break(self.scenario.run.seed, query, next);
-                shortest.route([host, target], &mut self.world.geometry, self.now, awake, tie_break)
+                shortest.route(
+                    [host, target],
+                    &mut self.world.geometry,
+                    self.now,
+                    awake,
+                    tie_break,
+                )
             }
             Routes::Aodv(hosts) => hosts[host.index()].router.route(target, self.now),
         }
@@ -81,12 +92,21 @@ impl Engine<'_> {
     /// Looks for a route for the backlog of `host`, and tells whether there is any hope of one.
     pub(super) fn discover(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> bool {
         self.consult(host, cause, |router, now| {
-            if router.is_searching(target) { Vec::new() } else { router.search(target, now) }
+            if router.is_searching(target) {
+                Vec::new()
+            } else {
+                router.search(target, now)
+            }
         })
     }
 
     /// The next hop for a packet to `target`. Under AODV this keeps the route alive.
-    pub(super) fn use_route(&mut self, host: HostId, target: HostId, cause: Option<Query>) -> Option<HostId> {
+    pub(super) fn use_route(
+        &mut self,
+        host: HostId,
+        target: HostId,
+        cause: Option<Query>,
+    ) -> Option<HostId> {
         match self.net.routes.aodv(host) {
             Some(aodv) => aodv.router.use_route(target, self.now),
             None => Some(self.route(host, target, cause)?.0),
@@ -120,7 +140,11 @@ impl Engine<'_> {
         if self.is_awake(host) {
             self.forward(host, datagram);
         } else {
-            self.discard(host, datagram.packet.content.cause, "the sender fell asleep");
+            self.discard(
+                host,
+                datagram.packet.content.cause,
+                "the sender fell asleep",
+            );
         }
     }
 
@@ -128,46 +152,73 @@ impl Engine<'_> {
     /// drops the fragment, and tells its neighbours.
     fn lack_route(&mut self, host: HostId, target: HostId, datagram: Datagram) {
         let cause = datagram.packet.content.cause;
-        let Some(aodv) = self.net.routes.aodv(host) else { return self.discard(host, cause, "no route") };
+        let Some(aodv) = self.net.routes.aodv(host) else {
+            return self.discard(host, cause, "no route");
+        };
         if datagram.hops == 0 {
             self.wait_for_route(host, target, datagram);
             self.consult(host, cause, |router, now| router.search(target, now));
         } else if aodv.router.is_repairing(target) {
             self.wait_for_route(host, target, datagram);
-            self.consult(host, cause, |router, now| Vec::from_iter(router.keep_searching(target, now)));
+            self.consult(host, cause, |router, now| {
+                Vec::from_iter(router.keep_searching(target, now))
+            });
         } else {
             self.discard(host, cause, "no route");
-            self.consult(host, cause, |router, now| router.cannot_forward(target, now));
+            self.consult(host, cause, |router, now| {
+                router.cannot_forward(target, now)
+            });
         }
     }
 
     /// If there is no room, the fragment that has waited longest is dropped.
     fn wait_for_route(&mut self, host: HostId, target: HostId, datagram: Datagram) {
         self.drop_overdue(host);
-        let Some(aodv) = self.net.routes.aodv(host) else { return };
-        aodv.waiting.push_back(Waiting { target, since: self.now, datagram });
+        let Some(aodv) = self.net.routes.aodv(host) else {
+            return;
+        };
+        aodv.waiting.push_back(Waiting {
+            target,
+            since: self.now,
+            datagram,
+        });
         if aodv.waiting.len() > MAX_WAITING
             && let Some(oldest) = aodv.waiting.pop_front()
         {
-            self.discard(host, oldest.datagram.packet.content.cause, "no room to wait for a route");
+            self.discard(
+                host,
+                oldest.datagram.packet.content.cause,
+                "no room to wait for a route",
+            );
         }
     }
 
     fn drop_overdue(&mut self, host: HostId) {
         let now = self.now;
         let is_overdue = |waiting: &mut Waiting| waiting.since + LONGEST_WAITING < now;
-        while let Some(overdue) =
-            self.net.routes.aodv(host).and_then(|aodv| aodv.waiting.pop_front_if(is_overdue))
+        while let Some(overdue) = self
+            .net
+            .routes
+            .aodv(host)
+            .and_then(|aodv| aodv.waiting.pop_front_if(is_overdue))
         {
-            self.discard(host, overdue.datagram.packet.content.cause, "no route in time");
+            self.discard(
+                host,
+                overdue.datagram.packet.content.cause,
+                "no route in time",
+            );
         }
     }
 
     fn take_waiting(&mut self, host: HostId, target: HostId) -> Vec<Datagram> {
         self.drop_overdue(host);
-        let Some(aodv) = self.net.routes.aodv(host) else { return Vec::new() };
-        let (taken, kept): (VecDeque<_>, _) =
-            aodv.waiting.drain(..).partition(|waiting| waiting.target == target);
+        let Some(aodv) = self.net.routes.aodv(host) else {
+            return Vec::new();
+        };
+        let (taken, kept): (VecDeque<_>, _) = aodv
+            .waiting
+            .drain(..)
+            .partition(|waiting| waiting.target == target);
         aodv.waiting = kept;
         taken.into_iter().map(|waiting| waiting.datagram).collect()
     }
@@ -175,14 +226,26 @@ impl Engine<'_> {
     /// `message`, which carried `datagram`, was not acknowledged. It may have been `delivered` all the same.
     pub(super) fn link_failed(&mut self, message: &Message, datagram: Datagram, delivered: bool) {
         let host = message.from;
-        let Some(neighbour) = message.to.filter(|_| self.is_awake(host)) else { return };
+        let Some(neighbour) = message.to.filter(|_| self.is_awake(host)) else {
+            return;
+        };
         let packet = &datagram.packet;
         let cause = packet.content.cause;
         let target = packet.way.target();
         let Some(aodv) = self.net.routes.aodv(host) else {
             let failures = datagram.failures + 1;
-            if !delivered && target.is_some() && failures < MAX_FAILURES && packet.expires > self.now {
-                self.forward(host, Datagram { failures, ..datagram });
+            if !delivered
+                && target.is_some()
+                && failures < MAX_FAILURES
+                && packet.expires > self.now
+            {
+                self.forward(
+                    host,
+                    Datagram {
+                        failures,
+                        ..datagram
+                    },
+                );
             }
             return;
         };
@@ -212,9 +275,13 @@ impl Engine<'_> {
 
     pub(super) fn review_search(&mut self, host: HostId, target: HostId, cause: Option<Query>) {
         self.drop_overdue(host);
-        let is_awaited = |aodv: &mut AodvHost| aodv.waiting.iter().any(|waiting| waiting.target == target);
-        let is_wanted = self.net.routes.aodv(host).is_some_and(is_awaited) || self.has_backlog(host, target);
-        self.consult(host, cause, |router, now| router.review(target, is_wanted, now));
+        let is_awaited =
+            |aodv: &mut AodvHost| aodv.waiting.iter().any(|waiting| waiting.target == target);
+        let is_wanted =
+            self.net.routes.aodv(host).is_some_and(is_awaited) || self.has_backlog(host, target);
+        self.consult(host, cause, |router, now| {
+            router.review(target, is_wanted, now)
+        });
     }
 
     /// Does what the host's AODV router wants, and tells whether it has one.
@@ -224,26 +291,45 @@ impl Engine<'_> {
         cause: Option<Query>,
         ask: impl FnOnce(&mut Router, Time) -> Vec<Act>,
     ) -> bool {
-        let Some(aodv) = self.net.routes.aodv(host) else { return false };
+        let Some(aodv) = self.net.routes.aodv(host) else {
+            return false;
+        };
         for act in ask(&mut aodv.router, self.now) {
             match act {
-                Act::Broadcast(control) => self.send_control(host, Way::Everyone, control, cause, Time::ZERO),
-                Act::Unicast(to, control) => {
-                    self.send_control(host, Way::Through([to][..].into()), control, cause, Time::ZERO)
+                Act::Broadcast(control) => {
+                    self.send_control(host, Way::Everyone, control, cause, Time::ZERO)
                 }
+                Act::Unicast(to, control) => self.send_control(
+                    host,
+                    Way::Through([to][..].into()),
+                    control,
+                    cause,
+                    Time::ZERO,
+                ),
                 Act::Repeat(control) => {
-                    let jitter = self.net.routes.aodv(host).map_or(0, |aodv| aodv.jitter.below(JITTER.0));
+                    let jitter = self
+                        .net
+                        .routes
+                        .aodv(host)
+                        .map_or(0, |aodv| aodv.jitter.below(JITTER.0));
                     self.send_control(host, Way::Everyone, control, cause, Time(jitter));
                 }
-                Act::Review { target, at } => {
-                    self.plan_chore(at, Chore::ReviewSearch { host, target, cause })
-                }
+                Act::Review { target, at } => self.plan_chore(
+                    at,
+                    Chore::ReviewSearch {
+                        host,
+                        target,
+                        cause,
+                    },
+                ),
                 Act::Flush(neighbour) => self.flush(host, neighbour),
                 Act::Found { target, gap } => {
                     for (datagram, turn) in self.take_waiting(host, target).into_iter().zip(0..) {
                         match gap * turn {
                             Time::ZERO => self.forward(host, datagram),
-                            delay => self.plan_chore(self.now + delay, Chore::Forward(host, datagram)),
+                            delay => {
+                                self.plan_chore(self.now + delay, Chore::Forward(host, datagram))
+                            }
                         }
                     }
                     self.pump(host);
@@ -259,10 +345,26 @@ impl Engine<'_> {
         true
     }
 
-    fn send_control(&mut self, host: HostId, way: Way, control: Control, cause: Option<Query>, delay: Time) {
+    fn send_control(
+        &mut self,
+        host: HostId,
+        way: Way,
+        control: Control,
+        cause: Option<Query>,
+        delay: Time,
+    ) {
         let (kind, bytes) = control.kind_and_size();
-        let packet =
-            self.packet(host, way, Content { kind, bytes, payload: None, cause }, Body::Routing(control));
+        let packet = self.packet(
+            host,
+            way,
+            Content {
+                kind,
+                bytes,
+                payload: None,
+                cause,
+            },
+            Body::Routing(control),
+        );
         self.send_after(delay, packet);
     }
 }

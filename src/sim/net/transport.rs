@@ -55,7 +55,8 @@ impl Engine<'_> {
         } else {
             1
         };
-        let expires = content.cause.map_or(self.now, |query| query.asked) + self.scenario.workload.deadline;
+        let expires =
+            content.cause.map_or(self.now, |query| query.asked) + self.scenario.workload.deadline;
         let parts = parts.try_into().unwrap_or(u32::MAX);
         Packet {
             from,
@@ -78,12 +79,17 @@ impl Engine<'_> {
     fn send_shared(&mut self, delay: Time, packet: Rc<Packet>) {
         let prompt = delay == Time::ZERO && self.net.dcf.is_none() && packet.way.target().is_none();
         // An item that may leave later, or in pieces, is taken from the cache now.
-        if let Some(payload) =
-            packet.content.payload.filter(|payload| payload.provider == packet.from && !prompt)
+        if let Some(payload) = packet
+            .content
+            .payload
+            .filter(|payload| payload.provider == packet.from && !prompt)
         {
             self.emit(
                 packet.from,
-                What::Serve { item: payload.item, query: packet.content.cause.map(|query| query.id) },
+                What::Serve {
+                    item: payload.item,
+                    query: packet.content.cause.map(|query| query.id),
+                },
             );
         }
         match delay {
@@ -95,17 +101,35 @@ impl Engine<'_> {
     pub(super) fn release(&mut self, packet: Rc<Packet>) {
         if !self.is_awake(packet.from) {
             self.discard(packet.from, packet.content.cause, "the sender fell asleep");
-        } else if packet.parts == 1 && (packet.content.payload.is_none() || self.net.dcf.is_none()) {
-            self.forward(packet.from, Datagram { packet, part: 0, hops: 0, resent: false, failures: 0 });
+        } else if packet.parts == 1 && (packet.content.payload.is_none() || self.net.dcf.is_none())
+        {
+            self.forward(
+                packet.from,
+                Datagram {
+                    packet,
+                    part: 0,
+                    hops: 0,
+                    resent: false,
+                    failures: 0,
+                },
+            );
         } else {
-            self.enlist(Outgoing { parts: 0..packet.parts, packet, resent: false });
+            self.enlist(Outgoing {
+                parts: 0..packet.parts,
+                packet,
+                resent: false,
+            });
         }
     }
 
     fn enlist(&mut self, outgoing: Outgoing) {
         let host = outgoing.packet.from;
         if self.net.backlogs[host.index()].len() >= MAX_BACKLOG {
-            return self.discard(host, outgoing.packet.content.cause, "the sender is overloaded");
+            return self.discard(
+                host,
+                outgoing.packet.content.cause,
+                "the sender is overloaded",
+            );
         }
         self.net.backlogs[host.index()].push_back(outgoing);
         self.pump(host);
@@ -146,8 +170,12 @@ impl Engine<'_> {
         // All fragments must go to the same neighbour, whatever becomes of the route.
         if let (Way::Toward(target), Some(next)) = (&packet.way, next) {
             self.use_route(host, *target, packet.content.cause);
-            let pinned =
-                self.packet(host, Way::Through([next][..].into()), packet.content, packet.body.clone());
+            let pinned = self.packet(
+                host,
+                Way::Through([next][..].into()),
+                packet.content,
+                packet.body.clone(),
+            );
             outgoing.packet = pinned.with_header(packet.header).into();
         }
         while (!is_paced || self.has_room(host, next))
@@ -169,17 +197,21 @@ impl Engine<'_> {
 
     /// Whether `host` has a packet for `target` in its backlog that is still worth sending.
     pub(super) fn has_backlog(&self, host: HostId, target: HostId) -> bool {
-        let mut packets = self.net.backlogs[host.index()].iter().map(|outgoing| &outgoing.packet);
+        let mut packets = self.net.backlogs[host.index()]
+            .iter()
+            .map(|outgoing| &outgoing.packet);
         packets.any(|packet| packet.way.target() == Some(target) && packet.expires > self.now)
     }
 
     /// No route to `target` could be found.
     pub(super) fn abandon(&mut self, host: HostId, target: HostId) {
         let backlog = std::mem::take(&mut self.net.backlogs[host.index()]);
-        let (lost, kept) =
-            backlog.into_iter().partition(|outgoing| outgoing.packet.way.target() == Some(target));
+        let (lost, kept) = backlog
+            .into_iter()
+            .partition(|outgoing| outgoing.packet.way.target() == Some(target));
         self.net.backlogs[host.index()] = kept;
-        lost.iter().for_each(|outgoing| self.discard(host, outgoing.packet.content.cause, "no route"));
+        lost.iter()
+            .for_each(|outgoing| self.discard(host, outgoing.packet.content.cause, "no route"));
     }
 
     /// `datagram` has come from `neighbour` to `hearers`.
@@ -196,8 +228,9 @@ impl Engine<'_> {
         }
         if is_last || packet.tapped {
             if packet.parts > 1 {
-                hearers
-                    .retain(|host| self.gather(&packet, *host, part, is_last && packet.way != Way::Everyone));
+                hearers.retain(|host| {
+                    self.gather(&packet, *host, part, is_last && packet.way != Way::Everyone)
+                });
             }
             self.hand_up(&packet, neighbour, hearers, hops, is_last);
         }
@@ -207,23 +240,32 @@ impl Engine<'_> {
     /// for what does not come.
     fn gather(&mut self, packet: &Rc<Packet>, host: HostId, part: u32, insists: bool) -> bool {
         let mut gathered = packet.gathered.borrow_mut();
-        let place = gathered.iter().position(|gathering| gathering.host == host).unwrap_or_else(|| {
-            gathered.push(Gathering {
-                host,
-                have: Vec::new(),
-                missing: packet.parts,
-                last_progress: self.now,
-                nacks: 0,
+        let place = gathered
+            .iter()
+            .position(|gathering| gathering.host == host)
+            .unwrap_or_else(|| {
+                gathered.push(Gathering {
+                    host,
+                    have: Vec::new(),
+                    missing: packet.parts,
+                    last_progress: self.now,
+                    nacks: 0,
+                });
+                if insists {
+                    self.plan_chore(
+                        self.now + self.scenario.radio.resend_after,
+                        Chore::CheckGaps(packet.clone(), host),
+                    );
+                }
+                gathered.len() - 1
             });
-            if insists {
-                self.plan_chore(
-                    self.now + self.scenario.radio.resend_after,
-                    Chore::CheckGaps(packet.clone(), host),
-                );
-            }
-            gathered.len() - 1
-        });
-        let Gathering { have, missing, last_progress, nacks, .. } = &mut gathered[place];
+        let Gathering {
+            have,
+            missing,
+            last_progress,
+            nacks,
+            ..
+        } = &mut gathered[place];
         have.resize(have.len().max(part as usize + 1), false);
         if std::mem::replace(&mut have[part as usize], true) {
             return false;
@@ -237,12 +279,14 @@ impl Engine<'_> {
 
     /// Sends a nack if fragments have stopped coming. Each further one waits twice as long.
     pub(super) fn check_gaps(&mut self, packet: Rc<Packet>, host: HostId) {
-        let needless =
-            packet.content.cause.is_some_and(|query| query.id.host == host && !self.is_open(query.id));
+        let needless = packet
+            .content
+            .cause
+            .is_some_and(|query| query.id.host == host && !self.is_open(query.id));
         let mut gathered = packet.gathered.borrow_mut();
-        let gathering = gathered
-            .iter_mut()
-            .find(|gathering| gathering.host == host && gathering.missing > 0 && gathering.nacks < MAX_NACKS);
+        let gathering = gathered.iter_mut().find(|gathering| {
+            gathering.host == host && gathering.missing > 0 && gathering.nacks < MAX_NACKS
+        });
         let Some(gathering) =
             gathering.filter(|_| !needless && packet.expires > self.now && self.is_awake(host))
         else {
@@ -252,11 +296,20 @@ impl Engine<'_> {
         if gathering.last_progress + patience * (1 << gathering.nacks) <= self.now {
             (gathering.last_progress, gathering.nacks) = (self.now, gathering.nacks + 1);
             let is_missing = |part: &u32| gathering.have.get(*part as usize) != Some(&true);
-            let missing: Vec<u32> = (0..packet.parts).filter(is_missing).take(MAX_NACKED).collect();
+            let missing: Vec<u32> = (0..packet.parts)
+                .filter(is_missing)
+                .take(MAX_NACKED)
+                .collect();
             let way = match &packet.way {
-                Way::Through(route) => {
-                    Way::Through(route.iter().rev().skip(1).chain([&packet.from]).copied().collect())
-                }
+                Way::Through(route) => Way::Through(
+                    route
+                        .iter()
+                        .rev()
+                        .skip(1)
+                        .chain([&packet.from])
+                        .copied()
+                        .collect(),
+                ),
                 _ => Way::To(packet.from),
             };
             let content = Content {
@@ -265,7 +318,10 @@ impl Engine<'_> {
                 payload: None,
                 ..packet.content
             };
-            self.send_after(Time::ZERO, self.packet(host, way, content, Body::Nack(packet.clone(), missing)));
+            self.send_after(
+                Time::ZERO,
+                self.packet(host, way, content, Body::Nack(packet.clone(), missing)),
+            );
         }
         self.plan_chore(
             gathering.last_progress + patience * (1 << gathering.nacks),
@@ -274,11 +330,26 @@ impl Engine<'_> {
     }
 
     /// The whole of `packet` is at `hosts`.
-    fn hand_up(&mut self, packet: &Packet, neighbour: HostId, hosts: Hearers, hops: u32, is_last: bool) {
-        let (cause, Some(&first)) = (packet.content.cause, hosts.first()) else { return };
+    fn hand_up(
+        &mut self,
+        packet: &Packet,
+        neighbour: HostId,
+        hosts: Hearers,
+        hops: u32,
+        is_last: bool,
+    ) {
+        let (cause, Some(&first)) = (packet.content.cause, hosts.first()) else {
+            return;
+        };
         match &packet.body {
             Body::Letter(message) => {
-                let (envelope, copy) = (Envelope { from: packet.from, hops }, packet.content.payload);
+                let (envelope, copy) = (
+                    Envelope {
+                        from: packet.from,
+                        hops,
+                    },
+                    packet.content.payload,
+                );
                 self.calls.push_back(Call::Deliver {
                     message: message.clone(),
                     envelope,
@@ -289,10 +360,12 @@ impl Engine<'_> {
             }
             Body::Request(request) => self.take_request(first, neighbour, request, hops),
             Body::Reply(reply) => self.take_reply(first, reply, hops, !is_last),
-            Body::Routing(control) => {
-                hosts.into_iter().for_each(|host| self.hear_control(host, neighbour, control, cause))
-            }
-            Body::Beacon => hosts.into_iter().for_each(|host| self.hear_beacon(host, neighbour)),
+            Body::Routing(control) => hosts
+                .into_iter()
+                .for_each(|host| self.hear_control(host, neighbour, control, cause)),
+            Body::Beacon => hosts
+                .into_iter()
+                .for_each(|host| self.hear_beacon(host, neighbour)),
             Body::Nack(packet, missing) => self.resend(packet, missing),
         }
     }
@@ -302,7 +375,11 @@ impl Engine<'_> {
         let backlog = self.net.backlogs[packet.from.index()]
             .iter()
             .filter(|outgoing| Rc::ptr_eq(&outgoing.packet, packet));
-        let is_lost = |part: &u32| backlog.clone().all(|outgoing| !outgoing.parts.contains(part));
+        let is_lost = |part: &u32| {
+            backlog
+                .clone()
+                .all(|outgoing| !outgoing.parts.contains(part))
+        };
         let lost: Vec<u32> = missing.iter().copied().filter(is_lost).collect();
         for run in lost.chunk_by(|a, b| a + 1 == *b) {
             self.enlist(Outgoing {

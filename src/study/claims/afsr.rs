@@ -30,27 +30,42 @@ pub const PAPER: Paper = Paper {
         "afsr-steady-files"
     ],
     claims: &[
-        Claim::new("Delay is least under AFSR, then CUFSR, then DLRU", "\"much better\"", |all| {
-            order(&figures(all))
-        })
+        Claim::new(
+            "Delay is least under AFSR, then CUFSR, then DLRU",
+            "\"much better\"",
+            |all| order(&figures(all)),
+        )
         .turning_on(|all| {
             let weights = all.of("afsr-weight");
             let mut variants = for_each("in Figures 7 to 9", &figures(all), DURATION, order);
             variants.push((STEADY.into(), order(&as_printed(all, "afsr-steady"))));
-            variants.extend(for_each("at 40 peers", &weights.at("cache.weight", "prose"), THRESHOLD, order));
-            variants.extend(for_each("at 40 peers", &weights.at(THRESHOLD, "0.5"), "cache.weight", order));
+            variants.extend(for_each(
+                "at 40 peers",
+                &weights.at("cache.weight", "prose"),
+                THRESHOLD,
+                order,
+            ));
+            variants.extend(for_each(
+                "at 40 peers",
+                &weights.at(THRESHOLD, "0.5"),
+                "cache.weight",
+                order,
+            ));
             variants.extend(figure_9(all, order));
             variants
         }),
-        Claim::new("Delay falls with cache size", NO_NUMBER, |all| falls(&all.of("afsr-cache"))).turning_on(
-            |all| {
-                let mut variants = for_each("in Figure 7", &all.of("afsr-cache"), DURATION, falls);
-                variants.push((STEADY.into(), falls(&all.of("afsr-steady-cache"))));
-                variants
-            },
-        ),
-        Claim::new("Delay falls with the number of peers", NO_NUMBER, |all| falls(&all.of("afsr-hosts")))
-            .turning_on(|all| vec![(STEADY.into(), falls(&all.of("afsr-steady-hosts")))]),
+        Claim::new("Delay falls with cache size", NO_NUMBER, |all| {
+            falls(&all.of("afsr-cache"))
+        })
+        .turning_on(|all| {
+            let mut variants = for_each("in Figure 7", &all.of("afsr-cache"), DURATION, falls);
+            variants.push((STEADY.into(), falls(&all.of("afsr-steady-cache"))));
+            variants
+        }),
+        Claim::new("Delay falls with the number of peers", NO_NUMBER, |all| {
+            falls(&all.of("afsr-hosts"))
+        })
+        .turning_on(|all| vec![(STEADY.into(), falls(&all.of("afsr-steady-hosts")))]),
         Claim::new("Delay rises with the number of files", NO_NUMBER, |all| {
             rises(&as_printed(all, "afsr-files"))
         })
@@ -65,7 +80,9 @@ fn as_printed<'a>(all: Evidence<'a>, prefix: &str) -> Grid<'a> {
 
 /// Figures 7 to 9.
 fn figures(all: Evidence) -> Grid {
-    all.of("afsr-cache").and(all.of("afsr-hosts")).and(as_printed(all, "afsr-files"))
+    all.of("afsr-cache")
+        .and(all.of("afsr-hosts"))
+        .and(as_printed(all, "afsr-files"))
 }
 
 /// Figure 9 as printed and with the threshold scaled, in the paper's runs and in the steady state.
@@ -82,8 +99,14 @@ fn figure_9(all: Evidence, judge: fn(&Grid) -> Vec<Part>) -> Vec<(String, Vec<Pa
 
 fn order(grid: &Grid) -> Vec<Part> {
     vec![
-        part("AFSR against CUFSR", [grid.compare(DELAY, "afsr", LESS, &["cufsr"])]),
-        part("CUFSR against DLRU", [grid.compare(DELAY, "cufsr", LESS, &["dlru"])]),
+        part(
+            "AFSR against CUFSR",
+            [grid.compare(DELAY, "afsr", LESS, &["cufsr"])],
+        ),
+        part(
+            "CUFSR against DLRU",
+            [grid.compare(DELAY, "cufsr", LESS, &["dlru"])],
+        ),
     ]
 }
 

@@ -44,7 +44,14 @@ pub const PAPER: Paper = Paper {
             "against SimpleCache, symmetric -18% to -12% and asymmetric -23% to -20%",
             |all| table_1(&all.of("asymmetric-testbed").at("radio.rts", "false")),
         )
-        .turning_on(|all| for_each("in the testbed", &all.of("asymmetric-testbed"), "radio.rts", table_1)),
+        .turning_on(|all| {
+            for_each(
+                "in the testbed",
+                &all.of("asymmetric-testbed"),
+                "radio.rts",
+                table_1,
+            )
+        }),
         Claim::new(
             "On 802.11 at 2 Mb/s ACC and ICC are 10-25% faster than SCC, and ACC is close to ICC",
             "against SCC, -25% to -10%",
@@ -53,7 +60,10 @@ pub const PAPER: Paper = Paper {
         .turning_on(|all| {
             let mut variants = by_routing(all, |grid| gains(grid, DELAY));
             let median = Metric::known("latency_ms.p50");
-            variants.push(("the median for the mean".into(), gains(&radio(all, "dcf", "2 Mb/s"), median)));
+            variants.push((
+                "the median for the mean".into(),
+                gains(&radio(all, "dcf", "2 Mb/s"), median),
+            ));
             variants
         }),
         Claim::new(
@@ -61,7 +71,11 @@ pub const PAPER: Paper = Paper {
             "from 3.5 KB",
             |all| {
                 let [fast, _] = congestion(&radio(all, "dcf", "5 Mb/s"), f64::INFINITY);
-                [congests_on_802_11(&radio(all, "dcf", "2 Mb/s")), vec![part("at 5 Mb/s", [fast])]].concat()
+                [
+                    congests_on_802_11(&radio(all, "dcf", "2 Mb/s")),
+                    vec![part("at 5 Mb/s", [fast])],
+                ]
+                .concat()
             },
         )
         .turning_on(|all| by_routing(all, congests_on_802_11)),
@@ -78,25 +92,42 @@ pub const PAPER: Paper = Paper {
                         "against SCC at 5 Mb/s and 7 KB",
                         [fullest.compare(DELAY, "nocoop", LESS, &["scc"])],
                     ),
-                    part("against ACC", [mesh.compare(DELAY, "nocoop", MORE, &["acc"])]),
+                    part(
+                        "against ACC",
+                        [mesh.compare(DELAY, "nocoop", MORE, &["acc"])],
+                    ),
                     part("delay a byte, up to 6 KB", [below]),
                     part("above", [above]),
                 ]
             },
         ),
-        Claim::new("In the mesh at 5 Mb/s, cooperation cuts traffic by 30-50%", "from -50% to -30%", |all| {
-            let cuts = |scheme| {
-                radio(all, "mesh", "5 Mb/s").compare(Metric::TRAFFIC, scheme, -50.0..-30.0, &["nocoop"])
-            };
-            vec![part("bytes on air", COOPERATIVE.map(cuts))]
-        }),
+        Claim::new(
+            "In the mesh at 5 Mb/s, cooperation cuts traffic by 30-50%",
+            "from -50% to -30%",
+            |all| {
+                let cuts = |scheme| {
+                    radio(all, "mesh", "5 Mb/s").compare(
+                        Metric::TRAFFIC,
+                        scheme,
+                        -50.0..-30.0,
+                        &["nocoop"],
+                    )
+                };
+                vec![part("bytes on air", COOPERATIVE.map(cuts))]
+            },
+        ),
         Claim::new(
             "On 802.11 all three beat SimpleCache at 2 Mb/s, and SCC barely does at 5 Mb/s",
             NO_NUMBER,
             |all| {
-                let beats = |scheme| radio(all, "dcf", "2 Mb/s").compare(DELAY, scheme, LESS, &["nocoop"]);
-                let barely = radio(all, "dcf", "5 Mb/s").compare(DELAY, "scc", -15.0..0.0, &["nocoop"]);
-                vec![part("delay at 2 Mb/s", COOPERATIVE.map(beats)), part("SCC at 5 Mb/s", [barely])]
+                let beats =
+                    |scheme| radio(all, "dcf", "2 Mb/s").compare(DELAY, scheme, LESS, &["nocoop"]);
+                let barely =
+                    radio(all, "dcf", "5 Mb/s").compare(DELAY, "scc", -15.0..0.0, &["nocoop"]);
+                vec![
+                    part("delay at 2 Mb/s", COOPERATIVE.map(beats)),
+                    part("SCC at 5 Mb/s", [barely]),
+                ]
             },
         ),
         Claim::new(
@@ -104,21 +135,38 @@ pub const PAPER: Paper = Paper {
             "from 23.82 to 117.67 ms, without the misprint 11.78",
             |all| table_5(&all.of("asymmetric-testbed").at("radio.rts", "false")),
         )
-        .turning_on(|all| for_each("in the testbed", &all.of("asymmetric-testbed"), "radio.rts", table_5)),
+        .turning_on(|all| {
+            for_each(
+                "in the testbed",
+                &all.of("asymmetric-testbed"),
+                "radio.rts",
+                table_5,
+            )
+        }),
     ],
 };
 
 fn radio<'a>(all: Evidence<'a>, mac: &str, rate: &str) -> Grid<'a> {
-    all.of("asymmetric-size").at("radio.mac", mac).at("radio.rate", rate)
+    all.of("asymmetric-size")
+        .at("radio.mac", mac)
+        .at("radio.rate", rate)
 }
 
 fn by_routing(all: Evidence, judge: fn(&Grid) -> Vec<Part>) -> Vec<(String, Vec<Part>)> {
-    for_each("at 2 Mb/s", &all.of("asymmetric-routes"), "routing.protocol", judge)
+    for_each(
+        "at 2 Mb/s",
+        &all.of("asymmetric-routes"),
+        "routing.protocol",
+        judge,
+    )
 }
 
 fn congests_on_802_11(grid: &Grid) -> Vec<Part> {
     let [below, above] = congestion(grid, 3.5);
-    vec![part("delay a byte, up to 3.5 KB", [below]), part("above", [above])]
+    vec![
+        part("delay a byte, up to 3.5 KB", [below]),
+        part("above", [above]),
+    ]
 }
 
 /// The testbed's delays are those of `table` to within 10%.
@@ -128,14 +176,18 @@ fn delays(grid: &Grid, table: &Table) -> Part {
             let (_, row) = table.iter().find(|(listed, _)| *listed == size)?;
             Some(row[column]).filter(|delay| delay.is_finite())
         };
-        grid.when("catalog.size", |size| printed(size).is_some()).each(|point| {
-            let printed = printed(point.x()).unwrap_or(f64::NAN);
-            let ours = point.samples(scheme, REMOTE_DELAY);
-            let case = point.case(&format!("{scheme} against {printed} ms"));
-            Check::new(case, &ours, &(-10.0..10.0), &ours.map(|_| printed))
-        })
+        grid.when("catalog.size", |size| printed(size).is_some())
+            .each(|point| {
+                let printed = printed(point.x()).unwrap_or(f64::NAN);
+                let ours = point.samples(scheme, REMOTE_DELAY);
+                let case = point.case(&format!("{scheme} against {printed} ms"));
+                Check::new(case, &ours, &(-10.0..10.0), &ours.map(|_| printed))
+            })
     };
-    part("delay against the table", ["nocoop", "scc", "acc"].into_iter().enumerate().map(column))
+    part(
+        "delay against the table",
+        ["nocoop", "scc", "acc"].into_iter().enumerate().map(column),
+    )
 }
 
 fn table_5(grid: &Grid) -> Vec<Part> {
@@ -146,8 +198,14 @@ fn table_5(grid: &Grid) -> Vec<Part> {
 fn table_1(grid: &Grid) -> Vec<Part> {
     vec![
         delays(grid, &TABLE_1),
-        part("symmetric against SimpleCache", [grid.compare(REMOTE_DELAY, "scc", -18.0..-12.0, &["nocoop"])]),
-        part("asymmetric", [grid.compare(REMOTE_DELAY, "acc", -23.0..-20.0, &["nocoop"])]),
+        part(
+            "symmetric against SimpleCache",
+            [grid.compare(REMOTE_DELAY, "scc", -18.0..-12.0, &["nocoop"])],
+        ),
+        part(
+            "asymmetric",
+            [grid.compare(REMOTE_DELAY, "acc", -23.0..-20.0, &["nocoop"])],
+        ),
     ]
 }
 
@@ -157,7 +215,10 @@ fn gains(grid: &Grid, metric: Metric) -> Vec<Part> {
             "against SCC",
             ["acc", "icc"].map(|scheme| grid.compare(metric, scheme, -25.0..-10.0, &["scc"])),
         ),
-        part("ACC against ICC", [grid.compare(metric, "acc", ABOUT_EQUAL, &["icc"])]),
+        part(
+            "ACC against ICC",
+            [grid.compare(metric, "acc", ABOUT_EQUAL, &["icc"])],
+        ),
     ]
 }
 
@@ -166,12 +227,25 @@ fn gains(grid: &Grid, metric: Metric) -> Vec<Part> {
 fn congestion(grid: &Grid, limit: f64) -> [Vec<Check>; 2] {
     let mut checks = [Vec::new(), Vec::new()];
     for curve in grid.curves() {
-        let per_size = |at: usize| curve[at].samples("nocoop", DELAY).map(|delay| delay / curve[at].x());
+        let per_size = |at: usize| {
+            curve[at]
+                .samples("nocoop", DELAY)
+                .map(|delay| delay / curve[at].x())
+        };
         for (at, point) in curve.iter().enumerate().skip(1) {
             let above = point.x() > limit;
-            let claimed = if above { 100.0..f64::INFINITY } else { f64::NEG_INFINITY..100.0 };
+            let claimed = if above {
+                100.0..f64::INFINITY
+            } else {
+                f64::NEG_INFINITY..100.0
+            };
             let case = format!("{}, from {}", point.case("nocoop"), curve[0].x());
-            checks[usize::from(above)].push(Check::new(case, &per_size(at), &claimed, &per_size(0)));
+            checks[usize::from(above)].push(Check::new(
+                case,
+                &per_size(at),
+                &claimed,
+                &per_size(0),
+            ));
         }
     }
     checks

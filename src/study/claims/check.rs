@@ -19,20 +19,33 @@ pub struct Samples(pub BTreeMap<u64, f64>);
 
 impl Samples {
     fn pairs(&self, base: &Self) -> impl Iterator<Item = (u64, [f64; 2])> {
-        self.0.iter().filter_map(|(seed, value)| Some((*seed, [*value, *base.0.get(seed)?])))
+        self.0
+            .iter()
+            .filter_map(|(seed, value)| Some((*seed, [*value, *base.0.get(seed)?])))
     }
 
     pub fn over(&self, base: &Self) -> Self {
-        let ratios = self.pairs(base).map(|(seed, [value, base])| (seed, value / base));
+        let ratios = self
+            .pairs(base)
+            .map(|(seed, [value, base])| (seed, value / base));
         Self(ratios.filter(|(_, ratio)| ratio.is_finite()).collect())
     }
 
     pub fn minus(&self, base: &Self) -> Self {
-        Self(self.pairs(base).map(|(seed, [value, base])| (seed, value - base)).collect())
+        Self(
+            self.pairs(base)
+                .map(|(seed, [value, base])| (seed, value - base))
+                .collect(),
+        )
     }
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
-        Self(self.0.iter().map(|(seed, value)| (*seed, change(*value))).collect())
+        Self(
+            self.0
+                .iter()
+                .map(|(seed, value)| (*seed, change(*value)))
+                .collect(),
+        )
     }
 }
 
@@ -66,7 +79,9 @@ impl Check {
     pub fn new(case: String, samples: &Samples, claimed: &Range<f64>, base: &Samples) -> Self {
         let pairs: Vec<[f64; 2]> = samples.pairs(base).map(|(_, pair)| pair).collect();
         let beyond = |bound: f64, sign: f64| {
-            let gaps = pairs.iter().map(|[value, base]| sign * (value - base - base.abs() * bound / 100.0));
+            let gaps = pairs
+                .iter()
+                .map(|[value, base]| sign * (value - base - base.abs() * bound / 100.0));
             match Estimate::of(gaps).and_then(Estimate::interval) {
                 _ if bound.is_infinite() => Answer::Confirmed,
                 Some([low, _]) if low > 0.0 => Answer::Confirmed,
@@ -84,8 +99,9 @@ impl Check {
 
     /// How far the mean change is inside what is claimed; negative outside.
     pub fn room(&self) -> f64 {
-        self.change
-            .map_or(0.0, |change| (change.mean - self.claimed.start).min(self.claimed.end - change.mean))
+        self.change.map_or(0.0, |change| {
+            (change.mean - self.claimed.start).min(self.claimed.end - change.mean)
+        })
     }
 
     pub fn claimed_in_words(&self) -> String {
@@ -105,7 +121,10 @@ pub struct Part {
 }
 
 pub fn part(name: &'static str, checks: impl IntoIterator<Item = Vec<Check>>) -> Part {
-    Part { name, checks: checks.into_iter().flatten().collect() }
+    Part {
+        name,
+        checks: checks.into_iter().flatten().collect(),
+    }
 }
 
 /// All checks of a claim.
@@ -114,11 +133,17 @@ pub struct Finding(pub Vec<Part>);
 
 impl Finding {
     pub fn count(&self, answer: Answer) -> usize {
-        self.0.iter().flat_map(|part| &part.checks).filter(|check| check.answer == answer).count()
+        self.0
+            .iter()
+            .flat_map(|part| &part.checks)
+            .filter(|check| check.answer == answer)
+            .count()
     }
 
     pub fn verdict(&self) -> &'static str {
-        match [Answer::Confirmed, Answer::Refuted, Answer::Open].map(|answer| self.count(answer) > 0) {
+        match [Answer::Confirmed, Answer::Refuted, Answer::Open]
+            .map(|answer| self.count(answer) > 0)
+        {
             [true, false, false] => "holds",
             [true, true, _] => "partly",
             [false, true, _] => "fails",
@@ -137,7 +162,11 @@ impl Finding {
             ),
         };
         let effect = |part: &Part| {
-            let changes = || part.checks.iter().filter_map(|check| Some(check.change?.mean));
+            let changes = || {
+                part.checks
+                    .iter()
+                    .filter_map(|check| Some(check.change?.mean))
+            };
             let mut ends: Vec<String> = [changes().reduce(f64::min), changes().reduce(f64::max)]
                 .into_iter()
                 .flatten()
@@ -147,7 +176,11 @@ impl Finding {
             format!(
                 "{}: {}",
                 part.name,
-                if ends.is_empty() { NOT_AVAILABLE.into() } else { ends.join(" to ") }
+                if ends.is_empty() {
+                    NOT_AVAILABLE.into()
+                } else {
+                    ends.join(" to ")
+                }
             )
         };
         self.0.iter().map(effect).collect::<Vec<_>>().join("; ")

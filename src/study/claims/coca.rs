@@ -30,28 +30,46 @@ pub const PAPER: Paper = Paper {
         "coca-request"
     ],
     claims: &[
-        Claim::new("With any push, COCA has lower latency than no cooperation", NO_NUMBER, |all| {
-            let grids = ["coca-hosts-push", "coca-cache-push"].map(|study| all.of(study));
-            vec![part("latency", grids.map(|grid| grid.compare(LATENCY, "coca", LESS, &["nocoop"])))]
-        }),
+        Claim::new(
+            "With any push, COCA has lower latency than no cooperation",
+            NO_NUMBER,
+            |all| {
+                let grids = ["coca-hosts-push", "coca-cache-push"].map(|study| all.of(study));
+                vec![part(
+                    "latency",
+                    grids.map(|grid| grid.compare(LATENCY, "coca", LESS, &["nocoop"])),
+                )]
+            },
+        ),
         Claim::new(
             "In pure pull COCA is slower at 100 hosts, and faster above 330",
             "a crossover at 330 hosts",
             |all| crossover(&of(all, "coca-hosts-pull")),
         )
         .turning_on(|all| {
-            for_each("in pure pull", &all.of("coca-request"), "station.request_size", crossover)
+            for_each(
+                "in pure pull",
+                &all.of("coca-request"),
+                "station.request_size",
+                crossover,
+            )
         }),
-        Claim::new("COCA lowers the server request ratio, and CORE lowers it further", NO_NUMBER, |all| {
-            let grids = [with_pull(all, "coca-hosts"), with_pull(all, "coca-cache")];
-            let lower = |scheme, base| {
-                grids.each_ref().map(|grid| grid.compare(Metric::SERVER, scheme, LESS, &[base]))
-            };
-            vec![
-                part("COCA against none", lower("coca", "nocoop")),
-                part("CORE against COCA", lower("core", "coca")),
-            ]
-        }),
+        Claim::new(
+            "COCA lowers the server request ratio, and CORE lowers it further",
+            NO_NUMBER,
+            |all| {
+                let grids = [with_pull(all, "coca-hosts"), with_pull(all, "coca-cache")];
+                let lower = |scheme, base| {
+                    grids
+                        .each_ref()
+                        .map(|grid| grid.compare(Metric::SERVER, scheme, LESS, &[base]))
+                };
+                vec![
+                    part("COCA against none", lower("coca", "nocoop")),
+                    part("CORE against COCA", lower("core", "coca")),
+                ]
+            },
+        ),
         Claim::new(
             "CORE has lower latency than COCA under heavy load and at every cache size",
             NO_NUMBER,
@@ -62,11 +80,19 @@ pub const PAPER: Paper = Paper {
                 let hosts = all.of("coca-hosts-pull").at(VECTORS, free);
                 core_is_faster(&hosts, &all.of("coca-cache-pull").at(VECTORS, free))
             };
-            let paid_with_push = core_is_faster(&all.of("coca-hosts-push"), &all.of("coca-cache-push"));
-            let free_with_push = core_is_faster(&all.of("coca-free-hosts"), &all.of("coca-free-cache"));
+            let paid_with_push =
+                core_is_faster(&all.of("coca-hosts-push"), &all.of("coca-cache-push"));
+            let free_with_push =
+                core_is_faster(&all.of("coca-free-hosts"), &all.of("coca-free-cache"));
             vec![
-                (format!("{VECTORS}=false, in pure pull"), in_pure_pull("false")),
-                (format!("{VECTORS}=true, in pure pull"), in_pure_pull("true")),
+                (
+                    format!("{VECTORS}=false, in pure pull"),
+                    in_pure_pull("false"),
+                ),
+                (
+                    format!("{VECTORS}=true, in pure pull"),
+                    in_pure_pull("true"),
+                ),
                 (format!("{VECTORS}=false, with push"), paid_with_push),
                 (format!("{VECTORS}=true, with push"), free_with_push),
             ]
@@ -77,12 +103,18 @@ pub const PAPER: Paper = Paper {
             |all| {
                 let grid = of(all, "coca-hosts");
                 let excess = grid.along("core less coca", MORE, |point| {
-                    point.samples("core", Metric::MESSAGES).minus(&point.samples("coca", Metric::MESSAGES))
+                    point
+                        .samples("core", Metric::MESSAGES)
+                        .minus(&point.samples("coca", Metric::MESSAGES))
                 });
                 vec![
                     part(
                         "none",
-                        [with_pull(all, "coca-hosts").trend(Metric::MESSAGES, &["nocoop"], ABOUT_EQUAL)],
+                        [with_pull(all, "coca-hosts").trend(
+                            Metric::MESSAGES,
+                            &["nocoop"],
+                            ABOUT_EQUAL,
+                        )],
                     ),
                     part("COCA", [grid.trend(Metric::MESSAGES, &["coca"], MORE)]),
                     part("CORE's excess over COCA", [excess]),
@@ -93,15 +125,24 @@ pub const PAPER: Paper = Paper {
             "Latency and the server ratio fall as caches grow, and faster with cooperation",
             NO_NUMBER,
             |all| {
-                let figures =
-                    [(of(all, "coca-cache"), LATENCY), (with_pull(all, "coca-cache"), Metric::SERVER)];
-                let [latency, server] =
-                    figures.each_ref().map(|(grid, metric)| grid.trend(*metric, ALL, LESS));
+                let figures = [
+                    (of(all, "coca-cache"), LATENCY),
+                    (with_pull(all, "coca-cache"), Metric::SERVER),
+                ];
+                let [latency, server] = figures
+                    .each_ref()
+                    .map(|(grid, metric)| grid.trend(*metric, ALL, LESS));
                 let faster = figures.iter().flat_map(|(grid, metric)| {
                     ["coca", "core"].map(|scheme| {
-                        grid.along(&format!("{} of {scheme} over nocoop", metric.label()), LESS, |point| {
-                            point.samples(scheme, *metric).over(&point.samples("nocoop", *metric))
-                        })
+                        grid.along(
+                            &format!("{} of {scheme} over nocoop", metric.label()),
+                            LESS,
+                            |point| {
+                                point
+                                    .samples(scheme, *metric)
+                                    .over(&point.samples("nocoop", *metric))
+                            },
+                        )
                     })
                 });
                 vec![
@@ -114,7 +155,10 @@ pub const PAPER: Paper = Paper {
         .turning_on(|all| {
             let latency = falls_further(&of(all, "coca-cache"), LATENCY);
             let server = falls_further(&with_pull(all, "coca-cache"), Metric::SERVER);
-            let parts = vec![part("fall of latency", [latency]), part("of the server ratio", [server])];
+            let parts = vec![
+                part("fall of latency", [latency]),
+                part("of the server ratio", [server]),
+            ];
             vec![("faster as a difference, not as a ratio".into(), parts)]
         }),
         Claim::new(
@@ -123,17 +167,26 @@ pub const PAPER: Paper = Paper {
             |all| {
                 let pull = of(all, "coca-cache-pull");
                 let push = all.of("coca-cache-push");
-                let against = |others: &Grid| [pull.compare_across(LATENCY, "nocoop", LESS, others, "coca")];
+                let against =
+                    |others: &Grid| [pull.compare_across(LATENCY, "nocoop", LESS, others, "coca")];
                 vec![
                     part("latency against COCA in pure pull", against(&pull)),
-                    part("in hybrid delivery", against(&push.when(PUSH_SHARE, |share| share < 1.0))),
-                    part("in pure push", against(&push.when(PUSH_SHARE, |share| share == 1.0))),
+                    part(
+                        "in hybrid delivery",
+                        against(&push.when(PUSH_SHARE, |share| share < 1.0)),
+                    ),
+                    part(
+                        "in pure push",
+                        against(&push.when(PUSH_SHARE, |share| share == 1.0)),
+                    ),
                 ]
             },
         ),
-        Claim::new("With any push, latency under COCA falls as hosts are added", NO_NUMBER, |all| {
-            scales(&all.of("coca-hosts-push"))
-        })
+        Claim::new(
+            "With any push, latency under COCA falls as hosts are added",
+            NO_NUMBER,
+            |all| scales(&all.of("coca-hosts-push")),
+        )
         .turning_on(|all| for_each("over hosts", &all.of("coca-hosts-push"), PUSH_SHARE, scales)),
     ],
 };
@@ -156,16 +209,27 @@ fn crossover(grid: &Grid) -> Vec<Part> {
     vec![
         part(
             "latency at 100 hosts",
-            [grid.at("hosts.count", "100").compare(LATENCY, "coca", MORE, &["nocoop"])],
+            [grid
+                .at("hosts.count", "100")
+                .compare(LATENCY, "coca", MORE, &["nocoop"])],
         ),
-        part("above 330", [heavy(grid).compare(LATENCY, "coca", LESS, &["nocoop"])]),
+        part(
+            "above 330",
+            [heavy(grid).compare(LATENCY, "coca", LESS, &["nocoop"])],
+        ),
     ]
 }
 
 fn core_is_faster(hosts: &Grid, cache: &Grid) -> Vec<Part> {
     vec![
-        part("latency above 330 hosts", [heavy(hosts).compare(LATENCY, "core", LESS, &["coca"])]),
-        part("over cache sizes", [cache.compare(LATENCY, "core", LESS, &["coca"])]),
+        part(
+            "latency above 330 hosts",
+            [heavy(hosts).compare(LATENCY, "core", LESS, &["coca"])],
+        ),
+        part(
+            "over cache sizes",
+            [cache.compare(LATENCY, "core", LESS, &["coca"])],
+        ),
     ]
 }
 
@@ -173,8 +237,14 @@ fn core_is_faster(hosts: &Grid, cache: &Grid) -> Vec<Part> {
 fn falls_further(grid: &Grid, metric: Metric) -> Vec<Check> {
     let mut checks = Vec::new();
     for curve in grid.curves() {
-        let [first, .., last] = curve[..] else { continue };
-        let fall = |scheme| first.samples(scheme, metric).minus(&last.samples(scheme, metric));
+        let [first, .., last] = curve[..] else {
+            continue;
+        };
+        let fall = |scheme| {
+            first
+                .samples(scheme, metric)
+                .minus(&last.samples(scheme, metric))
+        };
         for scheme in ["coca", "core"] {
             let case = last.case(&format!("the fall under {scheme} against nocoop"));
             checks.push(Check::new(case, &fall(scheme), &MORE, &fall("nocoop")));

@@ -22,10 +22,15 @@ pub struct Point<'a> {
 impl<'a> Evidence<'a> {
     /// Every point of the studies whose names start with `prefix`.
     pub fn of(self, prefix: &str) -> Grid<'a> {
-        let studies = self.0.iter().filter(|results| results.study.name.starts_with(prefix));
+        let studies = self
+            .0
+            .iter()
+            .filter(|results| results.study.name.starts_with(prefix));
         Grid(
             studies
-                .flat_map(|results| (0..results.study.points()).map(move |index| Point { results, index }))
+                .flat_map(|results| {
+                    (0..results.study.points()).map(move |index| Point { results, index })
+                })
                 .collect(),
         )
     }
@@ -33,7 +38,11 @@ impl<'a> Evidence<'a> {
 
 impl Point<'_> {
     fn axis(self, key: &str) -> Option<usize> {
-        self.results.study.axes.iter().position(|axis| axis.key == key)
+        self.results
+            .study
+            .axes
+            .iter()
+            .position(|axis| axis.key == key)
     }
 
     fn value(&self, key: &str) -> Option<&str> {
@@ -50,14 +59,28 @@ impl Point<'_> {
     }
 
     pub fn samples(self, scheme: &str, metric: Metric) -> Samples {
-        let scheme = self.results.study.schemes.iter().position(|name| name == scheme);
-        let runs = scheme.into_iter().flat_map(|scheme| self.results.runs(self.index, scheme));
-        Samples(runs.filter_map(|(seed, run)| Some((*seed, run.value(metric)?))).collect())
+        let scheme = self
+            .results
+            .study
+            .schemes
+            .iter()
+            .position(|name| name == scheme);
+        let runs = scheme
+            .into_iter()
+            .flat_map(|scheme| self.results.runs(self.index, scheme));
+        Samples(
+            runs.filter_map(|(seed, run)| Some((*seed, run.value(metric)?)))
+                .collect(),
+        )
     }
 
     /// `what`, here.
     pub fn case(self, what: &str) -> String {
-        format!("{what} in {} at {}", self.results.study.name, self.results.study.describe(self.index, None))
+        format!(
+            "{what} in {} at {}",
+            self.results.study.name,
+            self.results.study.describe(self.index, None)
+        )
     }
 }
 
@@ -84,8 +107,15 @@ impl<'a> Grid<'a> {
 
     /// Its parts by the value of `key`, each under `key=value`.
     pub fn split(&self, key: &str) -> Vec<(String, Self)> {
-        let values = self.0.iter().find_map(|point| Some(&point.results.study.axes[point.axis(key)?].values));
-        values.into_iter().flatten().map(|value| (format!("{key}={value}"), self.at(key, value))).collect()
+        let values = self
+            .0
+            .iter()
+            .find_map(|point| Some(&point.results.study.axes[point.axis(key)?].values));
+        values
+            .into_iter()
+            .flatten()
+            .map(|value| (format!("{key}={value}"), self.at(key, value)))
+            .collect()
     }
 
     pub fn each(&self, check: impl Fn(Point) -> Check) -> Vec<Check> {
@@ -94,11 +124,22 @@ impl<'a> Grid<'a> {
 
     /// At each point, `scheme` differs from all of `bases` as `claimed`. The check is the one against
     /// its strongest rival there, as beating only some is not being the best.
-    pub fn compare(&self, metric: Metric, scheme: &str, claimed: Range<f64>, bases: &[&str]) -> Vec<Check> {
+    pub fn compare(
+        &self,
+        metric: Metric,
+        scheme: &str,
+        claimed: Range<f64>,
+        bases: &[&str],
+    ) -> Vec<Check> {
         let weakest = |point: &Point| {
             let against = |base: &&str| {
                 let case = point.case(&format!("{scheme} against {base}"));
-                Check::new(case, &point.samples(scheme, metric), &claimed, &point.samples(base, metric))
+                Check::new(
+                    case,
+                    &point.samples(scheme, metric),
+                    &claimed,
+                    &point.samples(base, metric),
+                )
             };
             bases
                 .iter()
@@ -121,7 +162,10 @@ impl<'a> Grid<'a> {
         let mut checks = Vec::new();
         for own in &self.0 {
             for other in others.0.iter().filter(|other| other.x() == own.x()) {
-                let case = other.case(&format!("{scheme} in {} against {base}", own.results.study.name));
+                let case = other.case(&format!(
+                    "{scheme} in {} against {base}",
+                    own.results.study.name
+                ));
                 checks.push(Check::new(
                     case,
                     &own.samples(scheme, metric),
@@ -135,29 +179,51 @@ impl<'a> Grid<'a> {
 
     /// Its points as curves along the first axis.
     pub fn curves(&self) -> Vec<Vec<Point<'a>>> {
-        let curve_of =
-            |point: &Point<'a>| (&point.results.study.name, point.results.study.line(point.index, 0)[0]);
+        let curve_of = |point: &Point<'a>| {
+            (
+                &point.results.study.name,
+                point.results.study.line(point.index, 0)[0],
+            )
+        };
         let mut points = self.0.clone();
         points.sort_by_key(curve_of);
-        points.chunk_by(|a, b| curve_of(a) == curve_of(b)).map(Vec::from).collect()
+        points
+            .chunk_by(|a, b| curve_of(a) == curve_of(b))
+            .map(Vec::from)
+            .collect()
     }
 
     /// Along each curve, `figure` changes from the first point to the last as `claimed`. A step on the
     /// way counts against that if it is off by twice its margin: of many steps, some are off by one.
-    pub fn along(&self, what: &str, claimed: Range<f64>, figure: impl Fn(Point) -> Samples) -> Vec<Check> {
+    pub fn along(
+        &self,
+        what: &str,
+        claimed: Range<f64>,
+        figure: impl Fn(Point) -> Samples,
+    ) -> Vec<Check> {
         let change = |from: Point, to: Point| {
-            Check::new(format!("{}, from {}", to.case(what), from.x()), &figure(to), &claimed, &figure(from))
+            Check::new(
+                format!("{}, from {}", to.case(what), from.x()),
+                &figure(to),
+                &claimed,
+                &figure(from),
+            )
         };
         let mut checks = Vec::new();
         for curve in self.curves().iter().filter(|curve| curve.len() > 1) {
             let whole = change(curve[0], curve[curve.len() - 1]);
             let stands = whole.answer != Answer::Refuted;
             let is_off = |step: &Check| {
-                step.change.and_then(Estimate::margin).is_some_and(|margin| -step.room() > 2.0 * margin)
+                step.change
+                    .and_then(Estimate::margin)
+                    .is_some_and(|margin| -step.room() > 2.0 * margin)
             };
             checks.push(whole);
             checks.extend(
-                curve.windows(2).map(|step| change(step[0], step[1])).filter(|step| stands && is_off(step)),
+                curve
+                    .windows(2)
+                    .map(|step| change(step[0], step[1]))
+                    .filter(|step| stands && is_off(step)),
             );
         }
         checks
@@ -165,12 +231,21 @@ impl<'a> Grid<'a> {
 
     /// The same for `metric` under each of `schemes`.
     pub fn trend(&self, metric: Metric, schemes: &[&str], claimed: Range<f64>) -> Vec<Check> {
-        let of = |scheme: &&str| self.along(scheme, claimed.clone(), |point| point.samples(scheme, metric));
+        let of = |scheme: &&str| {
+            self.along(scheme, claimed.clone(), |point| {
+                point.samples(scheme, metric)
+            })
+        };
         schemes.iter().flat_map(of).collect()
     }
 
     /// The last point of each curve.
     pub fn last(&self) -> Self {
-        Self(self.curves().iter().filter_map(|curve| curve.last().copied()).collect())
+        Self(
+            self.curves()
+                .iter()
+                .filter_map(|curve| curve.last().copied())
+                .collect(),
+        )
     }
 }

@@ -17,21 +17,40 @@ const HOT_SPOT: &str = "workload.hot_spot";
 pub const PAPER: Paper = Paper {
     name: "hoarding",
     title: "Cooperative hoarding, by Lai, Tari and Bertok",
-    studies: studies!["hoarding-hosts", "hoarding-cache", "hoarding-connect", "hoarding-skew"],
+    studies: studies![
+        "hoarding-hosts",
+        "hoarding-cache",
+        "hoarding-connect",
+        "hoarding-skew"
+    ],
     claims: &[
-        Claim::new("CAP's hit ratio is 9-22% above DAFN's over cache sizes", "from +9% to +22%", |all| {
-            lead(&all.of("hoarding-cache").at(HOT_SPOT, "own"))
-        })
-        .turning_on(|all| for_each("over cache sizes", &all.of("hoarding-cache"), HOT_SPOT, lead)),
+        Claim::new(
+            "CAP's hit ratio is 9-22% above DAFN's over cache sizes",
+            "from +9% to +22%",
+            |all| lead(&all.of("hoarding-cache").at(HOT_SPOT, "own")),
+        )
+        .turning_on(|all| {
+            for_each(
+                "over cache sizes",
+                &all.of("hoarding-cache"),
+                HOT_SPOT,
+                lead,
+            )
+        }),
         Claim::new(
             "GGH and CAP are much better than the rest in nearly all group sizes",
             "\"much better\"",
             |all| {
                 // The paper itself excepts a group of one.
-                let groups = all.of("hoarding-hosts").when("hosts.count", |hosts| hosts > 1.0);
+                let groups = all
+                    .of("hoarding-hosts")
+                    .when("hosts.count", |hosts| hosts > 1.0);
                 let better = |scheme| [groups.compare(HITS, scheme, 5.0..f64::INFINITY, &ALL[..3])];
                 vec![
-                    part("GGH's hit ratio against the best of the rest", better("ggh")),
+                    part(
+                        "GGH's hit ratio against the best of the rest",
+                        better("ggh"),
+                    ),
                     part("CAP's", better("cap")),
                 ]
             },
@@ -48,31 +67,60 @@ pub const PAPER: Paper = Paper {
                         "hit ratio against the best other, from 0.15",
                         [high.compare(HITS, "cap", MORE, &ALL[..4])],
                     ),
-                    part("below 0.15", [low.compare(HITS, "cap", -15.0..0.0, &ALL[2..4])]),
+                    part(
+                        "below 0.15",
+                        [low.compare(HITS, "cap", -15.0..0.0, &ALL[2..4])],
+                    ),
                 ]
             },
         ),
-        Claim::new("CAP lasts longest before the first miss, at every Pconnect", NO_NUMBER, |all| {
-            let checks = all.of("hoarding-connect").compare(Metric::FIRST_MISS, "cap", MORE, &ALL[..4]);
-            vec![part("against the best other", [checks])]
+        Claim::new(
+            "CAP lasts longest before the first miss, at every Pconnect",
+            NO_NUMBER,
+            |all| {
+                let checks =
+                    all.of("hoarding-connect")
+                        .compare(Metric::FIRST_MISS, "cap", MORE, &ALL[..4]);
+                vec![part("against the best other", [checks])]
+            },
+        ),
+        Claim::new(
+            "CAP's access cost, as it came out, is below GGH's",
+            NO_NUMBER,
+            |all| is_cheaper(all, Metric::COST),
+        )
+        .turning_on(|all| {
+            vec![(
+                "as planned, by equation 7".into(),
+                is_cheaper(all, PLANNED_COST),
+            )]
         }),
-        Claim::new("CAP's access cost, as it came out, is below GGH's", NO_NUMBER, |all| {
-            is_cheaper(all, Metric::COST)
-        })
-        .turning_on(|all| vec![("as planned, by equation 7".into(), is_cheaper(all, PLANNED_COST))]),
-        Claim::new("Hit ratios rise with skew, under all schemes", NO_NUMBER, |all| {
-            let rises = |schemes| [all.of("hoarding-skew").trend(HITS, schemes, MORE)];
-            vec![part("planned hoards", rises(&ALL[2..])), part("random hoards", rises(&ALL[..2]))]
-        }),
+        Claim::new(
+            "Hit ratios rise with skew, under all schemes",
+            NO_NUMBER,
+            |all| {
+                let rises = |schemes| [all.of("hoarding-skew").trend(HITS, schemes, MORE)];
+                vec![
+                    part("planned hoards", rises(&ALL[2..])),
+                    part("random hoards", rises(&ALL[..2])),
+                ]
+            },
+        ),
     ],
 };
 
 fn lead(grid: &Grid) -> Vec<Part> {
-    vec![part("hit ratio", [grid.compare(HITS, "cap", 9.0..22.0, &["dafn"])])]
+    vec![part(
+        "hit ratio",
+        [grid.compare(HITS, "cap", 9.0..22.0, &["dafn"])],
+    )]
 }
 
 /// The paper names no setting for this claim, so it is judged at the defaults.
 fn is_cheaper(all: Evidence, cost: Metric) -> Vec<Part> {
     let defaults = all.of("hoarding-hosts").at("hosts.count", "10");
-    vec![part("cost at the defaults", [defaults.compare(cost, "cap", LESS, &["ggh"])])]
+    vec![part(
+        "cost at the defaults",
+        [defaults.compare(cost, "cap", LESS, &["ggh"])],
+    )]
 }

@@ -18,37 +18,64 @@ const RIVALS: &[&str] = &["coca", "groupcaching"];
 pub const PAPER: Paper = Paper {
     name: "mixgroup",
     title: "MIX-GROUP, by Nguyen and Dong",
-    studies: studies!["mixgroup-cache", "mixgroup-hosts", "mixgroup-hellos", "mixgroup-station"],
+    studies: studies![
+        "mixgroup-cache",
+        "mixgroup-hosts",
+        "mixgroup-hellos",
+        "mixgroup-station"
+    ],
     claims: &[
-        Claim::new("MIX-GROUP sends the fewest messages, over cache sizes and hosts", NO_NUMBER, |all| {
-            best(&both(all), Metric::MESSAGES, LESS)
-        })
+        Claim::new(
+            "MIX-GROUP sends the fewest messages, over cache sizes and hosts",
+            NO_NUMBER,
+            |all| best(&both(all), Metric::MESSAGES, LESS),
+        )
         .turning_on(|all| {
             let hellos = all.of("mixgroup-hellos");
-            let mut variants =
-                by_rival(&hellos, "scheme.groupcaching.hello_every", Metric::MESSAGES, &["groupcaching"]);
+            let mut variants = by_rival(
+                &hellos,
+                "scheme.groupcaching.hello_every",
+                Metric::MESSAGES,
+                &["groupcaching"],
+            );
             variants.extend(each_rival(&both(all), Metric::MESSAGES, LESS));
-            variants.push(("hellos not counted".into(), best(&both(all), Metric::WITHOUT_HELLOS, LESS)));
+            variants.push((
+                "hellos not counted".into(),
+                best(&both(all), Metric::WITHOUT_HELLOS, LESS),
+            ));
             variants
         }),
-        Claim::new("MIX-GROUP has the lowest response time, over cache sizes and hosts", NO_NUMBER, |all| {
-            best(&both(all), Metric::LATENCY, LESS)
-        })
+        Claim::new(
+            "MIX-GROUP has the lowest response time, over cache sizes and hosts",
+            NO_NUMBER,
+            |all| best(&both(all), Metric::LATENCY, LESS),
+        )
         .turning_on(|all| {
-            let mut variants =
-                by_rival(&all.of("mixgroup-station"), "station.downlink", Metric::LATENCY, RIVALS);
+            let mut variants = by_rival(
+                &all.of("mixgroup-station"),
+                "station.downlink",
+                Metric::LATENCY,
+                RIVALS,
+            );
             variants.extend(each_rival(&both(all), Metric::LATENCY, LESS));
             variants
         }),
-        Claim::new("MIX-GROUP's messages fall as hosts grow, while the others' rise", NO_NUMBER, |all| {
-            against_the_trend(all, Metric::MESSAGES)
-        })
+        Claim::new(
+            "MIX-GROUP's messages fall as hosts grow, while the others' rise",
+            NO_NUMBER,
+            |all| against_the_trend(all, Metric::MESSAGES),
+        )
         .turning_on(|all| {
-            vec![("hellos not counted".into(), against_the_trend(all, Metric::WITHOUT_HELLOS))]
+            vec![(
+                "hellos not counted".into(),
+                against_the_trend(all, Metric::WITHOUT_HELLOS),
+            )]
         }),
-        Claim::new("MIX-GROUP has the best hit ratio with large caches or many hosts", NO_NUMBER, |all| {
-            best(&both(all).map(|grid| grid.last()), HITS, MORE)
-        })
+        Claim::new(
+            "MIX-GROUP has the best hit ratio with large caches or many hosts",
+            NO_NUMBER,
+            |all| best(&both(all).map(|grid| grid.last()), HITS, MORE),
+        )
         .turning_on(|all| each_rival(&both(all).map(|grid| grid.last()), HITS, MORE)),
         Claim::new(
             "Under all three, messages and response time fall with cache size, and the hit ratio rises with hosts",
@@ -70,15 +97,22 @@ fn both(all: Evidence) -> [Grid; 2] {
 }
 
 fn best(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<Part> {
-    let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), RIVALS));
+    let checks = grids
+        .iter()
+        .map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), RIVALS));
     vec![part("against the best other", checks)]
 }
 
 /// Whether `metric` differs from each rival's as `claimed`, one rival at a time.
 fn each_rival(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<(String, Vec<Part>)> {
     let against = |rival: &&str| {
-        let checks = grids.iter().map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[rival]));
-        (format!("against {rival} alone"), vec![part(metric.label(), checks)])
+        let checks = grids
+            .iter()
+            .map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[rival]));
+        (
+            format!("against {rival} alone"),
+            vec![part(metric.label(), checks)],
+        )
     };
     RIVALS.iter().map(against).collect()
 }
@@ -88,7 +122,10 @@ fn by_rival(grid: &Grid, key: &str, metric: Metric, rivals: &[&str]) -> Vec<(Str
     let against = |rival: &&str| {
         let variant = |(setting, grid): (String, Grid)| {
             let checks = grid.compare(metric, "mixgroup", LESS, &[rival]);
-            (format!("{setting}, against {rival} alone"), vec![part(metric.label(), [checks])])
+            (
+                format!("{setting}, against {rival} alone"),
+                vec![part(metric.label(), [checks])],
+            )
         };
         grid.split(key).into_iter().map(variant).collect::<Vec<_>>()
     };

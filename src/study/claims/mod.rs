@@ -25,8 +25,13 @@ use crate::{
     scenario::{Draft, ScenarioError},
 };
 
-pub const PAPERS: [Paper; 5] =
-    [coca::PAPER, afsr::PAPER, mixgroup::PAPER, asymmetric::PAPER, hoarding::PAPER];
+pub const PAPERS: [Paper; 5] = [
+    coca::PAPER,
+    afsr::PAPER,
+    mixgroup::PAPER,
+    asymmetric::PAPER,
+    hoarding::PAPER,
+];
 
 pub struct Paper {
     pub name: &'static str,
@@ -50,8 +55,17 @@ struct Claim {
 const NO_NUMBER: &str = "only in a figure";
 
 impl Claim {
-    const fn new(says: &'static str, paper: &'static str, judge: fn(Evidence) -> Vec<Part>) -> Self {
-        Self { says, paper, judge, variants: |_| Vec::new() }
+    const fn new(
+        says: &'static str,
+        paper: &'static str,
+        judge: fn(Evidence) -> Vec<Part>,
+    ) -> Self {
+        Self {
+            says,
+            paper,
+            judge,
+            variants: |_| Vec::new(),
+        }
     }
 
     const fn turning_on(self, variants: fn(Evidence) -> Vec<(String, Vec<Part>)>) -> Self {
@@ -60,8 +74,16 @@ impl Claim {
 }
 
 /// `judge` for each value of `key` in `grid`, which `place` names.
-fn for_each(place: &str, grid: &Grid, key: &str, judge: fn(&Grid) -> Vec<Part>) -> Vec<(String, Vec<Part>)> {
-    grid.split(key).into_iter().map(|(setting, grid)| (format!("{setting}, {place}"), judge(&grid))).collect()
+fn for_each(
+    place: &str,
+    grid: &Grid,
+    key: &str,
+    judge: fn(&Grid) -> Vec<Part>,
+) -> Vec<(String, Vec<Part>)> {
+    grid.split(key)
+        .into_iter()
+        .map(|(setting, grid)| (format!("{setting}, {place}"), judge(&grid)))
+        .collect()
 }
 
 macro_rules! studies {
@@ -94,11 +116,15 @@ impl Paper {
             let mut changes = draft.take(&format!("reproduce.{}.", size.name()));
             for (key, list, place) in axes {
                 let key = format!("vary.{key}");
-                let list =
-                    changes.extract_if(.., |change| change.0 == key).next().map_or(list, |change| change.1);
+                let list = changes
+                    .extract_if(.., |change| change.0 == key)
+                    .next()
+                    .map_or(list, |change| change.1);
                 draft.put(&key, &list, place);
             }
-            changes.into_iter().for_each(|(key, value, place)| draft.put(&key, &value, place));
+            changes
+                .into_iter()
+                .for_each(|(key, value, place)| draft.put(&key, &value, place));
             Study::new(draft, &Options::default(), lab)
         };
         self.studies.iter().map(study).collect()

@@ -15,8 +15,11 @@ use crate::{
 /// A change of `percent`, give or take 2.48: five samples 2 apart from it, or not at all.
 fn check(percent: f64, claimed: Range<f64>) -> Check {
     let base = Samples((0..5).map(|seed| (seed, 100.0)).collect());
-    let samples =
-        Samples((0..).zip([-2.0, -2.0, 0.0, 2.0, 2.0].map(|noise| 100.0 + percent + noise)).collect());
+    let samples = Samples(
+        (0..)
+            .zip([-2.0, -2.0, 0.0, 2.0, 2.0].map(|noise| 100.0 + percent + noise))
+            .collect(),
+    );
     Check::new(String::new(), &samples, &claimed, &base)
 }
 
@@ -27,22 +30,38 @@ fn a_check_follows_its_interval_and_not_its_mean() {
         [-2.5, -2.4, 2.4, 2.5].map(|percent| check(percent, LESS).answer),
         [Confirmed, Open, Open, Refuted]
     );
-    assert_eq!([-2.5, 0.0, 2.5].map(|percent| check(percent, MORE).answer), [Refuted, Open, Confirmed]);
+    assert_eq!(
+        [-2.5, 0.0, 2.5].map(|percent| check(percent, MORE).answer),
+        [Refuted, Open, Confirmed]
+    );
     let near = [-7.5, -7.4, -2.5, 2.6, 7.5].map(|percent| check(percent, ABOUT_EQUAL).answer);
     assert_eq!(near, [Refuted, Open, Confirmed, Open, Refuted]);
 }
 
 #[test]
 fn a_tie_refutes_an_order_and_one_seed_shows_nothing() {
-    let (two, one) = (Samples([(1, 4.0), (2, 7.0)].into()), Samples([(1, 1.0)].into()));
-    assert_eq!(Check::new(String::new(), &two, &LESS, &two).answer, Answer::Refuted);
-    assert_eq!(Check::new(String::new(), &one, &LESS, &two).answer, Answer::Open);
+    let (two, one) = (
+        Samples([(1, 4.0), (2, 7.0)].into()),
+        Samples([(1, 1.0)].into()),
+    );
+    assert_eq!(
+        Check::new(String::new(), &two, &LESS, &two).answer,
+        Answer::Refuted
+    );
+    assert_eq!(
+        Check::new(String::new(), &one, &LESS, &two).answer,
+        Answer::Open
+    );
 }
 
 #[test]
 fn the_checks_make_the_verdict() {
     let verdict = |changes: &[f64]| {
-        Finding(vec![part("", [changes.iter().map(|change| check(*change, LESS)).collect()])]).verdict()
+        Finding(vec![part(
+            "",
+            [changes.iter().map(|change| check(*change, LESS)).collect()],
+        )])
+        .verdict()
     };
     assert_eq!(
         [&[-9.0, -9.0][..], &[-9.0, 9.0, 0.0], &[9.0, 0.0]].map(verdict),
@@ -57,7 +76,11 @@ fn judged(paper: usize, size: Size, figure: impl Fn(&str, f64) -> f64) -> Vec<Ju
 }
 
 /// The same, where `figure` is told the study's name first.
-fn judged_by_study(paper: usize, size: Size, figure: impl Fn(&str, &str, f64) -> f64) -> Vec<Judged> {
+fn judged_by_study(
+    paper: usize,
+    size: Size,
+    figure: impl Fn(&str, &str, f64) -> f64,
+) -> Vec<Judged> {
     let mut noise = normals(1);
     let mut all = Vec::new();
     for study in PAPERS[paper].studies(size, &Lab::default()).unwrap() {
@@ -65,10 +88,15 @@ fn judged_by_study(paper: usize, size: Size, figure: impl Fn(&str, &str, f64) ->
         for (point, scheme) in results.cells() {
             let x = results.abscissas(0)[study.place(point, 0)];
             for seed in &study.seeds {
-                let value =
-                    figure(&study.name, &study.schemes[scheme], x) * (1.0 + noise.next().unwrap() / 100.0);
+                let value = figure(&study.name, &study.schemes[scheme], x)
+                    * (1.0 + noise.next().unwrap() / 100.0);
                 let values = Metric::all().map(|_| value).collect();
-                let outcome = Outcome { digest: String::new(), steady: true, values, kinds: Vec::new() };
+                let outcome = Outcome {
+                    digest: String::new(),
+                    steady: true,
+                    values,
+                    kinds: Vec::new(),
+                };
                 results.add(point, scheme, *seed, outcome.into());
             }
         }
@@ -80,19 +108,45 @@ fn judged_by_study(paper: usize, size: Size, figure: impl Fn(&str, &str, f64) ->
 #[test]
 fn a_verdict_flips_when_the_data_do() {
     let verdicts = |paper, figure: &dyn Fn(&str, f64) -> f64| {
-        judged(paper, Size::Plain, figure).iter().map(|claim| claim.finding.verdict()).collect::<Vec<_>>()
+        judged(paper, Size::Plain, figure)
+            .iter()
+            .map(|claim| claim.finding.verdict())
+            .collect::<Vec<_>>()
     };
     // AFSR's claims: the order of the schemes, two falls, and a rise.
-    let rank =
-        |scheme: &str| ["afsr", "cufsr", "dlru"].iter().position(|name| *name == scheme).unwrap() as f64;
-    assert_eq!(verdicts(1, &|scheme, x| (1.0 + rank(scheme)) / x), ["holds", "holds", "holds", "fails"]);
-    assert_eq!(verdicts(1, &|scheme, x| (3.0 - rank(scheme)) * x), ["fails", "fails", "fails", "holds"]);
-    assert_eq!(verdicts(1, &|scheme, _| if scheme == "cufsr" { 1.0 } else { 2.0 })[0], "partly");
+    let rank = |scheme: &str| {
+        ["afsr", "cufsr", "dlru"]
+            .iter()
+            .position(|name| *name == scheme)
+            .unwrap() as f64
+    };
+    assert_eq!(
+        verdicts(1, &|scheme, x| (1.0 + rank(scheme)) / x),
+        ["holds", "holds", "holds", "fails"]
+    );
+    assert_eq!(
+        verdicts(1, &|scheme, x| (3.0 - rank(scheme)) * x),
+        ["fails", "fails", "fails", "holds"]
+    );
+    assert_eq!(
+        verdicts(1, &|scheme, _| if scheme == "cufsr" { 1.0 } else { 2.0 })[0],
+        "partly"
+    );
     // A fall from end to end, with a rise on the way.
-    assert_eq!(verdicts(1, &|_, x| if x == 60.0 { 1.0 } else { 1.0 / x })[2], "partly");
+    assert_eq!(
+        verdicts(1, &|_, x| if x == 60.0 { 1.0 } else { 1.0 / x })[2],
+        "partly"
+    );
     // COCA's crossover, at 330 hosts and at 450.
-    let crossing = |at: f64| move |scheme: &str, x: f64| if scheme == "nocoop" { x * x } else { at * at };
-    assert_eq!([verdicts(0, &crossing(330.0))[1], verdicts(0, &crossing(450.0))[1]], ["holds", "partly"]);
+    let crossing =
+        |at: f64| move |scheme: &str, x: f64| if scheme == "nocoop" { x * x } else { at * at };
+    assert_eq!(
+        [
+            verdicts(0, &crossing(330.0))[1],
+            verdicts(0, &crossing(450.0))[1]
+        ],
+        ["holds", "partly"]
+    );
     // MIX-GROUP's fewest messages: beating one of two rivals is not enough.
     let fewest = |rival: f64| {
         verdicts(2, &|scheme, _| match scheme {
@@ -103,17 +157,28 @@ fn a_verdict_flips_when_the_data_do() {
     };
     assert_eq!([3.0, 1.0].map(fewest), ["holds", "fails"]);
     // CAP's lead of 9% to 22%.
-    let lead = |factor: f64| verdicts(4, &|scheme, _| if scheme == "cap" { factor } else { 1.0 })[0];
+    let lead =
+        |factor: f64| verdicts(4, &|scheme, _| if scheme == "cap" { factor } else { 1.0 })[0];
     assert_eq!([1.05, 1.15, 1.3].map(lead), ["fails", "holds", "fails"]);
 }
 
 #[test]
 fn afsr_is_judged_on_the_papers_runs_with_the_steady_state_beside_it() {
-    let claims =
-        judged_by_study(1, Size::Plain, |study, _, x| if study.contains("steady") { x } else { 1.0 / x });
+    let claims = judged_by_study(1, Size::Plain, |study, _, x| {
+        if study.contains("steady") { x } else { 1.0 / x }
+    });
     for claim in &claims[1..3] {
-        let (_, steady) = claim.variants.iter().find(|(name, _)| name == "in the steady state").unwrap();
-        assert_eq!([claim.finding.verdict(), steady.verdict()], ["holds", "fails"], "{}", claim.id);
+        let (_, steady) = claim
+            .variants
+            .iter()
+            .find(|(name, _)| name == "in the steady state")
+            .unwrap();
+        assert_eq!(
+            [claim.finding.verdict(), steady.verdict()],
+            ["holds", "fails"],
+            "{}",
+            claim.id
+        );
     }
 }
 
@@ -139,15 +204,32 @@ fn at_every_size_the_studies_are_valid_and_have_what_each_claim_needs() {
         let mut claims = Vec::new();
         for (index, paper) in PAPERS.iter().enumerate() {
             for study in paper.studies(size, &lab).unwrap() {
-                assert!(study.seeds.len() >= if size == Size::Quick { 3 } else { 5 }, "{}", study.name);
+                assert!(
+                    study.seeds.len() >= if size == Size::Quick { 3 } else { 5 },
+                    "{}",
+                    study.name
+                );
                 Plan::new(study, &lab).unwrap();
             }
-            claims.extend(judged(index, size, |scheme, x| x + scheme.bytes().map(f64::from).sum::<f64>()));
+            claims.extend(judged(index, size, |scheme, x| {
+                x + scheme.bytes().map(f64::from).sum::<f64>()
+            }));
         }
         assert_eq!(claims.len(), 8 + 4 + 5 + 7 + 6);
-        for Judged { id, finding, variants, .. } in claims {
-            for part in variants.iter().flat_map(|(_, finding)| &finding.0).chain(&finding.0) {
-                let measured = |check: &Check| check.change.is_some_and(|change| change.mean.is_finite());
+        for Judged {
+            id,
+            finding,
+            variants,
+            ..
+        } in claims
+        {
+            for part in variants
+                .iter()
+                .flat_map(|(_, finding)| &finding.0)
+                .chain(&finding.0)
+            {
+                let measured =
+                    |check: &Check| check.change.is_some_and(|change| change.mean.is_finite());
                 assert!(
                     !part.checks.is_empty() && part.checks.iter().all(measured),
                     "{id} at {size:?}: {part:?}"

@@ -22,7 +22,10 @@ impl<C: Columns> Layout<C> {
 
     #[inline(always)]
     pub(super) fn require_host(&mut self, host: HostId) {
-        self.require(host.0.wrapping_add(1) <= self.host_count, "it names a host that the run does not have");
+        self.require(
+            host.0.wrapping_add(1) <= self.host_count,
+            "it names a host that the run does not have",
+        );
     }
 
     #[inline(always)]
@@ -49,7 +52,9 @@ impl<C: Columns> Layout<C> {
 
     #[inline(always)]
     pub(super) fn choice<T: Copy>(&mut self, column: usize, actual: u64, all: &[T]) -> T {
-        let chosen = usize::try_from(self.pass(column, actual, 0)).ok().and_then(|place| all.get(place));
+        let chosen = usize::try_from(self.pass(column, actual, 0))
+            .ok()
+            .and_then(|place| all.get(place));
         self.require(chosen.is_some(), "it has an unknown choice");
         *chosen.unwrap_or(&all[0])
     }
@@ -57,8 +62,10 @@ impl<C: Columns> Layout<C> {
     /// One more than the id, so that the station is 0.
     #[inline(always)]
     pub(super) fn host(&mut self, column: usize, actual: HostId, guess: HostId) -> HostId {
-        let host =
-            HostId(self.narrow(column, actual.0.wrapping_add(1), guess.0.wrapping_add(1)).wrapping_sub(1));
+        let host = HostId(
+            self.narrow(column, actual.0.wrapping_add(1), guess.0.wrapping_add(1))
+                .wrapping_sub(1),
+        );
         self.require_host(host);
         host
     }
@@ -66,7 +73,11 @@ impl<C: Columns> Layout<C> {
     /// The time since `anchor`.
     #[inline(always)]
     pub(super) fn time(&mut self, column: usize, actual: Time, anchor: Time, guess: Time) -> Time {
-        let since = self.pass(column, actual.0.wrapping_sub(anchor.0), guess.0.wrapping_sub(anchor.0));
+        let since = self.pass(
+            column,
+            actual.0.wrapping_sub(anchor.0),
+            guess.0.wrapping_sub(anchor.0),
+        );
         let time = Time(anchor.0.wrapping_add(since));
         self.require(time <= Time::MAX, "it has an impossible time");
         time
@@ -74,7 +85,10 @@ impl<C: Columns> Layout<C> {
 
     /// With its bytes reversed, so that a round number is a short varint.
     pub(super) fn real(&mut self, column: usize, actual: f64) -> f64 {
-        let number = f64::from_bits(self.pass(column, actual.to_bits().swap_bytes(), 0).swap_bytes());
+        let number = f64::from_bits(
+            self.pass(column, actual.to_bits().swap_bytes(), 0)
+                .swap_bytes(),
+        );
         self.require(number.abs() <= 1e12, "it has an impossible length");
         number
     }
@@ -84,6 +98,10 @@ impl<C: Columns> Layout<C> {
         let length = usize::try_from(self.pass(column, actual as u64, guess)).unwrap_or(usize::MAX);
         self.listed = self.listed.saturating_add(length);
         self.require(self.listed <= MAX_LISTED, "its lists are too long");
-        if self.listed <= MAX_LISTED { length } else { actual }
+        if self.listed <= MAX_LISTED {
+            length
+        } else {
+            actual
+        }
     }
 }

@@ -11,8 +11,8 @@ use super::columns::Columns;
 use crate::{
     event::{
         Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId, Note,
-        NoteValue, Outcome, Payload, Program, Query, QueryId, Slot, SlotContent, Source, Subject, Tuning,
-        Version, What, Word,
+        NoteValue, Outcome, Payload, Program, Query, QueryId, Slot, SlotContent, Source, Subject,
+        Tuning, Version, What, Word,
     },
     units::{Bytes, Capacity, Metres, Time},
 };
@@ -62,7 +62,10 @@ pub fn blank(kind: Kind) -> Event {
     let what = match kind {
         Kind::Join => What::Join(Device::default()),
         Kind::Move => What::Move(Leg::default()),
-        Kind::Link => What::Link { peer: HostId(0), up: false },
+        Kind::Link => What::Link {
+            peer: HostId(0),
+            up: false,
+        },
         Kind::Sleep => What::Sleep,
         Kind::Wake => What::Wake,
         Kind::Leave => What::Leave,
@@ -70,24 +73,58 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Open => What::Open { pull_channels: 0 },
         Kind::Program => What::Program(Arc::default()),
         Kind::Ask => What::Ask(query),
-        Kind::Tune => What::Tune { query: query.id, tuning: Tuning::Index },
-        Kind::Answer => What::Answer { query, outcome: Outcome::default() },
+        Kind::Tune => What::Tune {
+            query: query.id,
+            tuning: Tuning::Index,
+        },
+        Kind::Answer => What::Answer {
+            query,
+            outcome: Outcome::default(),
+        },
         Kind::Send => What::Send(message),
-        Kind::Arrive => {
-            What::Arrive { message, waited: Time::ZERO, hearers: Hearers::new(), aired: Bytes(0) }
-        }
-        Kind::Lose => What::Lose { message, reason, aired: Bytes(0) },
+        Kind::Arrive => What::Arrive {
+            message,
+            waited: Time::ZERO,
+            hearers: Hearers::new(),
+            aired: Bytes(0),
+        },
+        Kind::Lose => What::Lose {
+            message,
+            reason,
+            aired: Bytes(0),
+        },
         Kind::Serve => What::Serve { item, query: None },
-        Kind::Discard => What::Discard { reason, query: None, warmup: false },
-        Kind::Frame => What::Frame { kind: Label(0), to: None, airtime: Time::ZERO },
-        Kind::Store => What::Store { item, size: Bytes(0), version: Version::default(), query: None },
-        Kind::Evict => What::Evict { item, reason, query: None },
+        Kind::Discard => What::Discard {
+            reason,
+            query: None,
+            warmup: false,
+        },
+        Kind::Frame => What::Frame {
+            kind: Label(0),
+            to: None,
+            airtime: Time::ZERO,
+        },
+        Kind::Store => What::Store {
+            item,
+            size: Bytes(0),
+            version: Version::default(),
+            query: None,
+        },
+        Kind::Evict => What::Evict {
+            item,
+            reason,
+            query: None,
+        },
         Kind::Update => What::Update { item, version: 0 },
         Kind::Disconnect => What::Disconnect(Default::default()),
         Kind::Note => What::Note(Note::default()),
         Kind::End => What::End(Ending::LastQuery),
     };
-    Event { time: Time::ZERO, host: HostId(0), what }
+    Event {
+        time: Time::ZERO,
+        host: HostId(0),
+        what,
+    }
 }
 
 impl<C: Columns> Layout<C> {
@@ -130,7 +167,10 @@ impl<C: Columns> Layout<C> {
             What::Join(device) => self.device(device),
             What::Move(leg) => self.leg(leg, *time),
             What::Link { peer, up } => {
-                (*peer, *up) = (self.host(2, *peer, HostId::STATION), self.flag(3, *up, false))
+                (*peer, *up) = (
+                    self.host(2, *peer, HostId::STATION),
+                    self.flag(3, *up, false),
+                )
             }
             What::Sleep | What::Wake | What::Leave | What::Enter => {}
             What::Open { pull_channels } => *pull_channels = self.narrow(2, *pull_channels, 0),
@@ -138,7 +178,10 @@ impl<C: Columns> Layout<C> {
             What::Ask(query) => self.ask(query, *host, *time),
             What::Tune { query, tuning } => {
                 let latest = self.memory(*host).query.id.number;
-                *query = QueryId { host: *host, number: self.narrow(2, query.number, latest) };
+                *query = QueryId {
+                    host: *host,
+                    number: self.narrow(2, query.number, latest),
+                };
                 *tuning = self.choice(3, *tuning as u64, &Tuning::ALL);
                 self.last_query = *query;
             }
@@ -148,29 +191,60 @@ impl<C: Columns> Layout<C> {
                 self.message(2, message);
                 self.sent.push(*message);
             }
-            What::Arrive { message, waited, hearers, aired } => {
+            What::Arrive {
+                message,
+                waited,
+                hearers,
+                aired,
+            } => {
                 self.earlier_message(message);
                 *waited = self.time(14, *waited, Time::ZERO, Time::ZERO);
-                let (starts, kind) = (message.sent + *waited, usize::from(message.kind.0) % KIND_MEMORIES);
-                (*host, *time) =
-                    (message.from, self.time(TIME, *time, starts, starts + self.kinds[kind].airtime));
+                let (starts, kind) = (
+                    message.sent + *waited,
+                    usize::from(message.kind.0) % KIND_MEMORIES,
+                );
+                (*host, *time) = (
+                    message.from,
+                    self.time(TIME, *time, starts, starts + self.kinds[kind].airtime),
+                );
                 self.kinds[kind].airtime = *time - starts;
                 self.hearers(hearers, message.to);
                 aired.0 = self.pass(20, aired.0, message.bytes.0);
             }
-            What::Lose { message, reason, aired } => {
+            What::Lose {
+                message,
+                reason,
+                aired,
+            } => {
                 self.earlier_message(message);
-                (*host, *time) = (message.from, self.time(TIME, *time, message.sent, self.last_time));
-                (reason.0, aired.0) = (self.narrow(14, reason.0, 0), self.pass(20, aired.0, message.bytes.0));
+                (*host, *time) = (
+                    message.from,
+                    self.time(TIME, *time, message.sent, self.last_time),
+                );
+                (reason.0, aired.0) = (
+                    self.narrow(14, reason.0, 0),
+                    self.pass(20, aired.0, message.bytes.0),
+                );
             }
-            What::Store { item, size, version, query } => {
+            What::Store {
+                item,
+                size,
+                version,
+                query,
+            } => {
                 *version = self.version(6, *version);
                 let latest = self.memory(*host).query;
-                (item.0, size.0) =
-                    (self.narrow(2, item.0, latest.item.0), self.pass(3, size.0, latest.size.0));
+                (item.0, size.0) = (
+                    self.narrow(2, item.0, latest.item.0),
+                    self.pass(3, size.0, latest.size.0),
+                );
                 self.cause(4, query, *host);
             }
-            What::Evict { item, reason, query } => {
+            What::Evict {
+                item,
+                reason,
+                query,
+            } => {
                 (item.0, reason.0) = (self.narrow(2, item.0, 0), self.narrow(3, reason.0, 0));
                 self.cause(4, query, *host);
             }
@@ -178,13 +252,19 @@ impl<C: Columns> Layout<C> {
                 item.0 = self.narrow(2, item.0, 0);
                 self.cause(3, query, *host);
             }
-            What::Discard { reason, query, warmup } => {
+            What::Discard {
+                reason,
+                query,
+                warmup,
+            } => {
                 (reason.0, *warmup) = (self.narrow(2, reason.0, 0), self.flag(3, *warmup, false));
                 self.cause(4, query, *host);
             }
             What::Frame { kind, to, airtime } => {
-                (kind.0, *airtime) =
-                    (self.narrow(2, kind.0, 0), self.time(3, *airtime, Time::ZERO, Time::ZERO));
+                (kind.0, *airtime) = (
+                    self.narrow(2, kind.0, 0),
+                    self.time(3, *airtime, Time::ZERO, Time::ZERO),
+                );
                 *to = self
                     .flag(4, to.is_some(), true)
                     .then(|| self.host(5, to.unwrap_or_default(), HostId::STATION));
@@ -202,7 +282,10 @@ impl<C: Columns> Layout<C> {
             What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),
         }
         let speaker = match what {
-            What::Arrive { message: Message { to: Some(to), .. }, .. } => *to,
+            What::Arrive {
+                message: Message { to: Some(to), .. },
+                ..
+            } => *to,
             _ => *host,
         };
         (self.last_host, self.last_time, self.memory(*host).time) = (speaker, *time, *time);
@@ -215,7 +298,11 @@ impl<C: Columns> Layout<C> {
             Capacity::Bytes(bytes) => (true, bytes.0),
         };
         let (in_bytes, amount) = (self.flag(3, in_bytes, false), self.pass(4, amount, 0));
-        device.capacity = if in_bytes { Capacity::Bytes(Bytes(amount)) } else { Capacity::Items(amount) };
+        device.capacity = if in_bytes {
+            Capacity::Bytes(Bytes(amount))
+        } else {
+            Capacity::Items(amount)
+        };
         device.class = self
             .flag(5, device.class.is_some(), false)
             .then(|| Word(self.narrow(6, device.class.unwrap_or_default().0, 0)));
@@ -232,7 +319,12 @@ impl<C: Columns> Layout<C> {
 
     fn leg(&mut self, leg: &mut Leg, time: Time) {
         (leg.departs, leg.arrives) = (time, self.time(2, leg.arrives, time, time));
-        for coordinate in [&mut leg.from.x, &mut leg.from.y, &mut leg.to.x, &mut leg.to.y] {
+        for coordinate in [
+            &mut leg.from.x,
+            &mut leg.from.y,
+            &mut leg.to.x,
+            &mut leg.to.y,
+        ] {
             *coordinate = self.real(3, *coordinate);
         }
     }
@@ -263,7 +355,10 @@ impl<C: Columns> Layout<C> {
     fn ask(&mut self, query: &mut Query, host: HostId, time: Time) {
         let last = self.memory(host).query;
         *query = Query {
-            id: QueryId { host, number: self.narrow(2, query.id.number, last.id.number.wrapping_add(1)) },
+            id: QueryId {
+                host,
+                number: self.narrow(2, query.id.number, last.id.number.wrapping_add(1)),
+            },
             item: ItemId(self.narrow(3, query.item.0, 0)),
             size: Bytes(self.pass(4, query.size.0, last.size.0)),
             asked: time,
@@ -275,7 +370,10 @@ impl<C: Columns> Layout<C> {
     fn answer(&mut self, query: &mut Query, outcome: &mut Outcome, host: HostId) {
         let latest = self.memory(host).query;
         *query = Query {
-            id: QueryId { host, number: self.narrow(2, query.id.number, latest.id.number) },
+            id: QueryId {
+                host,
+                number: self.narrow(2, query.id.number, latest.id.number),
+            },
             item: ItemId(self.narrow(3, query.item.0, latest.item.0)),
             size: Bytes(self.pass(4, query.size.0, latest.size.0)),
             asked: self.time(5, query.asked, Time::ZERO, latest.asked),
@@ -286,12 +384,19 @@ impl<C: Columns> Layout<C> {
             Source::Local | Source::Failed => (host, 0),
             _ => (HostId::STATION, 1),
         };
-        (outcome.provider, outcome.hops) =
-            (self.host(8, outcome.provider, provider), self.narrow(9, outcome.hops, hops));
+        (outcome.provider, outcome.hops) = (
+            self.host(8, outcome.provider, provider),
+            self.narrow(9, outcome.hops, hops),
+        );
         outcome.version = self.narrow(10, outcome.version, 0);
-        outcome.stale = self
-            .flag(11, outcome.stale.is_some(), false)
-            .then(|| self.time(12, outcome.stale.unwrap_or_default(), Time::ZERO, Time::ZERO));
+        outcome.stale = self.flag(11, outcome.stale.is_some(), false).then(|| {
+            self.time(
+                12,
+                outcome.stale.unwrap_or_default(),
+                Time::ZERO,
+                Time::ZERO,
+            )
+        });
         self.last_query = query.id;
     }
 
@@ -307,8 +412,11 @@ impl<C: Columns> Layout<C> {
         let asker = message.query.map_or(message.from, |query| query.host);
         let latest = self.memory(asker).query;
 
-        let addressing =
-            self.pass(first + 4, message.to.map_or(0, |to| 1 + u64::from(to == asker)), like.addressing);
+        let addressing = self.pass(
+            first + 4,
+            message.to.map_or(0, |to| 1 + u64::from(to == asker)),
+            like.addressing,
+        );
         message.to = match addressing {
             0 => None,
             1 => Some(self.host(first + 5, message.to.unwrap_or_default(), HostId::STATION)),
@@ -329,18 +437,38 @@ impl<C: Columns> Layout<C> {
         message.part.last = self.narrow(18, message.part.last, 0);
         if message.part.last > 0 {
             message.part.index = self.narrow(19, message.part.index, 0);
-            self.require(message.part.index <= message.part.last, "a fragment lies beyond its packet");
+            self.require(
+                message.part.index <= message.part.last,
+                "a fragment lies beyond its packet",
+            );
         }
-        self.kinds[kind] = KindMemory { bytes: message.bytes, addressing, load, ..like };
+        self.kinds[kind] = KindMemory {
+            bytes: message.bytes,
+            addressing,
+            load,
+            ..like
+        };
     }
 
     /// A message that was sent before: how many sends ago, or else all of it again.
     #[inline(always)]
     fn earlier_message(&mut self, message: &mut Message) {
-        let ago = self.sent.last().map_or(0, |last| last.id.0.wrapping_sub(message.id.0).wrapping_add(1));
-        let sent_ago =
-            |sent: &[Message], ago: u64| sent.get((sent.len() as u64).checked_sub(ago)? as usize).copied();
-        let ago = self.pass(2, if sent_ago(&self.sent, ago) == Some(*message) { ago } else { 0 }, 1);
+        let ago = self.sent.last().map_or(0, |last| {
+            last.id.0.wrapping_sub(message.id.0).wrapping_add(1)
+        });
+        let sent_ago = |sent: &[Message], ago: u64| {
+            sent.get((sent.len() as u64).checked_sub(ago)? as usize)
+                .copied()
+        };
+        let ago = self.pass(
+            2,
+            if sent_ago(&self.sent, ago) == Some(*message) {
+                ago
+            } else {
+                0
+            },
+            1,
+        );
         if let Some(sent) = sent_ago(&self.sent, ago) {
             *message = sent;
             self.last_query = sent.query.unwrap_or(self.last_query);
@@ -367,7 +495,10 @@ impl<C: Columns> Layout<C> {
         hearers.resize(count, HostId(0));
         let mut least = 0;
         for hearer in hearers {
-            *hearer = HostId(self.narrow(17, hearer.0.wrapping_sub(least), 0).wrapping_add(least));
+            *hearer = HostId(
+                self.narrow(17, hearer.0.wrapping_sub(least), 0)
+                    .wrapping_add(least),
+            );
             self.require_host(*hearer);
             least = hearer.0.wrapping_add(1);
         }
@@ -376,14 +507,27 @@ impl<C: Columns> Layout<C> {
     /// The query behind an event of `host`, in two columns.
     #[inline(always)]
     fn cause(&mut self, first: usize, cause: &mut Option<QueryId>, host: HostId) {
-        let likely = [Some(self.last_query), Some(self.memory(host).query.id), None];
-        let place = likely.iter().position(|likely| likely == cause).unwrap_or(likely.len());
-        *cause = likely.get(self.pass(first, place as u64, 0) as usize).copied().unwrap_or_else(|| {
-            let query = cause.unwrap_or_default();
-            let host = self.host(first + 1, query.host, host);
-            let latest = self.memory(host).query.id.number;
-            Some(QueryId { host, number: self.narrow(first + 1, query.number, latest) })
-        });
+        let likely = [
+            Some(self.last_query),
+            Some(self.memory(host).query.id),
+            None,
+        ];
+        let place = likely
+            .iter()
+            .position(|likely| likely == cause)
+            .unwrap_or(likely.len());
+        *cause = likely
+            .get(self.pass(first, place as u64, 0) as usize)
+            .copied()
+            .unwrap_or_else(|| {
+                let query = cause.unwrap_or_default();
+                let host = self.host(first + 1, query.host, host);
+                let latest = self.memory(host).query.id.number;
+                Some(QueryId {
+                    host,
+                    number: self.narrow(first + 1, query.number, latest),
+                })
+            });
         self.last_query = cause.unwrap_or(self.last_query);
     }
 

@@ -15,7 +15,13 @@ use crate::{
 /// A bar that fills `share` of `width`. A share above zero always shows.
 pub fn bar(share: f64, width: usize) -> Span<'static> {
     let halves = (share.clamp(0.0, 1.0) * width as f64 * 2.0).ceil() as usize;
-    Span::styled(format!("{:width$}", "━".repeat(halves / 2) + &"╸".repeat(halves % 2)), ACCENT)
+    Span::styled(
+        format!(
+            "{:width$}",
+            "━".repeat(halves / 2) + &"╸".repeat(halves % 2)
+        ),
+        ACCENT,
+    )
 }
 
 /// Fills the pane with a column for each value, `top` reaching its full height.
@@ -23,11 +29,18 @@ pub fn columns(pane: &mut Pane, values: &[f64], top: f64, style: impl Fn(usize) 
     let rows = pane.height();
     for row in (0..rows).rev() {
         let cell = |(index, value): (usize, &f64)| {
-            let eighths = if *value > 0.0 { (value / top * rows as f64 * 8.0).ceil() as usize } else { 0 };
-            let glyph = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"][eighths.saturating_sub(row * 8).min(8)];
+            let eighths = if *value > 0.0 {
+                (value / top * rows as f64 * 8.0).ceil() as usize
+            } else {
+                0
+            };
+            let glyph = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"]
+                [eighths.saturating_sub(row * 8).min(8)];
             Span::styled(glyph, style(index))
         };
-        pane.line(Line::from_iter(values.iter().enumerate().take(pane.width()).map(cell)));
+        pane.line(Line::from_iter(
+            values.iter().enumerate().take(pane.width()).map(cell),
+        ));
     }
 }
 
@@ -50,15 +63,30 @@ impl LogAxis {
 
     pub fn shared(app: &App, width: usize) -> Self {
         let remote = || {
-            app.columns.iter().flat_map(|column| &column.figures.latencies[1..]).filter_map(Latencies::range)
+            app.columns
+                .iter()
+                .flat_map(|column| &column.figures.latencies[1..])
+                .filter_map(Latencies::range)
         };
-        let low = remote().map(|(least, _)| least.0.max(1_000).ilog10()).min().unwrap_or(6);
-        let high = remote().map(|(_, most)| most.0.max(1).ilog10() + 1).max().unwrap_or(9).max(low + 1);
-        Self { low, high, width: width.max(Self::ZERO + 1) }
+        let low = remote()
+            .map(|(least, _)| least.0.max(1_000).ilog10())
+            .min()
+            .unwrap_or(6);
+        let high = remote()
+            .map(|(_, most)| most.0.max(1).ilog10() + 1)
+            .max()
+            .unwrap_or(9)
+            .max(low + 1);
+        Self {
+            low,
+            high,
+            width: width.max(Self::ZERO + 1),
+        }
     }
 
     fn cell(self, latency: Time) -> usize {
-        let share = (libm::log10(latency.0 as f64) - f64::from(self.low)) / f64::from(self.high - self.low);
+        let share =
+            (libm::log10(latency.0 as f64) - f64::from(self.low)) / f64::from(self.high - self.low);
         if latency == Time::ZERO {
             0
         } else {
@@ -73,8 +101,10 @@ impl LogAxis {
             let (mut shares, mut rest) = (vec![0.0; self.width], &spread[..]);
             while let Some(cell) = rest.first().map(|(latency, _)| self.cell(*latency)) {
                 let here;
-                (here, rest) =
-                    rest.split_at(rest.partition_point(|(other, _)| self.cell(*other) <= cell).max(1));
+                (here, rest) = rest.split_at(
+                    rest.partition_point(|(other, _)| self.cell(*other) <= cell)
+                        .max(1),
+                );
                 shares[cell] += here.iter().map(|(_, count)| *count as f64).sum::<f64>() / queries;
             }
             shares
@@ -90,8 +120,9 @@ impl LogAxis {
                 .find(|(_, digits)| power >= *digits)
                 .unwrap_or(("ns", 0));
             let label = format!("1{}{unit}", "0".repeat((power - digits) as usize));
-            let start =
-                self.cell(Time(10u64.saturating_pow(power))).min(self.width.saturating_sub(label.len()));
+            let start = self
+                .cell(Time(10u64.saturating_pow(power)))
+                .min(self.width.saturating_sub(label.len()));
             if start > labels.len() {
                 labels = format!("{labels:start$}{label}");
             }
@@ -102,7 +133,9 @@ impl LogAxis {
 
 /// The sums of `parts`, cell by cell.
 pub fn stacked(parts: &[Vec<f64>; 4]) -> Vec<f64> {
-    (0..parts[0].len()).map(|cell| parts.iter().map(|part| part[cell]).sum()).collect()
+    (0..parts[0].len())
+        .map(|cell| parts.iter().map(|part| part[cell]).sum())
+        .collect()
 }
 
 /// Draws one figure over the whole length of the run, up to now, on a scale that the columns share.
@@ -117,14 +150,23 @@ pub fn over_time(
     let (width, end) = (pane.width().max(1), app.end().max(Time(1)));
     let series = |column: &Column| -> Vec<f64> {
         let timeline = &column.player.state().metrics.timeline;
-        let bucket_at =
-            |cell: usize| (end.secs() * cell as f64 / width as f64 / timeline.width().secs()) as usize;
+        let bucket_at = |cell: usize| {
+            (end.secs() * cell as f64 / width as f64 / timeline.width().secs()) as usize
+        };
         let cell = |cell: usize| {
             let (first, mut sum) = (bucket_at(cell), Bucket::default());
-            let taken = timeline.buckets().iter().skip(first).take((bucket_at(cell + 1) - first).max(1));
+            let taken = timeline
+                .buckets()
+                .iter()
+                .skip(first)
+                .take((bucket_at(cell + 1) - first).max(1));
             let seconds = taken.len() as f64 * timeline.width().secs();
             taken.for_each(|bucket| sum.add(*bucket));
-            if seconds > 0.0 { value(&sum, seconds) } else { 0.0 }
+            if seconds > 0.0 {
+                value(&sum, seconds)
+            } else {
+                0.0
+            }
         };
         (0..width).map(cell).collect()
     };

@@ -30,18 +30,47 @@ pub fn draw(app: &App, buffer: &mut Buffer) {
     let screen = buffer.area;
     title(app, buffer);
     let timeline_row = screen.bottom() - 2;
-    Pane::new(buffer, Rect { y: timeline_row, height: 1, ..screen })
-        .spread(clock(app), [faint(legend(app, screen))]);
+    Pane::new(
+        buffer,
+        Rect {
+            y: timeline_row,
+            height: 1,
+            ..screen
+        },
+    )
+    .spread(clock(app), [faint(legend(app, screen))]);
     timeline(app, &mut Pane::new(buffer, timeline_area(app, screen)));
-    let mut last = Pane::new(buffer, Rect { x: 1, y: timeline_row + 1, width: screen.width - 1, height: 1 });
+    let mut last = Pane::new(
+        buffer,
+        Rect {
+            x: 1,
+            y: timeline_row + 1,
+            width: screen.width - 1,
+            height: 1,
+        },
+    );
     match (&app.overlay, app.status()) {
         (Some(Overlay::Prompt(prompt)), _) => {
-            let room = last.width().saturating_sub(prompt.question.label().len() + 4);
-            let answer: String =
-                prompt.answer.chars().skip(prompt.answer.chars().count().saturating_sub(room)).collect();
-            let example = if answer.is_empty() { prompt.question.example() } else { "" };
+            let room = last
+                .width()
+                .saturating_sub(prompt.question.label().len() + 4);
+            let answer: String = prompt
+                .answer
+                .chars()
+                .skip(prompt.answer.chars().count().saturating_sub(room))
+                .collect();
+            let example = if answer.is_empty() {
+                prompt.question.example()
+            } else {
+                ""
+            };
             let label = strong(format!("{}: ", prompt.question.label()));
-            last.line(vec![label, answer.into(), Span::styled(" ", CHOSEN), faint(example)]);
+            last.line(vec![
+                label,
+                answer.into(),
+                Span::styled(" ", CHOSEN),
+                faint(example),
+            ]);
         }
         (_, Some(status)) => {
             // What the last row cannot hold goes above the timeline, over the bottom of the tab.
@@ -51,7 +80,11 @@ pub fn draw(app: &App, buffer: &mut Buffer) {
             }
             hints(app, &mut last);
             let rows = lines.len().min(STATUS_ROWS) as u16;
-            let area = Rect { y: timeline_row - rows, height: rows, ..screen };
+            let area = Rect {
+                y: timeline_row - rows,
+                height: rows,
+                ..screen
+            };
             Clear.render(area, buffer);
             let mut pane = Pane::new(buffer, Rect { x: 1, ..area });
             lines.iter().for_each(|line| pane.line(strong(line)));
@@ -64,7 +97,10 @@ fn tab_label(tab: Tab, screen: Rect) -> String {
     if screen.width >= 72 {
         format!(" {} ", tab.title())
     } else {
-        format!(" {} ", &tab.title()[..if screen.width >= 44 { 3 } else { 1 }])
+        format!(
+            " {} ",
+            &tab.title()[..if screen.width >= 44 { 3 } else { 1 }]
+        )
     }
 }
 
@@ -72,7 +108,9 @@ fn tab_label(tab: Tab, screen: Rect) -> String {
 pub fn tab_areas(screen: Rect) -> impl Iterator<Item = Rect> {
     let widths = Tab::ALL.map(|tab| tab_label(tab, screen).len() as u16);
     let start = screen.width.saturating_sub(widths.iter().sum());
-    widths.into_iter().scan(start, |x, width| Some(Rect::new(std::mem::replace(x, *x + width), 0, width, 1)))
+    widths.into_iter().scan(start, |x, width| {
+        Some(Rect::new(std::mem::replace(x, *x + width), 0, width, 1))
+    })
 }
 
 fn title(app: &App, buffer: &mut Buffer) {
@@ -82,9 +120,10 @@ fn title(app: &App, buffer: &mut Buffer) {
         Span::styled(" cooplab ", ACCENT.patch(STRONG)),
         format!(" {}", header.name).into(),
     ]);
-    for fact in
-        [format!(" · seed {}", header.seed), format!(" · {}", text::counted(header.clients().into(), "host"))]
-    {
+    for fact in [
+        format!(" · seed {}", header.seed),
+        format!(" · {}", text::counted(header.clients().into(), "host")),
+    ] {
         if line.width() + fact.len() <= room.into() {
             line.push_span(faint(fact));
         }
@@ -93,8 +132,11 @@ fn title(app: &App, buffer: &mut Buffer) {
     for (tab, area) in Tab::ALL.into_iter().zip(tab_areas(screen)) {
         let label = tab_label(tab, screen);
         // Brackets mark the tab where there is no styling at all, as in a printed frame.
-        let span =
-            if tab == app.tab { Span::styled(format!("[{}]", label.trim()), STRONG) } else { faint(label) };
+        let span = if tab == app.tab {
+            Span::styled(format!("[{}]", label.trim()), STRONG)
+        } else {
+            faint(label)
+        };
         Pane::new(buffer, area).line(span);
     }
 }
@@ -118,7 +160,10 @@ fn legend(app: &App, screen: Rect) -> String {
     match app.comparison.working() {
         _ if screen.width < 70 || app.focus == 0 => String::new(),
         Some(percent) => format!("pairing {percent:>3}% "),
-        None if app.pairing().is_some_and(|pairing| !pairing.differences.is_empty()) => {
+        None if app
+            .pairing()
+            .is_some_and(|pairing| !pairing.differences.is_empty()) =>
+        {
             format!("╵ diffs A-{} ", letter(app.focus))
         }
         None => String::new(),
@@ -126,27 +171,52 @@ fn legend(app: &App, screen: Rect) -> String {
 }
 
 pub fn timeline_area(app: &App, screen: Rect) -> Rect {
-    let (x, legend) =
-        (clock(app).width() as u16 + 2, if screen.width < 70 || app.columns.len() < 2 { 1 } else { 16 });
-    Rect::new(x, screen.height.saturating_sub(2), screen.width.saturating_sub(x + legend), 1)
+    let (x, legend) = (
+        clock(app).width() as u16 + 2,
+        if screen.width < 70 || app.columns.len() < 2 {
+            1
+        } else {
+            16
+        },
+    );
+    Rect::new(
+        x,
+        screen.height.saturating_sub(2),
+        screen.width.saturating_sub(x + legend),
+        1,
+    )
 }
 
 fn timeline(app: &App, pane: &mut Pane) {
-    let (cells, end) = (pane.width() as u128, u128::from((app.end() - app.start()).0) + 1);
+    let (cells, end) = (
+        pane.width() as u128,
+        u128::from((app.end() - app.start()).0) + 1,
+    );
     let start_of = |cell: u128| app.start() + Time((end * cell).div_ceil(cells.max(1)) as u64);
-    let differences = app.pairing().map_or(&[][..], |pairing| &pairing.differences);
+    let differences = app
+        .pairing()
+        .map_or(&[][..], |pairing| &pairing.differences);
     let before = |time: Time| differences.partition_point(|(at, _)| *at < time);
-    let counts: Vec<usize> =
-        (0..cells).map(|cell| before(start_of(cell + 1)) - before(start_of(cell))).collect();
+    let counts: Vec<usize> = (0..cells)
+        .map(|cell| before(start_of(cell + 1)) - before(start_of(cell)))
+        .collect();
     // Where outcomes differ all the time, only the stretches where they do so most are marked.
     let mut sorted = counts.clone();
     sorted.sort_unstable();
-    let notable = sorted.get(sorted.len() * 3 / 4).map_or(1, |count| (*count).max(1));
+    let notable = sorted
+        .get(sorted.len() * 3 / 4)
+        .map_or(1, |count| (*count).max(1));
     let glyph = |(cell, count): (usize, &usize)| {
         let stretch = start_of(cell as u128)..start_of(cell as u128 + 1);
         let (glyph, style) = match () {
             () if stretch.contains(&app.clock.now.min(app.end())) => ("●", ACCENT),
-            () if app.bookmarks.iter().any(|bookmark| stretch.contains(bookmark)) => ("◆", Style::new()),
+            () if app
+                .bookmarks
+                .iter()
+                .any(|bookmark| stretch.contains(bookmark)) =>
+            {
+                ("◆", Style::new())
+            }
             () if *count >= notable => ("╵", BAD),
             () if stretch.start < app.clock.now => ("━", ACCENT),
             () => ("─", FAINT),
@@ -157,7 +227,14 @@ fn timeline(app: &App, pane: &mut Pane) {
 }
 
 fn hints(app: &App, pane: &mut Pane) {
-    let play = ("space", if app.clock.playing.is_some() { "pause" } else { "play" });
+    let play = (
+        "space",
+        if app.clock.playing.is_some() {
+            "pause"
+        } else {
+            "play"
+        },
+    );
     let own: &[(&str, &str)] = match app.tab {
         Tab::Overview => &[
             ("←→", "scrub"),
@@ -175,26 +252,59 @@ fn hints(app: &App, pane: &mut Pane) {
             ("f", "follow"),
             ("WASD", "pan"),
         ],
-        Tab::Air => &[("- +", "speed"), (", .", "step"), ("e", "log"), ("#", "item"), ("↑↓", "host")],
-        Tab::Latency | Tab::Messages => &[("v", "window"), ("←→", "scrub"), ("G", "end"), ("w", "what if")],
-        Tab::Query => {
-            &[("n N", "difference"), ("enter", "cause"), ("↑↓", "query"), ("c", "column"), ("@", "host")]
-        }
-        Tab::Diff => {
-            &[("↑↓", "row"), ("enter", "why"), ("n N", "difference"), ("c", "column"), ("a", "make A")]
-        }
+        Tab::Air => &[
+            ("- +", "speed"),
+            (", .", "step"),
+            ("e", "log"),
+            ("#", "item"),
+            ("↑↓", "host"),
+        ],
+        Tab::Latency | Tab::Messages => &[
+            ("v", "window"),
+            ("←→", "scrub"),
+            ("G", "end"),
+            ("w", "what if"),
+        ],
+        Tab::Query => &[
+            ("n N", "difference"),
+            ("enter", "cause"),
+            ("↑↓", "query"),
+            ("c", "column"),
+            ("@", "host"),
+        ],
+        Tab::Diff => &[
+            ("↑↓", "row"),
+            ("enter", "why"),
+            ("n N", "difference"),
+            ("c", "column"),
+            ("a", "make A"),
+        ],
     };
-    let shared =
-        [(", .", "step"), ("/", "find"), (":", "go to"), ("- +", "speed"), ("e", "log"), ("y", "share")];
+    let shared = [
+        (", .", "step"),
+        ("/", "find"),
+        (":", "go to"),
+        ("- +", "speed"),
+        ("e", "log"),
+        ("y", "share"),
+    ];
     let hint = |(key, does): (&str, &str)| [Span::raw(key.to_owned()), faint(format!(" {does}  "))];
     let always = Line::from_iter([("?", "help"), ("q", "quit")].into_iter().flat_map(hint));
     let mut line = Line::default();
-    for pair in [play].iter().chain(own).chain(shared.iter().filter(|pair| !own.contains(pair))) {
-        if line.width() + Line::from_iter(hint(*pair)).width() + always.width() <= pane.width() + 1 {
+    for pair in [play]
+        .iter()
+        .chain(own)
+        .chain(shared.iter().filter(|pair| !own.contains(pair)))
+    {
+        if line.width() + Line::from_iter(hint(*pair)).width() + always.width() <= pane.width() + 1
+        {
             line.extend(hint(*pair));
         }
     }
     line.extend(always.spans);
-    line.spans.last_mut().into_iter().for_each(|last| *last = faint(last.content.trim_end()));
+    line.spans
+        .last_mut()
+        .into_iter()
+        .for_each(|last| *last = faint(last.content.trim_end()));
     pane.line(line);
 }

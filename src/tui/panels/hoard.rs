@@ -40,7 +40,10 @@ fn copies(column: &Column) -> BTreeMap<ItemId, u64> {
 fn partitions(column: &Column) -> Vec<Vec<HostId>> {
     let (scene, mut partitions) = (column.scene(), Vec::new());
     let mut left: BTreeSet<HostId> = scene.present().map(|(host, _)| host).collect();
-    while let Some(first) = left.pop_first().filter(|_| scene.hosts.len() <= MAX_PARTITIONED) {
+    while let Some(first) = left
+        .pop_first()
+        .filter(|_| scene.hosts.len() <= MAX_PARTITIONED)
+    {
         let (mut partition, mut visited) = (vec![first], 0);
         while let Some(host) = partition.get(visited).copied() {
             partition.extend(left.extract_if(.., |other| scene.linked(host, *other, column.time)));
@@ -58,7 +61,10 @@ pub fn brief(view: View, pane: &mut Pane) {
 
 fn totals(view: View, copies: &BTreeMap<ItemId, u64>, pane: &mut Pane) {
     let duplicates = copies.values().sum::<u64>() - copies.len() as u64;
-    pane.spread(strong("cost"), view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.cost));
+    pane.spread(
+        strong("cost"),
+        view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.cost),
+    );
     pane.spread(
         heading("hoarded", text::count(copies.len() as u64)),
         [faint(format!("+{} twins", text::count(duplicates)))],
@@ -66,24 +72,35 @@ fn totals(view: View, copies: &BTreeMap<ItemId, u64>, pane: &mut Pane) {
     let hoarding = view.column.summary.hoarding.as_ref();
     pane.spread(
         strong("hit ratio"),
-        [Unit::Share.show(hoarding.and_then(|hoarding| hoarding.hit_ratio)).into()],
+        [Unit::Share
+            .show(hoarding.and_then(|hoarding| hoarding.hit_ratio))
+            .into()],
     );
 }
 
 pub fn draw(view: View, pane: &mut Pane) {
     let (View { app, column, .. }, copies) = (view, copies(view.column));
     let (scene, names) = (column.scene(), column.names());
-    pane.spread(strong("planned cost"), view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost));
+    pane.spread(
+        strong("planned cost"),
+        view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost),
+    );
     totals(view, &copies, pane);
     let partitions = partitions(column);
     let partition = |hosts: &Vec<HostId>| {
         Line::from(format!(
             "{{{}}}",
-            hosts.iter().map(|host| names.host(*host)).collect::<Vec<_>>().join(" ")
+            hosts
+                .iter()
+                .map(|host| names.host(*host))
+                .collect::<Vec<_>>()
+                .join(" ")
         ))
     };
     pane.take(2).flow(
-        [strong("partitions").into()].into_iter().chain(partitions.iter().map(partition)),
+        [strong("partitions").into()]
+            .into_iter()
+            .chain(partitions.iter().map(partition)),
         " ",
         2,
     );
@@ -92,9 +109,21 @@ pub fn draw(view: View, pane: &mut Pane) {
     let rows = (pane.height() / scene.hosts.len().max(1)).clamp(2, 6);
     for id in window(app.host.index(), scene.hosts.len(), pane.height() / rows) {
         let (host, mut part) = (&scene.hosts[id], pane.take(rows));
-        let first_miss = match column.figures.hosts.get(id).and_then(|figures| figures.first_miss) {
+        let first_miss = match column
+            .figures
+            .hosts
+            .get(id)
+            .and_then(|figures| figures.first_miss)
+        {
             Some(queries) => {
-                format!("{} after {queries}", if part.width() < 34 { "miss" } else { "first miss" })
+                format!(
+                    "{} after {queries}",
+                    if part.width() < 34 {
+                        "miss"
+                    } else {
+                        "first miss"
+                    }
+                )
             }
             None => "no miss yet".into(),
         };
@@ -115,7 +144,10 @@ pub fn draw(view: View, pane: &mut Pane) {
             } else {
                 Style::new()
             };
-            Line::from(Span::styled(format!("{}{}", names.item(*item), if twin { "\"" } else { "" }), style))
+            Line::from(Span::styled(
+                format!("{}{}", names.item(*item), if twin { "\"" } else { "" }),
+                style,
+            ))
         };
         part.flow(items.iter().map(entry), " ", rows);
     }

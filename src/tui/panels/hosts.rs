@@ -30,10 +30,17 @@ pub fn draw(view: View, pane: &mut Pane) {
         everyone(view, &mut pane.take(rows));
         pane.skip(usize::from(height >= 27));
     }
-    match view.column.scene().host(view.app.host).filter(|host| host.device.is_some()) {
+    match view
+        .column
+        .scene()
+        .host(view.app.host)
+        .filter(|host| host.device.is_some())
+    {
         Some(host) => details(view, host, pane),
-        None => pane
-            .paragraph(&format!("There is no {} in this run now.", view.column.names().who(view.app.host))),
+        None => pane.paragraph(&format!(
+            "There is no {} in this run now.",
+            view.column.names().who(view.app.host)
+        )),
     }
 }
 
@@ -55,7 +62,9 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         (_, Some((query, _))) => format!("wants {}", names.item(query.item)),
         _ => "awake".into(),
     };
-    let place = scene.place(app.host, column.time).map(|at| faint(format!("at {:.0}, {:.0} m", at.x, at.y)));
+    let place = scene
+        .place(app.host, column.time)
+        .map(|at| faint(format!("at {:.0}, {:.0} m", at.x, at.y)));
     pane.spread(
         vec![
             strong(names.who(app.host)),
@@ -77,23 +86,46 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
     let neighbour = |(other, state): (HostId, &HostScene)| {
         Line::from_iter([
             Span::raw(names.host(other)),
-            faint(if state.asleep_since.is_some() { "z" } else { "" }),
+            faint(if state.asleep_since.is_some() {
+                "z"
+            } else {
+                ""
+            }),
         ])
     };
-    list("in range", in_range.map(neighbour).collect(), 1 + usize::from(roomy), pane);
+    list(
+        "in range",
+        in_range.map(neighbour).collect(),
+        1 + usize::from(roomy),
+        pane,
+    );
     beliefs(view, host, if roomy { 3 } else { 1 }, pane);
     let notes = host.notes_on(Subject::Host).map(|(key, value)| {
-        Line::from_iter([faint(format!("{} ", names.label(key))), value.describe(names).into()])
+        Line::from_iter([
+            faint(format!("{} ", names.label(key))),
+            value.describe(names).into(),
+        ])
     });
     pane.flow(notes, "  ", 2);
     if let Some(item) = app.item {
-        let holders: Vec<Line> = scene.holders(item).map(|holder| names.host(holder).into()).collect();
-        list(&format!("item {} at", names.item(item)), holders, 1 + usize::from(roomy), pane);
+        let holders: Vec<Line> = scene
+            .holders(item)
+            .map(|holder| names.host(holder).into())
+            .collect();
+        list(
+            &format!("item {} at", names.item(item)),
+            holders,
+            1 + usize::from(roomy),
+            pane,
+        );
     }
     pane.skip(usize::from(roomy));
     let rows = (pane.height() / 2).max(1);
     let entry_width = if host.notes.is_empty()
-        && column.header().value("updates.time_to_live").is_none_or(|life| life == "none")
+        && column
+            .header()
+            .value("updates.time_to_live")
+            .is_none_or(|life| life == "none")
     {
         6
     } else {
@@ -103,7 +135,8 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
         view,
         host,
         rows,
-        &mut pane.take(1 + rows.min(host.cache.len().max(1) * entry_width / pane.width().max(1) + 1)),
+        &mut pane
+            .take(1 + rows.min(host.cache.len().max(1) * entry_width / pane.width().max(1) + 1)),
     );
     pane.skip(usize::from(roomy));
     cache::changes(view, host, pane);
@@ -113,7 +146,9 @@ fn details(view: View, host: &HostScene, pane: &mut Pane) {
 fn beliefs(View { app, column, .. }: View, host: &HostScene, rows: usize, pane: &mut Pane) {
     let (scene, names) = (column.scene(), column.names());
     let beliefs = host.notes.iter().filter_map(|((subject, key), value)| {
-        let Subject::Link(other) = *subject else { return None };
+        let Subject::Link(other) = *subject else {
+            return None;
+        };
         let belief = match value {
             NoteValue::Text(_) => value.describe(names),
             _ => format!("{} {}", names.label(*key), value.describe(names)),
@@ -123,11 +158,19 @@ fn beliefs(View { app, column, .. }: View, host: &HostScene, rows: usize, pane: 
             NoteValue::Text(_) => Span::raw(""),
             _ => faint(format!(" (has {})", scene.host(other)?.cache.len())),
         };
-        Some(Line::from_iter([Span::raw(names.host(other)), faint(format!(": {belief}")), truth]))
+        Some(Line::from_iter([
+            Span::raw(names.host(other)),
+            faint(format!(": {belief}")),
+            truth,
+        ]))
     });
     let beliefs: Vec<Line> = beliefs.collect();
     if !beliefs.is_empty() {
-        pane.flow([strong("believes").into()].into_iter().chain(beliefs), "  ", rows);
+        pane.flow(
+            [strong("believes").into()].into_iter().chain(beliefs),
+            "  ",
+            rows,
+        );
     }
 }
 
@@ -138,5 +181,6 @@ fn list(name: &str, entries: Vec<Line>, rows: usize, pane: &mut Pane) {
         count @ 10.. => heading(name, text::counted(count as u64, "host") + ":"),
         _ => strong(name).into(),
     };
-    pane.take(rows).flow([title].into_iter().chain(entries), " ", rows);
+    pane.take(rows)
+        .flow([title].into_iter().chain(entries), " ", rows);
 }

@@ -52,7 +52,11 @@ pub fn draw(app: &App, buffer: &mut Buffer) {
     if screen.width < SMALLEST.0 || screen.height < SMALLEST.1 {
         Pane::new(buffer, screen).paragraph("cooplab needs a larger window; q quits");
     } else {
-        let body = Rect { y: 1, height: screen.height - 3, ..screen };
+        let body = Rect {
+            y: 1,
+            height: screen.height - 3,
+            ..screen
+        };
         match app.tab {
             Tab::Overview => columns(app, buffer, body, 20, overview::draw),
             Tab::Hosts => columns(app, buffer, body, 26, hosts::draw),
@@ -82,24 +86,45 @@ impl View<'_> {
         let first = &self.app.columns[0];
         let (base, own) = (value(&first.summary), value(&self.column.summary));
         let comparable = self.index > 0 && first.warming_up == self.column.warming_up;
-        let change = if comparable { format!(" {}", unit.show_change(base, own)) } else { String::new() };
+        let change = if comparable {
+            format!(" {}", unit.show_change(base, own))
+        } else {
+            String::new()
+        };
         let style = match unit.change(base, own) {
             Some(change) if change < 0.0 => GOOD,
             Some(change) if change > 0.0 => BAD,
             _ => FAINT,
         };
-        [unit.show(own).into(), Span::styled(change.trim_end().to_owned(), style)]
+        [
+            unit.show(own).into(),
+            Span::styled(change.trim_end().to_owned(), style),
+        ]
     }
 
     /// The share of failed queries, which goes wherever latency is shown.
     fn failures(&self) -> Option<Span<'static>> {
-        let share = self.column.summary.served.failed.filter(|share| *share > 0.0)?;
-        Some(Span::styled(format!("{} failed", text::percent(share)), BAD))
+        let share = self
+            .column
+            .summary
+            .served
+            .failed
+            .filter(|share| *share > 0.0)?;
+        Some(Span::styled(
+            format!("{} failed", text::percent(share)),
+            BAD,
+        ))
     }
 }
 
 /// Draws as many columns as are at least `narrowest` wide, always with A and the one in focus.
-fn columns(app: &App, buffer: &mut Buffer, area: Rect, narrowest: u16, draw: impl Fn(View, &mut Pane)) {
+fn columns(
+    app: &App,
+    buffer: &mut Buffer,
+    area: Rect,
+    narrowest: u16,
+    draw: impl Fn(View, &mut Pane),
+) {
     let mut shown: Vec<usize> = (0..app.columns.len()).collect();
     shown.sort_by_key(|index| (*index != app.focus, *index));
     shown.truncate(usize::from(area.width / narrowest).max(1));
@@ -107,11 +132,27 @@ fn columns(app: &App, buffer: &mut Buffer, area: Rect, narrowest: u16, draw: imp
     // Equal widths keep the columns' layouts and scales alike.
     let width = area.width / shown.len() as u16;
     for (place, index) in shown.iter().enumerate() {
-        let area = Rect { x: area.x + place as u16 * width, width, ..area };
-        let view = View { app, index: *index, column: &app.columns[*index] };
-        let hidden = if place + 1 == shown.len() { app.columns.len() - shown.len() } else { 0 };
+        let area = Rect {
+            x: area.x + place as u16 * width,
+            width,
+            ..area
+        };
+        let view = View {
+            app,
+            index: *index,
+            column: &app.columns[*index],
+        };
+        let hidden = if place + 1 == shown.len() {
+            app.columns.len() - shown.len()
+        } else {
+            0
+        };
         let inner = frame(view, hidden, buffer, area);
-        let log = Constraint::Length(if app.shows_log { inner.height * 2 / 5 } else { 0 });
+        let log = Constraint::Length(if app.shows_log {
+            inner.height * 2 / 5
+        } else {
+            0
+        });
         let [main, log] = Layout::vertical([Constraint::Fill(1), log]).areas(inner);
         match view
             .column
@@ -137,30 +178,59 @@ fn catching_up(view: View, progress: f64, pane: &mut Pane) {
 }
 
 /// Draws a column's border, and returns the room inside it.
-fn frame(View { app, index, column }: View, hidden: usize, buffer: &mut Buffer, area: Rect) -> Rect {
+fn frame(
+    View { app, index, column }: View,
+    hidden: usize,
+    buffer: &mut Buffer,
+    area: Rect,
+) -> Rect {
     let focused = index == app.focus && app.columns.len() > 1;
     let changes = setup_differences(app.columns[0].header(), column.header());
-    let changes = changes.iter().filter(|[key, ..]| key != "scheme").map(|[key, _, value]| {
-        let key = if area.width < 60 { key.rsplit('.').next().unwrap_or(key) } else { key };
-        format!("{key}={value} ")
-    });
+    let changes = changes
+        .iter()
+        .filter(|[key, ..]| key != "scheme")
+        .map(|[key, _, value]| {
+            let key = if area.width < 60 {
+                key.rsplit('.').next().unwrap_or(key)
+            } else {
+                key
+            };
+            format!("{key}={value} ")
+        });
     let name = format!(" {} {} ", letter(index), column.header().scheme);
-    let (mut changes, room): (String, _) =
-        (changes.collect(), usize::from(area.width).saturating_sub(name.chars().count() + 2));
+    let (mut changes, room): (String, _) = (
+        changes.collect(),
+        usize::from(area.width).saturating_sub(name.chars().count() + 2),
+    );
     if changes.trim_end().chars().count() > room {
-        changes = changes.chars().take(room.saturating_sub(1)).chain(['…']).collect();
+        changes = changes
+            .chars()
+            .take(room.saturating_sub(1))
+            .chain(['…'])
+            .collect();
     }
     let title = Line::from_iter([strong(name), changes.into()]);
     let state = match (&column.job, &column.trace().flaw) {
-        (Some(job), _) if column.simulating => Some(format!("simulating {:.0}%", job.progress() * 100.0)),
+        (Some(job), _) if column.simulating => {
+            Some(format!("simulating {:.0}%", job.progress() * 100.0))
+        }
         (_, Some(Flaw::Cut)) => Some("cut short".into()),
         (_, Some(_)) => Some("damaged".into()),
         _ => (column.time < app.clock.now).then(|| "ended".into()),
     };
-    let span = app.window().map(|window| format!("last {}", text::millis(window.millis())));
+    let span = app
+        .window()
+        .map(|window| format!("last {}", text::millis(window.millis())));
     let more = (hidden > 0).then(|| format!("{hidden} hidden (c)"));
-    let notes: Vec<String> =
-        [state, column.warming_up.then(|| "warm-up".into()), span, more].into_iter().flatten().collect();
+    let notes: Vec<String> = [
+        state,
+        column.warming_up.then(|| "warm-up".into()),
+        span,
+        more,
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
     let mut block = boxed(title, focused, area);
     if !notes.is_empty() {
         block = block.title_bottom(Line::from(format!(" {} ", notes.join(", "))).right_aligned());
@@ -172,8 +242,13 @@ fn frame(View { app, index, column }: View, hidden: usize, buffer: &mut Buffer, 
 
 fn boxed<'a>(title: impl Into<Line<'a>>, focused: bool, area: Rect) -> Block<'a> {
     let mut title = title.into();
-    title.spans.iter_mut().for_each(|span| span.style = span.style.remove_modifier(FAINT.add_modifier));
-    let block = Block::bordered().title(title).padding(Padding::horizontal(u16::from(area.width >= 36)));
+    title
+        .spans
+        .iter_mut()
+        .for_each(|span| span.style = span.style.remove_modifier(FAINT.add_modifier));
+    let block = Block::bordered()
+        .title(title)
+        .padding(Padding::horizontal(u16::from(area.width >= 36)));
     if focused {
         block.border_type(BorderType::Thick).border_style(FAINT)
     } else {

@@ -31,10 +31,19 @@ pub fn draw(app: &App, buffer: &mut Buffer, body: Rect) {
         Some(Overlay::Prompt(prompt)) => {
             let options = app.completions(prompt);
             if !options.is_empty() {
-                let height = (options.len().div_ceil(usize::from(body.width / 40).max(1)) as u16 + 2)
-                    .min(body.height * 2 / 3);
+                let height = (options.len().div_ceil(usize::from(body.width / 40).max(1)) as u16
+                    + 2)
+                .min(body.height * 2 / 3);
                 let title = format!(" As it is in {} ", letter(app.focus));
-                let mut pane = dialog(&title, buffer, Rect { y: body.bottom() - height, height, ..body });
+                let mut pane = dialog(
+                    &title,
+                    buffer,
+                    Rect {
+                        y: body.bottom() - height,
+                        height,
+                        ..body
+                    },
+                );
                 let width = (pane.width() / usize::from(body.width / 40).max(1)).saturating_sub(1);
                 let entry = |[key, value]: &[String; 2]| {
                     Line::from_iter([
@@ -60,9 +69,15 @@ fn help(scroll: usize, buffer: &mut Buffer, body: Rect) {
     let lines = |groups: &[(&str, &[Binding])]| -> Vec<Line> {
         let group = |(name, bindings): &(&str, &[Binding])| {
             let keys = bindings.iter().map(|binding| {
-                Line::from_iter([strong(format!("{:<8} ", binding.shown)), binding.help.into()])
+                Line::from_iter([
+                    strong(format!("{:<8} ", binding.shown)),
+                    binding.help.into(),
+                ])
             });
-            [faint(name).into()].into_iter().chain(keys).collect::<Vec<_>>()
+            [faint(name).into()]
+                .into_iter()
+                .chain(keys)
+                .collect::<Vec<_>>()
         };
         groups.iter().flat_map(group).collect()
     };
@@ -73,17 +88,32 @@ fn help(scroll: usize, buffer: &mut Buffer, body: Rect) {
     };
     let rows = halves.iter().map(Vec::len).max().unwrap_or(0);
     let area = body.centered(Constraint::Max(80), Constraint::Max(rows as u16 + 2));
-    let mut pane =
-        dialog(if rows + 2 > body.height.into() { " Keys (↑↓ scroll) " } else { " Keys " }, buffer, area);
-    let (width, skipped) = (pane.width() / halves.len(), scroll.min(rows.saturating_sub(pane.height())));
+    let mut pane = dialog(
+        if rows + 2 > body.height.into() {
+            " Keys (↑↓ scroll) "
+        } else {
+            " Keys "
+        },
+        buffer,
+        area,
+    );
+    let (width, skipped) = (
+        pane.width() / halves.len(),
+        scroll.min(rows.saturating_sub(pane.height())),
+    );
     for half in halves {
         let mut pane = pane.take_left(width);
-        half.into_iter().skip(skipped).for_each(|line| pane.line(line));
+        half.into_iter()
+            .skip(skipped)
+            .for_each(|line| pane.line(line));
     }
 }
 
 fn pick(picker: &Picker, buffer: &mut Buffer, body: Rect) {
-    let area = body.centered(Constraint::Max(120), Constraint::Max(picker.choices.len() as u16 + 4));
+    let area = body.centered(
+        Constraint::Max(120),
+        Constraint::Max(picker.choices.len() as u16 + 4),
+    );
     let mut pane = dialog(" Presets, and the traces nearby ", buffer, area);
     let width = picker
         .choices
@@ -107,7 +137,9 @@ fn pick(picker: &Picker, buffer: &mut Buffer, body: Rect) {
         ]);
     }
     pane.skip(1);
-    pane.line(faint("enter opens   space marks several traces   a adds beside these   esc"));
+    pane.line(faint(
+        "enter opens   space marks several traces   a adds beside these   esc",
+    ));
 }
 
 /// Without side borders, and broken only after a backslash, so that a selection of it can be pasted.
@@ -131,10 +163,16 @@ fn share(command: &str, buffer: &mut Buffer, body: Rect) {
     let mut pane = Pane::new(buffer, area);
     let rule = faint("─".repeat(pane.width()));
     pane.line(rule.clone());
-    pane.line(strong("This command opens this view. Send it along with any traces that it names."));
+    pane.line(strong(
+        "This command opens this view. Send it along with any traces that it names.",
+    ));
     pane.skip(1);
     for (index, line) in lines.iter().enumerate() {
-        pane.line(if index + 1 < lines.len() { format!("{line}\\") } else { line.clone() });
+        pane.line(if index + 1 < lines.len() {
+            format!("{line}\\")
+        } else {
+            line.clone()
+        });
     }
     pane.skip(2);
     pane.line(rule);

@@ -25,7 +25,10 @@ pub struct Pane<'a> {
 
 impl<'a> Pane<'a> {
     pub fn new(buffer: &'a mut Buffer, area: Rect) -> Self {
-        Self { area: area.intersection(buffer.area), buffer }
+        Self {
+            area: area.intersection(buffer.area),
+            buffer,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -39,9 +42,15 @@ impl<'a> Pane<'a> {
     /// The next `rows` rows, or as many as are left.
     pub fn take(&mut self, rows: usize) -> Pane<'_> {
         let height = rows.min(self.height()) as u16;
-        let area = Rect { height, ..self.area };
+        let area = Rect {
+            height,
+            ..self.area
+        };
         (self.area.y, self.area.height) = (self.area.y + height, self.area.height - height);
-        Pane { buffer: self.buffer, area }
+        Pane {
+            buffer: self.buffer,
+            area,
+        }
     }
 
     /// The leftmost `columns` of what is free.
@@ -49,7 +58,10 @@ impl<'a> Pane<'a> {
         let width = columns.min(self.width()) as u16;
         let area = Rect { width, ..self.area };
         (self.area.x, self.area.width) = (self.area.x + width, self.area.width - width);
-        Pane { buffer: self.buffer, area }
+        Pane {
+            buffer: self.buffer,
+            area,
+        }
     }
 
     pub fn skip(&mut self, rows: usize) {
@@ -69,7 +81,11 @@ impl<'a> Pane<'a> {
     }
 
     /// One row with `left` and `right` at its two ends. From the end of `right`, what does not fit goes.
-    pub fn spread<'b>(&mut self, left: impl Into<Line<'b>>, right: impl IntoIterator<Item = Span<'b>>) {
+    pub fn spread<'b>(
+        &mut self,
+        left: impl Into<Line<'b>>,
+        right: impl IntoIterator<Item = Span<'b>>,
+    ) {
         let (mut line, mut right) = (left.into(), Line::from_iter(right));
         while line.width() + 1 + right.width() > self.width() && right.spans.pop().is_some() {}
         line.push_span(" ".repeat(self.width().saturating_sub(line.width() + right.width())));
@@ -78,11 +94,18 @@ impl<'a> Pane<'a> {
     }
 
     pub fn paragraph(&mut self, text: &str) {
-        textwrap::wrap(text, self.width().max(1)).into_iter().for_each(|line| self.line(line));
+        textwrap::wrap(text, self.width().max(1))
+            .into_iter()
+            .for_each(|line| self.line(line));
     }
 
     /// Sets `words` in at most `rows` rows with `gap` between them, and says if some are left over.
-    pub fn flow<'b>(&mut self, words: impl IntoIterator<Item = Line<'b>>, gap: &'b str, rows: usize) {
+    pub fn flow<'b>(
+        &mut self,
+        words: impl IntoIterator<Item = Line<'b>>,
+        gap: &'b str,
+        rows: usize,
+    ) {
         let (mut lines, rows) = (Vec::<Line>::new(), rows.min(self.height()));
         for word in words {
             let full = lines.len() == rows;
@@ -103,6 +126,8 @@ impl<'a> Pane<'a> {
 
 /// The stretch of `count` entries that fits `rows` and keeps `chosen` near the middle.
 pub fn window(chosen: usize, count: usize, rows: usize) -> std::ops::Range<usize> {
-    let start = chosen.saturating_sub(rows / 2).min(count.saturating_sub(rows));
+    let start = chosen
+        .saturating_sub(rows / 2)
+        .min(count.saturating_sub(rows));
     start..count.min(start + rows)
 }

@@ -19,24 +19,52 @@ use crate::{
 
 pub fn draw(app: &App, buffer: &mut Buffer, area: Rect) {
     let story = app.story.ready().and_then(|story| story.as_ref().ok());
-    let sentence = match (app.story.ready(), story.and_then(|story| story.explanation.as_ref())) {
+    let sentence = match (
+        app.story.ready(),
+        story.and_then(|story| story.explanation.as_ref()),
+    ) {
         (_, Some(explanation)) => explanation.sentence.clone(),
         (None, _) => "Reading the query's story…".into(),
         (Some(Err(problem)), _) => problem.clone(),
         (Some(Ok(_)), _) if app.focus == 0 => app.nothing_to_compare().into(),
         (Some(Ok(_)), _) => "The query is not in both runs.".into(),
     };
-    let lines = textwrap::wrap(&sentence, usize::from(area.width) - 4).len().max(2) as u16;
+    let lines = textwrap::wrap(&sentence, usize::from(area.width) - 4)
+        .len()
+        .max(2) as u16;
     let height = (lines + 2).min(area.height / 2);
-    let (above, below) =
-        (Rect { height: area.height - height, ..area }, Rect { y: area.bottom() - height, height, ..area });
-    columns(app, buffer, above, 40, |view, pane| story.into_iter().for_each(|story| one(view, story, pane)));
+    let (above, below) = (
+        Rect {
+            height: area.height - height,
+            ..area
+        },
+        Rect {
+            y: area.bottom() - height,
+            height,
+            ..area
+        },
+    );
+    columns(app, buffer, above, 40, |view, pane| {
+        story.into_iter().for_each(|story| one(view, story, pane))
+    });
 
-    let has_cause = story.and_then(|story| story.explanation.as_ref()?.cause).is_some();
-    let title =
-        if app.focus == 0 { " Why ".into() } else { format!(" Why: A against {} ", letter(app.focus)) };
+    let has_cause = story
+        .and_then(|story| story.explanation.as_ref()?.cause)
+        .is_some();
+    let title = if app.focus == 0 {
+        " Why ".into()
+    } else {
+        format!(" Why: A against {} ", letter(app.focus))
+    };
     let block = boxed(
-        vec![strong(title), Span::raw(if has_cause { "(enter goes to the cause) " } else { "" })],
+        vec![
+            strong(title),
+            Span::raw(if has_cause {
+                "(enter goes to the cause) "
+            } else {
+                ""
+            }),
+        ],
         false,
         below,
     );
@@ -49,18 +77,34 @@ fn one(view: View, story: &Story, pane: &mut Pane) {
     let Some(trail) = story.trails.get(view.index).and_then(Option::as_ref) else {
         return pane.line(heading(&title, "is not in this run"));
     };
-    let asked =
-        format!("at {}{}", trail.query.asked.clock(), if trail.query.warmup { ", warm-up" } else { "" });
+    let asked = format!(
+        "at {}{}",
+        trail.query.asked.clock(),
+        if trail.query.warmup { ", warm-up" } else { "" }
+    );
     pane.spread(
         heading(&title, asked),
-        trail.latency().map(|latency| strong(text::millis(latency.millis()))),
+        trail
+            .latency()
+            .map(|latency| strong(text::millis(latency.millis()))),
     );
     let gap = usize::from(pane.height() >= 18);
     pane.skip(gap);
 
-    let all_parts = story.trails.iter().flatten().map(|trail| trail.parts().len()).max().unwrap_or(0);
-    let longest =
-        story.trails.iter().flatten().map(|trail| chart(trail, pane.width()).len()).max().unwrap_or(0);
+    let all_parts = story
+        .trails
+        .iter()
+        .flatten()
+        .map(|trail| trail.parts().len())
+        .max()
+        .unwrap_or(0);
+    let longest = story
+        .trails
+        .iter()
+        .flatten()
+        .map(|trail| chart(trail, pane.width()).len())
+        .max()
+        .unwrap_or(0);
     let parts = all_parts.min(pane.height() / 3);
     let mut room = pane.take(longest.min(pane.height().saturating_sub(parts + 2 * gap)));
     let mut rows = chart(trail, room.width());
@@ -72,7 +116,12 @@ fn one(view: View, story: &Story, pane: &mut Pane) {
             .iter()
             .position(|(mark, _)| matches!(mark, Mark::End(_)))
             .filter(|end| end + 1 == rows.len());
-        rows.remove(aside.or(end.map(|end| end / 2 + 1)).unwrap_or(rows.len() - 1).min(rows.len() - 1));
+        rows.remove(
+            aside
+                .or(end.map(|end| end / 2 + 1))
+                .unwrap_or(rows.len() - 1)
+                .min(rows.len() - 1),
+        );
     }
     if rows.len() < whole {
         rows[0].1.replace_range(..1, "…");
@@ -92,9 +141,17 @@ fn one(view: View, story: &Story, pane: &mut Pane) {
 
 /// The parts of the latency, with bars on one scale for all columns.
 fn split(trail: &Trail, story: &Story, titled: bool, pane: &mut Pane) {
-    let (Some((_, outcome)), mut parts) = (trail.end, trail.parts()) else { return };
-    let slowest =
-        story.trails.iter().flatten().filter_map(Trail::latency).max().unwrap_or_default().max(Time(1));
+    let (Some((_, outcome)), mut parts) = (trail.end, trail.parts()) else {
+        return;
+    };
+    let slowest = story
+        .trails
+        .iter()
+        .flatten()
+        .filter_map(Trail::latency)
+        .max()
+        .unwrap_or_default()
+        .max(Time(1));
     if titled && !parts.is_empty() {
         pane.line(strong("where the time went"));
     }
@@ -103,8 +160,11 @@ fn split(trail: &Trail, story: &Story, titled: bool, pane: &mut Pane) {
         parts.remove(least.unwrap_or(0));
     }
     for (label, time) in parts {
-        let bar = charts::bar(time.secs() / slowest.secs(), pane.width().saturating_sub(31))
-            .style(theme::of_source(outcome.source));
+        let bar = charts::bar(
+            time.secs() / slowest.secs(),
+            pane.width().saturating_sub(31),
+        )
+        .style(theme::of_source(outcome.source));
         pane.line(vec![
             format!("{:>8} ", text::millis(time.millis())).into(),
             faint(format!("{label:<22.22}")),
