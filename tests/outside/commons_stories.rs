@@ -41,10 +41,9 @@ fn a_miss_waits_for_offers_and_not_for_an_item() {
 fn of_several_holders_only_one_sends() {
     let story = story(&[0.0, 40.0, -40.0]).set(&["scheme.commons.hops=1"]);
     let told = story.ask(1.0, 1, 7).ask(2.0, 2, 7).ask(3.0, 0, 7).tell();
-    assert_eq!(
-        told.messages(0, 0),
-        "ask 0>all, offer 1>0, offer 2>0, fetch 0>1, reply 1>0"
-    );
+    let from =
+        |holder| format!("ask 0>all, offer 1>0, offer 2>0, fetch 0>{holder}, reply {holder}>0");
+    assert!([from(1), from(2)].contains(&told.messages(0, 0)));
 }
 
 /// Hosts 0 and 1 know each other, and host 1 has told of item 7 at 7 s.

@@ -198,9 +198,9 @@ fn a_scenario_that_loses_its_request_file_must_say_when_to_end() {
             &desk.expect(2, &again).stderr,
             &["4,000,000,000", "set workload.queries"],
         );
-        assert_has(
-            &desk.ok(&format!("{again} --set workload.queries=7 --json")),
-            &["\"queries\":7"],
+        assert_eq!(
+            desk.json(&format!("{again} --set workload.queries=7"))[0]["queries"],
+            7
         );
     }
 }

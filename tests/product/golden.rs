@@ -122,7 +122,7 @@ fn verify_names_another_model_version_and_what_it_cannot_simulate() {
         "old.ctrace",
         with_header_changed(
             &desk.read("x/coca.ctrace"),
-            "model_version\u{1}",
+            "model_version\u{2}",
             "model_version\u{0}",
         ),
     );

@@ -223,22 +223,23 @@ fn a_link_is_up_for_the_union_of_its_contacts() {
 }
 
 #[test]
-fn of_two_equally_good_providers_every_run_takes_the_same() {
+fn of_two_equally_good_providers_the_seed_chooses_one_and_not_the_order_of_the_file() {
     let desk = Desk::new();
     desk.write(
         "m",
         "time,host,x,y\n0,left,0,0\n0,asker,40,0\n0,right,80,0\n",
     );
     desk.write("r", "time,host,item\n1,right,x\n2,left,x\n3,asker,x\n");
-    for seed in 1..6 {
+    let mut providers = std::collections::BTreeSet::new();
+    for seed in 1..=12 {
         desk.ok(&format!(
             "run single --scheme coca --set mobility.file=m --set workload.file=r --seed {seed} --out x"
         ));
-        assert_eq!(
-            queries(&desk, "coca", &[0, 6]),
-            ["right station", "left station", "asker left"]
-        );
+        let mut answers = queries(&desk, "coca", &[0, 6]);
+        providers.extend(answers.pop());
+        assert_eq!(answers, ["right station", "left station"]);
     }
+    assert_eq!(Vec::from_iter(providers), ["asker left", "asker right"]);
 }
 
 #[test]
