@@ -1,34 +1,38 @@
 //! Joins the parts: a scenario and a scheme in, a summary and perhaps a trace out.
 
 use std::{
+    collections::BTreeSet,
     ffi::OsStr,
-    fs, io,
+    fmt, fs, io,
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use crate::{
     event::{NameTable, Sink},
     input::{self, FileCache, Kind},
+    registry::{BadName, Entry, Registry},
     replay::{Recorder, Tally},
-    scenario::{Draft, SCHEME_PREFIX, Scenario, ScenarioError},
-    schemes,
-    sim::{Entry, MODEL_VERSION, ProgressHandle, Stop},
+    scenario::{Declaration, Draft, ModelKind, Scenario, ScenarioError},
+    sim::{MODEL_VERSION, Models, ProgressHandle, SchemeModel, Setup, Simulator, Until},
     trace::{self, Header, Input, Summary},
-    world::{World, WorldError},
+    world::{Party, Stop},
 };
 
-/// The schemes that this binary has, and the files that it has read.
+/// The schemes and models that this program has, and the files that it has read.
 #[derive(Debug, Clone)]
 pub struct Lab {
-    pub schemes: Vec<Entry>,
+    registry: Registry,
+    declarations: Arc<[Declaration]>,
     file_cache: FileCache,
 }
 
 /// One scheme in one scenario.
 #[derive(Debug, Clone)]
 pub struct Run {
-    pub scenario: Scenario,
-    pub scheme: Entry,
+    pub scenario: Arc<Scenario>,
+    pub scheme: SchemeModel,
+    pub models: Models,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -36,98 +40,109 @@ pub enum RunError {
     #[error("cannot write {}: {error}", path.display())]
     Write { path: PathBuf, error: io::Error },
     #[error(transparent)]
-    World(#[from] WorldError),
-    #[error("scheme {scheme}: {stop}")]
-    Stopped { scheme: &'static str, stop: Stop },
-    #[error("scheme {scheme}: {stop}; the trace so far is {}", trace.display())]
-    BrokeRule {
-        scheme: &'static str,
-        stop: Stop,
-        trace: PathBuf,
-    },
+    Stopped(Box<Stopped>),
+}
+
+/// A run has stopped before its end.
+#[derive(Debug, thiserror::Error)]
+pub struct Stopped {
+    pub scheme: &'static str,
+    pub stop: Stop,
+    /// The trace so far, if it was kept.
+    pub trace: Option<PathBuf>,
+}
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            scheme,
+            stop,
+            trace,
+        } = self;
+        match stop.party() {
+            Party::Scheme => write!(f, "scheme {scheme}: {stop}")?,
+            Party::Model(kind, name) => write!(f, "{} {name}: {stop}", kind.noun())?,
+            Party::Engine => write!(
+                f,
+                "a fault in cooplab itself, and not in the scheme {scheme}: {stop}"
+            )?,
+        }
+        match trace {
+            Some(trace) => write!(f, "; the trace so far is {}", trace.display()),
+            None => Ok(()),
+        }
+    }
+}
+
+/// An input file of a trace is not at hand.
+#[derive(Debug, thiserror::Error)]
+pub enum MissingInput {
+    #[error("its input {} has changed since the trace was made", .0.display())]
+    Changed(PathBuf),
+    #[error("its input {} is missing", .0.display())]
+    NotFound(PathBuf),
 }
 
 impl Default for Lab {
     fn default() -> Self {
-        Self {
-            schemes: schemes::stock(),
-            file_cache: FileCache::default(),
-        }
+        Self::of(Registry::default())
     }
-}
-
-/// A name that a scheme cannot have.
-#[derive(Debug, thiserror::Error)]
-pub enum BadName {
-    #[error("two schemes are named `{0}`; give one another name")]
-    Twice(&'static str),
-    #[error(
-        "{0:?} cannot name a scheme; use up to 40 small letters, digits, `-` and `_`, beginning with a letter"
-    )]
-    Unfit(&'static str),
 }
 
 impl Lab {
-    /// The built-in schemes and `own`. One of those takes the place of a built-in one of its name, so
-    /// that a program still works when a later release has that name too.
-    pub fn with(own: Vec<Entry>) -> Result<Self, BadName> {
-        for (place, &Entry { name, .. }) in own.iter().enumerate() {
-            let is_plain = name
-                .bytes()
-                .all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_'));
-            if !is_plain || name.len() > 40 || !name.starts_with(char::is_alphabetic) {
-                return Err(BadName::Unfit(name));
-            }
-            if own[..place].iter().any(|other| other.name == name) {
-                return Err(BadName::Twice(name));
-            }
-        }
-        let mut schemes = schemes::stock();
-        schemes.retain(|stock| own.iter().all(|own| own.name != stock.name));
-        schemes.extend(own.into_iter().map(Entry::own));
-        Ok(Self {
-            schemes,
+    fn of(registry: Registry) -> Self {
+        Self {
+            declarations: registry.declarations().into(),
+            registry,
             file_cache: FileCache::default(),
-        })
+        }
+    }
+
+    /// With what is built in, and a user's `own`.
+    pub fn with(own: &[Entry]) -> Result<Self, BadName> {
+        Registry::with(own).map(Self::of)
     }
 
     pub fn resolve(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(
-            draft,
-            self.schemes.iter().map(Entry::section).collect(),
-            Some(&self.file_cache),
-        )
+        Scenario::resolve(draft, self.declarations.clone(), Some(&self.file_cache))
     }
 
     /// A scenario that is only to be shown, without reading its files.
     pub fn outline(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
-        Scenario::resolve(
-            draft,
-            self.schemes.iter().map(Entry::section).collect(),
-            None,
-        )
+        Scenario::resolve(draft, self.declarations.clone(), None)
     }
 
-    pub fn scheme(&self, name: &str) -> Option<Entry> {
-        self.schemes
-            .iter()
-            .find(|scheme| scheme.name == name)
-            .copied()
+    pub fn declarations(&self) -> &[Declaration] {
+        &self.declarations
+    }
+
+    pub fn schemes(&self) -> &[SchemeModel] {
+        &self.registry.schemes
+    }
+
+    pub fn scheme(&self, name: &str) -> Option<SchemeModel> {
+        self.registry.scheme(name)
+    }
+
+    /// `scheme` in a scenario that this lab has resolved, whether or not it suits that.
+    pub fn run(&self, scenario: Arc<Scenario>, scheme: SchemeModel) -> Run {
+        Run {
+            models: self.registry.models(&scenario),
+            scenario,
+            scheme,
+        }
     }
 
     /// A run for each scheme that `draft` names.
     pub fn runs(&self, draft: &Draft) -> Result<Vec<Run>, ScenarioError> {
-        let scenario = self.resolve(draft)?;
+        let scenario = Arc::new(self.resolve(draft)?);
         let schemes = scenario
             .run
             .schemes
             .iter()
             .filter_map(|name| self.scheme(name));
-        let run = |scheme: Entry| match scenario.suits(scheme.name, scheme.role) {
-            Ok(()) => Ok(Run {
-                scenario: scenario.clone(),
-                scheme,
-            }),
+        let run = |scheme: SchemeModel| match scenario.suits(scheme.name, scheme.role) {
+            Ok(()) => Ok(self.run(scenario.clone(), scheme)),
             Err((keys, problem)) => Err(draft.error(keys, problem)),
         };
         schemes.map(run).collect()
@@ -137,12 +152,10 @@ impl Lab {
     /// lab or of the working directory, unless [`find_inputs`] says otherwise.
     pub fn draft_of(&self, header: &Header, origin: &str) -> Draft {
         let mut draft = Draft::named(&header.name);
+        let known: BTreeSet<String> = self.declarations.iter().map(Declaration::section).collect();
         for (key, value) in &header.scenario {
-            // The settings of a scheme that we lack cannot have mattered to one that we have.
-            let scheme = key
-                .strip_prefix(SCHEME_PREFIX)
-                .and_then(|rest| rest.split('.').next());
-            if scheme.is_none_or(|scheme| self.scheme(scheme).is_some()) {
+            // The settings of a scheme or a model that we lack cannot have mattered to a run that we can make.
+            if ModelKind::own_section_of(key).is_none_or(|section| known.contains(section)) {
                 draft.set(key, value, origin);
             }
         }
@@ -172,7 +185,7 @@ pub fn find_inputs(
     header: &Header,
     folders: &[&Path],
     depth: usize,
-) -> Result<(), String> {
+) -> Result<(), MissingInput> {
     let mut found = Ok(());
     for Input { key, name, hash } in &header.inputs {
         let name = Path::new(name).file_name().unwrap_or_default();
@@ -186,15 +199,13 @@ pub fn find_inputs(
         let path = same
             .or(named.first())
             .filter(|_| Kind::ALL.iter().any(|kind| kind.file_key() == key));
-        path.into_iter()
-            .for_each(|path| draft.set(key, &path.display().to_string(), "its inputs"));
+        if let Some(path) = path {
+            draft.set(key, &path.display().to_string(), "its inputs");
+        }
         found = found.and(match (same, named.first()) {
             (Some(_), _) => Ok(()),
-            (None, Some(other)) => Err(format!(
-                "its input {} has changed since the trace was made",
-                other.display()
-            )),
-            (None, None) => Err(format!("its input {} is missing", name.display())),
+            (None, Some(other)) => Err(MissingInput::Changed(other.clone())),
+            (None, None) => Err(MissingInput::NotFound(name.into())),
         });
     }
     found
@@ -284,72 +295,98 @@ impl Run {
             .map(|()| tally.summary(&self.header()))
     }
 
+    /// Its scheme and its models.
+    pub fn declarations(&self) -> impl Iterator<Item = Declaration> {
+        self.models
+            .declarations()
+            .into_iter()
+            .copied()
+            .chain([self.scheme.declaration()])
+    }
+
+    /// Builds the models that may refuse the scenario.
+    pub fn setup(&self) -> Result<Setup, RunError> {
+        Setup::new(self.scenario.clone(), self.scheme, self.models)
+            .map_err(|stop| self.stopped(stop, None))
+    }
+
     /// Simulates into `sink`.
     pub fn simulate(&self, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), RunError> {
-        self.names()
-            .for_each(|(table, name)| sink.declare(table, name));
-        let ended = self
-            .scheme
-            .simulate(&self.scenario, World::new(&self.scenario)?, sink, handle);
-        ended.map_err(|stop| self.stopped(stop))
+        for (table, name) in self.names() {
+            sink.declare(table, name);
+        }
+        simulate(self.setup()?, sink, handle).map_err(|stop| self.stopped(stop, None))
     }
 
     /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.
     pub fn record(&self, path: &Path, handle: &ProgressHandle) -> Result<Summary, RunError> {
-        let (world, recorder) = self.prepare(path)?;
-        self.record_with(world, recorder, path, handle)
+        let (setup, recorder) = self.prepare(path)?;
+        self.record_with(setup, recorder, path, handle)
     }
 
-    /// Makes the world, and starts the trace `path`, which can be opened under its partial name from now on.
-    pub fn prepare(&self, path: &Path) -> Result<(World, Recorder), RunError> {
-        let world = World::new(&self.scenario)?;
-        let recorder = Recorder::create(path, self.header(), self.names());
-        Ok((
-            world,
-            recorder.map_err(|error| RunError::Write {
+    /// Sets the run up, and starts the trace `path`, which can be opened under its partial name from now on.
+    pub fn prepare(&self, path: &Path) -> Result<(Setup, Recorder), RunError> {
+        let setup = self.setup()?;
+        match Recorder::create(path, self.header(), self.names()) {
+            Ok(recorder) => Ok((setup, recorder)),
+            Err(error) => Err(RunError::Write {
                 path: path.into(),
                 error,
-            })?,
-        ))
+            }),
+        }
     }
 
     pub fn record_with(
         &self,
-        world: World,
+        setup: Setup,
         mut recorder: Recorder,
         path: &Path,
         handle: &ProgressHandle,
     ) -> Result<Summary, RunError> {
-        let ended = self
-            .scheme
-            .simulate(&self.scenario, world, &mut recorder, handle);
+        let ended = simulate(setup, &mut recorder, handle);
+        self.close(recorder, path, ended)
+    }
+
+    /// Closes the trace `path` of a run that has `ended` in this way.
+    pub fn close(
+        &self,
+        recorder: Recorder,
+        path: &Path,
+        ended: Result<(), Stop>,
+    ) -> Result<Summary, RunError> {
+        let partial = trace::partial_path(path);
         let summary = recorder.close(ended.is_ok()).map_err(|error| {
             // A disk that is full needs its room back more than we need half a trace.
-            let _ = fs::remove_file(trace::partial_path(path));
+            let _ = fs::remove_file(&partial);
             RunError::Write {
                 path: path.into(),
                 error,
             }
         })?;
-        ended.map(|()| summary).map_err(|stop| match stop {
-            Stop::BrokenRule { .. } => RunError::BrokeRule {
-                scheme: self.scheme.name,
-                stop,
-                trace: trace::partial_path(path),
-            },
-            // What led up to a limit is large, and tells nothing.
-            Stop::Limit { .. } => {
-                let _ = fs::remove_file(trace::partial_path(path));
-                self.stopped(stop)
+        match ended {
+            Ok(()) => Ok(summary),
+            Err(stop @ Stop::BrokenRule { .. }) => Err(self.stopped(stop, Some(partial))),
+            Err(stop) => {
+                // What led up to a limit is large, and tells nothing.
+                if let Stop::Limit { .. } = stop {
+                    let _ = fs::remove_file(partial);
+                }
+                Err(self.stopped(stop, None))
             }
-            _ => self.stopped(stop),
-        })
-    }
-
-    fn stopped(&self, stop: Stop) -> RunError {
-        RunError::Stopped {
-            scheme: self.scheme.name,
-            stop,
         }
     }
+
+    pub fn stopped(&self, stop: Stop, trace: Option<PathBuf>) -> RunError {
+        RunError::Stopped(Box::new(Stopped {
+            scheme: self.scheme.name,
+            stop,
+            trace,
+        }))
+    }
+}
+
+/// Runs `setup` to its end.
+pub fn simulate(setup: Setup, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), Stop> {
+    let mut simulator = Simulator::new(setup, sink.wants_detail())?;
+    simulator.advance(Until::End, sink, handle).map(drop)
 }

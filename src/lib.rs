@@ -37,6 +37,7 @@
 extern crate self as cooplab;
 
 mod audit;
+mod cache;
 mod cli;
 mod diff;
 mod event;
@@ -48,12 +49,19 @@ pub mod fuzz;
 mod fuzz;
 mod input;
 mod lab;
+mod library;
+mod mobility;
+mod origin;
+mod radio;
 mod recency;
+mod registry;
 mod replay;
 mod report;
+mod routing;
 mod scenario;
 mod schemes;
 mod sim;
+mod stack;
 #[cfg(test)]
 mod stories;
 mod study;
@@ -62,17 +70,23 @@ mod text;
 mod trace;
 mod tui;
 mod units;
+mod updates;
+mod workload;
 mod world;
 
 pub use self::{
+    cache::{Cache, Cached, Policy, PolicySetup},
     cli::main,
-    event::{HostId, ItemId, Outcome, Query, QueryId, Source, Subject},
+    event::{HostId, ItemId, Leg, Outcome, Point, Query, QueryId, Source, Subject},
+    library::{Decision, Error, ErrorKind, Scenario, Simulation, Status, Summary},
+    mobility::{Mobility, MobilitySetup},
+    origin::{Delivery, Forward, Passing},
+    registry::Entry,
     scenario::Settings,
-    sim::{
-        Annotation, Cache, Cached, Context, Delivery, Entry, Envelope, Estimates, Forward, Letter,
-        Passing, Plan, Planner, Scheme,
-    },
+    sim::{Annotation, Context, Envelope, Estimates, Letter, Plan, Planner, Scheme},
     units::{Bytes, Capacity, Rate, Time},
+    workload::{Demand, Workload, WorkloadSetup},
+    world::{Random, Refusal},
 };
 
 /// What [`settings!`] expands to. It is no part of the API, and may change in any release.

@@ -3,9 +3,21 @@
 use serde_json::{Value, json};
 
 use super::{Status, console};
-use crate::{lab::Lab, scenario::PRESETS, text::Table};
+use crate::{
+    lab::Lab,
+    scenario::{ModelKind, PRESETS, of_kind},
+    text::Table,
+};
 
-/// List the presets and the schemes
+/// What a user's crate can add to, each with its field in JSON and its heading.
+const KINDS: [(ModelKind, &str, &str); 4] = [
+    (ModelKind::Scheme, "schemes", "Schemes"),
+    (ModelKind::Policy, "policies", "Policies"),
+    (ModelKind::Mobility, "mobility", "Mobility"),
+    (ModelKind::Workload, "workloads", "Workloads"),
+];
+
+/// List the presets, the schemes, the cache policies, the mobility models and the workloads
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab list --json")]
 pub struct Args {
@@ -16,34 +28,28 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        let presets: Vec<_> = PRESETS
-            .iter()
-            .map(|preset| [preset.name, preset.about()])
-            .collect();
-        let schemes: Vec<_> = lab
-            .schemes
-            .iter()
-            .map(|scheme| [scheme.name, scheme.about])
-            .collect();
+        let presets = PRESETS.iter().map(|preset| [preset.name, preset.about()]);
+        let mut lists = vec![("presets", "Presets", presets.collect::<Vec<_>>())];
+        for (kind, field, heading) in KINDS {
+            let models = of_kind(lab.declarations(), kind).map(|model| [model.name, model.about]);
+            lists.push((field, heading, models.collect()));
+        }
         if self.json {
-            let objects = |rows: &[[&str; 2]]| {
-                Value::from_iter(
-                    rows.iter()
-                        .map(|[name, about]| json!({"name": name, "about": about})),
-                )
+            let object = |[name, about]: [&str; 2]| json!({"name": name, "about": about});
+            let list = |(field, _, rows): (_, _, Vec<_>)| {
+                (field, rows.into_iter().map(object).collect::<Value>())
             };
-            console::print_json(
-                &json!({"presets": objects(&presets), "schemes": objects(&schemes)}),
-            )?;
+            console::print_json(&Value::from_iter(lists.into_iter().map(list)))?;
         } else {
-            let mut table = Table::new(2, ["Presets"]);
-            presets
-                .iter()
-                .for_each(|[name, about]| table.row([&format!("  {name}"), *about]));
-            table.row(["Schemes"]);
-            schemes
-                .iter()
-                .for_each(|[name, about]| table.row([&format!("  {name}"), *about]));
+            let mut table = Table::new(2, [lists[0].1]);
+            for (place, (_, heading, rows)) in lists.iter().enumerate() {
+                if place > 0 {
+                    table.row([*heading]);
+                }
+                for [name, about] in rows {
+                    table.row([&format!("  {name}"), *about]);
+                }
+            }
             console::print(table.plain())?;
         }
         Ok(Status::Fine)

@@ -22,7 +22,7 @@ use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::{lab::Lab, sim::Entry};
+use crate::{lab::Lab, registry::Entry};
 
 /// A laboratory for cooperative caching in mobile and wireless networks.
 ///
@@ -75,15 +75,15 @@ impl Status {
     }
 }
 
-/// Runs the `cooplab` command with the arguments of this process, and with `schemes` beside the
-/// built-in ones. Every command knows them.
-pub fn main(schemes: impl IntoIterator<Item = Entry>) -> ExitCode {
-    let result = execute(Cli::parse(), schemes.into_iter().collect());
+/// Runs the `cooplab` command with the arguments of this process, and with your `own` schemes and
+/// models beside the built-in ones. Every command knows them.
+pub fn main(own: impl IntoIterator<Item = Entry>) -> ExitCode {
+    let result = execute(Cli::parse(), own.into_iter().collect());
     ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
 }
 
-fn execute(cli: Cli, schemes: Vec<Entry>) -> anyhow::Result<Status> {
-    let lab = Lab::with(schemes)?;
+fn execute(cli: Cli, own: Vec<Entry>) -> anyhow::Result<Status> {
+    let lab = Lab::with(&own)?;
     match cli.command {
         None => view::Args::demo(cli.ascii).execute(&lab),
         Some(Command::View(args)) => args.execute(&lab),

@@ -68,7 +68,7 @@ impl Args {
             self.scenarios.clone()
         };
         let all = || {
-            lab.schemes
+            lab.schemes()
                 .iter()
                 .map(|scheme| scheme.name.to_owned())
                 .collect()

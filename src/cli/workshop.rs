@@ -30,11 +30,11 @@ impl Bench {
             run.path_in(folder.path()),
             Arc::new(ProgressHandle::default()),
         );
-        let (world, recorder) = run.prepare(&path)?;
+        let (setup, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
         let thread = thread::spawn({
             let (path, handle) = (path.clone(), handle.clone());
-            move || run.record_with(world, recorder, &path, &handle)
+            move || run.record_with(setup, recorder, &path, &handle)
         });
         Ok(Column::growing(
             trace,
@@ -121,7 +121,7 @@ impl Workshop for Bench {
 
     fn schemes(&self) -> Vec<String> {
         self.0
-            .schemes
+            .schemes()
             .iter()
             .map(|scheme| scheme.name.into())
             .collect()

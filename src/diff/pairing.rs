@@ -120,7 +120,7 @@ impl Pairing {
                         paired = true;
                     }
                     None if left[1 - side] && query.host.0 < hosts => {
-                        drop(waiting[side].insert(query, this))
+                        waiting[side].insert(query, this);
                     }
                     None => pairing.unpaired += 1,
                 }

@@ -7,16 +7,19 @@ use crate::units::Time;
 /// A place, in metres.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Point {
+    /// From the left edge.
     pub x: f64,
+    /// From the bottom edge.
     pub y: f64,
 }
 
 impl Point {
-    pub fn squared_distance(self, other: Self) -> f64 {
+    pub(crate) fn squared_distance(self, other: Self) -> f64 {
         let (dx, dy) = (self.x - other.x, self.y - other.y);
         dx * dx + dy * dy
     }
 
+    /// In metres.
     pub fn distance(self, other: Self) -> f64 {
         self.squared_distance(other).sqrt()
     }
@@ -33,13 +36,18 @@ impl Point {
 /// A straight walk at constant speed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Leg {
+    /// Where it starts.
     pub from: Point,
+    /// Where it ends.
     pub to: Point,
+    /// When it starts.
     pub departs: Time,
+    /// When it ends.
     pub arrives: Time,
 }
 
 impl Leg {
+    /// No walk at all.
     pub fn resting(at: Point, since: Time) -> Self {
         Self {
             from: at,
@@ -49,6 +57,7 @@ impl Leg {
         }
     }
 
+    /// The place at `time`, which is its end once it has arrived.
     pub fn at(&self, time: Time) -> Point {
         if time >= self.arrives {
             return self.to;

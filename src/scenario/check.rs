@@ -1,27 +1,18 @@
-//! Values that are fine alone, but not together.
+//! Values that are fine alone, but not together. What only one model needs is checked in its own file.
 
-use super::{
-    Draft, Knowledge, Mac, Movement, Pace, Policy, SCHEME_PREFIX, Scenario, Schedule, Timing,
-};
+use super::{Conflict, Draft, FILE_MODEL, Knowledge, ModelKind, Scenario};
 use crate::{
-    event::{HostId, Program},
+    event::HostId,
     input::{Track, limits},
     text,
     units::Time,
 };
 
-const MAX_OPEN_QUERIES: u64 = 20_000_000;
 const MAX_HOSTS_BY_CHANCE: u32 = 1_000;
 /// A planner is told a number for each host and item.
 const MAX_ESTIMATES: u64 = 100_000_000;
-const MAX_FORESEEN: u64 = 100_000_000;
-const MAX_TRIPS: u64 = 50_000_000;
 const MAX_CLASSES: usize = 16;
-const MAX_UPDATES_A_SECOND: f64 = 1e5;
-const MAX_FRAGMENTS: u64 = 1_000_000;
-
-/// The keys that could be to blame, and the problem.
-pub(super) type Conflict = (&'static [&'static str], String);
+const MAX_UPDATES_PER_SECOND: f64 = 1e5;
 
 /// How a scheme fills its caches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,21 +24,54 @@ pub enum Role {
 
 impl Scenario {
     pub(super) fn check(&self, draft: &Draft) -> Result<(), Conflict> {
-        self.check_run()
-            .and_then(|()| self.check_end(draft))
-            .and_then(|()| self.check_recorded_time())
-            .and_then(|()| self.check_links())
-            .and_then(|()| self.check_classes())
-            .and_then(|()| self.check_network())
-            .and_then(|()| self.check_station())
+        self.check_run()?;
+        self.check_end(draft)?;
+        self.check_links()?;
+        self.check_classes()?;
+        self.check_sizes()?;
+        for (kind, _) in ModelKind::CHOICES {
+            let name = self.chosen(kind);
+            if let Some(model) = self
+                .declarations
+                .iter()
+                .rfind(|model| model.kind == kind && model.name == name)
+            {
+                (model.check)(self)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each key that names a model must name a known one. An error has that key and the problem.
+    pub(super) fn check_choices(&self) -> Result<(), (&'static str, String)> {
+        for (kind, key) in ModelKind::CHOICES {
+            let name = self.named(kind);
+            let named = self
+                .declarations
+                .iter()
+                .rfind(|model| model.kind == kind && model.name == name);
+            let Some(model) = named else {
+                let advice = text::suggest(name, self.models(kind).map(|model| model.name));
+                return Err((key, format!("`{name}` is unknown; {advice}")));
+            };
+            if model.is_own && self.chosen(kind) != name {
+                let section = key.split('.').next().unwrap_or_default();
+                let problem = format!(
+                    "{section}.{FILE_MODEL} would be followed instead of `{name}`; set it to \"none\""
+                );
+                return Err((key, problem));
+            }
+        }
+        Ok(())
     }
 
     fn check_run(&self) -> Result<(), Conflict> {
         let Self { run, workload, .. } = self;
         let schemes = || {
-            self.sections
+            self.declarations
                 .iter()
-                .filter_map(|section| section.name.strip_prefix(SCHEME_PREFIX))
+                .filter(|model| model.kind == ModelKind::Scheme)
+                .map(|scheme| scheme.name)
         };
         for (index, scheme) in run.schemes.iter().enumerate() {
             if !schemes().any(|known| known == scheme) {
@@ -73,38 +97,6 @@ impl Scenario {
             );
             return Err((&["workload.warmup", "workload.queries"], problem));
         }
-        let waiting = (workload.deadline.0 / workload.think.0.max(1)).min(workload.queries.into());
-        if workload.pace == Pace::Open
-            && workload.file.is_none()
-            && waiting * u64::from(self.hosts.count) > MAX_OPEN_QUERIES
-        {
-            let problem = format!(
-                "over {} queries could be open at once; think longer, shorten workload.deadline, or close the pace",
-                text::count(MAX_OPEN_QUERIES)
-            );
-            return Err((
-                &[
-                    "workload.think",
-                    "workload.pace",
-                    "workload.deadline",
-                    "hosts.count",
-                ],
-                problem,
-            ));
-        }
-        let most = u64::from(workload.queries) * self.askers().len() as u64;
-        let queries = self
-            .inputs
-            .requests()
-            .map_or(most, |requests| requests.rows.rows().min(most));
-        let is_unread = workload.file.is_some() && self.inputs.files.is_empty();
-        if self.cache.policy == Policy::Belady && queries > MAX_FORESEEN && !is_unread {
-            let problem = format!(
-                "belady looks ahead over at most {} queries in all",
-                text::count(MAX_FORESEEN)
-            );
-            return Err((&["cache.policy", "workload.queries"], problem));
-        }
         Ok(())
     }
 
@@ -127,41 +119,6 @@ impl Scenario {
                 text::count(limits::REQUESTS)
             );
             return Err((&["workload.file", "workload.queries"], problem));
-        }
-        Ok(())
-    }
-
-    /// A log may span years, all of which hosts would walk through.
-    fn check_recorded_time(&self) -> Result<(), Conflict> {
-        let Self {
-            mobility,
-            workload,
-            inputs,
-            ..
-        } = self;
-        let walks = self.has_places()
-            && mobility.file.is_none()
-            && [Movement::Waypoint, Movement::Group].contains(&mobility.model);
-        let span = inputs.requests().and_then(|requests| requests.span);
-        let Some([_, last]) = span.filter(|_| walks && workload.timing == Timing::Recorded) else {
-            return Ok(());
-        };
-        let seconds = ((last - inputs.requests_start).secs() / workload.speedup)
-            .min(self.run.duration.unwrap_or(Time::MAX).secs());
-        // A trip is about half a side long.
-        let metres = (mobility.width.0 + mobility.height.0) / 4.0;
-        let trip = metres / mobility.speed.start().0.midpoint(mobility.speed.end().0)
-            + mobility.pause.secs();
-        if seconds / trip * f64::from(self.hosts.count) > MAX_TRIPS as f64 {
-            let (days, most) = (
-                text::count((seconds / 86_400.0) as u64),
-                text::count(MAX_TRIPS),
-            );
-            let problem = format!(
-                "the requests span {days} days, in which the hosts would walk more than the limit of {most} trips; \
-                 set workload.speedup, workload.timing = order or run.duration"
-            );
-            return Err((&["workload.file", "workload.speedup"], problem));
         }
         Ok(())
     }
@@ -301,115 +258,21 @@ impl Scenario {
         Ok(())
     }
 
-    fn check_network(&self) -> Result<(), Conflict> {
-        let Self {
-            mobility, radio, ..
-        } = self;
-        let nodes = self.nodes() as usize;
+    fn check_sizes(&self) -> Result<(), Conflict> {
         if self.nodes() > HostId::LIMIT {
-            return Err((
-                &["hosts.count", "origin.kind"],
-                format!("hosts and servers together are at most {}", HostId::LIMIT),
-            ));
+            let problem = format!("hosts and servers together are at most {}", HostId::LIMIT);
+            return Err((&["hosts.count", "origin.kind"], problem));
         }
-        let model =
-            Some(mobility.model).filter(|_| mobility.file.is_none() && self.links.file.is_none());
-        if model == Some(Movement::Given) && [mobility.x.len(), mobility.y.len()] != [nodes; 2] {
+        let per_second = |interval: Time| f64::from(self.catalog.items) / interval.secs();
+        if self
+            .updates
+            .interval
+            .is_some_and(|interval| per_second(interval) > MAX_UPDATES_PER_SECOND)
+        {
             let problem = format!(
-                "mobility.x and mobility.y need {nodes} places each: one for each host, and then each server"
-            );
-            return Err((
-                &[
-                    "mobility.x",
-                    "mobility.y",
-                    "mobility.model",
-                    "hosts.count",
-                    "origin.servers",
-                    "origin.kind",
-                ],
-                problem,
-            ));
-        }
-        if model == Some(Movement::Line) && self.servers() > 2 {
-            return Err((
-                &["origin.servers", "mobility.model"],
-                "a line has room for a server at each end; use 1 or 2".into(),
-            ));
-        }
-        if radio.mac != Mac::Ideal && self.sensing_range() < self.longest_range() {
-            let problem = format!(
-                "a frame must be sensed wherever it is decoded; make radio.sensing_range {} or more, or auto",
-                self.longest_range()
-            );
-            return Err((&["radio.sensing_range", "radio.range"], problem));
-        }
-        if radio.mac != Mac::Ideal && self.catalog.size.end().0 / radio.mtu.0 > MAX_FRAGMENTS {
-            let problem = format!(
-                "an item may have at most {} fragments on 802.11",
-                text::count(MAX_FRAGMENTS)
-            );
-            return Err((&["catalog.size", "radio.mtu", "radio.mac"], problem));
-        }
-        Ok(())
-    }
-
-    fn check_station(&self) -> Result<(), Conflict> {
-        let station = &self.station;
-        if self.servers() > 0 && station.push_share > 0.0 {
-            return Err((
-                &["station.push_share", "origin.kind"],
-                "only a station broadcasts; set origin.kind to station".into(),
-            ));
-        }
-        if self.servers() > 0 && self.updates.report_every.is_some() {
-            return Err((
-                &["updates.report_every", "origin.kind"],
-                "only a station sends reports; set origin.kind to station".into(),
-            ));
-        }
-        if self.updates.interval.is_some_and(|interval| {
-            f64::from(self.catalog.items) / interval.secs() > MAX_UPDATES_A_SECOND
-        }) {
-            let problem = format!(
-                "that is over {MAX_UPDATES_A_SECOND} updates a second for all items together; lengthen the interval"
+                "that is over {MAX_UPDATES_PER_SECOND} updates a second for all items together; lengthen the interval"
             );
             return Err((&["updates.interval", "catalog.items"], problem));
-        }
-        if station.channels == 1 && station.push_share > 0.0 && station.push_share < 1.0 {
-            let problem =
-                "one channel cannot both push and pull; use two or more, or a push share of 0 or 1";
-            return Err((&["station.channels", "station.push_share"], problem.into()));
-        }
-        if station.disk_speeds.len() != station.disk_shares.len() || station.disk_speeds.len() > 16
-        {
-            let problem = "give one speed and one share for each disk, for at most 16 disks";
-            return Err((
-                &["station.disk_speeds", "station.disk_shares"],
-                problem.into(),
-            ));
-        }
-        if !station.disk_speeds.is_sorted_by(|a, b| a >= b) {
-            return Err((
-                &["station.disk_speeds"],
-                "list the fastest disk first, as in [4, 2, 1]".into(),
-            ));
-        }
-        // At worst every item is on the fastest disk, and an index comes before each.
-        let fastest = if station.schedule == Schedule::Disks {
-            station.disk_speeds[0]
-        } else {
-            1
-        };
-        let most = Program::LIMIT / 2 / fastest as usize;
-        if self.items_on_air() as usize > most {
-            let problem = format!(
-                "this broadcast can carry at most {} items",
-                text::count(most as u64)
-            );
-            return Err((
-                &["station.disk_size", "catalog.items", "station.push_share"],
-                problem,
-            ));
         }
         Ok(())
     }

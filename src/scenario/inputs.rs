@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
 
-use super::{Draft, Scenario, ScenarioError, Setting, Timing, Users, check::Conflict};
+use super::{Conflict, Draft, Scenario, ScenarioError, Setting, Timing, Users};
 use crate::{
     event::{HostId, NameList},
     input::{self, Contacts, Content, FileCache, InputFile, Kind, Movement, Requests},
@@ -105,7 +105,7 @@ impl Scenario {
                     .push(format!("{key} is {value}, as the file has it"));
             }
         }
-        let scenario = Self::of(self.name, self.values, self.sections)?;
+        let scenario = Self::of(self.name, self.values, self.declarations)?;
         scenario
             .set_clocks(&mut inputs)
             .and_then(|()| scenario.cast(&mut inputs))

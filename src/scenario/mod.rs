@@ -6,13 +6,14 @@ mod error;
 mod inputs;
 mod keys;
 mod matrix;
+mod model;
 mod presets;
 mod reading;
 mod setting;
 #[cfg(test)]
 mod tests;
 
-use std::{collections::BTreeMap, fmt::Write};
+use std::{collections::BTreeMap, fmt::Write, sync::Arc};
 
 pub(crate) use self::setting::choices;
 pub use self::{
@@ -22,15 +23,19 @@ pub use self::{
     inputs::Inputs,
     keys::*,
     matrix::Matrix,
+    model::{
+        Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL, of_kind,
+    },
     presets::PRESETS,
     reading::Stamp,
     setting::{Auto, Key, Section, Setting, Settings, Values},
 };
 pub(crate) use crate::settings;
 use crate::{
+    event::Query,
     input::{FileCache, Kind},
     text,
-    units::Metres,
+    units::{Bytes, Time},
 };
 
 /// A scenario in which every key has a value that makes sense.
@@ -56,23 +61,20 @@ pub struct Scenario {
     pub files: Files,
     pub trace: Trace,
     pub inputs: Inputs,
-    /// Every key, the schemes' own included, with its value in its one standard spelling.
+    /// Every key, those of the schemes and models included, with its value in its one standard spelling.
     pub values: Values,
-    sections: Vec<Section>,
+    declarations: Arc<[Declaration]>,
 }
 
-/// The prefix of a scheme's own section.
-pub const SCHEME_PREFIX: &str = "scheme.";
-
 impl Scenario {
-    /// Checks `draft`, and fills in what it leaves out. `schemes` has each known scheme's section.
+    /// Checks `draft`, and fills in what it leaves out. `declarations` are of all known schemes and models.
     /// Without a `file_cache` to read them through, its files stay unread, and it is only fit to be shown.
     pub fn resolve(
         draft: &Draft,
-        schemes: Vec<Section>,
+        declarations: Arc<[Declaration]>,
         file_cache: Option<&FileCache>,
     ) -> Result<Self, ScenarioError> {
-        let sections: Vec<Section> = keys::sections().into_iter().chain(schemes).collect();
+        let sections = sections_of(&declarations);
         let known: BTreeMap<String, &Key> = sections.iter().flat_map(Section::full_keys).collect();
         if let Some(unknown) = draft.keys().find(|key| !known.contains_key(*key)) {
             return Err(draft.error(&[unknown], unknown_key(unknown, &known)));
@@ -90,7 +92,10 @@ impl Scenario {
                 .map_err(|problem| draft.error(&[name], problem))
         });
         let values = Values(standard.collect::<Result<_, _>>()?);
-        let mut scenario = Self::of(draft.name.clone(), values, sections)?;
+        let mut scenario = Self::of(draft.name.clone(), values, declarations)?;
+        scenario
+            .check_choices()
+            .map_err(|(key, problem)| draft.error(&[key], problem))?;
         if let Some(file_cache) = file_cache {
             scenario = scenario.with_files(draft, file_cache)?;
         }
@@ -100,7 +105,11 @@ impl Scenario {
         Ok(scenario)
     }
 
-    fn of(name: String, values: Values, sections: Vec<Section>) -> Result<Self, ScenarioError> {
+    fn of(
+        name: String,
+        values: Values,
+        declarations: Arc<[Declaration]>,
+    ) -> Result<Self, ScenarioError> {
         Ok(Self {
             name,
             columns: values.section("workload.columns")?,
@@ -123,15 +132,14 @@ impl Scenario {
             station: values.section("station")?,
             trace: values.section("trace")?,
             values,
-            sections,
+            declarations,
         })
     }
 
     /// The scenario as commented TOML that reads back equal.
     pub fn to_toml(&self) -> String {
         let mut toml = format!("# The scenario `{}`, with every key.\n", self.name);
-        for section in self
-            .sections
+        for section in sections_of(&self.declarations)
             .iter()
             .filter(|section| !section.keys.is_empty())
         {
@@ -153,7 +161,7 @@ impl Scenario {
                 let _ = writeln!(
                     toml,
                     "{}\n{} = {value}",
-                    textwrap::fill(key.doc.trim(), comment),
+                    textwrap::fill(key.doc.trim(), comment) + &self.choices_for(&name),
                     key.name
                 );
             }
@@ -161,25 +169,74 @@ impl Scenario {
         toml
     }
 
+    /// The models that the key `name` can choose, each on a line of a comment.
+    fn choices_for(&self, name: &str) -> String {
+        let choice = ModelKind::CHOICES.iter().find(|(_, key)| *key == name);
+        let models = choice.into_iter().flat_map(|(kind, _)| self.models(*kind));
+        models
+            .map(|model| format!("\n#   {}: {}", model.name, model.about))
+            .collect()
+    }
+
+    /// The known schemes or models of a `kind`, but for those whose place a user's own has taken.
+    pub fn models(&self, kind: ModelKind) -> impl Iterator<Item = &Declaration> {
+        of_kind(&self.declarations, kind)
+    }
+
+    /// The name of the model that the scenario has for a part. A file of movement or of requests overrules the key.
+    pub fn chosen(&self, kind: ModelKind) -> &str {
+        match kind {
+            ModelKind::Mobility if self.mobility.file.is_some() => FILE_MODEL,
+            ModelKind::Workload if self.workload.file.is_some() => FILE_MODEL,
+            _ => self.named(kind),
+        }
+    }
+
+    /// The value of the key that chooses a model of this `kind`.
+    fn named(&self, kind: ModelKind) -> &str {
+        match kind {
+            ModelKind::Policy => &self.cache.policy.0,
+            ModelKind::Mobility => &self.mobility.model.0,
+            ModelKind::Workload => &self.workload.model.0,
+            ModelKind::Radio => &self.radio.mac.0,
+            ModelKind::Routing => &self.routing.protocol.0,
+            ModelKind::Origin => &self.origin.kind.0,
+            ModelKind::Scheme | ModelKind::Metric => "",
+        }
+    }
+
+    /// The settings of a built-in model, whose keys stand under `heading`.
+    pub fn section<S: Settings>(&self, heading: &str) -> S {
+        self.values
+            .section(heading)
+            .expect("resolving has read every key once")
+    }
+
     /// How many servers are in the network. Their ids follow the hosts'.
     pub fn servers(&self) -> u32 {
-        if self.origin.kind == OriginKind::Servers {
+        if self.origin.kind.0 == SERVERS_MODEL {
             self.origin.servers
         } else {
             0
         }
     }
 
-    fn longest_range(&self) -> Metres {
-        Metres(self.radio.range.0 * self.classes.range.iter().copied().fold(1.0, f64::max))
+    /// The size of a message that carries no item.
+    pub fn request_size(&self) -> Bytes {
+        self.station.request_size
     }
 
-    /// How far a frame of 802.11 is sensed.
-    pub fn sensing_range(&self) -> Metres {
-        self.radio
-            .sensing_range
-            .0
-            .unwrap_or(Metres(self.longest_range().0 * 2.2))
+    pub fn deadline_of(&self, query: &Query) -> Time {
+        query.asked + self.workload.deadline
+    }
+
+    /// False once the hosts are cut off from the origin.
+    pub fn is_connected(&self, now: Time) -> bool {
+        self.origin.disconnect.is_none_or(|time| now < time)
+    }
+
+    pub fn is_before_disconnection(&self, now: Time) -> bool {
+        self.origin.disconnect.is_some_and(|time| now < time)
     }
 
     pub fn has_random_links(&self) -> bool {
@@ -195,15 +252,26 @@ impl Scenario {
     pub fn nodes(&self) -> u32 {
         self.hosts.count + self.servers()
     }
+}
 
-    /// How many different items the station broadcasts.
-    pub fn items_on_air(&self) -> u32 {
-        match self.station.push_channels() {
-            0 => 0,
-            all if all == self.station.channels => self.catalog.items,
-            _ => self.station.disk_size.min(self.catalog.items),
+/// The keys under each heading: the common ones, and then those of each scheme and model.
+fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
+    let mut sections = Vec::from(keys::sections());
+    for declaration in declarations {
+        let name = declaration.section();
+        let keys = declaration.keys.iter();
+        match sections
+            .iter_mut()
+            .find(|section| declaration.shared_section == Some(&section.name))
+        {
+            Some(shared) => shared.keys.extend(keys),
+            None => sections.push(Section {
+                name,
+                keys: keys.collect(),
+            }),
         }
     }
+    sections
 }
 
 fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {

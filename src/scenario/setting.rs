@@ -32,20 +32,20 @@ pub struct Key {
 #[derive(Debug, Clone)]
 pub struct Section {
     pub name: String,
-    pub keys: &'static [Key],
+    pub keys: Vec<&'static Key>,
 }
 
 impl Section {
     pub fn full_keys(&self) -> impl Iterator<Item = (String, &'static Key)> {
         self.keys
             .iter()
-            .map(|key| (format!("{}.{}", self.name, key.name), key))
+            .map(|key| (format!("{}.{}", self.name, key.name), *key))
     }
 }
 
-/// A scheme's keys: `()` for none, or a struct declared with [`settings!`](crate::settings), which is the
+/// The keys of a scheme or a model: `()` for none, or a struct declared with [`settings!`](crate::settings), which is the
 /// only way to implement this.
-pub trait Settings: Sized {
+pub trait Settings: Sized + 'static {
     #[doc(hidden)]
     const KEYS: &'static [Key];
 
@@ -82,7 +82,7 @@ impl Values {
     }
 }
 
-/// Declares a struct of settings, which become the keys `scheme.<name>.<field>`.
+/// Declares a struct of settings, which become keys such as `scheme.<name>.<field>`.
 ///
 /// A field's name, doc, type, default and limits are the one source for reading, checking and
 /// `cooplab show`. Defaults and limits are written as in a scenario.

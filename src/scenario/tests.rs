@@ -87,8 +87,8 @@ fn a_file_reads_the_same_however_it_was_saved() {
 fn keys_may_have_any_case_and_numbers_a_decimal_comma() {
     let loaded = load(&[("s.toml", b"[ Workload ]\nZipf = '0,75'\nTHINK = '1,5 s'")]).unwrap();
     assert_eq!(
-        (loaded.workload.zipf, loaded.workload.think.0),
-        (0.75, 1_500_000_000)
+        (&*loaded.values.0["workload.zipf"], loaded.workload.think.0),
+        ("0.75", 1_500_000_000)
     );
     assert!(
         load(&[("s.toml", b"workload.think = '1,500 s'")])
@@ -158,17 +158,4 @@ fn an_error_names_the_file_the_line_the_key_and_what_would_work() {
         let found = load(&[("s.toml", toml.as_bytes())]).unwrap_err();
         assert!(found.contains(error), "{toml}\n{found}");
     }
-}
-
-#[test]
-fn the_push_share_rounds_to_channels_and_hybrid_keeps_one_of_each() {
-    let pushing = |share: f64| {
-        scenario("coca", &[format!("station.push_share={share}")])
-            .station
-            .push_channels()
-    };
-    assert_eq!(
-        [0.0, 0.001, 0.3, 0.999, 1.0].map(pushing),
-        [0, 1, 6, 19, 20]
-    );
 }

@@ -80,6 +80,10 @@ impl Scheme for Afsr {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     /// Figure 3.
     fn on_start(&mut self, cx: &mut Context<Self>) {
         let mean_size = Bytes(cx.item_sizes().start().0.midpoint(cx.item_sizes().end().0));

@@ -48,6 +48,10 @@ impl Scheme for Coop {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         self.go_on(cx, query);
     }

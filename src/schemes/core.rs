@@ -66,6 +66,10 @@ impl Scheme for Core {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         let initial = self.initial_vector(cx, query.item);
         self.search.flood(cx, query, initial);

@@ -96,6 +96,10 @@ impl Scheme for Dga {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         match self.nearer_than_server(cx, query.item) {
             Some(route) => self.search.ask::<Overheard>(cx, query, &route),

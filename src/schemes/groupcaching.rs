@@ -51,6 +51,10 @@ impl Scheme for GroupCaching {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_start(&mut self, cx: &mut Context<Self>) {
         self.group.start(cx);
     }

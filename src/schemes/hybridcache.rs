@@ -49,6 +49,10 @@ impl Scheme for HybridCache {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         cx.ask_along_route(
             query.id,

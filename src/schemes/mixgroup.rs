@@ -78,6 +78,10 @@ impl Scheme for MixGroup {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_start(&mut self, cx: &mut Context<Self>) {
         if let Some(neighbours) = &self.neighbours {
             neighbours.start(cx);

@@ -22,62 +22,62 @@ mod search;
 mod uniform;
 
 use self::hoarding::Hoarder;
-use crate::sim::Entry;
+use crate::sim::SchemeModel;
 
 /// Every built-in scheme.
-pub fn stock() -> Vec<Entry> {
+pub fn stock() -> Vec<SchemeModel> {
     vec![
-        Entry::of::<nocoop::NoCoop>(
+        SchemeModel::of::<nocoop::NoCoop>(
             "nocoop",
             "No cooperation: the host's own cache, then the origin",
         ),
-        Entry::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
-        Entry::of::<core::Core>(
+        SchemeModel::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
+        SchemeModel::of::<core::Core>(
             "core",
             "CORE: COCA that evicts first what a neighbour also holds",
         ),
-        Entry::of::<uniform::Dlru>(
+        SchemeModel::of::<uniform::Dlru>(
             "dlru",
             "Distributed LRU: search two hops, evict the least recently accessed",
         ),
-        Entry::of::<uniform::Cufsr>(
+        SchemeModel::of::<uniform::Cufsr>(
             "cufsr",
             "CUFSR: the same, evicting by frequency, size and recentness",
         ),
-        Entry::of::<afsr::Afsr>(
+        SchemeModel::of::<afsr::Afsr>(
             "afsr",
             "AFSR: strong devices hold hot items, weak ones the rest",
         ),
-        Entry::of::<groupcaching::GroupCaching>(
+        SchemeModel::of::<groupcaching::GroupCaching>(
             "groupcaching",
             "GroupCaching: neighbours use their caches as one",
         ),
-        Entry::of::<coop::Coop>("coop", "COOP: recent requesters, a flood, then hop by hop"),
-        Entry::of::<mixgroup::MixGroup>(
+        SchemeModel::of::<coop::Coop>("coop", "COOP: recent requesters, a flood, then hop by hop"),
+        SchemeModel::of::<mixgroup::MixGroup>(
             "mixgroup",
             "MIX-GROUP: the zone, the out-zone, then the station",
         ),
-        Entry::of::<cachepath::CachePath>(
+        SchemeModel::of::<cachepath::CachePath>(
             "cachepath",
             "CachePath: forwarders remember who has an item",
         ),
-        Entry::of::<cachedata::CacheData>(
+        SchemeModel::of::<cachedata::CacheData>(
             "cachedata",
             "CacheData: forwarders keep what is asked for from several sides",
         ),
-        Entry::of::<hybridcache::HybridCache>(
+        SchemeModel::of::<hybridcache::HybridCache>(
             "hybridcache",
             "HybridCache: forwarders keep small items, and paths to large ones",
         ),
-        Entry::of::<cachedata::Scc>(
+        SchemeModel::of::<cachedata::Scc>(
             "scc",
             "Symmetric CacheData: a reply stops at every forwarder",
         ),
-        Entry::of::<cachedata::Acc>(
+        SchemeModel::of::<cachedata::Acc>(
             "acc",
             "Asymmetric CacheData: a reply stops only where it is kept",
         ),
-        Entry::of::<cachedata::Icc>(
+        SchemeModel::of::<cachedata::Icc>(
             "icc",
             "Ideal CacheData: a reply never stops, and caching is free",
         ),
@@ -95,17 +95,17 @@ pub fn stock() -> Vec<Entry> {
             "hoard-greedy",
             "Hoard by marginal gain: a bound for the others",
         ),
-        Entry::of::<dga::Dga>(
+        SchemeModel::of::<dga::Dga>(
             "dga",
             "DGA: keep what is asked for most, and has no other copy near",
         ),
-        Entry::of::<commons::Commons>(
+        SchemeModel::of::<commons::Commons>(
             "commons",
             "Commons: keep what saves the neighbourhood most, and search as far as pays",
         ),
     ]
 }
 
-fn hoarder<P: hoarding::Planner>(name: &'static str, about: &'static str) -> Entry {
-    Entry::of::<Hoarder<P>>(name, about).only_hoarding()
+fn hoarder<P: hoarding::Planner>(name: &'static str, about: &'static str) -> SchemeModel {
+    SchemeModel::of::<Hoarder<P>>(name, about).only_hoarding()
 }

@@ -36,6 +36,10 @@ impl<const WEIGHS: bool> Scheme for Uniform<WEIGHS> {
         }
     }
 
+    fn uses_policy(_: &Settings) -> bool {
+        false
+    }
+
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         self.search.flood(cx, query, None);
     }

@@ -1,56 +1,60 @@
 //! All that a scheme can see and do.
 
-use std::{ops::RangeInclusive, rc::Rc};
+use std::{marker::PhantomData, ops::RangeInclusive, rc::Rc};
 
-use slab::Slab;
-
-use super::{
-    Annotation, Cache, Cached, Delivery, Letter, Scheme,
-    engine::{Content, Engine, Step},
-    net::{Body, Way},
-};
+use super::{Annotation, Letter, Scheme, engine::Engine, hosts::Shared};
 use crate::{
-    event::{HostId, ItemId, Payload, Query, QueryId, Source, Subject, What},
-    units::{Bytes, Capacity, Rate, Time},
-    world::tie_break,
+    cache::{Cache, NewCopy},
+    event::{HostId, ItemId, Payload, Query, QueryId, Source, Subject},
+    origin::{AlongRoute, Delivery},
+    routing::Lookup,
+    units::{Bytes, Rate, Time},
+    world::{Body, Content, Packet, Party, Timer, Token, Way, run_as, tie_break},
 };
 
 /// A scheme that has more timers running or messages under way than this, has let them multiply.
 const MAX_PENDING: usize = 20_000_000;
-/// A scheme that sets more timers than this for the very instant at which it is, keeps time from passing.
+/// A scheme that sets more timers than this for the present instant keeps time from passing.
 const MAX_AT_ONCE: u32 = 10_000_000;
-
-/// A scheme's timers while they run, each with the query that led to it.
-pub(super) type Timers<S> = Slab<(<S as Scheme>::Timer, Option<Query>)>;
 
 /// One host's view of the run, during one call.
 ///
 /// What a scheme does is put down to the query that led to the call, through any chain of messages
 /// and timers. That is how a trace can tell the story of a query.
 pub struct Context<'a, 'run, S: Scheme> {
-    engine: &'a mut Engine<'run>,
-    timers: &'a mut Timers<S>,
+    engine: &'a mut Engine,
+    shared: &'a mut Shared<S>,
     host: HostId,
     cause: Option<Query>,
     /// The copy of an item that has just reached the host, and over how many hops.
     copy: Option<(Payload, u32)>,
+    /// Schemes name this lifetime, although the engine borrows nothing.
+    run: PhantomData<&'run ()>,
 }
 
-impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
+impl<'a, S: Scheme> Context<'a, '_, S> {
+    #[inline(always)]
     pub(super) fn new(
-        engine: &'a mut Engine<'run>,
-        timers: &'a mut Timers<S>,
+        engine: &'a mut Engine,
+        shared: &'a mut Shared<S>,
         host: HostId,
         cause: Option<Query>,
         copy: Option<(Payload, u32)>,
     ) -> Self {
         Self {
             engine,
-            timers,
+            shared,
             host,
             cause,
             copy,
+            run: PhantomData,
         }
+    }
+
+    /// Has the engine do `work`. If that panics, the scheme is not to blame.
+    #[inline(always)]
+    fn engine<T>(&mut self, work: impl FnOnce(&mut Engine, HostId) -> T) -> T {
+        run_as(Party::Engine, None, || work(self.engine, self.host))
     }
 
     /// The host that is called.
@@ -60,75 +64,75 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// The time since the run began.
     pub fn now(&self) -> Time {
-        self.engine.now
+        self.engine.now()
     }
 
     /// The host's own cache.
     pub fn cache(&self) -> &Cache {
-        &self.engine.hosts[self.host.index()].cache
+        self.engine.cache(self.host)
     }
 
     /// Whether the cache has a copy of `item` that has not expired.
     #[inline]
     pub fn holds(&self, item: ItemId) -> bool {
-        self.cache().valid(item, self.now()).is_some()
+        self.cache().holds(item, self.now())
     }
 
     /// Whether the host will sleep as soon as its open queries have ended, which cuts off what it is sending.
     pub fn is_about_to_sleep(&self) -> bool {
-        self.engine.hosts[self.host.index()].asker.sleep > Time::ZERO
+        self.engine.queries().is_about_to_sleep(self.host)
     }
 
     /// False once the hosts are cut off from the origin.
     pub fn is_connected(&self) -> bool {
-        self.engine.is_connected()
+        self.engine.scenario().is_connected(self.now())
     }
 
     /// The rate of this host's radio.
     pub fn rate(&self) -> Rate {
-        self.engine.world.devices.of(self.host).rate
+        self.engine.rate(self.host)
     }
 
     /// How long a copy lives after it has left the origin.
     pub fn time_to_live(&self) -> Option<Time> {
-        self.engine.scenario.updates.time_to_live
+        self.engine.scenario().updates.time_to_live
     }
 
     /// A draw from this host's own stream, uniform in `0.0..1.0`.
     pub fn random(&mut self) -> f64 {
-        self.engine.hosts[self.host.index()].random.unit()
+        self.shared.random[self.host.index()].unit()
     }
 
     /// Settles a tie between nodes that are equally good for `query`: take the one with the least value.
     ///
     /// It is a hash of the seed, the query and the node, so no node is favoured for its number.
     pub fn tie_break(&self, query: QueryId, node: HostId) -> u64 {
-        tie_break(self.engine.scenario.run.seed, query, node)
+        tie_break(self.engine.scenario().run.seed, query, node)
     }
 
     /// How many items there are.
     pub fn catalog_items(&self) -> u32 {
-        self.engine.world.catalog.items
+        self.engine.catalog().items
     }
 
     /// Every host knows every item's size.
     pub fn size_of(&self, item: ItemId) -> Bytes {
-        self.engine.world.catalog.size(item)
+        self.engine.catalog().size(item)
     }
 
     /// The least and the greatest size that an item can have.
     pub fn item_sizes(&self) -> RangeInclusive<Bytes> {
-        self.engine.scenario.catalog.size.clone()
+        self.engine.scenario().catalog.size.clone()
     }
 
     /// The size of a message that carries no item.
     pub fn request_size(&self) -> Bytes {
-        self.engine.scenario.station.request_size
+        self.engine.scenario().request_size()
     }
 
     /// Whether an item is so large that its holders should offer it before one sends it.
     pub fn is_offered_first(&self, size: Bytes) -> bool {
-        size > self.engine.scenario.radio.offer_above
+        size > self.engine.scenario().radio.offer_above
     }
 
     /// How long `size` takes to reach a neighbour.
@@ -138,13 +142,13 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// Whether this host asked `query` and still waits for it.
     pub fn awaits(&self, query: QueryId) -> bool {
-        query.host == self.host && self.engine.is_open(query)
+        query.host == self.host && self.engine.queries().open(query).is_some()
     }
 
     /// Listens to the broadcast, if there is one, without ever pulling.
     pub fn listen(&mut self, query: QueryId) {
         if query.host == self.host {
-            self.engine.listen(query);
+            self.engine(|engine, _| engine.listen(query));
         }
     }
 
@@ -152,37 +156,45 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     /// It fails at once if the hosts are cut off. Does nothing if it has ended.
     pub fn ask_origin(&mut self, query: QueryId) {
         if query.host == self.host {
-            self.engine.ask_origin(query, None, None);
+            self.engine(|engine, _| engine.ask_origin(query, None));
         }
     }
 
     /// Lets `query` fail now. Does nothing if it has ended.
     pub fn give_up(&mut self, query: QueryId) {
         if query.host == self.host {
-            self.engine.end(query, Source::Failed, None, 0);
+            self.engine(|engine, _| engine.end(query, Source::Failed, None, 0));
         }
     }
 
     /// Like [`Self::ask_origin`], but where the origin is a server, each host on the way looks into its cache and gets
     /// [`Scheme::on_forward`]. The request tries `detour` first.
     pub fn ask_along_route(&mut self, query: QueryId, delivery: Delivery, detour: Option<HostId>) {
+        let hosts = self.engine.scenario().hosts.count;
+        let detour = detour.filter(|detour| *detour != self.host && detour.0 < hosts);
         if query.host == self.host {
-            let detour = detour.filter(|detour| {
-                *detour != self.host && detour.0 < self.engine.scenario.hosts.count
+            self.engine(|engine, _| {
+                engine.ask_origin(query, Some(AlongRoute { delivery, detour }))
             });
-            self.engine.ask_origin(query, Some(delivery), detour);
         }
     }
 
     /// How far away this host's routing table has `host`.
     pub fn hops_to(&mut self, host: HostId) -> Option<u32> {
-        self.engine.hosts.get(host.index())?;
-        Some(self.engine.route(self.host, host, self.cause)?.1)
+        if host.0 >= self.engine.scenario().nodes() {
+            return None;
+        }
+        let lookup = Lookup {
+            host: self.host,
+            target: host,
+            cause: self.cause,
+        };
+        self.engine(|engine, _| engine.hops(lookup))
     }
 
     /// How far away it has the server of `item`. `None` also where the origin is a station.
     pub fn hops_to_origin(&mut self, item: ItemId) -> Option<u32> {
-        self.hops_to(self.engine.server_of(item)?)
+        self.hops_to(self.engine.source_of(item))
     }
 
     /// The copy of `item` that has just reached the host.
@@ -194,112 +206,108 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
     ///
     /// It breaks a rule to answer a query that is not awaited, as a second answer does, or without the item.
     pub fn answer(&mut self, query: QueryId) {
-        let wanted = self
+        let Some(open) = self
             .engine
-            .open_query(query)
+            .queries()
+            .open(query)
             .filter(|_| query.host == self.host)
-            .map(|open| open.query.item);
-        match wanted.map(|item| self.copy_of(item)) {
-            Some(Some((copy, hops))) => self.engine.end(query, Source::Peer, Some(copy), hops),
-            Some(None) => {
+        else {
+            return self
+                .break_rule("it answered a query twice, or one that the host did not ask".into());
+        };
+        match self.copy_of(open.query.item) {
+            Some((copy, hops)) => {
+                self.engine(|engine, _| engine.end(query, Source::Peer, Some(copy), hops))
+            }
+            None => {
                 self.break_rule("it answered with a message that does not carry the item".into())
             }
-            None => self
-                .break_rule("it answered a query twice, or one that the host did not ask".into()),
         }
     }
 
     /// Sends `letter` to every neighbour.
     pub fn broadcast(&mut self, letter: Letter<S::Message>) {
-        self.dispatch(&[], letter);
+        self.dispatch(Way::Everyone, letter);
     }
 
     /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken link.
     ///
     /// It breaks a rule to send to no host or to this one, or to send an item that the host lacks.
     pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
-        let is_peer = |host: &HostId| *host != self.host && host.index() < self.engine.hosts.len();
-        if route.is_empty() || !route.iter().all(is_peer) {
+        let nodes = self.engine.scenario().nodes();
+        if route.is_empty()
+            || route
+                .iter()
+                .any(|host| *host == self.host || host.0 >= nodes)
+        {
             return self.break_rule(format!(
                 "it sent `{}` to no host, or to itself",
                 letter.kind
             ));
         }
-        self.dispatch(route, letter);
+        self.dispatch(Way::Through(route.into()), letter);
     }
 
-    fn dispatch(
-        &mut self,
-        route: &[HostId],
-        Letter {
+    fn dispatch(&mut self, way: Way, letter: Letter<S::Message>) {
+        let Letter {
             kind,
             size,
             item,
             overheard,
             message,
-        }: Letter<S::Message>,
-    ) {
-        let payload = item.and_then(|item| {
-            let cached = self.engine.hosts[self.host.index()]
-                .cache
-                .serve(item, self.engine.now);
-            cached
-                .map(|version| Payload {
-                    item,
-                    provider: self.host,
-                    version,
-                })
-                .or(self.copy_of(item).map(|(copy, _)| copy))
-        });
-        if let (Some(item), None) = (item, payload) {
-            return self.break_rule(format!(
-                "it sent item {}, which the host does not hold",
-                item.0
-            ));
+        } = letter;
+        let mut content = Content::control(kind, size, self.cause);
+        if let Some(item) = item {
+            let cached = self.engine(|engine, host| engine.serve(host, item));
+            let own = cached.map(|version| Payload {
+                item,
+                provider: self.host,
+                version,
+            });
+            content.payload = own.or(self.copy_of(item).map(|(copy, _)| copy));
+            content.bytes = size + self.size_of(item);
+            if content.payload.is_none() {
+                return self.break_rule(format!(
+                    "it sent item {}, which the host does not hold",
+                    item.0
+                ));
+            }
         }
-        let content = Content {
-            kind,
-            bytes: size + item.map_or(Bytes(0), |item| self.size_of(item)),
-            payload,
-            cause: self.cause,
-        };
         if content.bytes == Bytes(0) {
             return self.break_rule(format!("it sent `{kind}` in no bytes at all"));
         }
-        if self.engine.net.under_way() > MAX_PENDING {
+        if self.engine.messages_under_way() > MAX_PENDING {
             return self.break_rule("its messages multiply without end".into());
         }
-        let way = if route.is_empty() {
-            Way::Everyone
-        } else {
-            Way::Through(route.into())
-        };
-        let packet = self
-            .engine
-            .packet(self.host, way, content, Body::Letter(Rc::new(message)));
-        self.engine.send_after(Time::ZERO, packet.tapped(overheard));
+        let body = Body::Scheme(Rc::new(message));
+        self.engine(|engine, host| {
+            engine.send(Packet {
+                tapped: overheard,
+                ..Packet::new(host, way, content, body)
+            })
+        });
     }
 
     /// Hands `timer` back after `delay`. A message that arrives at that very instant comes first.
     pub fn set_timer(&mut self, delay: Time, timer: S::Timer) {
-        if self.timers.len() > MAX_PENDING {
+        let now = self.now();
+        if self.shared.timers.len() > MAX_PENDING {
             return self.break_rule("its timers multiply without end".into());
         }
         if delay == Time::ZERO {
-            let (now, (instant, count)) = (self.engine.now, &mut self.engine.timers_at_once);
-            (*instant, *count) = (now, if *instant == now { *count + 1 } else { 1 });
-            if *count > MAX_AT_ONCE {
+            let (instant, count) = self.shared.timers_at_once;
+            let count = if instant == now { count + 1 } else { 1 };
+            self.shared.timers_at_once = (now, count);
+            if count > MAX_AT_ONCE {
                 return self.break_rule("its timers of no length keep time from passing".into());
             }
         }
-        let timer = self.timers.insert((timer, self.cause)) as u32;
-        self.engine.plan(
-            self.engine.now + delay,
-            Step::Timer {
-                host: self.host,
-                timer,
-            },
-        );
+        let token = Token::of(self.shared.timers.insert((timer, self.cause)));
+        self.engine(|engine, host| {
+            engine
+                .out()
+                .schedule_for(host, now + delay, Timer::Scheme(host, token))
+        });
     }
 
     /// Whether storing `item` would take the eviction of another item.
@@ -309,32 +317,14 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
 
     /// How much room other items must give up for `item`. A copy of it that is to be replaced frees its own.
     pub(crate) fn room_lacking_for(&self, item: ItemId) -> Bytes {
-        let (cache, size) = (self.cache(), self.size_of(item));
-        let room = match (cache.get(item), cache.capacity()) {
-            (None, _) => cache.room(),
-            (Some(held), Capacity::Bytes(_)) if self.reason_to_replace(item, held).is_some() => {
-                cache.room() + held.size
-            }
-            (Some(_), _) => return Bytes(0),
-        };
-        if cache.could_hold(size) {
-            size - room
-        } else {
-            Bytes(0)
-        }
-    }
-
-    /// Why the `held` copy of `item` should give way to a new one, if it should.
-    fn reason_to_replace(&self, item: ItemId, held: &Cached) -> Option<&'static str> {
-        if !held.version.is_valid(self.now()) {
-            return Some("expired");
-        }
-        let (copy, _) = self.copy_of(item)?;
-        (held.version.number < copy.version.number).then_some("outdated")
+        let version = self.copy_of(item).map(|(copy, _)| copy.version);
+        self.cache()
+            .room_lacking(item, self.size_of(item), version, self.now())
     }
 
     /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
-    /// place of an expired or older one. An item that can never fit evicts no other.
+    /// place of an expired or older one. An item that can never fit evicts no other, and a policy may
+    /// decline one.
     ///
     /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {
@@ -344,44 +334,28 @@ impl<'a, 'run, S: Scheme> Context<'a, 'run, S> {
                 item.0
             ));
         };
-        let (size, now) = (self.size_of(item), self.now());
-        if let Some(held) = self.cache().get(item) {
-            let Some(reason) = self.reason_to_replace(item, held) else {
-                return;
-            };
-            self.evict(item, reason);
-        }
-        if !self.cache().could_hold(size) {
-            return;
-        }
-        while self.cache().room() < size
-            && let Some((victim, reason)) = self.engine.hosts[self.host.index()].cache.victim()
-        {
-            self.evict(victim, reason);
-        }
-        self.engine.hosts[self.host.index()]
-            .cache
-            .insert(item, size, version, now);
-        let query = self.cause.map(|query| query.id);
-        self.engine.log.push(now, self.host, || What::Store {
+        let copy = NewCopy {
             item,
-            size,
+            size: self.size_of(item),
             version,
-            query,
-        });
+            cause: self.cause.map(|query| query.id),
+        };
+        self.engine(|engine, host| engine.store(host, copy));
     }
 
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".
     pub fn evict(&mut self, item: ItemId, reason: &'static str) {
-        self.engine.evict(self.host, item, reason, self.cause);
+        let cause = self.cause.map(|query| query.id);
+        self.engine(|engine, host| engine.evict(host, item, reason, cause));
     }
 
     /// Shows `value` under `key` to whoever plays the trace, or clears it. It changes nothing else.
     pub fn annotate(&mut self, subject: Subject, key: &'static str, value: impl Into<Annotation>) {
-        self.engine.annotate(self.host, subject, key, value.into());
+        let value = value.into();
+        self.engine(|engine, host| engine.annotate(host, subject, key, value));
     }
 
     fn break_rule(&mut self, rule: String) {
-        self.engine.break_rule(self.host, rule);
+        self.engine.out().break_rule(Party::Scheme, self.host, rule);
     }
 }

@@ -1,451 +1,767 @@
-//! The engine's state, and its step from one instant to the next. It knows no scheme: what a
-//! scheme must hear of waits in `calls`.
+//! The engine. It owns the parts, hands each timer to the part that set it, and passes the results on.
+//!
+//! It knows each part by its contract alone, and no scheme at all: what a scheme must hear of waits as
+//! a [`Call`].
 
-use std::{any::Any, collections::VecDeque, rc::Rc};
-
-use hashlink::LinkedHashMap;
-use slab::Slab;
+use std::{
+    cell::{LazyCell, RefCell},
+    collections::VecDeque,
+    rc::Rc,
+    sync::Arc,
+};
 
 use super::{
-    Annotation, Cache, Envelope, Passing, Stop,
-    agenda::{Agenda, Turn},
-    hoard::Experience,
-    log::Log,
-    net::Net,
-    origin::{AirStep, Transfer},
-    queries::Asker,
-    servers::Request,
-    updates::Report,
+    Annotation, Estimates, Plan,
+    hoard::Learning,
+    setup::{NewWorkload, Setup},
 };
 use crate::{
+    cache::{Cache, Caches, NewCopy},
     event::{
-        Device, Ending, Hearers, HostId, ItemId, Message, MessageId, Note, NoteValue, Outcome,
-        Part, Payload, Query, QueryId, Sink, Subject, What,
+        Costs, Device, Ending, Hearers, HostId, ItemId, Note, NoteValue, Outcome, Payload, Query,
+        QueryId, Source, Subject, Version, What,
     },
+    mobility::Movements,
+    origin::{AlongRoute, Forward, Origin, OriginSetup, Passing, Reception, Surroundings},
+    routing::Lookup,
     scenario::{Detail, Scenario},
+    stack::{Arrival, Env, Stack},
     text,
-    units::{Bytes, Time},
-    world::{Interface, Purpose, Random, World, tie_break_at},
+    units::{Bytes, Rate, Time},
+    updates::{Invalidation, Updates},
+    workload::{Forecast, Queries},
+    world::{
+        Body, Catalog, Content, Outbox, Packet, Party, Priority, Stop, Timer, Token, Topology, Way,
+    },
 };
 
 /// More than a movement file can have waypoints.
-const MAX_IDLE_STEPS: u32 = 20_000_000;
+const MAX_IDLE_TIMERS: u32 = 20_000_000;
 
-pub struct Engine<'a> {
-    pub scenario: &'a Scenario,
-    pub world: World,
-    pub now: Time,
-    pub hosts: Vec<Host>,
-    pub wakes: Wakes,
-    pub log: Log<'a>,
-    pub calls: VecDeque<Call>,
-    pub net: Net,
-    pub transfers: Slab<Transfer>,
-    pub reports: Slab<Report>,
-    /// Each host's, while hosts learn.
-    pub experience: Vec<Experience>,
-    pub analysis_planned: bool,
-    pub queries_ended: u64,
-    pub broken_rule: Option<Stop>,
-    /// The latest instant at which timers of no length were set, and how many.
-    pub timers_at_once: (Time, u32),
-    /// How many there will be, and how many of those are of the warm-up.
-    pub queries: u64,
-    warmups: u64,
-    pub queries_asked: u64,
-    /// How many steps have been taken for no query since one was last asked or ended.
-    pub idle_steps: u32,
-    messages_sent: u64,
-    agenda: Agenda<Step>,
+pub struct Engine {
+    /// It stands apart, so that it can be lent all the others as its [`Surroundings`].
+    origin: Box<dyn Origin>,
+    parts: Parts,
+    learning: Learning,
+    new_workload: NewWorkload,
 }
 
-pub struct Host {
-    pub cache: Cache,
-    pub asker: Asker,
-    /// The scheme's own draws.
-    pub random: Random,
-    /// Whether that is for a sleep, or for being off the map.
-    pub is_asleep: bool,
-    pub is_away: bool,
-    pub has_started: bool,
-    /// The requests that it has lately answered on their way to a server, and when.
-    pub provided: LinkedHashMap<QueryId, Time>,
-}
-
-/// For each host, the time before which it sleeps or is away, and since which it has been awake. Every
-/// broadcast looks at many of these, so they are kept apart from the rest.
-pub struct Wakes(pub Vec<Time>);
-
-impl Wakes {
-    pub fn is_awake_since(&self, host: HostId, time: Time) -> bool {
-        self.0[host.index()] <= time
-    }
-}
-
-/// Something planned.
-#[derive(Debug, Clone, Copy)]
-pub enum Step {
-    Move(HostId),
-    Wake(HostId),
-    Enter(HostId),
-    Leave(HostId),
-    Links,
-    Analyse,
-    Update,
-    Disconnect,
-    Beacon(HostId),
-    Report,
-    Invalidate {
-        report: u32,
-    },
-    Chore {
-        chore: u32,
-        lands: bool,
-    },
-    Mac {
-        interface: Interface,
-        ends_frame: bool,
-    },
-    Retry(QueryId),
-    Transfer {
-        transfer: u32,
-    },
-    Air(QueryId, AirStep),
-    Ask(HostId),
-    Timer {
-        host: HostId,
-        timer: u32,
-    },
-    Deadline(HostId),
+struct Parts {
+    scenario: Arc<Scenario>,
+    out: Outbox,
+    topology: Topology,
+    catalog: Catalog,
+    movements: Movements,
+    queries: Queries,
+    caches: Caches,
+    updates: Updates,
+    stack: Stack,
+    calls: VecDeque<Call>,
+    /// How many timers have run out for no query since one was last asked or ended.
+    idle_timers: u32,
 }
 
 /// Something to tell a scheme. A copy is one that has just reached the host.
 pub enum Call {
     Start(HostId),
-    Plan,
     Miss(Query),
-    /// The query has reached its deadline, and the origin was never asked.
-    Neglected(QueryId),
     End(Query, Outcome, Option<Payload>),
+    /// The scheme has dealt with the end of a query, and the host carries on.
+    Rest(HostId),
     Deliver {
-        message: Rc<dyn Any>,
-        envelope: Envelope,
-        cause: Option<Query>,
-        copy: Option<Payload>,
+        packet: Rc<Packet>,
+        hops: u32,
         hearers: Hearers,
     },
+    Timer(HostId, Token),
+    /// A request goes on once the scheme has had its say.
+    PassingRequest(HostId, Passing, Token),
+    PassingReply(HostId, Passing, Payload),
     /// The host's cache has answered a request on its way to a server.
     Served(HostId, Query),
-    /// A request goes on once the scheme has had its say.
-    Forward {
-        host: HostId,
-        passing: Passing,
-        request: Option<Box<Request>>,
-        copy: Option<Payload>,
-    },
-    Timer {
-        host: HostId,
-        timer: usize,
-    },
+    /// The hosts are cut off, and a planner may fill their caches.
+    Plan,
+    /// The query has reached its deadline, and the origin was never asked.
+    Neglected(QueryId),
 }
 
-/// What a message is, before it has a sender and an addressee.
-#[derive(Debug, Clone, Copy)]
-pub struct Content {
-    pub kind: &'static str,
-    pub bytes: Bytes,
-    pub payload: Option<Payload>,
-    pub cause: Option<Query>,
-}
-
-impl<'a> Engine<'a> {
-    pub fn start(scenario: &'a Scenario, mut world: World, sink: &'a mut dyn Sink) -> Self {
-        let detail = if sink.wants_detail() {
-            scenario.trace.detail
-        } else {
-            Detail::Events
-        };
-        let mut foresight = std::mem::take(&mut world.foresight).into_iter();
-        let host = |host| Host {
-            cache: Cache::new(
-                world.devices.of(HostId(host)).capacity,
-                &scenario.cache,
-                foresight.next(),
-            ),
-            asker: Asker::default(),
-            is_asleep: false,
-            is_away: false,
-            has_started: false,
-            provided: LinkedHashMap::new(),
-            random: Random::new(scenario.run.seed, Purpose::Scheme, host),
-        };
-        let hosts = (0..scenario.nodes()).map(host).collect();
-        let queries = || (0..scenario.hosts.count).map(|host| world.workload.left(HostId(host)));
-        let mut engine = Self {
+/// Starting, and the step from one timer to the next.
+impl Engine {
+    /// `detail` says which events beyond the digest's are wanted.
+    pub fn new(setup: Setup, detail: Detail) -> Result<Self, Stop> {
+        let Setup {
             scenario,
-            queries: queries().sum(),
-            warmups: queries()
-                .map(|own| own.min(scenario.workload.warmup.into()))
-                .sum(),
-            queries_asked: 0,
-            idle_steps: 0,
-            world,
-            now: Time::ZERO,
-            hosts,
-            wakes: Wakes(vec![Time::ZERO; scenario.nodes() as usize]),
-            log: Log::new(sink, detail != Detail::Events),
-            calls: VecDeque::new(),
-            net: Net::new(scenario, detail == Detail::Frames),
-            transfers: Slab::new(),
-            reports: Slab::new(),
-            experience: Vec::new(),
-            analysis_planned: false,
-            queries_ended: 0,
-            broken_rule: None,
-            timers_at_once: (Time::ZERO, 0),
-            messages_sent: 0,
-            agenda: Agenda::default(),
+            models,
+            movements,
+            workload,
+            new_workload,
+            ..
+        } = setup;
+        let topology = Topology::new(&scenario);
+        let catalog = Catalog::new(&scenario);
+        // Few policies and origins look ahead, so the second instance of the workload is made on demand.
+        let failure = RefCell::new(None);
+        let forecast = || match new_workload.make() {
+            Ok(model) => Some(Forecast::new(&scenario, &new_workload.declaration, model)),
+            Err(stop) => failure.replace(Some(stop)).and(None),
         };
-        engine.open_station();
-        engine.start_updates();
-        for host in (0..scenario.nodes()).map(HostId) {
-            let own = *engine.world.devices.of(host);
-            let class = own
-                .class
-                .map(|class| engine.log.word(&scenario.classes.names[class]));
-            engine.emit(
-                host,
+        let future = LazyCell::new(|| forecast().map(RefCell::new));
+        let items = |host| {
+            future
+                .as_ref()
+                .map_or_else(Vec::new, |future| future.borrow_mut().items(host, u64::MAX))
+        };
+        let capacities =
+            (0..scenario.nodes()).map(|node| topology.devices.of(HostId(node)).capacity);
+        let caches = Caches::new(&scenario, &models.policy, capacities, &items)?;
+        let popularity = || forecast().map_or_else(Vec::new, Forecast::popularity);
+        let origin = (models.origin.build)(&OriginSetup {
+            scenario: &scenario,
+            catalog: &catalog,
+            popularity: &popularity,
+        });
+        drop(future);
+        if let Some(stop) = failure.into_inner() {
+            return Err(stop);
+        }
+        let parts = Parts {
+            out: Outbox::new(&scenario, detail),
+            topology,
+            catalog,
+            movements,
+            queries: Queries::new(scenario.clone(), new_workload.declaration, workload),
+            caches,
+            updates: Updates::new(&scenario, origin.downlink()),
+            stack: Stack::new(
+                &scenario,
+                (models.radio.build)(&scenario),
+                (models.routing.build)(&scenario),
+            ),
+            calls: VecDeque::new(),
+            idle_timers: 0,
+            scenario,
+        };
+        Ok(Self {
+            origin,
+            parts,
+            learning: Learning::default(),
+            new_workload,
+        })
+    }
+
+    /// Starts every part. Only hosts that will hoard need to learn.
+    pub fn start(&mut self, hosts_hoard: bool) {
+        let parts = &mut self.parts;
+        parts.out.set_warmup_queries(parts.queries.warmup_queries());
+        self.origin.start(&mut parts.out);
+        parts.updates.start(&mut parts.out);
+        for node in (0..parts.scenario.nodes()).map(HostId) {
+            let parts = &mut self.parts;
+            let own = parts.topology.devices.of(node);
+            let class = own.class.map(|class| {
+                parts
+                    .out
+                    .log
+                    .owned_word(&parts.scenario.classes.names[class])
+            });
+            parts.out.emit(
+                node,
                 What::Join(Device {
                     range: own.range,
                     capacity: own.capacity,
                     class,
                 }),
             );
-            if scenario.has_places() {
-                engine.move_on(host);
-            }
-            engine.open_stay(host);
+            parts
+                .movements
+                .move_on(node, &mut parts.topology.geometry, &mut parts.out);
+            self.begin_stay(node);
         }
-        engine.throw_links(HostId::STATION, 0);
-        engine.change_links();
-        engine
+        let Parts {
+            scenario,
+            movements,
+            topology,
+            out,
+            ..
+        } = &mut self.parts;
+        movements.start_links(&mut topology.geometry, out);
+        if let Some(time) = scenario.origin.disconnect {
+            out.schedule(time, Priority::World, Timer::Disconnect);
+            if hosts_hoard {
+                self.learning = Learning::start(scenario, out);
+            }
+        }
     }
 
-    /// Takes the next step, or ends the run and returns false.
+    /// Whether the next [`Self::advance`] will end the run, whatever timers are left.
+    #[inline]
+    pub fn is_over(&self) -> bool {
+        let (ended, total) = self.parts.queries.progress();
+        ended == total || self.parts.out.is_stopped()
+    }
+
+    /// Handles the next timer, or ends the run and returns false.
+    #[inline]
     pub fn advance(&mut self) -> bool {
-        if self.broken_rule.is_some() {
-            return false;
-        }
-        if self.queries_ended == self.queries {
-            self.emit(HostId::STATION, What::End(Ending::LastQuery));
-            return false;
-        }
-        self.heed_mac();
-        let horizon = self.horizon();
-        let Some((time, step)) = self.agenda.pop().filter(|(time, _)| *time <= horizon) else {
-            self.now = horizon;
-            if self.scenario.run.duration.is_some() {
-                self.emit(HostId::STATION, What::End(Ending::TimeUp));
-            } else {
-                self.exceed(format!(
-                    "the limit of 146 years of simulated time is exceeded after {} of {} queries; shorten \
-                     workload.think or sleep.duration, ask fewer queries, play a request file faster \
-                     (workload.speedup), or set run.duration",
-                    text::count(self.queries_ended),
-                    text::count(self.queries)
-                ));
+        if self.is_over() {
+            if !self.parts.out.is_stopped() {
+                self.parts
+                    .out
+                    .emit(HostId::STATION, What::End(Ending::LastQuery));
             }
             return false;
-        };
-        self.now = time;
-        if matches!(
-            step,
-            Step::Move(_) | Step::Update | Step::Report | Step::Beacon(_) | Step::Timer { .. }
-        ) {
-            self.count_idle_step();
         }
-        match step {
-            Step::Move(host) => self.move_on(host),
-            Step::Wake(host) => self.wake(host),
-            Step::Enter(host) => self.enter(host),
-            Step::Leave(host) => self.leave(host),
-            Step::Links => self.change_links(),
-            Step::Analyse => self.analyse(),
-            Step::Update => self.update(),
-            Step::Disconnect => self.calls.push_back(Call::Plan),
-            Step::Beacon(host) => self.send_beacon(host),
-            Step::Report => self.send_report(),
-            Step::Invalidate { report } => self.invalidate(report as usize),
-            Step::Chore { chore, .. } => self.do_chore(chore as usize),
-            Step::Mac { interface, .. } => self.wake_mac(interface),
-            Step::Retry(query) => self.retry_if_due(query),
-            Step::Transfer { transfer } => self.finish_transfer(transfer as usize),
-            Step::Air(query, step) => self.hear_air(query, step),
-            Step::Ask(host) => self.ask(host),
-            Step::Timer { host, .. } if !self.is_awake(host) => {
-                self.plan(self.wakes.0[host.index()], step)
+        match self.parts.out.next_timer(self.horizon()) {
+            Some(timer) => self.handle_timer(timer),
+            None => {
+                self.run_out_of_time();
+                return false;
             }
-            Step::Timer { host, timer } => self.calls.push_back(Call::Timer {
-                host,
-                timer: timer as usize,
-            }),
-            Step::Deadline(host) => self.fail_overdue(host),
         }
         true
     }
 
-    fn count_idle_step(&mut self) {
-        self.idle_steps += 1;
-        if self.idle_steps > MAX_IDLE_STEPS {
-            self.exceed(format!(
-                "the limit of {} moves, updates and timers with no query between them is exceeded; make them rarer, \
-                 shorten workload.think, or play a request file faster (workload.speedup) or in order (workload.timing)",
-                text::count(MAX_IDLE_STEPS.into())
-            ));
+    #[inline]
+    fn handle_timer(&mut self, timer: Timer) {
+        let parts = &mut self.parts;
+        if let Timer::Move(_)
+        | Timer::Update
+        | Timer::Report
+        | Timer::Beacon(_)
+        | Timer::Scheme(..) = timer
+        {
+            parts.count_idle_timer();
+        }
+        let Parts {
+            out,
+            topology,
+            movements,
+            queries,
+            updates,
+            stack,
+            calls,
+            ..
+        } = parts;
+        match timer {
+            Timer::Move(node) => movements.move_on(node, &mut topology.geometry, out),
+            Timer::Contacts => movements.change_contacts(&mut topology.geometry, out),
+            Timer::Enter(host) => self.enter(host),
+            Timer::Leave(host) => self.leave(host),
+            Timer::Ask(host) if movements.is_away(host) => {
+                out.schedule_for(host, topology.wakes.time_of(host), timer)
+            }
+            Timer::Ask(host) => self.ask(host),
+            Timer::Deadline(host) => self.fail_overdue(host),
+            // A host that has left the map meanwhile wakes when it is back.
+            Timer::Wake(host) if topology.wakes.time_of(host) != out.now() => {}
+            Timer::Wake(host) => queries.wake(host, &mut topology.wakes, out),
+            Timer::Update => updates.update(|item| self.origin.source_of(item), out),
+            Timer::Report => updates.send_report(out),
+            Timer::Invalidate => parts.invalidate(),
+            Timer::Disconnect => calls.push_back(Call::Plan),
+            Timer::Beacon(host) => self.send_beacon(host),
+            Timer::Scheme(host, token) if topology.wakes.is_awake_since(host, out.now()) => {
+                calls.push_back(Call::Timer(host, token));
+            }
+            Timer::Scheme(host, _) => out.schedule_for(host, topology.wakes.time_of(host), timer),
+            Timer::Radio(token) => {
+                let mut next = stack.handle_radio_timer(token, &mut Env { topology, out });
+                while let Some(arrival) = next {
+                    self.hand_up(arrival);
+                    let Parts {
+                        stack,
+                        topology,
+                        out,
+                        ..
+                    } = &mut self.parts;
+                    next = stack.poll(&mut Env { topology, out });
+                }
+            }
+            Timer::Routing(token) => stack.handle_routing_timer(token, &mut Env { topology, out }),
+            Timer::Transport(token) => {
+                stack.handle_timer(
+                    token,
+                    |query| queries.open(query).is_some(),
+                    &mut Env { topology, out },
+                );
+            }
+            Timer::Origin(token) => self.origin.handle_timer(token, parts),
         }
     }
 
-    /// Stops the run, which would take time or memory without end.
-    pub fn exceed(&mut self, problem: String) {
-        self.broken_rule.get_or_insert(Stop::Limit {
-            time: self.now,
-            problem,
-        });
-    }
-
-    /// The last instant of a run that its queries do not end. Whatever is planned so late that its
+    /// The last instant of a run that its queries do not end. Whatever is scheduled so late that its
     /// time has saturated lies beyond it.
+    #[inline]
     fn horizon(&self) -> Time {
-        self.scenario.run.duration.unwrap_or(Time::MAX - Time(1))
+        self.parts
+            .scenario
+            .run
+            .duration
+            .unwrap_or(Time(Time::MAX.0 - 1))
     }
 
+    fn run_out_of_time(&mut self) {
+        let Parts {
+            scenario,
+            out,
+            queries,
+            ..
+        } = &mut self.parts;
+        if scenario.run.duration.is_some() {
+            return out.emit(HostId::STATION, What::End(Ending::TimeUp));
+        }
+        let (ended, total) = queries.progress();
+        out.exceed_limit(format!(
+            "the limit of 146 years of simulated time is exceeded after {} of {} queries; shorten workload.think \
+             or sleep.duration, ask fewer queries, play a request file faster (workload.speedup), or set run.duration",
+            text::count(ended),
+            text::count(total)
+        ));
+    }
+
+    /// From 0 to 1.
     pub fn progress(&self) -> f64 {
-        let by_queries = if self.queries == 0 {
+        let (ended, total) = self.parts.queries.progress();
+        let by_queries = if total == 0 {
             1.0
         } else {
-            self.queries_ended as f64 / self.queries as f64
+            ended as f64 / total as f64
         };
-        by_queries.max(self.now.secs() / self.horizon().secs())
+        by_queries.max(self.now().secs() / self.horizon().secs())
     }
 
-    /// What several hosts do of their own accord at one instant is done in an order that a hash decides.
-    /// What one host does keeps the order in which it was planned.
-    #[inline(always)]
-    pub fn plan(&mut self, time: Time, step: Step) {
-        let tie_break = match step {
-            Step::Ask(host) | Step::Timer { host, .. } | Step::Retry(QueryId { host, .. }) => {
-                tie_break_at(self.scenario.run.seed, time, host)
-            }
-            _ => 0,
+    /// When the next thing happens, which may be the end of the run.
+    pub fn next_time(&mut self) -> Time {
+        self.parts
+            .out
+            .next_time()
+            .unwrap_or(Time::MAX)
+            .min(self.horizon())
+    }
+
+    #[inline]
+    pub fn has_calls(&self) -> bool {
+        !self.parts.calls.is_empty()
+    }
+
+    #[inline]
+    pub fn next_call(&mut self) -> Option<Call> {
+        self.parts.calls.pop_front()
+    }
+}
+
+/// From one part to another.
+impl Engine {
+    /// Starts the host's scheme and its queries, now or when it first comes onto the map.
+    fn begin_stay(&mut self, node: HostId) {
+        let Parts {
+            scenario,
+            movements,
+            queries,
+            calls,
+            out,
+            ..
+        } = &mut self.parts;
+        let Some(stay) = movements
+            .stay(node, out)
+            .filter(|stay| stay.start <= out.now())
+        else {
+            return self.leave(node);
         };
-        self.plan_with_tie_break(time, tie_break, step);
-    }
-
-    #[inline(always)]
-    pub fn plan_with_tie_break(&mut self, time: Time, tie_break: u64, step: Step) {
-        let turn = match step {
-            Step::Move(_)
-            | Step::Wake(_)
-            | Step::Enter(_)
-            | Step::Leave(_)
-            | Step::Links
-            | Step::Analyse
-            | Step::Disconnect
-            | Step::Update
-            | Step::Report => Turn::World,
-            Step::Chore { lands: true, .. }
-            | Step::Mac {
-                ends_frame: true, ..
-            }
-            | Step::Transfer { .. }
-            | Step::Air(..)
-            | Step::Invalidate { .. } => Turn::Delivery,
-            Step::Ask(_)
-            | Step::Chore { .. }
-            | Step::Mac { .. }
-            | Step::Beacon(_)
-            | Step::Retry(_)
-            | Step::Timer { .. } => Turn::Timer,
-            Step::Deadline(_) => Turn::Deadline,
-        };
-        self.agenda.plan(time, turn, tie_break, step);
-    }
-
-    #[inline(always)]
-    pub fn emit(&mut self, host: HostId, what: What) {
-        self.log.push(self.now, host, || what);
-    }
-
-    pub fn is_awake(&self, host: HostId) -> bool {
-        self.wakes.is_awake_since(host, self.now)
-    }
-
-    /// Stops the run, because the scheme on `host` did what no host can.
-    pub fn break_rule(&mut self, host: HostId, rule: String) {
-        self.broken_rule.get_or_insert(Stop::BrokenRule {
-            host,
-            time: self.now,
-            rule,
-        });
-    }
-
-    pub fn is_server(&self, host: HostId) -> bool {
-        host.0 >= self.scenario.hosts.count
-    }
-
-    /// What a host does for no query is of the warm-up for as long as its own queries are. For one
-    /// that has asked nothing, that is until as many queries have ended as all warm-ups have.
-    fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
-        let workload = &self.scenario.workload;
-        match (
-            cause,
-            self.hosts
-                .get(host.index())
-                .map_or(0, |host| host.asker.asked),
-        ) {
-            (Some(query), _) => query.warmup,
-            _ if self.is_before_disconnection() => true,
-            (None, 0) => self.queries_ended < self.warmups,
-            (None, asked) => asked <= workload.warmup,
+        if stay.end < Time::MAX {
+            out.schedule(stay.end, Priority::World, Timer::Leave(node));
+        }
+        if node.0 < scenario.hosts.count && queries.start(node, out) {
+            calls.push_back(Call::Start(node));
         }
     }
 
-    /// Logs that a message is sent now.
-    #[inline(always)]
-    pub fn post(
-        &mut self,
-        from: HostId,
-        to: Option<HostId>,
-        content: &Content,
-        part: Part,
-    ) -> Message {
-        let message = Message {
-            id: MessageId(self.messages_sent),
-            kind: self.log.word(content.kind),
-            from,
-            to,
-            bytes: content.bytes,
-            sent: self.now,
-            query: content.cause.map(|query| query.id),
-            payload: content.payload,
-            warmup: self.is_warmup(from, content.cause),
-            part,
-        };
-        self.messages_sent += 1;
-        self.log.push(self.now, from, || What::Send(message));
-        message
+    fn enter(&mut self, host: HostId) {
+        let Parts {
+            movements,
+            topology,
+            out,
+            ..
+        } = &mut self.parts;
+        movements.set_away(host, false, out);
+        topology.wakes.note_waking();
+        self.begin_stay(host);
     }
 
-    pub fn lose(&mut self, message: Message, reason: &'static str, aired: Bytes) {
-        let reason = self.log.word(reason);
-        self.emit(
-            message.from,
-            What::Lose {
-                message,
-                reason,
-                aired,
-            },
+    /// The host's open queries fail. To the others it is like one that sleeps until it is back.
+    fn leave(&mut self, host: HostId) {
+        if let Some(query) = self.parts.queries.oldest_open(host) {
+            // The scheme hears of it while the host is still there.
+            self.end(query, Source::Failed, None, 0);
+            return self
+                .parts
+                .out
+                .schedule(self.now(), Priority::World, Timer::Leave(host));
+        }
+        let Parts {
+            movements,
+            queries,
+            topology,
+            out,
+            ..
+        } = &mut self.parts;
+        queries.wake(host, &mut topology.wakes, out);
+        let back = movements
+            .stay(host, out)
+            .map(|stay| stay.start.max(out.now()));
+        topology.wakes.sleep_until(host, back.unwrap_or(Time::MAX));
+        match back {
+            Some(back) => out.schedule(back, Priority::World, Timer::Enter(host)),
+            None => queries.retire(host),
+        }
+        movements.set_away(host, true, out);
+    }
+
+    #[inline]
+    fn ask(&mut self, host: HostId) {
+        let parts = &mut self.parts;
+        let Parts {
+            movements,
+            queries,
+            caches,
+            catalog,
+            topology,
+            out,
+            ..
+        } = parts;
+        movements.resample_links(
+            host,
+            queries.asked_by(host).into(),
+            &mut topology.geometry,
+            out,
         );
+        let Some(query) = queries.ask(host, catalog, out) else {
+            return;
+        };
+        self.learning.note_query(host, query.item);
+        if let Some(version) = caches.look_up(host, query.item, out.now()) {
+            parts.end(
+                query.id,
+                Source::Local,
+                Some(Payload {
+                    item: query.item,
+                    provider: host,
+                    version,
+                }),
+                0,
+            );
+            parts.caches.evict_surplus(host, query.id, &mut parts.out);
+        } else {
+            queries.watch_deadline(host, out);
+            parts.calls.push_back(Call::Miss(query));
+            parts.idle_timers = 0;
+        }
+    }
+
+    /// Fails the host's oldest query if its time is over, and watches the next.
+    fn fail_overdue(&mut self, host: HostId) {
+        if let Some(overdue) = self.parts.queries.overdue(host, self.parts.out.now()) {
+            let query = overdue.query.id;
+            if !overdue.is_with_origin && !self.origin.is_listening(query) {
+                self.parts.calls.push_back(Call::Neglected(query));
+            }
+            self.end(query, Source::Failed, None, 0);
+        }
+        self.parts.queries.watch_deadline(host, &mut self.parts.out);
+    }
+
+    /// Gives a packet that has come up from the stack to its owner.
+    #[inline]
+    fn hand_up(
+        &mut self,
+        Arrival {
+            packet,
+            hearers,
+            neighbour,
+            hops,
+            is_tap,
+            progress,
+        }: Arrival,
+    ) {
+        if let Some(query) = progress {
+            self.origin.note_progress(query, self.parts.out.now());
+        }
+        match &packet.body {
+            _ if hearers.is_empty() => {}
+            Body::Scheme(_) => self.parts.calls.push_back(Call::Deliver {
+                packet,
+                hops,
+                hearers,
+            }),
+            Body::Origin(message) => {
+                let reception = Reception {
+                    host: hearers[0],
+                    neighbour,
+                    hops,
+                    is_tap,
+                };
+                self.origin
+                    .handle_packet(&**message, reception, &mut self.parts);
+            }
+            Body::Beacon => self.learning.hear_beacon(&hearers, neighbour),
+            Body::Routing(_) | Body::Nack(..) => {}
+        }
+    }
+
+    fn send_beacon(&mut self, host: HostId) {
+        let parts = &mut self.parts;
+        let Some(number) = self.learning.next_beacon(host, &mut parts.out) else {
+            return;
+        };
+        if parts.is_awake_since(host, parts.out.now()) {
+            parts.movements.resample_links(
+                host,
+                !u64::from(number),
+                &mut parts.topology.geometry,
+                &mut parts.out,
+            );
+            let beacon = Content::control("beacon", parts.scenario.request_size(), None);
+            parts.send(
+                Time::ZERO,
+                Packet::new(host, Way::Everyone, beacon, Body::Beacon),
+            );
+        }
+    }
+
+    /// What a planner is told: what the hosts have learnt, or else the truth.
+    pub fn estimates(&self) -> Result<Estimates, Stop> {
+        let Parts {
+            scenario,
+            movements,
+            topology,
+            catalog,
+            out,
+            ..
+        } = &self.parts;
+        let hosts = (0..scenario.hosts.count).map(HostId);
+        let (access, links) = match self.learning.estimates(catalog.items) {
+            Some(learnt) => learnt,
+            None => {
+                let mut forecast = Forecast::new(
+                    scenario,
+                    &self.new_workload.declaration,
+                    self.new_workload.make()?,
+                );
+                let end = scenario.run.duration.unwrap_or(Time::MAX);
+                let links = movements.link_chances(&topology.geometry, out.now(), end);
+                (
+                    hosts.clone().map(|host| forecast.chances(host)).collect(),
+                    links,
+                )
+            }
+        };
+        let capacities = hosts.map(|host| self.cache(host).capacity()).collect();
+        Ok(Estimates::new(scenario, access, links, capacities, catalog))
+    }
+
+    /// Cuts the hosts off. With a plan, its hoards take the place of what they held; that takes no time.
+    pub fn disconnect(&mut self, plan: Option<Plan>) {
+        let Parts {
+            scenario,
+            caches,
+            out,
+            ..
+        } = &mut self.parts;
+        let planned = plan.as_ref().map(|plan| plan.cost);
+        let costs = Costs {
+            hop: scenario.hoarding.hop_cost,
+            miss: scenario.hoarding.miss_cost,
+            planned,
+        };
+        out.emit(HostId::STATION, What::Disconnect(costs));
+        self.learning = Learning::default();
+        let Some(plan) = plan else { return };
+        for host in (0..scenario.hosts.count).map(HostId) {
+            for item in caches.of(host).items().collect::<Vec<_>>() {
+                caches.evict(host, item, "replaced by the hoard", None, out);
+            }
+        }
+        for ((host, item), turn) in plan.placements.into_iter().zip(1..) {
+            let Parts {
+                scenario,
+                caches,
+                catalog,
+                updates,
+                out,
+                ..
+            } = &mut self.parts;
+            if let Some(rule) = Plan::broken_rule(host, item, scenario, caches, catalog) {
+                return out.break_rule(Party::Scheme, host, rule);
+            }
+            let version = updates
+                .fresh_copy(item, self.origin.source_of(item), out.now())
+                .version;
+            caches.insert(
+                host,
+                NewCopy {
+                    item,
+                    size: catalog.size(item),
+                    version,
+                    cause: None,
+                },
+                out,
+            );
+            self.annotate(host, Subject::Entry(item), "turn", f64::from(turn).into());
+        }
+    }
+}
+
+/// What a scheme's `Context` and a paused run may see.
+impl Engine {
+    #[inline(always)]
+    pub fn scenario(&self) -> &Scenario {
+        &self.parts.scenario
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> Time {
+        self.parts.out.now()
+    }
+
+    #[inline(always)]
+    pub fn catalog(&self) -> &Catalog {
+        &self.parts.catalog
+    }
+
+    #[inline(always)]
+    pub fn cache(&self, host: HostId) -> &Cache {
+        self.parts.caches.of(host)
+    }
+
+    #[inline(always)]
+    pub fn queries(&self) -> &Queries {
+        &self.parts.queries
+    }
+
+    pub fn rate(&self, host: HostId) -> Rate {
+        self.parts.topology.devices.of(host).rate
+    }
+
+    #[inline]
+    pub fn hop_time(&self, size: Bytes) -> Time {
+        self.parts.hop_time(size)
+    }
+
+    pub fn messages_under_way(&self) -> usize {
+        self.parts.stack.under_way()
+    }
+
+    pub fn source_of(&self, item: ItemId) -> HostId {
+        self.origin.source_of(item)
+    }
+
+    /// The first copy that waits for a choice of victim from outside the run.
+    #[inline]
+    pub fn undecided(&self) -> Option<(HostId, NewCopy)> {
+        self.parts.caches.undecided()
+    }
+}
+
+/// What they may have done.
+impl Engine {
+    #[inline(always)]
+    pub fn out(&mut self) -> &mut Outbox {
+        &mut self.parts.out
+    }
+
+    pub fn hops(&mut self, lookup: Lookup) -> Option<u32> {
+        let Parts {
+            stack,
+            topology,
+            out,
+            ..
+        } = &mut self.parts;
+        stack.hops(lookup, &mut Env { topology, out })
+    }
+
+    #[inline]
+    pub fn listen(&mut self, query: QueryId) {
+        if let Some(open) = self.parts.queries.open(query) {
+            self.origin.listen(&open.query, &mut self.parts.out);
+        }
+    }
+
+    /// Leaves an open query to the origin. It fails at once if the hosts are cut off.
+    pub fn ask_origin(&mut self, query: QueryId, route: Option<AlongRoute>) {
+        if !self.scenario().is_connected(self.now()) {
+            return self.end(query, Source::Failed, None, 0);
+        }
+        if let Some(open) = self.parts.queries.open_mut(query)
+            && !std::mem::replace(&mut open.is_with_origin, true)
+        {
+            let query = open.query;
+            self.origin.request(&query, route, &mut self.parts);
+        }
+    }
+
+    /// Ends `query` with `copy` from `hops` away, or without one, if it is still open.
+    pub fn end(&mut self, query: QueryId, source: Source, copy: Option<Payload>, hops: u32) {
+        self.origin.forget(query);
+        self.parts.end(query, source, copy, hops);
+    }
+
+    /// Lets `host` carry on after the end of a query, once no choice of victim is outstanding.
+    #[inline]
+    pub fn rest(&mut self, host: HostId) {
+        let Parts {
+            queries,
+            caches,
+            calls,
+            topology,
+            out,
+            ..
+        } = &mut self.parts;
+        match caches.undecided() {
+            Some(_) => calls.push_front(Call::Rest(host)),
+            None => queries.rest(host, &mut topology.wakes, out),
+        }
+    }
+
+    /// The origin sends on the request that a scheme has been shown.
+    pub fn resume_request(&mut self, request: Token, decision: Forward) {
+        self.origin.resume(request, decision, &mut self.parts);
+    }
+
+    #[inline(always)]
+    pub fn send(&mut self, packet: Packet) {
+        self.parts.send(Time::ZERO, packet);
+    }
+
+    /// Takes the copy of `item` from the cache of `host`, for a peer.
+    pub fn serve(&mut self, host: HostId, item: ItemId) -> Option<Version> {
+        self.parts.caches.serve(host, item, self.parts.out.now())
+    }
+
+    #[inline]
+    pub fn store(&mut self, host: HostId, copy: NewCopy) {
+        self.parts.caches.store(host, copy, &mut self.parts.out);
+    }
+
+    #[inline]
+    pub fn evict(
+        &mut self,
+        host: HostId,
+        item: ItemId,
+        reason: &'static str,
+        cause: Option<QueryId>,
+    ) {
+        self.parts
+            .caches
+            .evict(host, item, reason, cause, &mut self.parts.out);
+    }
+
+    pub fn leave_victims_to_caller(&mut self) {
+        self.parts.caches.leave_victims_to_caller();
+    }
+
+    /// Evicts `victim` for the copy that is [`Self::undecided`], or without a victim lets that copy go.
+    pub fn decide(&mut self, victim: Option<(ItemId, &'static str)>) {
+        self.parts.caches.decide(victim, &mut self.parts.out);
     }
 
     #[inline]
@@ -456,61 +772,143 @@ impl<'a> Engine<'a> {
         key: &'static str,
         value: Annotation,
     ) {
-        if self.log.wants_notes {
-            let value = match value {
-                Annotation::Cleared => None,
-                Annotation::Number(number) => Some(NoteValue::Number(number)),
-                Annotation::Time(time) => Some(NoteValue::Time(time)),
-                Annotation::Text(text) => Some(NoteValue::Text(self.log.label(text))),
-            };
-            let key = self.log.label(key);
-            self.emit(
-                host,
-                What::Note(Note {
-                    subject,
-                    key,
-                    value,
-                }),
-            );
+        let out = &mut self.parts.out;
+        if out.detail() == Detail::Events {
+            return;
         }
-    }
-
-    /// Drops `item` if `host` has it.
-    pub fn evict(
-        &mut self,
-        host: HostId,
-        item: ItemId,
-        reason: &'static str,
-        cause: Option<Query>,
-    ) {
-        if self.hosts[host.index()].cache.remove(item) {
-            let reason = self.log.word(reason);
-            self.log.push(self.now, host, || What::Evict {
-                item,
-                reason,
-                query: cause.map(|query| query.id),
-            });
-        }
-    }
-
-    pub fn discard(&mut self, host: HostId, cause: Option<Query>, reason: &'static str) {
-        let (reason, warmup) = (self.log.word(reason), self.is_warmup(host, cause));
-        self.emit(
+        let value = match value {
+            Annotation::Cleared => None,
+            Annotation::Number(number) => Some(NoteValue::Number(number)),
+            Annotation::Time(time) => Some(NoteValue::Time(time)),
+            Annotation::Text(text) => Some(NoteValue::Text(out.log.label(text))),
+        };
+        let key = out.log.label(key);
+        out.emit(
             host,
-            What::Discard {
-                reason,
-                query: cause.map(|query| query.id),
-                warmup,
+            What::Note(Note {
+                subject,
+                key,
+                value,
+            }),
+        );
+    }
+}
+
+impl Parts {
+    #[inline]
+    fn count_idle_timer(&mut self) {
+        self.idle_timers += 1;
+        if self.idle_timers > MAX_IDLE_TIMERS {
+            self.out.exceed_limit(format!(
+                "the limit of {} moves, updates and timers with no query between them is exceeded; make them rarer, \
+                 shorten workload.think, or play a request file faster (workload.speedup) or in order (workload.timing)",
+                text::count(MAX_IDLE_TIMERS.into())
+            ));
+        }
+    }
+
+    /// Those who have heard an invalidation report drop their older copies.
+    fn invalidate(&mut self) {
+        let Some(Invalidation { hearers, changed }) = self
+            .updates
+            .finish_report(&self.topology.wakes, &mut self.out)
+        else {
+            return;
+        };
+        for host in hearers {
+            for (item, number) in &changed {
+                if self
+                    .caches
+                    .of(host)
+                    .get(*item)
+                    .is_some_and(|held| held.version.number < *number)
+                {
+                    self.caches
+                        .evict(host, *item, "invalidated", None, &mut self.out);
+                }
+            }
+        }
+    }
+}
+
+impl Surroundings for Parts {
+    fn out(&mut self) -> &mut Outbox {
+        &mut self.out
+    }
+
+    fn is_awake_since(&self, host: HostId, time: Time) -> bool {
+        self.topology.wakes.is_awake_since(host, time)
+    }
+
+    fn fresh_copy(&self, item: ItemId, provider: HostId) -> Payload {
+        self.updates.fresh_copy(item, provider, self.out.now())
+    }
+
+    fn holds(&self, host: HostId, item: ItemId) -> bool {
+        self.caches.of(host).holds(item, self.out.now())
+    }
+
+    fn serve(&mut self, host: HostId, query: &Query) -> Option<Version> {
+        let version = self.caches.serve(host, query.item, self.out.now())?;
+        self.calls.push_back(Call::Served(host, *query));
+        Some(version)
+    }
+
+    fn hops_to(&mut self, query: &Query, target: HostId) -> Option<u32> {
+        let lookup = Lookup {
+            host: query.id.host,
+            target,
+            cause: Some(*query),
+        };
+        self.stack.hops(
+            lookup,
+            &mut Env {
+                topology: &mut self.topology,
+                out: &mut self.out,
+            },
+        )
+    }
+
+    #[inline]
+    fn hop_time(&self, size: Bytes) -> Time {
+        self.stack.hop_time(size, &self.topology)
+    }
+
+    #[inline(always)]
+    fn send(&mut self, delay: Time, packet: Packet) {
+        self.stack.send(
+            delay,
+            packet,
+            &mut Env {
+                topology: &mut self.topology,
+                out: &mut self.out,
             },
         );
     }
 
-    fn move_on(&mut self, host: HostId) {
-        let (leg, next) = self.world.mobility.next_leg(host, self.now);
-        self.world.geometry.start_leg(host, leg);
-        self.emit(host, What::Move(leg));
-        if let Some(next) = next {
-            self.plan(next, Step::Move(host));
-        }
+    fn end(&mut self, query: QueryId, source: Source, copy: Option<Payload>, hops: u32) {
+        let Some(query) = self.queries.end(query) else {
+            return;
+        };
+        let outcome = Outcome {
+            source,
+            provider: copy.map_or(query.id.host, |copy| copy.provider),
+            hops,
+            version: copy.map_or(0, |copy| copy.version.number),
+            stale: copy.and_then(|copy| self.updates.staleness(&copy, self.out.now())),
+        };
+        self.idle_timers = 0;
+        self.out.log_answer(query, outcome);
+        self.calls.push_back(Call::End(query, outcome, copy));
+    }
+
+    fn consult(&mut self, host: HostId, passing: Passing, request: Token) {
+        self.calls
+            .push_back(Call::PassingRequest(host, passing, request));
+    }
+
+    fn offer(&mut self, host: HostId, passing: Passing, copy: Payload) {
+        self.calls
+            .push_back(Call::PassingReply(host, passing, copy));
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     },
     testing::Told,
     units::{Capacity, Time},
-    world::World,
+    world::Devices,
 };
 
 /// Hosts are strong, normal and weak in turn, with ranges of 150, 100 and 50 m, rates of 2 Mb/s,
@@ -387,7 +387,7 @@ fn figure_9s_caches_are_uniform_from_10_to_60_kb() {
         .unwrap();
     let mut keys = keys_at(&study, 0);
     keys.push("hosts.count=3000".into());
-    let devices = World::new(&scenario("afsr", &keys)).unwrap().devices;
+    let devices = Devices::new(&scenario("afsr", &keys));
     let mut counts = [0; 10];
     for host in (0..3000).map(HostId) {
         let Capacity::Bytes(bytes) = devices.of(host).capacity else {

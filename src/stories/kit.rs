@@ -4,11 +4,10 @@ use tempfile::TempDir;
 
 use crate::{
     event::{Event, Names},
-    lab::Lab,
+    lab::{Lab, Run},
     scenario::{Draft, Scenario},
-    testing::{Recording, run},
+    testing::Recording,
     trace::{Header, Summary, Trace, Writer},
-    world::World,
 };
 
 /// A preset with `changes` as `--set` takes them.
@@ -20,11 +19,20 @@ pub fn scenario(preset: &str, changes: &[impl AsRef<str>]) -> Scenario {
     Lab::default().resolve(&draft).unwrap()
 }
 
+/// A preset under a built-in scheme, whether or not that suits it.
+pub fn built_in_run(preset: &str, scheme: &str, changes: &[impl AsRef<str>]) -> Run {
+    let lab = Lab::default();
+    lab.run(
+        scenario(preset, changes).into(),
+        lab.scheme(scheme).unwrap(),
+    )
+}
+
 impl Recording {
     /// A preset under one scheme.
     pub fn of(preset: &str, scheme: &str, changes: &[impl AsRef<str>]) -> Self {
-        let run = run(Lab::default().scheme(scheme).unwrap(), preset, changes).unwrap();
-        let (recording, ended) = Self::in_world(&run, World::new(&run.scenario).unwrap()).unwrap();
+        let run = built_in_run(preset, scheme, changes);
+        let (recording, ended) = Self::from_setup(&run, run.setup().unwrap()).unwrap();
         ended.unwrap();
         recording
     }

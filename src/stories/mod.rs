@@ -17,7 +17,7 @@ mod rules;
 mod ties;
 
 pub use self::{
-    kit::scenario,
+    kit::{built_in_run, scenario},
     random::{random_runs, seeded},
 };
 pub(crate) use crate::testing::Recording;

@@ -6,11 +6,11 @@ use proptest::{
     test_runner::{Config, RngSeed},
 };
 
-use super::{Recording, scenario};
+use super::{Recording, built_in_run};
 use crate::{
     audit::audit,
     event::{Event, Kind, What},
-    lab::{Lab, Run},
+    lab::Lab,
     sim::ProgressHandle,
 };
 
@@ -38,7 +38,10 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ),
         (
             "cache.policy",
-            &["lru", "fifo", "lfu", "sieve", "fsr", "belady"],
+            &[
+                "lru", "fifo", "lfu", "sieve", "fsr", "belady", "clock", "arc", "slru", "s3fifo",
+                "gdsf", "random",
+            ],
         ),
         ("updates.interval", &["none", "3 s"]),
         ("updates.time_to_live", &["none", "1 ms", "4 s"]),
@@ -128,7 +131,7 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
     (
         select(
             Lab::default()
-                .schemes
+                .schemes()
                 .iter()
                 .map(|scheme| scheme.name)
                 .collect::<Vec<_>>(),
@@ -144,7 +147,7 @@ proptest! {
     fn any_run_passes_the_audit_and_has_the_same_figures_untraced((scheme, changes) in random_runs()) {
         let recording = Recording::of("demo", scheme, &changes);
         prop_assert_eq!(audit(&recording.trace).unwrap().breaches, []);
-        let run = Run { scenario: scenario("demo", &changes), scheme: Lab::default().scheme(scheme).unwrap() };
+        let run = built_in_run("demo", scheme, &changes);
         prop_assert_eq!(&run.tally(&ProgressHandle::default()).unwrap(), recording.summary());
     }
 }

@@ -148,10 +148,10 @@ fn a_scheme_that_depends_on_the_order_of_a_hash_set_is_caught() {
 fn a_name_must_be_plain_and_given_once_but_may_be_a_built_in_one() {
     let lab = |names: &[&'static str]| {
         Lab::with(
-            names
+            &names
                 .iter()
                 .map(|name| Entry::of::<Fickle>(name, "mine"))
-                .collect(),
+                .collect::<Vec<_>>(),
         )
     };
     for names in [

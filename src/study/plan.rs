@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed, xxh3_128};
 use super::{Results, Store, Study, estimate::Estimate, metric::Metric, store::Key};
 use crate::{
     lab::{Lab, Run},
-    scenario::{Draft, SCHEME_PREFIX},
+    scenario::{Draft, ModelKind},
 };
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -68,10 +68,15 @@ pub(super) fn setup_of(run: &Run) -> u128 {
     });
     static PROGRAM: LazyLock<u128> =
         LazyLock::new(|| xxh3_128(&env::current_exe().and_then(fs::read).unwrap_or_default()));
-    let (mut header, own) = (run.header(), run.scheme.section().name + ".");
+    let mut header = run.header();
+    let own: Vec<String> = run
+        .declarations()
+        .map(|declaration| declaration.section())
+        .collect();
     header.scenario.retain(|key, value| {
-        DEFAULTS.get(key) != Some(value)
-            && (key.starts_with(&own) || !key.starts_with(SCHEME_PREFIX))
+        let bears = ModelKind::own_section_of(key)
+            .is_none_or(|section| own.iter().any(|own| own == section));
+        bears && DEFAULTS.get(key) != Some(value)
     });
     let mut hasher = Xxh3::new();
     let setup = (
@@ -82,8 +87,8 @@ pub(super) fn setup_of(run: &Run) -> u128 {
     );
     hasher.update(&serde_json::to_vec(&setup).unwrap_or_default());
     Metric::all().for_each(|metric| hasher.update(metric.key().as_bytes()));
-    // The model's version does not cover a user's own scheme, whose code may change at any time.
-    if run.scheme.is_own {
+    // The model's version does not cover a user's own scheme or model, whose code may change at any time.
+    if run.declarations().any(|declaration| declaration.is_own) {
         hasher.update(&PROGRAM.to_le_bytes());
     }
     hasher.digest128()

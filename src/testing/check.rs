@@ -1,7 +1,7 @@
-//! Tries a scheme in small versions of the presets.
+//! Tries a scheme or a model in small versions of the presets.
 
 use super::{Fault, Recording, run};
-use crate::{diff::Divergence, sim::Entry, world::World};
+use crate::{diff::Divergence, registry::Entry};
 
 const SMALL: [&str; 3] = [
     "workload.queries=40",
@@ -31,7 +31,8 @@ const TRIALS: [(&str, &[&str]); 5] = [
     ),
 ];
 
-/// Runs `scheme` twice in each of five small scenarios, which takes a few seconds. It must keep the
+/// Runs a scheme, or a model under `coca`, twice in each of five small scenarios, which takes a few
+/// seconds. It must keep the
 /// rules, pass the audit, and give the same events both times.
 ///
 /// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a generator
@@ -40,21 +41,22 @@ const TRIALS: [(&str, &[&str]); 5] = [
 /// # Errors
 ///
 /// The first fault, with its scenario. For runs that differ, it gives the first events that do.
-pub fn check(scheme: Entry, changes: &[&str]) -> Result<(), Fault> {
+pub fn check(entry: Entry, changes: &[&str]) -> Result<(), Fault> {
     TRIALS.iter().try_for_each(|(preset, own)| {
-        trial(scheme, preset, &[&SMALL, *own, changes].concat()).map_err(|fault| {
+        trial(entry, preset, &[&SMALL, *own, changes].concat()).map_err(|fault| {
             Fault::new(format!(
-                "scheme {} under a small `{preset}`: {fault}",
-                scheme.name
+                "{} {} under a small `{preset}`: {fault}",
+                entry.declaration().kind.noun(),
+                entry.declaration().name
             ))
         })
     })
 }
 
-fn trial(scheme: Entry, preset: &str, changes: &[&str]) -> Result<(), Fault> {
-    let run = run(scheme, preset, changes)?;
+fn trial(entry: Entry, preset: &str, changes: &[&str]) -> Result<(), Fault> {
+    let run = run(entry, preset, changes)?;
     let record = || {
-        let (recording, ended) = Recording::in_world(&run, World::new(&run.scenario)?)?;
+        let (recording, ended) = Recording::from_setup(&run, run.setup()?)?;
         ended.map(|()| recording)
     };
     let (first, second) = (record()?, record()?);

@@ -6,24 +6,40 @@ use super::Fault;
 use crate::{
     audit::audit,
     event::Event,
-    lab::{Lab, Run},
+    lab::{Lab, Run, simulate},
+    registry::Entry,
     replay::Recorder,
-    scenario::Draft,
-    sim::{Entry, ProgressHandle},
+    scenario::{Draft, ModelKind},
+    sim::{ProgressHandle, Setup},
     trace::{Trace, TraceError, partial_path},
-    world::World,
 };
 
-/// `scheme` under a preset, with `changes` as `--set` takes them.
-pub fn run(scheme: Entry, preset: &str, changes: &[impl AsRef<str>]) -> Result<Run, Fault> {
+/// A model is tried under this scheme.
+const SCHEME_FOR_MODELS: &str = "coca";
+
+/// A preset with `entry` as its scheme, or else as its model, and with `changes` as `--set` takes them.
+pub fn run(entry: Entry, preset: &str, changes: &[impl AsRef<str>]) -> Result<Run, Fault> {
+    let lab = Lab::with(&[entry])?;
+    let declaration = entry.declaration();
     let mut draft = Draft::load(preset.as_ref())?;
-    changes
+    if let Some((_, key)) = ModelKind::CHOICES
         .iter()
-        .try_for_each(|change| draft.assign(change.as_ref(), "the test"))?;
-    Ok(Run {
-        scenario: Lab::with(vec![scheme])?.resolve(&draft)?,
-        scheme,
-    })
+        .find(|(kind, _)| *kind == declaration.kind)
+    {
+        draft.set(key, declaration.name, "the test");
+    }
+    for change in changes {
+        draft.assign(change.as_ref(), "the test")?;
+    }
+    let name = if declaration.kind == ModelKind::Scheme {
+        declaration.name
+    } else {
+        SCHEME_FOR_MODELS
+    };
+    let scheme = lab
+        .scheme(name)
+        .ok_or_else(|| Fault::new(format!("there is no scheme `{name}`")))?;
+    Ok(lab.run(lab.resolve(&draft)?.into(), scheme))
 }
 
 /// A trace with all its events at hand.
@@ -35,16 +51,11 @@ pub struct Recording {
 
 impl Recording {
     /// The trace as far as the run went, and how the run ended.
-    pub fn in_world(run: &Run, world: World) -> Result<(Self, Result<(), Fault>), Fault> {
+    pub fn from_setup(run: &Run, setup: Setup) -> Result<(Self, Result<(), Fault>), Fault> {
         let folder = TempDir::new()?;
         let path = run.path_in(folder.path());
         let mut recorder = Recorder::create(&path, run.header(), run.names())?;
-        let ended = run.scheme.simulate(
-            &run.scenario,
-            world,
-            &mut recorder,
-            &ProgressHandle::default(),
-        );
+        let ended = simulate(setup, &mut recorder, &ProgressHandle::default());
         recorder.close(ended.is_ok())?;
         let trace = Trace::open_checked(&if ended.is_ok() {
             path

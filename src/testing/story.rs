@@ -1,15 +1,18 @@
 //! Tells a story: these hosts, in these places, ask for these items at these times.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, convert::Infallible};
 
 use super::{Fault, Recording, Told, recording::run};
 use crate::{
     event::{HostId, ItemId, Leg, Point},
-    lab::Lab,
+    lab::{Lab, Run, simulate},
+    mobility::{Mobility, MobilitySetup, Movements},
+    registry::{Addition, Entry},
     replay::Tally,
-    sim::{Entry, ProgressHandle},
+    sim::{NewWorkload, ProgressHandle, Setup},
     units::Time,
-    world::{Demand, Mobility, Workload, World},
+    workload::{Demand, Workload, WorkloadSetup},
+    world::Refusal,
 };
 
 /// These hosts, in these places, ask for these items at these times.
@@ -47,12 +50,10 @@ struct Walks(Vec<VecDeque<Leg>>);
 impl Story {
     /// Hosts with a built-in `scheme` stand in a line, at these metres.
     pub fn new(scheme: &str, line: &[f64]) -> Self {
-        Self::with_scheme(
-            Lab::default()
-                .scheme(scheme)
-                .expect("there is no such built-in scheme"),
-            line,
-        )
+        let scheme = Lab::default()
+            .scheme(scheme)
+            .expect("there is no such built-in scheme");
+        Self::with_scheme(Entry(Addition::Scheme(scheme)), line)
     }
 
     /// The last in the line is a server, which is the origin, and the range is 250 m.
@@ -72,7 +73,8 @@ impl Story {
         self
     }
 
-    /// Hosts with a scheme of your own stand in a line, at these metres.
+    /// Hosts with a scheme of your own stand in a line, at these metres. Given a cache policy
+    /// instead, they run `coca` over that.
     pub fn with_scheme(scheme: Entry, line: &[f64]) -> Self {
         let hosts = line.len();
         Self {
@@ -106,9 +108,8 @@ impl Story {
         let time = Time::from_secs(seconds);
         let pause = time - std::mem::replace(&mut self.script.free_at[host], time);
         self.script.demands[host].push_back(Demand {
-            pause,
-            item: ItemId(item),
-            ..Demand::default()
+            sleep: Some(Time::ZERO),
+            ..Demand::new(ItemId(item)).after(pause)
         });
         self
     }
@@ -125,7 +126,7 @@ impl Story {
         self.script.demands[host]
             .back_mut()
             .expect("the host has not asked yet")
-            .sleep = Time::from_secs(seconds);
+            .sleep = Some(Time::from_secs(seconds));
         self.script.free_at[host] = self.script.free_at[host] + Time::from_secs(seconds);
         self
     }
@@ -151,23 +152,11 @@ impl Story {
     /// Runs the story as far as it goes. It must keep the rules, pass the audit, and be the same a second time.
     pub fn try_to_tell(self) -> (Told, Result<(), Fault>) {
         let run = run(self.scheme, "coca", &self.changes).unwrap_or_else(|fault| panic!("{fault}"));
-        let world = || {
-            World::with(
-                &run.scenario,
-                Box::new(self.walks.clone()),
-                Box::new(self.script.clone()),
-            )
-        };
         let (recording, ended) =
-            Recording::in_world(&run, world()).unwrap_or_else(|fault| panic!("{fault}"));
+            Recording::from_setup(&run, self.setup(&run)).unwrap_or_else(|fault| panic!("{fault}"));
         let repeats = |()| {
             let mut tally = Tally::new(run.scenario.nodes());
-            run.scheme.simulate(
-                &run.scenario,
-                world(),
-                &mut tally,
-                &ProgressHandle::default(),
-            )?;
+            simulate(self.setup(&run), &mut tally, &ProgressHandle::default())?;
             let is_same = recording.digest() == Some(&tally.summary(&run.header()).digest);
             is_same
                 .then_some(())
@@ -176,27 +165,67 @@ impl Story {
         let ended = recording.audit().and(ended).and_then(repeats);
         (Told(recording), ended)
     }
+
+    /// `run`, with the story's walks and queries in the place of its models'.
+    fn setup(&self, run: &Run) -> Setup {
+        let script = self.script.clone();
+        let walks = || Ok::<_, Infallible>(Box::new(self.walks.clone()) as Box<dyn Mobility>);
+        let Ok(movements) = Movements::with(&run.scenario, run.models.mobility.declaration, walks);
+        Setup {
+            scenario: run.scenario.clone(),
+            scheme: run.scheme,
+            models: run.models,
+            movements,
+            workload: Box::new(script.clone()),
+            new_workload: NewWorkload::new(run.models.workload.declaration, move || {
+                Ok(Box::new(script.clone()))
+            }),
+        }
+    }
 }
 
+const NOT_IN_REGISTRY: &str = "only a story can make its own script";
+
 impl Workload for Script {
+    type Settings = ();
+
+    fn new((): &(), _: &WorkloadSetup) -> Result<Self, Refusal> {
+        Err(Refusal::new(NOT_IN_REGISTRY))
+    }
+
     fn next(&mut self, host: HostId) -> Option<Demand> {
         self.demands[host.index()].pop_front()
     }
 
-    fn popularity(&self) -> Vec<f64> {
-        Vec::new()
+    fn queries(&self, host: HostId) -> Option<u64> {
+        Some(
+            self.demands
+                .get(host.index())
+                .map_or(0, |demands| demands.len() as u64),
+        )
     }
 
-    fn chances(&self, _: HostId, _: &mut [f64]) {}
+    /// Neither a station nor a planner is told what a story will ask.
+    fn popularity(&self) -> Option<Vec<f64>> {
+        Some(Vec::new())
+    }
 
-    fn left(&self, host: HostId) -> u64 {
-        self.demands
-            .get(host.index())
-            .map_or(0, |demands| demands.len() as u64)
+    fn chances(&self, _: HostId, _: &mut [f64]) -> bool {
+        true
     }
 }
 
 impl Mobility for Walks {
+    type Settings = ();
+
+    fn new((): &(), _: &MobilitySetup) -> Result<Self, Refusal> {
+        Err(Refusal::new(NOT_IN_REGISTRY))
+    }
+
+    fn places_servers(&self) -> bool {
+        true
+    }
+
     fn next_leg(&mut self, host: HostId, _: Time) -> (Leg, Option<Time>) {
         let legs = &mut self.0[host.index()];
         (

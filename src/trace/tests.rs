@@ -12,12 +12,10 @@ use super::{
 };
 use crate::{
     event::{Event, HostId, ItemId, Label, NameTable, Names, Note, NoteValue, Sink, Subject, What},
-    lab::Lab,
     replay::{State, summary_of},
     sim::ProgressHandle,
-    stories::{Recording, random_runs, scenario, seeded},
+    stories::{Recording, built_in_run, random_runs, seeded},
     units::Time,
-    world::World,
 };
 
 impl Sink for Vec<Event> {
@@ -34,15 +32,9 @@ impl Sink for Vec<Event> {
 }
 
 fn simulated(scheme: &str, changes: &[impl AsRef<str>]) -> Vec<Event> {
-    let (scenario, mut events) = (scenario("demo", changes), Vec::new());
-    let scheme = Lab::default().scheme(scheme).unwrap();
-    scheme
-        .simulate(
-            &scenario,
-            World::new(&scenario).unwrap(),
-            &mut events,
-            &ProgressHandle::default(),
-        )
+    let mut events = Vec::new();
+    built_in_run("demo", scheme, changes)
+        .simulate(&mut events, &ProgressHandle::default())
         .unwrap();
     events
 }

@@ -54,6 +54,17 @@ impl Time {
         self.0 as f64 / 1e6
     }
 
+    /// The time from `earlier` until this one. Unlike `-`, which stops at zero, it is a fault for
+    /// `earlier` to be later, and a build with debug assertions panics at that.
+    #[track_caller]
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        debug_assert!(
+            earlier <= self,
+            "time runs backwards, from {earlier:?} to {self:?}"
+        );
+        self - earlier
+    }
+
     /// As on a player: `02:14.350`, or `1:02:14.350` after an hour.
     pub(crate) fn clock(self) -> String {
         let (seconds, millis) = (self.0 / SECOND, self.0 / 1_000_000 % 1_000);

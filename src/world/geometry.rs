@@ -142,7 +142,7 @@ impl Geometry {
                 .collect();
         }
         let serves = |grid: &Grid| {
-            grid.radius == radius && (now - grid.laid).secs() * self.top_speed < grid.slack
+            grid.radius == radius && now.since(grid.laid).secs() * self.top_speed < grid.slack
         };
         let grid = self.grids.iter().position(serves).unwrap_or_else(|| {
             self.grids.retain(|grid| grid.radius != radius);
@@ -156,7 +156,7 @@ impl Geometry {
         );
         // A tenth of the slack is kept against rounding.
         let strayed =
-            ((now - grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
+            (now.since(grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
         let count = grid.near(here, radius + strayed, &mut near);
         // As in `Grid::near`, each host is written and only counted if it passes.
         let mut kept = 0;
@@ -258,13 +258,17 @@ impl Grid {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{stories::scenario, world::mobility};
+    use crate::{mobility, stories::scenario};
 
     #[test]
     fn the_grid_finds_what_a_scan_of_all_hosts_finds() {
         for range in [0.0, 5.0, 50.0, 2_000.0] {
-            let mut mobility =
-                mobility::of(&scenario("coca", &["mobility.speed=1..30 m/s"])).unwrap();
+            let waypoint = mobility::REGISTRY[0];
+            let mut mobility = (waypoint.build)(
+                &scenario("coca", &["mobility.speed=1..30 m/s"]),
+                &waypoint.declaration,
+            )
+            .unwrap();
             let mut geometry = Geometry::new(&[Metres(range); 100]);
             let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
             for now in (0..300).map(|step| Time::from_millis(step * 170)) {

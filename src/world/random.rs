@@ -27,14 +27,16 @@ pub enum Purpose {
     Planner = 15,
     Shift = 16,
     Capacity = 17,
+    Policy = 18,
 }
 
+/// A stream of random numbers, which follows from the seed and is the same on every platform.
 #[derive(Debug, Clone)]
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
     /// The stream of the host or item `owner`.
-    pub fn new(seed: u64, purpose: Purpose, owner: u32) -> Self {
+    pub(crate) fn new(seed: u64, purpose: Purpose, owner: u32) -> Self {
         let name = (purpose as u64) << 32 | u64::from(owner);
         Self(Xoshiro256PlusPlus::seed_from_u64(xxh3_64_with_seed(
             &name.to_le_bytes(),
@@ -42,7 +44,7 @@ impl Random {
         )))
     }
 
-    pub fn bits(&mut self) -> u64 {
+    pub(crate) fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }
 
@@ -56,14 +58,17 @@ impl Random {
         ((u128::from(self.bits()) * u128::from(count)) >> 64) as u64
     }
 
+    /// Uniform from `least` to `most`.
     pub fn between(&mut self, least: f64, most: f64) -> f64 {
         least + (most - least) * self.unit()
     }
 
+    /// True with this `probability`.
     pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
 
+    /// An exponentially distributed time.
     pub fn exponential(&mut self, mean: Time) -> Time {
         Time::from_secs(-libm::log(1.0 - self.unit()) * mean.secs())
     }

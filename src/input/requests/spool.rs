@@ -200,11 +200,6 @@ impl Cursor {
         Ok(request)
     }
 
-    /// How many rows are still to come.
-    pub fn left(&self) -> u64 {
-        self.unread.end - self.unread.start + (self.batch.len() - self.taken) as u64
-    }
-
     fn read_batch(&mut self) -> io::Result<()> {
         let rows = (self.unread.end - self.unread.start).min(self.size as u64);
         let mut file = self

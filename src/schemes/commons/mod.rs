@@ -68,6 +68,10 @@ impl Scheme for Commons {
         }
     }
 
+    fn uses_policy(settings: &Settings) -> bool {
+        !settings.weighs
+    }
+
     fn on_start(&mut self, cx: &mut Cx) {
         self.demand = Demand::new(cx.catalog_items());
         self.costs = Costs::new(cx);

@@ -5,10 +5,7 @@ use super::{
     Costs, Hoards, Planner, Saf,
     hoards::{demand, ranked},
 };
-use crate::{
-    event::HostId,
-    world::{Random, draw_links},
-};
+use crate::{event::HostId, mobility::draw_links, world::Random};
 
 pub struct Dcg;
 

@@ -1,0 +1,264 @@
+//! A run that a program advances in pieces, and that can pause where a host must decide.
+
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use super::{Error, ErrorKind, Summary};
+use crate::{
+    cache::Cache,
+    event::{Event, HostId, ItemId, NameTable, Sink},
+    lab::Run,
+    replay::{Recorder, Tally},
+    sim::{Pause, ProgressHandle, Simulator, Until},
+    units::{Bytes, Time},
+    world::Stop,
+};
+
+/// A run under way. However you cut it into pieces, it has the events of one that runs through.
+///
+/// Here the program is the cache policy, and evicts what was least recently used:
+///
+/// ```
+/// use cooplab::{Decision, Scenario, Status};
+///
+/// let scenario = Scenario::load("single")?;
+/// let mut simulation = scenario.start("nocoop")?;
+/// simulation.pause_for_evictions();
+/// while let Status::Deciding(Decision::Eviction { host, .. }) = simulation.run()? {
+///     let oldest = simulation.cache(host).and_then(|cache| cache.items().next());
+///     simulation.evict(oldest.unwrap(), "least recently used")?;
+/// }
+/// assert_eq!(simulation.summary().digest(), scenario.run("nocoop")?.digest());
+/// # Ok::<(), cooplab::Error>(())
+/// ```
+pub struct Simulation {
+    run: Run,
+    simulator: Simulator,
+    sinks: Sinks,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Running,
+    Ended,
+    Failed,
+}
+
+/// Where a [`Simulation`] stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It has come as far as you asked.
+    Paused,
+    /// It cannot go on until you decide.
+    Deciding(Decision),
+    /// The run is over.
+    Ended,
+}
+
+/// What a host must decide.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decision {
+    /// A copy does not fit. Call [`Simulation::evict`] or [`Simulation::decline`].
+    #[non_exhaustive]
+    Eviction {
+        /// Whose cache is full.
+        host: HostId,
+        /// The item that is to be stored.
+        item: ItemId,
+        /// Its size.
+        size: Bytes,
+    },
+}
+
+struct Sinks {
+    tally: Tally,
+    /// The trace and its path, until the run is over.
+    trace: Option<(Recorder, PathBuf)>,
+}
+
+/// A call that does not suit the state of the simulation.
+#[derive(Debug, thiserror::Error)]
+enum Misuse {
+    #[error("the run has stopped with an error, and cannot go on")]
+    AfterError,
+    #[error("no host is deciding on an eviction")]
+    NoDecision,
+    #[error("item {} is not in the cache of host {}", .1.0, .0.0)]
+    NotCached(HostId, ItemId),
+}
+
+impl Simulation {
+    pub(super) fn new(run: Run, trace: Option<&Path>) -> Result<Self, Error> {
+        let (setup, trace) = match trace {
+            Some(path) => run
+                .prepare(path)
+                .map(|(setup, recorder)| (setup, Some((recorder, path.into())))),
+            None => run.setup().map(|setup| (setup, None)),
+        }
+        .map_err(Error::of_run)?;
+        let simulator = Simulator::new(setup, trace.is_some())
+            .map_err(|stop| Error::of_run(run.stopped(stop, None)))?;
+        let mut tally = Tally::new(run.scenario.nodes());
+        for (table, name) in run.names() {
+            tally.declare(table, name);
+        }
+        Ok(Self {
+            run,
+            simulator,
+            sinks: Sinks { tally, trace },
+            phase: Phase::Running,
+        })
+    }
+
+    /// From now on the run pauses wherever `cache.policy` would choose a victim. The copy is stored once
+    /// the scheme's call is over and you have made room. A scheme with its own replacement never asks.
+    pub fn pause_for_evictions(&mut self) {
+        self.simulator.leave_victims_to_caller();
+    }
+
+    /// Takes one step: the next thing that is due, with all that the hosts do about it at that instant.
+    ///
+    /// # Errors
+    ///
+    /// If the run stops before its end. It cannot go on after that.
+    pub fn step(&mut self) -> Result<Status, Error> {
+        self.advance(Until::Steps(1))
+    }
+
+    /// Takes every step that is due by `time`, unless a decision or the end comes first.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::step`].
+    pub fn run_until(&mut self, time: Time) -> Result<Status, Error> {
+        self.advance(Until::Time(time))
+    }
+
+    /// Goes on to the next decision, or to the end.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::step`].
+    pub fn run(&mut self) -> Result<Status, Error> {
+        self.advance(Until::End)
+    }
+
+    /// Evicts `victim` at the host that is deciding. If the copy still does not fit, that host decides
+    /// again. `reason` completes the sentence "it was evicted as …".
+    ///
+    /// # Errors
+    ///
+    /// If no host is deciding, or `victim` is not in its cache. The run is then as it was.
+    pub fn evict(&mut self, victim: ItemId, reason: &'static str) -> Result<(), Error> {
+        let host = self.deciding_host()?;
+        if self
+            .cache(host)
+            .and_then(|cache| cache.get(victim))
+            .is_none()
+        {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                Misuse::NotCached(host, victim),
+            ));
+        }
+        self.simulator
+            .decide(Some((victim, reason)))
+            .or_else(|stop| self.close(Err(stop)))
+    }
+
+    /// The host that is deciding does without the new copy.
+    ///
+    /// # Errors
+    ///
+    /// If no host is deciding.
+    pub fn decline(&mut self) -> Result<(), Error> {
+        self.deciding_host()?;
+        self.simulator
+            .decide(None)
+            .or_else(|stop| self.close(Err(stop)))
+    }
+
+    /// The time of the last step.
+    pub fn now(&self) -> Time {
+        self.simulator.now()
+    }
+
+    /// The cache of `host`, if there is such a host.
+    pub fn cache(&self, host: HostId) -> Option<&Cache> {
+        self.simulator.cache(host)
+    }
+
+    /// The results so far. They are marked complete only once the run has ended.
+    pub fn summary(&self) -> Summary {
+        let mut summary = self.sinks.tally.summary(&self.run.header());
+        summary.complete = self.phase == Phase::Ended;
+        Summary(summary)
+    }
+
+    fn deciding_host(&self) -> Result<HostId, Error> {
+        match self.simulator.undecided() {
+            Some((host, _)) if self.phase == Phase::Running => Ok(host),
+            _ => Err(Error::new(ErrorKind::Usage, Misuse::NoDecision)),
+        }
+    }
+
+    fn advance(&mut self, until: Until) -> Result<Status, Error> {
+        match self.phase {
+            Phase::Running => {}
+            Phase::Ended => return Ok(Status::Ended),
+            Phase::Failed => return Err(Error::new(ErrorKind::Usage, Misuse::AfterError)),
+        }
+        match self
+            .simulator
+            .advance(until, &mut self.sinks, &ProgressHandle::default())
+        {
+            Ok(Pause::AsAsked) => Ok(Status::Paused),
+            Ok(Pause::Undecided(host, copy)) => Ok(Status::Deciding(Decision::Eviction {
+                host,
+                item: copy.item,
+                size: copy.size,
+            })),
+            ended => self.close(ended.map(drop)).map(|()| Status::Ended),
+        }
+    }
+
+    /// Ends the run in this way, and closes its trace.
+    fn close(&mut self, ended: Result<(), Stop>) -> Result<(), Error> {
+        let closed = match self.sinks.trace.take() {
+            Some((recorder, path)) => self.run.close(recorder, &path, ended).map(drop),
+            None => ended.map_err(|stop| self.run.stopped(stop, None)),
+        };
+        self.phase = if closed.is_ok() {
+            Phase::Ended
+        } else {
+            Phase::Failed
+        };
+        closed.map_err(Error::of_run)
+    }
+}
+
+impl Sink for Sinks {
+    fn declare(&mut self, table: NameTable, name: &str) {
+        self.tally.declare(table, name);
+        if let Some((recorder, _)) = &mut self.trace {
+            recorder.declare(table, name);
+        }
+    }
+
+    fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
+        let Some((recorder, _)) = &mut self.trace else {
+            return self.tally.accept(events);
+        };
+        self.tally.absorb(events);
+        recorder.accept(events)
+    }
+
+    fn wants_detail(&self) -> bool {
+        self.trace.is_some()
+    }
+}

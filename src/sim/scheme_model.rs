@@ -1,0 +1,71 @@
+//! A scheme under its name, with its types hidden.
+
+use super::{
+    Scheme,
+    hosts::{Hosts, Schemes},
+};
+use crate::scenario::{Declaration, Key, ModelKind, Role, Scenario, ScenarioError, Settings};
+
+type Build = fn(&Scenario, &str) -> Result<Box<dyn Schemes>, ScenarioError>;
+
+/// A scheme in the registry.
+#[derive(Debug, Clone, Copy)]
+pub struct SchemeModel {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub role: Role,
+    /// Whether it comes from a user's crate.
+    pub is_own: bool,
+    keys: &'static [Key],
+    build: Build,
+}
+
+impl SchemeModel {
+    pub fn of<S: Scheme>(name: &'static str, about: &'static str) -> Self {
+        Self {
+            name,
+            about,
+            role: if S::PLAN_HOARDS.is_some() {
+                Role::CachesAndHoards
+            } else {
+                Role::Caches
+            },
+            is_own: false,
+            keys: S::Settings::KEYS,
+            build: |scenario, section| {
+                Ok(Box::new(Hosts::<S>::new(
+                    scenario.values.section(section)?,
+                    scenario,
+                )))
+            },
+        }
+    }
+
+    /// It makes sense only where the hosts are cut off.
+    pub fn only_hoarding(self) -> Self {
+        Self {
+            role: Role::Hoards,
+            ..self
+        }
+    }
+
+    pub fn own(self) -> Self {
+        Self {
+            is_own: true,
+            ..self
+        }
+    }
+
+    pub fn declaration(&self) -> Declaration {
+        Declaration {
+            keys: self.keys,
+            is_own: self.is_own,
+            ..Declaration::new::<()>(ModelKind::Scheme, self.name, self.about)
+        }
+    }
+
+    /// Puts the scheme on every host of `scenario`.
+    pub(super) fn build(&self, scenario: &Scenario) -> Result<Box<dyn Schemes>, ScenarioError> {
+        (self.build)(scenario, &self.declaration().section())
+    }
+}

@@ -1,0 +1,8 @@
+//! The built-in workloads, a file for each.
+
+mod file;
+mod zipf;
+
+use super::WorkloadModel;
+
+pub const REGISTRY: &[WorkloadModel] = &[zipf::MODEL, file::MODEL];
