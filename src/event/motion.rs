@@ -57,6 +57,16 @@ impl Leg {
         }
     }
 
+    /// A walk that takes this `time`.
+    pub fn walking(from: Point, to: Point, time: std::ops::Range<Time>) -> Self {
+        Self {
+            from,
+            to,
+            departs: time.start,
+            arrives: time.end,
+        }
+    }
+
     /// The place at `time`, which is its end once it has arrived.
     pub fn at(&self, time: Time) -> Point {
         if time >= self.arrives {

@@ -4,9 +4,11 @@
 #[path = "../../src/schemes/commons/mod.rs"]
 mod commons;
 mod commons_stories;
+mod contracts;
 #[path = "../../examples/neighbourly.rs"]
 #[expect(dead_code, reason = "its `main` runs as a program below")]
 mod example;
+mod library;
 
 use std::{
     path::{Path, PathBuf},

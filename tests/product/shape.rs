@@ -9,11 +9,14 @@ use std::{
 use crate::{Desk, project};
 
 /// Each module may import only those before it.
-const ORDER: &str = "units text event recency input scenario world sim schemes trace replay report audit diff export \
-                     lab study tui testing cli";
+const ORDER: &str = "units text event recency input scenario world mobility workload cache updates radio routing \
+                     stack origin sim schemes trace replay report audit diff export registry lab library study \
+                     tui testing cli";
 /// These know events, and nothing of how they came about.
 const READERS: &str = "trace replay report audit diff export tui";
-const SIMULATOR: &str = "input scenario world sim schemes lab";
+const PARTS: &str = "mobility workload cache updates radio routing stack origin";
+const SIMULATOR: &str = "input scenario world mobility workload cache updates radio routing stack origin sim \
+                         schemes registry lab";
 
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
@@ -110,7 +113,11 @@ fn imports_run_one_way() {
 #[test]
 fn the_engine_and_the_screen_name_no_scheme() {
     let list = Desk::new().json("list");
-    for module in READERS.split(' ').chain(["event", "world", "sim", "lab"]) {
+    for module in READERS
+        .split(' ')
+        .chain(PARTS.split(' '))
+        .chain(["event", "world", "sim", "lab"])
+    {
         let code = code(module);
         for scheme in list["schemes"].as_array().unwrap() {
             assert!(
@@ -119,6 +126,93 @@ fn the_engine_and_the_screen_name_no_scheme() {
                 scheme["name"]
             );
         }
+    }
+}
+
+/// With the order above, this leaves no circle between the files of two parts.
+#[test]
+fn no_part_imports_another_but_for_the_stack_over_the_radio_and_the_routing() {
+    for part in PARTS.split(' ') {
+        let imports = imports(&code(part));
+        let others = PARTS
+            .split(' ')
+            .filter(|other| *other != part && imports.contains(*other));
+        let allowed: &[&str] = if part == "stack" {
+            &["radio", "routing"]
+        } else {
+            &[]
+        };
+        assert_eq!(others.collect::<Vec<_>>(), allowed, "{part}");
+    }
+}
+
+/// Such a path would hide an import from the tests above.
+#[test]
+fn no_module_reaches_another_through_super() {
+    for module in ORDER.split_whitespace() {
+        assert!(!code(module).contains("super::super"), "{module}");
+        let top =
+            [format!("src/{module}/mod.rs"), format!("src/{module}.rs")].map(|path| project(&path));
+        let text = top
+            .iter()
+            .find_map(|path| fs::read_to_string(path).ok())
+            .unwrap();
+        assert!(
+            !text
+                .split("mod tests {")
+                .next()
+                .unwrap()
+                .contains("super::"),
+            "{module}"
+        );
+    }
+}
+
+#[test]
+fn every_part_has_a_contract_and_tests_that_need_no_engine() {
+    for part in PARTS.split(' ') {
+        let texts: Vec<String> = files(&project("src").join(part))
+            .iter()
+            .map(|file| fs::read_to_string(file).unwrap())
+            .collect();
+        assert!(
+            texts.iter().any(|text| text.contains("/// # Contract")),
+            "{part}"
+        );
+        assert!(texts.iter().any(|text| text.contains("#[test]")), "{part}");
+        for engine in ["sim::", "Story", "Recording", "Lab"] {
+            assert!(
+                texts.iter().all(|text| !text.contains(engine)),
+                "{part} uses {engine}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_engine_is_one_file_that_never_asks_which_model_it_has() {
+    let has_methods =
+        |file: &PathBuf| fs::read_to_string(file).is_ok_and(|text| text.contains("impl Engine"));
+    assert_eq!(
+        Vec::from_iter(files(&project("src")).into_iter().filter(has_methods)),
+        [project("src/sim/engine.rs")]
+    );
+    let code = code("sim") + &code("stack");
+    for choice in [
+        ".mac",
+        ".protocol",
+        "origin.kind",
+        ".servers()",
+        ".chosen(",
+        "Dcf",
+        "Aodv",
+        "Station",
+        "Servers",
+    ] {
+        assert!(
+            !code.contains(choice),
+            "the engine or the stack looks at {choice}"
+        );
     }
 }
 
