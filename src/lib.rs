@@ -98,3 +98,7 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/own-scheme.md")]
 struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;
