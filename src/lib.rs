@@ -50,6 +50,7 @@ mod fuzz;
 mod input;
 mod lab;
 mod library;
+mod metrics;
 mod mobility;
 mod origin;
 mod radio;

@@ -1,81 +1,53 @@
-//! The figures of a summary as named rows, for every table that shows runs side by side.
+//! The metrics of several runs as rows, for every table that shows runs side by side.
 
 use std::collections::BTreeSet;
 
+pub use crate::metrics::Unit;
 use crate::{
-    event::Source,
-    text::{self, NOT_AVAILABLE, Table},
+    metrics::{MetricId, Reader},
+    text::{self, Table},
     trace::Summary,
 };
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Unit {
-    Count,
-    Share,
-    Millis,
-    Seconds,
-    Ratio,
-    Bytes,
-    Joules,
-}
-
-impl Unit {
-    pub fn show(self, value: Option<f64>) -> String {
-        value.map_or(NOT_AVAILABLE.into(), |value| match self {
-            Self::Count => text::count(value as u64),
-            Self::Share => text::percent(value),
-            Self::Millis => text::millis(value),
-            Self::Seconds => text::millis(value * 1e3),
-            Self::Ratio => text::rounded(value),
-            Self::Bytes => text::bytes(value as u64),
-            Self::Joules => text::joules(value),
-        })
-    }
-
-    /// In percentage points for a share, and in percent otherwise.
-    pub fn change(self, before: Option<f64>, after: Option<f64>) -> Option<f64> {
-        let (before, after) = (before?, after?);
-        Some(if self == Self::Share {
-            (after - before) * 100.0
-        } else {
-            text::percent_change(before, after)
-        })
-    }
-
-    pub fn show_change(self, before: Option<f64>, after: Option<f64>) -> String {
-        let suffix = if self == Self::Share { " pt" } else { "%" };
-        match self.change(before, after) {
-            None => String::new(),
-            Some(0.0) => "=".into(),
-            Some(change) if !change.is_finite() => "from 0".into(),
-            Some(change) if change.abs() < 0.05 => format!("{change:+.3}{suffix}"),
-            Some(change) if change.abs() < 99.95 => format!("{change:+.1}{suffix}"),
-            Some(change) => format!("{change:+.0}{suffix}"),
-        }
-    }
-}
-
-/// Picks a figure out of a summary.
+/// Picks a metric out of a summary.
 pub type Figure = fn(&Summary) -> Option<f64>;
 
-/// One figure of several runs.
+/// One metric of several runs.
 #[derive(Debug, Clone)]
 pub struct Row {
-    /// Its path in the JSON of a summary.
+    /// The metric's path in the JSON of a summary.
     pub key: String,
     pub label: String,
     pub unit: Unit,
     pub values: Vec<Option<f64>>,
+    shows_zero: bool,
 }
 
 impl Row {
-    /// Whether it is zero or absent in every run, and no part of the usual picture.
+    /// The row of any metric, under a label that stands alone. It is shown even if it is zero.
+    pub fn new(metric: MetricId, runs: &[&Summary]) -> Self {
+        Self {
+            key: metric.path().into(),
+            label: metric.label().into(),
+            unit: metric.definition().unit,
+            values: runs.iter().map(|run| metric.read(run)).collect(),
+            shows_zero: true,
+        }
+    }
+
+    /// The row that the list gives `metric` in a table of `runs`, if it gives one.
+    fn listed(metric: MetricId, runs: &[&Summary]) -> Option<Self> {
+        let rule = metric.definition().row?;
+        runs.iter().any(|run| (rule.applies)(run)).then(|| Self {
+            label: metric.fill(rule.label).into(),
+            shows_zero: rule.shows_zero,
+            ..Self::new(metric, runs)
+        })
+    }
+
+    /// Whether the row is zero or absent in every run, and no part of the usual picture.
     pub fn is_idle(&self) -> bool {
-        self.unit != Unit::Share
-            && self.key != "queries"
-            && !self.key.starts_with("latency_ms")
-            && self.is_zero()
-            && self.key != "messages.per_query"
+        !self.shows_zero && self.is_zero()
     }
 
     pub fn is_zero(&self) -> bool {
@@ -84,180 +56,34 @@ impl Row {
 }
 
 pub fn rows(runs: &[&Summary]) -> Vec<Row> {
-    use Unit::{Bytes, Count, Joules, Millis, Ratio, Seconds, Share};
+    let lines: Vec<MetricId> = MetricId::lines().collect();
+    let prefix = |line: &MetricId| line.definition().affixes().map(|(prefix, _)| prefix);
     let mut rows = Vec::new();
-    let mut add = |key: &str, label: &str, unit, value: &dyn Fn(&Summary) -> Option<f64>| {
-        rows.push(Row {
-            key: key.into(),
-            label: label.into(),
-            unit,
-            values: runs.iter().map(|run| value(run)).collect(),
-        });
-    };
-    add("queries", "queries", Count, &|run| Some(run.queries as f64));
-    add("unfinished", "  unfinished", Count, &|run| {
-        Some(run.unfinished as f64)
-    });
-    for source in Source::ALL {
-        let name = source.name();
-        add(
-            &format!("served.{name}"),
-            &format!("  {name}"),
-            Share,
-            &|run| run.served.shares()[source as usize],
-        );
+    // Families with one prefix have the same names, and the rows of one name stay together.
+    for group in lines.chunk_by(|a, b| prefix(a).is_some() && prefix(a) == prefix(b)) {
+        let names: BTreeSet<String> = match group[0].definition().reader {
+            Reader::Family { names, .. } => runs.iter().flat_map(|run| names(run)).collect(),
+            _ => [String::new()].into(),
+        };
+        for name in &names {
+            let members = group.iter().map(|line| line.named(name));
+            rows.extend(members.filter_map(|metric| Row::listed(metric, runs)));
+        }
     }
-    if runs
-        .iter()
-        .any(|run| run.peer_hits.beyond_one_hop > Some(0.0))
-    {
-        add("peer_hits.one_hop", "peers, one hop", Share, &|run| {
-            run.peer_hits.one_hop
-        });
-        add("peer_hits.beyond_one_hop", "  farther", Share, &|run| {
-            run.peer_hits.beyond_one_hop
-        });
-    }
-    if runs.iter().any(|run| run.hoarding.is_some()) {
-        add("hoarding.hit_ratio", "hit ratio", Share, &|run| {
-            run.hoarding.as_ref()?.hit_ratio
-        });
-        add(
-            "hoarding.before_first_miss",
-            "before first miss",
-            Ratio,
-            &|run| run.hoarding.as_ref()?.before_first_miss,
-        );
-        add(
-            "hoarding.never_missed",
-            "  hosts with no miss",
-            Count,
-            &|run| Some(run.hoarding.as_ref()?.never_missed as f64),
-        );
-        add("hoarding.cost", "access cost", Ratio, &|run| {
-            run.hoarding.as_ref()?.cost
-        });
-        add("hoarding.planned_cost", "  as planned", Ratio, &|run| {
-            run.hoarding.as_ref()?.planned_cost
-        });
-    }
-    add("stale.share", "stale answers", Share, &|run| {
-        run.stale.share
-    });
-    add("stale.mean_age_s", "  mean age", Seconds, &|run| {
-        run.stale.mean_age_s
-    });
-    add("latency_ms.mean", "mean latency", Millis, &|run| {
-        run.latency_ms.mean
-    });
-    add("latency_ms.p50", "  p50", Millis, &|run| run.latency_ms.p50);
-    add("latency_ms.p90", "  p90", Millis, &|run| run.latency_ms.p90);
-    add("latency_ms.p99", "  p99", Millis, &|run| run.latency_ms.p99);
-    add("latency_ms.max", "  max", Millis, &|run| run.latency_ms.max);
-    add(
-        "remote_latency_ms.mean",
-        "mean off the host",
-        Millis,
-        &|run| run.remote_latency_ms.mean,
-    );
-    add(
-        "latency_by_source_ms.peer.mean",
-        "  from peers",
-        Millis,
-        &|run| run.latency_by_source_ms.peer.mean,
-    );
-    add(
-        "latency_by_source_ms.broadcast.mean",
-        "  from the air",
-        Millis,
-        &|run| run.latency_by_source_ms.broadcast.mean,
-    );
-    add(
-        "latency_by_source_ms.server.mean",
-        "  from the server",
-        Millis,
-        &|run| run.latency_by_source_ms.server.mean,
-    );
-    for class in runs
-        .iter()
-        .flat_map(|run| run.by_provider_class.keys())
-        .collect::<BTreeSet<_>>()
-    {
-        let (key, of) = (format!("by_provider_class.{class}"), |run: &Summary| {
-            run.by_provider_class.get(class).copied()
-        });
-        add(
-            &format!("{key}.share"),
-            &format!("served by {class} peers"),
-            Share,
-            &|run| of(run)?.share,
-        );
-        add(
-            &format!("{key}.mean_ms"),
-            "  mean latency",
-            Millis,
-            &|run| of(run)?.mean_ms,
-        );
-    }
-    add("hops", "hops off the host", Ratio, &|run| run.hops);
-    add("messages.per_query", "messages a query", Ratio, &|run| {
-        run.messages.per_query
-    });
-    add("messages.total", "messages", Count, &|run| {
-        Some(run.messages.total as f64)
-    });
-    for kind in runs
-        .iter()
-        .flat_map(|run| run.messages.by_kind.keys())
-        .collect::<BTreeSet<_>>()
-    {
-        let count =
-            |run: &Summary| Some(run.messages.by_kind.get(kind).copied().unwrap_or(0) as f64);
-        add(
-            &format!("messages.by_kind.{kind}"),
-            &format!("  {kind}"),
-            Count,
-            &count,
-        );
-    }
-    add("messages.lost", "messages lost", Count, &|run| {
-        Some(run.messages.lost as f64)
-    });
-    add("messages.dropped", "packets dropped", Count, &|run| {
-        Some(run.messages.dropped as f64)
-    });
-    add("messages.bytes", "bytes sent", Bytes, &|run| {
-        Some(run.messages.bytes as f64)
-    });
-    add("messages.bytes_on_air", "bytes on air", Bytes, &|run| {
-        Some(run.messages.bytes_on_air as f64)
-    });
-    add("energy.per_query_mj", "energy a query", Joules, &|run| {
-        Some(run.energy.per_query_mj? / 1e3)
-    });
     rows
 }
 
 /// The runs side by side.
 pub fn table(runs: &[&Summary]) -> Table {
-    let mut table = Table::new(
-        1,
-        [""].into_iter()
-            .chain(runs.iter().map(|run| run.scheme.as_str())),
-    );
+    let schemes = runs.iter().map(|run| run.scheme.as_str());
+    let mut table = Table::new(1, [""].into_iter().chain(schemes));
     for row in rows(runs).iter().filter(|row| !row.is_idle()) {
-        table.row(
-            [row.label.clone()]
-                .into_iter()
-                .chain(row.values.iter().map(|value| row.unit.show(*value))),
-        );
+        let cells = row.values.iter().map(|value| row.unit.show(*value));
+        table.row([row.label.clone()].into_iter().chain(cells));
     }
     let mut add = |label: &str, cell: fn(&Summary) -> String| {
-        table.row(
-            [label.into()]
-                .into_iter()
-                .chain(runs.iter().map(|run| cell(run))),
-        );
+        let cells = runs.iter().map(|run| cell(run));
+        table.row([label.into()].into_iter().chain(cells));
     };
     add("simulated", |run| {
         format!("{} s", text::rounded(run.simulated_s))

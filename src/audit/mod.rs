@@ -1,13 +1,13 @@
 //! Checks that a trace tells of a possible run.
 //!
-//! It is written apart from the engine and keeps its own books, so that a fault in the engine or in
-//! a scheme cannot hide behind the same fault here.
+//! It is written apart from the engine and does its own bookkeeping, so that a fault in the engine
+//! or in a scheme cannot hide behind the same fault here.
 
-mod books;
+mod checker;
 #[cfg(test)]
 mod tests;
 
-use self::books::Books;
+use self::checker::Checker;
 use crate::{
     event::{Event, Names},
     replay::Tally,
@@ -40,7 +40,8 @@ impl Invariant {
         Self::File,
     ];
 
-    /// Whether it turns on what a piece of a run leaves out: the copies under way, and the versions.
+    /// Whether it turns on what a piece of a run leaves out: the copies under way, and the
+    /// versions.
     pub fn needs_the_past(self) -> bool {
         matches!(self, Self::Holding | Self::Freshness)
     }
@@ -91,10 +92,10 @@ impl Findings {
         }
     }
 
-    fn check(&mut self, books: &mut Books, events: &[Event], names: &Names) {
+    fn check(&mut self, checker: &mut Checker, events: &[Event], names: &Names) {
         for event in events {
-            books.enter(event);
-            for (invariant, problem) in books.objections.drain(..) {
+            checker.check(event);
+            for (invariant, problem) in checker.violations.drain(..) {
                 self.report(invariant, || {
                     format!(
                         "at {} {}, but {problem}",
@@ -109,10 +110,11 @@ impl Findings {
 
 /// Checks all events of `trace`, or of its intact part.
 pub fn audit(trace: &Trace) -> Result<Findings, TraceError> {
-    let (mut books, mut tally) = (Books::new(&trace.header), Tally::new(trace.header.hosts));
+    let mut checker = Checker::new(&trace.header);
+    let mut tally = Tally::new(trace.header.hosts);
     let mut findings = Findings::default();
     trace.for_each_chunk(|events| {
-        findings.check(&mut books, events, &trace.names);
+        findings.check(&mut checker, events, &trace.names);
         tally.absorb(events);
         Ok::<_, TraceError>(())
     })?;
@@ -133,7 +135,7 @@ pub fn audit(trace: &Trace) -> Result<Findings, TraceError> {
                 "the figures in the footer are not those of the events".into()
             });
         }
-        (None, _) if !books.ended => findings.report(Invariant::File, || {
+        (None, _) if !checker.ended => findings.report(Invariant::File, || {
             "it has a footer, but the run has no end".into()
         }),
         (None, _) => {}

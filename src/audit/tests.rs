@@ -22,11 +22,9 @@ fn honest() -> Recording {
 
 /// What the audit finds after `doctor` has been at the events, and has made the footer match.
 fn broken(recording: Recording, doctor: impl FnOnce(&mut Vec<Event>)) -> Vec<Invariant> {
-    let (mut events, trace, mut tally) = (
-        recording.events.clone(),
-        &recording.trace,
-        Tally::new(recording.trace.header.hosts),
-    );
+    let mut events = recording.events.clone();
+    let trace = &recording.trace;
+    let mut tally = Tally::new(recording.trace.header.hosts);
     doctor(&mut events);
     tally.absorb(&events);
     let forged = Recording::forged(
@@ -249,7 +247,8 @@ fn the_footer_tells_of_another_run() {
     let recording = honest();
     let (mut other_digest, mut flattering) =
         (recording.summary().clone(), recording.summary().clone());
-    (other_digest.digest, flattering.latency_ms.mean) = ("0".repeat(32), Some(1.0));
+    other_digest.digest = "0".repeat(32);
+    flattering.latency_ms.mean = Some(1.0);
     for summary in [other_digest, flattering] {
         let forged = Recording::forged(
             &recording.trace.header,

@@ -79,6 +79,7 @@ impl Batch {
                 .collect::<Vec<_>>(),
         );
         let mut store = Store::open(&self.out)?;
+        store.require_metrics_of(&plans);
         store.refresh()?;
         self.tell_of(&store, &plans);
         match self.slurm {
@@ -134,7 +135,15 @@ impl Batch {
                 format!("found {} of {all} saved", text::count(saved)),
             );
         }
-        if let others @ 1.. = store.count() as u64 - saved {
+        let lacking = keys.iter().filter(|key| store.lacks_metric(**key)).count() as u64;
+        if lacking > 0 {
+            let runs = text::counted(lacking, "saved run");
+            console::say(
+                "note",
+                format!("a metric that is asked for is missing from {runs}"),
+            );
+        }
+        if let others @ 1.. = store.count() as u64 - saved - lacking {
             let others = text::counted(others, "saved run");
             console::say(
                 "note",

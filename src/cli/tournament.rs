@@ -10,7 +10,7 @@ use crate::{
     scenario::PRESETS,
     study::{
         Options, SAVED, Study,
-        league::{self, League},
+        tournament::{self, Tournament},
     },
     text,
 };
@@ -37,9 +37,9 @@ pub struct Args {
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
         self.batch.carry_out(self.studies(lab)?, lab, |results| {
-            let league = League::new(results);
-            league.publish(&self.batch.out)?;
-            let tables = league
+            let tournament = Tournament::new(results);
+            tournament.publish(&self.batch.out)?;
+            let tables = tournament
                 .tables()
                 .into_iter()
                 .map(|(title, table)| format!("{title}\n\n{}", table.plain()));
@@ -85,7 +85,7 @@ impl Args {
         };
         let mut studies: Vec<Study> = Vec::new();
         for source in &sources {
-            match league::contest(
+            match tournament::study(
                 self.changes.draft(source, lab)?,
                 &schemes,
                 &options,

@@ -14,10 +14,10 @@ pub struct Explanation {
     pub cause: Option<Cause>,
 }
 
-/// Where to look.
+/// The host and the time at which to look for the cause.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cause {
-    /// In which of the two traces.
+    /// The trace that has the cause: 0 for A, and 1 for B.
     pub side: usize,
     pub time: Time,
     pub host: HostId,
@@ -43,7 +43,8 @@ pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, T
     let [a, b] = trails;
     let items = trails.map(|trail| trail.trace.names.item(trail.query.item));
     if a.query.item != b.query.item || a.trace.header.seed != b.trace.header.seed {
-        let ([a, b], [item_a, item_b]) = (letters, items);
+        let [a, b] = letters;
+        let [item_a, item_b] = items;
         return plain(format!(
             "These are not the same query: the seeds or workloads differ. {a} asks for item {item_a}, {b} for item {item_b}."
         ));
@@ -102,10 +103,8 @@ fn deed(trail: &Trail, outcome: Outcome) -> String {
 
 /// With a closed pace a host waits for each answer, so the same query is asked at different times.
 fn drift([a, b]: [&Trail; 2], letters: [char; 2]) -> String {
-    let (late, gap) = (
-        usize::from(b.query.asked > a.query.asked),
-        a.query.asked.0.abs_diff(b.query.asked.0),
-    );
+    let late = usize::from(b.query.asked > a.query.asked);
+    let gap = a.query.asked.0.abs_diff(b.query.asked.0);
     if gap == 0 {
         return String::new();
     }
@@ -256,7 +255,8 @@ fn why_not_on_air(trail: &Trail) -> Reason {
 
 /// Why `holder`, which had the item in the other trace, did not provide it in `trail`.
 fn why_not_from(holder: HostId, trail: &Trail) -> Result<Reason, TraceError> {
-    let (names, query) = (&trail.trace.names, trail.query);
+    let names = &trail.trace.names;
+    let query = trail.query;
     let who = names.who(holder)
         + if holder == query.id.host {
             ", which asked,"

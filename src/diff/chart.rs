@@ -74,13 +74,12 @@ impl Chart {
         Self { lanes, steps }
     }
 
-    /// The rows, with as many lanes as leave room for labels in `width`. Other hosts share one lane.
+    /// The rows, with as many lanes as leave room for labels in `width`. Other hosts share one
+    /// lane.
     fn rows(&self, width: usize) -> Vec<(Mark, String)> {
         let pitch = if width < 48 { 3 } else { 5 };
-        let (mut lanes, most) = (
-            self.lanes.clone(),
-            (width.saturating_sub(26) / pitch).max(3),
-        );
+        let mut lanes = self.lanes.clone();
+        let most = (width.saturating_sub(26) / pitch).max(3);
         let mut shared = 0;
         if lanes.len() > most {
             let station = lanes.pop_if(|(host, _)| *host == HostId::STATION);
@@ -191,7 +190,8 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
 }
 
 fn transmission(trail: &Trail, message: &Message) -> (Mark, Vec<HostId>, String) {
-    let (names, addressee) = (&trail.trace.names, Vec::from_iter(message.to));
+    let names = &trail.trace.names;
+    let addressee = Vec::from_iter(message.to);
     let what = format!(
         "{} {}",
         names.word(message.kind),

@@ -30,7 +30,9 @@ impl Divergence {
             event.translate(|word| words.get(usize::from(word.0)).copied().unwrap_or(word));
             event
         };
-        let (mut streams, mut alike, mut before) = ([a, b].map(Random::new), 0, VecDeque::new());
+        let mut streams = [a, b].map(EventStream::new);
+        let mut alike = 0;
+        let mut before = VecDeque::new();
         while !stop() {
             match [streams[0].next()?, streams[1].next()?] {
                 [None, None] => break,
@@ -113,13 +115,13 @@ pub fn line(event: &Event, trace: &Trace) -> String {
     )
 }
 
-struct Random<'a> {
+struct EventStream<'a> {
     trace: &'a Trace,
     next_chunk: usize,
     events: std::vec::IntoIter<Event>,
 }
 
-impl<'a> Random<'a> {
+impl<'a> EventStream<'a> {
     fn new(trace: &'a Trace) -> Self {
         Self {
             trace,
@@ -136,7 +138,8 @@ impl<'a> Random<'a> {
             }
             let mut events = Vec::new();
             self.trace.read_chunk(self.next_chunk, &mut events)?;
-            (self.events, self.next_chunk) = (events.into_iter(), self.next_chunk + 1);
+            self.events = events.into_iter();
+            self.next_chunk = self.next_chunk + 1;
         }
     }
 }

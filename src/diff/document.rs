@@ -2,10 +2,10 @@
 
 use super::{
     Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, setup_differences,
+    tolerance::Closeness,
 };
 use crate::{
     event::{Names, Source},
-    report::Unit,
     text::{self, Table},
 };
 
@@ -69,7 +69,9 @@ impl Diff<'_> {
         let setup = setup_differences(&self.traces[0].header, &self.traces[1].header);
         if !setup.is_empty() {
             let mut table = Table::new(3, ["", "A", "B"]);
-            setup.into_iter().for_each(|row| table.row(row));
+            for row in setup {
+                table.row(row);
+            }
             document.section("Scenario", Block::Table(table));
         }
         if self.verdict != Verdict::Same {
@@ -108,29 +110,22 @@ impl Diff<'_> {
                 .chain(limited.then_some("tolerance")),
         );
         for row in self.rows().iter().filter(|row| !row.is_idle()) {
-            let (a, b, unit) = (row.values[0], row.values[1], row.unit);
-            let limit = self.tolerances.of(row).map(|limit| {
-                let verdict = if self.tolerances.allow(row) == Some(true) {
-                    "within"
-                } else {
-                    "BEYOND"
-                };
-                format!(
-                    "{verdict} {limit}{}",
-                    if unit == Unit::Share { " pt" } else { "%" }
-                )
-            });
+            let a = row.values[0];
+            let b = row.values[1];
+            let unit = row.unit;
+            let suffix = unit.change_suffix();
+            let limit = match self.tolerances.judge(row) {
+                Closeness::Unchecked => String::new(),
+                Closeness::Within(limit) => format!("within {limit}{suffix}"),
+                Closeness::Beyond(limit) => format!("BEYOND {limit}{suffix}"),
+            };
             let cells = [
                 row.label.clone(),
                 unit.show(a),
                 unit.show(b),
                 unit.show_change(a, b),
             ];
-            table.row(
-                cells
-                    .into_iter()
-                    .chain(limited.then(|| limit.unwrap_or_default())),
-            );
+            table.row(cells.into_iter().chain(limited.then_some(limit)));
         }
         table
     }
@@ -156,10 +151,9 @@ impl Diff<'_> {
         ] {
             if !pairs.is_empty() {
                 let mut table = Table::new(1, ["query", "item", "asked", "A", "B", "change"]);
-                pairs
-                    .iter()
-                    .take(LISTED)
-                    .for_each(|pair| table.row(pair.cells(&self.traces[0].names)));
+                for pair in pairs.iter().take(LISTED) {
+                    table.row(pair.cells(&self.traces[0].names));
+                }
                 document.section(
                     format!("{heading} (--query tells why)"),
                     Block::Table(table),
@@ -180,7 +174,7 @@ impl Diff<'_> {
                 let beyond = self
                     .rows()
                     .into_iter()
-                    .filter(|row| self.tolerances.allow(row) == Some(false));
+                    .filter(|row| self.tolerances.is_beyond(row));
                 format!(
                     "The traces differ beyond tolerance in {}.",
                     beyond.map(|row| row.key).collect::<Vec<_>>().join(", ")
@@ -264,10 +258,8 @@ pub fn pairing_table(pairing: &Pairing, letter: char) -> Table {
 pub fn query_document(trails: [&Trail; 2], explanation: &Explanation) -> Document {
     let mut document = Document::default();
     for (letter, trail) in ["A", "B"].into_iter().zip(trails) {
-        let (query, scheme) = (
-            trail.trace.names.query(trail.query.id),
-            &trail.trace.header.scheme,
-        );
+        let query = trail.trace.names.query(trail.query.id);
+        let scheme = &trail.trace.header.scheme;
         let took = trail.latency().map_or("never ends".into(), |latency| {
             format!("takes {}", text::millis(latency.millis()))
         });

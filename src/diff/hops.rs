@@ -26,11 +26,9 @@ pub fn is_far_flung(trail: &Trail) -> bool {
 }
 
 pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
-    let (names, asked, cells) = (
-        &trail.trace.names,
-        trail.query.asked,
-        width.saturating_sub(LABEL).max(4),
-    );
+    let names = &trail.trace.names;
+    let asked = trail.query.asked;
+    let cells = width.saturating_sub(LABEL).max(4);
     let span = trail
         .latency()
         .or(trail.events.last().map(|last| last.time - asked))
@@ -55,7 +53,8 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
         }
         let (count, lane) = &mut lanes[&key];
         let mut paint = |from: Time, to: Time, glyph: char, over: &str| {
-            let (first, last) = (cell(from).min(cells - 1), cell(to - Time(1)).min(cells - 1));
+            let first = cell(from).min(cells - 1);
+            let last = cell(to - Time(1)).min(cells - 1);
             lane[first..=last.max(first)]
                 .iter_mut()
                 .filter(|old| over.contains(**old))

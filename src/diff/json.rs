@@ -2,8 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Diff, Explanation, Pair, Pairing, Trail, Verdict, setup_differences};
-use crate::event::{Event, Names, Source};
+use super::{
+    Diff, Explanation, Pair, Pairing, Trail, Verdict, setup_differences, tolerance::Closeness,
+};
+use crate::{
+    event::{Event, Names, Source},
+    metrics::Unit,
+};
 
 impl Diff<'_> {
     pub fn json(&self) -> Value {
@@ -12,8 +17,15 @@ impl Diff<'_> {
             .into_iter()
             .map(|[key, a, b]| json!({"key": key, "a": a, "b": b}));
         let metrics = self.rows().into_iter().map(|row| {
-            let (a, b) = (row.values[0], row.values[1]);
-            let (tolerance, within) = (self.tolerances.of(&row), self.tolerances.allow(&row));
+            // This output was released with energy in joules, whatever the path says.
+            let divisor = if row.unit == Unit::Millijoules { 1e3 } else { 1.0 };
+            let a = row.values[0].map(|value| value / divisor);
+            let b = row.values[1].map(|value| value / divisor);
+            let (tolerance, within) = match self.tolerances.judge(&row) {
+                Closeness::Unchecked => (Value::Null, Value::Null),
+                Closeness::Within(limit) => (limit.into(), true.into()),
+                Closeness::Beyond(limit) => (limit.into(), false.into()),
+            };
             json!({"key": row.key, "a": a, "b": b, "change": row.unit.change(a, b), "tolerance": tolerance, "within": within})
         });
         let divergence = self.divergence.as_ref().map(|divergence| {
@@ -78,7 +90,8 @@ fn paired(pairing: &Pairing, names: &Names) -> Value {
 
 pub fn query_json(trails: [&Trail; 2], explanation: &Explanation) -> Value {
     let [a, b] = trails.map(|trail| {
-        let (names, outcome) = (&trail.trace.names, trail.end.map(|(_, outcome)| outcome));
+        let names = &trail.trace.names;
+        let outcome = trail.end.map(|(_, outcome)| outcome);
         let answer = outcome.filter(|outcome| outcome.source != Source::Failed);
         let parts = trail
             .parts()

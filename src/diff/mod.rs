@@ -1,4 +1,4 @@
-//! How two traces differ: in their scenarios, their figures, their events and their queries.
+//! How two traces differ: in their scenarios, their metrics, their events and their queries.
 
 mod cause;
 mod chart;
@@ -37,7 +37,7 @@ pub struct Diff<'a> {
     tolerances: &'a Tolerances,
     pub verdict: Verdict,
     divergence: Option<Divergence>,
-    /// `None` when the traces are the same.
+    /// The queries of both side by side, unless the traces are the same.
     pairing: Option<Result<Pairing, Unpairable>>,
 }
 
@@ -52,6 +52,14 @@ pub enum Verdict {
     Incomplete,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum DiffError {
+    #[error(transparent)]
+    Trace(#[from] TraceError),
+    #[error("--within: neither trace has the metric `{0}`; `cooplab info` shows those of a trace")]
+    NoMetric(String),
+}
+
 impl Verdict {
     pub fn passes(self) -> bool {
         matches!(self, Self::Same | Self::Within)
@@ -59,9 +67,17 @@ impl Verdict {
 }
 
 impl<'a> Diff<'a> {
-    pub fn new(traces: [&'a Trace; 2], tolerances: &'a Tolerances) -> Result<Self, TraceError> {
+    pub fn new(traces: [&'a Trace; 2], tolerances: &'a Tolerances) -> Result<Self, DiffError> {
         let [a, b] = traces;
         let summaries = [summary_of(a)?, summary_of(b)?];
+        for metric in tolerances.named().filter(|metric| metric.is_own()) {
+            if !summaries
+                .iter()
+                .any(|run| run.metrics.contains_key(metric.name()))
+            {
+                return Err(DiffError::NoMetric(metric.path().into()));
+            }
+        }
         let mut diff = Self {
             traces,
             summaries,
@@ -76,11 +92,7 @@ impl<'a> Diff<'a> {
             return Ok(diff);
         } else if tolerances.is_empty() {
             Verdict::Different
-        } else if diff
-            .rows()
-            .iter()
-            .all(|row| tolerances.allow(row) != Some(false))
-        {
+        } else if diff.rows().iter().all(|row| !tolerances.is_beyond(row)) {
             Verdict::Within
         } else {
             Verdict::Beyond
@@ -90,7 +102,15 @@ impl<'a> Diff<'a> {
         Ok(diff)
     }
 
+    /// The usual rows, and one for each other metric that was given a tolerance.
     fn rows(&self) -> Vec<Row> {
-        report::rows(&self.summaries.each_ref())
+        let runs = self.summaries.each_ref();
+        let mut rows = report::rows(&runs);
+        for metric in self.tolerances.named() {
+            if rows.iter().all(|row| row.key != metric.path()) {
+                rows.push(Row::new(metric, &runs));
+            }
+        }
+        rows
     }
 }

@@ -87,7 +87,8 @@ impl Pairing {
         if a.header.seed != b.header.seed {
             return Ok(Err(Unpairable::Seed));
         }
-        let (traces, hosts) = ([a, b], a.header.hosts.min(b.header.hosts));
+        let traces = [a, b];
+        let hosts = a.header.hosts.min(b.header.hosts);
         let mut waiting: [HashMap<QueryId, Side, DefaultHashBuilder>; 2] = Default::default();
         let (mut pairing, mut paired, mut read, mut events) =
             (Self::default(), false, [0, 0], Vec::new());

@@ -247,8 +247,8 @@ fn the_first_divergence_is_told_in_words() {
     );
 }
 
-/// From A to B the mean falls from 13.909 to 12.715 ms, by 8.6%, and a third of the queries move from
-/// the server to a peer.
+/// From A to B the mean falls from 13.909 to 12.715 ms, by 8.6%, and a third of the queries move
+/// from the server to a peer.
 #[test]
 fn a_tolerance_holds_each_metric_to_its_own_limit() {
     let [a, b] = both();
@@ -260,7 +260,8 @@ fn a_tolerance_holds_each_metric_to_its_own_limit() {
         .unwrap()
         .verdict
     };
-    let (a, b) = (&a.0.trace, &b.0.trace);
+    let a = &a.0.trace;
+    let b = &b.0.trace;
     assert_eq!(
         [verdict(&[], [a, a]), verdict(&[], [a, b])],
         [Verdict::Same, Verdict::Different]

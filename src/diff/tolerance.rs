@@ -2,91 +2,137 @@
 
 use std::str::FromStr;
 
-use crate::{report::Row, text};
+use crate::{
+    metrics::{MetricId, Reader, UnknownMetric},
+    report::Row,
+    text,
+};
 
-/// The metrics that can be held to a tolerance: the name for `--within`, and the key in a summary.
-const METRICS: [(&str, &str); 10] = [
-    ("mean", "latency_ms.mean"),
-    ("p50", "latency_ms.p50"),
-    ("p90", "latency_ms.p90"),
-    ("p99", "latency_ms.p99"),
-    ("messages", "messages.per_query"),
-    ("local", "served.local"),
-    ("peer", "served.peer"),
-    ("broadcast", "served.broadcast"),
-    ("server", "served.server"),
-    ("failed", "served.failed"),
-];
-/// Names for several at once, and what their keys start with.
+/// Names for several of the usual metrics at once, and what their paths start with.
 const GROUPS: [(&str, &str); 2] = [("latency", "latency_ms"), ("served", "served")];
 
 /// `[METRIC=]PERCENT`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tolerance {
-    /// It holds for the keys that start so.
-    prefix: &'static str,
+    scope: Scope,
     percent: f64,
 }
 
-impl FromStr for Tolerance {
-    type Err = String;
+/// The metrics that a tolerance holds for, from the least specific to the most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Scope {
+    /// The usual metrics, which are those with a short name.
+    Usual,
+    /// The usual metrics whose paths start so.
+    Group(&'static str),
+    One(MetricId<'static>),
+}
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (name, number) = text
-            .split_once('=')
-            .map_or((None, text), |(name, number)| (Some(name.trim()), number));
-        let known = || METRICS.iter().chain(&GROUPS);
-        let prefix = name.map_or(Ok(""), |name| {
-            let metric = known()
-                .find(|(short, key)| name == *short || name == *key)
-                .map(|(_, key)| *key);
-            metric.ok_or_else(|| {
-                format!(
-                    "there is no metric `{name}`; {}",
-                    text::suggest(name, known().map(|(name, _)| *name))
-                )
-            })
-        })?;
-        let percent = number
-            .trim()
-            .trim_end_matches('%')
-            .parse()
-            .ok()
-            .filter(|percent| (0.0..f64::INFINITY).contains(percent));
-        let percent = percent.ok_or_else(|| {
-            format!("`{number}` is not a percentage of 0 or more; write 2% or p99=10%")
-        })?;
-        Ok(Self { prefix, percent })
+#[derive(Debug, thiserror::Error)]
+pub enum BadTolerance {
+    #[error("there is no metric `{name}`; {suggestion}, or a path of `run --json`")]
+    UnknownName { name: String, suggestion: String },
+    #[error(transparent)]
+    UnknownPath(UnknownMetric),
+    #[error("only a sweep measures `{0}`; a trace does not have it")]
+    OnlyInSweeps(String),
+    #[error("`{0}` is not a percentage of 0 or more; write 2% or p99=10%")]
+    Percentage(String),
+}
+
+impl Scope {
+    fn named(name: &str) -> Result<Self, BadTolerance> {
+        if let Some((_, prefix)) = GROUPS.iter().find(|(a, b)| name == *a || name == *b) {
+            return Ok(Self::Group(prefix));
+        }
+        let short = MetricId::lines().find(|line| line.definition().short_name == Some(name));
+        match short.or(MetricId::find(name)) {
+            Some(metric) if matches!(metric.definition().reader, Reader::Sweep) => {
+                Err(BadTolerance::OnlyInSweeps(name.into()))
+            }
+            Some(metric) => Ok(Self::One(metric.interned())),
+            None if name.contains('.') => {
+                Err(BadTolerance::UnknownPath(UnknownMetric::new(name, &[])))
+            }
+            None => {
+                let short = MetricId::lines().filter_map(|line| line.definition().short_name);
+                Err(BadTolerance::UnknownName {
+                    name: name.into(),
+                    suggestion: text::suggest(name, short.chain(GROUPS.map(|(name, _)| name))),
+                })
+            }
+        }
+    }
+
+    fn covers(self, metric: MetricId) -> bool {
+        let is_usual = metric.definition().short_name.is_some();
+        match self {
+            Self::Usual => is_usual,
+            Self::Group(prefix) => is_usual && metric.path().starts_with(prefix),
+            Self::One(one) => one == metric,
+        }
+    }
+}
+
+impl FromStr for Tolerance {
+    type Err = BadTolerance;
+
+    fn from_str(text: &str) -> Result<Self, BadTolerance> {
+        let (scope, number) = match text.rsplit_once('=') {
+            Some((name, number)) => (Scope::named(name.trim())?, number),
+            None => (Scope::Usual, text),
+        };
+        match number.trim().trim_end_matches('%').parse() {
+            Ok(percent) if (0.0..f64::INFINITY).contains(&percent) => Ok(Self { scope, percent }),
+            _ => Err(BadTolerance::Percentage(number.into())),
+        }
     }
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Tolerances(pub Vec<Tolerance>);
 
+/// How the two values of a row stand to its tolerance, in percent or percentage points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Closeness {
+    Unchecked,
+    Within(f64),
+    Beyond(f64),
+}
+
 impl Tolerances {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// The most specific tolerance for `row`, if it has any.
-    pub fn of(&self, row: &Row) -> Option<f64> {
-        METRICS.iter().find(|(_, key)| *key == row.key)?;
-        let matching = self
-            .0
-            .iter()
-            .filter(|tolerance| row.key.starts_with(tolerance.prefix));
-        matching
-            .max_by_key(|tolerance| tolerance.prefix.len())
-            .map(|tolerance| tolerance.percent)
+    /// The metrics that were named one by one.
+    pub fn named(&self) -> impl Iterator<Item = MetricId<'static>> {
+        self.0.iter().filter_map(|tolerance| match tolerance.scope {
+            Scope::One(metric) => Some(metric),
+            _ => None,
+        })
     }
 
-    /// Whether the two values of `row` are close enough. `None` if it is not held to anything.
-    pub fn allow(&self, row: &Row) -> Option<bool> {
-        let (tolerance, before, after) = (self.of(row)?, row.values[0], row.values[1]);
-        Some(
-            row.unit
-                .change(before, after)
-                .map_or(before == after, |change| change.abs() <= tolerance),
-        )
+    /// Holds `row` to the most specific tolerance that covers it.
+    pub fn judge(&self, row: &Row) -> Closeness {
+        let metric = MetricId::find(&row.key);
+        let covers = |tolerance: &&Tolerance| metric.is_some_and(|it| tolerance.scope.covers(it));
+        let covering = self.0.iter().filter(covers);
+        let Some(&Tolerance { percent, .. }) = covering.max_by_key(|it| it.scope) else {
+            return Closeness::Unchecked;
+        };
+        let is_within = match row.unit.change(row.values[0], row.values[1]) {
+            Some(change) => change.abs() <= percent,
+            None => row.values[0] == row.values[1],
+        };
+        if is_within {
+            Closeness::Within(percent)
+        } else {
+            Closeness::Beyond(percent)
+        }
+    }
+
+    pub fn is_beyond(&self, row: &Row) -> bool {
+        matches!(self.judge(row), Closeness::Beyond(_))
     }
 }

@@ -13,7 +13,7 @@ pub struct Trail {
     pub query: Query,
     /// Everything that the query caused.
     pub events: Vec<Event>,
-    /// `None` if the trace ends first.
+    /// When and how the query ended, unless the trace ends first.
     pub end: Option<(Time, Outcome)>,
     /// How things stood when it was asked.
     pub scene: Scene,
@@ -32,7 +32,9 @@ impl Trail {
                 .host(id.host)
                 .is_none_or(|host| host.asked <= id.number)
         });
-        let (mut events, mut chunk, mut end) = (Vec::new(), Vec::new(), None);
+        let mut events = Vec::new();
+        let mut chunk = Vec::new();
+        let mut end = None;
         for index in passed.checked_sub(1).map_or(0, |last| keyframes[last].1)..trace.chunk_count()
         {
             trace.read_chunk(index, &mut chunk)?;
@@ -94,7 +96,8 @@ impl Trail {
         let Some((mut time, outcome)) = self.end else {
             return Vec::new();
         };
-        let (mut at, mut parts) = (self.query.id.host, Vec::new());
+        let mut at = self.query.id.host;
+        let mut parts = Vec::new();
         while time > self.query.asked {
             let is_last = parts.is_empty();
             let (label, since) = match self.arrival(at, time) {
@@ -108,7 +111,8 @@ impl Trail {
                     let kind = self.trace.names.word(message.kind);
                     let started = (message.sent + waited).min(time);
                     parts.push((format!("sending {kind}"), time - started));
-                    (time, at) = (started, message.from);
+                    time = started;
+                    at = message.from;
                     (format!("queueing {kind}"), message.sent)
                 }
                 None => self.wait(at, time),
@@ -131,7 +135,8 @@ impl Trail {
         merged
     }
 
-    /// A message that reached `host` just at `time`, one with the item if there is any, and its wait.
+    /// A message that reached `host` just at `time`, one with the item if there is any, and its
+    /// wait.
     fn arrival(&self, host: HostId, time: Time) -> Option<(&Message, Time)> {
         let arrivals = self
             .events

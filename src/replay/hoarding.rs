@@ -1,12 +1,12 @@
-//! The figures of a group that is cut off from its origin.
+//! The metrics of a group that is cut off from its origin.
 
-use super::{Figures, HostFigures};
+use super::{Counters, HostCounters};
 use crate::{
     event::{Costs, Source},
     trace::Hoarding,
 };
 
-impl Figures {
+impl Counters {
     pub(super) fn hoarding(&self, costs: Costs) -> Hoarding {
         let askers = || self.hosts.iter().filter(|host| host.queries() > 0);
         let mean = |values: Vec<u64>| {
@@ -14,7 +14,7 @@ impl Figures {
                 values.iter().map(|value| *value as f64).sum::<f64>() / values.len() as f64
             })
         };
-        let cost = |host: &HostFigures| {
+        let cost = |host: &HostCounters| {
             (costs.hop * host.hops as f64
                 + costs.miss * host.served[Source::Failed as usize] as f64)
                 / host.queries() as f64

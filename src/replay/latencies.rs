@@ -8,7 +8,7 @@ use crate::{trace::Latency, units::Time};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Latencies {
-    /// In nanoseconds from 1 up, so that a local hit stays exactly zero.
+    /// The latencies in nanoseconds from 1 up, so that a local hit stays exactly zero.
     histogram: Histogram<u64>,
     sum: u128,
     least: Time,
@@ -33,7 +33,8 @@ impl Latencies {
         // The histogram grows to fit any time.
         if self.histogram.record(latency.0).is_ok() {
             self.sum = self.sum.saturating_add(latency.0.into());
-            (self.least, self.most) = (self.least.min(latency), self.most.max(latency));
+            self.least = self.least.min(latency);
+            self.most = self.most.max(latency);
         }
     }
 
@@ -45,7 +46,7 @@ impl Latencies {
         (self.count() > 0).then(|| self.sum as f64 / self.count() as f64 / 1e6)
     }
 
-    /// The least and the greatest.
+    /// The least and the greatest latency.
     pub fn range(&self) -> Option<(Time, Time)> {
         (self.count() > 0).then_some((self.least, self.most))
     }
@@ -85,13 +86,14 @@ impl Latencies {
         parts.into_iter().fold(Self::default(), |mut all, part| {
             if all.histogram.add(&part.histogram).is_ok() {
                 all.sum = all.sum.saturating_add(part.sum);
-                (all.least, all.most) = (all.least.min(part.least), all.most.max(part.most));
+                all.least = all.least.min(part.least);
+                all.most = all.most.max(part.most);
             }
             all
         })
     }
 
-    /// What was recorded after `earlier`, which is a past self.
+    /// What was recorded after `earlier`, which is an earlier state of this distribution.
     pub fn since(&self, earlier: &Self) -> Self {
         let mut later = self.clone();
         if later.histogram.subtract(&earlier.histogram).is_ok() {
@@ -152,15 +154,13 @@ impl TryFrom<Stored> for Latencies {
         }: Stored,
     ) -> Result<Self, Self::Error> {
         const MAX_COUNT: u64 = 1 << 56;
-        let (mut latencies, mut value) = (
-            Self {
-                sum,
-                least,
-                most,
-                ..Self::default()
-            },
-            Time::ZERO,
-        );
+        let mut latencies = Self {
+            sum,
+            least,
+            most,
+            ..Self::default()
+        };
+        let mut value = Time::ZERO;
         for (gap, count) in gaps.into_iter().zip(counts) {
             value = value + Time(gap);
             if count > MAX_COUNT - latencies.count()
@@ -186,7 +186,7 @@ mod tests {
     }
 
     #[test]
-    fn nothing_has_no_figures_and_zero_stays_zero() {
+    fn nothing_has_no_metrics_and_zero_stays_zero() {
         assert_eq!(of([]).summary(), Latency::default());
         let summary = of([0, 0, 0, 3_600_000]).summary();
         assert_eq!(

@@ -1,7 +1,7 @@
-//! Folds over events. Every figure and every screen, live or replayed, comes from these.
+//! Folds over events. Every metric and every screen, live or replayed, comes from these.
 
 mod energy;
-mod figures;
+
 mod hoarding;
 mod latencies;
 mod metrics;
@@ -17,9 +17,8 @@ mod timeline;
 use serde::{Deserialize, Serialize};
 
 pub use self::{
-    figures::{Figures, HostFigures},
     latencies::Latencies,
-    metrics::Metrics,
+    metrics::{Counters, HostCounters, Metrics},
     piece::trim,
     player::Player,
     recorder::Recorder,
@@ -29,8 +28,10 @@ pub use self::{
 };
 use crate::event::Event;
 
-/// Raised whenever `State` or a type in it changes. Keyframes of other versions are ignored.
-const KEYFRAME_VERSION: u16 = 2;
+/// Raised whenever `State` or a type in it changes, other than those that `METRICS_VERSION` covers.
+const STATE_VERSION: u16 = 1;
+/// Keyframes of other versions are ignored.
+const KEYFRAME_VERSION: u16 = STATE_VERSION + metrics::METRICS_VERSION;
 
 /// All that is known after some events.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,8 @@
 //! Cuts a piece out of a trace.
 //!
-//! How things stood before the piece is written as events, each at its own time where that is known.
-//! A keyframe would be shorter to write, but the next version of the viewer could not read it.
+//! How things stood before the piece is written as events, each at its own time where that is
+//! known. A keyframe would be shorter to write, but the next version of the viewer could not read
+//! it.
 
 use std::{collections::BTreeSet, fs, io, path::Path};
 
@@ -20,7 +21,8 @@ pub enum TrimError {
     Write(#[from] io::Error),
 }
 
-/// Writes the events of `trace` from `piece.from` to `piece.to`, both included, as the trace `path`.
+/// Writes the events of `trace` from `piece.from` to `piece.to`, both included, as the trace
+/// `path`.
 pub fn trim(trace: &Trace, piece: &Piece, path: &Path) -> Result<Summary, TrimError> {
     let mut opening = Vec::new();
     if let Some(before) = piece.from.0.checked_sub(1).map(Time) {
@@ -38,7 +40,8 @@ pub fn trim(trace: &Trace, piece: &Piece, path: &Path) -> Result<Summary, TrimEr
         })?;
     }
 
-    // The names of a million items would outweigh the events, so those that the piece lacks are blank.
+    // The names of a million items would outweigh the events, so those that the piece lacks are
+    // blank.
     let items = trace
         .names
         .items
@@ -128,14 +131,13 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             .clone()
             .map(|program| (program.start, What::Program(program))),
         metrics
-            .figures(false)
+            .counters(false)
             .costs
             .map(|costs| (now, What::Disconnect(costs))),
     ];
-    station
-        .into_iter()
-        .flatten()
-        .for_each(|(time, what)| add(time, HostId::STATION, what));
+    for (time, what) in station.into_iter().flatten() {
+        add(time, HostId::STATION, what);
+    }
     for (id, host) in (0..).map(HostId).zip(&scene.hosts) {
         let own = [
             host.device.map(|device| (Time::ZERO, What::Join(device))),
@@ -143,21 +145,15 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             host.asleep_since.map(|since| (since, What::Sleep)),
             host.is_away.then_some((now, What::Leave)),
         ];
-        own.into_iter()
-            .flatten()
-            .for_each(|(time, what)| add(time, id, what));
+        for (time, what) in own.into_iter().flatten() {
+            add(time, id, what);
+        }
         for (query, tuning) in &host.open {
             add(query.asked, id, What::Ask(*query));
-            tuning.iter().for_each(|tuning| {
-                add(
-                    now,
-                    id,
-                    What::Tune {
-                        query: query.id,
-                        tuning: *tuning,
-                    },
-                )
-            });
+            if let Some(tuning) = *tuning {
+                let query = query.id;
+                add(now, id, What::Tune { query, tuning });
+            }
         }
         for (item, &(size, version)) in host.cache.iter() {
             add(
@@ -183,14 +179,12 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
             );
         }
     }
-    scene
-        .links
-        .iter()
-        .for_each(|&(host, peer)| add(now, host, What::Link { peer, up: true }));
-    scene
-        .under_way
-        .values()
-        .for_each(|message| add(message.sent, message.from, What::Send(*message)));
+    for &(host, peer) in &scene.links {
+        add(now, host, What::Link { peer, up: true });
+    }
+    for message in scene.under_way.values() {
+        add(message.sent, message.from, What::Send(*message));
+    }
     events.sort_by_key(|event| event.time);
     events
 }

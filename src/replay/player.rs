@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use super::State;
 use crate::{
     event::Event,
-    trace::{Direction, Trace, TraceError},
+    trace::{Direction, Problem, Trace, TraceError},
     units::Time,
 };
 
@@ -30,10 +30,10 @@ pub struct Player {
     cursor: Cursor,
     /// The time of the last event applied.
     applied: Time,
-    /// The most recently used last.
+    /// Decoded chunks by their index, the most recently used last.
     decoded: Vec<(usize, Arc<Vec<Event>>)>,
     keyframes_usable: bool,
-    /// By the number of chunks before them.
+    /// Rebuilt keyframes, by the number of chunks before them.
     rebuilt: BTreeMap<usize, (Time, Vec<u8>)>,
 }
 
@@ -62,10 +62,7 @@ impl Player {
             .as_ref()
             .filter(|flaw| opened.flaw.as_ref() != Some(flaw))
         {
-            Some(flaw) => Err(TraceError {
-                path: opened.path.clone(),
-                problem: format!("the trace is {flaw}"),
-            }),
+            Some(flaw) => Err(TraceError::new(&opened.path, Problem::Flawed(flaw.clone()))),
             None => Ok(()),
         }
     }
@@ -89,14 +86,16 @@ impl Player {
         }
     }
 
-    /// Plays on in the cursor's chunk, which has `events`, up to `time`. Tells whether it got to the chunk's end.
+    /// Plays on in the cursor's chunk, which has `events`, up to `time`. Tells whether it got to
+    /// the chunk's end.
     fn play(&mut self, events: &[Event], time: Time) -> bool {
         for event in events.iter().skip(self.cursor.event) {
             if event.time > time {
                 return false;
             }
             self.state.apply(event);
-            (self.applied, self.cursor.event) = (event.time, self.cursor.event + 1);
+            self.applied = event.time;
+            self.cursor.event = self.cursor.event + 1;
         }
         self.cursor = Cursor {
             chunk: self.cursor.chunk + 1,
@@ -114,7 +113,8 @@ impl Player {
 
     /// Moves to the best place to play on from: here, a keyframe, or the start.
     fn jump_towards(&mut self, time: Time) {
-        let (hosts, overshot) = (self.trace.header.hosts, self.applied > time);
+        let hosts = self.trace.header.hosts;
+        let overshot = self.applied > time;
         // Playing on through one chunk is quicker than loading a keyframe.
         let helps =
             |at: Time, chunk: usize| at <= time && (overshot || chunk > self.cursor.chunk + 1);
@@ -143,7 +143,9 @@ impl Player {
         if let Some((state, at, chunk)) =
             start.or_else(|| overshot.then(|| (State::new(hosts), Time::ZERO, 0)))
         {
-            (self.state, self.applied, self.cursor) = (state, at, Cursor { chunk, event: 0 });
+            self.state = state;
+            self.applied = at;
+            self.cursor = Cursor { chunk, event: 0 };
         }
     }
 
@@ -179,7 +181,8 @@ impl Player {
             if found.len() == most || index >= self.trace.chunk_count() {
                 continue;
             }
-            let (events, room) = (self.chunk(index), most - found.len());
+            let events = self.chunk(index);
+            let room = most - found.len();
             let (past, future) = if index == chunk {
                 events.split_at(event.min(events.len()))
             } else {

@@ -23,7 +23,7 @@ pub struct Recorder {
     digester: Digester,
     batch: Batch,
     batches: SyncSender<Batch>,
-    scribe: JoinHandle<io::Result<(Writer, State)>>,
+    writer_thread: JoinHandle<io::Result<(Writer, State)>>,
 }
 
 #[derive(Default)]
@@ -33,35 +33,37 @@ struct Batch {
 }
 
 impl Recorder {
-    /// Starts the trace `path` with the names that are `known` beforehand, which a viewer has at once.
+    /// Starts the trace `path` with the names that are `known` beforehand, which a viewer has at
+    /// once.
     pub fn create<'a>(
         path: &Path,
         header: Header,
         known: impl Iterator<Item = (NameTable, &'a str)>,
     ) -> io::Result<Self> {
-        let (mut writer, state) = (Writer::create(path, &header)?, State::new(header.hosts));
+        let mut writer = Writer::create(path, &header)?;
+        let state = State::new(header.hosts);
         known.for_each(|(table, name)| writer.new_names.declare(table, name));
         let names = writer.new_names.clone();
         writer.end_chunk()?;
         let (batches, inbox) = sync_channel(WAITING);
-        let scribe = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
+        let writer_thread = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
         Ok(Self {
             header,
             names,
             digester: Digester::default(),
             batch: Batch::default(),
             batches,
-            scribe,
+            writer_thread,
         })
     }
 
     /// Writes out what is left. The trace gets its footer and its name only if the run `ended`.
     pub fn close(self, ended: bool) -> io::Result<Summary> {
-        // If the scribe has stopped, joining it tells why.
+        // If the writer has stopped, joining it tells why.
         let _ = self.batches.send(self.batch);
         drop(self.batches);
         let (mut writer, state) = self
-            .scribe
+            .writer_thread
             .join()
             .map_err(|_| io::Error::other("the trace's writer failed"))??;
         let summary =

@@ -20,7 +20,7 @@ use crate::{
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Scene {
     pub hosts: Vec<HostScene>,
-    /// `None` if there is no station.
+    /// The station's channels for pulled items, or `None` if there is no station.
     pub pull_channels: Option<u32>,
     pub disconnected: bool,
     pub program: Option<Arc<Program>>,
@@ -33,7 +33,7 @@ pub struct Scene {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct HostScene {
-    /// `None` until it joins.
+    /// The host's radio and cache, or `None` until it joins.
     pub device: Option<Device>,
     pub leg: Option<Leg>,
     pub asleep_since: Option<Time>,
@@ -56,7 +56,7 @@ pub struct HostScene {
 pub struct Change {
     pub time: Time,
     pub item: ItemId,
-    /// Why it went. `None` if it came.
+    /// Why the item was evicted, or `None` if it was stored.
     pub reason: Option<Word>,
 }
 
@@ -244,7 +244,8 @@ fn about(subject: Subject) -> std::ops::RangeInclusive<(Subject, Label)> {
     (subject, Label(0))..=(subject, Label(u16::MAX))
 }
 
-/// A linked map as a list of pairs. Its own deserializer would reserve whatever length a file claims.
+/// A linked map as a list of pairs. Its own deserializer would reserve whatever length a file
+/// claims.
 mod pairs {
     use std::hash::Hash;
 

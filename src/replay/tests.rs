@@ -23,10 +23,8 @@ fn check_seeks(trace: &Trace, mut times: Vec<Time>) {
         .map(|time| (player.seek(*time), (*time, player.state().clone())).1)
         .collect();
     times.sort();
-    let (mut played, mut events) = (
-        State::new(trace.header.hosts),
-        LONG.events.iter().peekable(),
-    );
+    let mut played = State::new(trace.header.hosts);
+    let mut events = LONG.events.iter().peekable();
     for time in times {
         std::iter::from_fn(|| events.next_if(|event| event.time <= time))
             .for_each(|event| played.apply(event));
@@ -86,10 +84,8 @@ fn keyframes_of_another_version_are_rebuilt_from_the_events() {
 
 #[test]
 fn a_player_stops_before_a_damaged_chunk() {
-    let (mut bytes, folder) = (
-        std::fs::read(&LONG.trace.path).unwrap(),
-        TempDir::new().unwrap(),
-    );
+    let mut bytes = std::fs::read(&LONG.trace.path).unwrap();
+    let folder = TempDir::new().unwrap();
     bytes[100_000] ^= 1;
     std::fs::write(folder.path().join("t.ctrace"), bytes).unwrap();
     let mut player = Player::new(Trace::open(&folder.path().join("t.ctrace")).unwrap());

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::figures::add;
+use super::metrics::add;
 use crate::{trace::Traffic, units::Time};
 
 const MAX_BUCKETS: usize = 512;
@@ -19,7 +19,7 @@ pub struct Timeline {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bucket {
     pub answered: u64,
-    /// The sum over the answered queries.
+    /// The latencies of the answered queries, summed.
     pub latency: Time,
     /// What hosts sent.
     pub sent: Traffic,
@@ -54,7 +54,9 @@ impl Timeline {
         }
         let merged = |pair: &[Bucket]| {
             let mut both = Bucket::default();
-            pair.iter().for_each(|bucket| both.add(*bucket));
+            for bucket in pair {
+                both.add(*bucket);
+            }
             both
         };
         self.buckets = self.buckets.chunks(2).map(merged).collect();

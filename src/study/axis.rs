@@ -9,10 +9,31 @@ use crate::{
 
 const MAX_VALUES: usize = 100_000;
 
+/// What is wrong with a list of values.
+#[derive(Debug, thiserror::Error)]
+pub enum BadList {
+    #[error("`{0}` has an empty value; write it like 10,20,50")]
+    EmptyValue(String),
+    #[error("these are more than {MAX_VALUES} values")]
+    TooLong,
+    #[error("`{0}` is in the list twice")]
+    Twice(String),
+    #[error("`{0}` has no step; write it like 100..500:100, or 1..64:x2")]
+    BadStep(String),
+    #[error("`{0}` mixes units; write a range in one, like 500..2000:500 ms")]
+    MixedUnits(String),
+    #[error("the range `{0}` is empty; put the least first")]
+    Reversed(String),
+    #[error("`{0}` needs a step, as in 0..1:0.25")]
+    NeedsStep(String),
+    #[error("the range `{0}` never gets to its end; take a larger step")]
+    Endless(String),
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Axis {
     pub key: String,
-    /// As they were written, and as `--set` takes them.
+    /// The values as they were written, and as `--set` takes them.
     pub values: Vec<String>,
     #[serde(skip, default = "saved")]
     pub origin: Place,
@@ -88,14 +109,12 @@ fn quantity(text: &str) -> Option<(f64, &str)> {
 
 /// The values of a list, with its ranges spelt out. `is_value` tells whether the key takes a text
 /// such as `1..5 m/s` as one value.
-pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<String>, String> {
+pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<String>, BadList> {
     let mut values = Vec::new();
     for entry in entries(list) {
         match Range::read(entry)? {
             _ if entry.is_empty() => {
-                return Err(format!(
-                    "`{list}` has an empty value; write it like 10,20,50"
-                ));
+                return Err(BadList::EmptyValue(list.into()));
             }
             Some(range) if entry.contains(':') || !is_value(entry) => {
                 values.extend(range.values(entry)?)
@@ -103,7 +122,7 @@ pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<Stri
             _ => values.push(entry.into()),
         }
         if values.len() > MAX_VALUES {
-            return Err(format!("these are more than {MAX_VALUES} values"));
+            return Err(BadList::TooLong);
         }
     }
     Ok(values)
@@ -140,7 +159,7 @@ struct Range<'a> {
 
 impl<'a> Range<'a> {
     /// `None` for what does not start like a range of numbers.
-    fn read(text: &'a str) -> Result<Option<Self>, String> {
+    fn read(text: &'a str) -> Result<Option<Self>, BadList> {
         let Some((from, rest)) = text.split_once("..") else {
             return Ok(None);
         };
@@ -151,7 +170,7 @@ impl<'a> Range<'a> {
             return Ok(None);
         };
         let multiplies = step.is_some_and(|step| step.starts_with('x'));
-        let no_step = || format!("`{text}` has no step; write it like 100..500:100, or 1..64:x2");
+        let no_step = || BadList::BadStep(text.into());
         let step = step
             .map(|step| quantity(step.trim_start_matches('x')).ok_or_else(no_step))
             .transpose()?;
@@ -168,28 +187,24 @@ impl<'a> Range<'a> {
                 unit,
             })),
             false if step.is_none() => Ok(None),
-            false => Err(format!(
-                "`{text}` mixes units; write a range in one, like 500..2000:500 ms"
-            )),
+            false => Err(BadList::MixedUnits(text.into())),
         }
     }
 
-    fn values(&self, text: &str) -> Result<Vec<String>, String> {
+    fn values(&self, text: &str) -> Result<Vec<String>, BadList> {
         let step = match self.step {
             _ if self.from > self.to => {
-                return Err(format!("the range `{text}` is empty; put the least first"));
+                return Err(BadList::Reversed(text.into()));
             }
             None if self.from.fract() == 0.0 && self.to.fract() == 0.0 => 1.0,
-            None => return Err(format!("`{text}` needs a step, as in 0..1:0.25")),
+            None => return Err(BadList::NeedsStep(text.into())),
             Some(step)
                 if step > f64::from(self.multiplies) && (self.from > 0.0 || !self.multiplies) =>
             {
                 step
             }
             Some(_) => {
-                return Err(format!(
-                    "the range `{text}` never gets to its end; take a larger step"
-                ));
+                return Err(BadList::Endless(text.into()));
             }
         };
         let nth = |n: usize| match self.multiplies {
@@ -217,7 +232,7 @@ mod tests {
 
     fn spelt(list: &str) -> String {
         values_of(list, |value| value.ends_with("m/s"))
-            .map_or_else(|problem| problem, |values| values.join("|"))
+            .map_or_else(|problem| problem.to_string(), |values| values.join("|"))
     }
 
     #[test]
@@ -255,9 +270,9 @@ mod tests {
             ("1,,2", "empty value"),
             ("0..1:0.0000000001", "more than 100000"),
         ];
-        wrong
-            .iter()
-            .for_each(|(list, why)| assert!(spelt(list).contains(why), "{list}: {}", spelt(list)));
+        for (list, why) in wrong {
+            assert!(spelt(list).contains(why), "{list}: {}", spelt(list));
+        }
     }
 
     #[test]

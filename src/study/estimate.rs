@@ -16,7 +16,9 @@ impl Estimate {
     /// `None` without samples.
     pub fn of(samples: impl IntoIterator<Item = f64>) -> Option<Self> {
         // Welford's updates give equal samples their exact mean, and no deviation.
-        let (mut count, mut mean, mut squares) = (0, 0.0, 0.0);
+        let mut count = 0;
+        let mut mean = 0.0;
+        let mut squares = 0.0;
         for sample in samples {
             count += 1;
             let step = sample - mean;
@@ -195,10 +197,8 @@ pub(super) mod tests {
                     ]
                 };
                 let pairs: Vec<_> = draws.chunks(3).map(pair).collect();
-                let (alone, paired) = (
-                    Estimate::of(pairs.iter().map(|pair| pair[0])),
-                    Paired::of(&pairs).unwrap(),
-                );
+                let alone = Estimate::of(pairs.iter().map(|pair| pair[0]));
+                let paired = Paired::of(&pairs).unwrap();
                 let truths = [
                     (alone.unwrap(), 90.0),
                     (paired.difference, -10.0),

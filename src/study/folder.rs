@@ -1,4 +1,5 @@
-//! The folder of a sweep: what is in it, and writing and opening it. `docs/studies.md` has its format.
+//! The folder of a sweep: what is in it, and writing and opening it. `docs/studies.md` has its
+//! format.
 
 use std::{
     fs::{self, File},
@@ -6,14 +7,14 @@ use std::{
     path::Path,
 };
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{Results, Study, metric::Metric, tables};
-use crate::{sim::MODEL_VERSION, text, trace::partial_path};
+use super::{Results, Study, tables};
+use crate::{metrics::MetricId, sim::MODEL_VERSION, text, trace::partial_path};
 
 /// Raised whenever an older cooplab would misread the folder.
-pub const FORMAT: u32 = 1;
+const FORMAT: u32 = 1;
 pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
 pub const CLAIMS: &str = "claims.csv";
@@ -139,16 +140,10 @@ impl Results {
 
     /// Reads what [`Self::publish`] wrote, in this version or any before it.
     pub fn open(folder: &Path) -> anyhow::Result<Self> {
-        let (
-            Manifest {
-                study,
-                model_version,
-                ..
-            },
-            runs,
-        ) = (Manifest::of(folder)?, folder.join(RUNS));
-        let mut results = Self::new(study);
-        results.model_version = model_version;
+        let manifest = Manifest::of(folder)?;
+        let runs = folder.join(RUNS);
+        let mut results = Self::new(manifest.study);
+        results.model_version = manifest.model_version;
         let read = File::open(&runs)
             .map_err(Into::into)
             .and_then(|file| tables::read_runs(&mut results, file));
@@ -194,12 +189,11 @@ impl Manifest {
             .into_iter()
             .chain(schemes)
             .chain(axes.iter_mut().map(|axis| &mut axis.key));
-        texts.for_each(|text| *text = text::harmless(text));
-        manifest
-            .study
-            .check()
-            .map_err(|problem| anyhow!(problem))
-            .map(|()| manifest)
+        for text in texts {
+            *text = text::harmless(text);
+        }
+        manifest.study.check()?;
+        Ok(manifest)
     }
 }
 
@@ -213,7 +207,7 @@ fn remove_plots(folder: &Path) {
             .and_then(|name| name.rsplit_once('-'));
         if parts.is_some_and(|(figure, number)| {
             let key = figure.trim_end_matches("-paired");
-            number.parse::<u32>().is_ok() && Metric::all().any(|metric| metric.key() == key)
+            number.parse::<u32>().is_ok() && MetricId::find(key).is_some()
         }) {
             let _ = fs::remove_file(entry.path());
         }

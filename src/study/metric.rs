@@ -1,78 +1,56 @@
-//! The figures that a study keeps of each run.
-
-use serde::{Deserialize, Serialize, Serializer};
+//! The metrics that studies name, and their estimates in words.
 
 use super::estimate::Estimate;
-use crate::text::{self, NOT_AVAILABLE};
+use crate::{
+    metrics::{MetricId, Unit},
+    text::{self, NOT_AVAILABLE},
+};
 
-/// Each one's key, which is its path in `run --json` where it has one, its label and its unit.
-const METRICS: &[[&str; 3]] = &[
-    ["latency_ms.mean", "mean latency", "ms"],
-    ["latency_ms.p50", "median latency", "ms"],
-    ["latency_ms.p90", "p90 latency", "ms"],
-    ["latency_ms.p99", "p99 latency", "ms"],
-    ["latency_ms.max", "greatest latency", "ms"],
-    ["remote_latency_ms.mean", "mean latency off the host", "ms"],
-    [
-        "latency_by_source_ms.peer.mean",
-        "mean latency from peers",
-        "ms",
-    ],
-    [
-        "latency_by_source_ms.broadcast.mean",
-        "mean latency from the air",
-        "ms",
-    ],
-    [
-        "latency_by_source_ms.server.mean",
-        "mean latency from the server",
-        "ms",
-    ],
-    ["served.local", "served locally", "%"],
-    ["served.peer", "served by peers", "%"],
-    ["served.broadcast", "served from the air", "%"],
-    ["served.server", "served by the server", "%"],
-    ["served.failed", "failed", "%"],
-    ["peer_hits.one_hop", "served by neighbours", "%"],
-    ["peer_hits.beyond_one_hop", "served by farther peers", "%"],
-    ["hops", "hops off the host", ""],
-    ["stale.share", "stale answers", "%"],
-    ["messages.per_query", "messages a query", ""],
-    [
-        "messages.per_query_without_hellos",
-        "messages a query without hellos",
-        "",
-    ],
-    ["messages.total", "messages", ""],
-    ["messages.lost", "messages lost", ""],
-    ["messages.dropped", "packets dropped", ""],
-    ["messages.bytes", "traffic sent", "B"],
-    ["messages.bytes_on_air", "traffic on air", "B"],
-    [
-        "messages.bytes_on_air_per_query",
-        "traffic on air a query",
-        "B",
-    ],
-    ["energy.per_query_mj", "energy a query", "mJ"],
-    ["hoarding.hit_ratio", "hit ratio", "%"],
-    [
-        "hoarding.before_first_miss",
-        "queries before the first miss",
-        "",
-    ],
-    ["hoarding.cost", "access cost", ""],
-    ["hoarding.planned_cost", "planned access cost", ""],
-    ["queries", "queries", ""],
-    ["unfinished", "unfinished queries", ""],
-    ["simulated_s", "simulated time", "s"],
-    ["events", "events", ""],
-    ["drift.latency", "drift of latency", "%"],
-    ["drift.hits", "drift of cache hits", "%"],
+pub type Metric = MetricId<'static>;
+
+pub const BY_KIND: Metric = Metric::known("messages.by_kind.*");
+
+/// The values of a saved run of format 1, and the first columns of every `runs.csv`. It never
+/// grows.
+pub const FORMAT_1: [Metric; 37] = [
+    Metric::known("latency_ms.mean"),
+    Metric::known("latency_ms.p50"),
+    Metric::known("latency_ms.p90"),
+    Metric::known("latency_ms.p99"),
+    Metric::known("latency_ms.max"),
+    Metric::known("remote_latency_ms.mean"),
+    Metric::known("latency_by_source_ms.peer.mean"),
+    Metric::known("latency_by_source_ms.broadcast.mean"),
+    Metric::known("latency_by_source_ms.server.mean"),
+    Metric::known("served.local"),
+    Metric::known("served.peer"),
+    Metric::known("served.broadcast"),
+    Metric::known("served.server"),
+    Metric::known("served.failed"),
+    Metric::known("peer_hits.one_hop"),
+    Metric::known("peer_hits.beyond_one_hop"),
+    Metric::known("hops"),
+    Metric::known("stale.share"),
+    Metric::known("messages.per_query"),
+    Metric::known("messages.per_query_without_hellos"),
+    Metric::known("messages.total"),
+    Metric::known("messages.lost"),
+    Metric::known("messages.dropped"),
+    Metric::known("messages.bytes"),
+    Metric::known("messages.bytes_on_air"),
+    Metric::known("messages.bytes_on_air_per_query"),
+    Metric::known("energy.per_query_mj"),
+    Metric::known("hoarding.hit_ratio"),
+    Metric::known("hoarding.before_first_miss"),
+    Metric::known("hoarding.cost"),
+    Metric::known("hoarding.planned_cost"),
+    Metric::known("queries"),
+    Metric::known("unfinished"),
+    Metric::known("simulated_s"),
+    Metric::known("events"),
+    Metric::known("drift.latency"),
+    Metric::known("drift.hits"),
 ];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
-pub struct Metric(usize);
 
 impl Metric {
     pub const LATENCY: Self = Self::known("latency_ms.mean");
@@ -87,48 +65,16 @@ impl Metric {
     pub const LATENCY_DRIFT: Self = Self::known("drift.latency");
     pub const HITS_DRIFT: Self = Self::known("drift.hits");
 
-    /// For constants, where a wrong key does not compile.
-    pub const fn known(key: &str) -> Self {
-        let mut index = 0;
-        while !METRICS[index][0].eq_ignore_ascii_case(key) {
-            index += 1;
-        }
-        Self(index)
+    /// The metrics that the tables of every sweep have.
+    pub fn usual_columns() -> impl Iterator<Item = Self> {
+        let is_later = |line: &Self| line.definition().is_column && !FORMAT_1.contains(line);
+        FORMAT_1.into_iter().chain(Self::lines().filter(is_later))
     }
 
-    pub fn all() -> impl Iterator<Item = Self> {
-        (0..METRICS.len()).map(Self)
-    }
-
-    /// Its place in [`Self::all`].
-    pub fn index(self) -> usize {
-        self.0
-    }
-
-    pub fn key(self) -> &'static str {
-        METRICS[self.0][0]
-    }
-
-    pub fn label(self) -> &'static str {
-        METRICS[self.0][1]
-    }
-
-    pub fn unit(self) -> &'static str {
-        METRICS[self.0][2]
-    }
-
-    /// The label with the unit.
-    pub fn heading(self) -> String {
-        if self.unit().is_empty() {
-            self.label().into()
-        } else {
-            format!("{} ({})", self.label(), self.unit())
-        }
-    }
-
-    /// In the unit that people are shown: files have shares from 0 to 1.
+    /// `estimate` in the unit that people are shown. Files have shares from 0 to 1.
     pub fn in_unit(self, estimate: Estimate) -> Estimate {
-        estimate.times(if self.unit() == "%" { 100.0 } else { 1.0 })
+        let is_share = self.definition().unit == Unit::Share;
+        estimate.times(if is_share { 100.0 } else { 1.0 })
     }
 
     /// `25.4 ± 0.3`, in its unit.
@@ -160,26 +106,5 @@ impl Estimate {
     /// `+4.2 ± 0.3%`, of a change in percent.
     pub fn show_percent(self) -> String {
         format!("{}{}%", if self.mean > 0.0 { "+" } else { "" }, self.show())
-    }
-}
-
-impl TryFrom<String> for Metric {
-    type Error = String;
-
-    fn try_from(key: String) -> Result<Self, String> {
-        Self::all()
-            .find(|metric| metric.key() == key.trim())
-            .ok_or_else(|| {
-                format!(
-                    "`{key}` is no metric; {}",
-                    text::suggest(&key, Self::all().map(Self::key))
-                )
-            })
-    }
-}
-
-impl Serialize for Metric {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.key().serialize(serializer)
     }
 }

@@ -1,13 +1,14 @@
 //! Studies: a grid of scenarios under several schemes and seeds, from the plan to the report.
 //!
-//! A [`Study`] is checked into a [`Plan`]. Its missing runs are done here ([`work`]) or on a cluster
-//! ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables and plots.
+//! A [`Study`] is checked into a [`Plan`]. Its missing runs are done here ([`work`]) or on a
+//! cluster ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables
+//! and plots.
 
 mod axis;
 pub mod claims;
 mod estimate;
 mod folder;
-pub mod league;
+
 mod metric;
 mod outcome;
 mod page;
@@ -15,11 +16,14 @@ mod plan;
 mod plot;
 mod report;
 mod results;
+mod saved;
+mod schema;
 pub mod slurm;
 mod spec;
 mod steady;
 mod store;
 mod tables;
+pub mod tournament;
 pub mod work;
 
 pub use self::{

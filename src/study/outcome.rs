@@ -1,97 +1,148 @@
 //! What a study keeps of one run.
 
-use std::{io, panic};
-
-use serde_json::Value;
+use std::{collections::BTreeMap, io, panic, sync::Arc};
 
 use super::{
     metric::Metric,
-    steady::{Drift, Watch},
+    schema::{Schema, Slot},
+    steady::{Drift, DriftDetector},
 };
 use crate::{
     event::{Event, NameTable, Sink},
-    lab::Run,
+    lab::{Run, RunError},
+    metrics::Reader,
     replay::Tally,
+    scenario::ScenarioError,
     sim::ProgressHandle,
     trace::Summary,
 };
 
 #[derive(Debug, Clone)]
 pub struct Outcome {
-    pub digest: String,
+    pub digest: Box<str>,
     pub steady: bool,
-    /// By [`Metric::all`], with NaN for a figure that does not exist: half the room of options.
-    pub values: Box<[f64]>,
-    /// How many messages there were of each kind.
-    pub kinds: Vec<(String, u64)>,
+    pub(super) schema: Arc<Schema>,
+    /// The values in the order of the schema. One that is not finite does not exist.
+    pub(super) values: Box<[f64]>,
+}
+
+/// Why one run of a study has no outcome.
+#[derive(Debug, thiserror::Error)]
+pub enum RunFailure {
+    #[error(transparent)]
+    Scenario(#[from] ScenarioError),
+    #[error(transparent)]
+    Run(#[from] RunError),
+    #[error("an input file or the program has changed since the sweep began")]
+    Changed,
+    #[error("it panicked: {0}")]
+    Panicked(String),
 }
 
 impl Outcome {
-    /// Simulates `run`. An error, or a panic in a scheme, is this run's alone.
-    pub fn of(run: &Run, handle: &ProgressHandle) -> Result<Self, String> {
+    /// Simulates `run`, and keeps every metric; of those for single hosts, only the `asked` ones.
+    /// An error or a panic is this run's alone.
+    pub fn of(run: &Run, asked: &[Metric], handle: &ProgressHandle) -> Result<Self, RunFailure> {
         let simulate = || {
-            let mut sink = Watched(Tally::new(run.scenario.nodes()), Watch::default());
-            run.simulate(&mut sink, handle)
-                .map_err(|error| error.to_string())?;
-            Ok(Self::new(sink.0.summary(&run.header()), sink.1.drift()))
+            let mut sink = OutcomeSink {
+                tally: Tally::new(run.scenario.nodes()),
+                detector: DriftDetector::default(),
+            };
+            run.simulate(&mut sink, handle)?;
+            let summary = sink.tally.summary(&run.header());
+            Ok(Self::measure(&summary, sink.detector.drift(), asked))
         };
         panic::catch_unwind(panic::AssertUnwindSafe(simulate)).unwrap_or_else(|panic| {
-            let message = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref().copied());
-            Err(format!("it panicked: {}", message.unwrap_or("no message")))
+            let formatted = panic.downcast_ref::<String>().map(String::as_str);
+            let message = formatted.or(panic.downcast_ref().copied());
+            Err(RunFailure::Panicked(message.unwrap_or("no message").into()))
         })
     }
 
-    fn new(summary: Summary, drift: Drift) -> Self {
-        let (json, messages) = (
-            serde_json::to_value(&summary).unwrap_or_default(),
-            &summary.messages,
-        );
-        let per_query =
-            |amount: u64| (summary.queries > 0).then(|| amount as f64 / summary.queries as f64);
-        let value = |metric: Metric| match metric {
-            Metric::WITHOUT_HELLOS => {
-                per_query(messages.total - messages.by_kind.get("hello").unwrap_or(&0))
+    fn measure(summary: &Summary, drift: Drift, asked: &[Metric]) -> Self {
+        let mut measured = Vec::with_capacity(2 * Metric::LINES);
+        for line in Metric::lines() {
+            match line.definition().reader {
+                Reader::Single(read) => measured.push((line, read(summary))),
+                Reader::Sweep => measured.push((line, drift.amount(line))),
+                Reader::PerHost(_) => {
+                    let members = asked.iter().filter(|metric| metric.line() == line.line());
+                    measured.extend(members.map(|metric| (*metric, metric.read(summary))));
+                }
+                Reader::Family { names, .. } => {
+                    for name in names(summary) {
+                        let member = line.named(&name).interned();
+                        measured.push((member, member.read(summary)));
+                    }
+                    // A run has shown all of its kinds and classes, but a program may gain metrics.
+                    if !line.is_own() {
+                        measured.push((line, None));
+                    }
+                }
             }
-            Metric::TRAFFIC => per_query(messages.bytes_on_air),
-            Metric::LATENCY_DRIFT => drift.amounts[0],
-            Metric::HITS_DRIFT => drift.amounts[1],
-            _ => metric
-                .key()
-                .split('.')
-                .try_fold(&json, |json, name| json.get(name))
-                .and_then(Value::as_f64),
-        };
+        }
+        Self::new(&summary.digest, drift.steady, measured)
+    }
+
+    pub fn new(digest: &str, steady: bool, measured: Vec<(Metric, Option<f64>)>) -> Self {
+        let schema = Schema::shared(&measured);
+        let mut values = Vec::with_capacity(schema.values);
+        values.extend(measured.iter().filter_map(|(_, value)| *value));
         Self {
-            values: Metric::all()
-                .map(|metric| value(metric).unwrap_or(f64::NAN))
-                .collect(),
-            steady: drift.steady,
-            digest: summary.digest,
-            kinds: summary.messages.by_kind.into_iter().collect(),
+            digest: digest.into(),
+            steady,
+            schema,
+            values: values.into(),
         }
     }
 
+    /// Whether `metric` was measured, even if it has no value.
+    pub fn has(&self, metric: Metric) -> bool {
+        self.schema.slot(metric) != Slot::NotMeasured
+    }
+
     pub fn value(&self, metric: Metric) -> Option<f64> {
-        self.values
-            .get(metric.index())
-            .copied()
-            .filter(|value| value.is_finite())
+        match (self.schema.slot(metric), metric.definition().reader) {
+            (Slot::At(place), _) => self.values.get(place).copied().filter(|it| it.is_finite()),
+            (Slot::Empty, Reader::Family { otherwise, .. }) => otherwise,
+            _ => None,
+        }
+    }
+
+    /// Whether every metric of `other` was measured here too.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.schema.id == other.schema.id || other.schema.measured().all(|metric| self.has(metric))
+    }
+
+    /// The metrics of two simulations of the same run together.
+    pub fn joined(self, other: &Self) -> Self {
+        if self.covers(other) {
+            return self;
+        }
+        let mut measured = BTreeMap::new();
+        for outcome in [other, &self] {
+            for metric in outcome.schema.measured() {
+                let has_value = outcome.schema.slot(metric) != Slot::Empty;
+                measured.insert(metric, outcome.value(metric).filter(|_| has_value));
+            }
+        }
+        Self::new(&self.digest, self.steady, measured.into_iter().collect())
     }
 }
 
-struct Watched(Tally, Watch);
+struct OutcomeSink {
+    tally: Tally,
+    detector: DriftDetector,
+}
 
-impl Sink for Watched {
+impl Sink for OutcomeSink {
     fn declare(&mut self, table: NameTable, name: &str) {
-        self.0.declare(table, name);
+        self.tally.declare(table, name);
     }
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
-        self.1.absorb(events);
-        self.0.accept(events)
+        self.detector.absorb(events);
+        self.tally.accept(events)
     }
 
     fn wants_detail(&self) -> bool {

@@ -2,7 +2,6 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet},
-    env, fs,
     str::FromStr,
     sync::{LazyLock, Mutex, PoisonError},
 };
@@ -10,9 +9,11 @@ use std::{
 use anyhow::{Context, anyhow};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed, xxh3_128};
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
-use super::{Results, Store, Study, estimate::Estimate, metric::Metric, store::Key};
+use super::{
+    Results, Store, Study, estimate::Estimate, metric::Metric, schema::PROGRAM, store::Key,
+};
 use crate::{
     lab::{Lab, Run},
     scenario::{Draft, ModelKind},
@@ -23,7 +24,7 @@ pub struct Plan {
     pub study: Study,
     /// What identifies each scheme at each point, whatever the seed.
     setups: Vec<Vec<u128>>,
-    /// About the input files.
+    /// Warnings about the input files.
     #[serde(skip)]
     pub warnings: BTreeSet<String>,
 }
@@ -56,9 +57,9 @@ impl Job {
     }
 }
 
-/// A hash of all in the header that can bear on the events, but for the seed: the resolved scenario, the
-/// scheme, the model's version and the input files' hashes. Other schemes' keys and keys at their
-/// defaults are left out, so that a program with more of either still knows its runs.
+/// A hash of all in the header that can bear on the events, but for the seed: the resolved
+/// scenario, the scheme, the model's version and the input files' hashes. Other schemes' keys and
+/// keys at their defaults are left out, so that a program with more of either still knows its runs.
 pub(super) fn setup_of(run: &Run) -> u128 {
     static DEFAULTS: LazyLock<BTreeMap<String, String>> = LazyLock::new(|| {
         Lab::default()
@@ -66,8 +67,7 @@ pub(super) fn setup_of(run: &Run) -> u128 {
             .map(|scenario| scenario.values.0)
             .unwrap_or_default()
     });
-    static PROGRAM: LazyLock<u128> =
-        LazyLock::new(|| xxh3_128(&env::current_exe().and_then(fs::read).unwrap_or_default()));
+
     let mut header = run.header();
     let own: Vec<String> = run
         .declarations()
@@ -86,7 +86,7 @@ pub(super) fn setup_of(run: &Run) -> u128 {
         &header.inputs,
     );
     hasher.update(&serde_json::to_vec(&setup).unwrap_or_default());
-    Metric::all().for_each(|metric| hasher.update(metric.key().as_bytes()));
+
     // The model's version does not cover a user's own scheme or model, whose code may change at any time.
     if run.declarations().any(|declaration| declaration.is_own) {
         hasher.update(&PROGRAM.to_le_bytes());
@@ -121,6 +121,12 @@ impl Plan {
             study,
             warnings,
         })
+    }
+
+    /// The metrics that `plans` ask for, each once.
+    pub(super) fn metrics(plans: &[Self]) -> Vec<Metric> {
+        let asked = plans.iter().flat_map(|plan| &plan.study.metrics);
+        Vec::from_iter(BTreeSet::from_iter(asked.copied()))
     }
 
     fn key(&self, point: usize, scheme: usize, seed: u64) -> Key {
@@ -166,18 +172,20 @@ impl Plan {
         }
     }
 
-    /// Every run that `plans` need as far as `store` tells, of one shard or of all. They are shuffled,
-    /// so that the pace of the first is the pace of the rest.
+    /// Every run that `plans` need as far as `store` tells, of one shard or of all. They are
+    /// shuffled, so that the pace of the first is the pace of the rest.
     pub fn jobs(plans: &[Self], store: &Store, shard: Option<Shard>) -> Vec<Job> {
-        let (mut jobs, mut turn) = (Vec::new(), 0);
+        let mut jobs = Vec::new();
+        let mut dealt = 0;
         for (index, plan) in plans.iter().enumerate() {
-            // The seeds that a precision adds follow from all runs of a point, so one shard has them all.
+            // The seeds that a precision adds follow from all runs of a point, so one shard has
+            // them all.
             let by_run = plan.study.precision.is_none();
             for point in 0..plan.study.points() {
                 let seeds = plan.seeds(point, store);
                 for scheme in 0..plan.study.schemes.len() {
                     for &seed in &seeds {
-                        if shard.is_none_or(|shard| turn % shard.of == shard.number - 1) {
+                        if shard.is_none_or(|shard| dealt % shard.of == shard.number - 1) {
                             jobs.push(Job {
                                 seed,
                                 plan: index,
@@ -185,10 +193,10 @@ impl Plan {
                                 scheme,
                             });
                         }
-                        turn += usize::from(by_run);
+                        dealt += usize::from(by_run);
                     }
                 }
-                turn += usize::from(!by_run);
+                dealt += usize::from(!by_run);
             }
         }
         jobs.sort_by_cached_key(|job| {
@@ -224,7 +232,7 @@ impl Plan {
 /// One of several equal parts of the runs.
 #[derive(Debug, Clone, Copy)]
 pub struct Shard {
-    /// From 1.
+    /// The shard's number, counted from 1.
     number: usize,
     of: usize,
 }

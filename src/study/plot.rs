@@ -15,8 +15,8 @@ use plotters::{
 use super::estimate::Estimate;
 use crate::text;
 
-/// Okabe and Ito's colours, which people of every kind of colour vision tell apart. Their yellow is too
-/// faint on white. Shapes say the same without colour, and no pair comes twice in 35 series.
+/// Okabe and Ito's colours, which people of every kind of colour vision tell apart. Their yellow is
+/// too faint on white. Shapes say the same without colour, and no pair comes twice in 35 series.
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
     RGBColor(0, 114, 178),
@@ -52,7 +52,7 @@ const WIDE_SPAN: f64 = 40.0;
 #[derive(Debug, Clone, Default)]
 pub struct Plot {
     pub title: String,
-    /// With their units.
+    /// The labels of the axes, with their units.
     pub x_label: String,
     pub y_label: String,
     /// What x = 0, 1, 2 and so on stand for, if x is no quantity.
@@ -108,10 +108,8 @@ impl Plot {
             .max()
             .unwrap_or(0) as u32;
         let per_row = ((SIZE.0 - 40) / (36 + 7 * widest)).max(1);
-        let (top, legend) = (
-            titles.len() as u32 * ROW,
-            (self.series.len() as u32).div_ceil(per_row) * ROW + 6,
-        );
+        let top = titles.len() as u32 * ROW;
+        let legend = (self.series.len() as u32).div_ceil(per_row) * ROW + 6;
         let mut svg = String::new();
         {
             let area = SVGBackend::with_string(&mut svg, (SIZE.0, top + SIZE.1 + legend))
@@ -128,10 +126,8 @@ impl Plot {
             self.draw(&area.margin(top, legend, 0, 0))?;
             for (index, series) in (0..).zip(&self.series) {
                 let x = 40 + index % per_row * ((SIZE.0 - 40) / per_row).min(50 + 7 * widest);
-                let (x, y) = (
-                    x as i32,
-                    (top + SIZE.1 + index / per_row * ROW + ROW / 2) as i32,
-                );
+                let x = x as i32;
+                let y = (top + SIZE.1 + index / per_row * ROW + ROW / 2) as i32;
                 let (colour, shape) = look(index as usize);
                 area.draw(&PathElement::new(
                     [(x, y), (x + 22, y)],
@@ -207,7 +203,7 @@ fn look(series: usize) -> (RGBColor, &'static [(i32, i32)]) {
 /// One side of a plot.
 #[derive(Debug, Clone)]
 pub struct Scale {
-    /// Of the values, or of their logarithms.
+    /// The ends of the values, or of their logarithms.
     ends: [f64; 2],
     logarithmic: bool,
     pub ticks: Vec<(f64, String)>,
@@ -257,7 +253,8 @@ impl Scale {
             extremes(&mut values.iter().map(|value| value.mean)).unwrap_or([0.0, 1.0]);
         let [low, high] =
             extremes(&mut values.iter().flat_map(|value| value.span())).unwrap_or([0.0, 1.0]);
-        // Evenly spread values, such as 1 to 100, read better on a plain scale however far they span.
+        // Evenly spread values, such as 1 to 100, read better on a plain scale however far they
+        // span.
         let below_a_fifth = values
             .iter()
             .filter(|value| value.mean < most / 5.0)

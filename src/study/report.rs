@@ -11,31 +11,33 @@ use super::{
 };
 use crate::text::{self, NOT_AVAILABLE, Table};
 
-/// Beyond these, the CSV files have the rest.
+/// The most that a report shows. The CSV files have the rest.
 const MAX_PANELS: usize = 24;
 const MAX_ROWS: usize = 1_000;
 const MAX_FAILURES: usize = 20;
 
 /// One metric along the first axis, in a panel for each choice of the other axes.
 pub struct Figure {
-    /// Of its files.
+    /// What the names of the figure's files begin with.
     pub name: String,
     pub title: String,
-    /// SVG.
+    /// Each panel as SVG.
     pub panels: Vec<String>,
 }
 
 impl Results {
-    /// A row for each of the first `rows` cells, with the first metric's change against the first scheme.
+    /// A row for each of the first `rows` cells, with the first metric's change against the first
+    /// scheme.
     pub fn table(&self, rows: usize) -> Table {
-        let (study, metrics) = (&self.study, self.shown_metrics());
+        let study = &self.study;
+        let metrics = self.shown_metrics();
         let mut heading: Vec<String> = study.axes.iter().map(|axis| axis.key.clone()).collect();
         heading.extend(["scheme".into(), "seeds".into()]);
         heading.extend(metrics.iter().map(|metric| metric.heading()));
         let change_at = (study.schemes.len() > 1).then_some(study.axes.len() + 3);
-        change_at
-            .into_iter()
-            .for_each(|at| heading.insert(at, format!("against {}", study.schemes[0])));
+        if let Some(at) = change_at {
+            heading.insert(at, format!("against {}", study.schemes[0]));
+        }
         let mut table = Table::new(study.axes.len() + 1, heading);
         for (point, scheme) in self.cells().take(rows) {
             let mut row: Vec<String> = study.values(point).map(text::harmless).collect();
@@ -56,16 +58,9 @@ impl Results {
             let change = self
                 .change(point, scheme, metrics[0])
                 .map_or(NOT_AVAILABLE.into(), Estimate::show_percent);
-            change_at.into_iter().for_each(|at| {
-                row.insert(
-                    at,
-                    if scheme > 0 {
-                        change.clone()
-                    } else {
-                        String::new()
-                    },
-                )
-            });
+            if let Some(at) = change_at {
+                row.insert(at, if scheme > 0 { change } else { String::new() });
+            }
             table.row(row);
         }
         table
@@ -87,9 +82,11 @@ impl Results {
         )
     }
 
-    /// Each scheme's `metric` along `axis` and through `point`: its own, or `paired` with the first scheme's.
+    /// Each scheme's `metric` along `axis` and through `point`: its own, or `paired` with the first
+    /// scheme's.
     pub fn plot(&self, point: usize, axis: usize, metric: Metric, paired: bool) -> Plot {
-        let (study, abscissas) = (&self.study, self.abscissas(axis));
+        let study = &self.study;
+        let abscissas = self.abscissas(axis);
         let series = |(scheme, name): (usize, &String)| {
             let y = |point| match paired {
                 true => self.change(point, scheme, metric),
@@ -127,7 +124,8 @@ impl Results {
         }
     }
 
-    /// How many curves each scheme has along the first axis. They start at the first so many points.
+    /// How many curves each scheme has along the first axis. They start at the first so many
+    /// points.
     fn panels(&self) -> usize {
         self.study.points() / self.study.axes.first().map_or(1, |axis| axis.values.len())
     }
@@ -150,9 +148,12 @@ impl Results {
                 ("", "")
             };
             let label = metric.label();
+            let (initial, rest) = label.split_at(label.ceil_char_boundary(1));
+            // The name of a kind of message or of a class may have any character.
+            let is_unfit = |c: char| !c.is_alphanumeric() && !"._-".contains(c);
             Ok(Figure {
-                name: format!("{}{suffix}", metric.key()),
-                title: format!("{}{}{remark}", label[..1].to_uppercase(), &label[1..]),
+                name: format!("{}{suffix}", metric.path().replace(is_unfit, "-")),
+                title: format!("{}{rest}{remark}", initial.to_uppercase()),
                 panels: panels.collect::<anyhow::Result<_>>()?,
             })
         };
@@ -196,13 +197,12 @@ impl Results {
     /// Adds the warnings, `figures` under headings of `level`, and the numbers.
     pub fn add_to(&self, page: &mut Page, figures: &[Figure], level: u8) {
         page.paragraph(format!("{}. {}", self.size_in_words(), self.length_in_words()).trim_end());
-        self.warnings()
-            .iter()
-            .for_each(|warning| page.warning(warning));
-        self.failures
-            .iter()
-            .take(MAX_FAILURES)
-            .for_each(|failure| page.warning(&format!("failed: {failure}")));
+        for warning in self.warnings() {
+            page.warning(&warning);
+        }
+        for failure in self.failures.iter().take(MAX_FAILURES) {
+            page.warning(&format!("failed: {failure}"));
+        }
         if self.failures.len() > MAX_FAILURES {
             page.warning(&format!("{} runs failed in all", self.failures.len()));
         }
@@ -241,9 +241,9 @@ impl Results {
         }
         page.folded("The scenario", |page| {
             let mut table = Table::new(2, ["key", "value"]);
-            self.settings()
-                .iter()
-                .for_each(|(key, values)| table.row([*key, values]));
+            for (key, values) in self.settings() {
+                table.row([key, &values]);
+            }
             page.table(&table);
         });
         page.paragraph(&format!(

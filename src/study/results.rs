@@ -1,6 +1,9 @@
 //! The runs of a study, and the estimates that follow from them.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 use super::{
     Study,
@@ -9,7 +12,7 @@ use super::{
     outcome::Outcome,
     steady,
 };
-use crate::{sim::MODEL_VERSION, text};
+use crate::{metrics::Unit, sim::MODEL_VERSION, text};
 
 /// A warning names this many cases.
 const NAMED: usize = 3;
@@ -23,6 +26,10 @@ pub struct Results {
     pub failures: Vec<String>,
     /// For each cell, its runs by seed.
     cells: Vec<BTreeMap<u64, Arc<Outcome>>>,
+    /// The members of families of metrics that any run has, such as its kinds of message.
+    pub(super) members: BTreeSet<Metric>,
+    /// The schemas whose members are among those.
+    schemas: BTreeSet<u64>,
 }
 
 impl Results {
@@ -33,10 +40,15 @@ impl Results {
             model_version: MODEL_VERSION,
             failures: Vec::new(),
             cells,
+            members: BTreeSet::new(),
+            schemas: BTreeSet::new(),
         }
     }
 
     pub(super) fn add(&mut self, point: usize, scheme: usize, seed: u64, outcome: Arc<Outcome>) {
+        if self.schemas.insert(outcome.schema.id) {
+            self.members.extend(outcome.schema.members());
+        }
         self.cells[point * self.study.schemes.len() + scheme].insert(seed, outcome);
     }
 
@@ -63,17 +75,31 @@ impl Results {
             .any(|outcome| outcome.value(metric).is_some_and(|value| value != 0.0))
     }
 
+    /// The metrics of the tables: the usual ones, those that were asked for, and a user's own.
+    pub fn columns(&self) -> Vec<Metric> {
+        let mut columns: Vec<Metric> = Metric::usual_columns().collect();
+        let own = self.members.iter().filter(|metric| metric.is_own());
+        for metric in self.study.metrics.iter().chain(own) {
+            if !columns.contains(metric) {
+                columns.push(*metric);
+            }
+        }
+        columns
+    }
+
     /// The study's metrics; and wherever latency is shown, so are failures.
     pub fn shown_metrics(&self) -> Vec<Metric> {
         let mut metrics = self.study.metrics.clone();
-        let has_latency = metrics.iter().any(|metric| metric.unit() == "ms");
+        let has_latency = metrics
+            .iter()
+            .any(|metric| metric.definition().unit == Unit::Millis);
         if has_latency && !metrics.contains(&Metric::FAILED) && self.has(Metric::FAILED) {
             metrics.push(Metric::FAILED);
         }
         metrics
     }
 
-    /// The mean over the seeds that have this figure.
+    /// The mean over the seeds that have this metric.
     pub fn estimate(&self, point: usize, scheme: usize, metric: Metric) -> Option<Estimate> {
         Estimate::of(
             self.runs(point, scheme)
@@ -104,7 +130,8 @@ impl Results {
         )
     }
 
-    /// False if half the cell's runs drifted, or if its seeds agree on a drift that none shows alone.
+    /// False if half the cell's runs drifted, or if its seeds agree on a drift that none shows
+    /// alone.
     pub fn is_steady(&self, point: usize, scheme: usize) -> bool {
         let runs = self.runs(point, scheme);
         let drifts = |(metric, limit): (Metric, f64)| {
@@ -122,7 +149,8 @@ impl Results {
     /// `5 seeds`, or `5 to 40 seeds`.
     pub fn seeds_in_words(&self) -> String {
         let counts = || self.cells.iter().map(|runs| runs.len() as u64);
-        let (least, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
+        let least = counts().min().unwrap_or(0);
+        let most = counts().max().unwrap_or(0);
         format!(
             "{}{}",
             if least < most {
@@ -134,7 +162,7 @@ impl Results {
         )
     }
 
-    /// What a reader of the figures should know.
+    /// What a reader of the results should know.
     pub fn warnings(&self) -> Vec<String> {
         let lead = self.study.metrics[0];
         let mut warnings = Vec::new();
@@ -164,7 +192,7 @@ impl Results {
             &|point, scheme| !self.is_steady(point, scheme),
         );
         warn(
-            &format!("there is no {}", lead.key()),
+            &format!("there is no {}", lead.path()),
             "See workload.queries, workload.warmup and run.duration, or choose other --metrics",
             &|point, scheme| {
                 !self.runs(point, scheme).is_empty() && self.estimate(point, scheme, lead).is_none()
@@ -174,7 +202,7 @@ impl Results {
             warn(
                 &format!(
                     "{} is not within {}%",
-                    lead.key(),
+                    lead.path(),
                     (precision.share * 1e8).round() / 1e6
                 ),
                 &format!(
@@ -187,9 +215,31 @@ impl Results {
                 },
             );
         }
+        warnings.extend(
+            self.study
+                .metrics
+                .iter()
+                .filter_map(|metric| self.unseen(*metric)),
+        );
         if self.cells.iter().all(|runs| runs.len() == 1) {
             warnings.push("one seed gives no intervals; --seeds adds more".into());
         }
         warnings
+    }
+
+    /// The warning for a kind of message or a class of peer that was asked for and that no run has.
+    fn unseen(&self, metric: Metric) -> Option<String> {
+        let is_seen = metric.name().is_empty() || self.members.contains(&metric);
+        if is_seen || self.outcomes().next().is_none() {
+            return None;
+        }
+        let siblings = self.members.iter().filter(|it| it.line() == metric.line());
+        let names: Vec<&str> = siblings.map(|sibling| sibling.name()).collect();
+        let advice = if names.is_empty() {
+            "there is nothing of that sort in this study".into()
+        } else {
+            text::suggest(metric.name(), names)
+        };
+        Some(format!("no run has {}; {advice}", metric.path()))
     }
 }

@@ -6,11 +6,11 @@ use std::{
     ffi::OsString,
     fs, io,
     path::{self, Path, PathBuf},
-    process::{Command, Stdio},
+    process::{Command, ExitStatus, Stdio},
     time::Duration,
 };
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Plan, Store, folder};
@@ -46,7 +46,8 @@ pub struct Tasks {
 }
 
 impl Tasks {
-    /// Deals `jobs`, which take `cost` on one core, to `wanted` tasks or else to as many as are worthwhile.
+    /// Deals `jobs`, which take `cost` on one core, to `wanted` tasks or else to as many as are
+    /// worthwhile.
     pub fn pack(
         plans: &[Plan],
         jobs: &[Job],
@@ -81,7 +82,8 @@ impl Tasks {
 
 /// Like runs go to different tasks, so that all take about as long.
 fn deal(jobs: &[Job], tasks: usize) -> Vec<Vec<Job>> {
-    let (mut jobs, tasks) = (jobs.to_vec(), tasks.min(jobs.len()).max(1));
+    let mut jobs = jobs.to_vec();
+    let tasks = tasks.min(jobs.len()).max(1);
     jobs.sort_by_key(|job| (job.plan, job.point, job.scheme));
     (0..tasks)
         .map(|task| jobs.iter().skip(task).step_by(tasks).copied().collect())
@@ -204,7 +206,7 @@ impl Array {
             arguments.map(String::from).into_iter().chain(cluster),
         ) {
             // Slurm forgets a job some minutes after its end.
-            Err(error) if error.to_string().contains("Invalid job id") => String::new(),
+            Err(SlurmError::UnknownJob) => String::new(),
             listing => listing?,
         };
         let tasks = listing
@@ -319,11 +321,30 @@ fn script(directory: &Path, program: &Path, out: &Path) -> anyhow::Result<String
     ))
 }
 
+/// Why one of Slurm's commands gave no answer.
+#[derive(Debug, thiserror::Error)]
+enum SlurmError {
+    #[error(
+        "there is no `{0}` on the PATH; use --slurm on a cluster's login node, or leave it out"
+    )]
+    Missing(&'static str),
+    #[error("cannot start `{0}`: {1}")]
+    Start(&'static str, io::Error),
+    #[error("Slurm does not know the job")]
+    UnknownJob,
+    #[error("`{program}` refused ({status}): {complaint}")]
+    Refused {
+        program: &'static str,
+        status: ExitStatus,
+        complaint: String,
+    },
+}
+
 /// What one of Slurm's commands prints.
 fn ask(
-    program: &str,
+    program: &'static str,
     arguments: impl IntoIterator<Item = impl Into<OsString>>,
-) -> anyhow::Result<String> {
+) -> Result<String, SlurmError> {
     let mut command = Command::new(program);
     command
         .args(arguments.into_iter().map(Into::into))
@@ -334,22 +355,24 @@ fn ask(
         command.env_remove(name);
     }
     let output = command.output().map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => {
-            anyhow!(
-                "there is no `{program}` on the PATH; use --slurm on a cluster's login node, or leave it out"
-            )
-        }
-        _ => anyhow!("cannot start `{program}`: {error}"),
+        io::ErrorKind::NotFound => SlurmError::Missing(program),
+        _ => SlurmError::Start(program, error),
     })?;
     let complaint = String::from_utf8_lossy(&output.stderr)
         .trim()
         .replace('\n', "; ");
-    ensure!(
-        output.status.success(),
-        "`{program}` refused ({}): {complaint}",
-        output.status
-    );
-    Ok(String::from_utf8_lossy(&output.stdout).into())
+    if output.status.success() {
+        Ok(String::from_utf8_lossy(&output.stdout).into())
+    } else if program == "squeue" && complaint.contains("Invalid job id") {
+        // `squeue` has one exit status for all errors, so only its output tells this one apart.
+        Err(SlurmError::UnknownJob)
+    } else {
+        Err(SlurmError::Refused {
+            program,
+            status: output.status,
+            complaint,
+        })
+    }
 }
 
 #[cfg(test)]

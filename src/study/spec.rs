@@ -5,12 +5,13 @@ use std::{collections::BTreeSet, path::Path};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    axis::{self, Axis},
+    axis::{self, Axis, BadList},
     estimate::Estimate,
     metric::Metric,
 };
 use crate::{
     lab::{Lab, Run},
+    metrics::{MetricId, UnknownMetric},
     scenario::{Draft, Place, ScenarioError, Setting},
     text,
 };
@@ -20,22 +21,53 @@ const USUAL_MOST_SEEDS: usize = 100;
 const MAX_RUNS: usize = 5_000_000;
 const SWEEP_KEYS: [&str; 5] = ["title", "seeds", "precision", "max_seeds", "metrics"];
 
+/// What is wrong with a study or one of its settings.
+#[derive(Debug, thiserror::Error)]
+pub enum BadStudy {
+    #[error("its keys are out of step")]
+    OutOfStep,
+    #[error("the study is empty")]
+    Empty,
+    #[error("the grid has over {} runs; split it", text::count(MAX_RUNS as u64))]
+    TooLarge,
+    #[error("give the seeds with --seeds, or as sweep.seeds")]
+    VariesSeed,
+    #[error("give the schemes with --scheme, or as run.schemes outside [vary]")]
+    VariesSchemes,
+    #[error("`{0}` is not between 0% and 100%; write it like 1%")]
+    Precision(String),
+    #[error("it caps the seeds that a precision adds, so give a precision too")]
+    CapWithoutPrecision,
+    #[error("`{cap}` is fewer than the {seeds} seeds to start with")]
+    CapTooLow { cap: String, seeds: usize },
+    /// What [`Setting::read`] has against a number.
+    #[error("{0}")]
+    Number(String),
+    #[error(transparent)]
+    List(#[from] BadList),
+    #[error(transparent)]
+    Metric(#[from] UnknownMetric),
+}
+
 /// The flags that make a study of a scenario. Each replaces the study file's key of that name.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct Options {
-    /// Vary a key over values and ranges, like hosts.count=50,100..500:100; the first is the plots' x axis
+    /// Vary a key over values and ranges, like hosts.count=50,100..500:100; the first is the plots'
+    /// x axis
     #[arg(long, value_name = "KEY=A,B,C")]
     pub vary: Vec<String>,
     /// How many seeds, counted from the scenario's own; or which, like 11..20 or 3,5,8 [default: 5]
     #[arg(long, value_name = "N")]
     pub seeds: Option<String>,
-    /// Add seeds at each point until the first metric's intervals are within this share of their means
+    /// Add seeds at each point until the first metric's intervals are within this share of their
+    /// means
     #[arg(long, value_name = "PERCENT")]
     pub precision: Option<String>,
     /// The most seeds that --precision may take [default: 100]
     #[arg(long, value_name = "N")]
     pub max_seeds: Option<String>,
-    /// The columns of runs.csv to print and plot [default: latency_ms.mean,served.server,messages.per_query]
+    /// What to print and plot, as paths of `run --json` [default:
+    /// latency_ms.mean,served.server,messages.per_query]
     #[arg(long, value_name = "A,B")]
     pub metrics: Option<String>,
 }
@@ -54,7 +86,7 @@ pub struct Study {
     pub schemes: Vec<String>,
     pub seeds: Vec<u64>,
     pub precision: Option<Precision>,
-    /// What is printed and plotted.
+    /// The metrics that are printed and plotted.
     pub metrics: Vec<Metric>,
 }
 
@@ -87,9 +119,9 @@ impl Study {
         ];
         for (name, value) in flags {
             let flag = format!("--{}", name.replace('_', "-"));
-            value
-                .iter()
-                .for_each(|value| draft.set(&format!("sweep.{name}"), value, &flag));
+            if let Some(value) = value {
+                draft.set(&format!("sweep.{name}"), value, &flag);
+            }
         }
         draft.take("reproduce.");
         let settings = Settings::new(draft.take("sweep."))?;
@@ -119,12 +151,7 @@ impl Study {
         let seeds = settings.read("seeds", |list| seeds(list, first))?;
         study.seeds = seeds.unwrap_or((first..=u64::MAX).take(USUAL_SEEDS).collect());
         study.precision = settings.precision(study.seeds.len())?;
-        let metrics = |list: &str| {
-            axis::entries(list)
-                .into_iter()
-                .map(|key| key.to_owned().try_into())
-                .collect()
-        };
+        let metrics = |list: &str| metrics(list, &[]);
         study.metrics = settings.read("metrics", metrics)?.unwrap_or_else(|| {
             match runs
                 .iter()
@@ -141,26 +168,23 @@ impl Study {
     }
 
     /// What must hold of any study, also of one that was read back.
-    pub(super) fn check(&self) -> Result<(), String> {
+    pub(super) fn check(&self) -> Result<(), BadStudy> {
         let first = self.axes.first().map(|axis| axis.values.len());
         if self
             .with
             .iter()
             .any(|axis| Some(axis.values.len()) != first)
         {
-            return Err("its keys are out of step".into());
+            return Err(BadStudy::OutOfStep);
         }
         let sizes = self.axes.iter().map(|axis| axis.values.len());
         match sizes
             .chain([self.schemes.len(), self.seeds.len()])
             .fold(1, usize::saturating_mul)
         {
-            runs if runs == 0 || self.metrics.is_empty() => Err("the study is empty".into()),
+            runs if runs == 0 || self.metrics.is_empty() => Err(BadStudy::Empty),
             1..=MAX_RUNS => Ok(()),
-            _ => Err(format!(
-                "the grid has over {} runs; split it",
-                text::count(MAX_RUNS as u64)
-            )),
+            _ => Err(BadStudy::TooLarge),
         }
     }
 
@@ -181,7 +205,8 @@ impl Study {
         point / self.stride(axis) % self.axes[axis].values.len()
     }
 
-    /// The points that differ from `point` only along `axis`, itself included. Without axes, just itself.
+    /// The points that differ from `point` only along `axis`, itself included. Without axes, just
+    /// itself.
     pub fn line(&self, point: usize, axis: usize) -> Vec<usize> {
         let Some(along) = self.axes.get(axis) else {
             return vec![point];
@@ -222,8 +247,9 @@ impl Study {
     pub fn draft(&self, point: usize) -> Draft {
         let mut draft = self.scenario.clone();
         draft.name.clone_from(&self.name);
-        self.changes(point)
-            .for_each(|(axis, value)| draft.put(&axis.key, value, axis.origin.clone()));
+        for (axis, value) in self.changes(point) {
+            draft.put(&axis.key, value, axis.origin.clone());
+        }
         draft
     }
 
@@ -308,11 +334,9 @@ fn spelt_out(
         lab.resolve(&probe).is_ok()
     };
     let values = match key.as_str() {
-        "run.seed" => Err("give the seeds with --seeds, or as sweep.seeds".into()),
-        "run.schemes" => {
-            Err("give the schemes with --scheme, or as run.schemes outside [vary]".into())
-        }
-        _ => axis::values_of(&list, is_value),
+        "run.seed" => Err(BadStudy::VariesSeed),
+        "run.schemes" => Err(BadStudy::VariesSchemes),
+        _ => axis::values_of(&list, is_value).map_err(BadStudy::List),
     };
     let mut values = values.map_err(|problem| origin.error(Some(&key), problem))?;
     // As everywhere, a path in a file is relative to that file.
@@ -349,34 +373,41 @@ fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Ax
     Err(axis.origin.error(Some(&axis.key), problem))
 }
 
-fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, String> {
+fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, BadList> {
     let mut seen = BTreeSet::new();
     match values
         .iter()
         .find(|value| !seen.insert(*value))
         .map(T::to_string)
     {
-        Some(twice) => Err(format!("`{twice}` is in the list twice")),
+        Some(twice) => Err(BadList::Twice(twice)),
         None => Ok(values),
     }
 }
 
+/// The metrics in a list of paths. `own` are the names of those that the program adds.
+fn metrics(list: &str, own: &[&str]) -> Result<Vec<Metric>, BadStudy> {
+    let metric = |path| match MetricId::find(path) {
+        Some(metric) if !metric.is_own() || own.contains(&metric.name()) => Ok(metric.interned()),
+        _ => Err(UnknownMetric::new(path, own).into()),
+    };
+    axis::entries(list).into_iter().map(metric).collect()
+}
+
 /// A count of seeds from `first` on, or a list.
-fn seeds(list: &str, first: u64) -> Result<Vec<u64>, String> {
+fn seeds(list: &str, first: u64) -> Result<Vec<u64>, BadStudy> {
     if list.contains([',', '[']) || list.contains("..") {
         let seeds = axis::values_of(list, |_| false)?;
-        return distinct(
-            seeds
-                .iter()
-                .map(|seed| u64::read(seed, None))
-                .collect::<Result<_, _>>()?,
-        );
+        let seeds = seeds.iter().map(|seed| u64::read(seed, None));
+        let seeds = seeds.collect::<Result<_, _>>().map_err(BadStudy::Number)?;
+        return Ok(distinct(seeds)?);
     }
     Ok((first..=u64::MAX).take(seed_count(list)?).collect())
 }
 
-fn seed_count(text: &str) -> Result<usize, String> {
-    u32::read(text, Some(("1", "1000000"))).map(|count| count as usize)
+fn seed_count(text: &str) -> Result<usize, BadStudy> {
+    let count = u32::read(text, Some(("1", "1000000"))).map_err(BadStudy::Number)?;
+    Ok(count as usize)
 }
 
 /// The keys of `[sweep]`.
@@ -399,7 +430,7 @@ impl Settings {
     fn read<T>(
         &self,
         name: &str,
-        read: impl Fn(&str) -> Result<T, String>,
+        read: impl Fn(&str) -> Result<T, BadStudy>,
     ) -> Result<Option<T>, ScenarioError> {
         let Some((_, value, origin)) = self.0.iter().find(|(key, ..)| key == name) else {
             return Ok(None);
@@ -411,19 +442,18 @@ impl Settings {
     }
 
     fn precision(&self, seeds: usize) -> Result<Option<Precision>, ScenarioError> {
-        let share = self.read("precision", |text| match f64::read(text, None)? {
-            share if share > 0.0 && share < 1.0 => Ok(share),
-            _ => Err(format!(
-                "`{text}` is not between 0% and 100%; write it like 1%"
-            )),
+        let share = self.read("precision", |text| {
+            match f64::read(text, None).map_err(BadStudy::Number)? {
+                share if share > 0.0 && share < 1.0 => Ok(share),
+                _ => Err(BadStudy::Precision(text.into())),
+            }
         })?;
         let max_seeds = self.read("max_seeds", |text| match seed_count(text)? {
-            _ if share.is_none() => {
-                Err("it caps the seeds that a precision adds, so give a precision too".into())
-            }
-            most if most < seeds => Err(format!(
-                "`{text}` is fewer than the {seeds} seeds to start with"
-            )),
+            _ if share.is_none() => Err(BadStudy::CapWithoutPrecision),
+            most if most < seeds => Err(BadStudy::CapTooLow {
+                cap: text.into(),
+                seeds,
+            }),
             most => Ok(most),
         })?;
         Ok(share.map(|share| Precision {
@@ -464,9 +494,9 @@ mod by_source {
             } else {
                 Place::Line { file, line: 1 }
             };
-            entries
-                .iter()
-                .for_each(|(key, value)| draft.put(key, value, place.clone()));
+            for (key, value) in &entries {
+                draft.put(key, value, place.clone());
+            }
         }
         Ok(draft)
     }

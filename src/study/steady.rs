@@ -1,7 +1,7 @@
 //! Whether a run was still changing after its warm-up.
 //!
-//! Its queries are cut into batches in the order of their ending, and the last third of the batches is
-//! compared with the first. A drift counts if it is both large and well beyond the noise.
+//! Its queries are cut into batches in the order of their ending, and the last third of the batches
+//! is compared with the first. A drift counts if it is both large and well beyond the noise.
 
 use super::{estimate::Estimate, metric::Metric};
 use crate::event::{Event, Source, What};
@@ -25,20 +25,28 @@ struct Batch {
 
 /// Equal batches in bounded room: when they run out, neighbours merge.
 #[derive(Debug, Default)]
-pub struct Watch {
+pub struct DriftDetector {
     merges: u32,
     full: Vec<Batch>,
     open: Batch,
 }
 
-/// From the first third to the last, in the order of [`LIMITS`]; `None` with too few queries.
+/// The changes from the first third to the last, in the order of [`LIMITS`]; `None` with too few
+/// queries.
 #[derive(Debug, Clone, Copy)]
 pub struct Drift {
     pub amounts: [Option<f64>; 2],
     pub steady: bool,
 }
 
-impl Watch {
+impl Drift {
+    /// The value of `metric`, if it is one of the drifts.
+    pub fn amount(self, metric: Metric) -> Option<f64> {
+        self.amounts[LIMITS.iter().position(|(drift, _)| *drift == metric)?]
+    }
+}
+
+impl DriftDetector {
     pub fn absorb(&mut self, events: &[Event]) {
         for event in events {
             if let What::Answer { query, outcome } = &event.what
@@ -87,11 +95,11 @@ impl Watch {
         }
     }
 
-    /// The change in `figure`, the margin of that change, and the mean of the two thirds.
-    fn change(&self, figure: fn(&Batch) -> Option<f64>) -> Option<[f64; 3]> {
+    /// The change in `metric`, the margin of that change, and the mean of the two thirds.
+    fn change(&self, metric: fn(&Batch) -> Option<f64>) -> Option<[f64; 3]> {
         let third = Some(self.full.len() / 3).filter(|_| self.merges > 0)?;
-        let early = Estimate::of(self.full.iter().take(third).filter_map(figure))?;
-        let late = Estimate::of(self.full.iter().rev().take(third).filter_map(figure))?;
+        let early = Estimate::of(self.full.iter().take(third).filter_map(metric))?;
+        let late = Estimate::of(self.full.iter().rev().take(third).filter_map(metric))?;
         let margin = libm::hypot(early.margin()?, late.margin()?);
         Some([
             late.mean - early.mean,
@@ -107,12 +115,12 @@ mod tests {
     use crate::study::estimate::tests::normals;
 
     fn drift_of(stream: u32, queries: usize, query: impl Fn(f64, f64) -> (Source, f64)) -> Drift {
-        let mut watch = Watch::default();
+        let mut detector = DriftDetector::default();
         for (number, noise) in normals(stream).take(queries).enumerate() {
             let (source, latency_ms) = query(number as f64 / queries as f64, noise);
-            watch.count(source, latency_ms);
+            detector.count(source, latency_ms);
         }
-        watch.drift()
+        detector.drift()
     }
 
     #[test]

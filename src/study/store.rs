@@ -1,10 +1,11 @@
 //! The finished runs of a folder, each saved at once and under what identifies it.
 //!
-//! Every process appends to a file of its own, so that none has to wait for another, and so that the
-//! files of several machines can be copied together. Once nothing is missing they become one sorted file.
+//! Every process appends to a file of its own, so that none has to wait for another, and so that
+//! the files of several machines can be copied together. Once nothing is missing they become one
+//! sorted file.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, btree_map::Entry},
     fs::{self, File},
     io::{self, BufRead, BufReader, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
@@ -13,20 +14,21 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use anyhow::{Context, ensure};
-use serde::{Deserialize, Serialize};
+use anyhow::Context;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
-    folder::{self, FORMAT, SAVED},
-    outcome::Outcome,
+    Metric, Plan,
+    folder::{self, SAVED},
+    outcome::{Outcome, RunFailure},
+    saved::{Decoder, Encoder, Ending, Line, heading},
 };
 use crate::text;
 
-const MAGIC: &str = "cooplab saved runs, format ";
 const EXTENSION: &str = "runs";
 const MERGED: &str = "all.runs";
-/// A kill loses nothing. A power cut may lose the runs that ended within this time of an earlier one.
+/// A kill loses nothing. A power cut may lose the runs that ended within this time of an earlier
+/// one.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
 
 /// What identifies a run.
@@ -43,6 +45,9 @@ pub struct Store {
     /// How many bytes of each file have been taken in.
     read: BTreeMap<PathBuf, u64>,
     own: Option<Journal>,
+    decoder: Decoder,
+    /// A saved run counts as finished only if it has these metrics.
+    required: Vec<Metric>,
     /// Lines that failed their checksum.
     pub damaged: u64,
 }
@@ -51,15 +56,17 @@ struct Journal {
     file: File,
     path: PathBuf,
     synced: Instant,
+    encoder: Encoder,
 }
 
 /// Keeps other processes from merging or writing reports for as long as it lives.
-pub struct Turn {
+pub struct FolderLock {
     _lock: File,
 }
 
 impl Store {
-    /// The store of the folder `out`, which is made if need be. Nothing is read until [`Self::refresh`].
+    /// The store of the folder `out`, which is made if need be. Nothing is read until
+    /// [`Self::refresh`].
     pub fn open(out: &Path) -> anyhow::Result<Self> {
         folder::claim(out)?;
         Ok(Self {
@@ -68,12 +75,32 @@ impl Store {
             failures: BTreeMap::new(),
             read: BTreeMap::new(),
             own: None,
+            decoder: Decoder::default(),
+            required: Vec::new(),
             damaged: 0,
         })
     }
 
+    /// From now on, a saved run that lacks a metric which `plans` ask for has to be done again.
+    pub fn require_metrics_of(&mut self, plans: &[Plan]) {
+        self.required = Plan::metrics(plans);
+    }
+
+    fn suffices(&self, outcome: &Outcome) -> bool {
+        self.required.iter().all(|metric| outcome.has(*metric))
+    }
+
     pub fn get(&self, key: Key) -> Option<&Arc<Outcome>> {
-        self.outcomes.get(&key)
+        self.outcomes
+            .get(&key)
+            .filter(|outcome| self.suffices(outcome))
+    }
+
+    /// Whether the run is saved, but without a metric that is required.
+    pub fn lacks_metric(&self, key: Key) -> bool {
+        self.outcomes
+            .get(&key)
+            .is_some_and(|outcome| !self.suffices(outcome))
     }
 
     /// Why the run failed when it was last tried.
@@ -83,7 +110,7 @@ impl Store {
 
     /// Whether the run was tried to its end, for better or worse.
     pub fn has_ended(&self, key: Key) -> bool {
-        self.outcomes.contains_key(&key) || self.failures.contains_key(&key)
+        self.get(key).is_some() || self.failures.contains_key(&key)
     }
 
     /// How many finished runs there are, of whatever study.
@@ -91,18 +118,25 @@ impl Store {
         self.outcomes.len()
     }
 
-    pub fn save(&mut self, key: Key, ending: Result<Outcome, String>) -> anyhow::Result<()> {
-        let line = Line::new(key, ending.as_ref()).text();
-        let saved = self.append(&line);
+    pub fn save(&mut self, key: Key, result: Result<Outcome, RunFailure>) -> anyhow::Result<()> {
+        let ending = match result {
+            Ok(outcome) => Ending::Finished(outcome),
+            Err(failure) => Ending::Failed(failure.to_string()),
+        };
+        let saved = self.append(key, &ending);
         saved.with_context(|| format!("cannot save a run in {}", self.folder.display()))?;
         self.insert(key, ending);
         Ok(())
     }
 
-    fn append(&mut self, line: &str) -> io::Result<()> {
+    fn append(&mut self, key: Key, ending: &Ending) -> io::Result<()> {
         let journal = match &mut self.own {
             Some(journal) => journal,
             none => none.insert(Journal::create(&self.folder)?),
+        };
+        let line = match ending {
+            Ending::Finished(outcome) => journal.encoder.finished(key, outcome),
+            Ending::Failed(reason) => Encoder::failed(key, reason),
         };
         journal.file.write_all(line.as_bytes())?;
         *self
@@ -116,10 +150,14 @@ impl Store {
         Ok(())
     }
 
-    fn insert(&mut self, key: Key, ending: Result<Outcome, String>) {
+    fn insert(&mut self, key: Key, ending: Ending) {
         match ending {
-            Ok(outcome) => _ = self.outcomes.entry(key).or_insert_with(|| outcome.into()),
-            Err(why) => _ = self.failures.insert(key, text::harmless(&why)),
+            Ending::Failed(reason) => _ = self.failures.insert(key, text::harmless(&reason)),
+            Ending::Finished(outcome) => match self.outcomes.entry(key) {
+                Entry::Vacant(place) => _ = place.insert(outcome.into()),
+                Entry::Occupied(saved) if saved.get().covers(&outcome) => {}
+                Entry::Occupied(mut saved) => _ = saved.insert(outcome.joined(saved.get()).into()),
+            },
         }
     }
 
@@ -159,23 +197,17 @@ impl Store {
             offset = 0;
         }
         file.seek(SeekFrom::Start(offset))?;
-        let (mut reader, mut bytes) = (BufReader::new(file), Vec::new());
+        let mut reader = BufReader::new(file);
+        let mut bytes = Vec::new();
         // A line without its end is still being written, or was cut by a kill.
         while reader.read_until(b'\n', &mut bytes)? > 0 && bytes.ends_with(b"\n") {
-            let line = String::from_utf8_lossy(&bytes);
-            let format = line
-                .trim_end()
-                .strip_prefix(MAGIC)
-                .and_then(|format| format.parse::<u32>().ok());
-            match (format, Line::read(line.trim_end())) {
-                (Some(format), _) => {
-                    ensure!(
-                        format <= FORMAT,
-                        "it has format {format}, which needs a newer cooplab"
-                    )
-                }
-                (None, Some((key, ending))) => self.insert(key, ending),
-                (None, None) => self.damaged += 1,
+            match self
+                .decoder
+                .read(String::from_utf8_lossy(&bytes).trim_end())?
+            {
+                Line::Run(key, ending) => self.insert(key, ending),
+                Line::Other => {}
+                Line::Damaged => self.damaged += 1,
             }
             offset += bytes.len() as u64;
             bytes.clear();
@@ -184,8 +216,9 @@ impl Store {
         Ok(())
     }
 
-    /// Merges the journals that nobody writes any more. Failed runs are left out, to be tried again.
-    pub fn merge(&mut self) -> anyhow::Result<Turn> {
+    /// Merges the journals that nobody writes any more. Failed runs are left out, to be tried
+    /// again.
+    pub fn merge(&mut self) -> anyhow::Result<FolderLock> {
         self.own = None;
         let lock = self.folder.join("lock");
         let lock =
@@ -205,23 +238,20 @@ impl Store {
         if !closed.is_empty() || self.damaged > 0 {
             folder::write(&self.folder.join(MERGED), |out| {
                 out.write_all(heading().as_bytes())?;
-                let mut lines = self
-                    .outcomes
-                    .iter()
-                    .map(|(key, outcome)| Line::new(*key, Ok(outcome)).text());
-                lines.try_for_each(|line| out.write_all(line.as_bytes()))?;
+                let mut encoder = Encoder::default();
+                for (key, outcome) in &self.outcomes {
+                    out.write_all(encoder.finished(*key, outcome).as_bytes())?;
+                }
                 // The journals go next, so this must be on the disk.
                 out.flush().and_then(|()| out.get_ref().sync_data())
             })?;
         }
-        // One that stays is only read again.
-        closed.iter().for_each(|path| drop(fs::remove_file(path)));
-        Ok(Turn { _lock: lock })
+        // A journal that stays is only read again.
+        for path in closed {
+            let _ = fs::remove_file(path);
+        }
+        Ok(FolderLock { _lock: lock })
     }
-}
-
-fn heading() -> String {
-    format!("{MAGIC}{FORMAT}\n")
 }
 
 impl Journal {
@@ -229,8 +259,8 @@ impl Journal {
         let unique = xxh3_64(format!("{:?} {}", SystemTime::now(), process::id()).as_bytes());
         let path = folder.join(format!("{unique:016x}.{EXTENSION}"));
         let mut file = File::create_new(&path)?;
-        // It marks the file as being written. On Windows it would keep readers out, and is not needed,
-        // as whoever writes a journal there also has its runs in memory and merges them.
+        // It marks the file as being written. On Windows it would keep readers out, and is not
+        // needed, as whoever writes a journal there also has its runs in memory and merges them.
         if cfg!(unix) {
             let _ = file.try_lock();
         }
@@ -239,92 +269,7 @@ impl Journal {
             file,
             path,
             synced: Instant::now(),
+            encoder: Encoder::default(),
         })
-    }
-}
-
-/// A run in a file: a checksum, a blank, and this as JSON.
-#[derive(Default, Serialize, Deserialize)]
-struct Line {
-    setup: String,
-    seed: u64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
-    digest: String,
-    steady: bool,
-    /// Between blanks. As JSON numbers they would not read back to the last bit.
-    values: String,
-    kinds: Vec<(String, u64)>,
-}
-
-impl Line {
-    fn new(key: Key, ending: Result<&Outcome, &String>) -> Self {
-        let line = Self {
-            setup: format!("{:032x}", key.setup),
-            seed: key.seed,
-            ..Self::default()
-        };
-        match ending {
-            Err(why) => Self {
-                error: Some(why.clone()),
-                ..line
-            },
-            Ok(Outcome {
-                digest,
-                steady,
-                values,
-                kinds,
-            }) => Self {
-                digest: digest.clone(),
-                steady: *steady,
-                values: values
-                    .iter()
-                    .map(f64::to_string)
-                    .collect::<Vec<_>>()
-                    .join(" "),
-                kinds: kinds.clone(),
-                ..line
-            },
-        }
-    }
-
-    fn text(&self) -> String {
-        let json = serde_json::to_string(self).unwrap_or_default();
-        format!("{:016x} {json}\n", xxh3_64(json.as_bytes()))
-    }
-
-    fn read(text: &str) -> Option<(Key, Result<Outcome, String>)> {
-        let (checksum, json) = text.split_once(' ')?;
-        let json =
-            (u64::from_str_radix(checksum, 16) == Ok(xxh3_64(json.as_bytes()))).then_some(json)?;
-        let Self {
-            setup,
-            seed,
-            error,
-            digest,
-            steady,
-            values,
-            kinds,
-        } = serde_json::from_str(json).ok()?;
-        let values = values
-            .split_whitespace()
-            .map(|value| value.parse().ok())
-            .collect::<Option<_>>()?;
-        let key = Key {
-            setup: u128::from_str_radix(&setup, 16).ok()?,
-            seed,
-        };
-        Some((
-            key,
-            error.map_or(
-                Ok(Outcome {
-                    digest,
-                    steady,
-                    values,
-                    kinds,
-                }),
-                Err,
-            ),
-        ))
     }
 }

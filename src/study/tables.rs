@@ -1,14 +1,21 @@
 //! A study's results as tidy CSV, and back.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     io::{self, Read, Write},
+    sync::Arc,
 };
 
 use anyhow::{Context, bail};
 
-use super::{Results, estimate::Estimate, metric::Metric, outcome::Outcome};
-use crate::text;
+use super::{
+    Results,
+    estimate::Estimate,
+    metric::{BY_KIND, Metric},
+    outcome::Outcome,
+    schema::{Paths, Schema},
+};
+use crate::{metrics::MetricId, text};
 
 /// Writes rows of texts. What a spreadsheet would run as a formula gets an apostrophe.
 pub fn csv<R: IntoIterator<Item = String>>(
@@ -60,30 +67,29 @@ impl Results {
 }
 
 pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
-    let kinds: BTreeSet<&String> = results
-        .outcomes()
-        .flat_map(|run| &run.kinds)
-        .map(|(kind, _)| kind)
-        .collect();
+    let mut columns = results.columns();
+    let rest = columns.split_off(Metric::usual_columns().count());
+    let kinds = results
+        .members
+        .iter()
+        .filter(|it| it.line() == BY_KIND.line());
+    columns.extend(kinds.filter(|kind| !rest.contains(kind)));
+    columns.extend(rest);
+    let columns = &columns;
     let mut heading = results.heading("scheme,seed,digest,steady");
-    heading.extend(Metric::all().map(|metric| metric.key().into()));
-    heading.extend(kinds.iter().map(|kind| format!("messages.by_kind.{kind}")));
-    let kinds = &kinds;
+    heading.extend(columns.iter().map(|metric| metric.path().into()));
     let rows = results.cells().flat_map(|(point, scheme)| {
         results.runs(point, scheme).iter().map(move |(seed, run)| {
-            let count = |kind: &&String| {
-                run.kinds
-                    .iter()
-                    .find(|(own, _)| own == *kind)
-                    .map_or(0, |(_, count)| *count)
-            };
             let mut row = results.row(
                 point,
                 scheme,
-                [seed.to_string(), run.digest.clone(), run.steady.to_string()],
+                [
+                    seed.to_string(),
+                    run.digest.to_string(),
+                    run.steady.to_string(),
+                ],
             );
-            row.extend(Metric::all().map(|metric| number(run.value(metric))));
-            row.extend(kinds.iter().map(|kind| count(kind).to_string()));
+            row.extend(columns.iter().map(|metric| number(run.value(*metric))));
             row
         })
     });
@@ -91,14 +97,15 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
 }
 
 pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
+    let columns = &results.columns();
     let rows = results.cells().flat_map(|(point, scheme)| {
         let steady = results.is_steady(point, scheme);
-        Metric::all().filter_map(move |metric| {
+        columns.iter().filter_map(move |&metric| {
             let estimate = results.estimate(point, scheme, metric)?;
             let mut row = results.row(
                 point,
                 scheme,
-                [metric.key().into(), estimate.samples.to_string()],
+                [metric.path().into(), estimate.samples.to_string()],
             );
             row.extend(with_interval(Some(estimate)));
             row.extend([number(estimate.deviation), steady.to_string()]);
@@ -111,11 +118,12 @@ pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
 
 /// Each scheme against each that comes before it.
 pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
+    let columns = &results.columns();
     let pairs = results
         .cells()
         .flat_map(|(point, scheme)| (0..scheme).map(move |base| (point, scheme, base)));
     let rows = pairs.flat_map(|(point, scheme, base)| {
-        Metric::all().filter_map(move |metric| {
+        columns.iter().filter_map(move |&metric| {
             let paired = results.paired((point, scheme), (point, base), metric)?;
             let against = results.study.schemes[base].clone();
             let mut row = results.row(
@@ -123,7 +131,7 @@ pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
                 scheme,
                 [
                     against,
-                    metric.key().into(),
+                    metric.path().into(),
                     paired.difference.samples.to_string(),
                 ],
             );
@@ -141,7 +149,8 @@ pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
     csv(out, [heading].into_iter().chain(rows))
 }
 
-/// Adds the rows of a `runs.csv`. Columns go by their names, and a metric without one has no values.
+/// Adds the rows of a `runs.csv`. Columns go by their names, and a metric without one has no
+/// values.
 pub fn read_runs(results: &mut Results, file: impl Read) -> anyhow::Result<()> {
     let mut csv = csv::Reader::from_reader(file);
     let heading = csv.headers()?.clone();
@@ -164,13 +173,16 @@ pub fn read_runs(results: &mut Results, file: impl Read) -> anyhow::Result<()> {
         Ok((column(key)?, places, values.len()))
     });
     let lists: Vec<_> = lists.collect::<anyhow::Result<_>>()?;
-    let (schemes, seed, digest, steady) = (
-        study.schemes.len(),
-        column("seed")?,
-        column("digest")?,
-        column("steady")?,
-    );
-    let metrics: Vec<Option<usize>> = Metric::all().map(|metric| find(metric.key())).collect();
+    let schemes = study.schemes.len();
+    let seed = column("seed")?;
+    let digest = column("digest")?;
+    let steady = column("steady")?;
+    let is_metric = |(_, path): &(usize, &str)| MetricId::find(path).is_some();
+    let metrics: Vec<(usize, &str)> = heading.iter().enumerate().filter(is_metric).collect();
+    let schema = Arc::new(Schema::new(&Paths {
+        paths: metrics.iter().map(|(_, path)| (*path).into()).collect(),
+        ..Paths::default()
+    }));
     for (line, row) in (2..).zip(csv.records()) {
         let row = row?;
         let cell = lists.iter().try_fold(0, |cell, (column, places, count)| {
@@ -179,16 +191,12 @@ pub fn read_runs(results: &mut Results, file: impl Read) -> anyhow::Result<()> {
         let (Some(cell), Ok(seed)) = (cell, row[seed].parse()) else {
             bail!("line {line} is no run of this sweep; the command that made it writes it again")
         };
-        let value = |column: &Option<usize>| {
-            column
-                .and_then(|column| row[column].parse().ok())
-                .unwrap_or(f64::NAN)
-        };
+        let value = |(column, _): &(usize, &str)| row[*column].parse().unwrap_or(f64::NAN);
         let outcome = Outcome {
-            digest: text::harmless(&row[digest]),
+            digest: text::harmless(&row[digest]).into(),
             steady: !row[steady].eq_ignore_ascii_case("false"),
             values: metrics.iter().map(value).collect(),
-            kinds: Vec::new(),
+            schema: schema.clone(),
         };
         results.add(cell / schemes, cell % schemes, seed, outcome.into());
     }

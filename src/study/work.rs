@@ -12,13 +12,19 @@ use std::{
 
 use anyhow::Context;
 
-use super::{Job, Plan, Store, outcome::Outcome, plan::setup_of, store::Key};
+use super::{
+    Job, Metric, Plan, Store,
+    outcome::{Outcome, RunFailure},
+    plan::setup_of,
+    store::Key,
+};
 use crate::{lab::Lab, sim::ProgressHandle};
 
 const TICK: Duration = Duration::from_millis(100);
 
 /// Does `jobs` in their order on `threads` threads, and saves each as it ends. `progress` hears how
-/// many are done, with fractions. A run that fails is saved as such; one that cannot be saved stops all.
+/// many are done, with fractions. A run that fails is saved as such; one that cannot be saved stops
+/// all.
 pub fn run(
     jobs: &[Job],
     plans: &[Plan],
@@ -28,48 +34,52 @@ pub fn run(
     mut progress: impl FnMut(f64),
 ) -> anyhow::Result<()> {
     let next = AtomicUsize::new(0);
-    let benches: Vec<Mutex<Arc<ProgressHandle>>> = (0..threads.min(jobs.len()))
+    let asked = Plan::metrics(plans);
+    let workers: Vec<Mutex<Arc<ProgressHandle>>> = (0..threads.min(jobs.len()))
         .map(|_| Mutex::default())
         .collect();
-    let work = |bench: &Mutex<Arc<ProgressHandle>>,
-                endings: SyncSender<(Key, Result<Outcome, String>)>| {
+    let work = |worker: &Mutex<Arc<ProgressHandle>>,
+                endings: SyncSender<(Key, Result<Outcome, RunFailure>)>| {
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let handle = locked(bench).clone();
-            let ending = simulate(*job, plans, lab, &handle);
-            *locked(bench) = Arc::default();
+            let handle = locked(worker).clone();
+            let ending = simulate(*job, plans, &asked, lab, &handle);
+            *locked(worker) = Arc::default();
             if endings.send((job.key(plans), ending)).is_err() {
                 return;
             }
         }
     };
     thread::scope(|scope| {
-        let (sender, endings) = mpsc::sync_channel(benches.len());
-        let started = benches.iter().try_for_each(|bench| {
+        let (sender, endings) = mpsc::sync_channel(workers.len());
+        let started = workers.iter().try_for_each(|worker| {
             let sender = sender.clone();
             thread::Builder::new()
-                .spawn_scoped(scope, || work(bench, sender))
+                .spawn_scoped(scope, || work(worker, sender))
                 .map(drop)
         });
         drop(sender);
-        let (mut done, mut saved) = (
-            0.0,
-            started.context("cannot start that many threads; lower --jobs"),
-        );
+        let mut done = 0.0;
+        let mut saved = started.context("cannot start that many threads; lower --jobs");
         while saved.is_ok() {
             match endings.recv_timeout(TICK) {
-                Ok((key, ending)) => (done, saved) = (done + 1.0, store.save(key, ending)),
+                Ok((key, ending)) => {
+                    done = done + 1.0;
+                    saved = store.save(key, ending);
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
             progress(
-                done + benches
+                done + workers
                     .iter()
-                    .map(|bench| locked(bench).progress())
+                    .map(|worker| locked(worker).progress())
                     .sum::<f64>(),
             );
         }
         drop(endings);
-        benches.iter().for_each(|bench| locked(bench).cancel());
+        for worker in &workers {
+            locked(worker).cancel();
+        }
         saved
     })
 }
@@ -81,17 +91,17 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn simulate(
     job: Job,
     plans: &[Plan],
+    asked: &[Metric],
     lab: &Lab,
     handle: &ProgressHandle,
-) -> Result<Outcome, String> {
+) -> Result<Outcome, RunFailure> {
     let run = plans[job.plan]
         .study
-        .run(job.point, job.scheme, job.seed, lab)
-        .map_err(|error| error.to_string())?;
+        .run(job.point, job.scheme, job.seed, lab)?;
     if setup_of(&run) != job.key(plans).setup {
-        return Err("an input file or the program has changed since the sweep began".into());
+        return Err(RunFailure::Changed);
     }
-    Outcome::of(&run, handle)
+    Outcome::of(&run, asked, handle)
 }
 
 /// About how long `jobs` take on one core, from the start of a few of them.
@@ -99,10 +109,11 @@ pub fn cost(jobs: &[Job], plans: &[Plan], lab: &Lab) -> Duration {
     const SAMPLES: usize = 7;
     const LONGEST: Duration = Duration::from_millis(300);
     let probe = |job: &Job| {
-        let (handle, start, (ended, end)) =
-            (ProgressHandle::default(), Instant::now(), mpsc::channel());
+        let handle = ProgressHandle::default();
+        let start = Instant::now();
+        let (ended, end) = mpsc::channel();
         thread::scope(|scope| {
-            scope.spawn(|| ended.send(simulate(*job, plans, lab, &handle).is_ok()));
+            scope.spawn(|| ended.send(simulate(*job, plans, &[], lab, &handle).is_ok()));
             let share = end
                 .recv_timeout(LONGEST)
                 .map_or_else(|_| handle.progress(), |_| 1.0);

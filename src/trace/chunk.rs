@@ -18,7 +18,8 @@ const USUAL_LISTED: usize = 1_000_000;
 /// A reader refuses more.
 const MAX_EVENTS: usize = 1 << 17;
 
-/// Events that are all alike pack to nothing, but take time and memory. So a chunk is padded to this.
+/// Events that are all alike pack to nothing, but take time and memory. So a chunk is padded to
+/// this.
 fn least_bytes(events: usize, listed: usize) -> usize {
     events / 4 + listed / 64
 }

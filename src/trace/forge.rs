@@ -1,5 +1,5 @@
-//! Takes a trace apart and frames any records as one, as someone who meant harm would. Only so does a
-//! fuzzer get past the checksums.
+//! Takes a trace apart and frames any records as one, as someone who meant harm would. Only so does
+//! a fuzzer get past the checksums.
 
 use std::io;
 
@@ -8,7 +8,8 @@ use crate::units::Time;
 
 /// For each record its kind (u8), its time (u64), its length (u32) and its plain bytes.
 pub fn unframe(trace: &[u8]) -> Vec<u8> {
-    let (mut plain, mut offset) = (Vec::new(), SIGNATURE_LEN);
+    let mut plain = Vec::new();
+    let mut offset = SIGNATURE_LEN;
     while let Ok(record) = Record::read(&mut io::Cursor::new(trace), offset)
         && let Ok(bytes) = record.unpack()
     {
@@ -29,10 +30,8 @@ pub fn unframe(trace: &[u8]) -> Vec<u8> {
 
 /// The reverse, with a trailer that points to the last record.
 pub fn frame(mut plain: &[u8]) -> Vec<u8> {
-    let (mut trace, mut last) = (
-        [&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat(),
-        0,
-    );
+    let mut trace = [&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat();
+    let mut last = 0;
     while let Some((&[kind, ref time @ .., a, b, c, d], rest)) = plain.split_first_chunk::<13>() {
         let bytes;
         (bytes, plain) = rest.split_at(rest.len().min(u32::from_le_bytes([a, b, c, d]) as usize));

@@ -14,7 +14,11 @@ mod summary;
 mod tests;
 mod writer;
 
-use std::path::{Path, PathBuf};
+use std::{
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 pub use self::{
     header::{Header, Input, Piece},
@@ -25,6 +29,11 @@ pub use self::{
     },
     writer::{Writer, partial_path},
 };
+use self::{
+    reader::MAX_KEYS,
+    record::{MAJOR, RecordError},
+};
+use crate::event::HostId;
 
 pub const EXTENSION: &str = "ctrace";
 
@@ -33,20 +42,49 @@ pub const EXTENSION: &str = "ctrace";
 #[error("{}: {problem}", path.display())]
 pub struct TraceError {
     pub path: PathBuf,
-    pub problem: String,
+    pub problem: Problem,
+}
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Problem {
+    #[error("{0}")]
+    Io(Arc<io::Error>),
+    #[error("this is a folder, not a trace")]
+    Folder,
+    #[error("a trace must be a plain file; save it first")]
+    NotPlain,
+    #[error("not a cooplab trace")]
+    NotATrace,
+    #[error("not a cooplab trace; is it a Git LFS pointer?")]
+    LfsPointer,
+    #[error(
+        "trace format {major}.{minor}, but this cooplab reads format {MAJOR}; {}",
+        if *major > MAJOR { "get a newer cooplab" } else { "the file is damaged" }
+    )]
+    Version { major: u16, minor: u16 },
+    #[error("the trace's header cannot be read: {0}")]
+    Header(RecordError),
+    #[error("it claims {0} hosts, and the limit is {limit}", limit = HostId::LIMIT)]
+    TooManyHosts(u32),
+    #[error("it claims {0} hosts, which is over the limit of 4 to a byte of its header")]
+    HeaderTooShort(u32),
+    #[error("its scenario is over the limit of {MAX_KEYS} keys")]
+    TooManyKeys,
+    #[error("the trace is {0}")]
+    Flawed(Flaw),
 }
 
 impl TraceError {
-    fn new(path: &Path, problem: impl ToString) -> Self {
+    pub fn new(path: &Path, problem: Problem) -> Self {
         Self {
             path: path.into(),
-            problem: problem.to_string(),
+            problem,
         }
     }
 }
 
 /// The traces in `folder` and down to `depth` folders below it, sorted by path.
-pub fn find(folder: &Path, depth: usize) -> std::io::Result<Vec<PathBuf>> {
+pub fn find(folder: &Path, depth: usize) -> io::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for entry in folder.read_dir()? {
         let (entry, hidden) = entry.map(|entry| {

@@ -11,7 +11,7 @@ use std::{
 };
 
 use super::{
-    Header, Summary, TraceError, chunk,
+    Header, Problem, Summary, TraceError, chunk,
     record::{
         Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN,
         TRAILER_LEN, damaged, read_array,
@@ -24,13 +24,14 @@ use crate::{
 
 /// The most names in one table.
 const MAX_NAMES: usize = 10_000_000;
-/// Of all hosts and items together, and of one.
+/// The most bytes in the names of all hosts and items together, and in one name.
 const MAX_NAMES_BYTES: usize = 320_000_000;
 const MAX_NAME_BYTES: usize = 256 << 10;
-/// Of the keys and the inputs in a header.
-const MAX_KEYS: usize = 10_000;
+/// The most keys and inputs in a header.
+pub(super) const MAX_KEYS: usize = 10_000;
 
-/// An open trace. It holds the index and the names; events stay in the file. Clones share that file.
+/// An open trace. It holds the index and the names; events stay in the file. Clones share that
+/// file.
 #[derive(Debug, Clone)]
 pub struct Trace {
     pub path: PathBuf,
@@ -40,10 +41,10 @@ pub struct Trace {
     pub flaw: Option<Flaw>,
     file: Arc<Mutex<File>>,
     chunks: Vec<Place>,
-    /// Each with the number of chunks before it.
+    /// The keyframes, each with the number of chunks before it.
     keyframes: Vec<(Place, usize)>,
     footer: Option<Arc<Footer>>,
-    /// Where a scan goes on.
+    /// The offset at which a scan goes on.
     scanned: u64,
     minor_version: u16,
 }
@@ -112,62 +113,42 @@ impl Trace {
     }
 
     fn begin(path: &Path) -> Result<Self, TraceError> {
-        let fail = |problem: String| TraceError::new(path, problem);
-        if path.is_dir() {
-            return Err(fail("this is a folder, not a trace".into()));
+        Self::read_header(path).map_err(|problem| TraceError::new(path, problem))
+    }
+
+    fn read_header(path: &Path) -> Result<Self, Problem> {
+        let metadata = path.metadata().map_err(|error| Problem::Io(error.into()))?;
+        if metadata.is_dir() {
+            return Err(Problem::Folder);
         }
-        if !path
-            .metadata()
-            .map_err(|error| fail(error.to_string()))?
-            .is_file()
-        {
-            return Err(fail("a trace must be a plain file; save it first".into()));
+        if !metadata.is_file() {
+            return Err(Problem::NotPlain);
         }
-        let mut file = File::open(path).map_err(|error| fail(error.to_string()))?;
+        let mut file = File::open(path).map_err(|error| Problem::Io(error.into()))?;
         match read_array(&mut file) {
             Ok(start) if start == *MAGIC => {}
-            Ok(start) if start == *b"version " => {
-                return Err(fail("not a cooplab trace; is it a Git LFS pointer?".into()));
-            }
-            _ => return Err(fail("not a cooplab trace".into())),
+            Ok(start) if start == *b"version " => return Err(Problem::LfsPointer),
+            _ => return Err(Problem::NotATrace),
         }
-        let unreadable =
-            |error: RecordError| fail(format!("the trace's header cannot be read: {error}"));
-        let [major, minor] = [(); 2].map(|()| {
-            read_array(&mut file)
-                .map(u16::from_le_bytes)
-                .map_err(RecordError::from)
-        });
-        let (major, minor) = (major.map_err(unreadable)?, minor.map_err(unreadable)?);
+        let mut read_version = || match read_array(&mut file) {
+            Ok(bytes) => Ok(u16::from_le_bytes(bytes)),
+            Err(error) => Err(Problem::Header(error.into())),
+        };
+        let major = read_version()?;
+        let minor = read_version()?;
         if major != MAJOR {
-            let advice = if major > MAJOR {
-                "get a newer cooplab"
-            } else {
-                "the file is damaged"
-            };
-            return Err(fail(format!(
-                "trace format {major}.{minor}, but this cooplab reads format {MAJOR}; {advice}"
-            )));
+            return Err(Problem::Version { major, minor });
         }
-        let record = Record::read(&mut file, SIGNATURE_LEN).map_err(unreadable)?;
-        let header: Header = record.decode().map_err(unreadable)?;
+        let record = Record::read(&mut file, SIGNATURE_LEN).map_err(Problem::Header)?;
+        let header: Header = record.decode().map_err(Problem::Header)?;
         if header.hosts > HostId::LIMIT {
-            return Err(fail(format!(
-                "it claims {} hosts, and the limit is {}",
-                header.hosts,
-                HostId::LIMIT
-            )));
+            return Err(Problem::TooManyHosts(header.hosts));
         }
         if record.len() < header.least_bytes() as u64 {
-            return Err(fail(format!(
-                "it claims {} hosts, which is over the limit of 4 to a byte of its header",
-                header.hosts
-            )));
+            return Err(Problem::HeaderTooShort(header.hosts));
         }
         if header.scenario.len() + header.inputs.len() > MAX_KEYS {
-            return Err(fail(format!(
-                "its scenario is over the limit of {MAX_KEYS} keys"
-            )));
+            return Err(Problem::TooManyKeys);
         }
         Ok(Self {
             path: path.into(),
@@ -216,7 +197,8 @@ impl Trace {
         Ok(self)
     }
 
-    /// Takes in the whole records that were added since the last look, as a running simulation adds them.
+    /// Takes in the whole records that were added since the last look, as a running simulation adds
+    /// them.
     pub fn catch_up(&mut self) {
         while self.flaw == Some(Flaw::Cut) {
             match self.scan_record() {
@@ -290,14 +272,13 @@ impl Trace {
     }
 
     fn finish(&mut self, footer: Footer) -> Result<(), RecordError> {
-        if footer
-            .summary
-            .messages
-            .by_kind
-            .len()
-            .max(footer.summary.by_provider_class.len())
-            > 1 << 16
-        {
+        let summary = &footer.summary;
+        let names = [
+            summary.messages.by_kind.len(),
+            summary.by_provider_class.len(),
+            summary.metrics.len(),
+        ];
+        if names.into_iter().any(|count| count > 1 << 16) {
             return Err(damaged("its summary has too many names"));
         }
         self.footer = Some(Arc::new(Footer {
@@ -309,7 +290,8 @@ impl Trace {
         Ok(())
     }
 
-    /// The figures in the footer, if the trace is whole and its digest is of the version that we compute.
+    /// The summary in the footer, if the trace is whole and its digest is of the version that we
+    /// compute.
     pub fn stored_summary(&self) -> Option<&Summary> {
         self.footer
             .as_deref()
@@ -319,7 +301,8 @@ impl Trace {
 
     /// What to tell a user about a trace that is not whole, or that we do not wholly know.
     pub fn warning(&self) -> Option<String> {
-        let (path, end) = (self.path.display(), self.end().clock());
+        let path = self.path.display();
+        let end = self.end().clock();
         let newer = (self.minor_version > MINOR).then(|| {
             format!(
                 "{path} says that it is of format {MAJOR}.{}; what that adds to {MAJOR}.{MINOR} is skipped",
@@ -357,7 +340,7 @@ impl Trace {
     /// Replaces `events` with those of chunk `index`.
     pub fn read_chunk(&self, index: usize, events: &mut Vec<Event>) -> Result<(), TraceError> {
         self.decode_chunk(index, events)
-            .map_err(|flaw| TraceError::new(&self.path, format!("the trace is {flaw}")))
+            .map_err(|flaw| TraceError::new(&self.path, Problem::Flawed(flaw)))
     }
 
     /// The same, but a bad chunk ends the trace before it and leaves `events` empty.
@@ -367,7 +350,8 @@ impl Trace {
             self.chunks.truncate(index);
             self.keyframes
                 .retain(|(_, chunks_before)| *chunks_before <= index);
-            (self.footer, self.flaw) = (None, Some(flaw));
+            self.footer = None;
+            self.flaw = Some(flaw);
         }
     }
 
@@ -396,7 +380,8 @@ impl Trace {
         mut visit: impl FnMut(&[Event]) -> Result<(), E>,
     ) -> Result<(), E> {
         thread::scope(|scope| {
-            let ((decoded, inbox), (spent, spares)) = (mpsc::sync_channel(1), mpsc::channel());
+            let (decoded, inbox) = mpsc::sync_channel(1);
+            let (spent, spares) = mpsc::channel();
             scope.spawn(move || {
                 chunks.try_for_each(|index| {
                     let mut events = spares.try_recv().unwrap_or_default();
@@ -412,7 +397,8 @@ impl Trace {
         })
     }
 
-    /// The nearest event strictly before or after `from` that `pick` takes. It gives up once `stop` says so.
+    /// The nearest event strictly before or after `from` that `pick` takes. It gives up once `stop`
+    /// says so.
     pub fn find<T>(
         &self,
         direction: Direction,
@@ -420,7 +406,8 @@ impl Trace {
         mut pick: impl FnMut(&Event) -> Option<T>,
         stop: impl Fn() -> bool,
     ) -> Result<Option<T>, TraceError> {
-        let (count, mut events) = (self.chunks.len(), Vec::new());
+        let count = self.chunks.len();
+        let mut events = Vec::new();
         let chunks: Vec<usize> = match direction {
             Direction::Forward => (self.chunk_reaching(from + Time(1))..count).collect(),
             Direction::Back => (0..count.min(self.chunk_reaching(from) + 1))

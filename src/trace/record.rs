@@ -44,8 +44,8 @@ impl RecordKind {
         }
     }
 
-    /// A record unpacks to at most this many times its size, so that a small file cannot fill the memory.
-    /// A writer pads one that packs better.
+    /// A record unpacks to at most this many times its size, so that a small file cannot fill the
+    /// memory. A writer pads one that packs better.
     fn ratio(self) -> usize {
         if [Self::NAMES, Self::CHUNK].contains(&self) {
             256
@@ -92,7 +92,7 @@ pub struct Record {
     packed: Vec<u8>,
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 pub enum RecordError {
     #[error("the file ends inside it")]
     Cut,
@@ -115,9 +115,11 @@ pub fn damaged(problem: impl ToString) -> RecordError {
 }
 
 impl Record {
-    /// Compresses `parts` as one frame. Each large part ends a block, and so gets code tables of its own.
+    /// Compresses `parts` as one frame. Each large part ends a block, and so gets code tables of
+    /// its own.
     pub fn pack<'a>(place: Place, parts: impl IntoIterator<Item = &'a [u8]>) -> io::Result<Self> {
-        let (mut encoder, mut plain_len) = (zstd::Encoder::new(Vec::new(), ZSTD_LEVEL)?, 0);
+        let mut encoder = zstd::Encoder::new(Vec::new(), ZSTD_LEVEL)?;
+        let mut plain_len = 0;
         for part in parts {
             plain_len += part.len();
             encoder.write_all(part)?;
@@ -151,7 +153,7 @@ impl Record {
         self
     }
 
-    /// Its length in the file.
+    /// The record's length in the file.
     pub fn len(&self) -> u64 {
         HEAD_LEN + self.packed.len() as u64
     }

@@ -1,4 +1,4 @@
-//! A run's figures, as the footer keeps them and `--json` prints them.
+//! A run's metrics, as the footer keeps them and `--json` prints them.
 
 use std::collections::BTreeMap;
 
@@ -6,29 +6,29 @@ use serde::{Deserialize, Serialize};
 
 use crate::event::short_name;
 
-/// All but `events` and `simulated_s` leave out the warm-up. A figure over no queries is `None`.
+/// All but `events` and `simulated_s` leave out the warm-up. A metric over no queries is `None`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
     pub scheme: String,
     pub seed: u64,
     pub digest: String,
-    /// False for the intact part of a cut or damaged trace.
+    /// Whether the run is whole. It is false for the intact part of a cut or damaged trace.
     pub complete: bool,
-    /// Annotations are not counted.
+    /// The number of events, without annotations.
     pub events: u64,
     pub simulated_s: f64,
     /// Queries that were answered or failed.
     pub queries: u64,
-    /// Queries that were still open when the run's time was up. They enter no other figure.
+    /// Queries that were still open when the run's time was up. They enter no other metric.
     pub unfinished: u64,
     pub served: Served,
-    /// Over the answered queries.
+    /// The latency of the answered queries.
     pub latency_ms: Latency,
-    /// Over the answered queries that left the host.
+    /// The latency of the answered queries that left the host.
     pub remote_latency_ms: Latency,
     pub latency_by_source_ms: BySource,
-    /// The mean over the answered queries that left the host. The station is one hop away.
+    /// The mean hops of the answered queries that left the host. The station is one hop away.
     pub hops: Option<f64>,
     pub peer_hits: PeerHits,
     /// What peers of each class served. It is empty unless there are several.
@@ -36,8 +36,11 @@ pub struct Summary {
     pub stale: Stale,
     pub messages: Messages,
     pub energy: Energy,
-    /// Once the hosts are cut off from the origin.
+    /// The metrics of hosts that are cut off from the origin.
     pub hoarding: Option<Hoarding>,
+    /// The values of a user's own metrics, by name. Only the program that has them can count them.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub metrics: BTreeMap<String, Option<f64>>,
 }
 
 /// Shares of the queries.
@@ -81,7 +84,7 @@ pub struct PeerHits {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Provided {
-    /// Of all queries.
+    /// The share of all queries.
     pub share: Option<f64>,
     pub mean_ms: Option<f64>,
 }
@@ -90,7 +93,7 @@ pub struct Provided {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Stale {
-    /// Of the answered queries.
+    /// The share of the answered queries.
     pub share: Option<f64>,
     /// The time since that replacement.
     pub mean_age_s: Option<f64>,
@@ -109,7 +112,8 @@ pub struct Messages {
     pub lost: u64,
     /// Packets given up between two links: for want of a route, say, or as duplicates.
     pub dropped: u64,
-    /// With the station's messages, and the MAC's headers, handshakes and repeats.
+    /// All bytes on air, with the station's messages, and the MAC's headers, handshakes and
+    /// repeats.
     pub bytes_on_air: u64,
     pub from_station: Traffic,
 }
@@ -125,7 +129,8 @@ pub struct Traffic {
 #[serde(default)]
 pub struct Hoarding {
     pub hit_ratio: Option<f64>,
-    /// The mean number of queries. A host that never missed counts with all of its own.
+    /// The mean number of queries before the first miss. A host that never missed counts with all
+    /// of its own.
     pub before_first_miss: Option<f64>,
     pub never_missed: u64,
     /// Each host's queries before its first miss, or `None` if it never missed.
@@ -144,7 +149,7 @@ pub struct Energy {
 }
 
 impl Served {
-    /// In the order of `Source::ALL`.
+    /// The shares in the order of `Source::ALL`.
     pub fn shares(&self) -> [Option<f64>; 5] {
         [
             self.local,
@@ -168,6 +173,11 @@ impl Summary {
             .by_provider_class
             .iter()
             .map(|(class, provided)| (short_name(class), *provided))
+            .collect();
+        self.metrics = self
+            .metrics
+            .iter()
+            .map(|(name, value)| (short_name(name), value.filter(|value| value.is_finite())))
             .collect();
         Self {
             scheme: short_name(&self.scheme),

@@ -43,9 +43,9 @@ fn tiny() -> Recording {
     Recording::of("demo", "core", &["hosts.count=3", "workload.queries=15"])
 }
 
-fn reopened(bytes: &[u8], folder: &Path) -> Result<Trace, String> {
+fn reopened(bytes: &[u8], folder: &Path) -> Result<Trace, super::TraceError> {
     fs::write(folder.join("t.ctrace"), bytes).unwrap();
-    Trace::open_checked(&folder.join("t.ctrace")).map_err(|error| error.problem)
+    Trace::open_checked(&folder.join("t.ctrace"))
 }
 
 proptest! {
@@ -67,7 +67,8 @@ proptest! {
             let at = at % plain.len();
             plain[at] = byte;
         }
-        let (mut events, mut state) = (Vec::new(), State::new(3));
+let mut events = Vec::new();
+let mut state = State::new(3);
         if chunk::decode(&Record::pack(place, [&plain[..]]).unwrap(), 3, &mut events).is_ok() {
             events.iter().for_each(|event| state.apply(event));
             prop_assert!(events.iter().all(|event| event.time <= Time::MAX && (event.host.0 < 3 || event.host == HostId::STATION)));
@@ -138,7 +139,8 @@ fn links_notes_and_the_names_of_hosts_and_items_read_back() {
 
 #[test]
 fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
-    let (recording, folder) = (tiny(), TempDir::new().unwrap());
+    let recording = tiny();
+    let folder = TempDir::new().unwrap();
     let bytes = fs::read(&recording.trace.path).unwrap();
     let cuts: Vec<Trace> = (0..bytes.len())
         .filter_map(|len| reopened(&bytes[..len], folder.path()).ok())
@@ -156,10 +158,8 @@ fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
 
 #[test]
 fn a_flipped_byte_anywhere_is_noticed() {
-    let (mut bytes, folder) = (
-        fs::read(&tiny().trace.path).unwrap(),
-        TempDir::new().unwrap(),
-    );
+    let mut bytes = fs::read(&tiny().trace.path).unwrap();
+    let folder = TempDir::new().unwrap();
     for at in 0..bytes.len() {
         bytes[at] ^= 0x10;
         assert!(
@@ -174,15 +174,11 @@ fn a_flipped_byte_anywhere_is_noticed() {
 
 #[test]
 fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
-    let (recording, folder) = (
-        Recording::of("demo", "core", &[""; 0]),
-        TempDir::new().unwrap(),
-    );
+    let recording = Recording::of("demo", "core", &[""; 0]);
+    let folder = TempDir::new().unwrap();
     let bytes = fs::read(&recording.trace.path).unwrap();
-    let (mut trace, mut events) = (
-        reopened(&bytes[..bytes.len() / 2], folder.path()).unwrap(),
-        Vec::new(),
-    );
+    let mut trace = reopened(&bytes[..bytes.len() / 2], folder.path()).unwrap();
+    let mut events = Vec::new();
     trace.read_chunk(0, &mut events).unwrap();
     assert!(trace.chunk_count() == 1 && events == recording.events[..32_000]);
     fs::write(&trace.path, bytes).unwrap();
@@ -192,13 +188,14 @@ fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
 
 #[test]
 fn a_newer_major_format_is_refused_by_name() {
-    let (mut bytes, folder) = (
-        fs::read(&tiny().trace.path).unwrap(),
-        TempDir::new().unwrap(),
-    );
+    let mut bytes = fs::read(&tiny().trace.path).unwrap();
+    let folder = TempDir::new().unwrap();
     bytes[8] = 2;
     assert_eq!(
-        reopened(&bytes, folder.path()).unwrap_err(),
+        reopened(&bytes, folder.path())
+            .unwrap_err()
+            .problem
+            .to_string(),
         "trace format 2.0, but this cooplab reads format 1; get a newer cooplab"
     );
 }
@@ -214,10 +211,8 @@ fn unknown_records_fields_event_kinds_and_columns_are_skipped() {
     let bytes = serde_bytes::Bytes::new;
     let mut columns = vec![Vec::new(); 201];
     // A sleep (kind 3) of host 1 at 9 ns, with a third column; and an event of kind 200 before it.
-    (columns[3], columns[200]) = (
-        vec![bytes(&[2]), bytes(&[9]), bytes(&[77])],
-        vec![bytes(&[1, 2, 3])],
-    );
+    columns[3] = vec![bytes(&[2]), bytes(&[9]), bytes(&[77])];
+    columns[200] = vec![bytes(&[1, 2, 3])];
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("future.ctrace");
     let mut writer = Writer::create(
@@ -291,7 +286,12 @@ fn a_dense_chunk_is_padded_by_a_writer_and_refused_by_a_reader_if_it_is_not() {
     let refusal = reopened(&dense, TempDir::new().unwrap().path())
         .unwrap()
         .read_chunk(0, &mut Vec::new());
-    assert!(refusal.unwrap_err().problem.contains("limit of 4 events"));
+    assert!(
+        refusal
+            .unwrap_err()
+            .to_string()
+            .contains("limit of 4 events")
+    );
 }
 
 #[test]
@@ -337,6 +337,7 @@ fn a_few_bytes_cannot_claim_a_million_hosts() {
     assert!(
         reopened(&small, TempDir::new().unwrap().path())
             .unwrap_err()
+            .to_string()
             .contains("4 to a byte")
     );
 }

@@ -92,7 +92,8 @@ impl Writer {
         let names = std::mem::take(&mut self.new_names);
         let mut names = names.all().peekable();
         while names.peek().is_some() {
-            let (mut record, mut bytes) = (Names::default(), 0);
+            let mut record = Names::default();
+            let mut bytes = 0;
             while let Some((table, name)) = names.next_if(|_| bytes < NAMES_BYTES) {
                 record.declare(table, name);
                 bytes += name.len() + 1;
@@ -116,7 +117,8 @@ impl Writer {
             return Ok(());
         }
         self.write(&Record::pack(self.place(RecordKind::KEYFRAME), [state])?)?;
-        (self.chunks_since_keyframe, self.next_keyframe) = (0, self.offset + (self.offset - start));
+        self.chunks_since_keyframe = 0;
+        self.next_keyframe = self.offset + (self.offset - start);
         Ok(())
     }
 

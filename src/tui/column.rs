@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Job;
 use crate::{
     event::{Event, Names},
-    replay::{Figures, Player, Scene},
+    replay::{Counters, Player, Scene},
     trace::{Direction, Header, Summary, Trace},
     units::Time,
 };
@@ -25,7 +25,7 @@ pub struct Column {
     pub kept: Option<PathBuf>,
     /// The clock's time, or the trace's end if that is earlier.
     pub time: Time,
-    pub figures: Figures,
+    pub figures: Counters,
     pub summary: Summary,
     /// For each source in `figures`, the latencies that occurred and how often, the shortest first.
     pub spreads: [Vec<(Time, u64)>; 4],
@@ -44,7 +44,7 @@ impl Column {
             job: None,
             simulating: false,
             time: Time::ZERO,
-            figures: Figures::default(),
+            figures: Counters::default(),
             summary: Summary::default(),
             spreads: Default::default(),
             warming_up: false,
@@ -96,7 +96,7 @@ impl Column {
         self.player.seek(now);
         self.time = now.min(self.trace().end());
         self.warming_up = self.player.state().metrics.is_warming_up();
-        let figures = |player: &Player| player.state().metrics.figures(self.warming_up).clone();
+        let figures = |player: &Player| player.state().metrics.counters(self.warming_up).clone();
         self.figures = figures(&self.player);
         match window.filter(|window| *window < self.time) {
             Some(window) => {

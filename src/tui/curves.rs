@@ -81,7 +81,9 @@ impl Curves {
     pub fn new(results: Results, replay: Replay, ascii: bool) -> Self {
         let mut metrics = results.study.metrics.clone();
         metrics.extend(
-            Metric::all()
+            results
+                .columns()
+                .into_iter()
                 .filter(|metric| !results.study.metrics.contains(metric) && results.has(*metric)),
         );
         Self {

@@ -1,5 +1,5 @@
-//! Section 5 of the paper on AFSR. Its claims are judged on runs as short as its Table 1 gives them, with
-//! no warm-up. The steady state is a variant of each.
+//! Section 5 of the paper on AFSR. Its claims are judged on runs as short as its Table 1 gives
+//! them, with no warm-up. The steady state is a variant of each.
 
 use super::{
     Claim, NO_NUMBER, Paper,

@@ -24,8 +24,8 @@ const TABLE_1: Table = [
     (6.4, [118.26, 102.38, 93.70]),
 ];
 
-/// The paper prints 11.78 for asymmetric caching at 0.9 KB. That is half of what it measured in Table 1,
-/// and less than three hops take, so we take it for a misprint and leave it out.
+/// The paper prints 11.78 for asymmetric caching at 0.9 KB. That is half of what it measured in
+/// Table 1, and less than three hops take, so we take it for a misprint and leave it out.
 const TABLE_5: Table = [
     (0.9, [27.21, 23.82, f64::NAN]),
     (1.3, [30.51, 26.46, 24.03]),
@@ -84,7 +84,8 @@ pub const PAPER: Paper = Paper {
             "from 6 KB",
             |all| {
                 let mesh = all.of("asymmetric-size").at("radio.mac", "mesh");
-                // "Can" needs one case. The paper's is where the pipeline is fullest and nothing congests.
+                // "Can" needs one case. The paper's is where the pipeline is fullest and nothing
+                // congests.
                 let fullest = mesh.at("radio.rate", "5 Mb/s").last();
                 let [below, above] = congestion(&mesh.at("radio.rate", "2 Mb/s"), 6.0);
                 vec![
@@ -223,7 +224,8 @@ fn gains(grid: &Grid, metric: Metric) -> Vec<Part> {
 }
 
 /// The checks of SimpleCache up to `limit` KB, and above. The paper has delay grow in proportion to
-/// size until congestion, so we call it congested once its delay a byte is twice that of the least size.
+/// size until congestion, so we call it congested once its delay a byte is twice that of the least
+/// size.
 fn congestion(grid: &Grid, limit: f64) -> [Vec<Check>; 2] {
     let mut checks = [Vec::new(), Vec::new()];
     for curve in grid.curves() {

@@ -1,4 +1,5 @@
-//! From samples to a verdict. Every check asks whether one series lies within some percent of another.
+//! From samples to a verdict. Every check asks whether one series lies within some percent of
+//! another.
 
 use std::{collections::BTreeMap, ops::Range};
 
@@ -13,7 +14,7 @@ pub const MORE: Range<f64> = 0.0..f64::INFINITY;
 /// Our reading of "close to" and "flat".
 pub const ABOUT_EQUAL: Range<f64> = -5.0..5.0;
 
-/// One figure under each seed.
+/// One metric under each seed.
 #[derive(Debug, Clone)]
 pub struct Samples(pub BTreeMap<u64, f64>);
 
@@ -68,14 +69,14 @@ pub struct Check {
     /// Which point and schemes.
     pub case: String,
     pub claimed: Range<f64>,
-    /// In percent.
+    /// The change in percent.
     pub change: Option<Estimate>,
     pub answer: Answer,
 }
 
 impl Check {
-    /// Whether `samples` differ from `base` by a percentage within `claimed`. Each bound is a paired t
-    /// test of its own, on the samples less the base scaled to that bound.
+    /// Whether `samples` differ from `base` by a percentage within `claimed`. Each bound is a
+    /// paired t test of its own, on the samples less the base scaled to that bound.
     pub fn new(case: String, samples: &Samples, claimed: &Range<f64>, base: &Samples) -> Self {
         let pairs: Vec<[f64; 2]> = samples.pairs(base).map(|(_, pair)| pair).collect();
         let beyond = |bound: f64, sign: f64| {

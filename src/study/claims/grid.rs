@@ -122,8 +122,8 @@ impl<'a> Grid<'a> {
         self.0.iter().copied().map(check).collect()
     }
 
-    /// At each point, `scheme` differs from all of `bases` as `claimed`. The check is the one against
-    /// its strongest rival there, as beating only some is not being the best.
+    /// At each point, `scheme` differs from all of `bases` as `claimed`. The check is the one
+    /// against its strongest rival there, as beating only some is not being the best.
     pub fn compare(
         &self,
         metric: Metric,
@@ -149,8 +149,8 @@ impl<'a> Grid<'a> {
         self.0.iter().filter_map(weakest).collect()
     }
 
-    /// `scheme` here differs as `claimed` from `base` at each point of `others` that has the same place on
-    /// the first axis.
+    /// `scheme` here differs as `claimed` from `base` at each point of `others` that has the same
+    /// place on the first axis.
     pub fn compare_across(
         &self,
         metric: Metric,
@@ -193,20 +193,21 @@ impl<'a> Grid<'a> {
             .collect()
     }
 
-    /// Along each curve, `figure` changes from the first point to the last as `claimed`. A step on the
-    /// way counts against that if it is off by twice its margin: of many steps, some are off by one.
+    /// Along each curve, `measure` changes from the first point to the last as `claimed`. A step on
+    /// the way counts against that if it is off by twice its margin: of many steps, some are off by
+    /// one.
     pub fn along(
         &self,
         what: &str,
         claimed: Range<f64>,
-        figure: impl Fn(Point) -> Samples,
+        measure: impl Fn(Point) -> Samples,
     ) -> Vec<Check> {
         let change = |from: Point, to: Point| {
             Check::new(
                 format!("{}, from {}", to.case(what), from.x()),
-                &figure(to),
+                &measure(to),
                 &claimed,
-                &figure(from),
+                &measure(from),
             )
         };
         let mut checks = Vec::new();

@@ -111,7 +111,7 @@ fn each_rival(grids: &[Grid], metric: Metric, claimed: Range<f64>) -> Vec<(Strin
             .map(|grid| grid.compare(metric, "mixgroup", claimed.clone(), &[rival]));
         (
             format!("against {rival} alone"),
-            vec![part(metric.label(), checks)],
+            vec![part(metric.definition().label, checks)],
         )
     };
     RIVALS.iter().map(against).collect()
@@ -124,7 +124,7 @@ fn by_rival(grid: &Grid, key: &str, metric: Metric, rivals: &[&str]) -> Vec<(Str
             let checks = grid.compare(metric, "mixgroup", LESS, &[rival]);
             (
                 format!("{setting}, against {rival} alone"),
-                vec![part(metric.label(), [checks])],
+                vec![part(metric.definition().label, [checks])],
             )
         };
         grid.split(key).into_iter().map(variant).collect::<Vec<_>>()

@@ -122,9 +122,9 @@ impl Paper {
                     .map_or(list, |change| change.1);
                 draft.put(&key, &list, place);
             }
-            changes
-                .into_iter()
-                .for_each(|(key, value, place)| draft.put(&key, &value, place));
+            for (key, value, place) in changes {
+                draft.put(&key, &value, place);
+            }
             Study::new(draft, &Options::default(), lab)
         };
         self.studies.iter().map(study).collect()

@@ -123,7 +123,8 @@ impl<'a> Verdicts<'a> {
         table
     }
 
-    /// Writes each study as a sweep in a folder of its own, then the tables of claims, and the report.
+    /// Writes each study as a sweep in a folder of its own, then the tables of claims, and the
+    /// report.
     pub fn publish(&self, out: &Path) -> anyhow::Result<()> {
         self.results
             .iter()

@@ -40,10 +40,8 @@ fn a_check_follows_its_interval_and_not_its_mean() {
 
 #[test]
 fn a_tie_refutes_an_order_and_one_seed_shows_nothing() {
-    let (two, one) = (
-        Samples([(1, 4.0), (2, 7.0)].into()),
-        Samples([(1, 1.0)].into()),
-    );
+    let two = Samples([(1, 4.0), (2, 7.0)].into());
+    let one = Samples([(1, 1.0)].into());
     assert_eq!(
         Check::new(String::new(), &two, &LESS, &two).answer,
         Answer::Refuted
@@ -70,16 +68,17 @@ fn the_checks_make_the_verdict() {
     assert_eq!([&[-9.0, 0.0][..], &[]].map(verdict), ["undecided"; 2]);
 }
 
-/// Judges a paper on runs in which every metric is `figure` of the scheme and the first axis, with 1% noise.
-fn judged(paper: usize, size: Size, figure: impl Fn(&str, f64) -> f64) -> Vec<Judged> {
-    judged_by_study(paper, size, |_, scheme, x| figure(scheme, x))
+/// Judges a paper on runs in which every metric is `measure` of the scheme and the first axis, with
+/// 1% noise.
+fn judged(paper: usize, size: Size, measure: impl Fn(&str, f64) -> f64) -> Vec<Judged> {
+    judged_by_study(paper, size, |_, scheme, x| measure(scheme, x))
 }
 
-/// The same, where `figure` is told the study's name first.
+/// The same, where `measure` is told the study's name first.
 fn judged_by_study(
     paper: usize,
     size: Size,
-    figure: impl Fn(&str, &str, f64) -> f64,
+    measure: impl Fn(&str, &str, f64) -> f64,
 ) -> Vec<Judged> {
     let mut noise = normals(1);
     let mut all = Vec::new();
@@ -88,15 +87,10 @@ fn judged_by_study(
         for (point, scheme) in results.cells() {
             let x = results.abscissas(0)[study.place(point, 0)];
             for seed in &study.seeds {
-                let value = figure(&study.name, &study.schemes[scheme], x)
+                let value = measure(&study.name, &study.schemes[scheme], x)
                     * (1.0 + noise.next().unwrap() / 100.0);
-                let values = Metric::all().map(|_| value).collect();
-                let outcome = Outcome {
-                    digest: String::new(),
-                    steady: true,
-                    values,
-                    kinds: Vec::new(),
-                };
+                let measured = Metric::usual_columns().map(|metric| (metric, Some(value)));
+                let outcome = Outcome::new("", true, measured.collect());
                 results.add(point, scheme, *seed, outcome.into());
             }
         }
@@ -107,8 +101,8 @@ fn judged_by_study(
 
 #[test]
 fn a_verdict_flips_when_the_data_do() {
-    let verdicts = |paper, figure: &dyn Fn(&str, f64) -> f64| {
-        judged(paper, Size::Plain, figure)
+    let verdicts = |paper, measure: &dyn Fn(&str, f64) -> f64| {
+        judged(paper, Size::Plain, measure)
             .iter()
             .map(|claim| claim.finding.verdict())
             .collect::<Vec<_>>()

@@ -58,7 +58,10 @@ struct KindMemory {
 /// An event of `kind` for a reader to fill.
 #[inline(always)]
 pub fn blank(kind: Kind) -> Event {
-    let (message, query, item, reason) = (Message::default(), Query::default(), ItemId(0), Word(0));
+    let message = Message::default();
+    let query = Query::default();
+    let item = ItemId(0);
+    let reason = Word(0);
     let what = match kind {
         Kind::Join => What::Join(Device::default()),
         Kind::Move => What::Move(Leg::default()),
@@ -155,7 +158,8 @@ impl<C: Columns> Layout<C> {
                 self.last_host
             };
             *host = self.host(HOST, *host, guess);
-            // What follows from a host's last step tends to take a fixed time. The rest comes at random.
+            // What follows from a host's last step tends to take a fixed time. The rest comes at
+            // random.
             let anchor = if matches!(self.kind, Kind::Send | Kind::Answer) {
                 self.memory(*host).time
             } else {
@@ -167,10 +171,8 @@ impl<C: Columns> Layout<C> {
             What::Join(device) => self.device(device),
             What::Move(leg) => self.leg(leg, *time),
             What::Link { peer, up } => {
-                (*peer, *up) = (
-                    self.host(2, *peer, HostId::STATION),
-                    self.flag(3, *up, false),
-                )
+                *peer = self.host(2, *peer, HostId::STATION);
+                *up = self.flag(3, *up, false);
             }
             What::Sleep | What::Wake | What::Leave | What::Enter => {}
             What::Open { pull_channels } => *pull_channels = self.narrow(2, *pull_channels, 0),
@@ -187,7 +189,8 @@ impl<C: Columns> Layout<C> {
             }
             What::Answer { query, outcome } => self.answer(query, outcome, *host),
             What::Send(message) => {
-                (message.from, message.sent) = (*host, *time);
+                message.from = *host;
+                message.sent = *time;
                 self.message(2, message);
                 self.sent.push(*message);
             }
@@ -199,14 +202,10 @@ impl<C: Columns> Layout<C> {
             } => {
                 self.earlier_message(message);
                 *waited = self.time(14, *waited, Time::ZERO, Time::ZERO);
-                let (starts, kind) = (
-                    message.sent + *waited,
-                    usize::from(message.kind.0) % KIND_MEMORIES,
-                );
-                (*host, *time) = (
-                    message.from,
-                    self.time(TIME, *time, starts, starts + self.kinds[kind].airtime),
-                );
+                let starts = message.sent + *waited;
+                let kind = usize::from(message.kind.0) % KIND_MEMORIES;
+                *host = message.from;
+                *time = self.time(TIME, *time, starts, starts + self.kinds[kind].airtime);
                 self.kinds[kind].airtime = *time - starts;
                 self.hearers(hearers, message.to);
                 aired.0 = self.pass(20, aired.0, message.bytes.0);
@@ -217,14 +216,10 @@ impl<C: Columns> Layout<C> {
                 aired,
             } => {
                 self.earlier_message(message);
-                (*host, *time) = (
-                    message.from,
-                    self.time(TIME, *time, message.sent, self.last_time),
-                );
-                (reason.0, aired.0) = (
-                    self.narrow(14, reason.0, 0),
-                    self.pass(20, aired.0, message.bytes.0),
-                );
+                *host = message.from;
+                *time = self.time(TIME, *time, message.sent, self.last_time);
+                reason.0 = self.narrow(14, reason.0, 0);
+                aired.0 = self.pass(20, aired.0, message.bytes.0);
             }
             What::Store {
                 item,
@@ -234,10 +229,8 @@ impl<C: Columns> Layout<C> {
             } => {
                 *version = self.version(6, *version);
                 let latest = self.memory(*host).query;
-                (item.0, size.0) = (
-                    self.narrow(2, item.0, latest.item.0),
-                    self.pass(3, size.0, latest.size.0),
-                );
+                item.0 = self.narrow(2, item.0, latest.item.0);
+                size.0 = self.pass(3, size.0, latest.size.0);
                 self.cause(4, query, *host);
             }
             What::Evict {
@@ -245,7 +238,8 @@ impl<C: Columns> Layout<C> {
                 reason,
                 query,
             } => {
-                (item.0, reason.0) = (self.narrow(2, item.0, 0), self.narrow(3, reason.0, 0));
+                item.0 = self.narrow(2, item.0, 0);
+                reason.0 = self.narrow(3, reason.0, 0);
                 self.cause(4, query, *host);
             }
             What::Serve { item, query } => {
@@ -257,23 +251,24 @@ impl<C: Columns> Layout<C> {
                 query,
                 warmup,
             } => {
-                (reason.0, *warmup) = (self.narrow(2, reason.0, 0), self.flag(3, *warmup, false));
+                reason.0 = self.narrow(2, reason.0, 0);
+                *warmup = self.flag(3, *warmup, false);
                 self.cause(4, query, *host);
             }
             What::Frame { kind, to, airtime } => {
-                (kind.0, *airtime) = (
-                    self.narrow(2, kind.0, 0),
-                    self.time(3, *airtime, Time::ZERO, Time::ZERO),
-                );
+                kind.0 = self.narrow(2, kind.0, 0);
+                *airtime = self.time(3, *airtime, Time::ZERO, Time::ZERO);
                 *to = self
                     .flag(4, to.is_some(), true)
                     .then(|| self.host(5, to.unwrap_or_default(), HostId::STATION));
             }
             What::Update { item, version } => {
-                (item.0, *version) = (self.narrow(2, item.0, 0), self.narrow(3, *version, 0))
+                item.0 = self.narrow(2, item.0, 0);
+                *version = self.narrow(3, *version, 0);
             }
             What::Disconnect(costs) => {
-                (costs.hop, costs.miss) = (self.real(2, costs.hop), self.real(3, costs.miss));
+                costs.hop = self.real(2, costs.hop);
+                costs.miss = self.real(3, costs.miss);
                 costs.planned = self
                     .flag(4, costs.planned.is_some(), false)
                     .then(|| self.real(5, costs.planned.unwrap_or_default()));
@@ -288,7 +283,9 @@ impl<C: Columns> Layout<C> {
             } => *to,
             _ => *host,
         };
-        (self.last_host, self.last_time, self.memory(*host).time) = (speaker, *time, *time);
+        self.last_host = speaker;
+        self.last_time = *time;
+        self.memory(*host).time = *time;
     }
 
     fn device(&mut self, device: &mut Device) {
@@ -297,7 +294,8 @@ impl<C: Columns> Layout<C> {
             Capacity::Items(items) => (false, items),
             Capacity::Bytes(bytes) => (true, bytes.0),
         };
-        let (in_bytes, amount) = (self.flag(3, in_bytes, false), self.pass(4, amount, 0));
+        let in_bytes = self.flag(3, in_bytes, false);
+        let amount = self.pass(4, amount, 0);
         device.capacity = if in_bytes {
             Capacity::Bytes(Bytes(amount))
         } else {
@@ -318,7 +316,8 @@ impl<C: Columns> Layout<C> {
     }
 
     fn leg(&mut self, leg: &mut Leg, time: Time) {
-        (leg.departs, leg.arrives) = (time, self.time(2, leg.arrives, time, time));
+        leg.departs = time;
+        leg.arrives = self.time(2, leg.arrives, time, time);
         for coordinate in [
             &mut leg.from.x,
             &mut leg.from.y,
@@ -330,10 +329,12 @@ impl<C: Columns> Layout<C> {
     }
 
     fn program(&mut self, program: &mut Program, time: Time) {
-        (program.start, program.cycles_before) = (time, self.pass(2, program.cycles_before, 0));
+        program.start = time;
+        program.cycles_before = self.pass(2, program.cycles_before, 0);
         let slots = self.length(3, program.slots.len(), 0);
         program.slots.resize(slots, Slot::default());
-        let (mut starts, mut airtime) = (Time::ZERO, Time::ZERO);
+        let mut starts = Time::ZERO;
+        let mut airtime = Time::ZERO;
         for slot in &mut program.slots {
             let (item, disk) = match slot.content {
                 SlotContent::Index => (0, 0),
@@ -348,7 +349,8 @@ impl<C: Columns> Layout<C> {
             };
             slot.ends = self.time(6, slot.ends, starts, starts + airtime);
             self.require(slot.ends >= starts, "a slot ends before it starts");
-            (starts, airtime) = (slot.ends, slot.ends - starts);
+            airtime = slot.ends - starts;
+            starts = slot.ends;
         }
     }
 
@@ -364,7 +366,8 @@ impl<C: Columns> Layout<C> {
             asked: time,
             warmup: self.flag(5, query.warmup, last.warmup),
         };
-        (self.memory(host).query, self.last_query) = (*query, query.id);
+        self.memory(host).query = *query;
+        self.last_query = query.id;
     }
 
     fn answer(&mut self, query: &mut Query, outcome: &mut Outcome, host: HostId) {
@@ -384,10 +387,8 @@ impl<C: Columns> Layout<C> {
             Source::Local | Source::Failed => (host, 0),
             _ => (HostId::STATION, 1),
         };
-        (outcome.provider, outcome.hops) = (
-            self.host(8, outcome.provider, provider),
-            self.narrow(9, outcome.hops, hops),
-        );
+        outcome.provider = self.host(8, outcome.provider, provider);
+        outcome.hops = self.narrow(9, outcome.hops, hops);
         outcome.version = self.narrow(10, outcome.version, 0);
         outcome.stale = self.flag(11, outcome.stale.is_some(), false).then(|| {
             self.time(
@@ -400,7 +401,8 @@ impl<C: Columns> Layout<C> {
         self.last_query = query.id;
     }
 
-    /// All of a message but its sender and its time, in the ten columns from `first` on, and 18, 19, 21 and 22.
+    /// All of a message but its sender and its time, in the ten columns from `first` on, and 18,
+    /// 19, 21 and 22.
     #[inline(always)]
     fn message(&mut self, first: usize, message: &mut Message) {
         let next_id = self.sent.last().map_or(0, |last| last.id.0.wrapping_add(1));

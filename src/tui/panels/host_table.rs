@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     event::{HostId, Source},
-    replay::HostFigures,
+    replay::HostCounters,
     report::Unit,
     text,
     tui::{Column, app::HostOrder, theme::CHOSEN},
@@ -23,7 +23,7 @@ const FIGURES: [(HostOrder, &str, Unit); 5] = [
 ];
 const CELL: usize = 9;
 
-fn value(figures: &HostFigures, order: HostOrder) -> Option<f64> {
+fn value(figures: &HostCounters, order: HostOrder) -> Option<f64> {
     let share = |source: Source| {
         (figures.queries() > 0)
             .then(|| figures.served[source as usize] as f64 / figures.queries() as f64)

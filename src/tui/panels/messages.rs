@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     event::HostId,
-    replay::HostFigures,
+    replay::HostCounters,
     report::{Figure, Unit},
     text,
     trace::Traffic,
@@ -142,7 +142,7 @@ pub fn kinds(view: View, pane: &mut Pane) {
 }
 
 /// A bar for each host, or for the greatest of several where they are too many.
-fn by_host(view: View, name: &str, unit: Unit, value: fn(&HostFigures) -> f64, pane: &mut Pane) {
+fn by_host(view: View, name: &str, unit: Unit, value: fn(&HostCounters) -> f64, pane: &mut Pane) {
     let (hosts, names) = (&view.column.figures.hosts, view.column.names());
     let top = charts::peak(
         view.app

@@ -1,4 +1,4 @@
-//! The auditor's own account of a run, and its objections to each event.
+//! The audit's independent state of a run, and the invariants that each event violates.
 
 use std::{
     collections::{BTreeSet, HashMap, HashSet, VecDeque},
@@ -23,15 +23,15 @@ const REMEMBERED_COPIES: usize = 1_024;
 const TOLERANCE: f64 = 1e-6;
 
 #[derive(Default)]
-pub struct Books {
-    /// What is wrong with the last event entered.
-    pub objections: Vec<(Invariant, &'static str)>,
+pub struct Checker {
+    /// What is wrong with the last event that was checked.
+    pub violations: Vec<(Invariant, &'static str)>,
     pub ended: bool,
     /// Where a piece of a run begins, which does not tell all that went before.
     piece_from: Option<Time>,
     now: Time,
     disconnected: Option<Time>,
-    hosts: Vec<Account>,
+    hosts: Vec<HostState>,
     under_way: HashMap<MessageId, Message, Hasher>,
     versions: HashMap<ItemId, u32, Hasher>,
     links: HashSet<(HostId, HostId), Hasher>,
@@ -40,7 +40,7 @@ pub struct Books {
 }
 
 #[derive(Clone, Default)]
-struct Account {
+struct HostState {
     device: Option<Device>,
     leg: Option<Leg>,
     is_server: bool,
@@ -51,13 +51,13 @@ struct Account {
     open: HashMap<u32, Query, Hasher>,
     cache: HashMap<ItemId, (Bytes, Version), Hasher>,
     cached: Bytes,
-    /// The latest first.
-    copies: VecDeque<Copy>,
+    /// The copies that have reached the host, the latest first.
+    copies: VecDeque<HeldCopy>,
 }
 
 /// A copy that has reached a host in whole or in part, or that it has taken from its own cache.
 #[derive(Clone)]
-struct Copy {
+struct HeldCopy {
     payload: Payload,
     /// The number of its last fragment. An item of a request file may travel in several sizes.
     last: u32,
@@ -70,15 +70,15 @@ fn is_same(a: Payload, b: Payload) -> bool {
     (a.item, a.provider, a.version.number) == (b.item, b.provider, b.version.number)
 }
 
-impl Account {
+impl HostState {
     fn receive(&mut self, payload: Payload, part: Part) {
-        let is_same_copy = |copy: &Copy| copy.payload == payload && copy.last == part.last;
+        let is_same_copy = |copy: &HeldCopy| copy.payload == payload && copy.last == part.last;
         let known = (part.last > 0)
             .then(|| self.copies.iter().position(is_same_copy))
             .flatten();
         let mut copy = known
             .and_then(|place| self.copies.remove(place))
-            .unwrap_or_else(|| Copy {
+            .unwrap_or_else(|| HeldCopy {
                 payload,
                 last: part.last,
                 parts: (part.last > 0).then(BTreeSet::new),
@@ -115,14 +115,14 @@ impl Account {
     }
 }
 
-impl Books {
+impl Checker {
     pub fn new(header: &Header) -> Self {
-        let account = |host| Account {
+        let host_state = |host| HostState {
             is_server: host >= header.clients(),
-            ..Account::default()
+            ..HostState::default()
         };
         Self {
-            hosts: (0..header.hosts).map(account).collect(),
+            hosts: (0..header.hosts).map(host_state).collect(),
             piece_from: header.piece.as_ref().map(|piece| piece.from),
             ..Self::default()
         }
@@ -130,11 +130,11 @@ impl Books {
 
     fn require(&mut self, holds: bool, invariant: Invariant, problem: &'static str) {
         if !holds {
-            self.objections.push((invariant, problem));
+            self.violations.push((invariant, problem));
         }
     }
 
-    pub fn enter(&mut self, event: &Event) {
+    pub fn check(&mut self, event: &Event) {
         self.require(
             event.time >= self.now,
             Invariant::Time,
@@ -192,13 +192,13 @@ impl Books {
             _ => {
                 let host = self.hosts.get_mut(event.host.index());
                 let done = host.map_or(Err((Reach, "only a host can do that")), |host| {
-                    host.enter(event, self.disconnected == Some(event.time))
+                    host.check(event, self.disconnected == Some(event.time))
                 });
-                self.objections.extend(done.err());
+                self.violations.extend(done.err());
             }
         }
         if let Some(from) = self.piece_from {
-            self.objections
+            self.violations
                 .retain(|(invariant, _)| event.time >= from && !invariant.needs_the_past());
         }
     }
@@ -300,7 +300,8 @@ impl Books {
                 && sender.holds(copy.item, self.now, |version| version == copy.version))
                 || sender.has_part(copy, message.part)
         };
-        let (awake, has_payload) = (!sender.asleep, message.payload.is_none_or(has));
+        let awake = !sender.asleep;
+        let has_payload = message.payload.is_none_or(has);
         self.require(awake, Reach, "the sender is asleep");
         self.require(has_payload, Holding, "the sender does not have that item");
     }
@@ -326,7 +327,7 @@ impl Books {
             Messages,
             "it was addressed otherwise",
         );
-        let heard_whole = |host: &Account| !host.asleep && host.awake_since <= started;
+        let heard_whole = |host: &HostState| !host.asleep && host.awake_since <= started;
         self.require(
             self.hosts.get(message.from.index()).is_none_or(heard_whole),
             Reach,
@@ -342,10 +343,9 @@ impl Books {
                 continue;
             };
             let awake = heard_whole(host);
-            message
-                .payload
-                .into_iter()
-                .for_each(|copy| host.receive(copy, message.part));
+            if let Some(copy) = message.payload {
+                host.receive(copy, message.part);
+            }
             self.require(awake, Reach, "a hearer slept meanwhile");
         }
     }
@@ -366,9 +366,9 @@ impl Books {
     }
 }
 
-impl Account {
+impl HostState {
     /// A host that is `hoarding` gets its items without a message.
-    fn enter(&mut self, event: &Event, hoarding: bool) -> Result<(), (Invariant, &'static str)> {
+    fn check(&mut self, event: &Event, hoarding: bool) -> Result<(), (Invariant, &'static str)> {
         let require = |holds: bool, invariant, problem| {
             if holds {
                 Ok(())
@@ -380,7 +380,10 @@ impl Account {
             What::Join(device) => self.device = Some(device),
             What::Move(leg) => self.leg = Some(leg),
             What::Sleep | What::Leave => self.asleep = true,
-            What::Wake | What::Enter => (self.asleep, self.awake_since) = (false, event.time),
+            What::Wake | What::Enter => {
+                self.asleep = false;
+                self.awake_since = event.time;
+            }
             What::Ask(query) => {
                 let due = std::mem::replace(&mut self.asked, query.id.number.saturating_add(1));
                 self.open.insert(query.id.number, query);

@@ -9,18 +9,19 @@ use super::{
 };
 use crate::{
     lab::Lab,
+    metrics::Better,
     scenario::{Draft, ScenarioError},
     text::{self, NOT_AVAILABLE, Table},
 };
 
 const ENERGY: Metric = Metric::known("energy.per_query_mj");
-/// What a scheme spends for its place.
-const PRICES: [Metric; 3] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY];
+/// The metrics of what a scheme spends for its rank.
+const COSTS: [Metric; 3] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY];
 /// A quick run has a quarter of the queries, but no fewer than this.
 const MIN_QUERIES: u32 = 250;
 
 /// The study of one scenario under those of `schemes` that suit it. `None` if none does.
-pub fn contest(
+pub fn study(
     mut draft: Draft,
     schemes: &[String],
     options: &Options,
@@ -37,10 +38,8 @@ pub fn contest(
         return Ok(None);
     }
     draft.set("run.schemes", &suited.join(","), "--scheme");
-    let (queries, warmup) = (
-        u64::from(scenario.workload.queries),
-        u64::from(scenario.workload.warmup),
-    );
+    let queries = u64::from(scenario.workload.queries);
+    let warmup = u64::from(scenario.workload.warmup);
     if is_quick && queries > MIN_QUERIES.into() && scenario.run.duration.is_none() {
         let fewer = (queries / 4).max(MIN_QUERIES.into());
         draft.set("workload.queries", &fewer.to_string(), "--quick");
@@ -51,23 +50,24 @@ pub fn contest(
         );
     }
     let mut study = Study::new(draft, options, lab)?;
-    study.metrics = [study.metrics[0]].into_iter().chain(PRICES).collect();
+    study.metrics = [study.metrics[0]].into_iter().chain(COSTS).collect();
     Ok(Some(study))
 }
 
 /// The schemes of one scenario, the best first.
-struct Standing<'a> {
+struct Ranking<'a> {
     results: &'a Results,
     order: Vec<(usize, Estimate)>,
 }
 
-impl<'a> Standing<'a> {
+impl<'a> Ranking<'a> {
     fn new(results: &'a Results) -> Self {
-        let (lead, schemes) = (results.study.metrics[0], 0..results.study.schemes.len());
+        let lead = results.study.metrics[0];
+        let schemes = 0..results.study.schemes.len();
         let mut order: Vec<_> = schemes
             .filter_map(|scheme| Some((scheme, results.estimate(0, scheme, lead)?)))
             .collect();
-        order.sort_by(|(_, a), (_, b)| demerit(lead, a.mean).total_cmp(&demerit(lead, b.mean)));
+        order.sort_by(|(_, a), (_, b)| loss(lead, a.mean).total_cmp(&loss(lead, b.mean)));
         Self { results, order }
     }
 
@@ -130,24 +130,24 @@ impl<'a> Standing<'a> {
                 .behind(*scheme)
                 .filter(|_| place > 0)
                 .map_or(String::new(), Estimate::show_percent);
-            let figures = metrics
+            let values = metrics
                 .iter()
                 .map(|metric| metric.show(self.results.estimate(0, *scheme, *metric)));
             table.row(
                 [self.scheme(*scheme).into(), behind]
                     .into_iter()
-                    .chain(figures),
+                    .chain(values),
             );
         }
         table
     }
 
-    fn plot(&self, price: Metric) -> Plot {
+    fn plot(&self, cost: Metric) -> Plot {
         let series = |(scheme, lead): &(usize, Estimate)| {
-            let price = price.in_unit(self.results.estimate(0, *scheme, price)?);
+            let cost = cost.in_unit(self.results.estimate(0, *scheme, cost)?);
             Some(Series {
                 name: self.scheme(*scheme).into(),
-                marks: vec![[price, self.lead().in_unit(*lead)]],
+                marks: vec![[cost, self.lead().in_unit(*lead)]],
             })
         };
         // In the order of the study, so that a scheme looks the same in each plot.
@@ -155,7 +155,7 @@ impl<'a> Standing<'a> {
         order.sort_by_key(|(scheme, _)| *scheme);
         Plot {
             title: self.name().into(),
-            x_label: price.heading(),
+            x_label: cost.heading(),
             y_label: self.lead().heading(),
             categories: None,
             series: order.iter().filter_map(series).collect(),
@@ -163,23 +163,23 @@ impl<'a> Standing<'a> {
     }
 }
 
-/// What is the less, the better `value` is.
-fn demerit(lead: Metric, value: f64) -> f64 {
-    if lead == Metric::HIT_RATIO {
+/// `value` on a scale where less is better.
+fn loss(lead: Metric, value: f64) -> f64 {
+    if lead.definition().better == Some(Better::More) {
         1.0 / value
     } else {
         value
     }
 }
 
-pub struct League<'a>(Vec<Standing<'a>>);
+pub struct Tournament<'a>(Vec<Ranking<'a>>);
 
-impl<'a> League<'a> {
+impl<'a> Tournament<'a> {
     pub fn new(results: &'a [Results]) -> Self {
-        Self(results.iter().map(Standing::new).collect())
+        Self(results.iter().map(Ranking::new).collect())
     }
 
-    /// With its title, a table for each figure by which scenarios are won.
+    /// With its title, a table for each metric by which scenarios are won.
     pub fn tables(&self) -> Vec<(String, Table)> {
         let title = |lead: Metric| {
             format!(
@@ -197,26 +197,24 @@ impl<'a> League<'a> {
 
     /// A scheme's score is the geometric mean of how many times worse than each winner it is.
     fn table(&self, lead: Metric) -> Table {
-        let standings: Vec<_> = self
+        let rankings: Vec<_> = self
             .0
             .iter()
-            .filter(|standing| standing.lead() == lead)
+            .filter(|ranking| ranking.lead() == lead)
             .collect();
         let mut rows: BTreeMap<&str, (Vec<f64>, Vec<String>)> = BTreeMap::new();
-        for (column, standing) in standings.iter().enumerate() {
-            for (scheme, estimate) in &standing.order {
-                let blank = || (Vec::new(), vec![NOT_AVAILABLE.to_owned(); standings.len()]);
-                let (logs, cells) = rows.entry(standing.scheme(*scheme)).or_insert_with(blank);
-                let (own, best) = (
-                    demerit(lead, estimate.mean),
-                    demerit(lead, standing.order[0].1.mean),
-                );
+        for (column, ranking) in rankings.iter().enumerate() {
+            for (scheme, estimate) in &ranking.order {
+                let blank = || (Vec::new(), vec![NOT_AVAILABLE.to_owned(); rankings.len()]);
+                let (logs, cells) = rows.entry(ranking.scheme(*scheme)).or_insert_with(blank);
+                let own = loss(lead, estimate.mean);
+                let best = loss(lead, ranking.order[0].1.mean);
                 logs.push(if own == best {
                     0.0
                 } else {
                     libm::log(own / best)
                 });
-                cells[column] = standing.cell(*scheme, *estimate);
+                cells[column] = ranking.cell(*scheme, *estimate);
             }
         }
         let score = |logs: &[f64]| libm::exp(logs.iter().sum::<f64>() / logs.len() as f64);
@@ -225,7 +223,7 @@ impl<'a> League<'a> {
             .map(|(scheme, (logs, cells))| (score(&logs), scheme, cells))
             .collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let names = standings.iter().map(|standing| standing.name());
+        let names = rankings.iter().map(|ranking| ranking.name());
         let mut table = Table::new(1, ["scheme", "score"].into_iter().chain(names));
         for (score, scheme, cells) in rows {
             table.row(
@@ -241,24 +239,23 @@ impl<'a> League<'a> {
     pub fn publish(&self, out: &Path) -> anyhow::Result<()> {
         let columns = "scenario,scheme,place,metric,mean,ci95_low,ci95_high,behind_percent,behind_ci95_low,behind_ci95_high";
         let mut rows = vec![Vec::from_iter(columns.split(',').map(String::from))];
-        for standing in &self.0 {
-            standing
+        for ranking in &self.0 {
+            ranking
                 .results
-                .publish(&out.join(text::file_name(standing.name())))?;
-            for ((scheme, estimate), place) in standing.order.iter().zip(1..) {
+                .publish(&out.join(text::file_name(ranking.name())))?;
+            for ((scheme, estimate), place) in ranking.order.iter().zip(1..) {
                 let texts = [
-                    standing.name(),
-                    standing.scheme(*scheme),
+                    ranking.name(),
+                    ranking.scheme(*scheme),
                     &format!("{place}"),
-                    standing.lead().key(),
+                    &ranking.lead().path(),
                 ];
-                let figures =
-                    [Some(*estimate), standing.behind(*scheme)].map(tables::with_interval);
+                let values = [Some(*estimate), ranking.behind(*scheme)].map(tables::with_interval);
                 rows.push(
                     texts
                         .map(String::from)
                         .into_iter()
-                        .chain(figures.concat())
+                        .chain(values.concat())
                         .collect(),
                 );
             }
@@ -274,22 +271,20 @@ impl<'a> League<'a> {
             page.heading(2, &title);
             page.table(&table);
         }
-        for standing in &self.0 {
-            page.heading(2, standing.name());
+        for ranking in &self.0 {
+            page.heading(2, ranking.name());
             page.paragraph(&format!(
                 "{}; means with 95% intervals.",
-                standing.results.size_in_words()
+                ranking.results.size_in_words()
             ));
-            standing
-                .results
-                .warnings()
-                .iter()
-                .for_each(|warning| page.warning(warning));
+            for warning in ranking.results.warnings() {
+                page.warning(&warning);
+            }
             page.panels(&[
-                standing.plot(Metric::MESSAGES).svg()?,
-                standing.plot(ENERGY).svg()?,
+                ranking.plot(Metric::MESSAGES).svg()?,
+                ranking.plot(ENERGY).svg()?,
             ]);
-            page.table(&standing.table());
+            page.table(&ranking.table());
         }
         Ok(page.finish())
     }
