@@ -11,6 +11,7 @@ use std::{
 use crate::{
     event::{NameTable, Sink},
     input::{self, FileCache, Kind},
+    own_metrics::{MetricModel, OwnMetrics, OwnValues},
     registry::{BadName, Entry, Registry},
     replay::{Recorder, Tally},
     scenario::{Declaration, Draft, ModelKind, Scenario, ScenarioError},
@@ -33,6 +34,8 @@ pub struct Run {
     pub scenario: Arc<Scenario>,
     pub scheme: SchemeModel,
     pub models: Models,
+    /// The metrics that the program adds.
+    pub metrics: Vec<MetricModel>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -120,6 +123,15 @@ impl Lab {
         &self.registry.schemes
     }
 
+    /// The names of the metrics that the program adds.
+    pub fn own_metrics(&self) -> Vec<&'static str> {
+        self.registry
+            .metrics
+            .iter()
+            .map(|metric| metric.declaration.name)
+            .collect()
+    }
+
     pub fn scheme(&self, name: &str) -> Option<SchemeModel> {
         self.registry.scheme(name)
     }
@@ -128,6 +140,7 @@ impl Lab {
     pub fn run(&self, scenario: Arc<Scenario>, scheme: SchemeModel) -> Run {
         Run {
             models: self.registry.models(&scenario),
+            metrics: self.registry.metrics.clone(),
             scenario,
             scheme,
         }
@@ -291,8 +304,11 @@ impl Run {
     /// Simulates without a trace.
     pub fn tally(&self, handle: &ProgressHandle) -> Result<Summary, RunError> {
         let mut tally = Tally::new(self.scenario.nodes());
-        self.simulate(&mut tally, handle)
-            .map(|()| tally.summary(&self.header()))
+        let metrics = self.simulate(&mut tally, handle)?;
+        Ok(Summary {
+            metrics,
+            ..tally.summary(&self.header())
+        })
     }
 
     /// Its scheme and its models.
@@ -310,12 +326,28 @@ impl Run {
             .map_err(|stop| self.stopped(stop, None))
     }
 
-    /// Simulates into `sink`.
-    pub fn simulate(&self, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), RunError> {
+    /// Simulates into `sink`, and counts the program's own metrics.
+    pub fn simulate(
+        &self,
+        sink: &mut dyn Sink,
+        handle: &ProgressHandle,
+    ) -> Result<OwnValues, RunError> {
         for (table, name) in self.names() {
             sink.declare(table, name);
         }
-        simulate(self.setup()?, sink, handle).map_err(|stop| self.stopped(stop, None))
+        self.measure(self.setup()?, sink, handle)
+            .map_err(|stop| self.stopped(stop, None))
+    }
+
+    fn measure(
+        &self,
+        setup: Setup,
+        sink: &mut dyn Sink,
+        handle: &ProgressHandle,
+    ) -> Result<OwnValues, Stop> {
+        let mut metrics = OwnMetrics::new(&self.metrics, &self.scenario)?;
+        metrics.observe(sink, |sink| simulate(setup, sink, handle))?;
+        metrics.values()
     }
 
     /// Simulates into the trace `path`. An earlier trace there is replaced only by a whole one.
@@ -343,17 +375,18 @@ impl Run {
         path: &Path,
         handle: &ProgressHandle,
     ) -> Result<Summary, RunError> {
-        let ended = simulate(setup, &mut recorder, handle);
+        let ended = self.measure(setup, &mut recorder, handle);
         self.close(recorder, path, ended)
     }
 
     /// Closes the trace `path` of a run that has `ended` in this way.
     pub fn close(
         &self,
-        recorder: Recorder,
+        mut recorder: Recorder,
         path: &Path,
-        ended: Result<(), Stop>,
+        ended: Result<OwnValues, Stop>,
     ) -> Result<Summary, RunError> {
+        let ended = ended.map(|values| recorder.own_metrics = values);
         let partial = trace::partial_path(path);
         let summary = recorder.close(ended.is_ok()).map_err(|error| {
             // A disk that is full needs its room back more than we need half a trace.

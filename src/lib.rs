@@ -53,6 +53,7 @@ mod library;
 mod metrics;
 mod mobility;
 mod origin;
+mod own_metrics;
 mod radio;
 mod recency;
 mod registry;
@@ -78,10 +79,17 @@ mod world;
 pub use self::{
     cache::{Cache, Cached, Policy, PolicySetup},
     cli::main,
-    event::{HostId, ItemId, Leg, Outcome, Point, Query, QueryId, Source, Subject},
-    library::{Decision, Error, ErrorKind, Scenario, Simulation, Status, Summary},
+    event::{
+        HostId, ItemId, Leg, Outcome, Point, Query, QueryId, Source, Subject,
+        view::{Event, EventKind, Transmission},
+    },
+    library::{
+        Decision, Error, ErrorKind, Events, HostState, Scenario, Simulation, Snapshot, Status,
+        Summary, Trace,
+    },
     mobility::{Mobility, MobilitySetup},
     origin::{Delivery, Forward, Passing},
+    own_metrics::Metric,
     registry::Entry,
     scenario::Settings,
     sim::{Annotation, Context, Envelope, Estimates, Letter, Plan, Planner, Scheme},

@@ -3,7 +3,9 @@
 use crate::{
     cache::{self, Policy, PolicyModel},
     mobility::{self, Mobility, MobilityModel},
-    origin, radio, routing,
+    origin,
+    own_metrics::{Metric, MetricModel},
+    radio, routing,
     scenario::{Declaration, Model, Scenario},
     schemes,
     sim::{Models, Scheme, SchemeModel},
@@ -23,6 +25,7 @@ pub(crate) enum Addition {
     Policy(PolicyModel),
     Mobility(MobilityModel),
     Workload(WorkloadModel),
+    Metric(MetricModel),
 }
 
 impl Entry {
@@ -50,12 +53,18 @@ impl Entry {
         ))))
     }
 
+    /// A metric, which every run counts as `metrics.<name>`. Its keys are under `[metric.<name>]`.
+    pub fn metric<M: Metric>(name: &'static str, about: &'static str) -> Self {
+        Self(Addition::Metric(own(MetricModel::metric::<M>(name, about))))
+    }
+
     pub(crate) fn declaration(&self) -> Declaration {
         match self.0 {
             Addition::Scheme(scheme) => scheme.declaration(),
             Addition::Policy(model) => model.declaration,
             Addition::Mobility(model) => model.declaration,
             Addition::Workload(model) => model.declaration,
+            Addition::Metric(model) => model.declaration,
         }
     }
 }
@@ -85,6 +94,7 @@ pub struct Registry {
     policies: Vec<PolicyModel>,
     mobility: Vec<MobilityModel>,
     workloads: Vec<WorkloadModel>,
+    pub metrics: Vec<MetricModel>,
 }
 
 impl Default for Registry {
@@ -94,6 +104,7 @@ impl Default for Registry {
             policies: cache::REGISTRY.into(),
             mobility: mobility::REGISTRY.into(),
             workloads: workload::REGISTRY.into(),
+            metrics: Vec::new(),
         }
     }
 }
@@ -126,6 +137,7 @@ impl Registry {
                 Addition::Policy(model) => registry.policies.push(model),
                 Addition::Mobility(model) => registry.mobility.push(model),
                 Addition::Workload(model) => registry.workloads.push(model),
+                Addition::Metric(model) => registry.metrics.push(model),
             }
         }
         Ok(registry)
@@ -140,6 +152,7 @@ impl Registry {
         declarations.extend(routing::REGISTRY.iter().map(|model| model.declaration));
         declarations.extend(origin::REGISTRY.iter().map(|model| model.declaration));
         declarations.extend(self.schemes.iter().map(SchemeModel::declaration));
+        declarations.extend(self.metrics.iter().map(|model| model.declaration));
         declarations
     }
 

@@ -10,11 +10,12 @@ use crate::{
 };
 
 /// What a user's crate can add to, each with its field in JSON and its heading.
-const KINDS: [(ModelKind, &str, &str); 4] = [
+const KINDS: [(ModelKind, &str, &str); 5] = [
     (ModelKind::Scheme, "schemes", "Schemes"),
     (ModelKind::Policy, "policies", "Policies"),
     (ModelKind::Mobility, "mobility", "Mobility"),
     (ModelKind::Workload, "workloads", "Workloads"),
+    (ModelKind::Metric, "metrics", "Metrics"),
 ];
 
 /// List the presets, the schemes, the cache policies, the mobility models and the workloads
@@ -43,7 +44,7 @@ impl Args {
         } else {
             let mut table = Table::new(2, [lists[0].1]);
             for (place, (_, heading, rows)) in lists.iter().enumerate() {
-                if place > 0 {
+                if place > 0 && !rows.is_empty() {
                     table.row([*heading]);
                 }
                 for [name, about] in rows {

@@ -280,6 +280,10 @@ fn a_tolerance_holds_each_metric_to_its_own_limit() {
         ],
         [Verdict::Within, Verdict::Beyond]
     );
+    // Any path can be checked, but only where it is named: A has no answer from a peer.
+    let by_peers = "latency_by_source_ms.peer.p99=500";
+    assert_eq!(verdict(&["500"], [a, b]), Verdict::Within);
+    assert_eq!(verdict(&["500", by_peers], [a, b]), Verdict::Beyond);
     let hits = Story::new("nocoop", &[0.0])
         .ask_each(1.0, 0, &[7, 7, 7])
         .tell();

@@ -10,6 +10,7 @@ mod list;
 mod motion;
 mod names;
 mod program;
+pub mod view;
 mod words;
 
 use std::sync::Arc;

@@ -4,6 +4,7 @@ use crate::{
     lab::RunError,
     registry::BadName,
     scenario::ScenarioError,
+    trace::{Problem, TraceError},
     world::{Party, Stop},
 };
 
@@ -21,12 +22,14 @@ pub struct Error {
 pub enum ErrorKind {
     /// A scenario, one of its input files, or the name of an entry is wrong.
     Scenario,
-    /// A scheme or a model has broken its rules, or has panicked.
+    /// A scheme, a model or a metric has broken its rules, or has panicked.
     BrokenRule,
     /// The run has reached a limit.
     Limit,
     /// A file cannot be read or written.
     Io,
+    /// A file is no trace, is damaged, or is of a newer format.
+    Trace,
     /// A call does not suit the state of the simulation.
     Usage,
     /// A fault in cooplab itself.
@@ -66,6 +69,14 @@ impl Error {
                 Stop::Limit { .. } => ErrorKind::Limit,
                 Stop::Io(_) => ErrorKind::Io,
             },
+        };
+        Self::new(kind, error)
+    }
+
+    pub(super) fn of_trace(error: TraceError) -> Self {
+        let kind = match error.problem {
+            Problem::Io(_) => ErrorKind::Io,
+            _ => ErrorKind::Trace,
         };
         Self::new(kind, error)
     }

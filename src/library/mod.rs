@@ -4,10 +4,12 @@ mod error;
 mod scenario;
 mod simulation;
 mod summary;
+mod trace;
 
 pub use self::{
     error::{Error, ErrorKind},
     scenario::Scenario,
     simulation::{Decision, Simulation, Status},
     summary::Summary,
+    trace::{Events, HostState, Snapshot, Trace},
 };

@@ -10,6 +10,7 @@ use crate::{
     cache::Cache,
     event::{Event, HostId, ItemId, NameTable, Sink},
     lab::Run,
+    own_metrics::OwnMetrics,
     replay::{Recorder, Tally},
     sim::{Pause, ProgressHandle, Simulator, Until},
     units::{Bytes, Time},
@@ -37,6 +38,7 @@ pub struct Simulation {
     run: Run,
     simulator: Simulator,
     sinks: Sinks,
+    metrics: OwnMetrics,
     phase: Phase,
 }
 
@@ -103,6 +105,8 @@ impl Simulation {
         .map_err(Error::of_run)?;
         let simulator = Simulator::new(setup, trace.is_some())
             .map_err(|stop| Error::of_run(run.stopped(stop, None)))?;
+        let metrics = OwnMetrics::new(&run.metrics, &run.scenario)
+            .map_err(|stop| Error::of_run(run.stopped(stop, None)))?;
         let mut tally = Tally::new(run.scenario.nodes());
         for (table, name) in run.names() {
             tally.declare(table, name);
@@ -111,6 +115,7 @@ impl Simulation {
             run,
             simulator,
             sinks: Sinks { tally, trace },
+            metrics,
             phase: Phase::Running,
         })
     }
@@ -196,6 +201,7 @@ impl Simulation {
     /// The results so far. They are marked complete only once the run has ended.
     pub fn summary(&self) -> Summary {
         let mut summary = self.sinks.tally.summary(&self.run.header());
+        summary.metrics = self.metrics.values_so_far();
         summary.complete = self.phase == Phase::Ended;
         Summary(summary)
     }
@@ -213,10 +219,9 @@ impl Simulation {
             Phase::Ended => return Ok(Status::Ended),
             Phase::Failed => return Err(Error::new(ErrorKind::Usage, Misuse::AfterError)),
         }
-        match self
-            .simulator
-            .advance(until, &mut self.sinks, &ProgressHandle::default())
-        {
+        let handle = ProgressHandle::default();
+        let advance = |sink: &mut dyn Sink| self.simulator.advance(until, sink, &handle);
+        match self.metrics.observe(&mut self.sinks, advance) {
             Ok(Pause::AsAsked) => Ok(Status::Paused),
             Ok(Pause::Undecided(host, copy)) => Ok(Status::Deciding(Decision::Eviction {
                 host,
@@ -229,9 +234,10 @@ impl Simulation {
 
     /// Ends the run in this way, and closes its trace.
     fn close(&mut self, ended: Result<(), Stop>) -> Result<(), Error> {
+        let ended = ended.and_then(|()| self.metrics.values());
         let closed = match self.sinks.trace.take() {
             Some((recorder, path)) => self.run.close(recorder, &path, ended).map(drop),
-            None => ended.map_err(|stop| self.run.stopped(stop, None)),
+            None => ended.map(drop).map_err(|stop| self.run.stopped(stop, None)),
         };
         self.phase = if closed.is_ok() {
             Phase::Ended

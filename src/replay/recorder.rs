@@ -1,6 +1,7 @@
 //! Records a live run. A second thread encodes and writes, so that the simulation need not wait.
 
 use std::{
+    collections::BTreeMap,
     io,
     path::Path,
     sync::mpsc::{Receiver, SyncSender, sync_channel},
@@ -18,6 +19,8 @@ const BATCH: usize = 2_048;
 const WAITING: usize = 16;
 
 pub struct Recorder {
+    /// The values of a user's own metrics, for the footer.
+    pub own_metrics: BTreeMap<String, Option<f64>>,
     header: Header,
     names: Names,
     digester: Digester,
@@ -48,6 +51,7 @@ impl Recorder {
         let (batches, inbox) = sync_channel(WAITING);
         let writer_thread = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
         Ok(Self {
+            own_metrics: BTreeMap::new(),
             header,
             names,
             digester: Digester::default(),
@@ -66,10 +70,11 @@ impl Recorder {
             .writer_thread
             .join()
             .map_err(|_| io::Error::other("the trace's writer failed"))??;
-        let summary =
+        let mut summary =
             state
                 .metrics
                 .summary(&self.header, &self.names, self.digester.finish(&self.names));
+        summary.metrics = self.own_metrics;
         if ended {
             writer.finish(&summary)
         } else {

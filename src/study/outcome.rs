@@ -48,8 +48,11 @@ impl Outcome {
                 tally: Tally::new(run.scenario.nodes()),
                 detector: DriftDetector::default(),
             };
-            run.simulate(&mut sink, handle)?;
-            let summary = sink.tally.summary(&run.header());
+            let metrics = run.simulate(&mut sink, handle)?;
+            let summary = Summary {
+                metrics,
+                ..sink.tally.summary(&run.header())
+            };
             Ok(Self::measure(&summary, sink.detector.drift(), asked))
         };
         panic::catch_unwind(panic::AssertUnwindSafe(simulate)).unwrap_or_else(|panic| {

@@ -78,6 +78,17 @@ pub(super) fn setup_of(run: &Run) -> u128 {
             .is_none_or(|section| own.iter().any(|own| own == section));
         bears && DEFAULTS.get(key) != Some(value)
     });
+    // A metric does not bear on the events, so adding one to the program must change no hash.
+    // But the runs under each setting of its keys have their own values of it.
+    for metric in &run.metrics {
+        for key in metric.declaration.keys {
+            let name = format!("{}.{}", metric.declaration.section(), key.name);
+            let value = &run.scenario.values.0[&name];
+            if (key.standardise)(key.default).ok().as_ref() != Some(value) {
+                header.scenario.insert(name, value.clone());
+            }
+        }
+    }
     let mut hasher = Xxh3::new();
     let setup = (
         header.model_version,

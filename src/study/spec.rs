@@ -151,7 +151,7 @@ impl Study {
         let seeds = settings.read("seeds", |list| seeds(list, first))?;
         study.seeds = seeds.unwrap_or((first..=u64::MAX).take(USUAL_SEEDS).collect());
         study.precision = settings.precision(study.seeds.len())?;
-        let metrics = |list: &str| metrics(list, &[]);
+        let metrics = |list: &str| metrics(list, &lab.own_metrics());
         study.metrics = settings.read("metrics", metrics)?.unwrap_or_else(|| {
             match runs
                 .iter()

@@ -51,6 +51,9 @@ pub fn study(
     }
     let mut study = Study::new(draft, options, lab)?;
     study.metrics = [study.metrics[0]].into_iter().chain(COSTS).collect();
+    study
+        .metrics
+        .extend(lab.own_metrics().into_iter().map(Metric::own));
     Ok(Some(study))
 }
 
@@ -179,7 +182,7 @@ impl<'a> Tournament<'a> {
         Self(results.iter().map(Ranking::new).collect())
     }
 
-    /// With its title, a table for each metric by which scenarios are won.
+    /// With its title, a table for each metric by which scenarios are won, and for each of a user's own.
     pub fn tables(&self) -> Vec<(String, Table)> {
         let title = |lead: Metric| {
             format!(
@@ -189,10 +192,33 @@ impl<'a> Tournament<'a> {
         };
         let tables =
             [Metric::LATENCY, Metric::HIT_RATIO].map(|lead| (title(lead), self.table(lead)));
-        tables
-            .into_iter()
-            .filter(|(_, table)| table.rows.len() > 1)
-            .collect()
+        let asked = self
+            .0
+            .iter()
+            .take(1)
+            .flat_map(|ranking| &ranking.results.study.metrics);
+        let own = asked.filter(|metric| metric.is_own());
+        let own = own.map(|metric| (metric.heading(), self.means(*metric)));
+        let tables = tables.into_iter().chain(own);
+        tables.filter(|(_, table)| table.rows.len() > 1).collect()
+    }
+
+    /// Each scheme's `metric` in each scenario.
+    fn means(&self, metric: Metric) -> Table {
+        let mut rows: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+        for (column, Ranking { results, .. }) in self.0.iter().enumerate() {
+            for (scheme, name) in results.study.schemes.iter().enumerate() {
+                let blank = || vec![NOT_AVAILABLE.to_owned(); self.0.len()];
+                let cells = rows.entry(name).or_insert_with(blank);
+                cells[column] = metric.show(results.estimate(0, scheme, metric));
+            }
+        }
+        let names = self.0.iter().map(Ranking::name);
+        let mut table = Table::new(1, ["scheme"].into_iter().chain(names));
+        for (scheme, cells) in rows {
+            table.row([scheme.into()].into_iter().chain(cells));
+        }
+        table
     }
 
     /// A scheme's score is the geometric mean of how many times worse than each winner it is.

@@ -109,6 +109,11 @@ impl Column {
             None => self.trailing = None,
         }
         self.summary = self.figures.summary(self.names());
+        // Only the footer has a user's own metrics, and they are of the whole run.
+        let is_whole_run = self.time == self.trace().end() && self.trailing.is_none();
+        if let Some(stored) = self.player.trace.stored_summary().filter(|_| is_whole_run) {
+            self.summary.metrics.clone_from(&stored.metrics);
+        }
         self.spreads = self
             .figures
             .latencies

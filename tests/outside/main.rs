@@ -9,6 +9,7 @@ mod contracts;
 #[expect(dead_code, reason = "its `main` runs as a program below")]
 mod example;
 mod library;
+mod metrics;
 
 use std::{
     path::{Path, PathBuf},

@@ -11,12 +11,12 @@ use crate::{Desk, project};
 /// Each module may import only those before it.
 const ORDER: &str = "units text event recency input scenario world mobility workload cache updates radio routing \
                      stack origin sim schemes trace replay metrics report audit diff export \
-                     registry lab library study tui testing cli";
+                     own_metrics registry lab library study tui testing cli";
 /// These know events, and nothing of how they came about.
 const READERS: &str = "trace replay metrics report audit diff export tui";
 const PARTS: &str = "mobility workload cache updates radio routing stack origin";
 const SIMULATOR: &str = "input scenario world mobility workload cache updates radio routing stack origin sim \
-                         schemes registry lab";
+                         schemes own_metrics registry lab";
 
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {

@@ -157,6 +157,101 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
     );
 }
 
+/// Every number in `json`, with its path.
+fn numbers_in(json: &serde_json::Value, path: &str) -> Vec<(String, f64)> {
+    let below = |name: &str, json| numbers_in(json, format!("{path}.{name}").trim_matches('.'));
+    if let Some(object) = json.as_object() {
+        object
+            .iter()
+            .flat_map(|(name, json)| below(name, json))
+            .collect()
+    } else if let Some(array) = json.as_array() {
+        let entries = array.iter().enumerate();
+        entries
+            .flat_map(|(place, json)| below(&place.to_string(), json))
+            .collect()
+    } else {
+        Vec::from_iter(json.as_f64().map(|number| (path.into(), number)))
+    }
+}
+
+#[test]
+fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
+    let desk = Desk::new();
+    let mut all = String::new();
+    for (scheme, scenario) in [
+        ("coca", format!("{SMALL} --set updates.interval=20s")),
+        ("afsr", "afsr --set workload.queries=20".into()),
+        ("cap", "hoarding --set workload.queries=30".into()),
+    ] {
+        let scenario = format!("{scenario} --scheme {scheme}");
+        let mut numbers = numbers_in(&desk.json(&format!("run {scenario} --out x"))[0], "");
+        numbers.retain(|(path, _)| path != "seed");
+        let paths = Vec::from_iter(numbers.iter().map(|(path, _)| path.as_str()));
+        let list = paths.join(",");
+        desk.ok(&format!(
+            "sweep {scenario} --seeds 1 --metrics {list} --out s"
+        ));
+        let row = desk.csv("s/runs.csv").remove(0);
+        let summary = desk.csv("s/summary.csv");
+        let within = paths.join("=0 --within ");
+        let trace = format!("x/{scheme}.ctrace");
+        let diff = desk.json(&format!("diff {trace} {trace} --within {within}=0"));
+        for (path, number) in &numbers {
+            assert_near(figure(&row, path), *number, 1e-9);
+            let mean = figure(having(&summary, &format!("metric={path}"))[0], "mean");
+            assert_near(mean, *number, 1e-9);
+            let mut rows = diff["metrics"].as_array().unwrap().iter();
+            assert_eq!(
+                rows.find(|row| row["key"] == **path).unwrap()["within"],
+                true
+            );
+        }
+        assert!(desk.path("s/plots/events-1.svg").exists());
+        all += &list;
+    }
+    let open_ended = [
+        "by_kind.ask",
+        "by_provider_class.weak.share",
+        "first_misses.",
+    ];
+    assert_has(&all, &open_ended);
+    assert_has(&all, &["peer.p99", "stale.max_age_s", "from_station.bytes"]);
+}
+
+#[test]
+fn any_path_is_asked_of_saved_runs_and_only_one_that_they_lack_runs_them_again() {
+    let desk = Desk::new();
+    let sweep = |options: &str| {
+        let scenario = "hoarding --set workload.queries=30 --scheme cap";
+        desk.expect(0, &format!("sweep {scenario} {options}"))
+            .stderr
+    };
+    sweep("--seeds 3 --out s");
+    let later = "--seeds 3 --metrics energy.total_j,latency_by_source_ms.peer.p99";
+    assert_has(&sweep(&format!("{later} --out s")), &["found 3 of 3"]);
+    sweep(&format!("{later} --out fresh"));
+    desk.assert_same("s", "fresh");
+
+    // A sweep keeps a single host's metric only when it is asked for.
+    let first = "--metrics hoarding.first_misses.0 --out s";
+    assert_has(
+        &sweep(&format!("--seeds 2 {first}")),
+        &["missing from 2 saved runs"],
+    );
+    let wider = sweep(&format!("--seeds 3 {first}"));
+    assert_has(&wider, &["found 2 of 3", "missing from 1 saved run"]);
+    sweep("--seeds 3 --metrics hoarding.first_misses.1 --out s");
+    assert_has(&sweep(&format!("--seeds 3 {first}")), &["found 3 of 3"]);
+}
+
+#[test]
+fn a_kind_of_message_that_no_run_sent_gets_a_suggestion() {
+    let sweep = format!("sweep {SMALL} --seeds 1 --metrics messages.by_kind.aks --out s");
+    let warning = "no run has messages.by_kind.aks; did you mean `ask`?";
+    assert_has(&Desk::new().expect(0, &sweep).stderr, &[warning]);
+}
+
 #[test]
 fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
     let desk = Desk::new();
@@ -559,18 +654,10 @@ fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
     );
     assert_has(&desk.ok("show s"), &["queries = 30"]);
 
-    // Its runs serve for as long as the model and the metrics stay the same.
+    // Its runs serve for as long as the model stays the same.
     let version = || {
-        let model = serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json"))
-            .unwrap()["model_version"]
-            .take();
-        (
-            model,
-            desk.csv("s/runs.csv")
-                .remove(0)
-                .into_keys()
-                .collect::<Vec<_>>(),
-        )
+        let manifest = serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json"));
+        manifest.unwrap()["model_version"].take()
     };
     let sweep = "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
     let (before, resumed) = (version(), desk.expect(0, sweep).stderr);
