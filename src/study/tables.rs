@@ -75,25 +75,33 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
         .filter(|it| it.line() == BY_KIND.line());
     columns.extend(kinds.filter(|kind| !rest.contains(kind)));
     columns.extend(rest);
-    let columns = &columns;
     let mut heading = results.heading("scheme,seed,digest,steady");
     heading.extend(columns.iter().map(|metric| metric.path().into()));
-    let rows = results.cells().flat_map(|(point, scheme)| {
-        results.runs(point, scheme).iter().map(move |(seed, run)| {
-            let mut row = results.row(
-                point,
-                scheme,
-                [
-                    seed.to_string(),
-                    run.digest.to_string(),
-                    run.steady.to_string(),
-                ],
-            );
-            row.extend(columns.iter().map(|metric| number(run.value(*metric))));
-            row
-        })
-    });
-    csv(out, [heading].into_iter().chain(rows))
+    let mut csv = csv::Writer::from_writer(out);
+    csv.write_record(heading.into_iter().map(text::no_formula))?;
+    // The numbers are most of a large sweep's output, so they share one buffer.
+    let mut number = Vec::new();
+    for (point, scheme) in results.cells() {
+        for (seed, run) in results.runs(point, scheme) {
+            let identity = [
+                seed.to_string(),
+                run.digest.to_string(),
+                run.steady.to_string(),
+            ];
+            for cell in results.row(point, scheme, identity) {
+                csv.write_field(text::no_formula(cell))?;
+            }
+            for metric in &columns {
+                number.clear();
+                if let Some(value) = run.value(*metric) {
+                    write!(number, "{value}")?;
+                }
+                csv.write_field(&number)?;
+            }
+            csv.write_record(None::<&[u8]>)?;
+        }
+    }
+    csv.flush()
 }
 
 pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {

@@ -181,7 +181,7 @@ fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
     let mut all = String::new();
     for (scheme, scenario) in [
         ("coca", format!("{SMALL} --set updates.interval=20s")),
-        ("afsr", "afsr --set workload.queries=20".into()),
+        ("afsr", "afsr --set workload.queries=45".into()),
         ("cap", "hoarding --set workload.queries=30".into()),
     ] {
         let scenario = format!("{scenario} --scheme {scheme}");
