@@ -98,7 +98,8 @@ pub(super) fn setup_of(run: &Run) -> u128 {
     );
     hasher.update(&serde_json::to_vec(&setup).unwrap_or_default());
 
-    // The model's version does not cover a user's own scheme or model, whose code may change at any time.
+    // The model's version does not cover a user's own scheme or model, whose code may change at any
+    // time.
     if run.declarations().any(|declaration| declaration.is_own) {
         hasher.update(&PROGRAM.to_le_bytes());
     }

@@ -182,7 +182,8 @@ impl<'a> Tournament<'a> {
         Self(results.iter().map(Ranking::new).collect())
     }
 
-    /// With its title, a table for each metric by which scenarios are won, and for each of a user's own.
+    /// With its title, a table for each metric by which scenarios are won, and for each of a user's
+    /// own.
     pub fn tables(&self) -> Vec<(String, Table)> {
         let title = |lead: Metric| {
             format!(
