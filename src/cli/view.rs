@@ -6,7 +6,7 @@ use std::{
     str::FromStr,
 };
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, ensure};
 use ratatui::buffer::Buffer;
 
 use super::{Status, console, source::Changes, verify::traces_in, workshop::Bench};
@@ -133,8 +133,7 @@ impl Args {
             }
         };
         self.opening.at = self.opening.at.or(self.print.map(|_| Moment::Share(1.0)));
-        let mut app = App::new(Box::new(bench), columns, recipe, &self.opening)
-            .map_err(|problem| anyhow!(problem))?;
+        let mut app = App::new(Box::new(bench), columns, recipe, &self.opening)?;
         let Some(Size(width, height)) = self.print else {
             return show(Stage::Runs(app.into()));
         };
@@ -152,11 +151,9 @@ impl Args {
         self.require_terminal()?;
         let (source, opening) = (folder.display().to_string(), self.opening.clone());
         let replay = move |study: &Study, point, scheme, seed| {
-            bench
-                .replay(study, point, scheme, seed, &source, &opening)
-                .map_err(|error| format!("{error:#}"))
+            bench.replay(study, point, scheme, seed, &source, &opening)
         };
-        let curves = Curves::new(results, Box::new(replay), self.opening.ascii);
+        let curves = Curves::new(results, Box::new(replay), &self.opening);
         let Some(Size(width, height)) = self.print else {
             return show(Stage::Sweep(curves.into()));
         };

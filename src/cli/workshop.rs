@@ -15,7 +15,7 @@ use crate::{
     sim::ProgressHandle,
     study::Study,
     trace::{self, Header, Summary, Trace},
-    tui::{App, Column, Job, MAX_COLUMNS, Opening, Workshop, letter},
+    tui::{App, Column, Job, MAX_COLUMNS, Opening, Simulator, letter},
 };
 
 pub struct Bench(pub Lab);
@@ -89,7 +89,7 @@ impl Bench {
             Some(recipe),
             &opening,
         )
-        .map_err(|problem| anyhow!(problem))
+        .map_err(Into::into)
     }
 
     fn variant(&self, header: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {
@@ -111,7 +111,7 @@ impl Bench {
     }
 }
 
-impl Workshop for Bench {
+impl Simulator for Bench {
     fn presets(&self) -> Vec<[String; 2]> {
         PRESETS
             .iter()
@@ -127,17 +127,16 @@ impl Workshop for Bench {
             .collect()
     }
 
-    fn start_preset(&self, name: &str) -> Result<Vec<Column>, String> {
-        self.preset(name).map_err(|error| format!("{error:#}"))
+    fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
+        self.preset(name)
     }
 
     fn start_variant(
         &self,
         header: &Header,
         changes: &[(String, String)],
-    ) -> Result<Column, String> {
+    ) -> anyhow::Result<Column> {
         self.variant(header, changes)
-            .map_err(|error| format!("{error:#}"))
     }
 }
 
@@ -153,11 +152,13 @@ impl Job for Background {
         self.handle.progress()
     }
 
-    fn poll(&mut self) -> Option<Result<(), String>> {
+    fn poll(&mut self) -> Option<anyhow::Result<()>> {
         let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(ended.map_or(Err("the simulation failed".into()), |result| {
-            result.map(drop).map_err(|error| error.to_string())
-        }))
+        Some(
+            ended.map_or(Err(anyhow!("the simulation failed")), |result| {
+                result.map(drop).map_err(|error| anyhow!("{error}"))
+            }),
+        )
     }
 
     fn path(&self) -> &Path {

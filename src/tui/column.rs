@@ -1,8 +1,8 @@
 //! One trace on the screen, and what the panels need of it at the present moment.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::Job;
+use super::{Job, filter::Filter};
 use crate::{
     event::{Event, Names},
     replay::{Counters, Player, Scene},
@@ -10,26 +10,25 @@ use crate::{
     units::Time,
 };
 
-pub const MAX_COLUMNS: usize = 4;
-/// More rows than any list on a screen has.
-const LISTED: usize = 80;
+/// The most events that the log keeps, which is more than it has rows on any screen.
+const MAX_LOGGED: usize = 80;
 
 pub struct Column {
-    pub player: Player,
-    /// Trails behind `player` by the length of the window, while there is one.
+    player: Player,
+    /// A player that trails `player` by the length of the window, while there is one.
     trailing: Option<Player>,
     /// The run that makes the trace, if it was started here.
-    pub job: Option<Box<dyn Job>>,
-    pub simulating: bool,
+    job: Option<Box<dyn Job>>,
+    simulating: bool,
     /// The file that will outlast this screen, if there is one.
-    pub kept: Option<PathBuf>,
+    file: Option<PathBuf>,
     /// The clock's time, or the trace's end if that is earlier.
     pub time: Time,
-    pub figures: Counters,
+    pub counters: Counters,
     pub summary: Summary,
-    /// For each source in `figures`, the latencies that occurred and how often, the shortest first.
-    pub spreads: [Vec<(Time, u64)>; 4],
-    /// Whether the figures are those of the warm-up, for want of others.
+    /// For each source, the latencies that occurred and how often, the shortest first.
+    pub latency_counts: [Vec<(Time, u64)>; 4],
+    /// Whether the metrics are those of the warm-up, for want of others.
     pub warming_up: bool,
     /// The latest events for the log, the latest first.
     pub log: Vec<Event>,
@@ -38,26 +37,26 @@ pub struct Column {
 impl Column {
     pub fn of(trace: Trace) -> Self {
         Self {
-            kept: Some(trace.path.clone()),
+            file: Some(trace.path.clone()),
             player: Player::new(trace),
             trailing: None,
             job: None,
             simulating: false,
             time: Time::ZERO,
-            figures: Counters::default(),
+            counters: Counters::default(),
             summary: Summary::default(),
-            spreads: Default::default(),
+            latency_counts: Default::default(),
             warming_up: false,
             log: Vec::new(),
         }
     }
 
-    /// A trace that `job` is still writing.
+    /// A column for a trace that `job` is still writing.
     pub fn growing(trace: Trace, job: Box<dyn Job>) -> Self {
         Self {
             job: Some(job),
             simulating: true,
-            kept: None,
+            file: None,
             ..Self::of(trace)
         }
     }
@@ -78,53 +77,90 @@ impl Column {
         &self.player.state().scene
     }
 
-    /// Reads what its run has written since, and tells how the run ended if it just has.
-    pub fn catch_up(&mut self) -> Option<Result<(), String>> {
-        let job = self.job.as_mut().filter(|_| self.simulating)?;
+    pub fn player(&self) -> &Player {
+        &self.player
+    }
+
+    pub fn player_mut(&mut self) -> &mut Player {
+        &mut self.player
+    }
+
+    pub fn is_simulating(&self) -> bool {
+        self.simulating
+    }
+
+    /// The share of the run that is done, while it is being simulated.
+    pub fn progress(&self) -> Option<f64> {
+        let job = self.job.as_ref().filter(|_| self.simulating)?;
+        Some(job.progress())
+    }
+
+    /// What is wrong with the trace. One that is still being written has no fault in lacking its
+    /// end.
+    pub fn warning(&self) -> Option<String> {
+        self.trace().warning().filter(|_| !self.simulating)
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    pub fn set_file(&mut self, file: PathBuf) {
+        self.file = Some(file);
+    }
+
+    /// Where the whole trace can be read, which may be a temporary file.
+    pub fn path(&self) -> &Path {
+        match &self.job {
+            Some(job) => job.path(),
+            None => &self.trace().path,
+        }
+    }
+
+    /// Reads what the job has written since. Returns the job's error if it has just failed.
+    pub fn poll_job(&mut self) -> anyhow::Result<()> {
+        let Some(job) = self.job.as_mut().filter(|_| self.simulating) else {
+            return Ok(());
+        };
         let ended = job.poll();
         self.player.trace.catch_up();
-        self.trailing
-            .iter_mut()
-            .for_each(|trailing| trailing.trace.catch_up());
+        if let Some(trailing) = &mut self.trailing {
+            trailing.trace.catch_up();
+        }
         self.simulating = ended.is_none();
-        ended
+        ended.unwrap_or(Ok(()))
     }
 
     /// Moves to `now`, and counts over the last `window` or else over the whole run so far.
-    pub fn look(&mut self, now: Time, window: Option<Time>) {
+    pub fn measure(&mut self, now: Time, window: Option<Time>) {
         let now = now.max(self.trace().start());
         self.player.seek(now);
         self.time = now.min(self.trace().end());
         self.warming_up = self.player.state().metrics.is_warming_up();
-        let figures = |player: &Player| player.state().metrics.counters(self.warming_up).clone();
-        self.figures = figures(&self.player);
+        let counters = |player: &Player| player.state().metrics.counters(self.warming_up).clone();
+        self.counters = counters(&self.player);
         match window.filter(|window| *window < self.time) {
             Some(window) => {
                 let trailing = self
                     .trailing
                     .get_or_insert_with(|| Player::new(self.player.trace.clone()));
                 trailing.seek(self.time - window);
-                self.figures = self.figures.since(&figures(trailing));
+                self.counters = self.counters.since(&counters(trailing));
             }
             None => self.trailing = None,
         }
-        self.summary = self.figures.summary(self.names());
-        // Only the footer has a user's own metrics, and they are of the whole run.
-        let is_whole_run = self.time == self.trace().end() && self.trailing.is_none();
-        if let Some(stored) = self.player.trace.stored_summary().filter(|_| is_whole_run) {
-            self.summary.metrics.clone_from(&stored.metrics);
-        }
-        self.spreads = self
-            .figures
+        self.summary = self.counters.summary(self.names());
+        self.latency_counts = self
+            .counters
             .latencies
             .each_ref()
             .map(|latencies| latencies.counts().collect());
     }
 
-    pub fn read_log(&mut self, keep: impl Fn(&Event, &Names) -> bool) {
+    pub fn read_log(&mut self, filter: &Filter) {
         let names = self.trace().names.clone();
-        self.log = self
-            .player
-            .nearby(Direction::Back, LISTED, |event| keep(event, &names));
+        self.log = self.player.nearby(Direction::Back, MAX_LOGGED, |event| {
+            filter.passes(event, &names)
+        });
     }
 }

@@ -1,4 +1,4 @@
-//! A sweep on the screen: which of its curves are shown, which point is chosen, and what each key does.
+//! A sweep on the screen: which curves are shown, which point is chosen, and what each key does.
 
 use crossterm::event::{
     KeyCode::{self, BackTab, Char, Down, Enter, Left, Right, Tab, Up},
@@ -6,17 +6,18 @@ use crossterm::event::{
 };
 
 use super::{
-    App,
+    App, Error, Opening,
     theme::Theme,
     update::{Flow, plain_key},
 };
 use crate::{
     study::{Metric, Results, Study},
+    text,
     trace::Direction::{self, Back, Forward},
 };
 
 /// Simulates a point of a study again, with one scheme in focus, under a seed.
-pub type Replay = Box<dyn Fn(&Study, usize, usize, u64) -> Result<App, String>>;
+pub type Replay = Box<dyn Fn(&Study, usize, usize, u64) -> anyhow::Result<App>>;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Action {
@@ -32,28 +33,43 @@ pub enum Action {
     Quit,
 }
 
-/// The keys as they are shown, a word for the last row, the help, and what they do.
-type Binding = (
-    &'static str,
-    &'static str,
-    &'static str,
-    &'static [(KeyCode, Action)],
-);
+pub struct Binding {
+    /// The keys as they are shown.
+    pub shown: &'static str,
+    /// A word for the last row of the screen.
+    pub hint: &'static str,
+    pub help: &'static str,
+    pub keys: &'static [(KeyCode, Action)],
+}
+
+const fn bind(
+    shown: &'static str,
+    hint: &'static str,
+    help: &'static str,
+    keys: &'static [(KeyCode, Action)],
+) -> Binding {
+    Binding {
+        shown,
+        hint,
+        help,
+        keys,
+    }
+}
 
 #[rustfmt::skip]
 pub const KEYS: &[Binding] = {
     use Action as A;
     &[
-        ("enter", "play", "play this point's run; q comes back", &[(Enter, A::Play)]),
-        ("←→", "point", "choose a point (or h, l)", &[(Left, A::Point(Back)), (Right, A::Point(Forward)), (Char('h'), A::Point(Back)), (Char('l'), A::Point(Forward))]),
-        ("↑↓", "scheme", "choose a scheme (or k, j)", &[(Up, A::Scheme(Back)), (Down, A::Scheme(Forward)), (Char('k'), A::Scheme(Back)), (Char('j'), A::Scheme(Forward))]),
-        ("tab", "metric", "the next metric; with shift, the previous", &[(Tab, A::Metric(Forward)), (BackTab, A::Metric(Back))]),
-        ("p", "paired", "paired changes against the first scheme", &[(Char('p'), A::Paired)]),
-        ("[ ]", "other keys", "step through the other varied keys", &[(Char('['), A::Panel(Back)), (Char(']'), A::Panel(Forward))]),
-        ("x", "x axis", "put the next varied key on the x axis", &[(Char('x'), A::Axis)]),
-        ("S s", "seed", "choose the seed to play", &[(Char('S'), A::Seed(Back)), (Char('s'), A::Seed(Forward))]),
-        ("?", "help", "this help", &[(Char('?'), A::Help)]),
-        ("q", "quit", "quit", &[(Char('q'), A::Quit)]),
+        bind("enter", "play", "play this point's run; q comes back", &[(Enter, A::Play)]),
+        bind("←→", "point", "choose a point (or h, l)", &[(Left, A::Point(Back)), (Right, A::Point(Forward)), (Char('h'), A::Point(Back)), (Char('l'), A::Point(Forward))]),
+        bind("↑↓", "scheme", "choose a scheme (or k, j)", &[(Up, A::Scheme(Back)), (Down, A::Scheme(Forward)), (Char('k'), A::Scheme(Back)), (Char('j'), A::Scheme(Forward))]),
+        bind("tab", "metric", "the next metric; with shift, the previous", &[(Tab, A::Metric(Forward)), (BackTab, A::Metric(Back))]),
+        bind("p", "paired", "paired changes against the first scheme", &[(Char('p'), A::Paired)]),
+        bind("[ ]", "other keys", "step through the other varied keys", &[(Char('['), A::Panel(Back)), (Char(']'), A::Panel(Forward))]),
+        bind("x", "x axis", "put the next varied key on the x axis", &[(Char('x'), A::Axis)]),
+        bind("S s", "seed", "choose the seed to play", &[(Char('S'), A::Seed(Back)), (Char('s'), A::Seed(Forward))]),
+        bind("?", "help", "this help", &[(Char('?'), A::Help)]),
+        bind("q", "quit", "quit", &[(Char('q'), A::Quit)]),
     ]
 };
 
@@ -61,14 +77,14 @@ pub struct Curves {
     pub(super) results: Results,
     replay: Replay,
     pub(super) theme: Theme,
-    /// The study's own, and then every other that is not all zero.
+    /// The study's own metrics, and then every other that is not all zero.
     pub(super) metrics: Vec<Metric>,
     pub(super) metric: usize,
     /// The varied key on the x axis.
     pub(super) axis: usize,
     pub(super) point: usize,
     pub(super) scheme: usize,
-    /// Among the chosen scheme's runs at the chosen point.
+    /// The index of the chosen seed among the chosen scheme's runs at the chosen point.
     seed: usize,
     pub(super) paired: bool,
     pub(super) shows_help: bool,
@@ -78,7 +94,7 @@ pub struct Curves {
 }
 
 impl Curves {
-    pub fn new(results: Results, replay: Replay, ascii: bool) -> Self {
+    pub fn new(results: Results, replay: Replay, opening: &Opening) -> Self {
         let mut metrics = results.study.metrics.clone();
         metrics.extend(
             results
@@ -89,7 +105,7 @@ impl Curves {
         Self {
             results,
             replay,
-            theme: Theme::new(ascii),
+            theme: opening.theme(),
             metrics,
             metric: 0,
             axis: 0,
@@ -123,7 +139,7 @@ impl Curves {
         self.status = None;
         match KEYS
             .iter()
-            .flat_map(|(.., keys)| *keys)
+            .flat_map(|binding| binding.keys)
             .find(|(key, _)| *key == code)
         {
             Some((_, action)) if !self.shows_help => return self.act(*action),
@@ -190,14 +206,15 @@ impl Curves {
             self.seed().unwrap_or(study.seeds[0]),
         ) {
             Ok(mut app) => {
-                app.marks_differences = true;
-                app.say(match self.results.is_of_this_model() {
-                    true => "q goes back to the curves",
-                    false => "the model has changed since this sweep, so this run may differ from its point",
+                app.analysis.mark_differences();
+                app.dialog.say(if self.results.is_of_this_model() {
+                    "q goes back to the curves"
+                } else {
+                    "the model has changed since this sweep, so this run may differ from its point"
                 });
                 self.playing = Some(app);
             }
-            Err(problem) => self.status = Some(crate::text::harmless(&problem)),
+            Err(error) => self.status = Some(text::harmless(&Error::Simulator(error).to_string())),
         }
     }
 }

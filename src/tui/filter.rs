@@ -1,9 +1,9 @@
 //! What to search for, and what the log shows.
 
+use super::{Error, Runs};
 use crate::{
     event::{Event, HostId, ItemId, Kind, Names},
     text,
-    trace::Trace,
 };
 
 /// An event passes if it meets every part.
@@ -11,59 +11,43 @@ use crate::{
 pub struct Filter {
     pub host: Option<HostId>,
     pub item: Option<ItemId>,
-    /// Each is a kind of event, a kind of message, or a word of a reason.
+    /// Words that the event must have: its kind, the kind of its message, or a word of its reason.
     words: Vec<String>,
     pub text: String,
 }
 
 impl Filter {
-    /// Reads terms such as `host 17 item 64 evict`. The first of `traces` names the hosts and items.
-    /// While they are `growing`, any word may yet come.
-    pub fn parse(text: &str, traces: &[&Trace], growing: bool) -> Result<Self, String> {
+    /// Reads terms such as `host 17 item 64 evict`.
+    pub fn parse(text: &str, runs: &Runs) -> Result<Self, Error> {
         let mut filter = Self {
             text: text.trim().into(),
             ..Self::default()
         };
-        let (names, mut terms) = (&traces[0].names, text.split_whitespace());
-        let hosts = traces
-            .iter()
-            .map(|trace| trace.header.hosts)
-            .max()
-            .unwrap_or(0);
-        let items = traces
-            .iter()
-            .map(|trace| trace.header.items())
-            .max()
-            .unwrap_or(0);
-        let words = || {
-            traces
-                .iter()
-                .flat_map(|trace| &trace.names.words)
-                .flat_map(|word| word.split(' '))
-        };
         let kinds = || Kind::ALL.into_iter().map(Kind::name);
+        let is_known = |term: &str| {
+            let phrases = runs
+                .columns()
+                .iter()
+                .flat_map(|column| &column.names().words);
+            let mut words = phrases.flat_map(|phrase| phrase.split(' '));
+            kinds().any(|kind| kind == term) || words.any(|word| word == term)
+        };
+        let mut terms = text.split_whitespace();
         while let Some(term) = terms.next() {
-            let mut name = || {
-                terms
-                    .next()
-                    .ok_or_else(|| format!("which {term}? Write `{term} 7`"))
-            };
+            let mut name = || terms.next().ok_or_else(|| Error::MissingName(term.into()));
             match term {
-                "host" => filter.host = Some(names.find_host(name()?, hosts)?),
-                "item" => filter.item = Some(names.find_item(name()?, items)?),
-                _ if kinds().any(|kind| kind == term) || words().any(|word| word == term) => {
-                    filter.words.push(term.into())
-                }
+                "host" => filter.host = Some(runs.find_host(name()?)?),
+                "item" => filter.item = Some(runs.find_item(name()?)?),
+                _ if is_known(term) => filter.words.push(term.into()),
                 "lost" => filter.words.push(Kind::Lose.name().into()),
-                _ if term.parse::<u32>().is_ok() => {
-                    return Err(format!("write `host {term}` or `item {term}`"));
-                }
-                _ if growing => filter.words.push(term.into()),
+                _ if term.parse::<u32>().is_ok() => return Err(Error::BareNumber(term.into())),
+                // While a run goes on, any word may yet come.
+                _ if runs.is_simulating() => filter.words.push(term.into()),
                 _ => {
-                    return Err(format!(
-                        "no event has `{term}`; {}",
-                        text::suggest(term, kinds().map(|kind| -> &str { kind }))
-                    ));
+                    return Err(Error::UnknownTerm {
+                        term: term.into(),
+                        suggestion: text::suggest(term, kinds().map(|kind| -> &str { kind })),
+                    });
                 }
             }
         }

@@ -31,7 +31,7 @@ pub enum Action {
     Table,
     Sort,
     Zoom(Direction),
-    /// To the right and up.
+    /// Pans the map by this many steps to the right and up.
     Pan(i8, i8),
     Focus,
     Promote,

@@ -1,40 +1,52 @@
-//! The terminal UI: a state, updates driven by one key table, and panels that only draw.
+//! The terminal UI: a state in parts, updates driven by one key table, and panels that only read.
 //!
-//! It knows traces and nothing of simulating. New runs come from a [`Workshop`].
+//! It knows traces and nothing of simulating. New runs come from a [`Simulator`].
 
+mod analysis;
 mod app;
-mod clock;
 mod column;
 mod curves;
+mod dialog;
+mod direction;
+mod error;
 mod filter;
 mod keys;
+mod manage;
 mod mouse;
 mod navigate;
 mod opening;
+mod options;
 mod panels;
 mod panics;
+mod picker;
 mod picture;
+mod playback;
 mod prompt;
 mod runs;
+mod selection;
+mod simulator;
 mod task;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod update;
-mod workshop;
 
 use crossterm::event::KeyEvent;
 use ratatui::{buffer::Buffer, layout::Rect};
 
+use self::runs::Runs;
 pub use self::{
-    app::{App, Tab, letter},
-    column::{Column, MAX_COLUMNS},
+    app::App,
+    column::Column,
     curves::Curves,
+    error::Error,
     opening::Opening,
+    options::Tab,
     picture::{svg_of, text_of},
+    runs::{MAX_COLUMNS, letter},
+    simulator::{Job, Simulator},
     terminal::run,
-    workshop::{Job, Workshop},
 };
 
 /// What is on the screen.
@@ -61,10 +73,10 @@ impl Stage {
 
     fn draw(&self, buffer: &mut Buffer) {
         match self {
-            Self::Runs(app) => panels::draw(app, buffer),
+            Self::Runs(app) => panels::render(app, buffer),
             Self::Sweep(curves) => match &curves.playing {
-                Some(app) => panels::draw(app, buffer),
-                None => panels::draw_curves(curves, buffer),
+                Some(app) => panels::render(app, buffer),
+                None => panels::render_curves(curves, buffer),
             },
         }
     }
@@ -72,7 +84,7 @@ impl Stage {
 
 pub fn frame_of_curves(curves: &Curves, width: u16, height: u16) -> Buffer {
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-    panels::draw_curves(curves, &mut buffer);
+    panels::render_curves(curves, &mut buffer);
     buffer
 }
 
@@ -80,6 +92,6 @@ pub fn frame_of_curves(curves: &Curves, width: u16, height: u16) -> Buffer {
 pub fn frame(app: &mut App, width: u16, height: u16) -> Buffer {
     app.settle();
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-    panels::draw(app, &mut buffer);
+    panels::render(app, &mut buffer);
     buffer
 }

@@ -3,15 +3,20 @@
 use clap::{ValueEnum, value_parser};
 
 use super::{
-    App, Tab,
-    app::{Camera, HostOrder, ZOOM_LEVELS, letter},
+    App, Error, Runs, Tab,
+    filter::Filter,
+    letter,
+    options::{Camera, HostOrder, ViewOptions, ZOOM_LEVELS},
+    selection::Selection,
+    theme::{Glyphs, Theme},
 };
-use crate::{event::Point, trace::Direction, units::Moment};
+use crate::{event::Point, units::Moment};
 
 /// Where a view starts. The command that shares a view spells out the same.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct Opening {
-    /// Start paused at this time: 90, 90s, 1:30.5, 25% or end [default: the start; with --print, the end]
+    /// Start paused at this time: 90, 90s, 1:30.5, 25% or end [default: the start; with --print,
+    /// the end]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     pub at: Option<Moment>,
     /// The tab to start on
@@ -76,98 +81,120 @@ fn offset(text: &str) -> Result<Point, &'static str> {
     point.ok_or("write it like 0.1,-0.25, with each from -0.5 to 0.5")
 }
 
-impl App {
-    pub(super) fn open_at(&mut self, opening: &Opening) -> Result<(), String> {
-        let (names, hosts, columns) = (self.columns[0].names(), self.hosts(), self.columns.len());
-        self.query = opening
+impl Opening {
+    pub(super) fn selection(&self, runs: &Runs) -> Result<Selection, Error> {
+        let query = self
             .query
             .as_deref()
-            .map(|query| names.find_query(query, hosts))
+            .map(|name| runs.find_query(name))
             .transpose()?;
-        let host = opening
+        let host = self
             .host
             .as_deref()
-            .map(|host| names.find_host(host, hosts))
+            .map(|name| runs.find_host(name))
             .transpose()?;
-        let item = opening
+        let item = self
             .item
             .as_deref()
-            .map(|item| names.find_item(item, self.items()))
+            .map(|name| runs.find_item(name))
             .transpose()?;
-        self.filter = opening
-            .find
-            .as_deref()
-            .map(|terms| self.filter_of(terms))
-            .transpose()?;
-        let sought = self.filter.clone().unwrap_or_default();
-        self.host = host
-            .or(self.query.map(|query| query.host))
-            .or(sought.host)
-            .unwrap_or_default();
-        self.item = item.or(sought.item);
-        self.focus = opening.against.map_or(Ok(1.min(columns - 1)), |wanted| {
-            let column = (0..columns).find(|column| letter(*column) == wanted.to_ascii_uppercase());
-            column.ok_or_else(|| {
-                format!(
-                    "there is no column {wanted}; the last is {}",
-                    letter(columns - 1)
-                )
-            })
-        })?;
-        self.clock.playing = opening.at.is_none().then_some(Direction::Forward);
-        self.camera = Camera {
-            zoom: opening.zoom.into(),
-            offset: opening.pan.unwrap_or_default(),
-        };
-        (self.destination, self.tab, self.table) = (opening.at, opening.tab, opening.table);
-        (self.following, self.shows_log, self.windowed) =
-            (opening.follow, opening.log, opening.window);
-        Ok(())
+
+        // Each later flag overrides the host or the item that an earlier one implies.
+        let mut selection = Selection::default();
+        if let Some(terms) = &self.find {
+            selection.set_filter(Filter::parse(terms, runs)?);
+        }
+        if let Some(query) = query {
+            selection.choose_query(query);
+        }
+        if let Some(host) = host {
+            selection.visit_host(host);
+        }
+        if item.is_some() {
+            selection.choose_item(item);
+        }
+        if self.follow {
+            selection.toggle_following();
+        }
+        Ok(selection)
     }
 
+    pub(super) fn theme(&self) -> Theme {
+        Theme::new(if self.ascii {
+            Glyphs::Ascii
+        } else {
+            Glyphs::Unicode
+        })
+    }
+
+    pub(super) fn options(&self) -> ViewOptions {
+        ViewOptions {
+            tab: self.tab,
+            theme: self.theme(),
+            camera: Camera {
+                zoom: self.zoom.into(),
+                offset: self.pan.unwrap_or_default(),
+            },
+            table: self.table,
+            shows_log: self.log,
+            windowed: self.window,
+            captures_mouse: false,
+        }
+    }
+}
+
+impl App {
     /// The flags that open the present view.
     pub(super) fn flags(&self) -> Vec<String> {
-        let (names, Camera { zoom, offset }) = (self.columns[0].names(), self.camera);
+        let Self {
+            runs,
+            selection,
+            options,
+            ..
+        } = self;
+        let names = runs.names();
+        let Camera { zoom, offset } = options.camera;
         // Six places are finer than a cell at the greatest zoom.
         let [x, y] = [offset.x, offset.y].map(|share| (share * 1e6).round() / 1e6);
+        let is_default_focus = runs.focus() == 1 || runs.columns().len() == 1;
+        let table = options.table.and_then(|order| order.to_possible_value());
         let values = [
-            ("--at", Some(format!("{}s", self.clock.now.decimal_secs()))),
-            ("--tab", Some(self.tab.title().to_lowercase())),
-            ("--host", Some(names.host(self.host))),
-            ("--item", self.item.map(|item| names.item(item))),
-            ("--query", self.query.map(|query| names.query(query))),
+            (
+                "--at",
+                Some(format!("{}s", self.playback.now().decimal_secs())),
+            ),
+            ("--tab", Some(options.tab.title().to_lowercase())),
+            ("--host", Some(names.host(selection.host()))),
+            ("--item", selection.item().map(|item| names.item(item))),
+            ("--query", selection.query().map(|query| names.query(query))),
             (
                 "--against",
-                (self.focus != 1 && self.columns.len() > 1).then(|| letter(self.focus).into()),
+                (!is_default_focus).then(|| letter(runs.focus()).into()),
             ),
             (
                 "--find",
-                self.filter.as_ref().map(|filter| filter.text.clone()),
+                selection.filter().map(|filter| filter.text.clone()),
             ),
-            (
-                "--table",
-                self.table
-                    .and_then(|order| Some(order.to_possible_value()?.get_name().into())),
-            ),
+            ("--table", table.map(|order| order.get_name().into())),
             ("--zoom", (zoom > 0).then(|| zoom.to_string())),
             ("--pan", ([x, y] != [0.0; 2]).then(|| format!("{x},{y}"))),
         ];
         let switches = [
-            ("--follow", self.following),
-            ("--window", self.windowed),
-            ("--log", self.shows_log),
+            ("--follow", selection.followed_host().is_some()),
+            ("--window", options.windowed),
+            ("--log", options.shows_log),
         ];
-        let values = values
-            .into_iter()
-            .filter_map(|(flag, value)| Some([flag.into(), value?]))
-            .flatten();
-        values
-            .chain(
-                switches
-                    .into_iter()
-                    .filter(|(_, on)| *on)
-                    .map(|(flag, _)| flag.into()),
-            )
-            .collect()
+        let mut flags = Vec::new();
+        for (flag, value) in values {
+            if let Some(value) = value {
+                flags.extend([flag.into(), value]);
+            }
+        }
+        for (flag, is_on) in switches {
+            if is_on {
+                flags.push(flag.into());
+            }
+        }
+        flags
     }
 }

@@ -7,17 +7,18 @@ use std::{
     thread,
 };
 
-/// While it lives, other threads' panics, such as a scheme's, are held back. It prints them as it is dropped.
+/// Holds back the panics of other threads, such as a scheme's, and prints them as it is dropped.
 pub struct Panics(Receiver<String>);
 
 impl Panics {
-    /// A panic of this very thread is printed at once, after `give_back`.
-    pub fn hold(give_back: fn()) -> Self {
+    /// A panic of this very thread is printed at once, after `restore_terminal`.
+    pub fn hold(restore_terminal: fn()) -> Self {
         let (sender, held) = mpsc::channel();
-        let (drawing, report) = (thread::current().id(), panic::take_hook());
+        let drawing = thread::current().id();
+        let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             if thread::current().id() == drawing {
-                give_back();
+                restore_terminal();
                 report(panic);
             } else if sender.send(panic.to_string()).is_err() {
                 report(panic);

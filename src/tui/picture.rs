@@ -9,8 +9,8 @@ use ratatui::{
 };
 
 /// The size of a cell, in pixels.
-const WIDE: f64 = 9.0;
-const HIGH: f64 = 18.0;
+const CELL_WIDTH: f64 = 9.0;
+const CELL_HEIGHT: f64 = 18.0;
 
 const STYLE: &str = "\
 svg{--paper:#fff;--ink:#1f2328;--red:#cf222e;--green:#1a7f37;--yellow:#bf8700;--magenta:#8250df;--cyan:#1b7c83}\
@@ -27,12 +27,14 @@ fn rows(buffer: &Buffer) -> impl Iterator<Item = Vec<(usize, &Cell)>> {
         .chunks(usize::from(buffer.area.width).max(1))
         .map(|row| {
             let mut free_from = 0;
-            let shows = |(column, cell): &(usize, &Cell)| {
-                (*column >= free_from)
-                    .then(|| free_from = column + Span::raw(cell.symbol()).width())
-                    .is_some()
-            };
-            row.iter().enumerate().filter(shows).collect()
+            let mut cells = Vec::new();
+            for (column, cell) in row.iter().enumerate() {
+                if column >= free_from {
+                    free_from = column + Span::raw(cell.symbol()).width();
+                    cells.push((column, cell));
+                }
+            }
+            cells
         })
 }
 
@@ -48,10 +50,8 @@ pub fn text_of(buffer: &Buffer) -> String {
 }
 
 pub fn svg_of(buffer: &Buffer) -> String {
-    let (width, height) = (
-        f64::from(buffer.area.width + 2) * WIDE,
-        f64::from(buffer.area.height + 1) * HIGH,
-    );
+    let width = f64::from(buffer.area.width + 2) * CELL_WIDTH;
+    let height = f64::from(buffer.area.height + 1) * CELL_HEIGHT;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\"><style>{STYLE}</style>\n\
          <rect class=\"paper\" width=\"{width}\" height=\"{height}\" rx=\"8\"/>\n"
@@ -60,9 +60,9 @@ pub fn svg_of(buffer: &Buffer) -> String {
         let alike = |a: &(usize, &Cell), b: &(usize, &Cell)| {
             a.1.style() == b.1.style() && shapes(a.1).is_empty() == shapes(b.1).is_empty()
         };
-        cells
-            .chunk_by(alike)
-            .for_each(|run| draw(run, (row as f64 + 0.5) * HIGH, &mut svg));
+        for run in cells.chunk_by(alike) {
+            draw(run, (row as f64 + 0.5) * CELL_HEIGHT, &mut svg);
+        }
         svg.push('\n');
     }
     svg + "</svg>\n"
@@ -70,7 +70,8 @@ pub fn svg_of(buffer: &Buffer) -> String {
 
 /// Draws cells of one style.
 fn draw(run: &[(usize, &Cell)], top: f64, svg: &mut String) {
-    let (left, first) = (|column: usize| (column + 1) as f64 * WIDE, run[0].1);
+    let left = |column: usize| (column + 1) as f64 * CELL_WIDTH;
+    let first = run[0].1;
     let colour = if first.fg == Color::Reset {
         String::new()
     } else {
@@ -93,18 +94,20 @@ fn draw(run: &[(usize, &Cell)], top: f64, svg: &mut String) {
         let _ = write!(
             path,
             "M{} {}h{}v{}h-{2}z",
-            left(column) + x * WIDE,
-            top + y * HIGH,
-            w * WIDE,
-            h * HIGH
+            left(column) + x * CELL_WIDTH,
+            top + y * CELL_HEIGHT,
+            w * CELL_WIDTH,
+            h * CELL_HEIGHT
         );
     };
     let reversed = first.modifier.contains(Modifier::REVERSED);
     for (column, cell) in run {
-        shapes(cell)
-            .into_iter()
-            .chain(reversed.then_some([0.0, 0.0, 1.0, 1.0]))
-            .for_each(|shape| fill(*column, shape));
+        for shape in shapes(cell) {
+            fill(*column, shape);
+        }
+        if reversed {
+            fill(*column, [0.0, 0.0, 1.0, 1.0]);
+        }
     }
     if !path.is_empty() {
         let _ = write!(svg, "<path class=\"{}\" d=\"{path}\"/>", class.trim());

@@ -2,10 +2,10 @@
 
 use crossterm::event::KeyCode;
 
-use super::{App, Tab, app::Overlay};
-use crate::{text, trace::Direction};
+use super::{App, Error, Tab, dialog::Overlay, filter::Filter};
+use crate::{text, trace::Direction, units::Moment};
 
-const LONGEST_ANSWER: usize = 500;
+const MAX_ANSWER_BYTES: usize = 500;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Question {
@@ -19,7 +19,14 @@ pub enum Question {
 
 impl Question {
     pub fn label(self) -> &'static str {
-        ["go to", "find", "host", "item", "what if", "save to"][self as usize]
+        match self {
+            Self::Time => "go to",
+            Self::Find => "find",
+            Self::Host => "host",
+            Self::Item => "item",
+            Self::WhatIf => "what if",
+            Self::Save => "save to",
+        }
     }
 
     pub fn example(self) -> &'static str {
@@ -39,72 +46,94 @@ pub struct Prompt {
     pub answer: String,
 }
 
+/// What the word being typed could become.
+pub struct Completion {
+    pub word: String,
+    /// The value that the key has in the column in focus.
+    pub value: String,
+}
+
 impl Prompt {
     /// The word that is being typed.
     fn last_word(&self) -> &str {
         self.answer.rsplit(' ').next().unwrap_or_default()
+    }
+
+    /// Extends the word being typed as far as all `completions` agree.
+    fn complete(&mut self, completions: &[Completion]) {
+        let Some(first) = completions.first() else {
+            return;
+        };
+        let mut shared = first.word.clone();
+        for completion in completions {
+            while !completion.word.starts_with(&shared) {
+                shared.pop();
+            }
+        }
+        if shared.contains(self.last_word()) {
+            self.answer
+                .truncate(self.answer.len() - self.last_word().len());
+            self.answer += &shared;
+        }
     }
 }
 
 impl App {
     pub(super) fn ask(&mut self, question: Question) {
         // A search that ended later would move the clock, and talk over the answer.
-        self.search = None;
-        match question {
-            Question::Save if self.columns.iter().all(|column| column.kept.is_some()) => {
-                self.say("every run here is in a file already")
-            }
-            _ => {
-                self.overlay = Some(Overlay::Prompt(Prompt {
-                    question,
-                    answer: String::new(),
-                }))
-            }
+        self.analysis.cancel_search();
+        if question == Question::Save && self.runs.are_all_saved() {
+            return self.dialog.say("every run here is in a file already");
         }
+        self.dialog.open(Overlay::Prompt(Prompt {
+            question,
+            answer: String::new(),
+        }));
     }
 
+    /// Handles a key while `prompt` is open.
     pub(super) fn edit(&mut self, mut prompt: Prompt, code: KeyCode) {
+        let answer = prompt.answer.trim();
         match code {
             KeyCode::Esc => return,
-            KeyCode::Enter
-                if prompt.question == Question::Save && prompt.answer.trim().is_empty() => {}
-            KeyCode::Enter if prompt.answer.trim().is_empty() => return,
+            KeyCode::Enter if answer.is_empty() && prompt.question == Question::Save => {}
+            KeyCode::Enter if answer.is_empty() => return,
             KeyCode::Enter => {
-                return self
-                    .answer(prompt.question, prompt.answer.trim())
-                    .unwrap_or_else(|problem| self.say(problem));
+                if let Err(error) = self.answer(prompt.question, answer) {
+                    self.dialog.say(error);
+                }
+                return;
             }
-            KeyCode::Backspace => drop(prompt.answer.pop()),
+            KeyCode::Backspace => _ = prompt.answer.pop(),
             KeyCode::Delete => prompt.answer.clear(),
-            KeyCode::Tab => self.complete(&mut prompt),
-            KeyCode::Char(typed) if prompt.answer.len() < LONGEST_ANSWER => {
-                prompt.answer += &text::harmless(&typed.to_string())
+            KeyCode::Tab => prompt.complete(&self.completions(&prompt)),
+            KeyCode::Char(typed) if prompt.answer.len() < MAX_ANSWER_BYTES => {
+                prompt.answer += &text::harmless(&typed.to_string());
             }
             _ => {}
         }
-        self.overlay = Some(Overlay::Prompt(prompt));
+        self.dialog.open(Overlay::Prompt(prompt));
     }
 
-    fn answer(&mut self, question: Question, answer: &str) -> Result<(), String> {
-        let (names, hosts) = (self.columns[0].trace().names.clone(), self.hosts());
+    fn answer(&mut self, question: Question, answer: &str) -> Result<(), Error> {
         match question {
             Question::Time => {
-                self.go_to(answer.parse()?);
-                self.query = None;
+                self.go_to(answer.parse::<Moment>().map_err(Error::input)?);
+                self.selection.clear_query();
             }
-            Question::Host => self.choose_host(names.find_host(answer, hosts)?),
-            Question::Item => self.item = Some(names.find_item(answer, self.items())?),
+            Question::Host => self.selection.choose_host(self.runs.find_host(answer)?),
+            Question::Item => self
+                .selection
+                .choose_item(Some(self.runs.find_item(answer)?)),
             Question::Find if answer.contains(':') && !answer.contains(' ') => {
-                let query = names.find_query(answer, hosts)?;
-                (self.host, self.query, self.tab, self.clock.playing) =
-                    (query.host, Some(query), Tab::Query, None);
+                self.selection.choose_query(self.runs.find_query(answer)?);
+                self.options.tab = Tab::Query;
+                self.playback.pause();
             }
             Question::Find => {
-                let filter = self.filter_of(answer)?;
-                (self.host, self.item) =
-                    (filter.host.unwrap_or(self.host), filter.item.or(self.item));
-                self.filter = Some(filter);
-                self.start_search(Direction::Forward);
+                self.selection
+                    .set_filter(Filter::parse(answer, &self.runs)?);
+                self.jump_to_match(Direction::Forward);
             }
             Question::WhatIf => self.try_changes(&changes(answer))?,
             Question::Save => self.save(answer.as_ref())?,
@@ -112,70 +141,36 @@ impl App {
         Ok(())
     }
 
-    /// What the word being typed could become, each with the value that it has now.
-    pub(super) fn completions(&self, prompt: &Prompt) -> Vec<[String; 2]> {
-        let (header, word) = (self.columns[self.focus].header(), prompt.last_word());
-        let mut options = match (prompt.question, word.starts_with("scheme=")) {
-            (Question::WhatIf, true) => self
-                .workshop
-                .schemes()
-                .into_iter()
-                .map(|name| [format!("scheme={name}"), String::new()])
-                .collect(),
-            (Question::WhatIf, false) => {
-                let own = [
-                    ["scheme=".into(), header.scheme.clone()],
-                    ["seed=".into(), header.seed.to_string()],
-                ];
-                own.into_iter()
-                    .chain(
-                        header
-                            .scenario
-                            .iter()
-                            .map(|(key, value)| [format!("{key}="), value.clone()]),
-                    )
-                    .collect()
-            }
-            _ => Vec::new(),
-        };
-        let key = word
-            .split_inclusive('=')
-            .next()
-            .filter(|_| !word.starts_with("scheme="))
-            .unwrap_or(word);
-        options.retain(|[option, _]| option.contains(key));
-        options
-    }
-
-    /// Extends the word being typed as far as all completions agree.
-    fn complete(&self, prompt: &mut Prompt) {
-        let mut options = self
-            .completions(prompt)
-            .into_iter()
-            .map(|[option, _]| option);
-        let Some(mut shared) = options.next() else {
-            return;
-        };
-        options.for_each(|option| while !option.starts_with(&shared) && shared.pop().is_some() {});
-        if shared.contains(prompt.last_word()) {
-            prompt
-                .answer
-                .truncate(prompt.answer.len() - prompt.last_word().len());
-            prompt.answer += &shared;
+    pub(super) fn completions(&self, prompt: &Prompt) -> Vec<Completion> {
+        if prompt.question != Question::WhatIf {
+            return Vec::new();
         }
+        let mut typed = prompt.last_word();
+        let mut completions = Vec::new();
+        let mut offer = |word, value| completions.push(Completion { word, value });
+        if typed.starts_with("scheme=") {
+            for name in self.simulator.schemes() {
+                offer(format!("scheme={name}"), String::new());
+            }
+        } else {
+            let header = self.runs.focused().header();
+            offer("scheme=".into(), header.scheme.clone());
+            offer("seed=".into(), header.seed.to_string());
+            for (key, value) in &header.scenario {
+                offer(format!("{key}="), value.clone());
+            }
+            typed = typed.split_inclusive('=').next().unwrap_or(typed);
+        }
+        completions.retain(|completion| completion.word.contains(typed));
+        completions
     }
 }
 
 /// Reads `key=value` pairs whose values may have blanks in them. A word alone names a scheme.
 fn changes(text: &str) -> Vec<(String, String)> {
     let mut changes: Vec<(String, String)> = Vec::new();
-    for word in text
-        .split('=')
-        .map(str::trim)
-        .collect::<Vec<_>>()
-        .join("=")
-        .split_whitespace()
-    {
+    let sides: Vec<&str> = text.split('=').map(str::trim).collect();
+    for word in sides.join("=").split_whitespace() {
         match (word.split_once('='), changes.last_mut()) {
             (Some((key, value)), _) => changes.push((key.into(), value.into())),
             (None, Some((_, value))) => *value += &format!(" {word}"),

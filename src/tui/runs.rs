@@ -1,302 +1,290 @@
-//! Which runs are on the screen: opening, trying, closing, saving and sharing them.
+//! The runs on the screen, a column each, and which of them is in focus.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{fs, io, path::Path};
 
-use super::{
-    App, Column, MAX_COLUMNS,
-    app::{Overlay, letter},
-    clock::Clock,
-    keys::Action,
-};
+use rayon::prelude::*;
+
+use super::{Column, Error, filter::Filter};
 use crate::{
-    event::HostId,
+    event::{Event, HostId, ItemId, Names, QueryId},
     text,
     trace::{self, Direction, Trace},
+    units::Time,
 };
 
-/// The most traces that the picker lists.
-const MAX_NEARBY: usize = 200;
+pub const MAX_COLUMNS: usize = 4;
 
-/// A list of presets and of the traces nearby.
-pub struct Picker {
-    pub choices: Vec<Choice>,
-    pub selected: usize,
+/// The letter that a column goes by.
+pub fn letter(column: usize) -> char {
+    char::from(b'A' + column as u8)
 }
 
-pub struct Choice {
-    pub name: String,
-    pub about: String,
-    /// `None` for a preset.
-    pub trace: Option<PathBuf>,
-    /// Whether it is to be opened along with others.
-    pub marked: bool,
+pub struct Runs {
+    /// One to four columns. The first, A, is the baseline.
+    columns: Vec<Column>,
+    /// The column that is compared with A, and that what-ifs start from.
+    focus: usize,
+    /// The arguments of `view` that simulate exactly these columns, if there are any.
+    arguments: Option<Vec<String>>,
 }
 
-impl App {
-    pub(super) fn open_picker(&mut self) {
-        let presets = self
-            .workshop
-            .presets()
-            .into_iter()
-            .map(|[name, about]| Choice {
-                name,
-                about,
-                trace: None,
-                marked: false,
-            });
-        let nearby = [(".", 0), ("runs", 2), ("traces", 2)]
-            .into_iter()
-            .flat_map(|(folder, depth)| trace::find(folder.as_ref(), depth));
-        let traces = nearby.flatten().take(MAX_NEARBY).filter_map(|path| {
-            let header = Trace::header_of(&path).ok()?;
-            let flaw = if Trace::has_end(&path) {
-                ""
-            } else {
-                "not whole: "
-            };
-            let about = format!(
-                "{flaw}{} in {}, seed {}",
-                header.scheme, header.name, header.seed
-            );
-            let path = path.strip_prefix(".").unwrap_or(&path).to_owned();
-            Some(Choice {
-                name: text::harmless(&path.display().to_string()),
-                about,
-                trace: Some(path),
-                marked: false,
-            })
-        });
-        self.overlay = Some(Overlay::Picker(Picker {
-            choices: presets.chain(traces).collect(),
-            selected: 0,
-        }));
+impl Runs {
+    /// The focus starts on B, if there is one.
+    pub fn new(columns: Vec<Column>, arguments: Option<Vec<String>>) -> Result<Self, Error> {
+        match columns.len() {
+            0 => Err(Error::NoColumns),
+            count if count > MAX_COLUMNS => Err(Error::TooManyRuns),
+            count => Ok(Self {
+                columns,
+                focus: 1.min(count - 1),
+                arguments,
+            }),
+        }
     }
 
-    pub(super) fn pick(&mut self, mut picker: Picker, action: Option<Action>) {
-        match (action, picker.choices.get_mut(picker.selected)) {
-            (Some(Action::Clear | Action::Quit | Action::Open), _) | (_, None) => return,
-            (Some(Action::Enter), _) => {
-                return self
-                    .open(&picker, false)
-                    .unwrap_or_else(|problem| self.say(problem));
-            }
-            (Some(Action::Promote), _) => {
-                return self
-                    .open(&picker, true)
-                    .unwrap_or_else(|problem| self.say(problem));
-            }
-            (Some(Action::Play(Direction::Forward)), Some(choice)) => {
-                choice.marked = choice.trace.is_some() && !choice.marked
-            }
-            (Some(Action::Choose(direction)), _) => {
-                picker.selected = direction.cycle(picker.selected, picker.choices.len())
-            }
-            _ => {}
-        }
-        self.overlay = Some(Overlay::Picker(picker));
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
     }
 
-    /// Opens the marked choices, or else the selected one, `beside` the present runs or in their place.
-    fn open(&mut self, picker: &Picker, beside: bool) -> Result<(), String> {
-        let mut chosen: Vec<&Choice> = picker
-            .choices
+    pub fn baseline(&self) -> &Column {
+        &self.columns[0]
+    }
+
+    pub fn focus(&self) -> usize {
+        self.focus
+    }
+
+    pub fn focused(&self) -> &Column {
+        &self.columns[self.focus]
+    }
+
+    /// The names of hosts and items, as the baseline has them.
+    pub fn names(&self) -> &Names {
+        self.baseline().names()
+    }
+
+    pub fn traces(&self) -> Vec<Trace> {
+        self.columns
             .iter()
-            .filter(|choice| choice.marked)
-            .collect();
-        chosen.extend(
-            picker
-                .choices
-                .get(picker.selected)
-                .filter(|_| chosen.is_empty()),
-        );
-        let mut columns = Vec::new();
-        for choice in &chosen {
-            match &choice.trace {
-                Some(path) => columns.push(Column::of(
-                    Trace::open(path).map_err(|error| error.to_string())?,
-                )),
-                None => columns.extend(self.workshop.start_preset(&choice.name)?),
-            }
+            .map(|column| column.trace().clone())
+            .collect()
+    }
+
+    /// Where the earliest trace begins, which for pieces of traces is later than 0.
+    pub fn start(&self) -> Time {
+        let starts = self.columns.iter().map(|column| column.trace().start());
+        starts.min().unwrap_or_default()
+    }
+
+    /// The end of the longest trace.
+    pub fn end(&self) -> Time {
+        let ends = self.columns.iter().map(|column| column.trace().end());
+        ends.max().unwrap_or_default()
+    }
+
+    /// The most hosts that any run has.
+    pub fn hosts(&self) -> u32 {
+        let counts = self.columns.iter().map(|column| column.header().hosts);
+        counts.max().unwrap_or(0)
+    }
+
+    /// The most items that any run has.
+    fn items(&self) -> u32 {
+        let counts = self.columns.iter().map(|column| column.header().items());
+        counts.max().unwrap_or(0)
+    }
+
+    pub fn find_host(&self, name: &str) -> Result<HostId, Error> {
+        self.names()
+            .find_host(name, self.hosts())
+            .map_err(Error::input)
+    }
+
+    pub fn find_item(&self, name: &str) -> Result<ItemId, Error> {
+        self.names()
+            .find_item(name, self.items())
+            .map_err(Error::input)
+    }
+
+    pub fn find_query(&self, name: &str) -> Result<QueryId, Error> {
+        self.names()
+            .find_query(name, self.hosts())
+            .map_err(Error::input)
+    }
+
+    pub fn is_simulating(&self) -> bool {
+        self.columns.iter().any(Column::is_simulating)
+    }
+
+    pub fn are_all_saved(&self) -> bool {
+        self.columns.iter().all(|column| column.file().is_some())
+    }
+
+    /// The arguments of `view` that open these runs again, from their files or by simulating.
+    pub fn arguments(&self) -> Option<Vec<String>> {
+        let path = |column: &Column| Some(column.file()?.display().to_string());
+        let files: Option<Vec<String>> = self.columns.iter().map(path).collect();
+        files.or_else(|| self.arguments.clone())
+    }
+
+    /// What to tell the user while the focus is on A.
+    pub fn nothing_to_compare(&self) -> &'static str {
+        match self.columns.len() {
+            1 => "There is only one run: w tries a change beside it, and o opens another.",
+            _ => "A is the baseline: c chooses the column to compare with it.",
         }
-        self.require_room(columns.len(), beside)?;
-        columns
-            .iter()
-            .filter(|column| !column.simulating)
-            .filter_map(|column| column.trace().warning())
-            .for_each(|warning| self.say(warning));
-        if !beside {
-            self.act(Action::Clear);
-            (self.columns, self.bookmarks, self.camera, self.host) =
-                (Vec::new(), Vec::new(), Default::default(), HostId(0));
-            (self.clock, self.destination) = (Clock::default(), None);
-            self.clock.playing = Some(Direction::Forward);
+    }
+
+    pub fn focus_on(&mut self, wanted: char) -> Result<(), Error> {
+        let count = self.columns.len();
+        let found = (0..count).find(|column| letter(*column) == wanted.to_ascii_uppercase());
+        self.focus = found.ok_or(Error::NoSuchColumn {
+            wanted,
+            last: letter(count - 1),
+        })?;
+        Ok(())
+    }
+
+    pub fn focus_next(&mut self) {
+        self.focus = Direction::Forward.cycle(self.focus, self.columns.len());
+    }
+
+    pub fn require_room(&self, more: usize) -> Result<(), Error> {
+        if self.columns.len() + more > MAX_COLUMNS {
+            return Err(Error::NoRoomBeside);
         }
+        Ok(())
+    }
+
+    /// Adds columns at the right, and moves the focus to the last.
+    pub fn add(&mut self, columns: Vec<Column>) -> Result<(), Error> {
+        self.require_room(columns.len())?;
         self.columns.extend(columns);
-        self.rearranged(if beside { self.columns.len() - 1 } else { 1 });
-        self.recipe = chosen
-            .first()
-            .filter(|choice| choice.trace.is_none() && !beside)
-            .map(|choice| vec![choice.name.clone()]);
+        self.focus = self.columns.len() - 1;
+        self.arguments = None;
         Ok(())
     }
 
-    fn require_room(&self, columns: usize, beside: bool) -> Result<(), String> {
-        let fits = columns + if beside { self.columns.len() } else { 0 } <= MAX_COLUMNS;
-        if fits {
-            Ok(())
-        } else {
-            Err(format!(
-                "at most {MAX_COLUMNS} runs fit side by side{}",
-                if beside {
-                    "; x closes the one in focus"
-                } else {
-                    ""
-                }
-            ))
-        }
+    /// Swaps the column in focus with A.
+    pub fn promote(&mut self) {
+        self.columns.swap(0, self.focus);
+        self.arguments = None;
     }
 
-    /// Runs the column in focus again with `changes`, as a new column.
-    pub(super) fn try_changes(&mut self, changes: &[(String, String)]) -> Result<(), String> {
-        self.require_room(1, true)?;
-        let column = self
-            .workshop
-            .start_variant(self.columns[self.focus].header(), changes)?;
-        self.columns.push(column);
-        let (new, base) = (letter(self.columns.len() - 1), letter(self.focus));
-        self.say(format!(
-            "{new} is {base} with that change; x cancels or closes it, s saves it"
-        ));
-        self.rearranged(self.columns.len() - 1);
-        Ok(())
-    }
-
-    /// Forgets what was worked out for the columns as they were.
-    fn rearranged(&mut self, focus: usize) {
-        (self.search, self.recipe) = (None, None);
-        self.set_focus(focus.min(self.columns.len() - 1));
-    }
-
-    fn set_focus(&mut self, focus: usize) {
-        (self.focus, self.selected, self.awaited_jump) = (focus, 0, None);
-        (self.comparison, self.story) = Default::default();
-    }
-
-    pub(super) fn focus_next(&mut self) {
-        self.set_focus(Direction::Forward.cycle(self.focus, self.columns.len()));
-    }
-
-    pub(super) fn promote(&mut self) {
-        if self.focus > 0 {
-            self.columns.swap(0, self.focus);
-            self.rearranged(self.focus);
-        }
-    }
-
-    pub(super) fn close(&mut self) {
+    /// Removes the column in focus, unless it is the only one.
+    pub fn close(&mut self) -> Option<Column> {
         if self.columns.len() == 1 {
-            return self.say("that is the only run; o opens another, q quits");
+            return None;
         }
         let closed = self.columns.remove(self.focus);
-        self.say(format!(
-            "{} {}",
-            if closed.simulating {
-                "cancelled"
-            } else {
-                "closed"
-            },
-            closed.header().scheme
-        ));
-        self.rearranged(self.focus.max(1));
-        self.clock.now = self.clock.now.min(self.end());
+        self.focus = self.focus.max(1).min(self.columns.len() - 1);
+        self.arguments = None;
+        Some(closed)
     }
 
-    /// Saves the column in focus as the trace `target`, or every unsaved one in the folder `target`.
-    pub(super) fn save(&mut self, target: &Path) -> Result<(), String> {
-        let single = target
+    /// Reads what the jobs have written since, and returns a message for each that just failed.
+    pub fn poll_jobs(&mut self) -> Vec<String> {
+        let mut failures = Vec::new();
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if let Err(error) = column.poll_job() {
+                failures.push(format!("{}: {error}", letter(index)));
+            }
+        }
+        failures
+    }
+
+    /// Brings every column to `now`, with metrics over `window` and the events that pass `log`.
+    /// Returns the warning of a trace that turned out to be damaged on the way.
+    pub fn seek(
+        &mut self,
+        now: Time,
+        window: Option<Time>,
+        log: Option<&Filter>,
+    ) -> Option<String> {
+        let is_whole = |column: &Column| column.trace().flaw.is_none();
+        let were_whole: Vec<bool> = self.columns.iter().map(is_whole).collect();
+        let mut players: Vec<_> = self.columns.iter_mut().map(Column::player_mut).collect();
+        players
+            .par_iter_mut()
+            .with_max_len(1)
+            .for_each(|player| player.seek(now));
+        for column in &mut self.columns {
+            column.measure(now, window);
+            if let Some(filter) = log {
+                column.read_log(filter);
+            }
+        }
+        self.columns
+            .iter()
+            .zip(were_whole)
+            .filter(|(_, was_whole)| *was_whole)
+            .find_map(|(column, _)| column.trace().warning())
+    }
+
+    /// For each column, the next event from `now` that passes `filter`, if it is in memory.
+    pub fn nearby_events(
+        &mut self,
+        now: Time,
+        direction: Direction,
+        filter: &Filter,
+    ) -> Vec<(usize, Event)> {
+        let mut found = Vec::new();
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            let names = column.trace().names.clone();
+            let player = column.player_mut();
+            player.seek(now);
+            let wanted = |event: &Event| event.time != now && filter.passes(event, &names);
+            if let Some(event) = player.nearby(direction, 1, wanted).pop() {
+                found.push((index, event));
+            }
+        }
+        found
+    }
+
+    /// Saves the column in focus as the trace `target`, or every unsaved one in the folder
+    /// `target`. Returns how many it saved.
+    pub fn save(&mut self, target: &Path) -> Result<usize, Error> {
+        let is_file = target
             .extension()
             .is_some_and(|extension| extension == trace::EXTENSION);
         let mut copies = Vec::new();
         for (index, column) in self.columns.iter().enumerate() {
-            if if single {
-                index != self.focus
-            } else {
-                column.kept.is_some()
-            } {
-                continue;
-            }
-            let name = format!(
-                "{}-{}.{}",
-                letter(index),
-                text::file_name(&column.header().scheme),
-                trace::EXTENSION
-            );
-            let to = if single {
+            let path = if is_file && index == self.focus {
                 target.to_owned()
+            } else if !is_file && column.file().is_none() {
+                let scheme = text::file_name(&column.header().scheme);
+                target.join(format!("{}-{scheme}.{}", letter(index), trace::EXTENSION))
             } else {
-                target.join(name)
+                continue;
             };
-            if column.simulating {
-                return Err(format!(
-                    "{} is still being simulated; save it when it has ended",
-                    letter(index)
-                ));
-            } else if to.exists() {
-                return Err(format!(
-                    "{} is there already; choose another name",
-                    to.display()
-                ));
+            if column.is_simulating() {
+                return Err(Error::StillSimulating(letter(index)));
             }
-            copies.push((
-                index,
-                column
-                    .job
-                    .as_ref()
-                    .map_or(&*column.trace().path, |job| job.path())
-                    .to_owned(),
-                to,
-            ));
+            if path.exists() {
+                return Err(Error::FileExists(path));
+            }
+            copies.push((index, path));
         }
-        for (index, from, to) in &copies {
-            copy(from, to).map_err(|error| format!("cannot save {}: {error}", to.display()))?;
-            self.columns[*index].kept = Some(to.clone());
+        let count = copies.len();
+        for (index, path) in copies {
+            let column = &mut self.columns[index];
+            match copy(column.path(), &path) {
+                Ok(()) => column.set_file(path),
+                Err(cause) => return Err(Error::Save { path, cause }),
+            }
         }
-        self.say(format!(
-            "saved {} to {}",
-            text::counted(copies.len() as u64, "run"),
-            target.display()
-        ));
-        Ok(())
-    }
-
-    /// Shows the command that opens this very view.
-    pub(super) fn share(&mut self) {
-        let path = |column: &Column| Some(column.kept.as_ref()?.display().to_string());
-        let Some(mut words) = self
-            .columns
-            .iter()
-            .map(path)
-            .collect::<Option<Vec<_>>>()
-            .or(self.recipe.clone())
-        else {
-            return self.say("some of these runs are in no file yet; s saves them");
-        };
-        words.extend(self.flags());
-        let arguments = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
-        self.clock.playing = None;
-        self.overlay = Some(Overlay::Share(text::harmless(&format!(
-            "cooplab view {arguments}"
-        ))));
+        Ok(count)
     }
 }
 
-fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
-    to.parent().map_or(Ok(()), fs::create_dir_all)?;
+fn copy(from: &Path, to: &Path) -> io::Result<()> {
+    if let Some(folder) = to.parent() {
+        fs::create_dir_all(folder)?;
+    }
     let partial = trace::partial_path(to);
-    fs::copy(from, &partial)
-        .and_then(|_| fs::rename(&partial, to))
-        .inspect_err(|_| drop(fs::remove_file(&partial)))
+    let copied = fs::copy(from, &partial).and_then(|_| fs::rename(&partial, to));
+    if copied.is_err() {
+        let _ = fs::remove_file(&partial);
+    }
+    copied
 }

@@ -8,9 +8,10 @@ use std::{
     thread::{self, JoinHandle},
 };
 
+use super::Error;
 use crate::trace::TraceError;
 
-/// A task's line to its owner.
+/// Tells a task that it is cancelled, and its owner how far it has got.
 #[derive(Default)]
 pub struct CancelToken {
     dropped: AtomicBool,
@@ -45,11 +46,12 @@ impl<T: Send + 'static> Task<T> {
     }
 
     /// The result, the first time that this is asked after there is one.
-    pub fn poll(&mut self) -> Option<Result<T, String>> {
+    pub fn poll(&mut self) -> Option<Result<T, Error>> {
         let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(ended.map_or(Err("the work failed".into()), |result| {
-            result.map_err(|error| error.to_string())
-        }))
+        Some(match ended {
+            Ok(result) => result.map_err(Error::Trace),
+            Err(_) => Err(Error::TaskPanicked),
+        })
     }
 }
 
@@ -62,7 +64,7 @@ impl<T> Drop for Task<T> {
 /// The result of some work for whichever key was last asked for.
 pub struct Derived<K, T> {
     running: Option<(K, Task<T>)>,
-    ready: Option<(K, Result<T, String>)>,
+    ready: Option<(K, Result<T, Error>)>,
 }
 
 impl<K, T> Default for Derived<K, T> {
@@ -75,8 +77,8 @@ impl<K, T> Default for Derived<K, T> {
 }
 
 impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
-    /// Takes in finished work, and starts the work for `key` if it is missing. Work for another key
-    /// runs to its end first, so that a key that keeps changing still shows something.
+    /// Takes in finished work, and starts the work for `key` if it is missing. Work for another
+    /// key runs to its end first, so that a key that keeps changing still shows something.
     pub fn want(&mut self, key: Option<K>, start: impl FnOnce(&K) -> Task<T>) {
         if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.poll()) {
             self.ready = self.running.take().map(|(key, _)| (key, result));
@@ -94,8 +96,13 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
         }
     }
 
-    pub fn ready(&self) -> Option<&Result<T, String>> {
+    pub fn ready(&self) -> Option<&Result<T, Error>> {
         self.ready.as_ref().map(|(_, result)| result)
+    }
+
+    /// The result, if the work went well.
+    pub fn value(&self) -> Option<&T> {
+        self.ready()?.as_ref().ok()
     }
 
     /// The percentage done, while there is work going on.

@@ -19,7 +19,7 @@ use super::{Stage, panics::Panics, update::Flow};
 
 const FRAME: Duration = Duration::from_millis(33);
 /// After a stall, playing goes on from where it was instead of leaping.
-const LONGEST_FRAME: Duration = Duration::from_millis(250);
+const MAX_FRAME: Duration = Duration::from_millis(250);
 
 enum Input {
     Terminal(io::Result<Event>),
@@ -45,7 +45,7 @@ impl Screen {
     }
 
     fn draw(&mut self, stage: &mut Stage) -> io::Result<()> {
-        let mouse = stage.app().is_some_and(|app| app.mouse);
+        let mouse = stage.app().is_some_and(|app| app.options.captures_mouse);
         match (std::mem::replace(&mut self.mouse, mouse), mouse) {
             (false, true) => execute!(io::stdout(), EnableMouseCapture)?,
             (true, false) => execute!(io::stdout(), DisableMouseCapture)?,
@@ -63,13 +63,13 @@ impl Drop for Screen {
         if !thread::panicking() {
             // Told through ratatui, so that its own drop has nothing left to do.
             let _ = self.terminal.show_cursor();
-            give_back();
+            restore_terminal();
         }
     }
 }
 
 /// Each step is tried whatever became of the others: the terminal may be gone.
-fn give_back() {
+fn restore_terminal() {
     let _ = execute!(io::stdout(), DisableMouseCapture);
     let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
     let _ = terminal::disable_raw_mode();
@@ -77,11 +77,10 @@ fn give_back() {
 
 /// Shows `stage` until the user or a signal ends it.
 pub fn run(mut stage: Stage) -> io::Result<()> {
-    stage
-        .app()
-        .into_iter()
-        .for_each(|app| app.marks_differences = true);
-    let _panics = Panics::hold(give_back);
+    if let Some(app) = stage.app() {
+        app.analysis.mark_differences();
+    }
+    let _panics = Panics::hold(restore_terminal);
     let (sender, inputs) = mpsc::channel();
     forward_signals(sender.clone())?;
     let mut screen = Screen::take()?;
@@ -89,19 +88,25 @@ pub fn run(mut stage: Stage) -> io::Result<()> {
 
     let mut last_frame = Instant::now();
     loop {
-        stage.app().into_iter().for_each(|app| app.refresh());
+        if let Some(app) = stage.app() {
+            app.refresh();
+        }
         screen.draw(&mut stage)?;
         // With nothing going on, the thread sleeps until there is input.
-        let was_playing = stage.app().is_some_and(|app| app.clock.playing.is_some());
-        let first = match was_playing || stage.app().is_some_and(|app| app.is_busy()) {
-            true => inputs
+        let was_playing = stage
+            .app()
+            .is_some_and(|app| app.playback.playing().is_some());
+        let first = if was_playing || stage.app().is_some_and(|app| app.is_busy()) {
+            inputs
                 .recv_timeout(FRAME.saturating_sub(last_frame.elapsed()))
-                .ok(),
-            false => Some(inputs.recv().map_err(io::Error::other)?),
+                .ok()
+        } else {
+            Some(inputs.recv().map_err(io::Error::other)?)
         };
-        let elapsed = std::mem::replace(&mut last_frame, Instant::now()).elapsed();
+        let elapsed = last_frame.elapsed();
+        last_frame = Instant::now();
         if let Some(app) = stage.app().filter(|_| was_playing) {
-            app.play(elapsed.min(LONGEST_FRAME));
+            app.play(elapsed.min(MAX_FRAME));
         }
         for input in first.into_iter().chain(inputs.try_iter()) {
             match handle(&mut stage, input, &mut screen)? {
@@ -122,10 +127,11 @@ fn handle(stage: &mut Stage, input: Input, screen: &mut Screen) -> io::Result<Fl
         Input::Signal(flow) => return Ok(flow),
         Input::Terminal(event) => match event? {
             Event::Key(key) => return Ok(stage.press(key)),
-            Event::Mouse(mouse) => stage
-                .app()
-                .into_iter()
-                .for_each(|app| app.point(mouse, screen.terminal.get_frame().area())),
+            Event::Mouse(mouse) => {
+                if let Some(app) = stage.app() {
+                    app.handle_mouse(mouse, screen.terminal.get_frame().area());
+                }
+            }
             _ => {}
         },
     }
@@ -135,10 +141,8 @@ fn handle(stage: &mut Stage, input: Input, screen: &mut Screen) -> io::Result<Fl
 fn forward_terminal(sender: &Sender<Input>) {
     loop {
         let event = event::read();
-        let (failed, idle) = (
-            event.is_err(),
-            matches!(&event, Ok(Event::Mouse(mouse)) if mouse.kind == MouseEventKind::Moved),
-        );
+        let failed = event.is_err();
+        let idle = matches!(&event, Ok(Event::Mouse(mouse)) if mouse.kind == MouseEventKind::Moved);
         if (!idle && sender.send(Input::Terminal(event)).is_err()) || failed {
             return;
         }
@@ -158,9 +162,11 @@ fn forward_signals(sender: Sender<Input>) -> io::Result<()> {
         }
     };
     thread::spawn(move || {
-        signals
-            .forever()
-            .try_for_each(|signal| sender.send(Input::Signal(flow(signal))).ok())
+        for signal in signals.forever() {
+            if sender.send(Input::Signal(flow(signal))).is_err() {
+                break;
+            }
+        }
     });
     Ok(())
 }
@@ -194,7 +200,7 @@ mod tests {
     #[test]
     fn a_panic_gives_the_terminal_back_and_no_message_is_lost_on_the_screen() {
         if env::var_os(INSIDE).is_some() {
-            let _panics = Panics::hold(give_back);
+            let _panics = Panics::hold(restore_terminal);
             let _screen = Screen::take().unwrap();
             thread::spawn(|| panic!("behind the screen"))
                 .join()
@@ -224,7 +230,8 @@ mod tests {
 
         let mut parser = vt100::Parser::new(60.try_into().unwrap(), 80.try_into().unwrap(), 0);
         parser.process(&output);
-        let (screen, text) = (parser.screen(), parser.screen().contents());
+        let screen = parser.screen();
+        let text = screen.contents();
         assert!(
             text.contains("behind the screen") && text.contains("while drawing"),
             "{text}"

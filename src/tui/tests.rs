@@ -6,7 +6,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use proptest::{prelude::*, sample::select};
 
 use super::{
-    App, Column, Curves, Opening, Tab, Workshop, frame, frame_of_curves, keys, text_of,
+    App, Column, Curves, Opening, Simulator, Tab, frame, frame_of_curves, keys, text_of,
     update::Flow,
 };
 use crate::{
@@ -30,9 +30,9 @@ static RUNS: LazyLock<[Recording; 4]> = LazyLock::new(|| {
     [a, b, c, Recording::of("coca", "coca", &other)]
 });
 
-struct NoWorkshop;
+struct NoSimulator;
 
-impl Workshop for NoWorkshop {
+impl Simulator for NoSimulator {
     fn presets(&self) -> Vec<[String; 2]> {
         vec![["demo".into(), "a preset".into()]]
     }
@@ -41,25 +41,29 @@ impl Workshop for NoWorkshop {
         vec!["coca".into(), "core".into()]
     }
 
-    fn start_preset(&self, _: &str) -> Result<Vec<Column>, String> {
-        Err("no simulator".into())
+    fn start_preset(&self, _: &str) -> anyhow::Result<Vec<Column>> {
+        Err(anyhow::anyhow!("no simulator"))
     }
 
-    fn start_variant(&self, _: &Header, _: &[(String, String)]) -> Result<Column, String> {
-        Err("no simulator".into())
+    fn start_variant(&self, _: &Header, _: &[(String, String)]) -> anyhow::Result<Column> {
+        Err(anyhow::anyhow!("no simulator"))
     }
 }
 
-fn open<'a>(runs: impl IntoIterator<Item = &'a Recording>, at: &str) -> App {
-    let columns = runs
-        .into_iter()
-        .map(|run| Column::of(run.trace.clone()))
-        .collect();
+pub(super) fn open<'a>(runs: impl IntoIterator<Item = &'a Recording>, at: &str) -> App {
     let opening = Opening {
         at: Some(at.parse().unwrap()),
         ..Opening::default()
     };
-    let mut app = App::new(Box::new(NoWorkshop), columns, None, &opening).unwrap();
+    open_with(runs, &opening)
+}
+
+fn open_with<'a>(runs: impl IntoIterator<Item = &'a Recording>, opening: &Opening) -> App {
+    let columns = runs
+        .into_iter()
+        .map(|run| Column::of(run.trace.clone()))
+        .collect();
+    let mut app = App::new(Box::new(NoSimulator), columns, None, opening).unwrap();
     app.settle();
     app
 }
@@ -79,7 +83,7 @@ fn press(app: &mut App, keys: &str) -> String {
 }
 
 /// Host 1 evicts item 7 in A and keeps it in B, and then host 0 asks for it.
-fn evicted() -> [Recording; 2] {
+pub(super) fn evicted() -> [Recording; 2] {
     ["cache.capacity=1 item", "cache.capacity=2 items"].map(|capacity| {
         Story::new("coca", &[0.0, 40.0])
             .set(&[capacity])
@@ -97,9 +101,9 @@ fn every_tab_looks_as_it_did() {
     for (width, height, runs) in [(80, 24, &RUNS[1..3]), (160, 48, &RUNS[..])] {
         let mut app = open(runs, "1:30");
         press(&mut app, "@17\n]n");
-        app.status = None;
+        app.dialog.take_status();
         for tab in Tab::ALL {
-            app.tab = tab;
+            app.options.tab = tab;
             insta::assert_snapshot!(
                 format!("{}_{width}x{height}", tab.title().to_lowercase()),
                 text_of(&frame(&mut app, width, height))
@@ -116,7 +120,7 @@ fn the_next_difference_leads_to_its_story_and_on_to_its_cause() {
     assert!(press(&mut app, "\n").contains("A went to the station: host 1 evicted item 7 at 00:02.029, as least recently used. B got it from host 1."));
     let screen = press(&mut app, "\n");
     assert_eq!(
-        (app.tab, app.host, app.clock.now),
+        (app.options.tab, app.selection.host(), app.playback.now()),
         (Tab::Hosts, HostId(1), Time::from_secs(2.029504))
     );
     assert!(
@@ -136,7 +140,10 @@ fn steps_go_from_event_to_event_both_ways_and_can_follow_a_host() {
     let mut app = open(&runs, "1");
     let mut times = |keys: &str| {
         keys.chars()
-            .map(|key| (press(&mut app, &key.to_string()), app.clock.now.secs()).1)
+            .map(|key| {
+                press(&mut app, &key.to_string());
+                app.playback.now().secs()
+            })
             .collect::<Vec<_>>()
     };
     assert_eq!(times("..,,"), [1.000448, 1.00864, 1.000448, 1.0]);
@@ -191,12 +198,13 @@ fn the_shared_flags_open_the_same_screen() {
     for keys in ["2zzDW]", "2zf@5\n", "TTv", "/host 3 store\ne", "cn\n"] {
         let mut app = open(&RUNS[..3], "1:30");
         press(&mut app, keys);
-        app.status = None;
+        app.dialog.take_status();
         let flags = ["view".to_owned()].into_iter().chain(app.flags());
-        let mut twin = open(&RUNS[..3], "0");
-        twin.open_at(&<Flags as clap::Parser>::parse_from(flags).opening)
-            .unwrap();
-        twin.marks_differences = app.comparison.ready().is_some();
+        let opening = <Flags as clap::Parser>::parse_from(flags).opening;
+        let mut twin = open_with(&RUNS[..3], &opening);
+        if app.analysis.comparison().ready().is_some() {
+            twin.analysis.mark_differences();
+        }
         twin.settle();
         assert_eq!(press(&mut twin, ""), press(&mut app, ""), "{keys}");
     }
@@ -206,13 +214,10 @@ fn the_shared_flags_open_the_same_screen() {
 fn a_search_that_is_still_going_gives_way_to_the_next_move() {
     for key in ['G', ' ', ':'] {
         let mut app = open(&RUNS[..1], "0");
-        "/evict"
-            .chars()
-            .map(KeyCode::Char)
-            .chain([KeyCode::Enter, KeyCode::Char(key)])
-            .for_each(|code| {
-                app.press(code.into());
-            });
+        let typed = "/evict".chars().map(KeyCode::Char);
+        for code in typed.chain([KeyCode::Enter, KeyCode::Char(key)]) {
+            app.press(code.into());
+        }
         app.settle();
         assert_eq!(app.status(), None, "{key}");
     }
@@ -222,9 +227,9 @@ fn a_search_that_is_still_going_gives_way_to_the_next_move() {
 fn bookmarks_are_kept_in_order_of_time() {
     let mut app = open(&RUNS[..1], "40");
     press(&mut app, "b:10\nb:25\n)");
-    assert_eq!(app.clock.now.secs(), 40.0);
+    assert_eq!(app.playback.now().secs(), 40.0);
     press(&mut app, "(");
-    assert_eq!(app.clock.now.secs(), 10.0);
+    assert_eq!(app.playback.now().secs(), 10.0);
 }
 
 #[test]
@@ -299,8 +304,8 @@ fn hosts_without_positions_stand_in_a_ring_with_their_links() {
 #[test]
 fn a_plain_terminal_gets_only_ascii_and_no_colour() {
     let mut app = open(&RUNS[..], "1:30");
-    app.theme = super::theme::Theme::new(true);
-    app.theme.colour = false;
+    app.options.theme = super::theme::Theme::new(super::theme::Glyphs::Ascii);
+    app.options.theme.colour = false;
     for keys in ["1", "2]e", "t", "3", "4", "5", "n6", "7", "?"] {
         let screen = press(&mut app, keys);
         assert!(
@@ -349,10 +354,14 @@ proptest! {
 fn a_sweeps_curves_look_as_they_did_and_fit_any_window_after_any_key() {
     let folder =
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/sweep-format-1");
-    let replay = Box::new(|_: &_, _, _, _| Err("no simulator".into()));
-    let mut curves = Curves::new(crate::study::Results::open(&folder).unwrap(), replay, false);
+    let replay = Box::new(|_: &_, _, _, _| Err(anyhow::anyhow!("no simulator")));
+    let mut curves = Curves::new(
+        crate::study::Results::open(&folder).unwrap(),
+        replay,
+        &Opening::default(),
+    );
     insta::assert_snapshot!("curves_80x24", text_of(&frame_of_curves(&curves, 80, 24)));
-    for (key, _) in super::curves::KEYS.iter().flat_map(|(.., keys)| *keys) {
+    for (key, _) in super::curves::KEYS.iter().flat_map(|binding| binding.keys) {
         curves.press(KeyEvent::from(*key));
         for (width, height) in [1, 23, 24, 25, 36, 200]
             .into_iter()

@@ -25,17 +25,24 @@ pub fn of_source(source: Source) -> Style {
     ][source as usize])
 }
 
+/// The characters that the terminal's font has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Glyphs {
+    Unicode,
+    Ascii,
+}
+
 /// What the terminal can show. Panels draw for the best one, and the frame is then made plainer.
 #[derive(Debug, Clone, Copy)]
 pub struct Theme {
-    ascii: bool,
+    glyphs: Glyphs,
     pub colour: bool,
 }
 
 impl Theme {
-    pub fn new(ascii: bool) -> Self {
+    pub fn new(glyphs: Glyphs) -> Self {
         Self {
-            ascii,
+            glyphs,
             colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
         }
     }
@@ -45,11 +52,9 @@ impl Theme {
             if !self.colour {
                 cell.set_fg(Color::Reset).set_bg(Color::Reset);
             }
-            if let Some(glyph) = cell
-                .symbol()
-                .chars()
-                .next()
-                .filter(|_| self.ascii && !cell.symbol().is_ascii())
+            if self.glyphs == Glyphs::Ascii
+                && !cell.symbol().is_ascii()
+                && let Some(glyph) = cell.symbol().chars().next()
             {
                 cell.set_char(plain(glyph));
             }

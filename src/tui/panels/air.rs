@@ -1,18 +1,22 @@
-//! The Air tab: the broadcast cycle, who waits for it, and the station's queues.
+//! The Air tab: the broadcast cycle and who waits for it, or whatever a run has in its place.
 
 use std::collections::BTreeMap;
 
 use ratatui::{
-    style::Style,
+    buffer::Buffer,
+    layout::Rect,
     text::{Line, Span},
 };
 
 use super::{
-    View, charts, heading, hoard, network,
-    pane::{Pane, faint, strong},
+    View, hoard,
+    layout::{Area, Fraction},
+    network,
+    pane::{Pane, faint, heading, highlight, strong},
+    station::{self, Station},
 };
 use crate::{
-    event::{HostId, ItemId, Message, Program, SlotContent, Source, Tuning},
+    event::{HostId, ItemId, Names, Program, Query, SlotContent, Source, Tuning},
     replay::Scene,
     text,
     tui::{
@@ -24,6 +28,129 @@ use crate::{
 
 /// A shade for each disk, the fastest first.
 const SHADES: [&str; 4] = ["█", "▓", "▒", "░"];
+/// From this height on, blank rows part the lists.
+const ROOMY_HEIGHT: usize = 27;
+/// The most that the strip takes of the rows below the title.
+const MAX_STRIP_HEIGHT: Fraction = Fraction(1, 8);
+/// What the disks get of the rows below the cycle.
+const DISKS_HEIGHT: Fraction = Fraction(9, 20);
+/// The rows that are kept for the loads of the uplink and of the pull channels.
+const LOAD_ROWS: usize = 2;
+/// The widths from which rows are spelt out in full, and in part.
+const LONG_ROWS_WIDTH: usize = 40;
+const MEDIUM_ROWS_WIDTH: usize = 30;
+
+/// Where a run's items come from when no peer has them, which decides what this tab shows.
+enum Origin<'a> {
+    Disconnected,
+    Servers,
+    PullOnly,
+    Broadcast(&'a Program),
+}
+
+impl<'a> Origin<'a> {
+    fn of(scene: &'a Scene) -> Self {
+        match &scene.program {
+            _ if scene.disconnected => Self::Disconnected,
+            _ if scene.pull_channels.is_none() => Self::Servers,
+            None => Self::PullOnly,
+            Some(program) => Self::Broadcast(program),
+        }
+    }
+}
+
+/// Shows the gist of the tab in two or three rows.
+pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
+    let scene = view.column.scene();
+    match Origin::of(scene) {
+        Origin::Disconnected => hoard::render_brief(view, area, buffer),
+        Origin::Servers => network::render_brief(view, area, buffer),
+        Origin::PullOnly => Station::of(view.column, 0).draw(&mut Pane::new(buffer, area)),
+        Origin::Broadcast(program) => {
+            let mut pane = Pane::new(buffer, area);
+            Cycle::of(view, program, pane.width()).draw_brief(&mut pane);
+            Waiting::of(scene).draw(&mut pane);
+        }
+    }
+}
+
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    match Origin::of(view.column.scene()) {
+        Origin::Disconnected => hoard::render(view, area, buffer),
+        Origin::Servers => network::render(view, area, buffer),
+        Origin::PullOnly => {
+            let mut pane = Pane::new(buffer, area);
+            pane.line(heading("no broadcast", "in this run"));
+            pane.skip(1);
+            Station::of(view.column, pane.height()).draw(&mut pane);
+        }
+        Origin::Broadcast(program) => render_broadcast(view, program, area, buffer),
+    }
+}
+
+fn render_broadcast(view: View, program: &Program, area: Rect, buffer: &mut Buffer) {
+    let now = view.column.time;
+    let next_index = program.next_heard(None, now).map(|heard| heard - now);
+    let layout = Layout::new(area, program.slots.len(), next_index.iter().len());
+    Cycle::of(view, program, layout.strip_cells).draw(&layout, buffer);
+    if let Some(wait) = next_index {
+        Pane::new(buffer, layout.next_index).spread(
+            faint("i next index in"),
+            [text::millis(wait.millis()).into()],
+        );
+    }
+    Disks::of(view, program).draw(&mut Pane::new(buffer, layout.disks));
+    Listeners::of(view.column, program, layout.listeners.row_count())
+        .draw(&mut Pane::new(buffer, layout.listeners));
+    Station::of(view.column, layout.station.row_count())
+        .draw(&mut Pane::new(buffer, layout.station));
+}
+
+struct Layout {
+    title: Rect,
+    strip: Rect,
+    /// The cells of the strip. In one row it fills the width; in several, no slot has two cells.
+    strip_cells: usize,
+    on_air: Rect,
+    next_index: Rect,
+    disks: Rect,
+    listeners: Rect,
+    station: Rect,
+}
+
+impl Layout {
+    fn new(mut area: Rect, slots: usize, index_rows: usize) -> Self {
+        let gap = area.gap_from(ROOMY_HEIGHT);
+        let width = area.column_count();
+        let title = area.cut_top(1);
+        let strip_rows = slots
+            .div_ceil(width.max(1))
+            .min(MAX_STRIP_HEIGHT.of(area.row_count()))
+            .max(1);
+        let strip_cells = if strip_rows > 1 {
+            (width * strip_rows).min(slots)
+        } else {
+            width
+        };
+        let strip = area.cut_top(strip_rows);
+        let on_air = area.cut_top(1);
+        let next_index = area.cut_spaced(index_rows, gap);
+        let disks = area.cut_spaced(DISKS_HEIGHT.of(area.row_count()), gap);
+        // Only a roomy tab gives the station's transfers half of what is left.
+        let lists = if gap > 0 { 2 } else { 1 };
+        let listeners = area.cut_top(area.row_count().saturating_sub(LOAD_ROWS).div_ceil(lists));
+        Self {
+            title,
+            strip,
+            strip_cells,
+            on_air,
+            next_index,
+            disks,
+            listeners,
+            station: area,
+        }
+    }
+}
 
 fn shade(disk: u8) -> Span<'static> {
     Span::styled(
@@ -32,339 +159,276 @@ fn shade(disk: u8) -> Span<'static> {
     )
 }
 
-/// The cycle in two or three rows; or the queues, where there is no broadcast.
-pub fn brief(view: View, pane: &mut Pane) {
-    if view.column.scene().disconnected {
-        return hoard::brief(view, pane);
+/// The item on air, or `None` during an index.
+fn on_air(program: &Program, now: Time) -> Option<ItemId> {
+    program.slots.get(program.head(now))?.item()
+}
+
+struct Cycle {
+    /// The number of the present cycle, from 1.
+    number: u64,
+    slots: usize,
+    duration: Time,
+    on_air: String,
+    strip: Vec<StripCell>,
+}
+
+/// What a cell of the strip shows of the slots that it covers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum StripCell {
+    Head,
+    ChosenItem,
+    Disk(u8),
+    Index,
+}
+
+impl Cycle {
+    fn of(view: View, program: &Program, cells: usize) -> Self {
+        let now = view.column.time;
+        let slots = &program.slots;
+        let head = program.head(now);
+        let chosen = view.item();
+        // Indexes that would fill half of the strip give way to the disks.
+        let indexes_crowd = slots.iter().filter(|slot| slot.item().is_none()).count() * 2 > cells;
+        let cell = |cell: usize| {
+            let first = cell * slots.len() / cells;
+            let end = ((cell + 1) * slots.len() / cells)
+                .max(first + 1)
+                .min(slots.len());
+            let covered = &slots[first..end];
+            let last_disk = covered.iter().rev().find_map(|slot| match slot.content {
+                SlotContent::Item { disk, .. } => Some(disk),
+                SlotContent::Index => None,
+            });
+            match last_disk {
+                _ if (first..end).contains(&head) => StripCell::Head,
+                _ if chosen.is_some() && covered.iter().any(|slot| slot.item() == chosen) => {
+                    StripCell::ChosenItem
+                }
+                Some(disk) if indexes_crowd || covered.iter().all(|slot| slot.item().is_some()) => {
+                    StripCell::Disk(disk)
+                }
+                _ => StripCell::Index,
+            }
+        };
+        let (cycles, _) = program.phase(now);
+        Self {
+            number: program
+                .cycles_before
+                .saturating_add(cycles)
+                .saturating_add(1),
+            slots: slots.len(),
+            duration: program.cycle(),
+            on_air: match on_air(program, now) {
+                Some(item) => format!("item {}", view.column.names().item(item)),
+                None => "index".into(),
+            },
+            strip: (0..cells).map(cell).collect(),
+        }
     }
-    if view.column.scene().pull_channels.is_none() {
-        return network::brief(view, pane);
+
+    fn draw_brief(&self, pane: &mut Pane) {
+        let mut remark = format!("cycle {}", text::count(self.number));
+        if pane.width() >= LONG_ROWS_WIDTH {
+            remark += &format!(", {}", text::counted(self.slots as u64, "slot"));
+        }
+        pane.spread(heading("air", remark), [Span::raw(&self.on_air)]);
+        self.draw_strip(&mut pane.take(1));
     }
-    let Some(program) = &view.column.scene().program else {
-        return queues(view.column, pane);
-    };
-    let slots = Some(format!(
-        ", {}",
-        text::counted(program.slots.len() as u64, "slot")
-    ))
-    .filter(|_| pane.width() >= 40);
-    pane.spread(
-        heading(
-            "air",
-            format!(
-                "cycle {}{}",
-                cycle(view, program),
-                slots.unwrap_or_default()
-            ),
-        ),
-        [on_air(view, program)],
-    );
-    strip(view, program, 1, pane);
-    let listeners = view
-        .column
-        .scene()
+
+    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
+        let duration = faint(format!("takes {}", text::millis(self.duration.millis())));
+        Pane::new(buffer, layout.title)
+            .spread(heading("cycle", text::count(self.number)), [duration]);
+        self.draw_strip(&mut Pane::new(buffer, layout.strip));
+        Pane::new(buffer, layout.on_air).spread(faint("▼ on air"), [Span::raw(&self.on_air)]);
+    }
+
+    fn draw_strip(&self, pane: &mut Pane) {
+        let span = |cell: &StripCell| match cell {
+            StripCell::Head => Span::styled("▼", STRONG),
+            StripCell::ChosenItem => Span::styled("*", CHOSEN),
+            StripCell::Disk(disk) => shade(*disk),
+            StripCell::Index => Span::raw("i"),
+        };
+        for row in self.strip.chunks(pane.width().max(1)) {
+            pane.line(Line::from_iter(row.iter().map(span)));
+        }
+    }
+}
+
+struct Disks<'a> {
+    disks: Vec<Disk>,
+    on_air: Option<ItemId>,
+    chosen: Option<ItemId>,
+    names: &'a Names,
+}
+
+struct Disk {
+    index: u8,
+    /// How often each of the disk's items airs in a cycle.
+    frequency: usize,
+    items: Vec<ItemId>,
+}
+
+impl<'a> Disks<'a> {
+    fn of(view: View<'a>, program: &Program) -> Self {
+        let mut aired: BTreeMap<u8, Vec<ItemId>> = BTreeMap::new();
+        for slot in &program.slots {
+            if let SlotContent::Item { item, disk } = slot.content {
+                aired.entry(disk).or_default().push(item);
+            }
+        }
+        let disk = |(index, mut items): (u8, Vec<ItemId>)| {
+            let frequency = items.iter().filter(|item| **item == items[0]).count();
+            items.truncate(items.len() / frequency);
+            Disk {
+                index,
+                frequency,
+                items,
+            }
+        };
+        Self {
+            disks: aired.into_iter().map(disk).collect(),
+            on_air: on_air(program, view.column.time),
+            chosen: view.item(),
+            names: view.column.names(),
+        }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        for (drawn, disk) in self.disks.iter().enumerate() {
+            let title = vec![
+                shade(disk.index),
+                strong(format!(" disk {}", u32::from(disk.index) + 1)),
+                faint(format!(" ×{}", disk.frequency)),
+            ];
+            pane.spread(
+                title,
+                [faint(text::counted(disk.items.len() as u64, "item"))],
+            );
+            // This disk shares the rows evenly with the later ones, after a title for each of those.
+            let later = self.disks.len() - drawn - 1;
+            let rows = pane.height().saturating_sub(later) / (later + 1);
+            pane.flow(disk.items.iter().map(|item| self.entry(*item)), " ", rows);
+        }
+    }
+
+    fn entry(&self, item: ItemId) -> Line<'static> {
+        let is_on_air = self.on_air == Some(item);
+        let is_chosen = self.chosen == Some(item);
+        let mut text = self.names.item(item);
+        if is_on_air {
+            text.insert(0, '▼');
+        }
+        if is_chosen {
+            text.push('*');
+        }
+        Span::styled(text, highlight(is_on_air || is_chosen)).into()
+    }
+}
+
+/// The open queries that listen to the broadcast, and what for.
+fn listening(scene: &Scene) -> impl Iterator<Item = (&Query, Tuning)> {
+    scene
         .hosts
         .iter()
         .flat_map(|host| &host.open)
-        .filter(|(_, tuning)| listens(*tuning))
-        .count();
-    let (uplink, downlink) = (
-        uplink(view.column.scene()).count(),
-        downlink(view.column.scene()).count(),
-    );
-    pane.line(faint(format!(
-        "{listeners} listening, {uplink} on the uplink, {downlink} pulled"
-    )));
+        .filter_map(|(query, tuning)| match tuning {
+            Some(tuning @ (Tuning::Index | Tuning::Item)) => Some((query, *tuning)),
+            _ => None,
+        })
 }
 
-pub fn draw(view: View, pane: &mut Pane) {
-    let (scene, gap) = (view.column.scene(), usize::from(pane.height() >= 27));
-    if scene.disconnected {
-        return hoard::draw(view, pane);
-    }
-    if scene.pull_channels.is_none() {
-        return network::draw(view, pane);
-    }
-    let Some(program) = &scene.program else {
-        pane.line(heading("no broadcast", "in this run"));
-        pane.skip(1);
-        return station(view, pane);
-    };
-    let time = view.column.time;
-    pane.spread(
-        heading("cycle", cycle(view, program)),
-        [faint(format!(
-            "takes {}",
-            text::millis(program.cycle().millis())
-        ))],
-    );
-    strip(
-        view,
-        program,
-        program
-            .slots
-            .len()
-            .div_ceil(pane.width().max(1))
-            .clamp(1, (pane.height() / 8).max(1)),
-        pane,
-    );
-    pane.spread(faint("▼ on air"), [on_air(view, program)]);
-    if let Some(heard) = program.next_heard(None, time) {
-        pane.spread(
-            faint("i next index in"),
-            [text::millis((heard - time).millis()).into()],
-        );
-    }
-    pane.skip(gap);
-    disks(view, program, &mut pane.take(pane.height() * 9 / 20));
-    pane.skip(gap);
-    listeners(
-        view,
-        program,
-        &mut pane.take(pane.height().saturating_sub(2).div_ceil(1 + gap)),
-    );
-    station(view, pane);
+/// How many queries and messages wait for the station.
+struct Waiting {
+    listening: usize,
+    uplink: usize,
+    downlink: usize,
 }
 
-fn cycle(view: View, program: &Program) -> String {
-    text::count(
-        program
-            .cycles_before
-            .saturating_add(program.phase(view.column.time).0)
-            .saturating_add(1),
-    )
-}
-
-fn on_air(view: View, program: &Program) -> Span<'static> {
-    let item = program
-        .slots
-        .get(program.head(view.column.time))
-        .and_then(|slot| slot.item());
-    item.map_or("index".into(), |item| {
-        format!("item {}", view.column.names().item(item))
-    })
-    .into()
-}
-
-/// The cycle over `rows` rows: a shade for each disk, `i` for an index, and the head.
-fn strip(view: View, program: &Program, rows: usize, pane: &mut Pane) {
-    let (slots, head) = (&program.slots, program.head(view.column.time));
-    let cells = if rows > 1 {
-        (pane.width() * rows).min(slots.len())
-    } else {
-        pane.width()
-    };
-    let indexes = slots.iter().filter(|slot| slot.item().is_none()).count();
-    let cell = |cell: usize| {
-        let first = cell * slots.len() / cells;
-        let covered = first
-            ..((cell + 1) * slots.len() / cells)
-                .max(first + 1)
-                .min(slots.len());
-        let contents = || slots[covered.clone()].iter().map(|slot| slot.content);
-        match contents().max_by_key(|content| *content != SlotContent::Index) {
-            _ if covered.contains(&head) => Span::styled("▼", STRONG),
-            _ if slots[covered.clone()]
-                .iter()
-                .any(|slot| slot.item().is_some() && slot.item() == view.app.item) =>
-            {
-                Span::styled("*", CHOSEN)
-            }
-            Some(SlotContent::Item { disk, .. })
-                if indexes * 2 > cells
-                    || contents().all(|content| content != SlotContent::Index) =>
-            {
-                shade(disk)
-            }
-            _ => "i".into(),
-        }
-    };
-    let cells: Vec<Span> = (0..cells).map(cell).collect();
-    let mut pane = pane.take(rows);
-    cells
-        .chunks(pane.width().max(1))
-        .for_each(|row| pane.line(row.to_vec()));
-}
-
-fn disks(view: View, program: &Program, pane: &mut Pane) {
-    let mut airings: BTreeMap<u8, Vec<ItemId>> = BTreeMap::new();
-    for slot in &program.slots {
-        if let SlotContent::Item { item, disk } = slot.content {
-            airings.entry(disk).or_default().push(item);
+impl Waiting {
+    fn of(scene: &Scene) -> Self {
+        Self {
+            listening: listening(scene).count(),
+            uplink: station::uplink(scene).count(),
+            downlink: station::downlink(scene).count(),
         }
     }
-    let (now_on_air, mut left) = (
-        program
-            .slots
-            .get(program.head(view.column.time))
-            .and_then(|slot| slot.item()),
-        airings.len(),
-    );
-    for (disk, aired) in &airings {
-        let speed = aired.iter().filter(|item| **item == aired[0]).count();
-        let items = &aired[..aired.len() / speed];
-        let title = vec![
-            shade(*disk),
-            strong(format!(" disk {}", u32::from(*disk) + 1)),
-            faint(format!(" ×{speed}")),
-        ];
-        pane.spread(title, [faint(text::counted(items.len() as u64, "item"))]);
-        let entry = |item: &ItemId| {
-            let (name, aired, chosen) = (
-                view.column.names().item(*item),
-                now_on_air == Some(*item),
-                view.app.item == Some(*item),
-            );
-            let text = format!(
-                "{}{name}{}",
-                if aired { "▼" } else { "" },
-                if chosen { "*" } else { "" }
-            );
-            Line::from(Span::styled(
-                text,
-                if aired || chosen {
-                    CHOSEN
-                } else {
-                    Style::new()
-                },
-            ))
-        };
-        pane.flow(
-            items.iter().map(entry),
-            " ",
-            (pane.height() + 1).saturating_sub(left) / left,
-        );
-        left -= 1;
+
+    fn draw(&self, pane: &mut Pane) {
+        pane.line(faint(format!(
+            "{} listening, {} on the uplink, {} pulled",
+            self.listening, self.uplink, self.downlink
+        )));
     }
 }
 
-fn listens(tuning: Option<Tuning>) -> bool {
-    matches!(tuning, Some(Tuning::Index | Tuning::Item))
+struct Listeners<'a> {
+    count: usize,
+    shown: Vec<Listener>,
+    names: &'a Names,
 }
 
-fn listeners(View { column, .. }: View, program: &Program, pane: &mut Pane) {
-    let waiting = || {
-        column
-            .scene()
-            .hosts
-            .iter()
-            .flat_map(|host| &host.open)
-            .filter(|(_, tuning)| listens(*tuning))
-    };
-    pane.line(heading(
-        "listening",
-        text::counted(waiting().count() as u64, "query"),
-    ));
-    for (query, tuning) in waiting().take(pane.height()) {
-        let heard = |item| {
-            program
-                .next_heard(item, query.asked.max(column.time - program.cycle()))
-                .filter(|heard| *heard > column.time)
+struct Listener {
+    host: HostId,
+    item: ItemId,
+    /// Whether the host will hear an index before its item.
+    awaits_index: bool,
+    wait: Time,
+}
+
+impl<'a> Listeners<'a> {
+    /// `rows` includes the heading.
+    fn of(column: &'a Column, program: &Program, rows: usize) -> Self {
+        let now = column.time;
+        let listener = |(query, tuning): (&Query, Tuning)| {
+            let since = query.asked.max(now - program.cycle());
+            let heard = |item| program.next_heard(item, since).filter(|heard| *heard > now);
+            let airs = heard(Some(query.item)).or(program.next_heard(Some(query.item), now));
+            let index = heard(None)
+                .filter(|index| tuning == Tuning::Index && airs.is_none_or(|airs| airs > *index));
+            Listener {
+                host: query.id.host,
+                item: query.item,
+                awaits_index: index.is_some(),
+                wait: index.or(airs).map_or(Time::ZERO, |heard| heard - now),
+            }
         };
-        let airs = heard(Some(query.item)).or(program.next_heard(Some(query.item), column.time));
-        let index = heard(None).filter(|index| {
-            *tuning == Some(Tuning::Index) && airs.is_none_or(|airs| airs > *index)
-        });
-        let wait = index
-            .or(airs)
-            .map_or(Time::ZERO, |heard| heard - column.time);
-        let (names, what) = (
-            column.names(),
-            if index.is_some() { "index " } else { "airs " },
-        );
-        let who = if pane.width() >= 40 {
-            format!(
-                "{} wants item {}",
-                names.who(query.id.host),
-                names.item(query.item)
-            )
-        } else {
-            format!(
-                "{} wants #{}",
-                names.host(query.id.host),
-                names.item(query.item)
-            )
-        };
-        pane.spread(
-            who,
-            [faint(format!(
-                "{what}{}{}",
-                if pane.width() >= 30 { "in " } else { "" },
-                text::millis(wait.millis())
-            ))],
-        );
+        Self {
+            count: listening(column.scene()).count(),
+            shown: listening(column.scene())
+                .take(rows.saturating_sub(1))
+                .map(listener)
+                .collect(),
+            names: column.names(),
+        }
     }
-}
 
-fn uplink(scene: &Scene) -> impl Iterator<Item = &Message> {
-    scene
-        .under_way
-        .values()
-        .filter(|message| message.to == Some(HostId::STATION))
-}
-
-fn downlink(scene: &Scene) -> impl Iterator<Item = &Message> {
-    scene
-        .under_way
-        .values()
-        .filter(|message| message.from == HostId::STATION && message.to.is_some())
-}
-
-/// How busy the uplink and the pull channels are, and how many wait for them.
-fn queues(column: &Column, pane: &mut Pane) {
-    let (scene, header) = (column.scene(), column.header());
-    let Some(channels) = scene.pull_channels.filter(|channels| *channels > 0) else {
-        return;
-    };
-    let [up, down] = if header.value("station.links") == Some("own") {
-        [header.clients().max(1); 2]
-    } else {
-        [1, channels]
-    };
-    for (name, load, channels) in [
-        ("uplink", uplink(scene).count(), up as usize),
-        ("pull", downlink(scene).count(), down as usize),
-    ] {
-        let (busy, queued) = (load.min(channels), load.saturating_sub(channels));
-        let figures = if pane.width() >= 34 {
-            format!("{busy}/{channels} busy, {queued} queued")
-        } else {
-            format!("{busy} on, {queued} wait")
-        };
-        let bar = charts::bar(
-            busy as f64 / channels as f64,
-            pane.width()
-                .saturating_sub(figures.len() + 8)
-                .min(channels)
-                .min(20),
-        );
-        pane.spread(
-            vec![
-                strong(format!("{name:<7}")),
-                bar.style(theme::of_source(Source::Server)),
-            ],
-            [faint(figures)],
-        );
-    }
-}
-
-/// The queues, and then what is in them.
-fn station(View { column, .. }: View, pane: &mut Pane) {
-    let (scene, names) = (column.scene(), column.names());
-    queues(column, pane);
-    for message in uplink(scene).chain(downlink(scene)).take(pane.height()) {
-        let (from, to) = (
-            names.host(message.from),
-            names.host(message.to.unwrap_or_default()),
-        );
-        let item = message
-            .payload
-            .map(|payload| format!(" {}", names.item(payload.item)))
-            .unwrap_or_default();
-        let age = text::millis((column.time - message.sent).millis());
-        pane.spread(
-            format!("{from} → {to} {}{item}", names.word(message.kind)),
-            [faint(format!("for {age}"))],
-        );
+    fn draw(&self, pane: &mut Pane) {
+        pane.line(heading(
+            "listening",
+            text::counted(self.count as u64, "query"),
+        ));
+        for listener in &self.shown {
+            let item = self.names.item(listener.item);
+            let who = if pane.width() >= LONG_ROWS_WIDTH {
+                format!("{} wants item {item}", self.names.who(listener.host))
+            } else {
+                format!("{} wants #{item}", self.names.host(listener.host))
+            };
+            let what = if listener.awaits_index {
+                "index"
+            } else {
+                "airs"
+            };
+            let link = if pane.width() >= MEDIUM_ROWS_WIDTH {
+                " in"
+            } else {
+                ""
+            };
+            let wait = text::millis(listener.wait.millis());
+            pane.spread(who, [faint(format!("{what}{link} {wait}"))]);
+        }
     }
 }

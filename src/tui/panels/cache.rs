@@ -1,172 +1,248 @@
 //! What caches hold, and what just came and went.
 
+use std::collections::VecDeque;
+
 use ratatui::{
     style::Style,
     text::{Line, Span},
 };
 
 use super::{
-    View, heading,
-    pane::{Pane, faint, strong, window},
+    View, charts,
+    layout::scroll,
+    pane::{Pane, faint, heading, pointer, strong},
 };
 use crate::{
-    event::{HostId, ItemId, Subject},
+    event::{HostId, ItemId, Label, Names, NoteValue, Subject},
     replay::{Change, HostScene},
     text,
     tui::theme::{BAD, CHOSEN, GOOD},
     units::{Capacity, Time},
 };
 
-/// A row for each host around the chosen one.
-pub fn rows(view: View, pane: &mut Pane) {
-    let (hosts, names) = (&view.column.scene().hosts, view.column.names());
-    pane.spread(
-        strong("caches"),
-        [faint(if pane.width() < 24 {
-            "new ▸ old"
-        } else {
-            "newest ▸ oldest"
-        })],
-    );
-    let shown = window(view.app.host.index(), hosts.len(), pane.height());
-    let label_width = shown
-        .clone()
-        .map(|host| names.host(HostId(host as u32)).chars().count())
-        .max()
-        .unwrap_or(0)
-        .clamp(2, 12);
-    for (id, host) in shown.map(|host| (HostId(host as u32), &hosts[host])) {
-        let (name, chosen) = (names.host(id), id == view.app.host);
-        let label = format!(
-            "{}{name:>label_width$}{}",
-            if chosen { "▸" } else { " " },
-            if host.asleep_since.is_some() {
-                "z"
-            } else {
-                ":"
-            }
-        );
-        let label = Line::from(if chosen { strong(label) } else { faint(label) });
-        let gone = last_change(host).find(|change| chosen && change.reason.is_some());
-        let gone = gone.map(|change| Span::styled(format!(" −{}", names.item(change.item)), BAD));
-        let mut row = pane.take(1);
-        let room = row
-            .width()
-            .saturating_sub(gone.as_ref().map_or(0, Span::width));
-        row.take_left(room)
-            .flow([label].into_iter().chain(entries(view, id, host)), " ", 1);
-        gone.into_iter().for_each(|gone| row.line(gone));
-    }
-}
-
-/// The changes of the latest instant at which the host's cache changed.
-fn last_change(host: &HostScene) -> impl Iterator<Item = &Change> {
-    host.changes
-        .iter()
-        .take_while(|change| change.time == host.changes[0].time)
-}
-
-/// The items, the newest first. `+` marks the chosen host's latest, and `*` the chosen item.
-pub fn entries<'a>(
-    view: View<'a>,
-    id: HostId,
-    host: &'a HostScene,
-) -> impl Iterator<Item = Line<'static>> + 'a {
-    let stored = move |item: ItemId| {
-        host.changes
-            .front()
-            .is_some_and(|change| change.item == item)
-    };
-    host.cache
-        .newest_first()
-        .map(|(item, _)| item)
-        .map(move |item| {
-            let (new, chosen) = (
-                id == view.app.host && stored(item),
-                view.app.item == Some(item),
-            );
-            let style = if chosen {
-                CHOSEN
-            } else if new {
-                GOOD
-            } else {
-                Style::new()
-            };
-            let name = view.column.names().item(item);
-            Span::styled(
-                format!(
-                    "{}{name}{}",
-                    if new { "+" } else { "" },
-                    if chosen { "*" } else { "" }
-                ),
-                style,
-            )
-            .into()
-        })
-}
+/// The widths from which the order is spelt out, and from which times have milliseconds.
+const LONG_ORDER_WIDTH: usize = 24;
+const FULL_TIMES_WIDTH: usize = 36;
+const MIN_NAME_WIDTH: usize = 2;
+const MAX_NAME_WIDTH: usize = 12;
 
 /// How full a cache is.
-pub fn fill(host: &HostScene) -> String {
+pub fn occupancy(host: &HostScene) -> String {
     match host.device.unwrap_or_default().capacity {
-        Capacity::Items(most) => format!("{}/{most}", host.cache.len()),
-        Capacity::Bytes(most) => format!(
+        Capacity::Items(capacity) => format!("{}/{capacity}", host.cache.len()),
+        Capacity::Bytes(capacity) => format!(
             "{}/{}",
             text::bytes(host.cached_bytes().0),
-            text::bytes(most.0)
+            text::bytes(capacity.0)
         ),
     }
 }
 
-/// The chosen host's cache in at most `rows` rows, each entry with its annotations.
-pub fn whole(view: View, host: &HostScene, rows: usize, pane: &mut Pane) {
-    pane.spread(heading("cache", fill(host)), [faint("new ▸ old")]);
-    let names = view.column.names();
-    let annotated = entries(view, view.app.host, host)
-        .zip(host.cache.newest_first().map(|(item, _)| item))
-        .map(|(mut entry, item)| {
-            let notes = host
-                .notes_on(Subject::Entry(item))
-                .map(|(key, value)| format!("{} {}", names.label(key), value.describe(names)));
-            let expires = host
-                .cache
-                .get(item)
-                .map(|(_, version)| version.expires)
-                .filter(|expires| *expires < Time::MAX);
-            let life = expires.map(|expires| match expires - view.column.time {
-                Time::ZERO => "expired".into(),
-                left => format!("{} left", text::millis(left.millis())),
-            });
-            let notes = notes.chain(life).collect::<Vec<_>>().join(", ");
-            entry.extend((!notes.is_empty()).then(|| faint(format!(" ({notes})"))));
-            entry
-        });
-    pane.flow(annotated, " ", rows);
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CacheEntry {
+    pub item: ItemId,
+    /// Whether it is the latest to come to the chosen host.
+    pub is_new: bool,
+    pub is_chosen: bool,
 }
 
-/// What came to and went from the chosen host's cache, the latest first.
-pub fn changes(view: View, host: &HostScene, pane: &mut Pane) {
-    let (names, narrow) = (view.column.names(), pane.width() < 36);
-    pane.line(heading(
-        "came and went",
-        if host.changes.is_empty() {
-            "nothing yet"
-        } else {
-            ""
-        },
-    ));
-    for Change { time, item, reason } in &host.changes {
-        let (sign, style, why) = reason.map_or(('+', GOOD, faint("stored")), |reason| {
-            ('−', BAD, names.word(reason).to_owned().into())
-        });
-        let time = if narrow {
-            super::charts::short_clock(*time)
-        } else {
-            time.clock()
+impl CacheEntry {
+    /// The entries of a host's cache, the newest first.
+    fn all(view: View, id: HostId, host: &HostScene) -> impl Iterator<Item = Self> {
+        let latest = host
+            .changes
+            .front()
+            .filter(|_| id == view.host())
+            .map(|change| change.item);
+        let chosen = view.item();
+        host.cache.newest_first().map(move |(item, _)| Self {
+            item,
+            is_new: latest == Some(item),
+            is_chosen: chosen == Some(item),
+        })
+    }
+
+    fn line(self, names: &Names) -> Line<'static> {
+        let mut text = names.item(self.item);
+        let mut style = Style::new();
+        if self.is_new {
+            text.insert(0, '+');
+            style = GOOD;
+        }
+        if self.is_chosen {
+            text.push('*');
+            style = CHOSEN;
+        }
+        Span::styled(text, style).into()
+    }
+}
+
+/// A row for each host around the chosen one.
+pub struct CacheRows<'a> {
+    pub rows: Vec<CacheRow>,
+    names: &'a Names,
+}
+
+pub struct CacheRow {
+    pub name: String,
+    pub is_chosen: bool,
+    pub is_asleep: bool,
+    pub entries: Vec<CacheEntry>,
+    /// What the chosen host evicted when its cache last changed.
+    pub evicted: Option<ItemId>,
+}
+
+impl<'a> CacheRows<'a> {
+    /// `rows` includes the heading. An entry and its gap take two of a row's `cells` at least.
+    pub fn of(view: View<'a>, rows: usize, cells: usize) -> Self {
+        let hosts = &view.column.scene().hosts;
+        let names = view.column.names();
+        let row = |index: usize| {
+            let id = HostId(index as u32);
+            let host = &hosts[index];
+            let is_chosen = id == view.host();
+            let mut latest = host
+                .changes
+                .iter()
+                .take_while(|change| change.time == host.changes[0].time);
+            CacheRow {
+                name: names.host(id),
+                is_chosen,
+                is_asleep: host.asleep_since.is_some(),
+                entries: CacheEntry::all(view, id, host)
+                    .take(cells.div_ceil(2))
+                    .collect(),
+                evicted: latest
+                    .find(|change| is_chosen && change.reason.is_some())
+                    .map(|change| change.item),
+            }
         };
-        pane.line(vec![
-            faint(time + " "),
-            Span::styled(format!("{sign}{:<3} ", names.item(*item)), style),
-            why,
-        ]);
+        let shown = scroll(view.host().index(), hosts.len(), rows.saturating_sub(1));
+        Self {
+            rows: shown.map(row).collect(),
+            names,
+        }
+    }
+
+    pub fn draw(&self, pane: &mut Pane) {
+        let order = if pane.width() >= LONG_ORDER_WIDTH {
+            "newest ▸ oldest"
+        } else {
+            "new ▸ old"
+        };
+        pane.spread(strong("caches"), [faint(order)]);
+        let longest = self.rows.iter().map(|row| row.name.chars().count()).max();
+        let width = longest.unwrap_or(0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
+        for row in &self.rows {
+            let state = if row.is_asleep { 'z' } else { ':' };
+            let label = format!("{}{:>width$}{state}", pointer(row.is_chosen), row.name);
+            let label = if row.is_chosen {
+                strong(label)
+            } else {
+                faint(label)
+            };
+            let evicted = row
+                .evicted
+                .map(|item| Span::styled(format!(" −{}", self.names.item(item)), BAD));
+            let mut line = pane.take(1);
+            let room = line
+                .width()
+                .saturating_sub(evicted.as_ref().map_or(0, Span::width));
+            let entries = row.entries.iter().map(|entry| entry.line(self.names));
+            line.take_left(room)
+                .flow([label.into()].into_iter().chain(entries), " ", 1);
+            if let Some(evicted) = evicted {
+                line.line(evicted);
+            }
+        }
+    }
+}
+
+/// The chosen host's cache, each entry with its annotations.
+pub struct Contents<'a> {
+    pub occupancy: String,
+    pub entries: Vec<Annotated>,
+    names: &'a Names,
+}
+
+pub struct Annotated {
+    pub entry: CacheEntry,
+    pub notes: Vec<(Label, NoteValue)>,
+    /// How long the copy is still valid, unless it is so for ever.
+    pub time_left: Option<Time>,
+}
+
+impl<'a> Contents<'a> {
+    pub fn of(view: View<'a>, host: &HostScene, max_entries: usize) -> Self {
+        let annotate = |entry: CacheEntry| {
+            let expires = host
+                .cache
+                .get(entry.item)
+                .map(|(_, version)| version.expires);
+            Annotated {
+                entry,
+                notes: host.notes_on(Subject::Entry(entry.item)).collect(),
+                time_left: expires
+                    .filter(|expires| *expires < Time::MAX)
+                    .map(|expires| expires - view.column.time),
+            }
+        };
+        let entries = CacheEntry::all(view, view.host(), host).take(max_entries);
+        Self {
+            occupancy: occupancy(host),
+            entries: entries.map(annotate).collect(),
+            names: view.column.names(),
+        }
+    }
+
+    pub fn draw(&self, pane: &mut Pane) {
+        pane.spread(heading("cache", &self.occupancy), [faint("new ▸ old")]);
+        let entries = self.entries.iter().map(|entry| entry.line(self.names));
+        pane.flow(entries, " ", usize::MAX);
+    }
+}
+
+impl Annotated {
+    fn line(&self, names: &Names) -> Line<'static> {
+        let note = |(key, value): &(Label, NoteValue)| {
+            format!("{} {}", names.label(*key), value.describe(names))
+        };
+        let mut notes: Vec<String> = self.notes.iter().map(note).collect();
+        match self.time_left {
+            Some(Time::ZERO) => notes.push("expired".into()),
+            Some(left) => notes.push(format!("{} left", text::millis(left.millis()))),
+            None => {}
+        }
+        let mut line = self.entry.line(names);
+        if !notes.is_empty() {
+            line.push_span(faint(format!(" ({})", notes.join(", "))));
+        }
+        line
+    }
+}
+
+/// Draws what came to and went from a cache, the latest first.
+pub fn draw_changes(changes: &VecDeque<Change>, names: &Names, pane: &mut Pane) {
+    let remark = if changes.is_empty() {
+        "nothing yet"
+    } else {
+        ""
+    };
+    pane.line(heading("came and went", remark));
+    for change in changes.iter().take(pane.height()) {
+        let time = if pane.width() >= FULL_TIMES_WIDTH {
+            change.time.clock()
+        } else {
+            charts::short_clock(change.time)
+        };
+        let item = names.item(change.item);
+        let [what, why] = match change.reason {
+            None => [Span::styled(format!("+{item:<3} "), GOOD), faint("stored")],
+            Some(reason) => [
+                Span::styled(format!("−{item:<3} "), BAD),
+                names.word(reason).into(),
+            ],
+        };
+        pane.line(vec![faint(time + " "), what, why]);
     }
 }

@@ -1,42 +1,48 @@
-//! Bars, columns and the logarithmic axis of latency.
+//! Bars, column charts, the logarithmic axis of latency, and a metric over time.
 
 use ratatui::{
+    buffer::Buffer,
+    layout::Rect,
     style::Style,
     text::{Line, Span},
 };
 
-use super::pane::{Pane, faint};
+use super::{
+    View,
+    layout::Area,
+    pane::{Pane, faint},
+};
 use crate::{
     replay::{Bucket, Latencies},
-    tui::{App, Column, theme::ACCENT},
+    tui::{Column, theme::ACCENT},
     units::Time,
 };
+
+/// A cell of a column chart, filled from none to all of its eighths.
+const BLOCKS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+const EIGHTHS: usize = BLOCKS.len() - 1;
+/// A plot of no more rows than this gives none of them up for its axis.
+const MIN_PLOT_ROWS: usize = 2;
 
 /// A bar that fills `share` of `width`. A share above zero always shows.
 pub fn bar(share: f64, width: usize) -> Span<'static> {
     let halves = (share.clamp(0.0, 1.0) * width as f64 * 2.0).ceil() as usize;
-    Span::styled(
-        format!(
-            "{:width$}",
-            "━".repeat(halves / 2) + &"╸".repeat(halves % 2)
-        ),
-        ACCENT,
-    )
+    let bar = "━".repeat(halves / 2) + &"╸".repeat(halves % 2);
+    Span::styled(format!("{bar:width$}"), ACCENT)
 }
 
 /// Fills the pane with a column for each value, `top` reaching its full height.
-pub fn columns(pane: &mut Pane, values: &[f64], top: f64, style: impl Fn(usize) -> Style) {
+pub fn draw_columns(pane: &mut Pane, values: &[f64], top: f64, style: impl Fn(usize) -> Style) {
     let rows = pane.height();
     for row in (0..rows).rev() {
         let cell = |(index, value): (usize, &f64)| {
             let eighths = if *value > 0.0 {
-                (value / top * rows as f64 * 8.0).ceil() as usize
+                (value / top * rows as f64 * EIGHTHS as f64).ceil() as usize
             } else {
                 0
             };
-            let glyph = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"]
-                [eighths.saturating_sub(row * 8).min(8)];
-            Span::styled(glyph, style(index))
+            let block = BLOCKS[eighths.saturating_sub(row * EIGHTHS).min(EIGHTHS)];
+            Span::styled(block, style(index))
         };
         pane.line(Line::from_iter(
             values.iter().enumerate().take(pane.width()).map(cell),
@@ -48,11 +54,42 @@ pub fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)
 }
 
+/// A column chart with a title above it and an axis below.
+#[derive(Debug, Clone, Copy)]
+pub struct ChartLayout {
+    pub title: Rect,
+    pub plot: Rect,
+    pub axis: Rect,
+}
+
+impl ChartLayout {
+    pub fn new(mut area: Rect) -> Self {
+        let title = area.cut_top(1);
+        let plot = area.cut_all_but(usize::from(area.row_count() > MIN_PLOT_ROWS));
+        Self {
+            title,
+            plot,
+            axis: area,
+        }
+    }
+}
+
+/// For each source, the share of all of a column's queries that falls in each cell of an axis.
+pub type Histogram = [Vec<f64>; 4];
+
+/// The shares of all sources together, cell by cell.
+pub fn stacked(histogram: &Histogram) -> Vec<f64> {
+    (0..histogram[0].len())
+        .map(|cell| histogram.iter().map(|source| source[cell]).sum())
+        .collect()
+}
+
 /// Latency on a logarithmic scale that fits every column. Zero has the first cell to itself.
 #[derive(Debug, Clone, Copy)]
 pub struct LogAxis {
-    /// The powers of ten of the nanoseconds at its two ends.
+    /// The power of ten of the nanoseconds at the left end.
     low: u32,
+    /// The power of ten of the nanoseconds at the right end.
     high: u32,
     width: usize,
 }
@@ -61,11 +98,11 @@ impl LogAxis {
     /// The cells that zero and the gap after it take.
     const ZERO: usize = 2;
 
-    pub fn shared(app: &App, width: usize) -> Self {
+    /// Without latencies, the axis runs from 1 ms to 1 s. It never starts below 1 µs.
+    pub fn shared(view: View, width: usize) -> Self {
         let remote = || {
-            app.columns
-                .iter()
-                .flat_map(|column| &column.figures.latencies[1..])
+            view.columns()
+                .flat_map(|column| &column.counters.latencies[1..])
                 .filter_map(Latencies::range)
         };
         let low = remote()
@@ -75,44 +112,47 @@ impl LogAxis {
         let high = remote()
             .map(|(_, most)| most.0.max(1).ilog10() + 1)
             .max()
-            .unwrap_or(9)
-            .max(low + 1);
+            .unwrap_or(9);
         Self {
             low,
-            high,
+            high: high.max(low + 1),
             width: width.max(Self::ZERO + 1),
         }
     }
 
     fn cell(self, latency: Time) -> usize {
+        if latency == Time::ZERO {
+            return 0;
+        }
         let share =
             (libm::log10(latency.0 as f64) - f64::from(self.low)) / f64::from(self.high - self.low);
-        if latency == Time::ZERO {
-            0
-        } else {
-            (Self::ZERO + (share * (self.width - Self::ZERO) as f64) as usize).min(self.width - 1)
-        }
+        (Self::ZERO + (share * (self.width - Self::ZERO) as f64) as usize).min(self.width - 1)
     }
 
-    /// For each source, the share of all the column's queries that falls in each cell.
-    pub fn shares(self, column: &Column) -> [Vec<f64>; 4] {
+    pub fn histogram(self, column: &Column) -> Histogram {
         let queries = column.summary.queries.max(1) as f64;
-        column.spreads.each_ref().map(|spread| {
-            let (mut shares, mut rest) = (vec![0.0; self.width], &spread[..]);
-            while let Some(cell) = rest.first().map(|(latency, _)| self.cell(*latency)) {
-                let here;
-                (here, rest) = rest.split_at(
-                    rest.partition_point(|(other, _)| self.cell(*other) <= cell)
-                        .max(1),
-                );
-                shares[cell] += here.iter().map(|(_, count)| *count as f64).sum::<f64>() / queries;
+        column.latency_counts.each_ref().map(|counts| {
+            let mut shares = vec![0.0; self.width];
+            let mut rest = &counts[..];
+            // A binary search finds where each cell ends, which saves a logarithm per latency.
+            while let Some((first, _)) = rest.first() {
+                let cell = self.cell(*first);
+                let end = rest
+                    .partition_point(|(other, _)| self.cell(*other) <= cell)
+                    .max(1);
+                shares[cell] += rest[..end]
+                    .iter()
+                    .map(|(_, count)| *count as f64)
+                    .sum::<f64>()
+                    / queries;
+                rest = &rest[end..];
             }
             shares
         })
     }
 
     /// Each power of ten that has room, written from where it falls.
-    pub fn labels(self) -> Span<'static> {
+    pub fn labels(self) -> String {
         let mut labels = String::from("0");
         for power in self.low..=self.high {
             let (unit, digits) = [("s", 9), ("ms", 6), ("us", 3)]
@@ -127,56 +167,63 @@ impl LogAxis {
                 labels = format!("{labels:start$}{label}");
             }
         }
-        faint(labels)
+        labels
     }
 }
 
-/// The sums of `parts`, cell by cell.
-pub fn stacked(parts: &[Vec<f64>; 4]) -> Vec<f64> {
-    (0..parts[0].len())
-        .map(|cell| parts.iter().map(|part| part[cell]).sum())
-        .collect()
+/// One metric over the whole length of the run, up to now, on a scale that the columns share.
+pub struct TimeSeries {
+    pub values: Vec<f64>,
+    pub top: f64,
+    pub end: Time,
 }
 
-/// Draws one figure over the whole length of the run, up to now, on a scale that the columns share.
-/// `value` gets a cell's bucket and its length in seconds; `title` gets the top of the scale.
-pub fn over_time(
-    app: &App,
-    index: usize,
-    pane: &mut Pane,
-    value: impl Fn(&Bucket, f64) -> f64,
-    title: impl Fn(f64) -> (Line<'static>, String),
-) {
-    let (width, end) = (pane.width().max(1), app.end().max(Time(1)));
-    let series = |column: &Column| -> Vec<f64> {
-        let timeline = &column.player.state().metrics.timeline;
-        let bucket_at = |cell: usize| {
-            (end.secs() * cell as f64 / width as f64 / timeline.width().secs()) as usize
+impl TimeSeries {
+    /// `metric` gets a cell's bucket and its length in seconds.
+    pub fn of(view: View, cells: usize, metric: impl Fn(&Bucket, f64) -> f64) -> Self {
+        let cells = cells.max(1);
+        let end = view.app.runs.end().max(Time(1));
+        let series = |column: &Column| -> Vec<f64> {
+            let timeline = &column.player().state().metrics.timeline;
+            let bucket_s = timeline.width().secs();
+            let bucket_at =
+                |cell: usize| (end.secs() * cell as f64 / cells as f64 / bucket_s) as usize;
+            let value = |cell: usize| {
+                let first = bucket_at(cell);
+                let count = (bucket_at(cell + 1) - first).max(1);
+                let buckets = timeline.buckets().iter().skip(first).take(count);
+                let seconds = buckets.len() as f64 * bucket_s;
+                let mut sum = Bucket::default();
+                for bucket in buckets {
+                    sum.add(*bucket);
+                }
+                if seconds > 0.0 {
+                    metric(&sum, seconds)
+                } else {
+                    0.0
+                }
+            };
+            (0..cells).map(value).collect()
         };
-        let cell = |cell: usize| {
-            let (first, mut sum) = (bucket_at(cell), Bucket::default());
-            let taken = timeline
-                .buckets()
-                .iter()
-                .skip(first)
-                .take((bucket_at(cell + 1) - first).max(1));
-            let seconds = taken.len() as f64 * timeline.width().secs();
-            taken.for_each(|bucket| sum.add(*bucket));
-            if seconds > 0.0 {
-                value(&sum, seconds)
-            } else {
-                0.0
-            }
-        };
-        (0..width).map(cell).collect()
-    };
-    let all: Vec<Vec<f64>> = app.columns.iter().map(series).collect();
-    let top = peak(all.iter().flatten().copied());
-    let (title, scale) = title(top);
-    pane.spread(title, [faint(scale)]);
-    let rows = pane.height().saturating_sub(usize::from(pane.height() > 2));
-    columns(&mut pane.take(rows), &all[index], top, |_| ACCENT);
-    pane.spread(faint("0:00"), [faint(short_clock(end))]);
+        let mut all: Vec<Vec<f64>> = view.columns().map(series).collect();
+        Self {
+            top: peak(all.iter().flatten().copied()),
+            values: all.swap_remove(view.index),
+            end,
+        }
+    }
+
+    /// `top` is the top of the scale in words.
+    pub fn draw(&self, title: Line, top: &str, layout: &ChartLayout, buffer: &mut Buffer) {
+        Pane::new(buffer, layout.title).spread(title, [faint(format!("top {top}"))]);
+        draw_columns(
+            &mut Pane::new(buffer, layout.plot),
+            &self.values,
+            self.top,
+            |_| ACCENT,
+        );
+        Pane::new(buffer, layout.axis).spread(faint("0:00"), [faint(short_clock(self.end))]);
+    }
 }
 
 /// A time without its milliseconds.

@@ -3,239 +3,281 @@
 use ratatui::{
     buffer::Buffer,
     layout::Rect,
-    style::Style,
     text::{Line, Span},
     widgets::{Clear, Widget},
 };
 
 use super::{
-    charts::short_clock,
+    layout::Area,
     pane::{Pane, faint, strong},
+    timeline::{self, Clock, Timeline},
 };
 use crate::{
     text,
-    trace::Direction,
     tui::{
         App, Tab,
-        app::{Overlay, letter},
-        theme::{ACCENT, BAD, CHOSEN, FAINT, STRONG},
+        dialog::Overlay,
+        prompt::Prompt,
+        theme::{ACCENT, CHOSEN, STRONG},
     },
-    units::Time,
 };
 
+/// The widths from which tabs have their whole names, and three letters instead of one.
+const FULL_TABS_WIDTH: u16 = 72;
+const SHORT_TABS_WIDTH: u16 = 44;
+/// From this width on, the timeline has a legend where there are runs to compare.
+const LEGEND_SCREEN_WIDTH: u16 = 70;
+const LEGEND_WIDTH: usize = 16;
+/// The blank between the clock and the timeline.
+const CLOCK_GAP: usize = 2;
 /// A long message may cover this many rows.
-const STATUS_ROWS: usize = 4;
+const MAX_STATUS_ROWS: usize = 4;
+/// The cells of a prompt besides its label and answer: a colon, a blank, the cursor and a margin.
+const PROMPT_MARGIN: usize = 4;
 
-pub fn draw(app: &App, buffer: &mut Buffer) {
-    let screen = buffer.area;
-    title(app, buffer);
-    let timeline_row = screen.bottom() - 2;
-    Pane::new(
-        buffer,
-        Rect {
-            y: timeline_row,
-            height: 1,
-            ..screen
-        },
-    )
-    .spread(clock(app), [faint(legend(app, screen))]);
-    timeline(app, &mut Pane::new(buffer, timeline_area(app, screen)));
-    let mut last = Pane::new(
-        buffer,
-        Rect {
-            x: 1,
-            y: timeline_row + 1,
-            width: screen.width - 1,
-            height: 1,
-        },
-    );
-    match (&app.overlay, app.status()) {
-        (Some(Overlay::Prompt(prompt)), _) => {
-            let room = last
-                .width()
-                .saturating_sub(prompt.question.label().len() + 4);
-            let answer: String = prompt
-                .answer
-                .chars()
-                .skip(prompt.answer.chars().count().saturating_sub(room))
-                .collect();
-            let example = if answer.is_empty() {
-                prompt.question.example()
+/// A key, and a word on what it does.
+type Hint = (&'static str, &'static str);
+
+/// The hints that follow a tab's own, as far as they fit.
+const COMMON_HINTS: [Hint; 6] = [
+    (", .", "step"),
+    ("/", "find"),
+    (":", "go to"),
+    ("- +", "speed"),
+    ("e", "log"),
+    ("y", "share"),
+];
+/// The hints that always end the row.
+const LAST_HINTS: [Hint; 2] = [("?", "help"), ("q", "quit")];
+
+pub fn render(app: &App, layout: &ScreenLayout, buffer: &mut Buffer) {
+    Title::of(app).draw(layout, buffer);
+    let legend = layout.has_legend.then(|| timeline::legend(app));
+    Pane::new(buffer, layout.clock_row).spread(Clock::of(app).line(), legend.map(faint));
+    Timeline::of(app, layout.timeline.column_count()).draw(&mut Pane::new(buffer, layout.timeline));
+    Footer::of(app).draw(layout, buffer);
+}
+
+pub struct ScreenLayout {
+    title: Rect,
+    pub tabs: [Rect; Tab::ALL.len()],
+    pub body: Rect,
+    /// The whole row of the clock, the timeline and its legend.
+    clock_row: Rect,
+    pub timeline: Rect,
+    has_legend: bool,
+    footer: Rect,
+}
+
+impl ScreenLayout {
+    pub fn of(app: &App, screen: Rect) -> Self {
+        Self::new(screen, Clock::of(app).width(), app.runs.columns().len())
+    }
+
+    fn new(mut area: Rect, clock_width: usize, runs: usize) -> Self {
+        let mut top = area.cut_top(1);
+        let widths = Tab::ALL.map(|tab| tab_name(tab, area.width).len() + "[]".len());
+        let title = top.cut_left(top.column_count().saturating_sub(widths.iter().sum()));
+        let tabs = widths.map(|width| top.cut_left(width));
+
+        let body = area.cut_all_but(2);
+        let clock_row = area.cut_top(1);
+        let has_legend = area.width >= LEGEND_SCREEN_WIDTH && runs > 1;
+        let margin = if has_legend { LEGEND_WIDTH } else { 1 };
+        let mut rest = clock_row;
+        rest.cut_left(clock_width + CLOCK_GAP);
+        let timeline = rest.cut_left(rest.column_count().saturating_sub(margin));
+        area.cut_left(1);
+        Self {
+            title,
+            tabs,
+            body,
+            clock_row,
+            timeline,
+            has_legend,
+            footer: area,
+        }
+    }
+
+    /// Where a message of several `lines` goes: above the timeline, over the bottom of the tab.
+    fn long_status(&self, lines: usize) -> Rect {
+        let mut area = self.body;
+        area.cut_all_but(lines.min(MAX_STATUS_ROWS));
+        area
+    }
+}
+
+fn tab_name(tab: Tab, screen_width: u16) -> &'static str {
+    match screen_width {
+        FULL_TABS_WIDTH.. => tab.title(),
+        SHORT_TABS_WIDTH.. => &tab.title()[..3],
+        _ => &tab.title()[..1],
+    }
+}
+
+/// The program's name, with which every screen begins.
+pub fn logo() -> Span<'static> {
+    Span::styled(" cooplab ", ACCENT.patch(STRONG))
+}
+
+struct Title<'a> {
+    scenario: &'a str,
+    /// What is said of the scenario, as far as it fits.
+    facts: [String; 2],
+    tab: Tab,
+}
+
+impl<'a> Title<'a> {
+    fn of(app: &'a App) -> Self {
+        let header = app.runs.baseline().header();
+        Self {
+            scenario: &header.name,
+            facts: [
+                format!("seed {}", header.seed),
+                text::counted(header.clients().into(), "host"),
+            ],
+            tab: app.options.tab,
+        }
+    }
+
+    fn draw(&self, layout: &ScreenLayout, buffer: &mut Buffer) {
+        let mut line = Line::from_iter([logo(), format!(" {}", self.scenario).into()]);
+        for fact in &self.facts {
+            let fact = format!(" · {fact}");
+            if line.width() + fact.len() <= layout.title.column_count() {
+                line.push_span(faint(fact));
+            }
+        }
+        Pane::new(buffer, layout.title).line(line);
+        for (tab, area) in Tab::ALL.into_iter().zip(layout.tabs) {
+            let name = tab_name(tab, layout.body.width);
+            // Brackets mark the tab where there is no styling at all, as in a printed frame.
+            let label = if tab == self.tab {
+                strong(format!("[{name}]"))
             } else {
-                ""
+                faint(format!(" {name} "))
             };
-            let label = strong(format!("{}: ", prompt.question.label()));
-            last.line(vec![
-                label,
-                answer.into(),
-                Span::styled(" ", CHOSEN),
-                faint(example),
-            ]);
+            Pane::new(buffer, area).line(label);
         }
-        (_, Some(status)) => {
-            // What the last row cannot hold goes above the timeline, over the bottom of the tab.
-            let lines = textwrap::wrap(status, last.width());
-            if let [line] = &lines[..] {
-                return last.line(strong(line));
-            }
-            hints(app, &mut last);
-            let rows = lines.len().min(STATUS_ROWS) as u16;
-            let area = Rect {
-                y: timeline_row - rows,
-                height: rows,
-                ..screen
-            };
-            Clear.render(area, buffer);
-            let mut pane = Pane::new(buffer, Rect { x: 1, ..area });
-            lines.iter().for_each(|line| pane.line(strong(line)));
-        }
-        _ => hints(app, &mut last),
     }
 }
 
-fn tab_label(tab: Tab, screen: Rect) -> String {
-    if screen.width >= 72 {
-        format!(" {} ", tab.title())
-    } else {
-        format!(
-            " {} ",
-            &tab.title()[..if screen.width >= 44 { 3 } else { 1 }]
-        )
-    }
+/// What the last row may show. A prompt comes first, then a message, then the hints.
+struct Footer<'a> {
+    prompt: Option<&'a Prompt>,
+    status: Option<&'a str>,
+    hints: Vec<Hint>,
 }
 
-/// Where each tab's name is.
-pub fn tab_areas(screen: Rect) -> impl Iterator<Item = Rect> {
-    let widths = Tab::ALL.map(|tab| tab_label(tab, screen).len() as u16);
-    let start = screen.width.saturating_sub(widths.iter().sum());
-    widths.into_iter().scan(start, |x, width| {
-        Some(Rect::new(std::mem::replace(x, *x + width), 0, width, 1))
-    })
-}
-
-fn title(app: &App, buffer: &mut Buffer) {
-    let (screen, header) = (buffer.area, app.columns[0].header());
-    let room = tab_areas(screen).next().map_or(0, |first| first.x);
-    let mut line = Line::from_iter([
-        Span::styled(" cooplab ", ACCENT.patch(STRONG)),
-        format!(" {}", header.name).into(),
-    ]);
-    for fact in [
-        format!(" · seed {}", header.seed),
-        format!(" · {}", text::counted(header.clients().into(), "host")),
-    ] {
-        if line.width() + fact.len() <= room.into() {
-            line.push_span(faint(fact));
-        }
-    }
-    Pane::new(buffer, Rect::new(0, 0, room, 1)).line(line);
-    for (tab, area) in Tab::ALL.into_iter().zip(tab_areas(screen)) {
-        let label = tab_label(tab, screen);
-        // Brackets mark the tab where there is no styling at all, as in a printed frame.
-        let span = if tab == app.tab {
-            Span::styled(format!("[{}]", label.trim()), STRONG)
-        } else {
-            faint(label)
+impl<'a> Footer<'a> {
+    fn of(app: &'a App) -> Self {
+        let prompt = match app.dialog.overlay() {
+            Some(Overlay::Prompt(prompt)) => Some(prompt),
+            _ => None,
         };
-        Pane::new(buffer, area).line(span);
-    }
-}
-
-fn clock(app: &App) -> Line<'static> {
-    let state = match app.clock.playing {
-        None => "‖",
-        Some(Direction::Back) => "◀",
-        Some(Direction::Forward) => "▶",
-    };
-    let (now, end) = (app.clock.now.clock(), app.end());
-    let time = strong(format!("{now:>0$}", end.clock().len()));
-    Line::from_iter([
-        format!(" {state} {:<6}", format!("{}×", app.clock.speed())).into(),
-        time,
-        faint(format!(" / {}", short_clock(end))),
-    ])
-}
-
-fn legend(app: &App, screen: Rect) -> String {
-    match app.comparison.working() {
-        _ if screen.width < 70 || app.focus == 0 => String::new(),
-        Some(percent) => format!("pairing {percent:>3}% "),
-        None if app
-            .pairing()
-            .is_some_and(|pairing| !pairing.differences.is_empty()) =>
-        {
-            format!("╵ diffs A-{} ", letter(app.focus))
-        }
-        None => String::new(),
-    }
-}
-
-pub fn timeline_area(app: &App, screen: Rect) -> Rect {
-    let (x, legend) = (
-        clock(app).width() as u16 + 2,
-        if screen.width < 70 || app.columns.len() < 2 {
-            1
-        } else {
-            16
-        },
-    );
-    Rect::new(
-        x,
-        screen.height.saturating_sub(2),
-        screen.width.saturating_sub(x + legend),
-        1,
-    )
-}
-
-fn timeline(app: &App, pane: &mut Pane) {
-    let (cells, end) = (
-        pane.width() as u128,
-        u128::from((app.end() - app.start()).0) + 1,
-    );
-    let start_of = |cell: u128| app.start() + Time((end * cell).div_ceil(cells.max(1)) as u64);
-    let differences = app
-        .pairing()
-        .map_or(&[][..], |pairing| &pairing.differences);
-    let before = |time: Time| differences.partition_point(|(at, _)| *at < time);
-    let counts: Vec<usize> = (0..cells)
-        .map(|cell| before(start_of(cell + 1)) - before(start_of(cell)))
-        .collect();
-    // Where outcomes differ all the time, only the stretches where they do so most are marked.
-    let mut sorted = counts.clone();
-    sorted.sort_unstable();
-    let notable = sorted
-        .get(sorted.len() * 3 / 4)
-        .map_or(1, |count| (*count).max(1));
-    let glyph = |(cell, count): (usize, &usize)| {
-        let stretch = start_of(cell as u128)..start_of(cell as u128 + 1);
-        let (glyph, style) = match () {
-            () if stretch.contains(&app.clock.now.min(app.end())) => ("●", ACCENT),
-            () if app
-                .bookmarks
-                .iter()
-                .any(|bookmark| stretch.contains(bookmark)) =>
-            {
-                ("◆", Style::new())
-            }
-            () if *count >= notable => ("╵", BAD),
-            () if stretch.start < app.clock.now => ("━", ACCENT),
-            () => ("─", FAINT),
-        };
-        Span::styled(glyph, style)
-    };
-    pane.line(Line::from_iter(counts.iter().enumerate().map(glyph)));
-}
-
-fn hints(app: &App, pane: &mut Pane) {
-    let play = (
-        "space",
-        if app.clock.playing.is_some() {
+        let play = if app.playback.playing().is_some() {
             "pause"
         } else {
             "play"
-        },
-    );
-    let own: &[(&str, &str)] = match app.tab {
+        };
+        let own = hints_of(app.options.tab);
+        let mut hints = vec![("space", play)];
+        hints.extend(own);
+        hints.extend(COMMON_HINTS.iter().filter(|hint| !own.contains(hint)));
+        Self {
+            prompt,
+            status: app.status(),
+            hints,
+        }
+    }
+
+    fn draw(&self, layout: &ScreenLayout, buffer: &mut Buffer) {
+        let mut pane = Pane::new(buffer, layout.footer);
+        if let Some(prompt) = self.prompt {
+            return draw_prompt(prompt, &mut pane);
+        }
+        let Some(status) = self.status else {
+            return self.draw_hints(&mut pane);
+        };
+        let lines = textwrap::wrap(status, pane.width());
+        if let [line] = &lines[..] {
+            return pane.line(strong(line));
+        }
+        self.draw_hints(&mut pane);
+        let area = layout.long_status(lines.len());
+        Clear.render(area, buffer);
+        let mut pane = Pane::new(
+            buffer,
+            Rect {
+                x: layout.footer.x,
+                ..area
+            },
+        );
+        for line in lines {
+            pane.line(strong(line));
+        }
+    }
+
+    fn draw_hints(&self, pane: &mut Pane) {
+        let hint = |&(key, does): &Hint| hint(key, does);
+        // The blanks after the last hint go, which leaves room for a little more.
+        let mut line = fit_hints(
+            self.hints.iter().map(hint),
+            LAST_HINTS.iter().map(hint),
+            pane.width() + 1,
+        );
+        if let Some(last) = line.spans.last_mut() {
+            *last = faint(last.content.trim_end());
+        }
+        pane.line(line);
+    }
+}
+
+pub fn hint(key: &'static str, does: &str) -> Line<'static> {
+    Line::from_iter([Span::raw(key), faint(format!(" {does}  "))])
+}
+
+/// Those `optional` hints that fit `width` along with the `last` ones, and then the last ones.
+pub fn fit_hints<'a>(
+    optional: impl Iterator<Item = Line<'a>>,
+    last: impl Iterator<Item = Line<'a>>,
+    width: usize,
+) -> Line<'a> {
+    let last = Line::from_iter(last.flatten());
+    let mut used = last.width();
+    let mut line = Line::default();
+    for hint in optional {
+        if used + hint.width() <= width {
+            used += hint.width();
+            line.extend(hint);
+        }
+    }
+    line.extend(last);
+    line
+}
+
+fn draw_prompt(Prompt { question, answer }: &Prompt, pane: &mut Pane) {
+    let room = pane
+        .width()
+        .saturating_sub(question.label().len() + PROMPT_MARGIN);
+    let hidden = answer.chars().count().saturating_sub(room);
+    let answer: String = answer.chars().skip(hidden).collect();
+    let example = if answer.is_empty() {
+        question.example()
+    } else {
+        ""
+    };
+    let cursor = Span::styled(" ", CHOSEN);
+    pane.line(vec![
+        strong(format!("{}: ", question.label())),
+        answer.into(),
+        cursor,
+        faint(example),
+    ]);
+}
+
+fn hints_of(tab: Tab) -> &'static [Hint] {
+    match tab {
         Tab::Overview => &[
             ("←→", "scrub"),
             ("tab", "tabs"),
@@ -279,32 +321,5 @@ fn hints(app: &App, pane: &mut Pane) {
             ("c", "column"),
             ("a", "make A"),
         ],
-    };
-    let shared = [
-        (", .", "step"),
-        ("/", "find"),
-        (":", "go to"),
-        ("- +", "speed"),
-        ("e", "log"),
-        ("y", "share"),
-    ];
-    let hint = |(key, does): (&str, &str)| [Span::raw(key.to_owned()), faint(format!(" {does}  "))];
-    let always = Line::from_iter([("?", "help"), ("q", "quit")].into_iter().flat_map(hint));
-    let mut line = Line::default();
-    for pair in [play]
-        .iter()
-        .chain(own)
-        .chain(shared.iter().filter(|pair| !own.contains(pair)))
-    {
-        if line.width() + Line::from_iter(hint(*pair)).width() + always.width() <= pane.width() + 1
-        {
-            line.extend(hint(*pair));
-        }
     }
-    line.extend(always.spans);
-    line.spans
-        .last_mut()
-        .into_iter()
-        .for_each(|last| *last = faint(last.content.trim_end()));
-    pane.line(line);
 }

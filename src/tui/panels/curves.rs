@@ -1,8 +1,10 @@
-//! A sweep's curves with their error bars, and the figures of the chosen point.
+//! A sweep's curves with their error bars, and the estimates at the chosen point.
+
+use std::ops::Range;
 
 use ratatui::{
     buffer::Buffer,
-    layout::{Constraint, Rect},
+    layout::{Position, Rect},
     style::{Color, Style},
     symbols::Marker,
     text::{Line, Span},
@@ -13,15 +15,16 @@ use ratatui::{
 };
 
 use super::{
-    SMALLEST, boxed,
-    overlays::dialog,
-    pane::{Pane, faint, strong, window},
+    border, chrome,
+    layout::{Area, Fraction, scroll},
+    note_if_too_small, overlays,
+    pane::{Pane, faint, pointer, strong},
 };
 use crate::{
     study::{Metric, Plot, Scale},
     text::{self, NOT_AVAILABLE, Table},
     tui::{
-        curves::{Curves, KEYS},
+        curves::{Binding, Curves, KEYS},
         theme::{ACCENT, CHOSEN, STRONG},
     },
 };
@@ -33,263 +36,366 @@ const COLOURS: [Color; 5] = [
     Color::Green,
     Color::Red,
 ];
+/// The rows of the estimates besides one for each scheme: a heading and the border.
+const ESTIMATES_FRAME_ROWS: usize = 3;
+/// The rows below the plot: the ticks, and the label of the x axis.
+const X_AXIS_ROWS: usize = 2;
+const MIN_PLOT_ROWS: usize = 2;
+const MIN_PLOT_COLUMNS: usize = 4;
+const MAX_HELP_WIDTH: u16 = 54;
+/// The hints for this many keys at the end of the table always show.
+const LAST_HINTS: usize = 2;
+/// How far the outermost dots of a cell are from its middle, across and up, in cells.
+const DOT_REACH: [f64; 2] = [0.25, 0.375];
 
-/// A letter tells the schemes apart, and a colour helps.
-fn tag(scheme: usize) -> Span<'static> {
-    let letter = ('a'..='z').cycle().nth(scheme % 26).unwrap_or_default();
-    Span::styled(
-        letter.to_string(),
-        STRONG.fg(COLOURS[scheme % COLOURS.len()]),
-    )
-}
-
-pub fn draw(curves: &Curves, buffer: &mut Buffer) {
-    let (screen, results) = (buffer.area, &curves.results);
-    let mut pane = Pane::new(buffer, screen);
-    if screen.width < SMALLEST.0 || screen.height < SMALLEST.1 {
-        return pane.paragraph("cooplab needs a larger window; q quits");
+pub fn render(curves: &Curves, buffer: &mut Buffer) {
+    if note_if_too_small(buffer) {
+        return;
     }
-    let name = [
-        Span::styled(" cooplab ", ACCENT.patch(STRONG)),
-        format!(" {}", results.study.title).into(),
-    ];
-    pane.spread(
-        Line::from_iter(name),
-        [faint(results.size_in_words() + " ")],
-    );
-
-    let plot = results.plot(
-        curves.point,
-        curves.axis,
-        curves.metrics[curves.metric],
-        curves.paired,
-    );
-    let scales = plot.scales();
-    let rows = (results.study.schemes.len() + 3).min(pane.height() / 2);
-    let title = [
-        strong(format!(" {} ", scales[1].label(&plot.y_label))),
-        format!("{} ", plot.title).into(),
-    ];
-    let title = Line::from_iter(title.into_iter().filter(|span| span.width() > 1));
-    chart(
-        curves,
-        &plot,
-        &scales,
-        &mut inside(title, pane.take(pane.height() - rows - 1)),
-    );
-    let point = Some(results.study.describe(curves.point, None)).filter(|point| !point.is_empty());
-    let title = strong(format!(
-        " {} ",
-        point.as_ref().unwrap_or(&results.study.name)
-    ));
-    figures(curves, &mut inside(title.into(), pane.take(rows)));
-    pane.take_left(1);
+    let results = &curves.results;
+    let layout = Layout::new(buffer.area, results.study.schemes.len());
+    let title = vec![chrome::logo(), format!(" {}", results.study.title).into()];
+    Pane::new(buffer, layout.title).spread(title, [faint(results.size_in_words() + " ")]);
+    Chart::of(curves).draw(layout.chart, buffer);
+    Estimates::of(curves, border::inside(layout.estimates).row_count())
+        .draw(layout.estimates, buffer);
+    let mut footer = Pane::new(buffer, layout.footer);
     match &curves.status {
-        Some(status) => pane.line(strong(status)),
-        None => hints(curves, &mut pane),
+        Some(status) => footer.line(strong(status)),
+        None => draw_hints(curves.seed(), &mut footer),
     }
     if curves.shows_help {
-        let area = screen.centered(Constraint::Max(54), Constraint::Max(KEYS.len() as u16 + 2));
-        let mut pane = dialog(" Keys ", buffer, area);
-        KEYS.iter().for_each(|(shown, _, help, _)| {
-            pane.line(vec![strong(format!("{shown:<7}")), (*help).into()])
-        });
+        draw_help(
+            overlays::centred(buffer.area, MAX_HELP_WIDTH, KEYS.len()),
+            buffer,
+        );
     }
     curves.theme.apply(buffer);
 }
 
-/// Draws a border around `pane`.
-fn inside<'a>(title: Line<'static>, pane: Pane<'a>) -> Pane<'a> {
-    let block = boxed(title, false, pane.area);
-    let inner = block.inner(pane.area);
-    block.render(pane.area, pane.buffer);
-    Pane::new(pane.buffer, inner)
+struct Layout {
+    title: Rect,
+    chart: Rect,
+    estimates: Rect,
+    footer: Rect,
 }
 
-fn chart(curves: &Curves, plot: &Plot, [x, y]: &[Scale; 2], pane: &mut Pane) {
-    let margin = y
-        .ticks
-        .iter()
-        .map(|(_, label)| label.len())
-        .max()
-        .unwrap_or(0) as u16
-        + 1;
-    let (whole, buffer) = (pane.area, &mut *pane.buffer);
-    if whole.height < 4 || whole.width < margin + 4 {
-        return;
+impl Layout {
+    fn new(mut area: Rect, schemes: usize) -> Self {
+        let title = area.cut_top(1);
+        let rows = (schemes + ESTIMATES_FRAME_ROWS).min(Fraction::HALF.of(area.row_count()));
+        let chart = area.cut_all_but(rows + 1);
+        let estimates = area.cut_top(rows);
+        area.cut_left(1);
+        Self {
+            title,
+            chart,
+            estimates,
+            footer: area,
+        }
     }
-    let area = Rect::new(
-        whole.x + margin,
-        whole.y,
-        whole.width - margin,
-        whole.height - 2,
-    );
-    // Everything snaps to the cells, so that a line runs through the letters of its points.
-    let column = |value| (x.share(value) * f64::from(area.width - 1)).round();
-    let row = |value| (y.share(value) * f64::from(area.height - 1)).round();
-    let cell = |across, up| {
-        (
-            area.x + column(across) as u16,
-            area.bottom() - 1 - row(up) as u16,
-        )
-    };
-    let order = || {
-        (0..plot.series.len())
-            .filter(|scheme| *scheme != curves.scheme)
-            .chain([curves.scheme])
-    };
-    let marks = |scheme: usize| {
-        plot.series[scheme]
-            .marks
-            .iter()
-            .map(move |[x, y]| (x.mean + plot.shift(scheme), *y))
-    };
+}
 
-    let canvas = Canvas::default().marker(Marker::Braille);
-    let canvas = canvas
-        .x_bounds([-0.25, f64::from(area.width) - 0.75])
-        .y_bounds([-0.375, f64::from(area.height) - 0.625]);
-    let lines = |context: &mut canvas::Context| {
-        for scheme in order().filter(|_| plot.categories.is_none()) {
-            for ((x1, y1), (x2, y2)) in marks(scheme).zip(marks(scheme).skip(1)) {
-                let colour = COLOURS[scheme % COLOURS.len()];
-                context.draw(&canvas::Line::new(
-                    column(x1),
-                    row(y1.mean),
-                    column(x2),
-                    row(y2.mean),
-                    colour,
-                ));
+/// The inside of the chart's border.
+struct PlotLayout {
+    y_ticks: Rect,
+    plot: Rect,
+    x_ticks: Rect,
+    x_label: Rect,
+}
+
+impl PlotLayout {
+    /// Returns `None` where there is too little room for a plot.
+    fn new(mut area: Rect, y: &Scale) -> Option<Self> {
+        let longest = y.ticks.iter().map(|(_, label)| label.len()).max();
+        let mut plot = area.cut_all_but(X_AXIS_ROWS);
+        let y_ticks = plot.cut_left(longest.unwrap_or(0) + 1);
+        let fits = plot.row_count() >= MIN_PLOT_ROWS && plot.column_count() >= MIN_PLOT_COLUMNS;
+        fits.then(|| Self {
+            y_ticks,
+            plot,
+            x_ticks: area.cut_top(1),
+            x_label: area,
+        })
+    }
+}
+
+fn colour(scheme: usize) -> Color {
+    COLOURS[scheme % COLOURS.len()]
+}
+
+/// A letter tells the schemes apart, and a colour helps.
+fn tag(scheme: usize) -> Span<'static> {
+    let letter = ('a'..='z').cycle().nth(scheme % 26).unwrap_or_default();
+    Span::styled(letter.to_string(), STRONG.fg(colour(scheme)))
+}
+
+struct Chart {
+    plot: Plot,
+    x: Scale,
+    y: Scale,
+    /// The curves in the order of drawing, which puts the chosen scheme's on top.
+    curves: Vec<Curve>,
+    /// Where the chosen point is on the x axis.
+    chosen_x: f64,
+}
+
+struct Curve {
+    scheme: usize,
+    points: Vec<CurvePoint>,
+}
+
+struct CurvePoint {
+    x: f64,
+    y: f64,
+    /// The low and the high end of the error bar.
+    interval: [f64; 2],
+    is_chosen: bool,
+}
+
+impl Chart {
+    fn of(state: &Curves) -> Self {
+        let results = &state.results;
+        let plot = results.plot(
+            state.point,
+            state.axis,
+            state.metrics[state.metric],
+            state.paired,
+        );
+        let line = results.study.line(state.point, state.axis);
+        let place = line.iter().position(|point| *point == state.point);
+        let chosen_x = results.abscissas(state.axis)[place.unwrap_or(0)];
+        let curve = |scheme: usize| {
+            let shift = plot.shift(scheme);
+            let points = plot.series[scheme].marks.iter().map(|[x, y]| CurvePoint {
+                x: x.mean + shift,
+                y: y.mean,
+                interval: y.span(),
+                is_chosen: scheme == state.scheme && x.mean + shift == chosen_x + shift,
+            });
+            Curve {
+                scheme,
+                points: points.collect(),
+            }
+        };
+        let others = (0..plot.series.len()).filter(|scheme| *scheme != state.scheme);
+        let curves = others.chain([state.scheme]).map(curve).collect();
+        let [x, y] = plot.scales();
+        Self {
+            plot,
+            x,
+            y,
+            curves,
+            chosen_x,
+        }
+    }
+
+    fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        let title = [
+            strong(format!(" {} ", self.y.label(&self.plot.y_label))),
+            format!("{} ", self.plot.title).into(),
+        ];
+        border::titled(Line::from_iter(
+            title.into_iter().filter(|span| span.width() > 1),
+        ))
+        .render(area, buffer);
+        let Some(layout) = PlotLayout::new(border::inside(area), &self.y) else {
+            return;
+        };
+        if self.plot.categories.is_none() {
+            self.draw_lines(layout.plot, buffer);
+        }
+        self.draw_points(layout.plot, buffer);
+        self.draw_axes(&layout, buffer);
+    }
+
+    /// The cells from the lower left corner of `plot` to a point. Everything snaps to whole cells,
+    /// so that a line runs through the letters of its points.
+    fn offset(&self, x: f64, y: f64, plot: Rect) -> [f64; 2] {
+        [
+            (self.x.share(x) * f64::from(plot.width - 1)).round(),
+            (self.y.share(y) * f64::from(plot.height - 1)).round(),
+        ]
+    }
+
+    fn cell(&self, x: f64, y: f64, plot: Rect) -> Position {
+        let [right, up] = self.offset(x, y, plot);
+        Position::new(plot.x + right as u16, plot.bottom() - 1 - up as u16)
+    }
+
+    fn draw_lines(&self, plot: Rect, buffer: &mut Buffer) {
+        let bounds = |cells: u16, reach: f64| [-reach, f64::from(cells - 1) + reach];
+        let paint = |canvas: &mut canvas::Context| {
+            for curve in &self.curves {
+                for pair in curve.points.windows(2) {
+                    let [x1, y1] = self.offset(pair[0].x, pair[0].y, plot);
+                    let [x2, y2] = self.offset(pair[1].x, pair[1].y, plot);
+                    canvas.draw(&canvas::Line::new(x1, y1, x2, y2, colour(curve.scheme)));
+                }
+            }
+        };
+        Canvas::default()
+            .marker(Marker::Braille)
+            .x_bounds(bounds(plot.width, DOT_REACH[0]))
+            .y_bounds(bounds(plot.height, DOT_REACH[1]))
+            .paint(paint)
+            .render(plot, buffer);
+    }
+
+    /// Draws every error bar, and then every letter, so that no bar hides a letter.
+    fn draw_points(&self, plot: Rect, buffer: &mut Buffer) {
+        for curve in &self.curves {
+            for point in &curve.points {
+                let [bottom, top] = point.interval.map(|y| self.cell(point.x, y, plot));
+                for row in top.y..=bottom.y {
+                    buffer.set_string(bottom.x, row, "│", Style::new().fg(colour(curve.scheme)));
+                }
             }
         }
-    };
-    canvas.paint(lines).render(area, buffer);
-    for scheme in order() {
-        for (across, up) in marks(scheme) {
-            let [(column, bottom), (_, top)] = up.span().map(|end| cell(across, end));
-            let style = Style::new().fg(COLOURS[scheme % COLOURS.len()]);
-            (top..=bottom).for_each(|row| buffer.set_string(column, row, "│", style));
+        for curve in &self.curves {
+            for point in &curve.points {
+                let at = self.cell(point.x, point.y, plot);
+                let style = if point.is_chosen { CHOSEN } else { STRONG };
+                buffer.set_span(at.x, at.y, &tag(curve.scheme).patch_style(style), 1);
+            }
         }
     }
-    let place = curves
-        .results
-        .study
-        .line(curves.point, curves.axis)
-        .iter()
-        .position(|point| *point == curves.point);
-    let chosen = curves.results.abscissas(curves.axis)[place.unwrap_or(0)];
-    for scheme in order() {
-        for (across, up) in marks(scheme) {
-            let is_chosen = scheme == curves.scheme && across == chosen + plot.shift(scheme);
-            let (column, row) = cell(across, up.mean);
+
+    fn draw_axes(&self, layout: &PlotLayout, buffer: &mut Buffer) {
+        let PlotLayout {
+            y_ticks,
+            plot,
+            x_ticks,
+            x_label,
+        } = *layout;
+        for (tick, label) in &self.y.ticks {
+            let label = faint(format!("{label:>0$}", y_ticks.column_count() - 1));
             buffer.set_span(
-                column,
-                row,
-                &tag(scheme).patch_style(if is_chosen { CHOSEN } else { STRONG }),
-                1,
+                y_ticks.x,
+                self.cell(0.0, *tick, plot).y,
+                &label,
+                y_ticks.width,
             );
         }
-    }
-
-    for (tick, label) in &y.ticks {
-        let label = faint(format!("{label:>0$}", usize::from(margin) - 1));
-        buffer.set_span(whole.x, cell(0.0, *tick).1, &label, margin);
-    }
-    let mut free = whole.x;
-    for (tick, label) in &x.ticks {
-        let label = faint(label);
-        let width = label.width() as u16;
-        let start = cell(*tick, 0.0)
-            .0
-            .saturating_sub(width / 2)
-            .min(whole.right().saturating_sub(width));
-        if start >= free {
-            free = buffer.set_span(start, area.bottom(), &label, width).0 + 1;
+        let mut free = x_ticks.x;
+        for (tick, label) in &self.x.ticks {
+            let label = faint(label);
+            let width = label.width() as u16;
+            let centred = self.cell(*tick, 0.0, plot).x.saturating_sub(width / 2);
+            let start = centred.min(x_ticks.right().saturating_sub(width));
+            if start >= free {
+                let (end, _) = buffer.set_span(start, x_ticks.y, &label, width);
+                free = end + 1;
+            }
         }
-    }
-    let (pointer, label) = (cell(chosen, 0.0).0, faint(x.label(&plot.x_label)));
-    let is_left = pointer < area.x + area.width / 2;
-    let start = if is_left {
-        whole
-            .right()
-            .saturating_sub(label.width() as u16)
-            .max(whole.x)
-    } else {
-        area.x
-    };
-    buffer.set_span(start, area.bottom() + 1, &label, whole.right() - start);
-    buffer.set_string(pointer, area.bottom() + 1, "▲", ACCENT);
-}
-
-fn figures(curves: &Curves, pane: &mut Pane) {
-    let (results, metric, point) = (&curves.results, curves.metrics[curves.metric], curves.point);
-    let schemes = &results.study.schemes;
-    let against = if schemes.len() > 1 {
-        format!("against {}", schemes[0])
-    } else {
-        String::new()
-    };
-    let mut table = Table::new(1, ["", &metric.heading(), &against, "seeds", ""]);
-    let shown = window(
-        curves.scheme,
-        schemes.len(),
-        pane.height().saturating_sub(1),
-    );
-    for scheme in shown.clone() {
-        let change = results
-            .change(point, scheme, metric)
-            .map_or(NOT_AVAILABLE.into(), |change| change.show_percent());
-        let failed = results
-            .estimate(point, scheme, Metric::FAILED)
-            .filter(|failed| failed.mean > 0.0);
-        let failed = failed
-            .filter(|_| metric.unit() == "ms")
-            .map(|failed| format!("{} failed", text::percent(failed.mean)));
-        let notes = failed
-            .into_iter()
-            .chain((!results.is_steady(point, scheme)).then(|| "unsteady".into()));
-        table.row([
-            schemes[scheme].clone(),
-            metric.show(results.estimate(point, scheme, metric)),
-            if scheme > 0 { change } else { String::new() },
-            results.runs(point, scheme).len().to_string(),
-            notes.collect::<Vec<_>>().join(", "),
-        ]);
-    }
-    let text = table.plain();
-    let mut lines = text.lines();
-    pane.line(faint(format!("    {}", lines.next().unwrap_or_default())));
-    for (scheme, line) in shown.zip(lines) {
-        let pointer = if scheme == curves.scheme {
-            "▸ "
+        // The label stands at the end that is farther from the pointer.
+        let pointer = self.cell(self.chosen_x, 0.0, plot).x;
+        let label = faint(self.x.label(&self.plot.x_label));
+        let start = if pointer < plot.x + plot.width / 2 {
+            x_label
+                .right()
+                .saturating_sub(label.width() as u16)
+                .max(x_label.x)
         } else {
-            "  "
+            plot.x
         };
-        pane.line(vec![pointer.into(), tag(scheme), format!(" {line}").into()]);
+        buffer.set_span(start, x_label.y, &label, x_label.right() - start);
+        buffer.set_string(pointer, x_label.y, "▲", ACCENT);
     }
 }
 
-fn hints(curves: &Curves, pane: &mut Pane) {
-    let hint = |(shown, does, ..): &(&str, &str, _, _)| {
-        let seed = curves
-            .seed()
-            .filter(|_| *shown == "enter")
-            .map_or(String::new(), |seed| format!(" seed {seed}"));
-        Line::from_iter([
-            Span::raw(shown.to_string()),
-            faint(format!(" {does}{seed}  ")),
-        ])
-    };
-    let (some, always) = KEYS.split_at(KEYS.len() - 2);
-    let (mut line, always) = (
-        Line::default(),
-        Line::from_iter(always.iter().flat_map(hint)),
-    );
-    for hint in some.iter().map(hint) {
-        if line.width() + hint.width() + always.width() <= pane.width() {
-            line.extend(hint);
+/// Each scheme's estimate at the chosen point.
+struct Estimates {
+    title: String,
+    table: Table,
+    /// The schemes that the table has rows for.
+    schemes: Range<usize>,
+    chosen: usize,
+}
+
+impl Estimates {
+    /// `rows` includes the heading.
+    fn of(state: &Curves, rows: usize) -> Self {
+        let results = &state.results;
+        let metric = state.metrics[state.metric];
+        let point = state.point;
+        let schemes = &results.study.schemes;
+        let against = if schemes.len() > 1 {
+            format!("against {}", schemes[0])
+        } else {
+            String::new()
+        };
+        let mut table = Table::new(1, ["", &metric.heading(), &against, "seeds", ""]);
+        let shown = scroll(state.scheme, schemes.len(), rows.saturating_sub(1));
+        for scheme in shown.clone() {
+            let change = match results.change(point, scheme, metric) {
+                _ if scheme == 0 => String::new(),
+                Some(change) => change.show_percent(),
+                None => NOT_AVAILABLE.into(),
+            };
+            let mut notes = Vec::new();
+            if let Some(failed) = results.estimate(point, scheme, Metric::FAILED)
+                && failed.mean > 0.0
+                && metric.unit() == "ms"
+            {
+                notes.push(format!("{} failed", text::percent(failed.mean)));
+            }
+            if !results.is_steady(point, scheme) {
+                notes.push("unsteady".into());
+            }
+            table.row([
+                schemes[scheme].clone(),
+                metric.show(results.estimate(point, scheme, metric)),
+                change,
+                results.runs(point, scheme).len().to_string(),
+                notes.join(", "),
+            ]);
+        }
+        let mut title = results.study.describe(point, None);
+        if title.is_empty() {
+            title.clone_from(&results.study.name);
+        }
+        Self {
+            title,
+            table,
+            schemes: shown,
+            chosen: state.scheme,
         }
     }
-    line.extend(always);
-    pane.line(line);
+
+    fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        border::titled(strong(format!(" {} ", self.title))).render(area, buffer);
+        let mut pane = Pane::new(buffer, border::inside(area));
+        let text = self.table.plain();
+        let mut lines = text.lines();
+        pane.line(faint(format!("    {}", lines.next().unwrap_or_default())));
+        for (scheme, line) in self.schemes.clone().zip(lines) {
+            let pointer = format!("{} ", pointer(scheme == self.chosen));
+            pane.line(vec![pointer.into(), tag(scheme), format!(" {line}").into()]);
+        }
+    }
+}
+
+/// `seed` is the one that Enter would play.
+fn draw_hints(seed: Option<u64>, pane: &mut Pane) {
+    let hint = |key: &Binding| match seed {
+        Some(seed) if key.shown == "enter" => {
+            chrome::hint(key.shown, &format!("{} seed {seed}", key.hint))
+        }
+        _ => chrome::hint(key.shown, key.hint),
+    };
+    let (optional, last) = KEYS.split_at(KEYS.len() - LAST_HINTS);
+    pane.line(chrome::fit_hints(
+        optional.iter().map(hint),
+        last.iter().map(hint),
+        pane.width(),
+    ));
+}
+
+fn draw_help(area: Rect, buffer: &mut Buffer) {
+    border::draw_dialog(" Keys ", area, buffer);
+    let mut pane = Pane::new(buffer, border::inside(area));
+    for key in KEYS {
+        pane.line(vec![strong(format!("{:<7}", key.shown)), key.help.into()]);
+    }
 }

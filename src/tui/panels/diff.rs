@@ -1,315 +1,278 @@
 //! The Diff tab: A against the column in focus.
 
-use ratatui::{
-    buffer::Buffer,
-    layout::Rect,
-    style::Style,
-    text::{Line, Span},
-    widgets::Widget,
-};
+use ratatui::{buffer::Buffer, layout::Rect, text::Line, widgets::Widget};
 
 use super::{
-    boxed, heading,
-    pane::{Pane, faint, strong, window},
+    border,
+    layout::{Area, Fraction},
+    outcomes::{self, draw_table},
+    pane::{Pane, faint, heading, strong},
 };
 use crate::{
-    diff::{Pairing, pairing_table, setup_differences},
-    event::ItemId,
+    diff::{self, Divergence, setup_differences},
+    event::{HostId, ItemId},
     report::{self, Unit},
     text::{self, Table},
-    tui::{
-        App, Column,
-        app::{Comparison, letter},
-        theme::CHOSEN,
-    },
+    tui::{App, Column, letter},
 };
 
-/// The figures that a small screen has room for, besides the shares.
-const CHIEF: [&str; 4] = [
+/// The metrics that a small screen has room for, besides the shares.
+const MAIN_METRICS: [&str; 4] = [
     "latency_ms.mean",
     "latency_ms.p99",
     "messages.per_query",
     "energy.per_query_mj",
 ];
 
-pub fn draw(app: &App, buffer: &mut Buffer, area: Rect) {
-    let (sides, other) = (
-        [&app.columns[0], &app.columns[app.focus]],
-        letter(app.focus),
-    );
-    let title = format!(
-        " A {} against {other} {} ",
-        sides[0].header().scheme,
-        sides[1].header().scheme
-    );
-    let block = boxed(
-        strong(if app.focus == 0 { " Diff " } else { &title }),
-        false,
-        area,
-    );
-    let inner = block.inner(area);
-    block.render(area, buffer);
-    let mut pane = Pane::new(buffer, inner);
-    if app.focus == 0 {
-        return pane.paragraph(app.nothing_to_compare());
+/// From this height on, the caches and the divergence get more rows, and blank rows part things.
+const ROOMY_HEIGHT: usize = 36;
+const GUTTER: usize = 2;
+/// The most that the scenario's differences take of the left side, besides their first row.
+const MAX_SCENARIO_HEIGHT: Fraction = Fraction(1, 5);
+/// From this width on, a metric has its whole label instead of the first word.
+const FULL_LABELS_WIDTH: usize = 46;
+/// The rows of the divergence besides the events before it: a heading, and each side's event.
+const DIVERGENCE_ROWS: usize = 3;
+
+pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
+    let inside = border::inside(area);
+    if app.runs.focus() == 0 {
+        border::titled(strong(" Diff ")).render(area, buffer);
+        return Pane::new(buffer, inside).paragraph(app.runs.nothing_to_compare());
     }
-    let comparison = app
-        .comparison
-        .ready()
-        .and_then(|comparison| comparison.as_ref().ok());
-    let roomy = pane.height() >= 36;
-    let mut upper = pane.take(pane.height().saturating_sub(if roomy { 9 } else { 3 }));
-    let mut left = upper.take_left(upper.width() / 2);
-    scenario(
-        sides,
-        &mut left.take(
-            setup_differences(sides[0].header(), sides[1].header())
-                .len()
-                .clamp(1, left.height() / 5 + 1),
-        ),
-    );
-    left.skip(usize::from(roomy));
-    metrics(
+    let sides = [app.runs.baseline(), app.runs.focused()];
+    let [a, b] = sides.map(Column::header);
+    let other = letter(app.runs.focus());
+    border::titled(strong(format!(
+        " A {} against {other} {} ",
+        a.scheme, b.scheme
+    )))
+    .render(area, buffer);
+
+    let settings = setup_differences(a, b);
+    let layout = Layout::new(inside, settings.len());
+    draw_settings(&settings, &mut Pane::new(buffer, layout.scenario));
+    let metrics = metrics(
         sides,
         other,
-        &mut left.take(left.height().saturating_sub(if roomy { 7 } else { 4 })),
+        layout.metrics.row_count(),
+        layout.metrics.column_count(),
     );
-    caches(app, sides, &mut left);
-    upper.take_left(2);
-    match (app.comparison.ready(), app.comparison.working()) {
-        (
-            Some(Ok(Comparison {
-                pairing: Ok(pairing),
-                ..
-            })),
-            _,
-        ) => outcomes(app, pairing, roomy, &mut upper),
-        (
-            Some(Ok(Comparison {
-                pairing: Err(reason),
-                ..
-            })),
-            _,
-        ) => {
-            upper.paragraph(&format!(
-                "The queries cannot be paired, and only the metrics compare: {reason}."
-            ));
+    draw_table(&metrics, None, &mut Pane::new(buffer, layout.metrics));
+    Caches::of(sides, app.selection.host()).draw(other, &mut Pane::new(buffer, layout.caches));
+    outcomes::render(app, layout.outcomes, layout.gap, buffer);
+    if let Some(comparison) = app.analysis.comparison().value() {
+        let mut pane = Pane::new(buffer, layout.divergence);
+        match &comparison.divergence {
+            Some(divergence) => {
+                FirstDivergence::of(divergence, sides, pane.height()).draw(other, &mut pane)
+            }
+            None => pane.line(heading("no divergence:", "the events are the same")),
         }
-        (Some(Err(problem)), _) => upper.paragraph(problem),
-        (None, Some(percent)) => upper.line(format!("Pairing the queries… {percent}%")),
-        (None, None) => upper.paragraph("The queries will be paired when both runs have ended."),
-    }
-    pane.skip(usize::from(roomy));
-    comparison
-        .into_iter()
-        .for_each(|comparison| divergence(comparison, sides, other, &mut pane));
-}
-
-/// Draws a table with its heading in bold, and returns it row by row to `style`.
-fn table(table: &Table, pane: &mut Pane, style: impl Fn(usize) -> Style) {
-    for (row, line) in table.plain().lines().enumerate() {
-        pane.line(if row == 0 {
-            strong(line)
-        } else {
-            Span::styled(line.to_owned(), style(row - 1))
-        });
     }
 }
 
-fn scenario([a, b]: [&Column; 2], pane: &mut Pane) {
-    let differences = setup_differences(a.header(), b.header());
-    if differences.is_empty() {
+struct Layout {
+    scenario: Rect,
+    metrics: Rect,
+    caches: Rect,
+    outcomes: Rect,
+    divergence: Rect,
+    gap: usize,
+}
+
+impl Layout {
+    fn new(mut area: Rect, settings: usize) -> Self {
+        let gap = area.gap_from(ROOMY_HEIGHT);
+        let is_roomy = gap > 0;
+        let divergence_rows = if is_roomy { 8 } else { DIVERGENCE_ROWS };
+        let cache_rows = if is_roomy { 7 } else { 4 };
+
+        let mut right = area.cut_all_but(gap + divergence_rows);
+        area.cut_top(gap);
+        let mut left = right.cut_left(Fraction::HALF.of(right.column_count()));
+        right.cut_left(GUTTER);
+        let scenario_rows = settings.clamp(1, 1 + MAX_SCENARIO_HEIGHT.of(left.row_count()));
+        Self {
+            scenario: left.cut_spaced(scenario_rows, gap),
+            metrics: left.cut_all_but(cache_rows),
+            caches: left,
+            outcomes: right,
+            divergence: area,
+            gap,
+        }
+    }
+}
+
+/// Draws each key that differs, with its two values.
+fn draw_settings(settings: &[[String; 3]], pane: &mut Pane) {
+    if settings.is_empty() {
         return pane.line(heading("scenario", "the same"));
     }
-    let shown = if differences.len() > pane.height() {
+    let shown = if settings.len() > pane.height() {
         pane.height().saturating_sub(1)
     } else {
-        differences.len()
+        settings.len()
     };
-    differences[..shown]
-        .iter()
-        .for_each(|[key, a, b]| pane.line(vec![strong(key), format!(" {a} → {b}").into()]));
-    pane.line(faint(format!(
-        "and {} more settings",
-        differences.len() - shown
-    )));
+    for [key, a, b] in &settings[..shown] {
+        pane.line(vec![strong(key), format!(" {a} → {b}").into()]);
+    }
+    if shown < settings.len() {
+        pane.line(faint(format!(
+            "and {} more settings",
+            settings.len() - shown
+        )));
+    }
 }
 
-fn metrics(sides: [&Column; 2], other: char, pane: &mut Pane) {
+/// Both sides' metrics so far: all that say something if they fit `height`, or else the main ones.
+fn metrics(sides: [&Column; 2], other: char, height: usize, width: usize) -> Table {
     let mut rows = report::rows(&sides.map(|column| &column.summary));
     rows.retain(|row| !row.is_idle());
-    if rows.len() >= pane.height() {
+    if rows.len() >= height {
         rows.retain(|row| {
-            CHIEF.contains(&row.key.as_str()) || (row.unit == Unit::Share && !row.is_zero())
+            MAIN_METRICS.contains(&row.key.as_str()) || (row.unit == Unit::Share && !row.is_zero())
         });
     }
-    let narrow = pane.width() < 46;
     let span = if sides.iter().any(|column| column.warming_up) {
         "warm-up"
     } else {
         "so far"
     };
-    let mut figures = Table::new(1, [span, "A", &other.to_string(), "change"]);
+    let mut table = Table::new(1, [span, "A", &other.to_string(), "change"]);
     for row in rows {
-        let (a, b, unit) = (row.values[0], row.values[1], row.unit);
-        let label = if narrow {
-            row.label.split_whitespace().next().unwrap_or_default()
-        } else {
+        let a = row.values[0];
+        let b = row.values[1];
+        let unit = row.unit;
+        let label = if width >= FULL_LABELS_WIDTH {
             &row.label
+        } else {
+            row.label.split_whitespace().next().unwrap_or_default()
         };
-        figures.row([label, &unit.show(a), &unit.show(b), &unit.show_change(a, b)]);
+        table.row([label, &unit.show(a), &unit.show(b), &unit.show_change(a, b)]);
     }
-    table(&figures, pane, |_| Style::new());
+    table
 }
 
-/// How alike the caches are now: all of them, and the chosen host's.
-fn caches(app: &App, [a, b]: [&Column; 2], pane: &mut Pane) {
-    let pairs = || a.scene().hosts.iter().zip(&b.scene().hosts);
-    let shared: usize = pairs()
-        .map(|(a, b)| {
-            a.cache
+/// How alike the two sides' caches are now: all of them, and the chosen host's.
+pub struct Caches {
+    /// The share of entries that the same host has on both sides.
+    pub alike: Option<f64>,
+    /// How many distinct items each side caches.
+    pub distinct: [usize; 2],
+    /// For each side that has the chosen host, what the host caches only there.
+    pub exclusive: [Option<Exclusive>; 2],
+}
+
+pub struct Exclusive {
+    pub host: String,
+    pub items: Vec<String>,
+}
+
+impl Caches {
+    pub fn of([a, b]: [&Column; 2], host: HostId) -> Self {
+        let mut shared = 0;
+        let mut entries = 0;
+        for (a, b) in a.scene().hosts.iter().zip(&b.scene().hosts) {
+            shared += a
+                .cache
                 .items()
                 .filter(|item| b.cache.contains(*item))
-                .count()
-        })
-        .sum();
-    let most: usize = pairs().map(|(a, b)| a.cache.len().max(b.cache.len())).sum();
-    let alike = Unit::Share.show((most > 0).then(|| shared as f64 / most as f64));
-    pane.line(heading("caches now", format!("{alike} of entries alike")));
-    let distinct = [a, b].map(|column| {
-        let mut items: Vec<ItemId> = column
-            .scene()
-            .hosts
-            .iter()
-            .flat_map(|host| host.cache.items())
-            .collect();
-        items.sort_unstable();
-        text::count(items.chunk_by(|a, b| a == b).count() as u64)
-    });
-    pane.line(vec![
-        faint("distinct items cached "),
-        format!("{} → {}", distinct[0], distinct[1]).into(),
-    ]);
-    let rows = (pane.height() / 2).max(1);
-    for (letter, own, other) in [('A', a, b), (letter(app.focus), b, a)] {
-        let (Some(here), there) = (own.scene().host(app.host), other.scene().host(app.host)) else {
-            continue;
+                .count();
+            entries += a.cache.len().max(b.cache.len());
+        }
+        let distinct = |column: &Column| {
+            let mut items: Vec<ItemId> = column
+                .scene()
+                .hosts
+                .iter()
+                .flat_map(|host| host.cache.items())
+                .collect();
+            items.sort_unstable();
+            items.dedup();
+            items.len()
         };
-        let only = here
-            .cache
-            .newest_first()
-            .map(|(item, _)| item)
-            .filter(|item| there.is_none_or(|there| !there.cache.contains(*item)));
-        let title = Line::from(faint(format!(
-            "{}, only in {letter}:",
-            own.names().who(app.host)
-        )));
-        let only: Vec<Line> = only.map(|item| own.names().item(item).into()).collect();
-        let none = only.is_empty().then(|| faint("nothing").into());
-        pane.flow([title].into_iter().chain(only).chain(none), " ", rows);
-    }
-}
-
-fn outcomes(app: &App, pairing: &Pairing, roomy: bool, pane: &mut Pane) {
-    let (other, narrow) = (letter(app.focus), pane.width() < 64);
-    let short = format!(
-        "{} of {} differ",
-        text::compact(pairing.changed()),
-        text::compact(pairing.queries())
-    );
-    pane.line(heading(
-        "whole run",
-        if narrow { short } else { pairing.headline() },
-    ));
-    let mut matrix = pairing_table(pairing, other);
-    if pane.width() < 50 {
-        for cell in matrix.rows.iter_mut().flatten() {
-            *cell = cell
-                .replace(',', "")
-                .parse()
-                .map_or(cell.replace("broadcast", "air"), text::compact);
+        let exclusive = |own: &Column, other: &Column| {
+            let there = other.scene().host(host);
+            let items = own
+                .scene()
+                .host(host)?
+                .cache
+                .newest_first()
+                .filter(|(item, _)| there.is_none_or(|there| !there.cache.contains(*item)))
+                .map(|(item, _)| own.names().item(item));
+            Some(Exclusive {
+                host: own.names().who(host),
+                items: items.collect(),
+            })
+        };
+        Self {
+            alike: (entries > 0).then(|| shared as f64 / entries as f64),
+            distinct: [a, b].map(distinct),
+            exclusive: [exclusive(a, b), exclusive(b, a)],
         }
     }
-    table(&matrix, pane, |_| Style::new());
-    pane.skip(usize::from(roomy));
 
-    let (names, mut first) = (app.columns[0].names(), 0);
-    for (title, pairs, rows) in [
-        ("gains", &pairing.gains, pane.height() / 2),
-        ("losses", &pairing.losses, pane.height().div_ceil(2)),
-    ] {
-        let shown = window(
-            app.selected.saturating_sub(first).min(pairs.len())
-                * usize::from(app.selected < first + pairs.len()),
-            pairs.len(),
-            rows.saturating_sub(1),
-        );
-        let heading = [
-            format!("{title} in {other}"),
-            "item".into(),
-            "asked".into(),
-            "A".into(),
-            other.into(),
-            "change".into(),
-        ];
-        let brief = |[query, item, asked, a, b, change]: [String; 6]| match narrow {
-            true => [query]
-                .into_iter()
-                .chain([a, b].map(|how| {
-                    how.split(' ')
-                        .next()
-                        .unwrap_or_default()
-                        .replace("broadcast", "air")
-                }))
-                .chain([change])
-                .collect(),
-            false => vec![query, item, asked, a, b, change],
-        };
-        let mut list = Table::new(1, brief(heading));
-        for place in shown.clone() {
-            let mut cells = pairs[place].cells(names);
-            cells[0].insert(
-                0,
-                if first + place == app.selected {
-                    '▸'
-                } else {
-                    ' '
-                },
+    fn draw(&self, other: char, pane: &mut Pane) {
+        let alike = Unit::Share.show(self.alike);
+        pane.line(heading("caches now", format!("{alike} of entries alike")));
+        let [a, b] = self.distinct.map(|items| text::count(items as u64));
+        pane.line(vec![
+            faint("distinct items cached "),
+            format!("{a} → {b}").into(),
+        ]);
+        let rows = (pane.height() / self.exclusive.len()).max(1);
+        for (letter, exclusive) in ['A', other].into_iter().zip(&self.exclusive) {
+            let Some(Exclusive { host, items }) = exclusive else {
+                continue;
+            };
+            let title = Line::from(faint(format!("{host}, only in {letter}:")));
+            let nothing = items.is_empty().then(|| faint("nothing").into());
+            pane.flow(
+                [title]
+                    .into_iter()
+                    .chain(items.iter().map(Line::raw))
+                    .chain(nothing),
+                " ",
+                rows,
             );
-            list.row(brief(cells));
         }
-        let style = |row: usize| {
-            if first + shown.start + row == app.selected {
-                CHOSEN
-            } else {
-                Style::new()
-            }
-        };
-        table(&list, &mut pane.take(rows.min(pairs.len() + 2)), style);
-        first += pairs.len();
     }
 }
 
-fn divergence(comparison: &Comparison, sides: [&Column; 2], other: char, pane: &mut Pane) {
-    let Some(divergence) = &comparison.divergence else {
-        return pane.line(heading("no divergence:", "the events are the same"));
-    };
-    pane.line(heading(
-        "first divergence",
-        format!("after {} alike", text::counted(divergence.alike, "event")),
-    ));
-    let before = &divergence.before[divergence
-        .before
-        .len()
-        .saturating_sub(pane.height().saturating_sub(2))..];
-    before.iter().for_each(|event| {
-        pane.line(faint(format!(
-            "  {}",
-            crate::diff::line(event, sides[0].trace())
-        )))
-    });
-    let [a, b] = divergence.describe(sides.map(Column::trace));
-    [('A', a), (other, b)]
-        .into_iter()
-        .for_each(|(letter, line)| pane.line(vec![strong(format!("{letter} ")), line.into()]));
+/// Where the two traces part, in words.
+struct FirstDivergence {
+    alike: u64,
+    /// The last events that both sides have.
+    before: Vec<String>,
+    /// The next event of each side.
+    next: [String; 2],
+}
+
+impl FirstDivergence {
+    fn of(divergence: &Divergence, sides: [&Column; 2], rows: usize) -> Self {
+        let hidden = divergence
+            .before
+            .len()
+            .saturating_sub(rows.saturating_sub(DIVERGENCE_ROWS));
+        let before = divergence.before[hidden..]
+            .iter()
+            .map(|event| diff::line(event, sides[0].trace()));
+        Self {
+            alike: divergence.alike,
+            before: before.collect(),
+            next: divergence.describe(sides.map(Column::trace)),
+        }
+    }
+
+    fn draw(&self, other: char, pane: &mut Pane) {
+        let alike = text::counted(self.alike, "event");
+        pane.line(heading("first divergence", format!("after {alike} alike")));
+        for event in &self.before {
+            pane.line(faint(format!("  {event}")));
+        }
+        for (letter, event) in ['A', other].into_iter().zip(&self.next) {
+            pane.line(vec![strong(format!("{letter} ")), event.into()]);
+        }
+    }
 }

@@ -1,18 +1,23 @@
-//! A group that is cut off: its hoards, its partitions and its first misses. It has the room of the broadcast.
+//! A group that is cut off: its hoards, its partitions and its first misses. It has the room of
+//! the broadcast.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use ratatui::{
+    buffer::Buffer,
+    layout::Rect,
     style::Style,
     text::{Line, Span},
 };
 
 use super::{
-    View, heading,
-    pane::{Pane, faint, strong, window},
+    View,
+    layout::{Area, scroll},
+    metric::Compared,
+    pane::{Pane, faint, heading, strong},
 };
 use crate::{
-    event::{HostId, ItemId, Subject},
+    event::{HostId, ItemId, Names, Subject},
     report::Unit,
     text,
     tui::{
@@ -23,28 +28,89 @@ use crate::{
 
 /// Partitions are worked out for at most this many hosts, as it takes a look at every pair.
 const MAX_PARTITIONED: usize = 300;
+const LEGEND: &str = "Hoards in the order of choice; \" marks an item that another host has too.";
+const PARTITION_ROWS: usize = 2;
+const MIN_HOARD_ROWS: usize = 2;
+const MAX_HOARD_ROWS: usize = 6;
+/// From this width on, the first miss is called so in full.
+const FIRST_MISS_WIDTH: usize = 34;
+
+pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
+    Totals::of(view, &copies(view.column)).draw(&mut Pane::new(buffer, area));
+}
+
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let hosts = view.column.scene().hosts.len();
+    let names = view.column.names();
+    let layout = Layout::new(area, hosts);
+    let copies = copies(view.column);
+
+    let planned = Compared::of(view, Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost);
+    Pane::new(buffer, layout.planned).spread(strong("planned cost"), planned.spans());
+    Totals::of(view, &copies).draw(&mut Pane::new(buffer, layout.totals));
+    draw_partitions(
+        &partitions(view.column),
+        names,
+        &mut Pane::new(buffer, layout.partitions),
+    );
+    Pane::new(buffer, layout.legend).paragraph(LEGEND);
+    let shown = scroll(view.host().index(), hosts, layout.hoards.len());
+    for (host, area) in shown.zip(layout.hoards) {
+        Hoard::of(view, HostId(host as u32), &copies, area.max_words())
+            .draw(&mut Pane::new(buffer, area));
+    }
+}
+
+struct Layout {
+    planned: Rect,
+    totals: Rect,
+    partitions: Rect,
+    legend: Rect,
+    hoards: Vec<Rect>,
+}
+
+impl Layout {
+    fn new(mut area: Rect, hosts: usize) -> Self {
+        let planned = area.cut_top(1);
+        let totals = area.cut_top(Totals::ROWS);
+        let partitions = area.cut_top(PARTITION_ROWS);
+        let legend = area.cut_top(textwrap::wrap(LEGEND, area.column_count().max(1)).len());
+        let rows = (area.row_count() / hosts.max(1)).clamp(MIN_HOARD_ROWS, MAX_HOARD_ROWS);
+        let hoards = (0..area.row_count() / rows)
+            .map(|_| area.cut_top(rows))
+            .collect();
+        Self {
+            planned,
+            totals,
+            partitions,
+            legend,
+            hoards,
+        }
+    }
+}
 
 /// How many copies there are of each item.
 fn copies(column: &Column) -> BTreeMap<ItemId, u64> {
     let mut copies = BTreeMap::new();
-    column
-        .scene()
-        .hosts
-        .iter()
-        .flat_map(|host| host.cache.items())
-        .for_each(|item| *copies.entry(item).or_default() += 1);
+    for host in &column.scene().hosts {
+        for item in host.cache.items() {
+            *copies.entry(item).or_default() += 1;
+        }
+    }
     copies
 }
 
 /// The sets of hosts that can reach each other now.
-fn partitions(column: &Column) -> Vec<Vec<HostId>> {
-    let (scene, mut partitions) = (column.scene(), Vec::new());
+pub fn partitions(column: &Column) -> Vec<Vec<HostId>> {
+    let scene = column.scene();
+    if scene.hosts.len() > MAX_PARTITIONED {
+        return Vec::new();
+    }
+    let mut partitions = Vec::new();
     let mut left: BTreeSet<HostId> = scene.present().map(|(host, _)| host).collect();
-    while let Some(first) = left
-        .pop_first()
-        .filter(|_| scene.hosts.len() <= MAX_PARTITIONED)
-    {
-        let (mut partition, mut visited) = (vec![first], 0);
+    while let Some(first) = left.pop_first() {
+        let mut partition = vec![first];
+        let mut visited = 0;
         while let Some(host) = partition.get(visited).copied() {
             partition.extend(left.extract_if(.., |other| scene.linked(host, *other, column.time)));
             visited += 1;
@@ -55,100 +121,106 @@ fn partitions(column: &Column) -> Vec<Vec<HostId>> {
     partitions
 }
 
-pub fn brief(view: View, pane: &mut Pane) {
-    totals(view, &copies(view.column), pane);
-}
-
-fn totals(view: View, copies: &BTreeMap<ItemId, u64>, pane: &mut Pane) {
-    let duplicates = copies.values().sum::<u64>() - copies.len() as u64;
-    pane.spread(
-        strong("cost"),
-        view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.cost),
-    );
-    pane.spread(
-        heading("hoarded", text::count(copies.len() as u64)),
-        [faint(format!("+{} twins", text::count(duplicates)))],
-    );
-    let hoarding = view.column.summary.hoarding.as_ref();
-    pane.spread(
-        strong("hit ratio"),
-        [Unit::Share
-            .show(hoarding.and_then(|hoarding| hoarding.hit_ratio))
-            .into()],
-    );
-}
-
-pub fn draw(view: View, pane: &mut Pane) {
-    let (View { app, column, .. }, copies) = (view, copies(view.column));
-    let (scene, names) = (column.scene(), column.names());
-    pane.spread(
-        strong("planned cost"),
-        view.figure(Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost),
-    );
-    totals(view, &copies, pane);
-    let partitions = partitions(column);
-    let partition = |hosts: &Vec<HostId>| {
-        Line::from(format!(
-            "{{{}}}",
-            hosts
-                .iter()
-                .map(|host| names.host(*host))
-                .collect::<Vec<_>>()
-                .join(" ")
-        ))
-    };
-    pane.take(2).flow(
-        [strong("partitions").into()]
-            .into_iter()
-            .chain(partitions.iter().map(partition)),
+fn draw_partitions(partitions: &[Vec<HostId>], names: &Names, pane: &mut Pane) {
+    let sets = partitions.iter().map(|hosts| {
+        let hosts: Vec<String> = hosts.iter().map(|host| names.host(*host)).collect();
+        Line::from(format!("{{{}}}", hosts.join(" ")))
+    });
+    pane.flow(
+        [strong("partitions").into()].into_iter().chain(sets),
         " ",
-        2,
+        PARTITION_ROWS,
     );
+}
 
-    pane.paragraph("Hoards in the order of choice; \" marks an item that another host has too.");
-    let rows = (pane.height() / scene.hosts.len().max(1)).clamp(2, 6);
-    for id in window(app.host.index(), scene.hosts.len(), pane.height() / rows) {
-        let (host, mut part) = (&scene.hosts[id], pane.take(rows));
-        let first_miss = match column
-            .figures
-            .hosts
-            .get(id)
-            .and_then(|figures| figures.first_miss)
-        {
-            Some(queries) => {
-                format!(
-                    "{} after {queries}",
-                    if part.width() < 34 {
-                        "miss"
-                    } else {
-                        "first miss"
-                    }
-                )
-            }
-            None => "no miss yet".into(),
-        };
-        part.spread(strong(names.who(HostId(id as u32))), [faint(first_miss)]);
-        // A planner's turn is the first note on an entry; without notes, the cache's own order must do.
+struct Totals {
+    cost: Compared,
+    distinct: u64,
+    duplicates: u64,
+    hit_ratio: Option<f64>,
+}
+
+impl Totals {
+    const ROWS: usize = 3;
+
+    fn of(view: View, copies: &BTreeMap<ItemId, u64>) -> Self {
+        let distinct = copies.len() as u64;
+        let hoarding = view.column.summary.hoarding.as_ref();
+        Self {
+            cost: Compared::of(view, Unit::Ratio, |run| run.hoarding.as_ref()?.cost),
+            distinct,
+            duplicates: copies.values().sum::<u64>() - distinct,
+            hit_ratio: hoarding.and_then(|hoarding| hoarding.hit_ratio),
+        }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        pane.spread(strong("cost"), self.cost.spans());
+        let duplicates = faint(format!("+{} twins", text::count(self.duplicates)));
+        pane.spread(heading("hoarded", text::count(self.distinct)), [duplicates]);
+        pane.spread(
+            strong("hit ratio"),
+            [Unit::Share.show(self.hit_ratio).into()],
+        );
+    }
+}
+
+/// One host's hoard.
+struct Hoard<'a> {
+    host: HostId,
+    /// How many queries the host had answered before its first miss.
+    first_miss: Option<u64>,
+    /// The items in the order of choice, each with its number of copies in the group.
+    items: Vec<(ItemId, u64)>,
+    chosen: Option<ItemId>,
+    names: &'a Names,
+}
+
+impl<'a> Hoard<'a> {
+    fn of(view: View<'a>, id: HostId, copies: &BTreeMap<ItemId, u64>, max_items: usize) -> Self {
+        let host = &view.column.scene().hosts[id.index()];
+        let names = view.column.names();
+        // A planner's turn is the first note on an entry. Without notes, the cache's order must do.
         let mut items: Vec<ItemId> = host.cache.items().collect();
         items.sort_by_cached_key(|item| {
-            host.notes_on(Subject::Entry(*item))
-                .next()
-                .and_then(|(_, turn)| turn.describe(names).parse::<u64>().ok())
+            let (_, turn) = host.notes_on(Subject::Entry(*item)).next()?;
+            turn.describe(names).parse::<u64>().ok()
         });
-        let entry = |item: &ItemId| {
-            let twin = copies.get(item) > Some(&1);
-            let style = if app.item == Some(*item) {
-                CHOSEN
-            } else if twin {
-                ACCENT
-            } else {
-                Style::new()
-            };
-            Line::from(Span::styled(
-                format!("{}{}", names.item(*item), if twin { "\"" } else { "" }),
-                style,
-            ))
+        let counters = view.column.counters.hosts.get(id.index());
+        Self {
+            host: id,
+            first_miss: counters.and_then(|counters| counters.first_miss),
+            items: items
+                .iter()
+                .take(max_items)
+                .map(|item| (*item, copies[item]))
+                .collect(),
+            chosen: view.item(),
+            names,
+        }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        let first_miss = match self.first_miss {
+            Some(queries) if pane.width() >= FIRST_MISS_WIDTH => {
+                format!("first miss after {queries}")
+            }
+            Some(queries) => format!("miss after {queries}"),
+            None => "no miss yet".into(),
         };
-        part.flow(items.iter().map(entry), " ", rows);
+        pane.spread(strong(self.names.who(self.host)), [faint(first_miss)]);
+        let entry = |&(item, copies): &(ItemId, u64)| {
+            let mut text = self.names.item(item);
+            let mut style = Style::new();
+            if copies > 1 {
+                text.push('"');
+                style = ACCENT;
+            }
+            if self.chosen == Some(item) {
+                style = CHOSEN;
+            }
+            Line::from(Span::styled(text, style))
+        };
+        pane.flow(self.items.iter().map(entry), " ", usize::MAX);
     }
 }

@@ -1,107 +1,131 @@
-//! Every host's figures, in a chosen order.
+//! Every host's metrics, in a chosen order.
 
-use ratatui::{style::Style, text::Span};
+use ratatui::text::Span;
 
 use super::{
     View, cache,
-    pane::{Pane, strong, window},
+    layout::scroll,
+    pane::{Pane, highlight, pointer, strong},
 };
 use crate::{
     event::{HostId, Source},
     replay::HostCounters,
     report::Unit,
     text,
-    tui::{Column, app::HostOrder, theme::CHOSEN},
+    tui::{Column, options::HostOrder},
 };
 
-const FIGURES: [(HostOrder, &str, Unit); 5] = [
+const METRICS: [(HostOrder, &str, Unit); 5] = [
     (HostOrder::Latency, "latency", Unit::Millis),
     (HostOrder::Local, "local", Unit::Share),
     (HostOrder::Peer, "peer", Unit::Share),
     (HostOrder::Sent, "sent", Unit::Count),
     (HostOrder::Energy, "energy", Unit::Joules),
 ];
-const CELL: usize = 9;
+const NAME_WIDTH: usize = 6;
+const CELL_WIDTH: usize = 9;
 
-fn value(figures: &HostCounters, order: HostOrder) -> Option<f64> {
+fn value(counters: &HostCounters, order: HostOrder) -> Option<f64> {
     let share = |source: Source| {
-        (figures.queries() > 0)
-            .then(|| figures.served[source as usize] as f64 / figures.queries() as f64)
+        (counters.queries() > 0)
+            .then(|| counters.served[source as usize] as f64 / counters.queries() as f64)
     };
     match order {
         HostOrder::Id => None,
-        HostOrder::Latency => figures.mean_latency_ms(),
+        HostOrder::Latency => counters.mean_latency_ms(),
         HostOrder::Local => share(Source::Local),
         HostOrder::Peer => share(Source::Peer),
-        HostOrder::Sent => Some(figures.sent.total as f64),
-        HostOrder::Energy => Some(figures.energy_nj as f64 / 1e9),
+        HostOrder::Sent => Some(counters.sent.total as f64),
+        HostOrder::Energy => Some(counters.energy_nj as f64 / 1e9),
     }
 }
 
-/// The greatest first.
+/// The hosts of `column`, the one with the greatest value first.
 pub fn hosts_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
     let values = column
-        .figures
+        .counters
         .hosts
         .iter()
-        .map(|figures| value(figures, order).unwrap_or(-1.0));
+        .map(|counters| value(counters, order).unwrap_or(-1.0));
     let mut hosts: Vec<(f64, HostId)> = values.zip((0..).map(HostId)).collect();
     hosts.sort_by(|a, b| b.0.total_cmp(&a.0));
     hosts.into_iter().map(|(_, host)| host).collect()
 }
 
-pub fn draw(View { app, column, .. }: View, order: HostOrder, pane: &mut Pane) {
-    let room = (pane.width().saturating_sub(6) / CELL).max(1);
-    let sorted_by = FIGURES
-        .iter()
-        .position(|(figure, ..)| *figure == order)
-        .unwrap_or(0);
-    let figures = &FIGURES[window(sorted_by, FIGURES.len(), room)];
-    let row = |first: String, cells: Vec<String>| {
-        cells
-            .iter()
-            .take(room)
-            .fold(format!("{first:<6}"), |row, cell| {
-                format!("{row}{cell:>CELL$}")
-            })
-    };
-    let title =
-        |figure: HostOrder, name: &str| format!("{}{name}", if figure == order { "▾" } else { "" });
-    let titles = figures
-        .iter()
-        .map(|(figure, name, _)| title(*figure, name))
-        .chain(["failed".into(), "cache".into()]);
-    pane.line(strong(row(title(HostOrder::Id, "host"), titles.collect())));
+pub struct HostTable {
+    /// The title of the hosts' names.
+    pub name_title: String,
+    pub titles: Vec<String>,
+    pub rows: Vec<HostRow>,
+}
 
-    let hosts = hosts_in_order(column, order);
-    for id in &hosts[window(
-        hosts.iter().position(|host| *host == app.host).unwrap_or(0),
-        hosts.len(),
-        pane.height(),
-    )] {
-        let (Some(state), Some(own)) = (
-            column.scene().host(*id),
-            column.figures.hosts.get(id.index()),
-        ) else {
-            continue;
+pub struct HostRow {
+    pub name: String,
+    pub is_chosen: bool,
+    pub is_asleep: bool,
+    pub cells: Vec<String>,
+}
+
+impl HostTable {
+    /// The part of the table that fits `rows` and `width`, around the chosen host and the metric
+    /// that it is sorted by.
+    pub fn of(view: View, order: HostOrder, rows: usize, width: usize) -> Self {
+        let column = view.column;
+        let cells = (width.saturating_sub(NAME_WIDTH) / CELL_WIDTH).max(1);
+        let sorted_by = METRICS.iter().position(|(metric, ..)| *metric == order);
+        let metrics = &METRICS[scroll(sorted_by.unwrap_or(0), METRICS.len(), cells)];
+        let title = |metric: HostOrder, name: &str| {
+            format!("{}{name}", if metric == order { "▾" } else { "" })
         };
-        let (chosen, asleep) = (*id == app.host, state.asleep_since.is_some());
-        let name = format!(
-            "{}{}{}",
-            if chosen { "▸" } else { " " },
-            column.names().host(*id),
-            if asleep { "z" } else { "" }
-        );
-        let cells = figures
+        let titles = metrics
             .iter()
-            .map(|(figure, _, unit)| unit.show(value(own, *figure)));
-        let rest = [
-            text::compact(own.served[Source::Failed as usize]),
-            cache::fill(state),
-        ];
-        pane.line(Span::styled(
-            row(name, cells.chain(rest).collect()),
-            if chosen { CHOSEN } else { Style::new() },
-        ));
+            .map(|(metric, name, _)| title(*metric, name))
+            .chain(["failed".into(), "cache".into()]);
+
+        let row = |&id: &HostId| {
+            let host = column.scene().host(id)?;
+            let own = column.counters.hosts.get(id.index())?;
+            let values = metrics
+                .iter()
+                .map(|(metric, _, unit)| unit.show(value(own, *metric)));
+            let failed = text::compact(own.served[Source::Failed as usize]);
+            Some(HostRow {
+                name: column.names().host(id),
+                is_chosen: id == view.host(),
+                is_asleep: host.asleep_since.is_some(),
+                cells: values
+                    .chain([failed, cache::occupancy(host)])
+                    .take(cells)
+                    .collect(),
+            })
+        };
+        let hosts = hosts_in_order(column, order);
+        let chosen = hosts.iter().position(|host| *host == view.host());
+        let shown = scroll(chosen.unwrap_or(0), hosts.len(), rows.saturating_sub(1));
+        Self {
+            name_title: title(HostOrder::Id, "host"),
+            titles: titles.take(cells).collect(),
+            rows: hosts[shown].iter().filter_map(row).collect(),
+        }
     }
+
+    pub fn draw(&self, pane: &mut Pane) {
+        pane.line(strong(aligned(&self.name_title, &self.titles)));
+        for row in &self.rows {
+            let asleep = if row.is_asleep { "z" } else { "" };
+            let name = format!("{}{}{asleep}", pointer(row.is_chosen), row.name);
+            pane.line(Span::styled(
+                aligned(&name, &row.cells),
+                highlight(row.is_chosen),
+            ));
+        }
+    }
+}
+
+fn aligned(name: &str, cells: &[String]) -> String {
+    let mut line = format!("{name:<NAME_WIDTH$}");
+    for cell in cells {
+        line += &format!("{cell:>CELL_WIDTH$}");
+    }
+    line
 }

@@ -1,186 +1,79 @@
-//! The Hosts tab: the map or a table, and all about the chosen host and item.
+//! The Hosts tab: the map or a table of all hosts, and the details of the chosen one.
 
-use ratatui::text::{Line, Span};
+use ratatui::{buffer::Buffer, layout::Rect};
 
 use super::{
-    View, cache, heading, host_table, map,
-    pane::{Pane, faint, strong},
-};
-use crate::{
-    event::{HostId, NoteValue, Subject},
-    replay::HostScene,
-    text,
-    tui::theme::BAD,
+    View, host_details,
+    host_table::HostTable,
+    layout::{Area, Fraction},
+    map::{self, Legend},
+    pane::Pane,
 };
 
-/// From this width on, the details stand beside the map instead of below it.
-const WIDE: usize = 74;
+/// The details stand beside the map in an area that is this wide, and wider than this multiple of
+/// its height. Otherwise they stand below.
+const SIDE_BY_SIDE_WIDTH: usize = 74;
+const SIDE_BY_SIDE_ASPECT: Fraction = Fraction(5, 2);
+const LEFT_WIDTH: Fraction = Fraction(3, 5);
+const GUTTER: usize = 2;
+const TABLE_HEIGHT: Fraction = Fraction(3, 5);
+const MAP_HEIGHT: Fraction = Fraction(11, 20);
+/// From this height on, a blank row stands above the details.
+const GAP_HEIGHT: usize = 27;
+/// From this width on, the legend needs only one of its rows.
+const ONE_ROW_LEGEND_WIDTH: usize = 70;
 
-pub fn draw(view: View, pane: &mut Pane) {
-    let (width, height) = (pane.width(), pane.height());
-    if width >= WIDE && width > height * 5 / 2 {
-        everyone(view, &mut pane.take_left(width * 3 / 5));
-        pane.take_left(2);
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let layout;
+    if let Some(order) = view.app.options.table {
+        layout = Layout::new(area, TABLE_HEIGHT.of(area.row_count()));
+        let table = HostTable::of(
+            view,
+            order,
+            layout.all.row_count(),
+            layout.all.column_count(),
+        );
+        table.draw(&mut Pane::new(buffer, layout.all));
     } else {
-        let rows = if view.app.table.is_some() {
-            height * 3 / 5
+        let full = map::rows_for(view.app, area.column_count()) + Legend::MAX_ROWS;
+        layout = Layout::new(area, MAP_HEIGHT.of(area.row_count()).min(full));
+        map::render(view, layout.map, buffer);
+        Legend::of(view).draw(&mut Pane::new(buffer, layout.legend));
+    }
+    host_details::render(view, layout.details, buffer);
+}
+
+struct Layout {
+    /// The room for all hosts: the table's, or else the map's and its legend's.
+    all: Rect,
+    map: Rect,
+    legend: Rect,
+    details: Rect,
+}
+
+impl Layout {
+    /// All hosts get `rows_above` where the details stand below them.
+    fn new(mut area: Rect, rows_above: usize) -> Self {
+        let width = area.column_count();
+        let all;
+        if width >= SIDE_BY_SIDE_WIDTH && width > SIDE_BY_SIDE_ASPECT.of(area.row_count()) {
+            all = area.cut_left(LEFT_WIDTH.of(width));
+            area.cut_left(GUTTER);
         } else {
-            (height * 11 / 20).min(map::rows_for(view.app, width) + 2)
+            all = area.cut_spaced(rows_above, area.gap_from(GAP_HEIGHT));
+        }
+        let legend_rows = if all.column_count() >= ONE_ROW_LEGEND_WIDTH {
+            1
+        } else {
+            Legend::MAX_ROWS
         };
-        everyone(view, &mut pane.take(rows));
-        pane.skip(usize::from(height >= 27));
+        let mut legend = all;
+        let map = legend.cut_all_but(legend_rows);
+        Self {
+            all,
+            map,
+            legend,
+            details: area,
+        }
     }
-    match view
-        .column
-        .scene()
-        .host(view.app.host)
-        .filter(|host| host.device.is_some())
-    {
-        Some(host) => details(view, host, pane),
-        None => pane.paragraph(&format!(
-            "There is no {} in this run now.",
-            view.column.names().who(view.app.host)
-        )),
-    }
-}
-
-fn everyone(view: View, pane: &mut Pane) {
-    if let Some(order) = view.app.table {
-        return host_table::draw(view, order, pane);
-    }
-    let legend = if pane.width() < 70 { 2 } else { 1 };
-    map::draw(view, &mut pane.take(pane.height().saturating_sub(legend)));
-    map::legend(view, pane);
-}
-
-fn details(view: View, host: &HostScene, pane: &mut Pane) {
-    let (View { app, column, .. }, roomy) = (view, pane.height() >= 16);
-    let (scene, names) = (column.scene(), column.names());
-    let doing = match (host.asleep_since, host.open.front()) {
-        _ if host.is_away => "off the map".into(),
-        (Some(since), _) => format!("asleep {}", text::millis((column.time - since).millis())),
-        (_, Some((query, _))) => format!("wants {}", names.item(query.item)),
-        _ => "awake".into(),
-    };
-    let place = scene
-        .place(app.host, column.time)
-        .map(|at| faint(format!("at {:.0}, {:.0} m", at.x, at.y)));
-    pane.spread(
-        vec![
-            strong(names.who(app.host)),
-            faint(
-                host.device
-                    .and_then(|device| device.class)
-                    .map(|class| format!(" {}", names.word(class)))
-                    .unwrap_or_default(),
-            ),
-            format!(" {doing}").into(),
-            faint(if app.following { ", followed" } else { "" }),
-        ],
-        place,
-    );
-
-    let in_range = scene
-        .present()
-        .filter(|(other, _)| *other != app.host && scene.linked(app.host, *other, column.time));
-    let neighbour = |(other, state): (HostId, &HostScene)| {
-        Line::from_iter([
-            Span::raw(names.host(other)),
-            faint(if state.asleep_since.is_some() {
-                "z"
-            } else {
-                ""
-            }),
-        ])
-    };
-    list(
-        "in range",
-        in_range.map(neighbour).collect(),
-        1 + usize::from(roomy),
-        pane,
-    );
-    beliefs(view, host, if roomy { 3 } else { 1 }, pane);
-    let notes = host.notes_on(Subject::Host).map(|(key, value)| {
-        Line::from_iter([
-            faint(format!("{} ", names.label(key))),
-            value.describe(names).into(),
-        ])
-    });
-    pane.flow(notes, "  ", 2);
-    if let Some(item) = app.item {
-        let holders: Vec<Line> = scene
-            .holders(item)
-            .map(|holder| names.host(holder).into())
-            .collect();
-        list(
-            &format!("item {} at", names.item(item)),
-            holders,
-            1 + usize::from(roomy),
-            pane,
-        );
-    }
-    pane.skip(usize::from(roomy));
-    let rows = (pane.height() / 2).max(1);
-    let entry_width = if host.notes.is_empty()
-        && column
-            .header()
-            .value("updates.time_to_live")
-            .is_none_or(|life| life == "none")
-    {
-        6
-    } else {
-        48
-    };
-    cache::whole(
-        view,
-        host,
-        rows,
-        &mut pane
-            .take(1 + rows.min(host.cache.len().max(1) * entry_width / pane.width().max(1) + 1)),
-    );
-    pane.skip(usize::from(roomy));
-    cache::changes(view, host, pane);
-}
-
-/// What the host has noted about other hosts, beside the truth.
-fn beliefs(View { app, column, .. }: View, host: &HostScene, rows: usize, pane: &mut Pane) {
-    let (scene, names) = (column.scene(), column.names());
-    let beliefs = host.notes.iter().filter_map(|((subject, key), value)| {
-        let Subject::Link(other) = *subject else {
-            return None;
-        };
-        let belief = match value {
-            NoteValue::Text(_) => value.describe(names),
-            _ => format!("{} {}", names.label(*key), value.describe(names)),
-        };
-        let truth = match value {
-            _ if !scene.linked(app.host, other, column.time) => Span::styled(" (gone)", BAD),
-            NoteValue::Text(_) => Span::raw(""),
-            _ => faint(format!(" (has {})", scene.host(other)?.cache.len())),
-        };
-        Some(Line::from_iter([
-            Span::raw(names.host(other)),
-            faint(format!(": {belief}")),
-            truth,
-        ]))
-    });
-    let beliefs: Vec<Line> = beliefs.collect();
-    if !beliefs.is_empty() {
-        pane.flow(
-            [strong("believes").into()].into_iter().chain(beliefs),
-            "  ",
-            rows,
-        );
-    }
-}
-
-/// A heading and its entries, always in `rows` rows so that the columns line up.
-fn list(name: &str, entries: Vec<Line>, rows: usize, pane: &mut Pane) {
-    let title = match entries.len() {
-        0 => heading(name, "nobody"),
-        count @ 10.. => heading(name, text::counted(count as u64, "host") + ":"),
-        _ => strong(name).into(),
-    };
-    pane.take(rows)
-        .flow([title].into_iter().chain(entries), " ", rows);
 }

@@ -1,12 +1,15 @@
 //! The Messages tab: counts and bytes by kind, over time and by host, and energy.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
-use ratatui::text::Line;
+use ratatui::{buffer::Buffer, layout::Rect, text::Line};
 
 use super::{
-    View, charts, heading,
-    pane::{Pane, faint, strong},
+    View,
+    charts::{self, ChartLayout, TimeSeries},
+    layout::{Area, Fraction},
+    metric::Compared,
+    pane::{Pane, faint, heading, strong},
 };
 use crate::{
     event::HostId,
@@ -14,185 +17,243 @@ use crate::{
     report::{Figure, Unit},
     text,
     trace::Traffic,
-    tui::{
-        Column,
-        theme::{ACCENT, STRONG},
-    },
+    tui::theme::{ACCENT, STRONG},
 };
 
-pub fn draw(view: View, pane: &mut Pane) {
-    let (gap, narrow) = (usize::from(pane.height() >= 30), pane.width() < 34);
-    let totals: [(&str, &str, Unit, Figure); 4] = [
-        ("messages a query", "msgs/q", Unit::Ratio, |run| {
-            run.messages.per_query
-        }),
-        ("bytes sent", "bytes", Unit::Bytes, |run| {
-            Some(run.messages.bytes as f64)
-        }),
-        ("energy a query", "energy/q", Unit::Joules, |run| {
-            Some(run.energy.per_query_mj? / 1e3)
-        }),
-        ("messages lost", "lost", Unit::Count, |run| {
-            Some(run.messages.lost as f64)
-        }),
-    ];
-    for (name, short, unit, value) in totals {
-        pane.spread(
-            strong(if narrow { short } else { name }),
-            view.figure(unit, value),
+/// The name of each total, its name where that does not fit, its unit and its value.
+const TOTALS: [(&str, &str, Unit, Figure); 4] = [
+    ("messages a query", "msgs/q", Unit::Ratio, |run| {
+        run.messages.per_query
+    }),
+    ("bytes sent", "bytes", Unit::Bytes, |run| {
+        Some(run.messages.bytes as f64)
+    }),
+    ("energy a query", "energy/q", Unit::Joules, |run| {
+        Some(run.energy.per_query_mj? / 1e3)
+    }),
+    ("messages lost", "lost", Unit::Count, |run| {
+        Some(run.messages.lost as f64)
+    }),
+];
+
+/// From this height on, blank rows part the charts.
+const ROOMY_HEIGHT: usize = 30;
+/// With fewer rows for the charts, that of bytes is left out.
+const BYTES_CHART_HEIGHT: usize = 20;
+/// The widths from which names are spelt out, and from which a kind's bytes are shown.
+const LONG_NAMES_WIDTH: u16 = 34;
+const BY_HOST_WIDTH: u16 = 28;
+const BYTES_WIDTH: usize = 23;
+const MIN_BAR_WIDTH: usize = 3;
+
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let kinds = Kinds::of(view);
+    let station = view
+        .column
+        .scene()
+        .pull_channels
+        .map(|_| view.column.summary.messages.from_station);
+    let layout = Layout::new(area, kinds.rows.len(), station.iter().len());
+    let is_narrow = area.width < LONG_NAMES_WIDTH;
+
+    let mut totals = Pane::new(buffer, layout.totals);
+    for (name, short, unit, metric) in TOTALS {
+        totals.spread(
+            strong(if is_narrow { short } else { name }),
+            Compared::of(view, unit, metric).spans(),
         );
     }
-    pane.skip(gap);
-    kinds(
-        view,
-        &mut pane.take(all_kinds(view).len().min(pane.height() / 2)),
-    );
-    let station = view.column.summary.messages.from_station;
-    if view.column.scene().pull_channels.is_some() {
-        pane.line(faint(row(
-            "station",
-            station.total,
-            station.bytes,
-            pane.width(),
-        )));
+    kinds.draw(&mut Pane::new(buffer, layout.kinds));
+    if let Some(sent) = station {
+        let row = traffic_row("station", sent.total, sent.bytes, area.column_count());
+        Pane::new(buffer, layout.station).line(faint(row));
     }
-    pane.skip(gap);
 
-    let charts = if pane.height() >= 20 { 4 } else { 3 };
-    let each = (pane.height() + gap) / charts - gap.min((pane.height() + gap) / charts);
-    let mut rate = |name: &str, amount: fn(&Traffic) -> u64, show: fn(f64) -> String| {
-        charts::over_time(
-            view.app,
-            view.index,
-            &mut pane.take(each),
-            |bucket, seconds| amount(&bucket.sent) as f64 / seconds,
-            |top| {
-                (
-                    heading(name, if narrow { "" } else { "over time" }),
-                    format!("top {}/s", show(top)),
-                )
-            },
-        );
-        pane.skip(gap);
+    let cells = area.column_count();
+    let rate = |amount: fn(&Traffic) -> u64| {
+        TimeSeries::of(view, cells, |bucket, seconds| {
+            amount(&bucket.sent) as f64 / seconds
+        })
     };
-    rate("messages", |sent| sent.total, text::rounded);
-    if charts == 4 {
-        rate("bytes", |sent| sent.bytes, |top| text::bytes(top as u64));
+    let remark = if is_narrow { "" } else { "over time" };
+    let messages = rate(|sent| sent.total);
+    let top = text::rounded(messages.top) + "/s";
+    messages.draw(
+        heading("messages", remark),
+        &top,
+        &layout.message_rate,
+        buffer,
+    );
+    if let Some(layout) = &layout.byte_rate {
+        let bytes = rate(|sent| sent.bytes);
+        let top = text::bytes(bytes.top as u64) + "/s";
+        bytes.draw(heading("bytes", remark), &top, layout, buffer);
     }
-    by_host(
-        view,
-        "sent",
-        Unit::Count,
-        |host| host.sent.total as f64,
-        &mut pane.take(each),
-    );
-    pane.skip(gap);
-    by_host(
-        view,
-        "energy",
-        Unit::Joules,
-        |host| host.energy_nj as f64 / 1e9,
-        pane,
-    );
+    let sent = ByHost::of(view, cells, |host| host.sent.total as f64);
+    sent.draw("sent", Unit::Count, &layout.sent, buffer);
+    let energy = ByHost::of(view, cells, |host| host.energy_nj as f64 / 1e9);
+    energy.draw("energy", Unit::Joules, &layout.energy, buffer);
 }
 
-fn all_kinds(view: View<'_>) -> BTreeSet<&String> {
-    view.app
-        .columns
-        .iter()
-        .flat_map(|column| column.summary.messages.by_kind.keys())
-        .collect()
+struct Layout {
+    totals: Rect,
+    kinds: Rect,
+    station: Rect,
+    message_rate: ChartLayout,
+    byte_rate: Option<ChartLayout>,
+    sent: ChartLayout,
+    energy: ChartLayout,
 }
 
-fn row(kind: &str, count: u64, bytes: u64, width: usize) -> String {
-    let bytes = if width >= 23 {
-        format!("{:>9}", text::bytes(bytes))
-    } else {
-        String::new()
-    };
-    format!("{kind:<8.8}{:>6}{bytes}", text::compact(count))
-}
+impl Layout {
+    fn new(mut area: Rect, kinds: usize, station_rows: usize) -> Self {
+        let gap = area.gap_from(ROOMY_HEIGHT);
+        let totals = area.cut_spaced(TOTALS.len(), gap);
+        let kinds = area.cut_top(kinds.min(Fraction::HALF.of(area.row_count())));
+        let station = area.cut_spaced(station_rows, gap);
 
-/// A row for each kind that any column has, with bars on one scale.
-pub fn kinds(view: View, pane: &mut Pane) {
-    let top = view
-        .app
-        .columns
-        .iter()
-        .flat_map(|column| column.summary.messages.by_kind.values())
-        .max();
-    let messages = &view.column.summary.messages;
-    for kind in all_kinds(view) {
-        let [count, bytes] = [&messages.by_kind, &messages.bytes_by_kind]
-            .map(|by_kind| by_kind.get(kind).copied().unwrap_or(0));
-        let row = row(kind, count, bytes, pane.width());
-        let mut line = Line::from(if count > 0 { row.into() } else { faint(row) });
-        if let Some(room) = pane
-            .width()
-            .checked_sub(line.width() + 1)
-            .filter(|room| *room >= 3)
-        {
-            line.extend([
-                " ".into(),
-                charts::bar(count as f64 / top.map_or(1.0, |top| *top as f64), room),
-            ]);
+        let has_bytes = area.row_count() >= BYTES_CHART_HEIGHT;
+        let charts = if has_bytes { 4 } else { 3 };
+        let rows = ((area.row_count() + gap) / charts).saturating_sub(gap);
+        let mut chart = || ChartLayout::new(area.cut_spaced(rows, gap));
+        let message_rate = chart();
+        let byte_rate = has_bytes.then(&mut chart);
+        let sent = chart();
+        Self {
+            totals,
+            kinds,
+            station,
+            message_rate,
+            byte_rate,
+            sent,
+            energy: ChartLayout::new(area),
         }
-        pane.line(line);
     }
 }
 
-/// A bar for each host, or for the greatest of several where they are too many.
-fn by_host(view: View, name: &str, unit: Unit, value: fn(&HostCounters) -> f64, pane: &mut Pane) {
-    let (hosts, names) = (&view.column.figures.hosts, view.column.names());
-    let top = charts::peak(
-        view.app
-            .columns
-            .iter()
-            .flat_map(|column: &Column| &column.figures.hosts)
-            .map(value),
-    );
-    let cells = if hosts.len() > pane.width() {
-        pane.width()
-    } else {
-        pane.width() / hosts.len().max(1) * hosts.len()
-    };
-    let covered =
-        |cell: usize| cell * hosts.len() / cells..((cell + 1) * hosts.len()).div_ceil(cells);
-    let values: Vec<f64> = (0..cells)
-        .map(|cell| charts::peak(hosts[covered(cell)].iter().map(value)))
-        .collect();
-    pane.spread(
-        heading(
-            name,
-            if pane.width() < 28 {
-                "/host"
-            } else {
-                "by host"
-            },
-        ),
-        [faint(format!("top {}", unit.show(Some(top))))],
-    );
-    let style = |cell| {
-        if covered(cell).contains(&view.app.host.index()) {
-            STRONG
+fn traffic_row(kind: &str, count: u64, bytes: u64, width: usize) -> String {
+    let mut row = format!("{kind:<8.8}{:>6}", text::compact(count));
+    if width >= BYTES_WIDTH {
+        row += &format!("{:>9}", text::bytes(bytes));
+    }
+    row
+}
+
+/// A row for each kind of message that any column has.
+pub struct Kinds<'a> {
+    pub rows: Vec<KindRow<'a>>,
+    /// The greatest count in any column, which a full bar stands for.
+    pub top: u64,
+}
+
+pub struct KindRow<'a> {
+    pub kind: &'a str,
+    pub count: u64,
+    pub bytes: u64,
+}
+
+impl<'a> Kinds<'a> {
+    pub fn of(view: View<'a>) -> Self {
+        let all = || {
+            view.columns()
+                .flat_map(|column| &column.summary.messages.by_kind)
+        };
+        let kinds: BTreeSet<&String> = all().map(|(kind, _)| kind).collect();
+        let own = &view.column.summary.messages;
+        let row = |kind: &'a String| KindRow {
+            kind,
+            count: own.by_kind.get(kind).copied().unwrap_or(0),
+            bytes: own.bytes_by_kind.get(kind).copied().unwrap_or(0),
+        };
+        Self {
+            rows: kinds.into_iter().map(row).collect(),
+            top: all().map(|(_, count)| *count).max().unwrap_or(1),
+        }
+    }
+
+    pub fn draw(&self, pane: &mut Pane) {
+        for &KindRow { kind, count, bytes } in self.rows.iter().take(pane.height()) {
+            let row = traffic_row(kind, count, bytes, pane.width());
+            let mut line = Line::from(if count > 0 { row.into() } else { faint(row) });
+            let room = pane.width().saturating_sub(line.width() + 1);
+            if room >= MIN_BAR_WIDTH {
+                line.push_span(" ");
+                line.push_span(charts::bar(count as f64 / self.top as f64, room));
+            }
+            pane.line(line);
+        }
+    }
+}
+
+/// A metric with a bar for each host, or for the greatest of several where they are too many.
+pub struct ByHost {
+    pub values: Vec<f64>,
+    /// The greatest value of any host in any column.
+    pub top: f64,
+    /// The cells that stand for the chosen host.
+    pub chosen_cells: Range<usize>,
+    pub chosen_name: String,
+    pub chosen_value: Option<f64>,
+    /// The names of the first and the last host.
+    pub ends: [String; 2],
+}
+
+impl ByHost {
+    pub fn of(view: View, width: usize, metric: fn(&HostCounters) -> f64) -> Self {
+        let hosts = &view.column.counters.hosts;
+        let names = view.column.names();
+        let count = hosts.len();
+        // Where all hosts fit, each gets the same number of cells.
+        let cells = if count > width {
+            width
         } else {
-            ACCENT
+            width / count.max(1) * count
+        };
+        let hosts_in = |cell: usize| cell * count / cells..((cell + 1) * count).div_ceil(cells);
+        let chosen = view.host().index();
+        let chosen_cells = if chosen < count {
+            chosen * cells / count..((chosen + 1) * cells).div_ceil(count)
+        } else {
+            0..0
+        };
+        Self {
+            values: (0..cells)
+                .map(|cell| charts::peak(hosts[hosts_in(cell)].iter().map(metric)))
+                .collect(),
+            top: charts::peak(
+                view.columns()
+                    .flat_map(|column| &column.counters.hosts)
+                    .map(metric),
+            ),
+            chosen_cells,
+            chosen_name: names.who(view.host()),
+            chosen_value: hosts.get(chosen).map(metric),
+            ends: [0, count.saturating_sub(1)].map(|host| names.host(HostId(host as u32))),
         }
-    };
-    charts::columns(
-        &mut pane.take(pane.height().saturating_sub(usize::from(pane.height() > 2))),
-        &values,
-        top,
-        style,
-    );
-    let own = hosts.get(view.app.host.index()).map(value);
-    let last = names.host(HostId(hosts.len().saturating_sub(1) as u32));
-    pane.spread(
-        faint(format!("{}…{last}", names.host(HostId(0)))),
-        [faint(format!(
-            "{}: {}",
-            names.who(view.app.host),
-            unit.show(own)
-        ))],
-    );
+    }
+
+    fn draw(&self, name: &str, unit: Unit, layout: &ChartLayout, buffer: &mut Buffer) {
+        let remark = if layout.title.width >= BY_HOST_WIDTH {
+            "by host"
+        } else {
+            "/host"
+        };
+        let top = faint(format!("top {}", unit.show(Some(self.top))));
+        Pane::new(buffer, layout.title).spread(heading(name, remark), [top]);
+        let style = |cell| {
+            if self.chosen_cells.contains(&cell) {
+                STRONG
+            } else {
+                ACCENT
+            }
+        };
+        charts::draw_columns(
+            &mut Pane::new(buffer, layout.plot),
+            &self.values,
+            self.top,
+            style,
+        );
+        let chosen = format!("{}: {}", self.chosen_name, unit.show(self.chosen_value));
+        Pane::new(buffer, layout.axis).spread(faint(self.ends.join("…")), [faint(chosen)]);
+    }
 }

@@ -1,99 +1,155 @@
-//! The peers' network: who is sending, and where packets pile up. It has the room of the broadcast in
-//! a run without a station.
+//! The peers' network: who is sending, and where packets pile up. It has the room of the broadcast
+//! in a run without a station.
 
 use std::{cmp::Reverse, collections::BTreeMap};
 
-use ratatui::text::Span;
+use ratatui::{buffer::Buffer, layout::Rect, text::Span};
 
 use super::{
-    View, charts, heading,
-    pane::{Pane, faint, strong},
+    View, charts,
+    layout::{Area, Fraction},
+    metric::Compared,
+    pane::{Pane, faint, heading, strong},
 };
 use crate::{
     event::{HostId, Message},
     replay::Scene,
-    report::Unit,
+    report::{Figure, Unit},
     text,
     tui::theme::{ACCENT, BAD},
+    units::Time,
 };
 
 /// A host with this many messages to send is congested.
 pub const CONGESTED: usize = 10;
+/// The length of queue that fills a bar.
+const FULL_QUEUE: usize = 5 * CONGESTED;
+const BAR_WIDTH: Fraction = Fraction(1, 6);
+const MAX_BAR_WIDTH: usize = 12;
 
-/// What each host has to send to peers, the oldest first.
-pub fn queues(scene: &Scene) -> BTreeMap<HostId, Vec<&Message>> {
-    let mut queues: BTreeMap<HostId, Vec<&Message>> = BTreeMap::new();
-    for message in scene
-        .under_way
-        .values()
-        .filter(|message| ![Some(message.from), message.to].contains(&Some(HostId::STATION)))
-    {
-        queues.entry(message.from).or_default().push(message);
+const METRICS: [(&str, Unit, Figure); 4] = [
+    ("hops", Unit::Ratio, |run| run.hops),
+    ("on air", Unit::Bytes, |run| {
+        Some(run.messages.bytes_on_air as f64)
+    }),
+    ("lost", Unit::Count, |run| Some(run.messages.lost as f64)),
+    ("dropped", Unit::Count, |run| {
+        Some(run.messages.dropped as f64)
+    }),
+];
+
+type Queues<'a> = BTreeMap<HostId, Vec<&'a Message>>;
+
+/// What each host has to send to peers, the oldest message first.
+pub fn queues(scene: &Scene) -> Queues<'_> {
+    let mut queues = Queues::new();
+    for message in scene.under_way.values() {
+        if message.from != HostId::STATION && message.to != Some(HostId::STATION) {
+            queues.entry(message.from).or_default().push(message);
+        }
     }
     queues
 }
 
-pub fn brief(view: View, pane: &mut Pane) {
-    let queues = queues(view.column.scene());
-    let congested = queues
-        .values()
-        .filter(|queue| queue.len() >= CONGESTED)
-        .count();
-    let alarm = (congested > 0).then(|| Span::styled(format!("{congested} congested"), BAD));
-    pane.spread(heading("radio", format!("{} sending", queues.len())), alarm);
-    pane.spread(strong("hops"), view.figure(Unit::Ratio, |run| run.hops));
-    pane.spread(
-        strong("on air"),
-        view.figure(Unit::Bytes, |run| Some(run.messages.bytes_on_air as f64)),
-    );
+pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
+    Totals::of(view, &queues(view.column.scene())).draw(&mut Pane::new(buffer, area));
 }
 
-pub fn draw(view: View, pane: &mut Pane) {
-    brief(view, pane);
-    pane.spread(
-        strong("lost"),
-        view.figure(Unit::Count, |run| Some(run.messages.lost as f64)),
-    );
-    pane.spread(
-        strong("dropped"),
-        view.figure(Unit::Count, |run| Some(run.messages.dropped as f64)),
-    );
-    pane.skip(1);
-    pane.line(heading("queues", "the longest first"));
-    let (names, mut queues) = (
-        view.column.names(),
-        Vec::from_iter(queues(view.column.scene())),
-    );
-    queues.sort_by_key(|(_, queue)| Reverse(queue.len()));
-    for (host, queue) in queues.iter().take(pane.height()) {
-        let bar = charts::bar(
-            queue.len() as f64 / (5 * CONGESTED) as f64,
-            (pane.width() / 6).min(12),
-        );
-        let (first, to) = (
-            queue[0],
-            queue[0].to.map_or("all".into(), |to| names.host(to)),
-        );
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let layout = Layout::new(area);
+    let queues = queues(view.column.scene());
+    Totals::of(view, &queues).draw(&mut Pane::new(buffer, layout.totals));
+    Pane::new(buffer, layout.title).line(heading("queues", "the longest first"));
+    let mut pane = Pane::new(buffer, layout.queues);
+    for queue in Queue::longest(view, queues, pane.height()) {
+        queue.draw(layout.bar_width, &mut pane);
+    }
+}
+
+struct Layout {
+    totals: Rect,
+    title: Rect,
+    queues: Rect,
+    bar_width: usize,
+}
+
+impl Layout {
+    fn new(mut area: Rect) -> Self {
+        Self {
+            totals: area.cut_spaced(1 + METRICS.len(), 1),
+            title: area.cut_top(1),
+            queues: area,
+            bar_width: BAR_WIDTH.of(area.column_count()).min(MAX_BAR_WIDTH),
+        }
+    }
+}
+
+struct Totals {
+    sending: usize,
+    congested: usize,
+    metrics: [(&'static str, Compared); METRICS.len()],
+}
+
+impl Totals {
+    fn of(view: View, queues: &Queues) -> Self {
+        Self {
+            sending: queues.len(),
+            congested: queues
+                .values()
+                .filter(|queue| queue.len() >= CONGESTED)
+                .count(),
+            metrics: METRICS.map(|(name, unit, metric)| (name, Compared::of(view, unit, metric))),
+        }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        let alarm = (self.congested > 0)
+            .then(|| Span::styled(format!("{} congested", self.congested), BAD));
+        pane.spread(heading("radio", format!("{} sending", self.sending)), alarm);
+        for (name, metric) in self.metrics.iter().take(pane.height()) {
+            pane.spread(strong(name), metric.spans());
+        }
+    }
+}
+
+/// A host's queue, and the message at its head.
+struct Queue {
+    length: usize,
+    from: String,
+    to: String,
+    message: String,
+    age: Time,
+}
+
+impl Queue {
+    fn longest(view: View, queues: Queues, count: usize) -> Vec<Self> {
+        let names = view.column.names();
+        let mut queues = Vec::from_iter(queues);
+        queues.sort_by_key(|(_, queue)| Reverse(queue.len()));
+        let describe = |(host, queue): &(HostId, Vec<&Message>)| Self {
+            length: queue.len(),
+            from: names.host(*host),
+            to: queue[0].to.map_or("all".into(), |to| names.host(to)),
+            message: queue[0].title(names).replace('`', ""),
+            age: view.column.time - queue[0].sent,
+        };
+        queues.iter().take(count).map(describe).collect()
+    }
+
+    fn draw(&self, bar_width: usize, pane: &mut Pane) {
+        let Self {
+            length,
+            from,
+            to,
+            message,
+            age,
+        } = self;
+        let style = if *length >= CONGESTED { BAD } else { ACCENT };
         let row = vec![
-            format!("{:>3} ", queue.len()).into(),
-            bar.style(if queue.len() >= CONGESTED {
-                BAD
-            } else {
-                ACCENT
-            }),
-            format!(
-                " {}→{to} {}",
-                names.host(*host),
-                first.title(names).replace('`', "")
-            )
-            .into(),
+            format!("{length:>3} ").into(),
+            charts::bar(*length as f64 / FULL_QUEUE as f64, bar_width).style(style),
+            format!(" {from}→{to} {message}").into(),
         ];
-        pane.spread(
-            row,
-            [faint(format!(
-                "for {}",
-                text::millis((view.column.time - first.sent).millis())
-            ))],
-        );
+        pane.spread(row, [faint(format!("for {}", text::millis(age.millis())))]);
     }
 }

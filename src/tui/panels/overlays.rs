@@ -1,164 +1,257 @@
 //! What lies over a tab: the help, the picker, completions, and the command that shares a view.
 
-use std::borrow::Cow;
-
 use ratatui::{
     buffer::Buffer,
     layout::{Constraint, Rect},
-    style::Style,
     text::{Line, Span},
     widgets::{Clear, Widget},
 };
 
 use super::{
-    boxed,
-    pane::{Pane, faint, strong, window},
+    border,
+    layout::{Area, Fraction, scroll},
+    pane::{Pane, faint, highlight, pointer, strong},
 };
 use crate::tui::{
     App,
-    app::{Overlay, letter},
+    dialog::Overlay,
     keys::{Binding, GROUPS},
-    runs::Picker,
-    theme::CHOSEN,
+    letter,
+    picker::Picker,
+    prompt::Completion,
 };
 
-pub fn draw(app: &App, buffer: &mut Buffer, body: Rect) {
-    match &app.overlay {
+/// The rows of a dialog's border.
+const BORDER_ROWS: usize = 2;
+const MAX_HELP_WIDTH: u16 = 80;
+/// From this width on, the help stands in two columns.
+const TWO_COLUMN_HELP_WIDTH: u16 = 78;
+const MAX_PICKER_WIDTH: u16 = 120;
+/// The most that the names in the picker take of its width.
+const MAX_NAME_WIDTH: Fraction = Fraction(2, 3);
+/// A blank row and the row of keys below the picker's list.
+const PICKER_FOOTER_ROWS: usize = 2;
+const MIN_COMPLETION_WIDTH: usize = 40;
+const MAX_COMPLETIONS_HEIGHT: Fraction = Fraction(2, 3);
+/// The cells that a line of the shared command keeps free, for a blank and a backslash.
+const COMMAND_MARGIN: usize = 3;
+/// The rows around the shared command: two rules, a sentence and three blank rows.
+const COMMAND_FRAME_ROWS: usize = 6;
+
+pub fn render(app: &App, body: Rect, buffer: &mut Buffer) {
+    match app.dialog.overlay() {
         None => {}
-        Some(Overlay::Help { scroll }) => help(*scroll, buffer, body),
-        Some(Overlay::Picker(picker)) => pick(picker, buffer, body),
-        Some(Overlay::Share(command)) => share(command, buffer, body),
+        Some(Overlay::Help { scroll }) => {
+            let help = Help::fitting(body.width);
+            help.draw(&HelpLayout::new(body, &help, *scroll), buffer);
+        }
+        Some(Overlay::Picker(picker)) => {
+            draw_picker(picker, &PickerLayout::new(body, picker), buffer)
+        }
+        Some(Overlay::Share(command)) => {
+            let lines = command_lines(command, body.column_count() - COMMAND_MARGIN);
+            let rows = lines.len() + COMMAND_FRAME_ROWS;
+            draw_command(
+                &lines,
+                body.centered_vertically(Constraint::Max(rows as u16)),
+                buffer,
+            );
+        }
         Some(Overlay::Prompt(prompt)) => {
-            let options = app.completions(prompt);
-            if !options.is_empty() {
-                let height = (options.len().div_ceil(usize::from(body.width / 40).max(1)) as u16
-                    + 2)
-                .min(body.height * 2 / 3);
-                let title = format!(" As it is in {} ", letter(app.focus));
-                let mut pane = dialog(
-                    &title,
-                    buffer,
-                    Rect {
-                        y: body.bottom() - height,
-                        height,
-                        ..body
-                    },
-                );
-                let width = (pane.width() / usize::from(body.width / 40).max(1)).saturating_sub(1);
-                let entry = |[key, value]: &[String; 2]| {
-                    Line::from_iter([
-                        Span::raw(key.clone()),
-                        faint(format!("{value:0$.0$}", width.saturating_sub(key.len()))),
-                    ])
-                };
-                pane.flow(options.iter().map(entry), " ", usize::MAX);
+            let completions = app.completions(prompt);
+            if !completions.is_empty() {
+                let layout = CompletionsLayout::new(body, completions.len());
+                draw_completions(&completions, letter(app.runs.focus()), &layout, buffer);
             }
         }
     }
 }
 
-pub fn dialog<'a>(title: &str, buffer: &'a mut Buffer, area: Rect) -> Pane<'a> {
-    let block = boxed(strong(title), false, area);
-    let inner = block.inner(area);
-    Clear.render(area, buffer);
-    block.render(area, buffer);
-    Pane::new(buffer, inner)
+/// The area of a dialog with `rows` inside its border, in the middle of `area`.
+pub fn centred(area: Rect, max_width: u16, rows: usize) -> Rect {
+    area.centered(
+        Constraint::Max(max_width),
+        Constraint::Max((rows + BORDER_ROWS) as u16),
+    )
 }
 
-fn help(scroll: usize, buffer: &mut Buffer, body: Rect) {
-    let lines = |groups: &[(&str, &[Binding])]| -> Vec<Line> {
-        let group = |(name, bindings): &(&str, &[Binding])| {
-            let keys = bindings.iter().map(|binding| {
-                Line::from_iter([
-                    strong(format!("{:<8} ", binding.shown)),
-                    binding.help.into(),
-                ])
-            });
-            [faint(name).into()]
-                .into_iter()
-                .chain(keys)
-                .collect::<Vec<_>>()
+/// The table of keys, in one or two columns.
+struct Help(Vec<Vec<HelpRow>>);
+
+enum HelpRow {
+    Group(&'static str),
+    Key(&'static Binding),
+}
+
+struct HelpLayout {
+    dialog: Rect,
+    columns: Vec<Rect>,
+    can_scroll: bool,
+    skipped_rows: usize,
+}
+
+impl HelpLayout {
+    fn new(body: Rect, help: &Help, scroll: usize) -> Self {
+        let rows = help.0.iter().map(Vec::len).max().unwrap_or(0);
+        let dialog = centred(body, MAX_HELP_WIDTH, rows);
+        let mut inside = border::inside(dialog);
+        let width = inside.column_count() / help.0.len();
+        Self {
+            dialog,
+            can_scroll: rows + BORDER_ROWS > body.row_count(),
+            skipped_rows: scroll.min(rows.saturating_sub(inside.row_count())),
+            columns: help.0.iter().map(|_| inside.cut_left(width)).collect(),
+        }
+    }
+}
+
+impl Help {
+    fn fitting(width: u16) -> Self {
+        let columns = if width >= TWO_COLUMN_HELP_WIDTH { 2 } else { 1 };
+        let rows = |groups: &'static [(&str, &[Binding])]| {
+            let mut rows = Vec::new();
+            for (name, bindings) in groups {
+                rows.push(HelpRow::Group(name));
+                rows.extend(bindings.iter().map(HelpRow::Key));
+            }
+            rows
         };
-        groups.iter().flat_map(group).collect()
-    };
-    let halves = if body.width >= 78 {
-        GROUPS.chunks(GROUPS.len().div_ceil(2)).map(lines).collect()
-    } else {
-        vec![lines(GROUPS)]
-    };
-    let rows = halves.iter().map(Vec::len).max().unwrap_or(0);
-    let area = body.centered(Constraint::Max(80), Constraint::Max(rows as u16 + 2));
-    let mut pane = dialog(
-        if rows + 2 > body.height.into() {
+        Self(
+            GROUPS
+                .chunks(GROUPS.len().div_ceil(columns))
+                .map(rows)
+                .collect(),
+        )
+    }
+
+    fn draw(&self, layout: &HelpLayout, buffer: &mut Buffer) {
+        let title = if layout.can_scroll {
             " Keys (↑↓ scroll) "
         } else {
             " Keys "
-        },
-        buffer,
-        area,
-    );
-    let (width, skipped) = (
-        pane.width() / halves.len(),
-        scroll.min(rows.saturating_sub(pane.height())),
-    );
-    for half in halves {
-        let mut pane = pane.take_left(width);
-        half.into_iter()
-            .skip(skipped)
-            .for_each(|line| pane.line(line));
+        };
+        border::draw_dialog(title, layout.dialog, buffer);
+        for (rows, area) in self.0.iter().zip(&layout.columns) {
+            let mut pane = Pane::new(buffer, *area);
+            for row in rows.iter().skip(layout.skipped_rows) {
+                match row {
+                    HelpRow::Group(name) => pane.line(faint(name)),
+                    HelpRow::Key(key) => {
+                        pane.line(vec![strong(format!("{:<8} ", key.shown)), key.help.into()])
+                    }
+                }
+            }
+        }
     }
 }
 
-fn pick(picker: &Picker, buffer: &mut Buffer, body: Rect) {
-    let area = body.centered(
-        Constraint::Max(120),
-        Constraint::Max(picker.choices.len() as u16 + 4),
-    );
-    let mut pane = dialog(" Presets, and the traces nearby ", buffer, area);
-    let width = picker
-        .choices
-        .iter()
-        .map(|choice| choice.name.chars().count())
-        .max()
-        .unwrap_or(0)
-        .min(pane.width() * 2 / 3);
-    let mut list = pane.take(pane.height().saturating_sub(2));
-    for place in window(picker.selected, picker.choices.len(), list.height()) {
-        let (choice, selected) = (&picker.choices[place], place == picker.selected);
+struct PickerLayout {
+    dialog: Rect,
+    list: Rect,
+    name_width: usize,
+    keys: Rect,
+}
+
+impl PickerLayout {
+    fn new(body: Rect, picker: &Picker) -> Self {
+        let choices = picker.choices();
+        let dialog = centred(body, MAX_PICKER_WIDTH, choices.len() + PICKER_FOOTER_ROWS);
+        let mut rest = border::inside(dialog);
+        let list = rest.cut_all_but(PICKER_FOOTER_ROWS);
+        rest.cut_top(1);
+        let longest = choices
+            .iter()
+            .map(|choice| choice.name.chars().count())
+            .max();
+        Self {
+            dialog,
+            list,
+            name_width: longest
+                .unwrap_or(0)
+                .min(MAX_NAME_WIDTH.of(list.column_count())),
+            keys: rest,
+        }
+    }
+}
+
+fn draw_picker(picker: &Picker, layout: &PickerLayout, buffer: &mut Buffer) {
+    border::draw_dialog(" Presets, and the traces nearby ", layout.dialog, buffer);
+    let mut list = Pane::new(buffer, layout.list);
+    for index in scroll(picker.selected(), picker.choices().len(), list.height()) {
+        let choice = &picker.choices()[index];
+        let is_selected = index == picker.selected();
+        let mark = if choice.marked { '■' } else { ' ' };
         let name = format!(
-            "{}{}{:width$}",
-            if selected { "▸" } else { " " },
-            if choice.marked { "■" } else { " " },
-            choice.name
+            "{}{mark}{:2$}",
+            pointer(is_selected),
+            choice.name,
+            layout.name_width
         );
         list.line(vec![
-            Span::styled(name, if selected { CHOSEN } else { Style::new() }),
+            Span::styled(name, highlight(is_selected)),
             faint(format!("  {}", choice.about)),
         ]);
     }
-    pane.skip(1);
-    pane.line(faint(
+    Pane::new(buffer, layout.keys).line(faint(
         "enter opens   space marks several traces   a adds beside these   esc",
     ));
 }
 
-/// Without side borders, and broken only after a backslash, so that a selection of it can be pasted.
-fn share(command: &str, buffer: &mut Buffer, body: Rect) {
-    let wrapped = textwrap::wrap(
-        command,
-        textwrap::Options::new(usize::from(body.width) - 3)
-            .word_splitter(textwrap::WordSplitter::NoHyphenation),
-    );
-    // A line that was broken at a blank keeps it.
+struct CompletionsLayout {
+    dialog: Rect,
+    grid: Rect,
+    entry_width: usize,
+}
+
+impl CompletionsLayout {
+    fn new(body: Rect, count: usize) -> Self {
+        let per_row = (body.column_count() / MIN_COMPLETION_WIDTH).max(1);
+        let rows = count.div_ceil(per_row) + BORDER_ROWS;
+        let mut dialog = body;
+        dialog.cut_all_but(rows.min(MAX_COMPLETIONS_HEIGHT.of(body.row_count())));
+        let grid = border::inside(dialog);
+        Self {
+            dialog,
+            grid,
+            entry_width: (grid.column_count() / per_row).saturating_sub(1),
+        }
+    }
+}
+
+fn draw_completions(
+    completions: &[Completion],
+    column: char,
+    layout: &CompletionsLayout,
+    buffer: &mut Buffer,
+) {
+    border::draw_dialog(&format!(" As it is in {column} "), layout.dialog, buffer);
+    let entries = completions.iter().map(|Completion { word, value }| {
+        let room = layout.entry_width.saturating_sub(word.len());
+        Line::from_iter([Span::raw(word), faint(format!("{value:room$.room$}"))])
+    });
+    Pane::new(buffer, layout.grid).flow(entries, " ", usize::MAX);
+}
+
+/// Breaks `command` only after backslashes, so that a selection of its lines can be pasted.
+pub fn command_lines(command: &str, width: usize) -> Vec<String> {
+    let options =
+        textwrap::Options::new(width).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let mut lines: Vec<String> = Vec::new();
     let mut rest = command;
-    let with_blank = |line: &Cow<str>| {
-        let length = line.len() + usize::from(rest[line.len()..].starts_with(' '));
-        let (line, after) = rest.split_at(length);
-        rest = after.trim_start_matches(' ');
-        line.to_owned()
-    };
-    let lines: Vec<String> = wrapped.iter().map(with_blank).collect();
-    let area = body.centered_vertically(Constraint::Max(lines.len() as u16 + 6));
+    for wrapped in textwrap::wrap(command, options) {
+        if let Some(previous) = lines.last_mut() {
+            previous.push('\\');
+        }
+        // A line that was broken at a blank keeps it.
+        let length = wrapped.len() + usize::from(rest[wrapped.len()..].starts_with(' '));
+        lines.push(rest[..length].to_owned());
+        rest = rest[length..].trim_start_matches(' ');
+    }
+    lines
+}
+
+/// The command has no borders at its sides, which a selection would take along.
+fn draw_command(lines: &[String], area: Rect, buffer: &mut Buffer) {
     Clear.render(area, buffer);
     let mut pane = Pane::new(buffer, area);
     let rule = faint("─".repeat(pane.width()));
@@ -167,12 +260,8 @@ fn share(command: &str, buffer: &mut Buffer, body: Rect) {
         "This command opens this view. Send it along with any traces that it names.",
     ));
     pane.skip(1);
-    for (index, line) in lines.iter().enumerate() {
-        pane.line(if index + 1 < lines.len() {
-            format!("{line}\\")
-        } else {
-            line.clone()
-        });
+    for line in lines {
+        pane.line(line.as_str());
     }
     pane.skip(2);
     pane.line(rule);

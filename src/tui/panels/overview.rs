@@ -1,185 +1,297 @@
 //! The Overview tab: the map, caches, the broadcast cycle, latency and messages, all at once.
 
-use ratatui::text::{Line, Span};
+use std::collections::BTreeMap;
+
+use ratatui::{
+    buffer::Buffer,
+    layout::Rect,
+    text::{Line, Span},
+};
 
 use super::{
-    View, air, cache,
+    View, air,
+    cache::CacheRows,
     charts::{self, LogAxis},
-    heading, map,
-    pane::{Pane, faint, strong},
+    layout::{Area, Fraction},
+    map,
+    messages::Kinds,
+    metric::{Compared, Failures},
+    pane::{Pane, faint, heading, strong},
 };
-use crate::{
-    event::Source,
-    report::Unit,
-    text,
-    tui::{App, theme},
-};
+use crate::{event::Source, report::Unit, text, tui::theme};
 
-/// The rows of each part. They depend on the screen alone, so that the columns line up.
-struct Rows {
-    map: usize,
-    caches: usize,
-    air: usize,
-    served: usize,
-    histogram: usize,
-    kinds: usize,
-    gap: usize,
+/// The narrowest that a column may be on this tab.
+pub const MIN_WIDTH: usize = 20;
+/// From this height on, blank rows part the panels.
+const GAPS_HEIGHT: usize = 27;
+/// From this height on, sources and kinds of message get a row and a bar each.
+const ROOMY_HEIGHT: usize = 34;
+/// Below this width, sources and kinds of message need a second row.
+const ONE_ROW_WIDTH: usize = 46;
+/// The widths from which titles are spelt out.
+const LONG_TITLES_WIDTH: u16 = 30;
+const MEDIUM_TITLES_WIDTH: u16 = 23;
+/// What the map gets of the rows that the other panels can spare.
+const MAP_HEIGHT: Fraction = Fraction(3, 5);
+const MIN_MAP_ROWS: usize = 4;
+/// The histogram gets one in so many of the rows that are still spare, and the caches the rest.
+const SPARE_ROWS_PER_HISTOGRAM_ROW: usize = 3;
+const MAX_EXTRA_HISTOGRAM_ROWS: usize = 6;
+const MIN_KIND_ROWS: usize = 4;
+const MAX_KIND_ROWS: usize = 6;
+/// Kinds of message with no more rows than this are run together, without bars.
+const FLOWED_KIND_ROWS: usize = 2;
+/// The width of a source's name and share, left of its bar.
+const SOURCE_LABEL_WIDTH: usize = 17;
+/// The widths of a source's cell from which it has `local`, a coloured key, and `server`.
+const LOCAL_WIDTH: usize = 10;
+const KEY_WIDTH: usize = 11;
+const SERVER_WIDTH: usize = 12;
+
+pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let kinds = view
+        .columns()
+        .map(|column| column.summary.messages.by_kind.len());
+    let map_rows = map::rows_for(view.app, area.column_count());
+    let layout = Layout::new(area, kinds.max().unwrap_or(0), map_rows);
+    map::render(view, layout.map, buffer);
+    CacheRows::of(view, layout.caches.row_count(), area.column_count())
+        .draw(&mut Pane::new(buffer, layout.caches));
+    air::render_brief(view, layout.air, buffer);
+    Served(view.column.summary.served.shares()).draw(&mut Pane::new(buffer, layout.served));
+    Latency::of(view, area.column_count()).draw(&layout, buffer);
+    Messages::of(view, layout.kinds.row_count()).draw(&layout, buffer);
 }
 
-impl Rows {
-    fn fitting(app: &App, pane: &Pane) -> Self {
-        let (width, height, roomy) = (pane.width(), pane.height(), pane.height() >= 34);
-        let kinds = app
-            .columns
-            .iter()
-            .map(|column| column.summary.messages.by_kind.len())
-            .max()
-            .unwrap_or(0)
-            .max(4);
-        let mut rows = Self {
-            map: 0,
-            caches: 1,
-            air: if roomy { 3 } else { 2 },
-            served: if roomy {
-                4
-            } else {
-                1 + usize::from(width < 46)
-            },
-            histogram: 1,
-            kinds: if roomy {
-                kinds.min(6)
-            } else {
-                1 + usize::from(width < 46)
-            },
-            gap: usize::from(height >= 27),
+/// The layout depends on nothing that differs between the columns, so that they line up.
+struct Layout {
+    map: Rect,
+    caches: Rect,
+    air: Rect,
+    served: Rect,
+    percentiles: Rect,
+    histogram: Rect,
+    axis: Rect,
+    messages: Rect,
+    kinds: Rect,
+}
+
+impl Layout {
+    fn new(mut area: Rect, kinds: usize, full_map_rows: usize) -> Self {
+        let gap = area.gap_from(GAPS_HEIGHT);
+        let is_roomy = area.row_count() >= ROOMY_HEIGHT;
+        let flowed = if area.column_count() >= ONE_ROW_WIDTH {
+            1
+        } else {
+            2
         };
-        // Three headings, the line of percentiles and the axis take a row each.
-        let mut spare = height.saturating_sub(
-            5 + rows.caches + rows.air + rows.served + rows.histogram + rows.kinds + 5 * rows.gap,
-        );
-        if spare >= 4 {
-            rows.map = (spare * 3 / 5).max(4).min(map::rows_for(app, width));
-            spare -= rows.map;
+
+        // Each panel first gets the least that it can do with, its heading included.
+        let mut caches = 2;
+        let air = if is_roomy { 3 } else { 2 };
+        let served = if is_roomy {
+            Source::ANSWERED.len()
+        } else {
+            flowed
+        };
+        let mut latency = 4;
+        let messages = 1 + if is_roomy {
+            kinds.clamp(MIN_KIND_ROWS, MAX_KIND_ROWS)
+        } else {
+            flowed
+        };
+        let least: usize = [caches, air, served, latency, messages]
+            .iter()
+            .map(|rows| gap + rows)
+            .sum();
+
+        let mut spare = area.row_count().saturating_sub(least);
+        let mut map = 0;
+        if spare >= MIN_MAP_ROWS {
+            map = MAP_HEIGHT.of(spare).max(MIN_MAP_ROWS).min(full_map_rows);
+            spare -= map;
         }
-        rows.histogram += spare.div_ceil(3).min(6);
-        rows.caches += spare - spare.div_ceil(3).min(6);
-        rows
+        let for_histogram = spare
+            .div_ceil(SPARE_ROWS_PER_HISTOGRAM_ROW)
+            .min(MAX_EXTRA_HISTOGRAM_ROWS);
+        latency += for_histogram;
+        caches += spare - for_histogram;
+
+        let [map, caches, air, served, mut latency, mut messages] =
+            [map, caches, air, served, latency, messages].map(|rows| area.cut_spaced(rows, gap));
+        Self {
+            map,
+            caches,
+            air,
+            served,
+            percentiles: latency.cut_top(2),
+            histogram: latency.cut_all_but(1),
+            axis: latency,
+            messages: messages.cut_top(1),
+            kinds: messages,
+        }
     }
 }
 
-pub fn draw(view: View, pane: &mut Pane) {
-    let rows = Rows::fitting(view.app, pane);
-    map::draw(view, &mut pane.take(rows.map));
-    pane.skip(rows.gap);
-    cache::rows(view, &mut pane.take(1 + rows.caches));
-    pane.skip(rows.gap);
-    air::brief(view, &mut pane.take(rows.air));
-    pane.skip(rows.gap);
-    served(view, &mut pane.take(rows.served));
-    pane.skip(rows.gap);
-    latency(view, &mut pane.take(rows.histogram + 3));
-    pane.skip(rows.gap);
-    messages(view, &mut pane.take(1 + rows.kinds));
-}
+/// The share of queries that each source answered.
+struct Served([Option<f64>; Source::ALL.len()]);
 
-fn served(view: View, pane: &mut Pane) {
-    let (shares, width) = (view.column.summary.served.shares(), pane.width());
-    if pane.height() >= Source::ANSWERED.len() {
+impl Served {
+    fn draw(&self, pane: &mut Pane) {
+        if pane.height() >= Source::ANSWERED.len() {
+            self.draw_bars(pane);
+        } else {
+            self.draw_cells(pane);
+        }
+    }
+
+    fn draw_bars(&self, pane: &mut Pane) {
+        let width = pane.width().saturating_sub(SOURCE_LABEL_WIDTH);
         for source in Source::ANSWERED {
-            let share = shares[source as usize];
-            let bar = charts::bar(share.unwrap_or(0.0), width.saturating_sub(17))
-                .style(theme::of_source(source));
-            pane.line(vec![
-                format!("{:<9}{:>7} ", source.name(), Unit::Share.show(share)).into(),
-                bar,
-            ]);
+            let share = self.0[source as usize];
+            let label = format!("{:<9}{:>7} ", source.name(), Unit::Share.show(share));
+            let bar = charts::bar(share.unwrap_or(0.0), width).style(theme::of_source(source));
+            pane.line(vec![label.into(), bar]);
         }
-        return;
     }
-    let each = width / (4 / pane.height().max(1));
-    let entries = Source::ANSWERED.map(|source| {
-        let name = [
-            if each >= 10 { "local" } else { "loc" },
-            "peer",
-            "air",
-            if each >= 12 { "server" } else { "srv" },
-        ][source as usize];
-        let share =
-            shares[source as usize].map_or("n/a".into(), |share| format!("{:.0}%", share * 100.0));
-        let key = Span::styled(if each >= 11 { "■" } else { "" }, theme::of_source(source));
-        let text = format!("{name} {share}");
-        [
-            key.clone(),
-            format!("{text:0$}", each.saturating_sub(key.width())).into(),
-        ]
-    });
-    entries
-        .chunks(4 / pane.height().max(1))
-        .for_each(|row| pane.line(row.concat()));
+
+    fn draw_cells(&self, pane: &mut Pane) {
+        let per_row = Source::ANSWERED.len() / pane.height().max(1);
+        let width = pane.width() / per_row;
+        let local = if width >= LOCAL_WIDTH { "local" } else { "loc" };
+        let server = if width >= SERVER_WIDTH {
+            "server"
+        } else {
+            "srv"
+        };
+        let key = if width >= KEY_WIDTH { "■" } else { "" };
+        let cells = Source::ANSWERED.map(|source| {
+            let name = [local, "peer", "air", server][source as usize];
+            let text = match self.0[source as usize] {
+                Some(share) => format!("{name} {:.0}%", share * 100.0),
+                None => format!("{name} n/a"),
+            };
+            let key = Span::styled(key, theme::of_source(source));
+            let room = width.saturating_sub(key.width());
+            [key, format!("{text:room$}").into()]
+        });
+        for row in cells.chunks(per_row) {
+            pane.line(row.concat());
+        }
+    }
 }
 
-fn latency(view: View, pane: &mut Pane) {
-    let narrow = pane.width() < 30;
-    let title = if narrow {
-        Line::from(strong("mean"))
-    } else {
-        heading("latency", "mean")
-    };
-    pane.spread(title, view.figure(Unit::Millis, |run| run.latency_ms.mean));
-    let p99 = view.figure(Unit::Millis, |run| run.latency_ms.p99);
-    match view.failures() {
-        Some(failures) => pane.spread(
-            failures,
-            [Span::raw(format!("p99 {}", p99[0])), p99[1].clone()],
-        ),
-        None => pane.spread(faint(if narrow { "p99" } else { "        p99" }), p99),
-    }
-    let axis = LogAxis::shared(view.app, pane.width());
-    let all: Vec<_> = view
-        .app
-        .columns
-        .iter()
-        .map(|column| axis.shares(column))
-        .collect();
-    let (own, top) = (
-        &all[view.index],
-        charts::peak(all.iter().flat_map(charts::stacked)),
-    );
-    let commonest = |cell: usize| {
-        let source = Source::ANSWERED
-            .into_iter()
-            .max_by(|a, b| own[*a as usize][cell].total_cmp(&own[*b as usize][cell]));
-        theme::of_source(source.unwrap_or_default())
-    };
-    charts::columns(
-        &mut pane.take(pane.height().saturating_sub(1)),
-        &charts::stacked(own),
-        top,
-        commonest,
-    );
-    pane.line(axis.labels());
+struct Latency {
+    mean: Compared,
+    p99: Compared,
+    failures: Option<Failures>,
+    /// For each cell of the axis, the share of queries that fall in it.
+    shares: Vec<f64>,
+    /// For each cell of the axis, the source that answered most of those queries.
+    commonest: Vec<Source>,
+    /// The greatest share in any column.
+    top: f64,
+    labels: String,
 }
 
-fn messages(view: View, pane: &mut Pane) {
-    let title = match pane.width() {
-        ..23 => Line::from(strong("msg/q")),
-        23..30 => Line::from(strong("msgs/query")),
-        _ => heading("messages", "a query"),
-    };
-    pane.spread(
-        title,
-        view.figure(Unit::Ratio, |run| run.messages.per_query),
-    );
-    let kinds = &view.column.summary.messages.by_kind;
-    if pane.height() > 2 {
-        return super::messages::kinds(view, pane);
+impl Latency {
+    fn of(view: View, cells: usize) -> Self {
+        let axis = LogAxis::shared(view, cells);
+        let all: Vec<_> = view
+            .columns()
+            .map(|column| axis.histogram(column))
+            .collect();
+        let own = &all[view.index];
+        let shares = charts::stacked(own);
+        let commonest = |cell: usize| {
+            let share = |source: &Source| own[*source as usize][cell];
+            Source::ANSWERED
+                .into_iter()
+                .max_by(|a, b| share(a).total_cmp(&share(b)))
+                .unwrap_or_default()
+        };
+        Self {
+            mean: Compared::of(view, Unit::Millis, |run| run.latency_ms.mean),
+            p99: Compared::of(view, Unit::Millis, |run| run.latency_ms.p99),
+            failures: Failures::of(view),
+            commonest: (0..shares.len()).map(commonest).collect(),
+            shares,
+            top: charts::peak(all.iter().flat_map(charts::stacked)),
+            labels: axis.labels(),
+        }
     }
-    let entry = |(kind, count): (&String, &u64)| {
-        Line::from_iter([faint(format!("{kind} ")), text::compact(*count).into()])
-    };
-    pane.flow(
-        kinds.iter().map(entry),
-        if pane.width() < 30 { " " } else { "  " },
-        2,
-    );
+
+    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
+        let is_narrow = layout.percentiles.width < LONG_TITLES_WIDTH;
+        let mut pane = Pane::new(buffer, layout.percentiles);
+        let title = if is_narrow {
+            Line::from(strong("mean"))
+        } else {
+            heading("latency", "mean")
+        };
+        pane.spread(title, self.mean.spans());
+        let [p99, change] = self.p99.spans();
+        match self.failures {
+            Some(failures) => pane.spread(failures.span(), [format!("p99 {p99}").into(), change]),
+            None if is_narrow => pane.spread(faint("p99"), [p99, change]),
+            None => pane.spread(faint("        p99"), [p99, change]),
+        }
+        let style = |cell: usize| theme::of_source(self.commonest[cell]);
+        charts::draw_columns(
+            &mut Pane::new(buffer, layout.histogram),
+            &self.shares,
+            self.top,
+            style,
+        );
+        Pane::new(buffer, layout.axis).line(faint(&self.labels));
+    }
+}
+
+struct Messages<'a> {
+    per_query: Compared,
+    kinds: KindCounts<'a>,
+}
+
+enum KindCounts<'a> {
+    Bars(Kinds<'a>),
+    Flowed(&'a BTreeMap<String, u64>),
+}
+
+impl<'a> Messages<'a> {
+    fn of(view: View<'a>, rows: usize) -> Self {
+        let kinds = if rows > FLOWED_KIND_ROWS {
+            KindCounts::Bars(Kinds::of(view))
+        } else {
+            KindCounts::Flowed(&view.column.summary.messages.by_kind)
+        };
+        Self {
+            per_query: Compared::of(view, Unit::Ratio, |run| run.messages.per_query),
+            kinds,
+        }
+    }
+
+    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
+        let width = layout.messages.width;
+        let title = match width {
+            LONG_TITLES_WIDTH.. => heading("messages", "a query"),
+            MEDIUM_TITLES_WIDTH.. => strong("msgs/query").into(),
+            _ => strong("msg/q").into(),
+        };
+        Pane::new(buffer, layout.messages).spread(title, self.per_query.spans());
+        let mut pane = Pane::new(buffer, layout.kinds);
+        match &self.kinds {
+            KindCounts::Bars(kinds) => kinds.draw(&mut pane),
+            KindCounts::Flowed(counts) => {
+                let entry = |(kind, count): (&String, &u64)| {
+                    Line::from_iter([faint(format!("{kind} ")), text::compact(*count).into()])
+                };
+                let gap = if width >= LONG_TITLES_WIDTH {
+                    "  "
+                } else {
+                    " "
+                };
+                pane.flow(counts.iter().map(entry), gap, FLOWED_KIND_ROWS);
+            }
+        }
+    }
 }

@@ -3,11 +3,13 @@
 use ratatui::{
     buffer::Buffer,
     layout::Rect,
+    style::Style,
     text::{Line, Span},
     widgets::Widget,
 };
 
-use crate::tui::theme::{FAINT, STRONG};
+use super::layout::Area;
+use crate::tui::theme::{CHOSEN, FAINT, STRONG};
 
 pub fn faint(text: impl ToString) -> Span<'static> {
     Span::styled(text.to_string(), FAINT)
@@ -15,6 +17,21 @@ pub fn faint(text: impl ToString) -> Span<'static> {
 
 pub fn strong(text: impl ToString) -> Span<'static> {
     Span::styled(text.to_string(), STRONG)
+}
+
+/// A heading with a quiet remark after it.
+pub fn heading(name: &str, remark: impl ToString) -> Line<'static> {
+    Line::from_iter([strong(name), faint(format!(" {}", remark.to_string()))])
+}
+
+/// The style of an entry in a list, which stands out if it `is_chosen`.
+pub fn highlight(is_chosen: bool) -> Style {
+    if is_chosen { CHOSEN } else { Style::new() }
+}
+
+/// What stands before an entry in a list, to point at it if it `is_chosen`.
+pub fn pointer(is_chosen: bool) -> char {
+    if is_chosen { '▸' } else { ' ' }
 }
 
 pub struct Pane<'a> {
@@ -41,26 +58,17 @@ impl<'a> Pane<'a> {
 
     /// The next `rows` rows, or as many as are left.
     pub fn take(&mut self, rows: usize) -> Pane<'_> {
-        let height = rows.min(self.height()) as u16;
-        let area = Rect {
-            height,
-            ..self.area
-        };
-        (self.area.y, self.area.height) = (self.area.y + height, self.area.height - height);
         Pane {
+            area: self.area.cut_top(rows),
             buffer: self.buffer,
-            area,
         }
     }
 
     /// The leftmost `columns` of what is free.
     pub fn take_left(&mut self, columns: usize) -> Pane<'_> {
-        let width = columns.min(self.width()) as u16;
-        let area = Rect { width, ..self.area };
-        (self.area.x, self.area.width) = (self.area.x + width, self.area.width - width);
         Pane {
+            area: self.area.cut_left(columns),
             buffer: self.buffer,
-            area,
         }
     }
 
@@ -68,25 +76,28 @@ impl<'a> Pane<'a> {
         self.take(rows);
     }
 
-    /// One row. An ellipsis shows that it was cut.
+    /// Draws one row. An ellipsis shows that it was cut.
     pub fn line<'b>(&mut self, line: impl Into<Line<'b>>) {
-        let (line, row) = (line.into(), self.take(1));
+        let row = self.take(1);
         if !row.area.is_empty() {
-            let cut = line.width() > row.width();
+            let line = line.into();
+            let is_cut = line.width() > row.width();
             line.render(row.area, row.buffer);
-            if cut {
+            if is_cut {
                 row.buffer[(row.area.right() - 1, row.area.y)].set_char('…');
             }
         }
     }
 
-    /// One row with `left` and `right` at its two ends. From the end of `right`, what does not fit goes.
+    /// Draws one row with `left` and `right` at its two ends. The last spans of `right` go if they
+    /// do not fit.
     pub fn spread<'b>(
         &mut self,
         left: impl Into<Line<'b>>,
         right: impl IntoIterator<Item = Span<'b>>,
     ) {
-        let (mut line, mut right) = (left.into(), Line::from_iter(right));
+        let mut line = left.into();
+        let mut right = Line::from_iter(right);
         while line.width() + 1 + right.width() > self.width() && right.spans.pop().is_some() {}
         line.push_span(" ".repeat(self.width().saturating_sub(line.width() + right.width())));
         line.extend(right.spans);
@@ -94,40 +105,38 @@ impl<'a> Pane<'a> {
     }
 
     pub fn paragraph(&mut self, text: &str) {
-        textwrap::wrap(text, self.width().max(1))
-            .into_iter()
-            .for_each(|line| self.line(line));
+        for line in textwrap::wrap(text, self.width().max(1)) {
+            self.line(line);
+        }
     }
 
-    /// Sets `words` in at most `rows` rows with `gap` between them, and says if some are left over.
+    /// Sets `words` in at most `rows` rows with `gap` between them. An ellipsis shows that some
+    /// are left over.
     pub fn flow<'b>(
         &mut self,
         words: impl IntoIterator<Item = Line<'b>>,
         gap: &'b str,
         rows: usize,
     ) {
-        let (mut lines, rows) = (Vec::<Line>::new(), rows.min(self.height()));
+        let rows = rows.min(self.height());
+        let mut lines: Vec<Line> = Vec::new();
         for word in words {
-            let full = lines.len() == rows;
+            let is_full = lines.len() == rows;
             match lines.last_mut() {
                 Some(line) if line.width() + gap.len() + word.width() <= self.width() => {
-                    line.extend([gap.into()].into_iter().chain(word.spans))
+                    line.push_span(gap);
+                    line.extend(word.spans);
                 }
-                last if full => {
-                    last.into_iter().for_each(|line| line.push_span(faint("…")));
+                Some(line) if is_full => {
+                    line.push_span(faint("…"));
                     break;
                 }
+                None if is_full => break,
                 _ => lines.push(word),
             }
         }
-        lines.into_iter().for_each(|line| self.line(line));
+        for line in lines {
+            self.line(line);
+        }
     }
-}
-
-/// The stretch of `count` entries that fits `rows` and keeps `chosen` near the middle.
-pub fn window(chosen: usize, count: usize, rows: usize) -> std::ops::Range<usize> {
-    let start = chosen
-        .saturating_sub(rows / 2)
-        .min(count.saturating_sub(rows));
-    start..count.min(start + rows)
 }

@@ -3,172 +3,247 @@
 use ratatui::{buffer::Buffer, layout::Rect, style::Style, text::Span, widgets::Widget};
 
 use super::{
-    View, boxed, charts, columns, heading,
-    pane::{Pane, faint, strong},
+    View, border, charts, columns,
+    layout::{Area, Fraction},
+    pane::{Pane, faint, heading, strong},
 };
 use crate::{
     diff::{Mark, Trail, chart},
+    event::Source,
     text,
     tui::{
         App,
-        app::{Story, letter},
+        analysis::Story,
+        letter,
         theme::{self, BAD, FAINT, STRONG},
     },
     units::Time,
 };
 
-pub fn draw(app: &App, buffer: &mut Buffer, area: Rect) {
-    let story = app.story.ready().and_then(|story| story.as_ref().ok());
-    let sentence = match (
-        app.story.ready(),
-        story.and_then(|story| story.explanation.as_ref()),
-    ) {
-        (_, Some(explanation)) => explanation.sentence.clone(),
-        (None, _) => "Reading the query's story…".into(),
-        (Some(Err(problem)), _) => problem.clone(),
-        (Some(Ok(_)), _) if app.focus == 0 => app.nothing_to_compare().into(),
-        (Some(Ok(_)), _) => "The query is not in both runs.".into(),
-    };
-    let lines = textwrap::wrap(&sentence, usize::from(area.width) - 4)
-        .len()
-        .max(2) as u16;
-    let height = (lines + 2).min(area.height / 2);
-    let (above, below) = (
-        Rect {
-            height: area.height - height,
-            ..area
-        },
-        Rect {
-            y: area.bottom() - height,
-            height,
-            ..area
-        },
-    );
-    columns(app, buffer, above, 40, |view, pane| {
-        story.into_iter().for_each(|story| one(view, story, pane))
-    });
+const MIN_COLUMN_WIDTH: usize = 40;
+/// The columns and the rows that the border around the explanation takes, padding included.
+const BORDER_COLUMNS: usize = 4;
+const BORDER_ROWS: usize = 2;
+const MIN_WHY_ROWS: usize = 2;
+/// From this many rows below the title on, blank rows part the chart from the rest.
+const ROOMY_HEIGHT: usize = 18;
+/// The most rows that the chart leaves to the parts of the latency, if it needs the rest.
+const BREAKDOWN_HEIGHT: Fraction = Fraction(1, 3);
+const MIN_CHART_ROWS: usize = 3;
+/// The width of a part's time and label, left of its bar.
+const PART_LABEL_WIDTH: usize = 31;
 
-    let has_cause = story
-        .and_then(|story| story.explanation.as_ref()?.cause)
-        .is_some();
-    let title = if app.focus == 0 {
-        " Why ".into()
-    } else {
-        format!(" Why: A against {} ", letter(app.focus))
-    };
-    let block = boxed(
-        vec![
-            strong(title),
-            Span::raw(if has_cause {
-                "(enter goes to the cause) "
-            } else {
-                ""
-            }),
-        ],
-        false,
-        below,
+pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
+    let why = Why::of(app);
+    let [above, below] = split(area, &why.sentence);
+    columns::render(
+        app,
+        above,
+        MIN_COLUMN_WIDTH,
+        buffer,
+        |view, area, buffer| {
+            if let Some(Ok(story)) = app.analysis.story() {
+                render_story(view, story, area, buffer);
+            }
+        },
     );
-    Pane::new(buffer, block.inner(below)).paragraph(&sentence);
-    block.render(below, buffer);
+    why.draw(below, buffer);
 }
 
-fn one(view: View, story: &Story, pane: &mut Pane) {
-    let title = format!("query {}", view.column.names().query(story.query));
-    let Some(trail) = story.trails.get(view.index).and_then(Option::as_ref) else {
-        return pane.line(heading(&title, "is not in this run"));
-    };
-    let asked = format!(
-        "at {}{}",
-        trail.query.asked.clock(),
-        if trail.query.warmup { ", warm-up" } else { "" }
-    );
-    pane.spread(
-        heading(&title, asked),
-        trail
-            .latency()
-            .map(|latency| strong(text::millis(latency.millis()))),
-    );
-    let gap = usize::from(pane.height() >= 18);
-    pane.skip(gap);
+/// The areas of the columns, and of the explanation below them.
+fn split(mut area: Rect, sentence: &str) -> [Rect; 2] {
+    let lines = textwrap::wrap(sentence, area.column_count() - BORDER_COLUMNS).len();
+    let rows = lines.max(MIN_WHY_ROWS) + BORDER_ROWS;
+    let above = area.cut_all_but(rows.min(Fraction::HALF.of(area.row_count())));
+    [above, area]
+}
 
-    let all_parts = story
-        .trails
-        .iter()
-        .flatten()
-        .map(|trail| trail.parts().len())
-        .max()
-        .unwrap_or(0);
-    let longest = story
-        .trails
-        .iter()
-        .flatten()
-        .map(|trail| chart(trail, pane.width()).len())
-        .max()
-        .unwrap_or(0);
-    let parts = all_parts.min(pane.height() / 3);
-    let mut room = pane.take(longest.min(pane.height().saturating_sub(parts + 2 * gap)));
-    let mut rows = chart(trail, room.width());
-    let whole = rows.len();
-    // Asides go first when room is short, then the middle: the end of the story always shows.
-    while rows.len() > room.height().max(3) {
-        let aside = rows.iter().rposition(|(mark, _)| *mark == Mark::Aside);
-        let end = rows
-            .iter()
-            .position(|(mark, _)| matches!(mark, Mark::End(_)))
-            .filter(|end| end + 1 == rows.len());
-        rows.remove(
-            aside
-                .or(end.map(|end| end / 2 + 1))
-                .unwrap_or(rows.len() - 1)
-                .min(rows.len() - 1),
-        );
-    }
-    if rows.len() < whole {
-        rows[0].1.replace_range(..1, "…");
-    }
-    for (mark, row) in rows {
-        let style = match mark {
-            Mark::Heading | Mark::Aside => FAINT,
-            Mark::Lost => BAD,
-            Mark::End(_) => STRONG,
-            Mark::Ask | Mark::Message => Style::new(),
+/// Why the query fared differently, or why that cannot be said.
+struct Why {
+    /// The letter of the column that is compared with A.
+    against: Option<char>,
+    sentence: String,
+    has_cause: bool,
+}
+
+impl Why {
+    fn of(app: &App) -> Self {
+        let focus = app.runs.focus();
+        let mut has_cause = false;
+        let sentence = match app.analysis.story() {
+            None => "Reading the query's story…".into(),
+            Some(Err(error)) => error.to_string(),
+            Some(Ok(story)) => match &story.explanation {
+                Some(explanation) => {
+                    has_cause = explanation.cause.is_some();
+                    explanation.sentence.clone()
+                }
+                None if focus == 0 => app.runs.nothing_to_compare().into(),
+                None => "The query is not in both runs.".into(),
+            },
         };
-        room.line(Span::styled(row, style));
+        Self {
+            against: (focus > 0).then(|| letter(focus)),
+            sentence,
+            has_cause,
+        }
     }
-    pane.skip(gap);
-    split(trail, story, gap > 0, pane);
+
+    fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        let mut title = vec![match self.against {
+            Some(other) => strong(format!(" Why: A against {other} ")),
+            None => strong(" Why "),
+        }];
+        if self.has_cause {
+            title.push("(enter goes to the cause) ".into());
+        }
+        Pane::new(buffer, border::inside(area)).paragraph(&self.sentence);
+        border::titled(title).render(area, buffer);
+    }
 }
 
-/// The parts of the latency, with bars on one scale for all columns.
-fn split(trail: &Trail, story: &Story, titled: bool, pane: &mut Pane) {
-    let (Some((_, outcome)), mut parts) = (trail.end, trail.parts()) else {
-        return;
+fn render_story(view: View, story: &Story, area: Rect, buffer: &mut Buffer) {
+    let title = format!("query {}", view.column.names().query(story.query));
+    let Some(Some(trail)) = story.trails.get(view.index) else {
+        return Pane::new(buffer, area).line(heading(&title, "is not in this run"));
     };
-    let slowest = story
-        .trails
-        .iter()
-        .flatten()
-        .filter_map(Trail::latency)
-        .max()
-        .unwrap_or_default()
-        .max(Time(1));
-    if titled && !parts.is_empty() {
-        pane.line(strong("where the time went"));
+    // Every column is laid out for the longest story, so that they line up.
+    let trails = || story.trails.iter().flatten();
+    let chart_rows = trails()
+        .map(|trail| chart(trail, area.column_count()).len())
+        .max();
+    let parts = trails().map(|trail| trail.parts().len()).max();
+    let layout = Layout::new(area, chart_rows.unwrap_or(0), parts.unwrap_or(0));
+    Sequence::of(title, trail, area.column_count(), layout.chart.row_count()).draw(&layout, buffer);
+    if let Some(breakdown) = Breakdown::of(trail, story, layout.breakdown.row_count()) {
+        breakdown.draw(&layout, buffer);
     }
-    while parts.len() > pane.height() {
-        let least = (0..parts.len()).min_by_key(|part| parts[*part].1);
-        parts.remove(least.unwrap_or(0));
+}
+
+struct Layout {
+    title: Rect,
+    chart: Rect,
+    breakdown_title: Rect,
+    breakdown: Rect,
+}
+
+impl Layout {
+    fn new(mut area: Rect, chart_rows: usize, parts: usize) -> Self {
+        let title = area.cut_top(1);
+        let gap = area.gap_from(ROOMY_HEIGHT);
+        // The breakdown has a title only where there is room for gaps.
+        let title_rows = gap;
+        area.cut_top(gap);
+        let below = gap + title_rows + parts.min(BREAKDOWN_HEIGHT.of(area.row_count()));
+        let chart = area.cut_spaced(chart_rows.min(area.row_count().saturating_sub(below)), gap);
+        Self {
+            title,
+            chart,
+            breakdown_title: area.cut_top(title_rows),
+            breakdown: area,
+        }
     }
-    for (label, time) in parts {
-        let bar = charts::bar(
-            time.secs() / slowest.secs(),
-            pane.width().saturating_sub(31),
-        )
-        .style(theme::of_source(outcome.source));
-        pane.line(vec![
-            format!("{:>8} ", text::millis(time.millis())).into(),
-            faint(format!("{label:<22.22}")),
-            bar,
-        ]);
+}
+
+/// A query's sequence chart.
+struct Sequence {
+    title: String,
+    asked: Time,
+    is_warmup: bool,
+    latency: Option<Time>,
+    rows: Vec<(Mark, String)>,
+}
+
+impl Sequence {
+    fn of(title: String, trail: &Trail, width: usize, max_rows: usize) -> Self {
+        let mut rows = chart(trail, width);
+        let whole = rows.len();
+        // Asides go first when room is short, then the middle: the end of the story always shows.
+        while rows.len() > max_rows.max(MIN_CHART_ROWS) {
+            let last = rows.len() - 1;
+            let aside = rows.iter().rposition(|(mark, _)| *mark == Mark::Aside);
+            let end = rows
+                .iter()
+                .position(|(mark, _)| matches!(mark, Mark::End(_)));
+            let middle = (end == Some(last)).then_some(last / 2 + 1);
+            rows.remove(aside.or(middle).unwrap_or(last));
+        }
+        if rows.len() < whole {
+            rows[0].1.replace_range(..1, "…");
+        }
+        Self {
+            title,
+            asked: trail.query.asked,
+            is_warmup: trail.query.warmup,
+            latency: trail.latency(),
+            rows,
+        }
+    }
+
+    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
+        let warmup = if self.is_warmup { ", warm-up" } else { "" };
+        let title = heading(&self.title, format!("at {}{warmup}", self.asked.clock()));
+        let latency = self
+            .latency
+            .map(|latency| strong(text::millis(latency.millis())));
+        Pane::new(buffer, layout.title).spread(title, latency);
+        let mut pane = Pane::new(buffer, layout.chart);
+        for (mark, row) in &self.rows {
+            let style = match mark {
+                Mark::Heading | Mark::Aside => FAINT,
+                Mark::Lost => BAD,
+                Mark::End(_) => STRONG,
+                Mark::Ask | Mark::Message => Style::new(),
+            };
+            pane.line(Span::styled(row, style));
+        }
+    }
+}
+
+/// The parts of a query's latency.
+struct Breakdown {
+    /// The longest parts that fit, in the order in which they passed.
+    parts: Vec<(String, Time)>,
+    source: Source,
+    /// The query's greatest latency in any column, which a full bar stands for.
+    slowest: Time,
+}
+
+impl Breakdown {
+    fn of(trail: &Trail, story: &Story, rows: usize) -> Option<Self> {
+        let (_, outcome) = trail.end?;
+        let mut parts = trail.parts();
+        if parts.is_empty() {
+            return None;
+        }
+        while parts.len() > rows {
+            let least = (0..parts.len()).min_by_key(|part| parts[*part].1);
+            parts.remove(least.unwrap_or(0));
+        }
+        let slowest = story
+            .trails
+            .iter()
+            .flatten()
+            .filter_map(Trail::latency)
+            .max();
+        Some(Self {
+            parts,
+            source: outcome.source,
+            slowest: slowest.unwrap_or_default().max(Time(1)),
+        })
+    }
+
+    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
+        Pane::new(buffer, layout.breakdown_title).line(strong("where the time went"));
+        let mut pane = Pane::new(buffer, layout.breakdown);
+        let width = pane.width().saturating_sub(PART_LABEL_WIDTH);
+        for (label, time) in &self.parts {
+            let bar = charts::bar(time.secs() / self.slowest.secs(), width);
+            pane.line(vec![
+                format!("{:>8} ", text::millis(time.millis())).into(),
+                faint(format!("{label:<22.22}")),
+                bar.style(theme::of_source(self.source)),
+            ]);
+        }
     }
 }

@@ -5,31 +5,31 @@ use std::path::Path;
 use super::Column;
 use crate::trace::Header;
 
-/// Starts runs in the background. An error is a message for the status line.
-pub trait Workshop {
+/// Starts runs in the background. The screen only shows its errors.
+pub trait Simulator {
     /// Each preset's name, and a line about it.
     fn presets(&self) -> Vec<[String; 2]>;
 
     fn schemes(&self) -> Vec<String>;
 
-    /// A run for each of the preset's schemes.
-    fn start_preset(&self, name: &str) -> Result<Vec<Column>, String>;
+    /// Starts a run for each of the preset's schemes.
+    fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>>;
 
-    /// The run that made `header` again, with these keys set to these values.
+    /// Starts the run that made `header` again, with these keys set to these values.
     fn start_variant(
         &self,
         header: &Header,
         changes: &[(String, String)],
-    ) -> Result<Column, String>;
+    ) -> anyhow::Result<Column>;
 }
 
 /// A run that writes a temporary trace. Dropping it cancels the run and removes the trace.
 pub trait Job {
-    /// From 0 to 1.
+    /// The share of the run that is done, from 0 to 1.
     fn progress(&self) -> f64;
 
     /// How the run ended, the first time that this is asked after it has.
-    fn poll(&mut self) -> Option<Result<(), String>>;
+    fn poll(&mut self) -> Option<anyhow::Result<()>>;
 
     /// Where the trace is once it is whole.
     fn path(&self) -> &Path;

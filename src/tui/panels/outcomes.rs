@@ -1,0 +1,204 @@
+//! The paired queries on the Diff tab: how their outcomes changed, and which gained and lost most.
+
+use ratatui::{buffer::Buffer, layout::Rect, text::Span};
+
+use super::{
+    layout::{Area, Fraction, scroll},
+    pane::{Pane, heading, highlight, pointer, strong},
+};
+use crate::{
+    diff::{Pair, Pairing, pairing_table},
+    text::{self, Table},
+    tui::{App, letter},
+};
+
+/// From this width on, the headline is a sentence and the lists have all their columns.
+const FULL_WIDTH: usize = 64;
+/// From this width on, the matrix has exact counts.
+const EXACT_MATRIX_WIDTH: usize = 50;
+
+/// `gap` is the height of the blank below the matrix.
+pub fn render(app: &App, area: Rect, gap: usize, buffer: &mut Buffer) {
+    let pairing = match pairing(app) {
+        Ok(pairing) => pairing,
+        Err(Unpaired::Working(percent)) => {
+            return Pane::new(buffer, area).line(format!("Pairing the queries… {percent}%"));
+        }
+        Err(Unpaired::Because(reason)) => return Pane::new(buffer, area).paragraph(&reason),
+    };
+    let width = area.column_count();
+    let matrix = Matrix::of(pairing, letter(app.runs.focus()), width);
+    let layout = Layout::new(area, matrix.table.rows.len(), gap, pairing);
+    matrix.draw(&mut Pane::new(buffer, layout.matrix));
+
+    let row = app.selection.row();
+    let gains = Extremes::of(
+        app,
+        "gains",
+        &pairing.gains,
+        Some(row),
+        layout.gains.row_count(),
+        width,
+    );
+    gains.draw(&mut Pane::new(buffer, layout.gains));
+    let row = row.checked_sub(pairing.gains.len());
+    let losses = Extremes::of(
+        app,
+        "losses",
+        &pairing.losses,
+        row,
+        layout.losses.row_count(),
+        width,
+    );
+    losses.draw(&mut Pane::new(buffer, layout.losses));
+}
+
+/// Why there is no pairing to show.
+enum Unpaired {
+    /// The pairing is under way, and this percentage of it is done.
+    Working(u8),
+    Because(String),
+}
+
+fn pairing(app: &App) -> Result<&Pairing, Unpaired> {
+    let comparison = app.analysis.comparison();
+    match (comparison.ready(), comparison.working()) {
+        (Some(Ok(comparison)), _) => comparison.pairing.as_ref().map_err(|reason| {
+            Unpaired::Because(format!(
+                "The queries cannot be paired, and only the metrics compare: {reason}."
+            ))
+        }),
+        (Some(Err(error)), _) => Err(Unpaired::Because(error.to_string())),
+        (None, Some(percent)) => Err(Unpaired::Working(percent)),
+        (None, None) => Err(Unpaired::Because(
+            "The queries will be paired when both runs have ended.".into(),
+        )),
+    }
+}
+
+struct Layout {
+    /// The headline and the matrix.
+    matrix: Rect,
+    gains: Rect,
+    losses: Rect,
+}
+
+impl Layout {
+    fn new(mut area: Rect, matrix_rows: usize, gap: usize, pairing: &Pairing) -> Self {
+        let matrix = area.cut_spaced(1 + matrix_rows, gap);
+        let upper = Fraction::HALF.of(area.row_count());
+        let lower = area.row_count() - upper;
+        // A list needs a heading, its pairs, and a blank row below.
+        let needed = |pairs: &[Pair]| 1 + pairs.len() + 1;
+        Self {
+            matrix,
+            gains: area.cut_top(upper.min(needed(&pairing.gains))),
+            losses: area.cut_top(lower.min(needed(&pairing.losses))),
+        }
+    }
+}
+
+/// Draws a table with its heading in bold, and with the `chosen` row below that standing out.
+pub fn draw_table(table: &Table, chosen: Option<usize>, pane: &mut Pane) {
+    let text = table.plain();
+    let mut lines = text.lines();
+    if let Some(heading) = lines.next() {
+        pane.line(strong(heading));
+    }
+    for (row, line) in lines.enumerate() {
+        pane.line(Span::styled(line, highlight(chosen == Some(row))));
+    }
+}
+
+/// How many queries went from each source in A to each source in the other column.
+struct Matrix {
+    headline: String,
+    table: Table,
+}
+
+impl Matrix {
+    fn of(pairing: &Pairing, other: char, width: usize) -> Self {
+        let headline = if width >= FULL_WIDTH {
+            pairing.headline()
+        } else {
+            format!(
+                "{} of {} differ",
+                text::compact(pairing.changed()),
+                text::compact(pairing.queries())
+            )
+        };
+        let mut table = pairing_table(pairing, other);
+        if width < EXACT_MATRIX_WIDTH {
+            for cell in table.rows.iter_mut().flatten() {
+                *cell = match cell.replace(',', "").parse() {
+                    Ok(count) => text::compact(count),
+                    Err(_) => cell.replace("broadcast", "air"),
+                };
+            }
+        }
+        Self { headline, table }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        pane.line(heading("whole run", &self.headline));
+        draw_table(&self.table, None, pane);
+    }
+}
+
+/// The queries that gained most, or those that lost most.
+struct Extremes {
+    table: Table,
+    /// The chosen row of the table, not counting its heading.
+    chosen: Option<usize>,
+}
+
+impl Extremes {
+    /// `chosen` is the place of the chosen row from the start of `pairs`, and may lie beyond them.
+    fn of(
+        app: &App,
+        title: &str,
+        pairs: &[Pair],
+        chosen: Option<usize>,
+        rows: usize,
+        width: usize,
+    ) -> Self {
+        let chosen = chosen.filter(|chosen| *chosen < pairs.len());
+        let shown = scroll(chosen.unwrap_or(0), pairs.len(), rows.saturating_sub(1));
+        let fitted = |cells: [String; 6]| {
+            if width >= FULL_WIDTH {
+                return cells.to_vec();
+            }
+            let [query, _, _, a, b, change] = cells;
+            let source = |how: String| {
+                how.split(' ')
+                    .next()
+                    .unwrap_or_default()
+                    .replace("broadcast", "air")
+            };
+            vec![query, source(a), source(b), change]
+        };
+        let other = letter(app.runs.focus()).to_string();
+        let heading = [
+            &format!("{title} in {other}"),
+            "item",
+            "asked",
+            "A",
+            &other,
+            "change",
+        ];
+        let mut table = Table::new(1, fitted(heading.map(String::from)));
+        for index in shown.clone() {
+            let mut cells = pairs[index].cells(app.runs.names());
+            cells[0].insert(0, pointer(chosen == Some(index)));
+            table.row(fitted(cells));
+        }
+        Self {
+            table,
+            chosen: chosen.and_then(|chosen| chosen.checked_sub(shown.start)),
+        }
+    }
+
+    fn draw(&self, pane: &mut Pane) {
+        draw_table(&self.table, self.chosen, pane);
+    }
+}
