@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use crate::{
     audit::audit,
-    cli::workshop::Bench,
+    cli::simulator::LabSimulator,
     diff::{Diff, Tolerances},
     export::{self, Subject, export},
     input::{Column, Content, Format, InputFile, Options},
@@ -73,7 +73,12 @@ pub fn trace(bytes: &[u8]) {
     let columns = [&trace, &indexed]
         .map(|trace| tui::Column::of(trace.clone()))
         .into();
-    if let Ok(mut app) = App::new(Box::new(Bench(Lab::default())), columns, None, &opening) {
+    if let Ok(mut app) = App::new(
+        Box::new(LabSimulator(Lab::default())),
+        columns,
+        None,
+        &opening,
+    ) {
         said += &tui::text_of(&tui::frame(&mut app, 140, 44));
     }
     assert!(

@@ -19,16 +19,18 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let statuses = traces_in(&self.paths, usize::MAX)?
-            .into_iter()
-            .map(|path| check(&path).unwrap_or_else(|error| super::fail(&error)));
-        Ok(statuses.max().unwrap_or(Status::Fine))
+        let mut worst = Status::Fine;
+        for path in traces_in(&self.paths, usize::MAX)? {
+            worst = worst.max(check(&path).unwrap_or_else(|error| super::fail(&error)));
+        }
+        Ok(worst)
     }
 }
 
 fn check(path: &Path) -> anyhow::Result<Status> {
     let trace = console::open(path)?;
-    let (findings, path) = (audit(&trace)?, console::shown(path));
+    let findings = audit(&trace)?;
+    let path = console::shown(path);
     let events = text::counted(findings.events, "event");
     let part = if trace.flaw.is_some() {
         " of its intact part"

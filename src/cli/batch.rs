@@ -1,4 +1,5 @@
-//! Where and how the runs of studies get done: the flags and the loop of every command that has many.
+//! Where and how the runs of studies get done: the flags and the loop of every command that has
+//! many.
 
 use std::{
     collections::BTreeSet,
@@ -13,7 +14,7 @@ use anyhow::{Context, bail};
 
 use super::{
     Status,
-    console::{self, Meter},
+    console::{self, SweepProgress},
 };
 use crate::{
     lab::Lab,
@@ -25,11 +26,20 @@ use crate::{
     text,
 };
 
-/// A list of what went wrong names this many.
+/// A list of what went wrong names at most this many things.
 const MAX_NAMED: usize = 10;
-/// Slurm is asked ever less often, down to this, and may fail to answer this many times in a row.
-const SLOWEST_POLL: Duration = Duration::from_secs(30);
-const MAX_SILENCES: u32 = 10;
+/// Slurm is asked ever less often, down to once in this time.
+const MAX_POLL_INTERVAL: Duration = Duration::from_secs(30);
+/// Slurm may fail to answer this many times in a row.
+const MAX_FAILED_POLLS: u32 = 10;
+
+/// How far the runs have got when this command stops working on them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Ended,
+    /// A Slurm job is left running, for a later command to collect.
+    UnderWay,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where to run")]
@@ -40,7 +50,8 @@ pub struct Batch {
     /// How many runs to do at once [default: one for each core]
     #[arg(long, value_name = "N", conflicts_with = "slurm")]
     jobs: Option<NonZeroUsize>,
-    /// Do only the Ith of N equal parts, counting from 1; the part that ends last writes the results
+    /// Do only the Ith of N equal parts, counting from 1; the part that ends last writes the
+    /// results
     #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
     shard: Option<Shard>,
     /// Submit the missing runs to Slurm as a job array, wait, and merge
@@ -58,9 +69,9 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Checks every point of `studies`, does the runs that are missing, and hands `publish` the results
-    /// of each study. It is not called while other shards or Slurm still owe runs.
-    pub fn carry_out(
+    /// Checks every point of `studies`, does the runs that are missing, and hands `publish` the
+    /// results of each study. It is not called while other shards or Slurm still owe runs.
+    pub fn run_studies(
         &self,
         studies: Vec<Study>,
         lab: &Lab,
@@ -71,7 +82,7 @@ impl Batch {
             .into_iter()
             .map(|study| Plan::new(study, lab))
             .collect::<Result<_, _>>()?;
-        list(
+        say_some(
             "warning",
             &plans
                 .iter()
@@ -81,40 +92,40 @@ impl Batch {
         let mut store = Store::open(&self.out)?;
         store.require_metrics_of(&plans);
         store.refresh()?;
-        self.tell_of(&store, &plans);
-        match self.slurm {
-            true if !self.on_slurm(&plans, lab, &mut store)? => return Ok(Status::Fine),
-            true => {}
-            false => self.here(&plans, lab, &mut store)?,
+        self.report_saved(&store, &plans);
+        if !self.slurm {
+            self.run_locally(&plans, lab, &mut store)?;
+        } else if self.run_on_slurm(&plans, lab, &mut store)? == Progress::UnderWay {
+            return Ok(Status::Fine);
         }
 
         store.refresh()?;
-        let owed = Plan::jobs(&plans, &store, None)
+        let pending = Plan::jobs(&plans, &store, None)
             .iter()
             .filter(|job| !store.has_ended(job.key(&plans)))
             .count();
-        if owed > 0 {
-            let owed = text::counted(owed as u64, "run");
+        if pending > 0 {
+            let pending = text::counted(pending as u64, "run");
             console::say(
                 "note",
-                format!("this shard is done; the results wait for {owed} of the others"),
+                format!("this shard is done; the results wait for {pending} of the others"),
             );
             let keys = Plan::jobs(&plans, &store, self.shard)
                 .into_iter()
                 .map(|job| job.key(&plans));
             let failed = keys.filter(|key| store.get(*key).is_none());
-            return Ok(confess(
+            return Ok(report_failures(
                 failed
                     .filter_map(|key| Some(format!("seed {}: {}", key.seed, store.failure(key)?)))
                     .collect(),
             ));
         }
-        let _turn = store.merge()?;
+        let _lock = store.merge()?;
         slurm::tidy(&self.out);
         let results: Vec<Results> = plans.iter().map(|plan| plan.results(&store)).collect();
         publish(&results)?;
         console::say("report", console::shown(&self.out.join(REPORT)));
-        Ok(confess(
+        Ok(report_failures(
             results
                 .into_iter()
                 .flat_map(|results| results.failures)
@@ -122,7 +133,7 @@ impl Batch {
         ))
     }
 
-    fn tell_of(&self, store: &Store, plans: &[Plan]) {
+    fn report_saved(&self, store: &Store, plans: &[Plan]) {
         let keys: BTreeSet<_> = Plan::jobs(plans, store, None)
             .iter()
             .map(|job| job.key(plans))
@@ -167,38 +178,45 @@ impl Batch {
             .map_or(1, usize::from)
     }
 
-    /// The runs to do next. Those that were `tried` are not tried again, and these now count as such.
+    /// The runs to do next. Those that were `tried` are not tried again, and these now count as
+    /// such.
     fn next_round(&self, plans: &[Plan], store: &Store, tried: &mut BTreeSet<Key>) -> Vec<Job> {
         let mut jobs = Plan::jobs(plans, store, self.shard);
         jobs.retain(|job| store.get(job.key(plans)).is_none() && tried.insert(job.key(plans)));
         jobs
     }
 
-    fn here(&self, plans: &[Plan], lab: &Lab, store: &mut Store) -> anyhow::Result<()> {
+    fn run_locally(&self, plans: &[Plan], lab: &Lab, store: &mut Store) -> anyhow::Result<()> {
         let mut tried = BTreeSet::new();
         for label in ["sweep"].into_iter().chain(std::iter::repeat("more seeds")) {
             let jobs = self.next_round(plans, store, &mut tried);
             if jobs.is_empty() {
                 break;
             }
-            let mut meter = Meter::new(label, jobs.len());
+            let mut progress = SweepProgress::new(label, jobs.len());
             work::run(&jobs, plans, lab, self.threads(), store, |done| {
-                meter.show(done)
+                progress.show(done)
             })
             .context("stopped; the same command goes on from here")?;
         }
         Ok(())
     }
 
-    /// False if a job is left running.
-    fn on_slurm(&self, plans: &[Plan], lab: &Lab, store: &mut Store) -> anyhow::Result<bool> {
-        let (mut tried, mut earlier) = (BTreeSet::new(), Array::find(&self.out)?);
+    fn run_on_slurm(
+        &self,
+        plans: &[Plan],
+        lab: &Lab,
+        store: &mut Store,
+    ) -> anyhow::Result<Progress> {
+        let mut tried = BTreeSet::new();
+        let mut earlier = Array::find(&self.out)?;
         loop {
-            let (mut array, is_new) = match earlier.take() {
-                Some(array) => (array, false),
+            let is_new = earlier.is_none();
+            let mut array = match earlier.take() {
+                Some(array) => array,
                 None => match &self.next_round(plans, store, &mut tried)[..] {
-                    [] => return Ok(true),
-                    jobs => (self.submit(jobs, plans, lab)?, true),
+                    [] => return Ok(Progress::Ended),
+                    jobs => self.submit(jobs, plans, lab)?,
                 },
             };
             let was_alive = is_new || array.is_alive()?;
@@ -210,7 +228,7 @@ impl Batch {
                         array.id
                     ),
                 );
-                return Ok(false);
+                return Ok(Progress::UnderWay);
             } else if was_alive {
                 console::say(
                     "note",
@@ -230,7 +248,7 @@ impl Batch {
                 .map(|job| job.key(&array.tasks.plans));
             tried.extend(keys.filter(|key| store.has_ended(*key)));
             let losses = array.collect(store)?;
-            list("warning", &losses);
+            say_some("warning", &losses);
             if was_alive && !losses.is_empty() {
                 let tasks = text::counted(losses.len() as u64, "Slurm task");
                 bail!(
@@ -245,8 +263,8 @@ impl Batch {
             work::cost(jobs, plans, lab)
         });
         let array = Array::submit(tasks, &self.out, &self.sbatch)?;
-        let [runs, tasks] = [(jobs.len(), "run"), (array.tasks.jobs.len(), "task")]
-            .map(|(n, noun)| text::counted(n as u64, noun));
+        let runs = text::counted(jobs.len() as u64, "run");
+        let tasks = text::counted(array.tasks.jobs.len() as u64, "task");
         console::say(
             "submitted",
             format!("Slurm job {}: {runs} in {tasks}", array.id),
@@ -261,14 +279,14 @@ impl Batch {
             .jobs
             .get(task)
             .with_context(|| format!("the array has no task {task}"))?;
-        let mut meter = Meter::new("task", jobs.len());
+        let mut progress = SweepProgress::new("task", jobs.len());
         work::run(
             jobs,
             &tasks.plans,
             lab,
             self.threads(),
             &mut Store::open(&self.out)?,
-            |done| meter.show(done),
+            |done| progress.show(done),
         )?;
         Ok(Status::Fine)
     }
@@ -276,15 +294,16 @@ impl Batch {
 
 fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
     let runs = array.tasks.jobs.iter().map(Vec::len).sum();
-    let (mut meter, mut pause, mut silences) =
-        (Meter::new("slurm", runs), Duration::from_millis(250), 0);
+    let mut progress = SweepProgress::new("slurm", runs);
+    let mut pause = Duration::from_millis(250);
+    let mut failed_polls = 0;
     loop {
         thread::sleep(pause);
-        pause = pause.mul_f64(1.2).min(SLOWEST_POLL);
+        pause = pause.mul_f64(1.2).min(MAX_POLL_INTERVAL);
         match array.is_alive() {
             Ok(false) => return Ok(()),
-            Ok(true) => silences = 0,
-            Err(_) if silences < MAX_SILENCES => silences += 1,
+            Ok(true) => failed_polls = 0,
+            Err(_) if failed_polls < MAX_FAILED_POLLS => failed_polls += 1,
             Err(error) => {
                 return Err(error.context(format!(
                     "lost sight of Slurm job {}, which goes on",
@@ -293,26 +312,25 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
             }
         }
         store.refresh()?;
-        meter.show((runs - array.missing(store).iter().sum::<usize>()) as f64);
+        progress.show((runs - array.missing(store).iter().sum::<usize>()) as f64);
     }
 }
 
-fn list(label: &str, lines: &[String]) {
-    lines
-        .iter()
-        .take(MAX_NAMED)
-        .for_each(|line| console::say(label, line));
+fn say_some(label: &str, lines: &[String]) {
+    for line in lines.iter().take(MAX_NAMED) {
+        console::say(label, line);
+    }
     if lines.len() > MAX_NAMED {
         console::say(label, format!("and {} more", lines.len() - MAX_NAMED));
     }
 }
 
 /// Tells of the runs that failed.
-fn confess(failures: Vec<String>) -> Status {
+fn report_failures(failures: Vec<String>) -> Status {
     if failures.is_empty() {
         return Status::Fine;
     }
-    list("failed", &failures);
+    say_some("failed", &failures);
     let runs = text::counted(failures.len() as u64, "run");
     console::say(
         "error",

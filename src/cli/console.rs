@@ -50,20 +50,17 @@ pub fn open(path: &Path) -> anyhow::Result<Trace> {
 }
 
 pub fn warn_about(trace: Trace) -> Trace {
-    trace
-        .warning()
-        .into_iter()
-        .for_each(|warning| say("warning", warning));
+    if let Some(warning) = trace.warning() {
+        say("warning", warning);
+    }
     trace
 }
 
 /// Says what was guessed, left out or overruled in reading the scenario's files.
 pub fn warn_about_inputs(scenario: &Scenario) {
-    scenario
-        .inputs
-        .warnings
-        .iter()
-        .for_each(|warning| say("warning", warning));
+    for warning in &scenario.inputs.warnings {
+        say("warning", warning);
+    }
 }
 
 /// Does `work` under a progress bar over `handles`. Without a terminal there is no bar.
@@ -91,15 +88,15 @@ pub fn with_progress<T>(label: &str, handles: &[ProgressHandle], work: impl FnOn
 
 /// Shows how many of some runs are done and how long the rest will take: as a bar, or without a
 /// terminal as a line now and then.
-pub struct Meter {
+pub struct SweepProgress {
     bar: ProgressBar,
     label: &'static str,
     runs: usize,
-    /// The time from the start at which to show it next.
+    /// The time from the start at which to show the progress next.
     due: Duration,
 }
 
-impl Meter {
+impl SweepProgress {
     const STEPS: f64 = 1_000.0;
     const LINE_EVERY: Duration = Duration::from_secs(60);
 
@@ -120,7 +117,8 @@ impl Meter {
     }
 
     pub fn show(&mut self, done: f64) {
-        let (elapsed, share) = (self.bar.elapsed(), (done / self.runs as f64).min(1.0));
+        let elapsed = self.bar.elapsed();
+        let share = (done / self.runs as f64).min(1.0);
         if elapsed < self.due {
             return;
         }
@@ -144,7 +142,7 @@ impl Meter {
     }
 }
 
-impl Drop for Meter {
+impl Drop for SweepProgress {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }

@@ -25,8 +25,8 @@ pub struct Args {
     a: PathBuf,
     /// The other one
     b: PathBuf,
-    /// Pass if the metrics are this close: mean, p50, p90, p99 and messages in percent; local, peer,
-    /// broadcast, server and failed in percentage points. Without a name, all of them
+    /// Pass if the metrics are this close: mean, p50, p90, p99 and messages in percent; local,
+    /// peer, broadcast, server and failed in percentage points. Without a name, all of them
     #[arg(long, value_name = "[METRIC=]PERCENT")]
     within: Vec<Tolerance>,
     /// Tell the story of this query in both traces, and why it differs
@@ -47,6 +47,23 @@ struct Comparison {
     json: Value,
 }
 
+/// What is reported of one name that either of two folders has.
+struct FolderEntry {
+    status: Status,
+    text: String,
+    json: Value,
+}
+
+impl FolderEntry {
+    fn uncompared(status: Status, problem: &str) -> Self {
+        Self {
+            status,
+            text: format!("{problem}\n"),
+            json: json!({"same": false, "passes": false, "problem": problem}),
+        }
+    }
+}
+
 impl Args {
     pub fn execute(self) -> anyhow::Result<Status> {
         if self.a.is_dir() && self.b.is_dir() {
@@ -54,10 +71,10 @@ impl Args {
         }
         let comparison = self.compare([&self.a, &self.b])?;
         if self.json {
-            console::print_json(&comparison.json)
+            console::print_json(&comparison.json)?;
         } else {
-            console::print(self.render(&comparison.document))
-        }?;
+            console::print(self.render(&comparison.document))?;
+        }
         Ok(Status::fine_if(comparison.passes))
     }
 
@@ -70,10 +87,12 @@ impl Args {
     }
 
     fn compare(&self, paths: [&Path; 2]) -> anyhow::Result<Comparison> {
-        let [a, b] = [console::open(paths[0])?, console::open(paths[1])?];
+        let a = console::open(paths[0])?;
+        let b = console::open(paths[1])?;
         let Some(query) = &self.query else {
             let tolerances = Tolerances(self.within.clone());
-            let (diff, labels) = (Diff::new([&a, &b], &tolerances)?, paths.map(console::shown));
+            let diff = Diff::new([&a, &b], &tolerances)?;
+            let labels = paths.map(console::shown);
             return Ok(Comparison {
                 passes: diff.verdict.passes(),
                 document: diff.document([&labels[0], &labels[1]]),
@@ -121,52 +140,56 @@ impl Args {
                 trace::EXTENSION
             );
         }
-        let (mut status, mut passed, mut objects, mut texts) =
-            (Status::Fine, 0, Vec::new(), Vec::new());
+        let mut worst = Status::Fine;
+        let mut passed = 0;
+        let mut objects = Vec::new();
+        let mut texts = Vec::new();
         for name in &names {
-            let (paths, name) = ([self.a.join(name), self.b.join(name)], console::shown(name));
-            let problem = |problem: String| {
-                (
-                    false,
-                    format!("{problem}\n"),
-                    json!({"same": false, "passes": false, "problem": problem}),
-                )
-            };
-            let (passes, text, mut object) = match paths.iter().position(|path| !path.exists()) {
-                Some(side) => problem(format!("It is missing from {}.", ["A", "B"][side])),
-                None => match self.compare([&paths[0], &paths[1]]) {
-                    Ok(comparison) => (
-                        comparison.passes,
-                        self.render(&comparison.document),
-                        comparison.json,
-                    ),
-                    Err(error) => {
-                        status = status.max(super::fail(&error));
-                        problem("It cannot be compared.".into())
-                    }
-                },
-            };
-            (status, passed) = (
-                status.max(Status::fine_if(passes)),
-                passed + u64::from(passes),
-            );
+            let FolderEntry {
+                status,
+                text,
+                mut json,
+            } = self.compare_named(name);
+            worst = worst.max(status);
+            passed += u64::from(status == Status::Fine);
+            let name = console::shown(name);
             texts.push(if self.markdown {
                 format!("### {}\n\n{text}", text::markdown(&name))
             } else {
                 format!("== {name}\n{text}")
             });
-            object["name"] = name.into();
-            objects.push(object);
+            json["name"] = name.into();
+            objects.push(json);
         }
-        let tally = format!(
-            "{passed} of {} pass.",
-            text::counted(names.len() as u64, "trace")
-        );
         if self.json {
-            console::print_json(&objects)
+            console::print_json(&objects)?;
         } else {
-            console::print(format!("{}\n{tally}\n", texts.join("\n")))
-        }?;
-        Ok(status)
+            let traces = text::counted(names.len() as u64, "trace");
+            console::print(format!(
+                "{}\n{passed} of {traces} pass.\n",
+                texts.join("\n")
+            ))?;
+        }
+        Ok(worst)
+    }
+
+    /// Compares the traces that go by `name` in the two folders.
+    fn compare_named(&self, name: &Path) -> FolderEntry {
+        let paths = [self.a.join(name), self.b.join(name)];
+        if let Some(side) = paths.iter().position(|path| !path.exists()) {
+            let problem = format!("It is missing from {}.", ["A", "B"][side]);
+            return FolderEntry::uncompared(Status::Differs, &problem);
+        }
+        match self.compare([&paths[0], &paths[1]]) {
+            Ok(comparison) => FolderEntry {
+                status: Status::fine_if(comparison.passes),
+                text: self.render(&comparison.document),
+                json: comparison.json,
+            },
+            Err(error) => {
+                let status = super::fail(&error).max(Status::Differs);
+                FolderEntry::uncompared(status, "It cannot be compared.")
+            }
+        }
     }
 }

@@ -31,7 +31,9 @@ impl Args {
     pub fn execute(self) -> anyhow::Result<Status> {
         let trace = console::open(&self.trace)?;
         let (time, note) = self.at.between(trace.start(), trace.end());
-        note.into_iter().for_each(|note| console::say("note", note));
+        if let Some(note) = note {
+            console::say("note", note);
+        }
         match export(&trace, self.subject, time, self.format, io::stdout().lock()) {
             Ok(()) => Ok(Status::Fine),
             Err(ExportError::Output(error)) => {

@@ -37,23 +37,23 @@ impl Args {
             .unwrap_or_default()
             .to_ascii_lowercase();
         if trace::is_trace(&self.file) || ending == trace::EXTENSION || ending == "partial" {
-            self.tell_of_trace()
+            self.describe_trace()?;
         } else if ending == "toml" {
-            self.tell_of_scenario(lab)
+            self.describe_scenario(lab)?;
         } else {
-            self.tell_of_input(lab)
+            self.describe_input(lab)?;
         }
-        .map(|()| Status::Fine)
+        Ok(Status::Fine)
     }
 
     fn with_changes(&self, mut draft: Draft) -> anyhow::Result<Draft> {
-        self.set
-            .iter()
-            .try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        for assignment in &self.set {
+            draft.assign(assignment, "--set")?;
+        }
         Ok(draft)
     }
 
-    fn tell_of_scenario(&self, lab: &Lab) -> anyhow::Result<()> {
+    fn describe_scenario(&self, lab: &Lab) -> anyhow::Result<()> {
         let hosts = lab
             .resolve(&self.with_changes(Draft::load(&self.file)?)?)?
             .hosts
@@ -61,16 +61,14 @@ impl Args {
         if self.json {
             return console::print_json(&json!({"format": "scenario", "hosts": hosts}));
         }
-        let (file, hosts) = (
-            console::shown(&self.file),
-            text::counted(hosts.into(), "host"),
-        );
+        let file = console::shown(&self.file);
+        let hosts = text::counted(hosts.into(), "host");
         console::print(format!(
             "{file} is a scenario with {hosts}; `cooplab show` prints its keys\n"
         ))
     }
 
-    fn tell_of_input(&self, lab: &Lab) -> anyhow::Result<()> {
+    fn describe_input(&self, lab: &Lab) -> anyhow::Result<()> {
         let keys = lab.outline(&self.with_changes(Draft::named("--set"))?)?;
         let has_columns = keys
             .options(None)
@@ -93,21 +91,18 @@ impl Args {
         }
     }
 
-    fn tell_of_trace(&self) -> anyhow::Result<()> {
+    fn describe_trace(&self) -> anyhow::Result<()> {
         let trace = console::open(&self.file)?;
-        let (summary, header) = (summary_of(&trace)?, &trace.header);
+        let summary = summary_of(&trace)?;
+        let header = &trace.header;
         if self.json {
             return console::print_json(&summary);
         }
         let mut facts = Table::new(2, ["trace", &console::shown(&self.file)]);
-        let (hosts, chunks) = (
-            text::counted(header.clients().into(), "host"),
-            text::counted(trace.chunk_count() as u64, "chunk"),
-        );
-        let (size, keyframes) = (
-            text::bytes(self.file.metadata()?.len()),
-            text::counted(trace.keyframes().len() as u64, "keyframe"),
-        );
+        let hosts = text::counted(header.clients().into(), "host");
+        let chunks = text::counted(trace.chunk_count() as u64, "chunk");
+        let size = text::bytes(self.file.metadata()?.len());
+        let keyframes = text::counted(trace.keyframes().len() as u64, "keyframe");
         let state = trace
             .flaw
             .as_ref()
@@ -127,12 +122,12 @@ impl Args {
             ),
         ]);
         facts.row(["file", &format!("{size}, {chunks}, {keyframes}, {state}")]);
-        header.inputs.iter().for_each(|input| {
+        for input in &header.inputs {
             facts.row([
                 "input",
                 &format!("{} = {} ({})", input.key, input.name, input.hash),
-            ])
-        });
+            ]);
+        }
         if let Some(piece) = &header.piece {
             facts.row([
                 "piece",

@@ -10,19 +10,19 @@ mod list;
 mod manual;
 mod reproduce;
 mod run;
+pub(crate) mod simulator;
 mod source;
 mod sweep;
 mod tournament;
 mod trim;
 mod verify;
 mod view;
-pub(crate) mod workshop;
 
 use std::{io, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::{lab::Lab, registry::Entry};
+use crate::{lab::Lab, registry::Entry, tui::Opening};
 
 /// A laboratory for cooperative caching in mobile and wireless networks.
 ///
@@ -85,7 +85,13 @@ pub fn main(own: impl IntoIterator<Item = Entry>) -> ExitCode {
 fn execute(cli: Cli, own: Vec<Entry>) -> anyhow::Result<Status> {
     let lab = Lab::with(&own)?;
     match cli.command {
-        None => view::Args::demo(cli.ascii).execute(&lab),
+        None => {
+            let opening = Opening {
+                ascii: cli.ascii,
+                ..Opening::default()
+            };
+            view::Args::demo(opening).execute(&lab)
+        }
         Some(Command::View(args)) => args.execute(&lab),
         Some(Command::Run(args)) => args.execute(&lab),
         Some(Command::Diff(args)) => args.execute(),

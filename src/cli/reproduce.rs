@@ -43,7 +43,7 @@ impl Args {
             .iter()
             .map(|paper| paper.studies(size, lab))
             .collect::<Result<Vec<_>, _>>()?;
-        self.batch.carry_out(studies.concat(), lab, |results| {
+        self.batch.run_studies(studies.concat(), lab, |results| {
             let verdicts = Verdicts::new(&papers, results, size);
             verdicts.publish(&self.batch.out)?;
             console::print(verdicts.table().plain())?;

@@ -43,23 +43,21 @@ impl Changes {
 
     /// The scenario of a preset, a TOML file or a trace, with these changes.
     pub fn draft(&self, source: &Path, lab: &Lab) -> anyhow::Result<Draft> {
-        let mut draft = match trace::is_trace(source) {
-            false if study::is_sweep(source) => Study::open(source)?.draft(0),
-            true => {
-                let header = Trace::header_of(source)?;
-                let mut draft = lab.draft_of(&header, &console::shown(source));
-                if let Err(problem) =
-                    lab::find_inputs(&mut draft, &header, &usual_folders(source), 0)
-                {
-                    console::say("warning", format!("{}: {problem}", source.display()));
-                }
-                draft
+        let mut draft = if trace::is_trace(source) {
+            let header = Trace::header_of(source)?;
+            let mut draft = lab.draft_of(&header, &console::shown(source));
+            if let Err(problem) = lab::find_inputs(&mut draft, &header, &usual_folders(source), 0) {
+                console::say("warning", format!("{}: {problem}", source.display()));
             }
-            false => Draft::load(source)?,
+            draft
+        } else if study::is_sweep(source) {
+            Study::open(source)?.draft(0)
+        } else {
+            Draft::load(source)?
         };
-        self.set
-            .iter()
-            .try_for_each(|assignment| draft.assign(assignment, "--set"))?;
+        for assignment in &self.set {
+            draft.assign(assignment, "--set")?;
+        }
         if !self.scheme.is_empty() {
             draft.set("run.schemes", &self.scheme.join(","), "--scheme");
         }
@@ -90,14 +88,12 @@ impl ShowArgs {
         let draft = self.changes.draft(&self.scenario, lab)?;
         // A trace has the values that its files set, so it can be shown without them.
         let is_settled = trace::is_trace(&self.scenario) && self.changes.is_empty();
-        console::print(
-            if is_settled {
-                lab.outline(&draft)
-            } else {
-                lab.resolve(&draft)
-            }?
-            .to_toml(),
-        )?;
+        let scenario = if is_settled {
+            lab.outline(&draft)?
+        } else {
+            lab.resolve(&draft)?
+        };
+        console::print(scenario.to_toml())?;
         Ok(Status::Fine)
     }
 }

@@ -36,8 +36,11 @@ impl Args {
             return self.batch.do_task(&self.scenario, task, lab);
         }
         let study = Study::new(self.changes.draft(&self.scenario, lab)?, &self.options, lab)?;
-        self.batch.carry_out(vec![study], lab, |results| {
-            results.iter().try_for_each(|results| self.publish(results))
+        self.batch.run_studies(vec![study], lab, |results| {
+            for results in results {
+                self.publish(results)?;
+            }
+            Ok(())
         })
     }
 
@@ -54,10 +57,9 @@ impl Args {
             results.size_in_words(),
             results.table(MAX_ROWS).plain()
         ))?;
-        results
-            .warnings()
-            .iter()
-            .for_each(|warning| console::say("warning", warning));
+        for warning in results.warnings() {
+            console::say("warning", warning);
+        }
         console::say(
             "to explore",
             format!(

@@ -15,7 +15,8 @@ use crate::{
     text,
 };
 
-/// Run every scheme under every preset; print the league table, and plot what each pays for its place
+/// Run every scheme under every preset; print the league table, and plot what each pays for its
+/// place
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab tournament demo afsr --quick --out runs/league")]
 pub struct Args {
@@ -36,7 +37,7 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        self.batch.carry_out(self.studies(lab)?, lab, |results| {
+        self.batch.run_studies(self.studies(lab)?, lab, |results| {
             let tournament = Tournament::new(results);
             tournament.publish(&self.batch.out)?;
             let tables = tournament

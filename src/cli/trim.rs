@@ -43,10 +43,12 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let (trace, out) = (console::open(&self.trace)?, console::shown(&self.out));
+        let trace = console::open(&self.trace)?;
+        let out = console::shown(&self.out);
         let [(from, early), (to, late)] =
             [self.from, self.to].map(|moment| moment.between(trace.start(), trace.end()));
-        let (start, end) = (trace.start().clock(), trace.end().clock());
+        let start = trace.start().clock();
+        let end = trace.end().clock();
         ensure!(
             from < to,
             "there is nothing from --from to --to; the trace goes from {start} to {end}"

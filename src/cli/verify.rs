@@ -28,7 +28,8 @@ pub struct Args {
     /// Replace each trace that differs with the new run
     #[arg(long)]
     bless: bool,
-    /// The folder in or below which the traces' input files are [default: beside each trace, or here]
+    /// The folder in or below which the traces' input files are [default: beside each trace, or
+    /// here]
     #[arg(long, value_name = "DIR")]
     inputs: Option<PathBuf>,
 }
@@ -45,7 +46,8 @@ impl Args {
                 .map(|(path, handle)| self.verify(path, lab, handle))
                 .collect()
         });
-        let (mut counts, mut to_bless) = ([0; 3], Vec::new());
+        let mut counts = [0; 3];
+        let mut to_bless = Vec::new();
         for (path, result) in paths.iter().map(|path| console::shown(path)).zip(results) {
             let (status, report) = result.unwrap_or_else(|error| {
                 console::say("error", format!("cannot verify {path}: {error:#}"));
@@ -53,7 +55,9 @@ impl Args {
             });
             console::print(report)?;
             counts[status as usize] += 1;
-            to_bless.extend((status == Status::Differs).then_some(path));
+            if status == Status::Differs {
+                to_bless.push(path);
+            }
         }
         let [fine, differing, bad] = counts;
         let unverified = if bad > 0 {
@@ -90,7 +94,8 @@ impl Args {
         lab: &Lab,
         handle: &ProgressHandle,
     ) -> anyhow::Result<(Status, String)> {
-        let (golden, shown) = (console::open(path)?, console::shown(path));
+        let golden = console::open(path)?;
+        let shown = console::shown(path);
         let run = self.run_of(&golden, lab)?;
         let model = match golden.header.model_version {
             MODEL_VERSION => String::new(),
@@ -99,7 +104,7 @@ impl Args {
             }
         };
         let recounted = Tally::recount(&golden)?;
-        let footer_lies = golden
+        let footer_is_wrong = golden
             .stored_summary()
             .is_some_and(|stored| stored.digest != recounted.digest);
         let piece = golden.header.piece.as_ref();
@@ -110,7 +115,7 @@ impl Args {
             }
             None => Ok(run.tally(handle)?.digest),
         };
-        if golden.flaw.is_none() && !footer_lies && recounted.digest == digest()? {
+        if golden.flaw.is_none() && !footer_is_wrong && recounted.digest == digest()? {
             return Ok((Status::Fine, format!("ok       {shown}{model}\n")));
         }
         if self.bless {
@@ -125,7 +130,7 @@ impl Args {
                 ),
             ));
         }
-        if footer_lies {
+        if footer_is_wrong {
             return Ok((
                 Status::Differs,
                 format!("DIFFERS  {shown}: the digest in its footer is not that of its events\n"),

@@ -9,7 +9,7 @@ use std::{
 use anyhow::{Context, ensure};
 use ratatui::buffer::Buffer;
 
-use super::{Status, console, source::Changes, verify::traces_in, workshop::Bench};
+use super::{Status, console, simulator::LabSimulator, source::Changes, verify::traces_in};
 use crate::{
     lab::Lab,
     study::{self, Results, Study},
@@ -18,10 +18,12 @@ use crate::{
     units::Moment,
 };
 
-/// A trace up to this size is checked whole when it is opened; a larger one chunk by chunk as it plays.
+/// A trace up to this size is checked whole when it is opened, and a larger one chunk by chunk as
+/// it plays.
 const CHECKED_AT_ONCE: u64 = 100 << 20;
 
-/// Play up to four traces side by side, simulate a scenario and play that, or show a sweep's curves
+/// Play up to four traces side by side, simulate a scenario and play that, or show a sweep's
+/// curves
 #[derive(clap::Args)]
 #[command(
     after_help = "Example: cooplab view runs/x/coca.ctrace runs/x/core.ctrace --at 2:14 --tab hosts"
@@ -63,13 +65,10 @@ impl FromStr for Size {
 }
 
 impl Args {
-    pub fn demo(ascii: bool) -> Self {
+    pub fn demo(opening: Opening) -> Self {
         Self {
             sources: vec!["demo".into()],
-            opening: Opening {
-                ascii,
-                ..Opening::default()
-            },
+            opening,
             print: None,
             svg: false,
             changes: Changes::default(),
@@ -77,81 +76,85 @@ impl Args {
     }
 
     pub fn execute(mut self, lab: &Lab) -> anyhow::Result<Status> {
-        let bench = Bench(lab.clone());
-        let (columns, recipe) = match &self.sources[..] {
+        let simulator = LabSimulator(lab.clone());
+        let mut arguments = None;
+        let columns = match &self.sources[..] {
             [folder] if study::is_sweep(folder) && self.changes.is_empty() => {
-                return self.curves(folder, bench);
+                return self.curves(folder, simulator);
             }
             [source] if is_scenario(source) || !self.changes.is_empty() => {
-                let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
-                console::warn_about_inputs(&runs[0].scenario);
-                if runs.len() > MAX_COLUMNS {
-                    console::say(
-                        "note",
-                        format!(
-                            "only {MAX_COLUMNS} schemes fit side by side, so these are the last; choose with --scheme"
-                        ),
-                    );
-                    runs.drain(..runs.len() - MAX_COLUMNS);
-                }
-
-                self.require_terminal()?;
-                let columns = runs
-                    .into_iter()
-                    .map(|run| bench.start(run))
-                    .collect::<anyhow::Result<_>>()?;
-                (
-                    columns,
-                    Some(
-                        [source.display().to_string()]
-                            .into_iter()
-                            .chain(self.changes.arguments())
-                            .collect(),
-                    ),
-                )
+                let mut words = vec![source.display().to_string()];
+                words.extend(self.changes.arguments());
+                arguments = Some(words);
+                self.simulate(source, lab, &simulator)?
             }
-            sources => {
-                ensure!(
-                    self.changes.is_empty(),
-                    "--scheme, --seed and --set go with one scenario, not with several traces"
-                );
-                sources
-                    .iter()
-                    .try_for_each(|source| study::refuse_unviewable(source))?;
-                let paths = traces_in(sources, 0)?;
-                ensure!(
-                    paths.len() <= MAX_COLUMNS,
-                    "at most {MAX_COLUMNS} traces fit side by side, and these are {}",
-                    paths.len()
-                );
-                let columns = paths
-                    .iter()
-                    .map(|path| open(path).map(Column::of))
-                    .collect::<anyhow::Result<_>>()?;
-                self.require_terminal()?;
-                (columns, None)
-            }
+            _ => self.open_traces()?,
         };
         self.opening.at = self.opening.at.or(self.print.map(|_| Moment::Share(1.0)));
-        let mut app = App::new(Box::new(bench), columns, recipe, &self.opening)?;
+        let mut app = App::new(Box::new(simulator), columns, arguments, &self.opening)?;
         let Some(Size(width, height)) = self.print else {
             return show(Stage::Runs(app.into()));
         };
-        let warned = app.status().map(str::to_owned);
+        // What the status line says at first has been printed already, as the traces were opened.
+        let printed = app.status().map(str::to_owned);
         self.print_frame(&tui::frame(&mut app, width, height))?;
-        app.status()
-            .filter(|note| Some(*note) != warned.as_deref())
-            .into_iter()
-            .for_each(|note| console::say("note", note));
+        if let Some(note) = app.status()
+            && Some(note) != printed.as_deref()
+        {
+            console::say("note", note);
+        }
         Ok(Status::Fine)
     }
 
-    fn curves(&self, folder: &Path, bench: Bench) -> anyhow::Result<Status> {
+    fn simulate(
+        &self,
+        source: &Path,
+        lab: &Lab,
+        simulator: &LabSimulator,
+    ) -> anyhow::Result<Vec<Column>> {
+        let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
+        console::warn_about_inputs(&runs[0].scenario);
+        if runs.len() > MAX_COLUMNS {
+            let note = format!(
+                "only {MAX_COLUMNS} schemes fit side by side, so these are the last; \
+                 choose with --scheme"
+            );
+            console::say("note", note);
+            runs.drain(..runs.len() - MAX_COLUMNS);
+        }
+        self.require_terminal()?;
+        runs.into_iter().map(|run| simulator.start(run)).collect()
+    }
+
+    fn open_traces(&self) -> anyhow::Result<Vec<Column>> {
+        ensure!(
+            self.changes.is_empty(),
+            "--scheme, --seed and --set go with one scenario, not with several traces"
+        );
+        for source in &self.sources {
+            study::refuse_unviewable(source)?;
+        }
+        let paths = traces_in(&self.sources, 0)?;
+        ensure!(
+            paths.len() <= MAX_COLUMNS,
+            "at most {MAX_COLUMNS} traces fit side by side, and these are {}",
+            paths.len()
+        );
+        let columns = paths
+            .iter()
+            .map(|path| open(path).map(Column::of))
+            .collect::<anyhow::Result<_>>()?;
+        self.require_terminal()?;
+        Ok(columns)
+    }
+
+    fn curves(&self, folder: &Path, simulator: LabSimulator) -> anyhow::Result<Status> {
         let results = Results::open(folder)?;
         self.require_terminal()?;
-        let (source, opening) = (folder.display().to_string(), self.opening.clone());
+        let source = folder.display().to_string();
+        let opening = self.opening.clone();
         let replay = move |study: &Study, point, scheme, seed| {
-            bench.replay(study, point, scheme, seed, &source, &opening)
+            simulator.replay(study, point, scheme, seed, &source, &opening)
         };
         let curves = Curves::new(results, Box::new(replay), &self.opening);
         let Some(Size(width, height)) = self.print else {

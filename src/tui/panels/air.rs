@@ -307,7 +307,8 @@ impl<'a> Disks<'a> {
                 title,
                 [faint(text::counted(disk.items.len() as u64, "item"))],
             );
-            // This disk shares the rows evenly with the later ones, after a title for each of those.
+            // This disk shares the rows evenly with the later ones, after a title for each of
+            // those.
             let later = self.disks.len() - drawn - 1;
             let rows = pane.height().saturating_sub(later) / (later + 1);
             pane.flow(disk.items.iter().map(|item| self.entry(*item)), " ", rows);

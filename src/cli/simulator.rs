@@ -18,27 +18,26 @@ use crate::{
     tui::{App, Column, Job, MAX_COLUMNS, Opening, Simulator, letter},
 };
 
-pub struct Bench(pub Lab);
+pub struct LabSimulator(pub Lab);
 
-impl Bench {
+impl LabSimulator {
     pub fn start(&self, run: Run) -> anyhow::Result<Column> {
         let folder = tempfile::Builder::new()
             .prefix("cooplab-")
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let (path, handle) = (
-            run.path_in(folder.path()),
-            Arc::new(ProgressHandle::default()),
-        );
+        let path = run.path_in(folder.path());
+        let handle = Arc::new(ProgressHandle::default());
         let (setup, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
         let thread = thread::spawn({
-            let (path, handle) = (path.clone(), handle.clone());
+            let path = path.clone();
+            let handle = handle.clone();
             move || run.record_with(setup, recorder, &path, &handle)
         });
         Ok(Column::growing(
             trace,
-            Box::new(Background {
+            Box::new(BackgroundRun {
                 handle,
                 thread: Some(thread),
                 path,
@@ -47,7 +46,8 @@ impl Bench {
         ))
     }
 
-    /// Plays a point of the sweep in `folder`: the first scheme as A, `scheme` in focus, and others as they fit.
+    /// Plays a point of the sweep in `folder`: the first scheme as A, `scheme` in focus, and
+    /// others as they fit.
     pub fn replay(
         &self,
         study: &Study,
@@ -69,7 +69,7 @@ impl Bench {
             .iter()
             .map(|scheme| &*study.schemes[*scheme])
             .collect();
-        let mut recipe = vec![
+        let mut arguments = vec![
             folder.into(),
             "--scheme".into(),
             schemes.join(","),
@@ -77,41 +77,18 @@ impl Bench {
             seed.to_string(),
         ];
         for (axis, value) in study.changes(point) {
-            recipe.extend(["--set".into(), format!("{}={value}", axis.key)]);
+            arguments.extend(["--set".into(), format!("{}={value}", axis.key)]);
         }
         let opening = Opening {
             against: (focus > 0).then(|| letter(focus)),
             ..opening.clone()
         };
-        App::new(
-            Box::new(Self(self.0.clone())),
-            columns,
-            Some(recipe),
-            &opening,
-        )
-        .map_err(Into::into)
-    }
-
-    fn variant(&self, header: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {
-        let mut draft = self.0.draft_of(header, "the trace");
-        changes
-            .iter()
-            .for_each(|(key, value)| draft.set(key, value, "what if"));
-        let Ok([run]) = <[Run; 1]>::try_from(self.0.runs(&draft)?) else {
-            bail!("what if: try one scheme at a time")
-        };
-        self.start(run)
-    }
-
-    fn preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
-        let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
-        runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..)
-            .map(|run| self.start(run))
-            .collect()
+        let simulator = Box::new(Self(self.0.clone()));
+        Ok(App::new(simulator, columns, Some(arguments), &opening)?)
     }
 }
 
-impl Simulator for Bench {
+impl Simulator for LabSimulator {
     fn presets(&self) -> Vec<[String; 2]> {
         PRESETS
             .iter()
@@ -128,7 +105,10 @@ impl Simulator for Bench {
     }
 
     fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
-        self.preset(name)
+        let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
+        runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..)
+            .map(|run| self.start(run))
+            .collect()
     }
 
     fn start_variant(
@@ -136,29 +116,36 @@ impl Simulator for Bench {
         header: &Header,
         changes: &[(String, String)],
     ) -> anyhow::Result<Column> {
-        self.variant(header, changes)
+        let mut draft = self.0.draft_of(header, "the trace");
+        for (key, value) in changes {
+            draft.set(key, value, "what if");
+        }
+        let Ok([run]) = <[Run; 1]>::try_from(self.0.runs(&draft)?) else {
+            bail!("what if: try one scheme at a time")
+        };
+        self.start(run)
     }
 }
 
-struct Background {
+struct BackgroundRun {
     handle: Arc<ProgressHandle>,
     thread: Option<JoinHandle<Result<Summary, RunError>>>,
     path: PathBuf,
     _folder: TempDir,
 }
 
-impl Job for Background {
+impl Job for BackgroundRun {
     fn progress(&self) -> f64 {
         self.handle.progress()
     }
 
     fn poll(&mut self) -> Option<anyhow::Result<()>> {
         let ended = self.thread.take_if(|thread| thread.is_finished())?.join();
-        Some(
-            ended.map_or(Err(anyhow!("the simulation failed")), |result| {
-                result.map(drop).map_err(|error| anyhow!("{error}"))
-            }),
-        )
+        Some(match ended {
+            Ok(Ok(_)) => Ok(()),
+            Ok(Err(error)) => Err(error.into()),
+            Err(_) => Err(anyhow!("the simulation failed")),
+        })
     }
 
     fn path(&self) -> &Path {
@@ -166,10 +153,12 @@ impl Job for Background {
     }
 }
 
-impl Drop for Background {
+impl Drop for BackgroundRun {
     fn drop(&mut self) {
         self.handle.cancel();
-        // Its folder can go only once it has stopped writing there.
-        let _ = self.thread.take().map(JoinHandle::join);
+        // The folder can go only once the run has stopped writing there.
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
