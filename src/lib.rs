@@ -32,20 +32,25 @@
 //! tests it. A program written against what is documented here works in every later release.
 
 #![warn(missing_docs, unnameable_types)]
+// The modules that stay without the front ends have items that only those use. The default build
+// still warns of what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // So that a built-in scheme can be written exactly as one from outside is.
 extern crate self as cooplab;
 
 mod audit;
 mod cache;
+#[cfg(feature = "cli")]
 mod cli;
 mod diff;
 mod event;
+#[cfg(feature = "cli")]
 mod export;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzz;
-#[cfg(all(test, not(fuzzing)))]
+#[cfg(all(test, feature = "cli", not(fuzzing)))]
 mod fuzz;
 mod input;
 mod lab;
@@ -66,19 +71,22 @@ mod sim;
 mod stack;
 #[cfg(test)]
 mod stories;
+#[cfg(feature = "cli")]
 mod study;
 pub mod testing;
 mod text;
 mod trace;
+#[cfg(feature = "cli")]
 mod tui;
 mod units;
 mod updates;
 mod workload;
 mod world;
 
+#[cfg(feature = "cli")]
+pub use self::cli::main;
 pub use self::{
     cache::{Cache, Cached, Policy, PolicySetup},
-    cli::main,
     event::{
         HostId, ItemId, Leg, Outcome, Point, Query, QueryId, Source, Subject,
         view::{Event, EventKind, Transmission},

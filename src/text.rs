@@ -40,7 +40,11 @@ pub fn file_name(name: &str) -> String {
 
 /// `1234567` as `1,234,567`.
 pub fn count(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
+    let mut digits = number.to_string();
+    for end in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(end, ',');
+    }
+    digits
 }
 
 /// `1 host`, `2 hosts`, `3 queries`.

@@ -1,5 +1,6 @@
 //! Small stories that pin the rules of the engine and of each scheme.
 
+#[cfg(feature = "cli")]
 mod afsr;
 mod aodv;
 mod asymmetric;
@@ -8,6 +9,7 @@ mod coca;
 mod core;
 mod dga;
 mod engine;
+#[cfg(feature = "cli")]
 mod hoarding;
 mod kit;
 mod mixgroup;
