@@ -4,7 +4,7 @@ use std::{path::Path, process::Command, time::Instant};
 
 use crate::{
     Part,
-    measure::{cooplab, measure, megabytes, race, report, yardstick},
+    measure::{cooplab, measure, megabytes, race, report},
 };
 
 pub const PARTS: &[Part] = &[
@@ -19,19 +19,11 @@ pub const PARTS: &[Part] = &[
 const QUERIES: f64 = 2e6;
 
 fn simulate(folder: &Path) {
-    let Some(source) = yardstick("bare_coca.rs") else {
-        return report(
-            "coca, untraced",
-            format!(
-                "{:.2} s",
-                measure(cooplab(folder, "run coca --scheme coca --no-trace")).0
-            ),
-        );
-    };
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/bare_coca.rs");
     let bare = folder.join("bare_coca");
     assert!(
         Command::new("rustc")
-            .args(["-O", "--edition", "2021", "-o"])
+            .args(["-O", "--edition", "2024", "-o"])
             .arg(&bare)
             .arg(source)
             .status()
@@ -237,7 +229,9 @@ fn groups(folder: &Path) {
             ),
         );
     }
-    for policy in ["lru", "fifo", "lfu", "sieve"] {
+    for policy in [
+        "lru", "fifo", "lfu", "sieve", "clock", "arc", "slru", "s3fifo", "gdsf", "random",
+    ] {
         let one = "run coca --scheme nocoop --no-trace --set hosts.count=1 --set catalog.items=1000000 --set workload.access_range=auto";
         let run = |items: u32| {
             cooplab(

@@ -1,8 +1,8 @@
 //! Timing a command, and reading its memory.
 
 use std::{
-    env, fs,
-    path::{Path, PathBuf},
+    fs,
+    path::Path,
     process::{Command, Stdio},
     thread,
     time::{Duration, Instant},
@@ -10,16 +10,6 @@ use std::{
 
 pub fn report(what: &str, figure: String) {
     println!("  {what:<58}{figure}");
-}
-
-/// A file of the folder that `COOPLAB_YARDSTICKS` names.
-pub fn yardstick(name: &str) -> Option<PathBuf> {
-    let path = env::var_os("COOPLAB_YARDSTICKS")
-        .and_then(|folder| Path::new(&folder).join(name).canonicalize().ok());
-    path.or_else(|| {
-        report(name, "skipped: not in $COOPLAB_YARDSTICKS".into());
-        None
-    })
 }
 
 pub fn cooplab(folder: &Path, arguments: &str) -> Command {

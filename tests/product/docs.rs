@@ -1,6 +1,6 @@
 //! The manual cannot drift from the product.
 
-use std::{env, fs};
+use std::fs;
 
 use crate::{Desk, assert_has, project};
 
@@ -23,12 +23,10 @@ fn the_reference_of_keys_is_current() {
 
 #[test]
 fn the_picture_is_the_real_screen() {
-    if env::var_os("NO_COLOR").is_none() {
-        is_printed_by(
-            "docs/screen.svg",
-            "view demo --at 5:34 --host 17 --print 132x42 --svg",
-        );
-    }
+    is_printed_by(
+        "docs/screen.svg",
+        "view demo --at 5:34 --host 17 --print 132x42 --svg",
+    );
 }
 
 /// The lines of the page's `sh` blocks.
@@ -49,7 +47,7 @@ fn commands(page: &str) -> Vec<String> {
 fn follow(page: &str) {
     let (desk, commands) = (Desk::new(), commands(page));
     let ci = ["run", "install"]
-        .map(|name| fs::read_to_string(project(".ci").join(name)).unwrap_or_default())
+        .map(|name| fs::read_to_string(project(".ci").join(name)).unwrap())
         .concat();
     assert!(commands.len() > 3);
     for line in &commands {
@@ -65,10 +63,7 @@ fn follow(page: &str) {
         let Some(arguments) = command.strip_prefix("cooplab ") else {
             // `tests/product/terminal.rs` opens the lab that `cargo run` starts.
             let is_tried = command.trim() == "cargo run --release" || ci.contains(command.trim());
-            assert!(
-                is_tried || !project(".ci").exists(),
-                "nothing runs `{command}`"
-            );
+            assert!(is_tried, "nothing runs `{command}`");
             continue;
         };
         let frame = if arguments.starts_with("view") && !arguments.contains("--print") {
@@ -77,7 +72,9 @@ fn follow(page: &str) {
             ""
         };
         let printed = desk.expect(status, &format!("{arguments} {frame}")).stdout;
-        file.into_iter().for_each(|file| desk.write(file, &printed));
+        if let Some(file) = file {
+            desk.write(file, &printed);
+        }
     }
 }
 

@@ -64,6 +64,7 @@ impl Desk {
     fn run(&self, arguments: &str) -> Ran {
         let output = cargo_bin_cmd!("cooplab")
             .current_dir(self.0.path())
+            .env_remove("NO_COLOR")
             .args(shlex::split(arguments).unwrap())
             .output()
             .unwrap();

@@ -105,7 +105,8 @@ fn the_uplink_is_an_m_d_1_queue() {
     }
 }
 
-/// The figures of a bare, separate model of the same reading of the paper, whose vectors are free.
+/// The expected values come from `benches/bare_coca.rs`, a separate model of the same reading of
+/// the paper, whose vectors are free. `docs/coca.md` has the commands that print them.
 #[test]
 fn the_papers_default_point_agrees_with_a_separate_model() {
     let runs = Desk::new().json("run coca --no-trace --set scheme.core.free_vectors=true");

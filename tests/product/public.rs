@@ -1,14 +1,10 @@
 //! Files that other people's tools wrote, held to values that other tools gave.
 //!
 //! They may not be passed on, so they are read from the folder that `COOPLAB_DATA` names, or from
-//! `../shared/data`. Without it these tests say that they were skipped.
+//! `../shared/data`. `cargo test --test product public:: -- --ignored` runs these tests, and they
+//! fail if the folder is absent.
 
-use std::{
-    collections::BTreeMap,
-    env, fs,
-    io::{self, Write},
-    path::PathBuf,
-};
+use std::{collections::BTreeMap, env, fs, path::PathBuf};
 
 use serde_json::Value;
 
@@ -20,20 +16,19 @@ struct Data {
 }
 
 impl Data {
-    fn find(test: &str) -> Option<Self> {
+    fn open() -> Self {
         let folder = env::var_os("COOPLAB_DATA").map_or(project("../shared/data"), PathBuf::from);
-        let Ok(expected) = fs::read(folder.join("expected.json")) else {
-            // Unlike `eprintln!`, this shows when the test passes.
-            let _ = writeln!(
-                io::stderr(),
-                "skipped, as the public data is not at hand: {test}"
-            );
-            return None;
-        };
-        Some(Self {
+        let file = folder.join("expected.json");
+        let expected = fs::read(&file).unwrap_or_else(|error| {
+            panic!(
+                "{}: {error}; set COOPLAB_DATA to the public data",
+                file.display()
+            )
+        });
+        Self {
             folder: folder.canonicalize().unwrap(),
             expected: serde_json::from_slice(&expected).unwrap(),
-        })
+        }
     }
 
     fn path(&self, name: &str) -> String {
@@ -90,10 +85,9 @@ const SPAN: [(&str, &str); 2] = [("first_s", "span/0"), ("last_s", "span/1")];
 const WATCH: &str = "--scheme nocoop --set workload.think=30d --set run.duration=900s --out x";
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn hosts_are_where_the_movement_files_have_them() {
-    let Some(data) = Data::find("movement") else {
-        return;
-    };
+    let data = Data::open();
     assert_eq!(data.having("positions").len(), 8);
     for (name, expected) in data.having("positions") {
         let desk = Desk::new();
@@ -147,10 +141,9 @@ fn hosts_are_where_the_movement_files_have_them() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
-    let Some(data) = Data::find("ns-2's positions") else {
-        return;
-    };
+    let data = Data::open();
     let desk = Desk::new();
     desk.ok(&format!(
         "run single --set mobility.file={} {WATCH}",
@@ -170,10 +163,9 @@ fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
 
 /// Between two turns of any host, the square of a pair's distance is a parabola, whose roots are exact.
 #[test]
+#[ignore = "needs ../shared/data"]
 fn links_change_as_often_as_setdest_says_in_its_own_file() {
-    let Some(data) = Data::find("setdest's link changes") else {
-        return;
-    };
+    let data = Data::open();
     let (desk, name) = (Desk::new(), "ns2/setdest-670x670-50.scen");
     desk.ok(&format!(
         "run single --set mobility.file={} {WATCH}",
@@ -251,10 +243,9 @@ fn links_change_as_often_as_setdest_says_in_its_own_file() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
-    let Some(data) = Data::find("contacts") else {
-        return;
-    };
+    let data = Data::open();
     assert_eq!(data.having("merged_contacts").len(), 5);
     for (name, expected) in data.having("merged_contacts") {
         let desk = Desk::new();
@@ -278,11 +269,12 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
             .filter(|row| row[1] == "link")
         {
             let (time, up) = (row[0].parse::<f64>().unwrap(), row[5].contains("gains"));
-            (contacts, seconds) = if up {
-                (contacts + 1.0, seconds - time)
+            if up {
+                contacts += 1.0;
+                seconds -= time;
             } else {
-                (contacts, seconds + time)
-            };
+                seconds += time;
+            }
         }
         assert_eq!(
             [contacts, seconds],
@@ -292,10 +284,9 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn requests_are_counted_as_expected() {
-    let Some(data) = Data::find("requests") else {
-        return;
-    };
+    let data = Data::open();
     assert_eq!(data.having("top_item").len(), 4);
     for (name, expected) in data.having("top_item") {
         let (desk, file) = (
@@ -341,12 +332,22 @@ fn requests_are_counted_as_expected() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn misses_are_exactly_those_of_libcachesim() {
-    let Some(data) = Data::find("miss counts") else {
-        return;
-    };
-    let rows = data.rows("miss-counts.csv");
-    assert_eq!(rows.len(), 96);
+    assert_misses("miss-counts.csv", 96);
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn misses_of_clock_arc_slru_s3fifo_and_gdsf_are_exactly_those_of_libcachesim() {
+    assert_misses("miss-counts-more.csv", 105);
+}
+
+/// Runs each of the `count` rows of `table`, and compares its requests and misses.
+fn assert_misses(table: &str, count: usize) {
+    let data = Data::open();
+    let rows = data.rows(table);
+    assert_eq!(rows.len(), count);
     for row in rows {
         let [name, policy, unit, capacity, requests, misses] = &row[..] else {
             panic!("{row:?}")
