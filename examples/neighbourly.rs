@@ -1,12 +1,10 @@
-//! A complete cooperative scheme, outside the `cooplab` crate: ask the neighbours, and leave the
-//! items that they supply in their care.
-//!
+//! A whole scheme: ask the neighbours, and rarely keep an item that one of them has supplied.
 //! `cargo run --release --example neighbourly -- run demo --scheme coca,neighbourly`
 
 use cooplab::{Bytes, Context, Entry, Envelope, Letter, Outcome, Query, QueryId, Scheme, Source};
 
 cooplab::settings! {
-    pub struct Settings {
+    pub struct Neighbourly {
         /// The chance of keeping an item that a neighbour has supplied.
         keep: f64 = "0.25" in "0"..="1",
     }
@@ -17,28 +15,20 @@ pub enum Message {
     Reply(QueryId),
 }
 
-pub struct Neighbourly {
-    keep: f64,
-}
-
 impl Scheme for Neighbourly {
-    type Settings = Settings;
+    type Settings = Self; // The scheme has no state beside its settings.
     type Message = Message;
     type Timer = QueryId;
 
-    fn new(settings: &Settings) -> Self {
-        Self {
-            keep: settings.keep,
-        }
+    fn new(settings: &Self) -> Self {
+        settings.clone()
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         cx.listen(query.id);
         cx.broadcast(Letter::new("ask", cx.request_size(), Message::Ask(query)));
-        cx.set_timer(
-            cx.hop_time(cx.request_size()) + cx.hop_time(query.size),
-            query.id,
-        );
+        let round_trip = cx.hop_time(cx.request_size()) + cx.hop_time(query.size);
+        cx.set_timer(round_trip, query.id);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Message, envelope: &Envelope) {
@@ -64,13 +54,7 @@ impl Scheme for Neighbourly {
     }
 }
 
-pub fn entry() -> Entry {
-    Entry::of::<Neighbourly>(
-        "neighbourly",
-        "Ask the neighbours, and rarely keep what they have",
-    )
-}
-
 fn main() -> std::process::ExitCode {
-    cooplab::main([entry()])
+    let about = "Ask the neighbours, and rarely keep what they have";
+    cooplab::main([Entry::of::<Neighbourly>("neighbourly", about)])
 }

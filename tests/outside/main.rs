@@ -10,6 +10,7 @@ mod contracts;
 mod example;
 mod library;
 mod metrics;
+mod released;
 
 use std::{
     path::{Path, PathBuf},
@@ -17,8 +18,15 @@ use std::{
 };
 
 use assert_cmd::cargo::cargo_bin;
-use cooplab::testing::{Story, check};
+use cooplab::{
+    Entry,
+    testing::{Story, check},
+};
 use tempfile::TempDir;
+
+fn neighbourly() -> Entry {
+    Entry::of::<example::Neighbourly>("neighbourly", "")
+}
 
 #[test]
 fn the_example_is_short_and_sound() {
@@ -26,9 +34,9 @@ fn the_example_is_short_and_sound() {
         include_str!("../../examples/neighbourly.rs")
             .lines()
             .count()
-            <= 80
+            <= 60
     );
-    check(example::entry(), &[]).unwrap();
+    check(neighbourly(), &[]).unwrap();
 }
 
 #[test]
@@ -37,8 +45,8 @@ fn the_example_leaves_a_neighbours_item_to_it_unless_told_to_keep() {
         ("scheme.neighbourly.keep=0", [8]),
         ("scheme.neighbourly.keep=1", [7]),
     ] {
-        let story = Story::with_scheme(example::entry(), &[0.0, 40.0])
-            .set(&["cache.capacity=1 item", keep]);
+        let story =
+            Story::with_scheme(neighbourly(), &[0.0, 40.0]).set(&["cache.capacity=1 item", keep]);
         let told = story.ask(1.0, 1, 7).ask_each(2.0, 0, &[8, 7]).tell();
         assert_eq!(
             (told.answer(0, 1), told.cache(0)),

@@ -1,0 +1,124 @@
+//! How likely each item is to be asked for next, by the host and by its neighbours.
+//!
+//! Own queries and those heard of are each counted with memories of several lengths. A forecast mixes
+//! these counts, and each query shifts the mix toward the counts that foresaw it. So a host comes to
+//! go by recency or by frequency, and by its own taste or by the crowd's, as the workload rewards it.
+
+use std::{array, collections::HashMap};
+
+use cooplab::ItemId;
+use hashlink::DefaultHashBuilder;
+
+const LANES: usize = 8;
+/// For each [`Whose`], how many of its queries each count remembers for each item in the cache. The
+/// last lane counts none: it has every item equally likely.
+const MEMORIES: [Lanes; 2] =
+    [[0.25, 2.0, 16.0, 256.0, NOT, NOT, NOT, NOT], [NOT, NOT, NOT, NOT, 2.0, 16.0, 256.0, NOT]];
+const NOT: f32 = f32::INFINITY;
+const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+/// A smaller cache counts as this many items.
+const LEAST_HELD: usize = 32;
+/// So many items are remembered for each in the cache. Beyond that, the less likely half is forgotten.
+const REMEMBERED: usize = 32;
+/// How far one query shifts a mix: at first, and after ever so many.
+const FIRST_SHIFT: f32 = 0.0625;
+const LEAST_SHIFT: f32 = 0.002;
+/// Every count keeps this share of a mix, so that it can come back.
+const LEAST_SHARE: f32 = 1e-4;
+/// The host's share of the queries is that among about this many.
+const RECENT: f32 = 512.0;
+
+type Lanes = [f32; LANES];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Whose {
+    Own,
+    Others,
+}
+
+#[derive(Default)]
+pub struct Demand {
+    /// No result depends on this map's order.
+    counts: HashMap<ItemId, Lanes, DefaultHashBuilder>,
+    totals: Lanes,
+    /// What the next query adds. It grows, so that the older ones fade without being touched.
+    steps: Lanes,
+    /// For each [`Whose`], the mix that forecasts its queries, and how many there have been.
+    mixes: [(Lanes, f32); 2],
+    own_share: f32,
+}
+
+impl Demand {
+    pub fn new(catalog: u32) -> Self {
+        Self {
+            totals: UNSEEN.map(|count| count * catalog as f32 + f32::MIN_POSITIVE),
+            steps: [1.0; LANES],
+            mixes: [([1.0 / LANES as f32; LANES], 0.0); 2],
+            ..Self::default()
+        }
+    }
+
+    /// Counts a query, at a host that holds `held` items.
+    pub fn note(&mut self, whose: Whose, item: ItemId, held: usize) {
+        let held = held.max(LEAST_HELD);
+        let counts = self.counts.entry(item).or_insert(UNSEEN);
+        let (mix, seen) = &mut self.mixes[whose as usize];
+        let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
+        *seen += 1.0;
+        let (all, shift) =
+            (credit.iter().sum::<f32>(), (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(LEAST_SHIFT));
+        *mix = array::from_fn(|lane| (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(LEAST_SHARE));
+        let memories = MEMORIES[whose as usize];
+        let added: Lanes = array::from_fn(|lane| if memories[lane] < NOT { self.steps[lane] } else { 0.0 });
+        *counts = array::from_fn(|lane| counts[lane] + added[lane]);
+        self.totals = array::from_fn(|lane| self.totals[lane] + added[lane]);
+        self.steps = array::from_fn(|lane| self.steps[lane] * (1.0 + 1.0 / (memories[lane] * held as f32)));
+        let queries = (self.mixes[0].1 + self.mixes[1].1).min(RECENT);
+        self.own_share += (f32::from(whose == Whose::Own) - self.own_share) / queries;
+        if self.steps.iter().any(|step| *step > 1e24) {
+            self.rescale();
+        }
+        if self.counts.len() > REMEMBERED * held {
+            self.forget();
+        }
+    }
+
+    /// Whether the host has never asked for anything.
+    pub fn is_idle(&self) -> bool {
+        self.mixes[Whose::Own as usize].1 == 0.0
+    }
+
+    /// The chance that the next query around here is for `item` and the host's own, and that it is for
+    /// `item` and a neighbour's.
+    pub fn of(&self, item: ItemId) -> [f64; 2] {
+        self.chances(self.counts.get(&item).unwrap_or(&UNSEEN))
+    }
+
+    fn chances(&self, counts: &Lanes) -> [f64; 2] {
+        let shares: Lanes = array::from_fn(|lane| counts[lane] / self.totals[lane]);
+        let [own, others] =
+            self.mixes.map(|(mix, _)| mix.iter().zip(&shares).map(|(a, b)| a * b).sum::<f32>());
+        [own * self.own_share, others * (1.0 - self.own_share)].map(f64::from)
+    }
+
+    fn rescale(&mut self) {
+        let steps = std::mem::replace(&mut self.steps, [1.0; LANES]);
+        let shrink = |counts: &mut Lanes| {
+            // Numbers that are nearly zero are slow to work with.
+            *counts = array::from_fn(|lane| {
+                if counts[lane] > steps[lane] * 1e-12 { counts[lane] / steps[lane] } else { 0.0 }
+            });
+        };
+        self.counts.values_mut().for_each(shrink);
+        self.totals = array::from_fn(|lane| (self.totals[lane] / steps[lane]).max(f32::MIN_POSITIVE));
+    }
+
+    fn forget(&mut self) {
+        let mut counts = std::mem::take(&mut self.counts);
+        let likelihood = |counts: &Lanes| self.chances(counts).iter().sum::<f64>();
+        let mut all: Vec<f64> = counts.values().map(likelihood).collect();
+        let median = *all.select_nth_unstable_by(counts.len() / 2, f64::total_cmp).1;
+        counts.retain(|_, counts| likelihood(counts) > median);
+        self.counts = counts;
+    }
+}

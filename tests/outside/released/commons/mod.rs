@@ -1,0 +1,155 @@
+//! Commons: each host keeps the copies that save itself and its neighbours most, and looks among its
+//! peers only as far as that is likely to be quicker than the origin.
+//!
+//! It is written against the public API alone.
+
+mod costs;
+mod demand;
+mod hoard;
+mod hunt;
+mod keep;
+mod neighbours;
+mod wire;
+
+use cooplab::{Context, Envelope, Forward, Outcome, Passing, Planner, Query, Scheme, Time};
+
+use self::{
+    costs::Costs,
+    demand::{Demand, Whose},
+    hunt::Hunter,
+    keep::{Keeper, Scales},
+    neighbours::Neighbours,
+    wire::{Message, News, Timer},
+};
+
+cooplab::settings! {
+    pub struct Settings {
+        /// The most hops that a search among peers goes while there is an origin.
+        hops: u32 = "8" in "1"..="32",
+        /// A host that has been silent for this long says hello.
+        hello_every: Time = "10 s" in "1 ms"..="1 d",
+        /// Whether a host keeps what is worth most to it, instead of what `cache.policy` says.
+        weighs: bool = "true",
+        /// Whether a copy's worth counts the neighbours' demand and their copies.
+        shares: bool = "true",
+        /// Whether a host fetches by its neighbours' summaries, and refers others by them.
+        directs: bool = "true",
+        /// Whether a host leaves out a search that rarely pays for its wait.
+        thrifty: bool = "true",
+    }
+}
+
+pub struct Commons {
+    settings: Settings,
+    demand: Demand,
+    costs: Costs,
+    neighbours: Neighbours,
+    hunter: Hunter,
+    keeper: Keeper,
+}
+
+type Cx<'a, 'run> = Context<'a, 'run, Commons>;
+
+impl Scheme for Commons {
+    type Settings = Settings;
+    type Message = Message;
+    type Timer = Timer;
+
+    const PLAN_HOARDS: Option<Planner<Settings>> = Some(|_, estimates| hoard::plan(estimates));
+
+    fn new(settings: &Settings) -> Self {
+        Self {
+            settings: settings.clone(),
+            demand: Demand::default(),
+            costs: Costs::default(),
+            neighbours: Neighbours::new(settings.hello_every),
+            hunter: Hunter::default(),
+            keeper: Keeper::default(),
+        }
+    }
+
+    fn on_start(&mut self, cx: &mut Cx) {
+        self.demand = Demand::new(cx.catalog_items());
+        self.costs = Costs::new(cx);
+    }
+
+    fn on_miss(&mut self, cx: &mut Cx, query: Query) {
+        self.want(cx, query);
+        cx.listen(query.id);
+        self.start_hunt(cx, query);
+    }
+
+    fn on_end(&mut self, cx: &mut Cx, query: Query, outcome: Outcome) {
+        match self.hunter.end(query.id, outcome) {
+            Some(hunt) => self.costs.learn(query, outcome, hunt.left_to_origin(), cx.now()),
+            None => self.want(cx, query),
+        }
+        if outcome.is_fetch() {
+            self.consider(cx, query, Some(outcome));
+        }
+    }
+
+    fn on_message(&mut self, cx: &mut Cx, message: &Message, envelope: &Envelope) {
+        match message {
+            Message::Hello(news) => self.hear(cx, news, envelope),
+            Message::Ask(ask, news) => {
+                news.iter().for_each(|news| self.hear(cx, news, envelope));
+                self.take_ask(cx, ask, envelope.from);
+            }
+            Message::Offer(query, lead) => self.take_offer(cx, *query, lead),
+            Message::Fetch(query, way_back) => hunt::provide(cx, *query, way_back),
+            Message::Coming(query) => self.take_promise(cx, *query, envelope.from),
+            Message::Sorry(query) => self.take_refusal(cx, *query, envelope.from),
+            Message::Reply(query) if cx.awaits(query.id) => cx.answer(query.id),
+            Message::Reply(query) => self.consider(cx, *query, None),
+        }
+    }
+
+    fn on_timer(&mut self, cx: &mut Cx, timer: Timer) {
+        match timer {
+            Timer::Hello => self.neighbours.greet(cx),
+            Timer::Hunt(query, turn) => self.time_out(cx, query, turn),
+        }
+    }
+
+    fn on_forward(&mut self, cx: &mut Cx, passing: Passing) -> Forward {
+        let query = passing.query();
+        if matches!(passing, Passing::Reply { .. }) {
+            self.consider(cx, query, None);
+            return Forward::default();
+        }
+        // A reply that stops here is late by that much, so a host with queries of its own fills its cache by those.
+        self.demand.note(Whose::Others, query.item, cx.cache().items().len());
+        Forward::default().with_copy(self.demand.is_idle())
+    }
+}
+
+impl Commons {
+    fn want(&mut self, cx: &mut Cx, query: Query) {
+        self.demand.note(Whose::Own, query.item, cx.cache().items().len());
+        self.neighbours.note_query(cx, query.item);
+    }
+
+    fn hear(&mut self, cx: &mut Cx, news: &News, envelope: &Envelope) {
+        let held = cx.cache().items().len();
+        news.wanted.iter().for_each(|item| self.demand.note(Whose::Others, *item, held));
+        self.neighbours.hear(cx, envelope.from, news);
+    }
+
+    /// Keeps the copy that has just come, if it is worth its room. A hoard stays as it was planned.
+    fn consider(&mut self, cx: &mut Cx, query: Query, outcome: Option<Outcome>) {
+        if !cx.is_connected() || cx.holds(query.item) {
+            return;
+        }
+        if self.settings.weighs {
+            let neighbours = self.settings.shares.then_some(&self.neighbours);
+            let scales = Scales { demand: &self.demand, costs: &self.costs, neighbours };
+            self.keeper.consider(cx, &scales, query.item, outcome.map(|outcome| outcome.source));
+        } else if outcome.is_some() {
+            cx.store(query.item);
+        }
+        if cx.holds(query.item) {
+            self.neighbours.note_change(cx.now());
+        }
+    }
+}
