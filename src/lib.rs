@@ -29,7 +29,7 @@
 //! ```
 //!
 //! [`Context`] is all that a scheme can see and do, [`settings!`] declares its keys, and [`testing`]
-//! tests it. A program written against what is documented here works in every later release.
+//! tests it. [`search`] is COCA's search, to build on. A program written against what is documented here works in every later release.
 
 #![warn(missing_docs, unnameable_types)]
 // The modules that stay without the front ends have items that only those use. The default build
@@ -100,6 +100,7 @@ pub use self::{
     own_metrics::Metric,
     registry::Entry,
     scenario::Settings,
+    schemes::search,
     sim::{Annotation, Context, Envelope, Estimates, Letter, Plan, Planner, Scheme},
     units::{Bytes, Capacity, Rate, Time},
     workload::{Demand, Workload, WorkloadSetup},

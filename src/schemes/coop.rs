@@ -58,23 +58,19 @@ impl Scheme for Coop {
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
         let query = message.query;
-        if let Some(label) = message.rider {
+        if let Some(label) = message.piggyback {
             self.labels.hear(cx, query, label, envelope.hops as usize);
         }
-        match self.search.hear(cx, message, envelope) {
-            Some(Heard::Request(request)) => {
-                request.respond(cx, self.labels.of_held(cx, query.item));
-                self.requesters.learn(cx, query, request.way_back(), None);
-            }
-            Some(Heard::Relayed { .. }) => {
-                let onward = message
-                    .way_back()
-                    .into_iter()
-                    .skip_while(|relay| *relay != cx.host())
-                    .skip(1);
-                self.requesters.learn(cx, query, onward.collect(), None);
-            }
-            Some(Heard::Response { .. }) | None => {}
+        if let Some(Heard::Request(request)) = self.search.hear(cx, message, envelope) {
+            request.respond_overheard(cx, self.labels.of_held(cx, query.item));
+            self.requesters.learn(cx, query, request.way_back(), None);
+        } else if message.is_relayed_by(cx.host()) {
+            let onward = message
+                .way_back()
+                .into_iter()
+                .skip_while(|relay| *relay != cx.host())
+                .skip(1);
+            self.requesters.learn(cx, query, onward.collect(), None);
         }
     }
 

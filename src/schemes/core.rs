@@ -1,19 +1,17 @@
 //! CORE (Chow, Leong and Chan, section 4): COCA with cooperative replacement. A host evicts first
 //! what a neighbour also holds, so that together they hold more different items.
+//!
+//! It is written against the public API alone.
 
 use std::collections::BTreeMap;
 
+use cooplab::{
+    Annotation, Bytes, Context, Envelope, ItemId, Outcome, Query, QueryId, Scheme, Source, Subject,
+    search::{self, Heard, Piggyback, Search},
+};
 use smallvec::SmallVec;
 
-use super::search::{self, Heard, Rider, Search};
-use crate::{
-    event::{ItemId, Outcome, Query, QueryId, Source, Subject},
-    scenario::settings,
-    sim::{Annotation, Context, Envelope, Scheme},
-    units::Bytes,
-};
-
-settings! {
+cooplab::settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches.
         hops: u32 = "1" in "1"..="32",
@@ -34,7 +32,7 @@ pub struct BitVector {
     size: Bytes,
 }
 
-impl Rider for BitVector {
+impl Piggyback for BitVector {
     const ALONE: &'static str = "vector";
 
     fn size(&self) -> Bytes {
@@ -79,17 +77,19 @@ impl Scheme for Core {
         match self.search.hear(cx, message, envelope) {
             Some(Heard::Request(request)) => {
                 let peer = request
-                    .rider
+                    .piggyback
                     .as_ref()
                     .and_then(|initial| peer_vector(cx, initial));
                 request.respond(cx, peer);
             }
             Some(Heard::Response {
-                query, rider: peer, ..
+                query,
+                piggyback: peer,
+                ..
             }) => self
                 .replicas
                 .extend(peer.set.iter().map(|item| (query.id, *item))),
-            Some(Heard::Relayed { .. }) | None => {}
+            _ => {}
         }
     }
 

@@ -12,7 +12,7 @@ use std::{
 
 use super::{
     replace::{Worth, expired_first, replace, victims},
-    search::{self, Heard, Rider, Route, Search},
+    search::{self, Heard, Piggyback, Route, Search},
 };
 use crate::{
     event::{HostId, ItemId, Outcome, Query, QueryId},
@@ -38,13 +38,11 @@ settings! {
 /// What an item or a host takes in an announcement.
 const ENTRY: u64 = 4;
 
-/// Makes the hosts that relay a reply see it.
+/// Marks a holder's response, from which the asker learns where a copy is.
 #[derive(Clone)]
-pub struct Overheard;
+pub struct HasCopy;
 
-impl Rider for Overheard {
-    const OVERHEARD: bool = true;
-
+impl Piggyback for HasCopy {
     fn size(&self) -> Bytes {
         Bytes(0)
     }
@@ -57,11 +55,11 @@ pub enum Message {
         dropped: Rc<[ItemId]>,
         route: Route,
     },
-    Search(search::Message<Overheard>),
+    Search(search::Message<HasCopy>),
 }
 
-impl From<search::Message<Overheard>> for Message {
-    fn from(message: search::Message<Overheard>) -> Self {
+impl From<search::Message<HasCopy>> for Message {
+    fn from(message: search::Message<HasCopy>) -> Self {
         Self::Search(message)
     }
 }
@@ -102,7 +100,7 @@ impl Scheme for Dga {
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         match self.nearer_than_server(cx, query.item) {
-            Some(route) => self.search.ask::<Overheard>(cx, query, &route),
+            Some(route) => self.search.ask::<HasCopy>(cx, query, &route),
             None => self.go_on(cx, query),
         }
     }
@@ -126,21 +124,7 @@ impl Scheme for Dga {
                 dropped,
                 route,
             } => self.hear_change(cx, *added, dropped, route),
-            Message::Search(message) => match self.search.hear(cx, message, envelope) {
-                Some(Heard::Request(request)) => {
-                    self.overhear(cx, request.query);
-                    request.respond(cx, cx.holds(request.query.item).then_some(Overheard));
-                }
-                Some(Heard::Response { query, route, .. }) => {
-                    _ = self.learn(query.item, route, cx.now())
-                }
-                Some(Heard::Relayed { item, route }) => {
-                    self.overhear(cx, message.query);
-                    self.learn(item, route, cx.now());
-                    self.consider(cx, item);
-                }
-                None => {}
-            },
+            Message::Search(message) => self.hear_search(cx, message, envelope),
         }
     }
 
@@ -184,9 +168,37 @@ impl Scheme for Dga {
 impl Dga {
     fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
         if self.settings.floods && self.flooded.insert(query.id) {
-            self.search.flood::<Overheard>(cx, query, None);
+            self.search.flood::<HasCopy>(cx, query, None);
         } else {
             cx.ask_along_route(query.id, Delivery::Asymmetric, None);
+        }
+    }
+
+    /// Responds to a request, or learns of a copy from a response that this host gets or relays.
+    fn hear_search(
+        &mut self,
+        cx: &mut Context<Self>,
+        message: &search::Message<HasCopy>,
+        envelope: &Envelope,
+    ) {
+        let query = message.query;
+        let heard = self.search.hear(cx, message, envelope);
+        if let Some(Heard::Request(request)) = heard {
+            self.overhear(cx, query);
+            request.respond_overheard(cx, cx.holds(query.item).then_some(HasCopy));
+            return;
+        }
+        let is_relay = message.is_relayed_by(cx.host());
+        if (is_relay || heard.is_some())
+            && let Some(route) = message.route_to_responder(cx.host(), envelope)
+        {
+            if is_relay {
+                self.overhear(cx, query);
+            }
+            self.learn(query.item, route, cx.now());
+            if is_relay {
+                self.consider(cx, query.item);
+            }
         }
     }
 

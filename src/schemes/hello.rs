@@ -15,9 +15,9 @@ pub const ENTRY: u64 = 4;
 const MISSED: u64 = 2;
 
 /// The messages of a scheme that searches and says hello. `H` is what a hello tells beside its items.
-pub enum Message<H, R> {
+pub enum Message<H, P> {
     Hello(Hello<H>),
-    Search(search::Message<R>),
+    Search(search::Message<P>),
     /// Asks the addressee to keep the item that this carries.
     Place(ItemId),
 }
@@ -27,8 +27,8 @@ pub enum Timer {
     Search(TimeOut),
 }
 
-impl<H, R> From<search::Message<R>> for Message<H, R> {
-    fn from(message: search::Message<R>) -> Self {
+impl<H, P> From<search::Message<P>> for Message<H, P> {
+    fn from(message: search::Message<P>) -> Self {
         Self::Search(message)
     }
 }
@@ -85,9 +85,9 @@ impl<H: Clone + 'static> Neighbours<H> {
     }
 
     /// Says hello, with a list of the cache if `with_items`, and forgets those who have not for long.
-    pub fn greet<R>(
+    pub fn greet<P>(
         &mut self,
-        cx: &mut Context<impl Scheme<Message = Message<H, R>, Timer = Timer>>,
+        cx: &mut Context<impl Scheme<Message = Message<H, P>, Timer = Timer>>,
         status: H,
         with_items: bool,
     ) {
@@ -96,9 +96,9 @@ impl<H: Clone + 'static> Neighbours<H> {
     }
 
     /// Broadcasts a hello in which `status` takes `status_size`, and sets the timer for the next.
-    pub fn say_hello<R>(
+    pub fn say_hello<P>(
         &self,
-        cx: &mut Context<impl Scheme<Message = Message<H, R>, Timer = Timer>>,
+        cx: &mut Context<impl Scheme<Message = Message<H, P>, Timer = Timer>>,
         status: H,
         status_size: Bytes,
         with_items: bool,

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::{
     replace::{Worth, expired_first, replace, victims},
-    search::Rider,
+    search::Piggyback,
 };
 use crate::{
     event::{ItemId, Outcome, Query, QueryId, Source, Subject},
@@ -21,9 +21,8 @@ pub enum Label {
     Secondary,
 }
 
-impl Rider for Label {
+impl Piggyback for Label {
     const LARGEST: Bytes = Bytes(1);
-    const OVERHEARD: bool = true;
 
     fn size(&self) -> Bytes {
         Self::LARGEST

@@ -165,7 +165,7 @@ impl MixGroup {
         envelope: &Envelope,
     ) {
         let query = message.query;
-        if let Some(label) = message.rider
+        if let Some(label) = message.piggyback
             && let Some(route) = message.route_to_responder(cx.host(), envelope)
         {
             self.labels.hear(cx, query, label, route.len());
@@ -173,7 +173,7 @@ impl MixGroup {
             self.tables.learn(cx, query, route, zone_label);
         }
         if let Some(Heard::Request(request)) = self.search.hear(cx, message, envelope) {
-            request.respond(cx, self.labels.of_held(cx, query.item));
+            request.respond_overheard(cx, self.labels.of_held(cx, query.item));
         }
     }
 }

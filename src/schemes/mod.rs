@@ -18,7 +18,7 @@ mod mixgroup;
 mod nocoop;
 mod paths;
 mod replace;
-mod search;
+pub mod search;
 mod uniform;
 
 use self::hoarding::Hoarder;

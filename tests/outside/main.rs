@@ -11,6 +11,7 @@ mod example;
 mod library;
 mod metrics;
 mod released;
+mod search;
 
 use std::{
     path::{Path, PathBuf},

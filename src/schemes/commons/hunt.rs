@@ -19,7 +19,7 @@ const CUT_OFF_HOPS: u32 = 32;
 /// A holder first confirms an item that takes as long as this many requests.
 const LARGE: u64 = 32;
 /// A summary rides on an ask if it is no larger than this part of the item.
-const RIDER_PART: u64 = 8;
+const PIGGYBACK_PART: u64 = 8;
 /// A flood spends much air, so it looks only for ways that take at most this share of the origin's time.
 const FLOOD_SHARE: f64 = 0.5;
 /// A search also spreads news and spares the origin, so it may wait this many times what it is expected to save.
@@ -286,7 +286,7 @@ impl Commons {
 
     fn ask(&mut self, cx: &mut Cx, hunt: &mut Hunt, ring: Ring, budget: Slowness) {
         let (query, is_flood) = (hunt.query, ring == Ring::Flood);
-        let room = Bytes(query.size.0 / RIDER_PART);
+        let room = Bytes(query.size.0 / PIGGYBACK_PART);
         let news = (!is_flood && cx.is_connected()).then(|| self.neighbours.news(cx, room));
         let size = cx.request_size() + news.as_ref().map_or(Bytes(0), wire::News::size);
         let until = cx.now() + self.round_trip(cx, ring, size);
