@@ -1,5 +1,5 @@
-//! What the fuzzers in `.ci/fuzz` and the property tests call. It is no part of the API, and a normal
-//! build lacks it. Each function takes any bytes, and panics only on a fault of ours.
+//! What the fuzzers in `.ci/fuzz` and the property tests call. It is no part of the API, and a
+//! normal build lacks it. Each function takes any bytes, and panics only on a fault of ours.
 
 use std::{fs, io, path::Path};
 
@@ -34,9 +34,9 @@ pub fn trace(bytes: &[u8]) {
     }
     let middle = Time(indexed.end().0 / 2);
     let mut player = Player::new(indexed.clone());
-    [Time::MAX, middle]
-        .into_iter()
-        .for_each(|time| player.seek(time));
+    for time in [Time::MAX, middle] {
+        player.seek(time);
+    }
     let mut said: String = summary_of(&trace)
         .iter()
         .map(|summary| report::table(&[summary]).plain())
@@ -169,7 +169,8 @@ fn is_playable(file: &InputFile) -> bool {
 
 /// Reads a scenario. What is shown of it must read back the same.
 pub fn scenario(bytes: &[u8]) {
-    let (lab, text) = (Lab::default(), String::from_utf8_lossy(bytes));
+    let lab = Lab::default();
+    let text = String::from_utf8_lossy(bytes);
     // Other files are no business of a fuzzer's.
     if text.to_lowercase().contains("extends") || text.contains('\\') {
         return;

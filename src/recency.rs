@@ -1,7 +1,7 @@
 //! Values by item, in the order of their last use.
 //!
-//! A linked hash map allocates each node apart. Here the links of a whole cache lie side by side in a
-//! few lines of the processor's cache, which counts when thousands of hosts take turns.
+//! A linked hash map allocates each node apart. Here the links of a whole cache lie side by side in
+//! a few lines of the processor's cache, which counts when thousands of hosts take turns.
 
 use std::collections::HashMap;
 
@@ -168,7 +168,7 @@ impl<V: PartialEq> PartialEq for Recency<V> {
     }
 }
 
-/// As a list of pairs, the oldest first.
+/// The entries are written as a list of pairs, the oldest first.
 impl<V: Serialize> Serialize for Recency<V> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_seq(self.iter())
@@ -179,9 +179,9 @@ impl<'de, V: Deserialize<'de>> Deserialize<'de> for Recency<V> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let pairs = Vec::deserialize(from)?;
         let mut all = Self::with_capacity(pairs.len());
-        pairs
-            .into_iter()
-            .for_each(|(item, value)| all.push(item, value));
+        for (item, value) in pairs {
+            all.push(item, value);
+        }
         Ok(all)
     }
 }
@@ -195,21 +195,25 @@ mod tests {
     use crate::stories::seeded;
 
     proptest! {
-        #![proptest_config(seeded(200))]
+            #![proptest_config(seeded(200))]
 
-        #[test]
-        fn it_behaves_like_a_linked_hash_map(acts in vec((0..3, 0..12u32), 0..200)) {
-            let (mut ours, mut theirs) = (Recency::default(), LinkedHashMap::new());
-            for (turn, (act, item)) in acts.into_iter().enumerate() {
-                let item = ItemId(item);
-                match act {
-                    0 => prop_assert_eq!(ours.remove(item).copied(), theirs.remove(&item)),
-                    1 => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
-                    _ => _ = (ours.push(item, turn), theirs.insert(item, turn)),
+            #[test]
+            fn it_behaves_like_a_linked_hash_map(acts in vec((0..3, 0..12u32), 0..200)) {
+    let mut ours = Recency::default();
+    let mut theirs = LinkedHashMap::new();
+                for (turn, (act, item)) in acts.into_iter().enumerate() {
+                    let item = ItemId(item);
+                    match act {
+                        0 => prop_assert_eq!(ours.remove(item).copied(), theirs.remove(&item)),
+                        1 => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
+                        _ => {
+                            ours.push(item, turn);
+                            theirs.insert(item, turn);
+                        }
+                    }
+                    prop_assert!(ours.iter().eq(theirs.iter().map(|(item, turn)| (*item, turn))));
+                    prop_assert!(ours.newest_first().eq(theirs.iter().rev().map(|(item, turn)| (*item, turn))));
                 }
-                prop_assert!(ours.iter().eq(theirs.iter().map(|(item, turn)| (*item, turn))));
-                prop_assert!(ours.newest_first().eq(theirs.iter().rev().map(|(item, turn)| (*item, turn))));
             }
         }
-    }
 }

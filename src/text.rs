@@ -71,7 +71,8 @@ pub fn rounded(value: f64) -> String {
 fn scaled(mut value: f64, units: &[&str]) -> String {
     let mut unit = 0;
     while value.abs() >= 999.5 && unit + 1 < units.len() {
-        (value, unit) = (value / 1_000.0, unit + 1);
+        value /= 1_000.0;
+        unit += 1;
     }
     let number = if unit == 0 && value.fract() == 0.0 {
         format!("{value:.0}")

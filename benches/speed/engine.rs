@@ -108,8 +108,8 @@ fn record(folder: &Path) {
     );
 }
 
-/// The network of `ns2_speed.tcl`: a grid of 25 by 4 with servers in opposite corners, RTS on, no caches,
-/// and items of 3.5 KB for 200 s.
+/// The network of `ns2_speed.tcl`: a grid of 25 by 4 with servers in opposite corners, RTS on, no
+/// caches, and items of 3.5 KB for 200 s.
 fn radio(folder: &Path) {
     let grid = |place: fn(u32) -> f64| {
         (1..99)
@@ -118,10 +118,8 @@ fn radio(folder: &Path) {
             .collect::<Vec<_>>()
             .join(",")
     };
-    let (x, y) = (
-        grid(|node| 21.0 + f64::from(node / 4) * 185.75),
-        grid(|node| 21.0 + f64::from(node % 4) * 186.0),
-    );
+    let x = grid(|node| 21.0 + f64::from(node / 4) * 185.75);
+    let y = grid(|node| 21.0 + f64::from(node % 4) * 186.0);
     let network = format!(
         "run asymmetric --scheme nocoop --no-trace --json --set mobility.model=given --set mobility.x={x} --set mobility.y={y} \
          --set radio.rts=true --set cache.capacity=0 --set catalog.size=3500B --set station.request_size=64B \
@@ -168,10 +166,8 @@ fn radio(folder: &Path) {
             report("ns-2", "skipped: no `ns` on the path".into());
             continue;
         };
-        let (theirs, printed) = (
-            start.elapsed().as_secs_f64(),
-            String::from_utf8_lossy(&output.stdout),
-        );
+        let theirs = start.elapsed().as_secs_f64();
+        let printed = String::from_utf8_lossy(&output.stdout);
         let asked: f64 = printed
             .split_whitespace()
             .skip_while(|word| *word != "requests")

@@ -21,13 +21,15 @@ pub const PARTS: &[Part] = &[
     ("limits", limits),
 ];
 
-/// Writes `rows` requests for `items` items, by Zipf's law with a skew of 0.8, each as `row` has it.
+/// Writes `rows` requests for `items` items, by Zipf's law with a skew of 0.8, each as `row` has
+/// it.
 fn write_log(path: &Path, heading: &str, rows: u64, items: u32, row: fn(u64, u64) -> Vec<u8>) {
     let sums = (1..=items).scan(0.0, |sum, rank| {
         *sum += libm::pow(rank.into(), -0.8);
         Some(*sum)
     });
-    let (sums, mut random): (Vec<f64>, _) = (sums.collect(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let sums: Vec<f64> = sums.collect();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut file = BufWriter::new(File::create(path).unwrap());
     file.write_all(heading.as_bytes()).unwrap();
     for number in 0..rows {
@@ -54,7 +56,8 @@ fn children_seconds() -> Option<f64> {
 /// The least seconds of three runs, of the processor where that is known; and the peak memory.
 fn best_of_three(command: impl Fn() -> Command) -> (f64, Option<f64>) {
     let once = |_| {
-        let (before, (wall, peak)) = (children_seconds(), measure(command()));
+        let before = children_seconds();
+        let (wall, peak) = measure(command());
         (
             children_seconds()
                 .zip(before)
@@ -110,14 +113,12 @@ fn requests(folder: &Path) {
         format!("{read:.1} times as long to read, {played:.1} to play"),
     );
     let web = |row: u64, id| {
-        let (client, clock) = (
-            row % 251,
-            format!(
-                "{:02}:{:02}:{:02}",
-                row / 180_000,
-                row / 3_000 % 60,
-                row / 50 % 60
-            ),
+        let client = row % 251;
+        let clock = format!(
+            "{:02}:{:02}:{:02}",
+            row / 180_000,
+            row / 3_000 % 60,
+            row / 50 % 60
         );
         format!("192.0.2.{client} - - [14/Mar/2024:{clock} +0000] \"GET /item/{id} HTTP/1.1\" 200 512 \"-\" \"agent\"\n").into()
     };

@@ -1,7 +1,8 @@
 //! Speed and memory of the release binary, beside its peers where they are at hand.
 //!
-//! `cargo bench` runs everything; `cargo bench -- WORD` only the parts with that word in their name.
-//! `docs/performance.md` says what each figure is. Memory and processor time are read on Linux only.
+//! `cargo bench` runs everything; `cargo bench -- WORD` only the parts with that word in their
+//! name. `docs/performance.md` says what each figure is. Memory and processor time are read on
+//! Linux only.
 
 mod engine;
 mod inputs;

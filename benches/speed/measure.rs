@@ -50,7 +50,8 @@ pub fn measure(command: Command) -> (f64, Option<f64>) {
 
 /// The same for one that must end with the status `code`.
 pub fn measure_ending(mut command: Command, code: i32) -> (f64, Option<f64>) {
-    let (start, mut peak) = (Instant::now(), None);
+    let start = Instant::now();
+    let mut peak = None;
     let mut child = command
         .stdout(Stdio::null())
         .stderr(Stdio::null())

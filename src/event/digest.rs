@@ -1,4 +1,5 @@
-//! The digest: a hash over a canonical encoding of what happened. `docs/trace-format.md` specifies it.
+//! The digest: a hash over a canonical encoding of what happened. `docs/trace-format.md` specifies
+//! it.
 
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -47,7 +48,8 @@ impl Digester {
 
     #[inline(always)]
     fn encode(&mut self, event: &Event) {
-        let (time, head) = (event.time.0, pair(event.host.0, event.kind() as u32));
+        let time = event.time.0;
+        let head = pair(event.host.0, event.kind() as u32);
         match &event.what {
             What::Join(device) => {
                 let (unit, amount) = match device.capacity {
@@ -148,9 +150,9 @@ impl Digester {
                     aired.0,
                     hearers.len() as u64,
                 ]);
-                hearers
-                    .iter()
-                    .for_each(|hearer| self.put([hearer.0.into()]));
+                for hearer in hearers {
+                    self.put([hearer.0.into()]);
+                }
             }
             What::Lose {
                 message,

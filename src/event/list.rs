@@ -41,7 +41,9 @@ impl NameList {
 
 impl<S: AsRef<str>> Extend<S> for NameList {
     fn extend<I: IntoIterator<Item = S>>(&mut self, names: I) {
-        names.into_iter().for_each(|name| self.push(name.as_ref()));
+        for name in names {
+            self.push(name.as_ref());
+        }
     }
 }
 

@@ -69,15 +69,15 @@ pub enum What {
     },
     /// The message is handed to the radio.
     Send(Message),
-    /// Its transmission ends. It had `waited` for the channel, and was on air for the rest. `aired` is
-    /// all that it put on air, with the MAC's headers, handshakes and repeats.
+    /// The message's transmission ends. It had `waited` for the channel, and was on air for the
+    /// rest. `aired` is all that it put on air, with the MAC's headers, handshakes and repeats.
     Arrive {
         message: Message,
         waited: Time,
         hearers: Hearers,
         aired: Bytes,
     },
-    /// It will never arrive.
+    /// The message will never arrive.
     Lose {
         message: Message,
         reason: Word,
@@ -159,7 +159,8 @@ pub struct Query {
 pub struct Outcome {
     /// Where the answer came from, if any did.
     pub source: Source,
-    /// Whose copy answered: the host itself, a peer, a server or the station. The host, if the query failed.
+    /// Whose copy answered: the host itself, a peer, a server or the station. The host, if the
+    /// query failed.
     pub provider: HostId,
     /// How many hops the copy travelled.
     pub hops: u32,
@@ -297,7 +298,7 @@ pub enum Subject {
     Host,
     /// An entry of its cache.
     Entry(ItemId),
-    /// Its link to a peer.
+    /// The host's link to a peer.
     Link(HostId),
 }
 
@@ -321,9 +322,9 @@ pub struct Costs {
 pub enum Ending {
     #[default]
     LastQuery,
-    /// Its duration was over, perhaps with queries still open.
+    /// The run's duration was over, perhaps with queries still open.
     TimeUp,
-    /// It went on, but this piece of its trace does not.
+    /// The run went on, but this piece of its trace does not.
     Trimmed,
 }
 

@@ -15,7 +15,8 @@ pub struct Point {
 
 impl Point {
     pub(crate) fn squared_distance(self, other: Self) -> f64 {
-        let (dx, dy) = (self.x - other.x, self.y - other.y);
+        let dx = self.x - other.x;
+        let dy = self.y - other.y;
         dx * dx + dy * dy
     }
 

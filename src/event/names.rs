@@ -15,6 +15,23 @@ pub enum NameTable {
     Items,
 }
 
+/// Why a user's text names no host, item or query of a run.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum NameError {
+    #[error("there is no host `{name}`; the hosts are {first} to {last}")]
+    UnknownHost {
+        name: String,
+        first: String,
+        last: String,
+    },
+    #[error("there is no item `{0}`")]
+    UnknownItem(String),
+    #[error("there is no item `{name}`; the items are 0 to {last}")]
+    ItemOutOfRange { name: String, last: u32 },
+    #[error("`{0}` is not a query; write HOST:NUMBER, like 3:42")]
+    NotAQuery(String),
+}
+
 /// Each table lists its names by id. A host or item without a name goes by its number.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -55,8 +72,9 @@ impl Names {
 
     /// Adds the names that a trace declares next.
     pub fn append(&mut self, more: &Self) {
-        more.all()
-            .for_each(|(table, name)| self.declare(table, name));
+        for (table, name) in more.all() {
+            self.declare(table, name);
+        }
     }
 
     /// Every name, table after table.
@@ -123,38 +141,35 @@ impl Names {
     }
 
     /// The host that goes by `name`, in a run of `hosts` hosts.
-    pub fn find_host(&self, name: &str, hosts: u32) -> Result<HostId, String> {
+    pub fn find_host(&self, name: &str, hosts: u32) -> Result<HostId, NameError> {
         find(&self.hosts, name)
             .filter(|id| *id < hosts)
             .map(HostId)
-            .ok_or_else(|| {
-                let (first, last) = (
-                    self.host(HostId(0)),
-                    self.host(HostId(hosts.saturating_sub(1))),
-                );
-                format!("there is no host `{name}`; the hosts are {first} to {last}")
+            .ok_or_else(|| NameError::UnknownHost {
+                name: name.into(),
+                first: self.host(HostId(0)),
+                last: self.host(HostId(hosts.saturating_sub(1))),
             })
     }
 
     /// The item that goes by `name`. Where items have no names, there are `items` of them.
-    pub fn find_item(&self, name: &str, items: u32) -> Result<ItemId, String> {
+    pub fn find_item(&self, name: &str, items: u32) -> Result<ItemId, NameError> {
         match find(&self.items, name) {
             Some(id) if id < items || !self.items.is_empty() => Ok(ItemId(id)),
-            Some(_) => Err(format!(
-                "there is no item `{name}`; the items are 0 to {}",
-                items.saturating_sub(1)
-            )),
-            None => Err(format!("there is no item `{name}`")),
+            Some(_) => Err(NameError::ItemOutOfRange {
+                name: name.into(),
+                last: items.saturating_sub(1),
+            }),
+            None => Err(NameError::UnknownItem(name.into())),
         }
     }
 
     /// Reads `HOST:NUMBER`.
-    pub fn find_query(&self, text: &str, hosts: u32) -> Result<QueryId, String> {
+    pub fn find_query(&self, text: &str, hosts: u32) -> Result<QueryId, NameError> {
         let parts = text
             .rsplit_once(':')
             .and_then(|(host, number)| Some((host, number.trim().parse().ok()?)));
-        let (host, number) = parts
-            .ok_or_else(|| format!("`{text}` is not a query; write HOST:NUMBER, like 3:42"))?;
+        let (host, number) = parts.ok_or_else(|| NameError::NotAQuery(text.into()))?;
         Ok(QueryId {
             host: self.find_host(host.trim(), hosts)?,
             number,

@@ -60,7 +60,8 @@ impl Program {
 
     /// How many whole cycles of this program have passed at `time`, and how much of the next.
     pub fn phase(&self, time: Time) -> (u64, Time) {
-        let (since, cycle) = ((time - self.start).0, self.cycle().0);
+        let since = (time - self.start).0;
+        let cycle = self.cycle().0;
         (since / cycle, Time(since % cycle))
     }
 

@@ -115,7 +115,8 @@ impl Event {
             What::Lose {
                 message, reason, ..
             } => {
-                let (kind, to) = (message.title(names), message.addressee(names));
+                let kind = message.title(names);
+                let to = message.addressee(names);
                 format!("{kind} from {who} to {to} is lost: {}", names.word(*reason))
             }
             What::Store { item, size, .. } => {
@@ -231,7 +232,7 @@ impl Tuning {
 }
 
 impl Message {
-    /// Its kind, and which fragment it is.
+    /// The message's kind, and which fragment it is.
     pub fn title(&self, names: &Names) -> String {
         let [part, parts] = [self.part.index, self.part.last].map(|index| u64::from(index) + 1);
         format!(

@@ -3,12 +3,12 @@
 use csv_core::ReadRecordResult;
 use smallvec::SmallVec;
 
-/// Each is trimmed, and empty ones at the end are left off.
+/// The cells of a row. Each is trimmed, and empty ones at the end are left off.
 pub type Cells<'a> = SmallVec<[&'a str; 12]>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
-    /// With quotes, as in CSV.
+    /// One byte separates the cells, which may be in quotes, as in CSV.
     Byte(u8),
     /// Any run of white space.
     Blanks,
@@ -17,7 +17,7 @@ pub enum Separator {
 }
 
 impl Separator {
-    /// Of those that a file has equally often, the first is the likeliest.
+    /// The usual separators. Of those that a file has equally often, the first is the likeliest.
     pub const BYTES: [u8; 4] = *b"\t;,|";
 
     pub fn describe(self) -> Option<&'static str> {
@@ -92,7 +92,8 @@ impl Splitter {
         let (result, _, _, last) =
             self.csv
                 .read_record(b"\n", &mut self.unquoted[len..], &mut self.ends[count..]);
-        let (text, mut start) = (str::from_utf8(&self.unquoted[..len]).ok()?, 0);
+        let text = str::from_utf8(&self.unquoted[..len]).ok()?;
+        let mut start = 0;
         let cell = |end: &usize| {
             text.get(std::mem::replace(&mut start, *end)..*end)
                 .map(bare)
@@ -107,8 +108,8 @@ pub fn has_quote(line: &str) -> bool {
     memchr::memchr(b'"', line.as_bytes()).is_some()
 }
 
-/// Without white space, the padding of fixed-width exports, and the byte-order mark of a file that was
-/// joined to another.
+/// Without white space, the padding of fixed-width exports, and the byte-order mark of a file that
+/// was joined to another.
 #[inline]
 pub fn trimmed(text: &str) -> &str {
     match text.as_bytes() {
@@ -117,7 +118,7 @@ pub fn trimmed(text: &str) -> &str {
     }
 }
 
-/// Also without quotes around all of it.
+/// The cell trimmed, and without quotes around all of it.
 fn bare(cell: &str) -> &str {
     let cell = trimmed(cell);
     let inside = cell
@@ -133,8 +134,8 @@ const SPREADSHEET_ERRORS: [&str; 7] = [
     "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
 ];
 
-/// Whether a trimmed line is a comment. Where it may start with an id, such as `#rust` or `//host/file`,
-/// the mark must stand apart, or blanks must follow.
+/// Whether a trimmed line is a comment. Where it may start with an id, such as `#rust` or
+/// `//host/file`, the mark must stand apart, or blanks must follow.
 #[inline]
 pub fn is_comment(line: &str, may_be_id: bool) -> bool {
     match line.as_bytes() {

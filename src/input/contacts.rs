@@ -5,10 +5,10 @@ use std::path::Path;
 use super::{
     Fault, Format,
     heading::{END, FIRST, SECOND, START, TIME, cell},
+    interner::Interner,
     limits, quoted,
-    register::Register,
     rows::Rows,
-    stretch,
+    widen,
 };
 use crate::{event::NameList, text, units::Time};
 
@@ -20,7 +20,7 @@ const OTHER_EVENTS: [&str; 6] = ["C", "S", "DE", "A", "DR", "R"];
 #[derive(Debug, Clone)]
 pub struct Contacts {
     pub hosts: NameList,
-    /// By pair and then by time. Those of a pair that overlap or touch are one.
+    /// The contacts, by pair and then by time. Those of a pair that overlap or touch are one.
     pub contacts: Vec<Contact>,
     /// How many rows there were.
     pub records: usize,
@@ -52,7 +52,7 @@ impl Contacts {
 
 /// The rows so far. Of a `CONN` event only one end is known, and the other is `Time::MAX`.
 struct Log {
-    hosts: Register,
+    hosts: Interner,
     contacts: Vec<Contact>,
     records: usize,
     span: Option<[Time; 2]>,
@@ -64,10 +64,9 @@ impl Log {
             return Err(Fault::damaged("the contact ends before it starts"));
         }
         limits::hold(&mut self.records, "contacts")?;
-        [starts, ends]
-            .into_iter()
-            .filter(|time| *time != Time::MAX)
-            .for_each(|time| stretch(&mut self.span, time));
+        for time in [starts, ends].into_iter().filter(|time| *time != Time::MAX) {
+            widen(&mut self.span, time);
+        }
         self.contacts.push(Contact {
             pair: [self.hosts.number_host(a)?, self.hosts.number_host(b)?],
             starts,
@@ -79,16 +78,14 @@ impl Log {
 
 pub fn read(rows: &mut Rows, path: &Path) -> Result<Contacts, Fault> {
     let mut log = Log {
-        hosts: Register::of_hosts(),
+        hosts: Interner::of_hosts(),
         contacts: Vec::new(),
         records: 0,
         span: None,
     };
-    let (format, heading, mut notation) = (
-        rows.shape.format,
-        rows.shape.heading.clone(),
-        rows.notation(),
-    );
+    let format = rows.shape.format;
+    let heading = rows.shape.heading.clone();
+    let mut notation = rows.notation();
     match format {
         Format::OneContacts => rows.each(|cells| match cells {
             [time, event, a, b, state, ..] if event.eq_ignore_ascii_case("conn") => {
@@ -137,7 +134,8 @@ pub fn read(rows: &mut Rows, path: &Path) -> Result<Contacts, Fault> {
         }
     }?;
     let span = log.span.ok_or_else(|| Fault::fatal("it has no contacts"))?;
-    let ((hosts, places), mut contacts) = (log.hosts.sorted(), log.contacts);
+    let (hosts, places) = log.hosts.sorted();
+    let mut contacts = log.contacts;
     for Contact { pair, .. } in &mut contacts {
         *pair = pair.map(|host| places[host as usize]);
         pair.sort_unstable();
@@ -192,8 +190,8 @@ fn device_of(path: &Path) -> String {
     }
 }
 
-/// Turns ups and downs into contacts. A link is up for as long as it has had more ups than downs, since
-/// each of two devices reports it. Returns how many downs and how many ups had no match.
+/// Turns ups and downs into contacts. A link is up for as long as it has had more ups than downs,
+/// since each of two devices reports it. Returns how many downs and how many ups had no match.
 fn match_ends(events: &mut Vec<Contact>, last: Time) -> (usize, usize) {
     events.sort_unstable_by_key(|event| {
         (
@@ -202,7 +200,8 @@ fn match_ends(events: &mut Vec<Contact>, last: Time) -> (usize, usize) {
             event.starts == Time::MAX,
         )
     });
-    let (mut unopened, mut unclosed) = (0, 0);
+    let mut unopened = 0;
+    let mut unclosed = 0;
     for of_pair in events.chunk_by_mut(|a, b| a.pair == b.pair) {
         let mut open = Vec::new();
         for at in 0..of_pair.len() {

@@ -33,7 +33,7 @@ const DAYS: [&str; 13] = [
     "",
 ];
 const CLOCKS: [&str; 5] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p", ""];
-/// Longer than any date.
+/// A length that no date reaches.
 const LONGEST: usize = 64;
 
 pub struct Calendar {

@@ -92,10 +92,8 @@ impl InputFile {
                 }
             }
             Content::Contacts(contacts) => {
-                let (rows, pairs) = (
-                    text::counted(contacts.records as u64, "row"),
-                    text::counted(contacts.pairs() as u64, "pair"),
-                );
+                let rows = text::counted(contacts.records as u64, "row");
+                let pairs = text::counted(contacts.pairs() as u64, "pair");
                 add("hosts", hosts);
                 add(
                     "contacts",

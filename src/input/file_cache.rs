@@ -9,22 +9,23 @@ use std::{
 
 use super::{InputError, InputFile, Options};
 
+/// The number of files that stay in the cache.
 const KEPT: usize = 8;
 
-/// Clones share it.
+/// The files that were read last. Clones share the cache.
 #[derive(Debug, Clone, Default)]
-pub struct FileCache(Arc<Mutex<VecDeque<Kept>>>);
+pub struct FileCache(Arc<Mutex<VecDeque<CachedFile>>>);
 
 #[derive(Debug)]
-struct Kept {
+struct CachedFile {
     file: Arc<InputFile>,
     options: Options,
-    /// Its length and when it was last changed. A pipe has none, and cannot be read twice.
+    /// The file's length and when it was last changed. A pipe has none, and cannot be read twice.
     stamp: Option<(u64, Option<SystemTime>)>,
 }
 
 impl FileCache {
-    fn kept(&self) -> MutexGuard<'_, VecDeque<Kept>> {
+    fn kept(&self) -> MutexGuard<'_, VecDeque<CachedFile>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -36,7 +37,7 @@ impl FileCache {
             .filter(|file| file.is_file())
             .map(|file| (file.len(), file.modified().ok()));
         let mut kept = self.kept();
-        let is_same = |kept: &&Kept| {
+        let is_same = |kept: &&CachedFile| {
             kept.file.path == path && kept.stamp == stamp && kept.options == *options
         };
         if let Some(same) = kept.iter().find(is_same) {
@@ -44,7 +45,7 @@ impl FileCache {
         }
         let file = Arc::new(InputFile::open(path, options)?);
         kept.truncate(KEPT - 1);
-        kept.push_front(Kept {
+        kept.push_front(CachedFile {
             file: file.clone(),
             options: options.clone(),
             stamp,

@@ -19,7 +19,7 @@ impl Kind {
         ["mobility.file", "links.file", "workload.file"][self as usize]
     }
 
-    /// And the one that names its format.
+    /// The key that names the format of such a file.
     pub fn format_key(self) -> &'static str {
         ["mobility.format", "links.format", "workload.format"][self as usize]
     }

@@ -6,7 +6,7 @@ use crate::units::Time;
 /// A column, as a user picks it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum Column {
-    /// By its usual names.
+    /// The column is found by its usual names.
     #[default]
     Auto,
     None,
@@ -58,9 +58,10 @@ const PLAIN_UNITS: [&str; 8] = ["s", "sec", "seconds", "utc", "b", "bytes", "m",
 
 #[derive(Debug, Clone)]
 pub struct Heading {
-    /// As the file writes them.
+    /// The names of the columns, as the file writes them.
     pub names: Vec<String>,
-    /// Each without its case, its punctuation and its unit; and that unit, if it is one of time.
+    /// Each name without its case, its punctuation and its unit; and that unit, if it is one of
+    /// time.
     plain: Vec<(String, Option<Time>)>,
 }
 

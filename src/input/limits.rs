@@ -6,10 +6,12 @@ use crate::{event::HostId, text};
 pub const HOSTS: usize = HostId::LIMIT as usize;
 pub const USERS: usize = 5_000_000;
 pub const ITEMS: usize = 10_000_000;
-/// The names of each of those may take this many bytes on average, when there are as many as can be.
+/// The names of each of those may take this many bytes on average, when there are as many as can
+/// be.
 pub const BYTES_A_NAME: usize = 20;
 pub const NAME_BYTES: usize = 64 << 10;
-/// Of a line, or of a tag of XML. BonnMotion writes a host's whole path on one line.
+/// The greatest length of a line, or of a tag of XML. BonnMotion writes a host's whole path on one
+/// line.
 pub const LINE_BYTES: usize = 16 << 20;
 pub const NESTING: usize = 64;
 /// Waypoints and contacts are held in memory. Requests are not.

@@ -1,7 +1,7 @@
 //! Files of movement, contacts and requests, as `docs/inputs.md` describes them.
 //!
-//! Bytes (`source`) become lines (`text`), lines become cells (`cells`), and `recognise` tells from the
-//! first of them which parser takes the rest. Nothing here knows a scenario.
+//! Bytes (`source`) become lines (`text`), lines become cells (`cells`), and `recognise` tells from
+//! the first of them which parser takes the rest. Nothing here knows a scenario.
 
 mod cells;
 mod contacts;
@@ -10,11 +10,11 @@ mod facts;
 mod file_cache;
 mod format;
 mod heading;
+mod interner;
 pub mod limits;
 mod movement;
 mod notation;
 mod recognise;
-mod register;
 mod requests;
 mod rows;
 #[cfg(test)]
@@ -49,7 +49,7 @@ use crate::{event::NameList, units::Time};
 pub struct Options {
     pub kind: Option<Kind>,
     pub format: Option<Format>,
-    /// Of a request's item, time, user and size.
+    /// The columns of a request's item, time, user and size.
     pub columns: [Column; 4],
     pub time_unit: Option<Time>,
     pub coordinates: Option<Coordinates>,
@@ -193,7 +193,8 @@ impl InputFile {
         } else {
             let text = Text::open(source, options.encoding, &mut report)?;
             let shape = Shape::of(text.head(), options)?;
-            let (format, mut rows) = (shape.format, Rows::new(text, shape, options, &mut report));
+            let format = shape.format;
+            let mut rows = Rows::new(text, shape, options, &mut report);
             let content = match format.kind() {
                 Kind::Movement => Content::Movement(movement::read(&mut rows)?),
                 Kind::Contacts => Content::Contacts(contacts::read(&mut rows, path)?),
@@ -211,7 +212,7 @@ impl InputFile {
         })
     }
 
-    /// Its name without its folder.
+    /// The file's name without its folder.
     pub fn name(&self) -> String {
         self.path
             .file_name()
@@ -229,7 +230,7 @@ impl InputFile {
         }
     }
 
-    /// Its first and its last time, if it has times.
+    /// The file's first and last time, if it has times.
     pub fn span(&self) -> Option<[Time; 2]> {
         match &self.content {
             Content::Movement(movement) => Some(movement.span),
@@ -240,6 +241,6 @@ impl InputFile {
 }
 
 /// Widens `span` to take in `time`.
-fn stretch(span: &mut Option<[Time; 2]>, time: Time) {
+fn widen(span: &mut Option<[Time; 2]>, time: Time) {
     *span = Some(span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
 }

@@ -41,8 +41,8 @@ fn may_be_grouped(text: &str) -> bool {
     })
 }
 
-/// The whole part and the fraction of a number that has only digits and perhaps a point. As one real
-/// number, Unix time would lose its microseconds.
+/// The whole part and the fraction of a number that has only digits and perhaps a point. As one
+/// real number, Unix time would lose its microseconds.
 #[inline]
 fn digits(text: &str) -> Option<(u64, Option<f64>)> {
     let Some(point) = text.bytes().position(|byte| byte == b'.') else {

@@ -1,4 +1,5 @@
-//! Hands a parser the rows of a text, and deals with those that are blank, comments, titles or damaged.
+//! Hands a parser the rows of a text, and deals with those that are blank, comments, titles or
+//! damaged.
 
 use super::{
     Fault, Format, Options, Report,
@@ -71,7 +72,8 @@ impl<'a> Rows<'a> {
             if self.text.head().is_empty() {
                 return Ok(());
             }
-            let (number, (end, next)) = (self.text.line + 1, line_end(self.text.head()));
+            let number = self.text.line + 1;
+            let (end, next) = line_end(self.text.head());
             let line = trimmed(&self.text.head()[..end]);
             if number <= self.shape.above
                 || line.is_empty()
@@ -119,8 +121,8 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Where the row at the start of `text` ends and the next starts, and its lines. That is more than one
-/// line if a quote opens on the first and closes soon after.
+/// Where the row at the start of `text` ends and the next starts, and its lines. That is more than
+/// one line if a quote opens on the first and closes soon after.
 #[inline]
 fn closing(text: &str, splitter: &mut Splitter, end: usize, next: usize) -> (usize, usize, u64) {
     let quotes = || text[..end].bytes().filter(|byte| *byte == b'"').count();

@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::limits::{UNPACKED_BYTES, UNPACKED_RATIO};
 
-/// Enough to tell text from binary records: a hundred of those.
+/// The bytes that are read to tell text from binary: the size of a hundred binary records.
 const START: u64 = 2_400;
 
 pub struct Source {

@@ -1,4 +1,5 @@
-//! Small files of each format: read as the format says, however they were saved, and within the limits.
+//! Small files of each format: read as the format says, however they were saved, and within the
+//! limits.
 
 use std::{
     io::{self, Read, Write},
@@ -8,8 +9,9 @@ use std::{
 use proptest::prelude::*;
 
 use super::{
-    Column, Content, DateOrder, Format, InputFile, Kind, Options, date_of, limits,
-    register::Register,
+    Column, Content, DateOrder, Format, InputFile, Kind, Options, date_of,
+    interner::Interner,
+    limits,
     samples::{ORACLE_GENERAL, SAMPLES},
 };
 use crate::{stories::seeded, units::Time};
@@ -83,8 +85,8 @@ fn tell(bytes: impl AsRef<[u8]>) -> String {
     read(bytes, &Options::default()).map_or_else(|error| error, |file| told(&file))
 }
 
-/// 14 March 2024 is day 19,796 since 1970, so that 09:30 then is second 1,710,408,600. At that latitude
-/// a thousandth of a degree is 111.2 m north and 75.3 m east.
+/// 14 March 2024 is day 19,796 since 1970, so that 09:30 then is second 1,710,408,600. At that
+/// latitude a thousandth of a degree is 111.2 m north and 75.3 m east.
 #[test]
 fn each_format_is_known_by_its_content_and_read_as_it_says() {
     let expected = [
@@ -135,10 +137,8 @@ fn every_format_reads_the_same_however_it_was_saved() {
         let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
             text.encode_utf16().flat_map(order).collect::<Vec<_>>()
         };
-        let (marked, (start, end)) = (
-            format!("\u{feff}{text}"),
-            text.as_bytes().split_at(text.len() / 2),
-        );
+        let marked = format!("\u{feff}{text}");
+        let (start, end) = text.as_bytes().split_at(text.len() / 2);
         let mut variants = vec![
             marked.clone().into_bytes(),
             utf16(u16::to_le_bytes, &marked),
@@ -404,7 +404,8 @@ fn a_damaged_row_is_named_by_its_line_and_the_rest_survives_it() {
 
 #[test]
 fn a_file_that_is_cut_or_of_another_kind_is_refused_as_that() {
-    let (fcd, packed) = (SAMPLES[4].1, gzip(SAMPLES[0].1.as_bytes()));
+    let fcd = SAMPLES[4].1;
+    let packed = gzip(SAMPLES[0].1.as_bytes());
     for (bytes, problem) in [
         (&b""[..], "empty"),
         (b"time,item\n", "no requests"),
@@ -456,8 +457,8 @@ fn a_file_that_is_cut_or_of_another_kind_is_refused_as_that() {
 /// The input has no end, so a reader that did not stop would never return.
 #[test]
 fn an_endless_line_tag_or_nesting_meets_its_limit() {
-    struct Again(&'static [u8]);
-    impl Read for Again {
+    struct Endless(&'static [u8]);
+    impl Read for Endless {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
             let rounds = buffer
                 .chunks_exact_mut(self.0.len())
@@ -480,7 +481,7 @@ fn an_endless_line_tag_or_nesting_meets_its_limit() {
         ("<fcd-export>\n", "<a>", "64 levels of nesting"),
     ] {
         let refusal = read_with(
-            start.as_bytes().chain(Again(again.as_bytes())),
+            start.as_bytes().chain(Endless(again.as_bytes())),
             &Options::default(),
         )
         .unwrap_err();
@@ -497,18 +498,18 @@ fn a_small_file_cannot_unpack_without_end() {
 }
 
 #[test]
-fn a_register_takes_just_so_many_names_and_bytes() {
-    let mut register = Register::new(2, "hosts");
+fn an_interner_takes_just_so_many_names_and_bytes() {
+    let mut interner = Interner::new(2, "hosts");
     assert_eq!(
-        ["a", "b", "a"].map(|name| register.number(name).unwrap()),
+        ["a", "b", "a"].map(|name| interner.number(name).unwrap()),
         [0, 1, 0]
     );
     assert_eq!(
-        register.number("c").unwrap_err().problem,
+        interner.number("c").unwrap_err().problem,
         "the limit of 2 hosts is exceeded"
     );
     assert!(
-        Register::new(2, "hosts")
+        Interner::new(2, "hosts")
             .number(&"x".repeat(41))
             .unwrap_err()
             .problem
@@ -532,7 +533,7 @@ fn rows_are_whole_and_numbered_across_the_blocks_of_a_long_file() {
 proptest! {
     #![proptest_config(seeded(60))]
 
-    /// In tests a spool sorts 16 rows at a time, so this merges several runs.
+    /// In tests a request file sorts 16 rows at a time, so this merges several runs.
     #[test]
     fn unsorted_requests_are_their_sorted_twin(mut rows in prop::collection::vec((0..30, 0..5, 0..9, 1..4), 1..90)) {
         let file = |rows: &[(i32, i32, i32, i32)]| {

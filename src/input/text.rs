@@ -121,7 +121,8 @@ impl Text {
 
     /// Takes `len` bytes off the head, in which `lines` lines end.
     pub fn take(&mut self, len: usize, lines: u64) -> Range<usize> {
-        (self.taken, self.line) = (self.taken + len, self.line + lines);
+        self.taken += len;
+        self.line += lines;
         self.taken - len..self.taken
     }
 

@@ -1,6 +1,6 @@
-//! AFSR (Ye, Li and Chen, section 4): strong devices hold on to hot items, and weak ones keep what no
-//! strong neighbour has. A neighbour is any peer that the search reaches, directly or through relays
-//! (section 3.2).
+//! AFSR (Ye, Li and Chen, section 4): strong devices hold on to hot items, and weak ones keep what
+//! no strong neighbour has. A neighbour is any peer that the search reaches, directly or through
+//! relays (section 3.2).
 
 use std::{cmp::Reverse, rc::Rc};
 
@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{
     hello::{self, Message, Neighbours, Timer},
-    replace::{Worth, by_fsr, replace, victims},
+    replace::{EvictionRank, by_fsr, replace, victims},
     search::Search,
 };
 use crate::{
@@ -23,11 +23,13 @@ const LIST_HEADER: u64 = 8;
 
 settings! {
     pub struct Settings {
-        /// How many hops the search among peers reaches, and with it a strong peer's list of its items.
+        /// How many hops the search among peers reaches, and with it a strong peer's list of its
+        /// items.
         hops: u32 = "2" in "1"..="32",
         /// The time between a host's hellos.
         hello_every: Time = "5 s" in "10 ms"..="365 d",
-        /// A strong peer sends a request and an item of mean size in less than this; a weak one does not.
+        /// A strong peer sends a request and an item of mean size in less than this; a weak one
+        /// does not.
         low_latency: Time = "500 ms",
         /// A strong peer's cache is at least this large; a weak one's is not.
         big_cache: Bytes = "100 KB",
@@ -51,7 +53,7 @@ pub struct CacheList {
     heard: Time,
     /// How many hops the list has come.
     hops: u32,
-    /// In rising order.
+    /// The items that the holder had, in rising order.
     items: Rc<[ItemId]>,
 }
 
@@ -84,7 +86,7 @@ impl Scheme for Afsr {
         false
     }
 
-    /// Figure 3.
+    /// Classes the host as strong or weak (figure 3).
     fn on_start(&mut self, cx: &mut Context<Self>) {
         let mean_size = Bytes(cx.item_sizes().start().0.midpoint(cx.item_sizes().end().0));
         let cache = match cx.cache().capacity() {
@@ -141,18 +143,18 @@ impl Scheme for Afsr {
 }
 
 impl Afsr {
-    /// Figure 4.
+    /// A strong peer's replacement (figure 4).
     fn update_greedily(&self, cx: &mut Context<Self>, item: ItemId) {
         let victims = victims(cx, item, Some("weight"), by_fsr);
         if victims
             .iter()
-            .all(|(_, worth)| worth.weight < self.settings.greedy_threshold)
+            .all(|(_, rank)| rank.weight < self.settings.greedy_threshold)
         {
             replace(cx, victims, item);
         }
     }
 
-    /// Figure 5.
+    /// A weak peer's replacement (figure 5).
     fn update_conservatively(&self, cx: &mut Context<Self>, item: ItemId) {
         let lists = self.lists_within(self.settings.hops, cx.host());
         let is_at_strong_peer = |item| {
@@ -164,21 +166,22 @@ impl Afsr {
             return;
         }
         let victims = victims(cx, item, Some("weight"), |cx, held, entry| {
-            let worth = by_fsr(cx, held, entry);
+            let rank = by_fsr(cx, held, entry);
             if is_at_strong_peer(held) {
-                Worth {
+                EvictionRank {
                     tier: 0,
                     reason: "held by a strong neighbour",
-                    ..worth
+                    ..rank
                 }
             } else {
-                worth
+                rank
             }
         });
         replace(cx, victims, item);
     }
 
-    /// The lists that have a hop left are piggybacked on the hello, so relaying costs bytes and no message.
+    /// The lists that have a hop left are piggybacked on the hello, so relaying costs bytes and no
+    /// message.
     fn say_hello(&mut self, cx: &mut Context<Self>) {
         self.neighbours.forget_silent(cx);
         let lists = self.lists_within(self.settings.hops - 1, cx.host());

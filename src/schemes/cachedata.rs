@@ -2,7 +2,8 @@
 //! several sides. SCC, ACC and ICC are this with symmetric, asymmetric and ideal delivery.
 //!
 //! Section 2.3.2 has a forwarder weigh the item's access ratio, its distance to the server and the
-//! stability of its route, by a formula that it only cites. [`Interest`] is our reconstruction.
+//! stability of its route, by a formula that it only cites. [`RequestCounts`] is our
+//! reconstruction.
 
 use std::{collections::BTreeMap, marker::PhantomData};
 
@@ -22,13 +23,13 @@ settings! {
     pub struct Settings {
         /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
         delivery: Delivery = "asymmetric",
-        /// Whether a host that has forwarded for two neighbours keeps any item on its first pass, instead
-        /// of one that both have asked for.
+        /// Whether a host that has forwarded for two neighbours keeps any item on its first pass,
+        /// instead of one that both have asked for.
         first_pass: bool = "false",
         /// A forwarder's count of the requests for an item halves in this time.
         half_life: Time = "5 min" in "1 ms"..="36500 d",
-        /// It keeps the item if the requests from all but the busiest neighbour, times its hops to the
-        /// server, come to more than this.
+        /// It keeps the item if the requests from all but the busiest neighbour, times its hops to
+        /// the server, come to more than this.
         least_saving: f64 = "0.5" in "0"..="1e9",
     }
 
@@ -54,9 +55,9 @@ impl Variant for Settings {
 }
 
 /// Settings with the delivery fixed, by its place in `Delivery::ALL`.
-pub struct Fixed<const DELIVERY: usize>(FixedSettings);
+pub struct FixedDelivery<const DELIVERY: usize>(FixedSettings);
 
-impl<const DELIVERY: usize> scenario::Settings for Fixed<DELIVERY> {
+impl<const DELIVERY: usize> scenario::Settings for FixedDelivery<DELIVERY> {
     const KEYS: &'static [scenario::Key] = FixedSettings::KEYS;
 
     fn read(values: &scenario::Values, section: &str) -> Result<Self, scenario::ScenarioError> {
@@ -64,7 +65,7 @@ impl<const DELIVERY: usize> scenario::Settings for Fixed<DELIVERY> {
     }
 }
 
-impl<const DELIVERY: usize> Variant for Fixed<DELIVERY> {
+impl<const DELIVERY: usize> Variant for FixedDelivery<DELIVERY> {
     fn settings(&self) -> Settings {
         let FixedSettings {
             first_pass,
@@ -80,13 +81,13 @@ impl<const DELIVERY: usize> Variant for Fixed<DELIVERY> {
     }
 }
 
-pub type Scc = CacheData<Fixed<{ Delivery::Symmetric as usize }>>;
-pub type Acc = CacheData<Fixed<{ Delivery::Asymmetric as usize }>>;
-pub type Icc = CacheData<Fixed<{ Delivery::Ideal as usize }>>;
+pub type Scc = CacheData<FixedDelivery<{ Delivery::Symmetric as usize }>>;
+pub type Acc = CacheData<FixedDelivery<{ Delivery::Asymmetric as usize }>>;
+pub type Icc = CacheData<FixedDelivery<{ Delivery::Ideal as usize }>>;
 
 pub struct CacheData<V = Settings> {
     settings: Settings,
-    interests: BTreeMap<ItemId, Interest>,
+    interests: BTreeMap<ItemId, RequestCounts>,
     variant: PhantomData<V>,
 }
 
@@ -115,22 +116,22 @@ impl<V: Variant> Scheme for CacheData<V> {
         } else {
             item
         };
-        let interest = self.interests.entry(entry).or_default();
-        interest.fade(cx.now(), self.settings.half_life);
+        let counts = self.interests.entry(entry).or_default();
+        counts.fade(cx.now(), self.settings.half_life);
         if let Passing::Request { neighbour, .. } = passing {
             let hops = cx.hops_to_origin(item);
             // The shared entry of `first_pass` sees the routes to several servers.
             if !self.settings.first_pass
-                && interest
+                && counts
                     .hops
                     .zip(hops)
                     .is_some_and(|(before, now)| before != now)
             {
-                interest.scale(ROUTE_CHANGE);
+                counts.scale(ROUTE_CHANGE);
             }
-            interest.count(neighbour, hops);
+            counts.count(neighbour, hops);
         }
-        let wants_copy = interest.saving() > self.settings.least_saving;
+        let wants_copy = counts.saving() > self.settings.least_saving;
         // An asymmetric reply comes up to the cache layer only at a host that has asked for it.
         let has_asked = self.settings.delivery == Delivery::Asymmetric;
         if matches!(passing, Passing::Reply { .. }) && (wants_copy || has_asked) {
@@ -145,7 +146,7 @@ impl<V: Variant> Scheme for CacheData<V> {
 
 /// What a forwarder has seen of the requests for one item.
 #[derive(Default)]
-struct Interest {
+struct RequestCounts {
     /// The requests that came through each neighbour, faded up to `faded_at`.
     requests: SmallVec<[(HostId, f64); 2]>,
     faded_at: Time,
@@ -153,7 +154,7 @@ struct Interest {
     hops: Option<u32>,
 }
 
-impl Interest {
+impl RequestCounts {
     fn fade(&mut self, now: Time, half_life: Time) {
         self.scale(libm::exp2(-(now - self.faded_at).secs() / half_life.secs()));
         self.faded_at = now;
@@ -177,8 +178,8 @@ impl Interest {
         }
     }
 
-    /// The hops that a copy here would have saved. The busiest neighbour's requests do not count, since
-    /// that neighbour had better keep a copy itself (section 2.1).
+    /// The hops that a copy here would have saved. The busiest neighbour's requests do not count,
+    /// since that neighbour had better keep a copy itself (section 2.1).
     fn saving(&self) -> f64 {
         let counts = self.requests.iter().map(|(_, requests)| *requests);
         let shared = counts.clone().sum::<f64>() - counts.fold(0.0, f64::max);

@@ -1,5 +1,5 @@
-//! COOP, a reconstruction of Du and Gupta's scheme from the sketch in Nguyen and Dong: try the hosts that
-//! lately asked for the item, then flood the zone, then go hop by hop to the source.
+//! COOP, a reconstruction of Du and Gupta's scheme from the sketch in Nguyen and Dong: try the
+//! hosts that lately asked for the item, then flood the zone, then go hop by hop to the source.
 
 use std::collections::BTreeSet;
 
@@ -53,7 +53,7 @@ impl Scheme for Coop {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        self.go_on(cx, query);
+        self.next_attempt(cx, query);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
@@ -74,7 +74,8 @@ impl Scheme for Coop {
         }
     }
 
-    /// A host on the way to a server sends the request to a requester that it knows, if that is nearer.
+    /// A host on the way to a server sends the request to a requester that it knows, if that is
+    /// nearer.
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
         let Passing::Request {
             query,
@@ -100,7 +101,7 @@ impl Scheme for Coop {
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
         if let Some(query) = self.search.gives_up(cx, time_out) {
-            self.go_on(cx, query);
+            self.next_attempt(cx, query);
         }
     }
 
@@ -112,9 +113,9 @@ impl Scheme for Coop {
 }
 
 impl Coop {
-    /// Makes the next attempt: each recent requester, the nearest first, then the flood, then the source.
-    /// A requester's entry is used once.
-    fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
+    /// Makes the next attempt: each recent requester, the nearest first, then the flood, then the
+    /// source. A requester's entry is used once.
+    fn next_attempt(&mut self, cx: &mut Context<Self>, query: Query) {
         if self.flooded.contains(&query.id) {
             cx.ask_along_route(query.id, Delivery::Asymmetric, None);
         } else if let Some(requester) = self.requesters.best(cx, query, |_| true) {

@@ -20,7 +20,8 @@ cooplab::settings! {
         replace_candidates: f64 = "0.2" in "0"..="1",
         /// How often the least recently used item may be spared for a replica (ReplaceDelay).
         replace_delay: u32 = "10",
-        /// Whether bit-vectors take no room in messages, instead of a bit for each item of the catalogue.
+        /// Whether bit-vectors take no room in messages, instead of a bit for each item of the
+        /// catalogue.
         free_vectors: bool = "false",
     }
 }

@@ -1,9 +1,9 @@
-//! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that come
-//! by, keep those with the greatest observed request rate × distance to the nearest other copy ÷ size.
-//! A host observes its own queries, and every request that it hears, forwards or serves.
+//! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that
+//! come by, keep those with the greatest observed request rate × distance to the nearest other copy
+//! ÷ size. A host observes its own queries, and every request that it hears, forwards or serves.
 //!
-//! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the nearest
-//! known copy, then to all in the zone, and then hop by hop to the origin.
+//! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the
+//! nearest known copy, then to all in the zone, and then hop by hop to the origin.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -11,7 +11,7 @@ use std::{
 };
 
 use super::{
-    replace::{Worth, expired_first, replace, victims},
+    replace::{EvictionRank, expired_first, replace, victims},
     search::{self, Heard, Piggyback, Route, Search},
 };
 use crate::{
@@ -28,7 +28,8 @@ settings! {
         hops: u32 = "1" in "1"..="32",
         /// For how long an announcement is believed, or `none` where hosts do not move.
         believe_for: Option<Time> = "10 s",
-        /// Whether a miss without a known copy is flooded through the zone before it goes to the origin.
+        /// Whether a miss without a known copy is flooded through the zone before it goes to the
+        /// origin.
         floods: bool = "true",
         /// After this many observed requests all counts are halved.
         window: u32 = "4000" in "1"..="1000000000",
@@ -70,7 +71,8 @@ pub struct Dga {
     requests: BTreeMap<ItemId, f64>,
     observed: u32,
     overheard: Seen,
-    /// For each item the ways to the two nearest other copies, the nearer first, with when they were learnt.
+    /// For each item the ways to the two nearest other copies, the nearer first, with when they
+    /// were learnt.
     copies: BTreeMap<ItemId, Vec<(Route, Time)>>,
     /// The open queries for which the zone has been flooded.
     flooded: BTreeSet<QueryId>,
@@ -101,7 +103,7 @@ impl Scheme for Dga {
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
         match self.nearer_than_server(cx, query.item) {
             Some(route) => self.search.ask::<HasCopy>(cx, query, &route),
-            None => self.go_on(cx, query),
+            None => self.next_attempt(cx, query),
         }
     }
 
@@ -113,7 +115,7 @@ impl Scheme for Dga {
             {
                 self.unlearn(query.item, *holder);
             }
-            self.go_on(cx, query);
+            self.next_attempt(cx, query);
         }
     }
 
@@ -166,7 +168,7 @@ impl Scheme for Dga {
 }
 
 impl Dga {
-    fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
+    fn next_attempt(&mut self, cx: &mut Context<Self>, query: Query) {
         if self.settings.floods && self.flooded.insert(query.id) {
             self.search.flood::<HasCopy>(cx, query, None);
         } else {
@@ -213,7 +215,9 @@ impl Dga {
         *self.requests.entry(item).or_default() += 1.0;
         self.observed += 1;
         if self.observed.is_multiple_of(self.settings.window) {
-            self.requests.values_mut().for_each(|count| *count /= 2.0);
+            for count in self.requests.values_mut() {
+                *count /= 2.0;
+            }
             self.requests.retain(|_, count| *count > 0.1);
         }
     }
@@ -296,25 +300,30 @@ impl Dga {
     }
 
     /// What must go for `item`, if that has less benefit in all.
-    fn room_for(&self, cx: &mut Context<Self>, item: ItemId) -> Option<Vec<(ItemId, Worth)>> {
+    fn room_for(
+        &self,
+        cx: &mut Context<Self>,
+        item: ItemId,
+    ) -> Option<Vec<(ItemId, EvictionRank)>> {
         if cx.holds(item) || !cx.cache().could_hold(cx.size_of(item)) {
             return None;
         }
-        // The way to this item's server stands for that to all, as a host knows few routes at a time.
+        // The way to this item's server stands for that to all, as a host knows few routes at a
+        // time.
         let to_origin = cx.hops_to_origin(item).unwrap_or(self.settings.hops + 1);
         let victims = victims(cx, item, Some("benefit"), |cx, held, entry| {
             let weight = self.benefit(held, to_origin, cx.now()) / (entry.size.0 as f64 / 1e3);
             expired_first(
                 cx,
                 entry,
-                Worth {
+                EvictionRank {
                     tier: 1,
                     weight,
                     reason: "of least benefit",
                 },
             )
         });
-        let live = victims.iter().filter(|(_, worth)| worth.tier > 0);
+        let live = victims.iter().filter(|(_, rank)| rank.tier > 0);
         let lost: f64 = live
             .map(|(held, _)| self.benefit(*held, to_origin, cx.now()))
             .sum();

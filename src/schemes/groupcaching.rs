@@ -1,5 +1,5 @@
-//! GroupCaching, a reconstruction of Ting and Chang's scheme from the sketch in Nguyen and Dong: a host
-//! and its neighbours tell each other what they hold, and use their caches as one.
+//! GroupCaching, a reconstruction of Ting and Chang's scheme from the sketch in Nguyen and Dong: a
+//! host and its neighbours tell each other what they hold, and use their caches as one.
 
 use std::collections::BTreeMap;
 
@@ -143,7 +143,8 @@ impl Scheme for GroupCaching {
 }
 
 impl GroupCaching {
-    /// A member that is said to hold the item and is not among `except`. The seeded hash says which.
+    /// A member that is said to hold the item and is not among `except`. The seeded hash says
+    /// which.
     fn holder(&self, cx: &Context<Self>, query: Query, except: &[HostId]) -> Option<HostId> {
         let holders = self
             .group

@@ -14,7 +14,8 @@ pub const ENTRY: u64 = 4;
 /// A neighbour is forgotten after this many periods without a hello.
 const MISSED: u64 = 2;
 
-/// The messages of a scheme that searches and says hello. `H` is what a hello tells beside its items.
+/// The messages of a scheme that searches and says hello. `H` is what a hello tells beside its
+/// items.
 pub enum Message<H, P> {
     Hello(Hello<H>),
     Search(search::Message<P>),
@@ -66,7 +67,7 @@ impl<H> Hello<H> {
 
 pub struct Neighbours<H> {
     period: Time,
-    /// In the order of the hosts: the last hello of each, and when it came.
+    /// The last hello of each neighbour and when it came, in the order of the hosts.
     table: Vec<(HostId, Time, Hello<H>)>,
 }
 
@@ -84,7 +85,8 @@ impl<H: Clone + 'static> Neighbours<H> {
         cx.set_timer(phase, Timer::Hello);
     }
 
-    /// Says hello, with a list of the cache if `with_items`, and forgets those who have not for long.
+    /// Says hello, with a list of the cache if `with_items`, and forgets those who have not for
+    /// long.
     pub fn greet<P>(
         &mut self,
         cx: &mut Context<impl Scheme<Message = Message<H, P>, Timer = Timer>>,

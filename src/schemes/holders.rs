@@ -45,8 +45,8 @@ impl Holders {
         }
     }
 
-    /// Notes that `query` has revealed a holder at the end of `route`. If the item then has too many
-    /// entries, the oldest goes, and of equally old ones the worst.
+    /// Notes that `query` has revealed a holder at the end of `route`. If the item then has too
+    /// many entries, the oldest goes, and of equally old ones the worst.
     pub fn learn(
         &mut self,
         cx: &Context<impl Scheme>,
@@ -84,8 +84,8 @@ impl Holders {
         }
     }
 
-    /// The holder to ask for `query`, among those that `suit`: the fewest hops first, then a primary
-    /// copy, then the newest entry. The seeded hash settles what is left.
+    /// The holder to ask for `query`, among those that `suit`: the fewest hops first, then a
+    /// primary copy, then the newest entry. The seeded hash settles what is left.
     pub fn best(
         &self,
         cx: &Context<impl Scheme>,

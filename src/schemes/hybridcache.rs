@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 
 use super::{
     paths::Paths,
-    replace::{Worth, expired_first, replace, victims},
+    replace::{EvictionRank, expired_first, replace, victims},
 };
 use crate::{
     event::{ItemId, Outcome, Query},
@@ -70,7 +70,8 @@ impl Scheme for HybridCache {
     }
 
     fn on_forward(&mut self, cx: &mut Context<Self>, passing: Passing) -> Forward {
-        let (query, sizes) = (passing.query(), cx.item_sizes());
+        let query = passing.query();
+        let sizes = cx.item_sizes();
         let is_small =
             (query.size.0 as f64) < self.settings.small * (*sizes.start() + *sizes.end()).0 as f64;
         let wants_copy = is_small
@@ -94,7 +95,8 @@ impl Scheme for HybridCache {
 }
 
 impl HybridCache {
-    /// Makes room by evicting what has expired, and then the greatest product of size and popularity rank.
+    /// Makes room by evicting what has expired, and then the greatest product of size and
+    /// popularity rank.
     fn keep(&self, cx: &mut Context<Self>, item: ItemId) {
         let mut ranking: Vec<ItemId> = cx
             .cache()
@@ -115,7 +117,7 @@ impl HybridCache {
             expired_first(
                 cx,
                 entry,
-                Worth {
+                EvictionRank {
                     tier: 1,
                     weight,
                     reason: "large for its popularity",

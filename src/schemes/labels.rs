@@ -1,11 +1,11 @@
-//! Primary and secondary copies, as COOP and MIX-GROUP label them (Nguyen and Dong, section 3.4.1 b).
-//! A copy is secondary if it came from within the zone and a provider there calls its own copy primary.
-//! Every other copy is primary.
+//! Primary and secondary copies, as COOP and MIX-GROUP label them (Nguyen and Dong, section 3.4.1
+//! b). A copy is secondary if it came from within the zone and a provider there calls its own copy
+//! primary. Every other copy is primary.
 
 use std::collections::BTreeMap;
 
 use super::{
-    replace::{Worth, expired_first, replace, victims},
+    replace::{EvictionRank, expired_first, replace, victims},
     search::Piggyback,
 };
 use crate::{
@@ -76,8 +76,8 @@ impl Labels {
         }
     }
 
-    /// Labels and keeps what a query has brought. Expired items go first, then secondary ones, and of
-    /// each the one of least `weight`.
+    /// Labels and keeps what a query has brought. Expired items go first, then secondary ones, and
+    /// of each the one of least `weight`.
     pub fn admit<S: Scheme>(
         &mut self,
         cx: &mut Context<S>,
@@ -92,19 +92,19 @@ impl Labels {
         }
         let victims = victims(cx, query.item, shown_as, |cx, item, entry| {
             let weight = weight(cx, entry);
-            let worth = match self.of(item) {
-                Label::Secondary => Worth {
+            let rank = match self.of(item) {
+                Label::Secondary => EvictionRank {
                     tier: 1,
                     weight,
                     reason: "a secondary copy",
                 },
-                Label::Primary => Worth {
+                Label::Primary => EvictionRank {
                     tier: 2,
                     weight,
                     reason: "the least primary copy",
                 },
             };
-            expired_first(cx, entry, worth)
+            expired_first(cx, entry, rank)
         });
         for (victim, _) in &victims {
             self.from_zone.remove(victim);

@@ -1,5 +1,5 @@
-//! MIX-GROUP (Nguyen and Dong, section 3): look in the zone, then in the out-zone, then at the station.
-//! In each of the first two steps, a table entry for the item spares the broadcast.
+//! MIX-GROUP (Nguyen and Dong, section 3): look in the zone, then in the out-zone, then at the
+//! station. In each of the first two steps, a table entry for the item spares the broadcast.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +27,8 @@ settings! {
         flood: bool = "true",
         /// How many holders of one item ZoneData and OutZoneData keep together.
         holders: u32 = "4" in "0"..="1000",
-        /// The time between hellos, which drop the entries that lead through a neighbour who has left. The paper has none.
+        /// The time between hellos, which drop the entries that lead through a neighbour who has
+        /// left. The paper has none.
         hello_every: Option<Time> = "none" in "10 ms"..="365 d",
     }
 }
@@ -54,7 +55,7 @@ struct Progress {
 pub struct MixGroup {
     floods: bool,
     search: Search,
-    /// `None` without hellos.
+    /// The neighbour table, or `None` if hosts send no hellos.
     neighbours: Option<Neighbours<()>>,
     labels: Labels,
     /// The entries of one hop are the paper's ZoneData, and the others are its OutZoneData.
@@ -89,7 +90,7 @@ impl Scheme for MixGroup {
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
-        self.go_on(cx, query);
+        self.next_attempt(cx, query);
     }
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
@@ -109,7 +110,7 @@ impl Scheme for MixGroup {
             }
             Timer::Search(time_out) => {
                 if let Some(query) = self.search.gives_up(cx, time_out) {
-                    self.go_on(cx, query);
+                    self.next_attempt(cx, query);
                 }
             }
         }
@@ -123,8 +124,9 @@ impl Scheme for MixGroup {
 
 impl MixGroup {
     /// Makes the next attempt in the order of section 3.2: ZoneData, a broadcast to the zone,
-    /// OutZoneData, a flood of the out-zone, and the station. An entry that has just failed is dropped.
-    fn go_on(&mut self, cx: &mut Context<Self>, query: Query) {
+    /// OutZoneData, a flood of the out-zone, and the station. An entry that has just failed is
+    /// dropped.
+    fn next_attempt(&mut self, cx: &mut Context<Self>, query: Query) {
         let progress = self.searches.entry(query.id).or_default();
         if let Some(silent) = progress.awaited.take() {
             self.tables
@@ -156,8 +158,9 @@ impl MixGroup {
         }
     }
 
-    /// A holder responds to a request with its label. Each response fills the tables of the host that
-    /// asked, and a reply also those of its relays. Only ZoneData keeps the label (section 3.4.2).
+    /// A holder responds to a request with its label. Each response fills the tables of the host
+    /// that asked, and a reply also those of its relays. Only ZoneData keeps the label (section
+    /// 3.4.2).
     fn hear(
         &mut self,
         cx: &mut Context<Self>,

@@ -33,8 +33,8 @@ impl Paths {
         self.holders.get(&item).map(|path| path.holder)
     }
 
-    /// Where to send a passing request first. The path is stale if the request comes from its holder, or
-    /// if this host has sent that very request there before.
+    /// Where to send a passing request first. The path is stale if the request comes from its
+    /// holder, or if this host has sent that very request there before.
     pub fn detour(&mut self, passing: Passing) -> Option<HostId> {
         let Passing::Request {
             query,

@@ -6,33 +6,34 @@ use crate::{
     units::{Bytes, Capacity},
 };
 
-/// So many of the survivors that are next to go get their weight shown.
+/// The number of surviving entries, the next to go, whose weights are shown.
 const SHOWN: usize = 6;
 
-/// How dear an entry is. The lower tier goes first, and within a tier the least weight.
+/// An entry's place in the order of eviction. The lower tier goes first, and within a tier the
+/// least weight.
 #[derive(Debug, Clone, Copy)]
-pub struct Worth {
+pub struct EvictionRank {
     pub tier: u8,
     pub weight: f64,
-    /// Why it is evicted, if it is.
+    /// The reason that is given if the entry is evicted.
     pub reason: &'static str,
 }
 
-/// The least dear entries that make room for `item`. Of equals, the least recently used goes first.
-/// The weights that come next are shown under `shown_as`.
+/// The entries of lowest rank that make room for `item`. Of equals, the least recently used goes
+/// first. The weights that come next are shown under `shown_as`.
 pub fn victims<S: Scheme>(
     cx: &mut Context<S>,
     item: ItemId,
     shown_as: Option<&'static str>,
-    worth: impl Fn(&Context<S>, ItemId, &Cached) -> Worth,
-) -> Vec<(ItemId, Worth)> {
+    rank: impl Fn(&Context<S>, ItemId, &Cached) -> EvictionRank,
+) -> Vec<(ItemId, EvictionRank)> {
     let mut lacking = cx.room_lacking_for(item);
     if lacking == Bytes(0) {
         return Vec::new();
     }
     let others = cx.cache().entries().filter(|(held, _)| *held != item);
-    let mut ranked: Vec<(ItemId, Worth)> = others
-        .map(|(held, entry)| (held, worth(cx, held, entry)))
+    let mut ranked: Vec<(ItemId, EvictionRank)> = others
+        .map(|(held, entry)| (held, rank(cx, held, entry)))
         .collect();
     ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
     let frees = |held: ItemId| {
@@ -42,41 +43,41 @@ pub fn victims<S: Scheme>(
             .filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
         by_size.map_or(Bytes(u64::MAX), |entry| entry.size)
     };
-    let is_needed = |(held, _): &&(ItemId, Worth)| {
+    let is_needed = |(held, _): &&(ItemId, EvictionRank)| {
         let left = lacking - frees(*held);
         std::mem::replace(&mut lacking, left) > Bytes(0)
     };
     let survivors = ranked.split_off(ranked.iter().take_while(is_needed).count());
-    for ((held, worth), key) in survivors
+    for ((held, rank), key) in survivors
         .into_iter()
         .take(SHOWN)
         .zip(shown_as.into_iter().cycle())
     {
-        cx.annotate(Subject::Entry(held), key, worth.weight);
+        cx.annotate(Subject::Entry(held), key, rank.weight);
     }
     ranked
 }
 
 /// Evicts `victims`, and stores `item`.
-pub fn replace(cx: &mut Context<impl Scheme>, victims: Vec<(ItemId, Worth)>, item: ItemId) {
-    victims
-        .into_iter()
-        .for_each(|(victim, worth)| cx.evict(victim, worth.reason));
+pub fn replace(cx: &mut Context<impl Scheme>, victims: Vec<(ItemId, EvictionRank)>, item: ItemId) {
+    for (victim, rank) in victims {
+        cx.evict(victim, rank.reason);
+    }
     cx.store(item);
 }
 
-/// By the weight of frequency, size and recentness.
-pub fn by_fsr<S: Scheme>(cx: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
-    Worth {
+/// Ranks an entry by the weight of frequency, size and recentness.
+pub fn by_fsr<S: Scheme>(cx: &Context<S>, _: ItemId, entry: &Cached) -> EvictionRank {
+    EvictionRank {
         tier: 1,
         weight: cx.cache().weight(entry),
         reason: "of least weight",
     }
 }
 
-/// By the last access, whether the host's own or a peer's.
-pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> Worth {
-    Worth {
+/// Ranks an entry by its last access, whether the host's own or a peer's.
+pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> EvictionRank {
+    EvictionRank {
         tier: 1,
         weight: entry.accessed.secs(),
         reason: "least recently accessed",
@@ -84,14 +85,18 @@ pub fn by_access<S: Scheme>(_: &Context<S>, _: ItemId, entry: &Cached) -> Worth 
 }
 
 /// Puts an entry that has expired before all others.
-pub fn expired_first<S: Scheme>(cx: &Context<S>, entry: &Cached, worth: Worth) -> Worth {
+pub fn expired_first<S: Scheme>(
+    cx: &Context<S>,
+    entry: &Cached,
+    rank: EvictionRank,
+) -> EvictionRank {
     if entry.version.is_valid(cx.now()) {
-        worth
+        rank
     } else {
-        Worth {
+        EvictionRank {
             tier: 0,
             reason: "expired",
-            ..worth
+            ..rank
         }
     }
 }

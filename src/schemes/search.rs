@@ -227,7 +227,8 @@ impl Search {
         }
     }
 
-    /// Repeats a request that this host cannot serve and that has hops left. Returns false for a duplicate.
+    /// Repeats a request that this host cannot serve and that has hops left. Returns false for a
+    /// duplicate.
     fn pass_on<P: Piggyback>(
         &mut self,
         cx: &mut Context<impl Searcher<P>>,
@@ -344,11 +345,13 @@ impl<P: Piggyback> Message<P> {
 
     /// Sets the time-out of this request, for a response from `hops` away.
     fn await_response(&self, cx: &mut Context<impl Searcher<P>>, hops: usize) {
-        let (query, of_fetch) = (self.query, self.purpose == Purpose::Fetch);
+        let query = self.query;
+        let of_fetch = self.purpose == Purpose::Fetch;
         let on_request = size_of(&self.piggyback);
         let on_response = on_request.max(P::LARGEST);
         let body = match of_fetch || !cx.is_offered_first(query.size) {
-            // A piggyback that comes alone takes a request's size, which may be more than a tiny item's.
+            // A piggyback that comes alone takes a request's size, which may be more than a tiny
+            // item's.
             true if on_response > Bytes(0) => query.size.max(cx.request_size()),
             true => query.size,
             false => cx.request_size(),
@@ -359,7 +362,8 @@ impl<P: Piggyback> Message<P> {
     }
 
     fn letter<S: Searcher<P>>(self, cx: &Context<S>) -> Letter<S::Message> {
-        let (piggyback, item) = (size_of(&self.piggyback), self.query.item);
+        let piggyback = size_of(&self.piggyback);
+        let item = self.query.item;
         let kind = match self.purpose {
             Purpose::Reply => {
                 return Letter::new("reply", piggyback, self.into()).carrying(item);

@@ -1,5 +1,5 @@
-//! The baselines of Ye, Li and Chen, which treat all devices alike. Both search like COCA. DLRU evicts
-//! what was accessed least recently, and CUFSR what has the least weight.
+//! The baselines of Ye, Li and Chen, which treat all devices alike. Both search like COCA. DLRU
+//! evicts what was accessed least recently, and CUFSR what has the least weight.
 
 use super::{
     replace::{by_access, by_fsr, replace, victims},

@@ -1,10 +1,13 @@
 //! Sizes, rates, lengths and speeds.
 
-use std::{fmt, ops, str::FromStr};
+use std::{fmt, ops};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Time, notation::Units};
+use super::{
+    QuantityError, Time,
+    notation::{Units, from_str_by_parse},
+};
 
 const BYTES: Units = Units {
     names: &[
@@ -65,7 +68,7 @@ impl ops::Sub for Bytes {
     }
 }
 
-/// Bits a second.
+/// A data rate, in bits per second.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rate(pub u64);
 
@@ -91,7 +94,7 @@ impl Rate {
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Metres(pub f64);
 
-/// Metres a second.
+/// A speed, in metres per second.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub struct Speed(pub f64);
 
@@ -108,9 +111,8 @@ macro_rules! notation {
         ));
     };
     ($type:ty, |$text:ident| $read:expr, |$value:ident| $write:expr) => {
-        impl FromStr for $type {
-            type Err = String;
-            fn from_str($text: &str) -> Result<Self, String> {
+        impl $type {
+            pub(crate) fn parse($text: &str) -> Result<Self, QuantityError> {
                 $read.map(Self)
             }
         }
@@ -128,12 +130,13 @@ notation!(Bytes, whole BYTES);
 notation!(Rate, whole RATES);
 notation!(Metres, real LENGTHS);
 notation!(Speed, real SPEEDS);
+from_str_by_parse!(Bytes, Rate, Capacity, Metres, Speed);
 
 /// What a cache may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Capacity {
-    /// So many items, whatever their sizes.
+    /// A number of items, whatever their sizes.
     Items(u64),
     /// Items of this size in all.
     Bytes(Bytes),
@@ -153,24 +156,19 @@ impl Capacity {
             Self::Bytes(most) => bytes <= most,
         }
     }
-}
 
-impl FromStr for Capacity {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, QuantityError> {
         let text = text.trim();
         if text.contains("item") || text == "0" {
             return ITEMS.whole(text).map(Self::Items);
         }
         if text.parse::<f64>().is_ok_and(|number| number > 0.0) {
-            return Err(format!(
-                "`{text}` needs a unit, as in \"{text} items\" or \"{text} KiB\""
-            ));
+            return Err(QuantityError::NoCapacityUnit(text.into()));
         }
         BYTES
             .whole(text)
             .map(|size| Self::Bytes(Bytes(size)))
-            .map_err(|error| error + "; or count \"items\"")
+            .map_err(|error| QuantityError::NoCapacity(Box::new(error)))
     }
 }
 
@@ -193,7 +191,7 @@ mod tests {
         assert_eq!("1.5 KiB".parse(), Ok(Bytes(1_536)));
         assert_eq!("5 GiB".parse(), Ok(Capacity::Bytes(Bytes(5 << 30))));
         assert_eq!("50items".parse(), Ok(Capacity::Items(50)));
-        assert_eq!("36 km/h".parse(), Ok(Speed(10.0)));
+        assert_eq!(Speed::parse("36 km/h"), Ok(Speed(10.0)));
         assert!(
             "1.5 items"
                 .parse::<Capacity>()

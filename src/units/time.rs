@@ -4,7 +4,10 @@ use std::{fmt, ops, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::notation::Units;
+use super::{
+    QuantityError,
+    notation::{Units, from_str_by_parse},
+};
 
 const SECOND: u64 = 1_000_000_000;
 
@@ -34,22 +37,22 @@ impl Time {
     /// No run goes on beyond this, which is about 146 years.
     pub const MAX: Self = Self(1 << 62);
 
-    /// So many milliseconds.
+    /// The time of `millis` milliseconds.
     pub const fn from_millis(millis: u64) -> Self {
         Self(millis.saturating_mul(1_000_000))
     }
 
-    /// So many seconds, to the nearest nanosecond, and within `ZERO..=MAX`.
+    /// The time of `seconds`, to the nearest nanosecond, and within `ZERO..=MAX`.
     pub fn from_secs(seconds: f64) -> Self {
         Self((seconds * 1e9 + 0.5) as u64).min(Self::MAX)
     }
 
-    /// In seconds.
+    /// The time in seconds.
     pub fn secs(self) -> f64 {
         self.0 as f64 / 1e9
     }
 
-    /// In milliseconds.
+    /// The time in milliseconds.
     pub fn millis(self) -> f64 {
         self.0 as f64 / 1e6
     }
@@ -65,9 +68,14 @@ impl Time {
         self - earlier
     }
 
-    /// As on a player: `02:14.350`, or `1:02:14.350` after an hour.
+    pub(crate) fn parse(text: &str) -> Result<Self, QuantityError> {
+        UNITS.whole(text).map(Self)
+    }
+
+    /// The time as a player shows it: `02:14.350`, or `1:02:14.350` after an hour.
     pub(crate) fn clock(self) -> String {
-        let (seconds, millis) = (self.0 / SECOND, self.0 / 1_000_000 % 1_000);
+        let seconds = self.0 / SECOND;
+        let millis = self.0 / 1_000_000 % 1_000;
         let hours = if seconds >= 3_600 {
             format!("{}:", seconds / 3_600)
         } else {
@@ -80,7 +88,7 @@ impl Time {
         )
     }
 
-    /// As a decimal number of `unit`, which is a power of ten, with no digit lost.
+    /// The time as a decimal number of `unit`, which is a power of ten, with no digit lost.
     pub(crate) fn decimal(self, unit: Time) -> String {
         let text = format!(
             "{}.{:02$}",
@@ -91,7 +99,7 @@ impl Time {
         text.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
 
-    /// In seconds, with no digit lost.
+    /// The time in seconds, with no digit lost.
     pub(crate) fn decimal_secs(self) -> String {
         self.decimal(Self(SECOND))
     }
@@ -118,12 +126,7 @@ impl ops::Mul<u64> for Time {
     }
 }
 
-impl FromStr for Time {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        UNITS.whole(text).map(Self)
-    }
-}
+from_str_by_parse!(Time);
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -140,7 +143,8 @@ pub enum Moment {
 }
 
 impl Moment {
-    /// The time in a run, or a piece of one, from `start` to `end`; and a note if it had to be moved inside.
+    /// The time in a run, or a piece of one, from `start` to `end`; and a note if it had to be
+    /// moved inside.
     pub fn between(self, start: Time, end: Time) -> (Time, Option<String>) {
         match self {
             Self::At(Time::ZERO) => (start, None),
@@ -172,8 +176,9 @@ impl Moment {
 }
 
 impl FromStr for Moment {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
+    type Err = QuantityError;
+
+    fn from_str(text: &str) -> Result<Self, QuantityError> {
         let text = text.trim();
         let unsigned = text.strip_prefix('-').unwrap_or(text);
         let percent = text
@@ -189,9 +194,7 @@ impl FromStr for Moment {
             (_, Some(percent @ 0.0..=100.0), _) => Ok(Self::Share(percent / 100.0)),
             (.., Some(time)) if unsigned == text => Ok(Self::At(time)),
             (.., Some(_)) => Ok(Self::BeforeStart),
-            _ => Err(format!(
-                "`{text}` is not a time; write 90, 90s, 1:30.5, 25%, start or end"
-            )),
+            _ => Err(QuantityError::NoMoment(text.into())),
         }
     }
 }

@@ -19,8 +19,8 @@ fn could_be_degrees([low, high]: [Point; 2]) -> bool {
     low.x >= -180.0 && high.x <= 180.0 && low.y >= -90.0 && high.y <= 90.0
 }
 
-/// For a file that does not say. Nobody records a crowd within half a metre, and few record one within
-/// ten to a tenth of a millimetre.
+/// Guesses the coordinates of a file that does not name them. Nobody records a crowd within half a
+/// metre, and few record one within ten to a tenth of a millimetre.
 pub fn guess(tracks: &[Track], report: &mut Report) -> Result<Coordinates, Fault> {
     let area @ [low, high] = area_of(tracks);
     let is_fine = |number: f64| (number * 1e3 - (number * 1e3).round()).abs() > 1e-3;
@@ -43,8 +43,8 @@ pub fn guess(tracks: &[Track], report: &mut Report) -> Result<Coordinates, Fault
     }
 }
 
-/// Puts the places on a plane that is true at their middle latitude, in metres east and north of their
-/// south-west corner. Returns that corner.
+/// Puts the places on a plane that is true at their middle latitude, in metres east and north of
+/// their south-west corner. Returns that corner.
 pub fn project(tracks: &mut [Track]) -> Result<Point, Fault> {
     let area = area_of(tracks);
     if !could_be_degrees(area) {
@@ -53,10 +53,9 @@ pub fn project(tracks: &mut [Track]) -> Result<Point, Fault> {
         ));
     }
     let mut each = |change: &dyn Fn(Point) -> Point| {
-        tracks
-            .iter_mut()
-            .flat_map(|track| &mut track.waypoints)
-            .for_each(|(_, place)| *place = change(*place));
+        for (_, place) in tracks.iter_mut().flat_map(|track| &mut track.waypoints) {
+            *place = change(*place);
+        }
         area_of(tracks)
     };
     // An area that seems to go most of the way round the earth lies across the date line.

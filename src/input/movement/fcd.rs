@@ -1,4 +1,5 @@
-//! SUMO's floating car data: XML with a place for each vehicle that is on the road at each time step.
+//! SUMO's floating car data: XML with a place for each vehicle that is on the road at each time
+//! step.
 
 use std::io::{self, BufRead, Read};
 
@@ -7,7 +8,7 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
-use super::{Coordinates, Survey, Track};
+use super::{Coordinates, Track, WaypointLog};
 use crate::{
     event::Point,
     input::{
@@ -20,14 +21,14 @@ use crate::{
     units::Time,
 };
 
-pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
+pub fn read(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), Fault> {
     let mut document = Document {
         notation: rows.notation(),
         now: None,
         steps: Vec::new(),
         depth: 0,
     };
-    let mut xml = quick_xml::Reader::from_reader(Feed {
+    let mut xml = quick_xml::Reader::from_reader(BoundedText {
         text: &mut rows.text,
         fed: 0,
         fault: None,
@@ -76,7 +77,7 @@ struct Document {
 }
 
 impl Document {
-    fn enter(&mut self, event: &Event, survey: &mut Survey) -> Result<(), Fault> {
+    fn enter(&mut self, event: &Event, survey: &mut WaypointLog) -> Result<(), Fault> {
         match event {
             Event::Start(_) if self.depth == NESTING => {
                 Err(limits::exceeded(NESTING as u64, "levels of nesting"))
@@ -109,7 +110,7 @@ impl Document {
         }
     }
 
-    fn enter_tag(&mut self, tag: &BytesStart, survey: &mut Survey) -> Result<(), Fault> {
+    fn enter_tag(&mut self, tag: &BytesStart, survey: &mut WaypointLog) -> Result<(), Fault> {
         let value = |name: &str| {
             let attribute = tag.try_get_attribute(name).map_err(Fault::damaged)?;
             let attribute =
@@ -131,7 +132,9 @@ impl Document {
                 let time = self
                     .now
                     .ok_or_else(|| Fault::damaged("it is in no time step"))?;
-                let (id, x, y) = (value("id")?, value("x")?, value("y")?);
+                let id = value("id")?;
+                let x = value("x")?;
+                let y = value("y")?;
                 let place = Point {
                     x: self.notation.coordinate(x.trim())?,
                     y: self.notation.coordinate(y.trim())?,
@@ -175,14 +178,14 @@ fn find_stays(tracks: &mut [Track], steps: &[Time]) {
 }
 
 /// The text as the XML reader takes it, which would gather a tag of any length.
-struct Feed<'a> {
+struct BoundedText<'a> {
     text: &'a mut Text,
     /// Since the last event.
     fed: usize,
     fault: Option<Fault>,
 }
 
-impl Read for Feed<'_> {
+impl Read for BoundedText<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.fill_buf()?.read(buffer)?;
         self.consume(len);
@@ -190,7 +193,7 @@ impl Read for Feed<'_> {
     }
 }
 
-impl BufRead for Feed<'_> {
+impl BufRead for BoundedText<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let too_long =
             (self.fed > LINE_BYTES).then(|| limits::exceeded(LINE_BYTES as u64, "bytes in a tag"));

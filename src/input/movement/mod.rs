@@ -8,7 +8,7 @@ mod waypoints;
 use std::ops::Range;
 
 pub use self::degrees::Coordinates;
-use super::{Fault, Format, limits, register::Register, rows::Rows, stretch};
+use super::{Fault, Format, interner::Interner, limits, rows::Rows, widen};
 use crate::{
     event::{Leg, NameList, Point},
     units::Time,
@@ -17,11 +17,11 @@ use crate::{
 #[derive(Debug)]
 pub struct Movement {
     pub hosts: NameList,
-    /// Each host's, in metres.
+    /// The track of each host, in metres.
     pub tracks: Vec<Track>,
     /// How many waypoints or commands there were.
     pub records: usize,
-    /// Their first and their last time.
+    /// The first and the last time of all tracks.
     pub span: [Time; 2],
     /// The corners of all places.
     pub area: [Point; 2],
@@ -29,11 +29,11 @@ pub struct Movement {
     pub origin: Option<Point>,
 }
 
-/// A host goes straight from each waypoint to the next, and rests before the first and after the last.
-/// Between two of one time it jumps.
+/// A host goes straight from each waypoint to the next, and rests before the first and after the
+/// last. Between two of one time it jumps.
 #[derive(Debug, Clone, Default)]
 pub struct Track {
-    /// At least one, by time.
+    /// The waypoints in order of time. There is at least one.
     waypoints: Vec<(Time, Point)>,
     /// When it is there at all, unless always.
     stays: Vec<Range<Time>>,
@@ -92,8 +92,8 @@ impl Track {
 }
 
 /// The waypoints so far, in any order.
-struct Survey {
-    hosts: Register,
+struct WaypointLog {
+    hosts: Interner,
     tracks: Vec<Track>,
     records: usize,
     span: Option<[Time; 2]>,
@@ -101,7 +101,7 @@ struct Survey {
     coordinates: Option<Coordinates>,
 }
 
-impl Survey {
+impl WaypointLog {
     /// `host` is a number from `self.hosts`.
     fn track(&mut self, host: u32) -> usize {
         let host = host as usize;
@@ -111,7 +111,7 @@ impl Survey {
     }
 
     fn count(&mut self, time: Time) -> Result<(), Fault> {
-        stretch(&mut self.span, time);
+        widen(&mut self.span, time);
         limits::hold(&mut self.records, "waypoints")
     }
 
@@ -123,9 +123,9 @@ impl Survey {
 
     /// Of two waypoints at one time, that of the later line stays the later.
     fn sort(&mut self) {
-        self.tracks
-            .iter_mut()
-            .for_each(|track| track.waypoints.sort_by_key(|(time, _)| *time));
+        for track in &mut self.tracks {
+            track.waypoints.sort_by_key(|(time, _)| *time);
+        }
     }
 }
 
@@ -146,8 +146,8 @@ fn area_of(tracks: &[Track]) -> [Point; 2] {
 
 pub fn read(rows: &mut Rows) -> Result<Movement, Fault> {
     let coordinates = Some(Coordinates::Metres);
-    let mut survey = Survey {
-        hosts: Register::of_hosts(),
+    let mut survey = WaypointLog {
+        hosts: Interner::of_hosts(),
         tracks: Vec::new(),
         records: 0,
         span: None,
@@ -179,7 +179,8 @@ pub fn read(rows: &mut Rows) -> Result<Movement, Fault> {
         Coordinates::Metres => None,
         Coordinates::Degrees => Some(degrees::project(&mut tracks)?),
     };
-    let (area, span) = (area_of(&tracks), survey.span.unwrap_or_default());
+    let area = area_of(&tracks);
+    let span = survey.span.unwrap_or_default();
     Ok(Movement {
         hosts,
         tracks,

@@ -1,8 +1,9 @@
-//! The Tcl that ns-2 takes for movement, as setdest, BonnMotion and SUMO write it. It is read, not run.
+//! The Tcl that ns-2 takes for movement, as setdest, BonnMotion and SUMO write it. It is read, not
+//! run.
 
 use smallvec::SmallVec;
 
-use super::Survey;
+use super::WaypointLog;
 use crate::{
     event::{Leg, Point},
     input::{Fault, limits, notation::Notation, quoted, rows::Rows},
@@ -13,7 +14,7 @@ use crate::{
 const IDLE_VERBS: [&str; 6] = ["random-motion", "start", "stop", "reset", "color", "label"];
 
 #[derive(Clone, Copy)]
-enum Order {
+enum Command {
     /// One that is `initial` has no time, and comes before all others.
     SetX {
         x: f64,
@@ -23,13 +24,14 @@ enum Order {
         y: f64,
         initial: bool,
     },
-    /// From wherever it is, at this speed.
+    /// The node heads for this point from wherever it is, at this speed.
     HeadFor(Point, f64),
 }
 
-pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
-    let (mut notation, mut held) = (rows.notation(), 0);
-    let mut orders: Vec<Vec<(Time, Order)>> = Vec::new();
+pub fn read(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), Fault> {
+    let mut notation = rows.notation();
+    let mut held = 0;
+    let mut orders: Vec<Vec<(Time, Command)>> = Vec::new();
     rows.each(|cells| {
         let line = cells[0].split('#').next().unwrap_or_default();
         let words: SmallVec<[&str; 8]> = line
@@ -59,7 +61,7 @@ pub fn read(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
                 *time,
                 !matches!(
                     order,
-                    Order::SetX { initial: true, .. } | Order::SetY { initial: true, .. }
+                    Command::SetX { initial: true, .. } | Command::SetY { initial: true, .. }
                 ),
             )
         });
@@ -73,7 +75,7 @@ fn order_in<'a>(
     command: &[&'a str],
     initial: bool,
     notation: &mut Notation,
-) -> Result<Option<(&'a str, Order)>, Fault> {
+) -> Result<Option<(&'a str, Command)>, Fault> {
     let unknown = || {
         Fault::damaged(format!(
             "{} is not a command of ns-2 movement",
@@ -94,11 +96,11 @@ fn order_in<'a>(
     });
     let host = host.filter(|host| !host.is_empty()).ok_or_else(unknown)?;
     let order = match words {
-        ["set", "X_", x] => Order::SetX {
+        ["set", "X_", x] => Command::SetX {
             x: notation.coordinate(x)?,
             initial,
         },
-        ["set", "Y_", y] => Order::SetY {
+        ["set", "Y_", y] => Command::SetY {
             y: notation.coordinate(y)?,
             initial,
         },
@@ -114,7 +116,7 @@ fn order_in<'a>(
                         quoted(speed)
                     )));
                 }
-                speed => Order::HeadFor(to, speed),
+                speed => Command::HeadFor(to, speed),
             }
         }
         ["set", "Z_", _] => return Ok(None),
@@ -124,24 +126,26 @@ fn order_in<'a>(
     Ok(Some((host, order)))
 }
 
-/// The waypoints of a host that gets `orders`. Each cuts short the walk before it; at speed 0 it stands.
-fn follow(orders: &[(Time, Order)]) -> Vec<(Time, Point)> {
-    let (mut waypoints, mut leg) = (Vec::new(), Leg::default());
+/// The waypoints of a host that gets `orders`. Each cuts short the walk before it; at speed 0 it
+/// stands.
+fn follow(orders: &[(Time, Command)]) -> Vec<(Time, Point)> {
+    let mut waypoints = Vec::new();
+    let mut leg = Leg::default();
     for &(time, order) in orders {
         let here = leg.at(time);
         if time > leg.departs {
             waypoints.push((leg.departs, leg.from));
             waypoints.extend((leg.arrives > leg.departs).then_some((leg.arrives.min(time), here)));
             waypoints.extend(
-                (leg.arrives < time && !matches!(order, Order::HeadFor(..)))
+                (leg.arrives < time && !matches!(order, Command::HeadFor(..)))
                     .then_some((time, here)),
             );
         }
         leg = match order {
-            Order::SetX { x, .. } => Leg::resting(Point { x, ..here }, time),
-            Order::SetY { y, .. } => Leg::resting(Point { y, ..here }, time),
-            Order::HeadFor(_, 0.0) => Leg::resting(here, time),
-            Order::HeadFor(to, speed) => {
+            Command::SetX { x, .. } => Leg::resting(Point { x, ..here }, time),
+            Command::SetY { y, .. } => Leg::resting(Point { y, ..here }, time),
+            Command::HeadFor(_, 0.0) => Leg::resting(here, time),
+            Command::HeadFor(to, speed) => {
                 // One that would arrive after the end of time gets as far as it can by then.
                 let seconds = here.distance(to) / speed;
                 let arrives = time + Time::from_secs(seconds).max(Time(1));

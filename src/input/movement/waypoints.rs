@@ -1,6 +1,6 @@
 //! The formats that list places with their times: BonnMotion's, The ONE's, and plain tables.
 
-use super::{Coordinates, Survey};
+use super::{Coordinates, WaypointLog};
 use crate::{
     event::Point,
     input::{
@@ -13,8 +13,9 @@ use crate::{
 };
 
 /// A line for each host, with `step` numbers for each waypoint: its time, x, y and perhaps z.
-pub fn read_paths(rows: &mut Rows, survey: &mut Survey, step: usize) -> Result<(), Fault> {
-    let (mut notation, mut hosts) = (rows.notation(), 0u64);
+pub fn read_paths(rows: &mut Rows, survey: &mut WaypointLog, step: usize) -> Result<(), Fault> {
+    let mut notation = rows.notation();
+    let mut hosts = 0u64;
     rows.each(|cells| {
         // A damaged line keeps its number, so that the hosts after it keep theirs.
         hosts += u64::from(number_in(cells[0]).is_some());
@@ -48,8 +49,9 @@ pub fn read_paths(rows: &mut Rows, survey: &mut Survey, step: usize) -> Result<(
 }
 
 /// A row for each waypoint. The ONE starts with a row of bounds, which the waypoints make needless.
-pub fn read_positions(rows: &mut Rows, survey: &mut Survey) -> Result<(), Fault> {
-    let (mut notation, heading) = (rows.notation(), rows.shape.heading.as_ref());
+pub fn read_positions(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), Fault> {
+    let mut notation = rows.notation();
+    let heading = rows.shape.heading.as_ref();
     let [plane, globe] = [[&X, &Y], [&LONGITUDE, &LATITUDE]]
         .map(|[x, y]| heading.and_then(|heading| heading.find_all([&TIME, &MOVER, x, y])));
     let [time, host, x, y] = plane.or(globe).unwrap_or([0, 1, 2, 3]);

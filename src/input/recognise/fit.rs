@@ -18,7 +18,7 @@ const UNIX_TIME: f64 = 5e8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fit {
     No,
-    /// As any text would.
+    /// The format fits only as it would fit any text.
     LastResort,
     Possible,
     Likely,
@@ -215,7 +215,8 @@ impl Sample<'_> {
                 shape,
             );
         }
-        // Or else a row of words above rows with numbers names the columns, if only in ways of its own.
+        // Or else a row of words above rows with numbers names the columns, if only in ways of its
+        // own.
         let last_title = self
             .titles
             .checked_sub(1)

@@ -12,7 +12,7 @@ use super::{
     text::{lines, utf16_of},
 };
 
-/// So many lines are looked at.
+/// The number of lines that are sampled.
 const LINES: usize = 1_000;
 
 /// How a text is laid out.
@@ -110,7 +110,8 @@ impl Shape {
             }
             // A file that is more like one of another kind is likely under the wrong key.
             ((own, shapes), (best, others)) if own < best && best >= Fit::Likely => {
-                let (format, own) = (others[0].format, shapes[0].format);
+                let format = others[0].format;
+                let own = shapes[0].format;
                 Err(Fault::fatal(format!(
                     "this looks like {}, which is for {}; if it is not, set {}",
                     format.about(),

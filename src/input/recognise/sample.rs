@@ -9,16 +9,16 @@ use crate::input::{
     notation::number_in,
 };
 
-/// So many cells of a line are looked at: a multiple of 3 and of 4.
+/// The number of cells that are sampled in a line: a multiple of 3 and of 4.
 const CELLS: usize = 1_200;
 
 /// The first lines, cut by one separator.
 pub struct Sample<'a> {
     pub lines: &'a [(u64, &'a str)],
     pub separator: Separator,
-    /// Those that could be a heading: the first few, comments too.
+    /// The lines that could be a heading: the first few, comments too.
     headings: Vec<(u64, Heading, bool)>,
-    /// Those that are not comments.
+    /// The lines that are not comments.
     pub rows: Vec<Row>,
     /// How many of those are titles.
     pub titles: usize,
@@ -27,7 +27,7 @@ pub struct Sample<'a> {
 pub struct Row {
     pub line: u64,
     pub cells: Vec<String>,
-    /// Each cell's, if it is one.
+    /// The number in each cell that holds one.
     numbers: Vec<Option<f64>>,
 }
 
@@ -70,7 +70,8 @@ impl<'a> Sample<'a> {
             rows: Vec::new(),
             titles: 0,
         };
-        let (mut splitter, mut in_data) = (Splitter::new(separator), false);
+        let mut splitter = Splitter::new(separator);
+        let mut in_data = false;
         for (line, text) in lines.iter().copied() {
             let comment = is_comment(trimmed(text), false);
             let cells = splitter.split(if comment {
@@ -117,7 +118,8 @@ impl<'a> Sample<'a> {
         self.lines.iter().any(|(_, line)| test(trimmed(line)))
     }
 
-    /// The number of cells that most rows below line `above` have, and the most that any of them has.
+    /// The number of cells that most rows below line `above` have, and the most that any of them
+    /// has.
     pub fn widths(&self, above: u64) -> (usize, usize) {
         let mut widths: Vec<usize> = self
             .rows
@@ -148,11 +150,13 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// The shape under the first heading that passes `test`, and is about as wide as the rows below it.
+    /// The shape under the first heading that passes `test`, and is about as wide as the rows below
+    /// it.
     pub fn headed(&self, format: Format, test: impl Fn(&Heading) -> bool) -> Option<Shape> {
         let passing = || self.headings.iter().filter(|(_, heading, _)| test(heading));
         let is_as_wide = |(line, heading, comment): &&(u64, Heading, bool)| {
-            let (width, (usual, most)) = (heading.names.len(), self.widths(*line));
+            let width = heading.names.len();
+            let (usual, most) = self.widths(*line);
             let is_first = self.rows.first().is_some_and(|row| row.line >= *line);
             match comment {
                 true => is_first && width > 1 && usual == width,
@@ -169,7 +173,8 @@ impl<'a> Sample<'a> {
         let (line, heading, _) = passing()
             .find(is_as_wide)
             .or_else(|| passing().find(is_overrun))?;
-        let (heading, width) = (Some(heading.clone()), heading.names.len());
+        let width = heading.names.len();
+        let heading = Some(heading.clone());
         Some(Shape {
             format,
             separator: self.separator,

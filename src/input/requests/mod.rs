@@ -13,7 +13,7 @@ pub use self::{
     spool::{Cursor, Request, Spool},
     weblog::is_entry as is_web_log,
 };
-use super::{Column, Fault, Format, Options, limits, register::Register, rows::Rows, stretch};
+use super::{Column, Fault, Format, Options, interner::Interner, limits, rows::Rows, widen};
 use crate::{
     event::{ItemId, NameList},
     units::{Bytes, Time},
@@ -21,11 +21,11 @@ use crate::{
 
 #[derive(Debug)]
 pub struct Requests {
-    /// By time, and otherwise as in the file.
+    /// The requests by time, and otherwise as in the file.
     pub rows: Spool,
-    /// In the order of their first requests.
+    /// The items, in the order of their first requests.
     pub items: NameList,
-    /// In their natural order, or none if the file names none.
+    /// The users in their natural order, or none if the file names none.
     pub users: NameList,
     /// The place in `users` of each request's `user`.
     pub user_places: Vec<u32>,
@@ -42,8 +42,8 @@ pub struct Requests {
 /// The requests so far.
 struct Log {
     rows: SpoolWriter,
-    items: Register,
-    users: Register,
+    items: Interner,
+    users: Interner,
     sizes: Vec<Bytes>,
     /// Whether an item has one size, the largest that any request has for it.
     takes_largest: bool,
@@ -60,8 +60,8 @@ impl Log {
     fn new(options: &Options) -> Self {
         Self {
             rows: Spool::writer(),
-            items: Register::new(limits::ITEMS, "items"),
-            users: Register::new(limits::USERS, "users"),
+            items: Interner::new(limits::ITEMS, "items"),
+            users: Interner::new(limits::USERS, "users"),
             sizes: Vec::new(),
             takes_largest: false,
             wants: [1, 2, 3].map(|column| options.columns[column] != Column::None),
@@ -90,9 +90,10 @@ impl Log {
             ..Request::default()
         };
         if let Some(time) = time.filter(|_| self.wants[0]) {
-            stretch(&mut self.span, time);
+            widen(&mut self.span, time);
             self.steps_back += u64::from(time < self.last);
-            (request.time, self.last) = (time, time);
+            request.time = time;
+            self.last = time;
         }
         if let Some(user) = user.filter(|_| self.wants[1]) {
             request.user = self.users.number_host(user)?;
@@ -117,13 +118,16 @@ impl Log {
     }
 
     fn finish(self) -> Result<Requests, Fault> {
-        let (mut rows, mut items, mut sizes) = (self.rows.finish()?, self.items.names, self.sizes);
+        let mut rows = self.rows.finish()?;
+        let mut items = self.items.names;
+        let mut sizes = self.sizes;
         if rows.rows() == 0 {
             return Err(Fault::fatal("it has no requests"));
         }
         if self.steps_back > 0 {
             // The items are numbered afresh, so that the file gives what its sorted twin does.
-            let (old_items, old_sizes) = (std::mem::take(&mut items), std::mem::take(&mut sizes));
+            let old_items = std::mem::take(&mut items);
+            let old_sizes = std::mem::take(&mut sizes);
             let mut numbers = vec![None; old_items.len()];
             let renumber = |request: Request| {
                 let old = request.item.0 as usize;

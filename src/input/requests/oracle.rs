@@ -1,5 +1,5 @@
-//! libCacheSim's oracleGeneral: records of a time in seconds (u32), an id (u64), a size (u32) and the
-//! place of the next request for that id (i64), all little-endian.
+//! libCacheSim's oracleGeneral: records of a time in seconds (u32), an id (u64), a size (u32) and
+//! the place of the next request for that id (i64), all little-endian.
 
 use std::{
     collections::{HashMap, hash_map::Entry},
@@ -36,8 +36,10 @@ pub fn starts_like(start: &[u8]) -> bool {
 
 /// The places of next requests are not used: in a file that was cut, they point beyond its end.
 pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Result<Requests, Fault> {
-    let (mut log, mut batch, mut known, mut name) =
-        (Log::new(options), Vec::new(), Vec::new(), String::new());
+    let mut log = Log::new(options);
+    let mut batch = Vec::new();
+    let mut known = Vec::new();
+    let mut name = String::new();
     let mut items: HashMap<u64, u32, DefaultHashBuilder> = HashMap::default();
     let unit = options.time_unit.unwrap_or(Time::from_millis(1_000));
     while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
@@ -61,7 +63,8 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
             log.add(item, Some(unit * time), None, Some(Bytes(size)))?;
         }
         if !rest.is_empty() {
-            let (record, len) = (log.rows.rows + 1, rest.len());
+            let record = log.rows.rows + 1;
+            let len = rest.len();
             report.skip(
                 Fault::damaged(format!(
                     "record {record}, the last, has {len} of its {RECORD} bytes"

@@ -18,9 +18,9 @@ use crate::{
 const ROW: usize = 24;
 /// Fewer rows than this never reach the disk.
 const IN_MEMORY: usize = 1 << 16;
-/// So many rows are read or written at once.
+/// The number of rows that are read or written at once.
 const BATCH: usize = 1 << 12;
-/// So many are sorted at once, and so many are at hand for all the cursors that share a spool.
+/// The number of rows that are sorted at once, and that all cursors of one file buffer together.
 const SORTED: usize = if cfg!(test) { 16 } else { 1 << 18 };
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub struct Request {
     pub time: Time,
     pub item: ItemId,
     pub user: u32,
-    /// Zero if the request has no size of its own.
+    /// The size that the request gives its item, or zero if it gives none.
     pub size: Bytes,
 }
 
@@ -53,7 +53,7 @@ impl Request {
     }
 }
 
-/// Clones share the file.
+/// Requests in a temporary file. Clones share the file.
 #[derive(Debug, Clone)]
 pub struct Spool {
     file: Arc<Mutex<SpooledTempFile>>,
@@ -130,15 +130,17 @@ impl Spool {
         }
     }
 
-    /// The requests that `keep` gives, sorted by `key`. Equal ones stay in their order. `finish` sees
-    /// them in the new order, and may change them.
+    /// The requests that `keep` gives, sorted by `key`. Equal ones stay in their order. `finish`
+    /// sees them in the new order, and may change them.
     pub fn sorted<K: Ord>(
         &self,
         mut keep: impl FnMut(Request) -> Option<Request>,
         key: impl Fn(&Request) -> K,
         mut finish: impl FnMut(Request) -> Request,
     ) -> io::Result<Self> {
-        let (mut runs, mut run, mut all) = (Self::writer(), Vec::new(), self.all());
+        let mut runs = Self::writer();
+        let mut run = Vec::new();
+        let mut all = self.all();
         loop {
             while run.len() < SORTED
                 && let Some(request) = all.next()?
@@ -151,7 +153,9 @@ impl Spool {
             run.sort_by_key(&key);
             run.drain(..).try_for_each(|request| runs.push(request))?;
         }
-        let (runs, mut merged, mut heads) = (runs.finish()?, Self::writer(), BinaryHeap::new());
+        let runs = runs.finish()?;
+        let mut merged = Self::writer();
+        let mut heads = BinaryHeap::new();
         let starts = (0..runs.rows).step_by(SORTED);
         let among = runs.rows.div_ceil(SORTED as u64) as usize;
         let mut cursors: Vec<Cursor> = starts
@@ -209,7 +213,8 @@ impl Cursor {
             .unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.unread.start * ROW as u64))?;
         self.batch.resize(rows as usize, Default::default());
-        (self.taken, self.unread.start) = (0, self.unread.start + rows);
+        self.taken = 0;
+        self.unread.start += rows;
         file.read_exact(self.batch.as_flattened_mut().as_flattened_mut())
     }
 }

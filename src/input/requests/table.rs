@@ -12,7 +12,7 @@ use crate::{
     units::Time,
 };
 
-/// In the order of `Options::columns`, each with its key.
+/// The roles of the columns, in the order of `Options::columns`, each with its key.
 const ROLES: [(&str, &Role); 4] = [
     ("item", &ITEM),
     ("time", &TIME),
@@ -21,7 +21,9 @@ const ROLES: [(&str, &Role); 4] = [
 ];
 
 pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
-    let (shape, options, mut notation) = (&rows.shape, rows.options, rows.notation());
+    let shape = &rows.shape;
+    let options = rows.options;
+    let mut notation = rows.notation();
     let mut places = [None; 4];
     for (role, (key, usual)) in ROLES.into_iter().enumerate() {
         // A column that the user has given one role has no other by its name.
@@ -57,7 +59,8 @@ pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
         ))
     });
     rows.report.saved.extend(told);
-    let (width, mut has_fractions) = (shape.width, false);
+    let width = shape.width;
+    let mut has_fractions = false;
     rows.starts_with_id = item == 0;
     rows.each(|cells| {
         check_width(cells, width)?;

@@ -56,10 +56,11 @@ pub fn is_entry(line: &str) -> bool {
     Entry::of(line).is_some()
 }
 
-/// Every method and status counts. A response may be part of its item or none of it, so the item has
-/// the size of the largest.
+/// Every method and status counts. A response may be part of its item or none of it, so the item
+/// has the size of the largest.
 pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
-    let (mut notation, mut pathless) = (rows.notation(), 0);
+    let mut notation = rows.notation();
+    let mut pathless = 0;
     log.takes_largest = true;
     rows.each(|cells| {
         let entry = Entry::of(cells[0]).ok_or_else(|| {

@@ -4,8 +4,8 @@ use cooplab::{Bytes, Outcome, Query, Rate, Source, Time};
 
 use super::Cx;
 
-/// Seconds for each byte.
-pub type Slowness = f64;
+/// The unit of all costs here: the time that a transfer takes, over its size.
+pub type SecondsPerByte = f64;
 
 /// A cost is the mean of about this many of the latest.
 const MEMORY: f64 = 64.0;
@@ -14,8 +14,8 @@ const OUTLIER: f64 = 1.5;
 /// Until it is known, a copy that is not next door is taken to be this many hops away.
 const FAR_HOPS: f64 = 4.0;
 
-/// Of a link, which runs at the slower rate.
-pub fn link(a: Rate, b: Rate) -> Slowness {
+/// The cost of a link, which runs at the slower rate.
+pub fn link(a: Rate, b: Rate) -> SecondsPerByte {
     8.0 / a.min(b).0.max(1) as f64
 }
 
@@ -28,23 +28,25 @@ struct Mean {
 impl Mean {
     fn add(&mut self, time: Time, bytes: f64) {
         let kept = 1.0 - 1.0 / MEMORY;
-        (self.seconds, self.bytes) = (self.seconds * kept + time.secs(), self.bytes * kept + bytes);
+        self.seconds = self.seconds * kept + time.secs();
+        self.bytes = self.bytes * kept + bytes;
     }
 
-    fn get(&self) -> Option<Slowness> {
+    fn get(&self) -> Option<SecondsPerByte> {
         (self.bytes > 0.0).then(|| self.seconds / self.bytes)
     }
 }
 
 #[derive(Default)]
 pub struct Costs {
-    /// One hop at the host's own rate.
-    pub near: Slowness,
-    /// As many bytes as take the time of a request and a response.
+    /// The cost of one hop at the host's own rate.
+    pub near: SecondsPerByte,
+    /// The number of bytes that take the time of a request and a response.
     overhead: f64,
     origin: Mean,
-    next_door: Mean,
-    /// Of the queries that no neighbour answered: all, those from the broadcast, and those pulled.
+    one_hop: Mean,
+    /// The mean costs of the queries that no neighbour answered: all, those from the broadcast, and
+    /// those pulled.
     far: Mean,
     broadcast: Mean,
     pulled: Mean,
@@ -62,8 +64,8 @@ impl Costs {
         }
     }
 
-    /// Times a slowness, this is how long an item of `size` takes.
-    pub fn bulk(&self, size: Bytes) -> f64 {
+    /// The size plus the overhead. Times seconds per byte, it gives the time that the item takes.
+    pub fn effective_size(&self, size: Bytes) -> f64 {
         size.0 as f64 + self.overhead
     }
 
@@ -74,46 +76,46 @@ impl Costs {
         left_to_origin: Option<Time>,
         now: Time,
     ) {
-        let (latency, bulk) = (now - query.asked, self.bulk(query.size));
-        left_to_origin
-            .into_iter()
-            .for_each(|since| self.origin.add(now - since, bulk));
+        let latency = now - query.asked;
+        let effective_size = self.effective_size(query.size);
+        if let Some(since) = left_to_origin {
+            self.origin.add(now - since, effective_size);
+        }
         match outcome.source {
-            Source::Peer if outcome.hops == 1 => return self.next_door.add(latency, bulk),
-            Source::Broadcast => self.broadcast.add(latency, bulk),
-            Source::Server => self.pulled.add(latency, bulk),
+            Source::Peer if outcome.hops == 1 => return self.one_hop.add(latency, effective_size),
+            Source::Broadcast => self.broadcast.add(latency, effective_size),
+            Source::Server => self.pulled.add(latency, effective_size),
             _ => {}
         }
         // The rare long way, such as a search for a route, is counted as the origin's and not here.
-        let most = self
-            .far
-            .get()
-            .map_or(Time::MAX, |far| Time::from_secs(OUTLIER * far * bulk));
-        self.far.add(latency.min(most), bulk);
+        let most = self.far.get().map_or(Time::MAX, |far| {
+            Time::from_secs(OUTLIER * far * effective_size)
+        });
+        self.far.add(latency.min(most), effective_size);
     }
 
-    /// Infinite while it is unknown, and once the hosts are cut off.
-    pub fn origin(&self, cx: &Cx) -> Slowness {
+    /// The cost of the origin. It is infinite while it is unknown, and once the hosts are cut off.
+    pub fn origin(&self, cx: &Cx) -> SecondsPerByte {
         self.origin
             .get()
             .filter(|_| cx.is_connected())
-            .unwrap_or(Slowness::INFINITY)
+            .unwrap_or(SecondsPerByte::INFINITY)
     }
 
-    /// Of an item that a neighbour holds.
-    pub fn next_door(&self) -> Slowness {
-        self.next_door.get().unwrap_or(self.near)
+    /// The cost of an item that a neighbour holds.
+    pub fn one_hop(&self) -> SecondsPerByte {
+        self.one_hop.get().unwrap_or(self.near)
     }
 
     /// How much slower the origin is than the mean of all that is not next door.
-    pub fn beyond_peers(&self) -> Slowness {
+    pub fn beyond_peers(&self) -> SecondsPerByte {
         self.origin
             .get()
             .map_or(0.0, |origin| (origin - self.far(None)).max(0.0))
     }
 
-    /// Of an item that no neighbour holds, and that last came from `source`.
-    pub fn far(&self, source: Option<Source>) -> Slowness {
+    /// The cost of an item that no neighbour holds, and that last came from `source`.
+    pub fn far(&self, source: Option<Source>) -> SecondsPerByte {
         let known = match source {
             Some(Source::Broadcast) if self.pulled.get().is_some() => &self.broadcast,
             Some(Source::Server) if self.broadcast.get().is_some() => &self.pulled,

@@ -1,8 +1,9 @@
 //! How likely each item is to be asked for next, by the host and by its neighbours.
 //!
-//! Own queries and those heard of are each counted with memories of several lengths. A forecast mixes
-//! these counts, and each query shifts the mix toward the counts that foresaw it. So a host comes to
-//! go by recency or by frequency, and by its own taste or by the crowd's, as the workload rewards it.
+//! Own queries and those heard of are each counted with memories of several lengths. A forecast
+//! mixes these counts, and each query shifts the mix toward the counts that foresaw it. So a host
+//! comes to go by recency or by frequency, and by its own taste or by the crowd's, as the workload
+//! rewards it.
 
 use std::{array, collections::HashMap};
 
@@ -10,17 +11,19 @@ use cooplab::ItemId;
 use hashlink::DefaultHashBuilder;
 
 const LANES: usize = 8;
-/// For each [`Whose`], how many of its queries each count remembers for each item in the cache. The
-/// last lane counts none: it has every item equally likely.
+/// For each [`Requester`], how many of its queries each count remembers for each item in the cache.
+/// The last lane counts none: it has every item equally likely.
 const MEMORIES: [Lanes; 2] = [
-    [0.25, 2.0, 16.0, 256.0, NOT, NOT, NOT, NOT],
-    [NOT, NOT, NOT, NOT, 2.0, 16.0, 256.0, NOT],
+    [0.25, 2.0, 16.0, 256.0, UNUSED, UNUSED, UNUSED, UNUSED],
+    [UNUSED, UNUSED, UNUSED, UNUSED, 2.0, 16.0, 256.0, UNUSED],
 ];
-const NOT: f32 = f32::INFINITY;
+/// The memory of a lane that does not count these queries.
+const UNUSED: f32 = f32::INFINITY;
 const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 /// A smaller cache counts as this many items.
 const MIN_HELD: usize = 32;
-/// So many items are remembered for each in the cache. Beyond that, the less likely half is forgotten.
+/// The number of items that are remembered for each one in the cache. Beyond that, the less likely
+/// half is forgotten.
 const REMEMBERED: usize = 32;
 /// How far one query shifts a mix: at first, and after ever so many.
 const FIRST_SHIFT: f32 = 0.0625;
@@ -30,22 +33,23 @@ const MIN_SHARE: f32 = 1e-4;
 /// The host's share of the queries is that among about this many.
 const RECENT: f32 = 512.0;
 
+/// One number for each of the counts, which are updated side by side.
 type Lanes = [f32; LANES];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Whose {
+pub enum Requester {
     Own,
     Others,
 }
 
 #[derive(Default)]
 pub struct Demand {
-    /// No result depends on this map's order.
+    /// The counts of each item. No result depends on this map's order.
     counts: HashMap<ItemId, Lanes, DefaultHashBuilder>,
     totals: Lanes,
     /// What the next query adds. It grows, so that the older ones fade without being touched.
     steps: Lanes,
-    /// For each [`Whose`], the mix that forecasts its queries, and how many there have been.
+    /// For each [`Requester`], the mix that forecasts its queries, and how many there have been.
     mixes: [(Lanes, f32); 2],
     own_share: f32,
 }
@@ -61,22 +65,20 @@ impl Demand {
     }
 
     /// Counts a query, at a host that holds `held` items.
-    pub fn note(&mut self, whose: Whose, item: ItemId, held: usize) {
+    pub fn note(&mut self, requester: Requester, item: ItemId, held: usize) {
         let held = held.max(MIN_HELD);
         let counts = self.counts.entry(item).or_insert(UNSEEN);
-        let (mix, seen) = &mut self.mixes[whose as usize];
+        let (mix, seen) = &mut self.mixes[requester as usize];
         let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
         *seen += 1.0;
-        let (all, shift) = (
-            credit.iter().sum::<f32>(),
-            (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(MIN_SHIFT),
-        );
+        let all = credit.iter().sum::<f32>();
+        let shift = (FIRST_SHIFT / (1.0 + *seen / 16.0).sqrt()).max(MIN_SHIFT);
         *mix = array::from_fn(|lane| {
             (mix[lane] + shift * (credit[lane] / all - mix[lane])).max(MIN_SHARE)
         });
-        let memories = MEMORIES[whose as usize];
+        let memories = MEMORIES[requester as usize];
         let added: Lanes = array::from_fn(|lane| {
-            if memories[lane] < NOT {
+            if memories[lane] < UNUSED {
                 self.steps[lane]
             } else {
                 0.0
@@ -87,7 +89,7 @@ impl Demand {
         self.steps =
             array::from_fn(|lane| self.steps[lane] * (1.0 + 1.0 / (memories[lane] * held as f32)));
         let queries = (self.mixes[0].1 + self.mixes[1].1).min(RECENT);
-        self.own_share += (f32::from(whose == Whose::Own) - self.own_share) / queries;
+        self.own_share += (f32::from(requester == Requester::Own) - self.own_share) / queries;
         if self.steps.iter().any(|step| *step > 1e24) {
             self.rescale();
         }
@@ -98,11 +100,11 @@ impl Demand {
 
     /// Whether the host has never asked for anything.
     pub fn is_idle(&self) -> bool {
-        self.mixes[Whose::Own as usize].1 == 0.0
+        self.mixes[Requester::Own as usize].1 == 0.0
     }
 
-    /// The chance that the next query around here is for `item` and the host's own, and that it is for
-    /// `item` and a neighbour's.
+    /// The chance that the next query around here is for `item` and the host's own, and that it is
+    /// for `item` and a neighbour's.
     pub fn of(&self, item: ItemId) -> [f64; 2] {
         self.chances(self.counts.get(&item).unwrap_or(&UNSEEN))
     }
@@ -117,7 +119,11 @@ impl Demand {
 
     fn rescale(&mut self) {
         let steps = std::mem::replace(&mut self.steps, [1.0; LANES]);
-        let shrink = |counts: &mut Lanes| {
+        #[expect(
+            clippy::iter_over_hash_type,
+            reason = "each item is rescaled by itself"
+        )]
+        for counts in self.counts.values_mut() {
             // Numbers that are nearly zero are slow to work with.
             *counts = array::from_fn(|lane| {
                 if counts[lane] > steps[lane] * 1e-12 {
@@ -126,8 +132,7 @@ impl Demand {
                     0.0
                 }
             });
-        };
-        self.counts.values_mut().for_each(shrink);
+        }
         self.totals =
             array::from_fn(|lane| (self.totals[lane] / steps[lane]).max(f32::MIN_POSITIVE));
     }

@@ -1,57 +1,58 @@
 //! Hoards by marginal gain, over samples of the links.
 //!
 //! A query succeeds if any holder is in the asker's part of the group, by whatever path. The most
-//! reliable path alone understates that, so the planner throws the links many times and counts.
+//! reliable path alone understates that, so the planner samples the links many times and counts.
 
 use std::{array, cmp::Reverse, collections::BinaryHeap};
 
 use cooplab::{Bytes, Capacity, Estimates, HostId, ItemId, Plan};
 
 const WORDS: usize = 8;
-const THROWS: usize = WORDS * 64;
+const SAMPLES: usize = WORDS * 64;
 
-/// A bit for each throw of the links.
-type Throws = [u64; WORDS];
+/// A bit for each random sample of the links.
+type Samples = [u64; WORDS];
 
-/// For each two hosts, the throws in which some path joins them.
-fn joined(estimates: &Estimates) -> Vec<Vec<Throws>> {
-    let (hosts, mut draw) = (estimates.links.len(), estimates.draws());
+/// For each two hosts, the samples in which some path joins them.
+fn joined(estimates: &Estimates) -> Vec<Vec<Samples>> {
+    let hosts = estimates.links.len();
+    let mut draw = estimates.draws();
     let mut joined = vec![vec![[0; WORDS]; hosts]; hosts];
-    for throw in 0..THROWS {
+    for sample in 0..SAMPLES {
         let mut parts: Vec<usize> = (0..hosts).collect();
         for (a, b) in (0..hosts).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let (kept, merged) = (parts[a], parts[b]);
+            let kept = parts[a];
+            let merged = parts[b];
             if kept != merged && draw() < estimates.links[a][b] {
-                parts
-                    .iter_mut()
-                    .filter(|part| **part == merged)
-                    .for_each(|part| *part = kept);
+                for part in parts.iter_mut().filter(|part| **part == merged) {
+                    *part = kept;
+                }
             }
         }
         for (row, own) in joined.iter_mut().zip(&parts) {
-            row.iter_mut().zip(&parts).for_each(|(throws, part)| {
-                throws[throw / 64] |= u64::from(part == own) << (throw % 64)
-            });
+            for (samples, part) in row.iter_mut().zip(&parts) {
+                samples[sample / 64] |= u64::from(part == own) << (sample % 64);
+            }
         }
     }
     joined
 }
 
-fn share(throws: Throws) -> f64 {
-    f64::from(throws.iter().map(|word| word.count_ones()).sum::<u32>()) / THROWS as f64
+fn share(samples: Samples) -> f64 {
+    f64::from(samples.iter().map(|word| word.count_ones()).sum::<u32>()) / SAMPLES as f64
 }
 
 struct Planner<'a> {
     estimates: &'a Estimates,
-    joined: Vec<Vec<Throws>>,
+    joined: Vec<Vec<Samples>>,
     holders: Vec<Vec<usize>>,
     /// For each host, how many items and bytes it has.
     loads: Vec<(usize, Bytes)>,
 }
 
 impl Planner<'_> {
-    /// The throws in which `asker` reaches no holder of `item`.
-    fn unserved(&self, asker: usize, item: usize) -> Throws {
+    /// The samples in which `asker` reaches no holder of `item`.
+    fn unserved(&self, asker: usize, item: usize) -> Samples {
         let holders = self.holders[item]
             .iter()
             .map(|holder| &self.joined[asker][*holder]);
@@ -101,10 +102,8 @@ impl Planner<'_> {
             .collect();
         gains.first()?;
         for (asker, access) in access.iter().enumerate() {
-            let (stake, unserved) = (
-                access[item] * (miss_cost - hop_cost).max(0.0),
-                self.unserved(asker, item),
-            );
+            let stake = access[item] * (miss_cost - hop_cost).max(0.0);
+            let unserved = self.unserved(asker, item);
             if stake > 0.0 && unserved != [0; WORDS] {
                 for (gain, host) in &mut gains {
                     *gain += stake
@@ -123,8 +122,10 @@ impl Planner<'_> {
 
 /// A gain can only shrink as copies are placed, so only the item at the top need be weighed again.
 pub fn plan(estimates: &Estimates) -> Plan {
-    let (hosts, items) = (estimates.access.len(), estimates.sizes.len());
-    let (holders, loads) = (vec![Vec::new(); items], vec![(0, Bytes(0)); hosts]);
+    let hosts = estimates.access.len();
+    let items = estimates.sizes.len();
+    let holders = vec![Vec::new(); items];
+    let loads = vec![(0, Bytes(0)); hosts];
     let mut planner = Planner {
         estimates,
         joined: joined(estimates),

@@ -1,8 +1,8 @@
 //! Which copies to keep: those that save the most time for the room that they take.
 //!
-//! A copy saves its host a hop for each of its own queries. It saves the host and its neighbours the
-//! way from afar too, but only when no other copy is near. A copy from the origin is likely the only one
-//! in reach, so it also saves a wider circle the way to the origin.
+//! A copy saves its host a hop for each of its own queries. It saves the host and its neighbours
+//! the way from afar too, but only when no other copy is near. A copy from the origin is likely the
+//! only one in reach, so it also saves a wider circle the way to the origin.
 
 use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
 
@@ -13,46 +13,49 @@ const UNCOVERED: f64 = 0.05;
 /// The share of the neighbours' demand that is counted on. They move on, or keep a copy themselves.
 const UNMET: f64 = 0.2;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
-const SETTLES: f64 = 20.0;
-/// So many hosts are counted on to fetch a copy for each that is its neighbour.
+const SETTLING_SECONDS: f64 = 20.0;
+/// The number of hosts that are counted on to fetch a copy for each that is its neighbour.
 const REACH: f64 = 2.0;
-/// For each copy that comes, so many are weighed again: more, where they were not for `FRESH`.
+/// The least and the most copies that are weighed again when one comes. Beyond the least, only
+/// those are that were last weighed `FRESH` or longer ago.
 const WEIGHED: [usize; 2] = [2, 32];
 const FRESH: Time = Time::from_millis(30_000);
 /// The next to go is sought among at most this many.
 const COMPARED: usize = 256;
 
-/// All that goes into a copy's worth.
-pub struct Scales<'a> {
+/// All that goes into a copy's utility.
+pub struct UtilityModel<'a> {
     pub demand: &'a Demand,
     pub costs: &'a Costs,
     pub neighbours: Option<&'a Neighbours>,
 }
 
 #[derive(Clone, Copy)]
-struct Held {
+struct CopyRecord {
     item: ItemId,
     size: Bytes,
-    /// Where it came from, if for the host's own query.
+    /// Where the copy came from, if for the host's own query.
     source: Option<Source>,
     stored: Time,
     expires: Time,
     weighed: Time,
     /// The chance that whoever asks for it around here has no other copy near.
     alone: f64,
-    worth: f64,
+    /// The time that the copy is expected to save, for the room that it takes.
+    utility: f64,
 }
 
-impl Held {
+impl CopyRecord {
     /// Whether it came from the origin, because no peer had it.
     fn is_first(&self) -> bool {
         matches!(self.source, Some(Source::Server | Source::Broadcast))
     }
 }
 
-impl Scales<'_> {
-    fn weigh(&self, cx: &Cx, held: &mut Held, trust: f64) {
-        let (near, far) = (self.costs.next_door(), self.costs.far(held.source));
+impl UtilityModel<'_> {
+    fn weigh(&self, cx: &Cx, held: &mut CopyRecord, trust: f64) {
+        let near = self.costs.one_hop();
+        let far = self.costs.far(held.source);
         let [own, others] = self.demand.of(held.item);
         let saving = match self.neighbours {
             Some(neighbours) if far > near => {
@@ -79,26 +82,35 @@ impl Scales<'_> {
         } else {
             held.size.0 as f64
         };
-        (held.worth, held.weighed) = (saving * self.costs.bulk(held.size) / room, cx.now());
+        held.utility = saving * self.costs.effective_size(held.size) / room;
+        held.weighed = cx.now();
     }
 }
 
+/// Admission and replacement by utility.
 #[derive(Default)]
-pub struct Keeper {
-    held: Vec<Held>,
-    /// The next to be weighed again.
+pub struct Replacement {
+    held: Vec<CopyRecord>,
+    /// The place of the next copy to be weighed again.
     hand: usize,
 }
 
-impl Keeper {
+impl Replacement {
     /// Stores `item` if it fits, or is worth more than each copy that must go for it.
-    pub fn consider(&mut self, cx: &mut Cx, scales: &Scales, item: ItemId, source: Option<Source>) {
-        let (size, now) = (cx.size_of(item), cx.now());
+    pub fn consider(
+        &mut self,
+        cx: &mut Cx,
+        model: &UtilityModel,
+        item: ItemId,
+        source: Option<Source>,
+    ) {
+        let size = cx.size_of(item);
+        let now = cx.now();
         if !cx.cache().could_hold(size) {
             return;
         }
         cx.evict(item, "expired");
-        let mut new = Held {
+        let mut new = CopyRecord {
             item,
             size,
             source,
@@ -106,11 +118,11 @@ impl Keeper {
             expires: Time::MAX,
             weighed: now,
             alone: 1.0,
-            worth: 0.0,
+            utility: 0.0,
         };
-        scales.weigh(cx, &mut new, 1.0);
-        self.turn_hand(cx, scales);
-        let Some(victims) = self.victims(cx, scales, &new) else {
+        model.weigh(cx, &mut new, 1.0);
+        self.advance_hand(cx, model);
+        let Some(victims) = self.victims(cx, model, &new) else {
             return;
         };
         for victim in victims {
@@ -125,7 +137,7 @@ impl Keeper {
         }
         cx.store(item);
         if let Some(copy) = cx.cache().get(item) {
-            self.held.push(Held {
+            self.held.push(CopyRecord {
                 expires: copy.expires(),
                 ..new
             });
@@ -135,18 +147,19 @@ impl Keeper {
         }
     }
 
-    fn turn_hand(&mut self, cx: &Cx, scales: &Scales) {
+    fn advance_hand(&mut self, cx: &Cx, model: &UtilityModel) {
         for turn in 0..WEIGHED[1].min(self.held.len()) {
             self.hand %= self.held.len();
             if turn >= WEIGHED[0] && self.held[self.hand].weighed + FRESH > cx.now() {
                 break;
             }
-            self.hand += usize::from(self.reweigh(cx, scales, self.hand));
+            self.hand += usize::from(self.reweigh(cx, model, self.hand));
         }
     }
 
-    /// False if the copy has gone meanwhile, and so is struck off.
-    fn reweigh(&mut self, cx: &Cx, scales: &Scales, place: usize) -> bool {
+    /// Weighs the copy at `place` again. If it has left the cache meanwhile, drops its record and
+    /// returns false.
+    fn reweigh(&mut self, cx: &Cx, model: &UtilityModel, place: usize) -> bool {
         let held = &mut self.held[place];
         if cx
             .cache()
@@ -157,33 +170,39 @@ impl Keeper {
             return false;
         }
         let since = (cx.now() - held.weighed).secs();
-        scales.weigh(cx, held, since / (since + SETTLES));
+        model.weigh(cx, held, since / (since + SETTLING_SECONDS));
         true
     }
 
-    /// Strikes off the copies that must go for `new`, unless one of them is worth as much as it is.
-    fn victims(&mut self, cx: &Cx, scales: &Scales, new: &Held) -> Option<Vec<Held>> {
-        let worth = |held: &Held| {
+    /// Takes out the copies that must go for `new`, unless one of them is worth as much as it is.
+    fn victims(
+        &mut self,
+        cx: &Cx,
+        model: &UtilityModel,
+        new: &CopyRecord,
+    ) -> Option<Vec<CopyRecord>> {
+        let utility = |held: &CopyRecord| {
             if held.expires <= cx.now() {
                 -1.0
             } else {
-                held.worth
+                held.utility
             }
         };
-        let (mut victims, mut room) = (Vec::new(), cx.cache().room());
+        let mut victims = Vec::new();
+        let mut room = cx.cache().room();
         while room < new.size && !self.held.is_empty() {
             let first = self
                 .hand
                 .saturating_sub(COMPARED)
                 .min(self.held.len().saturating_sub(COMPARED));
             let compared = self.held.iter().enumerate().skip(first).take(COMPARED);
-            let (place, least) = compared.min_by(|a, b| worth(a.1).total_cmp(&worth(b.1)))?;
-            if worth(least) >= new.worth {
+            let (place, least) = compared.min_by(|a, b| utility(a.1).total_cmp(&utility(b.1)))?;
+            if utility(least) >= new.utility {
                 self.held.append(&mut victims);
                 return None;
             }
-            let was = worth(least);
-            if self.reweigh(cx, scales, place) && worth(&self.held[place]) <= was {
+            let was = utility(least);
+            if self.reweigh(cx, model, place) && utility(&self.held[place]) <= was {
                 let victim = self.held.swap_remove(place);
                 room = if matches!(cx.cache().capacity(), Capacity::Items(_)) {
                     new.size

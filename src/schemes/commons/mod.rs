@@ -1,24 +1,24 @@
-//! Commons: each host keeps the copies that save itself and its neighbours most, and looks among its
-//! peers only as far as that is likely to be quicker than the origin.
+//! Commons: each host keeps the copies that save itself and its neighbours most, and looks among
+//! its peers only as far as that is likely to be quicker than the origin.
 //!
 //! It is written against the public API alone.
 
 mod costs;
 mod demand;
 mod hoard;
-mod hunt;
 mod keep;
 mod neighbours;
+mod search;
 mod wire;
 
 use cooplab::{Context, Envelope, Forward, Outcome, Passing, Planner, Query, Scheme, Time};
 
 use self::{
     costs::Costs,
-    demand::{Demand, Whose},
-    hunt::Hunter,
-    keep::{Keeper, Scales},
+    demand::{Demand, Requester},
+    keep::{Replacement, UtilityModel},
     neighbours::Neighbours,
+    search::Searches,
     wire::{Message, News, Timer},
 };
 
@@ -44,8 +44,8 @@ pub struct Commons {
     demand: Demand,
     costs: Costs,
     neighbours: Neighbours,
-    hunter: Hunter,
-    keeper: Keeper,
+    searches: Searches,
+    replacement: Replacement,
 }
 
 type Cx<'a, 'run> = Context<'a, 'run, Commons>;
@@ -63,8 +63,8 @@ impl Scheme for Commons {
             demand: Demand::default(),
             costs: Costs::default(),
             neighbours: Neighbours::new(settings.hello_every),
-            hunter: Hunter::default(),
-            keeper: Keeper::default(),
+            searches: Searches::default(),
+            replacement: Replacement::default(),
         }
     }
 
@@ -80,14 +80,14 @@ impl Scheme for Commons {
     fn on_miss(&mut self, cx: &mut Cx, query: Query) {
         self.want(cx, query);
         cx.listen(query.id);
-        self.start_hunt(cx, query);
+        self.start_search(cx, query);
     }
 
     fn on_end(&mut self, cx: &mut Cx, query: Query, outcome: Outcome) {
-        match self.hunter.end(query.id, outcome) {
-            Some(hunt) => self
+        match self.searches.end(query.id, outcome) {
+            Some(search) => self
                 .costs
-                .learn(query, outcome, hunt.left_to_origin(), cx.now()),
+                .learn(query, outcome, search.left_to_origin(), cx.now()),
             None => self.want(cx, query),
         }
         if outcome.is_fetch() {
@@ -99,13 +99,15 @@ impl Scheme for Commons {
         match message {
             Message::Hello(news) => self.hear(cx, news, envelope),
             Message::Ask(ask, news) => {
-                news.iter().for_each(|news| self.hear(cx, news, envelope));
-                self.take_ask(cx, ask, envelope.from);
+                if let Some(news) = news {
+                    self.hear(cx, news, envelope);
+                }
+                self.handle_ask(cx, ask, envelope.from);
             }
-            Message::Offer(query, lead) => self.take_offer(cx, *query, lead),
-            Message::Fetch(query, way_back) => hunt::provide(cx, *query, way_back),
-            Message::Coming(query) => self.take_promise(cx, *query, envelope.from),
-            Message::Sorry(query) => self.take_refusal(cx, *query, envelope.from),
+            Message::Offer(query, path) => self.handle_offer(cx, *query, path),
+            Message::Fetch(query, way_back) => search::provide(cx, *query, way_back),
+            Message::Confirmation(query) => self.handle_confirmation(cx, *query, envelope.from),
+            Message::Refusal(query) => self.handle_refusal(cx, *query, envelope.from),
             Message::Reply(query) if cx.awaits(query.id) => cx.answer(query.id),
             Message::Reply(query) => self.consider(cx, *query, None),
         }
@@ -114,13 +116,13 @@ impl Scheme for Commons {
     fn on_timer(&mut self, cx: &mut Cx, timer: Timer) {
         match timer {
             Timer::Hello => self.neighbours.greet(cx),
-            Timer::Hunt(query, turn) => self.time_out(cx, query, turn),
+            Timer::Search(query, timer_number) => self.time_out(cx, query, timer_number),
         }
     }
 
     fn on_serve(&mut self, cx: &mut Cx, query: Query) {
         self.demand
-            .note(Whose::Others, query.item, cx.cache().items().len());
+            .note(Requester::Others, query.item, cx.cache().items().len());
     }
 
     fn on_forward(&mut self, cx: &mut Cx, passing: Passing) -> Forward {
@@ -129,9 +131,10 @@ impl Scheme for Commons {
             self.consider(cx, query, None);
             return Forward::default();
         }
-        // A reply that stops here is late by that much, so a host with queries of its own fills its cache by those.
+        // A reply that stops here is late by that much, so a host with queries of its own fills its
+        // cache by those.
         self.demand
-            .note(Whose::Others, query.item, cx.cache().items().len());
+            .note(Requester::Others, query.item, cx.cache().items().len());
         Forward::default().with_copy(self.demand.is_idle())
     }
 }
@@ -139,15 +142,15 @@ impl Scheme for Commons {
 impl Commons {
     fn want(&mut self, cx: &mut Cx, query: Query) {
         self.demand
-            .note(Whose::Own, query.item, cx.cache().items().len());
+            .note(Requester::Own, query.item, cx.cache().items().len());
         self.neighbours.note_query(cx, query.item);
     }
 
     fn hear(&mut self, cx: &mut Cx, news: &News, envelope: &Envelope) {
         let held = cx.cache().items().len();
-        news.wanted
-            .iter()
-            .for_each(|item| self.demand.note(Whose::Others, *item, held));
+        for item in &news.wanted {
+            self.demand.note(Requester::Others, *item, held);
+        }
         self.neighbours.hear(cx, envelope.from, news);
     }
 
@@ -158,14 +161,14 @@ impl Commons {
         }
         if self.settings.weighs {
             let neighbours = self.settings.shares.then_some(&self.neighbours);
-            let scales = Scales {
+            let model = UtilityModel {
                 demand: &self.demand,
                 costs: &self.costs,
                 neighbours,
             };
-            self.keeper.consider(
+            self.replacement.consider(
                 cx,
-                &scales,
+                &model,
                 query.item,
                 outcome.map(|outcome| outcome.source),
             );

@@ -1,12 +1,12 @@
-//! What a host knows of its neighbours, and what it tells them. Its news ride on its asks, so only a
-//! host that has been silent says hello.
+//! What a host knows of its neighbours, and what it tells them. Its news are piggybacked on its
+//! asks, so only a host that has been silent says hello.
 
 use cooplab::{Annotation, Bytes, HostId, ItemId, Subject, Time};
 use smallvec::SmallVec;
 
 use super::{
     Cx,
-    costs::{self, Slowness},
+    costs::{self, SecondsPerByte},
     wire::{Message, News, Summary, Timer},
 };
 
@@ -22,7 +22,7 @@ const GAPS: f64 = 2.0;
 
 struct Neighbour {
     host: HostId,
-    link: Slowness,
+    link: SecondsPerByte,
     heard: Time,
     present_until: Time,
     summary: Option<Summary>,
@@ -33,9 +33,9 @@ pub struct Neighbours {
     period: Time,
     table: Vec<Neighbour>,
     /// The quickest link that any neighbour has been able to run.
-    quickest: Option<Slowness>,
+    quickest: Option<SecondsPerByte>,
     wanted: SmallVec<[ItemId; 4]>,
-    /// Of the host's own cache, unless that has changed since.
+    /// The summary of the host's own cache, unless that has changed since.
     summary: Option<Summary>,
     /// When the neighbours should next get the summary.
     summary_due: Time,
@@ -43,7 +43,7 @@ pub struct Neighbours {
     last_news: Time,
     usual_gap: f64,
     hello_at: Time,
-    /// Zero when no timer runs.
+    /// The hellos that the host may still send. It is zero when no timer runs.
     hellos_left: u32,
 }
 
@@ -61,12 +61,16 @@ impl Neighbours {
         self.table.is_empty()
     }
 
-    pub fn quickest(&self) -> Option<Slowness> {
+    pub fn quickest(&self) -> Option<SecondsPerByte> {
         self.quickest
     }
 
     /// The neighbours that are thought to be here and to hold `item`, each with its link.
-    pub fn holders(&self, item: ItemId, now: Time) -> impl Iterator<Item = (HostId, Slowness)> {
+    pub fn holders(
+        &self,
+        item: ItemId,
+        now: Time,
+    ) -> impl Iterator<Item = (HostId, SecondsPerByte)> {
         let holds = move |neighbour: &&Neighbour| {
             now < neighbour.present_until
                 && neighbour
@@ -82,14 +86,14 @@ impl Neighbours {
 
     /// `host` has not responded.
     pub fn miss(&mut self, host: HostId) {
-        self.table
-            .iter_mut()
-            .filter(|known| known.host == host)
-            .for_each(|known| known.present_until = Time::ZERO);
+        for known in self.table.iter_mut().filter(|known| known.host == host) {
+            known.present_until = Time::ZERO;
+        }
     }
 
     pub fn hear(&mut self, cx: &mut Cx, host: HostId, news: &News) {
-        let (now, link) = (cx.now(), costs::link(cx.rate(), news.rate));
+        let now = cx.now();
+        let link = costs::link(cx.rate(), news.rate);
         let own_link = costs::link(news.rate, news.rate);
         self.quickest = Some(
             self.quickest
@@ -111,7 +115,8 @@ impl Neighbours {
             }
         };
         let known = &mut self.table[place];
-        (known.heard, known.present_until) = (now, now + news.good_for);
+        known.heard = now;
+        known.present_until = now + news.good_for;
         if let Some(summary) = &news.summary
             && known
                 .summary
@@ -123,7 +128,8 @@ impl Neighbours {
     }
 
     pub fn note_change(&mut self, now: Time) {
-        (self.summary, self.summary_due) = (None, self.summary_due.min(now));
+        self.summary = None;
+        self.summary_due = self.summary_due.min(now);
     }
 
     pub fn note_query(&mut self, cx: &mut Cx, item: ItemId) {
@@ -132,14 +138,15 @@ impl Neighbours {
         }
         if self.hellos_left == 0 {
             let phase = Time::from_secs(cx.random() * self.period.secs());
-            self.plan_hello(cx, cx.now() + phase);
+            self.schedule_hello(cx, cx.now() + phase);
         }
         self.hellos_left = if self.is_alone() { 1 } else { MAX_HELLOS };
     }
 
     /// Says hello if that is due, and forgets who has long been silent.
     pub fn greet(&mut self, cx: &mut Cx) {
-        let (now, memory) = (cx.now(), self.period * PERIODS);
+        let now = cx.now();
+        let memory = self.period * PERIODS;
         for gone in self
             .table
             .extract_if(.., |known| known.heard + memory < now)
@@ -152,7 +159,7 @@ impl Neighbours {
         }
         // A host that has just woken is likely to ask soon, and so to tell its news for free.
         if now > self.hello_at {
-            return self.plan_hello(cx, now + self.good_for().min(self.period));
+            return self.schedule_hello(cx, now + self.good_for().min(self.period));
         }
         let is_overdue = !self.is_alone() && self.summary_due + self.period <= now;
         if self.last_news + self.period <= now || is_overdue {
@@ -161,11 +168,11 @@ impl Neighbours {
             self.hellos_left -= 1;
         }
         if self.hellos_left > 0 {
-            self.plan_hello(cx, self.last_news + self.period);
+            self.schedule_hello(cx, self.last_news + self.period);
         }
     }
 
-    fn plan_hello(&mut self, cx: &mut Cx, at: Time) {
+    fn schedule_hello(&mut self, cx: &mut Cx, at: Time) {
         self.hello_at = at;
         cx.set_timer(at - cx.now(), Timer::Hello);
     }
@@ -174,7 +181,8 @@ impl Neighbours {
         Time::from_secs(self.usual_gap * GAPS)
     }
 
-    /// The news for a broadcast that is sent now. A summary that is due goes along if it fits in `room`.
+    /// The news for a broadcast that is sent now. A summary that is due goes along if it fits in
+    /// `room`.
     pub fn news(&mut self, cx: &Cx, room: Bytes) -> News {
         let now = cx.now();
         let gap = (now - std::mem::replace(&mut self.last_news, now)).secs();
@@ -187,7 +195,8 @@ impl Neighbours {
         let summary = (is_due && !self.is_alone()).then(|| self.summary(cx));
         let summary = summary.filter(|summary| summary.size <= room);
         if summary.is_some() {
-            (self.summary_sent, self.summary_due) = (now, now + self.period * PERIODS);
+            self.summary_sent = now;
+            self.summary_due = now + self.period * PERIODS;
         }
         News {
             rate: cx.rate(),

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use cooplab::{Bytes, HostId, ItemId, Letter, Query, QueryId, Rate, Time};
 use smallvec::SmallVec;
 
-use super::{Cx, costs::Slowness};
+use super::{Cx, costs::SecondsPerByte};
 
 /// What a host or an item takes in a list.
 const ENTRY: u64 = 4;
-const ENDINGS: usize = 512;
+const FILTER_BITS: usize = 512;
 
 /// The hosts on the way to some host, ending with it.
 pub type Route = SmallVec<[HostId; 4]>;
@@ -18,20 +18,20 @@ pub type Route = SmallVec<[HostId; 4]>;
 pub enum Message {
     Hello(News),
     Ask(Ask, Option<News>),
-    Offer(QueryId, Lead),
-    /// With the way back to the asker.
+    Offer(QueryId, Path),
+    /// A request for the item, with the route back to the asker.
     Fetch(Query, Route),
     /// A large item is on its way.
-    Coming(QueryId),
+    Confirmation(QueryId),
     /// The host lacks what was to be fetched.
-    Sorry(QueryId),
+    Refusal(QueryId),
     Reply(Query),
 }
 
 pub enum Timer {
     Hello,
-    /// The step of this number has had its time.
-    Hunt(QueryId, u32),
+    /// The time-out of a query's search, with the number of the timer.
+    Search(QueryId, u32),
 }
 
 #[derive(Clone)]
@@ -40,26 +40,26 @@ pub struct Ask {
     /// How many more hosts may repeat it. `None` is for neighbours, who may refer to theirs.
     pub repeats: Option<u32>,
     /// The hosts that have repeated it, and what the way through them costs.
-    pub so_far: Lead,
+    pub so_far: Path,
     /// The asker takes no way as slow as this, and no offer after `until`.
-    pub budget: Slowness,
+    pub budget: SecondsPerByte,
     pub until: Time,
-    /// Of its last sender's radio.
+    /// The rate of the last sender's radio.
     pub rate: Rate,
 }
 
-/// A way to a copy.
+/// A path to a copy, and its cost.
 #[derive(Clone, Default)]
-pub struct Lead {
+pub struct Path {
     pub route: Route,
-    pub slowness: Slowness,
+    pub seconds_per_byte: SecondsPerByte,
 }
 
-impl Lead {
-    pub fn then(&self, host: HostId, link: Slowness) -> Self {
+impl Path {
+    pub fn then(&self, host: HostId, link: SecondsPerByte) -> Self {
         Self {
             route: self.route.iter().copied().chain([host]).collect(),
-            slowness: self.slowness + link,
+            seconds_per_byte: self.seconds_per_byte + link,
         }
     }
 
@@ -93,26 +93,28 @@ impl News {
 #[derive(Clone)]
 pub struct Summary {
     items: Rc<[ItemId]>,
-    /// A bit for the last digits of each item, which spares the search for most that are not listed.
-    endings: [u64; ENDINGS / 64],
+    /// A one-hash Bloom filter of the items, which spares the search for most that are not
+    /// listed.
+    filter: [u64; FILTER_BITS / 64],
     pub size: Bytes,
 }
 
 impl Summary {
-    /// Its size is that of Elias and Fano's code: for each item the low bits of its number and a one,
-    /// and a zero for each value of the high bits.
+    /// A summary's size is that of Elias and Fano's code: for each item the low bits of its number
+    /// and a one, and a zero for each value of the high bits.
     pub fn new(mut items: Vec<ItemId>, catalog: u32) -> Self {
         items.sort_unstable();
-        let (count, catalog) = (items.len() as u64, u64::from(catalog));
+        let count = items.len() as u64;
+        let catalog = u64::from(catalog);
         let low = (catalog / count.max(1)).max(1).ilog2();
         let bits = count * u64::from(low + 1) + catalog.div_ceil(1 << low);
-        let mut endings = [0; ENDINGS / 64];
-        items
-            .iter()
-            .for_each(|item| endings[item.0 as usize % ENDINGS / 64] |= 1 << (item.0 % 64));
+        let mut filter = [0; FILTER_BITS / 64];
+        for item in &items {
+            filter[item.0 as usize % FILTER_BITS / 64] |= 1 << (item.0 % 64);
+        }
         Self {
             items: items.into(),
-            endings,
+            filter,
             size: Bytes(ENTRY + bits.div_ceil(8)),
         }
     }
@@ -122,7 +124,7 @@ impl Summary {
     }
 
     pub fn lists(&self, item: ItemId) -> bool {
-        self.endings[item.0 as usize % ENDINGS / 64] >> (item.0 % 64) & 1 == 1
+        self.filter[item.0 as usize % FILTER_BITS / 64] >> (item.0 % 64) & 1 == 1
             && self.items.binary_search(&item).is_ok()
     }
 }
@@ -139,8 +141,8 @@ impl Message {
             Self::Ask(ask, news) => {
                 list(ask.so_far.route.len()) + news.as_ref().map_or(Bytes(0), News::size)
             }
-            Self::Offer(_, Lead { route, .. }) | Self::Fetch(_, route) => list(route.len() - 1),
-            Self::Coming(_) | Self::Sorry(_) => Bytes(0),
+            Self::Offer(_, Path { route, .. }) | Self::Fetch(_, route) => list(route.len() - 1),
+            Self::Confirmation(_) | Self::Refusal(_) => Bytes(0),
         };
         cx.request_size() + lists
     }
@@ -156,8 +158,8 @@ impl Message {
             Self::Ask(..) => "ask",
             Self::Offer(..) => "offer",
             Self::Fetch(..) => "fetch",
-            Self::Coming(_) => "coming",
-            Self::Sorry(_) => "sorry",
+            Self::Confirmation(_) => "coming",
+            Self::Refusal(_) => "sorry",
         };
         Letter::new(kind, self.size(cx), self)
     }

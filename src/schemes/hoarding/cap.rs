@@ -1,5 +1,5 @@
-//! Cooperative Access Probability (section IV-B): each item, the most wanted first, goes where it costs
-//! the whole group least. No item has a second copy before all have one.
+//! Cooperative Access Probability (section IV-B): each item, the most wanted first, goes where it
+//! costs the whole group least. No item has a second copy before all have one.
 
 use super::{
     Costs, Hoards, Planner,
@@ -11,7 +11,8 @@ pub struct Cap;
 
 impl Planner for Cap {
     fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
-        let (estimates, hosts) = (hoards.estimates, hoards.hosts());
+        let estimates = hoards.estimates;
+        let hosts = hoards.hosts();
         // Equation 14.
         let demand = demand(estimates, 0..hosts);
         let mut wanted: Vec<usize> = ranked(&demand)
@@ -32,10 +33,9 @@ impl Planner for Cap {
                     .take(global.len())
                 {
                     let chance = access[item];
-                    global
-                        .iter_mut()
-                        .zip(between)
-                        .for_each(|(global, cost)| *global += chance * cost);
+                    for (global, cost) in global.iter_mut().zip(between) {
+                        *global += chance * cost;
+                    }
                 }
                 let best = open
                     .into_iter()

@@ -56,10 +56,8 @@ impl Costs {
 
 /// Dijkstra's algorithm with products of chances. A host reaches itself for certain in no hops.
 fn most_reliable(links: &[Vec<f64>], from: usize) -> Vec<(f64, u32)> {
-    let (mut paths, mut left) = (
-        vec![(0.0f64, 0); links.len()],
-        Vec::from_iter(0..links.len()),
-    );
+    let mut paths = vec![(0.0f64, 0); links.len()];
+    let mut left = Vec::from_iter(0..links.len());
     paths[from] = (1.0, 0);
     while let Some(place) =
         (0..left.len()).min_by(|a, b| paths[left[*b]].0.total_cmp(&paths[left[*a]].0))

@@ -1,5 +1,5 @@
-//! DAFN, a reconstruction of Hara's scheme: start from each host's favourites, and undo the duplicates
-//! between neighbours in one draw of the links.
+//! DAFN, a reconstruction of Hara's scheme: start from each host's favourites, and undo the
+//! duplicates between neighbours in one draw of the links.
 
 use super::{
     Costs, Hoards, Planner, Saf,
@@ -12,10 +12,8 @@ pub struct Dafn;
 impl Planner for Dafn {
     fn fill(hoards: &mut Hoards, costs: &Costs, random: &mut Random) {
         Saf::fill(hoards, costs, random);
-        let (access, neighbours) = (
-            &hoards.estimates.access,
-            draw_links(&hoards.estimates.links, random),
-        );
+        let access = &hoards.estimates.access;
+        let neighbours = draw_links(&hoards.estimates.links, random);
         let linked = |a: usize, b: usize| neighbours[a].binary_search(&HostId(b as u32)).is_ok();
         let favourites: Vec<Vec<usize>> = access.iter().map(|access| ranked(access)).collect();
         let order = breadth_first((0..hoards.hosts()).collect(), linked);

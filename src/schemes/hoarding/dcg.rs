@@ -22,18 +22,19 @@ impl Planner for Dcg {
                 let keenest = with_room.min_by(|a, b| {
                     estimates.access[**b][item].total_cmp(&estimates.access[**a][item])
                 });
-                keenest
-                    .into_iter()
-                    .for_each(|host| hoards.place(*host, item));
+                if let Some(host) = keenest {
+                    hoards.place(*host, item);
+                }
             }
         }
         Saf::fill(hoards, costs, random);
     }
 }
 
-/// The biconnected components, in rising order within. A host that is in several stays in the largest.
+/// The biconnected components, in rising order within. A host that is in several stays in the
+/// largest.
 pub(super) fn groups(neighbours: &[Vec<HostId>]) -> Vec<Vec<usize>> {
-    let mut walk = Walk {
+    let mut walk = DepthFirstSearch {
         neighbours,
         depths: vec![None; neighbours.len()],
         trail: Vec::new(),
@@ -45,7 +46,8 @@ pub(super) fn groups(neighbours: &[Vec<HostId>]) -> Vec<Vec<usize>> {
             walk.components.push(vec![root]);
         }
     }
-    let (mut components, mut taken) = (walk.components, vec![false; neighbours.len()]);
+    let mut components = walk.components;
+    let mut taken = vec![false; neighbours.len()];
     components.sort_by_key(|component| std::cmp::Reverse(component.len()));
     for component in &mut components {
         component.retain(|host| !std::mem::replace(&mut taken[*host], true));
@@ -56,14 +58,14 @@ pub(super) fn groups(neighbours: &[Vec<HostId>]) -> Vec<Vec<usize>> {
 }
 
 /// Hopcroft and Tarjan's depth-first search.
-struct Walk<'a> {
+struct DepthFirstSearch<'a> {
     neighbours: &'a [Vec<HostId>],
     depths: Vec<Option<usize>>,
     trail: Vec<usize>,
     components: Vec<Vec<usize>>,
 }
 
-impl Walk<'_> {
+impl DepthFirstSearch<'_> {
     /// Returns the least depth that one link leads to from `host` or below it.
     fn visit(&mut self, host: usize, depth: usize) -> usize {
         self.depths[host] = Some(depth);

@@ -1,4 +1,5 @@
-//! Greedy Global Hoard (section IV-A): one host after another hoards what it would cost it most to be without.
+//! Greedy Global Hoard (section IV-A): one host after another hoards what it would cost it most to
+//! be without.
 
 use super::{
     Costs, Hoards, Planner,

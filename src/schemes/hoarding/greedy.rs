@@ -1,5 +1,5 @@
-//! Placement by marginal gain: again and again, the copy that lowers the group's cost most. With items
-//! of one size, it saves at least half of what the best placement does.
+//! Placement by marginal gain: again and again, the copy that lowers the group's cost most. With
+//! items of one size, it saves at least half of what the best placement does.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -9,7 +9,8 @@ use crate::{units::Capacity, world::Random};
 pub struct Greedy;
 
 impl Planner for Greedy {
-    /// A gain can only shrink as copies are placed, so only the item at the top need be weighed again.
+    /// A gain can only shrink as copies are placed, so only the item at the top need be weighed
+    /// again.
     fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
         // The bits of a number that is not negative are ordered like the number.
         let mut bounds: BinaryHeap<(u64, Reverse<usize>)> = (0..hoards.items())
@@ -40,14 +41,11 @@ fn best_copy(hoards: &Hoards, costs: &Costs, item: usize) -> Option<(f64, usize)
     };
     let mut gains = vec![0.0; hoards.hosts()];
     for (asker, between) in costs.between.iter().enumerate() {
-        let (chance, now) = (
-            estimates.access[asker][item] / room,
-            costs.access(hoards, asker, item),
-        );
-        gains
-            .iter_mut()
-            .zip(between)
-            .for_each(|(gain, cost)| *gain += chance * (now - cost).max(0.0));
+        let chance = estimates.access[asker][item] / room;
+        let now = costs.access(hoards, asker, item);
+        for (gain, cost) in gains.iter_mut().zip(between) {
+            *gain += chance * (now - cost).max(0.0);
+        }
     }
     open.map(|host| (gains[host], host))
         .min_by(|a, b| b.0.total_cmp(&a.0))

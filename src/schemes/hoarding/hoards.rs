@@ -81,9 +81,9 @@ impl<'a> Hoards<'a> {
         }
     }
 
-    /// Fills the host's cache with the items of the greatest `worth` that fit.
-    pub fn fill(&mut self, host: usize, worth: &[f64]) {
-        for item in ranked(worth) {
+    /// Fills the host's cache with the items of the greatest `value` that fit.
+    pub fn fill(&mut self, host: usize, value: &[f64]) {
+        for item in ranked(value) {
             if self.is_full(host) {
                 break;
             }
@@ -109,17 +109,19 @@ pub fn ranked(values: &[f64]) -> Vec<usize> {
 /// For each item, the sum of the access probabilities of `hosts`.
 pub fn demand(estimates: &Estimates, hosts: impl IntoIterator<Item = usize>) -> Vec<f64> {
     let mut sums = vec![0.0; estimates.sizes.len()];
-    hosts.into_iter().for_each(|host| {
-        sums.iter_mut()
-            .zip(&estimates.access[host])
-            .for_each(|(sum, chance)| *sum += chance)
-    });
+    for host in hosts {
+        for (sum, chance) in sums.iter_mut().zip(&estimates.access[host]) {
+            *sum += chance;
+        }
+    }
     sums
 }
 
-/// All hosts breadth first. Each part of the graph is entered at the first of `starts` that is in it.
+/// All hosts breadth first. Each part of the graph is entered at the first of `starts` that is in
+/// it.
 pub fn breadth_first(starts: Vec<usize>, linked: impl Fn(usize, usize) -> bool) -> Vec<usize> {
-    let (mut seen, mut order) = (vec![false; starts.len()], Vec::new());
+    let mut seen = vec![false; starts.len()];
+    let mut order = Vec::new();
     for start in starts {
         let mut frontier =
             VecDeque::from_iter((!std::mem::replace(&mut seen[start], true)).then_some(start));

@@ -46,7 +46,8 @@ pub trait Planner: 'static {
 }
 
 fn plan<P: Planner>(estimates: &Estimates) -> Plan {
-    let (mut hoards, costs) = (Hoards::new(estimates), Costs::new(estimates, P::COOPERATES));
+    let mut hoards = Hoards::new(estimates);
+    let costs = Costs::new(estimates, P::COOPERATES);
     P::fill(&mut hoards, &costs, &mut estimates.random.clone());
     Plan {
         cost: costs.of(&hoards),

@@ -35,11 +35,8 @@ pub struct Saf;
 
 impl Planner for Saf {
     fn fill(hoards: &mut Hoards, _: &Costs, _: &mut Random) {
-        hoards
-            .estimates
-            .access
-            .iter()
-            .enumerate()
-            .for_each(|(host, access)| hoards.fill(host, access));
+        for (host, access) in hoards.estimates.access.iter().enumerate() {
+            hoards.fill(host, access);
+        }
     }
 }

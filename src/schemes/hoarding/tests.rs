@@ -24,10 +24,8 @@ const PLANNERS: [fn(&Estimates) -> Plan; 8] = [
 
 /// Each host has room for one item.
 fn group(links: Vec<Vec<f64>>, access: Vec<Vec<f64>>) -> Estimates {
-    let (capacities, sizes) = (
-        vec![Capacity::Items(1); links.len()],
-        vec![Bytes(1); access[0].len()],
-    );
+    let capacities = vec![Capacity::Items(1); links.len()];
+    let sizes = vec![Bytes(1); access[0].len()];
     Estimates {
         access,
         links,
@@ -41,9 +39,10 @@ fn group(links: Vec<Vec<f64>>, access: Vec<Vec<f64>>) -> Estimates {
 
 fn symmetric(hosts: usize, links: impl IntoIterator<Item = (usize, usize, f64)>) -> Vec<Vec<f64>> {
     let mut matrix = vec![vec![0.0; hosts]; hosts];
-    links
-        .into_iter()
-        .for_each(|(a, b, chance)| (matrix[a][b], matrix[b][a]) = (chance, chance));
+    for (a, b, chance) in links {
+        matrix[a][b] = chance;
+        matrix[b][a] = chance;
+    }
     matrix
 }
 
@@ -68,14 +67,14 @@ fn items(plan: &Plan) -> Vec<u32> {
 
 /// The least cost of all ways to give each host one item.
 fn optimum(estimates: &Estimates) -> f64 {
-    let (hosts, items, costs) = (
-        estimates.links.len(),
-        estimates.sizes.len(),
-        Costs::new(estimates, true),
-    );
+    let hosts = estimates.links.len();
+    let items = estimates.sizes.len();
+    let costs = Costs::new(estimates, true);
     let cost = |way: usize| {
         let mut hoards = Hoards::new(estimates);
-        (0..hosts).for_each(|host| hoards.place(host, way / items.pow(host as u32) % items));
+        for host in 0..hosts {
+            hoards.place(host, way / items.pow(host as u32) % items);
+        }
         costs.of(&hoards)
     };
     (0..items.pow(hosts as u32))
@@ -108,7 +107,8 @@ fn table_2_and_the_costs_from_client_1() {
 #[test]
 fn ggh_cap_and_the_optimum_on_the_five_clients() {
     let estimates = five_clients();
-    let (ggh, cap) = (plan::<Ggh>(&estimates), plan::<Cap>(&estimates));
+    let ggh = plan::<Ggh>(&estimates);
+    let cap = plan::<Cap>(&estimates);
     assert_eq!(
         (items(&ggh), items(&cap)),
         (vec![2, 3, 1, 2, 1], vec![2, 3, 1, 1, 2])
@@ -126,9 +126,10 @@ fn ggh_cap_and_the_optimum_on_the_five_clients() {
     assert_close(optimum(&estimates), 93.7708);
 }
 
-/// Step 6, with three slots for two items. The mean demand is 0.63 for item 1, and 0.37 for item 2. A hop costs 1
-/// and a missing link 100. Item 1 costs the group 70.7, 70.5 and 120 at the three hosts, and goes to the second.
-/// Item 2 then costs 30.3 at the first and 80 at the third, which gets the second copy of item 1.
+/// Step 6, with three slots for two items. The mean demand is 0.63 for item 1, and 0.37 for item 2.
+/// A hop costs 1 and a missing link 100. Item 1 costs the group 70.7, 70.5 and 120 at the three
+/// hosts, and goes to the second. Item 2 then costs 30.3 at the first and 80 at the third, which
+/// gets the second copy of item 1.
 #[test]
 fn cap_copies_an_item_only_when_every_wanted_item_has_a_place() {
     let access = vec![
@@ -235,24 +236,25 @@ proptest! {
     #[test]
     fn the_most_reliable_paths_are_those_of_brute_force(estimates in random_groups()) {
         for (from, paths) in Costs::new(&estimates, true).paths.iter().enumerate() {
-            paths.iter().enumerate().for_each(|(to, (chance, _))| assert_close(*chance, best_path(&estimates.links, &[from], to)));
+            for (to, (chance, _)) in paths.iter().enumerate() { assert_close(*chance, best_path(&estimates.links, &[from], to)); }
         }
     }
 
     #[test]
     fn nothing_beats_the_optimum_and_greedy_saves_at_least_half_as_much(estimates in random_groups()) {
-        let (best, worst) = (optimum(&estimates), 100.0 * estimates.access.iter().flatten().sum::<f64>());
+let best = optimum(&estimates);
+let worst = 100.0 * estimates.access.iter().flatten().sum::<f64>();
         prop_assert!(PLANNERS.iter().all(|plan| plan(&estimates).cost >= best - 1e-9));
         prop_assert!(worst - plan::<Greedy>(&estimates).cost >= (worst - best) / 2.0 - 1e-9);
     }
 
     #[test]
     fn no_plan_exceeds_a_cache_whatever_the_sizes(mut estimates in random_groups(), sizes in vec(1..5u64, 4), room in vec(0..12u64, 5)) {
-        estimates.sizes.iter_mut().zip(sizes).for_each(|(size, bytes)| *size = Bytes(bytes));
-        estimates.capacities.iter_mut().zip(&room).for_each(|(capacity, bytes)| *capacity = Capacity::Bytes(Bytes(*bytes)));
+        for (size, bytes) in estimates.sizes.iter_mut().zip(sizes) { *size = Bytes(bytes); }
+        for (capacity, bytes) in estimates.capacities.iter_mut().zip(&room) { *capacity = Capacity::Bytes(Bytes(*bytes)); }
         for plan in PLANNERS {
             let mut used = [0; 5];
-            plan(&estimates).placements.iter().for_each(|(host, item)| used[host.index()] += estimates.sizes[item.0 as usize].0);
+            for (host, item) in plan(&estimates).placements.iter() { used[host.index()] += estimates.sizes[item.0 as usize].0; }
             prop_assert!(used.iter().zip(&room).all(|(used, room)| used <= room));
         }
     }

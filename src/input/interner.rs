@@ -13,20 +13,21 @@ use super::{
 };
 use crate::event::NameList;
 
-/// Numbers names from 0 as they first come.
-pub struct Register {
+/// Gives each name a number, from 0, in the order in which the names first come.
+pub struct Interner {
     pub names: NameList,
-    /// Each number under 96 bits of its name's hash. A look at the name itself would be most of the time
-    /// that a row takes; and among the most names that we take, two share those once in 10^15 files.
+    /// Each number under 96 bits of its name's hash. A look at the name itself would be most of the
+    /// time that a row takes; and among the most names that we take, two share those once in 10^15
+    /// files.
     numbers: HashTable<(u64, u32, u32)>,
-    /// Drawn afresh, so that no file can be made to collide.
+    /// The hash seed is drawn afresh, so that no file can be made to collide.
     seed: u64,
     most: usize,
     /// What the names are of, in the plural.
     what: &'static str,
 }
 
-impl Register {
+impl Interner {
     pub fn new(most: usize, what: &'static str) -> Self {
         Self {
             names: NameList::default(),
@@ -53,7 +54,8 @@ impl Register {
             name.nfc().collect()
         };
         let full = xxh3_128_with_seed(name.as_bytes(), self.seed);
-        let (hash, check) = (full as u64, (full >> 64) as u32);
+        let hash = full as u64;
+        let check = (full >> 64) as u32;
         if let Some((.., number)) = self
             .numbers
             .find(hash, |known| (known.0, known.1) == (hash, check))
@@ -66,7 +68,8 @@ impl Register {
         Ok(number)
     }
 
-    /// The same for a host or a user. Tools that know only real numbers write host 7 as `7.0` or `7.0e+00`.
+    /// The same for a host or a user. Tools that know only real numbers write host 7 as `7.0` or
+    /// `7.0e+00`.
     #[inline]
     pub fn number_host(&mut self, name: &str) -> Result<u32, Fault> {
         let real = name
@@ -93,8 +96,8 @@ impl Register {
         Ok(self.names.len() as u32 - 1)
     }
 
-    /// The names in their natural order, 2 before 10 and `bus2` before `bus10`; and each number's place
-    /// among them. So the order of a file's rows does not matter.
+    /// The names in their natural order, 2 before 10 and `bus2` before `bus10`; and each number's
+    /// place among them. So the order of a file's rows does not matter.
     pub fn sorted(self) -> (NameList, Vec<u32>) {
         let name = |number: &u32| self.names.get(*number as usize).unwrap_or_default();
         let mut order: Vec<u32> = (0..self.names.len() as u32).collect();
@@ -105,10 +108,9 @@ impl Register {
             (stem, digits.len(), digits)
         });
         let mut places = vec![0; order.len()];
-        order
-            .iter()
-            .zip(0..)
-            .for_each(|(number, place)| places[*number as usize] = place);
+        for (number, place) in order.iter().zip(0..) {
+            places[*number as usize] = place;
+        }
         (order.iter().map(name).collect(), places)
     }
 }
