@@ -195,25 +195,25 @@ mod tests {
     use crate::stories::seeded;
 
     proptest! {
-            #![proptest_config(seeded(200))]
+        #![proptest_config(seeded(200))]
 
-            #[test]
-            fn it_behaves_like_a_linked_hash_map(acts in vec((0..3, 0..12u32), 0..200)) {
-    let mut ours = Recency::default();
-    let mut theirs = LinkedHashMap::new();
-                for (turn, (act, item)) in acts.into_iter().enumerate() {
-                    let item = ItemId(item);
-                    match act {
-                        0 => prop_assert_eq!(ours.remove(item).copied(), theirs.remove(&item)),
-                        1 => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
-                        _ => {
-                            ours.push(item, turn);
-                            theirs.insert(item, turn);
-                        }
+        #[test]
+        fn it_behaves_like_a_linked_hash_map(acts in vec((0..3, 0..12u32), 0..200)) {
+            let mut ours = Recency::default();
+            let mut theirs = LinkedHashMap::new();
+            for (turn, (act, item)) in acts.into_iter().enumerate() {
+                let item = ItemId(item);
+                match act {
+                    0 => prop_assert_eq!(ours.remove(item).copied(), theirs.remove(&item)),
+                    1 => prop_assert_eq!(ours.renew_if(item, |_| true), theirs.to_back(&item)),
+                    _ => {
+                        ours.push(item, turn);
+                        theirs.insert(item, turn);
                     }
-                    prop_assert!(ours.iter().eq(theirs.iter().map(|(item, turn)| (*item, turn))));
-                    prop_assert!(ours.newest_first().eq(theirs.iter().rev().map(|(item, turn)| (*item, turn))));
                 }
+                prop_assert!(ours.iter().eq(theirs.iter().map(|(item, turn)| (*item, turn))));
+                prop_assert!(ours.newest_first().eq(theirs.iter().rev().map(|(item, turn)| (*item, turn))));
             }
         }
+    }
 }

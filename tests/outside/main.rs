@@ -62,7 +62,7 @@ fn run(program: &Path, folder: &TempDir, arguments: &str) -> (i32, String) {
         .current_dir(folder)
         .args(arguments.split(' '))
         .output();
-    let output = output.expect("`cargo test` builds the example; with `--test`, add `--examples`");
+    let output = output.expect("`cargo test` builds the examples; with `--test`, build them first");
     (
         output.status.code().unwrap(),
         String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),

@@ -236,25 +236,33 @@ proptest! {
     #[test]
     fn the_most_reliable_paths_are_those_of_brute_force(estimates in random_groups()) {
         for (from, paths) in Costs::new(&estimates, true).paths.iter().enumerate() {
-            for (to, (chance, _)) in paths.iter().enumerate() { assert_close(*chance, best_path(&estimates.links, &[from], to)); }
+            for (to, (chance, _)) in paths.iter().enumerate() {
+                assert_close(*chance, best_path(&estimates.links, &[from], to));
+            }
         }
     }
 
     #[test]
     fn nothing_beats_the_optimum_and_greedy_saves_at_least_half_as_much(estimates in random_groups()) {
-let best = optimum(&estimates);
-let worst = 100.0 * estimates.access.iter().flatten().sum::<f64>();
+        let best = optimum(&estimates);
+        let worst = 100.0 * estimates.access.iter().flatten().sum::<f64>();
         prop_assert!(PLANNERS.iter().all(|plan| plan(&estimates).cost >= best - 1e-9));
         prop_assert!(worst - plan::<Greedy>(&estimates).cost >= (worst - best) / 2.0 - 1e-9);
     }
 
     #[test]
     fn no_plan_exceeds_a_cache_whatever_the_sizes(mut estimates in random_groups(), sizes in vec(1..5u64, 4), room in vec(0..12u64, 5)) {
-        for (size, bytes) in estimates.sizes.iter_mut().zip(sizes) { *size = Bytes(bytes); }
-        for (capacity, bytes) in estimates.capacities.iter_mut().zip(&room) { *capacity = Capacity::Bytes(Bytes(*bytes)); }
+        for (size, bytes) in estimates.sizes.iter_mut().zip(sizes) {
+            *size = Bytes(bytes);
+        }
+        for (capacity, bytes) in estimates.capacities.iter_mut().zip(&room) {
+            *capacity = Capacity::Bytes(Bytes(*bytes));
+        }
         for plan in PLANNERS {
             let mut used = [0; 5];
-            for (host, item) in plan(&estimates).placements.iter() { used[host.index()] += estimates.sizes[item.0 as usize].0; }
+            for (host, item) in &plan(&estimates).placements {
+                used[host.index()] += estimates.sizes[item.0 as usize].0;
+            }
             prop_assert!(used.iter().zip(&room).all(|(used, room)| used <= room));
         }
     }
