@@ -4,27 +4,23 @@
 use cooplab::search::{Message, Search, TimeOut};
 use cooplab::{Context, Entry, Envelope, Outcome, Query, Scheme};
 
-cooplab::settings! {
-    pub struct Settings {
-        /// Of this many least recently used items, the least served is evicted. 1 is plain LRU.
-        candidates: u32 = "8" in "1"..="1000",
-    }
-}
-
 pub struct Helpful {
     search: Search,
-    candidates: usize,
 }
 
 impl Scheme for Helpful {
-    type Settings = Settings;
+    type Settings = ();
     type Message = Message;
     type Timer = TimeOut;
 
-    fn new(settings: &Settings) -> Self {
-        let search = Search::new(1);
-        let candidates = settings.candidates as usize;
-        Self { search, candidates }
+    fn new((): &()) -> Self {
+        let search = Search::new(1); // One hop: the neighbours.
+        Self { search }
+    }
+
+    /// The scheme makes room by its own rule, whatever `cache.policy` says.
+    fn uses_policy((): &()) -> bool {
+        false
     }
 
     fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
@@ -39,18 +35,18 @@ impl Scheme for Helpful {
         self.search.fall_back(cx, time_out);
     }
 
+    /// Keeps what was fetched, in place of the items that peers have asked for least.
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
-        if outcome.is_fetch() {
-            while cx.needs_room_for(query.item) {
-                let oldest = cx.cache().entries().take(self.candidates).enumerate();
-                match oldest.min_by_key(|(_, (_, copy))| copy.served) {
-                    Some((0, (item, _))) => cx.evict(item, "least recently used"),
-                    Some((_, (item, _))) => cx.evict(item, "least served"),
-                    None => break,
-                }
-            }
-            cx.store(query.item);
+        if !outcome.is_fetch() {
+            return;
         }
+        // The entries come least recently used first, which settles ties.
+        while cx.needs_room_for(query.item)
+            && let Some((victim, _)) = cx.cache().entries().min_by_key(|(_, copy)| copy.served)
+        {
+            cx.evict(victim, "least served");
+        }
+        cx.store(query.item);
     }
 }
 
