@@ -157,7 +157,8 @@ fn is_playable(file: &InputFile) -> bool {
         }
         Content::Requests(requests) => {
             let mut cursor = requests.rows.all();
-            let rows: Vec<_> = std::iter::from_fn(|| cursor.next().expect("the spool")).collect();
+            let rows: Vec<_> =
+                std::iter::from_fn(|| cursor.next().expect("the request file")).collect();
             rows.is_sorted_by_key(|row| row.time)
                 && rows
                     .iter()

@@ -110,7 +110,10 @@ pub use self::{
 /// What [`settings!`] expands to. It is no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::scenario::{Key, ScenarioError, Setting, Values};
+    pub use crate::{
+        scenario::{Key, ScenarioError, Setting, ValueError, Values},
+        units::QuantityError,
+    };
 }
 
 #[cfg(doctest)]

@@ -38,7 +38,7 @@ pub use self::{
     format::{Format, Kind},
     heading::Column,
     movement::{Coordinates, Movement, Track},
-    requests::{Cursor, Request, Requests, Spool},
+    requests::{Cursor, Request, RequestFile, Requests},
     source::hash_of,
 };
 use self::{recognise::Shape, rows::Rows, source::Source, text::Text};

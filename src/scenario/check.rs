@@ -1,4 +1,5 @@
-//! Values that are fine alone, but not together. What only one model needs is checked in its own file.
+//! Values that are fine alone, but not together. What only one model needs is checked in its own
+//! file.
 
 use super::{Conflict, Draft, FILE_MODEL, Knowledge, ModelKind, Scenario};
 use crate::{
@@ -89,7 +90,8 @@ impl Scenario {
             }
         }
         if workload.warmup > workload.queries {
-            let (warmup, queries) = (workload.warmup, workload.queries);
+            let warmup = workload.warmup;
+            let queries = workload.queries;
             let problem = format!(
                 "the warm-up ({warmup}) is part of the queries ({queries}), so it cannot be longer; \
                  set workload.warmup to {}, say",
@@ -100,8 +102,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// With a request file, the greatest count of queries stands for all of the file. A trace or a saved
-    /// scenario keeps that count, so a run that drops the file must say when to end.
+    /// With a request file, the greatest count of queries stands for all of the file. A trace or a
+    /// saved scenario keeps that count, so a run that drops the file must say when to end.
     fn check_end(&self, draft: &Draft) -> Result<(), Conflict> {
         let has_no_end = u64::from(self.workload.queries) == limits::REQUESTS
             && self.workload.file.is_none()
@@ -156,10 +158,8 @@ impl Scenario {
 
     /// Whether `scheme` makes sense here.
     pub fn suits(&self, scheme: &str, role: Role) -> Result<(), Conflict> {
-        let (hosts, keys) = (
-            u64::from(self.hosts.count),
-            &["run.schemes", "origin.disconnect"],
-        );
+        let hosts = u64::from(self.hosts.count);
+        let keys = &["run.schemes", "origin.disconnect"];
         match self.origin.disconnect {
             None if role == Role::Hoards => Err((
                 keys,
@@ -192,7 +192,8 @@ impl Scenario {
 
     fn check_classes(&self) -> Result<(), Conflict> {
         let classes = &self.classes;
-        let (count, sum) = (classes.names.len(), classes.shares.iter().sum::<f64>());
+        let count = classes.names.len();
+        let sum = classes.shares.iter().sum::<f64>();
         let is_plain = |name: &String| {
             name.len() <= 32
                 && name

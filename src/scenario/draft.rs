@@ -95,8 +95,8 @@ impl Draft {
         self.entries.get(key).map(|(value, _)| value.as_str())
     }
 
-    /// The value that a file gives `key`, with points for its commas, unless one may set off thousands. On
-    /// the command line a comma is more likely meant for a list.
+    /// The value that a file gives `key`, with points for its commas, unless one may set off
+    /// thousands. On the command line a comma is more likely meant for a list.
     pub(super) fn with_decimal_points(&self, key: &str) -> Option<String> {
         let (value, origin) = self.entries.get(key)?;
         let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
@@ -126,8 +126,8 @@ impl Draft {
             .find(|key| keys.contains(key))
     }
 
-    /// Lays `problem` on whichever of `keys` was given last.
-    pub fn error(&self, keys: &[&str], problem: String) -> ScenarioError {
+    /// An error that blames `problem` on whichever of `keys` was given last.
+    pub fn error(&self, keys: &[&str], problem: impl ToString) -> ScenarioError {
         match self.last_given(keys) {
             Some(key) => self.entries[key].1.error(Some(key), problem),
             None => Origin::Named(self.name.clone()).error(keys.first().copied(), problem),
@@ -292,10 +292,8 @@ impl Source<'_> {
         entries: &mut Vec<Entry>,
     ) -> Result<(), ScenarioError> {
         for (name, value) in table {
-            let (key, offset) = (
-                format!("{prefix}{}", name.get_ref().trim().to_lowercase()),
-                name.span().start,
-            );
+            let key = format!("{prefix}{}", name.get_ref().trim().to_lowercase());
+            let offset = name.span().start;
             let fail = |problem: &str| self.origin(offset).error(Some(&key), problem);
             let value = match value.get_ref() {
                 _ if entries.len() == Self::MAX_KEYS => {

@@ -13,14 +13,15 @@ use crate::{
 /// Files whose first records are this close go by one clock.
 const A_DAY: Time = Time::from_millis(86_400_000);
 
-/// What the files come to. Without files, all of it is empty.
+/// What a run takes from the scenario's files. Without files, all of it is empty.
 #[derive(Debug, Clone, Default)]
 pub struct Inputs {
     pub files: Vec<Arc<InputFile>>,
-    /// The time on the clock of the movement or contacts, and on that of the requests, at which the run begins.
+    /// The time on the clock of the movement or contacts, and on that of the requests, at which the
+    /// run begins.
     pub world_start: Time,
     pub requests_start: Time,
-    /// Of the hosts and then the servers, unless they go by number.
+    /// The names of the hosts and then of the servers, unless they go by number.
     pub host_names: Arc<NameList>,
     /// Which host or server each device of a contact file is.
     pub devices: Arc<Vec<HostId>>,
@@ -116,7 +117,8 @@ impl Scenario {
             .map(|requests| requests.rows.rows())
             .filter(|all| *all > most)
         {
-            let (most, all) = (text::count(most), text::count(all));
+            let most = text::count(most);
+            let all = text::count(all);
             inputs.warnings.push(format!(
                 "workload.queries lets the hosts ask at most {most} of the file's {all} requests"
             ));
@@ -233,10 +235,8 @@ impl Scenario {
                     inputs.movement().is_some() && input::written_date(first).is_none();
                 [if counts_from_zero { Time::ZERO } else { first }, last]
             });
-        let (requests, given) = (
-            inputs.requests().and_then(|requests| requests.span),
-            self.run.start.0.map(|start| start.0),
-        );
+        let requests = inputs.requests().and_then(|requests| requests.span);
+        let given = self.run.start.0.map(|start| start.0);
         let played = requests.filter(|_| self.workload.timing == Timing::Recorded);
         (inputs.world_start, inputs.requests_start) = match (world, played) {
             (Some([first, last]), Some([asked, _]))
@@ -298,10 +298,9 @@ impl Scenario {
         if let Some(contacts) = inputs.contacts() {
             let order = servers_last(contacts, self.servers() as usize);
             let mut devices = vec![HostId(0); order.len()];
-            order
-                .iter()
-                .zip(0..)
-                .for_each(|(device, host)| devices[*device] = HostId(host));
+            for (device, host) in order.iter().zip(0..) {
+                devices[*device] = HostId(host);
+            }
             names = order
                 .into_iter()
                 .map(|device| std::mem::take(&mut names[device]))
@@ -363,7 +362,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// The host that asks and has each user's name or, without `names`, its number. Or else a user without one.
+    /// The host that asks and has each user's name or, without `names`, its number. Or else a user
+    /// without one.
     fn hosts_by_name<'a>(
         &self,
         users: &'a NameList,
@@ -388,7 +388,8 @@ impl Scenario {
     }
 }
 
-/// The devices in their order, but for the `servers` that are in contact for longest, which come last.
+/// The devices in their order, but for the `servers` that are in contact for longest, which come
+/// last.
 fn servers_last(contacts: &Contacts, servers: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..contacts.hosts.len()).collect();
     if servers > 0 {

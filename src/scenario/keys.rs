@@ -55,8 +55,8 @@ settings! {
         seed: u64 = "1",
         /// The run ends then, or with its last query if that comes first.
         duration: Option<Time> = "none" in "1 ns"..="36500 d",
-        /// Where in its input files the run begins, on their own clock: a time or a date. `auto` is the first
-        /// record of contacts or requests, and 0 for movement.
+        /// Where in its input files the run begins, on their own clock: a time or a date. `auto` is
+        /// the first record of contacts or requests, and 0 for movement.
         start: Auto<Stamp> = "auto",
     }
 
@@ -68,14 +68,14 @@ settings! {
     pub struct Cache {
         /// What each host can keep, in items or in bytes; 0 is no cache.
         capacity: Capacity = "50 items",
-        /// Each host's capacity is drawn uniformly around its class's, up to this multiple of cache.capacity
-        /// above or below it.
+        /// Each host's capacity is drawn uniformly around its class's, up to this multiple of
+        /// cache.capacity above or below it.
         spread: f64 = "0" in "0"..="1000",
         /// What a scheme with no rule of its own evicts.
         policy: ModelName = "lru",
-        /// The weight of frequency, size and recentness, under `fsr` and in the schemes that use it.
-        /// `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by
-        /// the recentness and `figure` by the size instead, as the AFSR paper prints it there.
+        /// The weight of frequency, size and recentness, under `fsr` and in the schemes that use
+        /// it. `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by the recentness and
+        /// `figure` by the size instead, as the AFSR paper prints it there.
         weight: Weight = "prose",
     }
 
@@ -124,25 +124,28 @@ settings! {
         pace: Pace = "closed",
         /// A query with no answer after this long fails.
         deadline: Time = "1 min" in "1 ns"..="365 d",
-        /// A file of requests to play instead. It sets the catalogue, and all of it is played unless you
-        /// set `queries` or `warmup` yourself.
+        /// A file of requests to play instead. It sets the catalogue, and all of it is played
+        /// unless you set `queries` or `warmup` yourself.
         file: Option<PathBuf> = "none",
         /// Its format: `csv`, `ids`, `oracle-general` or `web-log`.
         format: Auto<Format> = "auto",
-        /// Its requests are asked at their `recorded` times (at a closed pace, no sooner than the host has
-        /// its last answer), or just in `order`, with `think` before each.
+        /// Its requests are asked at their `recorded` times (at a closed pace, no sooner than the
+        /// host has its last answer), or just in `order`, with `think` before each.
         timing: Timing = "recorded",
         /// Recorded times pass this many times as fast.
         speedup: f64 = "1" in "0.000001"..="1000000000",
-        /// What a time of 1 in it is. `auto` is a second, unless a heading or Unix time shows a finer unit.
+        /// What a time of 1 in it is. `auto` is a second, unless a heading or Unix time shows a
+        /// finer unit.
         time_unit: Auto<Time> = "auto" in "1 ns"..="1 d",
-        /// Each of its users is the host that is so `named`, or the users are `dealt` to the hosts in turn;
-        /// `auto` is the first of those that works. If they are `ignored`, hosts take requests in turn.
+        /// Each of its users is the host that is so `named`, or the users are `dealt` to the hosts
+        /// in turn; `auto` is the first of those that works. If they are `ignored`, hosts take
+        /// requests in turn.
         users: Users = "auto",
     }
 
     pub struct Columns {
-        /// The column of a request file that has the item: a name, a number from 1, or `auto` for a usual name.
+        /// The column of a request file that has the item: a name, a number from 1, or `auto` for a
+        /// usual name.
         item: Column = "auto",
         /// The one that has the time, or `none`.
         time: Column = "auto",
@@ -166,17 +169,19 @@ settings! {
         width: Metres = "500 m" in "1 m"..="10000 km",
         /// The height of the area.
         height: Metres = "500 m" in "1 m"..="10000 km",
-        /// A file of movement to follow instead. It keeps its own clock and coordinates, and sets the area.
+        /// A file of movement to follow instead. It keeps its own clock and coordinates, and sets
+        /// the area.
         file: Option<PathBuf> = "none",
-        /// Its format: `ns2`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd` or `positions`.
+        /// Its format: `ns2`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd` or
+        /// `positions`.
         format: Auto<Format> = "auto",
         /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
         coordinates: Auto<Coordinates> = "auto",
     }
 
     pub struct Links {
-        /// Links go by chance instead of by distance, and are drawn afresh for each query. Each pair of
-        /// hosts has a probability between 0 and this (Pconnect).
+        /// Links go by chance instead of by distance, and are drawn afresh for each query. Each
+        /// pair of hosts has a probability between 0 and this (Pconnect).
         connect: Option<f64> = "none" in "0"..="1",
         /// Or these probabilities, in a row for each host.
         matrix: Option<Matrix> = "none" in "0"..="1",
@@ -207,18 +212,21 @@ settings! {
         kind: ModelName = "station",
         /// Server n has the items whose ids leave the remainder n. They stand in opposite corners.
         servers: u32 = "2" in "1"..="4",
-        /// From then on the hosts are cut off, and what no peer has is a miss. Earlier queries are warm-up.
+        /// From then on the hosts are cut off, and what no peer has is a miss. Earlier queries are
+        /// warm-up.
         disconnect: Option<Time> = "none" in "0 s"..="36500 d",
     }
 
     pub struct Station {
-        /// The size of a request, to the station or to peers, and of any other message without an item.
+        /// The size of a request, to the station or to peers, and of any other message without an
+        /// item.
         request_size: Bytes = "56 B" in "1 B"..="1 GiB",
     }
 
     pub struct Hoarding {
-        /// A planner is `given` the true probabilities of access and of links (of links by distance, those
-        /// that are up), or gets what the hosts have `learnt` from their own queries and from beacons.
+        /// A planner is `given` the true probabilities of access and of links (of links by
+        /// distance, those that are up), or gets what the hosts have `learnt` from their own
+        /// queries and from beacons.
         knowledge: Knowledge = "given",
         /// The time between a host's beacons while it learns.
         beacon_every: Time = "5 s" in "10 ms"..="365 d",
@@ -229,17 +237,19 @@ settings! {
     }
 
     pub struct Files {
-        /// Whether a damaged row of an input file is left out with a warning, instead of being an error.
+        /// Whether a damaged row of an input file is left out with a warning, instead of being an
+        /// error.
         skip_damaged: bool = "false",
-        /// The code page of input files, such as `windows-1251`. `auto` is UTF-8 or UTF-16, or else Windows-1252.
+        /// The code page of input files, such as `windows-1251`. `auto` is UTF-8 or UTF-16, or else
+        /// Windows-1252.
         encoding: Auto<&'static Encoding> = "auto",
         /// Whether 03/04/2024 is `day-first` or `month-first`. `auto` goes by a day after the 12th.
         dates: Auto<DateOrder> = "auto",
     }
 
     pub struct Trace {
-        /// `events` records what happened; `notes` adds the schemes' annotations, and `frames` every
-        /// frame of 802.11 too. The digest is the same.
+        /// `events` records what happened; `notes` adds the schemes' annotations, and `frames`
+        /// every frame of 802.11 too. The digest is the same.
         detail: Detail = "notes",
     }
 }

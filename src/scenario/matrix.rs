@@ -1,20 +1,23 @@
 //! A matrix of link probabilities, as a scenario writes it.
 
-use super::{Setting, setting::Limits};
+use super::{Setting, ValueError, setting::Limits};
 
-/// Square and symmetric. Its diagonal means nothing.
+/// A square and symmetric matrix. Its diagonal means nothing.
 #[derive(Debug, Clone)]
 pub struct Matrix(pub Vec<Vec<f64>>);
 
-/// Rows in brackets, or between semicolons.
+/// A matrix is written as rows in brackets, or between semicolons.
 impl Setting for Matrix {
-    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
         let rows = text
             .split([']', ';'])
             .map(|row| row.trim_start_matches([',', '[', ' ']))
             .filter(|row| !row.trim().is_empty());
         let row = |(index, row)| {
-            Vec::read(row, limits).map_err(|problem| format!("in row {index}, {problem}"))
+            Vec::read(row, limits).map_err(|problem| ValueError::InRow {
+                row: index,
+                problem: Box::new(problem),
+            })
         };
         let rows: Vec<Vec<f64>> = rows.enumerate().map(row).collect::<Result<_, _>>()?;
         if let Some((index, row)) = rows
@@ -22,18 +25,20 @@ impl Setting for Matrix {
             .enumerate()
             .find(|(_, row)| row.len() != rows.len())
         {
-            return Err(format!(
-                "the matrix is not square: it has {} rows, but row {index} has {} values",
-                rows.len(),
-                row.len()
-            ));
+            return Err(ValueError::NotSquare {
+                rows: rows.len(),
+                row: index,
+                values: row.len(),
+            });
         }
         let mut pairs = (0..rows.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         match pairs.find(|(a, b)| rows[*a][*b] != rows[*b][*a]) {
-            Some((a, b)) => Err(format!(
-                "the matrix is not symmetric: from host {a} to {b} it has {}, and back {}",
-                rows[a][b], rows[b][a]
-            )),
+            Some((a, b)) => Err(ValueError::NotSymmetric {
+                from: a,
+                to: b,
+                forth: rows[a][b],
+                back: rows[b][a],
+            }),
             None => Ok(Self(rows)),
         }
     }

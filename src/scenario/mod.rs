@@ -12,6 +12,7 @@ mod reading;
 mod setting;
 #[cfg(test)]
 mod tests;
+mod value_error;
 
 use std::{collections::BTreeMap, fmt::Write, sync::Arc};
 
@@ -29,6 +30,7 @@ pub use self::{
     presets::PRESETS,
     reading::Stamp,
     setting::{Auto, Key, Section, Setting, Settings, Values},
+    value_error::ValueError,
 };
 pub(crate) use crate::settings;
 use crate::{
@@ -61,14 +63,16 @@ pub struct Scenario {
     pub files: Files,
     pub trace: Trace,
     pub inputs: Inputs,
-    /// Every key, those of the schemes and models included, with its value in its one standard spelling.
+    /// Every key, those of the schemes and models included, with its value in its one standard
+    /// spelling.
     pub values: Values,
     declarations: Arc<[Declaration]>,
 }
 
 impl Scenario {
-    /// Checks `draft`, and fills in what it leaves out. `declarations` are of all known schemes and models.
-    /// Without a `file_cache` to read them through, its files stay unread, and it is only fit to be shown.
+    /// Checks `draft`, and fills in what it leaves out. `declarations` are of all known schemes and
+    /// models. Without a `file_cache` to read them through, its files stay unread, and it is only
+    /// fit to be shown.
     pub fn resolve(
         draft: &Draft,
         declarations: Arc<[Declaration]>,
@@ -183,7 +187,8 @@ impl Scenario {
         of_kind(&self.declarations, kind)
     }
 
-    /// The name of the model that the scenario has for a part. A file of movement or of requests overrules the key.
+    /// The name of the model that the scenario has for a part. A file of movement or of requests
+    /// overrules the key.
     pub fn chosen(&self, kind: ModelKind) -> &str {
         match kind {
             ModelKind::Mobility if self.mobility.file.is_some() => FILE_MODEL,
@@ -230,7 +235,7 @@ impl Scenario {
         query.asked + self.workload.deadline
     }
 
-    /// False once the hosts are cut off from the origin.
+    /// Whether the hosts still reach the origin.
     pub fn is_connected(&self, now: Time) -> bool {
         self.origin.disconnect.is_none_or(|time| now < time)
     }
@@ -248,7 +253,7 @@ impl Scenario {
         !self.has_random_links() && self.links.file.is_none()
     }
 
-    /// Hosts and servers.
+    /// The number of hosts and servers together.
     pub fn nodes(&self) -> u32 {
         self.hosts.count + self.servers()
     }

@@ -1,6 +1,6 @@
 //! What a scenario knows of a scheme, a model or a metric: its name, its keys and its check.
 
-use super::{Key, Scenario, Setting, Settings, setting::Limits};
+use super::{Key, Scenario, Setting, Settings, ValueError, setting::Limits};
 
 /// The keys that could be to blame, and the problem.
 pub type Conflict = (&'static [&'static str], String);
@@ -83,7 +83,7 @@ impl ModelKind {
 pub struct Declaration {
     pub kind: ModelKind,
     pub name: &'static str,
-    /// Its line in `cooplab list`.
+    /// The model's line in `cooplab list`.
     pub about: &'static str,
     pub keys: &'static [Key],
     /// The heading of its keys, if it shares that of its part, such as `mobility`.
@@ -143,7 +143,7 @@ pub struct Model<Build> {
 }
 
 impl<Build: Copy> Model<Build> {
-    /// Its keys stand under the heading of its part.
+    /// Puts the model's keys under the heading of its part.
     pub const fn in_section(mut self, section: &'static str) -> Self {
         self.declaration.shared_section = Some(section);
         self
@@ -160,7 +160,7 @@ impl<Build: Copy> Model<Build> {
 pub struct ModelName(pub String);
 
 impl Setting for ModelName {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
         Ok(Self(text.trim().to_lowercase()))
     }
 

@@ -49,7 +49,7 @@ impl Preset {
         PRESETS.iter().find(|preset| preset.name == name)
     }
 
-    /// Whether it is made for the user's own requests.
+    /// Whether the preset is made for the user's own requests.
     pub fn needs_file(&self) -> bool {
         self.name == "single"
     }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-use super::{Scenario, Setting, setting::Limits};
+use super::{Scenario, Setting, ValueError, setting::Limits};
 use crate::{
     input::{self, Column, Coordinates, DateOrder, Format, Kind, Options},
-    text,
     units::Time,
 };
 
@@ -27,9 +26,8 @@ impl Scenario {
 
     /// How to read a file of `kind`, or of any.
     pub fn options(&self, kind: Option<Kind>) -> Options {
-        let (columns, may_be) = (self.columns.clone(), |other| {
-            kind.is_none_or(|kind| kind == other)
-        });
+        let columns = self.columns.clone();
+        let may_be = |other| kind.is_none_or(|kind| kind == other);
         let columns = [columns.item, columns.time, columns.host, columns.size];
         Options {
             kind,
@@ -57,12 +55,10 @@ impl Scenario {
 pub struct Stamp(pub Time);
 
 impl Setting for Stamp {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
-        let time = text
-            .parse()
-            .or_else(|problem| input::date_of(text.trim()).ok_or(problem));
-        time.map(Self)
-            .map_err(|problem| format!("{problem}; or write a date, like \"2024-01-31 09:30\""))
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        Time::parse(text)
+            .or_else(|problem| input::date_of(text.trim()).ok_or(ValueError::NorDate(problem)))
+            .map(Self)
     }
 
     fn write(&self) -> String {
@@ -71,9 +67,9 @@ impl Setting for Stamp {
 }
 
 impl Setting for PathBuf {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
         if text.is_empty() {
-            Err("name a file".into())
+            Err(ValueError::NoFile)
         } else {
             Ok(text.into())
         }
@@ -85,11 +81,11 @@ impl Setting for PathBuf {
 }
 
 impl Setting for Column {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
         match (text.trim().to_lowercase().as_str(), text.trim().parse()) {
             ("auto", _) => Ok(Self::Auto),
             ("none", _) => Ok(Self::None),
-            ("", _) | (_, Ok(0)) => Err("give a column's name, or its number from 1".into()),
+            ("", _) | (_, Ok(0)) => Err(ValueError::NoColumn),
             (_, Ok(number)) => Ok(Self::Number(number)),
             _ => Ok(Self::Name(text.trim().into())),
         }
@@ -106,10 +102,9 @@ impl Setting for Column {
 }
 
 impl Setting for &'static Encoding {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
-        Encoding::for_label_no_replacement(text.as_bytes()).ok_or_else(|| {
-            format!("`{text}` is not an encoding; name one like windows-1251, gbk or shift_jis")
-        })
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        Encoding::for_label_no_replacement(text.as_bytes())
+            .ok_or_else(|| ValueError::UnknownEncoding(text.into()))
     }
 
     fn write(&self) -> String {
@@ -117,13 +112,13 @@ impl Setting for &'static Encoding {
     }
 }
 
-/// For types of the readers whose values each have a word.
+/// Implements `Setting` for types of the readers whose values each have a word.
 macro_rules! worded {
     ($($type:ty: $all:expr, $word:expr;)*) => {$(
         impl Setting for $type {
-            fn read(text: &str, _: Limits) -> Result<Self, String> {
+            fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
                 let found = $all.iter().copied().find(|value| text.trim().eq_ignore_ascii_case($word(*value)));
-                found.ok_or_else(|| format!("`{text}` is unknown; {}", text::suggest(text, $all.iter().copied().map($word))))
+                found.ok_or_else(|| ValueError::unknown(text, $all.iter().copied().map($word)))
             }
 
             fn write(&self) -> String {

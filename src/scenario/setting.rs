@@ -1,8 +1,8 @@
 //! How a key is declared, and how each type of value is read and written.
 
-use std::{collections::BTreeMap, fmt::Display, ops::RangeInclusive};
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
-use super::{ScenarioError, draft::unquoted, error::Origin};
+use super::{ScenarioError, ValueError, draft::unquoted, error::Origin};
 use crate::units::{Bytes, Capacity, Metres, Rate, Speed, Time};
 
 /// The least and the greatest value of a key, as a user would write them.
@@ -10,8 +10,8 @@ pub type Limits = Option<(&'static str, &'static str)>;
 
 /// A type of value in a scenario.
 pub trait Setting: Sized {
-    /// An error says what is wrong and what would work.
-    fn read(text: &str, limits: Limits) -> Result<Self, String>;
+    /// Reads a value, which must be within `limits`.
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError>;
 
     /// The standard spelling, which reads back equal.
     fn write(&self) -> String;
@@ -25,7 +25,7 @@ pub struct Key {
     /// Old traces lack new keys, so a new key's default is the behaviour from before it.
     pub default: &'static str,
     /// Checks a value, and gives its standard spelling.
-    pub standardise: fn(&str) -> Result<String, String>,
+    pub standardise: fn(&str) -> Result<String, ValueError>,
 }
 
 /// The keys under one TOML heading.
@@ -43,8 +43,8 @@ impl Section {
     }
 }
 
-/// The keys of a scheme or a model: `()` for none, or a struct declared with [`settings!`](crate::settings), which is the
-/// only way to implement this.
+/// The keys of a scheme or a model: `()` for none, or a struct declared with
+/// [`settings!`](crate::settings), which is the only way to implement this.
 pub trait Settings: Sized + 'static {
     #[doc(hidden)]
     const KEYS: &'static [Key];
@@ -73,12 +73,11 @@ impl Values {
 
     pub fn get<T: Setting>(&self, section: &str, name: &str) -> Result<T, ScenarioError> {
         let key = format!("{section}.{name}");
-        let value = self
-            .0
-            .get(&key)
-            .ok_or_else(|| "has no value".into())
-            .and_then(|text| T::read(text, None));
-        value.map_err(|problem| Origin::Named("the scenario".into()).error(Some(&key), problem))
+        let origin = || Origin::Named("the scenario".into());
+        let Some(text) = self.0.get(&key) else {
+            return Err(origin().error(Some(&key), "has no value"));
+        };
+        T::read(text, None).map_err(|problem| origin().error(Some(&key), problem))
     }
 }
 
@@ -100,8 +99,8 @@ impl Values {
 /// }
 /// ```
 ///
-/// A field is a `bool`, `u32`, `u64`, `f64`, `String`, [`Time`], [`Bytes`], [`Rate`], [`Capacity`] or
-/// [`Delivery`](crate::Delivery); or an `Option`, a `Vec` or a `RangeInclusive` of one.
+/// A field is a `bool`, `u32`, `u64`, `f64`, `String`, [`Time`], [`Bytes`], [`Rate`], [`Capacity`]
+/// or [`Delivery`](crate::Delivery); or an `Option`, a `Vec` or a `RangeInclusive` of one.
 #[macro_export]
 macro_rules! settings {
     ($($(#[$meta:meta])* $vis:vis struct $name:ident {
@@ -141,10 +140,10 @@ macro_rules! choices {
         }
 
         impl $crate::scenario::Setting for $name {
-            fn read(text: &str, _: Option<(&str, &str)>) -> Result<Self, String> {
+            fn read(text: &str, _: Option<(&str, &str)>) -> Result<Self, $crate::scenario::ValueError> {
                 match text.trim().to_lowercase().as_str() {
                     $($word => Ok(Self::$variant),)+
-                    _ => Err(format!("`{text}` is unknown; {}", $crate::text::suggest(text, [$($word),+]))),
+                    _ => Err($crate::scenario::ValueError::unknown(text, [$($word),+])),
                 }
             }
 
@@ -161,14 +160,17 @@ pub(crate) use choices;
 fn limited<T: PartialOrd>(
     text: &str,
     limits: Limits,
-    read: fn(&str) -> Result<T, String>,
-) -> Result<T, String> {
+    read: fn(&str) -> Result<T, ValueError>,
+) -> Result<T, ValueError> {
     let value = read(text)?;
     match limits {
-        Some((least, most)) if !(read(least)?..=read(most)?).contains(&value) => Err(format!(
-            "`{}` is out of range; use a value from {least} to {most}",
-            text.trim()
-        )),
+        Some((least, most)) if !(read(least)?..=read(most)?).contains(&value) => {
+            Err(ValueError::OutOfRange {
+                text: text.trim().into(),
+                least,
+                most,
+            })
+        }
         _ => Ok(value),
     }
 }
@@ -176,7 +178,7 @@ fn limited<T: PartialOrd>(
 macro_rules! ordered_settings {
     ($($type:ty => $read:expr,)*) => {$(
         impl Setting for $type {
-            fn read(text: &str, limits: Limits) -> Result<Self, String> {
+            fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
                 limited(text, limits, $read)
             }
 
@@ -191,16 +193,16 @@ ordered_settings! {
     u32 => |text| whole(text, u32::MAX),
     u64 => |text| whole(text, u64::MAX),
     f64 => real,
-    bool => |text| text.trim().to_lowercase().parse().map_err(|_| format!("`{text}` is neither true nor false")),
+    bool => |text| text.trim().to_lowercase().parse().map_err(|_| ValueError::NotABool(text.into())),
     String => |text| Ok(text.trim().to_owned()),
-    Time => str::parse,
-    Bytes => str::parse,
-    Rate => str::parse,
-    Metres => str::parse,
-    Speed => str::parse,
+    Time => |text| Ok(Time::parse(text)?),
+    Bytes => |text| Ok(Bytes::parse(text)?),
+    Rate => |text| Ok(Rate::parse(text)?),
+    Metres => |text| Ok(Metres::parse(text)?),
+    Speed => |text| Ok(Speed::parse(text)?),
 }
 
-fn whole<T: TryFrom<u64> + Display>(text: &str, most: T) -> Result<T, String> {
+fn whole<T: TryFrom<u64> + Into<u64>>(text: &str, most: T) -> Result<T, ValueError> {
     let digits = text.trim().replace('_', "");
     let exact = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
     let number = digits.parse().ok().or_else(|| {
@@ -213,14 +215,15 @@ fn whole<T: TryFrom<u64> + Display>(text: &str, most: T) -> Result<T, String> {
     number
         .and_then(|number| T::try_from(number).ok())
         .ok_or_else(|| match digits.parse::<u128>() {
-            Ok(_) => format!("`{text}` is too large; the most is {most}"),
-            Err(_) => format!(
-                "`{text}` is not a count; write a whole number without sign or unit, like 20"
-            ),
+            Ok(_) => ValueError::CountTooLarge {
+                text: text.into(),
+                most: most.into(),
+            },
+            Err(_) => ValueError::NotACount(text.into()),
         })
 }
 
-fn real(text: &str) -> Result<f64, String> {
+fn real(text: &str) -> Result<f64, ValueError> {
     let number = match text.trim().strip_suffix('%') {
         Some(percent) => percent.trim().parse::<f64>().map(|percent| percent / 100.0),
         None => match text.split_once('/') {
@@ -236,12 +239,12 @@ fn real(text: &str) -> Result<f64, String> {
         .ok()
         .filter(|number| number.is_finite())
         .map(|number| number + 0.0);
-    number.ok_or_else(|| format!("`{text}` is not a number; write it like 0.3, 30% or 1/3"))
+    number.ok_or_else(|| ValueError::NotANumber(text.into()))
 }
 
 impl Setting for Capacity {
-    fn read(text: &str, _: Limits) -> Result<Self, String> {
-        text.parse()
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        Ok(Self::parse(text)?)
     }
 
     fn write(&self) -> String {
@@ -251,7 +254,7 @@ impl Setting for Capacity {
 
 /// One value, or `least..greatest`. The unit may be written just once, at the end.
 impl<T: Setting + PartialOrd> Setting for RangeInclusive<T> {
-    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
         let (least, most) = text.split_once("..").unwrap_or((text, text));
         let unit = most.trim().trim_start_matches(|c: char| !c.is_alphabetic());
         let least = if least.trim().parse::<f64>().is_ok() {
@@ -259,19 +262,21 @@ impl<T: Setting + PartialOrd> Setting for RangeInclusive<T> {
         } else {
             least.into()
         };
-        let (least, most) = (T::read(&least, limits)?, T::read(most, limits)?);
+        let least = T::read(&least, limits)?;
+        let most = T::read(most, limits)?;
         if least > most {
-            return Err(format!(
-                "the range `{text}` is empty; write \"{}..{}\"",
-                most.write(),
-                least.write()
-            ));
+            return Err(ValueError::EmptyRange {
+                text: text.into(),
+                lower: most.write(),
+                upper: least.write(),
+            });
         }
         Ok(least..=most)
     }
 
     fn write(&self) -> String {
-        let (least, most) = (self.start().write(), self.end().write());
+        let least = self.start().write();
+        let most = self.end().write();
         if least == most {
             least
         } else {
@@ -280,18 +285,25 @@ impl<T: Setting + PartialOrd> Setting for RangeInclusive<T> {
     }
 }
 
-fn word_or<T: Setting>(word: &str, text: &str, limits: Limits) -> Result<Option<T>, String> {
+fn word_or<T: Setting>(
+    word: &'static str,
+    text: &str,
+    limits: Limits,
+) -> Result<Option<T>, ValueError> {
     if text.trim().eq_ignore_ascii_case(word) {
         return Ok(None);
     }
     T::read(text, limits)
         .map(Some)
-        .map_err(|problem| format!("{problem}; or write \"{word}\""))
+        .map_err(|problem| ValueError::NorWord {
+            problem: Box::new(problem),
+            word,
+        })
 }
 
 /// A value, or `none`.
 impl<T: Setting> Setting for Option<T> {
-    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
         word_or("none", text, limits)
     }
 
@@ -305,7 +317,7 @@ impl<T: Setting> Setting for Option<T> {
 pub struct Auto<T>(pub Option<T>);
 
 impl<T: Setting> Setting for Auto<T> {
-    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
         word_or("auto", text, limits).map(Self)
     }
 
@@ -316,7 +328,7 @@ impl<T: Setting> Setting for Auto<T> {
 
 /// One or more values between commas, with or without brackets.
 impl<T: Setting> Setting for Vec<T> {
-    fn read(text: &str, limits: Limits) -> Result<Self, String> {
+    fn read(text: &str, limits: Limits) -> Result<Self, ValueError> {
         let inside = text.trim().trim_start_matches('[').trim_end_matches(']');
         let values = inside
             .split(',')
@@ -326,7 +338,7 @@ impl<T: Setting> Setting for Vec<T> {
             .map(|value| T::read(value, limits))
             .collect::<Result<_, _>>()?;
         if values.is_empty() {
-            Err("the list is empty; give at least one value".into())
+            Err(ValueError::EmptyList)
         } else {
             Ok(values)
         }

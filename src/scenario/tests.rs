@@ -11,9 +11,9 @@ use crate::{lab::Lab, stories::scenario, units::Capacity};
 fn load(files: &[(&str, &[u8])]) -> Result<Scenario, String> {
     let folder = TempDir::new().unwrap();
     fs::create_dir(folder.path().join("sub")).unwrap();
-    files
-        .iter()
-        .for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in files.iter() {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
     let loaded = Draft::load(&folder.path().join(files[0].0))
         .and_then(|draft| Lab::default().resolve(&draft));
     loaded.map_err(|error| {

@@ -14,7 +14,8 @@ use crate::{
 };
 
 /// Hosts are strong, normal and weak in turn, with ranges of 150, 100 and 50 m, rates of 2 Mb/s,
-/// 500 kb/s and 64 kb/s, and room for 2 items each. An item is 4 KB, and takes 1014 ms from the station.
+/// 500 kb/s and 64 kb/s, and room for 2 items each. An item is 4 KB, and takes 1014 ms from the
+/// station.
 fn devices(scheme: &str, line: &[f64]) -> Story {
     Story::new(scheme, line).set(&[
         "classes.names=strong,normal,weak",
@@ -180,10 +181,8 @@ fn a_host_knows_of_a_neighbours_cache_only_from_a_counted_hello() {
             .ask(20.0, 2, 7)
             .tell()
     };
-    let (informed, ignorant) = (
-        story("scheme.afsr.hello_every=5 s"),
-        story("scheme.afsr.hello_every=300 d"),
-    );
+    let informed = story("scheme.afsr.hello_every=5 s");
+    let ignorant = story("scheme.afsr.hello_every=300 d");
     assert_eq!((informed.cache(2), ignorant.cache(2)), (vec![], vec![7]));
     assert!(
         informed.0.summary().messages.by_kind["hello"] >= 12
@@ -205,7 +204,8 @@ fn hello_sizes(told: &Told, host: u32) -> Vec<u64> {
     .collect()
 }
 
-/// Host 0 has item 7 from about 2 s on. Its hello tells host 1 within 5 s, whose own tells host 2 within 5 s more.
+/// Host 0 has item 7 from about 2 s on. Its hello tells host 1 within 5 s, whose own tells host 2
+/// within 5 s more.
 #[test]
 fn a_weak_peer_skips_what_a_strong_one_holds_behind_a_relay() {
     let told = devices("afsr", RELAYED)
@@ -216,8 +216,8 @@ fn a_weak_peer_skips_what_a_strong_one_holds_behind_a_relay() {
     assert_eq!(told.cache(2), [0; 0]);
 }
 
-/// Host 2 has used item 2 twice and item 1 once, so by weight alone 1 goes. Once host 0 has left at 27 s,
-/// host 1 forgets it within three periods, and says so in that very hello.
+/// Host 2 has used item 2 twice and item 1 once, so by weight alone 1 goes. Once host 0 has left at
+/// 27 s, host 1 forgets it within three periods, and says so in that very hello.
 #[test]
 fn a_weak_peer_evicts_first_what_is_behind_a_relay_until_the_relay_forgets_it() {
     let story = || slowly(devices("afsr", RELAYED), 1.0, 2, &[1, 2, 2]).ask(20.0, 0, 2);
@@ -252,8 +252,8 @@ fn a_list_goes_as_far_as_the_search() {
     assert_eq!(cache(RELAYED, "scheme.afsr.hops=1"), [7]);
 }
 
-/// Host 0 lists two items in 8 B. Host 1 passes them on behind 8 B of header, and there the list ends. In 30 s
-/// each host says hello six times, as it would without a list.
+/// Host 0 lists two items in 8 B. Host 1 passes them on behind 8 B of header, and there the list
+/// ends. In 30 s each host says hello six times, as it would without a list.
 #[test]
 fn a_relayed_list_costs_bytes_and_no_message() {
     let story = devices("afsr", RELAYED).set(&["run.duration=30 s"]);
@@ -263,9 +263,9 @@ fn a_relayed_list_costs_bytes_and_no_message() {
     assert_eq!(sizes.map(|sizes| sizes[5]), [56 + 8, 56 + 8 + 8, 56]);
 }
 
-/// Host 1 relays that host 0 holds item 7, and leaves at 20 s, so host 2 keeps its last hello beyond 25 s.
-/// Host 0 evicts 7 for 9 at 20.028 s, and comes next to host 2. Hellos go each 5 s, so its own has told that
-/// before 7 comes from the station at 25.128 s.
+/// Host 1 relays that host 0 holds item 7, and leaves at 20 s, so host 2 keeps its last hello
+/// beyond 25 s. Host 0 evicts 7 for 9 at 20.028 s, and comes next to host 2. Hellos go each 5 s, so
+/// its own has told that before 7 comes from the station at 25.128 s.
 #[test]
 fn the_newest_list_of_a_strong_peer_counts() {
     let story = devices("afsr", RELAYED)
@@ -289,7 +289,8 @@ fn the_three_schemes_search_alike() {
             .tell();
         [told.answer(0, 0), told.answer(2, 0), told.messages(2, 0)]
     };
-    // A miss waits for two hops of 4056 B at 64 kb/s, which is 1014 ms, and the station takes as long.
+    // A miss waits for two hops of 4056 B at 64 kb/s, which is 1014 ms, and the station takes as
+    // long.
     let expected = [
         "server in 2028 ms",
         "peer 0 in 578 ms",
@@ -333,8 +334,8 @@ fn the_papers_studies_have_table_1s_lengths_and_no_warm_up() {
     }
 }
 
-/// Each class has a third of the peers, to within one. Under Figure 9's threshold as printed, the fast two
-/// thirds are all normal.
+/// Each class has a third of the peers, to within one. Under Figure 9's threshold as printed, the
+/// fast two thirds are all normal.
 #[test]
 fn the_classes_stay_equal_in_figure_7_and_in_figure_9_once_its_threshold_is_scaled() {
     let all = studies(Size::Full);

@@ -1,5 +1,5 @@
-//! AODV, with expectations from ns-2's rules. Hosts stand 200 m apart; the last place is the server's.
-//! The radio is ideal unless a story needs a queue, and no host asks twice for an item.
+//! AODV, with expectations from ns-2's rules. Hosts stand 200 m apart; the last place is the
+//! server's. The radio is ideal unless a story needs a queue, and no host asks twice for an item.
 
 use super::{Story, Told};
 use crate::event::{HostId, What};
@@ -91,7 +91,8 @@ fn a_later_search_starts_two_hops_beyond_the_lost_route_and_floods_from_seven_ho
 #[test]
 fn four_floods_wait_longer_in_equal_steps_and_then_the_host_pauses() {
     let told = alone().ask(1.1, 0, 7).ask(21.0, 0, 8).tell();
-    // The waits are 1, 2, 3 and 4 times 2 × 30 hops × 30 ms, each to the next half second. The pause is 10 s.
+    // The waits are 1, 2, 3 and 4 times 2 × 30 hops × 30 ms, each to the next half second. The
+    // pause is 10 s.
     assert_eq!(
         sends(&told, 0, "rreq"),
         [1.1, 3.0, 7.0, 12.5, 30.0, 32.0, 36.0, 41.5]
@@ -116,7 +117,8 @@ fn the_wait_follows_the_time_that_earlier_searches_took() {
         .jump(20.0, 1, FAR_AWAY)
         .ask(30.1, 0, 7)
         .tell();
-    // The first took 0.208 ms, so each wait ends at the next half second: rings of 3, 5 and 7, and four floods.
+    // The first took 0.208 ms, so each wait ends at the next half second: rings of 3, 5 and 7, and
+    // four floods.
     assert_eq!(
         sends(&told, 0, "rreq"),
         [1.0, 30.1, 30.5, 31.0, 31.5, 32.0, 32.5, 33.0]

@@ -105,8 +105,8 @@ fn with_first_pass_a_host_that_forwards_for_two_keeps_any_item() {
     assert_eq!(story.ask(1.0, 0, 1).ask(2.0, 1, 2).tell().cache(N3), [2]);
 }
 
-/// Figure 3: of three forwarders only N3 wants a copy. A request takes 0.448 ms a hop and an item of
-/// 900 B 7.2 ms, which is 30.592 ms over four hops. The cache layer takes 0.217 and 1.483 ms.
+/// Figure 3: of three forwarders only N3 wants a copy. A request takes 0.448 ms a hop and an item
+/// of 900 B 7.2 ms, which is 30.592 ms over four hops. The cache layer takes 0.217 and 1.483 ms.
 #[test]
 fn a_reply_comes_up_to_the_cache_layer_everywhere_only_where_it_is_kept_or_for_free() {
     let answer =
@@ -234,7 +234,8 @@ fn a_symmetric_or_ideal_reply_retraces_its_request_and_needs_no_route() {
 
 #[test]
 fn a_symmetric_reply_follows_the_request_though_a_shorter_way_has_opened() {
-    // The request is at the server after 2 × 0.448 + 0.217 ms, and the asker is beside it 1 ms later.
+    // The request is at the server after 2 × 0.448 + 0.217 ms, and the asker is beside it 1 ms
+    // later.
     let told = Story::new("scc", &[0.0, 200.0, 400.0])
         .with_server()
         .ask(1.0, 0, 7)
@@ -256,8 +257,9 @@ fn a_symmetric_reply_leaves_out_the_loop_of_a_vain_detour() {
     );
 }
 
-/// A copy must save more than half a hop. N5 is one hop from the server, so there the first request must
-/// be younger than one half-life of 5 minutes. N3 is three hops away, which allows 5 × log2(6) = 12.9 minutes.
+/// A copy must save more than half a hop. N5 is one hop from the server, so there the first request
+/// must be younger than one half-life of 5 minutes. N3 is three hops away, which allows 5 × log2(6)
+/// = 12.9 minutes.
 #[test]
 fn a_forwarders_counts_fade_and_count_for_more_far_from_the_server() {
     for scheme in ["scc", "acc", "icc"] {
@@ -283,7 +285,8 @@ fn a_forwarders_counts_fade_and_count_for_more_far_from_the_server() {
 
 #[test]
 fn two_requests_do_not_mark_an_item_for_ever() {
-    // All copies have expired after a minute. An hour later, one request does not bring N3 a new one.
+    // All copies have expired after a minute. An hour later, one request does not bring N3 a new
+    // one.
     let story = figure_1("acc").set(&["updates.time_to_live=1 min"]);
     let told = story
         .ask(1.0, N1, 7)
@@ -293,9 +296,9 @@ fn two_requests_do_not_mark_an_item_for_ever() {
     assert_eq!(told.times("host 2 stores").len(), 1);
 }
 
-/// Hosts 0 and 1 ask through host 2, four minutes apart, so the first request still counts 0.574. The
-/// server has moved from one hop away to two. 0.574 × 2 passes a threshold of 1, unless the move came
-/// between the requests.
+/// Hosts 0 and 1 ask through host 2, four minutes apart, so the first request still counts 0.574.
+/// The server has moved from one hop away to two. 0.574 × 2 passes a threshold of 1, unless the
+/// move came between the requests.
 #[test]
 fn a_change_of_route_halves_a_forwarders_counts() {
     let keeps = |moved_at: f64| {

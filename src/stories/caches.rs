@@ -82,7 +82,9 @@ fn the_weight_as_printed_keeps_stale_or_large_items() {
         ["prose", "equation"].map(|weight| victim(weight, &[], &[1, 2, 3])),
         [1, 2]
     );
-    let (small, large, other) = (by_size()[0], by_size()[2_999], by_size()[1]);
+    let small = by_size()[0];
+    let large = by_size()[2_999];
+    let other = by_size()[1];
     assert_eq!(
         ["prose", "figure"].map(|weight| victim(weight, &[SIZES], &[small, large, other])),
         [large, small]
@@ -159,7 +161,8 @@ fn a_stale_answer_is_as_old_as_the_update_that_outdated_it() {
         .ask(0.0, 1, 0)
         .ask(200.0, 0, 0)
         .tell();
-    let (outdated, stale) = (told.times("updates item 0")[0], told.0.summary().stale);
+    let outdated = told.times("updates item 0")[0];
+    let stale = told.0.summary().stale;
     assert_eq!(stale.share, Some(0.5));
     assert!((stale.mean_age_s.unwrap() - (200.00864 - outdated)).abs() < 1e-9);
 }
@@ -243,7 +246,8 @@ fn an_expired_copy_is_not_replaced_by_one_too_large_for_the_cache() {
 
 #[test]
 fn a_copy_that_has_grown_makes_room_by_the_schemes_own_rule() {
-    // Item 0 grows from 100 to 700 B. With its own 100 B it needs 200 B more, which one of the others frees.
+    // Item 0 grows from 100 to 700 B. With its own 100 B it needs 200 B more, which one of the
+    // others frees.
     let told = changing_sizes(
         "cufsr",
         "0,a,100\n7,b,300\n7.5,b,300\n8,c,200\n8.5,c,200\n10,a,700\n",

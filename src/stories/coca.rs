@@ -244,8 +244,9 @@ fn the_host_keeps_listening_while_it_searches() {
     );
 }
 
-/// All ten items are on air, though `DiskSize` is 6. A slot takes 50 ms on the two channels, and there is no
-/// index. So a host that asks as a cycle begins waits from 1 to 10 slots, whatever the threshold.
+/// All ten items are on air, though `DiskSize` is 6. A slot takes 50 ms on the two channels, and
+/// there is no index. So a host that asks as a cycle begins waits from 1 to 10 slots, whatever the
+/// threshold.
 #[test]
 fn in_pure_push_every_item_is_on_air_and_nobody_pulls() {
     let push = ["station.push_share=1", "station.threshold=1"];
@@ -267,9 +268,10 @@ fn in_pure_push_every_item_is_on_air_and_nobody_pulls() {
     }
 }
 
-/// Section 3.1: 30% of 20 channels leaves 14 to pull. Requests of 1 B take 0.08 ms each on the uplink, so the
-/// fourteenth is answered 1.12 + 16.384 ms after the index, and the fifteenth waits for the first channel:
-/// 0.08 + 2 * 16.384 ms. The index lists 600 items in 2400 B, which takes 6.4 ms on the six push channels.
+/// Section 3.1: 30% of 20 channels leaves 14 to pull. Requests of 1 B take 0.08 ms each on the
+/// uplink, so the fourteenth is answered 1.12 + 16.384 ms after the index, and the fifteenth waits
+/// for the first channel: 0.08 + 2 * 16.384 ms. The index lists 600 items in 2400 B, which takes
+/// 6.4 ms on the six push channels.
 #[test]
 fn a_push_share_of_30_percent_gives_six_channels_to_the_broadcast_and_fourteen_to_pulls() {
     let mut story = Story::new("nocoop", &[0.0; 15])

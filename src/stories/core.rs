@@ -139,7 +139,8 @@ fn an_item_without_replicas_is_spared_replace_delay_times_and_then_core_is_skipp
 #[test]
 fn a_hit_resets_the_counter() {
     let story = full(&["scheme.core.replace_delay=1"], &[2, 4], &[]);
-    // 1 is spared once, which uses up its delay. Hits on all four items then make it the oldest again.
+    // 1 is spared once, which uses up its delay. Hits on all four items then make it the oldest
+    // again.
     let told = story.ask_each(30.0, 0, &[9, 1, 3, 4, 9, 8]).tell();
     assert_eq!(
         told.evictions(0),
@@ -168,8 +169,8 @@ fn the_candidates_are_a_fifth_of_the_cache_by_default() {
     }
 }
 
-/// Host 1's reply has no vector, and answers after 3.448 + 8.192 ms. Host 2's vector alone has come by
-/// 2 * 3.448 ms, but with the item it would take until 14.64 ms.
+/// Host 1's reply has no vector, and answers after 3.448 + 8.192 ms. Host 2's vector alone has come
+/// by 2 * 3.448 ms, but with the item it would take until 14.64 ms.
 #[test]
 fn only_the_vectors_that_have_come_by_the_answer_count() {
     let evictions = |right: &[u32]| full(&[], &[9], right).ask(30.0, 0, 9).tell().evictions(0);

@@ -19,7 +19,8 @@ fn an_item_gets_in_only_once_it_is_asked_for_more_than_what_must_go() {
 
 #[test]
 fn a_copy_next_door_halves_the_benefit() {
-    // Item 1 has 3 requests at 1 hop, one of them overheard. Item 2 has 2 at the station's 2 hops, and so has item 3 in the end.
+    // Item 1 has 3 requests at 1 hop, one of them overheard. Item 2 has 2 at the station's 2 hops,
+    // and so has item 3 in the end.
     let story = two_items(&[0.0, 40.0])
         .ask(1.0, 1, 1)
         .ask_each(2.0, 0, &[1, 1, 2, 2, 3, 3]);
@@ -68,8 +69,8 @@ fn a_forwarder_on_the_way_to_a_server_keeps_a_passing_item() {
     assert_eq!([told.cache(0), told.cache(1)], [[7], [7]]);
 }
 
-/// Host 1 has no cache, and asks twice for item 3. With its own query host 0 has then observed three
-/// requests for it, against the two for item 2.
+/// Host 1 has no cache, and asks twice for item 3. With its own query host 0 has then observed
+/// three requests for it, against the two for item 2.
 #[test]
 fn a_host_counts_the_requests_that_it_overhears_for_what_it_lacks() {
     let classes = [
@@ -103,8 +104,9 @@ fn a_request_that_is_heard_and_then_forwarded_counts_once() {
     assert_eq!(told.cache(1), [1, 2]);
 }
 
-/// Host 1 serves item 3 twice on the way to the server, so with the first pass it has observed three
-/// requests for it. Two for item 1 do not displace it, as they would if serving did not count.
+/// Host 1 serves item 3 twice on the way to the server, so with the first pass it has observed
+/// three requests for it. Two for item 1 do not displace it, as they would if serving did not
+/// count.
 #[test]
 fn a_request_that_a_forwarder_serves_counts() {
     let classes = [

@@ -8,7 +8,8 @@ fn hosts_share_the_uplink_and_the_pull_channels_first_come_first_served() {
     let story =
         Story::new("nocoop", &[0.0; 3]).set(&["station.channels=2", "station.downlink=1 Mb/s"]);
     let told = story.ask(1.0, 0, 7).ask(1.0, 1, 8).ask(1.0, 2, 9).tell();
-    // The requests are through at 4.48, 8.96 and 13.44 ms. The third then waits for the first channel.
+    // The requests are through at 4.48, 8.96 and 13.44 ms. The third then waits for the first
+    // channel.
     let mut answers = [0, 1, 2].map(|host| told.answer(host, 0));
     answers.sort();
     assert_eq!(
@@ -198,12 +199,11 @@ fn energy_follows_the_linear_model() {
     let story = Story::new("coca", &[0.0, 40.0, -40.0])
         .ask(1.0, 1, 7)
         .ask(2.0, 0, 7);
-    let (ask, hear) = (1.9 * 56.0 + 250.0, 0.5 * 56.0 + 56.0);
-    let (pull, reply, receive) = (
-        1.9 * 56.0 + 420.0,
-        1.9 * 1_024.0 + 420.0,
-        0.42 * 1_024.0 + 330.0,
-    );
+    let ask = 1.9 * 56.0 + 250.0;
+    let hear = 0.5 * 56.0 + 56.0;
+    let pull = 1.9 * 56.0 + 420.0;
+    let reply = 1.9 * 1_024.0 + 420.0;
+    let receive = 0.42 * 1_024.0 + 330.0;
     let microjoules: f64 = (ask + hear + pull + receive) + (ask + 2.0 * hear + reply + receive);
     assert!((story.tell().0.summary().energy.total_j * 1e6 - microjoules).abs() < 1e-6);
 }

@@ -9,7 +9,8 @@ use crate::{
     units::Time,
 };
 
-/// Hosts 40 m apart learn for 100 s. Host 0 asks twice for item 1, and the others for items 2 and 3.
+/// Hosts 40 m apart learn for 100 s. Host 0 asks twice for item 1, and the others for items 2 and
+/// 3.
 fn learning(scheme: &str) -> Story {
     let story = Story::new(scheme, &[0.0, 40.0, 80.0]).set(&[
         "origin.disconnect=100 s",
@@ -58,7 +59,8 @@ fn hosts_hoard_what_they_asked_for_most_and_then_get_it_by_the_shortest_route_or
     );
 }
 
-/// Host 0 hoards item 1, and every other host of `line` item 2. Host 0 then asks 200 times for item 2.
+/// Host 0 hoards item 1, and every other host of `line` item 2. Host 0 then asks 200 times for item
+/// 2.
 fn answers_from_copies(line: &[f64]) -> Vec<String> {
     let keys = [
         "origin.disconnect=100 s",
@@ -95,8 +97,9 @@ fn the_nearest_holder_serves_whatever_its_number() {
     );
 }
 
-/// 30 hosts have room for all 1000 items, so CAP leaves none out. A host is cut off in one draw with a chance of
-/// about 0.65^29, or 4 in a million. Any miss would come from links that changed during a search.
+/// 30 hosts have room for all 1000 items, so CAP leaves none out. A host is cut off in one draw
+/// with a chance of about 0.65^29, or 4 in a million. Any miss would come from links that changed
+/// during a search.
 #[test]
 fn in_the_study_of_group_sizes_a_group_that_holds_every_item_never_misses() {
     let paper = PAPERS
@@ -187,7 +190,8 @@ fn links_are_drawn_for_each_query_with_their_chances_and_alike_under_every_schem
             .collect::<Vec<_>>()
     };
     assert_eq!(links(&a), links(&b));
-    let (mut player, mut ups) = (Player::new(a.trace.clone()), [0.0f64; 3]);
+    let mut player = Player::new(a.trace.clone());
+    let mut ups = [0.0f64; 3];
     for ask in a
         .events
         .iter()
@@ -217,10 +221,8 @@ fn a_group_stays_within_its_square_while_that_roams() {
         "mobility.groups=2",
         "mobility.spread=60 m",
     ];
-    let (mut player, mut parted) = (
-        Player::new(Recording::of("hoarding", "ggh", &changes).trace),
-        0,
-    );
+    let mut player = Player::new(Recording::of("hoarding", "ggh", &changes).trace);
+    let mut parted = 0;
     for time in (0..200).map(|step| Time::from_millis(step * 37_000)) {
         player.seek(time);
         let place = |host| player.state().scene.place(HostId(host), time).unwrap();

@@ -13,9 +13,9 @@ use crate::{
 /// A preset with `changes` as `--set` takes them.
 pub fn scenario(preset: &str, changes: &[impl AsRef<str>]) -> Scenario {
     let mut draft = Draft::load(preset.as_ref()).unwrap();
-    changes
-        .iter()
-        .for_each(|change| draft.assign(change.as_ref(), "the test").unwrap());
+    for change in changes.iter() {
+        draft.assign(change.as_ref(), "the test").unwrap();
+    }
     Lab::default().resolve(&draft).unwrap()
 }
 
@@ -43,9 +43,9 @@ impl Recording {
         let path = folder.path().join("forged.ctrace");
         let mut writer = Writer::create(&path, header).unwrap();
         writer.new_names = names.clone();
-        events
-            .iter()
-            .for_each(|event| _ = writer.push(&mut event.clone()).unwrap());
+        for event in events.iter() {
+            writer.push(&mut event.clone()).unwrap();
+        }
         writer.finish(summary).unwrap();
         Self::read(Trace::open_checked(&path).unwrap(), folder).unwrap()
     }

@@ -1,8 +1,9 @@
 //! MIX-GROUP and its baselines. Hosts stand 40 m apart, so each hears only the next. Those that say
 //! hello have done so by 10 s.
 //!
-//! A request takes 0.448 ms a hop and a reply with its label 8.2 ms, so a round trip takes 8.648 ms a
-//! hop. That is also the time-out of the zone, and the out-zone's is 25.944 ms. A pull takes 20.864 ms.
+//! A request takes 0.448 ms a hop and a reply with its label 8.2 ms, so a round trip takes 8.648 ms
+//! a hop. That is also the time-out of the zone, and the out-zone's is 25.944 ms. A pull takes
+//! 20.864 ms.
 
 use std::collections::BTreeSet;
 
@@ -254,8 +255,9 @@ fn a_holder_that_leaves_mid_transfer_costs_the_transfers_time() {
         told.messages(1, 0)
             .starts_with("ask 1>all, offer 0>1, fetch 1>0, reply 0>1")
     );
-    // A request and an offer take 0.904 ms: once for the zone, once for the entry that the offer has
-    // left, and three times for the out-zone. The fetch takes 2000.456 ms, and the pull 4004.48.
+    // A request and an offer take 0.904 ms: once for the zone, once for the entry that the offer
+    // has left, and three times for the out-zone. The fetch takes 2000.456 ms, and the pull
+    // 4004.48.
     assert_eq!(told.answer(1, 0), "server in 6009.456 ms");
 }
 
@@ -332,7 +334,8 @@ fn zone_datas_labels_lead_to_the_primary_copy() {
     assert_eq!(label(&told, 2), "primary");
 }
 
-/// Hosts 0 and 2 fetch item 7 at the same instant, so both hold primary copies. Host 1 is between them.
+/// Hosts 0 and 2 fetch item 7 at the same instant, so both hold primary copies. Host 1 is between
+/// them.
 fn between_equals(scheme: &str) -> Story {
     chain(scheme, 3)
         .set(&["cache.capacity=1 item"])
@@ -408,7 +411,8 @@ fn beta_counts_only_the_accesses_of_others() {
 
 #[test]
 fn beta_evicts_the_larger_of_two_copies_of_about_one_age() {
-    // At 100,000 s the ages differ by a ten-thousandth, and the older is spared only if it is smaller.
+    // At 100,000 s the ages differ by a ten-thousandth, and the older is spared only if it is
+    // smaller.
     let evicted = |first: u32, second: u32| {
         let story = chain("mixgroup", 1).set(&["cache.capacity=2 items", "catalog.size=1..100 KB"]);
         let told = story
@@ -672,7 +676,8 @@ fn a_coop_forwarder_sends_a_request_to_a_requester_that_is_nearer_than_the_serve
     );
 }
 
-/// Host 2 asks host 0 directly, through host 1. Of the two that host 1 has then heard of, host 2 is the newer.
+/// Host 2 asks host 0 directly, through host 1. Of the two that host 1 has then heard of, host 2 is
+/// the newer.
 #[test]
 fn a_coop_relay_notes_the_host_that_it_passes_an_item_to() {
     let story = chain("coop", 3)

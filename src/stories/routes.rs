@@ -1,4 +1,5 @@
-//! 802.11, routing and the recovery of fragments. Hosts stand 200 m apart; the last place is the server's.
+//! 802.11, routing and the recovery of fragments. Hosts stand 200 m apart; the last place is the
+//! server's.
 
 use super::{Recording, Story, Told};
 use crate::{
@@ -64,7 +65,8 @@ fn an_exchange_is_a_difs_a_backoff_and_frames_a_sifs_apart() {
         (0.0..=30.0).contains(&(backoff / 20.0).round())
             && (backoff / 20.0 - (backoff / 20.0).round()).abs() < 1e-3
     );
-    // RTS, CTS and ACK, and the MAC's header of 34 B, for a request of 76 B and a reply of 520 B, twice.
+    // RTS, CTS and ACK, and the MAC's header of 34 B, for a request of 76 B and a reply of 520 B,
+    // twice.
     assert_eq!(
         told.0.summary().messages.bytes_on_air,
         2 * (2 * (20 + 14 + 14 + 34) + 76 + 520)
@@ -106,7 +108,8 @@ fn attempts(places: &[f64], changes: &[&str]) -> usize {
 
 #[test]
 fn hosts_that_sense_each_other_take_turns_but_hidden_ones_collide_unless_they_shake_hands() {
-    let (apart, hidden) = ([-200.0, 200.0, 0.0], "radio.sensing_range=250 m");
+    let apart = [-200.0, 200.0, 0.0];
+    let hidden = "radio.sensing_range=250 m";
     assert_eq!(attempts(&apart, &[]), 2);
     assert!(attempts(&apart, &[hidden]) >= 6);
     assert_eq!(attempts(&apart, &[hidden, "radio.rts=true"]), 2);

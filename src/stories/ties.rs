@@ -19,7 +19,8 @@ const SEARCHING: [&str; 10] = [
     "commons",
 ];
 
-/// Each of `ways` equal candidates should win `1 / ways` of `ITEMS` ties, to within four deviations.
+/// Each of `ways` equal candidates should win `1 / ways` of `ITEMS` ties, to within four
+/// deviations.
 #[track_caller]
 fn assert_fair_share(wins: usize, ways: u32, case: &str) {
     let share = 1.0 / f64::from(ways);
@@ -101,8 +102,8 @@ fn of_two_hosts_that_ask_at_one_instant_each_is_first_half_of_the_time() {
     assert_fair_share(first.count(), 2, "host 0");
 }
 
-/// Hosts are alike, so the lower half of them should serve half of the peer hits. The test is on the mean
-/// of twelve seeds, to within four standard errors.
+/// Hosts are alike, so the lower half of them should serve half of the peer hits. The test is on
+/// the mean of twelve seeds, to within four standard errors.
 #[test]
 fn in_a_crowd_low_numbers_serve_no_more_than_high_ones() {
     for scheme in SEARCHING {

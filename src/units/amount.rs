@@ -1,6 +1,6 @@
 //! Sizes, rates, lengths and speeds.
 
-use std::{fmt, ops};
+use std::{fmt, ops, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
@@ -130,7 +130,23 @@ notation!(Bytes, whole BYTES);
 notation!(Rate, whole RATES);
 notation!(Metres, real LENGTHS);
 notation!(Speed, real SPEEDS);
-from_str_by_parse!(Bytes, Rate, Capacity, Metres, Speed);
+from_str_by_parse!(Bytes, Rate, Capacity);
+
+impl FromStr for Metres {
+    type Err = QuantityError;
+
+    fn from_str(text: &str) -> Result<Self, QuantityError> {
+        Self::parse(text)
+    }
+}
+
+impl FromStr for Speed {
+    type Err = QuantityError;
+
+    fn from_str(text: &str) -> Result<Self, QuantityError> {
+        Self::parse(text)
+    }
+}
 
 /// What a cache may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

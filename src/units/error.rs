@@ -2,6 +2,7 @@
 
 /// Why a text is not a quantity. Each message says what would work.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[doc(hidden)]
 pub enum QuantityError {
     #[error("`{text}` does not start with a number; write it like \"10 {usual}\"")]
     NoNumber { text: String, usual: &'static str },

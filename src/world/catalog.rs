@@ -8,8 +8,8 @@ use crate::{event::ItemId, scenario::Scenario, units::Bytes};
 #[derive(Debug, Clone)]
 pub struct Catalog {
     pub items: u32,
-    least: Bytes,
-    most: Bytes,
+    min_size: Bytes,
+    max_size: Bytes,
     seed: u64,
     /// Each item's size, where a file has sizes.
     listed: Option<Arc<Vec<Bytes>>>,
@@ -17,7 +17,7 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn new(scenario: &Scenario) -> Self {
-        let (least, most) = scenario.catalog.size.clone().into_inner();
+        let (min_size, max_size) = scenario.catalog.size.clone().into_inner();
         let listed = scenario
             .inputs
             .requests()
@@ -25,8 +25,8 @@ impl Catalog {
             .filter(|sizes| !sizes.is_empty());
         Self {
             items: scenario.catalog.items,
-            least,
-            most,
+            min_size,
+            max_size,
             seed: scenario.run.seed,
             listed,
         }
@@ -38,18 +38,22 @@ impl Catalog {
         if let Some(listed) = self
             .listed
             .as_mut()
-            .filter(|listed| self.least != self.most && listed[item.0 as usize] != size)
+            .filter(|listed| self.min_size != self.max_size && listed[item.0 as usize] != size)
         {
             Arc::make_mut(listed)[item.0 as usize] = size;
         }
     }
 
     pub fn size(&self, item: ItemId) -> Bytes {
-        match ((self.most - self.least).0, &self.listed) {
-            (0, _) => self.least,
-            (_, Some(listed)) => listed.get(item.0 as usize).copied().unwrap_or(self.least),
+        match ((self.max_size - self.min_size).0, &self.listed) {
+            (0, _) => self.min_size,
+            (_, Some(listed)) => listed
+                .get(item.0 as usize)
+                .copied()
+                .unwrap_or(self.min_size),
             (spread, None) => {
-                self.least + Bytes(Random::new(self.seed, Purpose::Size, item.0).below(spread + 1))
+                self.min_size
+                    + Bytes(Random::new(self.seed, Purpose::Size, item.0).below(spread + 1))
             }
         }
     }
@@ -60,7 +64,9 @@ impl Catalog {
         Bytes(
             self.listed
                 .as_ref()
-                .map_or(self.least.0.midpoint(self.most.0), |listed| mean(listed)),
+                .map_or(self.min_size.0.midpoint(self.max_size.0), |listed| {
+                    mean(listed)
+                }),
         )
     }
 }

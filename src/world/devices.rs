@@ -9,7 +9,7 @@ use crate::{
 
 #[derive(Debug, Clone, Copy)]
 pub struct Equipment {
-    /// Its place in `classes.names`, if there are several.
+    /// The class's place in `classes.names`, if there are several.
     pub class: Option<usize>,
     pub range: Metres,
     pub rate: Rate,
@@ -18,7 +18,8 @@ pub struct Equipment {
 
 #[derive(Debug, Clone)]
 pub struct Devices {
-    /// A server's equipment, then each class's, and then that of each host whose capacity was drawn.
+    /// A server's equipment, then each class's, and then that of each host whose capacity was
+    /// drawn.
     kinds: Vec<Equipment>,
     /// Each host's place in `kinds`.
     hosts: Vec<u32>,
@@ -27,7 +28,8 @@ pub struct Devices {
 }
 
 impl Devices {
-    /// Classes take turns, so that any first so many hosts have them as nearly in their shares as can be.
+    /// Classes are dealt in weighted round robin, so that the first n hosts have them as nearly in
+    /// their shares as can be, for any n.
     pub fn new(scenario: &Scenario) -> Self {
         let Scenario {
             classes,
@@ -56,15 +58,15 @@ impl Devices {
             .unwrap_or(radio.rate);
 
         let mut hosts = Vec::new();
-        let mut owed = vec![0.0; classes.shares.len()];
+        let mut credits = vec![0.0; classes.shares.len()];
         for host in 0..scenario.hosts.count {
-            owed.iter_mut()
-                .zip(&classes.shares)
-                .for_each(|(owed, share)| *owed += share);
-            let class = (0..owed.len())
-                .min_by(|a, b| owed[*b].total_cmp(&owed[*a]))
+            for (credit, share) in credits.iter_mut().zip(&classes.shares) {
+                *credit += share;
+            }
+            let class = (0..credits.len())
+                .min_by(|a, b| credits[*b].total_cmp(&credits[*a]))
                 .unwrap_or(0);
-            owed[class] -= 1.0;
+            credits[class] -= 1.0;
             if cache.spread == 0.0 {
                 hosts.push(class as u32 + 1);
             } else {

@@ -12,18 +12,18 @@ pub struct Geometry {
     top_speed: f64,
     /// How often a host has suddenly been elsewhere.
     jumps: u64,
-    /// One for each radius that is asked about, since the last jump.
+    /// A grid for each radius that is asked about, since the last jump.
     grids: Vec<Grid>,
     scratch: Vec<HostId>,
     /// Each host's neighbours, where links are given instead of following from places.
     graph: Option<Vec<Vec<HostId>>>,
 }
 
-/// Hosts sorted into square cells by where they were at `laid`. It serves until one may have
+/// Hosts sorted into square cells by where they were at `built_at`. It serves until one may have
 /// strayed by `slack`, because cells are that much wider than the range.
 struct Grid {
     radius: f64,
-    laid: Time,
+    built_at: Time,
     slack: f64,
     corner: Point,
     cells_per_metre: f64,
@@ -39,7 +39,6 @@ impl Geometry {
         Self {
             legs: vec![Leg::default(); ranges.len()],
             ranges: ranges.iter().map(|range| range.0).collect(),
-
             top_speed: 0.0,
             jumps: 0,
             graph: None,
@@ -61,7 +60,8 @@ impl Geometry {
         }
     }
 
-    /// From now on these are the links, and a host senses only its neighbours. Returns those so far.
+    /// From now on these are the links, and a host senses only its neighbours. Returns the links
+    /// that held until now.
     pub fn set_graph(&mut self, graph: Vec<Vec<HostId>>) -> Vec<Vec<HostId>> {
         self.jumps += 1;
         self.graph
@@ -77,7 +77,9 @@ impl Geometry {
             let peers = &mut graph[host.index()];
             match (peers.binary_search(&peer), up) {
                 (Err(place), true) => peers.insert(place, peer),
-                (Ok(place), false) => _ = peers.remove(place),
+                (Ok(place), false) => {
+                    peers.remove(place);
+                }
                 _ => {}
             }
         }
@@ -96,7 +98,7 @@ impl Geometry {
         self.legs[host.index()].at(now)
     }
 
-    /// Whether each is within the other's range.
+    /// Whether each of the two hosts is within the other's range.
     pub fn linked(&self, a: HostId, b: HostId, now: Time) -> bool {
         if let Some(graph) = &self.graph {
             return graph[a.index()].binary_search(&b).is_ok();
@@ -126,7 +128,7 @@ impl Geometry {
         self.around::<false>(host, radius, now, keep)
     }
 
-    /// If `MUTUAL`, `host` must be within the others' ranges too.
+    /// Finds the hosts within `radius`. If `MUTUAL`, `host` must be within the others' ranges too.
     fn around<const MUTUAL: bool>(
         &mut self,
         host: HostId,
@@ -141,23 +143,21 @@ impl Geometry {
                 .filter(|other| keep(*other))
                 .collect();
         }
-        let serves = |grid: &Grid| {
-            grid.radius == radius && now.since(grid.laid).secs() * self.top_speed < grid.slack
+        let is_usable = |grid: &Grid| {
+            grid.radius == radius && now.since(grid.built_at).secs() * self.top_speed < grid.slack
         };
-        let grid = self.grids.iter().position(serves).unwrap_or_else(|| {
+        let grid = self.grids.iter().position(is_usable).unwrap_or_else(|| {
             self.grids.retain(|grid| grid.radius != radius);
-            self.grids.push(Grid::lay(&self.legs, radius, now));
+            self.grids.push(Grid::build(&self.legs, radius, now));
             self.grids.len() - 1
         });
-        let (here, grid, mut near) = (
-            self.place(host, now),
-            &self.grids[grid],
-            std::mem::take(&mut self.scratch),
-        );
+        let here = self.place(host, now);
+        let grid = &self.grids[grid];
+        let mut near = std::mem::take(&mut self.scratch);
         // A tenth of the slack is kept against rounding.
-        let strayed =
-            (now.since(grid.laid).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
-        let count = grid.near(here, radius + strayed, &mut near);
+        let drift =
+            (now.since(grid.built_at).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
+        let count = grid.near(here, radius + drift, &mut near);
         // As in `Grid::near`, each host is written and only counted if it passes.
         let mut kept = 0;
         for place in 0..count {
@@ -181,7 +181,7 @@ impl Geometry {
 }
 
 impl Grid {
-    fn lay(legs: &[Leg], range: f64, now: Time) -> Self {
+    fn build(legs: &[Leg], range: f64, now: Time) -> Self {
         let places: Vec<Point> = legs.iter().map(|leg| leg.at(now)).collect();
         let bound = |pick: fn(f64, f64) -> f64| {
             places
@@ -193,17 +193,21 @@ impl Grid {
                 })
                 .unwrap_or_default()
         };
-        let (corner, far) = (bound(f64::min), bound(f64::max));
-        let (width, height, hosts) = (far.x - corner.x, far.y - corner.y, legs.len() as f64);
+        let corner = bound(f64::min);
+        let far = bound(f64::max);
+        let width = far.x - corner.x;
+        let height = far.y - corner.y;
+        let hosts = legs.len() as f64;
         // A sparse world gets wider cells, so that there are never many more cells than hosts.
         let side = (range * 1.25)
             .max((width * height / hosts).sqrt())
             .max(width.max(height) / hosts)
             .max(1.0);
-        let (columns, rows) = ((width / side) as usize + 1, (height / side) as usize + 1);
+        let columns = (width / side) as usize + 1;
+        let rows = (height / side) as usize + 1;
         let mut grid = Self {
             radius: range,
-            laid: now,
+            built_at: now,
             slack: (side - range) * 0.999,
             corner,
             cells_per_metre: side.recip(),
@@ -217,8 +221,12 @@ impl Grid {
             .map(|place| grid.cell(*place))
             .map(|(column, row)| row * columns + column)
             .collect();
-        cells.iter().for_each(|cell| grid.starts[*cell] += 1);
-        (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
+        for cell in &cells {
+            grid.starts[*cell] += 1;
+        }
+        for cell in 1..grid.starts.len() {
+            grid.starts[cell] += grid.starts[cell - 1];
+        }
         for (host, (cell, place)) in cells.into_iter().zip(places).enumerate() {
             grid.starts[cell] -= 1;
             grid.hosts[grid.starts[cell] as usize] = (HostId(host as u32), place);
@@ -238,14 +246,15 @@ impl Grid {
     /// Puts the hosts that were within `reach` of `place` at the start of `found`, and counts them.
     /// `reach` is at most a cell's side, and `found` has room for all hosts.
     fn near(&self, place: Point, reach: f64, found: &mut [HostId]) -> usize {
-        let ((column, row), mut count) = (self.cell(place), 0);
-        let (first, last) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
+        let (column, row) = self.cell(place);
+        let mut count = 0;
+        let first = column.saturating_sub(1);
+        let last = (column + 1).min(self.columns - 1);
         for row in row.saturating_sub(1)..(row + 2).min(self.rows) {
-            let (start, end) = (
-                self.starts[row * self.columns + first],
-                self.starts[row * self.columns + last + 1],
-            );
-            // Writing every host and counting only the near ones spares a branch that cannot be predicted.
+            let start = self.starts[row * self.columns + first];
+            let end = self.starts[row * self.columns + last + 1];
+            // Writing every host and counting only the near ones spares a branch that cannot be
+            // predicted.
             for (host, was) in &self.hosts[start as usize..end as usize] {
                 found[count] = *host;
                 count += usize::from(place.squared_distance(*was) <= reach * reach);
@@ -270,7 +279,8 @@ mod tests {
             )
             .unwrap();
             let mut geometry = Geometry::new(&[Metres(range); 100]);
-            let (mut due, mut pairs) = (vec![Time::ZERO; 100], 0);
+            let mut due = vec![Time::ZERO; 100];
+            let mut pairs = 0;
             for now in (0..300).map(|step| Time::from_millis(step * 170)) {
                 for host in (0..100).map(HostId) {
                     while due[host.index()] <= now {

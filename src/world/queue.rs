@@ -6,8 +6,8 @@ use slab::Slab;
 
 use crate::units::Time;
 
-/// Of things due at one instant, the higher priority goes first; within a priority, the least tie-break;
-/// and then what was scheduled first.
+/// Of things due at one instant, the higher priority goes first; within a priority, the least
+/// tie-break; and then what was scheduled first.
 #[derive(Debug, Clone, Copy)]
 pub enum Priority {
     World,
@@ -24,13 +24,14 @@ const NONE: u32 = u32::MAX;
 /// A rank has 2 bits for the priority, 18 for the tie-break, and these for the sequence number.
 const SEQUENCE_BITS: u32 = 44;
 
-/// A sorted list of up to this many is quicker than a heap.
-const FEW: usize = 48;
+/// A sorted list of up to this many entries is quicker than a heap.
+const MAX_SORTED: usize = 48;
 
 /// Each host's next query, move and deadline wait unsorted on a timing wheel, so that their number
-/// costs nothing. What is due within two ticks is in a short list. A heap takes what fits in neither.
+/// costs nothing. What is due within two ticks is in a short list. A heap takes what fits in
+/// neither.
 pub struct EventQueue<T> {
-    /// The earliest last.
+    /// The entries that are due soon, sorted with the earliest last.
     soon: Vec<Entry<T>>,
     rest: BinaryHeap<Entry<T>>,
     /// For each tick, the first of a list in `waiting`; and a bit for each list that is not empty.
@@ -59,14 +60,12 @@ impl<T> Entry<T> {
 
 impl<T> Default for EventQueue<T> {
     fn default() -> Self {
-        let (soon, rest, waiting) = Default::default();
-        let (wheel, filled) = (Box::new([NONE; TICKS]), [0; TICKS / 64]);
         Self {
-            soon,
-            rest,
-            wheel,
-            filled,
-            waiting,
+            soon: Vec::new(),
+            rest: BinaryHeap::new(),
+            wheel: Box::new([NONE; TICKS]),
+            filled: [0; TICKS / 64],
+            waiting: Slab::new(),
             next_tick: u64::MAX,
             now: 0,
             scheduled: 0,
@@ -75,7 +74,8 @@ impl<T> Default for EventQueue<T> {
 }
 
 impl<T: Copy> EventQueue<T> {
-    /// Inlined, as a step that is written field by field and then copied whole stalls the processor.
+    /// Schedules `step` for `time`. It is inlined, as a step that is written field by field and
+    /// then copied whole stalls the processor.
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, priority: Priority, tie_break: u64, step: T) {
         debug_assert!(
@@ -94,7 +94,7 @@ impl<T: Copy> EventQueue<T> {
         };
         let tick = time.0 >> TICK_BITS;
         match tick.saturating_sub(self.now >> TICK_BITS) {
-            0..=2 => self.sort_in(entry),
+            0..=2 => self.insert_sorted(entry),
             ahead if ahead >= TICKS as u64 => self.rest.push(entry),
             _ => {
                 let place = tick as usize % TICKS;
@@ -106,11 +106,12 @@ impl<T: Copy> EventQueue<T> {
     }
 
     #[inline(always)]
-    fn sort_in(&mut self, entry: Entry<T>) {
-        if self.soon.len() == FEW {
+    fn insert_sorted(&mut self, entry: Entry<T>) {
+        if self.soon.len() == MAX_SORTED {
             return self.rest.push(entry);
         }
-        let (mut place, order) = (self.soon.len(), entry.order());
+        let mut place = self.soon.len();
+        let order = entry.order();
         self.soon.extend([entry]);
         let soon = &mut self.soon[..];
         while place > 0 && soon[place - 1].order() < order {
@@ -128,7 +129,7 @@ impl<T: Copy> EventQueue<T> {
             && self.soon.last().is_none_or(is_later)
             && self.rest.peek().is_none_or(is_later)
         {
-            self.turn_wheel();
+            self.advance_wheel();
         }
     }
 
@@ -154,11 +155,11 @@ impl<T: Copy> EventQueue<T> {
     }
 
     /// Sorts the wheel's earliest list in.
-    fn turn_wheel(&mut self) {
+    fn advance_wheel(&mut self) {
         let place = self.next_tick as usize % TICKS;
         let mut next = std::mem::replace(&mut self.wheel[place], NONE);
         while let Some((entry, after)) = self.waiting.try_remove(next as usize) {
-            self.sort_in(entry);
+            self.insert_sorted(entry);
             next = after;
         }
         self.filled[place / 64] &= !(1 << (place % 64));
@@ -170,7 +171,10 @@ impl<T: Copy> EventQueue<T> {
             let place = self.next_tick as usize % TICKS;
             match self.filled[place / 64] >> (place % 64) {
                 0 => self.next_tick += (64 - place % 64) as u64,
-                bits => return self.next_tick += u64::from(bits.trailing_zeros()),
+                bits => {
+                    self.next_tick += u64::from(bits.trailing_zeros());
+                    return;
+                }
             }
         }
     }
@@ -213,7 +217,9 @@ mod tests {
         /// Delays are of any magnitude up to four turns of the wheel, and many are equal.
         #[test]
         fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..600)) {
-            let (mut queue, mut sorted, mut now) = (EventQueue::default(), BTreeSet::new(), Time::ZERO);
+            let mut queue = EventQueue::default();
+            let mut sorted = BTreeSet::new();
+            let mut now = Time::ZERO;
             for (number, (delay, scale, pops)) in acts.into_iter().enumerate() {
                 queue.schedule(now + Time(delay << scale), Priority::Timer, 0, number);
                 sorted.insert((now + Time(delay << scale), number));

@@ -11,14 +11,20 @@ use crate::event::HostId;
 pub struct Seen(HashMap<HostId, (u32, u64), DefaultHashBuilder>);
 
 impl Seen {
-    /// Notes a flood, and tells whether it is new. One too old to tell is not, so none goes round for ever.
+    /// Notes a flood, and tells whether it is new. One too old to tell is not, so none goes round
+    /// for ever.
     pub fn is_new(&mut self, origin: HostId, number: u32) -> bool {
         let (latest, bits) = self.0.entry(origin).or_default();
         if number > *latest {
-            (*bits, *latest) = (bits.checked_shl(number - *latest).unwrap_or(0), number);
+            *bits = bits.checked_shl(number - *latest).unwrap_or(0);
+            *latest = number;
         }
-        1u64.checked_shl(*latest - number)
-            .is_some_and(|bit| std::mem::replace(bits, *bits | bit) & bit == 0)
+        let Some(bit) = 1u64.checked_shl(*latest - number) else {
+            return false;
+        };
+        let is_new = *bits & bit == 0;
+        *bits |= bit;
+        is_new
     }
 }
 

@@ -1,16 +1,16 @@
 //! Who asked for what, and when.
 
+mod on_disk;
 mod oracle;
-mod spool;
 mod table;
 mod weblog;
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use self::spool::SpoolWriter;
+use self::on_disk::RequestFileWriter;
 pub use self::{
+    on_disk::{Cursor, Request, RequestFile},
     oracle::{read as read_binary, starts_like as starts_like_binary},
-    spool::{Cursor, Request, Spool},
     weblog::is_entry as is_web_log,
 };
 use super::{Column, Fault, Format, Options, interner::Interner, limits, rows::Rows, widen};
@@ -22,7 +22,7 @@ use crate::{
 #[derive(Debug)]
 pub struct Requests {
     /// The requests by time, and otherwise as in the file.
-    pub rows: Spool,
+    pub rows: RequestFile,
     /// The items, in the order of their first requests.
     pub items: NameList,
     /// The users in their natural order, or none if the file names none.
@@ -41,7 +41,7 @@ pub struct Requests {
 
 /// The requests so far.
 struct Log {
-    rows: SpoolWriter,
+    rows: RequestFileWriter,
     items: Interner,
     users: Interner,
     sizes: Vec<Bytes>,
@@ -59,7 +59,7 @@ struct Log {
 impl Log {
     fn new(options: &Options) -> Self {
         Self {
-            rows: Spool::writer(),
+            rows: RequestFile::writer(),
             items: Interner::new(limits::ITEMS, "items"),
             users: Interner::new(limits::USERS, "users"),
             sizes: Vec::new(),

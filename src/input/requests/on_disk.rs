@@ -55,12 +55,12 @@ impl Request {
 
 /// Requests in a temporary file. Clones share the file.
 #[derive(Debug, Clone)]
-pub struct Spool {
+pub struct RequestFile {
     file: Arc<Mutex<SpooledTempFile>>,
     rows: u64,
 }
 
-pub struct SpoolWriter {
+pub struct RequestFileWriter {
     file: SpooledTempFile,
     batch: Vec<[[u8; 8]; 3]>,
     pub rows: u64,
@@ -72,7 +72,7 @@ fn explained(error: io::Error) -> io::Error {
     ))
 }
 
-impl SpoolWriter {
+impl RequestFileWriter {
     #[inline]
     pub fn push(&mut self, request: Request) -> io::Result<()> {
         self.rows += 1;
@@ -92,18 +92,18 @@ impl SpoolWriter {
         Ok(())
     }
 
-    pub fn finish(mut self) -> io::Result<Spool> {
+    pub fn finish(mut self) -> io::Result<RequestFile> {
         self.flush()?;
-        Ok(Spool {
+        Ok(RequestFile {
             file: Arc::new(Mutex::new(self.file)),
             rows: self.rows,
         })
     }
 }
 
-impl Spool {
-    pub fn writer() -> SpoolWriter {
-        SpoolWriter {
+impl RequestFile {
+    pub fn writer() -> RequestFileWriter {
+        RequestFileWriter {
             file: SpooledTempFile::new(IN_MEMORY * ROW),
             batch: Vec::new(),
             rows: 0,
@@ -180,7 +180,7 @@ impl Spool {
 
 #[derive(Debug, Clone)]
 pub struct Cursor {
-    spool: Spool,
+    spool: RequestFile,
     unread: Range<u64>,
     /// How many rows it reads at once.
     size: usize,

@@ -32,14 +32,14 @@ pub struct Broadcast {
 pub enum Next {
     Item(Time),
     Index(Time),
-    /// Neither before the next analysis, which may change the program.
+    /// Neither the item nor an index comes before the next analysis, which may change the program.
     Analysis(Time),
 }
 
 /// What an index says about an item.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
-    /// It will have been aired by then.
+pub enum IndexLookup {
+    /// The item will have been aired by then.
     Coming(Time),
     TooFar,
     Absent,
@@ -99,9 +99,11 @@ impl Broadcast {
         self.settings.pull_channels() > 0
     }
 
-    /// Equation 1. Only a pull changes an item's frequency: it never decays.
+    /// Updates the item's frequency by equation 1. Only a pull changes an item's frequency: it
+    /// never decays.
     pub fn note_pull(&mut self, item: ItemId, now: Time) {
-        let (item, weight) = (item.0 as usize, self.settings.recency_weight);
+        let item = item.0 as usize;
+        let weight = self.settings.recency_weight;
         let gap = (now - std::mem::replace(&mut self.last_pulled[item], now)).max(Time(1));
         self.frequencies[item] = weight / gap.secs() + (1.0 - weight) * self.frequencies[item];
     }
@@ -154,38 +156,38 @@ impl Broadcast {
                 &settings.disk_speeds[..],
             ),
         };
-        // In the order of ids, hosts that wait for their hot spot would fall in step with the cycle.
+        // In the order of ids, hosts that wait for their hot spot would fall in step with the
+        // cycle.
         for disk in &mut disks {
             disk.sort_by_cached_key(|item| {
                 Random::new(self.seed, Purpose::AirOrder, item.0).bits()
             });
         }
         let rate = settings.rate_of(settings.push_channels());
-        let (mut slots, mut ends) = (Vec::new(), Time::ZERO);
+        let mut slots = Vec::new();
+        let mut ends = Time::ZERO;
         let mut air = |content, size| {
             ends = ends + rate.airtime(size);
             slots.push(Slot { content, ends });
         };
-        for stretch in disks::interleave(&disks, speeds).chunks(settings.index_interval as usize) {
+        for segment in disks::interleave(&disks, speeds).chunks(settings.index_interval as usize) {
             if self.is_hybrid() {
                 air(
                     SlotContent::Index,
                     Bytes(settings.index_entry.0 * self.items_on_air as u64),
                 );
             }
-            stretch.iter().for_each(|&(item, disk)| {
-                air(SlotContent::Item { item, disk }, self.catalog.size(item))
-            });
+            for &(item, disk) in segment {
+                air(SlotContent::Item { item, disk }, self.catalog.size(item));
+            }
         }
         slots
     }
 
     /// What a host that listens from `now` on for `item` hears first.
     pub fn listen(&self, item: ItemId, now: Time) -> Next {
-        let (airing, index) = (
-            self.next_airing(Some(item), now),
-            self.next_airing(None, now),
-        );
+        let airing = self.next_airing(Some(item), now);
+        let index = self.next_airing(None, now);
         let analysis = self.next_analysis(now);
         match (airing, index) {
             (Some(airing), None) => Next::Item(airing.ends),
@@ -196,9 +198,9 @@ impl Broadcast {
     }
 
     /// Reads the index that ends `now`. It promises nothing beyond the next analysis.
-    pub fn read_index(&self, item: ItemId, now: Time) -> Verdict {
+    pub fn read_index(&self, item: ItemId, now: Time) -> IndexLookup {
         let Some(airing) = self.next_airing(Some(item), now) else {
-            return Verdict::Absent;
+            return IndexLookup::Absent;
         };
         // Counts item slots only: an index stands before every `index_interval` of them.
         let items_before =
@@ -210,9 +212,9 @@ impl Broadcast {
         let distance = since_start(cycles_ahead, airing.slot.into()) + 1
             - since_start(0, self.program.head(now) as u64);
         if distance > self.settings.threshold.into() || airing.ends > self.next_analysis(now) {
-            Verdict::TooFar
+            IndexLookup::TooFar
         } else {
-            Verdict::Coming(airing.ends)
+            IndexLookup::Coming(airing.ends)
         }
     }
 
@@ -310,18 +312,18 @@ mod tests {
         let verdict = |slot, now| broadcast.read_index(item_in(&broadcast, slot), ms(now));
         assert_eq!(
             [verdict(5, 10), verdict(6, 10)],
-            [Verdict::Coming(ms(60)), Verdict::TooFar]
+            [IndexLookup::Coming(ms(60)), IndexLookup::TooFar]
         );
         assert_eq!(
             [verdict(1, 50), verdict(2, 50)],
-            [Verdict::Coming(ms(100)), Verdict::TooFar]
+            [IndexLookup::Coming(ms(100)), IndexLookup::TooFar]
         );
         assert_eq!(
             verdict(1, 130),
-            Verdict::TooFar,
+            IndexLookup::TooFar,
             "the program may change first"
         );
-        assert_eq!(broadcast.read_index(ItemId(9), ms(10)), Verdict::Absent);
+        assert_eq!(broadcast.read_index(ItemId(9), ms(10)), IndexLookup::Absent);
     }
 
     #[test]
@@ -338,9 +340,9 @@ mod tests {
         let mut broadcast = hybrid(&[]);
         assert!(!broadcast.analyse(ms(160)));
         assert_eq!(aired(&broadcast), [0, 1, 2, 3, 4, 5]);
-        [7, 9]
-            .into_iter()
-            .for_each(|item| broadcast.note_pull(ItemId(item), ms(200)));
+        for item in [7, 9] {
+            broadcast.note_pull(ItemId(item), ms(200));
+        }
         assert_eq!(broadcast.next_analysis(ms(200)), ms(320));
         assert!(broadcast.analyse(ms(320)));
         assert_eq!(

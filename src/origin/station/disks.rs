@@ -7,10 +7,10 @@ use crate::event::ItemId;
 pub fn fill(mut ranking: Vec<ItemId>, shares: &[u32], offset: usize) -> Vec<Vec<ItemId>> {
     let sum = |shares: &[u32]| shares.iter().map(|share| u64::from(*share)).sum::<u64>();
     let items = ranking.len();
-    let edge = |disk: usize| (items as u64 * sum(&shares[..disk]) / sum(shares)) as usize;
-    ranking.rotate_left(offset.min(items - edge(shares.len() - 1)));
+    let boundary = |disk: usize| (items as u64 * sum(&shares[..disk]) / sum(shares)) as usize;
+    ranking.rotate_left(offset.min(items - boundary(shares.len() - 1)));
     (0..shares.len())
-        .map(|disk| ranking[edge(disk)..edge(disk + 1)].to_vec())
+        .map(|disk| ranking[boundary(disk)..boundary(disk + 1)].to_vec())
         .collect()
 }
 
@@ -28,9 +28,9 @@ pub fn interleave(disks: &[Vec<ItemId>], speeds: &[u32]) -> Vec<(ItemId, u8)> {
     let mut airings = Vec::new();
     for (disk, (items, speed)) in disks.iter().zip(speeds).enumerate() {
         let chunks = minor_cycles / u128::from(*speed);
-        for turn in 0..u128::from(*speed) {
+        for repetition in 0..u128::from(*speed) {
             let minor_cycle = |place: usize| {
-                turn * chunks + (place as u128).saturating_mul(chunks) / items.len() as u128
+                repetition * chunks + (place as u128).saturating_mul(chunks) / items.len() as u128
             };
             airings.extend(
                 items

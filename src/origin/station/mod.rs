@@ -10,7 +10,7 @@ use smallvec::smallvec;
 
 pub(super) use self::settings::Settings;
 use self::{
-    broadcast::{Broadcast, Next, Verdict},
+    broadcast::{Broadcast, IndexLookup, Next},
     channels::{Direction, Links},
 };
 use super::{AlongRoute, Origin, OriginModel, OriginSetup, Surroundings};
@@ -126,7 +126,7 @@ impl Station {
             return;
         };
         let tuning = match air.broadcast.read_index(listener.query.item, out.now()) {
-            Verdict::Coming(time) => {
+            IndexLookup::Coming(time) => {
                 out.emit(
                     query.host,
                     What::Tune {
@@ -136,8 +136,8 @@ impl Station {
                 );
                 return self.schedule(time, Task::Catch(query), out);
             }
-            Verdict::TooFar => Tuning::TooFar,
-            Verdict::Absent => Tuning::Absent,
+            IndexLookup::TooFar => Tuning::TooFar,
+            IndexLookup::Absent => Tuning::Absent,
         };
         out.emit(query.host, What::Tune { query, tuning });
         listener.is_tuned = false;

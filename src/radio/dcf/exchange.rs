@@ -20,7 +20,8 @@ const RTS: Bytes = Bytes(20);
 const CTS_OR_ACK: Bytes = Bytes(14);
 const CW_MIN: u64 = 31;
 const CW_MAX: u64 = 1_023;
-/// Attempts at an RTS or at data without one; and at data after a CTS.
+/// The short limit is on attempts at an RTS or at data without one, and the long limit on attempts
+/// at data after a CTS.
 const SHORT_RETRY_LIMIT: u8 = 7;
 const LONG_RETRY_LIMIT: u8 = 4;
 
@@ -28,13 +29,13 @@ const LONG_RETRY_LIMIT: u8 = 4;
 pub struct Exchanges {
     uses_rts: bool,
     channels: usize,
-    /// On air, of an RTS, and of a CTS or an ACK.
+    /// The airtime of an RTS, and that of a CTS or an ACK.
     rts_time: Time,
-    answer_time: Time,
+    response_time: Time,
     medium: Medium,
-    /// By `Interface::index`.
+    /// The sender state of each interface, by `Interface::index`.
     senders: Vec<Sender>,
-    /// Each node's draws of a back-off.
+    /// The random stream of each node's back-offs.
     backoffs: Vec<Random>,
 }
 
@@ -47,13 +48,14 @@ pub struct Report {
 pub struct Delivery {
     pub started: Time,
     pub hearers: Hearers,
-    /// What the interface's exchanges have put on air since it last said so.
+    /// The bytes that the interface's exchanges have put on air since its last report.
     pub aired: Bytes,
 }
 
 pub enum Ending {
     Sent,
-    /// The sender gives up. The packet may have been `delivered` all the same, if only the ACKs were lost.
+    /// The sender gives up. The packet may have been `delivered` all the same, if only the ACKs
+    /// were lost.
     Failed {
         reason: &'static str,
         delivered: bool,
@@ -73,15 +75,15 @@ struct Sender {
 /// How far the sending of one packet has come.
 #[derive(Clone, Copy, Default)]
 struct Exchange {
-    /// `None` is everyone in range.
+    /// The addressee, or `None` for a broadcast.
     to: Option<HostId>,
-    /// Of the data frame.
+    /// The size of the data frame.
     bytes: Bytes,
     airtime: Time,
     phase: Phase,
-    window: u64,
-    short_tries: u8,
-    long_tries: u8,
+    contention_window: u64,
+    short_retries: u8,
+    long_retries: u8,
     delivered: bool,
 }
 
@@ -115,15 +117,15 @@ impl Exchanges {
         channels: usize,
     ) -> Self {
         let nodes = scenario.nodes();
-        let answer_time = PREAMBLE + settings.basic_rate.airtime(CTS_OR_ACK);
+        let response_time = PREAMBLE + settings.basic_rate.airtime(CTS_OR_ACK);
         // ns-2 waits for a whole EIFS, and then for a DIFS as after any frame.
-        let extended_pause = SIFS + answer_time + DIFS;
+        let eifs_extension = SIFS + response_time + DIFS;
         Self {
             uses_rts: settings.rts,
             channels,
             rts_time: PREAMBLE + settings.basic_rate.airtime(RTS),
-            answer_time,
-            medium: Medium::new(nodes, channels, sensing_range, extended_pause),
+            response_time,
+            medium: Medium::new(nodes, channels, sensing_range, eifs_extension),
             senders: (0..nodes as usize * channels)
                 .map(|_| Sender::default())
                 .collect(),
@@ -139,7 +141,7 @@ impl Exchanges {
 
     /// The longest that one packet takes on an idle medium.
     pub fn longest_time(&self, bytes: Bytes, rate: Rate) -> Time {
-        let answer = SIFS + self.answer_time;
+        let answer = SIFS + self.response_time;
         let handshake = if self.uses_rts {
             self.rts_time + answer + SIFS
         } else {
@@ -163,7 +165,7 @@ impl Exchanges {
             to,
             bytes,
             airtime,
-            window: CW_MIN,
+            contention_window: CW_MIN,
             ..Exchange::default()
         };
         match self.medium.countdown_left(interface, out.now()) {
@@ -234,20 +236,21 @@ impl Exchanges {
 
     /// As in ns-2, every attempt backs off, even on an idle medium.
     fn contend(&mut self, interface: Interface, out: &mut Outbox) {
-        let window = self.sender(interface).exchange.window;
-        let due = self.back_off(interface, window, out.now());
+        let contention_window = self.sender(interface).exchange.contention_window;
+        let due = self.back_off(interface, contention_window, out.now());
         self.enter(interface, Phase::Contending, due, out);
     }
 
-    /// Starts to count down fewer slots than `window`, and tells when that ends on an idle medium.
-    fn back_off(&mut self, interface: Interface, window: u64, now: Time) -> Time {
-        let slots = self.backoffs[interface.host.index()].below(window);
+    /// Starts to count down fewer slots than `contention_window`, and tells when that ends on an
+    /// idle medium.
+    fn back_off(&mut self, interface: Interface, contention_window: u64, now: Time) -> Time {
+        let slots = self.backoffs[interface.host.index()].below(contention_window);
         self.medium.start_countdown(interface, slots, now)
     }
 
     fn widen_and_contend(&mut self, interface: Interface, out: &mut Outbox) {
         let exchange = &mut self.sender(interface).exchange;
-        exchange.window = (exchange.window * 2 + 1).min(CW_MAX);
+        exchange.contention_window = (exchange.contention_window * 2 + 1).min(CW_MAX);
         self.contend(interface, out);
     }
 
@@ -274,10 +277,11 @@ impl Exchanges {
         let (from, to) = ends(interface, sender.exchange.to, frame);
         let (kind, bytes, airtime) = match frame {
             Frame::Rts => ("RTS", RTS, self.rts_time),
-            Frame::Cts => ("CTS", CTS_OR_ACK, self.answer_time),
+            Frame::Cts => ("CTS", CTS_OR_ACK, self.response_time),
             Frame::Data => ("DATA", sender.exchange.bytes, sender.exchange.airtime),
-            // An ACK is counted with the data that it answers, as the delivery is reported before it.
-            Frame::Ack => ("ACK", Bytes(0), self.answer_time),
+            // An ACK is counted with the data that it answers, as the delivery is reported before
+            // it.
+            Frame::Ack => ("ACK", Bytes(0), self.response_time),
         };
         self.medium
             .transmit(from, now, now + airtime, geometry, &mut sender.listeners);
@@ -315,7 +319,7 @@ impl Exchanges {
                 ..self.succeed(interface, now)
             });
         };
-        let answer = SIFS + self.answer_time;
+        let answer = SIFS + self.response_time;
         let data = SIFS + airtime + answer;
         let reserved = match frame {
             Frame::Rts => answer + data,
@@ -337,13 +341,14 @@ impl Exchanges {
         let heard = hearers.contains(&to);
         match frame {
             Frame::Rts if heard && self.medium.is_idle(receiver, now) => {
-                // The receiver waits for the data, and neither sends nor answers another RTS meanwhile.
+                // The receiver waits for the data, and neither sends nor answers another RTS
+                // meanwhile.
                 self.medium.reserve(receiver, now, now + data + SIFS);
                 self.enter(interface, Phase::Before(Frame::Cts), now + SIFS, out);
             }
             Frame::Rts => self.enter(interface, Phase::Missing(Frame::Cts), now + answer, out),
             Frame::Cts if heard => {
-                self.sender(interface).exchange.short_tries = 0;
+                self.sender(interface).exchange.short_retries = 0;
                 if self.medium.is_idle(interface, now) {
                     self.enter(interface, Phase::Before(Frame::Data), now + SIFS, out);
                 } else {
@@ -390,11 +395,12 @@ impl Exchanges {
         let is_long = missed == Frame::Ack && self.uses_rts;
         let exchange = &mut self.sender(interface).exchange;
         if is_long {
-            exchange.long_tries += 1;
+            exchange.long_retries += 1;
         } else {
-            exchange.short_tries += 1;
+            exchange.short_retries += 1;
         }
-        if exchange.short_tries >= SHORT_RETRY_LIMIT || exchange.long_tries >= LONG_RETRY_LIMIT {
+        if exchange.short_retries >= SHORT_RETRY_LIMIT || exchange.long_retries >= LONG_RETRY_LIMIT
+        {
             return Some(self.give_up(interface, "no acknowledgement"));
         }
         self.widen_and_contend(interface, out);

@@ -1,8 +1,8 @@
 //! The shared air as each 802.11 interface senses it: busy or idle, and which frame it can decode.
 //!
 //! As in ns-2, a receiver locks onto the first frame that it senses. A later one that is at least
-//! 10 dB weaker is ignored (capture); any other spoils both. Signals travel in no time, but of frames
-//! that begin at one instant the nearer one counts as the first.
+//! 10 dB weaker is ignored (capture); any other spoils both. Signals travel in no time, but of
+//! frames that begin at one instant the nearer one counts as the first.
 
 use crate::{
     event::{Hearers, HostId},
@@ -15,8 +15,8 @@ pub const SIFS: Time = Time(10_000);
 pub const DIFS: Time = Time(50_000);
 
 const CAPTURE_RATIO: f32 = 10.0;
-/// Under two-ray ground, power falls with the square of the distance up to here, and with its fourth
-/// power beyond. This is for 914 MHz and antennas 1.5 m high, ns-2's defaults.
+/// Under two-ray ground, power falls with the square of the distance up to here, and with its
+/// fourth power beyond. This is for 914 MHz and antennas 1.5 m high, ns-2's defaults.
 const CROSSOVER_METRES: f64 = 86.2;
 
 /// One of a node's radios. Each is on a channel of its own, of which there are at most 16.
@@ -27,7 +27,7 @@ pub struct Interface {
 }
 
 impl Interface {
-    /// Its place in a list of one node's interfaces after another's.
+    /// The interface's place in a list of one node's interfaces after another's.
     pub fn index(self, channels: usize) -> usize {
         self.host.index() * channels + usize::from(self.channel)
     }
@@ -47,8 +47,8 @@ impl Interface {
 pub struct Medium {
     sensing_range: f64,
     /// How much longer than a DIFS an interface keeps quiet after a frame that it could not decode.
-    extended_pause: Time,
-    /// One channel's after another's.
+    eifs_extension: Time,
+    /// The receiver state of each interface, channel after channel.
     receivers: Vec<Receiver>,
     /// For each host, who senses it; kept for as long as nobody moves.
     paths: Vec<Option<Vec<Path>>>,
@@ -64,7 +64,8 @@ struct Path {
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Receiver {
-    /// By carrier sense, by the network allocation vector, or for the extended pause.
+    /// The medium counts as busy until then: by carrier sense, by the network allocation vector, or
+    /// for the extended pause.
     busy_until: Time,
     sending_until: Time,
     locked_since: Time,
@@ -85,7 +86,8 @@ impl Receiver {
         self.power = power;
     }
 
-    /// Keeps quiet until `until`, with the countdown frozen. One that ends just now is past stopping.
+    /// Keeps quiet until `until`, with the countdown frozen. One that ends just now is past
+    /// stopping.
     #[inline]
     fn defer(&mut self, now: Time, until: Time) {
         if until <= self.busy_until {
@@ -95,29 +97,30 @@ impl Receiver {
         if let Some((slots, from)) = &mut self.countdown
             && from.0 + SLOT.0 * u64::from(*slots) > now.0
         {
-            (*slots, *from) = (*slots - ((now - *from).0 / SLOT.0) as u32, until + DIFS);
+            *slots -= ((now - *from).0 / SLOT.0) as u32;
+            *from = until + DIFS;
         }
     }
 }
 
 impl Medium {
-    pub fn new(hosts: u32, channels: usize, sensing_range: Metres, extended_pause: Time) -> Self {
+    pub fn new(hosts: u32, channels: usize, sensing_range: Metres, eifs_extension: Time) -> Self {
         Self {
             sensing_range: sensing_range.0,
-            extended_pause,
+            eifs_extension,
             receivers: vec![Receiver::default(); hosts as usize * channels],
             paths: vec![None; hosts as usize],
             paths_as_of: 0,
         }
     }
 
-    fn ears_on(&mut self, channel: u8) -> &mut [Receiver] {
+    fn receivers_on(&mut self, channel: u8) -> &mut [Receiver] {
         let hosts = self.paths.len();
         &mut self.receivers[usize::from(channel) * hosts..][..hosts]
     }
 
     fn receiver(&mut self, interface: Interface) -> &mut Receiver {
-        &mut self.ears_on(interface.channel)[interface.host.index()]
+        &mut self.receivers_on(interface.channel)[interface.host.index()]
     }
 
     /// The hosts that sense `host`.
@@ -148,7 +151,7 @@ impl Medium {
                 }
             };
             let mut paths: Vec<Path> = sensing.map(path).collect();
-            // With like next to like, the processor foresees the branches of each frame.
+            // With the decodable paths together, the processor predicts the branches of each frame.
             if geometry.stillness().is_some() {
                 paths.sort_by_key(|path| path.decodable);
             }
@@ -165,7 +168,7 @@ impl Medium {
         geometry: &mut Geometry,
         listeners: &mut Vec<HostId>,
     ) {
-        let pause = self.extended_pause;
+        let pause = self.eifs_extension;
         let own = self.receiver(from);
         own.sending_until = until;
         own.intact = false;
@@ -175,7 +178,7 @@ impl Medium {
         }
         let paths = self.take_paths(from.host, geometry, now);
         listeners.clear();
-        let receivers = self.ears_on(from.channel);
+        let receivers = self.receivers_on(from.channel);
         for path in &paths {
             let receiver = &mut receivers[path.to.index()];
             let mut garbled_until = until;
@@ -200,7 +203,8 @@ impl Medium {
             } else if receiver.power < path.power * CAPTURE_RATIO {
                 receiver.intact = false;
                 garbled_until = until.max(receiver.locked_until);
-                // The receiver stays with the frame that ends last. Of two that end together, that is the farther.
+                // The receiver stays with the frame that ends last. Of two that end together, that
+                // is the farther.
                 if until > receiver.locked_until
                     || (until == receiver.locked_until && path.power < receiver.power)
                 {

@@ -1,7 +1,7 @@
 //! 802.11's distributed coordination function, on one channel or several.
 //!
-//! This file has each interface's queue. `exchange` sends the packet at its head, frame by frame, and
-//! `medium` decides who senses and who decodes each frame.
+//! This file has each interface's queue. `exchange` sends the packet at its head, frame by frame,
+//! and `medium` decides who senses and who decodes each frame.
 
 mod exchange;
 mod medium;
@@ -53,17 +53,17 @@ pub struct Dcf {
     settings: Settings,
     channels: usize,
     exchanges: Exchanges,
-    /// By `Interface::index`.
-    ports: Vec<Port>,
+    /// The queue of each interface, by `Interface::index`.
+    queues: Vec<InterfaceQueue>,
     /// The channel of each link that has been used, the lower id first.
     link_channels: BTreeMap<(HostId, HostId), u8>,
     /// What `poll` has yet to do after the last timer.
-    aftermath: Aftermath,
+    pending: Pending,
 }
 
 #[derive(Default)]
-struct Port {
-    /// Each with the rate of its link.
+struct InterfaceQueue {
+    /// The waiting frames, each with the rate of its link.
     queue: VecDeque<(Frame, Rate)>,
     /// The frame that is being sent.
     current: Option<Frame>,
@@ -72,11 +72,12 @@ struct Port {
 }
 
 #[derive(Clone, Copy)]
-enum Aftermath {
+enum Pending {
     Nothing,
     /// An exchange has ended, which leaves room in the queue.
     Room(HostId),
-    /// One has failed. The next starts only when the layer above has had the chance to flush the queue.
+    /// An exchange has failed. The next starts only when the layer above has had the chance to
+    /// flush the queue.
     Resume(Interface),
 }
 
@@ -90,18 +91,18 @@ impl Dcf {
                 sensing_range(scenario, &settings),
                 channels,
             ),
-            ports: (0..scenario.nodes() as usize * channels)
-                .map(|_| Port::default())
+            queues: (0..scenario.nodes() as usize * channels)
+                .map(|_| InterfaceQueue::default())
                 .collect(),
             link_channels: BTreeMap::new(),
-            aftermath: Aftermath::Nothing,
+            pending: Pending::Nothing,
             settings,
             channels,
         }
     }
 
-    fn port(&mut self, interface: Interface) -> &mut Port {
-        &mut self.ports[interface.index(self.channels)]
+    fn queue_of(&mut self, interface: Interface) -> &mut InterfaceQueue {
+        &mut self.queues[interface.index(self.channels)]
     }
 
     /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
@@ -136,7 +137,7 @@ impl Dcf {
             hosts
                 .iter()
                 .map(|host| {
-                    self.ports[Interface {
+                    self.queues[Interface {
                         host: *host,
                         channel,
                     }
@@ -148,7 +149,7 @@ impl Dcf {
         let load = |channel: &u8| (links(&ends, *channel), links(&around, *channel));
         let channel = (0..self.channels as u8).min_by_key(load).unwrap_or(0);
         for host in ends {
-            self.port(Interface { host, channel }).links += 1;
+            self.queue_of(Interface { host, channel }).links += 1;
         }
         self.link_channels.insert(link, channel);
         on(channel)
@@ -156,13 +157,13 @@ impl Dcf {
 
     /// Starts on the next frame, unless one is being sent.
     fn begin_exchange(&mut self, interface: Interface, out: &mut Outbox) {
-        let port = &mut self.ports[interface.index(self.channels)];
-        if port.current.is_none()
-            && let Some((frame, rate)) = port.queue.pop_front()
+        let queue_of = &mut self.queues[interface.index(self.channels)];
+        if queue_of.current.is_none()
+            && let Some((frame, rate)) = queue_of.queue.pop_front()
         {
             self.exchanges
                 .begin(interface, frame.message.to, frame.message.bytes, rate, out);
-            port.current = Some(frame);
+            queue_of.current = Some(frame);
         }
     }
 
@@ -173,7 +174,7 @@ impl Dcf {
         ending: Ending,
         out: &mut Outbox,
     ) -> Option<LinkFailure> {
-        let frame = self.port(interface).current.take()?;
+        let frame = self.queue_of(interface).current.take()?;
         let Ending::Failed {
             reason,
             delivered,
@@ -181,13 +182,13 @@ impl Dcf {
         } = ending
         else {
             self.begin_exchange(interface, out);
-            self.aftermath = Aftermath::Room(interface.host);
+            self.pending = Pending::Room(interface.host);
             return None;
         };
         if !delivered {
             out.log_loss(frame.message, reason, aired);
         }
-        self.aftermath = Aftermath::Resume(interface);
+        self.pending = Pending::Resume(interface);
         Some(frame.fail(delivered))
     }
 }
@@ -208,7 +209,7 @@ impl Radio for Dcf {
         })
     }
 
-    /// What its fragments take on an idle medium, times `radio.patience`.
+    /// The time that the fragments of `size` take on an idle medium, times `radio.patience`.
     fn hop_time(&self, size: Bytes, rate: Rate) -> Time {
         let mtu = self.settings.mtu;
         let whole = size.0 / mtu.0;
@@ -236,7 +237,7 @@ impl Radio for Dcf {
             None => self.settings.basic_rate,
         };
         let interface = self.interface(from, frame.message.to, &mut topology.geometry, out.now());
-        let queue = &mut self.port(interface).queue;
+        let queue = &mut self.queue_of(interface).queue;
         if frame.is_urgent {
             queue.push_front((frame, rate));
         } else {
@@ -244,7 +245,7 @@ impl Radio for Dcf {
         }
         self.begin_exchange(interface, out);
         let limit = self.settings.queue as usize;
-        let queue = &mut self.port(interface).queue;
+        let queue = &mut self.queue_of(interface).queue;
         if queue.len() > limit
             && let Some((last, _)) = queue.pop_back()
         {
@@ -268,7 +269,7 @@ impl Radio for Dcf {
             aired,
         }) = report.delivery
         {
-            let frame = self.port(interface).current.clone()?;
+            let frame = self.queue_of(interface).current.clone()?;
             signal = Some(frame.arrive(started, hearers, aired, out));
         }
         let failure = report
@@ -280,10 +281,10 @@ impl Radio for Dcf {
     }
 
     fn poll(&mut self, out: &mut Outbox) -> Option<Signal> {
-        match std::mem::replace(&mut self.aftermath, Aftermath::Nothing) {
-            Aftermath::Nothing => None,
-            Aftermath::Room(host) => Some(Signal::Room(host)),
-            Aftermath::Resume(interface) => {
+        match std::mem::replace(&mut self.pending, Pending::Nothing) {
+            Pending::Nothing => None,
+            Pending::Room(host) => Some(Signal::Room(host)),
+            Pending::Resume(interface) => {
                 self.begin_exchange(interface, out);
                 Some(Signal::Room(interface.host))
             }
@@ -299,12 +300,12 @@ impl Radio for Dcf {
         now: Time,
     ) -> bool {
         let interface = self.interface(from, to, &mut topology.geometry, now);
-        self.port(interface).queue.len() < self.settings.queue.div_ceil(2) as usize
+        self.queue_of(interface).queue.len() < self.settings.queue.div_ceil(2) as usize
     }
 
     fn flush(&mut self, from: HostId, to: HostId, out: &mut Outbox) {
-        for port in &mut self.ports[from.index() * self.channels..][..self.channels] {
-            port.queue.retain(|(frame, _)| {
+        for queue_of in &mut self.queues[from.index() * self.channels..][..self.channels] {
+            queue_of.queue.retain(|(frame, _)| {
                 let is_lost = frame.message.to == Some(to);
                 if is_lost {
                     out.log_loss(frame.message, "its route broke", Bytes(0));

@@ -7,7 +7,7 @@ use std::{any::Any, collections::VecDeque, rc::Rc};
 
 use slab::Slab;
 
-use self::router::{Act, Control, JITTER, Router};
+use self::router::{Control, JITTER, Router, RouterAction};
 use super::{Action, Forwarding, Lookup, Route, Routing, RoutingModel};
 use crate::{
     event::{HostId, Query},
@@ -82,7 +82,12 @@ impl Aodv {
 
     /// The fragment's sender waits for a route, and so does a node that is repairing it. Any other
     /// drops the fragment, and tells its neighbours.
-    fn lack_route(&mut self, lookup: Lookup, datagram: Datagram, out: &mut Outbox) -> Vec<Act> {
+    fn lack_route(
+        &mut self,
+        lookup: Lookup,
+        datagram: Datagram,
+        out: &mut Outbox,
+    ) -> Vec<RouterAction> {
         let Lookup {
             host,
             target,
@@ -144,7 +149,7 @@ impl Aodv {
     fn carry_out(
         &mut self,
         host: HostId,
-        acts: Vec<Act>,
+        acts: Vec<RouterAction>,
         cause: Option<Query>,
         out: &mut Outbox,
     ) -> Vec<Action> {
@@ -159,15 +164,17 @@ impl Aodv {
         let mut actions = Vec::new();
         for act in acts {
             match act {
-                Act::Broadcast(control) => actions.push(send(Time::ZERO, Way::Everyone, control)),
-                Act::Unicast(to, control) => {
+                RouterAction::Broadcast(control) => {
+                    actions.push(send(Time::ZERO, Way::Everyone, control))
+                }
+                RouterAction::Unicast(to, control) => {
                     actions.push(send(Time::ZERO, Way::Through([to][..].into()), control))
                 }
-                Act::Repeat(control) => {
+                RouterAction::Repeat(control) => {
                     let jitter = Time(self.nodes[host.index()].jitter.below(JITTER.0));
                     actions.push(send(jitter, Way::Everyone, control));
                 }
-                Act::Review { target, at } => {
+                RouterAction::Review { target, at } => {
                     let token = Token::of(self.reviews.insert(Lookup {
                         host,
                         target,
@@ -175,15 +182,15 @@ impl Aodv {
                     }));
                     out.schedule(at, Priority::Timer, Timer::Routing(token));
                 }
-                Act::Flush(neighbour) => actions.push(Action::Flush(neighbour)),
-                Act::Found { target, gap } => {
+                RouterAction::Flush(neighbour) => actions.push(Action::Flush(neighbour)),
+                RouterAction::Found { target, gap } => {
                     let released = self.take_waiting(host, target, out).into_iter().zip(0..);
                     actions.extend(
                         released.map(|(datagram, turn)| Action::Forward(gap * turn, datagram)),
                     );
                     actions.push(Action::Found);
                 }
-                Act::GaveUp(target) => {
+                RouterAction::GaveUp(target) => {
                     for datagram in self.take_waiting(host, target, out) {
                         out.log_discard(host, datagram.cause(), "no route");
                     }

@@ -15,16 +15,16 @@ use crate::{
     world::Seen,
 };
 
-const RING_STEP: u32 = 2;
+const TTL_INCREMENT: u32 = 2;
 /// After a ring of this radius or more, the whole network is searched.
-const LAST_RING: u32 = 7;
+const TTL_THRESHOLD: u32 = 7;
 /// A host gives up after this many searches of the whole network.
 const MAX_FLOODS: u32 = 4;
 /// The longest wait for a reply, and the pause after giving up.
 const LONGEST_WAIT: Time = Time::from_millis(10_000);
 /// What a hop is taken to add to a search, until a reply has been timed.
-const HOP_TIME: Time = Time::from_millis(30);
-/// So many of the latest searches for a host are averaged for the time of a hop.
+const NODE_TRAVERSAL_TIME: Time = Time::from_millis(30);
+/// The number of the latest searches for a host that are averaged for the time of a hop.
 const TIMED_SEARCHES: usize = 3;
 /// Routes expire, and searches are repeated, at multiples of this time.
 const TICK: Time = Time::from_millis(500);
@@ -32,7 +32,8 @@ const TICK: Time = Time::from_millis(500);
 const SECOND: Time = Time::from_millis(1_000);
 /// The packets that have waited for a reply leave this far apart.
 const RELEASE_GAP: Time = Time::from_millis(10);
-/// A host waits up to this long before it repeats a broadcast, lest its neighbours repeat it at once.
+/// A host waits up to this long before it repeats a broadcast, lest its neighbours repeat it at
+/// once.
 pub const JITTER: Time = Time::from_millis(10);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -48,8 +49,8 @@ pub struct Request {
     origin: Advert,
     id: u32,
     target: HostId,
-    least_sequence: u32,
-    hops_left: u32,
+    target_sequence: u32,
+    ttl: u32,
     sent: Time,
 }
 
@@ -62,12 +63,12 @@ pub struct Reply {
     asked: Time,
 }
 
-/// A way to `host` through the sender of a message.
+/// A route to `host` through the sender of a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Advert {
     host: HostId,
     sequence: u32,
-    /// From the receiver of the message.
+    /// The hop count from the receiver of the message.
     hops: u32,
 }
 
@@ -92,9 +93,9 @@ impl Control {
 
 /// What a router wants done.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Act {
+pub enum RouterAction {
     Broadcast(Control),
-    /// Broadcast after some jitter.
+    /// Broadcast the message after some jitter.
     Repeat(Control),
     Unicast(HostId, Control),
     /// Call `review` at this time.
@@ -114,11 +115,12 @@ pub enum Act {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum State {
-    /// Unknown, expired or broken. The sequence number is remembered.
+    /// The route is unknown, expired or broken. The sequence number is remembered.
     #[default]
     Down,
     Up,
-    /// Its first link has failed, and packets wait here for a better route. The neighbours are not told.
+    /// The route's first link has failed, and packets wait here for a better route. The neighbours
+    /// are not told.
     InRepair,
 }
 
@@ -129,7 +131,7 @@ struct Route {
     hops: u32,
     sequence: u32,
     expires: Time,
-    /// Its hops when it last went down, or 0 if it never has.
+    /// The route's hop count when it last went down, or 0 if it never has.
     hops_when_lost: u32,
     /// The radius of the last search, or the hops of the route that ended it.
     last_radius: u32,
@@ -172,7 +174,7 @@ impl Route {
 
 /// The requests for one target since a route to it was last found.
 #[derive(Debug, Clone, Copy, Default)]
-struct Search {
+struct Discovery {
     floods: u32,
     /// No request is sent before this.
     quiet_until: Time,
@@ -185,7 +187,7 @@ pub struct Router {
     sequence: u32,
     requests: u32,
     routes: IndexMap<HostId, Route, DefaultHashBuilder>,
-    searches: BTreeMap<HostId, Search>,
+    discoveries: BTreeMap<HostId, Discovery>,
     /// For each target, what a hop took in the latest searches, the oldest first.
     hop_times: BTreeMap<HostId, Vec<Time>>,
     seen: Seen,
@@ -199,7 +201,7 @@ impl Router {
             sequence: 2,
             requests: 0,
             routes: IndexMap::default(),
-            searches: BTreeMap::new(),
+            discoveries: BTreeMap::new(),
             hop_times: BTreeMap::new(),
             seen: Seen::default(),
         }
@@ -237,16 +239,16 @@ impl Router {
 
     /// Whether the search for `target` will go on by itself.
     pub fn is_searching(&self, target: HostId) -> bool {
-        self.searches
+        self.discoveries
             .get(&target)
             .is_some_and(|search| search.review_at.is_some())
     }
 
     /// Sends a request for `target`, unless the last one may still be answered.
-    pub fn search(&mut self, target: HostId, now: Time) -> Vec<Act> {
-        let earlier = self.searches.get(&target).copied();
+    pub fn search(&mut self, target: HostId, now: Time) -> Vec<RouterAction> {
+        let earlier = self.discoveries.get(&target).copied();
         let mut search = earlier.unwrap_or_default();
-        let mut acts = Vec::new();
+        let mut actions = Vec::new();
         if search.quiet_until <= now && search.floods >= MAX_FLOODS {
             search.floods = 0;
             search.quiet_until = now + LONGEST_WAIT;
@@ -254,31 +256,31 @@ impl Router {
             if route.state == State::InRepair {
                 route.go_down(route.sequence + 1);
             }
-            acts.push(Act::GaveUp(target));
+            actions.push(RouterAction::GaveUp(target));
         } else if search.quiet_until <= now {
             let radius = self.next_radius(target, earlier.is_none(), now);
             search.floods += u32::from(radius == self.settings.diameter);
             let wait = self.hop_time(target) * u64::from(2 * radius * search.floods.max(1));
             search.quiet_until = now + wait.clamp(Time(1), LONGEST_WAIT);
-            acts.push(Act::Broadcast(Control::Request(
+            actions.push(RouterAction::Broadcast(Control::Request(
                 self.new_request(target, radius, now),
             )));
         }
-        self.searches.insert(target, search);
-        acts.extend(self.keep_searching(target, now));
-        acts
+        self.discoveries.insert(target, search);
+        actions.extend(self.keep_searching(target, now));
+        actions
     }
 
     /// Leaves the next request for `target` to the first tick at which one may be sent.
-    pub fn keep_searching(&mut self, target: HostId, now: Time) -> Option<Act> {
-        let search = self.searches.entry(target).or_default();
+    pub fn keep_searching(&mut self, target: HostId, now: Time) -> Option<RouterAction> {
+        let search = self.discoveries.entry(target).or_default();
         let at = TICK * search.quiet_until.max(now).0.div_ceil(TICK.0);
-        (search.review_at.replace(at) != Some(at)).then_some(Act::Review { target, at })
+        (search.review_at.replace(at) != Some(at)).then_some(RouterAction::Review { target, at })
     }
 
     /// Searches again if no route has come, and packets still wait for one.
-    pub fn review(&mut self, target: HostId, is_wanted: bool, now: Time) -> Vec<Act> {
-        let search = self.searches.get_mut(&target);
+    pub fn review(&mut self, target: HostId, is_wanted: bool, now: Time) -> Vec<RouterAction> {
+        let search = self.discoveries.get_mut(&target);
         let is_due =
             search.is_some_and(|search| search.review_at.take_if(|at| *at == now).is_some());
         if is_due && is_wanted {
@@ -297,7 +299,7 @@ impl Router {
         let route = self.entry(target, now);
         let radius = match route.last_radius.max(route.hops_when_lost) {
             _ if is_first && route.hops_when_lost == 0 => first_ring,
-            last if last < LAST_RING => last + RING_STEP,
+            last if last < TTL_THRESHOLD => last + TTL_INCREMENT,
             _ => diameter,
         };
         route.last_radius = radius.min(diameter);
@@ -308,7 +310,9 @@ impl Router {
         let mean = |times: &Vec<Time>| {
             Time(times.iter().map(|time| time.0).sum::<u64>() / times.len() as u64)
         };
-        self.hop_times.get(&target).map_or(HOP_TIME, mean)
+        self.hop_times
+            .get(&target)
+            .map_or(NODE_TRAVERSAL_TIME, mean)
     }
 
     fn new_request(&mut self, target: HostId, radius: u32, now: Time) -> Request {
@@ -322,13 +326,13 @@ impl Router {
             },
             id: self.requests,
             target,
-            least_sequence: self.entry(target, now).sequence,
-            hops_left: radius,
+            target_sequence: self.entry(target, now).sequence,
+            ttl: radius,
             sent: now,
         }
     }
 
-    pub fn hear(&mut self, from: HostId, control: &Control, now: Time) -> Vec<Act> {
+    pub fn hear(&mut self, from: HostId, control: &Control, now: Time) -> Vec<RouterAction> {
         match control {
             Control::Request(Request { origin, id, .. })
                 if origin.host == self.host || !self.seen.is_new(origin.host, *id) =>
@@ -341,9 +345,9 @@ impl Router {
         }
     }
 
-    fn hear_request(&mut self, from: HostId, request: &Request, now: Time) -> Vec<Act> {
+    fn hear_request(&mut self, from: HostId, request: &Request, now: Time) -> Vec<RouterAction> {
         let Request { origin, target, .. } = *request;
-        let mut acts = Vec::from_iter(self.learn_way_back(from, origin, now));
+        let mut actions = Vec::from_iter(self.learn_reverse_route(from, origin, now));
         if let Some((target, lifetime)) = self.offer(request, now) {
             let back = self.route(origin.host, now).map_or(from, |(back, _)| back);
             if target.host != self.host {
@@ -355,42 +359,49 @@ impl Router {
                 lifetime,
                 asked: request.sent,
             };
-            acts.push(Act::Unicast(back, Control::Reply(reply)));
-        } else if request.hops_left > 1 {
-            acts.push(Act::Repeat(Control::Request(Request {
+            actions.push(RouterAction::Unicast(back, Control::Reply(reply)));
+        } else if request.ttl > 1 {
+            actions.push(RouterAction::Repeat(Control::Request(Request {
                 origin: origin.one_hop_further(),
-                least_sequence: request.least_sequence.max(self.entry(target, now).sequence),
-                hops_left: request.hops_left - 1,
+                target_sequence: request
+                    .target_sequence
+                    .max(self.entry(target, now).sequence),
+                ttl: request.ttl - 1,
                 ..*request
             })));
         }
-        acts
+        actions
     }
 
     /// A reverse route lives 6 s where others live 10 s, unless this host was looking for it.
-    fn learn_way_back(&mut self, from: HostId, origin: Advert, now: Time) -> Option<Act> {
+    fn learn_reverse_route(
+        &mut self,
+        from: HostId,
+        origin: Advert,
+        now: Time,
+    ) -> Option<RouterAction> {
         let lifetime = self.settings.route_timeout;
         let route = self.entry(origin.host, now);
         route.expires = route.expires.max(now + Time(lifetime.0 / 5 * 3));
         if !route.improve(origin, from) {
             return None;
         }
-        self.searches.remove(&origin.host)?;
+        self.discoveries.remove(&origin.host)?;
         let route = self.entry(origin.host, now);
         route.last_radius = origin.hops;
         route.expires = now + lifetime;
-        Some(Act::Found {
+        Some(RouterAction::Found {
             target: origin.host,
             gap: Time::ZERO,
         })
     }
 
-    /// A way to the target of `request` that is fresh enough, and its lifetime.
+    /// A route to the target of `request` that is fresh enough, and its lifetime.
     fn offer(&mut self, request: &Request, now: Time) -> Option<(Advert, Time)> {
         let host = request.target;
         let whole_life = self.settings.route_timeout;
         if host == self.host {
-            self.sequence = (self.sequence.max(request.least_sequence) + 1).next_multiple_of(2);
+            self.sequence = (self.sequence.max(request.target_sequence) + 1).next_multiple_of(2);
             return Some((
                 Advert {
                     host,
@@ -402,7 +413,7 @@ impl Router {
         }
         let route = self.entry(host, now);
         let lifetime = match route.state {
-            _ if route.sequence < request.least_sequence => return None,
+            _ if route.sequence < request.target_sequence => return None,
             State::Down => return None,
             State::Up => SECOND * ((route.expires - now).0 / SECOND.0),
             State::InRepair => whole_life,
@@ -419,7 +430,7 @@ impl Router {
     }
 
     /// A reply goes no further than the routes that it improves.
-    fn hear_reply(&mut self, from: HostId, reply: &Reply, now: Time) -> Vec<Act> {
+    fn hear_reply(&mut self, from: HostId, reply: &Reply, now: Time) -> Vec<RouterAction> {
         let Reply { target, origin, .. } = *reply;
         if target.host == self.host {
             return Vec::new();
@@ -430,11 +441,11 @@ impl Router {
         }
         route.expires = now + reply.lifetime;
         route.last_radius = target.hops;
-        let found = Act::Found {
+        let found = RouterAction::Found {
             target: target.host,
             gap: RELEASE_GAP,
         };
-        let mut acts = Vec::from_iter(self.searches.remove(&target.host).map(|_| found));
+        let mut actions = Vec::from_iter(self.discoveries.remove(&target.host).map(|_| found));
         if origin == self.host {
             let times = self.hop_times.entry(target.host).or_default();
             times.push(Time((now - reply.asked).0 / u64::from(target.hops)));
@@ -445,12 +456,12 @@ impl Router {
                 target: target.one_hop_further(),
                 ..*reply
             };
-            acts.push(Act::Unicast(back, Control::Reply(onward)));
+            actions.push(RouterAction::Unicast(back, Control::Reply(onward)));
         }
-        acts
+        actions
     }
 
-    fn hear_error(&mut self, from: HostId, lost: &[(HostId, u32)], now: Time) -> Vec<Act> {
+    fn hear_error(&mut self, from: HostId, lost: &[(HostId, u32)], now: Time) -> Vec<RouterAction> {
         let mut has_lost_any = false;
         let mut to_report = Vec::new();
         for &(target, sequence) in lost {
@@ -466,15 +477,15 @@ impl Router {
                 }
             }
         }
-        let mut acts = Vec::from_iter(has_lost_any.then_some(Act::Flush(from)));
+        let mut actions = Vec::from_iter(has_lost_any.then_some(RouterAction::Flush(from)));
         if !to_report.is_empty() {
-            acts.push(Act::Repeat(Control::Error(to_report)));
+            actions.push(RouterAction::Repeat(Control::Error(to_report)));
         }
-        acts
+        actions
     }
 
-    /// The MAC gave up on a packet for `target` that had come `hops` so far. If it is past the middle of
-    /// its route, this host sets out to repair the route, and says so.
+    /// The MAC gave up on a packet for `target` that had come `hops` so far. If it is past the
+    /// middle of its route, this host sets out to repair the route, and says so.
     pub fn begins_repair(&mut self, target: HostId, hops: u32, now: Time) -> bool {
         let route = self.entry(target, now);
         let repairs = route.state != State::Down && hops > route.hops;
@@ -485,7 +496,7 @@ impl Router {
     }
 
     /// Gives up every route through `neighbour`, whom the MAC could not reach.
-    pub fn link_broke(&mut self, neighbour: HostId, now: Time) -> Vec<Act> {
+    pub fn link_broke(&mut self, neighbour: HostId, now: Time) -> Vec<RouterAction> {
         self.sequence += 2;
         let mut lost = Vec::new();
         for (target, route) in &mut self.routes {
@@ -495,16 +506,16 @@ impl Router {
                 lost.push((*target, route.sequence));
             }
         }
-        let mut acts = vec![Act::Flush(neighbour)];
+        let mut actions = vec![RouterAction::Flush(neighbour)];
         if !lost.is_empty() {
-            acts.push(Act::Broadcast(Control::Error(lost)));
+            actions.push(RouterAction::Broadcast(Control::Error(lost)));
         }
-        acts
+        actions
     }
 
     /// A neighbour sent a packet for `target`, to which this host has no route.
-    pub fn cannot_forward(&mut self, target: HostId, now: Time) -> Vec<Act> {
-        vec![Act::Broadcast(Control::Error(vec![(
+    pub fn cannot_forward(&mut self, target: HostId, now: Time) -> Vec<RouterAction> {
+        vec![RouterAction::Broadcast(Control::Error(vec![(
             target,
             self.entry(target, now).sequence,
         )]))]

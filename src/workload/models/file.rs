@@ -4,7 +4,7 @@ use std::{io, ops::Range};
 
 use crate::{
     event::HostId,
-    input::{Cursor, Request, Requests, Spool},
+    input::{Cursor, Request, RequestFile, Requests},
     scenario::{Conflict, FILE_MODEL, Scenario, Timing},
     units::Time,
     workload::{Demand, Workload, WorkloadModel, WorkloadSetup},
@@ -18,7 +18,7 @@ const NO_FILE: &str = "the workload `file` needs a workload.file";
 
 struct TraceWorkload {
     /// One host's requests after another's.
-    rows: Spool,
+    rows: RequestFile,
     items: usize,
     /// The file's clock, if its times are kept.
     clock: Option<Clock>,
@@ -87,7 +87,7 @@ impl TraceWorkload {
 }
 
 /// The requests from the run's start on, host after host; and how many each host has.
-fn deal(scenario: &Scenario, requests: &Requests) -> io::Result<(Spool, Vec<u64>)> {
+fn deal(scenario: &Scenario, requests: &Requests) -> io::Result<(RequestFile, Vec<u64>)> {
     let inputs = &scenario.inputs;
     let askers = scenario.askers();
     let mut counts = vec![0; askers.end as usize];
