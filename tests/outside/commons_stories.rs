@@ -1,5 +1,5 @@
-//! Commons, rule by rule. Between peers a byte takes 8 µs: 0.448 ms for a bare message, and 8.192 ms
-//! for an item. A pull takes 20.864 ms.
+//! Commons, rule by rule. Between peers a byte takes 8 µs: 0.448 ms for a bare message, and 8.192
+//! ms for an item. A pull takes 20.864 ms.
 
 use cooplab::{
     Entry,
@@ -23,7 +23,8 @@ fn it_keeps_the_rules_and_is_deterministic() {
 
 #[test]
 fn a_miss_waits_for_offers_and_not_for_an_item() {
-    // The ask names one query, in 60 B. An offer may have 60 B too. Then 56 B to fetch, and the item.
+    // The ask names one query, in 60 B. An offer may have 60 B too. Then 56 B to fetch, and the
+    // item.
     let told = story(&[0.0, 40.0])
         .set(&["scheme.commons.hops=1"])
         .ask(1.0, 1, 7)

@@ -71,10 +71,8 @@ fn run(program: &Path, folder: &TempDir, arguments: &str) -> (i32, String) {
 
 #[test]
 fn a_users_program_has_every_command_and_its_traces_play_in_ours() {
-    let (folder, stock) = (
-        TempDir::new().unwrap(),
-        PathBuf::from(cargo_bin!("cooplab")),
-    );
+    let folder = TempDir::new().unwrap();
+    let stock = PathBuf::from(cargo_bin!("cooplab"));
     let own = stock.with_file_name("examples").join("neighbourly");
     let small =
         "--scheme coca,neighbourly --set workload.queries=60 --set scheme.neighbourly.keep=0.5";

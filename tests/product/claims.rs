@@ -9,7 +9,8 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
     let desk = Desk::new();
     let printed = desk.ok("reproduce afsr --quick --out r");
     assert!(desk.text("r/claims.csv").starts_with("id,verdict,"));
-    let (claims, checks) = (desk.csv("r/claims.csv"), desk.csv("r/checks.csv"));
+    let claims = desk.csv("r/claims.csv");
+    let checks = desk.csv("r/checks.csv");
     assert_eq!(
         claims.iter().map(|claim| &*claim["id"]).collect::<Vec<_>>(),
         ["afsr-1", "afsr-2", "afsr-3", "afsr-4"]
@@ -44,9 +45,9 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
             "big_cache=43.333 KB",
         ],
     );
-    claims
-        .iter()
-        .for_each(|claim| assert_has(&claim["variants"], &["in the steady state"]));
+    for claim in claims {
+        assert_has(&claim["variants"], &["in the steady state"]);
+    }
     let figure = desk.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
     assert_has(
         &desk.text("r/report.html"),

@@ -219,7 +219,8 @@ fn diff_of_another_seed_compares_metrics_alone() {
 
 #[test]
 fn diff_pairs_the_traces_of_two_folders_by_name() {
-    let (desk, other) = (Desk::with_traces(), Desk::with_traces());
+    let desk = Desk::with_traces();
+    let other = Desk::with_traces();
     fs::rename(other.path("x"), desk.path("y")).unwrap();
     assert_has(&desk.ok("diff x y"), &["3 of 3 traces pass"]);
     fs::remove_file(desk.path("y/core.ctrace")).unwrap();

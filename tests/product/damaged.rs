@@ -12,11 +12,10 @@ const QUERIES: &str = "queries --at end";
 fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
     let desk = Desk::new();
     desk.ok("run demo --scheme core --out x");
-    let (whole, queries) = (
-        desk.read("x/core.ctrace"),
-        desk.ok(&format!("export x/core.ctrace {QUERIES}")),
-    );
-    let (mut partial, len) = (0, whole.len());
+    let whole = desk.read("x/core.ctrace");
+    let queries = desk.ok(&format!("export x/core.ctrace {QUERIES}"));
+    let mut partial = 0;
+    let len = whole.len();
     for at in [0, 9, 11, 13, 40, len - 1, len - 12, len - 30]
         .into_iter()
         .chain((1..6).map(|part| len * part / 6))

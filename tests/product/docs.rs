@@ -42,10 +42,11 @@ fn commands(page: &str) -> Vec<String> {
     blocks.flat_map(str::lines).map(String::from).collect()
 }
 
-/// Runs a page's commands in turn, as a shell would. A comment that begins `exit N` gives the status.
-/// What needs a terminal prints a frame instead, and what needs Cargo must be in `.ci`.
+/// Runs a page's commands in turn, as a shell would. A comment that begins `exit N` gives the
+/// status. What needs a terminal prints a frame instead, and what needs Cargo must be in `.ci`.
 fn follow(page: &str) {
-    let (desk, commands) = (Desk::new(), commands(page));
+    let desk = Desk::new();
+    let commands = commands(page);
     let ci = ["run", "install"]
         .map(|name| fs::read_to_string(project(".ci").join(name)).unwrap())
         .concat();
@@ -91,10 +92,8 @@ fn the_commands_of_the_guides_work() {
 #[test]
 fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() {
     let desk = Desk::new();
-    let (help, manual) = (
-        desk.ok("--help"),
-        fs::read_to_string(project("docs/commands.md")).unwrap(),
-    );
+    let help = desk.ok("--help");
+    let manual = fs::read_to_string(project("docs/commands.md")).unwrap();
     let listed = help
         .split("Commands:\n")
         .nth(1)
@@ -117,9 +116,9 @@ fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() 
             &[&example],
         );
         assert_has(&manual, &[&format!("cooplab {command}")]);
-        scripts
-            .iter()
-            .for_each(|script| assert_has(script, &[command]));
+        for script in &scripts {
+            assert_has(script, &[command]);
+        }
     }
     assert_has(&desk.ok("man"), &[".TH cooplab 1"]);
 }

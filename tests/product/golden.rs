@@ -7,7 +7,8 @@ use crate::{Desk, assert_has, project};
 /// The traces are made by a release build, so this holds debug and release to one digest too.
 #[test]
 fn the_golden_traces_are_what_we_simulate_and_pass_the_audit() {
-    let (desk, traces) = (Desk::new(), project("traces"));
+    let desk = Desk::new();
+    let traces = project("traces");
     let traces = shlex::try_quote(traces.to_str().unwrap()).unwrap();
     desk.ok(&format!("verify {traces}"));
     desk.ok(&format!("audit {traces}"));
@@ -39,7 +40,8 @@ fn every_scheme_has_a_golden_trace_and_all_are_small() {
 
 /// Rewrites a word of a trace's header, as if another version or scenario had made its events.
 fn with_header_changed(trace: &[u8], from: &str, to: &str) -> Vec<u8> {
-    let (mut forged, mut at) = (trace[..12].to_vec(), 12);
+    let mut forged = trace[..12].to_vec();
+    let mut at = 12;
     let mut offsets = Vec::new();
     while trace[at] != 5 {
         let end = at + 25 + u32::from_le_bytes(trace[at + 1..at + 5].try_into().unwrap()) as usize;

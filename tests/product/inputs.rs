@@ -117,7 +117,8 @@ fn a_pause_in_the_ones_movement_is_a_pause() {
 
 #[test]
 fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
-    let (bus, car) = (("bus", 500.0, 0.0), |x: f64| ("car", x, 0.0));
+    let bus = ("bus", 500.0, 0.0);
+    let car = |x: f64| ("car", x, 0.0);
     let desk = watching(&fcd(&[
         &[car(0.0)],
         &[car(10.0), bus],
@@ -143,7 +144,9 @@ fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
 
 #[test]
 fn a_vehicle_that_is_away_serves_nobody_and_comes_back_with_its_cache() {
-    let (desk, a, b) = (Desk::new(), ("a", 100.0, 0.0), ("b", 110.0, 0.0));
+    let desk = Desk::new();
+    let a = ("a", 100.0, 0.0);
+    let b = ("b", 110.0, 0.0);
     desk.write(
         "m.xml",
         fcd(&[&[a, b], &[a, b], &[b], &[b], &[a, b], &[a, b], &[b], &[b]]),
@@ -153,8 +156,8 @@ fn a_vehicle_that_is_away_serves_nobody_and_comes_back_with_its_cache() {
         "time,host,item\n0,a,x\n0.5,a,y\n2.5,b,x\n3,a,x\n4.5,b,y\n6.5,a,z\n7,b,z\n",
     );
     desk.ok("run coca --scheme coca --set sleep.probability=0 --set mobility.file=m.xml --set workload.file=r.csv --out x");
-    // What it asks while away waits until it is back; once it has left for good, it asks nothing. And
-    // the other leaves with its last query open.
+    // What it asks while away waits until it is back; once it has left for good, it asks nothing.
+    // And the other leaves with its last query open.
     assert_eq!(
         queries(&desk, "coca", &[0, 2, 3, 5]),
         [
@@ -478,9 +481,9 @@ fn a_trace_plays_without_its_inputs_and_verify_names_one_that_is_missing_or_chan
     let desk = Desk::new();
     write_world(&desk);
     fs::create_dir_all(desk.path("study/data")).unwrap();
-    let moved =
-        |name: &str| fs::rename(desk.path(name), desk.path(&format!("study/data/{name}"))).unwrap();
-    ["requests.csv", "cars.xml"].into_iter().for_each(moved);
+    for name in ["requests.csv", "cars.xml"] {
+        fs::rename(desk.path(name), desk.path(&format!("study/data/{name}"))).unwrap();
+    }
     desk.write(
         "study/s.toml",
         "extends = 'demo'\nworkload.file = 'data/requests.csv'\nmobility.file = 'data/cars.xml'\n",

@@ -19,7 +19,8 @@ fn che(items: u32, skew: f64, capacity: f64) -> f64 {
         .collect();
     let total: f64 = weights.iter().sum();
     let cached = |weight: f64, time: f64| 1.0 - libm::exp(-weight / total * time);
-    let (mut low, mut high) = (0.0, 1e7);
+    let mut low = 0.0;
+    let mut high = 1e7;
     for _ in 0..60 {
         let time = f64::midpoint(low, high);
         if weights
@@ -126,8 +127,8 @@ fn the_papers_default_point_agrees_with_a_separate_model() {
     }
 }
 
-/// One item, asked for at the rate λ = 1/s, changed at μ = 1/20 s, and kept for T = 10 s. Each miss is
-/// followed by λT hits, of which λ(T - (1 - e^(-μT)) / μ) come after a change.
+/// One item, asked for at the rate λ = 1/s, changed at μ = 1/20 s, and kept for T = 10 s. Each miss
+/// is followed by λT hits, of which λ(T - (1 - e^(-μT)) / μ) come after a change.
 #[test]
 fn the_stale_share_under_a_fixed_time_to_live_has_its_closed_form() {
     let one = "--set hosts.count=1 --set catalog.items=1 --set sleep.probability=0 --set workload.queries=400000";

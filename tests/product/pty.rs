@@ -35,11 +35,10 @@ impl Pty {
         command.args(shlex::split(arguments).unwrap());
         command.cwd(folder);
         command.env("TMPDIR", folder);
-        let (child, mut reader) = (
-            pair.slave.spawn_command(command).unwrap(),
-            pair.master.try_clone_reader().unwrap(),
-        );
-        let ((sender, output), mut buffer) = (mpsc::channel(), vec![0; 1 << 16]);
+        let child = pair.slave.spawn_command(command).unwrap();
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let (sender, output) = mpsc::channel();
+        let mut buffer = vec![0; 1 << 16];
         thread::spawn(move || {
             while let Ok(len @ 1..) = reader.read(&mut buffer) {
                 let _ = sender.send(buffer[..len].to_vec());

@@ -124,10 +124,13 @@ fn hosts_are_where_the_movement_files_have_them() {
         for at in expected["positions"].as_array().unwrap() {
             let found = places(&desk, number(at, "t"))[at["node"].as_str().unwrap()];
             let wanted = in_metres(number(at, "x"), number(at, "y"));
-            (0..2).for_each(|axis| assert_near(found[axis], wanted[axis], 1e-3));
+            for axis in 0..2 {
+                assert_near(found[axis], wanted[axis], 1e-3);
+            }
         }
         for (host, stay) in expected["presence"].as_object().into_iter().flatten() {
-            let (first, last) = (number(stay, "0"), number(stay, "1"));
+            let first = number(stay, "0");
+            let last = number(stay, "1");
             let there = |time: f64| places(&desk, time).contains_key(host);
             assert!(
                 there(first)
@@ -161,12 +164,14 @@ fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
     }
 }
 
-/// Between two turns of any host, the square of a pair's distance is a parabola, whose roots are exact.
+/// Between two turns of any host, the square of a pair's distance is a parabola, whose roots are
+/// exact.
 #[test]
 #[ignore = "needs ../shared/data"]
 fn links_change_as_often_as_setdest_says_in_its_own_file() {
     let data = Data::open();
-    let (desk, name) = (Desk::new(), "ns2/setdest-670x670-50.scen");
+    let desk = Desk::new();
+    let name = "ns2/setdest-670x670-50.scen";
     desk.ok(&format!(
         "run single --set mobility.file={} {WATCH}",
         data.path(name)
@@ -182,18 +187,19 @@ fn links_change_as_often_as_setdest_says_in_its_own_file() {
         (0..50).map(|host| places[&host.to_string()]).collect()
     };
     let scenes: Vec<Vec<[f64; 2]>> = turns.iter().map(at_turns).collect();
-    let (mut links_at_0, mut changes) = (0.0, Vec::new());
+    let mut links_at_0 = 0.0;
+    let mut changes = Vec::new();
     for (a, b) in (0..50).flat_map(|b| (0..b).map(move |a| (a, b))) {
         let apart = |turn: usize| [0, 1].map(|axis| scenes[turn][a][axis] - scenes[turn][b][axis]);
         links_at_0 += f64::from(libm::hypot(apart(0)[0], apart(0)[1]) <= 250.0);
         for turn in 1..turns.len() {
-            let ([x, y], [to_x, to_y]) = (apart(turn - 1), apart(turn));
-            let (dx, dy) = (to_x - x, to_y - y);
-            let (square, half, rest) = (
-                dx * dx + dy * dy,
-                x * dx + y * dy,
-                x * x + y * y - 250.0 * 250.0,
-            );
+            let [x, y] = apart(turn - 1);
+            let [to_x, to_y] = apart(turn);
+            let dx = to_x - x;
+            let dy = to_y - y;
+            let square = dx * dx + dy * dy;
+            let half = x * dx + y * dy;
+            let rest = x * x + y * y - 250.0 * 250.0;
             let roots = [-1.0, 1.0]
                 .map(|sign| (sign * (half * half - square * rest).sqrt() - half) / square);
             let within = roots.into_iter().filter(|share| (0.0..1.0).contains(share));
@@ -211,13 +217,13 @@ fn links_change_as_often_as_setdest_says_in_its_own_file() {
         (1_041, number(expected, "links_at_0"))
     );
     let (time, pair) = changes.iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-    (0..3).for_each(|at| {
+    for at in 0..3 {
         assert_near(
             [*time, pair[0] as f64, pair[1] as f64][at],
             number(expected, &format!("first_change.{at}")),
             1e-6,
-        )
-    });
+        );
+    }
     // The file ends with a table of `# node | route changes | link changes`.
     let text = fs::read_to_string(data.folder.join(name)).unwrap();
     let cells = |line: &str| {
@@ -262,13 +268,15 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
             "run single --set links.file={} {WATCH} --set run.duration=10d",
             data.path(name)
         ));
-        let (mut contacts, mut seconds) = (0.0, 0.0);
+        let mut contacts = 0.0;
+        let mut seconds = 0.0;
         for row in desk
             .rows("export x/nocoop.ctrace events")
             .iter()
             .filter(|row| row[1] == "link")
         {
-            let (time, up) = (row[0].parse::<f64>().unwrap(), row[5].contains("gains"));
+            let time = row[0].parse::<f64>().unwrap();
+            let up = row[5].contains("gains");
             if up {
                 contacts += 1.0;
                 seconds -= time;
@@ -289,10 +297,8 @@ fn requests_are_counted_as_expected() {
     let data = Data::open();
     assert_eq!(data.having("top_item").len(), 4);
     for (name, expected) in data.having("top_item") {
-        let (desk, file) = (
-            Desk::new(),
-            format!("{} {}", data.path(name), columns(name)),
-        );
+        let desk = Desk::new();
+        let file = format!("{} {}", data.path(name), columns(name));
         let keys = [
             ("requests", "records"),
             ("items", "distinct_items"),
@@ -308,9 +314,9 @@ fn requests_are_counted_as_expected() {
         );
         desk.ok(&format!("run single --out x --set workload.file={file}"));
         let mut counts = BTreeMap::new();
-        desk.rows("export x/nocoop.ctrace queries")
-            .into_iter()
-            .for_each(|row| *counts.entry(row[2].clone()).or_insert(0.0) += 1.0);
+        for row in desk.rows("export x/nocoop.ctrace queries") {
+            *counts.entry(row[2].clone()).or_insert(0.0) += 1.0;
+        }
         assert_eq!(
             counts[expected["top_item"][0].to_string().trim_matches('"')],
             number(expected, "top_item.1")
@@ -320,7 +326,8 @@ fn requests_are_counted_as_expected() {
             number(expected, "requested_once")
         );
     }
-    let (desk, damaged) = (Desk::new(), data.path("requests/movielens-damaged.csv"));
+    let desk = Desk::new();
+    let damaged = data.path("requests/movielens-damaged.csv");
     assert_has(
         &desk.expect(2, &format!("info {damaged}")).stderr,
         &["movielens-damaged.csv:522: "],
@@ -352,7 +359,8 @@ fn assert_misses(table: &str, count: usize) {
         let [name, policy, unit, capacity, requests, misses] = &row[..] else {
             panic!("{row:?}")
         };
-        let (file, unit) = (data.path(name), if unit == "bytes" { "B" } else { "items" });
+        let file = data.path(name);
+        let unit = if unit == "bytes" { "B" } else { "items" };
         let run = Desk::new().json(&format!(
             "run single --no-trace --set workload.file={file} {} --set cache.policy={policy} --set cache.capacity={capacity}{unit}",
             columns(name)

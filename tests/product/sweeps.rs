@@ -39,8 +39,9 @@ impl Desk {
     pub fn assert_same(&self, a: &str, b: &str) {
         let [a, b] = [a, b].map(|folder| files(&self.path(folder)));
         assert_eq!(a.keys().collect::<Vec<_>>(), b.keys().collect::<Vec<_>>());
-        a.iter()
-            .for_each(|(name, bytes)| assert!(*bytes == b[name], "{} differs", name.display()));
+        for (name, bytes) in &a {
+            assert!(*bytes == b[name], "{} differs", name.display());
+        }
     }
 
     fn copy(&self, from: &Path, to: &str) {
@@ -58,7 +59,9 @@ fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = PathBuf::from(entry.file_name());
         match fs::read(entry.path()) {
-            Ok(bytes) => _ = found.insert(name, bytes),
+            Ok(bytes) => {
+                found.insert(name, bytes);
+            }
             Err(_) => found.extend(
                 files(&entry.path())
                     .into_iter()
@@ -266,7 +269,8 @@ fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
             .map(|bytes| bytes.iter().filter(|byte| **byte == b'\n').count())
             .sum::<usize>()
     };
-    let (mut random, mut kills) = (Xoshiro256PlusPlus::seed_from_u64(7), 0);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
+    let mut kills = 0;
     while !desk.path("killed/report.html").exists() {
         let goal = saved() + random.random_range(1..30);
         let mut child = Command::new(env!("CARGO_BIN_EXE_cooplab"))
@@ -322,7 +326,8 @@ fn runs_of_another_scenario_are_kept_and_never_mixed_in() {
             .stderr;
         (stderr, desk.text(&format!("{out}/runs.csv")))
     };
-    let (first, other) = (sweep("1KB", "s"), sweep("2KB", "s"));
+    let first = sweep("1KB", "s");
+    let other = sweep("2KB", "s");
     assert_has(&other.0, &["leaving out, 6 saved runs"]);
     assert!(other.1 == sweep("2KB", "fresh").1 && other.1 != first.1);
     let again = sweep("1000B", "s");
@@ -338,7 +343,8 @@ fn shards_in_one_folder_or_copied_together_give_the_same_files() {
         desk.ok(&sweep);
         thread::scope(|scope| {
             for shard in 1..=3 {
-                let (desk, sweep) = (&desk, &sweep);
+                let desk = &desk;
+                let sweep = &sweep;
                 scope.spawn(move || desk.ok(&format!("{sweep}-together --shard {shard}/3")));
             }
         });
@@ -660,7 +666,8 @@ fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
         manifest.unwrap()["model_version"].take()
     };
     let sweep = "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
-    let (before, resumed) = (version(), desk.expect(0, sweep).stderr);
+    let before = version();
+    let resumed = desk.expect(0, sweep).stderr;
     assert_has(
         &resumed,
         &[if before == version() {

@@ -215,14 +215,13 @@ fn random_keys_at_random_sizes_never_panic() {
         "\x1b[<0;9;9M",
     ];
     for seed in 0..3 {
-        let (desk, mut random) = (Desk::with_traces(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let desk = Desk::with_traces();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut pty = start(&desk, "view x");
         for _ in 0..120 {
             let most = if random.random_bool(0.3) { 3 } else { 120 };
-            let (cols, rows) = (
-                random.random_range(1..=most),
-                random.random_range(1..=most.min(50)),
-            );
+            let cols = random.random_range(1..=most);
+            let rows = random.random_range(1..=most.min(50));
             pty.master
                 .resize(PtySize {
                     rows,

@@ -12,10 +12,8 @@ fn rows(desk: &Desk, name: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
-    let (desk, small) = (
-        Desk::new(),
-        "--set workload.queries=40 --set catalog.items=150",
-    );
+    let desk = Desk::new();
+    let small = "--set workload.queries=40 --set catalog.items=150";
     let printed = desk.ok(&format!(
         "tournament demo hoarding --scheme nocoop,coca,saf,commons {small} --seeds 2 --out t"
     ));
