@@ -7,12 +7,12 @@ use std::{
     time::Duration,
 };
 
-use crate::{Desk, assert_has};
+use crate::{WorkDir, assert_has};
 
 #[test]
 fn bad_usage_is_status_2_and_names_the_cause() {
-    let desk = Desk::with_traces();
-    desk.write(
+    let dir = WorkDir::with_traces();
+    dir.write(
         "s.toml",
         "extends = \"demo\"\n[cache]\ncapacty = \"5 items\"\n",
     );
@@ -53,21 +53,21 @@ fn bad_usage_is_status_2_and_names_the_cause() {
         ("view x --print 80x24 --tab map", "overview, hosts"),
         ("info gone.ctrace", "gone.ctrace"),
     ] {
-        let ran = desk.expect(2, arguments);
+        let ran = dir.expect(2, arguments);
         assert!(
             ran.stderr.contains(message) && ran.stdout.is_empty(),
             "{arguments}\n{}",
             ran.stderr
         );
     }
-    assert!(!desk.path("runs").exists());
+    assert!(!dir.path("runs").exists());
 }
 
 #[test]
 fn a_file_that_is_no_trace_is_refused_by_name() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     for content in [&b""[..], b"host,item\n1,2\n"] {
-        desk.write("odd.ctrace", content);
+        dir.write("odd.ctrace", content);
         for command in [
             "info {}",
             "audit {}",
@@ -77,7 +77,7 @@ fn a_file_that_is_no_trace_is_refused_by_name() {
             "view {} --print 80x24",
         ] {
             assert_has(
-                &desk.expect(2, &command.replace("{}", "odd.ctrace")).stderr,
+                &dir.expect(2, &command.replace("{}", "odd.ctrace")).stderr,
                 &["odd.ctrace: not a cooplab trace"],
             );
         }
@@ -86,10 +86,10 @@ fn a_file_that_is_no_trace_is_refused_by_name() {
 
 #[test]
 fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
-    let desk = Desk::with_traces();
-    let whole = desk.read("x/core.ctrace");
+    let dir = WorkDir::with_traces();
+    let whole = dir.read("x/core.ctrace");
     for kept in [whole.len() - 1, whole.len() * 9 / 10, whole.len() / 10] {
-        desk.write("cut.ctrace", &whole[..kept]);
+        dir.write("cut.ctrace", &whole[..kept]);
         for command in [
             "info cut.ctrace",
             "audit cut.ctrace",
@@ -97,7 +97,7 @@ fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
             "view cut.ctrace --print 80x24",
         ] {
             assert_has(
-                &desk.expect(0, command).stderr,
+                &dir.expect(0, command).stderr,
                 &["warning: cut.ctrace is cut short"],
             );
         }
@@ -107,7 +107,7 @@ fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
             "diff x/core.ctrace cut.ctrace --within 100",
         ] {
             assert_has(
-                &desk.expect(1, command).stdout,
+                &dir.expect(1, command).stdout,
                 &["cannot count as the same"],
             );
         }
@@ -116,90 +116,89 @@ fn a_cut_trace_opens_with_a_warning_and_never_passes_as_the_same() {
 
 #[test]
 fn a_damaged_chunk_is_found_though_the_footers_agree() {
-    let desk = Desk::with_traces();
-    let mut bytes = desk.read("x/core.ctrace");
+    let dir = WorkDir::with_traces();
+    let mut bytes = dir.read("x/core.ctrace");
     bytes[20_000] ^= 1;
-    desk.write("bad.ctrace", bytes);
+    dir.write("bad.ctrace", bytes);
     for command in [
         "diff x/core.ctrace bad.ctrace",
         "verify bad.ctrace",
         "audit bad.ctrace",
     ] {
-        assert_has(&desk.expect(1, command).stdout, &["checksum is wrong"]);
+        assert_has(&dir.expect(1, command).stdout, &["checksum is wrong"]);
     }
 }
 
 #[test]
 fn a_killed_or_failed_run_leaves_the_earlier_trace_intact() {
-    let desk = Desk::with_traces();
-    let earlier = desk.read("x/coca.ctrace");
+    let dir = WorkDir::with_traces();
+    let earlier = dir.read("x/coca.ctrace");
     let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
     command
         .args("run coca --scheme coca --set workload.queries=4000000000 --out".split(' '))
-        .arg(desk.path("x"));
+        .arg(dir.path("x"));
     let mut child = command.stderr(Stdio::null()).spawn().unwrap();
-    while fs::metadata(desk.path("x/coca.ctrace.partial")).map_or(0, |file| file.len()) < 200_000
+    while fs::metadata(dir.path("x/coca.ctrace.partial")).map_or(0, |file| file.len()) < 200_000
         && child.try_wait().unwrap().is_none()
     {
         thread::sleep(Duration::from_millis(10));
     }
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_has(
-        &desk.ok("audit x/coca.ctrace.partial"),
+        &dir.ok("audit x/coca.ctrace.partial"),
         &["of its intact part"],
     );
 
-    fs::remove_file(desk.path("x/coca.ctrace.partial"))
-        .and_then(|()| fs::create_dir(desk.path("x/coca.ctrace.partial")))
+    fs::remove_file(dir.path("x/coca.ctrace.partial"))
+        .and_then(|()| fs::create_dir(dir.path("x/coca.ctrace.partial")))
         .unwrap();
     assert_has(
-        &desk.expect(2, "run demo --scheme coca --out x").stderr,
+        &dir.expect(2, "run demo --scheme coca --out x").stderr,
         &["cannot write", "coca.ctrace"],
     );
-    assert!(desk.read("x/coca.ctrace") == earlier);
+    assert!(dir.read("x/coca.ctrace") == earlier);
 }
 
 /// 10,000 queries, 30 days apart on average, would take 821 years.
 #[test]
 fn a_run_that_reaches_the_end_of_time_is_an_error_and_leaves_no_trace() {
-    let desk = Desk::new();
-    let stderr = desk
+    let dir = WorkDir::new();
+    let stderr = dir
         .expect(2, "run single --set workload.think=30d --out x")
         .stderr;
     assert_has(
         &stderr,
         &["limit of 146 years", "of 10,000 queries", "workload.think"],
     );
-    assert_eq!(fs::read_dir(desk.path("x")).unwrap().count(), 0);
+    assert_eq!(fs::read_dir(dir.path("x")).unwrap().count(), 0);
     assert_has(
-        &desk
-            .expect(
-                2,
-                "sweep single --vary workload.think=30d --seeds 1 --out s",
-            )
-            .stderr,
+        &dir.expect(
+            2,
+            "sweep single --vary workload.think=30d --seeds 1 --out s",
+        )
+        .stderr,
         &["146 years"],
     );
-    desk.ok("run single --set workload.think=30d --set run.duration=300d --out x");
+    dir.ok("run single --set workload.think=30d --set run.duration=300d --out x");
 }
 
 #[test]
 fn a_scenario_that_loses_its_request_file_must_say_when_to_end() {
-    let desk = Desk::new();
-    desk.write("r.csv", "time,item\n0,a\n1,b\n2,a\n");
-    desk.ok("run single --scheme nocoop --set workload.file=r.csv --out x");
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write("r.csv", "time,item\n0,a\n1,b\n2,a\n");
+    dir.ok("run single --scheme nocoop --set workload.file=r.csv --out x");
+    dir.write(
         "saved.toml",
-        desk.ok("show single --scheme nocoop --set workload.file=r.csv"),
+        dir.ok("show single --scheme nocoop --set workload.file=r.csv"),
     );
     for source in ["x/nocoop.ctrace", "saved.toml"] {
         let again = format!("run {source} --set workload.file=none --out y");
         assert_has(
-            &desk.expect(2, &again).stderr,
+            &dir.expect(2, &again).stderr,
             &["4,000,000,000", "set workload.queries"],
         );
         assert_eq!(
-            desk.json(&format!("{again} --set workload.queries=7"))[0]["queries"],
+            dir.json(&format!("{again} --set workload.queries=7"))[0]["queries"],
             7
         );
     }

@@ -2,15 +2,15 @@
 
 use std::fs;
 
-use crate::{Desk, assert_has, project, sweeps::having};
+use crate::{WorkDir, assert_has, project, sweeps::having};
 
 #[test]
 fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
-    let desk = Desk::new();
-    let printed = desk.ok("reproduce afsr --quick --out r");
-    assert!(desk.text("r/claims.csv").starts_with("id,verdict,"));
-    let claims = desk.csv("r/claims.csv");
-    let checks = desk.csv("r/checks.csv");
+    let dir = WorkDir::new();
+    let printed = dir.ok("reproduce afsr --quick --out r");
+    assert!(dir.text("r/claims.csv").starts_with("id,verdict,"));
+    let claims = dir.csv("r/claims.csv");
+    let checks = dir.csv("r/checks.csv");
     assert_eq!(
         claims.iter().map(|claim| &*claim["id"]).collect::<Vec<_>>(),
         ["afsr-1", "afsr-2", "afsr-3", "afsr-4"]
@@ -48,9 +48,9 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
     for claim in claims {
         assert_has(&claim["variants"], &["in the steady state"]);
     }
-    let figure = desk.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
+    let figure = dir.text("r/afsr-hosts/plots/latency_ms.mean-1.svg");
     assert_has(
-        &desk.text("r/report.html"),
+        &dir.text("r/report.html"),
         &[
             "Figure 7",
             "Figure 9",
@@ -60,10 +60,10 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
         ],
     );
 
-    assert_has(&desk.ok("view r/afsr-hosts --print 100x30"), &["Figure 8"]);
+    assert_has(&dir.ok("view r/afsr-hosts --print 100x30"), &["Figure 8"]);
     assert_has(
-        &desk.expect(2, "view r --print 100x30").stderr,
+        &dir.expect(2, "view r --print 100x30").stderr,
         &["several sweeps", "afsr-cache"],
     );
-    assert_has(&desk.expect(2, "reproduce asfr --out r").stderr, &["afsr"]);
+    assert_has(&dir.expect(2, "reproduce asfr --out r").stderr, &["afsr"]);
 }

@@ -8,50 +8,50 @@ use std::{
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, assert_near, number};
+use crate::{WorkDir, assert_has, assert_near, number};
 
 #[test]
 fn one_digest_traced_or_not_on_one_thread_or_many() {
-    let desk = Desk::new();
-    let traced = desk.json("run demo --scheme core,nocoop --out x");
+    let dir = WorkDir::new();
+    let traced = dir.json("run demo --scheme core,nocoop --out x");
     assert_eq!(
         (&traced[0]["scheme"], &traced[1]["scheme"]),
         (&"core".into(), &"nocoop".into())
     );
     assert_eq!(
         traced,
-        desk.json("run demo --scheme core,nocoop --no-trace --jobs 1")
+        dir.json("run demo --scheme core,nocoop --no-trace --jobs 1")
     );
-    assert_eq!(traced[0], desk.json("info x/core.ctrace"));
-    desk.ok("run demo --scheme core --out y");
+    assert_eq!(traced[0], dir.json("info x/core.ctrace"));
+    dir.ok("run demo --scheme core --out y");
     assert!(
-        desk.read("x/core.ctrace") == desk.read("y/core.ctrace"),
+        dir.read("x/core.ctrace") == dir.read("y/core.ctrace"),
         "even the files are the same"
     );
     assert_ne!(
         traced[0]["digest"],
-        desk.json("run demo --scheme core --no-trace --seed 2")[0]["digest"]
+        dir.json("run demo --scheme core --no-trace --seed 2")[0]["digest"]
     );
 }
 
 #[test]
 fn the_default_folder_differs_when_the_scenario_does() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     for change in [
         "--set workload.think=2s",
         "--set workload.think=2000ms --scheme coca",
         "--seed 2",
         "--set hosts.count=5",
     ] {
-        desk.ok(&format!("run demo {change}"));
+        dir.ok(&format!("run demo {change}"));
     }
-    assert_eq!(fs::read_dir(desk.path("runs")).unwrap().count(), 3);
+    assert_eq!(fs::read_dir(dir.path("runs")).unwrap().count(), 3);
 }
 
 #[test]
 fn a_run_with_no_counted_query_has_no_figures_and_no_nan() {
-    let desk = Desk::new();
-    let run = &desk.json("run demo --no-trace --set workload.queries=15")[0];
+    let dir = WorkDir::new();
+    let run = &dir.json("run demo --no-trace --set workload.queries=15")[0];
     assert_eq!(
         [
             &run["served"]["local"],
@@ -60,7 +60,7 @@ fn a_run_with_no_counted_query_has_no_figures_and_no_nan() {
         ],
         [&Value::Null; 3]
     );
-    let ran = desk.expect(0, "run demo --no-trace --set workload.queries=15");
+    let ran = dir.expect(0, "run demo --no-trace --set workload.queries=15");
     assert!(
         ran.stdout.contains("n/a")
             && !ran.stdout.contains("NaN")
@@ -70,19 +70,19 @@ fn a_run_with_no_counted_query_has_no_figures_and_no_nan() {
 
 #[test]
 fn what_show_prints_runs_the_same_and_so_does_a_traces_scenario() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "mine.toml",
-        desk.ok("show demo --set hosts.count=9 --seed 5"),
+        dir.ok("show demo --set hosts.count=9 --seed 5"),
     );
-    let run = desk.json("run demo --set hosts.count=9 --seed 5 --out x");
-    assert_eq!(desk.json("run mine.toml --no-trace"), run);
-    assert_eq!(desk.json("run x/coca.ctrace --no-trace")[0], run[1]);
+    let run = dir.json("run demo --set hosts.count=9 --seed 5 --out x");
+    assert_eq!(dir.json("run mine.toml --no-trace"), run);
+    assert_eq!(dir.json("run x/coca.ctrace --no-trace")[0], run[1]);
 }
 
 #[test]
 fn list_names_presets_and_schemes() {
-    let list = Desk::new().json("list");
+    let list = WorkDir::new().json("list");
     assert_eq!(
         (&list["presets"][0]["name"], &list["schemes"][2]["name"]),
         (&"demo".into(), &"core".into())
@@ -91,13 +91,13 @@ fn list_names_presets_and_schemes() {
 
 #[test]
 fn the_exported_tables_add_up_to_the_summary() {
-    let desk = Desk::with_traces();
-    let summary = desk.json("info x/core.ctrace");
+    let dir = WorkDir::with_traces();
+    let summary = dir.json("info x/core.ctrace");
     assert!(
-        desk.ok("export x/core.ctrace queries")
+        dir.ok("export x/core.ctrace queries")
             .starts_with("host,number,item,asked_s,latency_ms,source,provider,hops,warmup\n")
     );
-    let mut queries = desk.rows("export x/core.ctrace queries");
+    let mut queries = dir.rows("export x/core.ctrace queries");
     assert_eq!(queries.len(), 30 * 120);
     queries.retain(|row| row[8] == "false");
     let mut latencies: Vec<f64> = queries.iter().map(|row| row[4].parse().unwrap()).collect();
@@ -119,7 +119,7 @@ fn the_exported_tables_add_up_to_the_summary() {
         1e-12,
     );
 
-    let sent = desk
+    let sent = dir
         .rows("export x/core.ctrace messages")
         .into_iter()
         .filter(|row| row[2] != "station" && row[11] == "false");
@@ -127,8 +127,8 @@ fn the_exported_tables_add_up_to_the_summary() {
         sent.map(|row| row[4].parse::<f64>().unwrap()).sum::<f64>(),
         number(&summary, "messages.bytes")
     );
-    assert_eq!(desk.rows("export x/core.ctrace caches").len(), 30 * 12);
-    let events = desk.ok("export x/core.ctrace events --format jsonl");
+    assert_eq!(dir.rows("export x/core.ctrace caches").len(), 30 * 12);
+    let events = dir.ok("export x/core.ctrace events --format jsonl");
     let counted = events
         .lines()
         .filter(|line| serde_json::from_str::<Value>(line).unwrap()["kind"] != "note");
@@ -137,9 +137,9 @@ fn the_exported_tables_add_up_to_the_summary() {
 
 #[test]
 fn positions_are_alike_under_every_scheme_and_a_time_outside_the_run_is_clamped() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     let at = |scheme: &str, time: &str| {
-        desk.expect(
+        dir.expect(
             0,
             &format!("export x/{scheme}.ctrace positions --at {time}"),
         )
@@ -151,21 +151,21 @@ fn positions_are_alike_under_every_scheme_and_a_time_outside_the_run_is_clamped(
     assert_eq!(at("core", "9h").stdout, at("core", "end").stdout);
     assert_has(&at("core", "9h").stderr, &["after the run"]);
     assert_has(
-        &desk.expect(0, "view x --at 9h --print 100x30").stderr,
+        &dir.expect(0, "view x --at 9h --print 100x30").stderr,
         &["after the run"],
     );
 }
 
 #[test]
 fn diff_tells_the_same_from_the_different() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     assert_has(
-        &desk.ok("diff x/coca.ctrace x/coca.ctrace"),
+        &dir.ok("diff x/coca.ctrace x/coca.ctrace"),
         &["The traces are the same."],
     );
     let pair = "diff x/coca.ctrace x/core.ctrace";
     assert_has(
-        &desk.expect(1, pair).stdout,
+        &dir.expect(1, pair).stdout,
         &[
             "scheme  coca  core",
             "mean latency",
@@ -175,16 +175,16 @@ fn diff_tells_the_same_from_the_different() {
         ],
     );
     assert_has(
-        &desk.expect(1, &format!("{pair} --markdown")).stdout,
+        &dir.expect(1, &format!("{pair} --markdown")).stdout,
         &["#### Metrics", "| --- | --: | --: | --: |"],
     );
     assert_has(
-        &desk.expect(1, &format!("{pair} --within 20%")).stdout,
+        &dir.expect(1, &format!("{pair} --within 20%")).stdout,
         &["beyond tolerance in messages.per_query."],
     );
-    desk.ok(&format!("{pair} --within 20% --within messages=100"));
+    dir.ok(&format!("{pair} --within 20% --within messages=100"));
 
-    let diff = desk.json(pair);
+    let diff = dir.json(pair);
     let local_in_a: f64 = diff["pairing"]["outcomes"]["local"]
         .as_object()
         .unwrap()
@@ -197,7 +197,7 @@ fn diff_tells_the_same_from_the_different() {
         1e-12,
     );
     let gain = &diff["pairing"]["gains"][0];
-    let story = desk.json(&format!(
+    let story = dir.json(&format!(
         "{pair} --query {}",
         gain["query"].as_str().unwrap()
     ));
@@ -209,31 +209,31 @@ fn diff_tells_the_same_from_the_different() {
 
 #[test]
 fn diff_of_another_seed_compares_metrics_alone() {
-    let desk = Desk::with_traces();
-    desk.ok("run x/coca.ctrace --seed 2 --out y");
+    let dir = WorkDir::with_traces();
+    dir.ok("run x/coca.ctrace --seed 2 --out y");
     assert_has(
-        &desk.expect(1, "diff x/coca.ctrace y/coca.ctrace").stdout,
+        &dir.expect(1, "diff x/coca.ctrace y/coca.ctrace").stdout,
         &["cannot be paired", "seeds differ", "mean latency"],
     );
 }
 
 #[test]
 fn diff_pairs_the_traces_of_two_folders_by_name() {
-    let desk = Desk::with_traces();
-    let other = Desk::with_traces();
-    fs::rename(other.path("x"), desk.path("y")).unwrap();
-    assert_has(&desk.ok("diff x y"), &["3 of 3 traces pass"]);
-    fs::remove_file(desk.path("y/core.ctrace")).unwrap();
+    let dir = WorkDir::with_traces();
+    let other = WorkDir::with_traces();
+    fs::rename(other.path("x"), dir.path("y")).unwrap();
+    assert_has(&dir.ok("diff x y"), &["3 of 3 traces pass"]);
+    fs::remove_file(dir.path("y/core.ctrace")).unwrap();
     assert_has(
-        &desk.expect(1, "diff x y").stdout,
+        &dir.expect(1, "diff x y").stdout,
         &["== core.ctrace\nIt is missing from B.", "2 of 3"],
     );
 }
 
 #[test]
 fn view_prints_a_frame_without_a_terminal_and_otherwise_says_how() {
-    let desk = Desk::with_traces();
-    let frame = desk.ok("view x/coca.ctrace x/core.ctrace --print 80x24 --at 1:00");
+    let dir = WorkDir::with_traces();
+    let frame = dir.ok("view x/coca.ctrace x/core.ctrace --print 80x24 --at 1:00");
     assert!(frame.lines().count() == 24 && frame.lines().all(|line| line.chars().count() <= 80));
     assert_has(
         &frame,
@@ -248,19 +248,19 @@ fn view_prints_a_frame_without_a_terminal_and_otherwise_says_how() {
         ],
     );
     assert_eq!(
-        desk.ok("view demo --set workload.queries=120 --scheme coca,core --print 80x24 --at 1:00"),
+        dir.ok("view demo --set workload.queries=120 --scheme coca,core --print 80x24 --at 1:00"),
         frame
     );
-    assert_has(&desk.expect(2, "").stderr, &["--print"]);
+    assert_has(&dir.expect(2, "").stderr, &["--print"]);
 }
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
     command
         .arg("export")
-        .arg(desk.path("x/core.ctrace"))
+        .arg(dir.path("x/core.ctrace"))
         .arg("events");
     let mut child = command
         .stdout(Stdio::piped())

@@ -4,16 +4,16 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, number, project};
+use crate::{WorkDir, assert_has, number, project};
 
 const QUERIES: &str = "queries --at end";
 
 #[test]
 fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
-    let desk = Desk::new();
-    desk.ok("run demo --scheme core --out x");
-    let whole = desk.read("x/core.ctrace");
-    let queries = desk.ok(&format!("export x/core.ctrace {QUERIES}"));
+    let dir = WorkDir::new();
+    dir.ok("run demo --scheme core --out x");
+    let whole = dir.read("x/core.ctrace");
+    let queries = dir.ok(&format!("export x/core.ctrace {QUERIES}"));
     let mut partial = 0;
     let len = whole.len();
     for at in [0, 9, 11, 13, 40, len - 1, len - 12, len - 30]
@@ -23,8 +23,8 @@ fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
         let mut flipped = whole.clone();
         flipped[at] ^= 0x40;
         for harmed in [&flipped, &whole[..at]] {
-            desk.write("t.ctrace", harmed);
-            let ran = desk.run(&format!("export t.ctrace {QUERIES}"));
+            dir.write("t.ctrace", harmed);
+            let ran = dir.run(&format!("export t.ctrace {QUERIES}"));
             let said = ["warning: t.ctrace", "", "error: t.ctrace"][ran.status as usize];
             assert!(
                 ran.status != 1 && ran.stderr.starts_with(said) && queries.starts_with(&ran.stdout),
@@ -36,7 +36,7 @@ fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
                     .lines()
                     .filter(|row| row.ends_with(",false"))
                     .count();
-                assert_eq!(desk.json("info t.ctrace")["queries"], counted, "byte {at}");
+                assert_eq!(dir.json("info t.ctrace")["queries"], counted, "byte {at}");
                 partial += usize::from(counted > 0 && ran.stdout != queries);
             }
         }
@@ -46,7 +46,7 @@ fn a_cut_or_a_flipped_byte_gives_the_intact_part_with_a_warning_or_a_refusal() {
 
 #[test]
 fn a_piece_is_its_parent_between_its_ends() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     for (run, from, to) in [
         ("demo --scheme core", 200.0, 210.0),
         (
@@ -61,13 +61,13 @@ fn a_piece_is_its_parent_between_its_ends() {
         ),
     ] {
         let scheme = run.split(' ').nth(2).unwrap();
-        desk.ok(&format!("run {run} --out x"));
+        dir.ok(&format!("run {run} --out x"));
         fs::rename(
-            desk.path(&format!("x/{scheme}.ctrace")),
-            desk.path("whole.ctrace"),
+            dir.path(&format!("x/{scheme}.ctrace")),
+            dir.path("whole.ctrace"),
         )
         .unwrap();
-        desk.ok(&format!(
+        dir.ok(&format!(
             "trim whole.ctrace --from {from} --to {to} --out piece.ctrace"
         ));
         for (table, time) in ["caches", "positions"]
@@ -75,67 +75,67 @@ fn a_piece_is_its_parent_between_its_ends() {
             .flat_map(|table| [from, to - 1.5, to].map(|time| (table, time)))
         {
             let [whole, piece] = ["whole", "piece"]
-                .map(|trace| desk.ok(&format!("export {trace}.ctrace {table} --at {time}")));
+                .map(|trace| dir.ok(&format!("export {trace}.ctrace {table} --at {time}")));
             assert_eq!(whole, piece, "{run}: {table} at {time}");
         }
         let [whole, piece] = ["whole", "piece"].map(|trace| {
-            let mut events = desk.rows(&format!("export {trace}.ctrace events"));
+            let mut events = dir.rows(&format!("export {trace}.ctrace events"));
             events.retain(|row| row[1] != "end" && (from..=to).contains(&row[0].parse().unwrap()));
             events
         });
         assert!(whole == piece && whole.len() > 100, "{run}");
         assert_has(
-            &desk.ok("info piece.ctrace"),
+            &dir.ok("info piece.ctrace"),
             &[
-                desk.json("info whole.ctrace")["digest"].as_str().unwrap(),
+                dir.json("info whole.ctrace")["digest"].as_str().unwrap(),
                 "whole",
             ],
         );
-        assert_has(&desk.ok("audit piece.ctrace"), &["that a piece can show"]);
-        desk.ok("verify piece.ctrace");
+        assert_has(&dir.ok("audit piece.ctrace"), &["that a piece can show"]);
+        dir.ok("verify piece.ctrace");
     }
 }
 
 #[test]
 fn a_piece_is_small_plays_from_its_start_and_can_be_cut_again() {
-    let desk = Desk::new();
-    desk.ok("run demo --scheme core --out x");
-    desk.ok("trim x/core.ctrace --from 3:00 --to 3:20 --out a.ctrace");
-    assert!(desk.read("a.ctrace").len() * 8 < desk.read("x/core.ctrace").len());
+    let dir = WorkDir::new();
+    dir.ok("run demo --scheme core --out x");
+    dir.ok("trim x/core.ctrace --from 3:00 --to 3:20 --out a.ctrace");
+    assert!(dir.read("a.ctrace").len() * 8 < dir.read("x/core.ctrace").len());
     assert_has(
-        &desk.ok("view a.ctrace --at start --print 120x40"),
+        &dir.ok("view a.ctrace --at start --print 120x40"),
         &["03:00.000"],
     );
     assert_has(
-        &desk.ok("view a.ctrace --at 50% --print 120x40"),
+        &dir.ok("view a.ctrace --at 50% --print 120x40"),
         &["03:10.000"],
     );
     assert_has(
-        &desk.expect(0, "export a.ctrace caches --at 1:00").stderr,
+        &dir.expect(0, "export a.ctrace caches --at 1:00").stderr,
         &["before this piece"],
     );
-    desk.ok("trim a.ctrace --from 3:05 --to 3:10 --out twice.ctrace");
-    desk.ok("trim x/core.ctrace --from 3:05 --to 3:10 --out once.ctrace");
-    assert!(desk.read("twice.ctrace") == desk.read("once.ctrace"));
+    dir.ok("trim a.ctrace --from 3:05 --to 3:10 --out twice.ctrace");
+    dir.ok("trim x/core.ctrace --from 3:05 --to 3:10 --out once.ctrace");
+    assert!(dir.read("twice.ctrace") == dir.read("once.ctrace"));
 }
 
 #[test]
 fn a_piece_has_only_the_names_that_it_uses() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let row = |row: u64| {
         format!(
             "{row},/{:x}\n",
             xxhash_rust::xxh3::xxh3_128(&row.to_le_bytes())
         )
     };
-    desk.write(
+    dir.write(
         "r.csv",
         format!("time,url\n{}", (0..20_000).map(row).collect::<String>()),
     );
-    desk.ok("run single --set workload.file=r.csv --out x");
-    desk.ok("trim x/nocoop.ctrace --from 15000 --to 15001.5 --out p.ctrace");
-    assert!(desk.read("p.ctrace").len() < 10_000 && desk.read("x/nocoop.ctrace").len() > 300_000);
-    let asked: Vec<String> = desk
+    dir.ok("run single --set workload.file=r.csv --out x");
+    dir.ok("trim x/nocoop.ctrace --from 15000 --to 15001.5 --out p.ctrace");
+    assert!(dir.read("p.ctrace").len() < 10_000 && dir.read("x/nocoop.ctrace").len() > 300_000);
+    let asked: Vec<String> = dir
         .rows("export p.ctrace queries")
         .iter()
         .map(|cells| format!("{},{}\n", cells[3], cells[2]))
@@ -145,9 +145,9 @@ fn a_piece_has_only_the_names_that_it_uses() {
 
 #[test]
 fn trimming_loses_nothing() {
-    let desk = Desk::with_traces();
-    let whole = desk.read("x/core.ctrace");
-    desk.write("notes.txt", "mine");
+    let dir = WorkDir::with_traces();
+    let whole = dir.read("x/core.ctrace");
+    dir.write("notes.txt", "mine");
     for (arguments, message) in [
         ("--to 10 --out x/../x/core.ctrace", "the trace itself"),
         ("--to 10 --out notes.txt", "is not a trace"),
@@ -162,24 +162,23 @@ fn trimming_loses_nothing() {
         ),
     ] {
         assert_has(
-            &desk
-                .expect(2, &format!("trim x/core.ctrace {arguments}"))
+            &dir.expect(2, &format!("trim x/core.ctrace {arguments}"))
                 .stderr,
             &[message],
         );
     }
     assert!(
-        desk.read("x/core.ctrace") == whole
-            && desk.read("notes.txt") == b"mine"
-            && !desk.path("p.ctrace").exists()
+        dir.read("x/core.ctrace") == whole
+            && dir.read("notes.txt") == b"mine"
+            && !dir.path("p.ctrace").exists()
     );
 }
 
 /// These traces are never made anew. Beside each is what the release that wrote it read in it.
 #[test]
 fn a_trace_of_every_format_version_still_reads_as_it_did() {
-    let desk = Desk::with_traces();
-    let fresh = desk.read("x/core.ctrace");
+    let dir = WorkDir::with_traces();
+    let fresh = dir.read("x/core.ctrace");
     let current = format!("tests/formats/{}.{}", fresh[8], fresh[10]);
     assert!(
         project(&current).is_dir(),
@@ -192,11 +191,11 @@ fn a_trace_of_every_format_version_still_reads_as_it_did() {
     {
         for name in ["whole", "piece"] {
             let kept = |ending: &str| fs::read(version.join(name).with_extension(ending)).unwrap();
-            desk.write("t.ctrace", kept("ctrace"));
+            dir.write("t.ctrace", kept("ctrace"));
             // Without its last byte, its figures and its digest must come from its events.
-            desk.write("cut.ctrace", kept("ctrace").split_last().unwrap().1);
+            dir.write("cut.ctrace", kept("ctrace").split_last().unwrap().1);
             let then: Value = serde_json::from_slice(&kept("json")).unwrap();
-            for now in ["t", "cut"].map(|trace| desk.json(&format!("info {trace}.ctrace"))) {
+            for now in ["t", "cut"].map(|trace| dir.json(&format!("info {trace}.ctrace"))) {
                 assert_eq!(
                     [&now["digest"], &now["served"]],
                     [&then["digest"], &then["served"]]
@@ -206,11 +205,11 @@ fn a_trace_of_every_format_version_still_reads_as_it_did() {
                 }
             }
             assert_eq!(
-                desk.ok(&format!("export t.ctrace {QUERIES}")),
+                dir.ok(&format!("export t.ctrace {QUERIES}")),
                 String::from_utf8(kept("csv")).unwrap().replace('\r', "")
             );
-            desk.ok("audit t.ctrace");
-            desk.ok("view t.ctrace --print 120x40");
+            dir.ok("audit t.ctrace");
+            dir.ok("view t.ctrace --print 120x40");
         }
     }
 }

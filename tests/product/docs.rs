@@ -2,11 +2,11 @@
 
 use std::fs;
 
-use crate::{Desk, assert_has, project};
+use crate::{WorkDir, assert_has, project};
 
 /// Checks that the file `path` is what `arguments` print.
 fn is_printed_by(path: &str, arguments: &str) {
-    let printed = Desk::new().ok(arguments);
+    let printed = WorkDir::new().ok(arguments);
     let kept = fs::read_to_string(project(path))
         .unwrap()
         .replace("\r\n", "\n");
@@ -45,7 +45,7 @@ fn commands(page: &str) -> Vec<String> {
 /// Runs a page's commands in turn, as a shell would. A comment that begins `exit N` gives the
 /// status. What needs a terminal prints a frame instead, and what needs Cargo must be in `.ci`.
 fn follow(page: &str) {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let commands = commands(page);
     let ci = ["run", "install"]
         .map(|name| fs::read_to_string(project(".ci").join(name)).unwrap())
@@ -72,9 +72,9 @@ fn follow(page: &str) {
         } else {
             ""
         };
-        let printed = desk.expect(status, &format!("{arguments} {frame}")).stdout;
+        let printed = dir.expect(status, &format!("{arguments} {frame}")).stdout;
         if let Some(file) = file {
-            desk.write(file, &printed);
+            dir.write(file, &printed);
         }
     }
 }
@@ -91,8 +91,8 @@ fn the_commands_of_the_guides_work() {
 
 #[test]
 fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() {
-    let desk = Desk::new();
-    let help = desk.ok("--help");
+    let dir = WorkDir::new();
+    let help = dir.ok("--help");
     let manual = fs::read_to_string(project("docs/commands.md")).unwrap();
     let listed = help
         .split("Commands:\n")
@@ -105,14 +105,14 @@ fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() 
         .filter(|name| *name != "help")
         .collect();
     assert!(commands.len() > 10);
-    desk.ok("man --out man");
+    dir.ok("man --out man");
     let scripts =
-        ["bash", "zsh", "fish", "powershell"].map(|shell| desk.ok(&format!("completions {shell}")));
+        ["bash", "zsh", "fish", "powershell"].map(|shell| dir.ok(&format!("completions {shell}")));
     for command in commands {
         let example = format!("Example: cooplab {command}");
-        assert_has(&desk.ok(&format!("{command} --help")), &[&example]);
+        assert_has(&dir.ok(&format!("{command} --help")), &[&example]);
         assert_has(
-            &String::from_utf8(desk.read(&format!("man/cooplab-{command}.1"))).unwrap(),
+            &String::from_utf8(dir.read(&format!("man/cooplab-{command}.1"))).unwrap(),
             &[&example],
         );
         assert_has(&manual, &[&format!("cooplab {command}")]);
@@ -120,7 +120,7 @@ fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() 
             assert_has(script, &[command]);
         }
     }
-    assert_has(&desk.ok("man"), &[".TH cooplab 1"]);
+    assert_has(&dir.ok("man"), &[".TH cooplab 1"]);
 }
 
 #[test]

@@ -2,16 +2,16 @@
 
 use std::fs;
 
-use crate::{Desk, assert_has, project};
+use crate::{WorkDir, assert_has, project};
 
 /// The traces are made by a release build, so this holds debug and release to one digest too.
 #[test]
 fn the_golden_traces_are_what_we_simulate_and_pass_the_audit() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let traces = project("traces");
     let traces = shlex::try_quote(traces.to_str().unwrap()).unwrap();
-    desk.ok(&format!("verify {traces}"));
-    desk.ok(&format!("audit {traces}"));
+    dir.ok(&format!("verify {traces}"));
+    dir.ok(&format!("audit {traces}"));
 }
 
 #[test]
@@ -29,7 +29,7 @@ fn every_scheme_has_a_golden_trace_and_all_are_small() {
             .iter()
             .all(|trace| trace.metadata().unwrap().len() < 100_000)
     );
-    for scheme in Desk::new().json("list")["schemes"].as_array().unwrap() {
+    for scheme in WorkDir::new().json("list")["schemes"].as_array().unwrap() {
         let name = format!("{}.ctrace", scheme["name"].as_str().unwrap());
         assert!(
             traces.iter().any(|trace| trace.file_name() == *name),
@@ -89,10 +89,10 @@ fn append_record(file: &mut Vec<u8>, kind: u8, time: u64, plain: &[u8]) {
 
 #[test]
 fn a_trace_that_moved_shows_its_diff_and_the_command_that_blesses_it() {
-    let desk = Desk::with_traces();
-    let moved = with_header_changed(&desk.read("x/coca.ctrace"), "12 items", "13 items");
-    desk.write("x/coca.ctrace", &moved);
-    let report = desk.expect(1, "verify x").stdout;
+    let dir = WorkDir::with_traces();
+    let moved = with_header_changed(&dir.read("x/coca.ctrace"), "12 items", "13 items");
+    dir.write("x/coca.ctrace", &moved);
+    let report = dir.expect(1, "verify x").stdout;
     assert_has(
         &report,
         &[
@@ -105,55 +105,52 @@ fn a_trace_that_moved_shows_its_diff_and_the_command_that_blesses_it() {
         ],
     );
     assert!(
-        desk.read("x/coca.ctrace") == moved,
+        dir.read("x/coca.ctrace") == moved,
         "nothing is written unasked"
     );
-    desk.ok(report
+    dir.ok(report
         .lines()
         .last()
         .unwrap()
         .trim()
         .trim_start_matches("cooplab "));
-    desk.ok("verify x");
+    dir.ok("verify x");
 }
 
 #[test]
 fn verify_names_another_model_version_and_what_it_cannot_simulate() {
-    let desk = Desk::with_traces();
-    desk.write(
+    let dir = WorkDir::with_traces();
+    dir.write(
         "old.ctrace",
         with_header_changed(
-            &desk.read("x/coca.ctrace"),
+            &dir.read("x/coca.ctrace"),
             "model_version\u{2}",
             "model_version\u{0}",
         ),
     );
-    assert_has(
-        &desk.ok("verify old.ctrace"),
-        &["made with model version 0"],
-    );
-    desk.write(
+    assert_has(&dir.ok("verify old.ctrace"), &["made with model version 0"]);
+    dir.write(
         "foreign.ctrace",
-        with_header_changed(&desk.read("x/nocoop.ctrace"), "nocoop", "theirs"),
+        with_header_changed(&dir.read("x/nocoop.ctrace"), "nocoop", "theirs"),
     );
     assert_has(
-        &desk.expect(2, "verify foreign.ctrace").stderr,
+        &dir.expect(2, "verify foreign.ctrace").stderr,
         &["cannot verify", "no scheme `theirs`"],
     );
-    assert_has(&desk.ok("view foreign.ctrace --print 80x24"), &["A theirs"]);
+    assert_has(&dir.ok("view foreign.ctrace --print 80x24"), &["A theirs"]);
 }
 
 #[test]
 fn a_key_that_an_old_trace_lacks_has_its_default() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     // The key turns into one of a scheme that we lack, which is ignored.
-    desk.write(
+    dir.write(
         "old.ctrace",
         with_header_changed(
-            &desk.read("x/coca.ctrace"),
+            &dir.read("x/coca.ctrace"),
             "scheme.coca.hops",
             "scheme.gone.hops",
         ),
     );
-    desk.ok("verify old.ctrace");
+    dir.ok("verify old.ctrace");
 }

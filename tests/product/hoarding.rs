@@ -1,6 +1,6 @@
 //! Cooperative hoarding against a separate model, and in its corners.
 
-use crate::{Desk, assert_has, assert_near, number};
+use crate::{WorkDir, assert_has, assert_near, number};
 
 const SCHEMES: &str = "--scheme hoard-alone,hoard-random,saf,dafn,ggh,cap";
 
@@ -17,7 +17,7 @@ fn hit_ratios_over_30_seeds_agree_with_a_separate_model() {
     ] {
         let seeds: Vec<_> = (1..=30)
             .map(|seed| {
-                Desk::new().json(&format!(
+                WorkDir::new().json(&format!(
                     "run hoarding {SCHEMES} --no-trace --seed {seed} --set {change}"
                 ))
             })
@@ -38,9 +38,9 @@ fn hit_ratios_over_30_seeds_agree_with_a_separate_model() {
 
 #[test]
 fn one_client_a_client_without_links_and_caches_larger_than_the_catalogue_all_work() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let all = format!("run hoarding {SCHEMES},dcg,hoard-greedy --out x");
-    desk.write(
+    dir.write(
         "lonely.toml",
         "extends = 'hoarding'\nhosts.count = 3\nlinks.matrix = [[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]]",
     );
@@ -48,10 +48,10 @@ fn one_client_a_client_without_links_and_caches_larger_than_the_catalogue_all_wo
         format!("{all} --set hosts.count=1"),
         all.replace("hoarding", "lonely.toml"),
     ] {
-        desk.ok(&arguments);
-        desk.ok("audit x");
+        dir.ok(&arguments);
+        dir.ok("audit x");
     }
-    for run in desk
+    for run in dir
         .json(&format!("{all} --set catalog.items=30"))
         .as_array()
         .unwrap()
@@ -66,7 +66,7 @@ fn one_client_a_client_without_links_and_caches_larger_than_the_catalogue_all_wo
 
 #[test]
 fn the_screen_shows_hoards_partitions_and_first_misses() {
-    let frame = Desk::new().ok("view hoarding --scheme ggh,cap --tab air --print 120x40");
+    let frame = WorkDir::new().ok("view hoarding --scheme ggh,cap --tab air --print 120x40");
     assert_has(
         &frame,
         &[
@@ -100,7 +100,7 @@ fn a_wrong_matrix_or_pairing_is_refused_with_the_reason() {
         ),
     ] {
         assert_has(
-            &Desk::new().expect(2, &format!("run {arguments}")).stderr,
+            &WorkDir::new().expect(2, &format!("run {arguments}")).stderr,
             &[reason],
         );
     }

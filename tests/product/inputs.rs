@@ -2,11 +2,11 @@
 
 use std::{collections::BTreeMap, fs};
 
-use crate::{Desk, assert_has, assert_near, number};
+use crate::{WorkDir, assert_has, assert_near, number};
 
 /// Each host's place at `seconds`, in the trace of `nocoop` in `x`.
-pub fn places(desk: &Desk, seconds: f64) -> BTreeMap<String, [f64; 2]> {
-    let rows = desk.rows(&format!("export x/nocoop.ctrace positions --at {seconds}"));
+pub fn places(dir: &WorkDir, seconds: f64) -> BTreeMap<String, [f64; 2]> {
+    let rows = dir.rows(&format!("export x/nocoop.ctrace positions --at {seconds}"));
     rows.into_iter()
         .map(|row| {
             (
@@ -18,18 +18,18 @@ pub fn places(desk: &Desk, seconds: f64) -> BTreeMap<String, [f64; 2]> {
 }
 
 /// With a run of 100 s on `movement` in `x`.
-fn watching(movement: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("m", movement);
-    desk.ok(
+fn watching(movement: &str) -> WorkDir {
+    let dir = WorkDir::new();
+    dir.write("m", movement);
+    dir.ok(
         "run single --set mobility.file=m --set workload.think=30d --set run.duration=100s --out x",
     );
-    desk
+    dir
 }
 
 /// The given columns of each query, in the order of asking.
-fn queries(desk: &Desk, scheme: &str, columns: &[usize]) -> Vec<String> {
-    let mut rows = desk.rows(&format!("export x/{scheme}.ctrace queries"));
+fn queries(dir: &WorkDir, scheme: &str, columns: &[usize]) -> Vec<String> {
+    let mut rows = dir.rows(&format!("export x/{scheme}.ctrace queries"));
     rows.sort_by(|a, b| {
         a[3].parse::<f64>()
             .unwrap()
@@ -48,9 +48,9 @@ fn queries(desk: &Desk, scheme: &str, columns: &[usize]) -> Vec<String> {
 
 /// The counted queries and the misses of `single` on `requests`.
 fn misses(requests: &str, changes: &str) -> [f64; 2] {
-    let desk = Desk::new();
-    desk.write("r", requests);
-    let run = desk.json(&format!(
+    let dir = WorkDir::new();
+    dir.write("r", requests);
+    let run = dir.json(&format!(
         "run single --set workload.file=r --no-trace {changes}"
     ));
     [
@@ -83,8 +83,8 @@ fn an_ns_2_host_stops_at_speed_0_and_of_two_orders_at_once_the_later_wins() {
         order(5, "100 0 0"),
         order(20, "0 0 1") + &order(20, "50 90 2"),
     ];
-    let desk = watching(&(start.to_owned() + &orders.concat()));
-    let found = [3.0, 5.0, 19.0, 30.0, 99.0].map(|time| places(&desk, time)["0"]);
+    let dir = watching(&(start.to_owned() + &orders.concat()));
+    let found = [3.0, 5.0, 19.0, 30.0, 99.0].map(|time| places(&dir, time)["0"]);
     assert_eq!(
         found,
         [
@@ -98,18 +98,18 @@ fn an_ns_2_host_stops_at_speed_0_and_of_two_orders_at_once_the_later_wins() {
     let unsorted = watching(&[&orders[2], &orders[0], start, &orders[1]].concat());
     assert_eq!(
         unsorted.json("info x/nocoop.ctrace"),
-        desk.json("info x/nocoop.ctrace")
+        dir.json("info x/nocoop.ctrace")
     );
 }
 
 #[test]
 fn a_pause_in_the_ones_movement_is_a_pause() {
     for bounds in ["", "0 30 0 10 0 50\n"] {
-        let desk = watching(&format!(
+        let dir = watching(&format!(
             "{bounds}0 a 0 0\n10 a 10 0\n20 a 10 0\n30 a 10 50\n"
         ));
         assert_eq!(
-            [15.0, 25.0, 60.0].map(|time| places(&desk, time)["a"]),
+            [15.0, 25.0, 60.0].map(|time| places(&dir, time)["a"]),
             [[10.0, 0.0], [10.0, 25.0], [10.0, 50.0]]
         );
     }
@@ -119,7 +119,7 @@ fn a_pause_in_the_ones_movement_is_a_pause() {
 fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
     let bus = ("bus", 500.0, 0.0);
     let car = |x: f64| ("car", x, 0.0);
-    let desk = watching(&fcd(&[
+    let dir = watching(&fcd(&[
         &[car(0.0)],
         &[car(10.0), bus],
         &[car(20.0), bus],
@@ -128,7 +128,7 @@ fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
         &[car(90.0), bus],
     ]));
     let found = [0.5, 1.0, 2.0, 3.5, 5.0]
-        .map(|time| ["car", "bus"].map(|id| places(&desk, time).get(id).map(|at| at[0])));
+        .map(|time| ["car", "bus"].map(|id| places(&dir, time).get(id).map(|at| at[0])));
     let bus = Some(500.0);
     assert_eq!(
         found,
@@ -144,22 +144,22 @@ fn a_vehicle_is_on_time_and_is_there_only_while_the_file_has_it() {
 
 #[test]
 fn a_vehicle_that_is_away_serves_nobody_and_comes_back_with_its_cache() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let a = ("a", 100.0, 0.0);
     let b = ("b", 110.0, 0.0);
-    desk.write(
+    dir.write(
         "m.xml",
         fcd(&[&[a, b], &[a, b], &[b], &[b], &[a, b], &[a, b], &[b], &[b]]),
     );
-    desk.write(
+    dir.write(
         "r.csv",
         "time,host,item\n0,a,x\n0.5,a,y\n2.5,b,x\n3,a,x\n4.5,b,y\n6.5,a,z\n7,b,z\n",
     );
-    desk.ok("run coca --scheme coca --set sleep.probability=0 --set mobility.file=m.xml --set workload.file=r.csv --out x");
+    dir.ok("run coca --scheme coca --set sleep.probability=0 --set mobility.file=m.xml --set workload.file=r.csv --out x");
     // What it asks while away waits until it is back; once it has left for good, it asks nothing.
     // And the other leaves with its last query open.
     assert_eq!(
-        queries(&desk, "coca", &[0, 2, 3, 5]),
+        queries(&dir, "coca", &[0, 2, 3, 5]),
         [
             "a x 0 server",
             "a y 0.5 server",
@@ -169,20 +169,20 @@ fn a_vehicle_that_is_away_serves_nobody_and_comes_back_with_its_cache() {
             "b z 7 failed"
         ]
     );
-    desk.ok("audit x");
+    dir.ok("audit x");
 }
 
 #[test]
 fn degrees_become_metres() {
     let pair: &[_] = &[("a", 121.0, 14.56), ("b", 121.0, 14.57)];
-    let desk = watching(&fcd(&[pair; 9]));
-    let found = places(&desk, 1.0);
+    let dir = watching(&fcd(&[pair; 9]));
+    let found = places(&dir, 1.0);
     // A degree of latitude is 111.2 km.
     assert_near(found["b"][1] - found["a"][1], 1_112.0, 1.0);
-    desk.write("r", "time,host,item\n1,a,x\n2,b,x\n");
+    dir.write("r", "time,host,item\n1,a,x\n2,b,x\n");
     for (range, share) in [(250, 0.0), (1_200, 0.5)] {
         let files = "--set mobility.file=m --set workload.file=r";
-        let run = desk.json(&format!(
+        let run = dir.json(&format!(
             "run single --scheme coca {files} --set radio.range={range}m --no-trace"
         ));
         assert_eq!(number(&run, "0.served.peer"), share);
@@ -191,21 +191,21 @@ fn degrees_become_metres() {
 
 #[test]
 fn a_link_is_up_for_the_union_of_its_contacts() {
-    let desk = Desk::new();
-    desk.write("c", "100 CONN p q up\n105 CONN q p up\n110 CONN p q down\n120 CONN q p down\n150 CONN q r up\n160 CONN q r down\n");
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write("c", "100 CONN p q up\n105 CONN q p up\n110 CONN p q down\n120 CONN q p down\n150 CONN q r up\n160 CONN q r down\n");
+    dir.write(
         "r",
         "time,user,item\n101,p,x\n102,p,y\n115,q,x\n125,q,y\n155,r,y\n",
     );
-    let info = desk.json("info c");
+    let info = dir.json("info c");
     assert_eq!(
         ["hosts", "contacts", "contact_s"].map(|key| number(&info, key)),
         [3.0, 2.0, 30.0]
     );
     let run = "run single --scheme coca --set links.file=c --set workload.file=r --out x";
-    desk.ok(run);
+    dir.ok(run);
     assert_eq!(
-        queries(&desk, "coca", &[0, 3, 6]),
+        queries(&dir, "coca", &[0, 3, 6]),
         [
             "p 1 station",
             "p 2 station",
@@ -214,31 +214,31 @@ fn a_link_is_up_for_the_union_of_its_contacts() {
             "r 55 q"
         ]
     );
-    desk.ok(&format!("{run} --set run.start=102s"));
+    dir.ok(&format!("{run} --set run.start=102s"));
     assert_eq!(
-        queries(&desk, "coca", &[0, 3, 6]),
+        queries(&dir, "coca", &[0, 3, 6]),
         ["p 0 station", "q 13 station", "q 23 station", "r 53 q"]
     );
     assert_has(
-        &desk.expect(2, &format!("{run} --set run.start=1h")).stderr,
+        &dir.expect(2, &format!("{run} --set run.start=1h")).stderr,
         &["run.start", "from 100 s to 160 s"],
     );
 }
 
 #[test]
 fn of_two_equally_good_providers_the_seed_chooses_one_and_not_the_order_of_the_file() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "m",
         "time,host,x,y\n0,left,0,0\n0,asker,40,0\n0,right,80,0\n",
     );
-    desk.write("r", "time,host,item\n1,right,x\n2,left,x\n3,asker,x\n");
+    dir.write("r", "time,host,item\n1,right,x\n2,left,x\n3,asker,x\n");
     let mut providers = std::collections::BTreeSet::new();
     for seed in 1..=12 {
-        desk.ok(&format!(
+        dir.ok(&format!(
             "run single --scheme coca --set mobility.file=m --set workload.file=r --seed {seed} --out x"
         ));
-        let mut answers = queries(&desk, "coca", &[0, 6]);
+        let mut answers = queries(&dir, "coca", &[0, 6]);
         providers.extend(answers.pop());
         assert_eq!(answers, ["right station", "left station"]);
     }
@@ -247,19 +247,19 @@ fn of_two_equally_good_providers_the_seed_chooses_one_and_not_the_order_of_the_f
 
 #[test]
 fn a_run_that_would_tick_for_years_between_two_requests_is_stopped() {
-    let desk = Desk::new();
-    desk.write("r", "time,item\n0,a\n1000000000,a\n");
+    let dir = WorkDir::new();
+    dir.write("r", "time,item\n0,a\n1000000000,a\n");
     let run = "run single --set workload.file=r --no-trace --scheme";
     assert_eq!(
-        number(&desk.json(&format!("{run} nocoop")), "0.served.local"),
+        number(&dir.json(&format!("{run} nocoop")), "0.served.local"),
         0.5
     );
     assert_has(
-        &desk.expect(2, "run demo --set workload.file=r").stderr,
+        &dir.expect(2, "run demo --set workload.file=r").stderr,
         &["span 11,574", "workload.speedup"],
     );
     assert_has(
-        &desk.expect(2, &format!("{run} afsr")).stderr,
+        &dir.expect(2, &format!("{run} afsr")).stderr,
         &["20,000,000", "workload.speedup"],
     );
 }
@@ -302,16 +302,16 @@ fn the_caches_rules_are_those_that_others_got_wrong() {
 
 #[test]
 fn a_file_that_is_all_warm_up_has_no_figures() {
-    let desk = Desk::new();
-    desk.write("r", "A\nB\n");
+    let dir = WorkDir::new();
+    dir.write("r", "A\nB\n");
     let run = "run single --set workload.file=r --set workload.warmup=2 --no-trace";
-    assert!(desk.json(run)[0]["served"]["local"].is_null() && desk.ok(run).contains("n/a"));
+    assert!(dir.json(run)[0]["served"]["local"].is_null() && dir.ok(run).contains("n/a"));
 }
 
 #[test]
 fn requests_come_at_their_times_or_in_order() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "r",
         "time,item,size\n1000,a,125000\n1000.25,b,125000\n1010,c,125000\n",
     );
@@ -332,16 +332,16 @@ fn requests_come_at_their_times_or_in_order() {
             ["0 1001", "1.001 1001", "2.002 1001"],
         ),
     ] {
-        desk.ok(&format!("{run} {changes}"));
-        assert_eq!(queries(&desk, "nocoop", &[3, 4]), expected, "{changes}");
+        dir.ok(&format!("{run} {changes}"));
+        assert_eq!(queries(&dir, "nocoop", &[3, 4]), expected, "{changes}");
     }
 }
 
 #[test]
 fn users_are_hosts_by_name_or_in_turn() {
-    let desk = Desk::new();
-    desk.write("names", "time,user,item\n1,cy,a\n2,al,a\n3,al,a\n4,bo,a\n");
-    desk.write("numbers", "time,user,item\n1,3,a\n2,1,a\n3,1,a\n4,2,a\n");
+    let dir = WorkDir::new();
+    dir.write("names", "time,user,item\n1,cy,a\n2,al,a\n3,al,a\n4,bo,a\n");
+    dir.write("numbers", "time,user,item\n1,3,a\n2,1,a\n3,1,a\n4,2,a\n");
     for (changes, expected) in [
         ("names --set hosts.count=4", ["cy", "al", "al", "bo"]),
         ("names --set hosts.count=2", ["0", "0", "0", "1"]),
@@ -355,10 +355,10 @@ fn users_are_hosts_by_name_or_in_turn() {
             ["2", "2", "2", "3"],
         ),
     ] {
-        desk.ok(&format!("run single --out x --set workload.file={changes}"));
-        assert_eq!(queries(&desk, "nocoop", &[0]), expected, "{changes}");
+        dir.ok(&format!("run single --out x --set workload.file={changes}"));
+        assert_eq!(queries(&dir, "nocoop", &[0]), expected, "{changes}");
     }
-    let refusal = desk
+    let refusal = dir
         .expect(
             2,
             "run single --set workload.file=names --set workload.users=named",
@@ -368,7 +368,7 @@ fn users_are_hosts_by_name_or_in_turn() {
 }
 
 /// Four hosts that ask 120 times in a minute for twelve items of changing sizes.
-fn write_world(desk: &Desk) {
+fn write_world(dir: &WorkDir) {
     let request = |n: u32| {
         format!(
             "{},{},/i{},{}\n",
@@ -378,7 +378,7 @@ fn write_world(desk: &Desk) {
             200 + n % 5 * 300
         )
     };
-    desk.write(
+    dir.write(
         "requests.csv",
         format!(
             "time,user,url,bytes\n{}",
@@ -394,7 +394,7 @@ fn write_world(desk: &Desk) {
             n * 2 + 9
         )
     };
-    desk.write("contacts.dat", (0..30).map(contact).collect::<String>());
+    dir.write("contacts.dat", (0..30).map(contact).collect::<String>());
     let step = |time: u32| {
         let there = (0..4).filter(move |car| !(time / 6 + car).is_multiple_of(5));
         there
@@ -408,7 +408,7 @@ fn write_world(desk: &Desk) {
             .collect()
     };
     let steps: Vec<Vec<_>> = (0..62).map(step).collect();
-    desk.write(
+    dir.write(
         "cars.xml",
         fcd(&steps.iter().map(Vec::as_slice).collect::<Vec<_>>()),
     );
@@ -416,9 +416,9 @@ fn write_world(desk: &Desk) {
 
 #[test]
 fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
-    let desk = Desk::new();
-    write_world(&desk);
-    let list = desk.json("list");
+    let dir = WorkDir::new();
+    write_world(&dir);
+    let list = dir.json("list");
     let all: Vec<_> = list["schemes"]
         .as_array()
         .unwrap()
@@ -434,7 +434,7 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
     ] {
         for world in ["links.file=contacts.dat", "mobility.file=cars.xml"] {
             let files = format!("--set workload.file=requests.csv --set {world}");
-            let runs = desk.json(&format!(
+            let runs = dir.json(&format!(
                 "run {preset} --scheme {all} {files} {cut_off} --out x"
             ));
             let runs = runs.as_array().unwrap();
@@ -446,7 +446,7 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
                 runs.iter().any(|run| number(run, "served.peer") > 0.0),
                 "{preset} {world}"
             );
-            desk.ok("audit x");
+            dir.ok("audit x");
         }
     }
 }
@@ -454,13 +454,13 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
 /// Host 0 only ever wants `a`, and meets host 1 for three quarters of the time; host 1 wants `b`.
 #[test]
 fn a_planner_is_given_the_files_own_shares() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "c",
         "0 CONN 0 1 up\n75 CONN 0 1 down\n100 CONN 0 1 up\n100 CONN 0 1 down\n",
     );
-    desk.write("r", "time,user,item\n1,0,a\n2,0,a\n3,0,a\n4,0,b\n5,1,b\n");
-    let run = desk.json("run hoarding --scheme saf --set links.file=c --set workload.file=r --set cache.capacity=1item --no-trace");
+    dir.write("r", "time,user,item\n1,0,a\n2,0,a\n3,0,a\n4,0,b\n5,1,b\n");
+    let run = dir.json("run hoarding --scheme saf --set links.file=c --set workload.file=r --set cache.capacity=1item --no-trace");
     // A quarter of host 0's queries cost a hop if the link is up, and a miss of 100 if not.
     assert_near(
         number(&run, "0.hoarding.planned_cost"),
@@ -478,86 +478,86 @@ fn a_planner_is_given_the_files_own_shares() {
 
 #[test]
 fn a_trace_plays_without_its_inputs_and_verify_names_one_that_is_missing_or_changed() {
-    let desk = Desk::new();
-    write_world(&desk);
-    fs::create_dir_all(desk.path("study/data")).unwrap();
+    let dir = WorkDir::new();
+    write_world(&dir);
+    fs::create_dir_all(dir.path("study/data")).unwrap();
     for name in ["requests.csv", "cars.xml"] {
-        fs::rename(desk.path(name), desk.path(&format!("study/data/{name}"))).unwrap();
+        fs::rename(dir.path(name), dir.path(&format!("study/data/{name}"))).unwrap();
     }
-    desk.write(
+    dir.write(
         "study/s.toml",
         "extends = 'demo'\nworkload.file = 'data/requests.csv'\nmobility.file = 'data/cars.xml'\n",
     );
-    let run = desk.json("run study/s.toml --scheme coca --out x");
-    desk.write("shown.toml", desk.ok("show study/s.toml --scheme coca"));
-    assert_eq!(desk.json("run shown.toml --no-trace"), run);
+    let run = dir.json("run study/s.toml --scheme coca --out x");
+    dir.write("shown.toml", dir.ok("show study/s.toml --scheme coca"));
+    assert_eq!(dir.json("run shown.toml --no-trace"), run);
     assert_has(
-        &desk.ok("info x/coca.ctrace"),
+        &dir.ok("info x/coca.ctrace"),
         &["workload.file = requests.csv", "mobility.file = cars.xml"],
     );
     assert!(
-        !desk.ok("show x/coca.ctrace").contains("data/"),
+        !dir.ok("show x/coca.ctrace").contains("data/"),
         "a trace has no paths"
     );
     assert_has(
-        &desk.ok("view x/coca.ctrace --print 160x48 --tab hosts"),
+        &dir.ok("view x/coca.ctrace --print 160x48 --tab hosts"),
         &["/i"],
     );
 
     assert_has(
-        &desk.expect(2, "verify x").stderr,
+        &dir.expect(2, "verify x").stderr,
         &["cannot verify", "cars.xml is missing", "--inputs"],
     );
-    desk.ok("verify x --inputs study");
-    desk.write(
+    dir.ok("verify x --inputs study");
+    dir.write(
         "study/data/requests.csv",
-        [desk.read("study/data/requests.csv"), b"70,1,/i1,5\n".into()].concat(),
+        [dir.read("study/data/requests.csv"), b"70,1,/i1,5\n".into()].concat(),
     );
     assert_has(
-        &desk.expect(2, "verify x --inputs study").stderr,
+        &dir.expect(2, "verify x --inputs study").stderr,
         &["requests.csv has changed"],
     );
-    desk.ok("run study/s.toml --scheme coca --out y");
-    assert_has(&desk.expect(1, "diff x y").stdout, &["input requests.csv"]);
+    dir.ok("run study/s.toml --scheme coca --out y");
+    assert_has(&dir.expect(1, "diff x y").stdout, &["input requests.csv"]);
 }
 
 #[test]
 fn an_ambiguous_file_names_its_candidates_and_the_key_that_settles_it() {
-    let desk = Desk::new();
-    desk.write("c", "3 10 45\n17 20 31\n");
+    let dir = WorkDir::new();
+    dir.write("c", "3 10 45\n17 20 31\n");
     let candidates = [
         "links.format = haggle-device",
         "links.format = sociopatterns",
     ];
-    assert_has(&desk.expect(2, "info c").stderr, &candidates);
+    assert_has(&dir.expect(2, "info c").stderr, &candidates);
     assert_has(
-        &desk.expect(2, "run demo --set links.file=c").stderr,
+        &dir.expect(2, "run demo --set links.file=c").stderr,
         &candidates,
     );
     let seconds = |format| {
         number(
-            &desk.json(&format!("info c --set links.format={format}")),
+            &dir.json(&format!("info c --set links.format={format}")),
             "contact_s",
         )
     };
     assert_eq!(seconds("haggle-device"), 35.0 + 11.0);
     assert_has(
-        &desk.expect(2, "run demo --set links.format=ns2").stderr,
+        &dir.expect(2, "run demo --set links.format=ns2").stderr,
         &["not a format of contacts"],
     );
 }
 
 #[test]
 fn a_damaged_row_is_named_and_skipped_only_on_request() {
-    let desk = Desk::new();
-    desk.write("r.csv", "time,item\n1,a\n\nsoon,b\n3,a\n");
+    let dir = WorkDir::new();
+    dir.write("r.csv", "time,item\n1,a\n\nsoon,b\n3,a\n");
     let run = "run single --set workload.file=r.csv";
     assert_has(
-        &desk.expect(2, run).stderr,
+        &dir.expect(2, run).stderr,
         &["r.csv:4: `soon` is not a time", "files.skip_damaged"],
     );
-    assert!(!desk.path("runs").exists());
-    let ran = desk.expect(0, &format!("{run} --set files.skip_damaged=true --json"));
+    assert!(!dir.path("runs").exists());
+    let ran = dir.expect(0, &format!("{run} --set files.skip_damaged=true --json"));
     assert_has(
         &(ran.stderr + &ran.stdout),
         &["warning: r.csv: line 4 is skipped", "\"queries\": 2"],
@@ -566,13 +566,13 @@ fn a_damaged_row_is_named_and_skipped_only_on_request() {
 
 #[test]
 fn text_from_a_file_neither_steers_the_terminal_nor_becomes_a_formula() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "r.csv",
         "time,user,item\n1,\u{1b}[31mal,=1+2\n2,@bo,\u{1b}]0;x\u{7}\u{9b}\n",
     );
-    desk.write("bad.csv", "time,item\n\u{1b}[2J,a\n");
-    desk.ok("run single --set hosts.count=2 --set workload.file=r.csv --out x");
+    dir.write("bad.csv", "time,item\n\u{1b}[2J,a\n");
+    dir.ok("run single --set hosts.count=2 --set workload.file=r.csv --out x");
     for command in [
         "info r.csv",
         "info bad.csv",
@@ -581,7 +581,7 @@ fn text_from_a_file_neither_steers_the_terminal_nor_becomes_a_formula() {
         "view x --print 160x48 --tab hosts",
         "run single --set workload.file=r.csv --set workload.users=named",
     ] {
-        let ran = desk.run(command);
+        let ran = dir.run(command);
         let said = ran.stdout + &ran.stderr;
         assert!(
             said.contains('\u{fffd}') && !said.chars().any(|c| c.is_control() && c != '\n'),
@@ -589,7 +589,7 @@ fn text_from_a_file_neither_steers_the_terminal_nor_becomes_a_formula() {
         );
     }
     assert_eq!(
-        queries(&desk, "nocoop", &[0, 2]),
+        queries(&dir, "nocoop", &[0, 2]),
         ["\u{fffd}[31mal '=1+2", "'@bo \u{fffd}]0;x\u{fffd}\u{fffd}"]
     );
 }

@@ -28,7 +28,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// An empty folder to run commands in.
-struct Desk(TempDir);
+struct WorkDir(TempDir);
 
 struct Ran {
     status: i32,
@@ -36,16 +36,16 @@ struct Ran {
     stderr: String,
 }
 
-impl Desk {
+impl WorkDir {
     fn new() -> Self {
         Self(TempDir::new().unwrap())
     }
 
     /// With a short `demo` under its three schemes in `x`.
     fn with_traces() -> Self {
-        let desk = Self::new();
-        desk.ok("run demo --set workload.queries=120 --out x");
-        desk
+        let dir = Self::new();
+        dir.ok("run demo --set workload.queries=120 --out x");
+        dir
     }
 
     fn path(&self, name: &str) -> PathBuf {

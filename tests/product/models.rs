@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use crate::{Desk, assert_near, number};
+use crate::{WorkDir, assert_near, number};
 
 /// The `coca` preset, shortened to 300,000 counted queries.
 fn coca(arguments: &str) -> Value {
-    Desk::new().json(&format!(
+    WorkDir::new().json(&format!(
         "run coca --no-trace --set workload.queries=3300 --set workload.warmup=300 {arguments}"
     ))
 }
@@ -110,7 +110,7 @@ fn the_uplink_is_an_m_d_1_queue() {
 /// the paper, whose vectors are free. `docs/coca.md` has the commands that print them.
 #[test]
 fn the_papers_default_point_agrees_with_a_separate_model() {
-    let runs = Desk::new().json("run coca --no-trace --set scheme.core.free_vectors=true");
+    let runs = WorkDir::new().json("run coca --no-trace --set scheme.core.free_vectors=true");
     let table = [
         (0.090, 0.0, 0.910, 19.5, 0.91),
         (0.090, 0.091, 0.820, 25.4, 1.83),

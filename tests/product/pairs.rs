@@ -1,10 +1,10 @@
 //! Any scheme in any scenario.
 
-use crate::{Desk, assert_has, number};
+use crate::{WorkDir, assert_has, number};
 
 #[test]
 fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit() {
-    let list = Desk::new().json("list");
+    let list = WorkDir::new().json("list");
     let names = |of: &str| {
         list[of]
             .as_array()
@@ -15,7 +15,7 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
     };
     let small = "--set workload.queries=12 --set workload.warmup=2 --set catalog.items=25 --set updates.interval=200s";
     for preset in names("presets") {
-        let desk = Desk::new();
+        let dir = WorkDir::new();
         let fewer = if preset == "asymmetric" {
             "--set hosts.count=25 --set mobility.width=1000m"
         } else {
@@ -27,7 +27,7 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
         let is_suited =
             |name: &&str| *name == "commons" || is_hoarder(name) == (preset == "hoarding");
         let (suited, refused): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_suited);
-        let runs = desk.json(&format!(
+        let runs = dir.json(&format!(
             "run {preset} --scheme {} {small} {fewer} --out x",
             suited.join(",")
         ));
@@ -39,18 +39,17 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
         }
         for scheme in &refused {
             assert_has(
-                &desk
-                    .expect(2, &format!("run {preset} --scheme {scheme}"))
+                &dir.expect(2, &format!("run {preset} --scheme {scheme}"))
                     .stderr,
                 &[scheme, "needs", "origin.disconnect"],
             );
         }
         // With what they need, they run too.
-        desk.ok(&format!(
+        dir.ok(&format!(
             "run {preset} --scheme {} {small} {fewer} --set origin.disconnect=9s --out x",
             refused.join(",")
         ));
-        desk.ok("audit x");
+        dir.ok("audit x");
     }
 }
 
@@ -69,7 +68,7 @@ fn what_cannot_be_is_refused_with_the_reason() {
         ),
     ] {
         assert_has(
-            &Desk::new().expect(2, &format!("run {changes}")).stderr,
+            &WorkDir::new().expect(2, &format!("run {changes}")).stderr,
             &[reason],
         );
     }

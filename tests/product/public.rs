@@ -8,7 +8,7 @@ use std::{collections::BTreeMap, env, fs, path::PathBuf};
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, assert_near, inputs::places, number, project};
+use crate::{WorkDir, assert_has, assert_near, inputs::places, number, project};
 
 struct Data {
     folder: PathBuf,
@@ -90,8 +90,8 @@ fn hosts_are_where_the_movement_files_have_them() {
     let data = Data::open();
     assert_eq!(data.having("positions").len(), 8);
     for (name, expected) in data.having("positions") {
-        let desk = Desk::new();
-        let info = desk.json(&format!("info {}", data.path(name)));
+        let dir = WorkDir::new();
+        let info = dir.json(&format!("info {}", data.path(name)));
         let counts = [
             ("hosts", "nodes"),
             ("records", "records"),
@@ -104,11 +104,11 @@ fn hosts_are_where_the_movement_files_have_them() {
             expected,
             &SPAN[..if name.starts_with("fcd") { 0 } else { 2 }],
         );
-        desk.ok(&format!(
+        dir.ok(&format!(
             "run single --set mobility.file={} {WATCH}",
             data.path(name)
         ));
-        desk.ok("audit x");
+        dir.ok("audit x");
         // A degree of latitude is 111,195 m on a sphere of the earth's mean radius.
         let in_metres = |x: f64, y: f64| match name.contains("geo") {
             false => [x, y],
@@ -122,7 +122,7 @@ fn hosts_are_where_the_movement_files_have_them() {
             }
         };
         for at in expected["positions"].as_array().unwrap() {
-            let found = places(&desk, number(at, "t"))[at["node"].as_str().unwrap()];
+            let found = places(&dir, number(at, "t"))[at["node"].as_str().unwrap()];
             let wanted = in_metres(number(at, "x"), number(at, "y"));
             for axis in 0..2 {
                 assert_near(found[axis], wanted[axis], 1e-3);
@@ -131,7 +131,7 @@ fn hosts_are_where_the_movement_files_have_them() {
         for (host, stay) in expected["presence"].as_object().into_iter().flatten() {
             let first = number(stay, "0");
             let last = number(stay, "1");
-            let there = |time: f64| places(&desk, time).contains_key(host);
+            let there = |time: f64| places(&dir, time).contains_key(host);
             assert!(
                 there(first)
                     && there(last)
@@ -147,15 +147,15 @@ fn hosts_are_where_the_movement_files_have_them() {
 #[ignore = "needs ../shared/data"]
 fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
     let data = Data::open();
-    let desk = Desk::new();
-    desk.ok(&format!(
+    let dir = WorkDir::new();
+    dir.ok(&format!(
         "run single --set mobility.file={} {WATCH}",
         data.path("ns2/setdest-v2-10.ns2")
     ));
     let rows = data.rows("ns2/setdest-v2-10.positions.csv");
     assert_eq!(rows.len(), 50);
     for of_time in rows.chunk_by(|a, b| a[0] == b[0]) {
-        let found = places(&desk, of_time[0][0].parse().unwrap());
+        let found = places(&dir, of_time[0][0].parse().unwrap());
         for row in of_time {
             let [x, y] =
                 [0, 1].map(|axis| found[&row[1]][axis] - row[2 + axis].parse::<f64>().unwrap());
@@ -170,20 +170,20 @@ fn hosts_are_within_a_millimetre_of_where_ns_2_had_them() {
 #[ignore = "needs ../shared/data"]
 fn links_change_as_often_as_setdest_says_in_its_own_file() {
     let data = Data::open();
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let name = "ns2/setdest-670x670-50.scen";
-    desk.ok(&format!(
+    dir.ok(&format!(
         "run single --set mobility.file={} {WATCH}",
         data.path(name)
     ));
-    let turns = desk
+    let turns = dir
         .rows("export x/nocoop.ctrace events")
         .into_iter()
         .filter(|row| ["move", "end"].contains(&&*row[1]));
     let mut turns: Vec<f64> = turns.map(|row| row[0].parse().unwrap()).collect();
     turns.dedup();
     let at_turns = |time: &f64| {
-        let places = places(&desk, *time);
+        let places = places(&dir, *time);
         (0..50).map(|host| places[&host.to_string()]).collect()
     };
     let scenes: Vec<Vec<[f64; 2]>> = turns.iter().map(at_turns).collect();
@@ -254,8 +254,8 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
     let data = Data::open();
     assert_eq!(data.having("merged_contacts").len(), 5);
     for (name, expected) in data.having("merged_contacts") {
-        let desk = Desk::new();
-        let info = desk.json(&format!("info {}", data.path(name)));
+        let dir = WorkDir::new();
+        let info = dir.json(&format!("info {}", data.path(name)));
         let keys = [
             ("hosts", "nodes"),
             ("records", "records"),
@@ -264,13 +264,13 @@ fn contacts_are_merged_as_expected_and_the_run_has_them_all() {
             ("contact_s", "merged_seconds"),
         ];
         assert_alike(&info, expected, &[&keys[..], &SPAN].concat());
-        desk.ok(&format!(
+        dir.ok(&format!(
             "run single --set links.file={} {WATCH} --set run.duration=10d",
             data.path(name)
         ));
         let mut contacts = 0.0;
         let mut seconds = 0.0;
-        for row in desk
+        for row in dir
             .rows("export x/nocoop.ctrace events")
             .iter()
             .filter(|row| row[1] == "link")
@@ -297,7 +297,7 @@ fn requests_are_counted_as_expected() {
     let data = Data::open();
     assert_eq!(data.having("top_item").len(), 4);
     for (name, expected) in data.having("top_item") {
-        let desk = Desk::new();
+        let dir = WorkDir::new();
         let file = format!("{} {}", data.path(name), columns(name));
         let keys = [
             ("requests", "records"),
@@ -308,13 +308,13 @@ fn requests_are_counted_as_expected() {
             ("steps_back", "time_steps_backwards"),
         ];
         assert_alike(
-            &desk.json(&format!("info {file}")),
+            &dir.json(&format!("info {file}")),
             expected,
             &[&keys[..], &SPAN].concat(),
         );
-        desk.ok(&format!("run single --out x --set workload.file={file}"));
+        dir.ok(&format!("run single --out x --set workload.file={file}"));
         let mut counts = BTreeMap::new();
-        for row in desk.rows("export x/nocoop.ctrace queries") {
+        for row in dir.rows("export x/nocoop.ctrace queries") {
             *counts.entry(row[2].clone()).or_insert(0.0) += 1.0;
         }
         assert_eq!(
@@ -326,14 +326,14 @@ fn requests_are_counted_as_expected() {
             number(expected, "requested_once")
         );
     }
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let damaged = data.path("requests/movielens-damaged.csv");
     assert_has(
-        &desk.expect(2, &format!("info {damaged}")).stderr,
+        &dir.expect(2, &format!("info {damaged}")).stderr,
         &["movielens-damaged.csv:522: "],
     );
     assert_eq!(
-        desk.json(&format!("info {damaged} --set files.skip_damaged=true"))["requests"],
+        dir.json(&format!("info {damaged} --set files.skip_damaged=true"))["requests"],
         999
     );
 }
@@ -361,7 +361,7 @@ fn assert_misses(table: &str, count: usize) {
         };
         let file = data.path(name);
         let unit = if unit == "bytes" { "B" } else { "items" };
-        let run = Desk::new().json(&format!(
+        let run = WorkDir::new().json(&format!(
             "run single --no-trace --set workload.file={file} {} --set cache.policy={policy} --set cache.capacity={capacity}{unit}",
             columns(name)
         ));

@@ -1,6 +1,6 @@
 //! 802.11 against ns-2, and the testbed against its paper.
 
-use crate::{Desk, assert_has, assert_near, number, project};
+use crate::{WorkDir, assert_has, assert_near, number, project};
 
 /// What ns-2.35 measures along a chain.
 #[derive(serde::Deserialize)]
@@ -41,7 +41,7 @@ fn a_packet_and_a_burst_cross_a_chain_as_in_ns2() {
     {
         let mean = |size| {
             number(
-                &Desk::new().json(&format!(
+                &WorkDir::new().json(&format!(
                     "{} --no-trace --set catalog.size={size}B",
                     chain(hops, rts)
                 )),
@@ -66,15 +66,15 @@ fn an_overloaded_chain_carries_what_it_does_in_ns2() {
         ..
     } in ns2()
     {
-        let desk = Desk::new();
-        desk.ok(&format!("{} {flood}", chain(hops, rts)));
+        let dir = WorkDir::new();
+        dir.ok(&format!("{} {flood}", chain(hops, rts)));
         let arrives = |row: &&Vec<String>| {
             row[1] == "data"
                 && row[3] == (hops - 1).to_string()
                 && row[7] == "1"
                 && row[6].parse::<f64>().unwrap() > 6.0
         };
-        let fragments = desk
+        let fragments = dir
             .rows("export x/nocoop.ctrace messages")
             .iter()
             .filter(arrives)
@@ -92,7 +92,7 @@ fn the_testbed_is_near_table_1_and_has_its_order() {
         (3_200, 60.64),
         (6_400, 118.26),
     ] {
-        let runs = Desk::new().json(&format!(
+        let runs = WorkDir::new().json(&format!(
             "run testbed --no-trace --set catalog.size={size}B"
         ));
         let [simple, symmetric, asymmetric] =
@@ -105,26 +105,25 @@ fn the_testbed_is_near_table_1_and_has_its_order() {
 #[test]
 fn a_saturated_network_fails_queries_and_ends() {
     let overload = "--set workload.pace=open --set workload.think=20ms --set workload.queries=60 --set workload.warmup=0 --set workload.deadline=10s";
-    let desk = Desk::new();
-    let run = desk.json(&format!(
+    let dir = WorkDir::new();
+    let run = dir.json(&format!(
         "run asymmetric --scheme nocoop {overload} --out x"
     ));
     assert!(number(&run, "0.served.failed") > 0.5 && number(&run, "0.queries") == 98.0 * 60.0);
-    desk.ok("audit x");
+    dir.ok("audit x");
     assert_has(
-        &desk.ok("view x --at 10.8 --print 100x30"),
+        &dir.ok("view x --at 10.8 --print 100x30"),
         &["failed", "congested"],
     );
 }
 
 #[test]
 fn a_placement_that_cannot_be_connected_is_refused() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     assert_has(
-        &desk
-            .expect(2, "run asymmetric --set hosts.count=12 --out x")
+        &dir.expect(2, "run asymmetric --set hosts.count=12 --out x")
             .stderr,
         &["none of 5,000 draws", "radio.range"],
     );
-    assert_eq!(desk.path("x").read_dir().unwrap().count(), 0);
+    assert_eq!(dir.path("x").read_dir().unwrap().count(), 0);
 }

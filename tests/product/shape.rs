@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{Desk, project};
+use crate::{WorkDir, project};
 
 /// Each module may import only those before it.
 const ORDER: &str = "units text event recency input scenario world mobility workload cache updates radio routing \
@@ -112,7 +112,7 @@ fn imports_run_one_way() {
 
 #[test]
 fn the_engine_and_the_screen_name_no_scheme() {
-    let list = Desk::new().json("list");
+    let list = WorkDir::new().json("list");
     for module in READERS
         .split(' ')
         .chain(PARTS.split(' '))

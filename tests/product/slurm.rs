@@ -3,46 +3,46 @@
 use std::{fs, os::unix::fs::PermissionsExt, process::Command, thread, time::Duration};
 
 use crate::{
-    Desk, assert_has,
+    WorkDir, assert_has,
     sweeps::{GRID, HALF_FAILS, SMALL},
 };
 
 #[test]
 fn a_missing_or_refusing_sbatch_gets_a_clear_error() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let complaint = |options: &[&str]| {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cooplab"));
         command
             .args(format!("sweep {SMALL} --out s --slurm --").split(' '))
             .args(options);
         let ran = command
-            .current_dir(desk.path(""))
-            .env("PATH", desk.path(""))
+            .current_dir(dir.path(""))
+            .env("PATH", dir.path(""))
             .output()
             .unwrap();
         assert_eq!(ran.status.code(), Some(2));
         String::from_utf8(ran.stderr).unwrap()
     };
     assert_has(&complaint(&[]), &["there is no `sbatch` on the PATH"]);
-    desk.write("refusal", "#!/bin/sh\nprintf '[%s]' \"$@\" >&2\nexit 1\n");
+    dir.write("refusal", "#!/bin/sh\nprintf '[%s]' \"$@\" >&2\nexit 1\n");
     // A copy that no thread of this process has open for writing can be run at once.
     assert!(
         Command::new("cp")
             .args(["refusal", "sbatch"])
-            .current_dir(desk.path(""))
+            .current_dir(dir.path(""))
             .status()
             .unwrap()
             .success()
     );
-    fs::set_permissions(desk.path("sbatch"), fs::Permissions::from_mode(0o755)).unwrap();
+    fs::set_permissions(dir.path("sbatch"), fs::Permissions::from_mode(0o755)).unwrap();
     assert_has(
         &complaint(&["--comment=a b", "-t", "5"]),
         &["`sbatch` refused", "[--comment=a b][-t][5]"],
     );
     assert_has(&complaint(&["--array=1-9"]), &["--tasks sets its size"]);
-    desk.ok(&format!("sweep {SMALL} --out s"));
-    desk.ok(&format!("sweep {SMALL} --out fresh"));
-    desk.assert_same("s", "fresh");
+    dir.ok(&format!("sweep {SMALL} --out s"));
+    dir.ok(&format!("sweep {SMALL} --out fresh"));
+    dir.assert_same("s", "fresh");
 }
 
 fn slurm(command: &str) -> String {
@@ -70,47 +70,47 @@ fn queue_until(options: &str, is_empty: bool) -> String {
 #[test]
 #[ignore = "needs Slurm"]
 fn slurms_files_equal_the_local_ones_whatever_the_folders_name() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = format!("sweep {SMALL} {GRID} --precision 5% --max-seeds 5");
-    desk.ok(&format!("{sweep} --out here"));
+    dir.ok(&format!("{sweep} --out here"));
     let out = "it's 100%j $(touch spoilt) `touch spoilt`";
     let quoted = shlex::try_quote(out).unwrap();
-    let ran = desk.expect(
+    let ran = dir.expect(
         0,
         &format!("{sweep} --out {quoted} --slurm --tasks 99 -- --time=5 --chdir=/"),
     );
     // The cluster's MaxArraySize is 4, and the precision takes a second array.
     assert_has(&ran.stderr, &["24 runs in 4 tasks"]);
     assert_eq!(ran.stderr.matches("submitted").count(), 2, "{}", ran.stderr);
-    desk.assert_same("here", out);
-    assert!(!desk.path("spoilt").exists());
+    dir.assert_same("here", out);
+    assert!(!dir.path("spoilt").exists());
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn short_runs_share_one_task_and_a_failed_one_is_reported() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = format!("sweep {SMALL} {HALF_FAILS}");
-    desk.expect(2, &format!("{sweep} --out here"));
-    let ran = desk.expect(2, &format!("{sweep} --out s --slurm -- --cpus-per-task=2"));
+    dir.expect(2, &format!("{sweep} --out here"));
+    let ran = dir.expect(2, &format!("{sweep} --out s --slurm -- --cpus-per-task=2"));
     assert_has(
         &ran.stderr,
         &["4 runs in 1 task", "failed: coca at radio.range=1m, seed 1"],
     );
-    desk.assert_same("here", "s");
-    let refused = desk.expect(2, &format!("{sweep} --out s --slurm -- --partition=none"));
+    dir.assert_same("here", "s");
+    let refused = dir.expect(2, &format!("{sweep} --out s --slurm -- --partition=none"));
     assert_has(&refused.stderr, &["`sbatch` refused", "invalid partition"]);
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn a_cancelled_task_is_reported_and_run_again_next_time() {
-    let desk = Desk::new();
-    desk.ok(&format!("sweep {SMALL} {GRID} --out here"));
+    let dir = WorkDir::new();
+    dir.ok(&format!("sweep {SMALL} {GRID} --out here"));
     let sweep = format!("sweep {SMALL} {GRID} --out s --slurm --tasks 3");
     let (id, ran) = thread::scope(|scope| {
         let waiting =
-            scope.spawn(|| desk.expect(2, &format!("{sweep} -- --hold --job-name=cancelled")));
+            scope.spawn(|| dir.expect(2, &format!("{sweep} -- --hold --job-name=cancelled")));
         let id = queue_until("--name=cancelled --format=%F", false)
             .trim()
             .to_owned();
@@ -127,20 +127,20 @@ fn a_cancelled_task_is_reported_and_run_again_next_time() {
         ],
     );
     assert_has(
-        &desk.expect(0, &sweep).stderr,
+        &dir.expect(0, &sweep).stderr,
         &["found 16 of 24", "8 runs in 3 tasks"],
     );
-    desk.assert_same("here", "s");
+    dir.assert_same("here", "s");
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn without_waiting_the_same_command_submits_once_and_then_collects() {
-    let desk = Desk::new();
-    desk.ok("reproduce afsr --quick --out here");
+    let dir = WorkDir::new();
+    dir.ok("reproduce afsr --quick --out here");
     let command = "reproduce afsr --quick --out s --slurm --no-wait --tasks 2 -- --hold --job-name=unattended";
-    assert_has(&desk.expect(0, command).stderr, &["submitted", "under way"]);
-    let again = desk.expect(0, command).stderr;
+    assert_has(&dir.expect(0, command).stderr, &["submitted", "under way"]);
+    let again = dir.expect(0, command).stderr;
     assert!(
         again.contains("under way") && !again.contains("submitted"),
         "{again}"
@@ -150,6 +150,6 @@ fn without_waiting_the_same_command_submits_once_and_then_collects() {
         queue_until("--name=unattended --format=%F", false).trim()
     ));
     queue_until("--name=unattended", true);
-    assert_has(&desk.ok(command), &["afsr-4"]);
-    desk.assert_same("here", "s");
+    assert_has(&dir.ok(command), &["afsr-4"]);
+    dir.assert_same("here", "s");
 }

@@ -11,7 +11,7 @@ use std::{
 
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
-use crate::{Desk, assert_has, assert_near, number, project};
+use crate::{WorkDir, assert_has, assert_near, number, project};
 
 /// Runs of a few milliseconds.
 pub const SMALL: &str = "demo --set workload.queries=40 --set hosts.count=8";
@@ -21,7 +21,7 @@ pub const GRID: &str =
 
 pub type Row = BTreeMap<String, String>;
 
-impl Desk {
+impl WorkDir {
     pub fn csv(&self, name: &str) -> Vec<Row> {
         csv::Reader::from_path(self.path(name))
             .unwrap()
@@ -89,19 +89,19 @@ fn figure(row: &Row, column: &str) -> f64 {
 
 #[test]
 fn a_row_is_what_run_prints_and_the_intervals_are_students() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     assert_has(
-        &desk.ok(&format!("sweep {SMALL} {GRID} --out s")),
+        &dir.ok(&format!("sweep {SMALL} {GRID} --out s")),
         &["4 points, 2 schemes, 3 seeds", "against nocoop"],
     );
-    let runs = desk.csv("s/runs.csv");
+    let runs = dir.csv("s/runs.csv");
     assert_eq!(runs.len(), 24);
     assert!(
-        desk.text("s/runs.csv")
+        dir.text("s/runs.csv")
             .starts_with("workload.zipf,cache.policy,scheme,seed,digest,")
     );
     let point = "workload.zipf=1 cache.policy=fifo";
-    let alone = &desk.json(&format!(
+    let alone = &dir.json(&format!(
         "run {SMALL} --set workload.zipf=1 --set cache.policy=fifo --scheme coca --seed 2 --no-trace"
     ))[0];
     let row = having(&runs, &format!("{point} scheme=coca seed=2"))[0];
@@ -132,7 +132,7 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
             .sum::<f64>()
             / 2.0;
         let margin = 4.302_653 * (variance / 3.0).sqrt();
-        let rows = desk.csv(&format!("s/{file}.csv"));
+        let rows = dir.csv(&format!("s/{file}.csv"));
         let row = having(
             &rows,
             &format!("{point} scheme=coca metric=latency_ms.mean n=3"),
@@ -145,11 +145,11 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
             assert_near(figure(row, column), expected, 1e-4);
         }
     }
-    let report = desk.text("s/report.html");
+    let report = dir.text("s/report.html");
     assert_has(
         &report,
         &[
-            &desk.text("s/plots/latency_ms.mean-2.svg"),
+            &dir.text("s/plots/latency_ms.mean-2.svg"),
             "mean latency (ms)",
             "cache.policy=fifo",
         ],
@@ -180,7 +180,7 @@ fn numbers_in(json: &serde_json::Value, path: &str) -> Vec<(String, f64)> {
 
 #[test]
 fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let mut all = String::new();
     for (scheme, scenario) in [
         ("coca", format!("{SMALL} --set updates.interval=20s")),
@@ -188,18 +188,18 @@ fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
         ("cap", "hoarding --set workload.queries=30".into()),
     ] {
         let scenario = format!("{scenario} --scheme {scheme}");
-        let mut numbers = numbers_in(&desk.json(&format!("run {scenario} --out x"))[0], "");
+        let mut numbers = numbers_in(&dir.json(&format!("run {scenario} --out x"))[0], "");
         numbers.retain(|(path, _)| path != "seed");
         let paths = Vec::from_iter(numbers.iter().map(|(path, _)| path.as_str()));
         let list = paths.join(",");
-        desk.ok(&format!(
+        dir.ok(&format!(
             "sweep {scenario} --seeds 1 --metrics {list} --out s"
         ));
-        let row = desk.csv("s/runs.csv").remove(0);
-        let summary = desk.csv("s/summary.csv");
+        let row = dir.csv("s/runs.csv").remove(0);
+        let summary = dir.csv("s/summary.csv");
         let within = paths.join("=0 --within ");
         let trace = format!("x/{scheme}.ctrace");
-        let diff = desk.json(&format!("diff {trace} {trace} --within {within}=0"));
+        let diff = dir.json(&format!("diff {trace} {trace} --within {within}=0"));
         for (path, number) in &numbers {
             assert_near(figure(&row, path), *number, 1e-9);
             let mean = figure(having(&summary, &format!("metric={path}"))[0], "mean");
@@ -210,7 +210,7 @@ fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
                 true
             );
         }
-        assert!(desk.path("s/plots/events-1.svg").exists());
+        assert!(dir.path("s/plots/events-1.svg").exists());
         all += &list;
     }
     let open_ended = [
@@ -224,17 +224,17 @@ fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
 
 #[test]
 fn any_path_is_asked_of_saved_runs_and_only_one_that_they_lack_runs_them_again() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = |options: &str| {
         let scenario = "hoarding --set workload.queries=30 --scheme cap";
-        desk.expect(0, &format!("sweep {scenario} {options}"))
+        dir.expect(0, &format!("sweep {scenario} {options}"))
             .stderr
     };
     sweep("--seeds 3 --out s");
     let later = "--seeds 3 --metrics energy.total_j,latency_by_source_ms.peer.p99";
     assert_has(&sweep(&format!("{later} --out s")), &["found 3 of 3"]);
     sweep(&format!("{later} --out fresh"));
-    desk.assert_same("s", "fresh");
+    dir.assert_same("s", "fresh");
 
     // A sweep keeps a single host's metric only when it is asked for.
     let first = "--metrics hoarding.first_misses.0 --out s";
@@ -252,18 +252,18 @@ fn any_path_is_asked_of_saved_runs_and_only_one_that_they_lack_runs_them_again()
 fn a_kind_of_message_that_no_run_sent_gets_a_suggestion() {
     let sweep = format!("sweep {SMALL} --seeds 1 --metrics messages.by_kind.aks --out s");
     let warning = "no run has messages.by_kind.aks; did you mean `ask`?";
-    assert_has(&Desk::new().expect(0, &sweep).stderr, &[warning]);
+    assert_has(&WorkDir::new().expect(0, &sweep).stderr, &[warning]);
 }
 
 #[test]
 fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = format!(
         "sweep {SMALL} --vary workload.zipf=0..1:0.25 --seeds 4 --precision 3% --max-seeds 12"
     );
-    desk.ok(&format!("{sweep} --jobs 1 --out calm"));
+    dir.ok(&format!("{sweep} --jobs 1 --out calm"));
     let saved = || {
-        let files = files(&desk.path("killed/saved"));
+        let files = files(&dir.path("killed/saved"));
         files
             .values()
             .map(|bytes| bytes.iter().filter(|byte| **byte == b'\n').count())
@@ -271,11 +271,11 @@ fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
     };
     let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
     let mut kills = 0;
-    while !desk.path("killed/report.html").exists() {
+    while !dir.path("killed/report.html").exists() {
         let goal = saved() + random.random_range(1..30);
         let mut child = Command::new(env!("CARGO_BIN_EXE_cooplab"))
             .args(format!("{sweep} --jobs {} --out killed", random.random_range(1..4)).split(' '))
-            .current_dir(desk.path(""))
+            .current_dir(dir.path(""))
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()
@@ -289,42 +289,42 @@ fn a_sweep_that_is_killed_at_random_and_resumed_equals_an_undisturbed_one() {
         }
     }
     assert!(kills > 0);
-    desk.ok(&format!("{sweep} --out killed"));
-    desk.assert_same("calm", "killed");
+    dir.ok(&format!("{sweep} --out killed"));
+    dir.assert_same("calm", "killed");
 }
 
 #[test]
 fn only_what_is_missing_or_damaged_is_run_again() {
-    let desk = Desk::new();
-    desk.ok(&format!("sweep {SMALL} {GRID} --out whole"));
-    desk.ok(&format!(
+    let dir = WorkDir::new();
+    dir.ok(&format!("sweep {SMALL} {GRID} --out whole"));
+    dir.ok(&format!(
         "sweep {SMALL} {} --out s",
         GRID.replace("--seeds 3", "--seeds 2")
     ));
     // One run has a wrong digit, and the last is cut short.
-    let saved = desk
+    let saved = dir
         .text("s/saved/all.runs")
         .replacen("\"seed\":2", "\"seed\":3", 1);
-    desk.write("s/saved/all.runs", &saved[..saved.len() - 40]);
-    let ran = desk.expect(0, &format!("sweep {SMALL} {GRID} --out s"));
+    dir.write("s/saved/all.runs", &saved[..saved.len() - 40]);
+    let ran = dir.expect(0, &format!("sweep {SMALL} {GRID} --out s"));
     assert_has(
         &ran.stderr,
         &["found 14 of 24 runs saved", "1 damaged saved run"],
     );
-    desk.assert_same("whole", "s");
+    dir.assert_same("whole", "s");
 }
 
 #[test]
 fn runs_of_another_scenario_are_kept_and_never_mixed_in() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = |size: &str, out: &str| {
-        let stderr = desk
+        let stderr = dir
             .expect(
                 0,
                 &format!("sweep {SMALL} --set catalog.size={size} --seeds 2 --out {out}"),
             )
             .stderr;
-        (stderr, desk.text(&format!("{out}/runs.csv")))
+        (stderr, dir.text(&format!("{out}/runs.csv")))
     };
     let first = sweep("1KB", "s");
     let other = sweep("2KB", "s");
@@ -337,70 +337,70 @@ fn runs_of_another_scenario_are_kept_and_never_mixed_in() {
 
 #[test]
 fn shards_in_one_folder_or_copied_together_give_the_same_files() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     for (name, more) in [("fixed", ""), ("precise", "--precision 5% --max-seeds 7")] {
         let sweep = format!("sweep {SMALL} {GRID} {more} --out {name}");
-        desk.ok(&sweep);
+        dir.ok(&sweep);
         thread::scope(|scope| {
             for shard in 1..=3 {
-                let desk = &desk;
+                let dir = &dir;
                 let sweep = &sweep;
-                scope.spawn(move || desk.ok(&format!("{sweep}-together --shard {shard}/3")));
+                scope.spawn(move || dir.ok(&format!("{sweep}-together --shard {shard}/3")));
             }
         });
-        desk.assert_same(name, &format!("{name}-together"));
+        dir.assert_same(name, &format!("{name}-together"));
         for shard in 1..=2 {
             assert_has(
-                &desk
+                &dir
                     .expect(0, &format!("{sweep}-{shard} --shard {shard}/2"))
                     .stderr,
                 &["wait for"],
             );
-            desk.copy(
-                &desk.path(&format!("{name}-{shard}")),
+            dir.copy(
+                &dir.path(&format!("{name}-{shard}")),
                 &format!("{name}-copied"),
             );
         }
-        let runs = desk.csv(&format!("{name}/runs.csv")).len();
+        let runs = dir.csv(&format!("{name}/runs.csv")).len();
         assert_has(
-            &desk.expect(0, &format!("{sweep}-copied")).stderr,
+            &dir.expect(0, &format!("{sweep}-copied")).stderr,
             &[&format!("found {runs} of {runs}")],
         );
-        desk.assert_same(name, &format!("{name}-copied"));
+        dir.assert_same(name, &format!("{name}-copied"));
     }
 }
 
 #[test]
 fn precision_adds_seeds_where_they_are_needed_up_to_the_cap() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let sweep = format!(
         "sweep {SMALL} --scheme nocoop --vary workload.queries=25,200 --seeds 3 --precision 5% --out s"
     );
-    desk.ok(&sweep);
-    let summary = desk.csv("s/summary.csv");
+    dir.ok(&sweep);
+    let summary = dir.csv("s/summary.csv");
     let rows = having(&summary, "metric=latency_ms.mean");
     assert!(
         rows.iter()
             .all(|row| figure(row, "ci95_high") <= 1.05 * figure(row, "mean"))
     );
     assert!(figure(rows[0], "n") > figure(rows[1], "n"), "{rows:?}");
-    let capped = desk.expect(0, &format!("{sweep} --max-seeds 4"));
+    let capped = dir.expect(0, &format!("{sweep} --max-seeds 4"));
     assert_has(
         &capped.stderr,
         &["not within 5% for nocoop at workload.queries=25"],
     );
     assert_eq!(
-        having(&desk.csv("s/runs.csv"), "workload.queries=25").len(),
+        having(&dir.csv("s/runs.csv"), "workload.queries=25").len(),
         4
     );
 }
 
 #[test]
 fn caches_that_still_fill_get_a_warning() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     // 100 items take about 120 queries to fill.
     let cold = "sweep coca --scheme nocoop --set hosts.count=30 --set cache.capacity=100items --set workload.queries=300";
-    let ran = desk.expect(
+    let ran = dir.expect(
         0,
         &format!("{cold} --vary workload.warmup=0,150 --seeds 3 --out s"),
     );
@@ -408,44 +408,44 @@ fn caches_that_still_fill_get_a_warning() {
         &ran.stderr,
         &["no steady state for nocoop at workload.warmup=0. "],
     );
-    let summary = desk.csv("s/summary.csv");
+    let summary = dir.csv("s/summary.csv");
     let steady = having(&summary, "metric=queries")
         .iter()
         .map(|row| &*row["steady"])
         .collect::<Vec<_>>();
     assert_eq!(steady, ["false", "true"]);
-    assert_has(&desk.text("s/report.html"), &["no steady state"]);
+    assert_has(&dir.text("s/report.html"), &["no steady state"]);
 }
 
 #[test]
 fn a_study_file_says_what_flags_would_and_flags_overrule_it() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let study = "extends = 'demo'\nworkload.queries = 40\nhosts.count = 8\nrun.schemes = ['nocoop', 'coca']\n\
                  [sweep]\nseeds = '1..3'\n[vary]\nworkload.zipf = '0.5..1:0.5'\ncache.policy = ['lru', 'fifo']\n";
-    desk.write("study.toml", study);
-    desk.ok("sweep study.toml --out file");
-    desk.ok(&format!("sweep {SMALL} {GRID} --out flags"));
-    assert_eq!(desk.text("file/runs.csv"), desk.text("flags/runs.csv"));
-    desk.ok(
+    dir.write("study.toml", study);
+    dir.ok("sweep study.toml --out file");
+    dir.ok(&format!("sweep {SMALL} {GRID} --out flags"));
+    assert_eq!(dir.text("file/runs.csv"), dir.text("flags/runs.csv"));
+    dir.ok(
         "sweep study.toml --seeds 4,9 --vary workload.zipf=0 --set cache.policy=lfu --out file",
     );
     assert!(
-        desk.text("file/runs.csv")
+        dir.text("file/runs.csv")
             .starts_with("workload.zipf,scheme,")
     );
     assert_eq!(
-        having(&desk.csv("file/runs.csv"), "workload.zipf=0 seed=9").len(),
+        having(&dir.csv("file/runs.csv"), "workload.zipf=0 seed=9").len(),
         2
     );
-    assert!(!desk.path("file/plots/latency_ms.mean-2.svg").exists());
+    assert!(!dir.path("file/plots/latency_ms.mean-2.svg").exists());
 
     // 8 hosts, and a warm-up of 15.
-    desk.write(
+    dir.write(
         "study.toml",
         format!("{study}[with]\nworkload.queries = [20, 25]"),
     );
-    desk.ok("sweep study.toml --out file");
-    let runs = desk.csv("file/runs.csv");
+    dir.ok("sweep study.toml --out file");
+    let runs = dir.csv("file/runs.csv");
     assert_eq!(
         ["workload.zipf=0.5 queries=40", "workload.zipf=1 queries=80"]
             .map(|row| having(&runs, row).len()),
@@ -455,13 +455,13 @@ fn a_study_file_says_what_flags_would_and_flags_overrule_it() {
 
 #[test]
 fn bad_input_is_refused_before_anything_runs() {
-    let desk = Desk::new();
-    desk.write("key.toml", "extends = 'demo'\n[sweep]\nseed = 3");
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write("key.toml", "extends = 'demo'\n[sweep]\nseed = 3");
+    dir.write(
         "value.toml",
         "extends = 'demo'\n[vary]\nhosts.count = [5, 'many']",
     );
-    desk.write(
+    dir.write(
         "step.toml",
         "extends = 'demo'\nvary.hosts.count = [5, 6]\nwith.workload.zipf = [1]",
     );
@@ -510,25 +510,25 @@ fn bad_input_is_refused_before_anything_runs() {
     ];
     for (arguments, complaint) in cases {
         assert_has(
-            &desk.expect(2, &format!("sweep {arguments} --out s")).stderr,
+            &dir.expect(2, &format!("sweep {arguments} --out s")).stderr,
             &[complaint],
         );
-        assert!(!desk.path("s").exists(), "{arguments}");
+        assert!(!dir.path("s").exists(), "{arguments}");
     }
     assert_has(
-        &desk.expect(2, "run step.toml").stderr,
+        &dir.expect(2, "run step.toml").stderr,
         &["a study file, which `cooplab sweep` runs"],
     );
-    desk.write("report.html", "mine");
+    dir.write("report.html", "mine");
     assert_has(
-        &desk.expect(2, "sweep demo --out .").stderr,
+        &dir.expect(2, "sweep demo --out .").stderr,
         &["report.html that cooplab did not write"],
     );
     assert_has(
-        &desk.expect(2, "sweep demo --out report.html").stderr,
+        &dir.expect(2, "sweep demo --out report.html").stderr,
         &["cannot make the folder"],
     );
-    assert_eq!(desk.text("report.html"), "mine");
+    assert_eq!(dir.text("report.html"), "mine");
 }
 
 /// A sweep in which the runs of one point fail: no placement connects hosts that reach one metre.
@@ -537,9 +537,9 @@ pub const HALF_FAILS: &str = "--set mobility.model=static --set mobility.connect
 
 #[test]
 fn a_run_that_fails_loses_no_other() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     for saved in ["", "found 2 of 4"] {
-        let ran = desk.expect(2, &format!("sweep {SMALL} {HALF_FAILS} --out s"));
+        let ran = dir.expect(2, &format!("sweep {SMALL} {HALF_FAILS} --out s"));
         assert_has(
             &ran.stderr,
             &[
@@ -548,20 +548,20 @@ fn a_run_that_fails_loses_no_other() {
                 saved,
             ],
         );
-        assert_eq!(having(&desk.csv("s/runs.csv"), "radio.range=400m").len(), 2);
+        assert_eq!(having(&dir.csv("s/runs.csv"), "radio.range=400m").len(), 2);
         assert_has(
-            &desk.text("s/report.html"),
+            &dir.text("s/report.html"),
             &["failed: coca at radio.range=1m"],
         );
     }
-    assert_has(&desk.ok("view s --print 80x24"), &["n/a"]);
+    assert_has(&dir.ok("view s --print 80x24"), &["n/a"]);
 }
 
 #[cfg(unix)]
 #[test]
 fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
-    let desk = Desk::new();
-    desk.ok(&format!("sweep {SMALL} {GRID} --out roomy"));
+    let dir = WorkDir::new();
+    dir.ok(&format!("sweep {SMALL} {GRID} --out roomy"));
     // Files may grow to so many blocks of 512 bytes: too few for the runs, and then for the tables.
     for (blocks, complaint) in [(10, "cannot save a run in"), (50, "cannot write")] {
         let script =
@@ -569,7 +569,7 @@ fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
         let mut shell = Command::new("sh");
         let ran = shell
             .args(["-c", &script, env!("CARGO_BIN_EXE_cooplab")])
-            .current_dir(desk.path(""))
+            .current_dir(dir.path(""))
             .output()
             .unwrap();
         assert_eq!(ran.status.code(), Some(2));
@@ -579,28 +579,28 @@ fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
         );
     }
     assert_has(
-        &desk
+        &dir
             .expect(0, &format!("sweep {SMALL} {GRID} --out s"))
             .stderr,
         &["found 24 of 24"],
     );
-    desk.assert_same("roomy", "s");
+    dir.assert_same("roomy", "s");
 }
 
 #[test]
 fn a_users_text_stays_text() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let study =
         "extends = 'demo'\nworkload.queries = 20\nsweep.title = '<b>a & b</b>'\nsweep.seeds = 2";
-    desk.write("a&b.toml", study);
-    desk.ok("sweep a&b.toml --out s");
-    assert_has(&desk.text("s/plots/latency_ms.mean-1.svg"), &["a&amp;b"]);
-    assert_has(&desk.text("s/report.html"), &["<h1>&lt;b&gt;a &amp; b"]);
-    assert!(!desk.text("s/report.html").contains("<b>a"));
+    dir.write("a&b.toml", study);
+    dir.ok("sweep a&b.toml --out s");
+    assert_has(&dir.text("s/plots/latency_ms.mean-1.svg"), &["a&amp;b"]);
+    assert_has(&dir.text("s/report.html"), &["<h1>&lt;b&gt;a &amp; b"]);
+    assert!(!dir.text("s/report.html").contains("<b>a"));
 
-    desk.ok("sweep a&b.toml --vary workload.zipf=+1/2,+1 --out s");
+    dir.ok("sweep a&b.toml --vary workload.zipf=+1/2,+1 --out s");
     for file in ["runs", "summary", "differences"] {
-        let rows = desk.csv(&format!("s/{file}.csv"));
+        let rows = dir.csv(&format!("s/{file}.csv"));
         assert_eq!(
             [
                 &rows[0]["workload.zipf"],
@@ -609,65 +609,65 @@ fn a_users_text_stays_text() {
             ["'+1/2", "+1"]
         );
     }
-    assert_has(&desk.ok("view s --print 100x30"), &["workload.zipf=+1/2"]);
+    assert_has(&dir.ok("view s --print 100x30"), &["workload.zipf=+1/2"]);
 }
 
 #[test]
 fn input_files_vary_too_and_one_that_has_changed_is_run_again() {
-    let desk = Desk::new();
-    fs::create_dir(desk.path("in")).unwrap();
-    desk.write("in/a.csv", "time,item\n1,x\n2,x\n3,x\n4,x\n");
-    desk.write("in/b&c.csv", "time,item\n1,x\n2,y\n3,x\n4,y\n");
-    desk.write(
+    let dir = WorkDir::new();
+    fs::create_dir(dir.path("in")).unwrap();
+    dir.write("in/a.csv", "time,item\n1,x\n2,x\n3,x\n4,x\n");
+    dir.write("in/b&c.csv", "time,item\n1,x\n2,y\n3,x\n4,y\n");
+    dir.write(
         "in/study.toml",
         "extends = 'single'\nsweep.seeds = 1\nvary.workload.file = ['a.csv', 'b&c.csv']",
     );
     let hits = || {
-        desk.csv("s/runs.csv")
+        dir.csv("s/runs.csv")
             .iter()
             .map(|row| figure(row, "served.local"))
             .collect::<Vec<_>>()
     };
-    desk.ok("sweep in/study.toml --out s");
+    dir.ok("sweep in/study.toml --out s");
     assert_eq!(hits(), [0.75, 0.5]);
-    assert!(!desk.text("s/report.html").contains("b&c"));
-    desk.write("in/a.csv", "time,item\n1,x\n2,y\n3,z\n4,x\n");
+    assert!(!dir.text("s/report.html").contains("b&c"));
+    dir.write("in/a.csv", "time,item\n1,x\n2,y\n3,z\n4,x\n");
     assert_has(
-        &desk.expect(0, "sweep in/study.toml --out s").stderr,
+        &dir.expect(0, "sweep in/study.toml --out s").stderr,
         &["found 1 of 2"],
     );
     assert_eq!(hits(), [0.25, 0.5]);
     // The saved study gives the same run again.
     assert_eq!(
-        desk.json("run s --no-trace")[0]["digest"],
-        desk.csv("s/runs.csv")[0]["digest"]
+        dir.json("run s --no-trace")[0]["digest"],
+        dir.csv("s/runs.csv")[0]["digest"]
     );
 }
 
 /// The sample was written by the first release. It is never written again.
 #[test]
 fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
-    let desk = Desk::new();
-    desk.copy(&project("tests/product/sweep-format-1"), "s");
-    let latencies: Vec<f64> = desk.csv("s/runs.csv")[..2]
+    let dir = WorkDir::new();
+    dir.copy(&project("tests/product/sweep-format-1"), "s");
+    let latencies: Vec<f64> = dir.csv("s/runs.csv")[..2]
         .iter()
         .map(|row| figure(row, "latency_ms.mean"))
         .collect();
     let mean = format!(" {:.0} ± ", (latencies[0] + latencies[1]) / 2.0);
     assert_has(
-        &desk.ok("view s --print 100x30"),
+        &dir.ok("view s --print 100x30"),
         &["2 points, 2 schemes, 2 seeds", "hosts.count=4", &mean],
     );
-    assert_has(&desk.ok("show s"), &["queries = 30"]);
+    assert_has(&dir.ok("show s"), &["queries = 30"]);
 
     // Its runs serve for as long as the model stays the same.
     let version = || {
-        let manifest = serde_json::from_slice::<serde_json::Value>(&desk.read("s/sweep.json"));
+        let manifest = serde_json::from_slice::<serde_json::Value>(&dir.read("s/sweep.json"));
         manifest.unwrap()["model_version"].take()
     };
     let sweep = "sweep demo --set workload.queries=30 --scheme nocoop,coca --vary hosts.count=4,8 --seeds 2 --out s";
     let before = version();
-    let resumed = desk.expect(0, sweep).stderr;
+    let resumed = dir.expect(0, sweep).stderr;
     assert_has(
         &resumed,
         &[if before == version() {
@@ -677,11 +677,11 @@ fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
         }],
     );
 
-    desk.write("s/sweep.json", "{\"format\": 99}");
-    desk.write("s/saved/all.runs", "cooplab saved runs, format 99\n");
+    dir.write("s/sweep.json", "{\"format\": 99}");
+    dir.write("s/saved/all.runs", "cooplab saved runs, format 99\n");
     for command in ["view s --print 80x24", sweep] {
         assert_has(
-            &desk.expect(2, command).stderr,
+            &dir.expect(2, command).stderr,
             &["format 99, which needs a newer cooplab"],
         );
     }

@@ -7,13 +7,13 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use vt100::MouseProtocolMode;
 
 use crate::{
-    Desk, assert_has,
+    WorkDir, assert_has,
     pty::Pty,
     sweeps::{GRID, SMALL, having},
 };
 
-fn start(desk: &Desk, arguments: &str) -> Pty {
-    let mut pty = Pty::start(desk.0.path(), arguments, (140, 40));
+fn start(dir: &WorkDir, arguments: &str) -> Pty {
+    let mut pty = Pty::start(dir.0.path(), arguments, (140, 40));
     pty.shows("Overview");
     pty
 }
@@ -53,8 +53,8 @@ fn ends_restored(pty: &mut Pty) {
 
 #[test]
 fn the_bare_command_plays_demo_and_leaves_nothing_behind() {
-    let desk = Desk::new();
-    let mut pty = start(&desk, "");
+    let dir = WorkDir::new();
+    let mut pty = start(&dir, "");
     pty.shows("A nocoop")
         .shows("C core")
         .shows("space pause")
@@ -77,13 +77,13 @@ fn the_bare_command_plays_demo_and_leaves_nothing_behind() {
         .keys("x@12\r2")
         .shows("host 12 awake");
     ends_restored(pty.keys("q"));
-    assert_eq!(fs::read_dir(desk.0.path()).unwrap().count(), 0);
+    assert_eq!(fs::read_dir(dir.0.path()).unwrap().count(), 0);
 }
 
 #[test]
 fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
-    let desk = Desk::with_traces();
-    let mut pty = start(&desk, "view x/coca.ctrace --at 100");
+    let dir = WorkDir::with_traces();
+    let mut pty = start(&dir, "view x/coca.ctrace --at 100");
     pty.keys("wcache.capacity=24\r").shows("`24` needs a unit");
     pty.keys("wcore cache.capacity=24 items\r")
         .shows("B core cache.capacity=24 items")
@@ -103,19 +103,19 @@ fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
     pty.keys("y").shows(&format!("cooplab {command}"));
     ends_restored(pty.keys(" q"));
     assert_has(
-        &desk.ok(&format!("{command} --print 140x40")),
+        &dir.ok(&format!("{command} --print 140x40")),
         &["[Hosts]", "host 7", "01:40.000"],
     );
     assert_eq!(
-        desk.json("info x/big.ctrace"),
-        desk.json("run x/core.ctrace --set cache.capacity=24items --no-trace")[0]
+        dir.json("info x/big.ctrace"),
+        dir.json("run x/core.ctrace --set cache.capacity=24items --no-trace")[0]
     );
 }
 
 #[test]
 fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
-    let desk = Desk::with_traces();
-    let mut pty = start(&desk, "view x/coca.ctrace --at 100");
+    let dir = WorkDir::with_traces();
+    let mut pty = start(&dir, "view x/coca.ctrace --at 100");
     pty.keys("wworkload.queries=4000000000\r")
         .shows("simulating 0%");
     pty.until("figures in both columns", |screen| {
@@ -123,7 +123,7 @@ fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
     });
     pty.keys("x").shows("cancelled coca").shows_no("simulating");
     assert_eq!(
-        fs::read_dir(desk.0.path()).unwrap().count(),
+        fs::read_dir(dir.0.path()).unwrap().count(),
         1,
         "its temporary folder is gone"
     );
@@ -131,13 +131,13 @@ fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
 
 #[test]
 fn the_picker_offers_presets_and_the_traces_nearby() {
-    let desk = Desk::new();
-    desk.ok("run demo --scheme core --seed 7 --out runs/mine");
-    desk.write(
+    let dir = WorkDir::new();
+    dir.ok("run demo --scheme core --seed 7 --out runs/mine");
+    dir.write(
         "cut.ctrace",
-        &fs::read(desk.path("runs/mine/core.ctrace")).unwrap()[..20_000],
+        &fs::read(dir.path("runs/mine/core.ctrace")).unwrap()[..20_000],
     );
-    let mut pty = start(&desk, "");
+    let mut pty = start(&dir, "");
     pty.keys("o")
         .shows("Table 1")
         .shows("runs/mine/core.ctrace")
@@ -150,9 +150,9 @@ fn the_picker_offers_presets_and_the_traces_nearby() {
 
 #[test]
 fn the_mouse_is_a_toggle_and_a_signal_restores_the_terminal() {
-    let desk = Desk::with_traces();
+    let dir = WorkDir::with_traces();
     for name in ["TERM", "INT", "HUP"] {
-        let mut pty = start(&desk, "view x --at 0");
+        let mut pty = start(&dir, "view x --at 0");
         assert_eq!(
             pty.parser.screen().mouse_protocol_mode(),
             MouseProtocolMode::None
@@ -170,8 +170,8 @@ fn the_mouse_is_a_toggle_and_a_signal_restores_the_terminal() {
 
 #[test]
 fn ctrl_z_gives_the_terminal_back_until_the_lab_goes_on() {
-    let desk = Desk::with_traces();
-    let mut pty = start(&desk, "view x --at 30");
+    let dir = WorkDir::with_traces();
+    let mut pty = start(&dir, "view x --at 30");
     pty.keys("m").shows("mouse on").keys("\x1a");
     pty.until("the main screen", |screen| {
         !screen.alternate_screen() && screen.mouse_protocol_mode() == MouseProtocolMode::None
@@ -186,8 +186,8 @@ fn ctrl_z_gives_the_terminal_back_until_the_lab_goes_on() {
 
 #[test]
 fn nothing_is_drawn_while_paused() {
-    let desk = Desk::with_traces();
-    let mut pty = start(&desk, "view x/coca.ctrace --at 30");
+    let dir = WorkDir::with_traces();
+    let mut pty = start(&dir, "view x/coca.ctrace --at 30");
     pty.shows("q quit");
     while pty.listen(Duration::from_millis(300)) {}
     assert!(!pty.listen(Duration::from_millis(500)));
@@ -215,9 +215,9 @@ fn random_keys_at_random_sizes_never_panic() {
         "\x1b[<0;9;9M",
     ];
     for seed in 0..3 {
-        let desk = Desk::with_traces();
+        let dir = WorkDir::with_traces();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut pty = start(&desk, "view x");
+        let mut pty = start(&dir, "view x");
         for _ in 0..120 {
             let most = if random.random_bool(0.3) { 3 } else { 120 };
             let cols = random.random_range(1..=most);
@@ -241,9 +241,9 @@ fn random_keys_at_random_sizes_never_panic() {
 
 #[test]
 fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
-    let desk = Desk::new();
-    desk.ok(&format!("sweep {SMALL} {GRID} --out s"));
-    let mut pty = Pty::start(desk.0.path(), "view s", (140, 40));
+    let dir = WorkDir::new();
+    dir.ok(&format!("sweep {SMALL} {GRID} --out s"));
+    let mut pty = Pty::start(dir.0.path(), "view s", (140, 40));
     pty.shows("mean latency (ms)")
         .shows("workload.zipf=0.5, cache.policy=lru");
     pty.keys("\x1b[C]j")
@@ -268,28 +268,28 @@ fn enter_on_a_point_of_a_sweep_plays_that_very_run_and_q_comes_back() {
         .shows("enter play seed 3")
         .keys("q");
     ends_restored(&mut pty);
-    let runs = desk.csv("s/runs.csv");
+    let runs = dir.csv("s/runs.csv");
     let row = having(
         &runs,
         "workload.zipf=1 cache.policy=fifo scheme=coca seed=3",
     )[0];
     assert_eq!(
-        desk.json("info played/B-coca.ctrace")["digest"],
+        dir.json("info played/B-coca.ctrace")["digest"],
         row["digest"]
     );
 }
 
 #[test]
 fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = WorkDir::new();
+    dir.write(
         "r.csv",
         (0..900).fold("time,item\n".to_owned(), |file, row| {
             file + &format!("{row},{}\n", row * row % 41)
         }),
     );
     let scenario = "demo --scheme core --set workload.file=r.csv";
-    let mut pty = start(&desk, &format!("view {scenario}"));
+    let mut pty = start(&dir, &format!("view {scenario}"));
     pty.shows("A core")
         .shows("q quit")
         .keys("...,++++ ")
@@ -297,7 +297,7 @@ fn a_run_on_a_file_has_one_digest_headless_live_stepped_and_fast() {
         .keys("slive.ctrace\r");
     ends_restored(pty.shows("saved 1 run").keys("q"));
     assert_eq!(
-        desk.json("info live.ctrace"),
-        desk.json(&format!("run {scenario} --no-trace"))[0]
+        dir.json("info live.ctrace"),
+        dir.json(&format!("run {scenario} --no-trace"))[0]
     );
 }

@@ -1,9 +1,9 @@
 //! `tournament`, and what `commons` does at the size of a preset.
 
-use crate::{Desk, assert_has, assert_near, number};
+use crate::{WorkDir, assert_has, assert_near, number};
 
-fn rows(desk: &Desk, name: &str) -> Vec<Vec<String>> {
-    let text = String::from_utf8(desk.read(name)).unwrap();
+fn rows(dir: &WorkDir, name: &str) -> Vec<Vec<String>> {
+    let text = String::from_utf8(dir.read(name)).unwrap();
     text.lines()
         .skip(1)
         .map(|row| row.split(',').map(String::from).collect())
@@ -12,20 +12,20 @@ fn rows(desk: &Desk, name: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
-    let desk = Desk::new();
+    let dir = WorkDir::new();
     let small = "--set workload.queries=40 --set catalog.items=150";
-    let printed = desk.ok(&format!(
+    let printed = dir.ok(&format!(
         "tournament demo hoarding --scheme nocoop,coca,saf,commons {small} --seeds 2 --out t"
     ));
     assert_has(&printed, &["mean latency (ms)", "hit ratio (%)", "score"]);
-    let league = rows(&desk, "t/league.csv");
+    let league = rows(&dir, "t/league.csv");
     assert_eq!(
         Vec::from_iter(league.iter().map(|row| &*row[0])),
         ["demo", "demo", "demo", "hoarding", "hoarding"]
     );
     for row in &league {
         let run = |seed| {
-            desk.json(&format!(
+            dir.json(&format!(
                 "run {} --scheme {} {small} --seed {seed} --no-trace",
                 row[0], row[1]
             ))
@@ -43,13 +43,13 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
         "{printed}"
     );
     assert_eq!(
-        String::from_utf8(desk.read("t/report.html"))
+        String::from_utf8(dir.read("t/report.html"))
             .unwrap()
             .matches("<svg")
             .count(),
         4
     );
-    desk.ok("view t/demo --print 100x30");
+    dir.ok("view t/demo --print 100x30");
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_tournament_that_cannot_be_is_refused() {
         ("demo demo", "the name `demo` is taken"),
     ] {
         assert_has(
-            &Desk::new()
+            &WorkDir::new()
                 .expect(2, &format!("tournament {arguments} --out t"))
                 .stderr,
             &[reason],
@@ -73,7 +73,7 @@ fn commons_hoards_each_item_once_in_a_group_that_never_parts_and_favourites_in_o
  {
     let run = |links: &str| {
         let three = "--set hosts.count=3 --set catalog.items=30 --set cache.capacity=10items --set workload.zipf=1";
-        Desk::new().json(&format!(
+        WorkDir::new().json(&format!(
             "run hoarding --scheme commons,saf {three} --set 'links.matrix={links}' --no-trace"
         ))
     };
