@@ -139,7 +139,7 @@ impl<'a> EventStream<'a> {
             let mut events = Vec::new();
             self.trace.read_chunk(self.next_chunk, &mut events)?;
             self.events = events.into_iter();
-            self.next_chunk = self.next_chunk + 1;
+            self.next_chunk += 1;
         }
     }
 }

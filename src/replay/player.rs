@@ -95,7 +95,7 @@ impl Player {
             }
             self.state.apply(event);
             self.applied = event.time;
-            self.cursor.event = self.cursor.event + 1;
+            self.cursor.event += 1;
         }
         self.cursor = Cursor {
             chunk: self.cursor.chunk + 1,

@@ -63,7 +63,7 @@ pub fn run(
         while saved.is_ok() {
             match endings.recv_timeout(TICK) {
                 Ok((key, ending)) => {
-                    done = done + 1.0;
+                    done += 1.0;
                     saved = store.save(key, ending);
                 }
                 Err(RecvTimeoutError::Timeout) => {}
