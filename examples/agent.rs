@@ -1,5 +1,5 @@
-//! Advances a run from outside, and makes each host's eviction decisions, as a learning agent would.
-//! This agent knows that `single` ranks its items by their ids, and keeps the lowest.
+//! Advances a run from outside, and makes each host's eviction decisions, as a learning agent
+//! would. This agent knows that `single` ranks its items by their ids, and keeps the lowest.
 //!
 //! `cargo run --release --example agent`
 

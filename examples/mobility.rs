@@ -1,4 +1,5 @@
-//! A mobility model of your own: hosts shuttle between the west and the east edge, each in its lane.
+//! A mobility model of your own: hosts shuttle between the west and the east edge, each in its
+//! lane.
 //!
 //! `cargo run --release --example mobility -- view demo --set mobility.model=shuttle`
 

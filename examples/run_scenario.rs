@@ -1,4 +1,5 @@
-//! Builds a scenario, runs it under two schemes for three cache sizes, and prints their mean latency.
+//! Builds a scenario, runs it under two schemes for three cache sizes, and prints their mean
+//! latency.
 //!
 //! `cargo run --release --example run_scenario`
 

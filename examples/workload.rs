@@ -1,4 +1,5 @@
-//! A workload of your own: a host watches a video, chunk after chunk, and now and then starts another.
+//! A workload of your own: a host watches a video, chunk after chunk, and now and then starts
+//! another.
 //!
 //! `cargo run --release --example workload -- run demo --set workload.model=video`
 

@@ -167,7 +167,8 @@ impl Lab {
         let mut draft = Draft::named(&header.name);
         let known: BTreeSet<String> = self.declarations.iter().map(Declaration::section).collect();
         for (key, value) in &header.scenario {
-            // The settings of a scheme or a model that we lack cannot have mattered to a run that we can make.
+            // The settings of a scheme or a model that we lack cannot have mattered to a run that
+            // we can make.
             if ModelKind::own_section_of(key).is_none_or(|section| known.contains(section)) {
                 draft.set(key, value, origin);
             }
@@ -191,8 +192,9 @@ impl Lab {
     }
 }
 
-/// Points `draft` to the input files of the trace that has `header`. They are sought by name and hash in
-/// `folders`, and down to `depth` folders below each. An error tells of one that is missing or has changed.
+/// Points `draft` to the input files of the trace that has `header`. They are sought by name and
+/// hash in `folders`, and down to `depth` folders below each. An error tells of one that is missing
+/// or has changed.
 pub fn find_inputs(
     draft: &mut Draft,
     header: &Header,
@@ -356,7 +358,8 @@ impl Run {
         self.record_with(setup, recorder, path, handle)
     }
 
-    /// Sets the run up, and starts the trace `path`, which can be opened under its partial name from now on.
+    /// Sets the run up, and starts the trace `path`, which can be opened under its partial name
+    /// from now on.
     pub fn prepare(&self, path: &Path) -> Result<(Setup, Recorder), RunError> {
         let setup = self.setup()?;
         match Recorder::create(path, self.header(), self.names()) {

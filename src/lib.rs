@@ -28,8 +28,9 @@
 //! }
 //! ```
 //!
-//! [`Context`] is all that a scheme can see and do, [`settings!`] declares its keys, and [`testing`]
-//! tests it. [`search`] is COCA's search, to build on. A program written against what is documented here works in every later release.
+//! [`Context`] is all that a scheme can see and do, [`settings!`] declares its keys, and
+//! [`testing`] tests it. [`search`] is COCA's search, to build on. A program written against what
+//! is documented here works in every later release.
 
 #![warn(missing_docs, unnameable_types)]
 // The modules that stay without the front ends have items that only those use. The default build

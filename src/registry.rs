@@ -1,4 +1,5 @@
-//! The schemes and models that a program has: the built-in ones, and those that a user's crate adds.
+//! The schemes and models that a program has: the built-in ones, and those that a user's crate
+//! adds.
 
 use crate::{
     cache::{self, Policy, PolicyModel},
@@ -14,8 +15,8 @@ use crate::{
 
 /// A scheme or a model of your own under its name, as [`main`](crate::main) takes it.
 ///
-/// A name has small letters, digits, `-` and `_`. It takes the place of a built-in one of its kind and
-/// name. `about` is its line in `cooplab list`.
+/// A name has small letters, digits, `-` and `_`. It takes the place of a built-in one of its kind
+/// and name. `about` is its line in `cooplab list`.
 #[derive(Debug, Clone, Copy)]
 pub struct Entry(pub(crate) Addition);
 
@@ -110,8 +111,8 @@ impl Default for Registry {
 }
 
 impl Registry {
-    /// What is built in, and `own`. One of those takes the place of a built-in one of its name, so that a
-    /// program still works when a later release has that name too.
+    /// What is built in, and `own`. One of those takes the place of a built-in one of its name, so
+    /// that a program still works when a later release has that name too.
     pub fn with(own: &[Entry]) -> Result<Self, BadName> {
         let mut registry = Self::default();
         for (place, entry) in own.iter().enumerate() {
@@ -163,7 +164,8 @@ impl Registry {
             .copied()
     }
 
-    /// The models that `scenario` has chosen. It must have been resolved with this registry's declarations.
+    /// The models that `scenario` has chosen. It must have been resolved with this registry's
+    /// declarations.
     pub fn models(&self, scenario: &Scenario) -> Models {
         fn chosen<Build: Copy>(models: &[Model<Build>], scenario: &Scenario) -> Model<Build> {
             let name = scenario.chosen(models[0].declaration.kind);

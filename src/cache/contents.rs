@@ -7,16 +7,18 @@ use crate::{
     units::{Bytes, Capacity, Time},
 };
 
-/// A host's cache: items in the order of their last use by the host itself. Serving a peer is no use.
+/// A host's cache: items in the order of their last use by the host itself. Serving a peer is no
+/// use.
 #[derive(Debug)]
 pub struct Cache {
     capacity: Capacity,
     weight: Weight,
-    /// Counted only where the capacity is in bytes, which spares other caches a look at each entry that goes.
+    /// Counted only where the capacity is in bytes, which spares other caches a look at each entry
+    /// that goes.
     used: Bytes,
     entries: Recency<Cached>,
-    /// A counting filter: how many entries hash to each slot, up to 255, where a count sticks. Most items
-    /// that peers ask for are not here, and a zero says so without a look at the entries.
+    /// A counting filter: how many entries hash to each slot, up to 255, where a count sticks. Most
+    /// items that peers ask for are not here, and a zero says so without a look at the entries.
     filter: [u8; FILTER_SLOTS],
     /// How many queries the host has asked.
     queries: u64,
@@ -124,8 +126,8 @@ impl Cache {
         self.capacity.holds(1, size)
     }
 
-    /// How much room other items must give up for a copy of `item` that has `size` and perhaps a known
-    /// version. A copy that it replaces frees its own room.
+    /// How much room other items must give up for a copy of `item` that has `size` and perhaps a
+    /// known version. A copy that it replaces frees its own room.
     #[inline]
     pub(crate) fn room_lacking(
         &self,
@@ -148,8 +150,8 @@ impl Cache {
         }
     }
 
-    /// The weight of frequency, size and recentness (Ye, Li and Chen, equation 3). Serving a peer counts
-    /// as an access, and recentness is the host's queries since the last one.
+    /// The weight of frequency, size and recentness (Ye, Li and Chen, equation 3). Serving a peer
+    /// counts as an access, and recentness is the host's queries since the last one.
     pub(crate) fn weight(&self, entry: &Cached) -> f64 {
         let (size_exponent, recentness_exponent) = match self.weight {
             Weight::Prose => (-1.5, -0.2),

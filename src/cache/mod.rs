@@ -118,8 +118,8 @@ impl Caches {
         self.nodes[host.index()].cache.serve(item, now)
     }
 
-    /// Stores `copy` if it can fit and the policy admits it, and evicts the policy's victims for it. It
-    /// takes the place of an expired or older copy.
+    /// Stores `copy` if it can fit and the policy admits it, and evicts the policy's victims for
+    /// it. It takes the place of an expired or older copy.
     pub fn store(&mut self, host: HostId, copy: NewCopy, out: &mut Outbox) {
         if !self.clear_place(host, copy, out) {
             return;
@@ -218,7 +218,8 @@ impl Caches {
         was_cached
     }
 
-    /// From now on a copy that needs room waits in [`Self::undecided`], instead of asking the policy.
+    /// From now on a copy that needs room waits in [`Self::undecided`], instead of asking the
+    /// policy.
     pub fn leave_victims_to_caller(&mut self) {
         self.undecided.get_or_insert_default();
     }

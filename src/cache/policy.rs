@@ -8,17 +8,17 @@ use crate::{
     world::{Purpose, Random},
 };
 
-/// One host's rule for what to evict. `cache.policy` names it, and it serves every scheme that has no
-/// replacement of its own.
+/// One host's rule for what to evict. `cache.policy` names it, and it serves every scheme that has
+/// no replacement of its own.
 ///
 /// A query leads to [`on_hit`](Self::on_hit) or [`on_miss`](Self::on_miss). When a scheme stores a
-/// copy, the cache calls [`admit`](Self::admit), then [`victim`](Self::victim) until there is room, and
-/// then [`on_insert`](Self::on_insert). Only the host's own queries count as uses.
+/// copy, the cache calls [`admit`](Self::admit), then [`victim`](Self::victim) until there is room,
+/// and then [`on_insert`](Self::on_insert). Only the host's own queries count as uses.
 ///
 /// # Rules
 ///
-/// A policy that names a victim that is not cached, or panics, stops the run. It must be deterministic,
-/// and take chance only from [`PolicySetup::random`].
+/// A policy that names a victim that is not cached, or panics, stops the run. It must be
+/// deterministic, and take chance only from [`PolicySetup::random`].
 pub trait Policy: 'static {
     /// The keys under `[policy.<name>]`.
     type Settings: Settings
@@ -30,8 +30,8 @@ pub trait Policy: 'static {
     where
         Self: Sized;
 
-    /// Chooses what to evict so that `newcomer` fits, with words that complete "it was evicted as …".
-    /// To choose `newcomer` itself is to do without it. `cache` is never empty.
+    /// Chooses what to evict so that `newcomer` fits, with words that complete "it was evicted as
+    /// …". To choose `newcomer` itself is to do without it. `cache` is never empty.
     fn victim(&mut self, cache: &Cache, newcomer: ItemId) -> (ItemId, &'static str);
 
     /// The host has asked for `item`, and its own copy has answered.
@@ -48,10 +48,12 @@ pub trait Policy: 'static {
     /// `item` has been stored. A hoard is stored without a call to [`admit`](Self::admit).
     fn on_insert(&mut self, _item: ItemId, _size: Bytes) {}
 
-    /// `item` has left the cache: as a victim, because it was replaced, or on the word of the scheme or the station.
+    /// `item` has left the cache: as a victim, because it was replaced, or on the word of the
+    /// scheme or the station.
     fn on_remove(&mut self, _item: ItemId) {}
 
-    /// An item that must go although nothing new has come. It is asked after each hit, until it gives `None`.
+    /// An item that must go although nothing new has come. It is asked after each hit, until it
+    /// gives `None`.
     fn surplus(&mut self) -> Option<(ItemId, &'static str)> {
         None
     }

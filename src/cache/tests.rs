@@ -1,4 +1,5 @@
-//! The caches and each policy, on their own. The expected victims are worked out from the policies' rules.
+//! The caches and each policy, on their own. The expected victims are worked out from the policies'
+//! rules.
 
 use proptest::{collection::vec, prelude::*, sample::select};
 
@@ -65,7 +66,8 @@ fn victims(policy: &str, capacity: u64, items: &[u32]) -> Vec<u32> {
 
 #[test]
 fn clock_gives_one_second_chance() {
-    // 1 was hit, so it goes round once: the queue becomes 3 1 4, then 1 4 5, and then 1 has no bit left.
+    // 1 was hit, so it goes round once: the queue becomes 3 1 4, then 1 4 5, and then 1 has no bit
+    // left.
     assert_eq!(victims("clock", 3, &[1, 2, 3, 1, 4, 5, 6]), [2, 3, 1]);
 }
 
@@ -73,13 +75,15 @@ fn clock_gives_one_second_chance() {
 fn arc_keeps_what_was_used_twice_through_a_scan_and_learns_from_a_ghost() {
     // 1 and 2 are in T2. With p = 0 every newcomer displaces the older item of T1.
     assert_eq!(victims("arc", 4, &[1, 2, 1, 2, 3, 4, 5, 6, 7]), [3, 4, 5]);
-    // The ghosts 3 and 4 raise p to 1 and then to 2. T1 then holds only 5, so T2 gives up its oldest.
+    // The ghosts 3 and 4 raise p to 1 and then to 2. T1 then holds only 5, so T2 gives up its
+    // oldest.
     assert_eq!(victims("arc", 4, &[1, 2, 1, 2, 3, 4, 5, 3, 4]), [3, 4, 1]);
 }
 
 #[test]
 fn slru_fills_its_segments_from_the_lowest_and_a_hit_swaps_an_item_upward() {
-    // Each segment holds one item. The hit puts 1 into the second, which pushes 2 down into the lowest.
+    // Each segment holds one item. The hit puts 1 into the second, which pushes 2 down into the
+    // lowest.
     assert_eq!(victims("slru", 4, &[1, 2, 3, 4, 1, 5, 6]), [2, 5]);
 }
 
@@ -88,7 +92,8 @@ fn slru_refuses_an_item_above_a_quarter_and_a_hit_may_push_one_out() {
     let mut cache = OneCache::new("slru", Capacity::Bytes(Bytes(40)));
     cache.ask(9, 11);
     assert_eq!(cache.items(), [0; 0]);
-    // The lowest segment of 10 B has 1 and 2, and the second has 3. The hit sends 3 down, where 2 must go for it.
+    // The lowest segment of 10 B has 1 and 2, and the second has 3. The hit sends 3 down, where 2
+    // must go for it.
     for (item, size) in [(1, 5), (2, 5), (3, 10)] {
         cache.ask(item, size);
     }
@@ -125,7 +130,8 @@ fn gdsf_prefers_small_items_and_ages_them_until_a_large_one_gets_in() {
     assert_eq!(cache.items(), [2, 6]);
 }
 
-/// A victim is the oldest of four items a quarter of the time: 1,000 of 4,000, with a deviation of 27.
+/// A victim is the oldest of four items a quarter of the time: 1,000 of 4,000, with a deviation of
+/// 27.
 #[test]
 fn random_evicts_each_item_alike() {
     let mut cache = OneCache::new("random", Capacity::Items(4));

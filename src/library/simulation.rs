@@ -120,13 +120,15 @@ impl Simulation {
         })
     }
 
-    /// From now on the run pauses wherever `cache.policy` would choose a victim. The copy is stored once
-    /// the scheme's call is over and you have made room. A scheme with its own replacement never asks.
+    /// From now on the run pauses wherever `cache.policy` would choose a victim. The copy is stored
+    /// once the scheme's call is over and you have made room. A scheme with its own replacement
+    /// never asks.
     pub fn pause_for_evictions(&mut self) {
         self.simulator.leave_victims_to_caller();
     }
 
-    /// Takes one step: the next thing that is due, with all that the hosts do about it at that instant.
+    /// Takes one step: the next thing that is due, with all that the hosts do about it at that
+    /// instant.
     ///
     /// # Errors
     ///
@@ -153,8 +155,8 @@ impl Simulation {
         self.advance(Until::End)
     }
 
-    /// Evicts `victim` at the host that is deciding. If the copy still does not fit, that host decides
-    /// again. `reason` completes the sentence "it was evicted as …".
+    /// Evicts `victim` at the host that is deciding. If the copy still does not fit, that host
+    /// decides again. `reason` completes the sentence "it was evicted as …".
     ///
     /// # Errors
     ///

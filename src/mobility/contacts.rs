@@ -49,12 +49,13 @@ impl Contacts {
         self.changes.pop_if(|change| change.time <= now)
     }
 
-    /// For each two of the first `hosts`, the share of the time that they will be linked, from `now` to
-    /// `end` or to the last change.
+    /// For each two of the first `hosts`, the share of the time that they will be linked, from
+    /// `now` to `end` or to the last change.
     pub fn shares(&self, hosts: usize, now: Time, end: Time) -> Vec<Vec<f64>> {
         let end = self.changes.first().map_or(now, |last| last.time).min(end);
         let mut shares = vec![vec![0.0; hosts]; hosts];
-        // A link that is up already has only its going still to come, which counts the time since now.
+        // A link that is up already has only its going still to come, which counts the time since
+        // now.
         for LinkChange {
             time,
             goes,

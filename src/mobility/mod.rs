@@ -1,4 +1,5 @@
-//! The mobility part: where the nodes are, when they are on the map, and links that do not follow from places.
+//! The mobility part: where the nodes are, when they are on the map, and links that do not follow
+//! from places.
 //!
 //! [`Movements`] has the contract. A model is a file in `models/`.
 
@@ -156,7 +157,8 @@ impl Movements {
         self.change_contacts(geometry, out);
     }
 
-    /// Where links go by chance, draws them all afresh. The same `occasion` of the same host gives the same links.
+    /// Where links go by chance, draws them all afresh. The same `occasion` of the same host gives
+    /// the same links.
     #[inline]
     pub fn resample_links(
         &self,
@@ -191,8 +193,8 @@ impl Movements {
         }
     }
 
-    /// For each two hosts, the true chance of a link between `now` and `end`. Where links follow from
-    /// places, it is 1 for those that are up now.
+    /// For each two hosts, the true chance of a link between `now` and `end`. Where links follow
+    /// from places, it is 1 for those that are up now.
     pub fn link_chances(&self, geometry: &Geometry, now: Time, end: Time) -> Vec<Vec<f64>> {
         let hosts = || (0..self.hosts).map(HostId);
         let is_up = |a: HostId, b: HostId| {

@@ -11,14 +11,15 @@ use crate::{
 
 /// How all hosts move. `mobility.model` names it. Servers stand in the corners of the area.
 ///
-/// A host's path is a chain of straight [`Leg`]s. It rests at the end of one until the next starts, and
-/// jumps if that starts elsewhere.
+/// A host's path is a chain of straight [`Leg`]s. It rests at the end of one until the next starts,
+/// and jumps if that starts elsewhere.
 ///
 /// # Rules
 ///
-/// A model stops the run if it panics, if a place is not finite, if a leg does not depart now, or if it
-/// lets time go back: a leg must not arrive before now, and the next leg and the end of a stay must be
-/// later. It must be deterministic, and take chance only from [`MobilitySetup::random`].
+/// A model stops the run if it panics, if a place is not finite, if a leg does not depart now, or
+/// if it lets time go back: a leg must not arrive before now, and the next leg and the end of a
+/// stay must be later. It must be deterministic, and take chance only from
+/// [`MobilitySetup::random`].
 pub trait Mobility: Send + 'static {
     /// The keys under `[model.<name>]`.
     type Settings: Settings
@@ -34,10 +35,12 @@ pub trait Mobility: Send + 'static {
     where
         Self: Sized;
 
-    /// The leg that `host` starts `now`, and when to ask for its next, if ever. The first call is at time 0.
+    /// The leg that `host` starts `now`, and when to ask for its next, if ever. The first call is
+    /// at time 0.
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>);
 
-    /// The time on the map that `host` is having `now`, or else its next. `None` if it never comes again.
+    /// The time on the map that `host` is having `now`, or else its next. `None` if it never comes
+    /// again.
     fn stay(&self, _host: HostId, _now: Time) -> Option<Range<Time>> {
         Some(Time::ZERO..Time::MAX)
     }

@@ -1,4 +1,5 @@
-//! Links by chance: each pair of hosts has a probability, and the links are drawn afresh again and again.
+//! Links by chance: each pair of hosts has a probability, and the links are drawn afresh again and
+//! again.
 
 use crate::{
     event::{HostId, What},
@@ -55,7 +56,8 @@ impl RandomLinks {
         }
     }
 
-    /// Each host's neighbours in rising order. The same `occasion` of the same host gives the same links.
+    /// Each host's neighbours in rising order. The same `occasion` of the same host gives the same
+    /// links.
     fn draw(&self, host: HostId, occasion: u64) -> Vec<Vec<HostId>> {
         let seed = Random::new(self.seed, Purpose::Links, host.0)
             .bits()

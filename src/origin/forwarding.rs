@@ -9,7 +9,8 @@ choices! {
     /// How a reply travels back past the forwarders.
     #[non_exhaustive]
     pub enum Delivery {
-        /// Back along the request's way, and up to each one's cache layer, whole, before it goes on.
+        /// Back along the request's way, and up to each one's cache layer, whole, before it goes
+        /// on.
         Symmetric = "symmetric",
         /// Routed to those that asked for a copy, and past the others in a pipeline.
         Asymmetric = "asymmetric",

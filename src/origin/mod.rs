@@ -24,8 +24,8 @@ pub const REGISTRY: &[OriginModel] = &[station::MODEL, servers::MODEL];
 ///
 /// # Contract
 ///
-/// - A query is handed to [`request`](Self::request) at most once, and only while it is open and the
-///   hosts are connected.
+/// - A query is handed to [`request`](Self::request) at most once, and only while it is open and
+///   the hosts are connected.
 /// - The origin ends a query through [`Surroundings::end`]. Of any other end it is told by
 ///   [`forget`](Self::forget). It may never end one, and the deadline then does.
 /// - It may set `Timer::Origin`. Hand its token to [`handle_timer`](Self::handle_timer).
@@ -70,7 +70,8 @@ pub trait Origin {
     /// A fragment has reached the asker of `query`.
     fn note_progress(&mut self, _query: QueryId, _now: Time) {}
 
-    /// The scheme of a forwarder has had its say on the request that [`Surroundings::consult`] showed it.
+    /// The scheme of a forwarder has had its say on the request that [`Surroundings::consult`]
+    /// showed it.
     fn resume(&mut self, _request: Token, _decision: Forward, _around: &mut dyn Surroundings) {}
 }
 

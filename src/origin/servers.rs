@@ -1,5 +1,5 @@
-//! Servers inside the peers' network. A request and its reply may pass the caches of the hosts on the way
-//! (Zhao, Zhang and Cao, section 2).
+//! Servers inside the peers' network. A request and its reply may pass the caches of the hosts on
+//! the way (Zhao, Zhang and Cao, section 2).
 
 use std::{any::Any, rc::Rc};
 
@@ -28,7 +28,8 @@ pub const MODEL: OriginModel = OriginModel::origin::<Settings>(
 /// What each entry of a `Cache_List` adds to a header.
 const LIST_ENTRY: u64 = 4;
 
-/// Table 2: what the cache layer takes for a request, and for replies of these sizes, in nanoseconds.
+/// Table 2: what the cache layer takes for a request, and for replies of these sizes, in
+/// nanoseconds.
 const REQUEST_COST: Time = Time(217_000);
 const REPLY_COSTS: [(f64, f64); 5] = [
     (900.0, 1.483e6),
@@ -87,8 +88,8 @@ struct Request {
     hops: u32,
     /// The hosts that want a copy, with their hops from the asker.
     cache_list: SmallVec<[(HostId, u32); 4]>,
-    /// The hosts that it has passed, the asker first, if its reply is to retrace them. It takes no room
-    /// on air: each forwarder remembers from which neighbour the request came.
+    /// The hosts that it has passed, the asker first, if its reply is to retrace them. It takes no
+    /// room on air: each forwarder remembers from which neighbour the request came.
     trail: Vec<HostId>,
 }
 
@@ -217,8 +218,8 @@ impl Servers {
             .schedule_for(query.host, time, Timer::Origin(token));
     }
 
-    /// How long a host waits without a sign before it asks again: longer for a large or distant item,
-    /// and twice as long after each retry.
+    /// How long a host waits without a sign before it asks again: longer for a large or distant
+    /// item, and twice as long after each retry.
     fn patience(
         &self,
         Pending { query, retries, .. }: &Pending,

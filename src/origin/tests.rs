@@ -158,7 +158,8 @@ fn an_asymmetric_reply_stops_at_the_forwarder_that_wanted_a_copy() {
         }),
         &mut notes,
     );
-    // The test is the network: it takes each packet one hop along the line of hosts 0 and 1 and server 2.
+    // The test is the network: it takes each packet one hop along the line of hosts 0 and 1 and
+    // server 2.
     let mut ways = Vec::new();
     for (neighbour, host) in [(0, 1), (1, 2), (2, 1), (1, 0)] {
         let Some(Packet {

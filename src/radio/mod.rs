@@ -21,10 +21,10 @@ pub const REGISTRY: &[RadioModel] = &[ideal::MODEL, dcf::MODEL, mesh::MODEL];
 ///
 /// # Contract
 ///
-/// - Every frame that is handed to [`send`](Self::send) ends in exactly one `Arrive` or `Lose` event,
-///   which the radio logs.
-/// - It sets `Timer::Radio`. Hand its token to [`handle_timer`](Self::handle_timer). If that gives a
-///   signal, act on it, and then call [`poll`](Self::poll) until that gives none.
+/// - Every frame that is handed to [`send`](Self::send) ends in exactly one `Arrive` or `Lose`
+///   event, which the radio logs.
+/// - It sets `Timer::Radio`. Hand its token to [`handle_timer`](Self::handle_timer). If that gives
+///   a signal, act on it, and then call [`poll`](Self::poll) until that gives none.
 /// - A frame reaches only nodes that are in range, and that were awake while it was on air.
 /// - It knows nothing of routes, nor of what a frame holds.
 pub trait Radio {
@@ -34,7 +34,8 @@ pub trait Radio {
     /// How long a packet of `size` may take over a link of `rate`. Time-outs are made of this.
     fn hop_time(&self, size: Bytes, rate: Rate) -> Time;
 
-    /// Takes `frame`, whose sending has been logged. If its link is known to be down, it says so at once.
+    /// Takes `frame`, whose sending has been logged. If its link is known to be down, it says so at
+    /// once.
     fn send(
         &mut self,
         frame: Frame,
@@ -54,7 +55,8 @@ pub trait Radio {
         None
     }
 
-    /// Whether `from` may queue another fragment of its own for `to`, and still has room for those that it forwards.
+    /// Whether `from` may queue another fragment of its own for `to`, and still has room for those
+    /// that it forwards.
     fn has_room(
         &mut self,
         _from: HostId,

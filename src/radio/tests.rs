@@ -54,7 +54,8 @@ impl Air {
             .is_some()
     }
 
-    /// Runs all timers. Returns who heard each frame, or nobody for a failure, with its microseconds.
+    /// Runs all timers. Returns who heard each frame, or nobody for a failure, with its
+    /// microseconds.
     fn outcomes(&mut self) -> Vec<(Vec<u32>, u64)> {
         let mut outcomes = Vec::new();
         while let Some(Timer::Radio(token)) = self.out.next_timer(Time::MAX) {

@@ -22,8 +22,8 @@ pub const REGISTRY: &[RoutingModel] = &[shortest::MODEL, aodv::MODEL];
 ///
 /// # Contract
 ///
-/// - It sends nothing itself. It returns [`Action`]s for the node that it was asked about, which the
-///   caller carries out in their order.
+/// - It sends nothing itself. It returns [`Action`]s for the node that it was asked about, which
+///   the caller carries out in their order.
 /// - A fragment that it is handed comes back, at once or in an action, or is logged as discarded.
 /// - It may set `Timer::Routing`. Hand its token to [`handle_timer`](Self::handle_timer).
 /// - Of equal routes, none is preferred for a node's number.
@@ -50,8 +50,8 @@ pub trait Routing {
         out: &mut Outbox,
     ) -> Forwarding;
 
-    /// The first node of `link` could not get `datagram` acknowledged by the second. It may have been
-    /// `delivered` all the same.
+    /// The first node of `link` could not get `datagram` acknowledged by the second. It may have
+    /// been `delivered` all the same.
     fn link_failed(
         &mut self,
         link: [HostId; 2],
@@ -76,7 +76,8 @@ pub trait Routing {
         Vec::new()
     }
 
-    /// Returns the node whose timer it was. `is_awaited` tells whether packets wait above this layer for a route.
+    /// Returns the node whose timer it was. `is_awaited` tells whether packets wait above this
+    /// layer for a route.
     fn handle_timer(
         &mut self,
         _token: Token,

@@ -78,7 +78,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.cache().holds(item, self.now())
     }
 
-    /// Whether the host will sleep as soon as its open queries have ended, which cuts off what it is sending.
+    /// Whether the host will sleep as soon as its open queries have ended, which cuts off what it
+    /// is sending.
     pub fn is_about_to_sleep(&self) -> bool {
         self.engine.queries().is_about_to_sleep(self.host)
     }
@@ -103,7 +104,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.shared.random[self.host.index()].unit()
     }
 
-    /// Settles a tie between nodes that are equally good for `query`: take the one with the least value.
+    /// Settles a tie between nodes that are equally good for `query`: take the one with the least
+    /// value.
     ///
     /// It is a hash of the seed, the query and the node, so no node is favoured for its number.
     pub fn tie_break(&self, query: QueryId, node: HostId) -> u64 {
@@ -167,8 +169,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         }
     }
 
-    /// Like [`Self::ask_origin`], but where the origin is a server, each host on the way looks into its cache and gets
-    /// [`Scheme::on_forward`]. The request tries `detour` first.
+    /// Like [`Self::ask_origin`], but where the origin is a server, each host on the way looks into
+    /// its cache and gets [`Scheme::on_forward`]. The request tries `detour` first.
     pub fn ask_along_route(&mut self, query: QueryId, delivery: Delivery, detour: Option<HostId>) {
         let hosts = self.engine.scenario().hosts.count;
         let detour = detour.filter(|detour| *detour != self.host && detour.0 < hosts);
@@ -204,7 +206,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
 
     /// Answers an awaited query with the item that the present message carries.
     ///
-    /// It breaks a rule to answer a query that is not awaited, as a second answer does, or without the item.
+    /// It breaks a rule to answer a query that is not awaited, as a second answer does, or without
+    /// the item.
     pub fn answer(&mut self, query: QueryId) {
         let Some(open) = self
             .engine
@@ -230,7 +233,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.dispatch(Way::Everyone, letter);
     }
 
-    /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken link.
+    /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken
+    /// link.
     ///
     /// It breaks a rule to send to no host or to this one, or to send an item that the host lacks.
     pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
@@ -315,16 +319,17 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.room_lacking_for(item) > Bytes(0)
     }
 
-    /// How much room other items must give up for `item`. A copy of it that is to be replaced frees its own.
+    /// How much room other items must give up for `item`. A copy of it that is to be replaced frees
+    /// its own.
     pub(crate) fn room_lacking_for(&self, item: ItemId) -> Bytes {
         let version = self.copy_of(item).map(|(copy, _)| copy.version);
         self.cache()
             .room_lacking(item, self.size_of(item), version, self.now())
     }
 
-    /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes the
-    /// place of an expired or older one. An item that can never fit evicts no other, and a policy may
-    /// decline one.
+    /// Keeps the copy of `item` that has just come, making room by the scenario's policy. It takes
+    /// the place of an expired or older one. An item that can never fit evicts no other, and a
+    /// policy may decline one.
     ///
     /// It breaks a rule to store an item that has not just come.
     pub fn store(&mut self, item: ItemId) {

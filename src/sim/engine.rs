@@ -1,7 +1,8 @@
-//! The engine. It owns the parts, hands each timer to the part that set it, and passes the results on.
+//! The engine. It owns the parts, hands each timer to the part that set it, and passes the results
+//! on.
 //!
-//! It knows each part by its contract alone, and no scheme at all: what a scheme must hear of waits as
-//! a [`Call`].
+//! It knows each part by its contract alone, and no scheme at all: what a scheme must hear of waits
+//! as a [`Call`].
 
 use std::{
     cell::{LazyCell, RefCell},
@@ -99,7 +100,8 @@ impl Engine {
         } = setup;
         let topology = Topology::new(&scenario);
         let catalog = Catalog::new(&scenario);
-        // Few policies and origins look ahead, so the second instance of the workload is made on demand.
+        // Few policies and origins look ahead, so the second instance of the workload is made on
+        // demand.
         let failure = RefCell::new(None);
         let forecast = || match new_workload.make() {
             Ok(model) => Some(Forecast::new(&scenario, &new_workload.declaration, model)),
@@ -289,8 +291,8 @@ impl Engine {
         }
     }
 
-    /// The last instant of a run that its queries do not end. Whatever is scheduled so late that its
-    /// time has saturated lies beyond it.
+    /// The last instant of a run that its queries do not end. Whatever is scheduled so late that
+    /// its time has saturated lies beyond it.
     #[inline]
     fn horizon(&self) -> Time {
         self.parts
@@ -559,7 +561,8 @@ impl Engine {
         Ok(Estimates::new(scenario, access, links, capacities, catalog))
     }
 
-    /// Cuts the hosts off. With a plan, its hoards take the place of what they held; that takes no time.
+    /// Cuts the hosts off. With a plan, its hoards take the place of what they held; that takes no
+    /// time.
     pub fn disconnect(&mut self, plan: Option<Plan>) {
         let Parts {
             scenario,
@@ -759,7 +762,8 @@ impl Engine {
         self.parts.caches.leave_victims_to_caller();
     }
 
-    /// Evicts `victim` for the copy that is [`Self::undecided`], or without a victim lets that copy go.
+    /// Evicts `victim` for the copy that is [`Self::undecided`], or without a victim lets that copy
+    /// go.
     pub fn decide(&mut self, victim: Option<(ItemId, &'static str)>) {
         self.parts.caches.decide(victim, &mut self.parts.out);
     }

@@ -1,4 +1,5 @@
-//! Being cut off: what hosts learn before it, what a planner is told, and the hoards that it gives them.
+//! Being cut off: what hosts learn before it, what a planner is told, and the hoards that it gives
+//! them.
 
 use std::collections::BTreeMap;
 
@@ -100,7 +101,8 @@ impl Plan {
     }
 }
 
-/// What the hosts note while they are connected, if a planner is to go by that. Otherwise it is empty.
+/// What the hosts note while they are connected, if a planner is to go by that. Otherwise it is
+/// empty.
 #[derive(Default)]
 pub struct Learning {
     hosts: Vec<Experience>,

@@ -13,7 +13,8 @@ use crate::{
     world::{Body, Party, Purpose, Random, run_as},
 };
 
-/// One scheme on all hosts, with its types hidden. So the engine is compiled once, and not for each scheme.
+/// One scheme on all hosts, with its types hidden. So the engine is compiled once, and not for each
+/// scheme.
 pub trait Schemes {
     /// Whether `cache.policy` chooses its victims.
     fn uses_policy(&self) -> bool;

@@ -1,4 +1,5 @@
-//! The discrete-event simulator: the engine that joins the parts, and the trait through which a scheme takes part.
+//! The discrete-event simulator: the engine that joins the parts, and the trait through which a
+//! scheme takes part.
 
 mod context;
 mod engine;

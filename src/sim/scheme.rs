@@ -11,17 +11,18 @@ use crate::{
 /// One host's part in a caching scheme: a state machine with no I/O and no clock of its own.
 ///
 /// The engine answers a query from the host's cache if it can, and calls [`Self::on_miss`] if not.
-/// Every query then ends in exactly one [`Self::on_end`]. Calls never nest, and a sleeping host gets
-/// none: its messages are lost, and its timers wait until it wakes.
+/// Every query then ends in exactly one [`Self::on_end`]. Calls never nest, and a sleeping host
+/// gets none: its messages are lost, and its timers wait until it wakes.
 ///
 /// A scheme must be deterministic: no clock, no shared state, no order of a `HashMap`, and chance
 /// only from [`Context::random`]. [`testing::check`](crate::testing::check) tries that.
 ///
 /// # Rules
 ///
-/// A scheme that does what no host can, or panics, stops the run. The methods of [`Context`] say what
-/// breaks a rule. So does a query that reaches its deadline though nothing is being done for it: it
-/// was not left to the origin or given up, and no timer that was set on its account is running.
+/// A scheme that does what no host can, or panics, stops the run. The methods of [`Context`] say
+/// what breaks a rule. So does a query that reaches its deadline though nothing is being done for
+/// it: it was not left to the origin or given up, and no timer that was set on its account is
+/// running.
 pub trait Scheme: Sized + 'static {
     /// The keys under `[scheme.<name>]`.
     type Settings: Settings;
@@ -30,14 +31,15 @@ pub trait Scheme: Sized + 'static {
     /// What a host tells its later self.
     type Timer;
 
-    /// Fills all caches at once when the hosts are cut off. It runs at the origin, for the whole group.
+    /// Fills all caches at once when the hosts are cut off. It runs at the origin, for the whole
+    /// group.
     const PLAN_HOARDS: Option<Planner<Self::Settings>> = None;
 
     /// Makes one host's state.
     fn new(settings: &Self::Settings) -> Self;
 
-    /// Whether `cache.policy` applies. A scheme that makes room by a rule of its own says no, so that
-    /// no policy refuses an item or evicts one behind its back.
+    /// Whether `cache.policy` applies. A scheme that makes room by a rule of its own says no, so
+    /// that no policy refuses an item or evicts one behind its back.
     fn uses_policy(_settings: &Self::Settings) -> bool {
         true
     }
@@ -68,7 +70,8 @@ pub trait Scheme: Sized + 'static {
     fn on_timer(&mut self, _cx: &mut Context<'_, '_, Self>, _timer: Self::Timer) {}
 
     /// Another host's request or reply comes up to this host's cache layer on its way, as
-    /// [`Context::ask_along_route`] arranges. A request for what the host holds is served without this call.
+    /// [`Context::ask_along_route`] arranges. A request for what the host holds is served without
+    /// this call.
     fn on_forward(&mut self, _cx: &mut Context<'_, '_, Self>, _passing: Passing) -> Forward {
         Forward::default()
     }
@@ -123,7 +126,8 @@ pub struct Letter<M> {
 }
 
 impl<M> Letter<M> {
-    /// `message`, counted under the name `kind`. It takes `size` on air, without any item that it carries.
+    /// `message`, counted under the name `kind`. It takes `size` on air, without any item that it
+    /// carries.
     pub fn new(kind: &'static str, size: Bytes, message: M) -> Self {
         Self {
             kind,
@@ -134,7 +138,8 @@ impl<M> Letter<M> {
         }
     }
 
-    /// With an item from the sender's cache, or the one that has just come. That adds the item's size.
+    /// With an item from the sender's cache, or the one that has just come. That adds the item's
+    /// size.
     pub fn carrying(self, item: ItemId) -> Self {
         Self {
             item: Some(item),

@@ -39,8 +39,8 @@ impl Models {
     }
 }
 
-/// A run before its start. The models that may refuse the scenario have been built, and it can still
-/// go to another thread.
+/// A run before its start. The models that may refuse the scenario have been built, and it can
+/// still go to another thread.
 pub struct Setup {
     pub scenario: Arc<Scenario>,
     pub scheme: SchemeModel,

@@ -65,7 +65,8 @@ pub enum Pause {
 }
 
 impl Simulator {
-    /// Annotations and frames are made only if the scenario asks for them and the caller `wants_detail`.
+    /// Annotations and frames are made only if the scenario asks for them and the caller
+    /// `wants_detail`.
     pub fn new(mut setup: Setup, wants_detail: bool) -> Result<Self, Stop> {
         let start = || {
             let schemes = setup.scheme.build(&setup.scenario)?;
@@ -84,8 +85,8 @@ impl Simulator {
         Panic::catch(start).map_err(|panic| panic.at(Time::ZERO))?
     }
 
-    /// Advances the run. When this returns, for whatever reason, `sink` has all events so far. Do not
-    /// call it again after the end or an error.
+    /// Advances the run. When this returns, for whatever reason, `sink` has all events so far. Do
+    /// not call it again after the end or an error.
     pub fn advance(
         &mut self,
         until: Until,

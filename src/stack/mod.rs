@@ -1,5 +1,5 @@
-//! Each node's protocol stack: it cuts packets into fragments, has the routing choose each one's next hop
-//! and the radio get it there, and puts them together again.
+//! Each node's protocol stack: it cuts packets into fragments, has the routing choose each one's
+//! next hop and the radio get it there, and puts them together again.
 //!
 //! [`Stack`] has the contract.
 
@@ -28,11 +28,12 @@ const MAX_BACKLOG: usize = 256;
 ///
 /// # Contract
 ///
-/// - A packet that is handed to [`Self::send`] comes up as an [`Arrival`] at most once at each node, and
-///   only whole. Whatever is lost on the way is logged.
+/// - A packet that is handed to [`Self::send`] comes up as an [`Arrival`] at most once at each
+///   node, and only whole. Whatever is lost on the way is logged.
 /// - Nothing comes up during `send`, so a caller is never called back.
-/// - Hand `Timer::Transport` to [`Self::handle_timer`], `Timer::Routing` to [`Self::handle_routing_timer`],
-///   and `Timer::Radio` to [`Self::handle_radio_timer`]. After each arrival call [`Self::poll`], until it gives none.
+/// - Hand `Timer::Transport` to [`Self::handle_timer`], `Timer::Routing` to
+///   [`Self::handle_routing_timer`], and `Timer::Radio` to [`Self::handle_radio_timer`]. After each
+///   arrival call [`Self::poll`], until it gives none.
 pub struct Stack {
     radio: Box<dyn Radio>,
     routing: Box<dyn Routing>,
@@ -254,7 +255,8 @@ impl Stack {
         self.drain_backlog(host, env);
     }
 
-    /// Moves fragments from the backlog into the queue, first come first served among those with a route.
+    /// Moves fragments from the backlog into the queue, first come first served among those with a
+    /// route.
     #[inline]
     fn drain_backlog(&mut self, host: HostId, env: &mut Env) {
         if self.backlogs[host.index()].is_empty() {
@@ -273,7 +275,8 @@ impl Stack {
         self.backlogs[host.index()] = backlog;
     }
 
-    /// Sends as many fragments of `outgoing` as may go now. An error is the reason to drop the rest.
+    /// Sends as many fragments of `outgoing` as may go now. An error is the reason to drop the
+    /// rest.
     fn feed(
         &mut self,
         host: HostId,
@@ -287,7 +290,8 @@ impl Stack {
         if !env.is_awake(host) {
             return Err("the sender fell asleep");
         }
-        // What fits into the queue is handed down at once, as by UDP. Only a larger packet waits for room.
+        // What fits into the queue is handed down at once, as by UDP. Only a larger packet waits
+        // for room.
         let is_paced = self
             .framing
             .is_some_and(|framing| packet.parts > framing.queue);
@@ -506,8 +510,8 @@ impl Stack {
         (!arrival.hearers.is_empty() || arrival.progress.is_some()).then_some(arrival)
     }
 
-    /// Takes in `part` at each hearer, and leaves those hearers that now have all parts. Only the addressee
-    /// of a packet asks again for what does not come.
+    /// Takes in `part` at each hearer, and leaves those hearers that now have all parts. Only the
+    /// addressee of a packet asks again for what does not come.
     fn reassemble(&mut self, arrival: &mut Arrival, part: u32, out: &mut Outbox) {
         let Arrival {
             packet,
@@ -599,7 +603,8 @@ impl Stack {
     }
 }
 
-/// `packet`, addressed to the neighbour `next`. All its fragments must go there, whatever becomes of the route.
+/// `packet`, addressed to the neighbour `next`. All its fragments must go there, whatever becomes
+/// of the route.
 fn pinned(packet: &Packet, next: HostId) -> Packet {
     Packet {
         header: packet.header,

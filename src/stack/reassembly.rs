@@ -61,7 +61,8 @@ pub fn take_part(packet: &Packet, host: HostId, part: u32, now: Time) -> Progres
     }
 }
 
-/// `None` once `host` has all of `packet`, or has given it up. Each nack doubles the `patience` for the next.
+/// `None` once `host` has all of `packet`, or has given it up. Each nack doubles the `patience` for
+/// the next.
 pub fn check(packet: &Packet, host: HostId, patience: Time, now: Time) -> Option<Gap> {
     let mut reassemblies = packet.reassemblies.borrow_mut();
     let reassembly = reassemblies

@@ -8,7 +8,8 @@ use crate::{
     stories::scenario,
 };
 
-/// Sends 1,200 B from node 0 to node 2, and returns who got them whole, over how many hops, and the log.
+/// Sends 1,200 B from node 0 to node 2, and returns who got them whole, over how many hops, and the
+/// log.
 fn send_across(mac: &str, changes: &[&str], tapped: bool) -> (Vec<(u32, u32)>, Vec<String>) {
     let scenario = scenario("coca", &[&["hosts.count=3"], changes].concat());
     let mac = radio::REGISTRY

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     lab::{Lab, Run},
     metrics::{MetricId, UnknownMetric},
-    scenario::{Draft, Place, ScenarioError, Setting},
+    scenario::{Draft, Place, ScenarioError, Setting, ValueError},
     text,
 };
 
@@ -42,7 +42,7 @@ pub enum BadStudy {
     CapTooLow { cap: String, seeds: usize },
     /// What [`Setting::read`] has against a number.
     #[error("{0}")]
-    Number(String),
+    Number(ValueError),
     #[error(transparent)]
     List(#[from] BadList),
     #[error(transparent)]

@@ -9,7 +9,8 @@ const SMALL: [&str; 3] = [
     "catalog.items=120",
 ];
 
-/// Between them they have sleep, a broadcast, classes, changing data, 802.11, servers and a disconnection.
+/// Between them they have sleep, a broadcast, classes, changing data, 802.11, servers and a
+/// disconnection.
 const TRIALS: [(&str, &[&str]); 5] = [
     ("demo", &[]),
     (
@@ -35,8 +36,8 @@ const TRIALS: [(&str, &[&str]); 5] = [
 /// seconds. It must keep the
 /// rules, pass the audit, and give the same events both times.
 ///
-/// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a generator
-/// of its own or a static. `changes` are as `--set` takes them.
+/// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a
+/// generator of its own or a static. `changes` are as `--set` takes them.
 ///
 /// # Errors
 ///

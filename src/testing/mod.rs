@@ -1,4 +1,5 @@
-//! Tests for a scheme: a [`Story`] pins one rule with a few hosts, and [`check`] tries whole scenarios.
+//! Tests for a scheme: a [`Story`] pins one rule with a few hosts, and [`check`] tries whole
+//! scenarios.
 //!
 //! The built-in schemes are tested with the same.
 

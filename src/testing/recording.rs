@@ -17,7 +17,8 @@ use crate::{
 /// A model is tried under this scheme.
 const SCHEME_FOR_MODELS: &str = "coca";
 
-/// A preset with `entry` as its scheme, or else as its model, and with `changes` as `--set` takes them.
+/// A preset with `entry` as its scheme, or else as its model, and with `changes` as `--set` takes
+/// them.
 pub fn run(entry: Entry, preset: &str, changes: &[impl AsRef<str>]) -> Result<Run, Fault> {
     let lab = Lab::with(&[entry])?;
     let declaration = entry.declaration();

@@ -25,8 +25,8 @@ use crate::{
 /// assert_eq!(told.messages(0, 0), "ask 0>all, reply 1>0");
 /// ```
 ///
-/// Unless changed, the radio and the station are the `coca` preset's: a range of 50 m, 0.448 ms for a
-/// request and 8.192 ms for an item between peers, and 4.48 + 16.384 = 20.864 ms for a pull.
+/// Unless changed, the radio and the station are the `coca` preset's: a range of 50 m, 0.448 ms for
+/// a request and 8.192 ms for an item between peers, and 4.48 + 16.384 = 20.864 ms for a pull.
 ///
 /// It is for tests, so it panics at an unknown scheme, host or key.
 #[must_use]
@@ -149,7 +149,8 @@ impl Story {
         }
     }
 
-    /// Runs the story as far as it goes. It must keep the rules, pass the audit, and be the same a second time.
+    /// Runs the story as far as it goes. It must keep the rules, pass the audit, and be the same a
+    /// second time.
     pub fn try_to_tell(self) -> (Told, Result<(), Fault>) {
         let run = run(self.scheme, "coca", &self.changes).unwrap_or_else(|fault| panic!("{fault}"));
         let (recording, ended) =

@@ -1,4 +1,5 @@
-//! The versions of the items at their origin. Each item changes at random, and as often as any other.
+//! The versions of the items at their origin. Each item changes at random, and as often as any
+//! other.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -10,8 +10,9 @@ use crate::{
 /// A model that does not tell its popularity is judged by this many queries of each host.
 const SAMPLED_QUERIES: u64 = 100_000;
 
-/// What a workload is going to ask, for those who are told: a planner, a station that only pushes, and
-/// a policy that is a bound. It plays an instance of its own, so that the run's is not disturbed.
+/// What a workload is going to ask, for those who are told: a planner, a station that only pushes,
+/// and a policy that is a bound. It plays an instance of its own, so that the run's is not
+/// disturbed.
 pub struct Forecast<'a> {
     scenario: &'a Scenario,
     party: Party,

@@ -1,4 +1,5 @@
-//! The workload part: each host's rhythm. It thinks, asks, gets an answer or gives up, and perhaps sleeps.
+//! The workload part: each host's rhythm. It thinks, asks, gets an answer or gives up, and perhaps
+//! sleeps.
 //!
 //! [`Queries`] has the contract. A model, which says what is asked for, is a file in `models/`.
 
@@ -26,7 +27,8 @@ use crate::{
     },
 };
 
-/// Of the requests of a file or of a user's model, which may come faster than any station can answer.
+/// Of the requests of a file or of a user's model, which may come faster than any station can
+/// answer.
 const MAX_OPEN_QUERIES: u64 = 1_000_000;
 
 /// The queries of all hosts, from the first thought to the end.
@@ -37,8 +39,8 @@ const MAX_OPEN_QUERIES: u64 = 1_000_000;
 /// - The part sets `Timer::Ask`, `Timer::Deadline` and `Timer::Wake`. Hand them to [`Self::ask`],
 ///   [`Self::overdue`] and [`Self::wake`].
 /// - A query is open from `ask` to [`Self::end`]. Call [`Self::rest`] after each end.
-/// - A host's query *k* asks for the same item under every scheme. At an open pace it is also asked at
-///   the same time.
+/// - A host's query *k* asks for the same item under every scheme. At an open pace it is also asked
+///   at the same time.
 /// - A user's model that breaks the rules of [`Workload`] stops the run.
 pub struct Queries {
     scenario: Arc<Scenario>,
@@ -324,7 +326,8 @@ impl Queries {
         }
     }
 
-    /// That timer has run out. Returns the oldest open query if its time is over. Watch again afterwards.
+    /// That timer has run out. Returns the oldest open query if its time is over. Watch again
+    /// afterwards.
     pub fn overdue(&mut self, host: HostId, now: Time) -> Option<&OpenQuery> {
         self.askers[host.index()].has_deadline = false;
         self.open

@@ -11,16 +11,16 @@ use crate::{
 
 /// What all hosts ask for. `workload.model` names it.
 ///
-/// The scenario decides the rest, unless a [`Demand`] does: which hosts ask, how many queries, how long
-/// they think and when they sleep. A planner or a station that is told the true popularity gets it
-/// from the first queries of a second instance.
+/// The scenario decides the rest, unless a [`Demand`] does: which hosts ask, how many queries, how
+/// long they think and when they sleep. A planner or a station that is told the true popularity
+/// gets it from the first queries of a second instance.
 ///
 /// # Rules
 ///
-/// A workload stops the run if it panics, asks for an item beyond the catalogue, or lets the time of
-/// [`Demand::at`] go back for a host. It must be deterministic, and take chance only from
-/// [`WorkloadSetup::random`]. What a host asks must not depend on the order in which the hosts are asked,
-/// which differs between schemes.
+/// A workload stops the run if it panics, asks for an item beyond the catalogue, or lets the time
+/// of [`Demand::at`] go back for a host. It must be deterministic, and take chance only from
+/// [`WorkloadSetup::random`]. What a host asks must not depend on the order in which the hosts are
+/// asked, which differs between schemes.
 pub trait Workload: Send + 'static {
     /// The keys under `[model.<name>]`.
     type Settings: Settings
@@ -102,8 +102,8 @@ impl Demand {
         }
     }
 
-    /// It is asked at `time` instead, or as soon afterwards as the host is awake and, at a closed pace,
-    /// has its last answer.
+    /// It is asked at `time` instead, or as soon afterwards as the host is awake and, at a closed
+    /// pace, has its last answer.
     #[must_use]
     pub fn at(self, time: Time) -> Self {
         Self {

@@ -25,7 +25,8 @@ struct NameIds {
 }
 
 impl Log {
-    /// `what` is called once there is room, so that the event is built in place and not copied there.
+    /// `what` is called once there is room, so that the event is built in place and not copied
+    /// there.
     #[inline(always)]
     pub fn push(&mut self, time: Time, host: HostId, what: impl FnOnce() -> What) {
         self.events.extend(std::iter::once_with(|| Event {

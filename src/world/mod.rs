@@ -1,5 +1,5 @@
-//! What the parts share: the clock with its timers and its log, the nodes' topology, the catalogue, packets,
-//! and random streams. Nothing here knows any part.
+//! What the parts share: the clock with its timers and its log, the nodes' topology, the catalogue,
+//! packets, and random streams. Nothing here knows any part.
 
 mod catalog;
 mod devices;

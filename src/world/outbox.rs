@@ -14,8 +14,8 @@ use crate::{
 
 /// The clock, the event queue and the log of a run. Every call to a part comes with it.
 ///
-/// A part reads the time here, and adds timers and events. Only the engine moves the clock, and a test
-/// of one part does the same with [`Self::next_timer`].
+/// A part reads the time here, and adds timers and events. Only the engine moves the clock, and a
+/// test of one part does the same with [`Self::next_timer`].
 pub struct Outbox {
     now: Time,
     seed: u64,
@@ -89,7 +89,8 @@ impl Outbox {
         self.detail
     }
 
-    /// Moves the clock to the next timer and returns that. If none is due by `horizon`, it moves there.
+    /// Moves the clock to the next timer and returns that. If none is due by `horizon`, it moves
+    /// there.
     #[inline]
     pub fn next_timer(&mut self, horizon: Time) -> Option<Timer> {
         let due = self.queue.pop().filter(|(time, _)| *time <= horizon);
@@ -107,8 +108,8 @@ impl Outbox {
         self.queue.schedule(time, priority, 0, timer);
     }
 
-    /// Schedules what `host` does of its own accord. At one instant a hash orders different hosts, and
-    /// one host's timers keep the order in which they were set.
+    /// Schedules what `host` does of its own accord. At one instant a hash orders different hosts,
+    /// and one host's timers keep the order in which they were set.
     #[inline(always)]
     pub fn schedule_for(&mut self, host: HostId, time: Time, timer: Timer) {
         self.queue.schedule(
@@ -119,7 +120,8 @@ impl Outbox {
         );
     }
 
-    /// Schedules the arrival of `message`. At one instant a hash of the query and the sender orders them.
+    /// Schedules the arrival of `message`. At one instant a hash of the query and the sender orders
+    /// them.
     #[inline(always)]
     pub fn schedule_arrival(&mut self, message: &Message, time: Time, timer: Timer) {
         let tie_break = match message.query {

@@ -24,7 +24,8 @@ pub struct Packet {
     pub parts: u32,
     /// Nobody spends any more effort on it after this.
     pub expires: Time,
-    /// What has come of it so far, at each node that wants all of it. Kept here, it goes with the last fragment.
+    /// What has come of it so far, at each node that wants all of it. Kept here, it goes with the
+    /// last fragment.
     pub reassemblies: RefCell<Vec<Reassembly>>,
 }
 

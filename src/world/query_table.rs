@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use crate::event::{HostId, QueryId};
 
-/// Each host's values lie in the order of its queries. A host mostly has one open query, and ends the
-/// oldest first, so that is found without a search.
+/// Each host's values lie in the order of its queries. A host mostly has one open query, and ends
+/// the oldest first, so that is found without a search.
 pub struct QueryTable<T>(Vec<VecDeque<(u32, T)>>);
 
 impl<T> QueryTable<T> {

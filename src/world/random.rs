@@ -78,7 +78,8 @@ impl Random {
 #[derive(Debug)]
 pub struct Zipf {
     cumulative: Vec<f64>,
-    /// The rank at each of a power of two of equal steps from 0 to 1, which narrows a draw's search.
+    /// The rank at each of a power of two of equal steps from 0 to 1, which narrows a draw's
+    /// search.
     guide: Vec<u32>,
 }
 
@@ -122,8 +123,8 @@ impl Zipf {
 mod tests {
     use super::*;
 
-    /// The first outputs of Blackman and Vigna's reference code from the state 1, 2, 3, 4. The first
-    /// is `rotl(1 + 4, 23) + 1`.
+    /// The first outputs of Blackman and Vigna's reference code from the state 1, 2, 3, 4. The
+    /// first is `rotl(1 + 4, 23) + 1`.
     #[test]
     fn the_generator_is_xoshiro256_plus_plus() {
         let state = [1u64, 2, 3, 4].map(u64::to_le_bytes);

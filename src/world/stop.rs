@@ -81,7 +81,8 @@ impl Party {
 }
 
 thread_local! {
-    /// The innermost party through which the present panic has unwound, and the host that it ran for.
+    /// The innermost party through which the present panic has unwound, and the host that it ran
+    /// for.
     static CULPRIT: Cell<Option<(Party, Option<HostId>)>> = const { Cell::new(None) };
 }
 

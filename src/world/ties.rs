@@ -1,5 +1,5 @@
-//! Ties between nodes. A hash settles them, so that neither a node's number nor the order of a search
-//! gives it an advantage. Of equal candidates, the one with the least value wins.
+//! Ties between nodes. A hash settles them, so that neither a node's number nor the order of a
+//! search gives it an advantage. Of equal candidates, the one with the least value wins.
 
 use crate::{
     event::{HostId, QueryId},

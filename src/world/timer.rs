@@ -4,7 +4,8 @@ use crate::event::HostId;
 
 /// A timer, by the part that has set it. The engine hands it back to that part when it is due.
 ///
-/// A `Token` means something only to the model that chose it, so no model's inner steps are listed here.
+/// A `Token` means something only to the model that chose it, so no model's inner steps are listed
+/// here.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Timer {
     /// The host starts its next leg.

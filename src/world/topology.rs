@@ -59,8 +59,8 @@ impl Topology {
     }
 }
 
-/// For each node, the time before which it sleeps or is away, and since which it has been awake. Every
-/// broadcast looks at many of these, so they are kept apart from all else about a node.
+/// For each node, the time before which it sleeps or is away, and since which it has been awake.
+/// Every broadcast looks at many of these, so they are kept apart from all else about a node.
 pub struct Wakes {
     times: Vec<Time>,
     changes: u64,

@@ -227,8 +227,7 @@ fn any_path_is_asked_of_saved_runs_and_only_one_that_they_lack_runs_them_again()
     let dir = WorkDir::new();
     let sweep = |options: &str| {
         let scenario = "hoarding --set workload.queries=30 --scheme cap";
-        dir.expect(0, &format!("sweep {scenario} {options}"))
-            .stderr
+        dir.expect(0, &format!("sweep {scenario} {options}")).stderr
     };
     sweep("--seeds 3 --out s");
     let later = "--seeds 3 --metrics energy.total_j,latency_by_source_ms.peer.p99";
@@ -351,8 +350,7 @@ fn shards_in_one_folder_or_copied_together_give_the_same_files() {
         dir.assert_same(name, &format!("{name}-together"));
         for shard in 1..=2 {
             assert_has(
-                &dir
-                    .expect(0, &format!("{sweep}-{shard} --shard {shard}/2"))
+                &dir.expect(0, &format!("{sweep}-{shard} --shard {shard}/2"))
                     .stderr,
                 &["wait for"],
             );
@@ -426,9 +424,7 @@ fn a_study_file_says_what_flags_would_and_flags_overrule_it() {
     dir.ok("sweep study.toml --out file");
     dir.ok(&format!("sweep {SMALL} {GRID} --out flags"));
     assert_eq!(dir.text("file/runs.csv"), dir.text("flags/runs.csv"));
-    dir.ok(
-        "sweep study.toml --seeds 4,9 --vary workload.zipf=0 --set cache.policy=lfu --out file",
-    );
+    dir.ok("sweep study.toml --seeds 4,9 --vary workload.zipf=0 --set cache.policy=lfu --out file");
     assert!(
         dir.text("file/runs.csv")
             .starts_with("workload.zipf,scheme,")
@@ -579,8 +575,7 @@ fn a_disk_that_fills_up_stops_the_sweep_and_spoils_nothing() {
         );
     }
     assert_has(
-        &dir
-            .expect(0, &format!("sweep {SMALL} {GRID} --out s"))
+        &dir.expect(0, &format!("sweep {SMALL} {GRID} --out s"))
             .stderr,
         &["found 24 of 24"],
     );

@@ -1,7 +1,9 @@
-//! The Adaptive Replacement Cache (Megiddo and Modha, FAST 2003). Items that were used once and items
-//! that were used again are in two LRU lists, and misses on their ghosts move the border between them.
+//! The Adaptive Replacement Cache (Megiddo and Modha, FAST 2003). Items that were used once and
+//! items that were used again are in two LRU lists, and misses on their ghosts move the border
+//! between them.
 //!
-//! As in libCacheSim, the border moves by the same steps whether the capacity counts items or bytes.
+//! As in libCacheSim, the border moves by the same steps whether the capacity counts items or
+//! bytes.
 
 use super::queue::{Budget, Queue};
 use crate::{

@@ -1,5 +1,5 @@
-//! Belady's rule: evict what the host will ask for last, or never again. No real host knows that, so it
-//! is a bound for one cache.
+//! Belady's rule: evict what the host will ask for last, or never again. No real host knows that,
+//! so it is a bound for one cache.
 
 use std::collections::HashMap;
 

@@ -1,5 +1,5 @@
-//! The least weight of frequency, size and recentness (Ye, Li and Chen). `cache.weight` chooses the formula.
-//! Every weight changes with each query, so this policy looks at every entry.
+//! The least weight of frequency, size and recentness (Ye, Li and Chen). `cache.weight` chooses the
+//! formula. Every weight changes with each query, so this policy looks at every entry.
 
 use crate::{
     cache::{Cache, Policy, PolicyModel, PolicySetup},

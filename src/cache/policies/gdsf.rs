@@ -1,5 +1,5 @@
-//! Greedy-Dual-Size-Frequency (Cherkasova, 1998) with a cost of 1: an item's priority is the clock plus
-//! its uses over its size, and the clock rises to the priority of each victim.
+//! Greedy-Dual-Size-Frequency (Cherkasova, 1998) with a cost of 1: an item's priority is the clock
+//! plus its uses over its size, and the clock rises to the priority of each victim.
 //!
 //! As in libCacheSim, a newcomer competes with the cached items, and may be the one to go.
 

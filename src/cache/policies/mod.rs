@@ -17,7 +17,8 @@ mod slru;
 
 use super::PolicyModel;
 
-/// The policy under a scheme that evicts by a rule of its own. It keeps no state, and refuses nothing.
+/// The policy under a scheme that evicts by a rule of its own. It keeps no state, and refuses
+/// nothing.
 pub const LRU: PolicyModel = lru::MODEL;
 
 pub const REGISTRY: &[PolicyModel] = &[

@@ -1,4 +1,5 @@
-//! A queue of items that knows how much of a capacity they take. Several policies are made of these.
+//! A queue of items that knows how much of a capacity they take. Several policies are made of
+//! these.
 
 use crate::{
     event::ItemId,

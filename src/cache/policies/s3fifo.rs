@@ -1,5 +1,6 @@
-//! S3-FIFO (Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023), with libCacheSim's defaults. A newcomer waits in
-//! a small queue, and only one that is hit twice there, or comes back as a ghost, joins the main queue.
+//! S3-FIFO (Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023), with libCacheSim's defaults. A newcomer
+//! waits in a small queue, and only one that is hit twice there, or comes back as a ghost, joins
+//! the main queue.
 
 use super::queue::{Budget, Queue, Queued};
 use crate::{

@@ -1,5 +1,5 @@
-//! Segmented LRU, with four equal segments as in libCacheSim. A hit moves an item up by one segment, and
-//! a full segment pushes its oldest items down.
+//! Segmented LRU, with four equal segments as in libCacheSim. A hit moves an item up by one
+//! segment, and a full segment pushes its oldest items down.
 
 use super::queue::{Budget, Queue};
 use crate::{

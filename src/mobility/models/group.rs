@@ -25,8 +25,8 @@ settings! {
 }
 
 struct Groups {
-    /// The squares' corners, and the places within them. Each member follows its square with a stream
-    /// of its own that is seeded alike, so that the two need not keep in step.
+    /// The squares' corners, and the places within them. Each member follows its square with a
+    /// stream of its own that is seeded alike, so that the two need not keep in step.
     motions: [Waypoint; 2],
     /// For each host, its present leg of each motion and when that motion goes on.
     legs: Vec<[(Leg, Time); 2]>,

@@ -1,4 +1,5 @@
-//! Random waypoint, started in its steady state: walk to a uniform place at a uniform speed, pause, and repeat.
+//! Random waypoint, started in its steady state: walk to a uniform place at a uniform speed, pause,
+//! and repeat.
 
 use std::ops::RangeInclusive;
 
@@ -20,8 +21,8 @@ const MAX_TRIPS: u64 = 50_000_000;
 
 settings! {
     pub struct Settings {
-        /// For `waypoint` and `group`: the range that each leg's speed is drawn from uniformly. It starts
-        /// above 0, or random waypoint would slow down for ever.
+        /// For `waypoint` and `group`: the range that each leg's speed is drawn from uniformly. It
+        /// starts above 0, or random waypoint would slow down for ever.
         speed: RangeInclusive<Speed> = "1..5 m/s" in "0.01 m/s"..="1000 m/s",
         /// The rest at each waypoint.
         pause: Time = "1 s" in "0 s"..="365 d",
@@ -168,10 +169,10 @@ mod tests {
     use super::*;
     use crate::stories::scenario;
 
-    /// In the steady state a moving host's speed has the density 1/v, so between 1 and 5 m/s its mean
-    /// is 4 / ln 5 = 2.485, not 3. A trip in a square of 500 m is 0.5214 * 500 m long on average and
-    /// takes 104.9 s, so with pauses of 50 s a share of 50 / 154.9 = 0.323 rests.
-    /// The tolerances are four standard errors.
+    /// In the steady state a moving host's speed has the density 1/v, so between 1 and 5 m/s its
+    /// mean is 4 / ln 5 = 2.485, not 3. A trip in a square of 500 m is 0.5214 * 500 m long on
+    /// average and takes 104.9 s, so with pauses of 50 s a share of 50 / 154.9 = 0.323 rests. The
+    /// tolerances are four standard errors.
     #[test]
     fn random_waypoint_starts_in_its_steady_state_and_stays_there() {
         let hosts = 200_000;

@@ -57,7 +57,8 @@ impl Channels {
         }
     }
 
-    /// Queues `size`, and tells when it will start and end. `None` if it could not start by `latest`.
+    /// Queues `size`, and tells when it will start and end. `None` if it could not start by
+    /// `latest`.
     pub fn book(&mut self, now: Time, size: Bytes, latest: Time) -> Option<(Time, Time)> {
         let mut first_free = self.free_at.peek_mut()?;
         let starts = first_free.0.max(now);

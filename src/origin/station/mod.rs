@@ -1,4 +1,5 @@
-//! A base station that reaches every host: one shared uplink, pull channels, and perhaps a broadcast.
+//! A base station that reaches every host: one shared uplink, pull channels, and perhaps a
+//! broadcast.
 
 mod broadcast;
 mod channels;

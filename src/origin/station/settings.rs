@@ -14,7 +14,8 @@ choices! {
 
 settings! {
     pub struct Settings {
-        /// Whether the hosts share one uplink and the pull channels, or each has its `own` at these rates.
+        /// Whether the hosts share one uplink and the pull channels, or each has its `own` at these
+        /// rates.
         links: Sharing = "shared",
         /// How many equal channels the downlink is split into.
         channels: u32 = "20" in "1"..="1000000",
@@ -22,8 +23,8 @@ settings! {
         downlink: Rate = "10 Mb/s" in "1 b/s"..="1000 Gb/s",
         /// The rate of the uplink.
         uplink: Rate = "100 kb/s" in "1 b/s"..="1000 Gb/s",
-        /// The share of the channels that broadcast: 0 is pure pull, 1 pure push, and anything between
-        /// is hybrid, rounded to whole channels with at least one of each kind.
+        /// The share of the channels that broadcast: 0 is pure pull, 1 pure push, and anything
+        /// between is hybrid, rounded to whole channels with at least one of each kind.
         push_share: f64 = "0" in "0"..="1",
         /// `flat` airs each item once a cycle; `disks` airs the hotter ones more often.
         schedule: Schedule = "flat",
@@ -33,10 +34,11 @@ settings! {
         disk_speeds: Vec<u32> = "4, 2, 1" in "1"..="100",
         /// The proportions in which the disks share the items.
         disk_shares: Vec<u32> = "1, 2, 3" in "1"..="1000000",
-        /// How many of the hottest items go to the slowest disk, as hosts cache them anyway (Offset).
-        /// `auto` is as many as a cache holds; either way at most the size of that disk.
+        /// How many of the hottest items go to the slowest disk, as hosts cache them anyway
+        /// (Offset). `auto` is as many as a cache holds; either way at most the size of that disk.
         offset: Auto<u32> = "auto",
-        /// A host pulls an item that is more than this many item slots beyond the index (Threshold).
+        /// A host pulls an item that is more than this many item slots beyond the index
+        /// (Threshold).
         threshold: u32 = "300",
         /// Item slots between two indexes (IndexInterval).
         index_interval: u32 = "100" in "1"..="4000000000",

@@ -1,5 +1,5 @@
-//! AODV as ns-2 has it. `router` is one node's table and messages; this file gives each router its send
-//! buffer, its jitter and its timers.
+//! AODV as ns-2 has it. `router` is one node's table and messages; this file gives each router its
+//! send buffer, its jitter and its timers.
 
 mod router;
 
@@ -31,9 +31,11 @@ const MAX_WAITING_TIME: Time = Time::from_millis(30_000);
 
 settings! {
     pub struct Settings {
-        /// AODV: an unused route expires after this long, and a reverse route after three fifths of it.
+        /// AODV: an unused route expires after this long, and a reverse route after three fifths of
+        /// it.
         route_timeout: Time = "10 s" in "100 ms"..="365 d",
-        /// AODV: the hops of the first ring of a search for a host to which no route has been lost yet.
+        /// AODV: the hops of the first ring of a search for a host to which no route has been lost
+        /// yet.
         first_ring: u32 = "30" in "1"..="1000",
         /// AODV: the hops of the widest ring, and the most that a packet may travel.
         diameter: u32 = "30" in "1"..="1000",

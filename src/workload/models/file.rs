@@ -76,8 +76,8 @@ impl TraceWorkload {
         Ok(Some(demand))
     }
 
-    /// Adds `weight` to the count of an item for each request of `player` for it. If the requests cannot
-    /// be read, playing them will say so.
+    /// Adds `weight` to the count of an item for each request of `player` for it. If the requests
+    /// cannot be read, playing them will say so.
     fn count(&self, player: &Player, weight: f64, counts: &mut [f64]) {
         let mut cursor = self.rows.cursor(player.rows.clone(), 1);
         while let Ok(Some(request)) = cursor.next() {

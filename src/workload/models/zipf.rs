@@ -25,9 +25,11 @@ settings! {
         zipf: f64 = "0.5" in "0"..="20",
         /// Hosts ask only for this many items, from item 0 on; `auto` is the whole catalogue.
         access_range: Auto<u32> = "auto" in "1"..="10000000",
-        /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0 best.
+        /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0
+        /// best.
         hot_spot: HotSpot = "shared",
-        /// After every so many of a host's queries its ranking rotates, by the same random offset for all.
+        /// After every so many of a host's queries its ranking rotates, by the same random offset
+        /// for all.
         shift: Option<u32> = "none" in "1"..="4000000000",
     }
 }
