@@ -1,7 +1,17 @@
 //! A laboratory for cooperative caching in mobile and wireless networks.
 //!
 //! The product is the `cooplab` command; its manual is the `docs` folder. This library lets you add
-//! schemes to that command: implement [`Scheme`], and hand it to [`main`].
+//! to that command, and use its simulator and its traces from code.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Add a scheme | [`Scheme`], and [`search`] for a variant of COCA |
+//! | Add a cache policy, a mobility model or a workload | [`Policy`], [`Mobility`], [`Workload`] |
+//! | Add a metric | [`Metric`] |
+//! | Run a scenario, or advance it and decide for its hosts | [`Scenario`], [`Simulation`] |
+//! | Read a trace | [`Trace`] |
+//!
+//! What you add becomes an [`Entry`], which you hand to `cooplab::main`:
 //!
 //! ```no_run
 //! use cooplab::{Context, Entry, Query, Scheme};
@@ -29,8 +39,10 @@
 //! ```
 //!
 //! [`Context`] is all that a scheme can see and do, [`settings!`] declares its keys, and
-//! [`testing`] tests it. [`search`] is COCA's search, to build on. A program written against what
-//! is documented here works in every later release.
+//! [`testing`] tests it. A program written against what is documented here works in every later
+//! release.
+//!
+//! The default feature `cli` has `cooplab::main`, with the commands, the terminal UI and the plots.
 
 #![warn(missing_docs, unnameable_types)]
 // The modules that stay without the front ends have items that only those use. The default build

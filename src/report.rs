@@ -9,9 +9,6 @@ use crate::{
     trace::Summary,
 };
 
-/// Picks a metric out of a summary.
-pub type Figure = fn(&Summary) -> Option<f64>;
-
 /// One metric of several runs.
 #[derive(Debug, Clone)]
 pub struct Row {

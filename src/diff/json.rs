@@ -5,10 +5,7 @@ use serde_json::{Map, Value, json};
 use super::{
     Diff, Explanation, Pair, Pairing, Trail, Verdict, setup_differences, tolerance::Closeness,
 };
-use crate::{
-    event::{Event, Names, Source},
-    metrics::Unit,
-};
+use crate::event::{Event, Names, Source};
 
 impl Diff<'_> {
     pub fn json(&self) -> Value {
@@ -17,10 +14,8 @@ impl Diff<'_> {
             .into_iter()
             .map(|[key, a, b]| json!({"key": key, "a": a, "b": b}));
         let metrics = self.rows().into_iter().map(|row| {
-            // This output was released with energy in joules, whatever the path says.
-            let divisor = if row.unit == Unit::Millijoules { 1e3 } else { 1.0 };
-            let a = row.values[0].map(|value| value / divisor);
-            let b = row.values[1].map(|value| value / divisor);
+            let a = row.values[0];
+            let b = row.values[1];
             let (tolerance, within) = match self.tolerances.judge(&row) {
                 Closeness::Unchecked => (Value::Null, Value::Null),
                 Closeness::Within(limit) => (limit.into(), true.into()),

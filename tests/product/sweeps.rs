@@ -205,10 +205,9 @@ fn every_number_of_run_is_a_metric_of_sweep_and_of_diff() {
             let mean = figure(having(&summary, &format!("metric={path}"))[0], "mean");
             assert_near(mean, *number, 1e-9);
             let mut rows = diff["metrics"].as_array().unwrap().iter();
-            assert_eq!(
-                rows.find(|row| row["key"] == **path).unwrap()["within"],
-                true
-            );
+            let compared = rows.find(|row| row["key"] == **path).unwrap();
+            assert_eq!(compared["within"], true);
+            assert_near(compared["a"].as_f64().unwrap(), *number, 1e-9);
         }
         assert!(dir.path("s/plots/events-1.svg").exists());
         all += &list;

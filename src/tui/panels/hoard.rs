@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     event::{HostId, ItemId, Names, Subject},
-    report::Unit,
+    metrics::{MetricId, Unit},
     text,
     tui::{
         Column,
@@ -45,7 +45,7 @@ pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     let layout = Layout::new(area, hosts);
     let copies = copies(view.column);
 
-    let planned = Compared::of(view, Unit::Ratio, |run| run.hoarding.as_ref()?.planned_cost);
+    let planned = Compared::of(view, const { MetricId::known("hoarding.planned_cost") });
     Pane::new(buffer, layout.planned).spread(strong("planned cost"), planned.spans());
     Totals::of(view, &copies).draw(&mut Pane::new(buffer, layout.totals));
     draw_partitions(
@@ -147,7 +147,7 @@ impl Totals {
         let distinct = copies.len() as u64;
         let hoarding = view.column.summary.hoarding.as_ref();
         Self {
-            cost: Compared::of(view, Unit::Ratio, |run| run.hoarding.as_ref()?.cost),
+            cost: Compared::of(view, const { MetricId::known("hoarding.cost") }),
             distinct,
             duplicates: copies.values().sum::<u64>() - distinct,
             hit_ratio: hoarding.and_then(|hoarding| hoarding.hit_ratio),

@@ -15,18 +15,18 @@ use super::{
 };
 use crate::{
     event::Source,
+    metrics::{MetricId, Unit},
     replay::Bucket,
-    report::{Figure, Unit},
     text,
     tui::theme::{self, ACCENT},
 };
 
-const STATISTICS: [(&str, Figure); 5] = [
-    ("mean", |run| run.latency_ms.mean),
-    ("p50", |run| run.latency_ms.p50),
-    ("p90", |run| run.latency_ms.p90),
-    ("p99", |run| run.latency_ms.p99),
-    ("max", |run| run.latency_ms.max),
+const STATISTICS: [(&str, MetricId); 5] = [
+    ("mean", MetricId::known("latency_ms.mean")),
+    ("p50", MetricId::known("latency_ms.p50")),
+    ("p90", MetricId::known("latency_ms.p90")),
+    ("p99", MetricId::known("latency_ms.p99")),
+    ("max", MetricId::known("latency_ms.max")),
 ];
 
 /// From this height on, blank rows part the charts.
@@ -142,8 +142,7 @@ impl Percentiles {
         Self {
             queries: summary.queries,
             failures: Failures::of(view),
-            statistics: STATISTICS
-                .map(|(name, metric)| (name, Compared::of(view, Unit::Millis, metric))),
+            statistics: STATISTICS.map(|(name, metric)| (name, Compared::of(view, metric))),
             stale: has_stale.then_some(Stale {
                 share: summary.stale.share,
                 mean_age_s: summary.stale.mean_age_s,

@@ -13,27 +13,27 @@ use super::{
 };
 use crate::{
     event::HostId,
+    metrics::{MetricId, Unit},
     replay::HostCounters,
-    report::{Figure, Unit},
     text,
     trace::Traffic,
     tui::theme::{ACCENT, STRONG},
 };
 
-/// The name of each total, its name where that does not fit, its unit and its value.
-const TOTALS: [(&str, &str, Unit, Figure); 4] = [
-    ("messages a query", "msgs/q", Unit::Ratio, |run| {
-        run.messages.per_query
-    }),
-    ("bytes sent", "bytes", Unit::Bytes, |run| {
-        Some(run.messages.bytes as f64)
-    }),
-    ("energy a query", "energy/q", Unit::Joules, |run| {
-        Some(run.energy.per_query_mj? / 1e3)
-    }),
-    ("messages lost", "lost", Unit::Count, |run| {
-        Some(run.messages.lost as f64)
-    }),
+/// The name of each total, its name where that does not fit, and its metric.
+const TOTALS: [(&str, &str, MetricId); 4] = [
+    (
+        "messages a query",
+        "msgs/q",
+        MetricId::known("messages.per_query"),
+    ),
+    ("bytes sent", "bytes", MetricId::known("messages.bytes")),
+    (
+        "energy a query",
+        "energy/q",
+        MetricId::known("energy.per_query_mj"),
+    ),
+    ("messages lost", "lost", MetricId::known("messages.lost")),
 ];
 
 /// From this height on, blank rows part the charts.
@@ -57,10 +57,10 @@ pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     let is_narrow = area.width < LONG_NAMES_WIDTH;
 
     let mut totals = Pane::new(buffer, layout.totals);
-    for (name, short, unit, metric) in TOTALS {
+    for (name, short, metric) in TOTALS {
         totals.spread(
             strong(if is_narrow { short } else { name }),
-            Compared::of(view, unit, metric).spans(),
+            Compared::of(view, metric).spans(),
         );
     }
     kinds.draw(&mut Pane::new(buffer, layout.kinds));

@@ -4,7 +4,7 @@ use ratatui::text::Span;
 
 use super::View;
 use crate::{
-    report::{Figure, Unit},
+    metrics::{MetricId, Unit},
     text,
     tui::theme::{BAD, FAINT, GOOD},
 };
@@ -18,13 +18,13 @@ pub struct Compared {
 }
 
 impl Compared {
-    pub fn of(view: View, unit: Unit, metric: Figure) -> Self {
+    pub fn of(view: View, metric: MetricId) -> Self {
         let baseline = view.app.runs.baseline();
         let is_comparable = view.index > 0 && baseline.warming_up == view.column.warming_up;
         Self {
-            unit,
-            value: metric(&view.column.summary),
-            baseline: metric(&baseline.summary).filter(|_| is_comparable),
+            unit: metric.definition().unit,
+            value: metric.read(&view.column.summary),
+            baseline: metric.read(&baseline.summary).filter(|_| is_comparable),
         }
     }
 

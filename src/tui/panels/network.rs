@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     event::{HostId, Message},
+    metrics::MetricId,
     replay::Scene,
-    report::{Figure, Unit},
     text,
     tui::theme::{ACCENT, BAD},
     units::Time,
@@ -27,15 +27,11 @@ const FULL_QUEUE: usize = 5 * CONGESTED;
 const BAR_WIDTH: Fraction = Fraction(1, 6);
 const MAX_BAR_WIDTH: usize = 12;
 
-const METRICS: [(&str, Unit, Figure); 4] = [
-    ("hops", Unit::Ratio, |run| run.hops),
-    ("on air", Unit::Bytes, |run| {
-        Some(run.messages.bytes_on_air as f64)
-    }),
-    ("lost", Unit::Count, |run| Some(run.messages.lost as f64)),
-    ("dropped", Unit::Count, |run| {
-        Some(run.messages.dropped as f64)
-    }),
+const METRICS: [(&str, MetricId); 4] = [
+    ("hops", MetricId::known("hops")),
+    ("on air", MetricId::known("messages.bytes_on_air")),
+    ("lost", MetricId::known("messages.lost")),
+    ("dropped", MetricId::known("messages.dropped")),
 ];
 
 type Queues<'a> = BTreeMap<HostId, Vec<&'a Message>>;
@@ -98,7 +94,7 @@ impl Totals {
                 .values()
                 .filter(|queue| queue.len() >= CONGESTED)
                 .count(),
-            metrics: METRICS.map(|(name, unit, metric)| (name, Compared::of(view, unit, metric))),
+            metrics: METRICS.map(|(name, metric)| (name, Compared::of(view, metric))),
         }
     }
 

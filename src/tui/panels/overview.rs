@@ -18,7 +18,12 @@ use super::{
     metric::{Compared, Failures},
     pane::{Pane, faint, heading, strong},
 };
-use crate::{event::Source, report::Unit, text, tui::theme};
+use crate::{
+    event::Source,
+    metrics::{MetricId, Unit},
+    text,
+    tui::theme,
+};
 
 /// The narrowest that a column may be on this tab.
 pub const MIN_WIDTH: usize = 20;
@@ -211,8 +216,8 @@ impl Latency {
                 .unwrap_or_default()
         };
         Self {
-            mean: Compared::of(view, Unit::Millis, |run| run.latency_ms.mean),
-            p99: Compared::of(view, Unit::Millis, |run| run.latency_ms.p99),
+            mean: Compared::of(view, const { MetricId::known("latency_ms.mean") }),
+            p99: Compared::of(view, const { MetricId::known("latency_ms.p99") }),
             failures: Failures::of(view),
             commonest: (0..shares.len()).map(commonest).collect(),
             shares,
@@ -265,7 +270,7 @@ impl<'a> Messages<'a> {
             KindCounts::Flowed(&view.column.summary.messages.by_kind)
         };
         Self {
-            per_query: Compared::of(view, Unit::Ratio, |run| run.messages.per_query),
+            per_query: Compared::of(view, const { MetricId::known("messages.per_query") }),
             kinds,
         }
     }
