@@ -14,7 +14,7 @@ use crate::{
     own_metrics::{MetricModel, OwnMetrics, OwnValues},
     registry::{BadName, Entry, Registry},
     replay::{Recorder, Tally},
-    scenario::{Declaration, Draft, ModelKind, Scenario, ScenarioError},
+    scenario::{self, Declaration, Draft, Key, ModelKind, Scenario, ScenarioError, UnknownKey},
     sim::{MODEL_VERSION, Models, ProgressHandle, SchemeModel, Setup, Simulator, Until},
     trace::{self, Header, Input, Summary},
     world::{Party, Stop},
@@ -113,6 +113,10 @@ impl Lab {
     /// A scenario that is only to be shown, without reading its files.
     pub fn outline(&self, draft: &Draft) -> Result<Scenario, ScenarioError> {
         Scenario::resolve(draft, self.declarations.clone(), None)
+    }
+
+    pub fn key(&self, name: &str) -> Result<&'static Key, UnknownKey> {
+        scenario::key_named(name, &self.declarations)
     }
 
     pub fn declarations(&self) -> &[Declaration] {

@@ -11,7 +11,7 @@ use crate::{
 /// Beyond this many rows, the table is in the files alone.
 const MAX_ROWS: usize = 200;
 
-/// Run a grid of settings, schemes and seeds; write CSV with 95% intervals, plots and a report
+/// Run a grid or a sample of settings, schemes and seeds; write CSV with 95% intervals, plots and a report
 #[derive(clap::Args)]
 #[command(
     after_help = "Example: cooplab sweep demo --vary hosts.count=10..50:10 --seeds 10 --out runs/hosts"
@@ -46,17 +46,10 @@ impl Args {
 
     fn publish(&self, results: &Results) -> anyhow::Result<()> {
         results.publish(&self.batch.out)?;
-        let more = if results.cells().count() > MAX_ROWS {
-            "The rest is in summary.csv.\n"
-        } else {
-            ""
-        };
-        console::print(format!(
-            "{}: {}; means with 95% intervals\n\n{}{more}",
-            results.study.title,
-            results.size_in_words(),
-            results.table(MAX_ROWS).plain()
-        ))?;
+        console::print(match results.study.sample {
+            Some(_) => findings(results),
+            None => means(results),
+        })?;
         for warning in results.warnings() {
             console::say("warning", warning);
         }
@@ -69,4 +62,30 @@ impl Args {
         );
         Ok(())
     }
+}
+
+fn means(results: &Results) -> String {
+    let more = if results.cells().count() > MAX_ROWS {
+        "The rest is in summary.csv.\n"
+    } else {
+        ""
+    };
+    format!(
+        "{}: {}; means with 95% intervals\n\n{}{more}",
+        results.study.title,
+        results.size_in_words(),
+        results.table(MAX_ROWS).plain()
+    )
+}
+
+fn findings(results: &Results) -> String {
+    let mut text = format!(
+        "{}: a sample of {}\n",
+        results.study.title,
+        results.size_in_words()
+    );
+    for (title, table) in results.findings() {
+        text += &format!("\n{title}\n\n{}", table.plain());
+    }
+    text
 }

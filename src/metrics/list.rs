@@ -70,6 +70,8 @@ pub const LIST: &[Definition] = &[
 
     field!(latency_ms.mean, "mean latency", Millis).best(Less)
         .fixed_row("mean latency").column().within("mean"),
+    Definition::new("latency_ms.mean_with_failures", "mean latency with failures", Millis,
+        Reader::Sweep).best(Less),
     field!(latency_ms.p50, "median latency", Millis).best(Less)
         .fixed_row("  p50").column().within("p50"),
     field!(latency_ms.p90, "p90 latency", Millis).best(Less)

@@ -279,8 +279,23 @@ fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
     sections
 }
 
+/// A name that no section has, with advice.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownKey(String);
+
+/// The declaration of the key with the full name `name`.
+pub fn key_named(name: &str, declarations: &[Declaration]) -> Result<&'static Key, UnknownKey> {
+    let sections = sections_of(declarations);
+    let known: BTreeMap<String, &Key> = sections.iter().flat_map(Section::full_keys).collect();
+    known
+        .get(name)
+        .copied()
+        .ok_or_else(|| UnknownKey(unknown_key(name, &known)))
+}
+
 fn unknown_key(unknown: &str, known: &BTreeMap<String, &Key>) -> String {
-    if ["sweep.", "vary.", "with."]
+    if ["sweep.", "vary.", "with.", "range."]
         .iter()
         .any(|table| unknown.starts_with(table))
     {

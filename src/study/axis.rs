@@ -1,5 +1,8 @@
 //! A key that a study varies, and how its values are written: lists and ranges.
 
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -46,29 +49,35 @@ pub(super) fn saved() -> Place {
 impl Axis {
     /// The values as numbers of one unit, if they are quantities.
     pub fn numbers(&self) -> Option<(Vec<f64>, &str)> {
-        let written: Vec<(f64, &str)> = self
-            .values
-            .iter()
-            .map(|value| quantity(value))
-            .collect::<Option<_>>()?;
-        // Zero needs no unit.
-        let (_, unit) = *written
-            .iter()
-            .find(|(number, _)| *number != 0.0)
-            .or(written.first())?;
-        if written
-            .iter()
-            .all(|(number, own)| *own == unit || *number == 0.0)
-        {
-            return Some((written.iter().map(|(number, _)| *number).collect(), unit));
-        }
-        let one = in_base_unit(&format!("1 {unit}"))?;
-        let numbers = self
-            .values
-            .iter()
-            .map(|value| Some(in_base_unit(value)? / one));
-        Some((numbers.collect::<Option<_>>()?, unit))
+        numbers(&self.values)
     }
+
+    /// The values, each once, in the order of their first appearance.
+    pub fn choices(&self) -> IndexSet<&str> {
+        self.values.iter().map(String::as_str).collect()
+    }
+}
+
+/// `values` as numbers of one unit, if they are quantities.
+pub(super) fn numbers(values: &[String]) -> Option<(Vec<f64>, &str)> {
+    let written: Vec<(f64, &str)> = values
+        .iter()
+        .map(|value| quantity(value))
+        .collect::<Option<_>>()?;
+    // Zero needs no unit.
+    let (_, unit) = *written
+        .iter()
+        .find(|(number, _)| *number != 0.0)
+        .or(written.first())?;
+    if written
+        .iter()
+        .all(|(number, own)| *own == unit || *number == 0.0)
+    {
+        return Some((written.iter().map(|(number, _)| *number).collect(), unit));
+    }
+    let one = in_base_unit(&format!("1 {unit}"))?;
+    let numbers = values.iter().map(|value| Some(in_base_unit(value)? / one));
+    Some((numbers.collect::<Option<_>>()?, unit))
 }
 
 fn in_base_unit(text: &str) -> Option<f64> {
@@ -86,7 +95,7 @@ fn in_base_unit(text: &str) -> Option<f64> {
 }
 
 /// A plain number, and the unit after it.
-fn quantity(text: &str) -> Option<(f64, &str)> {
+pub(super) fn quantity(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let (number, unit) = text.split_at(
         text.find(|c: char| !"0123456789.-_".contains(c))
@@ -126,6 +135,18 @@ pub fn values_of(list: &str, is_value: impl Fn(&str) -> bool) -> Result<Vec<Stri
         }
     }
     Ok(values)
+}
+
+pub(super) fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, BadList> {
+    let mut seen = BTreeSet::new();
+    match values
+        .iter()
+        .find(|value| !seen.insert(*value))
+        .map(T::to_string)
+    {
+        Some(twice) => Err(BadList::Twice(twice)),
+        None => Ok(values),
+    }
 }
 
 /// Splits at the commas outside brackets, and takes off the brackets around the whole.

@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 use super::{Results, Study, tables};
 use crate::{metrics::MetricId, sim::MODEL_VERSION, text, trace::partial_path};
 
-/// Raised whenever an older cooplab would misread the folder.
-const FORMAT: u32 = 1;
+/// Raised whenever an older cooplab would misread the folder. A grid needs nothing of format 2.
+const FORMAT: u32 = 2;
+const GRID_FORMAT: u32 = 1;
 pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
 pub const CLAIMS: &str = "claims.csv";
@@ -23,6 +24,8 @@ const MANIFEST: &str = "sweep.json";
 const RUNS: &str = "runs.csv";
 const SUMMARY: &str = "summary.csv";
 const DIFFERENCES: &str = "differences.csv";
+const WINS: &str = "wins.csv";
+const EFFECTS: &str = "effects.csv";
 const PLOTS: &str = "plots";
 
 #[derive(Serialize, Deserialize)]
@@ -68,7 +71,16 @@ pub fn refuse_unviewable(path: &Path) -> anyhow::Result<()> {
 
 /// Makes `out` a folder of ours, unless that would overwrite someone else's files.
 pub fn claim(out: &Path) -> anyhow::Result<()> {
-    let names = [RUNS, SUMMARY, DIFFERENCES, REPORT, CLAIMS, LEAGUE];
+    let names = [
+        RUNS,
+        SUMMARY,
+        DIFFERENCES,
+        WINS,
+        EFFECTS,
+        REPORT,
+        CLAIMS,
+        LEAGUE,
+    ];
     if let Some(name) = names.iter().find(|name| out.join(name).exists())
         && !(out.join(SAVED).is_dir() || is_sweep(out))
     {
@@ -109,8 +121,17 @@ impl Results {
     pub fn publish(&self, folder: &Path) -> anyhow::Result<()> {
         make(&folder.join(PLOTS))?;
         write(&folder.join(RUNS), |out| tables::runs(self, out))?;
+        let is_sample = self.study.sample.is_some();
+        if is_sample {
+            write(&folder.join(WINS), |out| self.write_wins(out))?;
+            write(&folder.join(EFFECTS), |out| self.write_effects(out))?;
+        } else if Study::open(folder).is_ok_and(|earlier| earlier.sample.is_some()) {
+            for name in [WINS, EFFECTS] {
+                let _ = fs::remove_file(folder.join(name));
+            }
+        }
         let manifest = Manifest {
-            format: FORMAT,
+            format: if is_sample { FORMAT } else { GRID_FORMAT },
             tool_version: env!("CARGO_PKG_VERSION").into(),
             model_version: self.model_version,
             study: self.study.clone(),

@@ -54,6 +54,8 @@ pub const FORMAT_1: [Metric; 37] = [
 
 impl Metric {
     pub const LATENCY: Self = Self::known("latency_ms.mean");
+    pub const WITH_FAILURES: Self = Self::known("latency_ms.mean_with_failures");
+    pub const STALE: Self = Self::known("stale.share");
     pub const SERVER: Self = Self::known("served.server");
     pub const FAILED: Self = Self::known("served.failed");
     pub const MESSAGES: Self = Self::known("messages.per_query");

@@ -1,4 +1,4 @@
-//! Studies: a grid of scenarios under several schemes and seeds, from the plan to the report.
+//! Studies: a grid or a sample of scenarios under several schemes and seeds, from the plan to the report.
 //!
 //! A [`Study`] is checked into a [`Plan`]. Its missing runs are done here ([`work`]) or on a
 //! cluster ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables
@@ -6,9 +6,9 @@
 
 mod axis;
 pub mod claims;
+mod effects;
 mod estimate;
 mod folder;
-
 mod metric;
 mod outcome;
 mod page;
@@ -16,9 +16,12 @@ mod plan;
 mod plot;
 mod report;
 mod results;
+mod sample;
+mod sample_report;
 mod saved;
 mod schema;
 pub mod slurm;
+mod span;
 mod spec;
 mod steady;
 mod store;

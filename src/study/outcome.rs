@@ -15,6 +15,7 @@ use crate::{
     scenario::ScenarioError,
     sim::ProgressHandle,
     trace::Summary,
+    units::Time,
 };
 
 #[derive(Debug, Clone)]
@@ -53,7 +54,13 @@ impl Outcome {
                 metrics,
                 ..sink.tally.summary(&run.header())
             };
-            Ok(Self::measure(&summary, sink.detector.drift(), asked))
+            let deadline = run.scenario.workload.deadline;
+            Ok(Self::measure(
+                &summary,
+                sink.detector.drift(),
+                deadline,
+                asked,
+            ))
         };
         panic::catch_unwind(panic::AssertUnwindSafe(simulate)).unwrap_or_else(|panic| {
             let formatted = panic.downcast_ref::<String>().map(String::as_str);
@@ -62,11 +69,14 @@ impl Outcome {
         })
     }
 
-    fn measure(summary: &Summary, drift: Drift, asked: &[Metric]) -> Self {
+    fn measure(summary: &Summary, drift: Drift, deadline: Time, asked: &[Metric]) -> Self {
         let mut measured = Vec::with_capacity(2 * Metric::LINES);
         for line in Metric::lines() {
             match line.definition().reader {
                 Reader::Single(read) => measured.push((line, read(summary))),
+                Reader::Sweep if line == Metric::WITH_FAILURES => {
+                    measured.push((line, latency_with_failures(summary, deadline)));
+                }
                 Reader::Sweep => measured.push((line, drift.amount(line))),
                 Reader::PerHost(_) => {
                     let members = asked.iter().filter(|metric| metric.line() == line.line());
@@ -131,6 +141,12 @@ impl Outcome {
         }
         Self::new(&self.digest, self.steady, measured.into_iter().collect())
     }
+}
+
+/// The mean latency in ms if each failed query counts as its deadline, however early it was given up.
+fn latency_with_failures(summary: &Summary, deadline: Time) -> Option<f64> {
+    let failed = summary.served.failed?;
+    Some((1.0 - failed) * summary.latency_ms.mean.unwrap_or(0.0) + failed * deadline.millis())
 }
 
 struct OutcomeSink {

@@ -57,17 +57,23 @@ pub struct Plot {
     pub y_label: String,
     /// What x = 0, 1, 2 and so on stand for, if x is no quantity.
     pub categories: Option<Vec<String>>,
+    /// Whether the marks are those of a sample, between which other keys change too.
+    pub is_scatter: bool,
     pub series: Vec<Series>,
 }
 
 #[derive(Debug, Clone)]
 pub struct Series {
     pub name: String,
-    /// x and y. A line joins them in this order, unless x is a category.
+    /// x and y. If the plot has lines, they join the marks in this order.
     pub marks: Vec<[Estimate; 2]>,
 }
 
 impl Plot {
+    pub fn has_lines(&self) -> bool {
+        self.categories.is_none() && !self.is_scatter
+    }
+
     /// The scales that fit every mark and its bars.
     pub fn scales(&self) -> [Scale; 2] {
         let [x, y] = array::from_fn(|side| {
@@ -165,7 +171,7 @@ impl Plot {
         for (index, series) in self.series.iter().enumerate() {
             let (colour, shape) = look(index);
             let place = |[x, y]: &[Estimate; 2]| (x.mean + self.shift(index), y.mean);
-            if self.categories.is_none() && series.marks.len() > 1 {
+            if self.has_lines() && series.marks.len() > 1 {
                 chart.draw_series(LineSeries::new(
                     series.marks.iter().map(place),
                     colour.stroke_width(2),

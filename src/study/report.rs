@@ -16,7 +16,7 @@ const MAX_PANELS: usize = 24;
 const MAX_ROWS: usize = 1_000;
 const MAX_FAILURES: usize = 20;
 
-/// One metric along the first axis, in a panel for each choice of the other axes.
+/// One metric in several panels.
 pub struct Figure {
     /// What the names of the figure's files begin with.
     pub name: String,
@@ -77,7 +77,14 @@ impl Results {
             return vec![0.0];
         };
         axis.numbers().map_or_else(
-            || (0..axis.values.len()).map(|place| place as f64).collect(),
+            || {
+                let choices = axis.choices();
+                let place = |value: &String| choices.get_index_of(value.as_str()).unwrap_or(0);
+                axis.values
+                    .iter()
+                    .map(|value| place(value) as f64)
+                    .collect()
+            },
             |(numbers, _)| numbers,
         )
     }
@@ -86,6 +93,7 @@ impl Results {
     /// scheme's.
     pub fn plot(&self, point: usize, axis: usize, metric: Metric, paired: bool) -> Plot {
         let study = &self.study;
+        let is_scatter = study.sample.is_some();
         let abscissas = self.abscissas(axis);
         let series = |(scheme, name): (usize, &String)| {
             let y = |point| match paired {
@@ -93,6 +101,16 @@ impl Results {
                 false => self
                     .estimate(point, scheme, metric)
                     .map(|estimate| metric.in_unit(estimate)),
+            };
+            // Among many scattered marks, bars would hide the picture.
+            let y = |point| {
+                y(point).map(|y| {
+                    if is_scatter {
+                        Estimate::exact(y.mean)
+                    } else {
+                        y
+                    }
+                })
             };
             let marks = study.line(point, axis).into_iter().zip(&abscissas);
             let mut marks: Vec<_> = marks
@@ -106,7 +124,10 @@ impl Results {
         };
         let (x_label, categories) = match study.axes.get(axis).map(|axis| (axis, axis.numbers())) {
             None => (String::new(), Some(vec![study.name.clone()])),
-            Some((axis, None)) => (axis.key.clone(), Some(axis.values.clone())),
+            Some((axis, None)) => (
+                axis.key.clone(),
+                Some(axis.choices().into_iter().map(String::from).collect()),
+            ),
             Some((axis, Some((_, "")))) => (axis.key.clone(), None),
             Some((axis, Some((_, unit)))) => (format!("{} ({unit})", axis.key), None),
         };
@@ -116,7 +137,12 @@ impl Results {
         };
         let series = study.schemes.iter().enumerate().map(series).collect();
         Plot {
-            title: study.describe(point, Some(axis)),
+            title: if is_scatter {
+                String::new()
+            } else {
+                study.describe(point, Some(axis))
+            },
+            is_scatter,
             x_label,
             y_label,
             categories,
@@ -124,10 +150,20 @@ impl Results {
         }
     }
 
-    /// How many curves each scheme has along the first axis. They start at the first so many
-    /// points.
-    fn panels(&self) -> usize {
-        self.study.points() / self.study.axes.first().map_or(1, |axis| axis.values.len())
+    /// The point and the axis of each panel. A grid has one for each curve along its first axis. A
+    /// sample has one for each key, the weightiest first.
+    fn panels(&self) -> Vec<(usize, usize)> {
+        if self.study.sample.is_some() {
+            return self
+                .effects()
+                .iter()
+                .map(|effect| (0, effect.axis))
+                .collect();
+        }
+        let along = self.study.axes.first().map_or(1, |axis| axis.values.len());
+        (0..self.study.points() / along)
+            .map(|point| (point, 0))
+            .collect()
     }
 
     pub fn figures(&self) -> anyhow::Result<Vec<Figure>> {
@@ -139,9 +175,10 @@ impl Results {
         if self.study.schemes.len() > 1 {
             wanted.insert(1, (self.study.metrics[0], true));
         }
+        let panels = self.panels();
         let figure = |(metric, paired): (Metric, bool)| {
-            let panels = (0..self.panels().min(MAX_PANELS))
-                .map(|point| self.plot(point, 0, metric, paired).svg());
+            let panels = panels.iter().take(MAX_PANELS);
+            let panels = panels.map(|(point, axis)| self.plot(*point, *axis, metric, paired).svg());
             let (suffix, remark) = if paired {
                 ("-paired", ", paired by seed")
             } else {
@@ -189,9 +226,16 @@ impl Results {
             .entries()
             .map(|(key, value, _)| (key, value.into()));
         let axes = self.study.axes.iter().chain(&self.study.with);
-        fixed
-            .chain(axes.map(|axis| (&*axis.key, axis.values.join(", "))))
-            .collect()
+        let varied = axes
+            .enumerate()
+            .map(|(index, axis)| match &self.study.sample {
+                Some(sample) => (
+                    &*axis.key,
+                    sample.ranges.get(index).cloned().unwrap_or_default(),
+                ),
+                None => (&*axis.key, axis.values.join(", ")),
+            });
+        fixed.chain(varied).collect()
     }
 
     /// Adds the warnings, `figures` under headings of `level`, and the numbers.
@@ -206,13 +250,17 @@ impl Results {
         if self.failures.len() > MAX_FAILURES {
             page.warning(&format!("{} runs failed in all", self.failures.len()));
         }
-        if self.panels() > MAX_PANELS {
+        for (title, table) in self.findings() {
+            page.heading(level, &title);
+            page.table(&table);
+        }
+        let panels = self.panels().len();
+        if panels > MAX_PANELS {
             page.paragraph(&format!(
-                "These are the first {MAX_PANELS} of {} panels; cooplab view has all.",
-                self.panels()
+                "These are the first {MAX_PANELS} of {panels} panels; cooplab view has all."
             ));
         }
-        if self.panels() == 1 {
+        if panels == 1 {
             page.panels(
                 &figures
                     .iter()
@@ -238,6 +286,18 @@ impl Results {
         page.table(&self.table(MAX_ROWS));
         if self.cells().count() > MAX_ROWS {
             page.paragraph("The rest is in summary.csv.");
+        }
+        if let Some(sample) = self
+            .study
+            .sample
+            .as_ref()
+            .filter(|it| !it.invalid.is_empty())
+        {
+            page.folded("The points that are no valid scenarios", |page| {
+                for point in &sample.invalid {
+                    page.paragraph(point);
+                }
+            });
         }
         page.folded("The scenario", |page| {
             let mut table = Table::new(2, ["key", "value"]);

@@ -165,7 +165,7 @@ impl Results {
     /// What a reader of the results should know.
     pub fn warnings(&self) -> Vec<String> {
         let lead = self.study.metrics[0];
-        let mut warnings = Vec::new();
+        let mut warnings = self.sample_warnings();
         let mut warn = |what: &str, advice: &str, applies: &dyn Fn(usize, usize) -> bool| {
             let cases: Vec<_> = self
                 .cells()

@@ -1,13 +1,14 @@
 //! What a study is to run, from flags or from a study file.
 
-use std::{collections::BTreeSet, path::Path};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    axis::{self, Axis, BadList},
+    axis::{self, Axis, BadList, distinct},
     estimate::Estimate,
     metric::Metric,
+    sample::{self, Sample},
 };
 use crate::{
     lab::{Lab, Run},
@@ -19,7 +20,14 @@ use crate::{
 const USUAL_SEEDS: usize = 5;
 const USUAL_MOST_SEEDS: usize = 100;
 const MAX_RUNS: usize = 5_000_000;
-const SWEEP_KEYS: [&str; 5] = ["title", "seeds", "precision", "max_seeds", "metrics"];
+const SWEEP_KEYS: [&str; 6] = [
+    "title",
+    "sample",
+    "seeds",
+    "precision",
+    "max_seeds",
+    "metrics",
+];
 
 /// What is wrong with a study or one of its settings.
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +38,12 @@ pub enum BadStudy {
     Empty,
     #[error("the grid has over {} runs; split it", text::count(MAX_RUNS as u64))]
     TooLarge,
+    #[error("it needs keys to sample; give each like --range hosts.count=10..100")]
+    NoRanges,
+    #[error("a range needs a number of points; give it like --sample 64")]
+    NoSample,
+    #[error("a study is a grid or a sample; give this key a --range too, or drop --sample")]
+    GridAndSample,
     #[error("give the seeds with --seeds, or as sweep.seeds")]
     VariesSeed,
     #[error("give the schemes with --scheme, or as run.schemes outside [vary]")]
@@ -56,6 +70,13 @@ pub struct Options {
     /// x axis
     #[arg(long, value_name = "KEY=A,B,C")]
     pub vary: Vec<String>,
+    /// Instead of a grid, run this many points that are spread evenly over the ranges
+    #[arg(long, value_name = "N")]
+    pub sample: Option<String>,
+    /// A key to sample, with its ends or its choices, like "cache.capacity=10..200 items" or
+    /// cache.policy=lru,lfu
+    #[arg(long, value_name = "KEY=LOW..HIGH")]
+    pub range: Vec<String>,
     /// How many seeds, counted from the scenario's own; or which, like 11..20 or 3,5,8 [default: 5]
     #[arg(long, value_name = "N")]
     pub seeds: Option<String>,
@@ -72,7 +93,8 @@ pub struct Options {
     pub metrics: Option<String>,
 }
 
-/// Its points are numbered through the grid, with the last axis changing fastest.
+/// The points of a grid are numbered with the last axis changing fastest. Those of a sample are
+/// numbered as they were drawn.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Study {
     pub name: String,
@@ -83,6 +105,8 @@ pub struct Study {
     pub axes: Vec<Axis>,
     /// Keys that change in step with the first axis.
     pub with: Vec<Axis>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sample: Option<Sample>,
     pub schemes: Vec<String>,
     pub seeds: Vec<u64>,
     pub precision: Option<Precision>,
@@ -109,9 +133,10 @@ impl Precision {
 }
 
 impl Study {
-    /// Takes a scenario, which may have a study file's `[sweep]`, `[vary]` and `[with]`.
+    /// Takes a scenario, which may have a study file's `[sweep]`, `[vary]`, `[with]` and `[range]`.
     pub fn new(mut draft: Draft, options: &Options, lab: &Lab) -> Result<Self, ScenarioError> {
         let flags = [
+            ("sample", &options.sample),
             ("seeds", &options.seeds),
             ("precision", &options.precision),
             ("max_seeds", &options.max_seeds),
@@ -125,12 +150,22 @@ impl Study {
         }
         draft.take("reproduce.");
         let settings = Settings::new(draft.take("sweep."))?;
-        let axes = axes(&mut draft, &options.vary, lab)?;
+        let mut axes = axes(&mut draft, &options.vary, lab)?;
         let with = draft
             .take("with.")
             .into_iter()
             .map(|list| in_step(list, &axes, lab))
             .collect::<Result<_, _>>()?;
+        let ranges = lists(&mut draft, "range", &options.range)?;
+        let mut sample = None;
+        if let Some(count) = settings.sample(&ranges)? {
+            if let Some(axis) = axes.first() {
+                return Err(axis.origin.error(Some(&axis.key), BadStudy::GridAndSample));
+            }
+            let (sampled, drawn) = sample::draw(&draft, &ranges, count, lab)?;
+            axes = sampled;
+            sample = Some(drawn);
+        }
         let title = settings.read("title", |title| Ok(text::harmless(title)))?;
         let mut study = Self {
             name: draft.name.clone(),
@@ -140,6 +175,7 @@ impl Study {
             scenario: draft,
             axes,
             with,
+            sample,
             schemes: Vec::new(),
             seeds: Vec::new(),
             precision: None,
@@ -158,6 +194,10 @@ impl Study {
                 .any(|run| run.scenario.origin.disconnect.is_some())
             {
                 true => vec![Metric::HIT_RATIO, Metric::FIRST_MISS, Metric::COST],
+                // A sample names winners, and a scheme must not win by giving up.
+                false if study.sample.is_some() => {
+                    vec![Metric::WITH_FAILURES, Metric::SERVER, Metric::MESSAGES]
+                }
                 false => vec![Metric::LATENCY, Metric::SERVER, Metric::MESSAGES],
             }
         });
@@ -170,17 +210,18 @@ impl Study {
     /// What must hold of any study, also of one that was read back.
     pub(super) fn check(&self) -> Result<(), BadStudy> {
         let first = self.axes.first().map(|axis| axis.values.len());
-        if self
-            .with
-            .iter()
-            .any(|axis| Some(axis.values.len()) != first)
+        let sampled = self.axes.iter().filter(|_| self.sample.is_some());
+        let mut in_step = self.with.iter().chain(sampled);
+        let lacks_range =
+            |sample: &Sample| sample.ranges.len() != self.axes.len() || first.is_none();
+        if in_step.any(|axis| Some(axis.values.len()) != first)
+            || self.sample.as_ref().is_some_and(lacks_range)
         {
             return Err(BadStudy::OutOfStep);
         }
-        let sizes = self.axes.iter().map(|axis| axis.values.len());
-        match sizes
-            .chain([self.schemes.len(), self.seeds.len()])
-            .fold(1, usize::saturating_mul)
+        match [self.schemes.len(), self.seeds.len()]
+            .into_iter()
+            .fold(self.points(), usize::saturating_mul)
         {
             runs if runs == 0 || self.metrics.is_empty() => Err(BadStudy::Empty),
             1..=MAX_RUNS => Ok(()),
@@ -189,11 +230,18 @@ impl Study {
     }
 
     pub fn points(&self) -> usize {
-        self.axes.iter().map(|axis| axis.values.len()).product()
+        let sizes = self.axes.iter().map(|axis| axis.values.len());
+        match self.sample {
+            Some(_) => sizes.min().unwrap_or(0),
+            None => sizes.fold(1, usize::saturating_mul),
+        }
     }
 
     /// How far apart two points are that differ by one step along `axis`.
     fn stride(&self, axis: usize) -> usize {
+        if self.sample.is_some() {
+            return 1;
+        }
         self.axes[axis + 1..]
             .iter()
             .map(|axis| axis.values.len())
@@ -206,7 +254,7 @@ impl Study {
     }
 
     /// The points that differ from `point` only along `axis`, itself included. Without axes, just
-    /// itself.
+    /// itself; in a sample, all.
     pub fn line(&self, point: usize, axis: usize) -> Vec<usize> {
         let Some(along) = self.axes.get(axis) else {
             return vec![point];
@@ -287,20 +335,30 @@ impl Study {
     }
 }
 
-/// Takes `[vary]` out of `draft`, and adds `flags`. A key that a flag sets varies no more.
-fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, ScenarioError> {
-    let mut lists = draft.take("vary.");
+/// Takes the table `name` out of `draft`, and adds the `flags` of that name. A key that `--set` sets
+/// varies no more.
+fn lists(
+    draft: &mut Draft,
+    name: &str,
+    flags: &[String],
+) -> Result<Vec<(String, String, Place)>, ScenarioError> {
+    let mut lists = draft.take(&format!("{name}."));
     lists.retain(|(key, ..)| {
         !draft
             .entries()
             .any(|(set, _, origin)| set == key && origin.to_string() == "--set")
     });
-    let by_flag = Place::Named("--vary".into());
+    let by_flag = Place::Named(format!("--{name}"));
     for flag in flags {
         let (key, list) = flag.split_once('=').ok_or_else(|| {
+            let example = if name == "range" {
+                "10..100"
+            } else {
+                "50,100,200"
+            };
             by_flag.error(
                 None,
-                format!("`{flag}` has no values; write it like hosts.count=50,100,200"),
+                format!("`{flag}` has no values; write it like hosts.count={example}"),
             )
         })?;
         let entry = (key.trim().to_owned(), list.to_owned(), by_flag.clone());
@@ -315,6 +373,19 @@ fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, Sce
             None => lists.push(entry),
         }
     }
+    for (key, _, origin) in &lists {
+        match key.as_str() {
+            "run.seed" => return Err(origin.error(Some(key), BadStudy::VariesSeed)),
+            "run.schemes" => return Err(origin.error(Some(key), BadStudy::VariesSchemes)),
+            _ => {}
+        }
+    }
+    Ok(lists)
+}
+
+/// The axes of a grid, from `[vary]` and `flags`.
+fn axes(draft: &mut Draft, flags: &[String], lab: &Lab) -> Result<Vec<Axis>, ScenarioError> {
+    let lists = lists(draft, "vary", flags)?;
     let distinct = |list| {
         let axis = spelt_out(list, lab)?;
         let values =
@@ -373,18 +444,6 @@ fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Ax
     Err(axis.origin.error(Some(&axis.key), problem))
 }
 
-fn distinct<T: Ord + ToString>(values: Vec<T>) -> Result<Vec<T>, BadList> {
-    let mut seen = BTreeSet::new();
-    match values
-        .iter()
-        .find(|value| !seen.insert(*value))
-        .map(T::to_string)
-    {
-        Some(twice) => Err(BadList::Twice(twice)),
-        None => Ok(values),
-    }
-}
-
 /// The metrics in a list of paths. `own` are the names of those that the program adds.
 fn metrics(list: &str, own: &[&str]) -> Result<Vec<Metric>, BadStudy> {
     let metric = |path| match MetricId::find(path) {
@@ -439,6 +498,18 @@ impl Settings {
         read(value)
             .map(Some)
             .map_err(|problem| origin.error(key.as_deref(), problem))
+    }
+
+    /// How many points to draw over `ranges`, if the study is a sample.
+    fn sample(&self, ranges: &[sample::Range]) -> Result<Option<u32>, ScenarioError> {
+        let count = self.read("sample", |text| match ranges {
+            [] => Err(BadStudy::NoRanges),
+            _ => u32::read(text, Some(("1", sample::MAX_POINTS))).map_err(BadStudy::Number),
+        })?;
+        match (count, ranges) {
+            (None, [(key, _, origin), ..]) => Err(origin.error(Some(key), BadStudy::NoSample)),
+            _ => Ok(count),
+        }
     }
 
     fn precision(&self, seeds: usize) -> Result<Option<Precision>, ScenarioError> {

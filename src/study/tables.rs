@@ -17,6 +17,9 @@ use super::{
 };
 use crate::{metrics::MetricId, text};
 
+/// The column that numbers the points of a sample, two of which may have the same values.
+const POINT: &str = "point";
+
 /// Writes rows of texts. What a spreadsheet would run as a formula gets an apostrophe.
 pub fn csv<R: IntoIterator<Item = String>>(
     out: impl Write,
@@ -29,7 +32,7 @@ pub fn csv<R: IntoIterator<Item = String>>(
     csv.flush()
 }
 
-fn number(value: Option<f64>) -> String {
+pub fn number(value: Option<f64>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
@@ -40,12 +43,11 @@ pub fn with_interval(estimate: Option<Estimate>) -> [String; 3] {
 }
 
 impl Results {
-    /// The varied keys, and then `columns`, which are between commas.
+    /// A sample's `point`, the varied keys, and then `columns`, which are between commas.
     fn heading(&self, columns: &str) -> Vec<String> {
-        self.study
-            .axes
-            .iter()
-            .map(|axis| &*axis.key)
+        let point = self.study.sample.iter().map(|_| POINT);
+        point
+            .chain(self.study.axes.iter().map(|axis| &*axis.key))
             .chain(columns.split(','))
             .map(String::from)
             .collect()
@@ -57,12 +59,12 @@ impl Results {
         scheme: usize,
         rest: impl IntoIterator<Item = String>,
     ) -> Vec<String> {
-        self.study
+        let number = self.study.sample.iter().map(|_| point.to_string());
+        let values = self
+            .study
             .values(point)
-            .chain([&*self.study.schemes[scheme]])
-            .map(String::from)
-            .chain(rest)
-            .collect()
+            .chain([&*self.study.schemes[scheme]]);
+        number.chain(values.map(String::from)).chain(rest).collect()
     }
 }
 
@@ -165,12 +167,18 @@ pub fn read_runs(results: &mut Results, file: impl Read) -> anyhow::Result<()> {
     let find = |name: &str| heading.iter().position(|column| column == name);
     let column = |name: &str| find(name).with_context(|| format!("it has no column {name}"));
     let study = &results.study;
+    let numbers = study.sample.iter().flat_map(|_| 0..study.points());
+    let numbers: Vec<String> = numbers.map(|point| point.to_string()).collect();
+    let axes = match study.sample {
+        Some(_) => vec![(POINT, &numbers)],
+        None => study
+            .axes
+            .iter()
+            .map(|axis| (&*axis.key, &axis.values))
+            .collect(),
+    };
     // The schemes count like a last axis.
-    let lists = study
-        .axes
-        .iter()
-        .map(|axis| (&*axis.key, &axis.values))
-        .chain([("scheme", &study.schemes)]);
+    let lists = axes.into_iter().chain([("scheme", &study.schemes)]);
     let lists = lists.map(|(key, values)| {
         let places: BTreeMap<String, usize> = values
             .iter()

@@ -161,6 +161,7 @@ impl<'a> Ranking<'a> {
             x_label: cost.heading(),
             y_label: self.lead().heading(),
             categories: None,
+            is_scatter: true,
             series: order.iter().filter_map(series).collect(),
         }
     }

@@ -174,6 +174,9 @@ impl Curves {
             Action::Panel(_) | Action::Axis if study.axes.len() < 2 => {
                 self.status = Some("this sweep varies no other key".into());
             }
+            Action::Panel(direction) if study.sample.is_some() => {
+                self.axis = direction.cycle(self.axis, study.axes.len());
+            }
             Action::Panel(direction) => {
                 let place = study.place(self.point, self.axis);
                 self.point = direction.cycle(self.point, study.points());

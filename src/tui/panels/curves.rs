@@ -202,7 +202,7 @@ impl Chart {
         let Some(layout) = PlotLayout::new(border::inside(area), &self.y) else {
             return;
         };
-        if self.plot.categories.is_none() {
+        if self.plot.has_lines() {
             self.draw_lines(layout.plot, buffer);
         }
         self.draw_points(layout.plot, buffer);
