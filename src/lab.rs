@@ -142,6 +142,9 @@ impl Lab {
 
     /// `scheme` in a scenario that this lab has resolved, whether or not it suits that.
     pub fn run(&self, scenario: Arc<Scenario>, scheme: SchemeModel) -> Run {
+        let scenario = scenario
+            .for_scheme(&scheme.declaration())
+            .map_or(scenario, Arc::new);
         Run {
             models: self.registry.models(&scenario),
             metrics: self.registry.metrics.clone(),

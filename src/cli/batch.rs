@@ -5,6 +5,7 @@ use std::{
     collections::BTreeSet,
     ffi::OsString,
     num::NonZeroUsize,
+    ops::ControlFlow::{self, Break, Continue},
     path::{Path, PathBuf},
     thread,
     time::Duration,
@@ -19,7 +20,7 @@ use super::{
 use crate::{
     lab::Lab,
     study::{
-        Job, Key, Plan, REPORT, Results, Shard, Store, Study,
+        self, Job, Key, Plan, REPORT, Results, SAVED, Shard, Store, Study, Tuning,
         slurm::{self, Array, Tasks},
         work,
     },
@@ -33,6 +34,14 @@ const MAX_POLL_INTERVAL: Duration = Duration::from_secs(30);
 /// Slurm may fail to answer this many times in a row.
 const MAX_FAILED_POLLS: u32 = 10;
 
+/// What some runs are for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// This round of a tuning, counted from 1.
+    Tuning(usize),
+    Reported,
+}
+
 /// How far the runs have got when this command stops working on them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Progress {
@@ -41,7 +50,7 @@ enum Progress {
     UnderWay,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Where to run")]
 pub struct Batch {
     /// The folder for the results. The runs that it has already are not done again
@@ -77,6 +86,69 @@ impl Batch {
         lab: &Lab,
         publish: impl FnOnce(&[Results]) -> anyhow::Result<()>,
     ) -> anyhow::Result<Status> {
+        let (plans, mut store) = match self.complete(Stage::Reported, studies, lab)? {
+            Continue(done) => done,
+            Break(status) => return Ok(status),
+        };
+        let _lock = store.merge()?;
+        slurm::tidy(&self.out);
+        let results: Vec<Results> = plans.iter().map(|plan| plan.results(&store)).collect();
+        publish(&results)?;
+        console::say("report", console::shown(&self.out.join(REPORT)));
+        Ok(report_failures(
+            results
+                .into_iter()
+                .flat_map(|results| results.failures)
+                .collect(),
+        ))
+    }
+
+    /// Takes `tunings` through all their rounds, or breaks off while other shards or Slurm owe runs.
+    pub fn tune(&self, tunings: &mut [Tuning], lab: &Lab) -> anyhow::Result<ControlFlow<Status>> {
+        study::claim(&self.out)?;
+        for tuning in tunings.iter().filter(|tuning| !tuning.invalid.is_empty()) {
+            let settings = text::counted(tuning.invalid.len() as u64, "invalid setting");
+            let warning = format!(
+                "{}: passing over {settings}, such as {}",
+                tuning.scheme(),
+                tuning.invalid[0]
+            );
+            console::say("warning", warning);
+        }
+        let apart = Self {
+            out: self.out.join(SAVED).join("tuning"),
+            ..self.clone()
+        };
+        for round in 1.. {
+            let next = tunings
+                .iter_mut()
+                .filter_map(|tuning| Some((tuning.round()?, tuning)));
+            let (studies, open): (Vec<Study>, Vec<&mut Tuning>) = next.unzip();
+            if studies.is_empty() {
+                break;
+            }
+            let (plans, mut store) = match apart.complete(Stage::Tuning(round), studies, lab)? {
+                Continue(done) => done,
+                Break(status) => return Ok(Break(status)),
+            };
+            let _lock = store.merge()?;
+            slurm::tidy(&apart.out);
+            for (tuning, plan) in open.into_iter().zip(&plans) {
+                let results = plan.results(&store);
+                say_some("passing over a setting that failed", &results.failures);
+                tuning.judge(&results);
+            }
+        }
+        Ok(Continue(()))
+    }
+
+    /// Does the missing runs of `studies`, or breaks off while other shards or Slurm owe some.
+    fn complete(
+        &self,
+        stage: Stage,
+        studies: Vec<Study>,
+        lab: &Lab,
+    ) -> anyhow::Result<ControlFlow<Status, (Vec<Plan>, Store)>> {
         slurm::check_options(&self.sbatch)?;
         let plans: Vec<Plan> = studies
             .into_iter()
@@ -92,11 +164,13 @@ impl Batch {
         let mut store = Store::open(&self.out)?;
         store.require_metrics_of(&plans);
         store.refresh()?;
-        self.report_saved(&store, &plans);
+        if stage == Stage::Reported {
+            self.report_saved(&store, &plans);
+        }
         if !self.slurm {
-            self.run_locally(&plans, lab, &mut store)?;
+            self.run_locally(stage, &plans, lab, &mut store)?;
         } else if self.run_on_slurm(&plans, lab, &mut store)? == Progress::UnderWay {
-            return Ok(Status::Fine);
+            return Ok(Break(Status::Fine));
         }
 
         store.refresh()?;
@@ -114,23 +188,13 @@ impl Batch {
                 .into_iter()
                 .map(|job| job.key(&plans));
             let failed = keys.filter(|key| store.get(*key).is_none());
-            return Ok(report_failures(
+            return Ok(Break(report_failures(
                 failed
                     .filter_map(|key| Some(format!("seed {}: {}", key.seed, store.failure(key)?)))
                     .collect(),
-            ));
+            )));
         }
-        let _lock = store.merge()?;
-        slurm::tidy(&self.out);
-        let results: Vec<Results> = plans.iter().map(|plan| plan.results(&store)).collect();
-        publish(&results)?;
-        console::say("report", console::shown(&self.out.join(REPORT)));
-        Ok(report_failures(
-            results
-                .into_iter()
-                .flat_map(|results| results.failures)
-                .collect(),
-        ))
+        Ok(Continue((plans, store)))
     }
 
     fn report_saved(&self, store: &Store, plans: &[Plan]) {
@@ -186,9 +250,19 @@ impl Batch {
         jobs
     }
 
-    fn run_locally(&self, plans: &[Plan], lab: &Lab, store: &mut Store) -> anyhow::Result<()> {
+    fn run_locally(
+        &self,
+        stage: Stage,
+        plans: &[Plan],
+        lab: &Lab,
+        store: &mut Store,
+    ) -> anyhow::Result<()> {
         let mut tried = BTreeSet::new();
-        for label in ["sweep"].into_iter().chain(std::iter::repeat("more seeds")) {
+        let first = match stage {
+            Stage::Tuning(round) => format!("tuning, round {round}"),
+            Stage::Reported => "sweep".into(),
+        };
+        for label in [&*first].into_iter().chain(std::iter::repeat("more seeds")) {
             let jobs = self.next_round(plans, store, &mut tried);
             if jobs.is_empty() {
                 break;

@@ -90,7 +90,7 @@ pub fn with_progress<T>(label: &str, handles: &[ProgressHandle], work: impl FnOn
 /// terminal as a line now and then.
 pub struct SweepProgress {
     bar: ProgressBar,
-    label: &'static str,
+    label: String,
     runs: usize,
     /// The time from the start at which to show the progress next.
     due: Duration,
@@ -100,9 +100,9 @@ impl SweepProgress {
     const STEPS: f64 = 1_000.0;
     const LINE_EVERY: Duration = Duration::from_secs(60);
 
-    pub fn new(label: &'static str, runs: usize) -> Self {
+    pub fn new(label: &str, runs: usize) -> Self {
         let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
-        let bar = ProgressBar::new(Self::STEPS as u64).with_prefix(label);
+        let bar = ProgressBar::new(Self::STEPS as u64).with_prefix(label.to_owned());
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Self {
             due: if bar.is_hidden() {
@@ -111,7 +111,7 @@ impl SweepProgress {
                 Duration::ZERO
             },
             bar,
-            label,
+            label: label.into(),
             runs,
         }
     }
@@ -132,7 +132,7 @@ impl SweepProgress {
             text::counted(self.runs as u64, "run")
         );
         if self.bar.is_hidden() {
-            say(self.label, state);
+            say(&self.label, state);
             self.due = elapsed + Self::LINE_EVERY;
         } else {
             self.bar.set_position((share * Self::STEPS) as u64);

@@ -15,6 +15,7 @@ mod source;
 mod sweep;
 mod tournament;
 mod trim;
+mod tune;
 mod verify;
 mod view;
 
@@ -55,6 +56,7 @@ enum Command {
     Show(source::ShowArgs),
     Trim(trim::Args),
     Sweep(sweep::Args),
+    Tune(tune::Args),
     Reproduce(reproduce::Args),
     Tournament(tournament::Args),
     Completions(manual::CompletionsArgs),
@@ -103,6 +105,7 @@ fn execute(cli: Cli, own: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Show(args)) => args.execute(&lab),
         Some(Command::Trim(args)) => args.execute(),
         Some(Command::Sweep(args)) => args.execute(&lab),
+        Some(Command::Tune(args)) => args.execute(&lab),
         Some(Command::Reproduce(args)) => args.execute(&lab),
         Some(Command::Tournament(args)) => args.execute(&lab),
         Some(Command::Completions(args)) => args.execute(),

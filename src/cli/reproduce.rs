@@ -47,6 +47,12 @@ impl Args {
             let verdicts = Verdicts::new(&papers, results, size);
             verdicts.publish(&self.batch.out)?;
             console::print(verdicts.table().plain())?;
+            if self.quick {
+                console::say(
+                    "warning",
+                    "these runs are too few and too short; do not cite their verdicts",
+                );
+            }
             for results in results {
                 let unsteady = results
                     .cells()

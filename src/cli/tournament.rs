@@ -1,15 +1,15 @@
 //! `tournament`.
 
-use std::path::PathBuf;
+use std::{ops::ControlFlow, path::PathBuf};
 
 use anyhow::ensure;
 
-use super::{Status, batch::Batch, console, source::Changes};
+use super::{Status, batch::Batch, console, source::Changes, tune};
 use crate::{
     lab::Lab,
     scenario::PRESETS,
     study::{
-        Options, SAVED, Study,
+        Goal, Options, SAVED, Study, Tuning,
         tournament::{self, Tournament},
     },
     text,
@@ -31,20 +31,42 @@ pub struct Args {
     /// Few seeds, and long runs cut to a quarter
     #[arg(long)]
     quick: bool,
+    /// First tune every scheme in every scenario, with the same number of runs for all
+    #[arg(long)]
+    tuned: bool,
+    /// How many runs each scheme gets for its tuning in each scenario
+    #[arg(long, value_name = "RUNS", default_value_t = 16, value_parser = tune::budget(), requires = "tuned")]
+    budget: usize,
     #[command(flatten)]
     batch: Batch,
 }
 
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        self.batch.run_studies(self.studies(lab)?, lab, |results| {
-            let tournament = Tournament::new(results);
+        let mut studies = self.studies(lab)?;
+        let mut tunings = Vec::new();
+        if self.tuned {
+            for study in &studies {
+                let goal = Goal::read(&study.metrics[0].path(), &[], &lab.own_metrics())?;
+                tunings.extend(Tuning::of_each(study, &goal, self.budget, &[], lab)?);
+            }
+            if let ControlFlow::Break(status) = self.batch.tune(&mut tunings, lab)? {
+                return Ok(status);
+            }
+            for study in &mut studies {
+                *study = Tuning::apply(&tunings, study)?;
+            }
+        }
+        self.batch.run_studies(studies, lab, |results| {
+            let tournament = Tournament::new(results, self.tuned.then_some(self.budget));
+            Tuning::publish(&tunings, &self.batch.out)?;
             tournament.publish(&self.batch.out)?;
             let tables = tournament
                 .tables()
                 .into_iter()
                 .map(|(title, table)| format!("{title}\n\n{}", table.plain()));
-            console::print(tables.collect::<Vec<_>>().join("\n"))?;
+            let paragraphs = [tournament.terms() + "\n"].into_iter().chain(tables);
+            console::print(Vec::from_iter(paragraphs).join("\n"))?;
             for results in results
                 .iter()
                 .filter(|results| !results.warnings().is_empty())

@@ -7,6 +7,7 @@ mod inputs;
 mod keys;
 mod matrix;
 mod model;
+mod overrides;
 mod presets;
 mod reading;
 mod setting;
@@ -27,6 +28,7 @@ pub use self::{
     model::{
         Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL, of_kind,
     },
+    overrides::Overridable,
     presets::PRESETS,
     reading::Stamp,
     setting::{Auto, Key, Section, Setting, Settings, Values},
@@ -106,6 +108,9 @@ impl Scenario {
         scenario
             .check(draft)
             .map_err(|(keys, problem)| draft.error(keys, problem))?;
+        scenario
+            .check_overrides()
+            .map_err(|(key, problem)| draft.error(&[&key], problem))?;
         Ok(scenario)
     }
 
@@ -162,10 +167,14 @@ impl Scenario {
                     .and_then(|file| std::path::absolute(file).ok());
                 let value = whole.map_or_else(|| self.values.0[&name].clone(), |file| file.write());
                 let value = setting::toml_literal(&value);
+                let trials = key
+                    .trials
+                    .map(|trials| format!(" `tune` tries {}.", trials.replace(',', ", ")));
+                let doc = key.doc.trim().to_owned() + &trials.unwrap_or_default();
                 let _ = writeln!(
                     toml,
                     "{}\n{} = {value}",
-                    textwrap::fill(key.doc.trim(), comment) + &self.choices_for(&name),
+                    textwrap::fill(&doc, comment) + &self.choices_for(&name),
                     key.name
                 );
             }
@@ -193,6 +202,8 @@ impl Scenario {
         match kind {
             ModelKind::Mobility if self.mobility.file.is_some() => FILE_MODEL,
             ModelKind::Workload if self.workload.file.is_some() => FILE_MODEL,
+            // A scheme may have a policy of its own.
+            ModelKind::Policy => &self.cache.policy.0,
             _ => self.named(kind),
         }
     }
@@ -264,7 +275,7 @@ fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
     let mut sections = Vec::from(keys::sections());
     for declaration in declarations {
         let name = declaration.section();
-        let keys = declaration.keys.iter();
+        let keys = declaration.all_keys();
         match sections
             .iter_mut()
             .find(|section| declaration.shared_section == Some(&section.name))

@@ -24,6 +24,8 @@ pub struct Key {
     pub doc: &'static str,
     /// Old traces lack new keys, so a new key's default is the behaviour from before it.
     pub default: &'static str,
+    /// The range or the choices that `tune` tries.
+    pub trials: Option<&'static str>,
     /// Checks a value, and gives its standard spelling.
     pub standardise: fn(&str) -> Result<String, ValueError>,
 }
@@ -84,7 +86,8 @@ impl Values {
 /// Declares a struct of settings, which become keys such as `scheme.<name>.<field>`.
 ///
 /// A field's name, doc, type, default and limits are the one source for reading, checking and
-/// `cooplab show`. Defaults and limits are written as in a scenario.
+/// `cooplab show`. Defaults and limits are written as in a scenario. After `try` comes the range
+/// or the list of choices that `cooplab tune` tries for a scheme; a field without one is not tuned.
 ///
 /// ```
 /// use cooplab::Time;
@@ -92,7 +95,7 @@ impl Values {
 /// cooplab::settings! {
 ///     struct Settings {
 ///         /// How far a search goes.
-///         hops: u32 = "2" in "1"..="32",
+///         hops: u32 = "2" in "1"..="32" try "1..8",
 ///         /// How often a host says hello, or `none`.
 ///         hello_every: Option<Time> = "5 s",
 ///     }
@@ -104,7 +107,7 @@ impl Values {
 #[macro_export]
 macro_rules! settings {
     ($($(#[$meta:meta])* $vis:vis struct $name:ident {
-        $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:literal $(in $least:literal ..= $most:literal)?,)*
+        $($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:literal $(in $least:literal ..= $most:literal)? $(try $trials:literal)?,)*
     })*) => {$(
         $(#[$meta])*
         #[derive(Debug, Clone)]
@@ -117,6 +120,9 @@ macro_rules! settings {
                 name: stringify!($field),
                 doc: concat!($($doc),+),
                 default: $default,
+                trials: match [$(Some($trials),)? None] {
+                    [first, ..] => first,
+                },
                 standardise: |text| {
                     use $crate::__private::Setting;
                     <$type as Setting>::read(text, None$(.or(Some(($least, $most))))?).map(|value| value.write())

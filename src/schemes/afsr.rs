@@ -25,16 +25,16 @@ settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches, and with it a strong peer's list of its
         /// items.
-        hops: u32 = "2" in "1"..="32",
+        hops: u32 = "2" in "1"..="32" try "1..8",
         /// The time between a host's hellos.
-        hello_every: Time = "5 s" in "10 ms"..="365 d",
+        hello_every: Time = "5 s" in "10 ms"..="365 d" try "1..60 s",
         /// A strong peer sends a request and an item of mean size in less than this; a weak one
         /// does not.
-        low_latency: Time = "500 ms",
+        low_latency: Time = "500 ms" try "10..5000 ms",
         /// A strong peer's cache is at least this large; a weak one's is not.
-        big_cache: Bytes = "100 KB",
+        big_cache: Bytes = "100 KB" try "10..1000 KB",
         /// A strong peer evicts only what weighs less than this (delta).
-        greedy_threshold: f64 = "0.5" in "0"..="1e30",
+        greedy_threshold: f64 = "0.5" in "0"..="1e30" try "0.01..100",
     }
 }
 

@@ -11,11 +11,11 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
-        delivery: Delivery = "asymmetric",
+        delivery: Delivery = "asymmetric" try "asymmetric,symmetric",
         /// A path is kept only if it saves more hops than this.
-        saving: u32 = "0" in "0"..="1000",
+        saving: u32 = "0" in "0"..="1000" try "0..4",
         /// How many paths a host keeps.
-        paths: u32 = "1000",
+        paths: u32 = "1000" try "100..10000",
     }
 }
 

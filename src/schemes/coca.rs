@@ -11,7 +11,7 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches.
-        hops: u32 = "1" in "1"..="32",
+        hops: u32 = "1" in "1"..="32" try "1..8",
     }
 }
 

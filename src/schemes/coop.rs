@@ -17,11 +17,11 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How many hops the zone reaches.
-        hops: u32 = "3" in "1"..="32",
+        hops: u32 = "3" in "1"..="32" try "1..8",
         /// For how many items a host remembers the latest requesters.
-        requesters: u32 = "1000",
+        requesters: u32 = "1000" try "100..10000",
         /// How many requesters of one item a host remembers.
-        holders: u32 = "4" in "0"..="1000",
+        holders: u32 = "4" in "0"..="1000" try "1..16",
     }
 }
 

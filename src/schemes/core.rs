@@ -14,12 +14,12 @@ use smallvec::SmallVec;
 cooplab::settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches.
-        hops: u32 = "1" in "1"..="32",
+        hops: u32 = "1" in "1"..="32" try "1..8",
         /// The share of a cache, least recently used first, that may be evicted as a replica
         /// (ReplaceCandidate). It is at least one item.
-        replace_candidates: f64 = "0.2" in "0"..="1",
+        replace_candidates: f64 = "0.2" in "0"..="1" try "0.05..1",
         /// How often the least recently used item may be spared for a replica (ReplaceDelay).
-        replace_delay: u32 = "10",
+        replace_delay: u32 = "10" try "1..100",
         /// Whether bit-vectors take no room in messages, instead of a bit for each item of the
         /// catalogue.
         free_vectors: bool = "false",

@@ -25,14 +25,14 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How many hops announcements and the search reach. A station counts as one hop more.
-        hops: u32 = "1" in "1"..="32",
+        hops: u32 = "1" in "1"..="32" try "1..8",
         /// For how long an announcement is believed, or `none` where hosts do not move.
-        believe_for: Option<Time> = "10 s",
+        believe_for: Option<Time> = "10 s" try "1..300 s",
         /// Whether a miss without a known copy is flooded through the zone before it goes to the
         /// origin.
-        floods: bool = "true",
+        floods: bool = "true" try "false,true",
         /// After this many observed requests all counts are halved.
-        window: u32 = "4000" in "1"..="1000000000",
+        window: u32 = "4000" in "1"..="1000000000" try "100..100000",
     }
 }
 

@@ -18,7 +18,7 @@ use crate::{
 settings! {
     pub struct Settings {
         /// The time between a host's hellos, each of which has its caching status.
-        hello_every: Time = "5 s" in "10 ms"..="365 d",
+        hello_every: Time = "5 s" in "10 ms"..="365 d" try "1..60 s",
     }
 }
 

@@ -17,15 +17,15 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
-        delivery: Delivery = "asymmetric",
+        delivery: Delivery = "asymmetric" try "asymmetric,symmetric",
         /// An item is small below this share of the least and the greatest size together.
-        small: f64 = "0.4" in "0"..="1",
+        small: f64 = "0.4" in "0"..="1" try "0..1",
         /// A path is kept only if it saves more hops than this.
-        saving: u32 = "2" in "0"..="1000",
+        saving: u32 = "2" in "0"..="1000" try "0..4",
         /// And only if copies live at least this long.
-        long_life: Time = "1000 s",
+        long_life: Time = "1000 s" try "10..10000 s",
         /// How many paths a host keeps.
-        paths: u32 = "1000",
+        paths: u32 = "1000" try "100..10000",
     }
 }
 

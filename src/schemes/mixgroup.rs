@@ -22,14 +22,14 @@ const ZONE: u32 = 1;
 settings! {
     pub struct Settings {
         /// How many hops the out-zone reaches. The zone is one.
-        hops: u32 = "3" in "1"..="4",
+        hops: u32 = "3" in "1"..="4" try "1..4",
         /// Whether a miss in OutZoneData floods the out-zone. If not, the station is next.
-        flood: bool = "true",
+        flood: bool = "true" try "false,true",
         /// How many holders of one item ZoneData and OutZoneData keep together.
-        holders: u32 = "4" in "0"..="1000",
+        holders: u32 = "4" in "0"..="1000" try "1..16",
         /// The time between hellos, which drop the entries that lead through a neighbour who has
         /// left. The paper has none.
-        hello_every: Option<Time> = "none" in "10 ms"..="365 d",
+        hello_every: Option<Time> = "none" in "10 ms"..="365 d" try "none,2 s,10 s,60 s",
     }
 }
 

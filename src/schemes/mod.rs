@@ -30,7 +30,8 @@ pub fn stock() -> Vec<SchemeModel> {
         SchemeModel::of::<nocoop::NoCoop>(
             "nocoop",
             "No cooperation: the host's own cache, then the origin",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<coca::Coca>("coca", "COCA: ask the neighbours before the origin"),
         SchemeModel::of::<core::Core>(
             "core",
@@ -60,27 +61,33 @@ pub fn stock() -> Vec<SchemeModel> {
         SchemeModel::of::<cachepath::CachePath>(
             "cachepath",
             "CachePath: forwarders remember who has an item",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<cachedata::CacheData>(
             "cachedata",
             "CacheData: forwarders keep what is asked for from several sides",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<hybridcache::HybridCache>(
             "hybridcache",
             "HybridCache: forwarders keep small items, and paths to large ones",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<cachedata::Scc>(
             "scc",
             "Symmetric CacheData: a reply stops at every forwarder",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<cachedata::Acc>(
             "acc",
             "Asymmetric CacheData: a reply stops only where it is kept",
-        ),
+        )
+        .without_offers(),
         SchemeModel::of::<cachedata::Icc>(
             "icc",
             "Ideal CacheData: a reply never stops, and caching is free",
-        ),
+        )
+        .without_offers(),
         hoarder::<hoarding::Alone>("hoard-alone", "Hoard at random, and help nobody"),
         hoarder::<hoarding::AtRandom>("hoard-random", "Hoard at random, and serve each other"),
         hoarder::<hoarding::Saf>("saf", "SAF: hoard own favourites"),

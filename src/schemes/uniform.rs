@@ -14,7 +14,7 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches.
-        hops: u32 = "2" in "1"..="32",
+        hops: u32 = "2" in "1"..="32" try "1..8",
     }
 }
 

@@ -4,7 +4,9 @@ use super::{
     Scheme,
     hosts::{Hosts, Schemes},
 };
-use crate::scenario::{Declaration, Key, ModelKind, Role, Scenario, ScenarioError, Settings};
+use crate::scenario::{
+    Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Settings, Values,
+};
 
 type Build = fn(&Scenario, &str) -> Result<Box<dyn Schemes>, ScenarioError>;
 
@@ -17,6 +19,7 @@ pub struct SchemeModel {
     /// Whether it comes from a user's crate.
     pub is_own: bool,
     keys: &'static [Key],
+    overridable: Overridable,
     build: Build,
 }
 
@@ -32,6 +35,10 @@ impl SchemeModel {
             },
             is_own: false,
             keys: S::Settings::KEYS,
+            overridable: Overridable {
+                policy: defaults().is_none_or(|settings| S::uses_policy(&settings)),
+                offers: true,
+            },
             build: |scenario, section| {
                 Ok(Box::new(Hosts::<S>::new(
                     scenario.values.section(section)?,
@@ -49,6 +56,12 @@ impl SchemeModel {
         }
     }
 
+    /// It never searches among peers, so no holder makes it an offer.
+    pub fn without_offers(mut self) -> Self {
+        self.overridable.offers = false;
+        self
+    }
+
     pub fn own(self) -> Self {
         Self {
             is_own: true,
@@ -59,6 +72,7 @@ impl SchemeModel {
     pub fn declaration(&self) -> Declaration {
         Declaration {
             keys: self.keys,
+            overridable: self.overridable,
             is_own: self.is_own,
             ..Declaration::new::<()>(ModelKind::Scheme, self.name, self.about)
         }
@@ -68,4 +82,12 @@ impl SchemeModel {
     pub(super) fn build(&self, scenario: &Scenario) -> Result<Box<dyn Schemes>, ScenarioError> {
         (self.build)(scenario, &self.declaration().section())
     }
+}
+
+/// A scheme's default settings. If one is wrong, every scenario will say so.
+fn defaults<S: Settings>() -> Option<S> {
+    let values = S::KEYS
+        .iter()
+        .map(|key| (format!("scheme.{}", key.name), key.default.into()));
+    Values(values.collect()).section("scheme").ok()
 }

@@ -20,6 +20,8 @@ pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
 pub const CLAIMS: &str = "claims.csv";
 pub const LEAGUE: &str = "league.csv";
+pub const TUNING: &str = "tuning.csv";
+pub const TUNED: &str = "tuned.toml";
 const MANIFEST: &str = "sweep.json";
 const RUNS: &str = "runs.csv";
 const SUMMARY: &str = "summary.csv";
@@ -80,6 +82,8 @@ pub fn claim(out: &Path) -> anyhow::Result<()> {
         REPORT,
         CLAIMS,
         LEAGUE,
+        TUNING,
+        TUNED,
     ];
     if let Some(name) = names.iter().find(|name| out.join(name).exists())
         && !(out.join(SAVED).is_dir() || is_sweep(out))

@@ -73,6 +73,15 @@ impl Metric {
         FORMAT_1.into_iter().chain(Self::lines().filter(is_later))
     }
 
+    /// The metric by which to name a winner. A scheme must not win on latency by giving up.
+    pub fn for_ranking(self) -> Self {
+        if self == Self::LATENCY {
+            Self::WITH_FAILURES
+        } else {
+            self
+        }
+    }
+
     /// `estimate` in the unit that people are shown. Files have shares from 0 to 1.
     pub fn in_unit(self, estimate: Estimate) -> Estimate {
         let is_share = self.definition().unit == Unit::Share;

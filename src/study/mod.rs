@@ -9,6 +9,8 @@ pub mod claims;
 mod effects;
 mod estimate;
 mod folder;
+mod goal;
+mod halving;
 mod metric;
 mod outcome;
 mod page;
@@ -27,11 +29,13 @@ mod steady;
 mod store;
 mod tables;
 pub mod tournament;
+mod tune;
 pub mod work;
 
 pub use self::{
-    estimate::Estimate,
-    folder::{REPORT, SAVED, is_sweep, refuse_unviewable},
+    estimate::{Estimate, Paired},
+    folder::{REPORT, SAVED, TUNED, claim, is_sweep, refuse_unviewable, write_text},
+    goal::Goal,
     metric::Metric,
     page::Page,
     plan::{Job, Plan, Shard},
@@ -39,4 +43,5 @@ pub use self::{
     results::Results,
     spec::{Options, Study},
     store::{Key, Store},
+    tune::Tuning,
 };

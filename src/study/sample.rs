@@ -12,7 +12,7 @@ use crate::{
 
 /// The sequence has no more points than this.
 pub const MAX_POINTS: &str = "65536";
-const MAX_KEYS: usize = 64;
+pub const MAX_KEYS: usize = 64;
 
 /// What a sampled study has beside its axes, each of which has a value for every point.
 #[derive(Debug, Clone, Serialize, Deserialize)]

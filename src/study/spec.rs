@@ -337,7 +337,7 @@ impl Study {
 
 /// Takes the table `name` out of `draft`, and adds the `flags` of that name. A key that `--set` sets
 /// varies no more.
-fn lists(
+pub(super) fn lists(
     draft: &mut Draft,
     name: &str,
     flags: &[String],
@@ -446,11 +446,17 @@ fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Ax
 
 /// The metrics in a list of paths. `own` are the names of those that the program adds.
 fn metrics(list: &str, own: &[&str]) -> Result<Vec<Metric>, BadStudy> {
-    let metric = |path| match MetricId::find(path) {
+    axis::entries(list)
+        .into_iter()
+        .map(|path| metric(path, own))
+        .collect()
+}
+
+pub(super) fn metric(path: &str, own: &[&str]) -> Result<Metric, BadStudy> {
+    match MetricId::find(path) {
         Some(metric) if !metric.is_own() || own.contains(&metric.name()) => Ok(metric.interned()),
         _ => Err(UnknownMetric::new(path, own).into()),
-    };
-    axis::entries(list).into_iter().map(metric).collect()
+    }
 }
 
 /// A count of seeds from `first` on, or a list.

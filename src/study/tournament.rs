@@ -16,7 +16,9 @@ use crate::{
 
 const ENERGY: Metric = Metric::known("energy.per_query_mj");
 /// The metrics of what a scheme spends for its rank.
-const COSTS: [Metric; 3] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY];
+const COSTS: [Metric; 4] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY, Metric::STALE];
+/// With the metric of the rank, these span the Pareto front.
+const FRONT: [Metric; 2] = [Metric::TRAFFIC, Metric::STALE];
 /// A quick run has a quarter of the queries, but no fewer than this.
 const MIN_QUERIES: u32 = 250;
 
@@ -50,7 +52,10 @@ pub fn study(
         );
     }
     let mut study = Study::new(draft, options, lab)?;
-    study.metrics = [study.metrics[0]].into_iter().chain(COSTS).collect();
+    study.metrics = [study.metrics[0].for_ranking()]
+        .into_iter()
+        .chain(COSTS)
+        .collect();
     study
         .metrics
         .extend(lab.own_metrics().into_iter().map(Metric::own));
@@ -102,19 +107,35 @@ impl<'a> Ranking<'a> {
         scheme == self.order[0].0 || interval.is_some_and(|[low, high]| low <= 0.0 && high >= 0.0)
     }
 
-    /// The mean, with a star if first, and with the share of failures that a latency leaves out.
+    /// Whether no other scheme is as good in rank, traffic and stale answers, and better in one.
+    fn is_on_front(&self, scheme: usize) -> bool {
+        let losses = |scheme: usize| {
+            let mean = |metric| {
+                self.results
+                    .estimate(0, scheme, metric)
+                    .map_or(0.0, |it| it.mean)
+            };
+            let [traffic, stale] = FRONT.map(mean);
+            [loss(self.lead(), mean(self.lead())), traffic, stale]
+        };
+        let mut rivals = self.order.iter().map(|(rival, _)| losses(*rival));
+        !rivals.any(|rival| dominates(rival, losses(scheme)))
+    }
+
+    /// The mean, with a star if first, a plus if on the front, and the share of failures.
     fn cell(&self, scheme: usize, estimate: Estimate) -> String {
         let failed = self
             .results
             .estimate(0, scheme, Metric::FAILED)
             .map_or(0.0, |failed| failed.mean);
-        let failed = match self.lead() == Metric::LATENCY && failed > 0.0 {
+        let failed = match self.lead() == Metric::WITH_FAILURES && failed > 0.0 {
             true => format!(" ({}% failed)", text::rounded(failed * 100.0)),
             false => String::new(),
         };
         let star = if self.is_first(scheme) { "*" } else { "" };
+        let plus = if self.is_on_front(scheme) { "+" } else { "" };
         format!(
-            "{star}{}{failed}",
+            "{star}{}{plus}{failed}",
             text::rounded(self.lead().in_unit(estimate).mean)
         )
     }
@@ -176,46 +197,64 @@ fn loss(lead: Metric, value: f64) -> f64 {
     }
 }
 
-pub struct Tournament<'a>(Vec<Ranking<'a>>);
+fn dominates(losses: [f64; 3], others: [f64; 3]) -> bool {
+    losses != others && losses.iter().zip(others).all(|(own, other)| *own <= other)
+}
+
+pub struct Tournament<'a> {
+    rankings: Vec<Ranking<'a>>,
+    /// The runs of tuning that each scheme had in each scenario.
+    budget: Option<usize>,
+}
 
 impl<'a> Tournament<'a> {
-    pub fn new(results: &'a [Results]) -> Self {
-        Self(results.iter().map(Ranking::new).collect())
+    pub fn new(results: &'a [Results], budget: Option<usize>) -> Self {
+        let rankings = results.iter().map(Ranking::new).collect();
+        Self { rankings, budget }
     }
 
-    /// With its title, a table for each metric by which scenarios are won, and for each of a user's
-    /// own.
+    /// On what terms the schemes met.
+    pub fn terms(&self) -> String {
+        match self.budget {
+            Some(budget) => format!("Each scheme was tuned in each scenario with up to {budget} runs; tuning.csv has the settings."),
+            None => "Each scheme has its own default settings, so the terms are unequal; --tuned makes them equal.".into(),
+        }
+    }
+
+    /// With its title, a table for each metric by which scenarios are won, for the others of the
+    /// Pareto front, and for each of a user's own.
     pub fn tables(&self) -> Vec<(String, Table)> {
         let title = |lead: Metric| {
             format!(
-                "{}; * wins, or is not behind with 95% confidence",
+                "{}; * wins, or is not behind with 95% confidence; + is on the Pareto front",
                 lead.heading()
             )
         };
         let tables =
-            [Metric::LATENCY, Metric::HIT_RATIO].map(|lead| (title(lead), self.table(lead)));
+            [Metric::WITH_FAILURES, Metric::HIT_RATIO].map(|lead| (title(lead), self.table(lead)));
         let asked = self
-            .0
+            .rankings
             .iter()
             .take(1)
             .flat_map(|ranking| &ranking.results.study.metrics);
-        let own = asked.filter(|metric| metric.is_own());
-        let own = own.map(|metric| (metric.heading(), self.means(*metric)));
-        let tables = tables.into_iter().chain(own);
+        let is_ever = |metric: Metric| self.rankings.iter().any(|it| it.results.has(metric));
+        let others = asked.filter(|it| it.is_own() || (FRONT.contains(it) && is_ever(**it)));
+        let others = others.map(|metric| (metric.heading(), self.means(*metric)));
+        let tables = tables.into_iter().chain(others);
         tables.filter(|(_, table)| table.rows.len() > 1).collect()
     }
 
     /// Each scheme's `metric` in each scenario.
     fn means(&self, metric: Metric) -> Table {
         let mut rows: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-        for (column, Ranking { results, .. }) in self.0.iter().enumerate() {
+        for (column, Ranking { results, .. }) in self.rankings.iter().enumerate() {
             for (scheme, name) in results.study.schemes.iter().enumerate() {
-                let blank = || vec![NOT_AVAILABLE.to_owned(); self.0.len()];
+                let blank = || vec![NOT_AVAILABLE.to_owned(); self.rankings.len()];
                 let cells = rows.entry(name).or_insert_with(blank);
                 cells[column] = metric.show(results.estimate(0, scheme, metric));
             }
         }
-        let names = self.0.iter().map(Ranking::name);
+        let names = self.rankings.iter().map(Ranking::name);
         let mut table = Table::new(1, ["scheme"].into_iter().chain(names));
         for (scheme, cells) in rows {
             table.row([scheme.into()].into_iter().chain(cells));
@@ -226,7 +265,7 @@ impl<'a> Tournament<'a> {
     /// A scheme's score is the geometric mean of how many times worse than each winner it is.
     fn table(&self, lead: Metric) -> Table {
         let rankings: Vec<_> = self
-            .0
+            .rankings
             .iter()
             .filter(|ranking| ranking.lead() == lead)
             .collect();
@@ -265,9 +304,9 @@ impl<'a> Tournament<'a> {
 
     /// Writes `league.csv`, the report, and a sweep's folder for each scenario.
     pub fn publish(&self, out: &Path) -> anyhow::Result<()> {
-        let columns = "scenario,scheme,place,metric,mean,ci95_low,ci95_high,behind_percent,behind_ci95_low,behind_ci95_high";
+        let columns = "scenario,scheme,place,metric,mean,ci95_low,ci95_high,behind_percent,behind_ci95_low,behind_ci95_high,pareto";
         let mut rows = vec![Vec::from_iter(columns.split(',').map(String::from))];
-        for ranking in &self.0 {
+        for ranking in &self.rankings {
             ranking
                 .results
                 .publish(&out.join(text::file_name(ranking.name())))?;
@@ -284,6 +323,7 @@ impl<'a> Tournament<'a> {
                         .map(String::from)
                         .into_iter()
                         .chain(values.concat())
+                        .chain([ranking.is_on_front(*scheme).to_string()])
                         .collect(),
                 );
             }
@@ -294,12 +334,13 @@ impl<'a> Tournament<'a> {
 
     fn page(&self) -> anyhow::Result<String> {
         let mut page = Page::new("The tournament");
+        page.paragraph(&self.terms());
         page.paragraph("A score is how many times worse than the winner a scheme is, as a geometric mean over the scenarios.");
         for (title, table) in self.tables() {
             page.heading(2, &title);
             page.table(&table);
         }
-        for ranking in &self.0 {
+        for ranking in &self.rankings {
             page.heading(2, ranking.name());
             page.paragraph(&format!(
                 "{}; means with 95% intervals.",
@@ -310,6 +351,7 @@ impl<'a> Tournament<'a> {
             }
             page.panels(&[
                 ranking.plot(Metric::MESSAGES).svg()?,
+                ranking.plot(Metric::TRAFFIC).svg()?,
                 ranking.plot(ENERGY).svg()?,
             ]);
             page.table(&ranking.table());

@@ -25,17 +25,17 @@ use self::{
 cooplab::settings! {
     pub struct Settings {
         /// The most hops that a search among peers goes while there is an origin.
-        hops: u32 = "8" in "1"..="32",
+        hops: u32 = "8" in "1"..="32" try "1..8",
         /// A host that has been silent for this long says hello.
-        hello_every: Time = "10 s" in "1 ms"..="1 d",
+        hello_every: Time = "10 s" in "1 ms"..="1 d" try "1..60 s",
         /// Whether a host keeps what is worth most to it, instead of what `cache.policy` says.
-        weighs: bool = "true",
+        weighs: bool = "true" try "false,true",
         /// Whether a copy's worth counts the neighbours' demand and their copies.
-        shares: bool = "true",
+        shares: bool = "true" try "false,true",
         /// Whether a host fetches by its neighbours' summaries, and refers others by them.
-        directs: bool = "true",
+        directs: bool = "true" try "false,true",
         /// Whether a host leaves out a search that rarely pays for its wait.
-        thrifty: bool = "true",
+        thrifty: bool = "true" try "false,true",
     }
 }
 

@@ -34,7 +34,7 @@ use crate::{
 settings! {
     pub struct Settings {
         /// How many hops the search among peers reaches.
-        hops: u32 = "32" in "1"..="1000",
+        hops: u32 = "32" in "1"..="1000" try "1..32",
     }
 }
 
