@@ -36,6 +36,8 @@ pub struct Run {
     pub models: Models,
     /// The metrics that the program adds.
     pub metrics: Vec<MetricModel>,
+    /// Whether a program advances it, and so may decide for its hosts.
+    pub is_driven: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -148,6 +150,7 @@ impl Lab {
         Run {
             models: self.registry.models(&scenario),
             metrics: self.registry.metrics.clone(),
+            is_driven: false,
             scenario,
             scheme,
         }
@@ -288,6 +291,7 @@ impl Run {
             inputs,
             area,
             piece: None,
+            driven: self.is_driven,
         }
     }
 

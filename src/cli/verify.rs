@@ -118,6 +118,11 @@ impl Args {
         if golden.flaw.is_none() && !footer_is_wrong && recounted.digest == digest()? {
             return Ok((Status::Fine, format!("ok       {shown}{model}\n")));
         }
+        if golden.header.driven {
+            bail!(
+                "a program advanced this run, and what it decided is not in the scenario; run that program again, and use diff"
+            );
+        }
         if self.bless {
             record(&run, piece, path, handle)?;
             return Ok((Status::Fine, format!("blessed  {shown}{model}\n")));

@@ -95,7 +95,8 @@ impl Scenario {
         Simulation::new(self.under(scheme)?, None)
     }
 
-    /// The same, and writes the trace `path`, which is whole once the run has ended.
+    /// The same, and writes the trace `path`, which is whole once the run has ended. Until then,
+    /// and if you drop the run, its name ends in `.partial`.
     ///
     /// # Errors
     ///

@@ -96,6 +96,10 @@ enum Misuse {
 
 impl Simulation {
     pub(super) fn new(run: Run, trace: Option<&Path>) -> Result<Self, Error> {
+        let run = Run {
+            is_driven: true,
+            ..run
+        };
         let (setup, trace) = match trace {
             Some(path) => run
                 .prepare(path)

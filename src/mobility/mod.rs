@@ -227,7 +227,7 @@ fn broken_rule(leg: &Leg, next: Option<Time>, now: Time) -> Option<String> {
     if let Some(Point { x, y }) = [leg.from, leg.to].iter().find(is_off) {
         let limit = text::count(METRES as u64 / 1_000);
         return Some(format!(
-            "its place ({x}, {y}) is not finite, or not within {limit} km of (0, 0)"
+            "its place ({x:?}, {y:?}) is not finite, or not within {limit} km of (0, 0)"
         ));
     }
     let fault = match next {
@@ -237,7 +237,9 @@ fn broken_rule(leg: &Leg, next: Option<Time>, now: Time) -> Option<String> {
         _ if leg.arrives < now => {
             format!("time goes back: its leg arrives at {}", leg.arrives.clock())
         }
-        Some(next) if next <= now => {
+        _ if leg.arrives > Time::MAX => "its leg arrives after the end of simulated time".into(),
+        Some(next) if next == now => "time stands still: its next leg is due now".into(),
+        Some(next) if next < now => {
             format!("time goes back: its next leg is due at {}", next.clock())
         }
         _ => return None,

@@ -4,6 +4,7 @@ use super::{Auto, Declaration, Key, ModelKind, ModelName, Scenario, Setting, Set
 use crate::{text, units::Bytes};
 
 settings! {
+    #[expect(dead_code, reason = "a scheme may have only one of the keys, so each is read alone")]
     struct Overrides {
         /// This scheme's own `cache.policy`, or `auto` for that of the scenario.
         policy: Auto<ModelName> = "auto" try "lru,fifo,lfu,sieve,clock,arc,slru,s3fifo,gdsf",

@@ -28,6 +28,9 @@ pub struct Header {
     pub area: Option<[i64; 4]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub piece: Option<Piece>,
+    /// Whether a program advanced the run, and so may have decided for its hosts.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub driven: bool,
 }
 
 /// What `trim` took. Events before `from` only tell how things stood then.

@@ -150,6 +150,11 @@ impl Column {
             None => self.trailing = None,
         }
         self.summary = self.counters.summary(self.names());
+        // Only the footer has a user's own metrics, and they are of the whole run.
+        let is_whole_run = self.time == self.trace().end() && self.trailing.is_none();
+        if let Some(stored) = self.player.trace.stored_summary().filter(|_| is_whole_run) {
+            self.summary.metrics.clone_from(&stored.metrics);
+        }
         self.latency_counts = self
             .counters
             .latencies

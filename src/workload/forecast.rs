@@ -9,6 +9,8 @@ use crate::{
 
 /// A model that does not tell its popularity is judged by this many queries of each host.
 const SAMPLED_QUERIES: u64 = 100_000;
+/// With many hosts, a user's model is judged by fewer: about this many in all.
+const SAMPLED_IN_ALL: u64 = 100_000_000;
 
 /// What a workload is going to ask, for those who are told: a planner, a station that only pushes,
 /// and a policy that is a bound. It plays an instance of its own, so that the run's is not
@@ -16,6 +18,7 @@ const SAMPLED_QUERIES: u64 = 100_000;
 pub struct Forecast<'a> {
     scenario: &'a Scenario,
     party: Party,
+    is_own: bool,
     model: Box<dyn Workload>,
 }
 
@@ -28,14 +31,29 @@ impl<'a> Forecast<'a> {
         Self {
             scenario,
             party: Party::of(declaration),
+            is_own: declaration.is_own,
             model,
         }
     }
 
     /// The first `limit` items that `host` will ask for. Ask once for each host.
     pub fn items(&mut self, host: HostId, limit: u64) -> Vec<ItemId> {
+        let count = queries_of(self.scenario, self.model.as_ref(), host);
+        self.draw(host, count.min(limit))
+    }
+
+    /// Items that show the habits of `host`. A user's model plays on beyond the end of the run, as
+    /// the few queries of a short run would tell the future instead.
+    fn sample(&mut self, host: HostId) -> Vec<ItemId> {
+        if !self.is_own || queries_of(self.scenario, self.model.as_ref(), host) == 0 {
+            return self.items(host, SAMPLED_QUERIES);
+        }
+        let share = SAMPLED_IN_ALL / u64::from(self.scenario.hosts.count);
+        self.draw(host, share.min(SAMPLED_QUERIES))
+    }
+
+    fn draw(&mut self, host: HostId, count: u64) -> Vec<ItemId> {
         run_as(self.party, Some(host), || {
-            let count = queries_of(self.scenario, self.model.as_ref(), host).min(limit);
             (0..count)
                 .map_while(|_| self.model.next(host))
                 .map(|demand| demand.item)
@@ -46,8 +64,10 @@ impl<'a> Forecast<'a> {
     /// The chance that a query of `host` is for each item. Ask once for each host.
     pub fn chances(&mut self, host: HostId) -> Vec<f64> {
         let mut chances = vec![0.0; self.scenario.catalog.items as usize];
-        if !self.model.chances(host, &mut chances) {
-            let sample = self.items(host, SAMPLED_QUERIES);
+        if !run_as(self.party, Some(host), || {
+            self.model.chances(host, &mut chances)
+        }) {
+            let sample = self.sample(host);
             count_into(&mut chances, &sample, (sample.len() as f64).recip());
         }
         chances
@@ -55,10 +75,10 @@ impl<'a> Forecast<'a> {
 
     /// The demand of all hosts for each item from 0 on, in any unit.
     pub fn popularity(mut self) -> Vec<f64> {
-        self.model.popularity().unwrap_or_else(|| {
+        run_as(self.party, None, || self.model.popularity()).unwrap_or_else(|| {
             let mut demand = vec![0.0; self.scenario.catalog.items as usize];
             for host in (0..self.scenario.hosts.count).map(HostId) {
-                count_into(&mut demand, &self.items(host, SAMPLED_QUERIES), 1.0);
+                count_into(&mut demand, &self.sample(host), 1.0);
             }
             demand
         })

@@ -13,7 +13,8 @@ use crate::{
 ///
 /// The scenario decides the rest, unless a [`Demand`] does: which hosts ask, how many queries, how
 /// long they think and when they sleep. A planner or a station that is told the true popularity
-/// gets it from the first queries of a second instance.
+/// gets it from a second instance, which is played for up to 100,000 queries a host, however short
+/// the run is.
 ///
 /// # Rules
 ///

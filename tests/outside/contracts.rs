@@ -146,7 +146,7 @@ fn the_error_names_the_model_and_the_rule_and_never_the_scheme() {
             "mobility",
             "infinite",
             "mobility model faulty: host 0",
-            "its place (inf, 0) is not finite",
+            "its place (inf, 0.0) is not finite",
         ),
         (
             "mobility",

@@ -218,6 +218,59 @@ fn an_agent_that_plays_lru_writes_the_trace_of_lru() {
             .unwrap()
     );
     assert_eq!(run(&stock(), &folder, "diff agent.ctrace lru.ctrace").0, 0);
+    assert_eq!(run(&stock(), &folder, "verify agent.ctrace").0, 0);
+}
+
+#[test]
+fn verify_neither_condemns_nor_replaces_the_trace_of_an_agent() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("agent.ctrace");
+    let mut simulation = short_demo().start_recording("coca", &path).unwrap();
+    simulation.pause_for_evictions();
+    while let Status::Deciding(_) = simulation.run().unwrap() {
+        simulation.decline().unwrap();
+    }
+    let before = std::fs::read(&path).unwrap();
+    for line in ["verify agent.ctrace", "verify --bless agent.ctrace"] {
+        let (status, output) = run(&stock(), &folder, line);
+        assert!(status == 2 && output.contains("cannot verify"), "{output}");
+    }
+    assert_eq!(std::fs::read(&path).unwrap(), before);
+}
+
+/// Every item is as likely as any other.
+struct Uniform(Vec<cooplab::Random>, u32);
+
+impl cooplab::Workload for Uniform {
+    type Settings = ();
+
+    fn new((): &(), setup: &cooplab::WorkloadSetup) -> Result<Self, cooplab::Refusal> {
+        let streams = (0..setup.hosts()).map(|host| setup.random(cooplab::HostId(host)));
+        Ok(Self(streams.collect(), setup.items()))
+    }
+
+    fn next(&mut self, host: cooplab::HostId) -> Option<cooplab::Demand> {
+        let item = self.0[host.0 as usize].below(self.1.into());
+        Some(cooplab::Demand::new(cooplab::ItemId(item as u32)))
+    }
+}
+
+/// Any 50 of 1,000 items serve 5% of uniform queries. A planner that knew the 40 queries would
+/// serve all.
+#[test]
+fn a_planner_learns_the_habits_of_a_users_workload_and_not_its_future() {
+    let scenario = Scenario::load("hoarding").unwrap();
+    let scenario = scenario
+        .with([cooplab::Entry::workload::<Uniform>("uniform", "")])
+        .unwrap();
+    let scenario = scenario
+        .set("workload.model", "uniform")
+        .set("workload.queries", "40");
+    let scenario = scenario
+        .set("catalog.items", "1000")
+        .set("cache.capacity", "50 items");
+    let local = scenario.run("saf").unwrap().metric("served.local").unwrap();
+    assert!((0.01..0.1).contains(&local), "{local}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod claims;
 mod commands;
 mod damaged;
 mod docs;
+mod fairness;
 mod golden;
 mod hoarding;
 mod inputs;

@@ -83,7 +83,7 @@ pub fn having<'a>(rows: &'a [Row], wanted: &str) -> Vec<&'a Row> {
         .collect()
 }
 
-fn figure(row: &Row, column: &str) -> f64 {
+pub fn figure(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
 }
 

@@ -1,6 +1,9 @@
 //! `tournament`, and what `commons` does at the size of a preset.
 
-use crate::{WorkDir, assert_has, assert_near, number};
+use crate::{
+    WorkDir, assert_has, assert_near, number,
+    sweeps::{figure, having},
+};
 
 fn rows(dir: &WorkDir, name: &str) -> Vec<Vec<String>> {
     let text = String::from_utf8(dir.read(name)).unwrap();
@@ -17,7 +20,15 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
     let printed = dir.ok(&format!(
         "tournament demo hoarding --scheme nocoop,coca,saf,commons {small} --seeds 2 --out t"
     ));
-    assert_has(&printed, &["mean latency (ms)", "hit ratio (%)", "score"]);
+    assert_has(
+        &printed,
+        &[
+            "mean latency with failures (ms)",
+            "the terms are unequal",
+            "hit ratio (%)",
+            "score",
+        ],
+    );
     let league = rows(&dir, "t/league.csv");
     assert_eq!(
         Vec::from_iter(league.iter().map(|row| &*row[0])),
@@ -30,7 +41,9 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
                 row[0], row[1]
             ))
         };
-        let mean = (number(&run(1)[0], &row[3]) + number(&run(2)[0], &row[3])) / 2.0;
+        // No query fails under `demo`.
+        let path = row[3].replace("_with_failures", "");
+        let mean = (number(&run(1)[0], &path) + number(&run(2)[0], &path)) / 2.0;
         assert_near(row[4].parse().unwrap(), mean, 1e-9);
     }
     let means: Vec<f64> = league.iter().map(|row| row[4].parse().unwrap()).collect();
@@ -47,9 +60,36 @@ fn the_league_ranks_each_scenario_by_the_means_of_single_runs() {
             .unwrap()
             .matches("<svg")
             .count(),
-        4
+        6
     );
     dir.ok("view t/demo --print 100x30");
+}
+
+#[test]
+fn the_front_has_the_schemes_that_no_other_matches_in_latency_traffic_and_stale_answers() {
+    let dir = WorkDir::new();
+    let small = "--set workload.queries=80 --set updates.interval=100s --seeds 1";
+    let printed = dir.ok(&format!("tournament demo {small} --out t"));
+    assert_has(
+        &printed,
+        &["traffic on air a query (B)", "stale answers (%)"],
+    );
+    let runs = dir.csv("t/demo/runs.csv");
+    let paths = [
+        "latency_ms.mean_with_failures",
+        "messages.bytes_on_air_per_query",
+        "stale.share",
+    ];
+    let league = dir.csv("t/league.csv");
+    for row in &league {
+        let own = having(&runs, &format!("scheme={}", row["scheme"]))[0];
+        let is_beaten = runs.iter().any(|rival| {
+            let changes = paths.map(|path| figure(rival, path) - figure(own, path));
+            changes.iter().all(|it| *it <= 0.0) && changes.iter().any(|it| *it < 0.0)
+        });
+        assert_eq!(row["pareto"], (!is_beaten).to_string(), "{}", row["scheme"]);
+    }
+    assert!((2..league.len()).contains(&having(&league, "pareto=true").len()));
 }
 
 #[test]
