@@ -90,6 +90,11 @@ fn the_commands_of_the_guides_work() {
 }
 
 #[test]
+fn the_commands_for_fair_comparisons_work() {
+    follow("docs/fairness.md");
+}
+
+#[test]
 fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() {
     let dir = WorkDir::new();
     let help = dir.ok("--help");

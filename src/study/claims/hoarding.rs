@@ -96,16 +96,11 @@ pub const PAPER: Paper = Paper {
             )]
         }),
         Claim::new(
-            "Hit ratios rise with skew, under all schemes",
+            "Hit ratios of planned hoards rise with skew",
             NO_NUMBER,
-            |all| {
-                let rises = |schemes| [all.of("hoarding-skew").trend(HITS, schemes, MORE)];
-                vec![
-                    part("planned hoards", rises(&ALL[2..])),
-                    part("random hoards", rises(&ALL[..2])),
-                ]
-            },
-        ),
+            |all| rises_with_skew(all, &ALL[2..]),
+        )
+        .turning_on(|all| vec![("for random hoards".into(), rises_with_skew(all, &ALL[..2]))]),
     ],
 };
 
@@ -122,5 +117,12 @@ fn is_cheaper(all: Evidence, cost: Metric) -> Vec<Part> {
     vec![part(
         "cost at the defaults",
         [defaults.compare(cost, "cap", LESS, &["ggh"])],
+    )]
+}
+
+fn rises_with_skew(all: Evidence, schemes: &[&str]) -> Vec<Part> {
+    vec![part(
+        "hit ratio",
+        [all.of("hoarding-skew").trend(HITS, schemes, MORE)],
     )]
 }
