@@ -103,7 +103,8 @@ impl Batch {
         ))
     }
 
-    /// Takes `tunings` through all their rounds, or breaks off while other shards or Slurm owe runs.
+    /// Takes `tunings` through all their rounds, or breaks off while other shards or Slurm owe
+    /// runs.
     pub fn tune(&self, tunings: &mut [Tuning], lab: &Lab) -> anyhow::Result<ControlFlow<Status>> {
         study::claim(&self.out)?;
         for tuning in tunings.iter().filter(|tuning| !tuning.invalid.is_empty()) {

@@ -11,7 +11,8 @@ use crate::{
 /// Beyond this many rows, the table is in the files alone.
 const MAX_ROWS: usize = 200;
 
-/// Run a grid or a sample of settings, schemes and seeds; write CSV with 95% intervals, plots and a report
+/// Run a grid or a sample of settings, schemes and seeds; write CSV with 95% intervals, plots and a
+/// report
 #[derive(clap::Args)]
 #[command(
     after_help = "Example: cooplab sweep demo --vary hosts.count=10..50:10 --seeds 10 --out runs/hosts"

@@ -76,7 +76,8 @@ impl Results {
         (schemes.len() > 1 && !points.is_empty()).then_some(wins)
     }
 
-    /// The schemes whose difference from the first is explained; or the only one, whose own value is.
+    /// The schemes whose difference from the first is explained; or the only one, whose own value
+    /// is.
     pub fn compared_schemes(&self) -> std::ops::Range<usize> {
         let schemes = self.study.schemes.len();
         usize::from(schemes > 1)..schemes
@@ -138,7 +139,8 @@ fn stripes(numbers: &[f64]) -> Vec<usize> {
 }
 
 /// The share of the variance of `response` that its groups explain, less what any groups of that
-/// number would explain by chance (Kelley's epsilon squared). It estimates Sobol's first-order index.
+/// number would explain by chance (Kelley's epsilon squared). It estimates Sobol's first-order
+/// index.
 fn explained(groups: &[usize], response: &[f64]) -> Option<f64> {
     let mut members: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
     for (group, value) in groups.iter().zip(response) {

@@ -1,7 +1,7 @@
 //! Successive halving (Karnin, Koren and Somekh, 2013), with seeds as the resource.
 //!
-//! Every round gets an equal part of the budget, and spends it on more seeds for each candidate that
-//! is left. The best third go on.
+//! Every round gets an equal part of the budget, and spends it on more seeds for each candidate
+//! that is left. The best third go on.
 
 const KEPT_ONE_IN: usize = 3;
 

@@ -1,4 +1,5 @@
-//! Studies: a grid or a sample of scenarios under several schemes and seeds, from the plan to the report.
+//! Studies: a grid or a sample of scenarios under several schemes and seeds, from the plan to the
+//! report.
 //!
 //! A [`Study`] is checked into a [`Plan`]. Its missing runs are done here ([`work`]) or on a
 //! cluster ([`slurm`]) and go into a [`Store`]. From that come [`Results`], and from those tables

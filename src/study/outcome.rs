@@ -143,7 +143,8 @@ impl Outcome {
     }
 }
 
-/// The mean latency in ms if each failed query counts as its deadline, however early it was given up.
+/// The mean latency in ms if each failed query counts as its deadline, however early it was given
+/// up.
 fn latency_with_failures(summary: &Summary, deadline: Time) -> Option<f64> {
     let failed = summary.served.failed?;
     Some((1.0 - failed) * summary.latency_ms.mean.unwrap_or(0.0) + failed * deadline.millis())

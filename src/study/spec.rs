@@ -335,8 +335,8 @@ impl Study {
     }
 }
 
-/// Takes the table `name` out of `draft`, and adds the `flags` of that name. A key that `--set` sets
-/// varies no more.
+/// Takes the table `name` out of `draft`, and adds the `flags` of that name. A key that `--set`
+/// sets varies no more.
 pub(super) fn lists(
     draft: &mut Draft,
     name: &str,

@@ -33,8 +33,7 @@ const TRIALS: [(&str, &[&str]); 5] = [
 ];
 
 /// Runs a scheme, or a model under `coca`, twice in each of five small scenarios, which takes a few
-/// seconds. It must keep the
-/// rules, pass the audit, and give the same events both times.
+/// seconds. It must keep the rules, pass the audit, and give the same events both times.
 ///
 /// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a
 /// generator of its own or a static. `changes` are as `--set` takes them.

@@ -165,7 +165,8 @@ fn a_schemes_own_policy_and_offers_are_the_scenarios_for_it_alone() {
     }
 }
 
-/// Under independent queries of a fixed popularity, the policies that count do best, and FIFO worst.
+/// Under independent queries of a fixed popularity, the policies that count do best, and FIFO
+/// worst.
 #[test]
 fn tuning_finds_what_theory_says_on_seeds_that_are_not_reported() {
     let dir = WorkDir::new();
