@@ -76,6 +76,10 @@ impl Args {
         let tuned = Tuning::apply(&tunings, &given)?;
         self.batch.run_studies(vec![given, tuned], lab, |results| {
             let [given, tuned] = results.first_chunk().context("a study is missing")?;
+            for (scheme, tuning) in tunings.iter().enumerate() {
+                let broken = goal.broken_bounds(tuned, 0, scheme);
+                ensure!(tuning.has_choice() || broken.is_empty(), "{} has nothing to tune, and {}", tuning.scheme(), broken.join("; "));
+            }
             let out = &self.batch.out;
             given.publish(&out.join(GIVEN))?;
             tuned.publish(out)?;
@@ -90,7 +94,7 @@ impl Args {
                 tuned.seeds_in_words(),
                 table(&tunings, given, tuned).plain()
             ))?;
-            for warning in tuned.warnings() {
+            for warning in tuned.warnings().into_iter().chain(tuned.failure_warning()) {
                 console::say("warning", warning);
             }
             for (scheme, name) in tuned.study.schemes.iter().enumerate() {

@@ -113,5 +113,8 @@ fn a_leg_must_be_finite_start_now_and_not_turn_time_back() {
         )
         .contains("time goes back")
     );
-    assert!(rule(rest, Some(now)).contains("time goes back"));
+    assert!(rule(rest, Some(Time(9))).contains("time goes back"));
+    assert!(rule(rest, Some(now)).contains("time stands still"));
+    let arrives = Time(u64::MAX);
+    assert!(rule(Leg { arrives, ..rest }, None).contains("after the end"));
 }

@@ -16,6 +16,16 @@ settings! {
 const POLICY: &Key = &Overrides::KEYS[0];
 const OFFER_ABOVE: &Key = &Overrides::KEYS[1];
 
+impl Key {
+    /// The scenario's key that this one replaces for a scheme.
+    pub(crate) fn overrides(&self) -> Option<&'static str> {
+        let shared = [(POLICY, "cache.policy"), (OFFER_ABOVE, "radio.offer_above")];
+        shared
+            .into_iter()
+            .find_map(|(own, shared)| (own.doc == self.doc).then_some(shared))
+    }
+}
+
 /// Which of the two apply to a scheme.
 #[derive(Debug, Clone, Copy)]
 pub struct Overridable {

@@ -5,7 +5,7 @@ use super::{
     spec::{self, BadStudy},
 };
 use crate::{
-    metrics::Better,
+    metrics::{Better, Unit},
     scenario::{Setting, ValueError},
     text::{self, NOT_AVAILABLE},
 };
@@ -16,8 +16,10 @@ pub enum BadGoal {
     NoBound(String),
     #[error("neither more nor less of {0} is known to be better; name it as min:{0} or max:{0}")]
     NoDirection(String),
-    #[error("{0}")]
+    #[error("--bound: {0}; write a plain number in the unit of `run --json`")]
     Limit(ValueError),
+    #[error("--bound: {0} is a share, which is at most 1; for percent, write {1}%")]
+    Share(String, f64),
     #[error(transparent)]
     Metric(#[from] BadStudy),
 }
@@ -140,10 +142,15 @@ impl Bound {
         let (better, (path, limit)) = at_most
             .or(at_least)
             .ok_or_else(|| BadGoal::NoBound(text.into()))?;
+        let metric = spec::metric(path.trim(), own)?;
+        let limit = f64::read(limit, None).map_err(BadGoal::Limit)?;
+        if metric.definition().unit == Unit::Share && limit > 1.0 {
+            return Err(BadGoal::Share(metric.path().into(), limit));
+        }
         Ok(Self {
-            metric: spec::metric(path.trim(), own)?,
+            metric,
             better,
-            limit: f64::read(limit, None).map_err(BadGoal::Limit)?,
+            limit,
         })
     }
 

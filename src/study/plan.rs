@@ -151,7 +151,8 @@ impl Plan {
     /// The seeds that `point` needs, as far as `store` tells. Each further round follows from the
     /// rounds before it alone, so that the count does not depend on what else has been saved.
     fn seeds(&self, point: usize, store: &Store) -> Vec<u64> {
-        let mut seeds = self.study.seeds.clone();
+        let first = |count| Vec::from_iter(self.study.endless_seeds(point).take(count));
+        let mut seeds = first(self.study.seeds.len());
         let Some(precision) = self.study.precision else {
             return seeds;
         };
@@ -176,7 +177,7 @@ impl Plan {
             let count = (needed.ceil() as usize)
                 .min(2 * seeds.len())
                 .min(precision.max_seeds);
-            let more: Vec<u64> = self.study.endless_seeds().take(count).collect();
+            let more = first(count);
             if more.len() <= seeds.len() {
                 return seeds;
             }

@@ -13,6 +13,9 @@ use crate::{
 /// The sequence has no more points than this.
 pub const MAX_POINTS: &str = "65536";
 pub const MAX_KEYS: usize = 64;
+/// Each point has seeds of its own. With the same ones everywhere, their luck would be the same at
+/// every point, and no number of points would average it out.
+const SEED_STEP: u64 = 1_000_000;
 
 /// What a sampled study has beside its axes, each of which has a value for every point.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,6 +24,8 @@ pub struct Sample {
     pub ranges: Vec<String>,
     /// Each point that was drawn and is no valid scenario, and why.
     pub invalid: Vec<String>,
+    /// What each point adds to the seeds of the one before it.
+    pub seed_step: u64,
 }
 
 /// A key to sample, with its range as written, and where that was.
@@ -86,7 +91,14 @@ pub fn draw(
         Some(error) if invalid.len() == count as usize => Err(error),
         _ => {
             let ranges = spans.iter().map(Span::in_words).collect();
-            Ok((axes, Sample { ranges, invalid }))
+            Ok((
+                axes,
+                Sample {
+                    ranges,
+                    invalid,
+                    seed_step: SEED_STEP,
+                },
+            ))
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Results, effects::MIN_POINTS, sample::Sample, tables};
+use super::{Metric, Results, effects::MIN_POINTS, sample::Sample, tables};
 use crate::{
     metrics::Unit,
     text::{self, Table},
@@ -10,6 +10,8 @@ use crate::{
 
 /// A warning names this many invalid points.
 const NAMED: usize = 3;
+/// A greater share of failed queries gets a warning.
+const MANY_FAILURES: f64 = 0.01;
 
 impl Results {
     /// Where each scheme wins and what each key explains, with their titles. A grid has neither.
@@ -80,6 +82,7 @@ impl Results {
                 invalid[..invalid.len().min(NAMED)].join("; and ")
             ));
         }
+        warnings.extend(self.failure_warning());
         let complete = self.complete_points().len();
         if complete < points {
             warnings.push(format!(
@@ -88,7 +91,7 @@ impl Results {
                 self.study.metrics[0].path()
             ));
         }
-        if complete < MIN_POINTS {
+        if points < MIN_POINTS {
             warnings.push(format!(
                 "it takes {MIN_POINTS} points to rank the keys; --sample adds more"
             ));
@@ -100,6 +103,27 @@ impl Results {
             ));
         }
         warnings
+    }
+
+    /// The warning that many queries failed, for a latency that is shown without their share.
+    pub fn failure_warning(&self) -> Option<String> {
+        let failed = |(point, scheme)| {
+            Some((
+                self.estimate(point, scheme, Metric::FAILED)?.mean,
+                point,
+                scheme,
+            ))
+        };
+        let cells = self.cells().filter_map(failed);
+        let (share, point, scheme) = cells.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let is_latency = self.study.metrics[0].definition().unit == Unit::Millis;
+        (is_latency && share > MANY_FAILURES).then(|| {
+            format!(
+                "up to {} of the queries failed, under {}",
+                text::percent(share),
+                self.study.describe_cell(point, scheme)
+            )
+        })
     }
 
     pub(super) fn write_wins(&self, out: impl Write) -> io::Result<()> {

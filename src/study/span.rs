@@ -93,6 +93,11 @@ impl Interval {
         let (low, high) = ends
             .split_once("..")
             .ok_or_else(|| BadSpan::Single(text.into()))?;
+        // Ends of different kinds, such as seconds and metres, must not be converted.
+        let has_unit = |end: &&str| axis::quantity(end).is_some_and(|(_, unit)| !unit.is_empty());
+        for end in [low, high].into_iter().filter(has_unit) {
+            (key.standardise)(end).map_err(BadSpan::Value)?;
+        }
         let ([low, high], unit) =
             in_one_unit(low, high).ok_or_else(|| BadSpan::Ends(text.into()))?;
         if low > high {
@@ -222,7 +227,7 @@ mod tests {
             ("5 s", "single value"),
             ("5..5 s", "single value"),
             ("9..5 s", "is empty"),
-            ("1 s..5 m", "no numbers of one kind"),
+            ("1 s..5 KB", "KB"),
             ("1..", "no numbers of one kind"),
             ("1..5 s:2", "has no step"),
             ("0..5 s:log", "above zero"),

@@ -229,6 +229,16 @@ impl Study {
         }
     }
 
+    /// The keys that `--set` has given.
+    pub fn set_keys(&self) -> impl Iterator<Item = &str> {
+        let entries = self.scenario.entries();
+        entries.filter_map(|(key, _, place)| (place.to_string() == "--set").then_some(key))
+    }
+
+    pub fn is_set(&self, key: &str) -> bool {
+        self.set_keys().any(|set| set == key)
+    }
+
     pub fn points(&self) -> usize {
         let sizes = self.axes.iter().map(|axis| axis.values.len());
         match self.sample {
@@ -325,13 +335,15 @@ impl Study {
             .ok_or_else(|| axis::saved().error(None, "it names no scheme"))
     }
 
-    /// The seeds that were asked for, and then those after the greatest.
-    pub fn endless_seeds(&self) -> impl Iterator<Item = u64> {
+    /// The seeds of `point`: those that were asked for, and then those after the greatest.
+    pub fn endless_seeds(&self, point: usize) -> impl Iterator<Item = u64> {
+        let step = self.sample.as_ref().map_or(0, |sample| sample.seed_step);
         let greatest = self.seeds.iter().copied().max().unwrap_or(0);
         self.seeds
             .iter()
             .copied()
             .chain((greatest..=u64::MAX).skip(1))
+            .map(move |seed| seed.wrapping_add(step.wrapping_mul(point as u64)))
     }
 }
 

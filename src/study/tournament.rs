@@ -215,7 +215,14 @@ impl<'a> Tournament<'a> {
 
     /// On what terms the schemes met.
     pub fn terms(&self) -> String {
+        let set = self
+            .rankings
+            .iter()
+            .take(1)
+            .flat_map(|it| it.results.study.set_keys());
+        let fixed: Vec<&str> = set.filter(|key| key.starts_with("scheme.")).collect();
         match self.budget {
+            Some(budget) if !fixed.is_empty() => format!("Each scheme was tuned with up to {budget} runs, but the terms are unequal, as --set has fixed {}.", fixed.join(", ")),
             Some(budget) => format!("Each scheme was tuned in each scenario with up to {budget} runs; tuning.csv has the settings."),
             None => "Each scheme has its own default settings, so the terms are unequal; --tuned makes them equal.".into(),
         }

@@ -73,6 +73,11 @@ impl Tuning {
         for (key, _, place) in &ranges {
             lab.key(key)
                 .map_err(|problem| place.error(Some(key), problem))?;
+            if study.is_set(key) {
+                return Err(place
+                    .error(Some(key), "--set fixes it too; choose one of the two")
+                    .into());
+            }
             let is_of = |scheme: &String| key.starts_with(&format!("scheme.{scheme}."));
             if !study.schemes.iter().any(is_of) {
                 let problem = "only the keys of the schemes that are tuned can have a range";
@@ -99,7 +104,11 @@ impl Tuning {
         let spans = spans(&base, scheme, ranges, lab)?;
         let given = lab.resolve(&base.scenario)?.values.0;
         let own: Vec<String> = spans.iter().map(|(name, ..)| given[name].clone()).collect();
-        let mut seen = BTreeSet::from([own.clone()]);
+        let spelt_out = spans.iter().map(|(name, key, _)| match key.overrides() {
+            Some(shared) if given[name] == "auto" => given[shared].clone(),
+            _ => given[name].clone(),
+        });
+        let mut seen = BTreeSet::from([own.clone(), spelt_out.collect()]);
         let mut settings = vec![own];
         let mut invalid = Vec::new();
         let capacity = Halving::capacity(budget);
@@ -162,6 +171,7 @@ impl Tuning {
             sample: Some(Sample {
                 ranges: vec![String::new(); self.keys.len()],
                 invalid: Vec::new(),
+                seed_step: 0,
             }),
             seeds: (FIRST_SEED..).take(seeds).collect(),
             ..self.base.clone()
@@ -275,8 +285,8 @@ fn spans(
     };
     for key in declaration.all_keys() {
         let name = format!("{}.{}", declaration.section(), key.name);
-        let mut entries = study.scenario.entries();
-        let is_fixed = entries.any(|(set, _, place)| set == name && place.to_string() == "--set");
+        let is_fixed =
+            study.is_set(&name) || key.overrides().is_some_and(|shared| study.is_set(shared));
         let (range, place) = match (
             ranges.iter().find(|(ranged, ..)| *ranged == name),
             key.trials,

@@ -43,6 +43,8 @@ fn a_sample_finds_the_deciding_key_and_its_wins_follow_from_its_runs() {
             change => f64::from(change < 0.0),
         },
     );
+    let seeds = BTreeSet::from_iter(runs.iter().map(|row| &row["seed"]));
+    assert_eq!(seeds.len(), 32 * 2, "no two points share a seed");
     let wins = dir.csv("s/wins.csv");
     assert_near(figure(&wins[1], "best"), won.sum::<f64>() / 32.0, 1e-9);
     assert_near(
@@ -127,6 +129,15 @@ fn a_wrong_sample_or_tuning_says_why_before_any_run() {
         ),
         ("tune demo --range scheme.coca.hops=4..2", "is empty"),
         ("tune demo --bound stale.share", "is no bound"),
+        ("tune demo --bound stale.share<=5", "write 5%"),
+        (
+            "tune demo --set scheme.coca.hops=2 --range scheme.coca.hops=4..8",
+            "choose one",
+        ),
+        (
+            "tune demo --scheme nocoop --set cache.policy=lru",
+            "has a range",
+        ),
         ("tune demo --metric events", "min:events"),
         (
             "tune demo --seeds 9000000000000001,2",
@@ -218,6 +229,20 @@ fn a_bound_steers_the_tuning_and_one_that_nothing_keeps_is_an_error() {
         &["no setting of coca", "must be at least 0.99"],
     );
     assert_eq!(refused.stdout, "");
+    let alone = tune.replace(
+        "--scheme coca",
+        "--scheme coca,nocoop --set cache.policy=lru",
+    );
+    assert_has(
+        &dir.expect(2, &format!("{alone} --bound served.peer>=1%"))
+            .stderr,
+        &["nocoop has nothing to tune"],
+    );
+    let hurried = dir.expect(
+        0,
+        &format!("{tune} --set workload.deadline=50ms").replace("served.peer", "latency_ms.mean"),
+    );
+    assert_has(&hurried.stderr, &["of the queries failed"]);
 }
 
 /// With a station, `scc` and `acc` are two copies of one scheme, as no reply has a forwarder.
@@ -228,6 +253,10 @@ fn two_copies_of_one_scheme_tie_in_a_tuned_tournament() {
         "tournament {SMALL} --scheme scc,acc --tuned --seeds 2 --out t"
     ));
     assert_has(&table, &["up to 16 runs"]);
+    let unequal = format!(
+        "tournament {SMALL} --scheme scc,acc --tuned --budget 2 --seeds 1 --set scheme.acc.policy=lru --out u"
+    );
+    assert_has(&dir.ok(&unequal), &["unequal", "scheme.acc.policy"]);
     let league = dir.csv("t/league.csv");
     assert_eq!(league[0]["mean"], league[1]["mean"]);
     assert!(league.iter().all(|row| row["pareto"] == "true"));
