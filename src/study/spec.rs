@@ -231,8 +231,7 @@ impl Study {
 
     /// The keys that `--set` has given.
     pub fn set_keys(&self) -> impl Iterator<Item = &str> {
-        let entries = self.scenario.entries();
-        entries.filter_map(|(key, _, place)| (place.to_string() == "--set").then_some(key))
+        set_keys(&self.scenario)
     }
 
     pub fn is_set(&self, key: &str) -> bool {
@@ -355,11 +354,7 @@ pub(super) fn lists(
     flags: &[String],
 ) -> Result<Vec<(String, String, Place)>, ScenarioError> {
     let mut lists = draft.take(&format!("{name}."));
-    lists.retain(|(key, ..)| {
-        !draft
-            .entries()
-            .any(|(set, _, origin)| set == key && origin.to_string() == "--set")
-    });
+    lists.retain(|(key, ..)| !set_keys(draft).any(|set| set == key));
     let by_flag = Place::Named(format!("--{name}"));
     for flag in flags {
         let (key, list) = flag.split_once('=').ok_or_else(|| {
@@ -386,13 +381,23 @@ pub(super) fn lists(
         }
     }
     for (key, _, origin) in &lists {
-        match key.as_str() {
-            "run.seed" => return Err(origin.error(Some(key), BadStudy::VariesSeed)),
-            "run.schemes" => return Err(origin.error(Some(key), BadStudy::VariesSchemes)),
-            _ => {}
-        }
+        check_variable(key, origin)?;
     }
     Ok(lists)
+}
+
+fn set_keys(draft: &Draft) -> impl Iterator<Item = &str> {
+    let entries = draft.entries();
+    entries.filter_map(|(key, _, place)| (place.to_string() == "--set").then_some(key))
+}
+
+/// Refuses the keys that a study varies in a way of its own.
+fn check_variable(key: &str, origin: &Place) -> Result<(), ScenarioError> {
+    match key {
+        "run.seed" => Err(origin.error(Some(key), BadStudy::VariesSeed)),
+        "run.schemes" => Err(origin.error(Some(key), BadStudy::VariesSchemes)),
+        _ => Ok(()),
+    }
 }
 
 /// The axes of a grid, from `[vary]` and `flags`.
@@ -416,11 +421,7 @@ fn spelt_out(
         probe.put(&key, value, origin.clone());
         lab.resolve(&probe).is_ok()
     };
-    let values = match key.as_str() {
-        "run.seed" => Err(BadStudy::VariesSeed),
-        "run.schemes" => Err(BadStudy::VariesSchemes),
-        _ => axis::values_of(&list, is_value).map_err(BadStudy::List),
-    };
+    let values = axis::values_of(&list, is_value);
     let mut values = values.map_err(|problem| origin.error(Some(&key), problem))?;
     // As everywhere, a path in a file is relative to that file.
     if let (Place::Line { file, .. }, true) = (&origin, key.ends_with(".file")) {
@@ -440,6 +441,7 @@ fn spelt_out(
 
 /// A key of `[with]`.
 fn in_step(list: (String, String, Place), axes: &[Axis], lab: &Lab) -> Result<Axis, ScenarioError> {
+    check_variable(&list.0, &list.2)?;
     let axis = spelt_out(list, lab)?;
     let problem = match axes.first() {
         None => "[with] follows the first varied key, and none is varied".into(),
