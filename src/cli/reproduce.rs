@@ -5,7 +5,7 @@ use clap::builder::PossibleValuesParser;
 use super::{Status, batch::Batch, console};
 use crate::{
     lab::Lab,
-    study::claims::{PAPERS, Size, Verdicts},
+    study::claims::{Experiments, PAPERS, Size, Verdicts},
     text,
 };
 
@@ -14,7 +14,7 @@ use crate::{
 #[command(after_help = "Example: cooplab reproduce coca hoarding --quick --out runs/claims")]
 pub struct Args {
     /// The papers [default: all]
-    #[arg(value_name = "PAPER", value_parser = PossibleValuesParser::new(PAPERS.map(|paper| paper.name)))]
+    #[arg(value_name = "PAPER", value_parser = PossibleValuesParser::new(PAPERS.each_ref().map(|paper| paper.name)))]
     papers: Vec<String>,
     /// Few seeds and short runs, for a first look: minutes
     #[arg(long)]
@@ -22,6 +22,10 @@ pub struct Args {
     /// The papers' own scale, for a cluster
     #[arg(long, conflicts_with = "quick")]
     full: bool,
+    /// Also judge each claim under this many draws of the values that its paper omits [default: 32,
+    /// or 4 if quick]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=1024))]
+    readings: Option<u32>,
     #[command(flatten)]
     batch: Batch,
 }
@@ -35,16 +39,13 @@ impl Args {
         };
         let is_wanted =
             |name: &str| self.papers.is_empty() || self.papers.iter().any(|wanted| wanted == name);
-        let papers: Vec<_> = PAPERS
-            .iter()
-            .filter(|paper| is_wanted(paper.name))
-            .collect();
-        let studies = papers
-            .iter()
-            .map(|paper| paper.studies(size, lab))
-            .collect::<Result<Vec<_>, _>>()?;
-        self.batch.run_studies(studies.concat(), lab, |results| {
-            let verdicts = Verdicts::new(&papers, results, size);
+        let readings = self.readings.unwrap_or(size.readings());
+        let papers = PAPERS.iter().filter(|paper| is_wanted(paper.name));
+        let experiments = papers.map(|paper| Experiments::new(paper, size, readings, lab));
+        let experiments = experiments.collect::<Result<Vec<_>, _>>()?;
+        let studies = experiments.iter().flat_map(Experiments::studies).cloned();
+        self.batch.run_studies(studies.collect(), lab, |results| {
+            let verdicts = Verdicts::new(&experiments, results, size);
             verdicts.publish(&self.batch.out)?;
             console::print(verdicts.table().plain())?;
             if self.quick {
@@ -53,7 +54,7 @@ impl Args {
                     "these runs are too few and too short; do not cite their verdicts",
                 );
             }
-            for results in results {
+            for results in verdicts.results() {
                 let unsteady = results
                     .cells()
                     .filter(|(point, scheme)| !results.is_steady(*point, *scheme))

@@ -15,7 +15,7 @@ pub const MAX_POINTS: &str = "65536";
 pub const MAX_KEYS: usize = 64;
 /// Each point has seeds of its own. With the same ones everywhere, their luck would be the same at
 /// every point, and no number of points would average it out.
-const SEED_STEP: u64 = 1_000_000;
+pub const SEED_STEP: u64 = 1_000_000;
 
 /// What a sampled study has beside its axes, each of which has a value for every point.
 #[derive(Debug, Clone, Serialize, Deserialize)]

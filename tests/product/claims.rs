@@ -31,6 +31,16 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
             assert_eq!(own.len().to_string(), claim[answer]);
         }
     }
+    let readings = dir.csv("r/readings.csv");
+    for claim in &claims {
+        let holding = having(&readings, &format!("id={} answer=confirmed", claim["id"])).len();
+        assert_eq!(claim["readings"], "4");
+        assert_eq!(claim["holds_in"].parse(), Ok(holding as f64 / 4.0));
+        // Four readings cannot tell a deciding value from chance.
+        let decided_by = if holding % 4 == 0 { "" } else { "unclear" };
+        assert_eq!(claim["decided_by"], decided_by);
+    }
+    assert_eq!(claims[3]["holds_in"], "1");
     // More files than fit the caches must send more queries to the slow station.
     assert_eq!(claims[3]["verdict"], "holds");
     assert_has(

@@ -6,6 +6,7 @@ use super::{
     check::{LESS, MORE, Part, part},
     for_each,
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted},
     studies,
 };
 use crate::study::Metric;
@@ -28,6 +29,24 @@ pub const PAPER: Paper = Paper {
         "afsr-steady-cache",
         "afsr-steady-hosts",
         "afsr-steady-files"
+    ],
+    omitted: &[
+        Omitted::new(&["radio.range"], "100..250 m")
+            .along_with("classes.range", "1,1,1")
+            .or_as_given("unequal ranges"),
+        Omitted::new(&[THRESHOLD], "0.01..1"),
+        Omitted::new(&["station.downlink", "station.uplink"], "8..256 kb/s"),
+        Omitted::new(
+            &["scheme.afsr.hops", "scheme.cufsr.hops", "scheme.dlru.hops"],
+            "1..3",
+        ),
+        Omitted::new(&["scheme.afsr.hello_every"], "1..60 s"),
+        Omitted::new(&[DURATION], "500..2000 s"),
+    ],
+    deciding: &[
+        DecidingPoints::ends_of("afsr-cache"),
+        DecidingPoints::ends_of("afsr-hosts"),
+        DecidingPoints::ends_of("afsr-files").at(BIG_CACHE, "100 KB"),
     ],
     claims: &[
         Claim::new(

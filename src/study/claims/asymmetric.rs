@@ -5,6 +5,7 @@ use super::{
     check::{ABOUT_EQUAL, Check, LESS, MORE, Part, part},
     for_each,
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted},
     studies,
 };
 use crate::study::Metric;
@@ -38,6 +39,17 @@ pub const PAPER: Paper = Paper {
     name: "asymmetric",
     title: "Asymmetric caching, by Zhao, Zhang and Cao",
     studies: studies!["asymmetric-testbed", "asymmetric-size", "asymmetric-routes"],
+    omitted: &[
+        Omitted::new(&["routing.protocol"], "aodv,shortest"),
+        Omitted::new(&["radio.rts"], "false,true"),
+        Omitted::new(&["updates.time_to_live"], "100..5000 s").or_as_given("none"),
+        Omitted::new(&["workload.hot_spot"], "shared,own"),
+        Omitted::new(&["radio.channels"], "3..12"),
+    ],
+    deciding: &[
+        DecidingPoints::ends_of("asymmetric-testbed").and(&["3.2 KB"]),
+        DecidingPoints::ends_of("asymmetric-size").and(&["3 KB"]),
+    ],
     claims: &[
         Claim::new(
             "The testbed has the delays of Table 1",

@@ -72,6 +72,8 @@ pub struct Check {
     /// The change in percent.
     pub change: Option<Estimate>,
     pub answer: Answer,
+    /// The answer that the means alone give, as under one seed. It is open only without samples.
+    pub by_means: Answer,
 }
 
 impl Check {
@@ -79,22 +81,24 @@ impl Check {
     /// paired t test of its own, on the samples less the base scaled to that bound.
     pub fn new(case: String, samples: &Samples, claimed: &Range<f64>, base: &Samples) -> Self {
         let pairs: Vec<[f64; 2]> = samples.pairs(base).map(|(_, pair)| pair).collect();
-        let beyond = |bound: f64, sign: f64| {
+        let beyond = |bound: f64, sign: f64, span: fn(Estimate) -> Option<[f64; 2]>| {
             let gaps = pairs
                 .iter()
                 .map(|[value, base]| sign * (value - base - base.abs() * bound / 100.0));
-            match Estimate::of(gaps).and_then(Estimate::interval) {
+            match Estimate::of(gaps).and_then(span) {
                 _ if bound.is_infinite() => Answer::Confirmed,
                 Some([low, _]) if low > 0.0 => Answer::Confirmed,
                 Some([_, high]) if high <= 0.0 => Answer::Refuted,
                 _ => Answer::Open,
             }
         };
+        let within = |span| beyond(claimed.start, 1.0, span).min(beyond(claimed.end, -1.0, span));
         Self {
             case,
             claimed: claimed.clone(),
             change: Paired::of(&pairs).and_then(|paired| paired.percent),
-            answer: beyond(claimed.start, 1.0).min(beyond(claimed.end, -1.0)),
+            answer: within(Estimate::interval),
+            by_means: within(|gap| Some([gap.mean; 2])),
         }
     }
 
@@ -121,6 +125,14 @@ pub struct Part {
     pub checks: Vec<Check>,
 }
 
+impl Part {
+    /// Whether the means bear out every check.
+    pub fn by_means(&self) -> Answer {
+        let answers = self.checks.iter().map(|check| check.by_means);
+        answers.min().unwrap_or(Answer::Open)
+    }
+}
+
 pub fn part(name: &'static str, checks: impl IntoIterator<Item = Vec<Check>>) -> Part {
     Part {
         name,
@@ -139,6 +151,12 @@ impl Finding {
             .flat_map(|part| &part.checks)
             .filter(|check| check.answer == answer)
             .count()
+    }
+
+    /// Whether the means bear out every part.
+    pub fn by_means(&self) -> Answer {
+        let answers = self.0.iter().map(Part::by_means);
+        answers.min().unwrap_or(Answer::Open)
     }
 
     pub fn verdict(&self) -> &'static str {

@@ -5,6 +5,7 @@ use super::{
     check::{ABOUT_EQUAL, Check, LESS, MORE, Part, part},
     for_each,
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted},
     studies,
 };
 use crate::study::Metric;
@@ -28,6 +29,18 @@ pub const PAPER: Paper = Paper {
         "coca-free-hosts",
         "coca-free-cache",
         "coca-request"
+    ],
+    omitted: &[
+        Omitted::new(&["station.request_size"], "28..112 B"),
+        Omitted::new(&["workload.access_range"], "1000,3000"),
+        Omitted::new(&[VECTORS], "false,true"),
+        Omitted::new(&["radio.offer_above"], "0 B,4 KiB"),
+    ],
+    deciding: &[
+        DecidingPoints::ends_of("coca-hosts-pull").and(&["350"]),
+        DecidingPoints::ends_of("coca-hosts-push").at("station.schedule", "flat"),
+        DecidingPoints::ends_of("coca-cache-pull"),
+        DecidingPoints::ends_of("coca-cache-push").at("station.schedule", "flat"),
     ],
     claims: &[
         Claim::new(

@@ -5,6 +5,7 @@ use super::{
     check::{LESS, MORE, Part, part},
     for_each,
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted},
     studies,
 };
 use crate::study::Metric;
@@ -22,6 +23,13 @@ pub const PAPER: Paper = Paper {
         "hoarding-cache",
         "hoarding-connect",
         "hoarding-skew"
+    ],
+    omitted: &[Omitted::new(&["workload.hot_spot_spread"], "0.1..1")],
+    deciding: &[
+        DecidingPoints::ends_of("hoarding-hosts").and(&["10"]),
+        DecidingPoints::ends_of("hoarding-cache").at(HOT_SPOT, "own"),
+        DecidingPoints::ends_of("hoarding-connect").and(&["0.15"]),
+        DecidingPoints::ends_of("hoarding-skew"),
     ],
     claims: &[
         Claim::new(

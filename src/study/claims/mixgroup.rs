@@ -6,6 +6,7 @@ use super::{
     Claim, NO_NUMBER, Paper,
     check::{LESS, MORE, Part, part},
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted},
     studies,
 };
 use crate::study::Metric;
@@ -23,6 +24,20 @@ pub const PAPER: Paper = Paper {
         "mixgroup-hosts",
         "mixgroup-hellos",
         "mixgroup-station"
+    ],
+    omitted: &[
+        Omitted::new(&["scheme.coca.hops"], "1..3"),
+        Omitted::new(&["scheme.mixgroup.hops"], "2..3"),
+        Omitted::new(&["scheme.mixgroup.flood"], "false,true"),
+        Omitted::new(&["scheme.groupcaching.hello_every"], "1..60 s"),
+        Omitted::new(&["workload.zipf"], "0.5..1"),
+        Omitted::new(&["updates.time_to_live"], "500..5000 s"),
+        Omitted::new(&["station.downlink"], "2..40 Mb/s"),
+        Omitted::new(&["mobility.speed"], "2..20 m/s").after("1.."),
+    ],
+    deciding: &[
+        DecidingPoints::ends_of("mixgroup-cache"),
+        DecidingPoints::ends_of("mixgroup-hosts"),
     ],
     claims: &[
         Claim::new(

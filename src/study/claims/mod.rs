@@ -10,22 +10,26 @@ mod coca;
 mod grid;
 mod hoarding;
 mod mixgroup;
+mod reading;
 mod report;
+mod robustness;
 #[cfg(test)]
 mod tests;
 
 pub use self::report::Verdicts;
 use self::{
-    check::{Finding, Part},
+    check::{Answer, Finding, Part},
     grid::{Evidence, Grid},
+    reading::{DecidingPoints, Omitted, Reading},
+    robustness::Robustness,
 };
-use super::{Options, Study};
+use super::{Options, Results, Study};
 use crate::{
     lab::Lab,
     scenario::{Draft, ScenarioError},
 };
 
-pub const PAPERS: [Paper; 5] = [
+pub static PAPERS: [Paper; 5] = [
     coca::PAPER,
     afsr::PAPER,
     mixgroup::PAPER,
@@ -40,6 +44,10 @@ pub struct Paper {
     studies: &'static [(&'static str, &'static str)],
     /// Their ids count from 1.
     claims: &'static [Claim],
+    /// The ranges were fixed before any run, so that they could not steer a verdict.
+    omitted: &'static [Omitted],
+    /// What each reading runs.
+    deciding: &'static [DecidingPoints],
 }
 
 struct Claim {
@@ -106,6 +114,11 @@ impl Size {
     fn name(self) -> &'static str {
         ["quick", "plain", "full"][self as usize]
     }
+
+    /// How many readings of each paper are drawn, unless the user says.
+    pub fn readings(self) -> u32 {
+        if self == Self::Quick { 4 } else { 32 }
+    }
 }
 
 impl Paper {
@@ -129,17 +142,72 @@ impl Paper {
         };
         self.studies.iter().map(study).collect()
     }
+}
 
-    fn judge(&self, evidence: Evidence) -> impl Iterator<Item = Judged> {
-        (1..).zip(self.claims).map(move |(number, claim)| Judged {
-            id: format!("{}-{number}", self.name),
-            claim,
-            finding: Finding((claim.judge)(evidence)),
-            variants: (claim.variants)(evidence)
-                .into_iter()
-                .map(|(name, parts)| (name, Finding(parts)))
-                .collect(),
+/// All that is run for one paper.
+pub struct Experiments {
+    paper: &'static Paper,
+    /// The paper's studies, as we read it.
+    studies: Vec<Study>,
+    readings: Vec<Reading>,
+}
+
+impl Experiments {
+    pub fn new(
+        paper: &'static Paper,
+        size: Size,
+        readings: u32,
+        lab: &Lab,
+    ) -> Result<Self, ScenarioError> {
+        let studies = paper.studies(size, lab)?;
+        let draw = |index| Reading::draw(index, paper.omitted, paper.deciding, &studies, lab);
+        Ok(Self {
+            paper,
+            readings: (0..readings).map(draw).collect::<Result<_, _>>()?,
+            studies,
         })
+    }
+
+    /// The paper's own studies, and then those of each reading.
+    pub fn studies(&self) -> impl Iterator<Item = &Study> {
+        let of_readings = self.readings.iter().flat_map(|reading| &reading.studies);
+        self.studies.iter().chain(of_readings)
+    }
+
+    /// `results` are those of [`Self::studies`].
+    fn judge(&self, results: &[Results]) -> Vec<Judged> {
+        let mut rest = results;
+        let mut next =
+            |studies: &[Study]| Evidence(rest.split_off(..studies.len()).unwrap_or_default());
+        let own = next(&self.studies);
+        let read: Vec<_> = self.readings.iter().map(|it| next(&it.studies)).collect();
+        let judge = |(number, claim): (u32, &'static Claim)| {
+            let finding = |evidence: &Evidence| Finding((claim.judge)(*evidence));
+            let under_readings: Vec<_> = read.iter().map(finding).collect();
+            let variants = (claim.variants)(own).into_iter();
+            Judged {
+                id: format!("{}-{number}", self.paper.name),
+                claim,
+                finding: finding(&own),
+                variants: variants.map(|(name, it)| (name, Finding(it))).collect(),
+                robustness: self.robustness(&under_readings, Finding::by_means),
+                under_readings,
+            }
+        };
+        (1..).zip(self.paper.claims).map(judge).collect()
+    }
+
+    /// `findings` has one for each reading.
+    fn robustness(&self, findings: &[Finding], answer: impl Fn(&Finding) -> Answer) -> Robustness {
+        let answers: Vec<_> = findings.iter().map(answer).collect();
+        Robustness::new(self.paper.omitted, &self.readings, &answers)
+    }
+
+    /// `key=value` for each value that the paper omits.
+    fn describe(&self, reading: &Reading) -> String {
+        let values = self.paper.omitted.iter().zip(&reading.values);
+        let values = values.map(|(omitted, value)| format!("{}={}", omitted.name(), value.text));
+        values.collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -148,4 +216,7 @@ struct Judged {
     claim: &'static Claim,
     finding: Finding,
     variants: Vec<(String, Finding)>,
+    /// The finding under each reading.
+    under_readings: Vec<Finding>,
+    robustness: Robustness,
 }

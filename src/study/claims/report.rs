@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use super::{
-    Judged, Paper, Size,
-    check::{Answer, Finding},
-    grid::Evidence,
+    Experiments, Judged, Size,
+    check::{Answer, Finding, Part},
 };
 use crate::{
     sim::MODEL_VERSION,
@@ -16,9 +15,19 @@ use crate::{
 const ANSWERS: [Answer; 3] = [Answer::Confirmed, Answer::Refuted, Answer::Open];
 
 pub struct Verdicts<'a> {
-    papers: Vec<(&'a Paper, Vec<Judged>)>,
-    results: &'a [Results],
+    papers: Vec<JudgedPaper<'a>>,
     size: Size,
+}
+
+struct JudgedPaper<'a> {
+    experiments: &'a Experiments,
+    /// The results of the paper's own studies.
+    results: &'a [Results],
+    claims: Vec<Judged>,
+}
+
+fn heading(columns: &str) -> Vec<String> {
+    columns.split(',').map(String::from).collect()
 }
 
 fn counts(finding: &Finding) -> [String; 3] {
@@ -35,7 +44,43 @@ impl Judged {
         variants.collect::<Vec<_>>().join("; ")
     }
 
-    fn add_to(&self, page: &mut Page) {
+    /// Like `20 of 32`, or nothing without readings.
+    fn holds_in(&self) -> String {
+        let tally = self.robustness.tally;
+        tally.share().map_or(String::new(), |_| tally.in_words())
+    }
+
+    fn add_readings_to(&self, page: &mut Page, experiments: &Experiments) {
+        page.paragraph(&format!(
+            "It holds in {} readings: {}.",
+            self.holds_in(),
+            self.robustness.in_words()
+        ));
+        if self.finding.0.len() > 1 {
+            let mut table = Table::new(3, ["part", "holds in", "over the readings"]);
+            for (index, part) in self.finding.0.iter().enumerate() {
+                let answer = |it: &Finding| it.0.get(index).map_or(Answer::Open, Part::by_means);
+                let robustness = experiments.robustness(&self.under_readings, answer);
+                table.row([
+                    part.name,
+                    &robustness.tally.in_words(),
+                    &robustness.in_words(),
+                ]);
+            }
+            page.table(&table);
+        }
+        let mut table = Table::new(3, ["answer", "reading", "measured"]);
+        for (reading, finding) in experiments.readings.iter().zip(&self.under_readings) {
+            table.row([
+                finding.by_means().word(),
+                &experiments.describe(reading),
+                &finding.effect(),
+            ]);
+        }
+        page.folded("Each reading", |page| page.table(&table));
+    }
+
+    fn add_to(&self, page: &mut Page, experiments: &Experiments) {
         page.heading(
             3,
             &format!(
@@ -50,6 +95,9 @@ impl Judged {
             self.claim.paper,
             self.finding.effect()
         ));
+        if !self.under_readings.is_empty() {
+            self.add_readings_to(page, experiments);
+        }
         if !self.variants.is_empty() {
             let mut table = Table::new(
                 3,
@@ -95,30 +143,41 @@ impl Judged {
 }
 
 impl<'a> Verdicts<'a> {
-    /// `results` are those of the papers' studies at `size`.
-    pub fn new(papers: &[&'a Paper], results: &'a [Results], size: Size) -> Self {
-        let papers = papers
-            .iter()
-            .map(|paper| (*paper, paper.judge(Evidence(results)).collect()))
-            .collect();
-        Self {
-            papers,
-            results,
-            size,
-        }
+    /// `results` are those of all studies of `experiments`, in their order.
+    pub fn new(experiments: &'a [Experiments], mut results: &'a [Results], size: Size) -> Self {
+        let judge = |experiments: &'a Experiments| {
+            let count = experiments.studies().count();
+            let results = results.split_off(..count).unwrap_or_default();
+            JudgedPaper {
+                experiments,
+                results: results.get(..experiments.studies.len()).unwrap_or_default(),
+                claims: experiments.judge(results),
+            }
+        };
+        let papers = experiments.iter().map(judge).collect();
+        Self { papers, size }
     }
 
     fn claims(&self) -> impl Iterator<Item = &Judged> {
-        self.papers.iter().flat_map(|(_, claims)| claims)
+        self.papers.iter().flat_map(|paper| &paper.claims)
     }
 
-    /// Each claim and its verdict, with the effect on a line of its own.
+    /// The results of the papers' own studies, without those of the readings.
+    pub fn results(&self) -> impl Iterator<Item = &Results> {
+        self.papers.iter().flat_map(|paper| paper.results)
+    }
+
+    /// Each claim and its verdict, with the effect and the readings on lines of their own.
     pub fn table(&self) -> Table {
-        let mut table = Table::new(3, ["claim", "verdict", ""]);
+        let mut table = Table::new(4, ["claim", "verdict", "readings", ""]);
         for judged in self.claims() {
-            table.row([&*judged.id, judged.finding.verdict(), judged.claim.says]);
-            let effect = textwrap::fill(&judged.finding.effect(), 90);
-            table.row(["", "", &textwrap::indent(&effect, "  ")]);
+            let verdict = judged.finding.verdict();
+            table.row([&judged.id, verdict, &judged.holds_in(), judged.claim.says]);
+            let details = [judged.finding.effect(), judged.robustness.in_words()];
+            for detail in details.iter().filter(|detail| !detail.is_empty()) {
+                let detail = textwrap::indent(&textwrap::fill(detail, 80), "  ");
+                table.row(["", "", "", &detail]);
+            }
         }
         table
     }
@@ -126,34 +185,71 @@ impl<'a> Verdicts<'a> {
     /// Writes each study as a sweep in a folder of its own, then the tables of claims, and the
     /// report.
     pub fn publish(&self, out: &Path) -> anyhow::Result<()> {
-        self.results
-            .iter()
-            .try_for_each(|results| results.publish(&out.join(&results.study.name)))?;
-        let heading =
-            |columns: &str| [columns.split(',').map(String::from).collect::<Vec<_>>()].into_iter();
-        let claims = self.claims().map(|judged| {
-            let texts = [
-                &*judged.id,
-                judged.finding.verdict(),
-                judged.claim.says,
-                judged.claim.paper,
-            ]
-            .map(String::from);
-            [
-                &texts[..],
-                &[judged.finding.effect()],
-                &counts(&judged.finding),
-                &[judged.turns_on()],
-            ]
-            .concat()
-        });
-        let columns = heading("id,verdict,claim,paper,measured,confirmed,refuted,open,variants");
-        folder::write(&out.join(folder::CLAIMS), |file| {
-            tables::csv(file, columns.chain(claims))
-        })?;
+        for results in self.results() {
+            results.publish(&out.join(&results.study.name))?;
+        }
+        let files = [
+            (folder::CLAIMS, self.claim_rows()),
+            ("checks.csv", self.check_rows()),
+            ("readings.csv", self.reading_rows()),
+        ];
+        for (name, rows) in files {
+            folder::write(&out.join(name), |file| tables::csv(file, rows))?;
+        }
+        folder::write_text(&out.join(folder::REPORT), &self.page()?)
+    }
 
-        let mut checks: Vec<_> =
-            heading("id,variant,part,case,claimed,answer,percent,ci95_low,ci95_high").collect();
+    fn claim_rows(&self) -> Vec<Vec<String>> {
+        let mut rows = vec![heading(
+            "id,verdict,claim,paper,measured,confirmed,refuted,open,variants,readings,holds_in,\
+             decided_by,over_readings",
+        )];
+        for judged in self.claims() {
+            let [confirmed, refuted, open] = counts(&judged.finding);
+            let robustness = &judged.robustness;
+            rows.push(vec![
+                judged.id.clone(),
+                judged.finding.verdict().into(),
+                judged.claim.says.into(),
+                judged.claim.paper.into(),
+                judged.finding.effect(),
+                confirmed,
+                refuted,
+                open,
+                judged.turns_on(),
+                robustness.tally.readings.to_string(),
+                tables::number(robustness.tally.share()),
+                robustness.decided_by().into(),
+                robustness.in_words(),
+            ]);
+        }
+        rows
+    }
+
+    fn reading_rows(&self) -> Vec<Vec<String>> {
+        let mut rows = vec![heading("id,reading,seed,values,answer,measured")];
+        for paper in &self.papers {
+            for judged in &paper.claims {
+                let readings = paper.experiments.readings.iter();
+                for ((reading, finding), number) in readings.zip(&judged.under_readings).zip(1..) {
+                    rows.push(vec![
+                        judged.id.clone(),
+                        format!("{number}"),
+                        reading.seed.to_string(),
+                        paper.experiments.describe(reading),
+                        finding.by_means().word().into(),
+                        finding.effect(),
+                    ]);
+                }
+            }
+        }
+        rows
+    }
+
+    fn check_rows(&self) -> Vec<Vec<String>> {
+        let mut checks = vec![heading(
+            "id,variant,part,case,claimed,answer,percent,ci95_low,ci95_high",
+        )];
         for judged in self.claims() {
             let variants = judged
                 .variants
@@ -183,8 +279,7 @@ impl<'a> Verdicts<'a> {
                 }
             }
         }
-        folder::write(&out.join("checks.csv"), |file| tables::csv(file, checks))?;
-        folder::write_text(&out.join(folder::REPORT), &self.page()?)
+        checks
     }
 
     fn page(&self) -> anyhow::Result<String> {
@@ -197,48 +292,50 @@ impl<'a> Verdicts<'a> {
             env!("CARGO_PKG_VERSION"),
             self.size.name()
         ));
+        page.paragraph(
+            "Those verdicts take one value for each that a paper omits. A reading draws all those \
+             values afresh, and runs one seed at the points that decide the claim. The claim holds \
+             in a reading if that seed bears out every check.",
+        );
         if self.size == Size::Quick {
             page.warning(
                 "these runs are too short and too few to cite; leave out --quick for that",
             );
         }
         let mut table = Table::new(
-            5,
+            6,
             [
                 "id",
                 "verdict",
                 "claim",
                 "the paper",
                 "measured",
+                "decided by",
                 "checks confirmed",
+                "holds in readings",
             ],
         );
-        for Judged {
-            id, claim, finding, ..
-        } in self.claims()
-        {
+        for judged in self.claims() {
+            let finding = &judged.finding;
             let all: usize = ANSWERS.map(|answer| finding.count(answer)).iter().sum();
-            let confirmed = format!("{} of {all}", finding.count(Answer::Confirmed));
             table.row([
-                id,
+                &judged.id,
                 finding.verdict(),
-                claim.says,
-                claim.paper,
+                judged.claim.says,
+                judged.claim.paper,
                 &finding.effect(),
-                &confirmed,
+                judged.robustness.decided_by(),
+                &format!("{} of {all}", finding.count(Answer::Confirmed)),
+                &judged.holds_in(),
             ]);
         }
         page.table(&table);
-        for (paper, claims) in &self.papers {
-            page.heading(2, paper.title);
-            claims.iter().for_each(|judged| judged.add_to(&mut page));
-            let is_own = |results: &&Results| {
-                paper
-                    .studies
-                    .iter()
-                    .any(|(name, _)| *name == results.study.name)
-            };
-            for results in self.results.iter().filter(is_own) {
+        for paper in &self.papers {
+            page.heading(2, paper.experiments.paper.title);
+            for judged in &paper.claims {
+                judged.add_to(&mut page, paper.experiments);
+            }
+            for results in paper.results {
                 page.heading(
                     3,
                     &format!("{} ({})", results.study.title, results.study.name),

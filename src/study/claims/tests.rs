@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use super::{
-    Judged, PAPERS, Size,
+    Experiments, Judged, PAPERS, Size,
     check::{ABOUT_EQUAL, Answer, Check, Finding, LESS, MORE, Samples, part},
-    grid::Evidence,
 };
 use crate::{
     lab::Lab,
-    study::{Metric, Plan, Results, estimate::tests::normals, outcome::Outcome},
+    study::{Metric, Plan, Results, Study, estimate::tests::normals, outcome::Outcome},
 };
 
 /// A change of `percent`, give or take 2.48: five samples 2 apart from it, or not at all.
@@ -80,14 +79,22 @@ fn judged_by_study(
     size: Size,
     measure: impl Fn(&str, &str, f64) -> f64,
 ) -> Vec<Judged> {
+    let experiments = Experiments::new(&PAPERS[paper], size, 0, &Lab::default()).unwrap();
+    judged_on(&experiments, |study, scheme, x| {
+        measure(&study.name, scheme, x)
+    })
+}
+
+/// The same, where `measure` is told the whole study.
+fn judged_on(experiments: &Experiments, measure: impl Fn(&Study, &str, f64) -> f64) -> Vec<Judged> {
     let mut noise = normals(1);
     let mut all = Vec::new();
-    for study in PAPERS[paper].studies(size, &Lab::default()).unwrap() {
+    for study in experiments.studies() {
         let mut results = Results::new(study.clone());
         for (point, scheme) in results.cells() {
             let x = results.abscissas(0)[study.place(point, 0)];
             for seed in &study.seeds {
-                let value = measure(&study.name, &study.schemes[scheme], x)
+                let value = measure(study, &study.schemes[scheme], x)
                     * (1.0 + noise.next().unwrap() / 100.0);
                 let measured = Metric::usual_columns().map(|metric| (metric, Some(value)));
                 let outcome = Outcome::new("", true, measured.collect());
@@ -96,7 +103,7 @@ fn judged_by_study(
         }
         all.push(results);
     }
-    PAPERS[paper].judge(Evidence(&all)).collect()
+    experiments.judge(&all)
 }
 
 #[test]
@@ -228,6 +235,75 @@ fn at_every_size_the_studies_are_valid_and_have_what_each_claim_needs() {
                     !part.checks.is_empty() && part.checks.iter().all(measured),
                     "{id} at {size:?}: {part:?}"
                 );
+            }
+        }
+    }
+}
+
+/// The data are made so that AFSR is fastest only where all hosts have one range.
+#[test]
+fn the_readings_find_the_omitted_value_that_a_claim_depends_on() {
+    let lab = Lab::default();
+    let experiments = Experiments::new(&PAPERS[1], Size::Plain, 32, &lab).unwrap();
+    let claims = judged_on(&experiments, |study, scheme, x| {
+        let mut settings = study.scenario.entries();
+        let is_equal = settings.any(|(key, value, _)| (key, value) == ("classes.range", "1,1,1"));
+        match scheme {
+            "afsr" if is_equal => 1.0 / x,
+            "cufsr" => 2.0 / x,
+            _ => 3.0 / x,
+        }
+    });
+    let found = claims.iter().map(|claim| {
+        let robustness = &claim.robustness;
+        (robustness.tally.holding, robustness.decided_by())
+    });
+    assert_eq!(
+        found.collect::<Vec<_>>(),
+        [(16, "radio.range"), (32, ""), (32, ""), (0, "")]
+    );
+}
+
+#[test]
+fn a_reading_is_the_same_for_all_schemes_and_has_a_seed_of_its_own() {
+    let lab = Lab::default();
+    let experiments = Experiments::new(&PAPERS[1], Size::Quick, 8, &lab).unwrap();
+    let mut seeds = experiments.studies[0].seeds.clone();
+    for reading in &experiments.readings {
+        assert!(!seeds.contains(&reading.seed));
+        seeds.push(reading.seed);
+        for study in &reading.studies {
+            assert_eq!(study.seeds, [reading.seed]);
+            for point in 0..study.points() {
+                let values = lab.resolve(&study.draft(point)).unwrap().values.0;
+                for scheme in &study.schemes {
+                    assert_eq!(
+                        values[&format!("scheme.{scheme}.hops")],
+                        reading.values[3].text
+                    );
+                }
+                assert_eq!(values["station.uplink"], values["station.downlink"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn at_every_size_the_readings_are_valid_and_judge_every_part_of_every_claim() {
+    let lab = Lab::default();
+    for size in [Size::Quick, Size::Plain, Size::Full] {
+        for paper in &PAPERS {
+            let experiments = Experiments::new(paper, size, 2, &lab).unwrap();
+            for reading in &experiments.readings {
+                assert_eq!(reading.studies.len(), paper.deciding.len());
+                for study in &reading.studies {
+                    Plan::new(study.clone(), &lab).unwrap();
+                }
+            }
+            for claim in judged_on(&experiments, |_, _, x| x) {
+                for part in claim.under_readings.iter().flat_map(|finding| &finding.0) {
+                    assert_ne!(part.by_means(), Answer::Open, "{}: {part:?}", claim.id);
+                }
             }
         }
     }

@@ -28,6 +28,8 @@ settings! {
         /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0
         /// best.
         hot_spot: HotSpot = "shared",
+        /// For `own`: the offsets are drawn from this share of the access range.
+        hot_spot_spread: f64 = "1" in "0"..="1",
         /// After every so many of a host's queries its ranking rotates, by the same random offset
         /// for all.
         shift: Option<u32> = "none" in "1"..="4000000000",
@@ -59,11 +61,12 @@ impl Workload for Zipfian {
             .0
             .unwrap_or(u32::MAX)
             .min(setup.items());
+        let offsets = (f64::from(range) * settings.hot_spot_spread)
+            .round()
+            .max(1.0) as u64;
         let taste = |host| Taste {
             hot_spot: match settings.hot_spot {
-                HotSpot::Own => {
-                    Random::new(seed, Purpose::HotSpot, host).below(range.into()) as u32
-                }
+                HotSpot::Own => Random::new(seed, Purpose::HotSpot, host).below(offsets) as u32,
                 HotSpot::Shared => 0,
             },
             asked: 0,
@@ -142,6 +145,21 @@ fn check(scenario: &Scenario) -> Result<(), Conflict> {
 mod tests {
     use super::*;
     use crate::stories::scenario;
+
+    /// A tenth of `demo`'s 200 items is 20, and 300 hosts leave none of those out.
+    #[test]
+    fn own_hot_spots_lie_within_their_spread() {
+        let changes = [
+            "hosts.count=300",
+            "workload.zipf=20",
+            "workload.hot_spot=own",
+            "workload.hot_spot_spread=0.1",
+        ];
+        let mut workload = (MODEL.build)(&scenario("demo", &changes), &MODEL.declaration).unwrap();
+        let favourites = (0..300).map(|host| workload.next(HostId(host)).unwrap().item.0);
+        let favourites = std::collections::BTreeSet::from_iter(favourites);
+        assert_eq!(favourites, (0..20).collect());
+    }
 
     /// At this skew a host asks for its favourite all but once in a million times.
     #[test]
