@@ -1,6 +1,6 @@
 //! `tournament`.
 
-use std::{ops::ControlFlow, path::PathBuf};
+use std::{collections::BTreeSet, ops::ControlFlow, path::PathBuf};
 
 use anyhow::ensure;
 
@@ -15,12 +15,16 @@ use crate::{
     text,
 };
 
+/// A warning names this many scenarios.
+const NAMED: usize = 8;
+
 /// Run every scheme under every preset; print the league table, and plot what each pays for its
 /// place
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab tournament demo afsr --quick --out runs/league")]
 pub struct Args {
-    /// Presets or scenario files [default: every preset that needs no input file]
+    /// Presets, scenario files, or study files, whose every point is a scenario [default: every
+    /// preset that needs no input file]
     #[arg(value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
     #[command(flatten)]
@@ -37,6 +41,9 @@ pub struct Args {
     /// How many runs each scheme gets for its tuning in each scenario
     #[arg(long, value_name = "RUNS", default_value_t = 16, value_parser = tune::budget(), requires = "tuned")]
     budget: usize,
+    /// Leave this scheme untuned, and compare it with the best rival in each scenario
+    #[arg(long, value_name = "SCHEME")]
+    challenger: Option<String>,
     #[command(flatten)]
     batch: Batch,
 }
@@ -50,6 +57,7 @@ impl Args {
                 let goal = Goal::read(&study.metrics[0].path(), &[], &lab.own_metrics())?;
                 tunings.extend(Tuning::of_each(study, &goal, self.budget, &[], lab)?);
             }
+            tunings.retain(|tuning| Some(tuning.scheme()) != self.challenger.as_deref());
             if let ControlFlow::Break(status) = self.batch.tune(&mut tunings, lab)? {
                 return Ok(status);
             }
@@ -58,23 +66,29 @@ impl Args {
             }
         }
         self.batch.run_studies(studies, lab, |results| {
-            let tournament = Tournament::new(results, self.tuned.then_some(self.budget));
+            let tournament = Tournament::new(
+                results,
+                self.tuned.then_some(self.budget),
+                self.challenger.as_deref(),
+            );
             Tuning::publish(&tunings, &self.batch.out)?;
             tournament.publish(&self.batch.out)?;
             let tables = tournament
-                .tables()
+                .summary()
                 .into_iter()
                 .map(|(title, table)| format!("{title}\n\n{}", table.plain()));
             let paragraphs = [tournament.terms() + "\n"].into_iter().chain(tables);
             console::print(Vec::from_iter(paragraphs).join("\n"))?;
-            for results in results
-                .iter()
-                .filter(|results| !results.warnings().is_empty())
-            {
-                console::say(
-                    "warning",
-                    format!("the report has a warning about {}", results.study.name),
-                );
+            let warned = results.iter().filter(|it| !it.warnings().is_empty());
+            let names: Vec<&str> = warned.map(|results| &*results.study.name).collect();
+            let named = match names.split_at_checked(NAMED) {
+                Some((first, more @ [_, ..])) => {
+                    format!("{} and {} more", first.join(", "), more.len())
+                }
+                _ => names.join(", "),
+            };
+            if !names.is_empty() {
+                console::say("warning", format!("the report has a warning about {named}"));
             }
             Ok(())
         })
@@ -101,35 +115,43 @@ impl Args {
         } else {
             self.changes.scheme.clone()
         };
+        if let Some(challenger) = &self.challenger {
+            ensure!(
+                schemes.contains(challenger),
+                "--challenger: `{}` is not in the tournament; {}",
+                text::harmless(challenger),
+                text::suggest(challenger, schemes.iter().map(String::as_str))
+            );
+            ensure!(
+                schemes.len() > 1,
+                "--challenger needs a rival; name more schemes"
+            );
+        }
         let seeds = self.seeds.clone().or(self.quick.then(|| "3".into()));
         let options = Options {
             seeds,
             ..Options::default()
         };
         let mut studies: Vec<Study> = Vec::new();
+        let mut folders = BTreeSet::from([SAVED.to_owned()]);
         for source in &sources {
-            match tournament::study(
-                self.changes.draft(source, lab)?,
-                &schemes,
-                &options,
-                self.quick,
-                lab,
-            )? {
-                Some(study) => {
-                    let folder = text::file_name(&study.name);
-                    let is_new = studies
-                        .iter()
-                        .all(|other| text::file_name(&other.name) != folder);
-                    ensure!(
-                        is_new && folder != SAVED,
-                        "the name `{folder}` is taken; rename that scenario"
-                    );
-                    studies.push(study);
-                }
-                None => console::say(
-                    "note",
-                    format!("none of the schemes suits {}", console::shown(source)),
-                ),
+            let scenarios = tournament::scenarios(self.changes.draft(source, lab)?, &options, lab)?;
+            for point in &scenarios.invalid {
+                console::say("warning", format!("leaving out the invalid point {point}"));
+            }
+            for (draft, options) in scenarios.points {
+                let name = draft.name.clone();
+                let Some(study) = tournament::study(draft, &schemes, &options, self.quick, lab)?
+                else {
+                    console::say("note", format!("none of the schemes suits {name}"));
+                    continue;
+                };
+                let folder = text::file_name(&study.name);
+                ensure!(
+                    folders.insert(folder.clone()),
+                    "the name `{folder}` is taken; rename that scenario"
+                );
+                studies.push(study);
             }
         }
         ensure!(!studies.is_empty(), "there is nothing to run");

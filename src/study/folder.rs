@@ -20,6 +20,7 @@ pub const SAVED: &str = "saved";
 pub const REPORT: &str = "report.html";
 pub const CLAIMS: &str = "claims.csv";
 pub const LEAGUE: &str = "league.csv";
+pub const CHALLENGE: &str = "challenge.csv";
 pub const TUNING: &str = "tuning.csv";
 pub const TUNED: &str = "tuned.toml";
 const MANIFEST: &str = "sweep.json";
@@ -82,6 +83,7 @@ pub fn claim(out: &Path) -> anyhow::Result<()> {
         REPORT,
         CLAIMS,
         LEAGUE,
+        CHALLENGE,
         TUNING,
         TUNED,
     ];

@@ -285,3 +285,58 @@ fn a_failed_query_counts_as_its_deadline() {
     let expected = (1.0 - failed) * figure(row, "latency_ms.mean") + failed * 200.0;
     assert_near(figure(row, "latency_ms.mean_with_failures"), expected, 1e-9);
 }
+
+#[test]
+fn a_challenger_stays_untuned_and_meets_the_best_rival_at_each_point_of_a_study() {
+    let dir = WorkDir::new();
+    dir.write(
+        "space.toml",
+        "extends = 'demo'\nhosts.count = 8\nworkload.queries = 30\n\
+         [sweep]\nsample = 12\nseeds = 1\n[range]\nradio.range = '30..200 m'\n",
+    );
+    let command = "tournament space.toml --scheme nocoop,coca,core --tuned --budget 4 --out t";
+    let printed = dir.ok(&format!("{command} --challenger coca"));
+    let tunings = dir.csv("t/tuning.csv");
+    assert!(having(&tunings, "scheme=coca").is_empty());
+    assert_eq!(having(&tunings, "scheme=core chosen=true").len(), 12);
+
+    let league = dir.csv("t/league.csv");
+    let contests = dir.csv("t/challenge.csv");
+    let mut logs = Vec::new();
+    for contest in &contests {
+        let mean = |scheme: &str| {
+            let row = format!("scenario={} scheme={scheme}", contest["scenario"]);
+            having(&league, &row)[0]["mean"].parse::<f64>().unwrap()
+        };
+        let best = mean("nocoop").min(mean("core"));
+        assert_eq!(mean(&contest["rival"]), best);
+        let behind: f64 = contest["behind_percent"].parse().unwrap();
+        assert!((behind - (mean("coca") / best - 1.0) * 100.0).abs() < 1e-6);
+        logs.push(libm::log(mean("coca") / best));
+    }
+    let change = (libm::exp(logs.iter().sum::<f64>() / 12.0) - 1.0) * 100.0;
+    let ahead = logs.iter().filter(|log| **log < 0.0).count();
+    assert_has(
+        &printed,
+        &[
+            "Each scheme but coca",
+            &format!("{change:+.1}% ("),
+            &format!("{ahead} of 12"),
+        ],
+    );
+
+    // The third point has the seed that a sweep would give it.
+    let range = contests[2]["values"].replace(' ', "");
+    let alone = dir.json(&format!(
+        "run demo --set hosts.count=8 --set workload.queries=30 --set {range} --scheme coca \
+         --seed 2000001 --no-trace"
+    ));
+    let listed = &having(&league, "scenario=space-03 scheme=coca")[0]["mean"];
+    assert_eq!(
+        listed.parse(),
+        Ok(crate::number(&alone[0], "latency_ms.mean"))
+    );
+
+    let unknown = dir.expect(2, &format!("{command} --challenger coka"));
+    assert_has(&unknown.stderr, &["--challenger", "coca"]);
+}
