@@ -21,7 +21,7 @@ use crate::{
     lab::Lab,
     study::{
         self, Job, Key, Plan, REPORT, Results, SAVED, Shard, Store, Study, Tuning,
-        slurm::{self, Array, Tasks},
+        slurm::{self, Array, State, Tasks},
         work,
     },
     text,
@@ -294,13 +294,19 @@ impl Batch {
                     jobs => self.submit(jobs, plans, lab)?,
                 },
             };
-            let was_alive = is_new || array.is_alive()?;
+            let state = if is_new {
+                State::Alive(None)
+            } else {
+                array.state(store)?
+            };
+            let was_alive = state != State::Ended;
+            tell(&array, &state);
             if was_alive && self.no_wait {
                 console::say(
                     "note",
                     format!(
                         "Slurm job {} is under way; the same command collects it",
-                        array.id
+                        array.id()
                     ),
                 );
                 return Ok(Progress::UnderWay);
@@ -309,10 +315,10 @@ impl Batch {
                     "note",
                     format!(
                         "waiting for Slurm job {}; it goes on if this command is stopped",
-                        array.id
+                        array.id()
                     ),
                 );
-                wait(&mut array, store)?;
+                wait(&mut array, state, store)?;
             }
             store.refresh()?;
             let keys = array
@@ -334,15 +340,19 @@ impl Batch {
     }
 
     fn submit(&self, jobs: &[Job], plans: &[Plan], lab: &Lab) -> anyhow::Result<Array> {
-        let tasks = Tasks::pack(plans, jobs, self.tasks.map(usize::from), || {
-            work::cost(jobs, plans, lab)
-        });
+        let tasks = Tasks::pack(
+            plans,
+            jobs,
+            self.tasks.map(usize::from),
+            &self.sbatch,
+            || work::cost(jobs, plans, lab),
+        );
         let array = Array::submit(tasks, &self.out, &self.sbatch)?;
         let runs = text::counted(jobs.len() as u64, "run");
         let tasks = text::counted(array.tasks.jobs.len() as u64, "task");
         console::say(
             "submitted",
-            format!("Slurm job {}: {runs} in {tasks}", array.id),
+            format!("Slurm job {}: {runs} in {tasks}", array.id()),
         );
         Ok(array)
     }
@@ -367,7 +377,15 @@ impl Batch {
     }
 }
 
-fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
+/// Passes on what Slurm says of a job that is alive.
+fn tell(array: &Array, state: &State) {
+    if let State::Alive(Some(news)) = state {
+        console::say("note", format!("Slurm job {} {news}", array.id()));
+    }
+}
+
+/// `told` is the state that the user has been told of.
+fn wait(array: &mut Array, mut told: State, store: &mut Store) -> anyhow::Result<()> {
     let runs = array.tasks.jobs.iter().map(Vec::len).sum();
     let mut progress = SweepProgress::new("slurm", runs);
     let mut pause = Duration::from_millis(250);
@@ -375,14 +393,20 @@ fn wait(array: &mut Array, store: &mut Store) -> anyhow::Result<()> {
     loop {
         thread::sleep(pause);
         pause = pause.mul_f64(1.2).min(MAX_POLL_INTERVAL);
-        match array.is_alive() {
-            Ok(false) => return Ok(()),
-            Ok(true) => failed_polls = 0,
+        match array.state(store) {
+            Ok(State::Ended) => return Ok(()),
+            Ok(state) => {
+                failed_polls = 0;
+                if state != told && state != State::Alive(None) {
+                    tell(array, &state);
+                    told = state;
+                }
+            }
             Err(_) if failed_polls < MAX_FAILED_POLLS => failed_polls += 1,
             Err(error) => {
                 return Err(error.context(format!(
                     "lost sight of Slurm job {}, which goes on",
-                    array.id
+                    array.id()
                 )));
             }
         }

@@ -41,8 +41,116 @@ fn a_missing_or_refusing_sbatch_gets_a_clear_error() {
     );
     assert_has(&complaint(&["--array=1-9"]), &["--tasks sets its size"]);
     dir.ok(&format!("sweep {SMALL} --out s"));
+    // A refusal may be a time-out after the job was taken, so its task list is kept.
+    fs::remove_dir_all(dir.path("s/slurm")).unwrap();
     dir.ok(&format!("sweep {SMALL} --out fresh"));
     dir.assert_same("s", "fresh");
+}
+
+/// Stands in for Slurm. `sbatch` keeps the script, and `squeue` and `sacct` each run the next line
+/// of their own file, or its last.
+struct Mock(WorkDir);
+
+impl Mock {
+    fn new(squeue: &[&str], sacct: &[&str]) -> Self {
+        let dir = WorkDir::new();
+        dir.write(
+            "mock",
+            "#!/bin/sh\nname=${0##*/}\necho \"$name $*\" >>calls\n\
+             line=$(head -n \"$(grep -c \"^$name\" calls)\" $name.lines | tail -n 1)\neval \"$line\"\n",
+        );
+        let sbatch = ["for last; do :; done; cp \"$last\" script; echo '7;east'"];
+        let programs: [(&str, &[&str]); 4] = [
+            ("squeue", squeue),
+            ("sacct", sacct),
+            ("sbatch", &sbatch),
+            ("scontrol", &["echo MaxArraySize = 1"]),
+        ];
+        for (name, lines) in programs {
+            dir.write(&format!("{name}.lines"), lines.join("\n"));
+            let mut copy = Command::new("install");
+            let copied = copy.args(["mock", name]).current_dir(dir.path("")).status();
+            assert!(copied.unwrap().success());
+        }
+        Self(dir)
+    }
+
+    /// The exit status and the messages of a sweep with these further `flags`.
+    fn sweep(&self, flags: &str) -> (i32, String) {
+        let path = format!("{}:/usr/bin:/bin", self.0.path("").display());
+        let ran = Command::new(env!("CARGO_BIN_EXE_cooplab"))
+            .args(format!("sweep {SMALL} --out s --slurm --tasks 3 {flags}").split_whitespace())
+            .current_dir(self.0.path(""))
+            .env("PATH", path)
+            .output()
+            .unwrap();
+        (
+            ran.status.code().unwrap(),
+            String::from_utf8(ran.stderr).unwrap(),
+        )
+    }
+
+    fn calls(&self, program: &str) -> usize {
+        let calls = self.0.text("calls");
+        calls.lines().filter(|it| it.starts_with(program)).count()
+    }
+}
+
+const INVALID: &str = "echo 'slurm_load_jobs error: Invalid job id specified' >&2; exit 1";
+const NO_ACCOUNTS: &str = "echo 'Slurm accounting storage is disabled' >&2; exit 1";
+const COMPLETES: &str = "sh script >&2; echo N/A COMPLETED None";
+
+#[test]
+fn a_job_that_squeue_misses_for_a_while_is_not_given_up() {
+    let replies = [
+        INVALID,
+        "true",
+        "echo N/A PENDING QOSMaxJobsPerUserLimit",
+        COMPLETES,
+    ];
+    let mock = Mock::new(&replies, &[NO_ACCOUNTS]);
+    let (status, said) = mock.sweep("-- -M east,west");
+    assert_eq!((status, mock.calls("sbatch")), (0, 1), "{said}");
+    assert_has(&said, &["in 1 task", "QOSMaxJobsPerUserLimit"]);
+    assert_has(
+        &mock.0.text("calls"),
+        &[
+            "scontrol --clusters=west show config",
+            "--jobs 7 --clusters=east",
+        ],
+    );
+    assert!(!mock.0.path("s/slurm").exists());
+}
+
+#[test]
+fn sacct_settles_what_squeue_does_not_know() {
+    let mock = Mock::new(&[INVALID], &["echo '7|RUNNING'", "echo '7|CANCELLED by 0'"]);
+    mock.sweep("--no-wait");
+    assert_has(
+        &mock.sweep("--no-wait").1,
+        &["alive for sacct", "under way"],
+    );
+    assert_eq!(mock.calls("sbatch"), 1);
+    assert_has(
+        &mock.sweep("--no-wait").1,
+        &["ended as CANCELLED", "submitted"],
+    );
+}
+
+#[test]
+fn a_job_that_was_given_up_keeps_its_own_task_list() {
+    let mock = Mock::new(&["echo N/A REVOKED None"], &[NO_ACCOUNTS]);
+    mock.sweep("--seeds 1 --no-wait");
+    let first = mock.0.text("script");
+    let (_, said) = mock.sweep("--seeds 2 --no-wait");
+    assert_has(&said, &["ended as REVOKED", "submitted"]);
+    // The first job turns out to be alive. It does its own runs, which are those of one seed.
+    let mut late = Command::new("sh");
+    assert!(late.args(["-c", &first]).output().unwrap().status.success());
+    let resumed = mock
+        .0
+        .expect(0, &format!("sweep {SMALL} --out s --seeds 2"));
+    assert_has(&resumed.stderr, &["found 2 of 4"]);
 }
 
 fn slurm(command: &str) -> String {
@@ -142,7 +250,7 @@ fn without_waiting_the_same_command_submits_once_and_then_collects() {
     assert_has(&dir.expect(0, command).stderr, &["submitted", "under way"]);
     let again = dir.expect(0, command).stderr;
     assert!(
-        again.contains("under way") && !again.contains("submitted"),
+        again.contains("under way") && again.contains("JobHeld") && !again.contains("submitted"),
         "{again}"
     );
     slurm(&format!(
