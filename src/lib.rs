@@ -68,6 +68,7 @@ mod fuzz;
 mod input;
 mod lab;
 mod library;
+mod memory;
 mod metrics;
 mod mobility;
 mod origin;

@@ -5,10 +5,13 @@ use comfy_table::{CellAlignment, presets};
 /// Stands for a figure that does not exist, such as the mean of no queries.
 pub const NOT_AVAILABLE: &str = "n/a";
 
-/// Replaces every character that could steer a terminal or reorder what it shows.
+/// Replaces every character that could steer a terminal or reorder what it shows, and the two
+/// beside the control characters that XML forbids.
 pub fn harmless(text: &str) -> String {
-    let steers =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let steers = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
     text.chars()
         .map(|c| if steers(c) { '\u{fffd}' } else { c })
         .collect()

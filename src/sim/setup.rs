@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::SchemeModel;
 use crate::{
     cache::PolicyModel,
+    memory,
     mobility::{MobilityModel, Movements},
     origin::OriginModel,
     radio::RadioModel,
@@ -74,6 +75,8 @@ impl NewWorkload {
 
 impl Setup {
     pub fn new(scenario: Arc<Scenario>, scheme: SchemeModel, models: Models) -> Result<Self, Stop> {
+        memory::admit(scenario.hosts.count)
+            .map_err(|shortage| Stop::limit(Time::ZERO, shortage))?;
         let WorkloadModel { declaration, build } = models.workload;
         let new_workload = NewWorkload::new(declaration, {
             let scenario = scenario.clone();

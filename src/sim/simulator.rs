@@ -6,6 +6,7 @@ use super::{Setup, engine::Engine, hosts::Schemes};
 use crate::{
     cache::{self, Cache, NewCopy},
     event::{HostId, ItemId, Sink},
+    memory,
     scenario::Detail,
     units::Time,
     world::{Panic, Stop},
@@ -43,6 +44,7 @@ impl ProgressHandle {
 pub struct Simulator {
     engine: Engine,
     schemes: Box<dyn Schemes>,
+    memory: memory::Watch,
 }
 
 /// How far to advance a run.
@@ -68,6 +70,7 @@ impl Simulator {
     /// Annotations and frames are made only if the scenario asks for them and the caller
     /// `wants_detail`.
     pub fn new(mut setup: Setup, wants_detail: bool) -> Result<Self, Stop> {
+        let hosts = setup.scenario.hosts.count;
         let start = || {
             let schemes = setup.scheme.build(&setup.scenario)?;
             if !schemes.uses_policy() {
@@ -80,9 +83,16 @@ impl Simulator {
             };
             let mut engine = Engine::new(setup, detail)?;
             engine.start(schemes.plans_hoards());
-            Ok(Self { engine, schemes })
+            Ok(Self {
+                engine,
+                schemes,
+                memory: memory::Watch::new(hosts),
+            })
         };
-        Panic::catch(start).map_err(|panic| panic.at(Time::ZERO))?
+        let started = memory::with_room_for(hosts, || Panic::catch(start));
+        started
+            .map_err(|shortage| Stop::limit(Time::ZERO, shortage))?
+            .map_err(|panic| panic.at(Time::ZERO))?
     }
 
     /// Advances the run. When this returns, for whatever reason, `sink` has all events so far. Do
@@ -109,7 +119,11 @@ impl Simulator {
         sink: &mut dyn Sink,
         handle: &ProgressHandle,
     ) -> Result<Pause, Stop> {
-        let Self { engine, schemes } = self;
+        let Self {
+            engine,
+            schemes,
+            memory,
+        } = self;
         loop {
             if engine.has_calls() {
                 schemes.take_calls(engine);
@@ -131,6 +145,9 @@ impl Simulator {
             if engine.out().log.is_full() {
                 engine.out().log.flush(sink)?;
                 handle.report(engine.progress())?;
+                memory
+                    .check()
+                    .map_err(|shortage| Stop::limit(engine.now(), shortage))?;
             }
         }
     }

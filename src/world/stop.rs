@@ -37,6 +37,11 @@ pub enum Stop {
 }
 
 impl Stop {
+    pub fn limit(time: Time, problem: impl ToString) -> Self {
+        let problem = problem.to_string();
+        Self::Limit { time, problem }
+    }
+
     /// Whom to name in a message. What is nobody's fault is told under the scheme's name.
     pub fn party(&self) -> Party {
         match self {

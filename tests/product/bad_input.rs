@@ -203,3 +203,33 @@ fn a_scenario_that_loses_its_request_file_must_say_when_to_end() {
         );
     }
 }
+
+/// 40,000 hosts fit at the start, but not with their caches full.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_run_that_does_not_fit_under_a_cap_on_memory_is_refused_and_does_not_abort() {
+    let dir = WorkDir::new();
+    let capped = |kibibytes: u32, flags: &str| {
+        let line = format!("ulimit -d {kibibytes}; exec \"$0\" run coca --no-trace {flags}");
+        let ran = std::process::Command::new("sh")
+            .args(["-c", &line, env!("CARGO_BIN_EXE_cooplab")])
+            .current_dir(dir.path(""))
+            .output()
+            .unwrap();
+        (ran.status.code(), String::from_utf8(ran.stderr).unwrap())
+    };
+    let (status, said) = capped(1_000_000, "--set hosts.count=1000000");
+    assert_eq!(status, Some(2), "{said}");
+    assert_has(
+        &said,
+        &["1,000,000 hosts", "1.02 GB", "ulimit -d", "hosts.count"],
+    );
+    let growing = "--scheme nocoop --set hosts.count=40000 --set station.links=own";
+    let (status, said) = capped(150_000, growing);
+    assert_eq!(status, Some(2), "{said}");
+    assert!(
+        said.contains("40,000 hosts") && !said.contains("at 00:00.000"),
+        "{said}"
+    );
+    assert_eq!(capped(150_000, "--set run.duration=10s").0, Some(0));
+}

@@ -9,7 +9,7 @@ use std::{
 use crate::{WorkDir, project};
 
 /// Each module may import only those before it.
-const ORDER: &str = "units text event recency input scenario world mobility workload cache updates radio routing \
+const ORDER: &str = "units text memory event recency input scenario world mobility workload cache updates radio routing \
                      stack origin sim schemes trace replay metrics report audit diff export \
                      own_metrics registry lab library study tui testing cli";
 /// These know events, and nothing of how they came about.
