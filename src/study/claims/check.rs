@@ -72,8 +72,8 @@ pub struct Check {
     /// The change in percent.
     pub change: Option<Estimate>,
     pub answer: Answer,
-    /// The answer that the means alone give, as under one seed. It is open only without samples.
-    pub by_means: Answer,
+    /// How many seeds have both values.
+    seeds: usize,
 }
 
 impl Check {
@@ -81,24 +81,23 @@ impl Check {
     /// paired t test of its own, on the samples less the base scaled to that bound.
     pub fn new(case: String, samples: &Samples, claimed: &Range<f64>, base: &Samples) -> Self {
         let pairs: Vec<[f64; 2]> = samples.pairs(base).map(|(_, pair)| pair).collect();
-        let beyond = |bound: f64, sign: f64, span: fn(Estimate) -> Option<[f64; 2]>| {
+        let beyond = |bound: f64, sign: f64| {
             let gaps = pairs
                 .iter()
                 .map(|[value, base]| sign * (value - base - base.abs() * bound / 100.0));
-            match Estimate::of(gaps).and_then(span) {
+            match Estimate::of(gaps).and_then(Estimate::interval) {
                 _ if bound.is_infinite() => Answer::Confirmed,
                 Some([low, _]) if low > 0.0 => Answer::Confirmed,
                 Some([_, high]) if high <= 0.0 => Answer::Refuted,
                 _ => Answer::Open,
             }
         };
-        let within = |span| beyond(claimed.start, 1.0, span).min(beyond(claimed.end, -1.0, span));
         Self {
             case,
             claimed: claimed.clone(),
             change: Paired::of(&pairs).and_then(|paired| paired.percent),
-            answer: within(Estimate::interval),
-            by_means: within(|gap| Some([gap.mean; 2])),
+            seeds: pairs.len(),
+            answer: beyond(claimed.start, 1.0).min(beyond(claimed.end, -1.0)),
         }
     }
 
@@ -126,10 +125,30 @@ pub struct Part {
 }
 
 impl Part {
-    /// Whether the means bear out every check.
-    pub fn by_means(&self) -> Answer {
-        let answers = self.checks.iter().map(|check| check.by_means);
-        answers.min().unwrap_or(Answer::Open)
+    /// How far one seed may be off by chance, in points of percent: twice the deviation between the
+    /// seeds of the median check.
+    fn noise(&self) -> f64 {
+        let deviations = self
+            .checks
+            .iter()
+            .filter_map(|check| check.change?.deviation);
+        let mut deviations: Vec<f64> = deviations.collect();
+        deviations.sort_by(f64::total_cmp);
+        2.0 * deviations.get(deviations.len() / 2).unwrap_or(&0.0)
+    }
+
+    /// Judges a part that has one seed, and so no intervals. It is confirmed if its checks are
+    /// within the claim on average, and none is outside by more than the noise of `usual`, which is
+    /// the same part with many seeds. To ask it of every check would let chance refute a true claim.
+    pub fn under_one_seed(&self, usual: &Self) -> Answer {
+        let rooms = || self.checks.iter().map(Check::room);
+        if self.checks.is_empty() || self.checks.iter().any(|check| check.seeds == 0) {
+            Answer::Open
+        } else if rooms().sum::<f64>() > 0.0 && rooms().all(|room| room >= -usual.noise()) {
+            Answer::Confirmed
+        } else {
+            Answer::Refuted
+        }
     }
 }
 
@@ -151,12 +170,6 @@ impl Finding {
             .flat_map(|part| &part.checks)
             .filter(|check| check.answer == answer)
             .count()
-    }
-
-    /// Whether the means bear out every part.
-    pub fn by_means(&self) -> Answer {
-        let answers = self.0.iter().map(Part::by_means);
-        answers.min().unwrap_or(Answer::Open)
     }
 
     pub fn verdict(&self) -> &'static str {

@@ -141,10 +141,10 @@ impl<'a> Grid<'a> {
                     &point.samples(base, metric),
                 )
             };
-            bases.iter().map(against).min_by(|a, b| {
-                let answers = (a.answer, a.by_means).cmp(&(b.answer, b.by_means));
-                answers.then(a.room().total_cmp(&b.room()))
-            })
+            bases
+                .iter()
+                .map(against)
+                .min_by(|a, b| a.answer.cmp(&b.answer).then(a.room().total_cmp(&b.room())))
         };
         self.0.iter().filter_map(weakest).collect()
     }

@@ -182,24 +182,26 @@ impl Experiments {
         let own = next(&self.studies);
         let read: Vec<_> = self.readings.iter().map(|it| next(&it.studies)).collect();
         let judge = |(number, claim): (u32, &'static Claim)| {
-            let finding = |evidence: &Evidence| Finding((claim.judge)(*evidence));
-            let under_readings: Vec<_> = read.iter().map(finding).collect();
+            let finding = Finding((claim.judge)(own));
+            let trial =
+                |evidence: &Evidence| Trial::new(Finding((claim.judge)(*evidence)), &finding);
+            let trials: Vec<_> = read.iter().map(trial).collect();
             let variants = (claim.variants)(own).into_iter();
             Judged {
                 id: format!("{}-{number}", self.paper.name),
                 claim,
-                finding: finding(&own),
+                finding,
                 variants: variants.map(|(name, it)| (name, Finding(it))).collect(),
-                robustness: self.robustness(&under_readings, Finding::by_means),
-                under_readings,
+                robustness: self.robustness(&trials, Trial::answer),
+                trials,
             }
         };
         (1..).zip(self.paper.claims).map(judge).collect()
     }
 
-    /// `findings` has one for each reading.
-    fn robustness(&self, findings: &[Finding], answer: impl Fn(&Finding) -> Answer) -> Robustness {
-        let answers: Vec<_> = findings.iter().map(answer).collect();
+    /// `trials` has one for each reading.
+    fn robustness(&self, trials: &[Trial], answer: impl Fn(&Trial) -> Answer) -> Robustness {
+        let answers: Vec<_> = trials.iter().map(answer).collect();
         Robustness::new(self.paper.omitted, &self.readings, &answers)
     }
 
@@ -216,7 +218,31 @@ struct Judged {
     claim: &'static Claim,
     finding: Finding,
     variants: Vec<(String, Finding)>,
-    /// The finding under each reading.
-    under_readings: Vec<Finding>,
+    /// One for each reading.
+    trials: Vec<Trial>,
     robustness: Robustness,
+}
+
+/// A claim under one reading.
+struct Trial {
+    finding: Finding,
+    /// The answer on each of its parts.
+    parts: Vec<Answer>,
+}
+
+impl Trial {
+    /// `usual` is the claim's finding under our own reading, which has many seeds.
+    fn new(finding: Finding, usual: &Finding) -> Self {
+        let parts = finding.0.iter().zip(&usual.0);
+        Self {
+            parts: parts
+                .map(|(part, usual)| part.under_one_seed(usual))
+                .collect(),
+            finding,
+        }
+    }
+
+    fn answer(&self) -> Answer {
+        self.parts.iter().copied().min().unwrap_or(Answer::Open)
+    }
 }

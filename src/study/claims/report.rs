@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
-    Experiments, Judged, Size,
-    check::{Answer, Finding, Part},
+    Experiments, Judged, Size, Trial,
+    check::{Answer, Finding},
 };
 use crate::{
     sim::MODEL_VERSION,
@@ -59,8 +59,9 @@ impl Judged {
         if self.finding.0.len() > 1 {
             let mut table = Table::new(3, ["part", "holds in", "over the readings"]);
             for (index, part) in self.finding.0.iter().enumerate() {
-                let answer = |it: &Finding| it.0.get(index).map_or(Answer::Open, Part::by_means);
-                let robustness = experiments.robustness(&self.under_readings, answer);
+                let answer =
+                    |trial: &Trial| trial.parts.get(index).copied().unwrap_or(Answer::Open);
+                let robustness = experiments.robustness(&self.trials, answer);
                 table.row([
                     part.name,
                     &robustness.tally.in_words(),
@@ -70,11 +71,11 @@ impl Judged {
             page.table(&table);
         }
         let mut table = Table::new(3, ["answer", "reading", "measured"]);
-        for (reading, finding) in experiments.readings.iter().zip(&self.under_readings) {
+        for (reading, trial) in experiments.readings.iter().zip(&self.trials) {
             table.row([
-                finding.by_means().word(),
+                trial.answer().word(),
                 &experiments.describe(reading),
-                &finding.effect(),
+                &trial.finding.effect(),
             ]);
         }
         page.folded("Each reading", |page| page.table(&table));
@@ -95,7 +96,7 @@ impl Judged {
             self.claim.paper,
             self.finding.effect()
         ));
-        if !self.under_readings.is_empty() {
+        if !self.trials.is_empty() {
             self.add_readings_to(page, experiments);
         }
         if !self.variants.is_empty() {
@@ -231,14 +232,14 @@ impl<'a> Verdicts<'a> {
         for paper in &self.papers {
             for judged in &paper.claims {
                 let readings = paper.experiments.readings.iter();
-                for ((reading, finding), number) in readings.zip(&judged.under_readings).zip(1..) {
+                for ((reading, trial), number) in readings.zip(&judged.trials).zip(1..) {
                     rows.push(vec![
                         judged.id.clone(),
                         format!("{number}"),
                         reading.seed.to_string(),
                         paper.experiments.describe(reading),
-                        finding.by_means().word().into(),
-                        finding.effect(),
+                        trial.answer().word().into(),
+                        trial.finding.effect(),
                     ]);
                 }
             }
@@ -295,7 +296,8 @@ impl<'a> Verdicts<'a> {
         page.paragraph(
             "Those verdicts take one value for each that a paper omits. A reading draws all those \
              values afresh, and runs one seed at the points that decide the claim. The claim holds \
-             in a reading if that seed bears out every check.",
+             in a reading if each part is borne out on average, and no check is against it by more \
+             than the noise between seeds.",
         );
         if self.size == Size::Quick {
             page.warning(

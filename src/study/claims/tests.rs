@@ -301,10 +301,29 @@ fn at_every_size_the_readings_are_valid_and_judge_every_part_of_every_claim() {
                 }
             }
             for claim in judged_on(&experiments, |_, _, x| x) {
-                for part in claim.under_readings.iter().flat_map(|finding| &finding.0) {
-                    assert_ne!(part.by_means(), Answer::Open, "{}: {part:?}", claim.id);
+                for trial in &claim.trials {
+                    assert_eq!(trial.parts.len(), claim.finding.0.len());
+                    assert!(!trial.parts.contains(&Answer::Open), "{}", claim.id);
                 }
             }
         }
     }
+}
+
+/// The seeds of `check` have a deviation of 2, so one seed may be off by 4.
+#[test]
+fn one_seed_must_bear_a_claim_out_on_average_and_not_be_far_against_it() {
+    let usual = part("", [vec![check(0.0, LESS)]]);
+    let answer = |changes: &[f64]| {
+        let base = Samples([(1, 100.0)].into());
+        let one =
+            |change: &f64| Check::new(String::new(), &base.map(|it| it + change), &LESS, &base);
+        part("", [changes.iter().map(one).collect()]).under_one_seed(&usual)
+    };
+    let cases: [&[f64]; 5] = [&[-9.0, 3.9], &[-9.0, 4.1], &[-1.0, 2.0], &[0.0], &[]];
+    use Answer::{Confirmed, Open, Refuted};
+    assert_eq!(
+        cases.map(answer),
+        [Confirmed, Refuted, Refuted, Refuted, Open]
+    );
 }
