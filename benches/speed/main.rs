@@ -1,6 +1,6 @@
 //! Speed and memory of the release binary, beside its peers where they are at hand.
 //!
-//! `cargo bench` runs everything; `cargo bench -- WORD` only the parts with that word in their
+//! `cargo bench` runs all but the longest parts; `cargo bench -- WORD` only the parts with that word in their
 //! name. `docs/performance.md` says what each figure is. Memory and processor time are read on
 //! Linux only.
 
@@ -25,15 +25,19 @@ fn main() {
         .filter(|argument| !argument.starts_with('-'))
         .collect();
     let folder = tempfile::tempdir().unwrap();
-    for (name, part) in [
+    let usual = [
         engine::PARTS,
         screen::PARTS,
         size::PARTS,
         inputs::PARTS,
         sweeps::PARTS,
-    ]
-    .concat()
-    {
+    ];
+    let long = if wanted.is_empty() {
+        &[]
+    } else {
+        sweeps::LONG_PARTS
+    };
+    for (name, part) in usual.concat().iter().chain(long) {
         if wanted.is_empty() || wanted.iter().any(|word| name.contains(word)) {
             println!("{name}");
             part(folder.path());

@@ -11,7 +11,11 @@ pub const PARTS: &[Part] = &[
     ("sweep on cores", cores),
     ("sweep of tiny runs", tiny),
     ("reproduce", reproduce),
+    ("tune", tune),
 ];
+
+/// Each takes an hour or so, and runs only if it is named.
+pub const LONG_PARTS: &[Part] = &[("readings", readings), ("tournament", tournament)];
 
 fn cores(folder: &Path) {
     let sweep = |jobs: u32| {
@@ -61,10 +65,28 @@ fn tiny(folder: &Path) {
     );
 }
 
-fn reproduce(folder: &Path) {
-    let (seconds, peak) = measure(cooplab(folder, "reproduce --quick --jobs 2 --out claims"));
+fn on_two_cores(folder: &Path, command: &str, out: &str) {
+    let (seconds, peak) = measure(cooplab(folder, &format!("{command} --jobs 2 --out {out}")));
     report(
-        "--quick on two cores",
+        &format!("{command}, on two cores"),
         format!("{seconds:.0} s, {}", megabytes(peak)),
     );
+}
+
+fn reproduce(folder: &Path) {
+    on_two_cores(folder, "reproduce --quick", "claims");
+}
+
+fn tune(folder: &Path) {
+    for scheme in ["coca", "core", "dga", "commons"] {
+        on_two_cores(folder, &format!("tune demo --scheme {scheme}"), scheme);
+    }
+}
+
+fn readings(folder: &Path) {
+    on_two_cores(folder, "reproduce", "readings");
+}
+
+fn tournament(folder: &Path) {
+    on_two_cores(folder, "tournament --tuned", "league");
 }

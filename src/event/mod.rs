@@ -171,6 +171,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The version of the copy that answered. It goes up by one with each change at the origin.
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
     /// Whether the item came to the host from elsewhere.
     pub fn is_fetch(&self) -> bool {
         !matches!(self.source, Source::Local | Source::Failed)

@@ -1,5 +1,5 @@
 //! Commons, rule by rule. Between peers a byte takes 8 µs: 0.448 ms for a bare message, and 8.192
-//! ms for an item. A pull takes 20.864 ms.
+//! ms for an item. A pull takes 20.864 ms, so a miss asks the neighbours and then floods two hops.
 
 use cooplab::{
     Entry,
@@ -71,7 +71,7 @@ fn a_summary_of_a_host_that_has_left_costs_one_time_out() {
         .tell();
     assert!(
         told.messages(0, 1)
-            .starts_with("fetch 0>1, ask 0>all, pull")
+            .starts_with("fetch 0>1, ask 0>all, ask 0>all, pull")
     );
 }
 
@@ -81,7 +81,10 @@ fn a_host_that_said_it_would_sleep_is_not_tried() {
         .then_sleep(1, 10.0)
         .ask(8.0, 0, 7)
         .tell();
-    assert!(told.messages(0, 1).starts_with("ask 0>all, pull"));
+    assert!(
+        told.messages(0, 1)
+            .starts_with("ask 0>all, ask 0>all, pull")
+    );
 }
 
 #[test]
@@ -169,4 +172,38 @@ fn of_two_items_that_are_liked_alike_the_one_in_a_neighbours_summary_goes() {
         ],
         [[8, 9], [7, 9]]
     );
+}
+
+/// Host 1 leaves after its summary has come. Host 0 learns from the fetch that times out.
+#[test]
+fn summaries_that_have_misled_are_not_followed() {
+    let story = story(&[0.0, 40.0, -40.0]).ask(0.5, 0, 1);
+    let story = story.ask(1.0, 1, 7).ask(1.5, 2, 9);
+    let story = story.ask(7.0, 1, 8).ask(7.2, 2, 10).jump(7.5, 1, 400.0);
+    let told = story.ask(8.0, 0, 7).ask(9.0, 0, 9).tell();
+    assert!(told.messages(0, 1).starts_with("fetch 0>1"));
+    assert_eq!(
+        told.messages(0, 2),
+        "ask 0>all, offer 2>0, fetch 0>2, reply 2>0"
+    );
+}
+
+/// A lone host keeps its favourites for ever, so without renewals nearly each hit is stale.
+#[test]
+fn a_host_that_sees_items_change_renews_its_copies_within_its_budget() {
+    let run = |interval: &str, budget: f64| {
+        let scenario = cooplab::Scenario::load("coca").unwrap();
+        let summary = (scenario.set("hosts.count", 1).set("workload.zipf", 1.2))
+            .set("cache.capacity", "5 items")
+            .set("updates.interval", interval)
+            .set("scheme.commons.renewal_budget", budget)
+            .run("commons")
+            .unwrap();
+        ["stale.share", "latency_ms.mean"].map(|path| summary.metric(path).unwrap())
+    };
+    let [stale_without, latency_without] = run("200 s", 0.0);
+    let [stale, latency] = run("200 s", 0.04);
+    assert!(stale < stale_without / 2.0, "{stale}, {stale_without}");
+    assert!(latency > latency_without && latency < latency_without * 1.05);
+    assert_eq!(run("none", 0.04), run("none", 0.0));
 }

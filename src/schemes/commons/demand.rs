@@ -12,13 +12,15 @@ use hashlink::DefaultHashBuilder;
 
 const LANES: usize = 8;
 /// For each [`Requester`], how many of its queries each count remembers for each item in the cache.
-/// The last lane counts none: it has every item equally likely.
+/// The last lane but one counts everybody's, and the last none: it has every item equally likely.
 const MEMORIES: [Lanes; 2] = [
-    [0.25, 2.0, 16.0, 256.0, UNUSED, UNUSED, UNUSED, UNUSED],
+    [0.25, 2.0, 16.0, 256.0, UNUSED, UNUSED, 256.0, UNUSED],
     [UNUSED, UNUSED, UNUSED, UNUSED, 2.0, 16.0, 256.0, UNUSED],
 ];
 /// The memory of a lane that does not count these queries.
 const UNUSED: f32 = f32::INFINITY;
+/// The mix before any query. A short memory is noisy, so it must first prove itself.
+const FIRST_MIX: Lanes = [0.01, 0.01, 0.02, 0.2, 0.01, 0.02, 0.6, 0.13];
 const UNSEEN: Lanes = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 /// A smaller cache counts as this many items.
 const MIN_HELD: usize = 32;
@@ -26,7 +28,7 @@ const MIN_HELD: usize = 32;
 /// half is forgotten.
 const REMEMBERED: usize = 32;
 /// How far one query shifts a mix: at first, and after ever so many.
-const FIRST_SHIFT: f32 = 0.0625;
+const FIRST_SHIFT: f32 = 0.125;
 const MIN_SHIFT: f32 = 0.002;
 /// Every count keeps this share of a mix, so that it can come back.
 const MIN_SHARE: f32 = 1e-4;
@@ -59,7 +61,7 @@ impl Demand {
         Self {
             totals: UNSEEN.map(|count| count * catalog as f32 + f32::MIN_POSITIVE),
             steps: [1.0; LANES],
-            mixes: [([1.0 / LANES as f32; LANES], 0.0); 2],
+            mixes: [(FIRST_MIX, 0.0); 2],
             ..Self::default()
         }
     }
@@ -107,6 +109,11 @@ impl Demand {
     /// for `item` and a neighbour's.
     pub fn of(&self, item: ItemId) -> [f64; 2] {
         self.chances(self.counts.get(&item).unwrap_or(&UNSEEN))
+    }
+
+    /// The chance that the host's own next query is for `item`.
+    pub fn own_chance(&self, item: ItemId) -> f64 {
+        self.of(item)[0] / f64::from(self.own_share)
     }
 
     fn chances(&self, counts: &Lanes) -> [f64; 2] {

@@ -9,13 +9,13 @@ use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
 use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
 
 /// The share of the demand around a host that a neighbour's copy does not meet.
-const UNCOVERED: f64 = 0.05;
+const UNCOVERED: f64 = 0.2;
 /// The share of the neighbours' demand that is counted on. They move on, or keep a copy themselves.
-const UNMET: f64 = 0.2;
+const UNMET: f64 = 0.3;
 /// Neighbours come and go, so a copy's being alone is a mean over about this long.
 const SETTLING_SECONDS: f64 = 20.0;
 /// The number of hosts that are counted on to fetch a copy for each that is its neighbour.
-const REACH: f64 = 2.0;
+const REACH: f64 = 3.0;
 /// The least and the most copies that are weighed again when one comes. Beyond the least, only
 /// those are that were last weighed `FRESH` or longer ago.
 const WEIGHED: [usize; 2] = [2, 32];
@@ -145,6 +145,11 @@ impl Replacement {
                 cx.annotate(Subject::Entry(item), "label", "first");
             }
         }
+    }
+
+    /// The copy of `item` is about to be dropped.
+    pub fn forget(&mut self, item: ItemId) {
+        self.held.retain(|held| held.item != item);
     }
 
     fn advance_hand(&mut self, cx: &Cx, model: &UtilityModel) {

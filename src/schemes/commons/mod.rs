@@ -5,17 +5,20 @@
 
 mod costs;
 mod demand;
+mod freshness;
 mod hoard;
 mod keep;
 mod neighbours;
 mod search;
+mod success;
 mod wire;
 
-use cooplab::{Context, Envelope, Forward, Outcome, Passing, Planner, Query, Scheme, Time};
+use cooplab::{Context, Envelope, Forward, Outcome, Passing, Planner, Query, Scheme, Source, Time};
 
 use self::{
     costs::Costs,
     demand::{Demand, Requester},
+    freshness::Freshness,
     keep::{Replacement, UtilityModel},
     neighbours::Neighbours,
     search::Searches,
@@ -32,8 +35,12 @@ cooplab::settings! {
         weighs: bool = "true" try "false,true",
         /// Whether a copy's worth counts the neighbours' demand and their copies.
         shares: bool = "true" try "false,true",
-        /// Whether a host fetches by its neighbours' summaries, and refers others by them.
+        /// Whether a host fetches by its neighbours' summaries, and takes their referrals, while
+        /// those are mostly right.
         directs: bool = "true" try "false,true",
+        /// The share of its latency that a host may spend on fetching old copies anew, where it has
+        /// seen items change.
+        renewal_budget: f64 = "0.04" in "0"..="1",
         /// Whether a host leaves out a search that rarely pays for its wait.
         thrifty: bool = "true" try "false,true",
     }
@@ -43,6 +50,7 @@ pub struct Commons {
     settings: Settings,
     demand: Demand,
     costs: Costs,
+    freshness: Freshness,
     neighbours: Neighbours,
     searches: Searches,
     replacement: Replacement,
@@ -62,6 +70,7 @@ impl Scheme for Commons {
             settings: settings.clone(),
             demand: Demand::default(),
             costs: Costs::default(),
+            freshness: Freshness::default(),
             neighbours: Neighbours::new(settings.hello_every),
             searches: Searches::default(),
             replacement: Replacement::default(),
@@ -84,13 +93,22 @@ impl Scheme for Commons {
     }
 
     fn on_end(&mut self, cx: &mut Cx, query: Query, outcome: Outcome) {
-        match self.searches.end(query.id, outcome) {
-            Some(search) => self
-                .costs
-                .learn(query, outcome, search.left_to_origin(), cx.now()),
-            None => self.want(cx, query),
-        }
+        self.freshness.note_query(cx.now() - query.asked, cx.now());
+        let Some(search) = self.searches.end(query.id) else {
+            self.want(cx, query);
+            let oldest = self.oldest_usable(cx, query);
+            return self.drop_if_older(cx, query, oldest);
+        };
+        self.costs
+            .learn(query, outcome, search.left_to_origin(), cx.now());
         if outcome.is_fetch() {
+            let from_origin = (outcome.source != Source::Peer).then(|| cx.now());
+            if from_origin.is_some() && self.oldest_usable(cx, query).is_some() {
+                self.freshness.note_renewal(cx.now() - query.asked);
+            }
+            let born = from_origin.or(search.born);
+            self.freshness
+                .note_copy(cx, query.item, born, Some(outcome.version()));
             self.consider(cx, query, Some(outcome));
         }
     }
@@ -105,11 +123,17 @@ impl Scheme for Commons {
                 self.handle_ask(cx, ask, envelope.from);
             }
             Message::Offer(query, path) => self.handle_offer(cx, *query, path),
-            Message::Fetch(query, way_back) => search::provide(cx, *query, way_back),
+            Message::Fetch(query, way_back) => {
+                let born = self.freshness.birth(query.item);
+                search::provide(cx, *query, born, way_back);
+            }
             Message::Confirmation(query) => self.handle_confirmation(cx, *query, envelope.from),
             Message::Refusal(query) => self.handle_refusal(cx, *query, envelope.from),
-            Message::Reply(query) if cx.awaits(query.id) => cx.answer(query.id),
-            Message::Reply(query) => self.consider(cx, *query, None),
+            Message::Reply(query, born) if cx.awaits(query.id) => {
+                self.searches.note_reply(query.id, envelope.from, *born);
+                cx.answer(query.id);
+            }
+            Message::Reply(query, born) => self.consider_passing(cx, *query, *born),
         }
     }
 
@@ -128,7 +152,7 @@ impl Scheme for Commons {
     fn on_forward(&mut self, cx: &mut Cx, passing: Passing) -> Forward {
         let query = passing.query();
         if matches!(passing, Passing::Reply { .. }) {
-            self.consider(cx, query, None);
+            self.consider_passing(cx, query, None);
             return Forward::default();
         }
         // A reply that stops here is late by that much, so a host with queries of its own fills its
@@ -152,6 +176,35 @@ impl Commons {
             self.demand.note(Requester::Others, *item, held);
         }
         self.neighbours.hear(cx, envelope.from, news);
+    }
+
+    /// The earliest time at which a copy for `query` may have left the origin, if its age matters.
+    fn oldest_usable(&self, cx: &Cx, query: Query) -> Option<Time> {
+        if !self.freshness.has_seen_changes() {
+            return None;
+        }
+        let fetch = self.costs.origin(cx) * self.costs.effective_size(query.size);
+        let uses = self.demand.own_chance(query.item);
+        let age = self
+            .freshness
+            .age_limit(uses, fetch, self.settings.renewal_budget)?;
+        (age < cx.now()).then(|| cx.now() - age)
+    }
+
+    fn drop_if_older(&mut self, cx: &mut Cx, query: Query, limit: Option<Time>) {
+        if self.freshness.has_older(cx, query.item, limit) {
+            self.replacement.forget(query.item);
+            cx.evict(query.item, "too old");
+            self.neighbours.note_change(cx.now());
+        }
+    }
+
+    /// The same as [`Self::consider`], for a copy on its way to another host.
+    fn consider_passing(&mut self, cx: &mut Cx, query: Query, born: Option<Time>) {
+        if !cx.holds(query.item) {
+            self.freshness.note_copy(cx, query.item, born, None);
+            self.consider(cx, query, None);
+        }
     }
 
     /// Keeps the copy that has just come, if it is worth its room. A hoard stays as it was planned.

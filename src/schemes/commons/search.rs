@@ -1,36 +1,33 @@
-//! Finding a copy. A host tries the quickest way that it knows of, then asks its neighbours, who
-//! refer it to theirs, and then floods. It turns to the origin as soon as nothing else promises to
-//! be quicker.
+//! Finding a copy. A host asks its neighbours, and then floods as far as a copy could come from
+//! sooner than from the origin. Where the neighbours' summaries are mostly right, it goes by those
+//! first. It turns to the origin as soon as nothing else promises to be quicker.
 
-use std::collections::VecDeque;
+use std::collections::HashMap;
 
-use cooplab::{Bytes, Delivery, HostId, Outcome, Query, QueryId, Time};
+use cooplab::{Bytes, Delivery, HostId, Query, QueryId, Time};
+use hashlink::{DefaultHashBuilder, LinkedHashMap};
 use smallvec::SmallVec;
 
 use super::{
     Commons, Cx,
     costs::{self, SecondsPerByte},
-    wire::{self, Ask, Message, Path, Route, Timer},
+    success::SuccessRate,
+    wire::{self, Ask, Evidence, Message, Path, Reach, Timer},
 };
 
 /// How many holders are tried for one query.
-const MAX_FETCHES: usize = 4;
+const MAX_FETCHES: usize = 8;
 /// Without an origin, a flood goes this far.
 const CUT_OFF_HOPS: u32 = 32;
 /// A holder first confirms an item that takes as long as this many requests.
 const LARGE: u64 = 32;
 /// A summary is piggybacked on an ask if it is no larger than this part of the item.
 const PIGGYBACK_PART: u64 = 8;
-/// A flood spends much air, so it looks only for ways that take at most this share of the origin's
-/// time.
-const FLOOD_SHARE: f64 = 0.5;
+/// Summaries and referrals are followed while they lead to the item this often, relative to offers.
+const TRUSTED: f64 = 0.8;
 /// A search also spreads news and spares the origin, so it may wait this many times what it is
 /// expected to save.
-const PATIENCE: f64 = 3.0;
-/// A success rate is that of about this many searches. One in `TRIED_ANYWAY` is made however low it
-/// is.
-const REMEMBERED: f64 = 256.0;
-const TRIED_ANYWAY: u32 = 16;
+const PATIENCE: f64 = 2.0;
 
 /// The rings of an expanding-ring search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +46,7 @@ enum Stage {
     Fetching {
         holder: HostId,
         first_hop: HostId,
+        evidence: Evidence,
         due: Time,
     },
     Origin {
@@ -64,7 +62,9 @@ pub struct Search {
     timer_number: u32,
     next_ring: Option<Ring>,
     paths: Vec<Path>,
-    tried: SmallVec<[HostId; MAX_FETCHES]>,
+    tried: SmallVec<[HostId; 4]>,
+    /// When the peer's copy that answered left the origin, if it told.
+    pub born: Option<Time>,
 }
 
 impl Search {
@@ -84,13 +84,15 @@ impl Search {
         );
     }
 
-    fn fetch(&mut self, cx: &mut Cx, route: Route) {
+    fn fetch(&mut self, cx: &mut Cx, path: &Path) {
+        let route = &path.route;
         let (&holder, relays) = route.split_last().unwrap_or((&HostId::STATION, &[]));
         let fetch = Message::Fetch(self.query, Path::way_back(relays, cx.host()));
+        let reply = self.query.size + wire::list(1);
         let after = |response: Bytes| {
             (cx.hop_time(fetch.size(cx)) + cx.hop_time(response)) * route.len() as u64
         };
-        let due = cx.now() + after(self.query.size.max(cx.request_size()));
+        let due = cx.now() + after(reply.max(cx.request_size()));
         let first_response = if is_large(cx, self.query) {
             cx.now() + after(cx.request_size())
         } else {
@@ -99,76 +101,69 @@ impl Search {
         self.stage = Stage::Fetching {
             holder,
             first_hop: *relays.first().unwrap_or(&holder),
+            evidence: path.evidence,
             due,
         };
         self.tried.push(holder);
         self.wait(cx, first_response);
-        cx.send(&route, fetch.letter(cx));
-    }
-}
-
-/// How often a kind of search or fetch has succeeded.
-#[derive(Default)]
-struct SuccessRate {
-    hits: f64,
-    tries: f64,
-    skipped: u32,
-}
-
-impl SuccessRate {
-    fn note(&mut self, hit: bool) {
-        let kept = 1.0 - 1.0 / REMEMBERED;
-        self.hits = self.hits * kept + f64::from(hit);
-        self.tries = self.tries * kept + 1.0;
-    }
-
-    fn chance(&self) -> f64 {
-        (self.hits + 1.0) / (self.tries + 1.0)
+        cx.send(route, fetch.letter(cx));
     }
 }
 
 /// A host's open searches, and what it has learnt from earlier ones.
 #[derive(Default)]
 pub struct Searches {
-    open: Vec<Search>,
-    success_rates: [SuccessRate; 2],
-    /// The success rate of fetches over more than one hop.
-    relayed: SuccessRate,
-    /// The floods that are still going round: when each ends, and the cost of the best path from
-    /// its asker.
-    floods: VecDeque<(QueryId, Time, SecondsPerByte)>,
+    /// No result depends on this map's order.
+    open: HashMap<QueryId, Search, DefaultHashBuilder>,
+    /// The success rates of each ring, and of fetches by each kind of evidence.
+    rings: [SuccessRate; 2],
+    fetches: [SuccessRate; 3],
+    /// The floods that are still going round, the oldest first: when each ends, and the cost of the
+    /// best path from its asker.
+    floods: LinkedHashMap<QueryId, (Time, SecondsPerByte)>,
 }
 
 impl Searches {
-    fn take(&mut self, query: QueryId) -> Option<Search> {
-        Some(
-            self.open.swap_remove(
-                self.open
-                    .iter()
-                    .position(|search| search.query.id == query)?,
-            ),
-        )
+    /// Returns the search for `query`, if there was one.
+    pub fn end(&mut self, query: QueryId) -> Option<Search> {
+        self.open.remove(&query)
     }
 
-    /// Returns the search that `outcome` ends, if there was one.
-    pub fn end(&mut self, query: QueryId, outcome: Outcome) -> Option<Search> {
-        let search = self.take(query)?;
-        if matches!(search.stage, Stage::Fetching { .. }) && outcome.hops > 1 {
-            self.relayed.note(true);
+    pub fn note_reply(&mut self, query: QueryId, from: HostId, born: Option<Time>) {
+        let Some(search) = self.open.get_mut(&query) else {
+            return;
+        };
+        search.born = born;
+        if let Stage::Fetching {
+            holder, evidence, ..
+        } = search.stage
+            && holder == from
+        {
+            self.fetches[evidence as usize].note(true);
         }
-        Some(search)
+    }
+
+    /// Whether fetches on this `evidence` succeed nearly as often as those of an offered copy.
+    fn is_reliable(&mut self, evidence: Evidence) -> bool {
+        let offered = self.fetches[Evidence::Offer as usize].chance();
+        let success = &mut self.fetches[evidence as usize];
+        success.chance() >= TRUSTED * offered || success.is_probe_due()
     }
 
     /// Whether `ask` has not come before, or only by a way twice as slow.
     fn is_news(&mut self, ask: &Ask, seconds_per_byte: SecondsPerByte, now: Time) -> bool {
-        self.floods.retain(|(_, until, _)| *until >= now);
-        let is_news = !self
+        while self
             .floods
-            .iter()
-            .any(|(id, _, best)| *id == ask.query.id && *best < 2.0 * seconds_per_byte);
+            .front()
+            .is_some_and(|(_, (until, _))| *until < now)
+        {
+            self.floods.pop_front();
+        }
+        let known = self.floods.get(&ask.query.id);
+        let is_news = known.is_none_or(|(_, best)| *best >= 2.0 * seconds_per_byte);
         if is_news {
             self.floods
-                .push_back((ask.query.id, ask.until, seconds_per_byte));
+                .insert(ask.query.id, (ask.until, seconds_per_byte));
         }
         is_news
     }
@@ -179,42 +174,48 @@ fn is_large(cx: &Cx, query: Query) -> bool {
 }
 
 /// Responds to a fetch.
-pub fn provide(cx: &mut Cx, query: Query, way_back: &[HostId]) {
+pub fn provide(cx: &mut Cx, query: Query, born: Option<Time>, way_back: &[HostId]) {
     if !cx.holds(query.item) {
         return cx.send(way_back, Message::Refusal(query.id).letter(cx));
     }
     if is_large(cx, query) {
         cx.send(way_back, Message::Confirmation(query.id).letter(cx));
     }
-    cx.send(way_back, Message::Reply(query).letter(cx));
+    cx.send(way_back, Message::Reply(query, born).letter(cx));
 }
 
 impl Commons {
     pub(super) fn start_search(&mut self, cx: &mut Cx, query: Query) {
-        let holders = self
-            .neighbours
-            .holders(query.item, cx.now())
-            .filter(|_| self.settings.directs);
-        let paths = holders
-            .map(|(host, link)| Path::default().then(host, link))
-            .collect();
-        let stage = Stage::Origin { since: cx.now() };
+        let holders = self.neighbours.holders(query.item, cx.now());
+        let path = |(host, link)| Path::default().then(host, link).known_by(Evidence::Summary);
+        let mut paths: Vec<Path> = holders.map(path).collect();
+        if !paths.is_empty() && !self.trusts(cx, query, Evidence::Summary) {
+            paths.clear();
+        }
         let mut search = Search {
             query,
-            stage,
+            stage: Stage::Origin { since: cx.now() },
             timer_number: 0,
             next_ring: Some(Ring::Neighbours),
             paths,
             tried: SmallVec::new(),
+            born: None,
         };
         self.next_attempt(cx, &mut search);
-        self.searches.open.push(search);
+        self.searches.open.insert(query.id, search);
+    }
+
+    /// Whether to go by summaries, the host's own or its neighbours'. They do not tell a copy's age.
+    fn trusts(&mut self, cx: &Cx, query: Query, evidence: Evidence) -> bool {
+        self.settings.directs
+            && self.oldest_usable(cx, query).is_none()
+            && self.searches.is_reliable(evidence)
     }
 
     fn with_search(&mut self, query: QueryId, work: impl FnOnce(&mut Self, &mut Search)) {
-        if let Some(mut search) = self.searches.take(query) {
+        if let Some(mut search) = self.searches.open.remove(&query) {
             work(self, &mut search);
-            self.searches.open.push(search);
+            self.searches.open.insert(query, search);
         }
     }
 
@@ -241,17 +242,12 @@ impl Commons {
         let best = search.paths.iter().min_by(quicker).cloned();
         if search.tried.len() < MAX_FETCHES {
             if let Some(path) = best {
-                return search.fetch(cx, path.route);
+                return search.fetch(cx, &path);
             }
-            if let Some(ring) = search.next_ring {
-                let budget = if ring == Ring::Flood {
-                    origin * FLOOD_SHARE
-                } else {
-                    origin
-                };
-                if self.is_worthwhile(cx, search.query, ring, budget) {
-                    return self.ask(cx, search, ring, budget);
-                }
+            if let Some(ring) = search.next_ring
+                && self.is_worthwhile(cx, search.query, ring, origin)
+            {
+                return self.ask(cx, search, ring, origin);
             }
         }
         search.stage = Stage::Origin { since: cx.now() };
@@ -259,10 +255,19 @@ impl Commons {
         cx.ask_along_route(search.query.id, Delivery::Asymmetric, None);
     }
 
+    /// The least that a hop beyond the first can cost.
+    fn further_hop(&self) -> SecondsPerByte {
+        self.neighbours.quickest().unwrap_or(self.costs.near)
+    }
+
+    /// How far `ring` goes. A flood ends where a copy would take longer than from the origin.
     fn hops(&self, cx: &Cx, ring: Ring) -> u32 {
         match ring {
             Ring::Neighbours => 1,
-            Ring::Flood if cx.is_connected() => self.settings.hops,
+            Ring::Flood if cx.is_connected() => {
+                let further = (self.costs.origin(cx) - self.costs.near) / self.further_hop();
+                (further as u32).saturating_add(1).min(self.settings.hops)
+            }
             Ring::Flood => CUT_OFF_HOPS,
         }
     }
@@ -277,10 +282,9 @@ impl Commons {
 
     /// No way that only `ring` can find is quicker than this.
     fn lower_bound(&self, ring: Ring) -> SecondsPerByte {
-        let beyond = self.neighbours.quickest().unwrap_or(self.costs.near);
         match ring {
             Ring::Neighbours => self.costs.near,
-            Ring::Flood => self.costs.near + beyond * if self.settings.directs { 2.0 } else { 1.0 },
+            Ring::Flood => self.costs.near + self.further_hop(),
         }
     }
 
@@ -290,14 +294,11 @@ impl Commons {
             return false;
         }
         let wait = self.round_trip(cx, ring, cx.request_size()).secs();
-        let success = &mut self.searches.success_rates[ring as usize];
-        if !self.settings.thrifty
-            || PATIENCE * success.chance() * budget * self.costs.effective_size(query.size) > wait
-        {
-            return true;
-        }
-        success.skipped += 1;
-        success.skipped.is_multiple_of(TRIED_ANYWAY) && !self.neighbours.is_alone()
+        let gain = (budget - self.lower_bound(ring)) * self.costs.effective_size(query.size);
+        let success = &mut self.searches.rings[ring as usize];
+        !self.settings.thrifty
+            || PATIENCE * success.chance() * gain > wait
+            || (success.is_probe_due() && !self.neighbours.is_alone())
     }
 
     fn ask(&mut self, cx: &mut Cx, search: &mut Search, ring: Ring, budget: SecondsPerByte) {
@@ -305,15 +306,21 @@ impl Commons {
         let is_flood = ring == Ring::Flood;
         let room = Bytes(query.size.0 / PIGGYBACK_PART);
         let news = (!is_flood && cx.is_connected()).then(|| self.neighbours.news(cx, room));
-        let size = cx.request_size() + news.as_ref().map_or(Bytes(0), wire::News::size);
-        let until = cx.now() + self.round_trip(cx, ring, size);
-        let repeats = is_flood.then(|| self.hops(cx, ring) - 1);
-        // A fetch that fails costs its time for nothing, so a way through others must be that much
-        // quicker.
-        let budget = budget * self.searches.relayed.chance();
+        let oldest = self.oldest_usable(cx, query);
+        let lists =
+            wire::list(oldest.iter().len()) + news.as_ref().map_or(Bytes(0), wire::News::size);
+        let until = cx.now() + self.round_trip(cx, ring, cx.request_size() + lists);
+        let reach = match ring {
+            Ring::Flood => Reach::Flood(self.hops(cx, ring) - 1),
+            _ if self.settings.hops > 1 && self.trusts(cx, query, Evidence::Referral) => {
+                Reach::Referrals
+            }
+            _ => Reach::Neighbours,
+        };
         let ask = Ask {
             query,
-            repeats,
+            reach,
+            oldest,
             so_far: Path::default(),
             budget,
             until,
@@ -342,13 +349,16 @@ impl Commons {
         {
             return;
         }
-        if ask.repeats.is_some() && !self.searches.is_news(ask, seconds_per_byte, now) {
+        if matches!(ask.reach, Reach::Flood(_))
+            && !self.searches.is_news(ask, seconds_per_byte, now)
+        {
             return;
         }
+        self.drop_if_older(cx, query, ask.oldest);
         let here = |cx: &Cx| ask.so_far.then(cx.host(), link);
-        let path = match ask.repeats {
+        let path = match ask.reach {
             _ if cx.holds(query.item) => here(cx),
-            None if self.settings.directs && self.settings.hops > 1 => {
+            Reach::Referrals => {
                 let holders = self
                     .neighbours
                     .holders(query.item, now)
@@ -363,11 +373,11 @@ impl Commons {
                 else {
                     return;
                 };
-                here(cx).then(holder, link)
+                here(cx).then(holder, link).known_by(Evidence::Referral)
             }
-            Some(repeats @ 1..) if seconds_per_byte + self.costs.near < ask.budget => {
+            Reach::Flood(repeats @ 1..) if seconds_per_byte + self.costs.near < ask.budget => {
                 let repeated = Ask {
-                    repeats: Some(repeats - 1),
+                    reach: Reach::Flood(repeats - 1),
                     so_far: here(cx),
                     rate: cx.rate(),
                     ..*ask
@@ -395,7 +405,7 @@ impl Commons {
                 return;
             };
             if !std::mem::replace(offered, true) {
-                commons.searches.success_rates[*ring as usize].note(true);
+                commons.searches.rings[*ring as usize].note(true);
             }
             let gain = (path.seconds_per_byte - commons.lower_bound(*ring))
                 * commons.costs.effective_size(search.query.size);
@@ -406,7 +416,7 @@ impl Commons {
                     .last()
                     .is_some_and(|holder| !search.tried.contains(holder))
             {
-                search.fetch(cx, path.route.clone());
+                search.fetch(cx, path);
             }
         });
     }
@@ -420,7 +430,12 @@ impl Commons {
 
     pub(super) fn handle_refusal(&mut self, cx: &mut Cx, query: QueryId, from: HostId) {
         self.with_search(query, |commons, search| {
-            if matches!(search.stage, Stage::Fetching { holder, .. } if holder == from) {
+            if let Stage::Fetching {
+                holder, evidence, ..
+            } = search.stage
+                && holder == from
+            {
+                commons.searches.fetches[evidence as usize].note(false);
                 commons.next_attempt(cx, search);
             }
         });
@@ -434,12 +449,17 @@ impl Commons {
                     ring,
                     offered: false,
                     ..
-                } => commons.searches.success_rates[ring as usize].note(false),
+                } => commons.searches.rings[ring as usize].note(false),
                 Stage::Fetching {
-                    holder, first_hop, ..
-                } if holder == first_hop => commons.neighbours.miss(holder),
-                Stage::Fetching { due, .. } if due <= cx.now() => {
-                    commons.searches.relayed.note(false)
+                    holder,
+                    first_hop,
+                    evidence,
+                    ..
+                } => {
+                    commons.searches.fetches[evidence as usize].note(false);
+                    if holder == first_hop {
+                        commons.neighbours.miss(holder);
+                    }
                 }
                 _ => {}
             }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Cx, costs::SecondsPerByte};
 
-/// What a host or an item takes in a list.
+/// What a host, an item or a time takes in a list.
 const ENTRY: u64 = 4;
 const FILTER_BITS: usize = 512;
 
@@ -25,7 +25,8 @@ pub enum Message {
     Confirmation(QueryId),
     /// The host lacks what was to be fetched.
     Refusal(QueryId),
-    Reply(Query),
+    /// The item, and when it left the origin. That is told only where items are known to change.
+    Reply(Query, Option<Time>),
 }
 
 pub enum Timer {
@@ -37,15 +38,38 @@ pub enum Timer {
 #[derive(Clone)]
 pub struct Ask {
     pub query: Query,
-    /// How many more hosts may repeat it. `None` is for neighbours, who may refer to theirs.
-    pub repeats: Option<u32>,
+    pub reach: Reach,
     /// The hosts that have repeated it, and what the way through them costs.
     pub so_far: Path,
     /// The asker takes no way as slow as this, and no offer after `until`.
     pub budget: SecondsPerByte,
     pub until: Time,
+    /// The asker takes no copy that left the origin before this.
+    pub oldest: Option<Time>,
     /// The rate of the last sender's radio.
     pub rate: Rate,
+}
+
+/// Who is asked.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    Neighbours,
+    /// The neighbours, who may refer to theirs.
+    Referrals,
+    /// A flood, which this many more hosts may repeat.
+    Flood(u32),
+}
+
+/// How the asker knows of a copy.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Evidence {
+    /// The holder has just offered it.
+    #[default]
+    Offer,
+    /// The holder's last summary lists it.
+    Summary,
+    /// A neighbour has it from such a summary.
+    Referral,
 }
 
 /// A path to a copy, and its cost.
@@ -53,6 +77,7 @@ pub struct Ask {
 pub struct Path {
     pub route: Route,
     pub seconds_per_byte: SecondsPerByte,
+    pub evidence: Evidence,
 }
 
 impl Path {
@@ -60,7 +85,12 @@ impl Path {
         Self {
             route: self.route.iter().copied().chain([host]).collect(),
             seconds_per_byte: self.seconds_per_byte + link,
+            evidence: self.evidence,
         }
+    }
+
+    pub fn known_by(self, evidence: Evidence) -> Self {
+        Self { evidence, ..self }
     }
 
     /// The way back to `asker` from one hop beyond these hosts.
@@ -136,10 +166,11 @@ pub fn list(entries: usize) -> Bytes {
 impl Message {
     pub fn size(&self, cx: &Cx) -> Bytes {
         let lists = match self {
-            Self::Reply(_) => return Bytes(0),
+            Self::Reply(_, born) => return list(born.iter().len()),
             Self::Hello(news) => news.size(),
             Self::Ask(ask, news) => {
-                list(ask.so_far.route.len()) + news.as_ref().map_or(Bytes(0), News::size)
+                list(ask.so_far.route.len() + ask.oldest.iter().len())
+                    + news.as_ref().map_or(Bytes(0), News::size)
             }
             Self::Offer(_, Path { route, .. }) | Self::Fetch(_, route) => list(route.len() - 1),
             Self::Confirmation(_) | Self::Refusal(_) => Bytes(0),
@@ -149,8 +180,8 @@ impl Message {
 
     pub fn letter(self, cx: &Cx) -> Letter<Self> {
         let kind = match self {
-            Self::Reply(query) => {
-                return Letter::new("reply", Bytes(0), self)
+            Self::Reply(query, _) => {
+                return Letter::new("reply", self.size(cx), self)
                     .carrying(query.item)
                     .overheard();
             }
