@@ -150,7 +150,7 @@ fn a_job_that_was_given_up_keeps_its_own_task_list() {
     let resumed = mock
         .0
         .expect(0, &format!("sweep {SMALL} --out s --seeds 2"));
-    assert_has(&resumed.stderr, &["found 2 of 4"]);
+    assert_has(&resumed.stderr, &["found 3 of 6"]);
 }
 
 fn slurm(command: &str) -> String {
