@@ -59,6 +59,8 @@ mod cli;
 mod diff;
 mod event;
 #[cfg(feature = "cli")]
+mod explain;
+#[cfg(feature = "cli")]
 mod export;
 #[cfg(fuzzing)]
 #[doc(hidden)]

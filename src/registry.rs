@@ -7,7 +7,7 @@ use crate::{
     origin,
     own_metrics::{Metric, MetricModel},
     radio, routing,
-    scenario::{Declaration, Model, Scenario},
+    scenario::{Basis, Declaration, Model, Scenario},
     schemes,
     sim::{Models, Scheme, SchemeModel},
     workload::{self, Workload, WorkloadModel},
@@ -57,6 +57,39 @@ impl Entry {
     /// A metric, which every run counts as `metrics.<name>`. Its keys are under `[metric.<name>]`.
     pub fn metric<M: Metric>(name: &'static str, about: &'static str) -> Self {
         Self(Addition::Metric(own(MetricModel::metric::<M>(name, about))))
+    }
+
+    /// Gives it the text that `cooplab explain` and the screen show beside its line and its keys.
+    ///
+    /// `docs` is plain text, or a source file from `include_str!`, of which the `//!` lines count.
+    /// A blank line ends a paragraph, and `- ` begins an item of a list. What stands under a
+    /// heading is left out, unless the heading is the entry's name, as in `# loner`.
+    #[must_use]
+    pub fn documented(self, docs: &'static str) -> Self {
+        self.described(docs, self.declaration().basis)
+    }
+
+    /// Names the paper that it follows, by a whole citation.
+    #[must_use]
+    pub fn published_in(self, paper: &'static str) -> Self {
+        self.described(self.declaration().docs, Basis::Paper(paper))
+    }
+
+    /// Names the paper of which it is a reconstruction, and says in a sentence `how` it was made.
+    #[must_use]
+    pub fn reconstructed_from(self, paper: &'static str, how: &'static str) -> Self {
+        let basis = Basis::Reconstruction { paper, how };
+        self.described(self.declaration().docs, basis)
+    }
+
+    fn described(self, docs: &'static str, basis: Basis) -> Self {
+        Self(match self.0 {
+            Addition::Scheme(model) => Addition::Scheme(model.documented(docs).based_on(basis)),
+            Addition::Policy(model) => Addition::Policy(model.documented(docs).based_on(basis)),
+            Addition::Mobility(model) => Addition::Mobility(model.documented(docs).based_on(basis)),
+            Addition::Workload(model) => Addition::Workload(model.documented(docs).based_on(basis)),
+            Addition::Metric(model) => Addition::Metric(model.documented(docs).based_on(basis)),
+        })
     }
 
     pub(crate) fn declaration(&self) -> Declaration {

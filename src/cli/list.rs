@@ -52,6 +52,7 @@ impl Args {
                 }
             }
             console::print(table.plain())?;
+            console::print("\n`cooplab explain NAME` tells more of each.\n")?;
         }
         Ok(Status::Fine)
     }

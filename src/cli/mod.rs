@@ -4,6 +4,7 @@ mod audit;
 mod batch;
 mod console;
 mod diff;
+mod explain;
 mod export;
 mod info;
 mod list;
@@ -53,6 +54,7 @@ enum Command {
     Info(info::Args),
     Export(export::Args),
     List(list::Args),
+    Explain(explain::Args),
     Show(source::ShowArgs),
     Trim(trim::Args),
     Sweep(sweep::Args),
@@ -102,6 +104,7 @@ fn execute(cli: Cli, own: Vec<Entry>) -> anyhow::Result<Status> {
         Some(Command::Info(args)) => args.execute(&lab),
         Some(Command::Export(args)) => args.execute(),
         Some(Command::List(args)) => args.execute(&lab),
+        Some(Command::Explain(args)) => args.execute(&lab),
         Some(Command::Show(args)) => args.execute(&lab),
         Some(Command::Trim(args)) => args.execute(),
         Some(Command::Sweep(args)) => args.execute(&lab),

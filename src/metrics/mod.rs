@@ -1,10 +1,11 @@
 //! The one list of metrics, which serves `run`, `diff`, `sweep`, the screen and the library.
 //!
 //! A built-in metric is counted in `replay/metrics.rs`, has a field in `trace/summary.rs`, and a
-//! line in `list.rs`. One that follows from other fields needs only that line.
+//! line in `list.rs` and `meanings.rs`. One that follows from other fields needs only those lines.
 
 mod definition;
 mod list;
+mod meanings;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -135,6 +136,11 @@ impl<'a> MetricId<'a> {
         } else {
             text.replace('*', self.name).into()
         }
+    }
+
+    /// What the metric counts, in a sentence or two. A user's own metric has its docs instead.
+    pub fn meaning(self) -> Option<&'static str> {
+        meanings::of(self.definition().path)
     }
 
     /// The symbol of the metric's unit.

@@ -8,6 +8,7 @@ mod keys;
 mod matrix;
 mod model;
 mod overrides;
+pub mod papers;
 mod presets;
 mod reading;
 mod setting;
@@ -26,10 +27,11 @@ pub use self::{
     keys::*,
     matrix::Matrix,
     model::{
-        Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL, of_kind,
+        Basis, Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL,
+        of_kind,
     },
     overrides::Overridable,
-    presets::PRESETS,
+    presets::{PRESETS, Preset},
     reading::Stamp,
     setting::{Auto, Key, Section, Setting, Settings, Values},
     value_error::ValueError,
@@ -271,7 +273,7 @@ impl Scenario {
 }
 
 /// The keys under each heading: the common ones, and then those of each scheme and model.
-fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
+pub fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
     let mut sections = Vec::from(keys::sections());
     for declaration in declarations {
         let name = declaration.section();

@@ -78,6 +78,20 @@ impl ModelKind {
     }
 }
 
+/// Where the rules of a scheme or a model come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    /// No paper is named.
+    Unpublished,
+    /// It follows the paper with this citation.
+    Paper(&'static str),
+    /// The `paper` leaves some rules open, or was not at hand. `how` says what they rest on.
+    Reconstruction {
+        paper: &'static str,
+        how: &'static str,
+    },
+}
+
 /// A scheme, a model or a metric as a scenario sees it.
 #[derive(Debug, Clone, Copy)]
 pub struct Declaration {
@@ -85,6 +99,9 @@ pub struct Declaration {
     pub name: &'static str,
     /// The model's line in `cooplab list`.
     pub about: &'static str,
+    /// What `cooplab explain` tells: plain text, or a source file, of which its `//!` lines count.
+    pub docs: &'static str,
+    pub basis: Basis,
     pub keys: &'static [Key],
     /// What a scheme may have of its own, instead of the scenario's.
     pub overridable: Overridable,
@@ -106,6 +123,8 @@ impl Declaration {
             kind,
             name,
             about,
+            docs: "",
+            basis: Basis::Unpublished,
             keys: S::KEYS,
             overridable: Overridable::NEITHER,
             shared_section: None,
@@ -149,6 +168,16 @@ impl<Build: Copy> Model<Build> {
     /// Puts the model's keys under the heading of its part.
     pub const fn in_section(mut self, section: &'static str) -> Self {
         self.declaration.shared_section = Some(section);
+        self
+    }
+
+    pub const fn documented(mut self, docs: &'static str) -> Self {
+        self.declaration.docs = docs;
+        self
+    }
+
+    pub const fn based_on(mut self, basis: Basis) -> Self {
+        self.declaration.basis = basis;
         self
     }
 

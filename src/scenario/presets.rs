@@ -1,45 +1,58 @@
 //! The scenarios that are built into the binary.
 
+use super::papers;
+
 pub struct Preset {
     pub name: &'static str,
+    /// The citation of the paper whose setting it is.
+    pub paper: Option<&'static str>,
     pub toml: &'static str,
 }
 
 pub const PRESETS: &[Preset] = &[
     Preset {
         name: "demo",
+        paper: None,
         toml: include_str!("../../presets/demo.toml"),
     },
     Preset {
         name: "coca",
+        paper: Some(papers::COCA),
         toml: include_str!("../../presets/coca.toml"),
     },
     Preset {
         name: "afsr",
+        paper: Some(papers::AFSR),
         toml: include_str!("../../presets/afsr.toml"),
     },
     Preset {
         name: "mixgroup",
+        paper: Some(papers::MIXGROUP),
         toml: include_str!("../../presets/mixgroup.toml"),
     },
     Preset {
         name: "asymmetric",
+        paper: Some(papers::ASYMMETRIC),
         toml: include_str!("../../presets/asymmetric.toml"),
     },
     Preset {
         name: "testbed",
+        paper: Some(papers::ASYMMETRIC),
         toml: include_str!("../../presets/testbed.toml"),
     },
     Preset {
         name: "chain",
+        paper: None,
         toml: include_str!("../../presets/chain.toml"),
     },
     Preset {
         name: "hoarding",
+        paper: Some(papers::HOARDING),
         toml: include_str!("../../presets/hoarding.toml"),
     },
     Preset {
         name: "single",
+        paper: None,
         toml: include_str!("../../presets/single.toml"),
     },
 ];

@@ -24,6 +24,7 @@ pub struct Key {
     pub doc: &'static str,
     /// Old traces lack new keys, so a new key's default is the behaviour from before it.
     pub default: &'static str,
+    pub limits: Limits,
     /// The range or the choices that `tune` tries.
     pub trials: Option<&'static str>,
     /// Checks a value, and gives its standard spelling.
@@ -120,6 +121,9 @@ macro_rules! settings {
                 name: stringify!($field),
                 doc: concat!($($doc),+),
                 default: $default,
+                limits: match [$(Some(($least, $most)),)? None] {
+                    [first, ..] => first,
+                },
                 trials: match [$(Some($trials),)? None] {
                     [first, ..] => first,
                 },

@@ -1,6 +1,15 @@
-//! AFSR (Ye, Li and Chen, section 4): strong devices hold on to hot items, and weak ones keep what
-//! no strong neighbour has. A neighbour is any peer that the search reaches, directly or through
-//! relays (section 3.2).
+//! AFSR (section 4 of the paper) gives unequal devices different jobs: strong ones hold on to hot
+//! items, and weak ones keep what no strong neighbour has.
+//!
+//! - A host is strong if its radio is fast and its cache is big, weak if neither holds, and
+//!   otherwise normal.
+//! - On a miss, a host floods a request over `hops`, and asks the station if no peer replies. Every
+//!   peer that this reaches is a neighbour (section 3.2).
+//! - Items have a weight, which grows with their accesses and falls with their size and the queries
+//!   since their last access (`cache.weight`). A normal host evicts the least weight.
+//! - A strong host evicts only what weighs less than `greedy_threshold`, and otherwise does not
+//!   keep the new item. Its hellos list its items.
+//! - A weak host does not keep an item that a strong neighbour holds, and evicts such items first.
 
 use std::{cmp::Reverse, rc::Rc};
 

@@ -1,5 +1,33 @@
-//! CacheData (Zhao, Zhang and Cao, section 2.1): a forwarder keeps an item that is asked for from
-//! several sides. SCC, ACC and ICC are this with symmetric, asymmetric and ideal delivery.
+//! Under CacheData (section 2.1 of the paper), a forwarder keeps an item that is asked for from
+//! several sides.
+//!
+//! - A request goes hop by hop toward the server, and the first host that holds the item serves it.
+//! - A forwarder counts the requests for each item by the neighbour that they came through. The
+//!   counts halve every `half_life`, and when its route to the server changes its length.
+//! - It keeps a passing item if the requests from all but the busiest neighbour, times its hops to
+//!   the server, exceed `least_saving`.
+//! - The host that asked keeps the item too. All evict by `cache.policy`.
+//!
+//! # cachedata
+//!
+//! - `delivery` says how the reply travels. The schemes `scc`, `acc` and `icc` each fix one way.
+//!
+//! # scc
+//!
+//! - The reply is symmetric: it retraces the request, and is gathered whole at every forwarder's
+//!   cache layer.
+//!
+//! # acc
+//!
+//! - The reply is asymmetric: it stops only at the forwarders that asked for a copy when the
+//!   request came by, and is pipelined past the others.
+//!
+//! # icc
+//!
+//! - The reply is ideal: it is pipelined all the way, and forwarders get their copies for free. No
+//!   real network can do that, so it is a bound for `scc` and `acc`.
+//!
+//! # Implementation
 //!
 //! Section 2.3.2 has a forwarder weigh the item's access ratio, its distance to the server and the
 //! stability of its route, by a formula that it only cites. [`RequestCounts`] is our

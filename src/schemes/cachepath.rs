@@ -1,5 +1,11 @@
-//! CachePath (Zhao, Zhang and Cao, section 2.1): a forwarder remembers who got an item, and sends
-//! later requests there if that is nearer than the server.
+//! Under CachePath (section 2.1 of the paper), forwarders remember where an item went, instead of
+//! keeping it.
+//!
+//! - A request goes hop by hop toward the server, and the first host that holds the item serves it.
+//! - A forwarder notes the host that asked, if that host is nearer than the server by more than
+//!   `saving` hops. It sends later requests there.
+//! - A request makes at most one such detour, and a path that fails is forgotten.
+//! - Only the host that asked keeps the item. It evicts by `cache.policy`.
 
 use super::paths::Paths;
 use crate::{

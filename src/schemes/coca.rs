@@ -1,5 +1,11 @@
-//! COCA (Chow, Leong and Chan, section 3): on a miss, ask the neighbours while listening to the
-//! broadcast, and turn to the station only if none of them has the item.
+//! COCA (section 3 of the paper) looks among the neighbours before it turns to the station.
+//!
+//! - On a miss, a host asks every peer within `hops`, and listens to the broadcast meanwhile.
+//! - Every peer that holds the item replies, and the first copy answers. An item above
+//!   `radio.offer_above` is offered first, and fetched from one peer.
+//! - If no reply has come after one round trip, the host asks the station, unless the item is on
+//!   air soon enough.
+//! - It keeps every item that it gets, and evicts by `cache.policy`.
 
 use super::search::{self, Search};
 use crate::{

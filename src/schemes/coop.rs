@@ -1,5 +1,13 @@
-//! COOP, a reconstruction of Du and Gupta's scheme from the sketch in Nguyen and Dong: try the
-//! hosts that lately asked for the item, then flood the zone, then go hop by hop to the source.
+//! COOP finds copies by remembering who asked for what, and avoids duplicates within a zone of
+//! `hops`.
+//!
+//! - On a miss, a host tries the peers that it lately heard ask for the item, the nearest first.
+//!   Then it floods the zone, and then it goes hop by hop to the source.
+//! - A host on that way sends the request to a requester that it knows, if that is nearer than the
+//!   server.
+//! - A copy is secondary if it came from within the zone and a provider there calls its own copy
+//!   primary. Every other copy is primary.
+//! - A host evicts expired copies first, then secondaries, then primaries, each by the last access.
 
 use std::collections::BTreeSet;
 

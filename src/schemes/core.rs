@@ -1,5 +1,14 @@
-//! CORE (Chow, Leong and Chan, section 4): COCA with cooperative replacement. A host evicts first
-//! what a neighbour also holds, so that together they hold more different items.
+//! CORE (section 4 of the paper) is COCA with cooperative replacement: a host evicts first what a
+//! neighbour also holds, so that together they hold more different items.
+//!
+//! - On a miss, a host searches as under COCA. If its cache is full, the request has a bit-vector
+//!   of its least recently used items (`replace_candidates`).
+//! - Each peer tells it which of those it holds too.
+//! - To make room, the host evicts the least recently used of these replicas, or else its least
+//!   recently used item.
+//! - That item is spared at most `replace_delay` times between two uses, and then goes.
+//!
+//! # Implementation
 //!
 //! It is written against the public API alone.
 

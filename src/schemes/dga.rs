@@ -1,9 +1,13 @@
-//! DGA, a reconstruction of Tang, Gupta and Das's distributed greedy algorithm: of the items that
-//! come by, keep those with the greatest observed request rate × distance to the nearest other copy
-//! ÷ size. A host observes its own queries, and every request that it hears, forwards or serves.
+//! DGA, the distributed greedy algorithm, keeps the copies that save the most hops for their room.
 //!
-//! Hosts announce what they add and drop, and so learn the nearest copies. A miss goes to the
-//! nearest known copy, then to all in the zone, and then hop by hop to the origin.
+//! - An item's benefit is the requests that a host has observed for it, times the hops to the
+//!   nearest other copy. A host observes its own queries, and every request that it hears, forwards
+//!   or serves.
+//! - A host evicts the least benefit for its size. It keeps an item that comes by only if that has
+//!   more benefit than all that must go.
+//! - Hosts announce what they add and drop, over up to `hops`, and so learn the nearest copies.
+//! - A miss goes to the nearest known copy, unless a server is as near. Then it goes to all within
+//!   `hops`, and then hop by hop to the origin.
 
 use std::{
     collections::{BTreeMap, BTreeSet},

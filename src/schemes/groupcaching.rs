@@ -1,5 +1,10 @@
-//! GroupCaching, a reconstruction of Ting and Chang's scheme from the sketch in Nguyen and Dong: a
-//! host and its neighbours tell each other what they hold, and use their caches as one.
+//! Under GroupCaching, a host and its one-hop neighbours use their caches as one.
+//!
+//! - Every hello tells what the host holds, its free space and the age of its oldest item.
+//! - On a miss, a host asks in turn each neighbour whose last hello lists the item, and then sends
+//!   the request toward the source. Each host on the way looks into its own group too.
+//! - A new item goes into the host's own free space; else to a neighbour with room; else nowhere,
+//!   if a neighbour has it; else in the place of the group's oldest item.
 
 use std::collections::BTreeMap;
 

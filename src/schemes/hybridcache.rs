@@ -1,5 +1,13 @@
-//! HybridCache, a reconstruction of Yin and Cao's scheme from the sketch in Zhao, Zhang and Cao: a
-//! forwarder keeps the data of small or popular items, and the path to the others.
+//! Under HybridCache, a forwarder keeps the data of small or popular items, and the path to the
+//! others.
+//!
+//! - A request goes hop by hop toward the server, and the first host that holds the item serves it.
+//! - A forwarder keeps a passing item if it is small (`small`), or if it already has a path to it
+//!   or an old copy of it.
+//! - Otherwise it notes the host that asked, if that saves more than `saving` hops and copies live
+//!   for `long_life`. It sends later requests there.
+//! - The host that asked keeps the item. All evict expired copies first, and then the greatest
+//!   product of size and popularity rank.
 
 use std::{cmp::Reverse, collections::BTreeMap};
 

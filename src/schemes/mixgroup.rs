@@ -1,5 +1,15 @@
-//! MIX-GROUP (Nguyen and Dong, section 3): look in the zone, then in the out-zone, then at the
-//! station. In each of the first two steps, a table entry for the item spares the broadcast.
+//! MIX-GROUP (section 3 of the paper) widens its search step by step: the zone of one hop, the
+//! out-zone up to `hops`, and then the station.
+//!
+//! - On a miss, a host asks the neighbours that its table ZoneData lists for the item, and then
+//!   broadcasts to the zone.
+//! - Next it asks the holders in OutZoneData, the fewest hops first, and then floods the out-zone.
+//!   Last it asks the station.
+//! - The responses that a host gets or relays fill both tables. An entry that fails is dropped.
+//! - A copy is secondary if it came from the zone and a provider there calls its own copy primary.
+//!   Every other copy is primary.
+//! - A host evicts expired copies first, then secondaries, then primaries, each by the least beta:
+//!   accesses by others, over age and size.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,9 @@
-//! No cooperation: what is not in the host's own cache comes from the origin.
+//! No cooperation: the baseline that the other schemes are measured against.
+//!
+//! - On a miss, a host takes the item from the broadcast if it is on air soon enough, and otherwise
+//!   asks the station or the server.
+//! - It keeps every item that it gets, and evicts by `cache.policy`.
+//! - It never serves a peer.
 
 use crate::{
     event::Query,

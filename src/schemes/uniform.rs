@@ -1,5 +1,17 @@
-//! The baselines of Ye, Li and Chen, which treat all devices alike. Both search like COCA. DLRU
-//! evicts what was accessed least recently, and CUFSR what has the least weight.
+//! A baseline of the AFSR paper, which treats all devices alike.
+//!
+//! - On a miss, a host floods a request over `hops`, as under COCA, and asks the station if no peer
+//!   replies.
+//! - It keeps every item that it gets.
+//!
+//! # dlru
+//!
+//! - It evicts the item that was accessed least recently, by itself or by a peer.
+//!
+//! # cufsr
+//!
+//! - It evicts the item of least weight. The weight grows with the item's accesses, and falls with
+//!   its size and with the queries since its last access (`cache.weight`).
 
 use super::{
     replace::{by_access, by_fsr, replace, victims},

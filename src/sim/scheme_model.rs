@@ -5,7 +5,8 @@ use super::{
     hosts::{Hosts, Schemes},
 };
 use crate::scenario::{
-    Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Settings, Values,
+    Basis, Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Settings,
+    Values,
 };
 
 type Build = fn(&Scenario, &str) -> Result<Box<dyn Schemes>, ScenarioError>;
@@ -18,6 +19,8 @@ pub struct SchemeModel {
     pub role: Role,
     /// Whether it comes from a user's crate.
     pub is_own: bool,
+    docs: &'static str,
+    basis: Basis,
     keys: &'static [Key],
     overridable: Overridable,
     build: Build,
@@ -34,6 +37,8 @@ impl SchemeModel {
                 Role::Caches
             },
             is_own: false,
+            docs: "",
+            basis: Basis::Unpublished,
             keys: S::Settings::KEYS,
             overridable: Overridable {
                 policy: defaults().is_none_or(|settings| S::uses_policy(&settings)),
@@ -62,6 +67,15 @@ impl SchemeModel {
         self
     }
 
+    /// Gives it what `cooplab explain` tells, as [`Declaration::docs`] has it.
+    pub fn documented(self, docs: &'static str) -> Self {
+        Self { docs, ..self }
+    }
+
+    pub fn based_on(self, basis: Basis) -> Self {
+        Self { basis, ..self }
+    }
+
     pub fn own(self) -> Self {
         Self {
             is_own: true,
@@ -71,6 +85,8 @@ impl SchemeModel {
 
     pub fn declaration(&self) -> Declaration {
         Declaration {
+            docs: self.docs,
+            basis: self.basis,
             keys: self.keys,
             overridable: self.overridable,
             is_own: self.is_own,

@@ -15,7 +15,8 @@ use crate::{
 pub const MODEL: PolicyModel = PolicyModel::policy::<Arc>(
     "arc",
     "Adaptive replacement: balance recent against frequent items",
-);
+)
+.documented(include_str!("arc.rs"));
 
 struct Arc {
     budget: Budget,

@@ -18,7 +18,8 @@ pub const MODEL: PolicyModel = PolicyModel::policy::<Belady>(
     "belady",
     "Evict what the host will want last: a bound, as it knows the future",
 )
-.checked_by(check);
+.checked_by(check)
+.documented(include_str!("belady.rs"));
 
 const MAX_FORESEEN: u64 = 100_000_000;
 /// The number of a query that is never asked.

@@ -10,7 +10,8 @@ use crate::{
 pub const MODEL: PolicyModel = PolicyModel::policy::<Clock>(
     "clock",
     "Evict the oldest, but give one that was hit a second chance",
-);
+)
+.documented(include_str!("clock.rs"));
 
 /// For each item, whether it was hit since it last joined the young end.
 struct Clock(Recency<bool>);

@@ -1,4 +1,4 @@
-//! First in, first out.
+//! First in, first out: evict the item that was stored first. A hit changes nothing.
 
 use crate::{
     cache::{Cache, Policy, PolicyModel, PolicySetup},
@@ -7,7 +7,8 @@ use crate::{
     units::Bytes,
 };
 
-pub const MODEL: PolicyModel = PolicyModel::policy::<Fifo>("fifo", "Evict the first stored");
+pub const MODEL: PolicyModel = PolicyModel::policy::<Fifo>("fifo", "Evict the first stored")
+    .documented(include_str!("fifo.rs"));
 
 struct Fifo(Recency<()>);
 

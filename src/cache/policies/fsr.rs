@@ -4,12 +4,15 @@
 use crate::{
     cache::{Cache, Policy, PolicyModel, PolicySetup},
     event::ItemId,
+    scenario::{Basis, papers},
 };
 
 pub const MODEL: PolicyModel = PolicyModel::policy::<Fsr>(
     "fsr",
     "Evict the least weight of frequency, size and recentness",
-);
+)
+.documented(include_str!("fsr.rs"))
+.based_on(Basis::Paper(papers::AFSR));
 
 struct Fsr;
 

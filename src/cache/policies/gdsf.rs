@@ -11,7 +11,8 @@ use crate::{
 };
 
 pub const MODEL: PolicyModel =
-    PolicyModel::policy::<Gdsf>("gdsf", "Evict the least of uses over size, with ageing");
+    PolicyModel::policy::<Gdsf>("gdsf", "Evict the least of uses over size, with ageing")
+        .documented(include_str!("gdsf.rs"));
 
 struct Gdsf {
     budget: Budget,

@@ -1,4 +1,5 @@
-//! The least often used since it was stored, and of those the least recently used.
+//! Least frequently used: evict the item with the fewest uses since it was stored, and of those the
+//! least recently used.
 
 use super::ranking::Ranking;
 use crate::{
@@ -7,7 +8,8 @@ use crate::{
     units::Bytes,
 };
 
-pub const MODEL: PolicyModel = PolicyModel::policy::<Lfu>("lfu", "Evict the least often used");
+pub const MODEL: PolicyModel = PolicyModel::policy::<Lfu>("lfu", "Evict the least often used")
+    .documented(include_str!("lfu.rs"));
 
 struct Lfu(Ranking);
 

@@ -1,11 +1,16 @@
-//! LRU. The cache keeps its entries in this order anyway.
+//! Least recently used: evict the item that has gone longest without being stored or hit.
+//!
+//! # Implementation
+//!
+//! The cache keeps its entries in this order anyway.
 
 use crate::{
     cache::{Cache, Policy, PolicyModel, PolicySetup},
     event::ItemId,
 };
 
-pub const MODEL: PolicyModel = PolicyModel::policy::<Lru>("lru", "Evict the least recently used");
+pub const MODEL: PolicyModel = PolicyModel::policy::<Lru>("lru", "Evict the least recently used")
+    .documented(include_str!("lru.rs"));
 
 struct Lru;
 

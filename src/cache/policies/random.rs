@@ -1,4 +1,4 @@
-//! Any cached item, each as likely as the others.
+//! Evict any cached item, each as likely as the others.
 
 use hashlink::DefaultHashBuilder;
 use indexmap::IndexSet;
@@ -10,7 +10,8 @@ use crate::{
     world::Random,
 };
 
-pub const MODEL: PolicyModel = PolicyModel::policy::<Uniform>("random", "Evict an item at random");
+pub const MODEL: PolicyModel = PolicyModel::policy::<Uniform>("random", "Evict an item at random")
+    .documented(include_str!("random.rs"));
 
 struct Uniform {
     items: IndexSet<ItemId, DefaultHashBuilder>,

@@ -10,7 +10,8 @@ use crate::{
 };
 
 pub const MODEL: PolicyModel =
-    PolicyModel::policy::<S3Fifo>("s3fifo", "Three FIFO queues that drop one-time items early");
+    PolicyModel::policy::<S3Fifo>("s3fifo", "Three FIFO queues that drop one-time items early")
+        .documented(include_str!("s3fifo.rs"));
 
 const PROMOTING_HITS: u8 = 2;
 const MAX_HITS: u8 = 3;

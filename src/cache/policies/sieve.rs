@@ -12,7 +12,8 @@ use crate::{
 };
 
 pub const MODEL: PolicyModel =
-    PolicyModel::policy::<Sieve>("sieve", "Evict the next unused item under a moving hand");
+    PolicyModel::policy::<Sieve>("sieve", "Evict the next unused item under a moving hand")
+        .documented(include_str!("sieve.rs"));
 
 #[derive(Default)]
 struct Sieve {

@@ -11,7 +11,8 @@ use crate::{
 pub const MODEL: PolicyModel = PolicyModel::policy::<Slru>(
     "slru",
     "Evict from the lowest of four LRU segments; a hit moves an item up",
-);
+)
+.documented(include_str!("slru.rs"));
 
 const SEGMENTS: usize = 4;
 const REASON: &str = "the oldest of the lowest segment";

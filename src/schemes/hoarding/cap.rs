@@ -1,5 +1,8 @@
-//! Cooperative Access Probability (section IV-B): each item, the most wanted first, goes where it
-//! costs the whole group least. No item has a second copy before all have one.
+//! Cooperative Access Probability (section IV-B of the paper) plans for the group as a whole.
+//!
+//! - Items are placed in the order of the group's demand.
+//! - Each goes to the host with room from which it costs the whole group least.
+//! - No item has a second copy before all that fit have one. Further copies follow in rounds.
 
 use super::{
     Costs, Hoards, Planner,

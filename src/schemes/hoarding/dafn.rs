@@ -1,5 +1,9 @@
-//! DAFN, a reconstruction of Hara's scheme: start from each host's favourites, and undo the
-//! duplicates between neighbours in one draw of the links.
+//! DAFN (dynamic access frequency and neighbourhood) removes the duplicates between neighbours.
+//!
+//! - Each host starts from its own favourites, as under SAF.
+//! - The planner draws the links once, and goes through the hosts breadth first.
+//! - Of two neighbours with the same item, the one that wants it less takes its next best item that
+//!   neither holds.
 
 use super::{
     Costs, Hoards, Planner, Saf,

@@ -1,5 +1,10 @@
-//! DCG, a reconstruction of Hara's scheme: the biconnected components of one draw of the links each
-//! hoard as one.
+//! DCG (dynamic connectivity based grouping) lets each stable group hoard as one.
+//!
+//! - The planner draws the links once. The groups are the biconnected components, which no single
+//!   lost link or host splits.
+//! - Items are placed in the order of the group's demand, each at the member with room that wants
+//!   it most.
+//! - Room that is left goes to each host's own favourites.
 
 use super::{
     Costs, Hoards, Planner, Saf,

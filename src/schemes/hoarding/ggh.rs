@@ -1,5 +1,9 @@
-//! Greedy Global Hoard (section IV-A): one host after another hoards what it would cost it most to
-//! be without.
+//! Under Greedy Global Hoard (section IV-A of the paper), the hosts choose their hoards one after
+//! another.
+//!
+//! - The best connected host begins, and the others follow breadth first.
+//! - Each takes the items that it would cost it most to be without: its chance of asking for the
+//!   item, times the cost of getting it from the hoards so far.
 
 use super::{
     Costs, Hoards, Planner,

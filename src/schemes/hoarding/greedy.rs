@@ -1,5 +1,8 @@
-//! Placement by marginal gain: again and again, the copy that lowers the group's cost most. With
-//! items of one size, it saves at least half of what the best placement does.
+//! Placement by marginal gain is a yardstick for the other planners.
+//!
+//! - Again and again, the planner places the copy that lowers the group's planned cost most for the
+//!   room that it takes.
+//! - With items of one size, that saves at least half of what the best placement saves.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 

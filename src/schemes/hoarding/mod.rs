@@ -1,5 +1,6 @@
-//! Cooperative hoarding (Lai, Tari and Bertok). The schemes differ only in their planners. Once cut
-//! off, a host keeps its hoard as it is, and asks whoever it can reach for the rest.
+//! The hoarding schemes differ only in how they plan. At `origin.disconnect` the planner fills
+//! every cache, and the hosts are cut off. From then on the hoards stay as they are, and a query
+//! that no host within reach serves has failed.
 
 mod cap;
 mod costs;

@@ -1,4 +1,17 @@
-//! Planners in which each host fills its cache without a look at the others.
+//! Each host fills its cache without a look at the others.
+//!
+//! # hoard-alone
+//!
+//! - It hoards random items, and neither asks nor serves a peer. This is the paper's noCoop.
+//!
+//! # hoard-random
+//!
+//! - It hoards random items, and on a miss asks every peer within reach. This is the paper's Coop.
+//!
+//! # saf
+//!
+//! - It hoards the items that it asks for most (static access frequency), and on a miss asks every
+//!   peer within reach.
 
 use super::{Costs, Hoards, Planner};
 use crate::world::Random;

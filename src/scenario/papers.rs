@@ -1,0 +1,23 @@
+//! The papers that the built-in schemes, models and presets come from.
+
+pub const COCA: &str = "Chi-Yin Chow, Hong Va Leong and Alvin Chan, \"Peer-to-Peer Cooperative \
+    Caching in a Hybrid Data Delivery Environment\", I-SPAN 2004";
+pub const AFSR: &str = "Fan Ye, Qing Li and EnHong Chen, \"Adaptive Caching with Heterogeneous \
+    Devices in Mobile Peer to Peer Network\", ACM SAC 2008";
+pub const MIXGROUP: &str = "Thu Tran Minh Nguyen and Thuy Thi Bich Dong, \"An Efficient \
+    Cooperative Cache Approach in Mobile Information System\", ICEIS 2011";
+pub const ASYMMETRIC: &str = "Jing Zhao, Ping Zhang and Guohong Cao, \"On Cooperative Caching in \
+    Wireless P2P Networks\", IEEE ICDCS 2008";
+pub const HOARDING: &str = "Kwong Yuen Lai, Zahir Tari and Peter Bertok, \"Cooperative \
+    Hoarding\", RMIT University, Melbourne";
+
+pub const COOP: &str = "Yu Du and Sandeep K. S. Gupta, \"COOP: A Cooperative Caching Service in \
+    MANETs\", ICAS/ICNS 2005";
+pub const DGA: &str = "Bin Tang, Himanshu Gupta and Samir Das, \"Benefit-based Data Caching in Ad \
+    Hoc Networks\", IEEE ICNP 2006, pages 208-217";
+pub const GROUPCACHING: &str = "Y. W. Ting and Y. K. Chang, \"A Novel Cooperative Caching Scheme \
+    for Wireless Ad hoc Networks: Group Caching\", IEEE NAS 2007";
+pub const HARA: &str = "T. Hara, \"Effective Replica Allocation in Ad Hoc Networks for Improving \
+    Data Accessibility\", IEEE INFOCOM 2001, pages 1568-1576";
+pub const HYBRIDCACHE: &str = "L. Yin and G. Cao, \"Supporting Cooperative Caching in Ad Hoc \
+    Networks\", IEEE Transactions on Mobile Computing 5(1), 2006";
