@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::{Status, console};
 use crate::{
-    diff::{self, Diff, Document, Tolerance, Tolerances, Trail},
+    diff::{self, Diff, Document, Listed, Tolerance, Tolerances, Trail},
     replay::summary_of,
     text, trace,
 };
@@ -50,7 +50,8 @@ struct Comparison {
 /// What is reported of one name that either of two folders has.
 struct FolderEntry {
     status: Status,
-    text: String,
+    verdict: String,
+    document: Option<Document>,
     json: Value,
 }
 
@@ -58,7 +59,8 @@ impl FolderEntry {
     fn uncompared(status: Status, problem: &str) -> Self {
         Self {
             status,
-            text: format!("{problem}\n"),
+            verdict: problem.into(),
+            document: None,
             json: json!({"same": false, "passes": false, "problem": problem}),
         }
     }
@@ -143,32 +145,40 @@ impl Args {
         let mut worst = Status::Fine;
         let mut passed = 0;
         let mut objects = Vec::new();
-        let mut texts = Vec::new();
+        let mut listed = Vec::new();
         for name in &names {
             let FolderEntry {
                 status,
-                text,
+                verdict,
+                document,
                 mut json,
             } = self.compare_named(name);
             worst = worst.max(status);
             passed += u64::from(status == Status::Fine);
             let name = console::shown(name);
-            texts.push(if self.markdown {
-                format!("### {}\n\n{text}", text::markdown(&name))
-            } else {
-                format!("== {name}\n{text}")
-            });
-            json["name"] = name.into();
+            json["name"] = name.as_str().into();
             objects.push(json);
+            listed.push(Listed {
+                name,
+                verdict,
+                document,
+            });
         }
+        let traces = text::counted(names.len() as u64, "trace");
+        let verdict = format!("{passed} of {traces} pass.");
         if self.json {
             console::print_json(&objects)?;
+        } else if self.markdown {
+            console::print(diff::markdown_report(&verdict, &listed))?;
         } else {
-            let traces = text::counted(names.len() as u64, "trace");
-            console::print(format!(
-                "{}\n{passed} of {traces} pass.\n",
-                texts.join("\n")
-            ))?;
+            for trace in &listed {
+                let text = match &trace.document {
+                    Some(document) => document.plain(),
+                    None => format!("{}\n", trace.verdict),
+                };
+                console::print(format!("== {}\n{text}\n", trace.name))?;
+            }
+            console::print(format!("{verdict}\n"))?;
         }
         Ok(worst)
     }
@@ -183,7 +193,8 @@ impl Args {
         match self.compare([&paths[0], &paths[1]]) {
             Ok(comparison) => FolderEntry {
                 status: Status::fine_if(comparison.passes),
-                text: self.render(&comparison.document),
+                verdict: comparison.document.verdict.clone(),
+                document: Some(comparison.document),
                 json: comparison.json,
             },
             Err(error) => {

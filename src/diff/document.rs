@@ -1,8 +1,8 @@
 //! A diff for people, as plain text or Markdown.
 
 use super::{
-    Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, setup_differences,
-    tolerance::Closeness,
+    Diff, Explanation, Pair, Pairing, Trail, Verdict, chart, divergence, pairing::Change,
+    setup_differences, tolerance::Closeness,
 };
 use crate::{
     event::{Names, Source},
@@ -13,7 +13,11 @@ use crate::{
 const LISTED: usize = 5;
 
 #[derive(Debug, Default)]
-pub struct Document(Vec<Block>);
+pub struct Document {
+    blocks: Vec<Block>,
+    /// What it all comes to. Plain text ends with it, and Markdown begins with it.
+    pub verdict: String,
+}
 
 #[derive(Debug)]
 enum Block {
@@ -26,29 +30,67 @@ enum Block {
 
 impl Document {
     pub fn plain(&self) -> String {
-        let blocks = self.0.iter().map(|block| match block {
+        let blocks = self.blocks.iter().map(|block| match block {
             Block::Heading(heading) => format!("{heading}\n"),
             Block::Text(text) => format!("{text}\n\n"),
             Block::Table(table) => textwrap::indent(&table.plain(), "  ") + "\n",
             Block::Verbatim(lines) => textwrap::indent(&lines.join("\n"), "  ") + "\n\n",
         });
-        blocks.collect::<String>().trim_end().to_owned() + "\n"
+        blocks.collect::<String>() + &self.verdict + "\n"
     }
 
+    /// The verdict, and the rest folded under it.
     pub fn markdown(&self) -> String {
-        let blocks = self.0.iter().map(|block| match block {
+        let verdict = text::markdown(&self.verdict);
+        format!("**{verdict}**\n\n{}", self.folded("Details"))
+    }
+
+    /// All but the verdict, in Markdown that shows once `summary` is clicked.
+    pub fn folded(&self, summary: &str) -> String {
+        let blocks = self.blocks.iter().map(|block| match block {
             Block::Heading(heading) => format!("#### {}\n", text::markdown(heading)),
             Block::Text(text) => text::markdown(text).replace('\n', "  \n") + "\n",
             Block::Table(table) => table.markdown(),
             // No line of an indented block can end it, whatever a trace's names hold.
             Block::Verbatim(lines) => textwrap::indent(&lines.join("\n"), "    ") + "\n",
         });
-        blocks.collect::<Vec<_>>().join("\n")
+        format!(
+            "<details><summary>{}</summary>\n\n{}\n</details>\n",
+            quick_xml::escape::escape(summary),
+            blocks.collect::<Vec<_>>().join("\n")
+        )
     }
 
     fn section(&mut self, heading: impl ToString, block: Block) {
-        self.0.extend([Block::Heading(heading.to_string()), block]);
+        self.blocks
+            .extend([Block::Heading(heading.to_string()), block]);
     }
+}
+
+/// One trace in a report on several.
+pub struct Listed {
+    pub name: String,
+    pub verdict: String,
+    /// The comparison, if there is more to say than the verdict.
+    pub document: Option<Document>,
+}
+
+/// Markdown for several traces: the `verdict` on all, a row for each, and then their comparisons,
+/// each folded.
+pub fn markdown_report(verdict: &str, traces: &[Listed]) -> String {
+    let mut table = Table::new(2, ["trace", "verdict"]);
+    let mut folded = String::new();
+    for trace in traces {
+        table.row([&trace.name, &trace.verdict]);
+        if let Some(document) = &trace.document {
+            folded += &format!("\n{}", document.folded(&trace.name));
+        }
+    }
+    format!(
+        "**{}**\n\n{}{folded}",
+        text::markdown(verdict),
+        table.markdown()
+    )
 }
 
 impl Diff<'_> {
@@ -65,7 +107,10 @@ impl Diff<'_> {
                 header.seed
             )
         });
-        let mut document = Document(vec![Block::Text(format!("A  {a}\nB  {b}"))]);
+        let mut document = Document {
+            blocks: vec![Block::Text(format!("A  {a}\nB  {b}"))],
+            verdict: self.conclusion(),
+        };
         let setup = setup_differences(&self.traces[0].header, &self.traces[1].header);
         if !setup.is_empty() {
             let mut table = Table::new(3, ["", "A", "B"]);
@@ -97,7 +142,6 @@ impl Diff<'_> {
                 ),
             );
         }
-        document.0.push(Block::Text(self.conclusion()));
         document
     }
 
@@ -138,7 +182,7 @@ impl Diff<'_> {
                 let text = format!(
                     "The queries cannot be paired, and only the metrics compare: {reason}."
                 );
-                return document.0.push(Block::Text(text));
+                return document.blocks.push(Block::Text(text));
             }
         };
         document.section(
@@ -215,12 +259,18 @@ impl Pair {
     /// The query, its item, when A asked it, how it went in each, and the change.
     pub fn cells(&self, names: &Names) -> [String; 6] {
         let [a, b] = self.sides.map(|side| {
-            format!(
-                "{} {}",
-                side.source.name(),
-                text::millis((side.ended - side.asked).millis())
-            )
+            let source = side.source.name();
+            match side.latency() {
+                Some(latency) => format!("{source} {}", text::millis(latency.millis())),
+                None => source.into(),
+            }
         });
+        let change = match self.change() {
+            Change::Answered => "answered".into(),
+            Change::Failed => "failed".into(),
+            Change::FailedInBoth => String::new(),
+            Change::LaterMs(later_ms) => text::signed_millis(later_ms),
+        };
         let first = self.sides[0];
         [
             names.query(self.query),
@@ -228,7 +278,7 @@ impl Pair {
             first.asked.clock(),
             a,
             b,
-            text::signed_millis(self.later_ms()),
+            change,
         ]
     }
 }
@@ -281,6 +331,6 @@ pub fn query_document(trails: [&Trail; 2], explanation: &Explanation) -> Documen
         );
         document.section(heading, Block::Verbatim(lines));
     }
-    document.0.push(Block::Text(explanation.sentence.clone()));
+    document.verdict.clone_from(&explanation.sentence);
     document
 }

@@ -68,7 +68,7 @@ fn by_source(value: impl Fn(usize) -> Value) -> Value {
 fn paired(pairing: &Pairing, names: &Names) -> Value {
     let pair = |pair: &Pair| {
         let [a, b] = pair.sides.map(|side| {
-            json!({"asked_s": side.asked.secs(), "source": side.source.name(), "latency_ms": (side.ended - side.asked).millis()})
+            json!({"asked_s": side.asked.secs(), "source": side.source.name(), "latency_ms": side.latency().map(|latency| latency.millis())})
         });
         json!({"query": names.query(pair.query), "item": names.item(pair.sides[0].item), "a": a, "b": b})
     };

@@ -17,7 +17,7 @@ pub use self::{
     cause::{Explanation, explain},
     chart::{Mark, chart},
     divergence::{Divergence, line},
-    document::{Document, pairing_table, query_document},
+    document::{Document, Listed, markdown_report, pairing_table, query_document},
     json::query_json,
     pairing::{Pair, Pairing, Unpairable},
     setup::setup_differences,

@@ -17,7 +17,8 @@ const EXTREMES: usize = 10;
 pub struct Pairing {
     /// By the outcome in A, then the outcome in B. The warm-up is left out.
     pub cells: [[Cell; 5]; 5],
-    /// Queries that B answered sooner, by how much; and those that it answered later.
+    /// The queries that went best for B, and those that went worst. Those that only one trace
+    /// answered come first, and then the others by their change in latency.
     pub gains: Vec<Pair>,
     pub losses: Vec<Pair>,
     /// Every query whose outcomes differ, the warm-up included, by the time to look at it.
@@ -59,7 +60,43 @@ pub enum Unpairable {
     NothingShared,
 }
 
+/// What became of a query from A to B.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Change {
+    /// It failed in A, and B answered it.
+    Answered,
+    /// A answered it, and it failed in B.
+    Failed,
+    FailedInBoth,
+    /// Both answered it, B so much later.
+    LaterMs(f64),
+}
+
+impl Side {
+    /// `None` if the query failed.
+    pub fn latency(&self) -> Option<Time> {
+        (self.source != Source::Failed).then(|| self.ended - self.asked)
+    }
+}
+
 impl Pair {
+    pub fn change(&self) -> Change {
+        match self.sides.map(|side| side.latency()) {
+            [None, Some(_)] => Change::Answered,
+            [Some(_), None] => Change::Failed,
+            [None, None] => Change::FailedInBoth,
+            [Some(_), Some(_)] => Change::LaterMs(self.later_ms()),
+        }
+    }
+
+    /// How much the change matters. An answer in the place of none outweighs any latency.
+    fn weight(&self) -> f64 {
+        match self.change() {
+            Change::LaterMs(later_ms) => later_ms.abs(),
+            _ => f64::INFINITY,
+        }
+    }
+
     /// How much later B answered than A.
     pub fn later_ms(&self) -> f64 {
         let [a, b] = self.sides.map(|side| (side.ended - side.asked).millis());
@@ -146,25 +183,22 @@ impl Pairing {
         }
         let cell = &mut self.cells[a.source as usize][b.source as usize];
         cell.queries += 1;
-        if a.source == Source::Failed || b.source == Source::Failed {
-            return;
-        }
-        cell.later_ms += pair.later_ms();
-        let extremes = if pair.later_ms() < 0.0 {
-            &mut self.gains
-        } else {
-            &mut self.losses
+        let extremes = match pair.change() {
+            Change::Answered => &mut self.gains,
+            Change::Failed => &mut self.losses,
+            Change::FailedInBoth => return,
+            Change::LaterMs(later_ms) => {
+                cell.later_ms += later_ms;
+                match later_ms {
+                    0.0 => return,
+                    ..0.0 => &mut self.gains,
+                    _ => &mut self.losses,
+                }
+            }
         };
-        let size = pair.later_ms().abs();
-        if size
-            > extremes
-                .get(EXTREMES - 1)
-                .map_or(0.0, |least| least.later_ms().abs())
-        {
-            extremes.insert(
-                extremes.partition_point(|other| other.later_ms().abs() >= size),
-                pair,
-            );
+        let place = extremes.partition_point(|other| other.weight() >= pair.weight());
+        if place < EXTREMES {
+            extremes.insert(place, pair);
             extremes.truncate(EXTREMES);
         }
     }

@@ -49,23 +49,23 @@ fn each_way_of_missing_a_peer_is_named() {
             holder("coca")
                 .set(&["cache.capacity=1 item"])
                 .ask(2.0, 1, 8),
-            "host 1 evicted item 7 at 00:02.029, as least recently used",
+            "host 1 evicted item 7 at 00:02.029, as least recently used, while in B it still held it",
             (1, 2.029504),
         ),
         (
             holder("coca").set(&["cache.capacity=0"]),
-            "host 1 had not cached item 7 yet",
-            (1, 5.0),
+            "host 1 got item 7 at 00:01.029 and did not keep it, while in B it did",
+            (1, 1.029504),
         ),
         (
             holder("coca").then_sleep(1, 10.0),
-            "host 1 had been asleep since 00:01.029",
+            "host 1 had been asleep since 00:01.029, while in B it heard the request",
             (1, 1.029504),
         ),
         (
             holder("coca").jump(3.0, 1, 83.0),
-            "host 1 was out of range, 83 m away",
-            (1, 5.0),
+            "host 1 was out of range, 83 m from host 0, against 40 m in B",
+            (1, 5.000448),
         ),
         (
             holder("coca").jump(5.004, 1, 83.0),
@@ -122,7 +122,7 @@ fn the_air_and_failure_have_their_reasons() {
     assert!(
         why(alone(&["workload.deadline=1 ms"]), push())
             .0
-            .starts_with("A failed: nothing brought the item before the deadline")
+            .starts_with("A failed: its deadline is 1 ms, against 1 min in B")
     );
 }
 
@@ -207,6 +207,43 @@ fn queries_are_paired_outcome_against_outcome() {
         (pairing.gains[0].later_ms() + 12.224).abs() < 1e-9
             && (pairing.losses[0].later_ms() - 8.64).abs() < 1e-9
     );
+}
+
+/// With a deadline of 25 ms, host 1's pull of 20.864 ms is in time. Host 0's waits 3.48 ms for the
+/// uplink behind it and host 2's 6.96 ms, so only that one fails.
+#[test]
+fn a_query_that_only_one_run_answers_leads_its_gains() {
+    let [strict, patient] = ["25 ms", "1 min"].map(|deadline| {
+        let story = Story::new("nocoop", &[0.0, 100.0, 200.0]);
+        let story = story.set(&[&format!("workload.deadline={deadline}")]);
+        story
+            .ask(1.0, 1, 8)
+            .ask(1.001, 0, 7)
+            .ask(1.002, 2, 9)
+            .tell()
+    });
+    let pairing = |a: &Told, b: &Told| {
+        Pairing::of(&a.0.trace, &b.0.trace, |_| true)
+            .unwrap()
+            .unwrap()
+    };
+    let names = &strict.0.trace.names;
+    let forward = pairing(&strict, &patient);
+    assert_eq!((forward.gains.len(), forward.losses.len()), (1, 0));
+    assert_eq!(
+        forward.gains[0].cells(names),
+        [
+            "2:0",
+            "9",
+            "00:01.002",
+            "failed",
+            "server 27.8 ms",
+            "answered"
+        ]
+    );
+    let back = pairing(&patient, &strict);
+    assert_eq!((back.gains.len(), back.losses.len()), (0, 1));
+    assert_eq!(back.losses[0].cells(names)[5], "failed");
 }
 
 #[test]

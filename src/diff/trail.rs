@@ -1,5 +1,7 @@
 //! All that one trace knows about one query.
 
+use std::borrow::Cow;
+
 use crate::{
     event::{Event, HostId, Message, Outcome, Query, QueryId, Source, Tuning, What},
     replay::{Player, Scene},
@@ -64,6 +66,16 @@ impl Trail {
             end,
             scene: player.state().scene.clone(),
         }))
+    }
+
+    /// How things stand after every event up to and at `time`.
+    pub fn scene_at(&self, time: Time) -> Cow<'_, Scene> {
+        if time == self.query.asked {
+            return Cow::Borrowed(&self.scene);
+        }
+        let mut player = Player::new(self.trace.clone());
+        player.seek(time);
+        Cow::Owned(player.state().scene.clone())
     }
 
     pub fn latency(&self) -> Option<Time> {

@@ -117,7 +117,7 @@ fn the_next_difference_leads_to_its_story_and_on_to_its_cause() {
     let runs = evicted();
     let mut app = open(&runs, "0");
     assert!(press(&mut app, "n").contains("query 0:0 differs in A and B (1 of 1 with"));
-    assert!(press(&mut app, "\n").contains("A went to the station: host 1 evicted item 7 at 00:02.029, as least recently used. B got it from host 1."));
+    assert!(press(&mut app, "\n").contains("A went to the station: host 1 evicted item 7 at 00:02.029, as least recently used, while in B it still held it."));
     let screen = press(&mut app, "\n");
     assert_eq!(
         (app.options.tab, app.selection.host(), app.playback.now()),
