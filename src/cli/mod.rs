@@ -3,6 +3,7 @@
 mod audit;
 mod batch;
 mod console;
+mod destination;
 mod diff;
 mod explain;
 mod export;

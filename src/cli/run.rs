@@ -1,12 +1,11 @@
 //! `run`.
 
-use std::{fs, num::NonZeroUsize, path::PathBuf, thread};
+use std::{num::NonZeroUsize, path::PathBuf, thread};
 
-use anyhow::Context;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Status, console, source::Changes};
+use super::{Status, console, destination::Destination, source::Changes};
 use crate::{
     lab::{Lab, Run},
     report,
@@ -43,18 +42,18 @@ impl Args {
         let runs = lab.runs(&self.changes.draft(&self.scenario, lab)?)?;
         console::warn_about_inputs(&runs[0].scenario);
         let folder = (!self.no_trace).then(|| self.out.unwrap_or_else(|| default_folder(&runs[0])));
-        if let Some(folder) = &folder {
-            fs::create_dir_all(folder)
-                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        }
+        let destination = folder
+            .as_deref()
+            .map(|folder| Destination::claim(folder, &runs))
+            .transpose()?;
         // A few more threads than cores keep all cores busy until the last scheme ends.
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.jobs.map_or(2 * cores, usize::from).min(runs.len()))
             .build()?;
         let handles: Vec<ProgressHandle> = runs.iter().map(|_| ProgressHandle::default()).collect();
-        let simulate = |(run, handle): (&Run, &ProgressHandle)| match &folder {
-            Some(folder) => run.record(&run.path_in(folder), handle),
+        let simulate = |(run, handle): (&Run, &ProgressHandle)| match &destination {
+            Some(destination) => run.record(&destination.path_for(run), handle),
             None => run.tally(handle),
         };
         let results: Vec<_> = console::with_progress(&runs[0].scenario.name, &handles, || {
@@ -66,6 +65,9 @@ impl Args {
                     .collect()
             })
         });
+        if let Some(destination) = destination {
+            destination.finish(&runs, &results)?;
+        }
         let summaries: Vec<Summary> = results.into_iter().collect::<Result<_, _>>()?;
 
         if self.json {

@@ -106,7 +106,7 @@ impl Draft {
     }
 
     /// Whether `key` was given, and not by a preset.
-    pub(super) fn is_users_own(&self, key: &str) -> bool {
+    pub fn is_users_own(&self, key: &str) -> bool {
         let is_preset = |origin: &Origin| matches!(origin, Origin::Line { file, .. } if file.strip_prefix(PRESET).and_then(Preset::find).is_some());
         self.entries
             .get(key)
