@@ -59,7 +59,14 @@ pub fn trace(bytes: &[u8]) {
         Subject::Events,
     ] {
         let mut table = Vec::new();
-        let _ = export(&trace, subject, Time::MAX, export::Format::Csv, &mut table);
+        let _ = export(
+            std::slice::from_ref(&trace),
+            export::Origins::Named,
+            subject,
+            Time::MAX,
+            export::Format::Csv,
+            &mut table,
+        );
         said += &String::from_utf8_lossy(&table);
     }
     // One tab a call keeps it quick.

@@ -1,4 +1,4 @@
-//! Rows written as CSV or as JSON lines.
+//! Rows written as CSV, as JSON lines or as Parquet.
 
 use std::{
     borrow::Cow,
@@ -9,11 +9,32 @@ use std::{
 pub enum Format {
     Csv,
     Jsonl,
+    #[cfg(feature = "parquet")]
+    Parquet,
 }
 
+impl Format {
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Csv | Self::Jsonl)
+    }
+}
+
+/// What a column holds, for a format that fixes that beforehand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ColumnType {
+    Integer,
+    Float,
+    Bool,
+    Text,
+}
+
+pub type Column = (&'static str, ColumnType);
+
+#[derive(Default)]
 pub enum Cell {
+    #[default]
     Empty,
-    /// A number or a truth value, which both formats write as it is.
+    /// A number or a truth value, which the text formats write as it is.
     Bare(String),
     Text(String),
 }
@@ -21,6 +42,10 @@ pub enum Cell {
 impl Cell {
     pub fn bare(value: impl ToString) -> Self {
         Self::Bare(value.to_string())
+    }
+
+    pub fn text(text: &str) -> Self {
+        Self::Text(text.into())
     }
 
     /// An apostrophe keeps a spreadsheet from running a text as a formula.
@@ -35,38 +60,46 @@ impl Cell {
     }
 }
 
-pub enum Sheet<W: Write> {
+pub enum Sheet<W: Write + Send> {
     Csv(Box<csv::Writer<W>>),
     Jsonl {
-        columns: &'static str,
+        columns: Vec<Column>,
         out: BufWriter<W>,
     },
+    #[cfg(feature = "parquet")]
+    Parquet(Box<super::parquet::Writer<W>>),
 }
 
-impl<W: Write> Sheet<W> {
-    /// `columns` are names between commas.
-    pub fn new(columns: &'static str, format: Format, out: W) -> io::Result<Self> {
-        if format == Format::Jsonl {
-            return Ok(Self::Jsonl {
+impl<W: Write + Send> Sheet<W> {
+    pub fn new(columns: Vec<Column>, format: Format, out: W) -> io::Result<Self> {
+        Ok(match format {
+            Format::Csv => {
+                let mut csv = csv::Writer::from_writer(out);
+                let names = columns.iter().map(|(name, _)| name);
+                csv.write_record(names).map_err(plain)?;
+                Self::Csv(csv.into())
+            }
+            Format::Jsonl => Self::Jsonl {
                 columns,
                 out: BufWriter::new(out),
-            });
-        }
-        let mut csv = csv::Writer::from_writer(out);
-        csv.write_record(columns.split(',')).map_err(plain)?;
-        Ok(Self::Csv(csv.into()))
+            },
+            #[cfg(feature = "parquet")]
+            Format::Parquet => Self::Parquet(super::parquet::Writer::new(&columns, out)?.into()),
+        })
     }
 
-    pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a Cell>) -> io::Result<()> {
         let (columns, out) = match self {
             Self::Csv(csv) => {
                 return csv
-                    .write_record(cells.iter().map(Cell::for_csv))
+                    .write_record(cells.into_iter().map(Cell::for_csv))
                     .map_err(plain);
             }
             Self::Jsonl { columns, out } => (columns, out),
+            #[cfg(feature = "parquet")]
+            Self::Parquet(writer) => return writer.row(cells),
         };
-        for (index, (column, cell)) in columns.split(',').zip(cells).enumerate() {
+        for (index, ((column, _), cell)) in columns.iter().zip(cells).enumerate() {
             write!(out, "{}\"{column}\":", if index == 0 { "{" } else { "," })?;
             match cell {
                 Cell::Empty => out.write_all(b"null")?,
@@ -81,6 +114,8 @@ impl<W: Write> Sheet<W> {
         match self {
             Self::Csv(mut csv) => csv.flush(),
             Self::Jsonl { mut out, .. } => out.flush(),
+            #[cfg(feature = "parquet")]
+            Self::Parquet(writer) => writer.finish(),
         }
     }
 }
@@ -99,7 +134,12 @@ mod tests {
 
     fn written(format: Format) -> String {
         let mut out = Vec::new();
-        let mut sheet = Sheet::new("a,b,c", format, &mut out).unwrap();
+        let columns = vec![
+            ("a", ColumnType::Text),
+            ("b", ColumnType::Float),
+            ("c", ColumnType::Bool),
+        ];
+        let mut sheet = Sheet::new(columns, format, &mut out).unwrap();
         sheet
             .row(&[
                 Cell::Text("=SUM(1,\"2\")".into()),
