@@ -28,6 +28,7 @@ mod span;
 mod spec;
 mod steady;
 mod store;
+mod style;
 mod tables;
 pub mod tournament;
 mod tune;

@@ -51,6 +51,8 @@ const WIDE_SPAN: f64 = 40.0;
 
 #[derive(Debug, Clone, Default)]
 pub struct Plot {
+    /// The study's own title, which stands above that of this plot in a picture.
+    pub heading: String,
     pub title: String,
     /// The labels of the axes, with their units.
     pub x_label: String,
@@ -60,6 +62,18 @@ pub struct Plot {
     /// Whether the marks are those of a sample, between which other keys change too.
     pub is_scatter: bool,
     pub series: Vec<Series>,
+    /// The kinds of the x and the y scale.
+    pub kinds: [ScaleKind; 2],
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum ScaleKind {
+    /// Logarithmic if the values span a wide range.
+    #[default]
+    Fitting,
+    Linear,
+    /// Logarithmic, unless a value is not above zero.
+    Logarithmic,
 }
 
 #[derive(Debug, Clone)]
@@ -84,12 +98,22 @@ impl Plot {
                     .flat_map(|series| &series.marks)
                     .map(|mark| mark[side])
                     .collect::<Vec<_>>(),
+                self.kinds[side],
             )
         });
         [
             self.categories.as_deref().map_or(x, Scale::of_categories),
             y,
         ]
+    }
+
+    /// Whether the x and the y scale were to be logarithmic, and cannot be.
+    pub fn lacks_log_scales(&self) -> [bool; 2] {
+        let has_marks = self.series.iter().any(|series| !series.marks.is_empty());
+        let scales = self.scales();
+        array::from_fn(|side| {
+            has_marks && self.kinds[side] == ScaleKind::Logarithmic && !scales[side].logarithmic
+        })
     }
 
     /// Where a series' marks stand beside their category, so that the bars do not cover each other.
@@ -103,10 +127,15 @@ impl Plot {
     }
 
     pub fn svg(&self) -> anyhow::Result<String> {
-        let titles = textwrap::wrap(&text::harmless(&self.title), 56)
-            .into_iter()
-            .map(String::from)
-            .collect::<Vec<_>>();
+        let mut titles: Vec<String> = Vec::new();
+        if !self.heading.is_empty() {
+            let heading = text::harmless(&self.heading);
+            titles.extend(textwrap::wrap(&heading, 50).into_iter().map(String::from));
+        }
+        if titles.is_empty() || !self.title.is_empty() {
+            let title = text::harmless(&self.title);
+            titles.extend(textwrap::wrap(&title, 56).into_iter().map(String::from));
+        }
         let widest = self
             .series
             .iter()
@@ -239,7 +268,7 @@ impl Scale {
         }
     }
 
-    fn fitting(values: &[Estimate]) -> Self {
+    fn fitting(values: &[Estimate], kind: ScaleKind) -> Self {
         // Beyond this, differences and ticks overflow.
         let tame = |value: f64| {
             if value.abs() < 1e30 {
@@ -265,7 +294,12 @@ impl Scale {
             .iter()
             .filter(|value| value.mean < most / 5.0)
             .count();
-        if least > 1e-30 && most > least * WIDE_SPAN && 2 * below_a_fifth >= values.len() {
+        let is_logarithmic = match kind {
+            ScaleKind::Fitting => most > least * WIDE_SPAN && 2 * below_a_fifth >= values.len(),
+            ScaleKind::Linear => false,
+            ScaleKind::Logarithmic => true,
+        };
+        if is_logarithmic && least > 1e-30 {
             return Self::logarithmic(low.max(least / 3.0), high);
         }
         let pad = if high - low > high.abs().max(1e-9) * 1e-6 {
@@ -287,10 +321,15 @@ impl Scale {
 
     fn logarithmic(low: f64, high: f64) -> Self {
         let ends = [libm::log10(low) - 0.08, libm::log10(high) + 0.08];
-        let steps: &[f64] = if ends[1] - ends[0] > 4.0 {
-            &[1.0]
-        } else {
-            &[1.0, 3.0]
+        // Within a narrow range, too few round multiples of a power of ten would be in sight.
+        let steps: &[f64] = match ends[1] - ends[0] {
+            4.0.. => &[1.0],
+            1.6.. => &[1.0, 3.0],
+            1.0.. => &[1.0, 2.0, 5.0],
+            0.5.. => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
+            _ => &[
+                1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0,
+            ],
         };
         let powers = ends[0].floor() as i32..=ends[1].ceil() as i32;
         let ticks = powers.flat_map(|power| {

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexSet;
+
 use super::{
     Results,
     estimate::Estimate,
     metric::Metric,
     page::Page,
-    plot::{Plot, Series},
+    plot::{Plot, ScaleKind, Series},
+    style::key_in_words,
 };
 use crate::text::{self, NOT_AVAILABLE, Table};
 
@@ -125,29 +128,75 @@ impl Results {
         let (x_label, categories) = match study.axes.get(axis).map(|axis| (axis, axis.numbers())) {
             None => (String::new(), Some(vec![study.name.clone()])),
             Some((axis, None)) => (
-                axis.key.clone(),
+                key_in_words(&axis.key),
                 Some(axis.choices().into_iter().map(String::from).collect()),
             ),
-            Some((axis, Some((_, "")))) => (axis.key.clone(), None),
-            Some((axis, Some((_, unit)))) => (format!("{} ({unit})", axis.key), None),
+            Some((axis, Some((_, "")))) => (key_in_words(&axis.key), None),
+            Some((axis, Some((_, unit)))) => {
+                (format!("{} ({unit})", key_in_words(&axis.key)), None)
+            }
         };
         let y_label = match paired {
             true => format!("{} against {} (%)", metric.label(), study.schemes[0]),
             false => metric.heading(),
         };
-        let series = study.schemes.iter().enumerate().map(series).collect();
+        let style = &study.style;
+        let own_x_label = style.x_label.clone().filter(|_| axis == 0);
+        let own_y_label = style
+            .y_label
+            .clone()
+            .filter(|_| metric == study.metrics[0] && !paired);
+        let mut kinds = style.scales();
+        // A change has a sign, and the first scheme's is zero.
+        if paired {
+            kinds[1] = ScaleKind::Linear;
+        }
         Plot {
+            heading: if study.title == study.name {
+                String::new()
+            } else {
+                study.title.clone()
+            },
             title: if is_scatter {
                 String::new()
             } else {
-                study.describe(point, Some(axis))
+                self.others_in_words(point, axis)
             },
             is_scatter,
-            x_label,
-            y_label,
+            x_label: own_x_label.unwrap_or(x_label),
+            y_label: own_y_label.unwrap_or(y_label),
             categories,
-            series,
+            series: study.schemes.iter().enumerate().map(series).collect(),
+            kinds,
         }
+    }
+
+    /// What the keys that do not vary along `axis` are at `point`.
+    fn others_in_words(&self, point: usize, axis: usize) -> String {
+        let settings = self.study.axes.iter().zip(self.study.values(point));
+        let others = settings.enumerate().filter(|(index, _)| *index != axis);
+        let words =
+            others.map(|(_, (axis, value))| format!("{}: {value}", key_in_words(&axis.key)));
+        text::harmless(&words.collect::<Vec<_>>().join(", "))
+    }
+
+    /// A warning for each axis that was to be logarithmic, and cannot be.
+    pub(super) fn scale_warnings(&self) -> Vec<String> {
+        let mut labels = IndexSet::new();
+        if self.study.style.log.is_some() {
+            for metric in self.shown_metrics() {
+                for (point, axis) in self.panels().into_iter().take(MAX_PANELS) {
+                    let plot = self.plot(point, axis, metric, false);
+                    let [x, y] = plot.lacks_log_scales();
+                    labels.extend(x.then_some(plot.x_label));
+                    labels.extend(y.then_some(plot.y_label));
+                }
+            }
+        }
+        let warning = |label| {
+            format!("the axis `{label}` stays linear where its values are not all numbers above 0")
+        };
+        labels.into_iter().map(warning).collect()
     }
 
     /// The point and the axis of each panel. A grid has one for each curve along its first axis. A

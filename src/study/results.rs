@@ -221,6 +221,7 @@ impl Results {
                 .iter()
                 .filter_map(|metric| self.unseen(*metric)),
         );
+        warnings.extend(self.scale_warnings());
         if self.cells.iter().all(|runs| runs.len() == 1) {
             warnings.push("one seed gives no intervals; --seeds adds more".into());
         }

@@ -9,6 +9,7 @@ use super::{
     estimate::Estimate,
     metric::Metric,
     sample::{self, Sample},
+    style::{LogAxes, Style},
 };
 use crate::{
     lab::{Lab, Run},
@@ -20,8 +21,11 @@ use crate::{
 const USUAL_SEEDS: usize = 5;
 const USUAL_MOST_SEEDS: usize = 100;
 const MAX_RUNS: usize = 5_000_000;
-const SWEEP_KEYS: [&str; 6] = [
+const SWEEP_KEYS: [&str; 9] = [
     "title",
+    "x_label",
+    "y_label",
+    "log",
     "sample",
     "seeds",
     "precision",
@@ -54,7 +58,7 @@ pub enum BadStudy {
     CapWithoutPrecision,
     #[error("`{cap}` is fewer than the {seeds} seeds to start with")]
     CapTooLow { cap: String, seeds: usize },
-    /// What [`Setting::read`] has against a number.
+    /// What [`Setting::read`] has against a number or a choice.
     #[error("{0}")]
     Number(ValueError),
     #[error(transparent)]
@@ -91,6 +95,18 @@ pub struct Options {
     /// latency_ms.mean,served.server,messages.per_query]
     #[arg(long, value_name = "A,B")]
     pub metrics: Option<String>,
+    /// The title of the report and of each plot
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
+    /// The label of the first varied key's axis
+    #[arg(long, value_name = "TEXT")]
+    pub x_label: Option<String>,
+    /// The label of the first metric's axis
+    #[arg(long, value_name = "TEXT")]
+    pub y_label: Option<String>,
+    /// The axes that are logarithmic: x, y, xy or none [default: auto, those with a wide range]
+    #[arg(long, value_name = "AXES")]
+    pub log: Option<String>,
 }
 
 /// The points of a grid are numbered with the last axis changing fastest. Those of a sample are
@@ -112,6 +128,8 @@ pub struct Study {
     pub precision: Option<Precision>,
     /// The metrics that are printed and plotted.
     pub metrics: Vec<Metric>,
+    #[serde(default, skip_serializing_if = "Style::is_default")]
+    pub style: Style,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -141,6 +159,10 @@ impl Study {
             ("precision", &options.precision),
             ("max_seeds", &options.max_seeds),
             ("metrics", &options.metrics),
+            ("title", &options.title),
+            ("x_label", &options.x_label),
+            ("y_label", &options.y_label),
+            ("log", &options.log),
         ];
         for (name, value) in flags {
             let flag = format!("--{}", name.replace('_', "-"));
@@ -180,6 +202,13 @@ impl Study {
             seeds: Vec::new(),
             precision: None,
             metrics: Vec::new(),
+            style: Style {
+                x_label: settings.read("x_label", |label| Ok(label.into()))?,
+                y_label: settings.read("y_label", |label| Ok(label.into()))?,
+                log: settings.read("log", |axes| {
+                    LogAxes::read(axes, None).map_err(BadStudy::Number)
+                })?,
+            },
         };
         let runs = lab.runs(&study.draft(0))?;
         study.schemes = runs.iter().map(|run| run.scheme.name.into()).collect();

@@ -10,6 +10,7 @@ use anyhow::{Context, bail};
 
 use super::{
     Results,
+    axis::{self, Axis},
     estimate::Estimate,
     metric::{BY_KIND, Metric},
     outcome::Outcome,
@@ -40,6 +41,63 @@ pub fn number(value: Option<f64>) -> String {
 pub fn with_interval(estimate: Option<Estimate>) -> [String; 3] {
     let end = |end: usize| Some(estimate?.interval()?[end]);
     [estimate.map(|estimate| estimate.mean), end(0), end(1)].map(number)
+}
+
+/// The columns that give the varied keys' values as plain numbers, such as `cache.capacity_items`
+/// for `12 items`. They come last, so that every other column keeps its place.
+struct Numbers<'a> {
+    results: &'a Results,
+    columns: Vec<NumberColumn>,
+}
+
+struct NumberColumn {
+    name: String,
+    axis: usize,
+    /// For each of the axis's values. A word such as `none` has no number.
+    numbers: Vec<Option<f64>>,
+}
+
+impl NumberColumn {
+    /// `None` for a key whose values are plain numbers already, or are no quantities of one kind.
+    fn new((index, axis): (usize, &Axis)) -> Option<Self> {
+        let is_quantity = |value: &&String| axis::quantity(value).is_some();
+        let quantities: Vec<String> = axis.values.iter().filter(is_quantity).cloned().collect();
+        let (numbers, unit) = axis::numbers(&quantities)?;
+        if axis.values.iter().all(|value| value.parse::<f64>().is_ok()) {
+            return None;
+        }
+        let unit = match unit {
+            "" => "number".into(),
+            unit => unit.replace('/', "_per_").replace('%', "percent"),
+        };
+        let mut numbers = numbers.into_iter();
+        let number = |value: &String| is_quantity(&value).then(|| numbers.next()).flatten();
+        Some(Self {
+            name: format!("{}_{unit}", axis.key),
+            axis: index,
+            numbers: axis.values.iter().map(number).collect(),
+        })
+    }
+}
+
+impl<'a> Numbers<'a> {
+    fn new(results: &'a Results) -> Self {
+        let axes = results.study.axes.iter().enumerate();
+        Self {
+            results,
+            columns: axes.filter_map(NumberColumn::new).collect(),
+        }
+    }
+
+    fn heading(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().map(|column| column.name.clone())
+    }
+
+    fn at(&self, point: usize) -> impl Iterator<Item = String> {
+        let study = &self.results.study;
+        let columns = self.columns.iter();
+        columns.map(move |column| number(column.numbers[study.place(point, column.axis)]))
+    }
 }
 
 impl Results {
@@ -79,6 +137,8 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
     columns.extend(rest);
     let mut heading = results.heading("scheme,seed,digest,steady");
     heading.extend(columns.iter().map(|metric| metric.path().into()));
+    let numbers = Numbers::new(results);
+    heading.extend(numbers.heading());
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(heading.into_iter().map(text::no_formula))?;
     // The numbers are most of a large sweep's output, so they share one buffer.
@@ -100,7 +160,7 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
                 }
                 csv.write_field(&number)?;
             }
-            csv.write_record(None::<&[u8]>)?;
+            csv.write_record(numbers.at(point))?;
         }
     }
     csv.flush()
@@ -108,6 +168,7 @@ pub fn runs(results: &Results, out: impl Write) -> io::Result<()> {
 
 pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
     let columns = &results.columns();
+    let numbers = &Numbers::new(results);
     let rows = results.cells().flat_map(|(point, scheme)| {
         let steady = results.is_steady(point, scheme);
         columns.iter().filter_map(move |&metric| {
@@ -119,16 +180,19 @@ pub fn summary(results: &Results, out: impl Write) -> io::Result<()> {
             );
             row.extend(with_interval(Some(estimate)));
             row.extend([number(estimate.deviation), steady.to_string()]);
+            row.extend(numbers.at(point));
             Some(row)
         })
     });
-    let heading = results.heading("scheme,metric,n,mean,ci95_low,ci95_high,sd,steady");
+    let mut heading = results.heading("scheme,metric,n,mean,ci95_low,ci95_high,sd,steady");
+    heading.extend(numbers.heading());
     csv(out, [heading].into_iter().chain(rows))
 }
 
 /// Each scheme against each that comes before it.
 pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
     let columns = &results.columns();
+    let numbers = &Numbers::new(results);
     let pairs = results
         .cells()
         .flat_map(|(point, scheme)| (0..scheme).map(move |base| (point, scheme, base)));
@@ -150,12 +214,14 @@ pub fn differences(results: &Results, out: impl Write) -> io::Result<()> {
                     .into_iter()
                     .flat_map(with_interval),
             );
+            row.extend(numbers.at(point));
             Some(row)
         })
     });
-    let heading = results.heading(
+    let mut heading = results.heading(
         "scheme,against,metric,n,difference,ci95_low,ci95_high,percent,percent_ci95_low,percent_ci95_high",
     );
+    heading.extend(numbers.heading());
     csv(out, [heading].into_iter().chain(rows))
 }
 

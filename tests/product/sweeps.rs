@@ -151,7 +151,7 @@ fn a_row_is_what_run_prints_and_the_intervals_are_students() {
         &[
             &dir.text("s/plots/latency_ms.mean-2.svg"),
             "mean latency (ms)",
-            "cache.policy=fifo",
+            "cache policy: fifo",
         ],
     );
     assert!(

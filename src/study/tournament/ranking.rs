@@ -144,6 +144,7 @@ impl<'a> Ranking<'a> {
             categories: None,
             is_scatter: true,
             series: order.iter().filter_map(series).collect(),
+            ..Plot::default()
         }
     }
 }
