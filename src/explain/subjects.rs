@@ -110,7 +110,7 @@ fn of_model(model: &Declaration) -> Explanation {
     if model.kind == ModelKind::Scheme && !model.is_own {
         match model.basis {
             Basis::Unpublished => text.push("It comes from no one paper.".into()),
-            Basis::Paper(_) => text.push("It follows its paper, and is no reconstruction.".into()),
+            Basis::Paper(_) => text.push("It is no reconstruction: it follows its paper, and what that leaves open is our choice.".into()),
             Basis::Reconstruction { .. } => {}
         }
     }
@@ -152,7 +152,12 @@ fn of_preset(preset: &Preset, lab: &Lab) -> Explanation {
     let comments: Vec<&str> = comments.skip(1).collect();
     let mut text = docs::paragraphs(&comments.join("\n"), preset.name);
     let mut settings = Vec::new();
-    for (key, value) in values_of(preset) {
+    let mut values = values_of(preset);
+    let sections = sections_of(lab.declarations());
+    let order = sections.iter().flat_map(Section::full_keys);
+    let order: Vec<String> = order.map(|(name, _)| name).collect();
+    values.sort_by_key(|(key, _)| order.iter().position(|name| name == key));
+    for (key, value) in values {
         if key != SCHEMES_KEY {
             let doc = String::new();
             settings.push(Setting { key, value, doc });

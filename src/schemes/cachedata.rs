@@ -62,11 +62,13 @@ settings! {
     }
 
     pub struct FixedSettings {
-        /// As in `scheme.cachedata`.
+        /// Whether a host that has forwarded for two neighbours keeps any item on its first pass,
+        /// instead of one that both have asked for.
         first_pass: bool = "false" try "false,true",
-        /// As in `scheme.cachedata`.
+        /// A forwarder's count of the requests for an item halves in this time.
         half_life: Time = "5 min" in "1 ms"..="36500 d" try "10..3600 s",
-        /// As in `scheme.cachedata`.
+        /// It keeps the item if the requests from all but the busiest neighbour, times its hops to
+        /// the server, come to more than this.
         least_saving: f64 = "0.5" in "0"..="1e9" try "0.05..5",
     }
 }
