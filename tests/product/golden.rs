@@ -154,3 +154,135 @@ fn a_key_that_an_old_trace_lacks_has_its_default() {
     );
     dir.ok("verify old.ctrace");
 }
+
+const GOLDEN: &str = "extends = \"demo\"\n[hosts]\ncount = 8\n[workload]\nqueries = 30\n";
+const VERIFY: &str = "verify g --scenario g.toml";
+
+/// A folder in which `g` has the traces of `g.toml`, which is [`GOLDEN`] and `more`.
+fn with_golden(more: &str) -> WorkDir {
+    let dir = WorkDir::new();
+    dir.write("g.toml", format!("{GOLDEN}{more}"));
+    dir.ok("run g.toml --out g");
+    dir
+}
+
+/// Runs the command that ends `report`.
+fn bless(dir: &WorkDir, report: &str) {
+    let command = report.lines().last().unwrap().trim();
+    dir.ok(command.strip_prefix("cooplab ").unwrap());
+}
+
+#[test]
+fn a_change_to_the_scenario_file_fails_until_it_is_blessed() {
+    let dir = with_golden("");
+    assert_has(&dir.ok(VERIFY), &["3 fine, 0 different"]);
+    for (change, shown) in [
+        ("[cache]\ncapacity = \"5 items\"", "cache.capacity"),
+        ("[run]\nseed = 2", "seeds differ"),
+    ] {
+        let before = dir.read("g/coca.ctrace");
+        dir.write("g.toml", format!("{GOLDEN}{change}"));
+        dir.ok("verify g");
+        let report = dir.expect(1, VERIFY).stdout;
+        assert_has(&report, &["0 fine, 3 different", shown]);
+        assert!(dir.read("g/coca.ctrace") == before);
+        bless(&dir, &report);
+        dir.ok(VERIFY);
+        dir.ok("run g.toml --out now");
+        dir.assert_same("g", "now");
+    }
+    let with_set = format!("{VERIFY} --set 'cache.capacity=4 items'");
+    bless(&dir, &dir.expect(1, &with_set).stdout);
+    dir.ok(&with_set);
+    dir.expect(1, VERIFY);
+}
+
+#[test]
+fn a_scheme_that_the_file_gains_is_missing_until_it_is_blessed() {
+    let dir = with_golden("[run]\nschemes = [\"coca\", \"core\"]");
+    dir.write(
+        "g.toml",
+        format!("{GOLDEN}[run]\nschemes = [\"coca\", \"dlru\"]"),
+    );
+    let report = dir.expect(1, VERIFY).stdout;
+    assert_has(
+        &report,
+        &["MISSING", "dlru.ctrace", "core is not among", "1 missing"],
+    );
+    assert_has(
+        &dir.ok(&format!("{VERIFY} --scheme coca")),
+        &["1 trace: 1 fine"],
+    );
+    bless(&dir, &report);
+    assert_has(&dir.ok(VERIFY), &["3 fine"]);
+
+    // A file that names no schemes asks for none of its preset's.
+    dir.write("g.toml", GOLDEN);
+    assert_has(
+        &dir.expect(0, VERIFY).stderr,
+        &["no trace of the preset's scheme nocoop"],
+    );
+}
+
+#[test]
+fn verify_refuses_a_scenario_that_it_cannot_use_and_touches_nothing() {
+    let dir = with_golden("");
+    dir.ok("run g.toml --out kept");
+    fs::create_dir(dir.path("empty")).unwrap();
+    dir.write("bad.toml", "[hosts]\ncuont = 3");
+    for (command, cause) in [
+        ("verify g --scenario bad.toml --bless", "hosts.count"),
+        ("verify g --scenario gone.toml --bless", "no such file"),
+        ("verify g --set hosts.count=3 --bless", "--scenario"),
+        ("verify empty --scenario g.toml", "--bless records them"),
+        ("verify gone --scenario g.toml", "gone"),
+    ] {
+        assert_has(&dir.expect(2, command).stderr, &[cause]);
+    }
+    dir.assert_same("g", "kept");
+}
+
+#[test]
+fn markdown_leads_with_the_verdict_and_folds_the_rest() {
+    let dir = with_golden("");
+    dir.ok("run g.toml --set radio.range=90m --out now");
+    for (command, verdict, folds) in [
+        (
+            "diff g/coca.ctrace now/coca.ctrace",
+            "**The traces differ.**",
+            1,
+        ),
+        ("diff g now", "**0 of 3 traces pass.**", 3),
+        (
+            "verify g --scenario g.toml --set radio.range=90m",
+            "**Failed. 3 traces: 0 fine, 3 different.**",
+            3,
+        ),
+    ] {
+        let report = dir.expect(1, &format!("{command} --markdown")).stdout;
+        assert_eq!(report.lines().next(), Some(verdict));
+        let folded: Vec<&str> = report.split("<details>").collect();
+        assert_eq!(folded.len() - 1, folds);
+        assert!(!folded[0].contains("Metrics"));
+        for part in &folded[1..] {
+            assert_has(
+                part.split_once("</details>").unwrap().0,
+                &["</summary>\n\n", "#### Metrics"],
+            );
+        }
+    }
+}
+
+/// The step of the guide's workflow that runs cooplab, passing and failing.
+#[test]
+fn the_workflow_of_the_guide_runs() {
+    let guide = fs::read_to_string(project("docs/guides.md")).unwrap();
+    let step = guide.split("run: cooplab ").nth(1).unwrap();
+    let (arguments, _) = step.split_once(" | tee").unwrap();
+    let dir = WorkDir::new();
+    dir.write("golden.toml", GOLDEN);
+    dir.ok("run golden.toml --out golden");
+    assert!(dir.ok(arguments).starts_with("**Passed."));
+    dir.write("golden.toml", GOLDEN.replace("count = 8", "count = 9"));
+    assert!(dir.expect(1, arguments).stdout.starts_with("**Failed."));
+}

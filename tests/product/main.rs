@@ -6,6 +6,7 @@ mod commands;
 mod damaged;
 mod docs;
 mod fairness;
+mod folders;
 mod golden;
 mod hoarding;
 mod inputs;
@@ -15,6 +16,7 @@ mod pty;
 mod public;
 mod radio;
 mod shape;
+mod sharing;
 #[cfg(unix)]
 mod slurm;
 mod sweeps;
