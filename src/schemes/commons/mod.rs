@@ -1,6 +1,16 @@
 //! Commons: each host keeps the copies that save itself and its neighbours most, and looks among
 //! its peers only as far as that is likely to be quicker than the origin.
 //!
+//! - A host estimates the demand for each item from its own queries and those that it hears of.
+//! - It keeps a copy if that saves more time, for its room, than the copies that must go. A copy
+//!   that no neighbour has counts for more.
+//! - On a miss it asks its neighbours, then floods as far as can beat the origin, and fetches from
+//!   one holder. It leaves out a search that has rarely paid for its wait.
+//! - Its asks carry a summary of its cache. Where summaries are mostly right, it fetches by them.
+//! - Where it has seen items change, it fetches old copies anew, within `renewal_budget`.
+//!
+//! # Implementation
+//!
 //! It is written against the public API alone.
 
 mod costs;
