@@ -50,7 +50,12 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, lab: &Lab) -> anyhow::Result<Status> {
-        let mut studies = self.studies(lab)?;
+        let mut left_out = Vec::new();
+        let studies = self.studies(lab, &mut left_out);
+        for omission in &left_out {
+            console::say("warning", omission);
+        }
+        let mut studies = studies?;
         let mut tunings = Vec::new();
         if self.tuned {
             for study in &studies {
@@ -70,6 +75,7 @@ impl Args {
                 results,
                 self.tuned.then_some(self.budget),
                 self.challenger.as_deref(),
+                &left_out,
             );
             Tuning::publish(&tunings, &self.batch.out)?;
             tournament.publish(&self.batch.out)?;
@@ -94,7 +100,8 @@ impl Args {
         })
     }
 
-    fn studies(&self, lab: &Lab) -> anyhow::Result<Vec<Study>> {
+    /// Adds to `left_out` each scenario that cannot take part, and why.
+    fn studies(&self, lab: &Lab, left_out: &mut Vec<String>) -> anyhow::Result<Vec<Study>> {
         let presets = PRESETS
             .iter()
             .filter(|preset| !preset.needs_file())
@@ -137,13 +144,13 @@ impl Args {
         for source in &sources {
             let scenarios = tournament::scenarios(self.changes.draft(source, lab)?, &options, lab)?;
             for point in &scenarios.invalid {
-                console::say("warning", format!("leaving out the invalid point {point}"));
+                left_out.push(format!("leaving out the invalid point {point}"));
             }
             for (draft, options) in scenarios.points {
                 let name = draft.name.clone();
                 let Some(study) = tournament::study(draft, &schemes, &options, self.quick, lab)?
                 else {
-                    console::say("note", format!("none of the schemes suits {name}"));
+                    left_out.push(format!("none of the schemes suits {name}"));
                     continue;
                 };
                 let folder = text::file_name(&study.name);
@@ -155,6 +162,13 @@ impl Args {
             }
         }
         ensure!(!studies.is_empty(), "there is nothing to run");
+        if let Some(challenger) = &self.challenger {
+            let takes_part = studies.iter().any(|it| it.schemes.contains(challenger));
+            ensure!(
+                takes_part,
+                "--challenger: {challenger} suits none of the scenarios"
+            );
+        }
         Ok(studies)
     }
 }

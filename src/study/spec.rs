@@ -18,6 +18,8 @@ use crate::{
     text,
 };
 
+/// Where a key was given that has its value from one point of a study. It is as fixed as by `--set`.
+pub(super) const OF_POINT: &str = "the study's point";
 const USUAL_SEEDS: usize = 5;
 const USUAL_MOST_SEEDS: usize = 100;
 const MAX_RUNS: usize = 5_000_000;
@@ -258,7 +260,7 @@ impl Study {
         }
     }
 
-    /// The keys that `--set` has given.
+    /// The keys that `--set` or the point of a study has fixed.
     pub fn set_keys(&self) -> impl Iterator<Item = &str> {
         set_keys(&self.scenario)
     }
@@ -417,7 +419,8 @@ pub(super) fn lists(
 
 fn set_keys(draft: &Draft) -> impl Iterator<Item = &str> {
     let entries = draft.entries();
-    entries.filter_map(|(key, _, place)| (place.to_string() == "--set").then_some(key))
+    let is_fixed = |place: &Place| ["--set", OF_POINT].contains(&&*place.to_string());
+    entries.filter_map(move |(key, _, place)| is_fixed(place).then_some(key))
 }
 
 /// Refuses the keys that a study varies in a way of its own.

@@ -37,7 +37,11 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
         assert_eq!(claim["readings"], "4");
         assert_eq!(claim["holds_in"].parse(), Ok(holding as f64 / 4.0));
         // Four readings cannot tell a deciding value from chance.
-        let decided_by = if holding.is_multiple_of(4) { "" } else { "unclear" };
+        let decided_by = if holding.is_multiple_of(4) {
+            ""
+        } else {
+            "unclear"
+        };
         assert_eq!(claim["decided_by"], decided_by);
     }
     assert_eq!(claims[3]["holds_in"], "1");

@@ -340,3 +340,21 @@ fn a_challenger_stays_untuned_and_meets_the_best_rival_at_each_point_of_a_study(
     let unknown = dir.expect(2, &format!("{command} --challenger coka"));
     assert_has(&unknown.stderr, &["--challenger", "coca"]);
 }
+
+#[test]
+fn a_tuning_leaves_a_varied_key_alone_and_says_what_a_scheme_could_not_choose() {
+    let dir = WorkDir::new();
+    dir.write(
+        "grid.toml",
+        "extends = 'demo'\nhosts.count = 8\nworkload.queries = 30\n\
+         [vary]\nscheme.coca.hops = [1, 3]\n",
+    );
+    let command =
+        "tournament grid.toml --scheme nocoop,coca,saf --tuned --budget 4 --seeds 1 --out t";
+    let printed = dir.ok(&format!("{command} --set cache.policy=fifo"));
+    assert_has(&printed, &["unequal", "cache.policy, scheme.coca.hops"]);
+    let tried = dir.text("t/tuning.csv");
+    assert!(tried.contains("offer_above=") && !tried.contains("hops="));
+    let refused = dir.expect(2, &format!("{command} --challenger saf"));
+    assert_has(&refused.stderr, &["saf suits none"]);
+}

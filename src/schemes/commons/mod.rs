@@ -48,8 +48,8 @@ cooplab::settings! {
         /// Whether a host fetches by its neighbours' summaries, and takes their referrals, while
         /// those are mostly right.
         directs: bool = "true" try "false,true",
-        /// The share of its latency that a host may spend on fetching old copies anew, where it has
-        /// seen items change.
+        /// The share of its latency that a host may spend on fetching old copies anew from the origin,
+        /// where it has seen items change.
         renewal_budget: f64 = "0.04" in "0"..="1",
         /// Whether a host leaves out a search that rarely pays for its wait.
         thrifty: bool = "true" try "false,true",

@@ -101,11 +101,20 @@ impl Check {
         }
     }
 
-    /// How far the mean change is inside what is claimed; negative outside.
-    pub fn room(&self) -> f64 {
-        self.change.map_or(0.0, |change| {
-            (change.mean - self.claimed.start).min(self.claimed.end - change.mean)
+    /// How far the mean change is inside each end of what is claimed; negative outside.
+    fn rooms(&self) -> [f64; 2] {
+        self.change.map_or([0.0; 2], |change| {
+            [
+                change.mean - self.claimed.start,
+                self.claimed.end - change.mean,
+            ]
         })
+    }
+
+    /// The same for the nearer end.
+    pub fn room(&self) -> f64 {
+        let [above_start, below_end] = self.rooms();
+        above_start.min(below_end)
     }
 
     pub fn claimed_in_words(&self) -> String {
@@ -141,10 +150,12 @@ impl Part {
     /// within the claim on average, and none is outside by more than the noise of `usual`, which is
     /// the same part with many seeds. To ask it of every check would let chance refute a true claim.
     pub fn under_one_seed(&self, usual: &Self) -> Answer {
-        let rooms = || self.checks.iter().map(Check::room);
+        let checks = || self.checks.iter();
+        let is_inside = |end: usize| checks().map(|check| check.rooms()[end]).sum::<f64>() > 0.0;
+        let is_near = checks().all(|check| check.room() >= -usual.noise());
         if self.checks.is_empty() || self.checks.iter().any(|check| check.seeds == 0) {
             Answer::Open
-        } else if rooms().sum::<f64>() > 0.0 && rooms().all(|room| room >= -usual.noise()) {
+        } else if is_inside(0) && is_inside(1) && is_near {
             Answer::Confirmed
         } else {
             Answer::Refuted

@@ -9,6 +9,8 @@ use super::{
 
 /// A value is said to decide only if chance would divide the readings so well less often than this.
 const SIGNIFICANCE: f64 = 0.05;
+/// With fewer readings, neither their agreement nor the lack of a deciding value says much.
+const TELLING: usize = 16;
 
 /// How a claim, or a part of one, fares over the readings that could be judged.
 #[derive(Debug, Clone)]
@@ -103,9 +105,12 @@ impl Robustness {
                     .map(|(values, tally)| format!("{} with {values}", tally.in_words()));
                 format!("depends on {name}: it holds in {low}, and in {high}")
             }
-            _ if self.tally.is_mixed() => "no single omitted value decides it".into(),
-            (None, 0) => "fails under every reading".into(),
-            (None, _) => "holds under every reading".into(),
+            _ if self.tally.readings < TELLING => {
+                "too few readings to tell what it depends on".into()
+            }
+            _ if self.tally.is_mixed() => "no single omitted value was found to decide it".into(),
+            (None, 0) => "fails under every reading that was drawn".into(),
+            (None, _) => "holds under every reading that was drawn".into(),
         }
     }
 }
@@ -209,7 +214,7 @@ mod tests {
         assert_eq!([always.decided_by(), never.decided_by()], ["", ""]);
         assert_eq!(
             [always.in_words(), never.in_words()],
-            ["holds under every reading", "fails under every reading"]
+            ["holds", "fails"].map(|verb| format!("{verb} under every reading that was drawn"))
         );
         let mut noise = normals(1);
         let by_chance = (0..400).map(|_| judge(&readings, |_| noise.next().unwrap() > 0.0));

@@ -327,3 +327,14 @@ fn one_seed_must_bear_a_claim_out_on_average_and_not_be_far_against_it() {
         [Confirmed, Refuted, Refuted, Refuted, Open]
     );
 }
+
+#[test]
+fn under_one_seed_errors_to_both_sides_of_a_narrow_claim_cancel() {
+    let narrow = -23.0..-20.0;
+    let usual = part("", [vec![check(-21.5, narrow.clone())]]);
+    let base = Samples([(1, 100.0)].into());
+    let one = |change: f64| Check::new(String::new(), &base.map(|it| it + change), &narrow, &base);
+    let answer = |changes: [f64; 2]| part("", [changes.map(one).into()]).under_one_seed(&usual);
+    assert_eq!(answer([-25.0, -18.0]), Answer::Confirmed);
+    assert_eq!(answer([-19.0, -18.0]), Answer::Refuted);
+}

@@ -15,7 +15,6 @@ use std::{
 };
 
 use anyhow::{Context, bail};
-use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::tasks::Tasks;
 use self::{
@@ -72,11 +71,13 @@ impl Array {
         let out = path::absolute(out)?;
         let folder = out.join(FOLDER);
         folder::make(&folder)?;
-        // A list is named by its content, so that none changes under a job that may still read it.
-        let content = serde_json::to_string(&tasks)?;
-        let name = format!("tasks-{:016x}.json", xxh3_64(content.as_bytes()));
+        // Each job has a list of its own, so that none changes under a job that may still read it.
+        let mut names = (1..=u32::MAX).map(|number| format!("tasks-{number}.json"));
+        let name = names
+            .find(|name| !folder.join(name).exists())
+            .unwrap_or_default();
         let list = folder.join(&name);
-        folder::write_text(&list, &content)?;
+        folder::write(&list, |file| Ok(serde_json::to_writer(file, &tasks)?))?;
         let script = script(&env::current_dir()?, &env::current_exe()?, &list, &out)?;
         folder::write_text(&folder.join(SCRIPT), &script)?;
         let mut arguments = vec!["--parsable".to_owned(), "--job-name=cooplab".into()];

@@ -14,6 +14,8 @@ const BASELINE: &str = "nocoop";
 pub struct Challenge<'a> {
     challenger: &'a str,
     contests: Vec<Contest<'a>>,
+    /// The scenarios in which it has no result or no rival, or where one of the two has a zero.
+    uncompared: Vec<&'a str>,
 }
 
 /// The challenge in one scenario. Each ratio is the challenger's over the rival's.
@@ -82,13 +84,18 @@ fn geometric_mean(ratios: impl Iterator<Item = f64>) -> String {
 
 impl<'a> Challenge<'a> {
     pub fn new(challenger: &'a str, rankings: &'a [Ranking<'a>]) -> Self {
-        let contests = rankings
-            .iter()
-            .filter_map(|it| Contest::new(challenger, it));
-        Self {
+        let mut challenge = Self {
             challenger,
-            contests: contests.collect(),
+            contests: Vec::new(),
+            uncompared: Vec::new(),
+        };
+        for ranking in rankings {
+            match Contest::new(challenger, ranking) {
+                Some(contest) => challenge.contests.push(contest),
+                None => challenge.uncompared.push(ranking.name()),
+            }
         }
+        challenge
     }
 
     pub fn title(&self) -> String {
@@ -147,6 +154,10 @@ impl<'a> Challenge<'a> {
         ];
         for (measure, result) in rows {
             table.row([measure, result]);
+        }
+        if !self.uncompared.is_empty() {
+            let names = textwrap::fill(&self.uncompared.join(", "), 60);
+            table.row(["left out, for want of two results above 0", &names]);
         }
         table
     }

@@ -4,7 +4,11 @@ mod challenge;
 mod ranking;
 mod scenarios;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs,
+    path::Path,
+};
 
 pub use self::scenarios::{scenarios, study};
 use self::{
@@ -28,15 +32,22 @@ pub struct Tournament<'a> {
     budget: Option<usize>,
     /// The scheme that had none.
     challenger: Option<&'a str>,
+    /// Each scenario that was left out, and why.
+    left_out: &'a [String],
 }
 
 impl<'a> Tournament<'a> {
-    pub fn new(results: &'a [Results], budget: Option<usize>, challenger: Option<&'a str>) -> Self {
-        let rankings = results.iter().map(Ranking::new).collect();
+    pub fn new(
+        results: &'a [Results],
+        budget: Option<usize>,
+        challenger: Option<&'a str>,
+        left_out: &'a [String],
+    ) -> Self {
         Self {
-            rankings,
+            rankings: results.iter().map(Ranking::new).collect(),
             budget,
             challenger,
+            left_out,
         }
     }
 
@@ -45,9 +56,13 @@ impl<'a> Tournament<'a> {
         let set = self
             .rankings
             .iter()
-            .take(1)
             .flat_map(|it| it.results.study.set_keys());
-        let fixed: Vec<&str> = set.filter(|key| key.starts_with("scheme.")).collect();
+        // The last two bind only the schemes that have no rule of their own.
+        let binds_some = |key: &&str| {
+            key.starts_with("scheme.") || ["cache.policy", "radio.offer_above"].contains(key)
+        };
+        let fixed: BTreeSet<&str> = set.filter(binds_some).collect();
+        let fixed = Vec::from_iter(fixed);
         let Some(budget) = self.budget else {
             return "Each scheme has its own default settings, so the terms are unequal; --tuned \
                     makes them equal."
@@ -63,8 +78,8 @@ impl<'a> Tournament<'a> {
                  settings."
             ),
             _ => format!(
-                "{tuned} was tuned with up to {budget} runs, but the terms are unequal, as --set \
-                 has fixed {}.",
+                "{tuned} was tuned with up to {budget} runs, but the terms are unequal, as it \
+                 could not choose {}.",
                 fixed.join(", ")
             ),
         }
@@ -225,9 +240,11 @@ impl<'a> Tournament<'a> {
             }
         }
         folder::write(&out.join(folder::LEAGUE), |file| tables::csv(file, rows))?;
-        if let Some(challenge) = self.challenge() {
-            let path = out.join(folder::CHALLENGE);
-            folder::write(&path, |file| tables::csv(file, challenge.rows()))?;
+        let path = out.join(folder::CHALLENGE);
+        match self.challenge() {
+            Some(challenge) => folder::write(&path, |file| tables::csv(file, challenge.rows()))?,
+            None if path.exists() => fs::remove_file(path)?,
+            None => {}
         }
         folder::write_text(&out.join(folder::REPORT), &self.page()?)
     }
@@ -235,6 +252,9 @@ impl<'a> Tournament<'a> {
     fn page(&self) -> anyhow::Result<String> {
         let mut page = Page::new("The tournament");
         page.paragraph(&self.terms());
+        for omission in self.left_out {
+            page.warning(omission);
+        }
         page.paragraph("A score is how many times worse than the winner a scheme is, as a geometric mean over the scenarios.");
         for (title, table) in self.summary() {
             page.heading(2, &title);

@@ -4,7 +4,7 @@ use super::COSTS;
 use crate::{
     lab::Lab,
     scenario::{Draft, ScenarioError},
-    study::{Metric, Options, Study, axis},
+    study::{Metric, Options, Study, axis, spec},
 };
 
 /// A quick run has a quarter of the queries, but no fewer than this.
@@ -35,6 +35,9 @@ pub fn scenarios(draft: Draft, options: &Options, lab: &Lab) -> Result<Scenarios
     let digits = space.points().to_string().len();
     let at = |point: usize| {
         let mut draft = space.draft(point);
+        for (axis, value) in space.changes(point) {
+            draft.set(&axis.key, value, spec::OF_POINT);
+        }
         draft.name = format!("{}-{:0digits$}", space.name, point + 1);
         draft.put("sweep.title", &space.describe(point, None), axis::saved());
         let seeds = space.endless_seeds(point).take(space.seeds.len());
