@@ -192,8 +192,7 @@ impl Lab {
                 .inputs
                 .iter()
                 .find_map(|input| self.file_cache.whereabouts(value, &input.hash));
-            let path =
-                known.unwrap_or_else(|| Path::new(value).file_name().unwrap_or_default().into());
+            let path = known.unwrap_or_else(|| input::portable_name(Path::new(value)).into());
             draft.set(key, &path.display().to_string(), origin);
         }
         draft.set("run.schemes", &header.scheme, origin);
@@ -213,7 +212,8 @@ pub fn find_inputs(
 ) -> Result<(), MissingInput> {
     let mut found = Ok(());
     for Input { key, name, hash } in &header.inputs {
-        let name = Path::new(name).file_name().unwrap_or_default();
+        let name = input::portable_name(Path::new(name));
+        let name = OsStr::new(&name);
         let named: Vec<PathBuf> = folders
             .iter()
             .flat_map(|folder| files_named(name, folder, depth))
@@ -252,7 +252,7 @@ fn files_named(name: &OsStr, folder: &Path, depth: usize) -> Vec<PathBuf> {
         .iter()
         .flat_map(|folder| files_named(name, folder, depth - 1));
     Some(folder.join(name))
-        .filter(|path| path.is_file())
+        .filter(|path| !name.is_empty() && input::exists(path))
         .into_iter()
         .chain(below)
         .collect()

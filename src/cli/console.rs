@@ -56,8 +56,11 @@ pub fn warn_about(trace: Trace) -> Trace {
     trace
 }
 
-/// Says what was guessed, left out or overruled in reading the scenario's files.
+/// Says what was understood of the scenario's files, and what was guessed, left out or overruled.
 pub fn warn_about_inputs(scenario: &Scenario) {
+    for file in &scenario.inputs.files {
+        say("read", file.brief());
+    }
     for warning in &scenario.inputs.warnings {
         say("warning", warning);
     }

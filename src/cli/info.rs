@@ -6,20 +6,24 @@ use serde_json::json;
 
 use super::{Status, console};
 use crate::{
-    input::{Column, InputFile, Kind},
+    input::{Content, InputFile, Kind, Options, written_date},
     lab::Lab,
     replay::summary_of,
     report,
     scenario::Draft,
     text::{self, Table},
     trace,
+    units::Time,
 };
+
+/// Movement that begins after this is worth a warning.
+const LATE: Time = Time::from_millis(3_600_000);
 
 /// Say what a trace is, or what cooplab understands of a file of movement, contacts or requests
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab info requests.csv --set workload.columns.item=2")]
 pub struct Args {
-    /// A trace, or an input file
+    /// A trace; or an input file, or a folder or a pattern of such
     file: PathBuf,
     /// Say how to read an input file, with the keys of a scenario, like --set links.format=haggle
     #[arg(long, value_name = "KEY=VALUE")]
@@ -70,24 +74,57 @@ impl Args {
 
     fn describe_input(&self, lab: &Lab) -> anyhow::Result<()> {
         let keys = lab.outline(&self.with_changes(Draft::named("--set"))?)?;
-        let has_columns = keys
-            .options(None)
-            .columns
-            .iter()
-            .any(|column| *column != Column::Auto);
-        let kind = Kind::ALL
-            .into_iter()
-            .find(|kind| keys.format(*kind).is_some());
-        let mut options = keys.options(kind.or(has_columns.then_some(Kind::Requests)));
-        options.kind = options.format.map(|format| format.kind()).or(options.kind);
-        let file = InputFile::open(&self.file, &options)?;
+        // The keys that are set say which kind of file it is.
+        let shared = keys.options(None);
+        let has_keys = |options: &Options| {
+            Options {
+                kind: None,
+                ..options.clone()
+            } != shared
+        };
+        let mut keyed: Vec<Options> = Kind::ALL.map(|kind| keys.options(Some(kind))).into();
+        keyed.retain(has_keys);
+        let open = |options: &Options| {
+            let kind = options.format.map(|format| format.kind()).or(options.kind);
+            InputFile::open(
+                &self.file,
+                &Options {
+                    kind,
+                    ..options.clone()
+                },
+            )
+        };
+        let first = open(keyed.first().unwrap_or(&shared));
+        let file = first.or_else(|error| {
+            keyed
+                .iter()
+                .skip(1)
+                .find_map(|options| open(options).ok())
+                .ok_or(error)
+        })?;
+        if let Content::Movement(movement) = &file.content
+            && let Some(first) = movement
+                .first_move(Time::ZERO)
+                .filter(|first| *first > LATE)
+            && written_date(first).is_none()
+        {
+            let first = first.decimal_secs();
+            let advice = format!("a run begins at 0 s unless you add --set run.start={first}s");
+            console::say(
+                "warning",
+                format!(
+                    "{}: nobody moves until {first} s; {advice}",
+                    self.file.display()
+                ),
+            );
+        }
         for warning in &file.report.warnings {
             console::say("warning", format!("{}: {warning}", self.file.display()));
         }
         if self.json {
             console::print_json(&file.to_json())
         } else {
-            console::print(file.to_table().plain())
+            console::print(file.to_text())
         }
     }
 

@@ -1,16 +1,14 @@
 //! A line as cells.
 
 use csv_core::ReadRecordResult;
-use smallvec::SmallVec;
-
-/// The cells of a row. Each is trimmed, and empty ones at the end are left off.
-pub type Cells<'a> = SmallVec<[&'a str; 12]>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
     /// One byte separates the cells, which may be in quotes, as in CSV.
     Byte(u8),
-    /// Any run of white space.
+    /// Two of one byte do, as in MovieLens's `::`.
+    Doubled(u8),
+    /// Any run of white space outside quotes.
     Blanks,
     /// A line is one cell.
     None,
@@ -20,15 +18,45 @@ impl Separator {
     /// The usual separators. Of those that a file has equally often, the first is the likeliest.
     pub const BYTES: [u8; 4] = *b"\t;,|";
 
-    pub fn describe(self) -> Option<&'static str> {
-        match self {
-            Self::Byte(b'\t') => Some("between tabs"),
-            Self::Byte(b';') => Some("between semicolons"),
-            Self::Byte(b',') => Some("between commas"),
-            Self::Byte(_) => Some("between bars"),
-            Self::Blanks => Some("between blanks"),
-            Self::None => None,
+    /// Those that ids have in them too, so that only a heading shows them to be separators.
+    pub const RARE_BYTES: [u8; 3] = *b":~^";
+
+    /// A separator as its key has it.
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.as_bytes() {
+            b"tab" | b"\\t" | b"\t" => Some(Self::Byte(b'\t')),
+            b"blank" | b" " => Some(Self::Blanks),
+            b"comma" => Some(Self::Byte(b',')),
+            [b'"', ..] => None,
+            [byte] if byte.is_ascii_punctuation() => Some(Self::Byte(*byte)),
+            [byte, again] if byte == again && byte.is_ascii_punctuation() => {
+                Some(Self::Doubled(*byte))
+            }
+            _ => None,
         }
+    }
+
+    pub fn word(self) -> String {
+        match self {
+            Self::Byte(b'\t') => "tab".into(),
+            Self::Byte(b',') => "comma".into(),
+            Self::Byte(byte) => char::from(byte).into(),
+            Self::Doubled(byte) => char::from(byte).to_string().repeat(2),
+            Self::Blanks | Self::None => "blank".into(),
+        }
+    }
+
+    pub fn describe(self) -> Option<String> {
+        let plural = match self {
+            Self::Byte(b'\t') => "tabs".into(),
+            Self::Byte(b';') => "semicolons".into(),
+            Self::Byte(b',') => "commas".into(),
+            Self::Byte(b'|') => "bars".into(),
+            Self::Blanks => "blanks".into(),
+            Self::None => return None,
+            other => format!("`{}`", other.word()),
+        };
+        Some(format!("between {plural}"))
     }
 }
 
@@ -56,14 +84,23 @@ impl Splitter {
         }
     }
 
-    /// `None` if a quote opens a cell and does not close.
+    /// The cells of `line`, in the room of `cells`. Each is trimmed, and empty ones at the end are
+    /// left off. `None` if a quote opens a cell and does not close.
     #[inline]
-    pub fn split<'a>(&'a mut self, line: &'a str) -> Option<Cells<'a>> {
-        let mut cells = Cells::new();
+    pub fn split_into<'a>(
+        &'a mut self,
+        line: &'a str,
+        mut cells: Vec<&'a str>,
+    ) -> Option<Vec<&'a str>> {
         match self.separator {
             Separator::None => cells.push(bare(line)),
-            Separator::Blanks => cells.extend(line.split_whitespace().map(bare)),
-            Separator::Byte(_) if has_quote(line) => cells = self.split_quoted(line)?,
+            Separator::Blanks if has_quote(line) => split_words(line, &mut cells),
+            Separator::Blanks => cells.extend(line.split_whitespace().map(trimmed)),
+            Separator::Doubled(byte) => {
+                let pair = [byte; 2];
+                cells.extend(line.split(str::from_utf8(&pair).ok()?).map(bare));
+            }
+            Separator::Byte(_) if has_quote(line) => self.split_quoted(line, &mut cells)?,
             Separator::Byte(separator) => {
                 let mut start = 0;
                 for (end, _) in line
@@ -82,7 +119,11 @@ impl Splitter {
         Some(cells)
     }
 
-    fn split_quoted(&mut self, line: &str) -> Option<Cells<'_>> {
+    pub fn split<'a>(&'a mut self, line: &'a str) -> Option<Vec<&'a str>> {
+        self.split_into(line, Vec::new())
+    }
+
+    fn split_quoted<'a>(&'a mut self, line: &str, cells: &mut Vec<&'a str>) -> Option<()> {
         self.csv.reset();
         self.unquoted.resize(line.len() + 2, 0);
         self.ends.resize(line.len() + 2, 0);
@@ -92,14 +133,54 @@ impl Splitter {
         let (result, _, _, last) =
             self.csv
                 .read_record(b"\n", &mut self.unquoted[len..], &mut self.ends[count..]);
+        if result != ReadRecordResult::Record {
+            return None;
+        }
         let text = str::from_utf8(&self.unquoted[..len]).ok()?;
         let mut start = 0;
-        let cell = |end: &usize| {
-            text.get(std::mem::replace(&mut start, *end)..*end)
-                .map(bare)
+        for end in &self.ends[..count + last] {
+            cells.push(bare(text.get(start..*end)?));
+            start = *end;
+        }
+        Some(())
+    }
+}
+
+/// The room of `cells`, for those of another line. Collecting in place keeps the allocation.
+#[inline]
+pub fn emptied<'a>(mut cells: Vec<&str>) -> Vec<&'a str> {
+    cells.clear();
+    cells.into_iter().map(|_| "").collect()
+}
+
+/// Cuts at blanks, but not within the quotes that R's `write.table` puts around text.
+fn split_words<'a>(line: &'a str, cells: &mut Vec<&'a str>) {
+    let mut rest = line.trim_start();
+    let mut may_close = true;
+    while !rest.is_empty() {
+        let closes = |at: &usize| {
+            *at > 0
+                && !rest[..*at].ends_with('\\')
+                && rest[at + 1..]
+                    .chars()
+                    .next()
+                    .is_none_or(char::is_whitespace)
         };
-        (result == ReadRecordResult::Record)
-            .then(|| self.ends[..count + last].iter().map(cell).collect())?
+        let opens = may_close && rest.starts_with('"');
+        let quotes = || memchr::memchr_iter(b'"', rest.as_bytes());
+        let end = match opens.then(|| quotes().find(closes)).flatten() {
+            Some(close) => {
+                cells.push(trimmed(&rest[1..close]));
+                close + 1
+            }
+            None => {
+                may_close &= !opens;
+                let end = rest.find(char::is_whitespace).unwrap_or(rest.len());
+                cells.push(trimmed(&rest[..end]));
+                end
+            }
+        };
+        rest = rest[end..].trim_start();
     }
 }
 

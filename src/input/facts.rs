@@ -2,8 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::{Content, InputFile, written_date};
+use super::{
+    Content, InputFile, quoted,
+    table::{Understood, UsedColumn},
+    written_date,
+};
 use crate::{
+    event::short_name,
     text::{self, Table, harmless},
     units::Time,
 };
@@ -14,6 +19,8 @@ impl InputFile {
             Content::Movement(movement) => json!({
                 "records": movement.records,
                 "area_m": movement.area,
+                "top_speed_m_s": movement.top_speed,
+                "come_and_go": movement.has_absences(),
                 "origin_degrees": movement.origin.map(|origin| json!({"longitude": origin.x, "latitude": origin.y})),
             }),
             Content::Contacts(contacts) => json!({
@@ -21,6 +28,7 @@ impl InputFile {
                 "pairs": contacts.pairs(),
                 "contacts": contacts.contacts.len(),
                 "contact_s": contacts.seconds(),
+                "sighting_s": contacts.sighting.map(Time::secs),
             }),
             Content::Requests(requests) => json!({
                 "requests": requests.rows.rows(),
@@ -42,10 +50,92 @@ impl InputFile {
         ] {
             facts[key] = value;
         }
+        if let Some(table) = &self.report.table {
+            let by_role = |values: Vec<Value>| {
+                let roles = table
+                    .columns
+                    .iter()
+                    .map(|column| column.role.name().to_owned());
+                Value::Object(
+                    roles
+                        .zip(values)
+                        .filter(|(_, value)| !value.is_null())
+                        .collect(),
+                )
+            };
+            let row = |row: &Vec<String>| by_role(row.iter().map(|value| json!(value)).collect());
+            facts["known_as"] = json!(table.known_as);
+            facts["columns"] = by_role(table.columns.iter().map(UsedColumn::to_json).collect());
+            facts["units"] = by_role(
+                table
+                    .columns
+                    .iter()
+                    .map(|column| json!(column.unit))
+                    .collect(),
+            );
+            facts["first_rows"] = table.first_rows.iter().map(row).collect();
+        }
         facts
     }
 
-    pub fn to_table(&self) -> Table {
+    /// What was understood, in one line.
+    pub fn brief(&self) -> String {
+        let counted = |count: usize, noun| text::counted(count as u64, noun);
+        let hosts = counted(self.hosts().len(), "host");
+        let mut brief = match &self.content {
+            Content::Movement(movement) => {
+                let [low, high] = movement.area;
+                format!(
+                    "{hosts}{} in {:.0} × {:.0} m at up to {:.1} m/s",
+                    if movement.has_absences() {
+                        " that come and go"
+                    } else {
+                        ""
+                    },
+                    high.x - low.x,
+                    high.y - low.y,
+                    movement.top_speed
+                )
+            }
+            Content::Contacts(contacts) => {
+                format!("{} of {hosts}", counted(contacts.contacts.len(), "contact"))
+            }
+            Content::Requests(requests) => format!(
+                "{} for {}",
+                text::counted(requests.rows.rows(), "request"),
+                counted(requests.items.len(), "item")
+            ),
+        };
+        if let Some([first, last]) = self.span() {
+            brief += &format!(", over {} s", (last - first).decimal_secs());
+        }
+        let how = match &self.report.table {
+            Some(table) => {
+                let role =
+                    |column: &UsedColumn| format!("{} = {}", column.role.name(), column.describe());
+                table
+                    .columns
+                    .iter()
+                    .map(role)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            }
+            None => self.format.about().into(),
+        };
+        format!("{}: {brief}; {how}", self.path.display())
+    }
+
+    /// The facts, and for a table its columns over its first rows.
+    pub fn to_text(&self) -> String {
+        let columns = self
+            .report
+            .table
+            .as_ref()
+            .map(|table| format!("\n{}", table.to_table().plain()));
+        self.to_table().plain() + &columns.unwrap_or_default()
+    }
+
+    fn to_table(&self) -> Table {
         let kind = self.format.kind();
         let mut facts = Table::new(
             2,
@@ -56,12 +146,15 @@ impl InputFile {
             "format",
             format!("{}: {}", self.format.name(), self.format.about()),
         );
+        if let Some(name) = self.report.table.as_ref().and_then(|table| table.known_as) {
+            add("known as", name.into());
+        }
         if !self.report.saved.is_empty() {
             add("read as", self.report.saved.join(", "));
         }
         let count = |number: usize| text::count(number as u64);
         let hosts = self.hosts();
-        let ends = [0, hosts.len().saturating_sub(1)].map(|end| hosts.get(end).map(super::quoted));
+        let ends = [0, hosts.len().saturating_sub(1)].map(|end| hosts.get(end).map(quoted));
         let hosts = match ends {
             [Some(first), Some(last)] if first != last => {
                 format!("{}, from {first} to {last}", count(hosts.len()))
@@ -81,6 +174,13 @@ impl InputFile {
                         low.x, high.x, low.y, high.y
                     ),
                 );
+                add("top speed", format!("{:.1} m/s", movement.top_speed));
+                let presence = if movement.has_absences() {
+                    "hosts come and go with their records"
+                } else {
+                    "hosts are always on the map"
+                };
+                add("presence", presence.into());
                 if let Some(origin) = movement.origin {
                     add(
                         "origin",
@@ -102,6 +202,9 @@ impl InputFile {
                         count(contacts.contacts.len())
                     ),
                 );
+                if let Some(sighting) = contacts.sighting {
+                    add("a row lasts", format!("the {sighting} up to its time"));
+                }
                 add("in contact", format!("{} s in all", contacts.seconds()));
             }
             Content::Requests(requests) => {
@@ -134,8 +237,74 @@ impl InputFile {
     }
 }
 
+impl UsedColumn {
+    /// Its name, or else its number, as its key takes them.
+    fn to_json(&self) -> Value {
+        match (&self.name, &self.numbers[..]) {
+            (Some(name), _) => json!(name),
+            (None, [number]) => json!(number),
+            _ => json!(self.numbers()),
+        }
+    }
+
+    fn numbers(&self) -> String {
+        let numbers: Vec<String> = self.numbers.iter().map(usize::to_string).collect();
+        numbers.join("+")
+    }
+
+    fn describe(&self) -> String {
+        let column = self
+            .name
+            .as_deref()
+            .map_or(format!("column {}", self.numbers()), quoted);
+        match &self.unit {
+            Some(unit) => format!("{column} ({unit})"),
+            None => column,
+        }
+    }
+}
+
+impl Understood {
+    fn to_table(&self) -> Table {
+        let line = |label: &str, cell: &dyn Fn(usize, &UsedColumn) -> String| {
+            let cells = self
+                .columns
+                .iter()
+                .enumerate()
+                .map(|(at, column)| short_name(&cell(at, column)));
+            [label.to_owned()]
+                .into_iter()
+                .chain(cells)
+                .collect::<Vec<_>>()
+        };
+        let mut table = Table::new(
+            self.columns.len() + 1,
+            line("role", &|_, column| column.role.name().into()),
+        );
+        table.row(line("column", &|_, column| match &column.name {
+            Some(name) => format!("{}, {}", column.numbers(), quoted(name)),
+            None => column.numbers(),
+        }));
+        table.row(line("unit", &|_, column| {
+            column.unit.clone().unwrap_or_default()
+        }));
+        for (number, row) in self.first_rows.iter().enumerate() {
+            table.row(line(
+                if number == 0 { "first rows" } else { "" },
+                &|at, _| row[at].clone(),
+            ));
+        }
+        table
+    }
+}
+
 fn describe_span([first, last]: [Time; 2]) -> String {
-    let seconds = format!("{} to {} s", first.decimal_secs(), last.decimal_secs());
+    let length = (last - first).decimal_secs();
+    let seconds = format!(
+        "{length} s, from {} to {} s",
+        first.decimal_secs(),
+        last.decimal_secs()
+    );
     match written_date(first).zip(written_date(last)) {
         Some((first, last)) => format!("{seconds} ({first} to {last} UTC)"),
         None => seconds,

@@ -7,7 +7,7 @@ use std::{
     time::SystemTime,
 };
 
-use super::{InputError, InputFile, Options};
+use super::{InputError, InputFile, Options, folder};
 
 /// The number of files that stay in the cache.
 const KEPT: usize = 8;
@@ -20,8 +20,23 @@ pub struct FileCache(Arc<Mutex<VecDeque<CachedFile>>>);
 struct CachedFile {
     file: Arc<InputFile>,
     options: Options,
-    /// The file's length and when it was last changed. A pipe has none, and cannot be read twice.
-    stamp: Option<(u64, Option<SystemTime>)>,
+    stamps: Vec<Stamp>,
+}
+
+/// A file's path, its length and when it was last changed.
+type Stamp = (PathBuf, u64, Option<SystemTime>);
+
+/// Those of the file, or of all in a folder. A pipe has none, and cannot be read twice.
+fn stamps_of(path: &Path) -> Vec<Stamp> {
+    let paths = match folder::members(path) {
+        Ok(Some(members)) => members.into_iter().map(|member| member.path).collect(),
+        _ => vec![path.to_owned()],
+    };
+    let stamp = |path: PathBuf| {
+        let file = path.metadata().ok().filter(|file| file.is_file())?;
+        Some((path, file.len(), file.modified().ok()))
+    };
+    paths.into_iter().filter_map(stamp).collect()
 }
 
 impl FileCache {
@@ -31,14 +46,10 @@ impl FileCache {
 
     /// Whoever wants a file meanwhile waits, as it is likely the same.
     pub fn open(&self, path: &Path, options: &Options) -> Result<Arc<InputFile>, InputError> {
-        let stamp = path
-            .metadata()
-            .ok()
-            .filter(|file| file.is_file())
-            .map(|file| (file.len(), file.modified().ok()));
+        let stamps = stamps_of(path);
         let mut kept = self.kept();
         let is_same = |kept: &&CachedFile| {
-            kept.file.path == path && kept.stamp == stamp && kept.options == *options
+            kept.file.path == path && kept.stamps == stamps && kept.options == *options
         };
         if let Some(same) = kept.iter().find(is_same) {
             return Ok(same.file.clone());
@@ -48,7 +59,7 @@ impl FileCache {
         kept.push_front(CachedFile {
             file: file.clone(),
             options: options.clone(),
-            stamp,
+            stamps,
         });
         Ok(file)
     }

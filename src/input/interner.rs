@@ -1,10 +1,10 @@
 //! Gives the names in a file their numbers.
 
-use std::{borrow::Cow, hash::BuildHasher};
+use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use hashlink::DefaultHashBuilder;
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::{
@@ -25,6 +25,8 @@ pub struct Interner {
     most: usize,
     /// What the names are of, in the plural.
     what: &'static str,
+    /// Room to compose a name's accents.
+    composed: String,
 }
 
 impl Interner {
@@ -35,6 +37,7 @@ impl Interner {
             seed: DefaultHashBuilder::default().hash_one(most),
             most,
             what,
+            composed: String::new(),
         }
     }
 
@@ -48,11 +51,19 @@ impl Interner {
         if name.len() > NAME_BYTES {
             return Err(limits::exceeded(NAME_BYTES as u64, "bytes in an id"));
         }
-        let name = if name.is_ascii() {
-            Cow::from(name)
-        } else {
-            name.nfc().collect()
-        };
+        if name.is_ascii() || is_nfc_quick(name.chars()) == IsNormalized::Yes {
+            return self.number_composed(name);
+        }
+        let mut composed = std::mem::take(&mut self.composed);
+        composed.clear();
+        composed.extend(name.nfc());
+        let number = self.number_composed(&composed);
+        self.composed = composed;
+        number
+    }
+
+    #[inline]
+    fn number_composed(&mut self, name: &str) -> Result<u32, Fault> {
         let full = xxh3_128_with_seed(name.as_bytes(), self.seed);
         let hash = full as u64;
         let check = (full >> 64) as u32;
@@ -62,7 +73,7 @@ impl Interner {
         {
             return Ok(*number);
         }
-        let number = self.add(&name)?;
+        let number = self.add(name)?;
         self.numbers
             .insert_unique(hash, (hash, check, number), |(hash, ..)| *hash);
         Ok(number)
@@ -78,7 +89,7 @@ impl Interner {
             .then(|| name.parse::<f64>().ok())
             .flatten();
         match real.filter(|real| real.fract() == 0.0 && real.abs() < 1e15) {
-            Some(whole) => self.number(&(whole as i64).to_string()),
+            Some(whole) => self.number(itoa::Buffer::new().format(whole as i64)),
             None => self.number(name),
         }
     }

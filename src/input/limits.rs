@@ -22,6 +22,16 @@ pub const METRES: f64 = 1e8;
 /// A compressed file may unpack to this much, and to `UNPACKED_RATIO` times its own size on top.
 pub const UNPACKED_BYTES: u64 = 128 << 20;
 pub const UNPACKED_RATIO: u64 = 200;
+/// The memory that the dictionary of an xz file may take. `xz -9` takes 64 MiB.
+pub const XZ_KIB: u32 = 256 << 10;
+/// Counts and ranges of blocks may stand for this many requests, and for `REPEATS_A_ROW` for each
+/// row on top.
+pub const REPEATS: u64 = if cfg!(fuzzing) { 1_000 } else { 10_000_000 };
+pub const REPEATS_A_ROW: u64 = 1_000;
+/// The files that are read from a folder, all that it holds, and how deep it goes.
+pub const FILES: usize = 100_000;
+pub const FOLDER_ENTRIES: usize = 1_000_000;
+pub const FOLDER_DEPTH: usize = 8;
 
 pub(super) fn exceeded(limit: u64, what: &str) -> Fault {
     Fault::fatal(format!(

@@ -1,25 +1,32 @@
 //! Files of movement, contacts and requests, as `docs/inputs.md` describes them.
 //!
 //! Bytes (`source`) become lines (`text`), lines become cells (`cells`), and `recognise` tells from
-//! the first of them which parser takes the rest. Nothing here knows a scenario.
+//! the first of them which parser takes the rest. Whatever has columns goes through `table`, and so
+//! does Parquet. Nothing here knows a scenario.
 
 mod cells;
+mod clock;
 mod contacts;
 mod dates;
 mod facts;
 mod file_cache;
+mod folder;
 mod format;
-mod heading;
 mod interner;
 pub mod limits;
 mod movement;
 mod notation;
+mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod reader;
 mod recognise;
 mod requests;
 mod rows;
 #[cfg(test)]
 pub mod samples;
 mod source;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -32,31 +39,19 @@ use std::{
 };
 
 pub use self::{
+    cells::Separator,
     contacts::Contacts,
     dates::{DateOrder, date_of, written_date},
     file_cache::FileCache,
+    folder::{exists, hash_of, portable_name},
     format::{Format, Kind},
-    heading::Column,
     movement::{Coordinates, Movement, Track},
+    options::{Options, PointOrder, Presence},
     requests::{Cursor, Request, RequestFile, Requests},
-    source::hash_of,
+    table::{Column, Columns, LengthUnit, Role, TimeUnit},
 };
-use self::{recognise::Shape, rows::Rows, source::Source, text::Text};
+use self::{reader::Reader, table::Understood};
 use crate::{event::NameList, units::Time};
-
-/// How to read a file. `None` leaves a thing to the content.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Options {
-    pub kind: Option<Kind>,
-    pub format: Option<Format>,
-    /// The columns of a request's item, time, user and size.
-    pub columns: [Column; 4],
-    pub time_unit: Option<Time>,
-    pub coordinates: Option<Coordinates>,
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-    pub dates: Option<DateOrder>,
-    pub skip_damaged: bool,
-}
 
 /// A file, understood.
 #[derive(Debug)]
@@ -85,6 +80,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// How many damaged rows were left out.
     pub skipped: u64,
+    /// How its columns were read, if it is a table.
+    pub table: Option<Understood>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -120,6 +117,18 @@ impl Fault {
         }
     }
 
+    /// The fault as one of the file `path`.
+    fn of(mut self, path: &Path) -> InputError {
+        if self.skippable {
+            self.problem += "; mend it, or set files.skip_damaged = true to leave such rows out";
+        }
+        InputError {
+            path: path.into(),
+            line: self.line,
+            problem: self.problem,
+        }
+    }
+
     fn at(self, line: u64) -> Self {
         Self {
             line: self.line.or(Some(line)),
@@ -136,25 +145,32 @@ impl From<io::Error> for Fault {
 
 /// The start of `text` in backquotes, for a message.
 fn quoted(text: &str) -> String {
-    let cut = text.char_indices().nth(60).map(|(end, _)| &text[..end]);
+    let cut = text.char_indices().nth(100).map(|(end, _)| &text[..end]);
     cut.map_or_else(|| format!("`{text}`"), |start| format!("`{start}...`"))
 }
 
 impl InputFile {
+    /// Reads a file, or all the files of a folder or a pattern.
     pub fn open(path: &Path, options: &Options) -> Result<Self, InputError> {
-        let fail = |problem: String| InputError {
-            path: path.into(),
-            line: None,
-            problem,
+        let open = |path: &Path| File::open(path).map_err(|error| Fault::from(error).of(path));
+        let Some(members) = folder::members(path).map_err(|fault| fault.of(path))? else {
+            return Self::read(path, open(path)?, options);
         };
-        if path.is_dir() {
-            return Err(fail("this is a folder; name a file in it".into()));
+        let mut reader = Reader::of_many(options);
+        let mut hashes = Vec::new();
+        for member in &members {
+            let hash = reader.add_member(member, Box::new(open(&member.path)?));
+            hashes.push(hash.map_err(|fault| fault.of(&member.path))?);
         }
-        Self::read(
-            path,
-            File::open(path).map_err(|error| fail(error.to_string()))?,
-            options,
-        )
+        let hash = folder::joint_hash(members.iter().zip(hashes));
+        // `.` has no name for a trace to keep.
+        let whole = path
+            .canonicalize()
+            .ok()
+            .filter(|_| path.file_name().is_none());
+        reader
+            .finish(whole.as_deref().unwrap_or(path), hash)
+            .map_err(|fault| fault.of(path))
     }
 
     /// Reads `bytes`, which are those of the file `path`.
@@ -163,62 +179,16 @@ impl InputFile {
         bytes: impl Read + 'static,
         options: &Options,
     ) -> Result<Self, InputError> {
-        Self::parse(path, Box::new(bytes), options).map_err(
-            |Fault {
-                 line,
-                 mut problem,
-                 skippable,
-             }| {
-                if skippable {
-                    problem += "; mend it, or set files.skip_damaged = true to leave such rows out";
-                }
-                InputError {
-                    path: path.into(),
-                    line,
-                    problem,
-                }
-            },
-        )
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let mut reader = Reader::of_one(options);
+        let hash = reader.add(folder::host_of(&name), Box::new(bytes));
+        hash.and_then(|hash| reader.finish(path, hash))
+            .map_err(|fault| fault.of(path))
     }
 
-    fn parse(path: &Path, bytes: Box<dyn Read>, options: &Options) -> Result<Self, Fault> {
-        let (source, fingerprint) = Source::open(bytes)?;
-        let mut report = Report::default();
-        report.saved.extend(source.compression.map(String::from));
-        let (format, content) = if recognise::is_oracle_general(&source.start, options)? {
-            (
-                Format::OracleGeneral,
-                Content::Requests(requests::read_binary(source, options, &mut report)?),
-            )
-        } else {
-            let text = Text::open(source, options.encoding, &mut report)?;
-            let shape = Shape::of(text.head(), options)?;
-            let format = shape.format;
-            let mut rows = Rows::new(text, shape, options, &mut report);
-            let content = match format.kind() {
-                Kind::Movement => Content::Movement(movement::read(&mut rows)?),
-                Kind::Contacts => Content::Contacts(contacts::read(&mut rows, path)?),
-                Kind::Requests => Content::Requests(requests::read(&mut rows)?),
-            };
-            rows.finish();
-            (format, content)
-        };
-        Ok(Self {
-            path: path.into(),
-            hash: fingerprint.finish()?,
-            format,
-            content,
-            report,
-        })
-    }
-
-    /// The file's name without its folder.
+    /// Its name without the folders above it.
     pub fn name(&self) -> String {
-        self.path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into()
+        portable_name(&self.path)
     }
 
     /// The hosts or users that it names, in their natural order.

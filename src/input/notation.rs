@@ -1,21 +1,21 @@
 //! Numbers and times, as a file writes them.
 
-use std::borrow::Cow;
-
 use super::{
     DateOrder, Fault,
     cells::Separator,
-    dates::Calendar,
+    dates::{Calendar, date_in_digits},
     limits::{ITEM_BYTES, METRES},
     quoted,
+    table::TimeUnit,
 };
 use crate::units::{Bytes, Time};
 
-const SECOND: Time = Time::from_millis(1_000);
+/// The first of 1970 among a spreadsheet's days.
+const EXCEL_1970: u64 = 25_569;
 
 pub struct Notation {
-    /// What a time of 1 is. Unless it is set, the first time decides.
-    pub time_unit: Option<Time>,
+    /// What a time of 1 is in a format without columns. Its first time decides.
+    time_unit: Option<TimeUnit>,
     separator: Separator,
     /// The decimal mark, once a number has had one.
     mark: Option<u8>,
@@ -23,10 +23,19 @@ pub struct Notation {
 }
 
 /// Whether `text` is a number, with a decimal point or comma.
+#[inline]
 pub fn number_in(text: &str) -> Option<f64> {
+    let with_comma = || {
+        let comma = text.find(',')?;
+        let mut room = [0; 64];
+        let pointed = room.get_mut(..text.len())?;
+        pointed.copy_from_slice(text.as_bytes());
+        pointed[comma] = b'.';
+        str::from_utf8(pointed).ok()?.parse().ok()
+    };
     text.parse()
-        .or_else(|_| text.replacen(',', ".", 1).parse())
         .ok()
+        .or_else(with_comma)
         .filter(|number: &f64| number.is_finite())
 }
 
@@ -41,11 +50,11 @@ fn may_be_grouped(text: &str) -> bool {
     })
 }
 
-/// The whole part and the fraction of a number that has only digits and perhaps a point. As one
+/// The whole part and the fraction of a number that has only digits and perhaps a mark. As one
 /// real number, Unix time would lose its microseconds.
 #[inline]
-fn digits(text: &str) -> Option<(u64, Option<f64>)> {
-    let Some(point) = text.bytes().position(|byte| byte == b'.') else {
+fn digits(text: &str) -> Option<(u64, Option<(u8, f64)>)> {
+    let Some(point) = text.bytes().position(|byte| byte == b'.' || byte == b',') else {
         return Some((text.parse().ok()?, None));
     };
     let add = |(sum, scale): (u64, u64), (place, byte): (usize, u8)| {
@@ -60,7 +69,8 @@ fn digits(text: &str) -> Option<(u64, Option<f64>)> {
         .bytes()
         .enumerate()
         .try_fold((0, 1), add)?;
-    Some((text[..point].parse().ok()?, Some(sum as f64 / scale as f64)))
+    let fraction = (text.as_bytes()[point], sum as f64 / scale as f64);
+    Some((text[..point].parse().ok()?, Some(fraction)))
 }
 
 impl Notation {
@@ -74,20 +84,16 @@ impl Notation {
         }
     }
 
-    /// `text` with a decimal point, and the number that it is.
-    fn decimal<'a>(&mut self, text: &'a str, what: &str) -> Result<(Cow<'a, str>, f64), Fault> {
-        let mark = text.bytes().find(|byte| b".,".contains(byte));
-        let pointed = if mark == Some(b',') {
-            text.replacen(',', ".", 1).into()
-        } else {
-            Cow::from(text)
-        };
-        let number = pointed
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite());
-        let number =
-            number.ok_or_else(|| Fault::damaged(format!("{} is not {what}", quoted(text))))?;
+    /// What was assumed about the dates that were read.
+    pub fn doubt(&self) -> Option<String> {
+        self.calendar.doubt()
+    }
+
+    #[inline]
+    pub fn number(&mut self, text: &str, what: &str) -> Result<f64, Fault> {
+        let mark = text.bytes().find(|byte| matches!(byte, b'.' | b','));
+        let number = number_in(text)
+            .ok_or_else(|| Fault::damaged(format!("{} is not {what}", quoted(text))))?;
         // One file has one mark, so that `1,234` beside `5.5` is not taken for a little over one.
         let clashes = mark.is_some() && self.mark.is_some() && mark != self.mark;
         if clashes
@@ -103,15 +109,17 @@ impl Notation {
         }
         self.mark = self.mark.or(mark);
         // Adding zero turns -0 into 0.
-        Ok((pointed, number + 0.0))
-    }
-
-    pub fn number(&mut self, text: &str, what: &str) -> Result<f64, Fault> {
-        Ok(self.decimal(text, what)?.1)
+        Ok(number + 0.0)
     }
 
     pub fn coordinate(&mut self, text: &str) -> Result<f64, Fault> {
-        match self.number(text, "a coordinate")? {
+        self.coordinate_in(text, 1.0)
+    }
+
+    /// A coordinate whose 1 is `unit` metres.
+    #[inline]
+    pub fn coordinate_in(&mut self, text: &str, unit: f64) -> Result<f64, Fault> {
+        match self.number(text, "a coordinate")? * unit {
             metres if metres.abs() <= METRES => Ok(metres),
             _ => Err(Fault::damaged(format!(
                 "{} is beyond the limit of 100,000 km",
@@ -142,51 +150,82 @@ impl Notation {
         }
     }
 
-    /// A number, or a written date, which counts from 1970. No digit of it is lost.
+    /// A size in a larger unit, which may have a fraction.
+    pub fn size_in(&mut self, text: &str, unit: Bytes) -> Result<Bytes, Fault> {
+        let bytes = (self.number(text, "a size")? * unit.0 as f64).round();
+        if (0.0..=ITEM_BYTES as f64).contains(&bytes) {
+            Ok(Bytes(bytes as u64))
+        } else {
+            Err(Fault::damaged(format!(
+                "the size {} is not between 0 and the limit of 1 TiB",
+                quoted(text)
+            )))
+        }
+    }
+
+    /// A time in a format that has one clock and names no unit.
     #[inline]
     pub fn time(&mut self, text: &str) -> Result<Time, Fault> {
-        let nanos = match digits(text) {
-            Some((whole, None)) => self.nanos(whole, 0.0),
-            Some((whole, Some(rest))) if self.mark == Some(b'.') => self.nanos(whole, rest),
-            _ if text.contains([':', '/', ' ']) || number_in(text).is_none() => {
+        if self.time_unit.is_none() {
+            self.time_unit = number_in(text).map(TimeUnit::of_first);
+        }
+        self.time_in(text, self.time_unit.unwrap_or(TimeUnit::SECONDS))
+    }
+
+    /// A number of `unit`s, a duration, or a written date, which counts from 1970. No digit of it
+    /// is lost.
+    #[inline]
+    pub fn time_in(&mut self, text: &str, unit: TimeUnit) -> Result<Time, Fault> {
+        let (whole, fraction) = match digits(text) {
+            Some((whole, None)) => (whole, 0.0),
+            Some((whole, Some((mark, fraction)))) if self.mark == Some(mark) => (whole, fraction),
+            None if text.contains([':', '/', ' ']) || number_in(text).is_none() => {
                 return self.calendar.read(text);
             }
-            _ => {
-                let (pointed, number) = self.decimal(text, "a time")?;
+            exact => {
+                let number = self.number(text, "a time")?;
                 if number < 0.0 {
                     return Err(Fault::damaged(format!(
                         "the time {} is negative",
                         quoted(text)
                     )));
                 }
-                let (whole, rest) =
-                    digits(&pointed).unwrap_or((number as u64, Some(number.fract())));
-                self.nanos(whole, rest.unwrap_or(0.0))
+                match exact {
+                    Some((whole, Some((_, fraction)))) => (whole, fraction),
+                    _ => (number as u64, number.fract()),
+                }
             }
         };
-        nanos.map(Time).filter(|time| *time < Time::MAX).ok_or_else(|| {
+        let time = nanos(whole, fraction, unit).map(Time);
+        time.filter(|time| *time < Time::MAX).ok_or_else(|| {
             Fault::damaged(format!(
-                "the time {} is beyond the limit of 146 years (for requests, see workload.time_unit)",
+                "the time {}, in units of {unit}, is beyond the limit of 146 years, or of the years 1970 to \
+                 2116 (a table's time_unit key sets another unit)",
                 quoted(text)
             ))
         })
     }
+}
 
-    #[inline]
-    fn nanos(&mut self, whole: u64, fraction: f64) -> Option<u64> {
-        let unit = self.unit_for(whole as f64).0;
-        whole
+#[inline]
+fn nanos(whole: u64, fraction: f64, unit: TimeUnit) -> Option<u64> {
+    match unit {
+        TimeUnit::Every(Time(100)) if whole >= TimeUnit::FILE_TIME_1970 => {
+            nanos(whole, fraction, TimeUnit::FileTime)
+        }
+        TimeUnit::Every(Time(unit)) => whole
             .checked_mul(unit)?
-            .checked_add((fraction * unit as f64 + 0.5) as u64)
-    }
-
-    /// A first time too large for seconds is Unix time in a finer unit.
-    fn unit_for(&mut self, first: f64) -> Time {
-        *self.time_unit.get_or_insert(match first {
-            ..1e11 => SECOND,
-            ..1e14 => Time(1_000_000),
-            ..1e17 => Time(1_000),
-            _ => Time(1),
-        })
+            .checked_add((fraction * unit as f64 + 0.5) as u64),
+        TimeUnit::Frames(rate) => Some(((whole as f64 + fraction) * 1e9 / rate + 0.5) as u64),
+        // Its fifteen digits tell a time to about a microsecond, and it shows milliseconds.
+        TimeUnit::Excel => whole
+            .checked_sub(EXCEL_1970)?
+            .checked_mul(86_400_000)?
+            .checked_add((fraction * 86_400e3 + 0.5) as u64)?
+            .checked_mul(1_000_000),
+        TimeUnit::FileTime => whole
+            .checked_sub(TimeUnit::FILE_TIME_1970)?
+            .checked_mul(100),
+        TimeUnit::Digits => Some(date_in_digits(whole)?.0),
     }
 }

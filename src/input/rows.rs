@@ -3,7 +3,7 @@
 
 use super::{
     Fault, Format, Options, Report,
-    cells::{Separator, Splitter, has_quote, is_comment, is_title, trimmed},
+    cells::{Separator, Splitter, emptied, has_quote, is_comment, is_title, trimmed},
     notation::Notation,
     recognise::Shape,
     text::{Text, line_end},
@@ -21,6 +21,8 @@ pub struct Rows<'a> {
     pub report: &'a mut Report,
     /// Whether a row's first cell is an id, which may look like a comment.
     pub starts_with_id: bool,
+    /// The host that the file is of, if its rows name none.
+    pub own_host: &'a str,
 }
 
 impl Report {
@@ -42,16 +44,21 @@ impl Report {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(text: Text, shape: Shape, options: &'a Options, report: &'a mut Report) -> Self {
-        report
-            .saved
-            .extend(shape.separator.describe().map(String::from));
+    pub fn new(
+        text: Text,
+        shape: Shape,
+        own_host: &'a str,
+        options: &'a Options,
+        report: &'a mut Report,
+    ) -> Self {
+        report.saved.extend(shape.separator.describe());
         Self {
             text,
             shape,
             options,
             report,
             starts_with_id: false,
+            own_host,
         }
     }
 
@@ -65,7 +72,16 @@ impl<'a> Rows<'a> {
         &mut self,
         mut take: impl FnMut(&[&str]) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
+        self.each_numbered(|cells, _| take(cells))
+    }
+
+    /// The same, with the number of each row's line.
+    pub fn each_numbered(
+        &mut self,
+        mut take: impl FnMut(&[&str], u64) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         let mut splitter = Splitter::new(self.shape.separator);
+        let mut room = Vec::new();
         let mut above_data = self.shape.heading.is_none();
         loop {
             self.text.fill(QUOTED_BYTES)?;
@@ -78,6 +94,7 @@ impl<'a> Rows<'a> {
             if number <= self.shape.above
                 || line.is_empty()
                 || is_comment(line, self.starts_with_id)
+                || (self.shape.width > 1 && self.shape.heading.as_deref() == Some(line))
             {
                 self.text.take(next, 1);
                 continue;
@@ -85,13 +102,15 @@ impl<'a> Rows<'a> {
             let (end, next, lines) = closing(self.text.head(), &mut splitter, end, next);
             let start = self.text.take(next, lines).start;
             let line = self.text.get(start..start + end);
-            let taken = match splitter.split(line) {
+            let taken = match splitter.split_into(line, std::mem::take(&mut room)) {
                 Some(cells) if cells.is_empty() => continue,
                 Some(cells) => {
                     // A row of requests may start with any word.
                     above_data &=
                         self.shape.format != Format::Table || cells.len() != self.shape.width;
-                    take(&cells)
+                    let taken = take(&cells, number);
+                    room = emptied(cells);
+                    taken
                 }
                 None => Err(Fault::damaged("a quote opens and does not close")),
             };

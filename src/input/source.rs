@@ -2,15 +2,13 @@
 
 use std::{
     cell::RefCell,
-    fs::File,
     io::{self, Read},
-    path::Path,
     rc::Rc,
 };
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::limits::{UNPACKED_BYTES, UNPACKED_RATIO};
+use super::limits::{UNPACKED_BYTES, UNPACKED_RATIO, XZ_KIB};
 
 /// The bytes that are read to tell text from binary: the size of a hundred binary records.
 const START: u64 = 2_400;
@@ -59,9 +57,9 @@ impl Read for Fingerprint {
     }
 }
 
-/// The hash by which a trace knows the file `path`.
-pub fn hash_of(path: &Path) -> io::Result<String> {
-    Fingerprint::of(Box::new(File::open(path)?)).finish()
+/// The hash of `bytes`, as [`Fingerprint::finish`] gives it.
+pub fn hash_of_bytes(bytes: impl Read + 'static) -> io::Result<String> {
+    Fingerprint::of(Box::new(bytes)).finish()
 }
 
 impl Source {
@@ -77,15 +75,31 @@ impl Source {
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 ("zstd", Box::new(zstd::Decoder::new(plain.bytes)?))
             }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                let bytes = io::BufReader::new(plain.bytes);
+                (
+                    "xz",
+                    Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, true, XZ_KIB)),
+                )
+            }
             _ => return Ok((plain, stored)),
         };
+        Ok((Self::unpacked(name, decoder, &stored)?, stored))
+    }
+
+    /// What `decoder` makes of the `stored` bytes, within the limit.
+    pub fn unpacked(
+        name: &'static str,
+        decoder: Box<dyn Read>,
+        stored: &Fingerprint,
+    ) -> io::Result<Self> {
         let unpacker = Unpacker {
             name,
             decoder,
             stored: stored.clone(),
             count: 0,
         };
-        Ok((Self::peek(unpacker, Some(name))?, stored))
+        Self::peek(unpacker, Some(name))
     }
 
     fn peek(mut bytes: impl Read + 'static, compression: Option<&'static str>) -> io::Result<Self> {
@@ -109,12 +123,19 @@ struct Unpacker {
 
 impl Read for Unpacker {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.decoder.read(buffer).map_err(|error| {
-            io::Error::other(format!(
-                "its {} data is cut short or damaged ({error})",
-                self.name
-            ))
-        })?;
+        let len = self
+            .decoder
+            .read(buffer)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::OutOfMemory => io::Error::other(format!(
+                    "its {} data would take more memory than the limit ({error})",
+                    self.name
+                )),
+                _ => io::Error::other(format!(
+                    "its {} data is cut short or damaged ({error})",
+                    self.name
+                )),
+            })?;
         self.count += len as u64;
         if self.count > UNPACKED_BYTES + UNPACKED_RATIO * self.stored.0.borrow().count {
             return Err(io::Error::other(format!(

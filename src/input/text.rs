@@ -86,18 +86,34 @@ impl Text {
             .utf8_passthru(true)
             .strip_bom(true)
             .build(source.bytes);
+        let is_markup = source.start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<');
+        Self::new(Box::new(decoder), is_markup)
+    }
+
+    /// A text of our own making.
+    #[cfg(feature = "parquet")]
+    pub fn of_utf8(source: Source) -> Result<Self, Fault> {
+        Self::new(source.bytes, false)
+    }
+
+    fn new(bytes: Box<dyn Read>, is_markup: bool) -> Result<Self, Fault> {
         let mut text = Self {
-            bytes: Box::new(decoder),
+            bytes,
             raw: Vec::new(),
             block: String::new(),
             taken: 0,
             line: 0,
             guessed: false,
             ended: false,
-            is_markup: source.start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<'),
+            is_markup,
         };
         text.read_block()?;
         Ok(text)
+    }
+
+    /// Whether the head is all that is left.
+    pub fn is_all_read(&self) -> bool {
+        self.ended
     }
 
     /// What has been read and not yet taken. At first that is enough to tell the format by.

@@ -12,6 +12,8 @@ use crate::{
 
 /// Files whose first records are this close go by one clock.
 const A_DAY: Time = Time::from_millis(86_400_000);
+/// A share of the hosts' time that is worth a warning.
+const MUCH: f64 = 0.25;
 
 /// What a run takes from the scenario's files. Without files, all of it is empty.
 #[derive(Debug, Clone, Default)]
@@ -123,7 +125,63 @@ impl Scenario {
                 "workload.queries lets the hosts ask at most {most} of the file's {all} requests"
             ));
         }
+        let about_movement = scenario.movement_warnings(&inputs);
+        inputs.warnings.extend(about_movement);
         Ok(Self { inputs, ..scenario })
+    }
+
+    /// About how long the run will be, if it is known.
+    fn expected_length(&self, inputs: &Inputs) -> Option<Time> {
+        let by_queries = match inputs.requests() {
+            None => Some(self.workload.think * u64::from(self.workload.queries)),
+            Some(requests) => {
+                let span = requests
+                    .span
+                    .filter(|_| self.workload.timing == Timing::Recorded);
+                let recorded = span.map(|[_, last]| (last - inputs.requests_start).secs());
+                recorded.map(|seconds| Time::from_secs(seconds / self.workload.speedup))
+            }
+        };
+        by_queries.into_iter().chain(self.run.duration).min()
+    }
+
+    /// Warns of a run that sees little of its movement, or that is full of hosts that are not
+    /// really there.
+    fn movement_warnings(&self, inputs: &Inputs) -> Vec<String> {
+        let Some((file, movement)) = inputs.world().zip(inputs.movement()) else {
+            return Vec::new();
+        };
+        let path = file.path.display();
+        let start = inputs.world_start;
+        let length = self
+            .expected_length(inputs)
+            .filter(|length| *length > Time::ZERO);
+        let first_move = movement.first_move(start);
+        if let Some((first, length)) = first_move
+            .zip(length)
+            .filter(|(first, length)| (*first - start) * 2 > *length)
+        {
+            let first = first.decimal_secs();
+            return vec![format!(
+                "{path}: nobody moves until {first} s, and the run is over at about {} s; --set \
+                 run.start={first}s begins it there",
+                (start + length).decimal_secs()
+            )];
+        }
+        // After the file's end all hosts rest, as they do under any model that has stopped.
+        let end = length
+            .map_or(Time::MAX, |length| start + length)
+            .min(movement.span[1]);
+        let share = movement.share_outside_records(&(start..end));
+        let is_recording = file.format.is_table() || file.format == input::Format::Gpx;
+        let warning = format!(
+            "{path}: for {:.0}% of their time, hosts rest on the map before their first record or after their \
+             last, and serve others there; --set mobility.presence=recorded takes them off it, and `always` \
+             says that it is meant",
+            share * 100.0
+        );
+        let is_due = is_recording && self.mobility.presence.0.is_none() && share > MUCH;
+        is_due.then_some(warning).into_iter().collect()
     }
 
     fn check_files(&self, draft: &Draft) -> Result<(), Conflict> {

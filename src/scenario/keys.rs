@@ -6,12 +6,15 @@ use encoding_rs::Encoding;
 
 use super::{Auto, Matrix, ModelName, Section, Settings, Stamp, setting::choices, settings};
 use crate::{
-    input::{Column, Coordinates, DateOrder, Format},
+    input::{
+        Column, Coordinates, DateOrder, Format, LengthUnit, PointOrder, Presence, Separator,
+        TimeUnit,
+    },
     units::{Bytes, Capacity, Metres, Rate, Time},
 };
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 18] {
+pub(super) fn sections() -> [Section; 20] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -19,11 +22,13 @@ pub(super) fn sections() -> [Section; 18] {
         ("cache", Cache::KEYS),
         ("catalog", Catalog::KEYS),
         ("workload", Workload::KEYS),
-        ("workload.columns", Columns::KEYS),
+        ("workload.columns", RequestColumns::KEYS),
         ("updates", Updates::KEYS),
         ("sleep", Sleep::KEYS),
         ("mobility", Mobility::KEYS),
+        ("mobility.columns", MovementColumns::KEYS),
         ("links", Links::KEYS),
+        ("links.columns", ContactColumns::KEYS),
         ("radio", Radio::KEYS),
         ("routing", Routing::KEYS),
         ("origin", Origin::KEYS),
@@ -124,8 +129,8 @@ settings! {
         pace: Pace = "closed",
         /// A query with no answer after this long fails.
         deadline: Time = "1 min" in "1 ns"..="365 d",
-        /// A file of requests to play instead. It sets the catalogue, and all of it is played
-        /// unless you set `queries` or `warmup` yourself.
+        /// A file of requests to play instead, or a folder or a pattern of such. It sets the
+        /// catalogue, and all of it is played unless you set `queries` or `warmup` yourself.
         file: Option<PathBuf> = "none",
         /// Its format: `csv`, `ids`, `oracle-general` or `web-log`.
         format: Auto<Format> = "auto",
@@ -134,25 +139,76 @@ settings! {
         timing: Timing = "recorded",
         /// Recorded times pass this many times as fast.
         speedup: f64 = "1" in "0.000001"..="1000000000",
-        /// What a time of 1 in it is. `auto` is a second, unless a heading or Unix time shows a
-        /// finer unit.
-        time_unit: Auto<Time> = "auto" in "1 ns"..="1 d",
+        /// What a time of 1 in it is: a time such as `1 ms`, a rate such as `25 fps`, `excel`,
+        /// `filetime` or `yyyymmdd`. `auto` is a second, unless a heading or Unix time shows another.
+        time_unit: Auto<TimeUnit> = "auto",
+        /// What a size of 1 in it is. `auto` is a byte, unless a heading shows another.
+        size_unit: Auto<Bytes> = "auto" in "1 B"..="1 TiB",
+        /// The operations that are requests, such as `GET, GETS`. With `auto` every row is one.
+        reads: Auto<Vec<String>> = "auto",
+        /// The users that are nobody, whose rows are left out. `negative` is all below zero.
+        nobody: Option<Vec<String>> = "none",
         /// Each of its users is the host that is so `named`, or the users are `dealt` to the hosts
         /// in turn; `auto` is the first of those that works. If they are `ignored`, hosts take
         /// requests in turn.
         users: Users = "auto",
     }
 
-    pub struct Columns {
+    pub struct RequestColumns {
         /// The column of a request file that has the item: a name, a number from 1, or `auto` for a
-        /// usual name.
+        /// usual name. An item of several columns is like `volume+block`.
         item: Column = "auto",
         /// The one that has the time, or `none`.
         time: Column = "auto",
+        /// The one that has the day, if the time is one of day.
+        date: Column = "auto",
         /// The one that has the user, or `none`.
         host: Column = "auto",
-        /// The one that has the size in bytes, or `none` for catalog.size.
+        /// The one that has the size, or `none` for catalog.size.
         size: Column = "auto",
+        /// The one that has the operation, for workload.reads.
+        operation: Column = "auto",
+        /// The one that says how often the request is made. With `auto` it is made once.
+        count: Column = "auto",
+        /// The one that says for how many blocks it is, from the item's number on. With `auto` it is
+        /// for one.
+        blocks: Column = "auto",
+    }
+
+    pub struct MovementColumns {
+        /// The column of a table of movement that has the host: a name, a number from 1, or `auto`
+        /// for a usual name. With `none` a file is of one host, which has the file's name.
+        host: Column = "auto",
+        /// The one that has the time, or `none` for fixed places.
+        time: Column = "auto",
+        /// The one that has the day, if the time is one of day.
+        date: Column = "auto",
+        /// The one that has x, or the longitude.
+        x: Column = "auto",
+        /// The one that has y, or the latitude.
+        y: Column = "auto",
+        /// Or the one that has both, as in `POINT(8.5 47.4)`.
+        point: Column = "auto",
+    }
+
+    pub struct ContactColumns {
+        /// The column of a table of contacts that has one host: a name, a number from 1, or `auto`
+        /// for a usual name. With `none` a file is of one host, which the file's name gives.
+        a: Column = "auto",
+        /// The one that has the other host.
+        b: Column = "auto",
+        /// The one that has the start of the contact.
+        start: Column = "auto",
+        /// The one that has its end.
+        end: Column = "auto",
+        /// Or the one that has its duration.
+        duration: Column = "auto",
+        /// Or the one that has the time of a sighting, which lasts links.sighting.
+        time: Column = "auto",
+        /// The one that says if the link goes `up` or `down` at that time, where rows are events.
+        state: Column = "auto",
+        /// The one that has the day, if the times are of day.
+        date: Column = "auto",
     }
 
     pub struct Sleep {
@@ -169,14 +225,28 @@ settings! {
         width: Metres = "500 m" in "1 m"..="10000 km",
         /// The height of the area.
         height: Metres = "500 m" in "1 m"..="10000 km",
-        /// A file of movement to follow instead. It keeps its own clock and coordinates, and sets
-        /// the area.
+        /// A file of movement to follow instead, or a folder or a pattern with a file for each host.
+        /// It keeps its own clock and coordinates, and sets the area.
         file: Option<PathBuf> = "none",
-        /// Its format: `ns2`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd` or
-        /// `positions`.
+        /// Its format: `ns2`, `ns3`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd`, `gpx`
+        /// or `positions`.
         format: Auto<Format> = "auto",
         /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
         coordinates: Auto<Coordinates> = "auto",
+        /// What a time of 1 in a table is, as in workload.time_unit.
+        time_unit: Auto<TimeUnit> = "auto",
+        /// What a coordinate of 1 in a table is, such as `1 ft` or `0.05 m`. `auto` is a metre,
+        /// unless a heading shows another.
+        length_unit: Auto<LengthUnit> = "auto",
+        /// Whether a `POINT(…)` is `x-y`, as the standard has it, or `y-x`, with the latitude first.
+        point_order: Auto<PointOrder> = "auto",
+        /// Whether a host is on the map `always`, or just while it is `recorded`: from its first
+        /// record to its last. `auto` is `recorded` for SUMO's files or with a longest_gap.
+        presence: Auto<Presence> = "auto",
+        /// A host is off the map between two records that are further apart than this.
+        longest_gap: Option<Time> = "none" in "1 ns"..="36500 d",
+        /// The ids in a table that are nobody, whose rows are left out. `negative` is all below zero.
+        nobody: Option<Vec<String>> = "none",
     }
 
     pub struct Links {
@@ -185,10 +255,20 @@ settings! {
         connect: Option<f64> = "none" in "0"..="1",
         /// Or these probabilities, in a row for each host.
         matrix: Option<Matrix> = "none" in "0"..="1",
-        /// Or a file of contacts says which links are up when.
+        /// Or a file of contacts says which links are up when; or a folder or a pattern of such.
         file: Option<PathBuf> = "none",
         /// Its format: `one-contacts`, `haggle`, `haggle-device` or `sociopatterns`.
         format: Auto<Format> = "auto",
+        /// What a time of 1 in a table is, as in workload.time_unit.
+        time_unit: Auto<TimeUnit> = "auto",
+        /// What a duration of 1 in it is, if that is not the same.
+        duration_unit: Auto<TimeUnit> = "auto",
+        /// A row with one time stands for this long up to that time. `auto` is 20 s, or the scan of a
+        /// study that is known by sight.
+        sighting: Auto<Time> = "auto" in "0 s"..="365 d",
+        /// The ids that are nobody, whose rows are left out. `negative` is all below zero. `auto`
+        /// asks, if a table has such ids.
+        nobody: Auto<Option<Vec<String>>> = "auto",
     }
 
     pub struct Radio {
@@ -243,8 +323,11 @@ settings! {
         /// The code page of input files, such as `windows-1251`. `auto` is UTF-8 or UTF-16, or else
         /// Windows-1252.
         encoding: Auto<&'static Encoding> = "auto",
-        /// Whether 03/04/2024 is `day-first` or `month-first`. `auto` goes by a day after the 12th.
+        /// Whether 03/04/24 is `day-first`, `month-first` or `year-first`. `auto` goes by a day after
+        /// the 12th.
         dates: Auto<DateOrder> = "auto",
+        /// What is between the cells of a table: `comma`, `tab`, `blank`, or a sign such as `;` or `::`.
+        separator: Auto<Separator> = "auto",
     }
 
     pub struct Trace {

@@ -39,7 +39,7 @@ pub use self::{
 pub(crate) use crate::settings;
 use crate::{
     event::Query,
-    input::{FileCache, Kind},
+    input::{self, FileCache, Kind},
     text,
     units::{Bytes, Time},
 };
@@ -55,7 +55,9 @@ pub struct Scenario {
     pub updates: Updates,
     pub catalog: Catalog,
     pub workload: Workload,
-    pub columns: Columns,
+    pub request_columns: RequestColumns,
+    pub movement_columns: MovementColumns,
+    pub contact_columns: ContactColumns,
     pub sleep: Sleep,
     pub mobility: Mobility,
     pub links: Links,
@@ -123,7 +125,9 @@ impl Scenario {
     ) -> Result<Self, ScenarioError> {
         Ok(Self {
             name,
-            columns: values.section("workload.columns")?,
+            request_columns: values.section("workload.columns")?,
+            movement_columns: values.section("mobility.columns")?,
+            contact_columns: values.section("links.columns")?,
             files: values.section("files")?,
             inputs: Inputs::default(),
             run: values.section("run")?,
@@ -165,7 +169,7 @@ impl Scenario {
                     .find(|kind| kind.file_key() == name)
                     .and_then(|kind| self.file(kind));
                 let whole = file
-                    .filter(|file| file.exists())
+                    .filter(|file| file.exists() || input::exists(file))
                     .and_then(|file| std::path::absolute(file).ok());
                 let value = whole.map_or_else(|| self.values.0[&name].clone(), |file| file.write());
                 let value = setting::toml_literal(&value);

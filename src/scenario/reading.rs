@@ -6,7 +6,10 @@ use encoding_rs::Encoding;
 
 use super::{Scenario, Setting, ValueError, setting::Limits};
 use crate::{
-    input::{self, Column, Coordinates, DateOrder, Format, Kind, Options},
+    input::{
+        self, Column, Coordinates, DateOrder, Format, Kind, LengthUnit, Options, PointOrder,
+        Presence, Role, Separator, TimeUnit,
+    },
     units::Time,
 };
 
@@ -24,28 +27,89 @@ impl Scenario {
             .0
     }
 
-    /// How to read a file of `kind`, or of any.
+    /// How to read a file of `kind`; or of any, by the keys that all kinds share.
     pub fn options(&self, kind: Option<Kind>) -> Options {
-        let columns = self.columns.clone();
-        let may_be = |other| kind.is_none_or(|kind| kind == other);
-        let columns = [columns.item, columns.time, columns.host, columns.size];
-        Options {
+        let shared = Options {
             kind,
             format: kind.and_then(|kind| self.format(kind)),
-            columns: if may_be(Kind::Requests) {
-                columns
-            } else {
-                Default::default()
-            },
-            time_unit: self.workload.time_unit.0.filter(|_| may_be(Kind::Requests)),
-            coordinates: self
-                .mobility
-                .coordinates
-                .0
-                .filter(|_| may_be(Kind::Movement)),
+            separator: self.files.separator.0,
             encoding: self.files.encoding.0,
             dates: self.files.dates.0,
             skip_damaged: self.files.skip_damaged,
+            ..Options::default()
+        };
+        match kind {
+            None => shared,
+            Some(Kind::Movement) => self.movement_options(shared),
+            Some(Kind::Contacts) => self.contact_options(shared),
+            Some(Kind::Requests) => self.request_options(shared),
+        }
+    }
+
+    fn movement_options(&self, shared: Options) -> Options {
+        let keys = self.movement_columns.clone();
+        let columns = [
+            (Role::Host, keys.host),
+            (Role::Time, keys.time),
+            (Role::Date, keys.date),
+            (Role::X, keys.x),
+            (Role::Y, keys.y),
+            (Role::Point, keys.point),
+        ];
+        Options {
+            columns: columns.into_iter().collect(),
+            time_unit: self.mobility.time_unit.0,
+            length_unit: self.mobility.length_unit.0,
+            coordinates: self.mobility.coordinates.0,
+            point_order: self.mobility.point_order.0,
+            presence: self.mobility.presence.0,
+            longest_gap: self.mobility.longest_gap,
+            nobody: self.mobility.nobody.clone(),
+            ..shared
+        }
+    }
+
+    fn contact_options(&self, shared: Options) -> Options {
+        let keys = self.contact_columns.clone();
+        let columns = [
+            (Role::A, keys.a),
+            (Role::B, keys.b),
+            (Role::Start, keys.start),
+            (Role::End, keys.end),
+            (Role::Duration, keys.duration),
+            (Role::Time, keys.time),
+            (Role::State, keys.state),
+            (Role::Date, keys.date),
+        ];
+        Options {
+            columns: columns.into_iter().collect(),
+            time_unit: self.links.time_unit.0,
+            duration_unit: self.links.duration_unit.0,
+            sighting: self.links.sighting.0,
+            nobody: self.links.nobody.0.clone().map(Option::unwrap_or_default),
+            ..shared
+        }
+    }
+
+    fn request_options(&self, shared: Options) -> Options {
+        let keys = self.request_columns.clone();
+        let columns = [
+            (Role::Item, keys.item),
+            (Role::Time, keys.time),
+            (Role::Date, keys.date),
+            (Role::Host, keys.host),
+            (Role::Size, keys.size),
+            (Role::Operation, keys.operation),
+            (Role::Count, keys.count),
+            (Role::Blocks, keys.blocks),
+        ];
+        Options {
+            columns: columns.into_iter().collect(),
+            time_unit: self.workload.time_unit.0,
+            size_unit: self.workload.size_unit.0,
+            reads: self.workload.reads.0.clone(),
+            nobody: self.workload.nobody.clone(),
+            ..shared
         }
     }
 }
@@ -112,6 +176,39 @@ impl Setting for &'static Encoding {
     }
 }
 
+impl Setting for TimeUnit {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        let as_time = || Time::read(text, Some(("1 ns", "1 d"))).map(Self::Every);
+        Self::parse(text)
+            .map_or_else(as_time, Ok)
+            .map_err(|problem| ValueError::NorTimeUnit(Box::new(problem)))
+    }
+
+    fn write(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Setting for LengthUnit {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        Self::parse(text).ok_or_else(|| ValueError::NoLengthUnit(text.into()))
+    }
+
+    fn write(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Setting for Separator {
+    fn read(text: &str, _: Limits) -> Result<Self, ValueError> {
+        Self::parse(text).ok_or_else(|| ValueError::NoSeparator(text.into()))
+    }
+
+    fn write(&self) -> String {
+        self.word()
+    }
+}
+
 /// Implements `Setting` for types of the readers whose values each have a word.
 macro_rules! worded {
     ($($type:ty: $all:expr, $word:expr;)*) => {$(
@@ -131,5 +228,7 @@ macro_rules! worded {
 worded! {
     Format: Format::ALL, Format::name;
     Coordinates: [Coordinates::Metres, Coordinates::Degrees], |value: Coordinates| ["metres", "degrees"][value as usize];
-    DateOrder: [DateOrder::DayFirst, DateOrder::MonthFirst], |value: DateOrder| ["day-first", "month-first"][value as usize];
+    DateOrder: DateOrder::ALL, DateOrder::name;
+    PointOrder: [PointOrder::XFirst, PointOrder::YFirst], |value: PointOrder| ["x-y", "y-x"][value as usize];
+    Presence: [Presence::Always, Presence::Recorded], |value: Presence| ["always", "recorded"][value as usize];
 }

@@ -40,6 +40,12 @@ pub enum ValueError {
     },
     #[error("{0}; or write a date, like \"2024-01-31 09:30\"")]
     NorDate(QuantityError),
+    #[error("{0}; or write a rate like \"25 fps\", or \"excel\", \"filetime\" or \"yyyymmdd\"")]
+    NorTimeUnit(Box<Self>),
+    #[error("`{0}` is not a unit of length; write one like \"1 ft\", \"1 km\" or \"0.05 m\"")]
+    NoLengthUnit(String),
+    #[error("`{0}` is not a separator; write comma, tab, blank, or a sign once or twice")]
+    NoSeparator(String),
     #[error("name a file")]
     NoFile,
     #[error("give a column's name, or its number from 1")]

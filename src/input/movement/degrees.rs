@@ -3,7 +3,7 @@
 use super::{Track, area_of};
 use crate::{
     event::Point,
-    input::{Fault, Report},
+    input::{Fault, Report, Role, quoted, table::Plan},
 };
 
 /// The mean radius of the earth.
@@ -20,27 +20,58 @@ fn could_be_degrees([low, high]: [Point; 2]) -> bool {
 }
 
 /// Guesses the coordinates of a file that does not name them. Nobody records a crowd within half a
-/// metre, and few record one within ten to a tenth of a millimetre.
-pub fn guess(tracks: &[Track], report: &mut Report) -> Result<Coordinates, Fault> {
+/// metre. Few record one within ten to a tenth of a millimetre, or one that moves by less than a
+/// centimetre a second.
+pub fn guess(
+    tracks: &[Track],
+    plan: Option<&Plan>,
+    first_row: &str,
+    report: &mut Report,
+) -> Result<Coordinates, Fault> {
     let area @ [low, high] = area_of(tracks);
-    let is_fine = |number: f64| (number * 1e3 - (number * 1e3).round()).abs() > 1e-3;
-    let mut places = tracks
-        .iter()
-        .flat_map(|track| &track.waypoints)
-        .map(|(_, place)| place);
-    match (high.x - low.x).max(high.y - low.y) {
-        side if side == 0.0 || !could_be_degrees(area) => Ok(Coordinates::Metres),
-        ..0.5 => {
-            let guess =
-                "x and y are read as longitude and latitude; mobility.coordinates settles it";
-            report.warnings.push(guess.into());
-            Ok(Coordinates::Degrees)
-        }
-        ..10.0 if places.any(|place| is_fine(place.x) || is_fine(place.y)) => Err(Fault::fatal(
-            "x and y may be metres, or longitude and latitude; set mobility.coordinates to metres or degrees",
-        )),
-        _ => Ok(Coordinates::Metres),
+    let side = (high.x - low.x).max(high.y - low.y);
+    let swapped = area.map(|corner| Point {
+        x: corner.y,
+        y: corner.x,
+    });
+    if side == 0.0 || !(could_be_degrees(area) || could_be_degrees(swapped)) {
+        return Ok(Coordinates::Metres);
     }
+    if side < 0.5 && could_be_degrees(area) {
+        let guess = "x and y are read as longitude and latitude; mobility.coordinates settles it";
+        report.warnings.push(guess.into());
+        return Ok(Coordinates::Degrees);
+    }
+    let is_fine = |number: f64| (number * 1e3 - (number * 1e3).round()).abs() > 1e-3;
+    let mut places = tracks.iter().flat_map(|track| &track.waypoints);
+    let has_fine = places.any(|(_, place)| is_fine(place.x) || is_fine(place.y));
+    let speeds = || {
+        tracks
+            .iter()
+            .flat_map(Track::moves)
+            .map(|step| step.speed())
+    };
+    let crawls = speeds().filter(|speed| *speed < 0.01).count() * 2 > speeds().count();
+    let is_remote = low.x.abs().min(low.y.abs()) > 10.0 && side < 2.0 && side.fract() != 0.0;
+    let is_in_doubt = if side < 10.0 {
+        has_fine || crawls || is_remote
+    } else {
+        has_fine && crawls
+    };
+    if !is_in_doubt {
+        return Ok(Coordinates::Metres);
+    }
+    let axes = plan.and_then(|plan| plan.column(Role::X).zip(plan.column(Role::Y)));
+    let swap = match axes.map(|(x, y)| (x + 1, y + 1)) {
+        _ if could_be_degrees(area) => String::new(),
+        Some((x, y)) => format!(" --set mobility.columns.x={y} --set mobility.columns.y={x}"),
+        None => ", with the longitude first".into(),
+    };
+    Err(Fault::fatal(format!(
+        "x and y may be metres, or longitude and latitude; set mobility.coordinates to metres or degrees. \
+         Its first row is {}; for degrees, try --set mobility.coordinates=degrees{swap}",
+        quoted(&first_row.replace('\t', " "))
+    )))
 }
 
 /// Puts the places on a plane that is true at their middle latitude, in metres east and north of

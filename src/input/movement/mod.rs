@@ -2,13 +2,21 @@
 
 mod degrees;
 mod fcd;
+mod gpx;
 mod ns2;
+mod ns3;
+mod presence;
+mod sense;
+mod table;
 mod waypoints;
+mod xml;
 
 use std::ops::Range;
 
-pub use self::degrees::Coordinates;
-use super::{Fault, Format, interner::Interner, limits, rows::Rows, widen};
+pub use self::{degrees::Coordinates, ns3::is_record as is_ns3};
+use super::{
+    Fault, Format, Options, Report, interner::Interner, limits, rows::Rows, table::Plan, widen,
+};
 use crate::{
     event::{Leg, NameList, Point},
     units::Time,
@@ -27,6 +35,55 @@ pub struct Movement {
     pub area: [Point; 2],
     /// For a file in degrees, the longitude and latitude that became (0, 0).
     pub origin: Option<Point>,
+    /// The highest speed between two waypoints of different times, in metres a second.
+    pub top_speed: f64,
+}
+
+impl Movement {
+    /// Whether any host is ever off the map.
+    pub fn has_absences(&self) -> bool {
+        self.tracks.iter().any(|track| !track.stays.is_empty())
+    }
+
+    /// When the first host sets off, from `start` on.
+    pub fn first_move(&self, start: Time) -> Option<Time> {
+        let of_track = |track: &Track| {
+            let mut moves = track.moves().filter(|step| step.ends > start);
+            moves.next().map(|step| step.starts.max(start))
+        };
+        self.tracks.iter().filter_map(of_track).min()
+    }
+
+    /// The share of all hosts' time in `during` that they spend on the map before their first
+    /// record or after their last. A host with one place is meant to stay there.
+    pub fn share_outside_records(&self, during: &Range<Time>) -> f64 {
+        let length = (during.end - during.start).secs();
+        let outside = |track: &Track| match track.waypoints[..] {
+            [(first, _), .., (last, _)]
+                if track.stays.is_empty() && track.moves().next().is_some() =>
+            {
+                length - (last.min(during.end) - first.max(during.start)).secs()
+            }
+            _ => 0.0,
+        };
+        let all = length * self.tracks.len() as f64;
+        self.tracks.iter().map(outside).sum::<f64>() / all.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// The way from one waypoint to the next.
+#[derive(Clone, Copy)]
+struct Step {
+    starts: Time,
+    ends: Time,
+    length: f64,
+}
+
+impl Step {
+    /// A jump has an infinite speed.
+    fn speed(self) -> f64 {
+        self.length / (self.ends - self.starts).secs()
+    }
 }
 
 /// A host goes straight from each waypoint to the next, and rests before the first and after the
@@ -75,6 +132,21 @@ impl Track {
         }
     }
 
+    /// The steps in which it changes its place while it is on the map.
+    fn moves(&self) -> impl Iterator<Item = Step> {
+        let steps = self.waypoints.windows(2).map(|pair| Step {
+            starts: pair[0].0,
+            ends: pair[1].0,
+            length: pair[0].1.distance(pair[1].1),
+        });
+        steps.filter(|step| {
+            step.length > 0.0
+                && self
+                    .stay_from(step.starts)
+                    .is_some_and(|stay| stay.end > step.ends)
+        })
+    }
+
     /// Drops the waypoints in the middle of a rest.
     fn thin(&mut self) {
         let mut kept = 0;
@@ -92,16 +164,46 @@ impl Track {
 }
 
 /// The waypoints so far, in any order.
-struct WaypointLog {
+pub struct WaypointLog {
     hosts: Interner,
     tracks: Vec<Track>,
     records: usize,
     span: Option<[Time; 2]>,
     /// What the file itself says about its coordinates.
     coordinates: Option<Coordinates>,
+    /// SUMO's time steps, at each of which it lists every host that is on the map.
+    steps: Option<Vec<Time>>,
+    /// How the first table was read.
+    plan: Option<Plan>,
+    first_row: String,
+    /// The highest speed from one row of a host to its next, in the file's units, and that line.
+    fastest_row: (f64, u64),
 }
 
 impl WaypointLog {
+    pub fn new() -> Self {
+        Self {
+            hosts: Interner::of_hosts(),
+            tracks: Vec::new(),
+            records: 0,
+            span: None,
+            coordinates: Some(Coordinates::Metres),
+            steps: None,
+            plan: None,
+            first_row: String::new(),
+            fastest_row: (0.0, 0),
+        }
+    }
+
+    fn add_step(&mut self, time: Time) -> Result<(), Fault> {
+        let steps = self.steps.get_or_insert_default();
+        if steps.last() != Some(&time) {
+            limits::hold(&mut steps.len(), "time steps")?;
+            steps.push(time);
+        }
+        Ok(())
+    }
+
     /// `host` is a number from `self.hosts`.
     fn track(&mut self, host: u32) -> usize {
         let host = host as usize;
@@ -121,11 +223,76 @@ impl WaypointLog {
         self.count(time)
     }
 
-    /// Of two waypoints at one time, that of the later line stays the later.
-    fn sort(&mut self) {
-        for track in &mut self.tracks {
-            track.waypoints.sort_by_key(|(time, _)| *time);
+    pub fn read(&mut self, rows: &mut Rows) -> Result<(), Fault> {
+        if self.first_row.is_empty() {
+            self.first_row = rows.shape.first_row.clone();
         }
+        if let Some(plan) = rows.shape.plan.take() {
+            return table::read(rows, plan, self);
+        }
+        match rows.shape.format {
+            Format::Ns2 => ns2::read(rows, self),
+            Format::Ns3 => ns3::read(rows, self),
+            Format::SumoFcd => fcd::read(rows, self),
+            Format::Gpx => gpx::read(rows, self),
+            Format::BonnMotion => waypoints::read_paths(rows, self, 3),
+            Format::BonnMotion3d => waypoints::read_paths(rows, self, 4),
+            _ => waypoints::read_one(rows, self),
+        }
+    }
+
+    pub fn finish(self, options: &Options, report: &mut Report) -> Result<Movement, Fault> {
+        if self.tracks.is_empty() {
+            return Err(Fault::fatal("it has no positions"));
+        }
+        let (hosts, places) = self.hosts.sorted();
+        let mut tracks = vec![Track::default(); places.len()];
+        for (mut track, place) in self.tracks.into_iter().zip(places) {
+            // Of two waypoints at one time, that of the later line stays the later.
+            track.waypoints.sort_by_key(|(time, _)| *time);
+            tracks[place as usize] = track;
+        }
+        let guessed = self
+            .plan
+            .as_ref()
+            .filter(|plan| sense::is_guess(plan, options));
+        if let Some(plan) = guessed {
+            sense::check_hosts(&hosts, &tracks, plan)?;
+        }
+        presence::set_stays(&mut tracks, self.steps, options)?;
+        let coordinates = match options.coordinates.or(self.coordinates) {
+            Some(coordinates) => coordinates,
+            None => degrees::guess(&tracks, self.plan.as_ref(), &self.first_row, report)?,
+        };
+        if let Some(table) = &mut report.table {
+            table.settle(coordinates);
+        }
+        let origin = match coordinates {
+            Coordinates::Metres => None,
+            Coordinates::Degrees => Some(degrees::project(&mut tracks)?),
+        };
+        if let Some(plan) = guessed {
+            sense::check_speeds(&tracks, plan)?;
+        }
+        let fastest = sense::fastest(&tracks);
+        if let Some((host, step)) = fastest.filter(|_| self.plan.is_some() || origin.is_some()) {
+            let line = Some(self.fastest_row.1).filter(|line| *line > 0 && !options.is_one_of_many);
+            report.warnings.extend(sense::too_fast(
+                hosts.get(host).unwrap_or_default(),
+                step,
+                line,
+            ));
+        }
+        tracks.iter_mut().for_each(Track::thin);
+        Ok(Movement {
+            area: area_of(&tracks),
+            hosts,
+            tracks,
+            records: self.records,
+            span: self.span.unwrap_or_default(),
+            origin,
+            top_speed: fastest.map_or(0.0, |(_, step)| step.speed()),
+        })
     }
 }
 
@@ -141,52 +308,5 @@ fn area_of(tracks: &[Track]) -> [Point; 2] {
                 y: pick(a.y, b.y),
             })
             .unwrap_or_default()
-    })
-}
-
-pub fn read(rows: &mut Rows) -> Result<Movement, Fault> {
-    let coordinates = Some(Coordinates::Metres);
-    let mut survey = WaypointLog {
-        hosts: Interner::of_hosts(),
-        tracks: Vec::new(),
-        records: 0,
-        span: None,
-        coordinates,
-    };
-    match rows.shape.format {
-        Format::Ns2 => ns2::read(rows, &mut survey),
-        Format::SumoFcd => fcd::read(rows, &mut survey),
-        Format::BonnMotion => waypoints::read_paths(rows, &mut survey, 3),
-        Format::BonnMotion3d => waypoints::read_paths(rows, &mut survey, 4),
-        _ => waypoints::read_positions(rows, &mut survey),
-    }?;
-    if survey.tracks.is_empty() {
-        return Err(Fault::fatal("it has no positions"));
-    }
-    survey.sort();
-    let (hosts, places) = survey.hosts.sorted();
-    let mut tracks = vec![Track::default(); places.len()];
-    for (mut track, place) in survey.tracks.into_iter().zip(places) {
-        track.thin();
-        tracks[place as usize] = track;
-    }
-    let origin = match rows
-        .options
-        .coordinates
-        .or(survey.coordinates)
-        .map_or_else(|| degrees::guess(&tracks, rows.report), Ok)?
-    {
-        Coordinates::Metres => None,
-        Coordinates::Degrees => Some(degrees::project(&mut tracks)?),
-    };
-    let area = area_of(&tracks);
-    let span = survey.span.unwrap_or_default();
-    Ok(Movement {
-        hosts,
-        tracks,
-        records: survey.records,
-        span,
-        area,
-        origin,
     })
 }

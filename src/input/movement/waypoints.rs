@@ -1,14 +1,9 @@
-//! The formats that list places with their times: BonnMotion's, The ONE's, and plain tables.
+//! The formats that list places with their times: BonnMotion's and The ONE's.
 
-use super::{Coordinates, WaypointLog};
+use super::WaypointLog;
 use crate::{
     event::Point,
-    input::{
-        Fault, Format,
-        heading::{LATITUDE, LONGITUDE, MOVER, TIME, X, Y, cell, check_width},
-        notation::number_in,
-        rows::Rows,
-    },
+    input::{Fault, notation::number_in, rows::Rows},
     units::Time,
 };
 
@@ -49,22 +44,11 @@ pub fn read_paths(rows: &mut Rows, survey: &mut WaypointLog, step: usize) -> Res
 }
 
 /// A row for each waypoint. The ONE starts with a row of bounds, which the waypoints make needless.
-pub fn read_positions(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), Fault> {
+pub fn read_one(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), Fault> {
     let mut notation = rows.notation();
-    let heading = rows.shape.heading.as_ref();
-    let [plane, globe] = [[&X, &Y], [&LONGITUDE, &LATITUDE]]
-        .map(|[x, y]| heading.and_then(|heading| heading.find_all([&TIME, &MOVER, x, y])));
-    let [time, host, x, y] = plane.or(globe).unwrap_or([0, 1, 2, 3]);
-    let mut has_bounds = rows.shape.format == Format::OneMovement;
-    if !has_bounds {
-        survey.coordinates = (plane.is_none() && globe.is_some()).then_some(Coordinates::Degrees);
-    }
-    notation.time_unit = heading.and_then(|heading| heading.time_unit(time));
-    let width = if heading.is_some() {
-        rows.shape.width
-    } else {
-        5
-    };
+    let mut has_bounds = true;
+    // It is meant to be in metres, but converters of GPS logs leave degrees in it.
+    survey.coordinates = None;
     rows.each(|cells| {
         if has_bounds
             && matches!(cells.len(), 6 | 8)
@@ -73,13 +57,18 @@ pub fn read_positions(rows: &mut Rows, survey: &mut WaypointLog) -> Result<(), F
             has_bounds = false;
             return Ok(());
         }
-        check_width(cells, width)?;
-        let time = notation.time(cell(cells, time, "time")?)?;
-        let place = Point {
-            x: notation.coordinate(cell(cells, x, "x")?)?,
-            y: notation.coordinate(cell(cells, y, "y")?)?,
+        let ([time, host, x, y] | [time, host, x, y, _]) = cells else {
+            let len = cells.len();
+            return Err(Fault::damaged(format!(
+                "it has {len} cells, and not a time, a host, x and y"
+            )));
         };
-        let host = survey.hosts.number_host(cell(cells, host, "host")?)?;
+        let time = notation.time(time)?;
+        let place = Point {
+            x: notation.coordinate(x)?,
+            y: notation.coordinate(y)?,
+        };
+        let host = survey.hosts.number_host(host)?;
         survey.add(host, time, place)
     })
 }

@@ -2,11 +2,10 @@
 
 use super::Shape;
 use crate::input::{
-    Format,
     cells::{Separator, Splitter, is_comment, is_title, trimmed},
-    date_of,
-    heading::Heading,
+    dates::is_written_time,
     notation::number_in,
+    table::{Heading, Table},
 };
 
 /// The number of cells that are sampled in a line: a multiple of 3 and of 4.
@@ -16,22 +15,24 @@ const CELLS: usize = 1_200;
 pub struct Sample<'a> {
     pub lines: &'a [(u64, &'a str)],
     pub separator: Separator,
-    /// The lines that could be a heading: the first few, comments too.
-    headings: Vec<(u64, Heading, bool)>,
+    /// The comments above the first row, without their marks.
+    pub comments: Vec<Row<'a>>,
     /// The lines that are not comments.
-    pub rows: Vec<Row>,
+    pub rows: Vec<Row<'a>>,
     /// How many of those are titles.
     pub titles: usize,
 }
 
-pub struct Row {
+#[derive(Clone)]
+pub struct Row<'a> {
     pub line: u64,
+    pub text: &'a str,
     pub cells: Vec<String>,
     /// The number in each cell that holds one.
     numbers: Vec<Option<f64>>,
 }
 
-impl Row {
+impl Row<'_> {
     pub fn is_numeric(&self) -> bool {
         self.numbers.iter().all(Option::is_some)
     }
@@ -45,7 +46,16 @@ impl Row {
             || self
                 .cells
                 .get(at)
-                .is_some_and(|cell| cell.contains(':') && date_of(cell).is_some())
+                .is_some_and(|cell| cell.contains(':') && is_written_time(cell))
+    }
+
+    /// Whether the cell `at` is a number or a date, which no name of a column is.
+    pub fn is_value(&self, at: usize) -> bool {
+        self.number(at).is_some() || self.cells.get(at).is_some_and(|cell| is_written_time(cell))
+    }
+
+    pub fn count_numbers(&self) -> usize {
+        self.numbers.iter().flatten().count()
     }
 
     /// Whether the cell `at` and the next could be the start and the end of a contact.
@@ -66,7 +76,7 @@ impl<'a> Sample<'a> {
         let mut sample = Self {
             lines,
             separator,
-            headings: Vec::new(),
+            comments: Vec::new(),
             rows: Vec::new(),
             titles: 0,
         };
@@ -75,7 +85,7 @@ impl<'a> Sample<'a> {
         for (line, text) in lines.iter().copied() {
             let comment = is_comment(trimmed(text), false);
             let cells = splitter.split(if comment {
-                text.trim_start_matches(['#', '%', '/'])
+                trimmed(text).trim_start_matches(['#', '%', '/'])
             } else {
                 text
             });
@@ -86,22 +96,22 @@ impl<'a> Sample<'a> {
                 .map(|cell| cell.to_string())
                 .collect();
             let numbers: Vec<_> = cells.iter().map(|cell| number_in(cell)).collect();
-            if line <= Shape::TITLES
-                && !in_data
-                && !cells.is_empty()
-                && cells.iter().all(|cell| cell.len() < 200)
-            {
-                sample.headings.push((line, Heading::new(&cells), comment));
+            let row = Row {
+                line,
+                text: trimmed(text),
+                cells,
+                numbers,
+            };
+            if row.cells.is_empty() {
+                continue;
             }
-            if !comment && !cells.is_empty() {
-                let is_above = !in_data && line <= Shape::TITLES && is_title(trimmed(text));
-                in_data |= numbers.iter().flatten().count() >= 2;
+            if !comment {
+                let is_above = !in_data && line <= Shape::TITLES && is_title(row.text);
+                in_data |= row.count_numbers() >= 2;
                 sample.titles += usize::from(is_above && sample.titles == sample.rows.len());
-                sample.rows.push(Row {
-                    line,
-                    cells,
-                    numbers,
-                });
+                sample.rows.push(row);
+            } else if sample.rows.is_empty() && line <= Shape::TITLES {
+                sample.comments.push(row);
             }
         }
         sample
@@ -135,52 +145,72 @@ impl<'a> Sample<'a> {
         (usual, widths.last().copied().unwrap_or(0))
     }
 
-    pub fn shape(&self, format: Format, separator: Separator) -> Shape {
-        let above = self
+    /// The number of cells that most rows below the titles have.
+    pub fn usual_width(&self) -> usize {
+        let last_title = self
             .titles
             .checked_sub(1)
             .filter(|last| last + 1 < self.rows.len());
-        let (width, _) = self.widths(above.map_or(0, |last| self.rows[last].line));
-        Shape {
-            format,
-            separator,
-            heading: None,
-            above: 0,
-            width,
-        }
+        self.widths(last_title.map_or(0, |last| self.rows[last].line))
+            .0
     }
 
-    /// The shape under the first heading that passes `test`, and is about as wide as the rows below
-    /// it.
-    pub fn headed(&self, format: Format, test: impl Fn(&Heading) -> bool) -> Option<Shape> {
-        let passing = || self.headings.iter().filter(|(_, heading, _)| test(heading));
-        let is_as_wide = |(line, heading, comment): &&(u64, Heading, bool)| {
-            let width = heading.names.len();
-            let (usual, most) = self.widths(*line);
-            let is_first = self.rows.first().is_some_and(|row| row.line >= *line);
-            match comment {
-                true => is_first && width > 1 && usual == width,
-                // A title is not cut at its blanks, and one id among many is no heading.
-                false if self.separator == Separator::Blanks || width == 1 => {
-                    usual == width && (width > 1 || is_first) || (most == 0 && is_first)
-                }
-                false => most == 0 || (2..=width).contains(&usual),
+    /// Whether most rows have one number of cells, and that is several.
+    pub fn is_even(&self) -> bool {
+        let width = self.usual_width();
+        let alike = self.rows.iter().filter(|row| row.cells.len() == width);
+        let titles = self.rows[..self.titles]
+            .iter()
+            .filter(|row| row.cells.len() != width);
+        width >= 2 && alike.count() * 2 > self.rows.len() - titles.count()
+    }
+
+    /// The rows below `heading`; or without one, from the first that is no title.
+    pub fn table(&self, heading: Option<Heading>) -> Table {
+        let (rows, width) = match &heading {
+            Some(heading) => {
+                let first = self.rows.partition_point(|row| row.line <= heading.above);
+                (&self.rows[first..], self.widths(heading.above).0)
+            }
+            None => {
+                let width = self.usual_width();
+                let first = self.rows.iter().position(|row| row.cells.len() == width);
+                (&self.rows[first.unwrap_or(0)..], width)
             }
         };
-        let is_overrun = |(_, heading, comment): &&(u64, Heading, bool)| {
-            !comment && heading.names.len() > 1 && self.separator != Separator::Blanks
+        let is_data = |row: &&Row| {
+            heading
+                .as_ref()
+                .is_none_or(|heading| heading.text != row.text)
         };
-        let (line, heading, _) = passing()
-            .find(is_as_wide)
-            .or_else(|| passing().find(is_overrun))?;
-        let width = heading.names.len();
-        let heading = Some(heading.clone());
-        Some(Shape {
-            format,
-            separator: self.separator,
-            heading,
-            above: *line,
-            width,
-        })
+        let cells: Vec<&[String]> = rows
+            .iter()
+            .filter(is_data)
+            .map(|row| &row.cells[..])
+            .collect();
+        let mut table = Table::new(self.separator, heading, &cells, width);
+        table.first_row = rows.first().map_or("", |row| row.text).into();
+        table
+    }
+
+    /// The rows of `table` alone, without the numbers of its rows.
+    pub fn data_of(&self, table: &Table) -> Self {
+        let above = table.heading.as_ref().map_or(0, |heading| heading.above);
+        let index = usize::from(table.is_index(0));
+        let without_index = |row: &Row<'a>| Row {
+            cells: row.cells[index..].to_vec(),
+            numbers: row.numbers[index..].to_vec(),
+            ..*row
+        };
+        let rows = self
+            .rows
+            .iter()
+            .filter(|row| row.line > above && row.cells.len() > index);
+        Self {
+            comments: Vec::new(),
+            rows: rows.map(without_index).collect(),
+            titles: 0,
+            ..*self
+        }
     }
 }

@@ -13,7 +13,9 @@ pub use self::{
     oracle::{read as read_binary, starts_like as starts_like_binary},
     weblog::is_entry as is_web_log,
 };
-use super::{Column, Fault, Format, Options, interner::Interner, limits, rows::Rows, widen};
+use super::{
+    Column, Fault, Format, Options, Report, Role, interner::Interner, limits, rows::Rows, widen,
+};
 use crate::{
     event::{ItemId, NameList},
     units::{Bytes, Time},
@@ -40,7 +42,7 @@ pub struct Requests {
 }
 
 /// The requests so far.
-struct Log {
+pub struct Log {
     rows: RequestFileWriter,
     items: Interner,
     users: Interner,
@@ -54,22 +56,28 @@ struct Log {
     span: Option<[Time; 2]>,
     last: Time,
     steps_back: u64,
+    /// How many rows were no reads, and how many were of nobody.
+    unread: u64,
+    of_nobody: u64,
 }
 
 impl Log {
-    fn new(options: &Options) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
             rows: RequestFile::writer(),
             items: Interner::new(limits::ITEMS, "items"),
             users: Interner::new(limits::USERS, "users"),
             sizes: Vec::new(),
             takes_largest: false,
-            wants: [1, 2, 3].map(|column| options.columns[column] != Column::None),
+            wants: [Role::Time, Role::Host, Role::Size]
+                .map(|role| options.columns[role] != Column::None),
             extremes: None,
             bytes: Bytes(0),
             span: None,
             last: Time::ZERO,
             steps_back: 0,
+            unread: 0,
+            of_nobody: 0,
         }
     }
 
@@ -117,13 +125,37 @@ impl Log {
         Ok(self.rows.push(request)?)
     }
 
-    fn finish(self) -> Result<Requests, Fault> {
+    pub fn read(&mut self, rows: &mut Rows) -> Result<(), Fault> {
+        match (rows.shape.plan.take(), rows.shape.format) {
+            (Some(plan), _) => table::read(rows, &plan, self),
+            (None, Format::WebLog) => weblog::read(rows, self),
+            (None, _) => {
+                let user = Some(rows.own_host).filter(|_| rows.options.is_one_of_many);
+                rows.starts_with_id = true;
+                rows.each(|cells| {
+                    let item = self.items.number(cells[0])?;
+                    self.add(item, None, user, None)
+                })
+            }
+        }
+    }
+
+    pub fn finish(self, report: &mut Report) -> Result<Requests, Fault> {
         let mut rows = self.rows.finish()?;
         let mut items = self.items.names;
         let mut sizes = self.sizes;
         if rows.rows() == 0 {
-            return Err(Fault::fatal("it has no requests"));
+            return Err(Fault::fatal(match self.unread {
+                0 => "it has no requests",
+                _ => "it has no requests, as no row has an operation that workload.reads names",
+            }));
         }
+        report.count(
+            self.unread,
+            "row",
+            "with an operation that is no read: left out",
+        );
+        report.count(self.of_nobody, "row", "of nobody: left out");
         if self.steps_back > 0 {
             // The items are numbered afresh, so that the file gives what its sorted twin does.
             let old_items = std::mem::take(&mut items);
@@ -162,21 +194,4 @@ impl Log {
             steps_back: self.steps_back,
         })
     }
-}
-
-pub fn read(rows: &mut Rows) -> Result<Requests, Fault> {
-    let mut log = Log::new(rows.options);
-    match rows.shape.format {
-        Format::Table => table::read(rows, &mut log),
-        Format::WebLog => weblog::read(rows, &mut log),
-        _ => {
-            rows.starts_with_id = true;
-            rows.each(|cells| {
-                log.items
-                    .number(cells[0])
-                    .and_then(|item| log.add(item, None, None, None))
-            })
-        }
-    }?;
-    log.finish()
 }

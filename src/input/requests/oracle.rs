@@ -9,9 +9,9 @@ use std::{
 
 use hashlink::DefaultHashBuilder;
 
-use super::{Log, Requests};
+use super::Log;
 use crate::{
-    input::{Fault, Options, Report, source::Source},
+    input::{Column, Fault, Options, Report, Role, TimeUnit, source::Source},
     units::{Bytes, Time},
 };
 
@@ -35,13 +35,23 @@ pub fn starts_like(start: &[u8]) -> bool {
 }
 
 /// The places of next requests are not used: in a file that was cut, they point beyond its end.
-pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Result<Requests, Fault> {
-    let mut log = Log::new(options);
+/// Records of size 0 are left out, as libCacheSim leaves them out, unless sizes are ignored.
+pub fn read(
+    mut source: Source,
+    log: &mut Log,
+    options: &Options,
+    report: &mut Report,
+) -> Result<(), Fault> {
+    let wants_sizes = options.columns[Role::Size] != Column::None;
+    let mut sizeless = 0;
     let mut batch = Vec::new();
     let mut known = Vec::new();
     let mut name = String::new();
     let mut items: HashMap<u64, u32, DefaultHashBuilder> = HashMap::default();
-    let unit = options.time_unit.unwrap_or(Time::from_millis(1_000));
+    let unit = match options.time_unit {
+        Some(TimeUnit::Every(unit)) => unit,
+        _ => Time::from_millis(1_000),
+    };
     while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
         let (records, rest) = batch.as_chunks();
         // Look-ups that follow each other closely wait for the memory together.
@@ -51,6 +61,10 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
                 .map(|record| items.get(&fields(record)[1]).copied()),
         );
         for ([time, id, size, _], known) in records.iter().map(fields).zip(known.drain(..)) {
+            if size == 0 && wants_sizes {
+                sizeless += 1;
+                continue;
+            }
             let item = match known.ok_or_else(|| items.entry(id)) {
                 Ok(item) => item,
                 Err(Entry::Occupied(just_now)) => *just_now.get(),
@@ -63,7 +77,7 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
             log.add(item, Some(unit * time), None, Some(Bytes(size)))?;
         }
         if !rest.is_empty() {
-            let record = log.rows.rows + 1;
+            let record = log.rows.rows + sizeless + 1;
             let len = rest.len();
             report.skip(
                 Fault::damaged(format!(
@@ -74,6 +88,10 @@ pub fn read(mut source: Source, options: &Options, report: &mut Report) -> Resul
         }
         batch.clear();
     }
-    drop(items);
-    log.finish()
+    report.count(
+        sizeless,
+        "record",
+        "of size 0: left out, as libCacheSim does",
+    );
+    Ok(())
 }

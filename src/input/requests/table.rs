@@ -1,146 +1,75 @@
-//! Requests as rows of CSV or the like.
+//! Requests as the rows of a table.
 
 use super::Log;
 use crate::{
     input::{
-        Column, Fault,
-        heading::{DATE, ITEM, Role, SIZE, TIME, USER, cell, check_width},
+        Fault, Role,
+        limits::{self, REPEATS, REPEATS_A_ROW},
+        options::is_nobody,
         quoted,
-        recognise::Shape,
         rows::Rows,
+        table::{Plan, Record, each_record},
     },
-    units::Time,
+    units::Bytes,
 };
 
-/// The roles of the columns, in the order of `Options::columns`, each with its key.
-const ROLES: [(&str, &Role); 4] = [
-    ("item", &ITEM),
-    ("time", &TIME),
-    ("host", &USER),
-    ("size", &SIZE),
-];
-
-pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
-    let shape = &rows.shape;
+/// A row is one request, unless keys say that it is no read, is repeated, or is of several blocks.
+/// Then it is a request for each block, and those share its size.
+pub fn read(rows: &mut Rows, plan: &Plan, log: &mut Log) -> Result<(), Fault> {
     let options = rows.options;
-    let mut notation = rows.notation();
-    let mut places = [None; 4];
-    for (role, (key, usual)) in ROLES.into_iter().enumerate() {
-        // A column that the user has given one role has no other by its name.
-        let is_free = |at: &usize| {
-            options
-                .columns
-                .iter()
-                .all(|column| given(column, shape) != Some(*at))
-        };
-        places[role] = place_of(&options.columns[role], key, usual, shape, is_free)?;
-    }
-    let [item, time, user, size] = places;
-    let item = item.ok_or_else(|| {
-        Fault::fatal(format!(
-            "no column is known to hold the items; set workload.columns.item to {}",
-            choices(shape)
-        ))
-    })?;
-    let heading = shape.heading.as_ref();
-    // A log may have the day in one column and the time of day in another.
-    let day = heading
-        .and_then(|heading| heading.find(&DATE))
-        .filter(|day| time.is_some_and(|time| time != *day));
-    notation.time_unit = options.time_unit.or_else(|| heading?.time_unit(time?));
-    let told = ROLES.iter().zip(places).filter_map(|((key, _), place)| {
-        let name = heading
-            .and_then(|heading| heading.names.get(place?))
-            .map(|name| format!(" ({})", quoted(name)));
-        Some(format!(
-            "{key} in column {}{}",
-            place? + 1,
-            name.unwrap_or_default()
-        ))
-    });
-    rows.report.saved.extend(told);
-    let width = shape.width;
-    let mut has_fractions = false;
-    rows.starts_with_id = item == 0;
-    rows.each(|cells| {
-        check_width(cells, width)?;
-        let time = time.map(|time| match (cell(cells, time, "time")?, day) {
-            (clock, Some(day))
-                if clock
-                    .split(':')
-                    .next()
-                    .is_some_and(|hour| hour.len() <= 2 && hour != clock) =>
-            {
-                notation.time(&format!("{} {clock}", cell(cells, day, "date")?))
-            }
-            (time, _) => notation.time(time),
-        });
-        let time = time.transpose()?;
-        has_fractions |= time.is_some_and(|time| time.0 % 1_000_000 > 0);
-        let user = user.map(|user| cell(cells, user, "host")).transpose()?;
-        let size = size
-            .map(|size| notation.size(cell(cells, size, "size")?))
-            .transpose()?;
-        let item = log.items.number(cell(cells, item, "item")?)?;
-        log.add(item, time, user, size)
-    })?;
-    // A spreadsheet counts days from 1900, so that these are the years 1995 to 2050.
-    let could_be_days = |time: &Time| (35_000.0..55_000.0).contains(&time.secs());
-    if has_fractions && options.time_unit.is_none() && log.span.iter().flatten().all(could_be_days)
-    {
-        let doubt = "its times are read as seconds; if they are a spreadsheet's days, set workload.time_unit to 1 d";
-        rows.report.warnings.push(doubt.into());
-    }
-    Ok(())
-}
-
-/// The place of a column that the user has picked, if the table has it.
-fn given(column: &Column, shape: &Shape) -> Option<usize> {
-    match column {
-        Column::Auto | Column::None => None,
-        Column::Number(number) => number.checked_sub(1).filter(|at| *at < shape.width),
-        Column::Name(name) => shape.heading.as_ref()?.named(name),
-    }
-}
-
-fn place_of(
-    column: &Column,
-    key: &str,
-    usual: &Role,
-    shape: &Shape,
-    is_free: impl Fn(&usize) -> bool,
-) -> Result<Option<usize>, Fault> {
-    match (column, &shape.heading) {
-        (Column::None, _) | (Column::Auto, None) => Ok(None),
-        (Column::Auto, Some(heading)) => {
-            match heading
-                .candidates(usual)
-                .into_iter()
-                .filter(is_free)
-                .collect::<Vec<_>>()
-            {
-                several if several.len() > 1 => Err(Fault::fatal(format!(
-                    "the {key} may be in any of the columns {}; set workload.columns.{key} to one",
-                    heading.list(several)
-                ))),
-                found => Ok(found.first().copied()),
-            }
+    let own_host = Some(rows.own_host).filter(|_| options.is_one_of_many);
+    let mut name = String::new();
+    let mut allowed = REPEATS;
+    each_record(rows, plan, |record| {
+        if plan.has(Role::Operation) && !options.is_read(record.text(Role::Operation)?) {
+            log.unread += 1;
+            return Ok(());
         }
-        _ => given(column, shape).map(Some).ok_or_else(|| {
-            Fault::fatal(format!(
-                "it has no such column; set workload.columns.{key} to {}",
-                choices(shape)
-            ))
-        }),
-    }
-}
-
-fn choices(shape: &Shape) -> String {
-    match &shape.heading {
-        Some(heading) => format!("one of {}", heading.list(0..heading.names.len())),
-        None => format!(
-            "a number from 1 to {}, as the file has no heading",
-            shape.width
-        ),
-    }
+        let time = record.optional(Role::Time, Record::time)?;
+        let user = record.optional(Role::Host, |record, role| record.text(role))?;
+        if user.is_some_and(|user| is_nobody(user, options.nobody())) {
+            log.of_nobody += 1;
+            return Ok(());
+        }
+        let user = user.or(own_host);
+        let size = record.optional(Role::Size, Record::size)?;
+        let count = record.optional(Role::Count, Record::count)?.unwrap_or(1);
+        let blocks = record.optional(Role::Blocks, Record::count)?;
+        let last = record.item(&mut name)?;
+        allowed = (allowed + REPEATS_A_ROW)
+            .checked_sub(count.saturating_mul(blocks.unwrap_or(1).max(1)))
+            .ok_or_else(|| {
+                let what = format!("repeats and blocks, and of {REPEATS_A_ROW} more for each row,");
+                limits::exceeded(REPEATS, &what)
+            })?;
+        let Some(blocks) = blocks else {
+            let whole = if name.is_empty() {
+                last
+            } else {
+                name += last;
+                &name
+            };
+            for _ in 0..count {
+                let item = log.items.number(whole)?;
+                log.add(item, time, user, size)?;
+            }
+            return Ok(());
+        };
+        let range = last
+            .parse::<u64>()
+            .ok()
+            .and_then(|first| Some(first..first.checked_add(blocks)?));
+        let range = range.ok_or_else(|| {
+            Fault::damaged(format!("{} is not the number of a block", quoted(last)))
+        })?;
+        let size = size.map(|size| Bytes(size.0 / blocks.max(1)));
+        let volume = name.len();
+        for block in (0..count).flat_map(|_| range.clone()) {
+            name.truncate(volume);
+            name += itoa::Buffer::new().format(block);
+            let item = log.items.number(&name)?;
+            log.add(item, time, user, size)?;
+        }
+        Ok(())
+    })
 }

@@ -2,7 +2,7 @@
 
 use super::Log;
 use crate::{
-    input::{Fault, rows::Rows},
+    input::{Fault, options::is_nobody, rows::Rows},
     text,
     units::Bytes,
 };
@@ -28,12 +28,16 @@ impl<'a> Entry<'a> {
                 .filter(|status| status.len() == 3 && status.parse::<u16>().is_ok())?;
             Some((&rest[..end], words.next()?))
         })?;
-        // The name of a virtual host may come first.
-        let client = who
-            .split_ascii_whitespace()
-            .rev()
-            .nth(2)
-            .or(who.split_ascii_whitespace().next())?;
+        // The name of a virtual host may come first, and a user's name may have blanks. So the client
+        // is the word before the dash of the ident, or else the third from the end.
+        let words = || who.split_ascii_whitespace();
+        let ident = words()
+            .take(words().count().saturating_sub(1))
+            .position(|word| word == "-");
+        let client = match ident {
+            Some(ident @ 1..) => words().nth(ident - 1),
+            _ => words().rev().nth(2).or(words().next()),
+        }?;
         Some(Self {
             client,
             time,
@@ -56,10 +60,11 @@ pub fn is_entry(line: &str) -> bool {
     Entry::of(line).is_some()
 }
 
-/// Every method and status counts. A response may be part of its item or none of it, so the item
+/// Every status counts, and every method unless `workload.reads` names some. A response may be part of its item or none of it, so the item
 /// has the size of the largest.
 pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
     let mut notation = rows.notation();
+    let options = rows.options;
     let mut pathless = 0;
     log.takes_largest = true;
     rows.each(|cells| {
@@ -74,6 +79,14 @@ pub fn read(rows: &mut Rows, log: &mut Log) -> Result<(), Fault> {
             pathless += 1;
             return Ok(());
         };
+        if !options.is_read(entry.request.split(' ').next().unwrap_or_default()) {
+            log.unread += 1;
+            return Ok(());
+        }
+        if is_nobody(entry.client, options.nobody()) {
+            log.of_nobody += 1;
+            return Ok(());
+        }
         let item = log.items.number(path)?;
         log.add(item, Some(time), Some(entry.client), Some(size))
     })?;
