@@ -1,20 +1,21 @@
 //! What the fuzzers in `.ci/fuzz` and the property tests call. It is no part of the API, and a
 //! normal build lacks it. Each function takes any bytes, and panics only on a fault of ours.
 
-use std::{fs, io, path::Path};
+use std::{fs, io, path::Path, sync::LazyLock};
 
 use clap::ValueEnum;
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::{
     audit::audit,
     cli::simulator::LabSimulator,
     diff::{Diff, Tolerances},
     export::{self, Subject, export},
-    input::{Column, Content, Format, InputFile, Options},
+    input::{Content, Format, InputFile, Kind, Options},
     lab::Lab,
     replay::{Player, summary_of, trim},
     report,
-    scenario::Draft,
+    scenario::{Draft, Values},
     trace::{Piece, Trace, forge},
     tui::{self, App, Opening, Tab},
     units::{Moment, Time},
@@ -110,31 +111,95 @@ pub fn records_of(trace: &[u8]) -> Vec<u8> {
     forge::unframe(trace)
 }
 
-/// Reads an input file by its content, and then with the parser of each format.
-pub fn input(bytes: &[u8]) {
-    let formats = [None]
-        .into_iter()
-        .chain(Format::ALL.iter().copied().map(Some));
-    for (format, skip_damaged) in formats.map(|format| (format, format.is_some())) {
-        let mut options = Options {
-            kind: format.map(Format::kind),
-            format,
-            skip_damaged,
-            ..Options::default()
-        };
-        if format == Some(Format::Table) {
-            options.columns[..2].clone_from_slice(&[Column::Number(2), Column::Number(1)]);
+/// Settings of the keys that say how a table is read. `K` stands for the section of each kind, and
+/// a key that a kind lacks is left out.
+const TABLE_KEYS: [&str; 40] = [
+    "K.columns.time=1",
+    "K.columns.time=3",
+    "K.columns.time=none",
+    "K.columns.date=2",
+    "K.columns.host=2",
+    "K.columns.host=none",
+    "K.columns.host=user",
+    "K.columns.x=3",
+    "K.columns.y=4",
+    "K.columns.point=3",
+    "K.columns.a=1",
+    "K.columns.a=none",
+    "K.columns.b=2",
+    "K.columns.start=3",
+    "K.columns.end=4",
+    "K.columns.duration=4",
+    "K.columns.state=4",
+    "K.columns.item=2",
+    "K.columns.item=1+3",
+    "K.columns.size=4",
+    "K.columns.count=4",
+    "K.columns.blocks=2",
+    "K.columns.operation=3",
+    "K.reads=r,GET",
+    "K.nobody=negative,0",
+    "K.time_unit=25fps",
+    "K.time_unit=excel",
+    "K.time_unit=100ns",
+    "K.time_unit=yyyymmdd",
+    "K.duration_unit=1d",
+    "K.length_unit=1mi",
+    "K.size_unit=1GiB",
+    "K.coordinates=degrees",
+    "K.point_order=y-x",
+    "K.presence=recorded",
+    "K.longest_gap=5s",
+    "K.sighting=5min",
+    "files.dates=year-first",
+    "files.separator=::",
+    "files.skip_damaged=true",
+];
+
+/// The options of a scenario that sets those of `TABLE_KEYS` whose bits are set in `choice`.
+fn keyed_options(kind: Kind, choice: u64) -> Option<Options> {
+    static LAB: LazyLock<Lab> = LazyLock::new(Lab::default);
+    static KNOWN: LazyLock<Values> = LazyLock::new(|| {
+        LAB.outline(&Draft::named("s"))
+            .expect("the defaults")
+            .values
+    });
+    let mut draft = Draft::named("s");
+    for (bit, setting) in TABLE_KEYS.iter().enumerate() {
+        let setting = setting.replacen("K.", &format!("{}.", kind.section()), 1);
+        let (key, value) = setting.split_once('=')?;
+        if choice >> bit & 1 == 1 && KNOWN.0.contains_key(key) {
+            draft.set(key, value, "the fuzzer");
         }
+    }
+    Some(LAB.outline(&draft).expect("sound keys").options(Some(kind)))
+}
+
+/// Reads an input file by its content, as each kind, with the parser of each format, and with keys
+/// that its bytes choose.
+pub fn input(bytes: &[u8]) {
+    let of_kind = Kind::ALL.map(|kind| Options {
+        kind: Some(kind),
+        ..Options::default()
+    });
+    let of_format = Format::ALL.iter().map(|format| Options {
+        kind: Some(format.kind()),
+        format: Some(*format),
+        skip_damaged: true,
+        ..Options::default()
+    });
+    // A quarter of the keys each time.
+    let hash = xxh3_128(bytes);
+    let keyed = Kind::ALL.map(|kind| keyed_options(kind, hash as u64 & (hash >> 64) as u64));
+    let all = [Options::default()]
+        .into_iter()
+        .chain(of_kind)
+        .chain(of_format);
+    for options in all.chain(keyed.into_iter().flatten()) {
         if let Ok(file) = InputFile::read(Path::new("f"), io::Cursor::new(bytes.to_vec()), &options)
         {
-            assert!(
-                !file
-                    .to_table()
-                    .plain()
-                    .chars()
-                    .any(|c| c.is_control() && c != '\n')
-            );
-            assert!(file.to_json().is_object() && is_playable(&file));
+            assert!(!file.to_text().chars().any(|c| c.is_control() && c != '\n'));
+            assert!(file.to_json().is_object() && !file.brief().is_empty() && is_playable(&file));
         }
     }
 }
@@ -198,6 +263,17 @@ mod tests {
 
     use crate::{input::samples::SAMPLES, scenario::PRESETS, stories::seeded};
 
+    /// Tables that take the rarer ways through their reader.
+    const TABLES: [&str; 7] = [
+        include_str!("../tests/samples/table-sumo"),
+        include_str!("../tests/samples/table-r"),
+        include_str!("../tests/samples/table-points"),
+        include_str!("../tests/samples/table-geolife"),
+        include_str!("../tests/samples/table-pneuma"),
+        include_str!("../tests/samples/table-blocks"),
+        include_str!("../tests/samples/table-movielens"),
+    ];
+
     /// What tends to upset a parser.
     const SPLINTERS: [&str; 24] = [
         "",
@@ -253,6 +329,11 @@ mod tests {
 
         #[test]
         fn no_mangled_input_file_panics(bytes in mangled(SAMPLES.iter().map(|(_, text)| *text).collect())) {
+            super::input(&bytes);
+        }
+
+        #[test]
+        fn no_mangled_table_panics(bytes in mangled(TABLES.to_vec())) {
             super::input(&bytes);
         }
 

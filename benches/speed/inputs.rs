@@ -17,6 +17,7 @@ use crate::{
 
 pub const PARTS: &[Part] = &[
     ("requests", requests),
+    ("tables", tables),
     ("single", single),
     ("limits", limits),
 ];
@@ -131,6 +132,156 @@ fn requests(folder: &Path) {
         "  read and played through `single`",
         rate(2_000_000, best_of_three(|| cooplab(folder, play))),
     );
+}
+
+/// A column of a table: its name, and its value in each row.
+type Column = (&'static str, Values);
+
+#[derive(Clone, Copy)]
+enum Values {
+    Whole(fn(u64) -> u64),
+    /// In hundredths.
+    Real(fn(u64) -> u64),
+    /// This word, and a number.
+    Text(&'static str, fn(u64) -> u64),
+}
+
+/// A thousand hosts that walk, that meet, and that ask for 100,000 items.
+const TABLES: [(&str, [Column; 4]); 3] = {
+    use Values::*;
+    [
+        (
+            "movement",
+            [
+                ("time", Whole(|row| row / 1_000)),
+                ("host", Text("car", |row| row % 1_000)),
+                ("x", Real(|row| row % 1_000 * 997 + row / 1_000 * 131)),
+                ("y", Real(|row| row % 1_000 * 613 + row / 1_000 * 57)),
+            ],
+        ),
+        (
+            "contacts",
+            [
+                ("a", Whole(|row| row % 1_000)),
+                ("b", Whole(|row| (row + 1 + row / 1_000 % 998) % 1_000)),
+                ("start", Real(|row| row * 3)),
+                ("end", Real(|row| row * 3 + 2_000)),
+            ],
+        ),
+        (
+            "requests",
+            [
+                ("time", Real(|row| row)),
+                ("user", Text("u", |row| row % 1_000)),
+                ("item", Text("/item/", |row| row * 2_654_435_761 % 100_000)),
+                ("size", Whole(|row| row % 9_000 + 1)),
+            ],
+        ),
+    ]
+};
+
+fn write_csv(path: &Path, columns: &[Column], rows: u64) {
+    let mut file = BufWriter::new(File::create(path).unwrap());
+    let names: Vec<&str> = columns.iter().map(|(name, _)| *name).collect();
+    writeln!(file, "{}", names.join(",")).unwrap();
+    for row in 0..rows {
+        let cell = |(_, values): &Column| match values {
+            Values::Whole(value) => value(row).to_string(),
+            Values::Real(value) => format!("{}.{:02}", value(row) / 100, value(row) % 100),
+            Values::Text(word, value) => format!("{word}{}", value(row)),
+        };
+        writeln!(
+            file,
+            "{}",
+            columns.iter().map(cell).collect::<Vec<_>>().join(",")
+        )
+        .unwrap();
+    }
+    file.flush().unwrap();
+}
+
+/// With Snappy and row groups of a million, as pandas writes it.
+#[cfg(feature = "parquet")]
+fn write_parquet(path: &Path, columns: &[Column], rows: u64) {
+    use parquet::{
+        basic::Compression,
+        data_type::{ByteArrayType, DoubleType, Int64Type},
+        file::{properties::WriterProperties, writer::SerializedFileWriter},
+        schema::parser::parse_message_type,
+    };
+
+    let field = |(name, values): &Column| match values {
+        Values::Whole(_) => format!("required int64 {name};"),
+        Values::Real(_) => format!("required double {name};"),
+        Values::Text(..) => format!("required binary {name} (UTF8);"),
+    };
+    let fields: String = columns.iter().map(field).collect();
+    let schema = parse_message_type(&format!("message table {{ {fields} }}")).unwrap();
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .build();
+    let mut file = SerializedFileWriter::new(
+        File::create(path).unwrap(),
+        schema.into(),
+        properties.into(),
+    )
+    .unwrap();
+    for first in (0..rows).step_by(1_000_000) {
+        let mut group = file.next_row_group().unwrap();
+        for (_, values) in columns {
+            let rows = first..rows.min(first + 1_000_000);
+            let mut column = group.next_column().unwrap().unwrap();
+            match values {
+                Values::Whole(value) => {
+                    let all: Vec<_> = rows.map(|row| value(row) as i64).collect();
+                    column.typed::<Int64Type>().write_batch(&all, None, None)
+                }
+                Values::Real(value) => {
+                    let all: Vec<_> = rows.map(|row| value(row) as f64 / 100.0).collect();
+                    column.typed::<DoubleType>().write_batch(&all, None, None)
+                }
+                Values::Text(word, value) => {
+                    let all: Vec<_> = rows
+                        .map(|row| format!("{word}{}", value(row)).into_bytes().into())
+                        .collect();
+                    column
+                        .typed::<ByteArrayType>()
+                        .write_batch(&all, None, None)
+                }
+            }
+            .unwrap();
+            column.close().unwrap();
+        }
+        group.close().unwrap();
+    }
+    file.close().unwrap();
+}
+
+/// Each kind of table, as CSV and as Parquet, at two sizes.
+fn tables(folder: &Path) {
+    type Writer = fn(&Path, &[Column], u64);
+    let writers: &[(&str, Writer)] = &[
+        ("CSV", write_csv),
+        #[cfg(feature = "parquet")]
+        ("Parquet", write_parquet),
+    ];
+    for (kind, columns) in &TABLES {
+        for (format, write) in writers {
+            let [small, large] = [1_000_000, 10_000_000].map(|rows| {
+                write(&folder.join("log"), columns, rows);
+                let read = best_of_three(|| cooplab(folder, "info log"));
+                report(
+                    &format!("{kind}, {format} of {} M rows", rows / 1_000_000),
+                    rate(rows, read),
+                );
+                read.0
+            });
+            report(
+                "  ten times the file",
+                format!("{:.1} times as long", large / small),
+            );
+        }
+    }
 }
 
 /// Prints the processor seconds of reading and simulating, and the share of misses.

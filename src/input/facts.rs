@@ -88,7 +88,7 @@ impl InputFile {
                 format!(
                     "{hosts}{} in {:.0} × {:.0} m at up to {:.1} m/s",
                     if movement.has_absences() {
-                        " that come and go"
+                        ", coming and going,"
                     } else {
                         ""
                     },

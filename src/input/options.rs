@@ -32,6 +32,8 @@ pub struct Options {
     pub skip_damaged: bool,
     /// Whether the file is read as part of a folder, in which it may be that of one host.
     pub is_one_of_many: bool,
+    /// The data set that the files before it were known as.
+    pub known_as: Option<&'static str>,
 }
 
 /// Which coordinate a `POINT(…)` has first.

@@ -95,6 +95,7 @@ impl Reader {
         }
         all.skipped += own.skipped;
         all.table = all.table.or(own.table);
+        self.options.known_as = all.table.as_ref().and_then(|table| table.known_as);
         self.report = all;
         Ok(hash)
     }

@@ -593,3 +593,167 @@ fn text_from_a_file_neither_steers_the_terminal_nor_becomes_a_formula() {
         ["\u{fffd}[31mal '=1+2", "'@bo \u{fffd}]0;x\u{fffd}\u{fffd}"]
     );
 }
+
+#[test]
+fn info_and_a_run_say_what_was_understood() {
+    let dir = WorkDir::new();
+    dir.write(
+        "m.csv",
+        "x (km),y (km),car_id,timeMs\n0,0,7,0\n0.3,0.4,7,20000\n",
+    );
+    let info = dir.json("info m.csv");
+    let columns =
+        serde_json::json!({"host": "car_id", "time": "timeMs", "x": "x (km)", "y": "y (km)"});
+    assert_eq!(info["columns"], columns);
+    assert_eq!(
+        [&info["units"]["time"], &info["first_rows"][1]["y"]],
+        ["ms", "400"]
+    );
+    assert_has(
+        &dir.ok("info m.csv"),
+        &["4, `timeMs`", "first rows", "25.0 m/s", "20 s, from 0"],
+    );
+    let ran = dir.expect(0, "run single --no-trace --set mobility.file=m.csv");
+    assert_has(
+        ran.stderr.lines().next().unwrap(),
+        &[
+            "read: m.csv: 1 host in 300 × 400 m at up to 25.0 m/s, over 20 s",
+            "time = `timeMs` (ms)",
+        ],
+    );
+}
+
+#[test]
+fn a_host_that_has_left_a_table_serves_nobody_if_it_comes_and_goes() {
+    let dir = WorkDir::new();
+    let rows = "0;a;0;0\n20;a;200;0\n100;b;190;0\n120;b;210;0\n";
+    dir.write("own.csv", format!("time;host;x;y\n{rows}"));
+    dir.write(
+        "sumo.csv",
+        format!("timestep_time;vehicle_id;vehicle_x;vehicle_y\n{rows}"),
+    );
+    dir.write("r", "time,host,item\n5,a,map\n110,b,map\n");
+    for (changes, peer_share, is_warned) in [
+        ("own.csv", 0.5, true),
+        ("own.csv --set mobility.presence=always", 0.5, false),
+        ("own.csv --set mobility.presence=recorded", 0.0, false),
+        ("sumo.csv", 0.0, false),
+    ] {
+        let run = format!(
+            "run single --scheme coca --no-trace --set workload.file=r --set mobility.file={changes}"
+        );
+        assert_eq!(
+            number(&dir.json(&run), "0.served.peer"),
+            peer_share,
+            "{changes}"
+        );
+        assert_eq!(
+            dir.run(&run).stderr.contains("mobility.presence"),
+            is_warned,
+            "{changes}"
+        );
+    }
+}
+
+#[test]
+fn a_run_that_is_over_before_anyone_moves_says_where_to_start() {
+    let dir = WorkDir::new();
+    dir.write(
+        "m",
+        "$node_(0) set X_ 0\n$ns_ at 25200 \"$node_(0) setdest 90 0 3\"\n",
+    );
+    let run = "run single --no-trace --set mobility.file=m --set run.duration=10min --set workload.think=1s";
+    assert_has(
+        &dir.expect(0, run).stderr,
+        &["nobody moves until 25200 s", "--set run.start=25200s"],
+    );
+    assert!(
+        !dir.expect(0, &format!("{run} --set run.start=25200s"))
+            .stderr
+            .contains("warning")
+    );
+}
+
+#[test]
+fn a_run_on_a_folder_or_a_pattern_verifies_until_a_file_changes() {
+    let dir = WorkDir::new();
+    fs::create_dir_all(dir.path("data/cabs")).unwrap();
+    dir.write("data/cabs/al.csv", "t,x,y\n0,0,0\n9,90,0\n");
+    for input in ["data/cabs", "data/cabs/*.csv", "data/*/*o.csv"] {
+        dir.write("data/cabs/bo.csv", "t,x,y\n0,0,50\n9,90,50\n");
+        dir.ok(&format!(
+            "run single --set 'mobility.file={input}' --set workload.queries=5 --out x"
+        ));
+        dir.ok("verify x --inputs data");
+        dir.write("data/cabs/bo.csv", "t,x,y\n0,0,50\n");
+        assert_has(
+            &dir.expect(2, "verify x --inputs data").stderr,
+            &["has changed"],
+        );
+    }
+}
+
+/// The rows of the manual's table of data sets: what such a file holds, and its command.
+#[test]
+fn the_command_for_each_well_known_data_set_reads_a_file_of_its_shape() {
+    let cab = "37.71 -122.41 0 1212000060\n37.70 -122.41 1 1212000000\n";
+    let rome = "2;2014-02-01 00:00:00.5+01;POINT(41.88 12.48)\n";
+    let ngsim =
+        "2 13 437 1118846980200 16.4 35.3 6451137.6 1873344.9 14.5 4.9 2 40.0 0.0 2 0 0 0.0 0.0\n";
+    let geolife = fs::read_to_string(crate::project("tests/samples/table-geolife")).unwrap();
+    let files = [
+        ("Data/000/Trajectory/1.plt", geolife.as_str()),
+        (
+            "taxi_log_2008_by_id/1.txt",
+            "1,2008-02-02 15:36:08,116.51,39.92\n",
+        ),
+        ("cabspottingdata/new_a.txt", cab),
+        ("taxi_february.txt", rome),
+        (
+            "checkins.txt",
+            "0\t2010-10-19T23:55:27Z\t30.2359\t-97.7951\t22\n",
+        ),
+        (
+            "shanghai.csv",
+            "month,date,start time,end time,latitude,longitude,user id\n201406,1,2014-06-01 10:00,2014-06-01 10:20,31.2,121.4,a\n",
+        ),
+        ("trajectories.txt", ngsim),
+        (
+            "ind_tracks.csv",
+            "recordingId,trackId,frame,trackLifetime,xCenter,yCenter\n0,0,0,0,50.5,-20.5\n",
+        ),
+        ("CollegeMsg.txt", "1 2 1082040961\n"),
+        ("Financial1.spc", "0,303567,3584,r,0.5\n"),
+        ("P1.lis", "230027 8 0 0\n"),
+        (
+            "kvcache_traces_1.csv",
+            "op_time,key,key_size,op,op_count,size\n7,k,20,GET,2,90\n",
+        ),
+    ];
+    let dir = WorkDir::new();
+    for (name, text) in files {
+        fs::create_dir_all(dir.path(name).parent().unwrap()).unwrap();
+        dir.write(name, text);
+    }
+    let page = fs::read_to_string(crate::project("docs/data-sets.md")).unwrap();
+    let commands = page
+        .split('`')
+        .filter_map(|code| code.strip_prefix("cooplab "));
+    let mut tried = 0;
+    for command in commands {
+        let input = command
+            .split(".file=")
+            .nth(1)
+            .unwrap()
+            .split([' ', '\'', '/'])
+            .next()
+            .unwrap();
+        if dir.path(input).exists() {
+            dir.ok(&format!(
+                "{command} --no-trace --scheme nocoop --set run.duration=1s"
+            ));
+            tried += 1;
+        }
+    }
+    assert_eq!(tried, files.len());
+}

@@ -1,6 +1,7 @@
 //! The real binary, used as people and their scripts use it.
 
 mod bad_input;
+mod cases;
 mod claims;
 mod commands;
 mod damaged;

@@ -34,6 +34,11 @@ fn code(module: &str) -> String {
         .into_iter()
         .filter(|file| {
             file.is_file() && file.extension() == Some("rs".as_ref()) && !file.ends_with("tests.rs")
+        })
+        .filter(|file| {
+            !file
+                .parent()
+                .is_some_and(|folder| folder.ends_with("tests"))
         });
     let texts: Vec<String> = files
         .map(|file| fs::read_to_string(file).unwrap())

@@ -61,10 +61,26 @@ pub fn guess(
     if !is_in_doubt {
         return Ok(Coordinates::Metres);
     }
-    let axes = plan.and_then(|plan| plan.column(Role::X).zip(plan.column(Role::Y)));
-    let swap = match axes.map(|(x, y)| (x + 1, y + 1)) {
+    let swapped_keys = |plan: &Plan| {
+        let roles = [
+            (Role::Time, Role::Time),
+            (Role::Host, Role::Host),
+            (Role::X, Role::Y),
+            (Role::Y, Role::X),
+        ];
+        let key = |(role, other): (Role, Role)| {
+            Some(format!(
+                " --set mobility.columns.{}={}",
+                role.name(),
+                plan.column(other)? + 1
+            ))
+        };
+        roles.into_iter().filter_map(key).collect::<String>()
+    };
+    let swap = match plan {
         _ if could_be_degrees(area) => String::new(),
-        Some((x, y)) => format!(" --set mobility.columns.x={y} --set mobility.columns.y={x}"),
+        Some(plan) if plan.has(Role::Point) => ", with the other mobility.point_order".into(),
+        Some(plan) => swapped_keys(plan),
         None => ", with the longitude first".into(),
     };
     Err(Fault::fatal(format!(

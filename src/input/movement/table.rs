@@ -22,7 +22,12 @@ pub fn read(rows: &mut Rows, plan: Plan, survey: &mut WaypointLog) -> Result<(),
     survey.coordinates = plan.coordinates;
     let nobody = rows.options.nobody();
     let own_host = rows.own_host;
-    let may_lose_fix = plan.coordinates == Some(Coordinates::Degrees) && plan.is_far_from_zero;
+    let is_far = plan.is_far_from_zero
+        || survey
+            .plan
+            .as_ref()
+            .is_some_and(|first| first.is_far_from_zero);
+    let may_lose_fix = plan.coordinates == Some(Coordinates::Degrees) && is_far;
     let mut of_nobody = 0;
     let mut lost_fixes = 0;
     let mut first_lost = None;

@@ -106,7 +106,13 @@ pub fn open(
 
 /// The library panics on some damaged files.
 fn guarded<T>(work: impl FnOnce() -> Result<T, ParquetError>) -> io::Result<T> {
-    match panic::catch_unwind(AssertUnwindSafe(work)) {
+    // A fuzzer's hook would end the process at a panic that is caught here.
+    let hook = cfg!(fuzzing).then(panic::take_hook);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    if let Some(hook) = hook {
+        panic::set_hook(hook);
+    }
+    match outcome {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(ParquetError::External(error))) => Err(match error.downcast::<io::Error>() {
             Ok(error) => *error,

@@ -71,8 +71,8 @@ impl Sample<'_> {
                 // Hosts that stand still have one waypoint each, all of one time.
                 !is_3d
                     && (is_long
-                        || self.mostly(|row| {
-                            row.cells.len() > 3
+                        || self.rows[self.titles..].iter().all(|row| {
+                            row.cells.len() != 3
                                 || row.number(0) == first.and_then(|row| row.number(0))
                         }))
                     && self.mostly(|row| row.is_path(3)),

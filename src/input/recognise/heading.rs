@@ -32,6 +32,8 @@ struct Tally {
     /// Those that do as a whole, and have no digit, so that they are unlike ids.
     sure: usize,
     has_item: bool,
+    /// Those that suggest x or y.
+    axes: usize,
 }
 
 impl Tally {
@@ -41,6 +43,7 @@ impl Tally {
             known: 0,
             sure: 0,
             has_item: false,
+            axes: 0,
         };
         for name in names {
             let keyed = options
@@ -55,6 +58,8 @@ impl Tally {
             // `a`, `b` or `x` alone is as likely an id.
             let is_word = name.text.len() > 1 && !name.text.contains(|c: char| c.is_ascii_digit());
             let as_item = name.suggests(Role::Item, Kind::Requests);
+            let is_axis = |role| name.suggests(role, Kind::Movement).is_some();
+            tally.axes += usize::from(is_axis(Role::X) || is_axis(Role::Y));
             tally.known += usize::from(keyed || best.is_some());
             tally.sure += usize::from(keyed || (is_whole && is_word));
             tally.has_item |= is_keyed(name, &options.columns[Role::Item])
@@ -150,6 +155,7 @@ impl Sample<'_> {
             known,
             sure,
             has_item,
+            axes,
         } = Tally::of(&heading.names, options);
         if usual == cells.len() + 1
             && (cells.len() > 1 || below.iter().all(|row| row.text.starts_with('"')))
@@ -182,7 +188,8 @@ impl Sample<'_> {
         } else if width == 1 {
             has_item && is_first && !is_comment && has_blanks && usual <= 1
         } else if is_comment {
-            let is_telling = has_item || known * 3 >= width * 2 || (!has_blanks && known >= 2);
+            let is_telling =
+                has_item || axes >= 2 || known * 3 >= width * 2 || (!has_blanks && known >= 2);
             usual == width && values == 0 && is_telling
         } else {
             let is_as_wide = match usual {
@@ -191,7 +198,11 @@ impl Sample<'_> {
                 // A title is not cut at its blanks.
                 _ if has_blanks => known >= 3 && known == width,
                 2.. if usual < width => known > 0,
-                _ => known >= 3 || (usual > width && (known >= 2 || has_item)),
+                _ => {
+                    known >= 3
+                        || (usual > width && known >= 2)
+                        || (has_item && (is_first || usual > width))
+                }
             };
             let is_no_row = match values {
                 0 => has_values_below || sure > 0 || (most == 0 && known > 0),
@@ -252,9 +263,9 @@ impl Sample<'_> {
 /// Takes the row below the heading into it, if that has only units.
 fn add_units(heading: &mut Heading, units: &Row) {
     let is_blank = |cell: &str| cell.is_empty() || cell == "-" || cell == "[-]";
-    let mut stated = units.cells.iter().filter(|cell| !is_blank(cell)).peekable();
-    let has_word = units.cells.iter().any(|cell| cell.len() > 1 || cell == "s");
-    if stated.peek().is_none() || !stated.all(|cell| Name::new(cell).is_unit()) || !has_word {
+    let is_unit = |cell: &String| is_blank(cell) || Name::new(cell).is_unit();
+    let is_telling = |cell: &String| cell.len() > 1 || cell == "s" || cell == "-";
+    if !units.cells.iter().all(is_unit) || !units.cells.iter().any(is_telling) {
         return;
     }
     let pairs = || {

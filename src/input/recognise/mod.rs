@@ -252,9 +252,21 @@ impl<'a> Start<'a> {
         table
     }
 
-    /// The cut that gives even rows.
+    /// The cut that gives even rows. Commas that all stand within numbers are decimal marks.
     fn likeliest(&self) -> Option<&Sample<'a>> {
-        self.samples.iter().find(|sample| sample.is_even())
+        let mut even = self.samples.iter().filter(|sample| sample.is_even());
+        let first = even.next()?;
+        let is_better = |other: &&Sample| {
+            first.separator == Separator::Byte(b',')
+                && other.separator == Separator::Blanks
+                && other.mostly(|row| {
+                    let is_sound = |(at, cell): (usize, &String)| {
+                        !cell.contains(',') || (row.number(at).is_some() && !cell.ends_with(','))
+                    };
+                    row.cells.iter().enumerate().all(is_sound)
+                })
+        };
+        even.find(is_better).or(Some(first))
     }
 
     /// The text as a table, as far as it is one.
@@ -269,6 +281,9 @@ impl<'a> Start<'a> {
     fn fit(&self, format: Format) -> (Fit, Option<&Sample<'a>>) {
         let samples = match &self.headed {
             Some((rows, _)) if format.is_table() => std::slice::from_ref(rows),
+            None if format.is_table() => self
+                .likeliest()
+                .map_or(&self.samples[..], std::slice::from_ref),
             _ => &self.samples[..],
         };
         let fits = samples

@@ -11,6 +11,14 @@ use super::{
 };
 use crate::input::{Fault, Kind, Options, PointOrder, cells::Separator, quoted};
 
+fn with_legend(keys: String) -> String {
+    if keys.contains("=N ") || keys.contains("=N;") || keys.ends_with("=N") {
+        keys + ", where N is a column's number"
+    } else {
+        keys
+    }
+}
+
 impl Table {
     /// The sentence that shows the first row, and then the `keys` if there are any.
     pub fn first_row_and(&self, keys: &str) -> String {
@@ -44,8 +52,12 @@ impl Table {
             3 => &[Kind::Contacts, Kind::Requests],
             _ => &Kind::ALL,
         };
-        let keys = |kind: &Kind| format!("for {}, {}", kind.name(), planner(*kind).keys());
-        self.first_row_and(&kinds.iter().map(keys).collect::<Vec<_>>().join("; or "))
+        if let [kind] = kinds {
+            return planner(*kind).advice();
+        }
+        let keys = |kind: &Kind| format!("for {}, {}", kind.name(), planner(*kind).keys().0);
+        let keys: Vec<String> = kinds.iter().map(keys).collect();
+        self.first_row_and(&with_legend(keys.join("; or ")))
     }
 }
 
@@ -95,7 +107,8 @@ impl Planner<'_> {
     }
 
     pub(super) fn advice(&self) -> String {
-        self.table.first_row_and(&self.keys())
+        let (keys, remark) = self.keys();
+        self.table.first_row_and(&(with_legend(keys) + remark))
     }
 
     /// The column of `role`, if more than a guess has given it.
@@ -133,7 +146,8 @@ impl Planner<'_> {
         }
     }
 
-    fn keys(&self) -> String {
+    /// The keys to paste, and what there is to add about them.
+    fn keys(&self) -> (String, &'static str) {
         let times = self.spare(Profile::has_evident_times);
         let ids = self.spare(|cells| !cells.has_evident_times() && cells.unlike_ids().is_none());
         let (keys, remark) = match self.kind {
@@ -145,13 +159,7 @@ impl Planner<'_> {
                  and blocks",
             ),
         };
-        let keys = keys.join(" ");
-        let legend = if keys.contains("=N") {
-            ", where N is a column's number"
-        } else {
-            ""
-        };
-        format!("{keys}{legend}{remark}")
+        (keys.join(" "), remark)
     }
 
     /// The keys for the column of times, or for a day and a time of day.
@@ -199,8 +207,8 @@ impl Planner<'_> {
             }
             (sure, _) => self.setting(Role::Host, sure),
         };
-        let mut remark = if host.ends_with("=N") {
-            " (the host may be `none`, if the file is of one)"
+        let mut remark = if host.ends_with("=N") || !has_time {
+            "; `none` for the host says that the file is of one, and for the time that its places are fixed"
         } else {
             ""
         };

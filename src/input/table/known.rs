@@ -233,12 +233,16 @@ fn is_movielens(table: &Table) -> bool {
     let [user, film, rating, time] = unnamed(table) else {
         return false;
     };
-    let has_stars = rating.distinct > 1
-        && rating.all_numbers(|stars| (0.5..=5.0).contains(&stars) && stars % 0.5 == 0.0);
+    let has_stars = rating.all_numbers(|stars| (0.5..=5.0).contains(&stars) && stars % 0.5 == 0.0);
+    // An edge list with weights of 1 has the same shape, but not its separator.
+    let is_its_own = match table.separator {
+        Separator::Doubled(b':') => has_stars || !rating.is_numeric(),
+        _ => has_stars && rating.distinct > 1,
+    };
     user.is_whole()
         && film.is_whole()
         && time.all_numbers(|time| (7.8e8..2.5e9).contains(&time))
-        && (has_stars || table.separator == Separator::Doubled(b':'))
+        && is_its_own
         && !table.banner.starts_with('%')
 }
 
@@ -259,9 +263,16 @@ impl Known {
             return None;
         }
         let is_wanted = |known: &&Self| options.kind.is_none_or(|kind| kind == known.kind);
+        // One file of many may be too short or too faulty to be known by itself.
+        let is_like_the_others = |known: &Self| {
+            let is_numbered = |(_, column): &(Role, &str)| column.parse::<usize>().is_ok();
+            options.known_as == Some(known.name)
+                && table.heading.is_none()
+                && known.columns.iter().any(is_numbered)
+        };
         KNOWN
             .iter()
             .filter(is_wanted)
-            .find(|known| (known.is_it)(table))
+            .find(|known| (known.is_it)(table) || is_like_the_others(known))
     }
 }

@@ -422,8 +422,14 @@ impl<'a> Planner<'a> {
                 only(self, &|at| table.profiles[at].has_evident_times()).map(|at| (Role::Time, at))
             }
             [role @ (Role::Host | Role::A | Role::B)] if !self.options.is_one_of_many => {
+                // What follows a place is most often a measure of it.
+                let place = self.plan.column(Role::X).or(self.plan.column(Role::Point));
                 let is_id = |at: usize| {
-                    !table.names()[at].has_word(MEASURES)
+                    let name = &table.names()[at];
+                    let stands_out =
+                        place.is_none_or(|place| at < place) || name.bare().ends_with("id");
+                    stands_out
+                        && !name.has_word(MEASURES)
                         && table.profiles[at].unlike_ids().is_none()
                 };
                 only(self, &is_id).map(|at| (role, at))

@@ -119,8 +119,10 @@ const HOSTS: &str =
 pub(super) const MEASURES: &str = "type class kind size count length width height time date speed velocity acc \
      acceleration angle heading bearing course direction x y z alt altitude ele elevation lat lon lane \
      rssi signal distance status state flag occupancy accuracy weight rating duration";
+/// Beside `1` or `2`, these make no host: `V1` is only R's name for a first column.
+const NOT_HOSTS: &str = "v col column field var unnamed x y z lat lon time date type class status";
 const NOT_INSTANTS: &str = "response latency duration elapsed service total travel wait waiting zone process \
-     processing taken live ttl expiry expire headway delta diff watch dwell load rtt life since next";
+     processing taken live ttl expiry expire headway delta diff watch dwell load rtt life since next first firstbyte ttfb";
 
 impl Role {
     /// The roles of a table of `kind`, in the order in which they get their columns.
@@ -194,7 +196,7 @@ impl Role {
             ),
             (Self::Host, Kind::Requests) => names(
                 HOSTS,
-                "uid username ip clientip cip remoteaddr customer customerid",
+                "uid username ip clientip cip remoteaddr customer customerid useridtoken",
                 "",
                 "",
             ),
@@ -207,28 +209,28 @@ impl Role {
             ),
             (Self::A, _) => names(
                 "i a u id1 node1 host1 user1 device1 nodea hosta",
-                "source src from usera devicea ida nodei sender observer host user node device id hostid \
+                "source src from usera devicea ida nodei sender caller observer host user node device id hostid \
                  userid nodeid deviceid",
                 "1 a source src from first",
-                MEASURES,
+                NOT_HOSTS,
             ),
             (Self::B, _) => names(
                 "j b v id2 node2 host2 user2 device2 nodeb hostb",
-                "target dst to peer userb deviceb idb nodej receiver dest destination neighbour neighbor",
+                "target dst to peer userb deviceb idb nodej receiver recipient callee dest destination neighbour neighbor",
                 "2 b target dst dest to second peer other seen",
-                MEASURES,
+                NOT_HOSTS,
             ),
             (Self::Time, Kind::Requests) => names(
                 TIMES,
                 "date seconds secs when timestep createdat millis milliseconds minutes",
-                "time timestamp ts datetime",
+                "time timestamp ts datetime unix",
                 NOT_INSTANTS,
             ),
             (Self::Time, _) => names(
                 TIMES,
                 "date seconds secs when timestep createdat millis milliseconds minutes sec ms utc frame \
                  frameid framenumber frameno tick step slot",
-                "time timestamp ts datetime",
+                "time timestamp ts datetime unix",
                 NOT_INSTANTS,
             ),
             (Self::Start, _) => names(
@@ -248,7 +250,7 @@ impl Role {
             (Self::X, _) => names(
                 "x posx xpos vehiclex easting",
                 "lon lng longitude long",
-                "x lon lng longitude",
+                "x lon lng long longitude",
                 "speed velocity vel v acc accel acceleration a error size",
             ),
             (Self::Y, _) => names(

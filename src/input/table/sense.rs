@@ -1,7 +1,7 @@
 //! Whether a reading that no key or plain name settles makes sense of the first rows. What takes
 //! all the rows to see, such as the hosts' speeds, is tested by the reader of each kind.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Basis, Match, Role,
@@ -127,6 +127,11 @@ impl Planner<'_> {
                 }
             }
         }
+        if self.kind == Kind::Movement
+            && let Some((role, cells)) = self.rival_of_a_place()
+        {
+            return refuse(role, cells);
+        }
         if by_place(&Role::Start)
             && let Some((start, end)) = self.profile(Role::Start).zip(self.profile(Role::End))
             && self.has_times_first(start, end)
@@ -137,6 +142,37 @@ impl Planner<'_> {
             );
         }
         Ok(())
+    }
+
+    /// A coordinate that goes by its place, and that would make a better host or time.
+    fn rival_of_a_place(&self) -> Option<(Role, &'static str)> {
+        let times = self
+            .profile(Role::Time)
+            .filter(|times| times.cells.len() >= SHORT)?;
+        let hosts = self.profile(Role::Host)?;
+        let mut of_hosts: BTreeMap<&String, Vec<f64>> = BTreeMap::new();
+        for (host, time) in hosts.cells.iter().zip(&times.numbers) {
+            of_hosts.entry(host).or_default().push(*time);
+        }
+        let runs_one_way = |times: &Vec<f64>| times.is_sorted() || times.iter().rev().is_sorted();
+        let are_in_order = of_hosts.values().all(runs_one_way);
+        let rival = |role: Role| {
+            let axis = self.profile(role).filter(|axis| axis.distinct > 1)?;
+            let sightings: BTreeSet<_> = times.cells.iter().zip(&axis.cells).collect();
+            let is_once_at_a_time = sightings.len() * 4 > axis.cells.len() * 3;
+            if axis.is_handful() && is_once_at_a_time && axis.distinct * 2 <= hosts.distinct {
+                Some((role, "a handful of small numbers, as hosts have"))
+            } else if !are_in_order && axis.numbers.is_sorted() {
+                Some((role, "rising numbers, while the times have no order"))
+            } else {
+                None
+            }
+        };
+        let by_place = |role: &Role| self.plan.basis(*role) == Some(Basis::Place);
+        [Role::X, Role::Y]
+            .into_iter()
+            .filter(by_place)
+            .find_map(rival)
     }
 
     /// Whether the rows of `host host start end` make more sense as `start end host host`.

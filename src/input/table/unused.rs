@@ -14,6 +14,7 @@ impl Planner<'_> {
         let warnings = [
             self.unused_time(),
             self.unused_size(),
+            self.unused_user(),
             self.unused_operations(),
             self.numbered_heading(),
         ];
@@ -74,6 +75,22 @@ impl Planner<'_> {
             .first_candidate(Role::Size)
             .or(self.free().into_iter().find(is_size))?;
         Some(self.unused(Role::Size, column))
+    }
+
+    fn unused_user(&self) -> Option<String> {
+        let is_user = |at: &usize| {
+            let name = self.table.names().get(*at);
+            name.is_some_and(|name| {
+                name.has_word("user client visitor visitorid") && !name.has_word("agent")
+            })
+        };
+        let is_wanted = self.kind == Kind::Requests && self.is_open(Role::Host);
+        let column = self
+            .free()
+            .into_iter()
+            .find(is_user)
+            .filter(|_| is_wanted)?;
+        Some(self.unused(Role::Host, column))
     }
 
     /// Without keys every row is one request, though it be a write or stand for several.

@@ -1,6 +1,12 @@
 //! Small files of each format: read as the format says, however they were saved, and within the
 //! limits.
 
+mod dialects;
+mod folders;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod tables;
+
 use std::{
     io::{self, Read, Write},
     path::Path,
@@ -9,7 +15,7 @@ use std::{
 use proptest::prelude::*;
 
 use super::{
-    Column, Content, DateOrder, Format, InputFile, Kind, Options, date_of,
+    Column, Content, DateOrder, Format, InputFile, Kind, Options, Role, date_of,
     interner::Interner,
     limits,
     samples::{ORACLE_GENERAL, SAMPLES},
@@ -103,6 +109,8 @@ fn each_format_is_known_by_its_content_and_read_as_it_says() {
         "1710408540 al 0=tea 45; 1710408600 zoë 1=café, noir 1200; 1710408602.5 al 0=tea 30",
         "0 - 0=alpha 0; 0 - 1=#rust 0; 0 - 2=/a/b.html 0; 0 - 0=alpha 0",
         "1710408600 192.0.2.7 0=/a.html 512; 1710408605 192.0.2.9 0=/a.html 512; 1710408609 192.0.2.7 1=/b c?q=1 64",
+        "0 0:0.0/0.0 10:10.0/0.0 20:10.0/10.0; 1 0:50.0/0.0 10:50.0/20.0 20:50.0/20.0",
+        "38 0:0.0/0.0 1710408600:0.0/0.0 1710408610:75.3/111.2",
     ];
     for ((format, text), expected) in SAMPLES.into_iter().zip(expected) {
         for kind in [None, Some(format.kind())] {
@@ -156,11 +164,11 @@ fn every_format_reads_the_same_however_it_was_saved() {
         ];
         variants.extend(edits.map(|(from, to)| text.replace(from, to).into_bytes()));
         variants.push(text.trim_end().into());
-        if format != Format::SumoFcd {
+        if ![Format::SumoFcd, Format::Gpx].contains(&format) {
             variants
                 .push(format!("# by hand\n{}", text.replacen('\n', "\n# see above\n", 1)).into());
         }
-        if ![Format::SumoFcd, Format::Ids].contains(&format) {
+        if ![Format::SumoFcd, Format::Gpx, Format::Ids].contains(&format) {
             variants.push(format!("Field trial, second day\n\n{text}").into());
         }
         for (index, variant) in variants.iter().enumerate() {
@@ -213,6 +221,11 @@ fn dates_are_read_in_their_usual_forms() {
         "Mar 14, 2024 9:30 AM",
         "Thu, 14 Mar 2024 09:30:00 GMT",
         "14/Mar/2024:15:00:00 +0530",
+        "2024-03-14 10:30:00+01",
+        "2024.03.14 09:30:00,0",
+        "14-Mar-24 9:30",
+        "Thu Mar 14 09:30:00 +0000 2024",
+        "Thu Mar 14 09:30:00 2024",
     ] {
         assert_eq!(
             date_of(date),
@@ -221,7 +234,7 @@ fn dates_are_read_in_their_usual_forms() {
         );
     }
     assert_eq!(
-        ["31.02.2024", "14.03.24", "1969-12-31", ""].map(date_of),
+        ["31.02.2024", "03/04/24", "1969-12-31", ""].map(date_of),
         [None; 4]
     );
 }
@@ -229,7 +242,8 @@ fn dates_are_read_in_their_usual_forms() {
 #[test]
 fn what_cannot_be_known_is_asked_and_the_answer_is_heeded() {
     let by = |item: Column| Options {
-        columns: [item, Column::Auto, Column::Auto, Column::Auto],
+        kind: Some(Kind::Requests),
+        columns: [(Role::Item, item)].into_iter().collect(),
         ..Options::default()
     };
     let requests = Options {
@@ -241,7 +255,7 @@ fn what_cannot_be_known_is_asked_and_the_answer_is_heeded() {
             "time,item\n02/01/1970,a\n",
             "files.dates",
             Options {
-                dates: Some(DateOrder::DayFirst),
+                dates: Some(DateOrder::Day),
                 ..Options::default()
             },
             "86400 - 0=a 0",
