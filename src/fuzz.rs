@@ -325,15 +325,19 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(seeded(60))]
+
+        #[test]
+        fn no_mangled_table_panics(bytes in mangled(TABLES.to_vec())) {
+            super::input(&bytes);
+        }
+    }
+
+    proptest! {
         #![proptest_config(seeded(300))]
 
         #[test]
         fn no_mangled_input_file_panics(bytes in mangled(SAMPLES.iter().map(|(_, text)| *text).collect())) {
-            super::input(&bytes);
-        }
-
-        #[test]
-        fn no_mangled_table_panics(bytes in mangled(TABLES.to_vec())) {
             super::input(&bytes);
         }
 

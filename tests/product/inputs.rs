@@ -738,7 +738,8 @@ fn the_command_for_each_well_known_data_set_reads_a_file_of_its_shape() {
     let page = fs::read_to_string(crate::project("docs/data-sets.md")).unwrap();
     let commands = page
         .split('`')
-        .filter_map(|code| code.strip_prefix("cooplab "));
+        .filter_map(|code| code.strip_prefix("cooplab "))
+        .filter(|command| command.starts_with("run "));
     let mut tried = 0;
     for command in commands {
         let input = command

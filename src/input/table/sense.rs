@@ -155,7 +155,9 @@ impl Planner<'_> {
             of_hosts.entry(host).or_default().push(*time);
         }
         let runs_one_way = |times: &Vec<f64>| times.is_sorted() || times.iter().rev().is_sorted();
-        let are_in_order = of_hosts.values().all(runs_one_way);
+        let has_tracks = hosts.distinct * 3 <= hosts.cells.len();
+        let are_in_order =
+            runs_one_way(&times.numbers) || (has_tracks && of_hosts.values().all(runs_one_way));
         let rival = |role: Role| {
             let axis = self.profile(role).filter(|axis| axis.distinct > 1)?;
             let sightings: BTreeSet<_> = times.cells.iter().zip(&axis.cells).collect();
