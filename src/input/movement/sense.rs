@@ -58,9 +58,10 @@ pub fn check_hosts(hosts: &NameList, tracks: &[Track], plan: &Plan) -> Result<()
             [Role::Time, Role::Host].map(|role| plan.column(role).unwrap_or_default() + 1);
         let first_row = plan.advice.split("; try ").next().unwrap_or_default();
         return Err(Fault::fatal(format!(
-            "its places make more sense with the host before the time, which is not the usual order. {first_row}; \
-             try --set mobility.columns.host={time} --set mobility.columns.time={host} --set \
-             mobility.columns.x={} --set mobility.columns.y={}, or mobility.format = positions for the usual order",
+            "its places make more sense with the host before the time, which is not the usual order; set \
+             mobility.format to positions if that is meant. {first_row}; try --set \
+             mobility.columns.host={time} --set mobility.columns.time={host} --set mobility.columns.x={} \
+             --set mobility.columns.y={}",
             host + 1,
             host + 2
         )));

@@ -145,6 +145,10 @@ impl Sample<'_> {
         if cells.len() == usual + 1 && is_comment && cells[0].ends_with(':') {
             cells.remove(0);
         }
+        // Prose has more words than the rows have cells. Weighing each as a name would be slow.
+        if (is_comment || self.separator == Separator::Blanks) && most > 0 && cells.len() > most {
+            return None;
+        }
         let mut heading = Heading {
             names: cells.iter().map(|cell| Name::new(cell)).collect(),
             text: row.text.into(),
@@ -164,9 +168,9 @@ impl Sample<'_> {
         }
         let width = heading.names.len();
         let has_blanks = self.separator == Separator::Blanks;
-        let alike = above
-            .iter()
-            .filter(|other| other.line < row.line && other.cells.len() == usual);
+        let alike = above.iter().filter(|other| {
+            other.line < row.line && other.cells.len() == if most == 0 { width } else { usual }
+        });
         let heads_values = |at: usize| {
             let name = heading.names[at].text.as_str();
             let has_digit = name.contains(|c: char| c.is_ascii_digit());

@@ -128,7 +128,9 @@ impl Shape {
             samples: samples.collect(),
             headed: None,
         };
-        start.find_heading(&lines);
+        if options.format.is_none_or(Format::is_table) {
+            start.find_heading(&lines);
+        }
         let mut shape = start.shape()?;
         shape.above = shape.above.max(preamble);
         Ok(shape)

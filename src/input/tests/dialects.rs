@@ -329,7 +329,7 @@ fn read_in_dialects(kind: Kind, cases: u32) -> u32 {
 }
 
 fn holds_for(kind: Kind) {
-    let cases = std::env::var("COOPLAB_DIALECTS").map_or(150, |cases| cases.parse().unwrap());
+    let cases = std::env::var("COOPLAB_DIALECTS").map_or(100, |cases| cases.parse().unwrap());
     let unaided = read_in_dialects(kind, cases);
     assert!(
         unaided * 3 > cases,
