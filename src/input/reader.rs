@@ -18,9 +18,9 @@ use crate::text;
 const WARNINGS: usize = 5;
 
 enum Log {
-    Movement(movement::WaypointLog),
+    Movement(Box<movement::WaypointLog>),
     Contacts(contacts::Log),
-    Requests(requests::Log),
+    Requests(Box<requests::Log>),
 }
 
 pub struct Reader {
@@ -144,9 +144,9 @@ impl Reader {
         self.files += 1;
         let Some((first, _)) = self.log else {
             let log = match format.kind() {
-                Kind::Movement => Log::Movement(movement::WaypointLog::new()),
+                Kind::Movement => Log::Movement(Box::new(movement::WaypointLog::new())),
                 Kind::Contacts => Log::Contacts(contacts::Log::new()),
-                Kind::Requests => Log::Requests(requests::Log::new(&self.options)),
+                Kind::Requests => Log::Requests(Box::new(requests::Log::new(&self.options))),
             };
             self.log = Some((format, log));
             self.options.kind = Some(format.kind());

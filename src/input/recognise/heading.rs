@@ -54,6 +54,8 @@ impl Tally {
                 .into_iter()
                 .filter_map(|kind| name.suggests_any(kind))
                 .min();
+            // A row that is cut at the wrong place has cells like `1,2024-03-14`.
+            let best = best.filter(|_| !name.text.starts_with(|c: char| c.is_ascii_digit()));
             let is_whole = best.is_some_and(|how| how < Match::Hint);
             // `a`, `b` or `x` alone is as likely an id.
             let is_word = name.text.len() > 1 && !name.text.contains(|c: char| c.is_ascii_digit());
