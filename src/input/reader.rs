@@ -19,7 +19,7 @@ const WARNINGS: usize = 5;
 
 enum Log {
     Movement(Box<movement::WaypointLog>),
-    Contacts(contacts::Log),
+    Contacts(Box<contacts::Log>),
     Requests(Box<requests::Log>),
 }
 
@@ -145,7 +145,7 @@ impl Reader {
         let Some((first, _)) = self.log else {
             let log = match format.kind() {
                 Kind::Movement => Log::Movement(Box::new(movement::WaypointLog::new())),
-                Kind::Contacts => Log::Contacts(contacts::Log::new()),
+                Kind::Contacts => Log::Contacts(Box::new(contacts::Log::new())),
                 Kind::Requests => Log::Requests(Box::new(requests::Log::new(&self.options))),
             };
             self.log = Some((format, log));
