@@ -10,6 +10,7 @@ mod export;
 mod info;
 mod list;
 mod manual;
+mod order;
 mod reproduce;
 mod run;
 pub(crate) mod simulator;

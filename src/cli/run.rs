@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, path::PathBuf, thread};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Status, console, destination::Destination, source::Changes};
+use super::{Status, console, destination::Destination, order, source::Changes};
 use crate::{
     lab::{Lab, Run},
     report,
@@ -69,6 +69,9 @@ impl Args {
             destination.finish(&runs, &results)?;
         }
         let summaries: Vec<Summary> = results.into_iter().collect::<Result<_, _>>()?;
+        if let Some(folder) = &folder {
+            order::note(folder, runs.iter().map(|run| run.path_in(folder)))?;
+        }
 
         if self.json {
             console::print_json(&summaries)?;

@@ -104,6 +104,14 @@ impl Simulator for LabSimulator {
             .collect()
     }
 
+    fn about(&self, scheme: &str) -> Option<String> {
+        Some(self.0.scheme(scheme)?.about.into())
+    }
+
+    fn explain(&self, name: &str) -> anyhow::Result<String> {
+        self.about(name).context("unknown")
+    }
+
     fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {
         let mut runs = self.0.runs(&Draft::load(name.as_ref())?)?;
         runs.drain(runs.len().saturating_sub(MAX_COLUMNS)..)

@@ -1,20 +1,22 @@
 //! `view`, and the lab that opens without a command.
 
 use std::{
+    fs,
     io::{self, IsTerminal},
     path::{Path, PathBuf},
     str::FromStr,
+    time::Duration,
 };
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use ratatui::buffer::Buffer;
 
-use super::{Status, console, simulator::LabSimulator, source::Changes, verify::traces_in};
+use super::{Status, console, order, simulator::LabSimulator, source::Changes, verify::traces_in};
 use crate::{
     lab::Lab,
     study::{self, Results, Study},
     trace::{self, Trace},
-    tui::{self, App, Column, Curves, MAX_COLUMNS, Opening, Stage},
+    tui::{self, App, Column, Curves, Film, MAX_COLUMNS, Opening, Press, Script, Stage},
     units::Moment,
 };
 
@@ -22,7 +24,7 @@ use crate::{
 /// it plays.
 const CHECKED_AT_ONCE: u64 = 100 << 20;
 
-/// Play up to four traces side by side, simulate a scenario and play that, or show a sweep's
+/// Play traces side by side, simulate a scenario and play that, or show a sweep's
 /// curves
 #[derive(clap::Args)]
 #[command(
@@ -40,8 +42,92 @@ pub struct Args {
     /// Print that frame as an SVG picture, in colour
     #[arg(long, requires = "print")]
     svg: bool,
+    #[command(flatten, next_help_heading = "Recording")]
+    recording: Recording,
     #[command(flatten, next_help_heading = "With a scenario")]
     changes: Changes,
+}
+
+#[derive(Default, clap::Args)]
+struct Recording {
+    /// Play into FILE.cast, an asciicast, or FILE.svg, an animated picture; this needs no terminal
+    #[arg(long, value_name = "FILE", conflicts_with = "print")]
+    record: Option<PathBuf>,
+    /// The size of the screen [default: 120x35]
+    #[arg(long, value_name = "WIDTHxHEIGHT", requires = "record")]
+    size: Option<Size>,
+    /// How long it lasts [default: 10, or until slow motion or the tour has ended]
+    #[arg(long, value_name = "N", requires = "record", value_parser = seconds)]
+    seconds: Option<Duration>,
+    /// Press keys so many seconds into it, as in 4:np; \n is enter
+    #[arg(long, value_name = "SECONDS:KEYS", requires = "record")]
+    press: Vec<Press>,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| *seconds > 0.0 && *seconds <= Script::MAX_SECONDS);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| format!("write a number above 0, and up to {}", Script::MAX_SECONDS))
+}
+
+#[derive(Clone, Copy)]
+enum FilmFormat {
+    Asciicast,
+    Svg,
+}
+
+impl Recording {
+    /// What to record and in which format, if anything.
+    fn plan(&self) -> anyhow::Result<Option<(&Path, FilmFormat, Script)>> {
+        let Some(path) = &self.record else {
+            return Ok(None);
+        };
+        let format = match path.extension().and_then(|ending| ending.to_str()) {
+            Some("cast") => FilmFormat::Asciicast,
+            Some("svg") => FilmFormat::Svg,
+            _ => bail!(
+                "--record: name the file FILE.cast for an asciicast, or FILE.svg for a picture"
+            ),
+        };
+        let Size(width, height) = self.size.unwrap_or(Size(120, 35));
+        ensure!(
+            usize::from(width) * usize::from(height) <= Script::MAX_CELLS,
+            "--size: a recording has at most {} cells, as in 200x60",
+            Script::MAX_CELLS
+        );
+        let script = Script {
+            width,
+            height,
+            length: self.seconds,
+            presses: self.press.clone(),
+        };
+        Ok(Some((path, format, script)))
+    }
+}
+
+fn record(
+    app: &mut App,
+    path: &Path,
+    format: FilmFormat,
+    script: &Script,
+) -> anyhow::Result<Status> {
+    let film = Film::shoot(app, script);
+    let text = match format {
+        FilmFormat::Asciicast => film.asciicast()?,
+        FilmFormat::Svg => film.svg(),
+    };
+    fs::write(path, &text).with_context(|| format!("cannot write {}", console::shown(path)))?;
+    let size = crate::text::bytes(text.len() as u64);
+    let length = film.length().as_secs_f64();
+    console::say(
+        "recorded",
+        format!("{}, {length:.1} s in {size}", console::shown(path)),
+    );
+    Ok(Status::Fine)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -71,15 +157,25 @@ impl Args {
             opening,
             print: None,
             svg: false,
+            recording: Recording::default(),
             changes: Changes::default(),
         }
     }
 
     pub fn execute(mut self, lab: &Lab) -> anyhow::Result<Status> {
         let simulator = LabSimulator(lab.clone());
+        if self.needs_terminal() {
+            self.opening.suit_terminal();
+        }
+        let plan = self.recording.plan()?;
         let mut arguments = None;
+        let mut traces = Vec::new();
         let columns = match &self.sources[..] {
             [folder] if study::is_sweep(folder) && self.changes.is_empty() => {
+                ensure!(
+                    plan.is_none(),
+                    "--record plays runs, and this is a sweep; add --scheme to play its first point"
+                );
                 return self.curves(folder, simulator);
             }
             [source] if is_scenario(source) || !self.changes.is_empty() => {
@@ -88,11 +184,20 @@ impl Args {
                 arguments = Some(words);
                 self.simulate(source, lab, &simulator)?
             }
-            _ => self.open_traces()?,
+            _ => {
+                traces = self.traces(lab)?;
+                self.open_traces(&traces)?
+            }
         };
         self.opening.at = self.opening.at.or(self.print.map(|_| Moment::Share(1.0)));
         let mut app = App::new(Box::new(simulator), columns, arguments, &self.opening)?;
+        if let Some((path, format, script)) = plan {
+            return record(&mut app, path, format, &script);
+        }
         let Some(Size(width, height)) = self.print else {
+            if traces.len() > MAX_COLUMNS {
+                app.offer(traces);
+            }
             return show(Stage::Runs(app.into()));
         };
         // What the status line says at first has been printed already, as the traces were opened.
@@ -126,22 +231,41 @@ impl Args {
         runs.into_iter().map(|run| simulator.start(run)).collect()
     }
 
-    fn open_traces(&self) -> anyhow::Result<Vec<Column>> {
+    /// The traces that were named, with those of a folder in the order of their run.
+    fn traces(&self, lab: &Lab) -> anyhow::Result<Vec<PathBuf>> {
         ensure!(
             self.changes.is_empty(),
             "--scheme, --seed and --set go with one scenario, not with several traces"
         );
+        let mut traces = Vec::new();
         for source in &self.sources {
             study::refuse_unviewable(source)?;
+            let mut found = traces_in(std::slice::from_ref(source), 0)?;
+            order::sort(&mut found, source, lab);
+            traces.extend(found);
         }
-        let paths = traces_in(&self.sources, 0)?;
-        ensure!(
-            paths.len() <= MAX_COLUMNS,
-            "at most {MAX_COLUMNS} traces fit side by side, and these are {}",
-            paths.len()
-        );
+        Ok(traces)
+    }
+
+    /// Opens as many of `paths` as fit.
+    fn open_traces(&self, paths: &[PathBuf]) -> anyhow::Result<Vec<Column>> {
+        if let Some(missing) = paths
+            .iter()
+            .skip(MAX_COLUMNS)
+            .find(|path| !trace::is_trace(path))
+        {
+            Trace::header_of(missing)?;
+        }
+        if paths.len() > MAX_COLUMNS && !self.needs_terminal() {
+            let note = format!(
+                "only {MAX_COLUMNS} traces fit side by side, so these are the first of {}",
+                paths.len()
+            );
+            console::say("note", note);
+        }
         let columns = paths
             .iter()
+            .take(MAX_COLUMNS)
             .map(|path| open(path).map(Column::of))
             .collect::<anyhow::Result<_>>()?;
         self.require_terminal()?;
@@ -172,9 +296,13 @@ impl Args {
         })
     }
 
+    fn needs_terminal(&self) -> bool {
+        self.print.is_none() && self.recording.record.is_none()
+    }
+
     fn require_terminal(&self) -> anyhow::Result<()> {
         ensure!(
-            self.print.is_some() || io::stdout().is_terminal(),
+            !self.needs_terminal() || io::stdout().is_terminal(),
             "the lab needs a terminal; for one frame as text use --print, as in `cooplab view demo --print 120x40`"
         );
         Ok(())

@@ -7,6 +7,8 @@ mod latencies;
 mod metrics;
 mod piece;
 mod player;
+#[cfg(feature = "cli")]
+mod queues;
 mod recorder;
 mod scene;
 mod tally;
@@ -16,6 +18,8 @@ mod timeline;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "cli")]
+pub use self::queues::{Queue, QueueHistory};
 pub use self::{
     latencies::Latencies,
     metrics::{Counters, HostCounters, Metrics},

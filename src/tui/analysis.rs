@@ -1,15 +1,17 @@
 //! What is worked out from the traces in the background: the comparison of two columns, a query's
-//! story, and the search for an event.
+//! story, the queues over time, and the search for an event.
 
 use super::{
     Column, Error, Runs, Tab,
+    column::RunId,
     filter::Filter,
     letter,
     task::{Derived, Task},
 };
 use crate::{
     diff::{self, Divergence, Explanation, Pair, Pairing, Trail, Unpairable},
-    event::{Event, QueryId},
+    event::{Event, QueryId, What},
+    replay::QueueHistory,
     trace::{Direction, Trace, TraceError},
     units::Time,
 };
@@ -19,17 +21,21 @@ pub type Found = (usize, Event);
 
 #[derive(Default)]
 pub struct Analysis {
-    /// The comparison, by the column in focus.
-    comparison: Derived<usize, Comparison>,
+    /// The comparison, by the two columns that it is of.
+    comparison: Derived<[usize; 2], Comparison>,
     /// Whether the comparison is worth making just for the marks on the timeline.
     marks_differences: bool,
     /// A jump to a difference that waits for the comparison.
     pending_jump: Option<Direction>,
     story: Derived<StoryKey, Story>,
     search: Option<Task<Option<Found>>>,
+    /// The search for the end of the warm-up.
+    skip: Option<Task<Option<Time>>>,
+    /// Each column's queues, by the runs that they are of.
+    queues: Derived<Vec<RunId>, Vec<QueueHistory>>,
 }
 
-/// Column A against the column in focus.
+/// The column in focus against its reference.
 pub struct Comparison {
     pub pairing: Result<Pairing, Unpairable>,
     pub divergence: Option<Divergence>,
@@ -39,7 +45,7 @@ pub struct Comparison {
 pub struct Story {
     pub query: QueryId,
     pub trails: Vec<Option<Trail>>,
-    /// Why the query fared as it did in A and in the column in focus.
+    /// Why the query fared as it did in the column in focus and in its reference.
     pub explanation: Option<Explanation>,
 }
 
@@ -47,13 +53,13 @@ pub struct Story {
 #[derive(Clone, Copy, PartialEq)]
 struct StoryKey {
     query: QueryId,
-    focus: usize,
+    compared: Option<[usize; 2]>,
     /// The chunks of all traces together, which grow in number while a run goes on.
     chunks: usize,
 }
 
 impl Analysis {
-    pub fn comparison(&self) -> &Derived<usize, Comparison> {
+    pub fn comparison(&self) -> &Derived<[usize; 2], Comparison> {
         &self.comparison
     }
 
@@ -78,7 +84,62 @@ impl Analysis {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.search.is_some() || self.comparison.working().is_some() || self.is_reading_story()
+        self.search.is_some()
+            || self.skip.is_some()
+            || self.comparison.working().is_some()
+            || self.queues.working().is_some()
+            || self.is_reading_story()
+    }
+
+    pub fn queues(&self) -> &Derived<Vec<RunId>, Vec<QueueHistory>> {
+        &self.queues
+    }
+
+    /// Takes in the queues once they are read, and starts to read them if `tab` shows them.
+    pub fn update_queues(&mut self, runs: &Runs, tab: Tab) {
+        let ids: Vec<RunId> = runs.columns().iter().map(|column| column.id).collect();
+        if self.queues.key().is_some_and(|key| *key != ids) {
+            self.queues = Derived::default();
+        }
+        let is_wanted = tab == Tab::Air || self.queues.key().is_some();
+        let key = (is_wanted && !runs.is_simulating()).then_some(ids);
+        self.queues.want(key, |_| {
+            let traces = runs.traces();
+            let span = runs.start()..runs.end();
+            Task::start(move |cancel| {
+                let read = |(index, trace): (usize, &Trace)| {
+                    QueueHistory::of(trace, span.clone(), |done| {
+                        cancel.report((index as f64 + done) / traces.len() as f64);
+                        !cancel.is_dropped()
+                    })
+                };
+                traces.iter().enumerate().map(read).collect()
+            })
+        });
+    }
+
+    /// Looks for the time by which a query has been counted in every run that has one.
+    pub fn start_skip(&mut self, runs: &Runs) {
+        let traces = runs.traces();
+        self.skip = Some(Task::start(move |cancel| {
+            let counted = |event: &Event| match &event.what {
+                What::Answer { query, .. } if !query.warmup => Some(event.time),
+                _ => None,
+            };
+            let mut latest = None;
+            for trace in &traces {
+                let stop = || cancel.is_dropped();
+                latest = latest.max(trace.find(Direction::Forward, Time::ZERO, counted, stop)?);
+            }
+            Ok(latest)
+        }));
+    }
+
+    /// The end of the warm-up, if the search for it has just ended.
+    pub fn poll_skip(&mut self) -> Option<Result<Option<Time>, Error>> {
+        let result = self.skip.as_mut()?.poll()?;
+        self.skip = None;
+        Some(result)
     }
 
     /// From now on, makes the comparison on every tab, for the marks on the timeline.
@@ -126,6 +187,7 @@ impl Analysis {
 
     pub fn cancel_search(&mut self) {
         self.search = None;
+        self.skip = None;
     }
 
     /// The result of the search, if it has just ended.
@@ -141,11 +203,12 @@ impl Analysis {
             || tab == Tab::Diff
             || self.pending_jump.is_some()
             || self.comparison.ready().is_some();
-        let sides = [runs.baseline(), runs.focused()];
-        let is_possible = runs.focus() > 0 && !sides.into_iter().any(Column::is_simulating);
-        let key = (is_possible && is_wanted).then_some(runs.focus());
-        self.comparison.want(key, |_| {
-            Comparison::start(sides.map(|column| column.trace().clone()))
+        let sides = |pair: [usize; 2]| pair.map(|index| &runs.columns()[index]);
+        let key = runs
+            .compared()
+            .filter(|pair| is_wanted && !sides(*pair).into_iter().any(Column::is_simulating));
+        self.comparison.want(key, |pair| {
+            Comparison::start(sides(*pair).map(|column| column.trace().clone()))
         });
     }
 
@@ -157,12 +220,12 @@ impl Analysis {
             .map(|column| column.trace().chunk_count());
         let key = query.map(|query| StoryKey {
             query,
-            focus: runs.focus(),
+            compared: runs.compared(),
             chunks: chunks.sum(),
         });
         self.story.want(key, |&key| {
             let traces = runs.traces();
-            Task::start(move |_| Story::read(&traces, key.query, key.focus))
+            Task::start(move |_| Story::read(&traces, key.query, key.compared))
         });
     }
 }
@@ -194,15 +257,21 @@ impl Comparison {
 }
 
 impl Story {
-    fn read(traces: &[Trace], query: QueryId, focus: usize) -> Result<Self, TraceError> {
+    pub fn read(
+        traces: &[Trace],
+        query: QueryId,
+        compared: Option<[usize; 2]>,
+    ) -> Result<Self, TraceError> {
         let trails: Vec<Option<Trail>> = traces
             .iter()
             .map(|trace| Trail::find(trace, query))
             .collect::<Result<_, _>>()?;
-        let explanation = match (&trails[0], &trails[focus]) {
-            (Some(a), Some(b)) if focus > 0 => Some(diff::explain([a, b], ['A', letter(focus)])?),
-            _ => None,
-        };
+        let mut explanation = None;
+        if let Some(pair) = compared
+            && let [Some(a), Some(b)] = pair.map(|index| &trails[index])
+        {
+            explanation = Some(diff::explain([a, b], pair.map(letter))?);
+        }
         Ok(Self {
             query,
             trails,

@@ -1,6 +1,9 @@
 //! One trace on the screen, and what the panels need of it at the present moment.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
 
 use super::{Job, filter::Filter};
 use crate::{
@@ -13,7 +16,22 @@ use crate::{
 /// The most events that the log keeps, which is more than it has rows on any screen.
 const MAX_LOGGED: usize = 80;
 
+/// What a run goes by, whichever letter it has and whether or not it is on the screen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RunId(u64);
+
+impl RunId {
+    fn next() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
 pub struct Column {
+    pub(super) id: RunId,
+    /// The run to compare this one with instead of A. For a what-if, the one that it came from.
+    pub(super) reference: Option<RunId>,
+    pub(super) is_what_if: bool,
     player: Player,
     /// A player that trails `player` by the length of the window, while there is one.
     trailing: Option<Player>,
@@ -37,6 +55,9 @@ pub struct Column {
 impl Column {
     pub fn of(trace: Trace) -> Self {
         Self {
+            id: RunId::next(),
+            reference: None,
+            is_what_if: false,
             file: Some(trace.path.clone()),
             player: Player::new(trace),
             trailing: None,
@@ -93,6 +114,17 @@ impl Column {
     pub fn progress(&self) -> Option<f64> {
         let job = self.job.as_ref().filter(|_| self.simulating)?;
         Some(job.progress())
+    }
+
+    /// Whether the run has yet to be simulated as far as `now`.
+    pub fn is_behind(&self, now: Time) -> bool {
+        self.simulating && self.trace().end() < now
+    }
+
+    /// Frees what playing takes, for a run that leaves the screen.
+    pub fn unload(&mut self) {
+        self.player = Player::new(self.trace().clone());
+        self.trailing = None;
     }
 
     /// What is wrong with the trace. One that is still being written has no fault in lacking its

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{picker::Picker, prompt::Prompt};
+use super::{article::Article, picker::Picker, prompt::Prompt};
 use crate::text;
 
 /// What lies over the tab and takes the keys.
@@ -12,6 +12,7 @@ pub enum Overlay {
     },
     Prompt(Prompt),
     Picker(Picker),
+    Article(Article),
     /// The command that opens the present view.
     Share(String),
 }
@@ -28,6 +29,8 @@ pub enum Status {
 pub struct Dialog {
     overlay: Option<Overlay>,
     status: Option<Status>,
+    /// The what-ifs that were entered, the latest last.
+    history: Vec<String>,
 }
 
 impl Dialog {
@@ -52,6 +55,15 @@ impl Dialog {
 
     pub fn say(&mut self, message: impl Display) {
         self.status = Some(Status::Message(text::harmless(&message.to_string())));
+    }
+
+    pub fn history(&self) -> &[String] {
+        &self.history
+    }
+
+    pub fn remember(&mut self, line: &str) {
+        self.history.retain(|earlier| earlier != line);
+        self.history.push(line.into());
     }
 
     pub fn confirm_quit(&mut self) {

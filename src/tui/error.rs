@@ -13,11 +13,15 @@ pub enum Error {
     NoSuchColumn { wanted: char, last: char },
     #[error("at most {MAX_COLUMNS} runs fit side by side")]
     TooManyRuns,
-    #[error("at most {MAX_COLUMNS} runs fit side by side; x closes the one in focus")]
+    #[error(
+        "at most {MAX_COLUMNS} runs fit side by side, so not all of these fit beside the one in focus"
+    )]
     NoRoomBeside,
     /// A time, host, item or query that its own parser refused.
     #[error("{0}")]
     Input(Box<dyn std::error::Error + Send + Sync>),
+    #[error("{0} cannot be compared with {1}; write it like D=B, for a column other than A")]
+    Versus(char, char),
     #[error("which {0}? Write `{0} 7`")]
     MissingName(String),
     #[error("write `host {0}` or `item {0}`")]
@@ -25,7 +29,7 @@ pub enum Error {
     #[error("no event has `{term}`; {suggestion}")]
     UnknownTerm { term: String, suggestion: String },
     #[error("{0} is still being simulated; save it when it has ended")]
-    StillSimulating(char),
+    StillSimulating(String),
     #[error("{} is there already; choose another name", .0.display())]
     FileExists(PathBuf),
     #[error("cannot save {}: {cause}", .path.display())]

@@ -17,6 +17,14 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// Passes the end of every query.
+    pub fn answers() -> Self {
+        Self {
+            words: vec![Kind::Answer.name().into()],
+            ..Self::default()
+        }
+    }
+
     /// Reads terms such as `host 17 item 64 evict`.
     pub fn parse(text: &str, runs: &Runs) -> Result<Self, Error> {
         let mut filter = Self {

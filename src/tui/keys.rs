@@ -26,6 +26,10 @@ pub enum Action {
     ChooseItem(Direction),
     Enter,
     Follow,
+    SlowMotion,
+    SkipWarmUp,
+    Explain,
+    Tour,
     Log,
     Window,
     Table,
@@ -69,7 +73,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("H L", "leap 5% (or PgUp, PgDn)", &[(Char('H'), A::Leap(Back)), (Char('L'), A::Leap(Forward)), (PageUp, A::Leap(Back)), (PageDown, A::Leap(Forward))]),
             bind("g G", "start, end (or Home, End)", &[(Char('g'), A::Edge(Back)), (Char('G'), A::Edge(Forward)), (Home, A::Edge(Back)), (End, A::Edge(Forward))]),
             bind(", .", "step by one event", &[(Char(','), A::Step(Back)), (Char('.'), A::Step(Forward))]),
-            bind(":", "go to a time", &[(Char(':'), A::Ask(Question::Time))]),
+            bind(": K", "go to a time; skip warm-up", &[(Char(':'), A::Ask(Question::Time)), (Char('K'), A::SkipWarmUp)]),
             bind("b ( )", "bookmark; previous, next", &[(Char('b'), A::Bookmark), (Char('('), A::ToBookmark(Back)), (Char(')'), A::ToBookmark(Forward))]),
         ]),
         ("Find", &[
@@ -80,7 +84,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("↑ ↓ k j", "choose a host, query or row", &[(Up, A::Choose(Back)), (Down, A::Choose(Forward)), (Char('k'), A::Choose(Back)), (Char('j'), A::Choose(Forward))]),
             bind("@ #", "name a host; an item", &[(Char('@'), A::Ask(Question::Host)), (Char('#'), A::Ask(Question::Item))]),
             bind("[ ]", "choose a cached item", &[(Char('['), A::ChooseItem(Back)), (Char(']'), A::ChooseItem(Forward))]),
-            bind("f", "follow the host", &[(Char('f'), A::Follow)]),
+            bind("p f", "slow motion; follow host", &[(Char('p'), A::SlowMotion), (Char('f'), A::Follow)]),
             bind("esc", "let go of what is chosen", &[(Esc, A::Clear)]),
         ]),
         ("View", &[
@@ -94,6 +98,8 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("z Z", "zoom the map in, out", &[(Char('z'), A::Zoom(Forward)), (Char('Z'), A::Zoom(Back))]),
             bind("W A S D", "pan the map", &[(Char('W'), A::Pan(0, 1)), (Char('A'), A::Pan(-1, 0)), (Char('S'), A::Pan(0, -1)), (Char('D'), A::Pan(1, 0))]),
             bind("m", "mouse on or off", &[(Char('m'), A::Mouse)]),
+            bind("i I", "explain a scheme; any name", &[(Char('i'), A::Explain), (Char('I'), A::Ask(Question::Explain))]),
+            bind("u", "the tour", &[(Char('u'), A::Tour)]),
             bind("? q", "help; quit", &[(Char('?'), A::Help), (Char('q'), A::Quit)]),
         ]),
         ("Runs", &[
@@ -102,7 +108,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("a", "make it A, the baseline", &[(Char('a'), A::Promote)]),
             bind("x", "close it, or cancel its run", &[(Char('x'), A::Close)]),
             bind("s", "save runs made here", &[(Char('s'), A::Ask(Question::Save))]),
-            bind("o", "open a preset or a trace", &[(Char('o'), A::Open)]),
+            bind("o", "pick runs, presets, traces", &[(Char('o'), A::Open)]),
             bind("y", "the command for this view", &[(Char('y'), A::Share)]),
         ]),
     ]

@@ -1,10 +1,16 @@
 //! Changing which runs are on the screen: opening, trying, closing, saving and sharing them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{
-    App, Column, Error, Runs, dialog::Overlay, keys::Action, letter, options::Camera,
-    picker::Picker, playback::Playback, selection::Selection,
+    App, Column, Error, Runs,
+    dialog::Overlay,
+    keys::Action,
+    letter,
+    options::Camera,
+    picker::{Picker, Target},
+    playback::Playback,
+    selection::Selection,
 };
 use crate::{
     text,
@@ -19,6 +25,16 @@ enum Placement {
 }
 
 impl App {
+    /// Lets the user pick among `traces`, of which the first are on the screen.
+    pub fn offer(&mut self, traces: Vec<PathBuf>) {
+        self.given = traces;
+        self.open_picker();
+    }
+
+    pub(super) fn open_picker(&mut self) {
+        self.dialog.open(Overlay::Picker(Picker::new(self)));
+    }
+
     /// Handles a key while the picker is open.
     pub(super) fn pick(&mut self, mut picker: Picker, action: Option<Action>) {
         match action {
@@ -41,21 +57,41 @@ impl App {
     fn try_open(&mut self, picker: &Picker, placement: Placement) -> Result<(), Error> {
         let mut columns = Vec::new();
         let mut arguments = None;
+        let mut wanted = Vec::new();
+        let mut keeps_runs = false;
         for choice in picker.chosen() {
-            if let Some(path) = &choice.trace {
-                columns.push(Column::of(Trace::open(path)?));
-            } else {
-                let started = self.simulator.start_preset(&choice.name);
-                columns.extend(started.map_err(Error::Simulator)?);
-                arguments = Some(vec![choice.name.clone()]);
+            match &choice.target {
+                Target::Run(id) => {
+                    wanted.push(*id);
+                    keeps_runs = true;
+                }
+                Target::Trace(path) => {
+                    let column = Column::of(Trace::open(path)?);
+                    wanted.push(column.id);
+                    columns.push(column);
+                    keeps_runs |= self.given.contains(path);
+                }
+                Target::Preset => {
+                    let started = self.simulator.start_preset(&choice.name);
+                    columns.extend(started.map_err(Error::Simulator)?);
+                    arguments = Some(vec![choice.name.clone()]);
+                }
             }
         }
         let warning = columns.iter().rev().find_map(Column::warning);
         match placement {
-            Placement::Beside => self.runs.add(columns)?,
-            Placement::Instead => {
+            Placement::Beside if !keeps_runs || wanted.len() == columns.len() => {
+                let displaced = self.runs.add(columns)?;
+                if !displaced.is_empty() {
+                    self.dialog.say(set_aside(&displaced));
+                }
+            }
+            // The marks on the runs at hand say where each column goes.
+            _ if keeps_runs => self.runs.show(&wanted, columns),
+            _ => {
                 self.runs = Runs::new(columns, arguments)?;
                 self.playback = Playback::new(None);
+                self.skips_lead_in = true;
                 self.selection = Selection::default();
                 self.options.camera = Camera::default();
             }
@@ -67,24 +103,30 @@ impl App {
         Ok(())
     }
 
-    /// Runs the column in focus again with `changes`, as a new column.
+    /// Runs the column in focus again with `changes`, as a new column that is compared with it.
     pub(super) fn try_changes(&mut self, changes: &[(String, String)]) -> Result<(), Error> {
-        self.runs.require_room(1)?;
-        let base = letter(self.runs.focus());
-        let started = self
-            .simulator
-            .start_variant(self.runs.focused().header(), changes);
-        self.runs.add(vec![started.map_err(Error::Simulator)?])?;
-        let new = letter(self.runs.focus());
+        let base = self.runs.focused();
+        let started = self.simulator.start_variant(base.header(), changes);
+        let mut column = started.map_err(Error::Simulator)?;
+        column.reference = Some(base.id);
+        column.is_what_if = true;
+        let displaced = self.runs.add(vec![column])?;
+        let [base, new] = self.runs.compared().unwrap_or_default().map(letter);
+        let hint = if displaced.is_empty() {
+            "x cancels or closes it, s saves it".into()
+        } else {
+            set_aside(&displaced)
+        };
         self.dialog.say(format!(
-            "{new} is {base} with that change; x cancels or closes it, s saves it"
+            "{new} is {base} with that change, and is compared with {base}; {hint}"
         ));
         self.columns_changed();
         Ok(())
     }
 
     /// Forgets what was worked out for the columns as they were.
-    fn columns_changed(&mut self) {
+    pub(super) fn columns_changed(&mut self) {
+        self.end_slow_motion();
         self.analysis.cancel_search();
         self.focus_changed();
     }
@@ -143,4 +185,11 @@ impl App {
         self.playback.pause();
         self.dialog.open(Overlay::Share(command));
     }
+}
+
+fn set_aside(schemes: &[String]) -> String {
+    format!(
+        "to make room, {} went aside (o brings runs back)",
+        schemes.join(" and ")
+    )
 }

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod app;
+mod article;
 mod column;
 mod curves;
 mod dialog;
@@ -13,6 +14,7 @@ mod filter;
 mod keys;
 mod manage;
 mod mouse;
+mod narration;
 mod navigate;
 mod opening;
 mod options;
@@ -22,14 +24,17 @@ mod picker;
 mod picture;
 mod playback;
 mod prompt;
+mod recording;
 mod runs;
 mod selection;
 mod simulator;
+mod slow;
 mod task;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod tour;
 mod update;
 
 use crossterm::event::KeyEvent;
@@ -44,6 +49,7 @@ pub use self::{
     opening::Opening,
     options::Tab,
     picture::{svg_of, text_of},
+    recording::{Film, Press, Script},
     runs::{MAX_COLUMNS, letter},
     simulator::{Job, Simulator},
     terminal::run,

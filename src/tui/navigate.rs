@@ -1,7 +1,7 @@
 //! Going to a time, an event, a difference or a cause, and choosing hosts, items and queries.
 
 use super::{
-    App, Tab,
+    App, Column, Tab,
     analysis::{self, Comparison, Found},
     filter::Filter,
     letter,
@@ -26,6 +26,20 @@ impl App {
         if let Some(note) = note {
             self.dialog.say(note);
         }
+    }
+
+    /// Moves the clock to the first queries that count. It plays on if it was playing.
+    pub(super) fn skip_warm_up(&mut self) {
+        let is_over = |column: &Column| {
+            let counted = column.player().state().metrics.counters(false);
+            counted.queries() > 0
+        };
+        if self.runs.columns().iter().all(is_over) {
+            return self.dialog.say("the warm-up is over already");
+        }
+        self.playback.cancel_seek();
+        self.selection.clear_query();
+        self.analysis.start_skip(&self.runs);
     }
 
     /// Goes to the neighbouring event of any column: of the followed host, if there is one.
@@ -82,9 +96,9 @@ impl App {
     }
 
     pub(super) fn jump_to_difference(&mut self, direction: Direction) {
-        if self.runs.focus() == 0 {
+        let Some([reference, other]) = self.runs.compared().map(|pair| pair.map(letter)) else {
             return self.dialog.say(self.runs.nothing_to_compare());
-        }
+        };
         let differences = match self.analysis.comparison().ready() {
             Some(Ok(Comparison { pairing, .. })) => match pairing {
                 Ok(pairing) => &pairing.differences,
@@ -110,24 +124,26 @@ impl App {
             .selection
             .query()
             .unwrap_or(QueryId { host, number: 0 });
-        let other = letter(self.runs.focus());
         let Some(index) = direction.neighbour(differences, &(self.playback.now(), from)) else {
-            return self
-                .dialog
-                .say(format!("no outcome differs between A and {other} that way"));
+            return self.dialog.say(format!(
+                "no outcome differs between {reference} and {other} that way"
+            ));
         };
         let (time, query) = differences[index];
         let place = text::count(index as u64 + 1);
         let count = text::count(differences.len() as u64);
         self.go_to_query(time, query);
+        if self.slow.is_some() {
+            return;
+        }
         let query = self.runs.names().query(query);
         let hint = match self.options.tab {
             Tab::Query => "goes to the cause",
             _ => "tells why",
         };
         self.dialog.say(format!(
-            "query {query} differs in A and {other} ({place} of {count} with the warm-up); \
-             enter {hint}"
+            "query {query} differs in {reference} and {other} ({place} of {count} with the warm-up); \
+             enter {hint}, p plays it"
         ));
     }
 
@@ -164,8 +180,9 @@ impl App {
             );
         };
         self.dialog.say(sentence);
+        let trail = story.trails[self.runs.focus()].as_ref();
         self.selection
-            .choose_item(story.trails[0].as_ref().map(|trail| trail.query.item));
+            .choose_item(trail.map(|trail| trail.query.item));
         self.selection.choose_query(story.query);
         self.selection.visit_host(cause.host);
         self.options.show_map();

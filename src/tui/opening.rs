@@ -7,6 +7,7 @@ use super::{
     filter::Filter,
     letter,
     options::{Camera, HostOrder, ViewOptions, ZOOM_LEVELS},
+    playback::Playback,
     selection::Selection,
     theme::{Glyphs, Theme},
 };
@@ -36,9 +37,21 @@ pub struct Opening {
     /// The query for the Query tab
     #[arg(long, value_name = "HOST:NUMBER")]
     pub query: Option<String>,
-    /// The column that the Query and Diff tabs compare with A [default: B]
+    /// The column in focus, which the map shows and the Query and Diff tabs compare [default: B]
     #[arg(long, value_name = "LETTER")]
     pub against: Option<char>,
+    /// Compare a column with another than A, as a what-if is with the run that it came from
+    #[arg(long, value_name = "LETTER=LETTER", value_parser = two_letters)]
+    pub versus: Vec<[char; 2]>,
+    /// Play the query in slow motion
+    #[arg(long, requires = "query")]
+    pub slow: bool,
+    /// Start with the tour
+    #[arg(long, conflicts_with = "slow")]
+    pub tour: bool,
+    /// Simulated seconds per real second [default: one that plays the run within 3 minutes]
+    #[arg(long, value_name = "TIMES", value_parser = speed)]
+    pub speed: Option<f64>,
     /// What the log and the keys < and > look for, such as "host 17 evict"
     #[arg(long, value_name = "TERMS")]
     pub find: Option<String>,
@@ -60,9 +73,26 @@ pub struct Opening {
     /// Show the event log
     #[arg(long)]
     pub log: bool,
-    /// Draw with ASCII characters only
+    /// Draw with ASCII characters only [default: where TERM is linux, or the locale is not UTF-8]
     #[arg(long)]
     pub ascii: bool,
+    /// Draw with blocks and braille, whatever TERM and the locale are
+    #[arg(long, conflicts_with = "ascii")]
+    pub unicode: bool,
+}
+
+fn two_letters(text: &str) -> Result<[char; 2], &'static str> {
+    match text.chars().collect::<Vec<_>>()[..] {
+        [column, '=', reference] => Ok([column, reference]),
+        _ => Err("write it like D=B"),
+    }
+}
+
+fn speed(text: &str) -> Result<f64, &'static str> {
+    let speed = text.trim_end_matches(['x', '×']).parse().ok();
+    speed
+        .filter(|speed| (0.001..=1e6).contains(speed))
+        .ok_or("write it like 4 or 0.25, from 0.001 to 1000000")
 }
 
 fn offset(text: &str) -> Result<Point, &'static str> {
@@ -82,6 +112,28 @@ fn offset(text: &str) -> Result<Point, &'static str> {
 }
 
 impl Opening {
+    /// Turns to ASCII where the terminal of this process is likely to lack other characters.
+    pub fn suit_terminal(&mut self) {
+        let glyphs = Glyphs::of_terminal(|name| std::env::var(name).ok());
+        self.ascii |= !self.unicode && glyphs == Glyphs::Ascii;
+    }
+
+    /// Sets the focus, and what each column is compared with.
+    pub(super) fn arrange(&self, runs: &mut Runs) -> Result<(), Error> {
+        if let Some(letter) = self.against {
+            runs.focus_on(runs.find_column(letter)?);
+        }
+        for &[one, other] in &self.versus {
+            let column = runs.find_column(one)?;
+            let reference = runs.find_column(other)?;
+            if column == 0 || column == reference {
+                return Err(Error::Versus(one, other));
+            }
+            runs.compare(column, reference);
+        }
+        Ok(())
+    }
+
     pub(super) fn selection(&self, runs: &Runs) -> Result<Selection, Error> {
         let query = self
             .query
@@ -158,6 +210,8 @@ impl App {
         let [x, y] = [offset.x, offset.y].map(|share| (share * 1e6).round() / 1e6);
         let is_default_focus = runs.focus() == 1 || runs.columns().len() == 1;
         let table = options.table.and_then(|order| order.to_possible_value());
+        let speed = self.playback.speed();
+        let suitable = Playback::suitable_speed(runs.likely_length());
         let values = [
             (
                 "--at",
@@ -176,11 +230,13 @@ impl App {
                 selection.filter().map(|filter| filter.text.clone()),
             ),
             ("--table", table.map(|order| order.get_name().into())),
+            ("--speed", (speed != suitable).then(|| speed.to_string())),
             ("--zoom", (zoom > 0).then(|| zoom.to_string())),
             ("--pan", ([x, y] != [0.0; 2]).then(|| format!("{x},{y}"))),
         ];
         let switches = [
             ("--follow", selection.followed_host().is_some()),
+            ("--slow", self.slow.is_some()),
             ("--window", options.windowed),
             ("--log", options.shows_log),
         ];
@@ -188,6 +244,12 @@ impl App {
         for (flag, value) in values {
             if let Some(value) = value {
                 flags.extend([flag.into(), value]);
+            }
+        }
+        for column in 0..runs.columns().len() {
+            if let Some(reference @ 1..) = runs.reference(column) {
+                let pair = format!("{}={}", letter(column), letter(reference));
+                flags.extend(["--versus".into(), pair]);
             }
         }
         for (flag, is_on) in switches {

@@ -23,6 +23,19 @@ pub struct ViewOptions {
 }
 
 impl ViewOptions {
+    /// The Overview, with nothing switched on.
+    pub fn new(theme: Theme) -> Self {
+        Self {
+            tab: Tab::Overview,
+            theme,
+            camera: Camera::default(),
+            table: None,
+            shows_log: false,
+            windowed: false,
+            captures_mouse: false,
+        }
+    }
+
     /// The length of the recent window in runs that last until `end`, if metrics are over one.
     pub fn window(&self, end: Time) -> Option<Time> {
         self.windowed.then_some(Time(end.0 / WINDOWS_PER_RUN))

@@ -7,19 +7,24 @@ use crate::{
     units::{Moment, Time},
 };
 
-const SPEEDS: [f64; 16] = [
-    0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 16.0, 64.0, 256.0, 1024.0,
+const SPEEDS: [f64; 20] = [
+    0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 16.0, 64.0, 256.0,
+    1024.0, 4096.0, 16384.0, 65536.0, 262144.0,
 ];
-/// The index of the speed that playback starts at.
-const DEFAULT_SPEED: usize = 11;
+/// Until the user picks a speed, it is the slowest that plays the whole run in so many seconds.
+const SUITABLE_SECONDS: f64 = 180.0;
+/// A short run is not stretched beyond this.
+const MIN_SUITABLE_SPEED: f64 = 0.25;
 
 #[derive(Debug, Clone)]
 pub struct Playback {
     now: Time,
     /// The direction of play, or `None` while paused.
     playing: Option<Direction>,
-    /// An index into [`SPEEDS`].
-    speed: usize,
+    /// Simulated seconds per real second.
+    speed: f64,
+    /// Whether the speed no longer follows the length of the runs.
+    is_speed_settled: bool,
     /// Where to go once the runs have got there.
     pending_seek: Option<Moment>,
     /// The bookmarks, in order of time.
@@ -32,7 +37,8 @@ impl Playback {
         Self {
             now: Time::ZERO,
             playing: at.is_none().then_some(Direction::Forward),
-            speed: DEFAULT_SPEED,
+            speed: 1.0,
+            is_speed_settled: false,
             pending_seek: at,
             bookmarks: Vec::new(),
         }
@@ -47,11 +53,39 @@ impl Playback {
     }
 
     pub fn speed(&self) -> f64 {
-        SPEEDS[self.speed]
+        self.speed
+    }
+
+    pub fn set_speed(&mut self, speed: f64) {
+        self.speed = speed;
+        self.settle_speed();
     }
 
     pub fn change_speed(&mut self, direction: Direction) {
-        self.speed = direction.step(self.speed, SPEEDS.len());
+        let mut speeds = SPEEDS.into_iter();
+        let next = match direction {
+            Direction::Back => speeds.rfind(|speed| *speed < self.speed),
+            Direction::Forward => speeds.find(|speed| *speed > self.speed),
+        };
+        self.set_speed(next.unwrap_or(self.speed));
+    }
+
+    /// The speed that suits runs of this `length`.
+    pub fn suitable_speed(length: Time) -> f64 {
+        let least = (length.secs() / SUITABLE_SECONDS).max(MIN_SUITABLE_SPEED);
+        let found = SPEEDS.into_iter().find(|speed| *speed >= least);
+        found.unwrap_or(SPEEDS[SPEEDS.len() - 1])
+    }
+
+    /// Takes the speed that suits runs of this `length`, unless it is settled.
+    pub fn suit_speed(&mut self, length: Time) {
+        if !self.is_speed_settled {
+            self.speed = Self::suitable_speed(length);
+        }
+    }
+
+    pub fn settle_speed(&mut self) {
+        self.is_speed_settled = true;
     }
 
     /// The simulated time that plays in `real` time.
@@ -85,6 +119,11 @@ impl Playback {
             Direction::Back => self.now - span,
             Direction::Forward => (self.now + span).min(end.max(self.now)),
         };
+    }
+
+    /// Where the clock will go once the runs have got there.
+    pub fn pending_seek(&self) -> Option<Moment> {
+        self.pending_seek
     }
 
     pub fn cancel_seek(&mut self) {

@@ -14,6 +14,7 @@ pub enum Question {
     Host,
     Item,
     WhatIf,
+    Explain,
     Save,
 }
 
@@ -25,6 +26,7 @@ impl Question {
             Self::Host => "host",
             Self::Item => "item",
             Self::WhatIf => "what if",
+            Self::Explain => "explain",
             Self::Save => "save to",
         }
     }
@@ -34,7 +36,10 @@ impl Question {
             Self::Time => "90, 1:30.5, 25% or end",
             Self::Find => "host 17, item 64, evict, several of these, or a query like 17:42",
             Self::Host | Self::Item => "its number or name",
-            Self::WhatIf => "cache.capacity=24 items, scheme=core or seed=2 (tab completes)",
+            Self::WhatIf => {
+                "cache.capacity=24 items, scheme=core or seed=2 (tab completes, ↑ recalls)"
+            }
+            Self::Explain => "a scheme, preset, policy, key or metric",
             Self::Save => "a folder for all unsaved runs, or FILE.ctrace for the one in focus",
         }
     }
@@ -44,6 +49,8 @@ impl Question {
 pub struct Prompt {
     pub question: Question,
     pub answer: String,
+    /// How many lines back in the history the answer is from, with what was typed before that.
+    recalled: Option<(usize, String)>,
 }
 
 /// What the word being typed could become.
@@ -57,6 +64,17 @@ impl Prompt {
     /// The word that is being typed.
     fn last_word(&self) -> &str {
         self.answer.rsplit(' ').next().unwrap_or_default()
+    }
+
+    /// Moves through the earlier lines, and past the latest to what was being typed.
+    fn recall(&mut self, direction: Direction, history: &[String]) {
+        let (back, typed) = self.recalled.take().unwrap_or((0, self.answer.clone()));
+        let back = match direction {
+            Direction::Back => history.len().min(back + 1),
+            Direction::Forward => back.saturating_sub(1),
+        };
+        self.answer = history.get(history.len() - back).unwrap_or(&typed).clone();
+        self.recalled = (back > 0).then_some((back, typed));
     }
 
     /// Extends the word being typed as far as all `completions` agree.
@@ -88,6 +106,7 @@ impl App {
         self.dialog.open(Overlay::Prompt(Prompt {
             question,
             answer: String::new(),
+            recalled: None,
         }));
     }
 
@@ -99,10 +118,20 @@ impl App {
             KeyCode::Enter if answer.is_empty() && prompt.question == Question::Save => {}
             KeyCode::Enter if answer.is_empty() => return,
             KeyCode::Enter => {
-                if let Err(error) = self.answer(prompt.question, answer) {
-                    self.dialog.say(error);
+                let Err(error) = self.answer(prompt.question, answer) else {
+                    return;
+                };
+                self.dialog.say(error);
+                // A what-if is long to type, so it stays to be corrected.
+                if prompt.question != Question::WhatIf {
+                    return;
                 }
-                return;
+            }
+            KeyCode::Up if prompt.question == Question::WhatIf => {
+                prompt.recall(Direction::Back, self.dialog.history());
+            }
+            KeyCode::Down if prompt.question == Question::WhatIf => {
+                prompt.recall(Direction::Forward, self.dialog.history());
             }
             KeyCode::Backspace => _ = prompt.answer.pop(),
             KeyCode::Delete => prompt.answer.clear(),
@@ -135,7 +164,11 @@ impl App {
                     .set_filter(Filter::parse(answer, &self.runs)?);
                 self.jump_to_match(Direction::Forward);
             }
-            Question::WhatIf => self.try_changes(&changes(answer))?,
+            Question::WhatIf => {
+                self.try_changes(&changes(answer))?;
+                self.dialog.remember(answer);
+            }
+            Question::Explain => self.explain(answer)?,
             Question::Save => self.save(answer.as_ref())?,
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! The runs on the screen, a column each, and which of them is in focus.
 
-use std::{fs, io, path::Path};
+use std::{fs, io, mem, path::Path};
 
 use rayon::prelude::*;
 
-use super::{Column, Error, filter::Filter};
+use super::{Column, Error, column::RunId, filter::Filter};
 use crate::{
     event::{Event, HostId, ItemId, Names, QueryId},
     text,
@@ -22,9 +22,19 @@ pub fn letter(column: usize) -> char {
 pub struct Runs {
     /// One to four columns. The first, A, is the baseline.
     columns: Vec<Column>,
-    /// The column that is compared with A, and that what-ifs start from.
+    /// The runs that gave up their columns to others. The picker brings them back.
+    aside: Vec<Column>,
+    /// The column that the map shows, that is compared with its reference, and that what-ifs start
+    /// from.
     focus: usize,
     /// The arguments of `view` that simulate exactly these columns, if there are any.
+    arguments: Option<Vec<String>>,
+}
+
+/// How the columns stood, so that a tour can leave them as it found them.
+pub struct Arrangement {
+    references: Vec<Option<RunId>>,
+    focus: usize,
     arguments: Option<Vec<String>>,
 }
 
@@ -36,6 +46,7 @@ impl Runs {
             count if count > MAX_COLUMNS => Err(Error::TooManyRuns),
             count => Ok(Self {
                 columns,
+                aside: Vec::new(),
                 focus: 1.min(count - 1),
                 arguments,
             }),
@@ -56,6 +67,27 @@ impl Runs {
 
     pub fn focused(&self) -> &Column {
         &self.columns[self.focus]
+    }
+
+    pub fn aside(&self) -> &[Column] {
+        &self.aside
+    }
+
+    /// The column that column `index` is compared with: the one that it came from, or else A.
+    pub fn reference(&self, index: usize) -> Option<usize> {
+        let wanted = self.columns[index].reference;
+        let found = self.columns.iter().position(|run| Some(run.id) == wanted);
+        (index > 0).then(|| found.unwrap_or(0))
+    }
+
+    /// The reference of the column in focus, and then that column. A has no reference.
+    pub fn compared(&self) -> Option<[usize; 2]> {
+        Some([self.reference(self.focus)?, self.focus])
+    }
+
+    /// Compares column `index` with column `reference` from now on.
+    pub fn compare(&mut self, index: usize, reference: usize) {
+        self.columns[index].reference = Some(self.columns[reference].id);
     }
 
     /// The names of hosts and items, as the baseline has them.
@@ -80,6 +112,18 @@ impl Runs {
     pub fn end(&self) -> Time {
         let ends = self.columns.iter().map(|column| column.trace().end());
         ends.max().unwrap_or_default()
+    }
+
+    /// How long the longest run lasts, or is likely to if it is still being simulated.
+    pub fn likely_length(&self) -> Time {
+        let length = |column: &Column| {
+            let so_far = column.trace().end() - column.trace().start();
+            match column.progress() {
+                Some(done) if done > 0.0 => Time::from_secs(so_far.secs() / done),
+                _ => so_far,
+            }
+        };
+        self.columns.iter().map(length).max().unwrap_or_default()
     }
 
     /// The most hosts that any run has.
@@ -117,7 +161,14 @@ impl Runs {
     }
 
     pub fn are_all_saved(&self) -> bool {
-        self.columns.iter().all(|column| column.file().is_some())
+        let mut all = self.columns.iter().chain(&self.aside);
+        all.all(|column| column.file().is_some())
+    }
+
+    /// Whether quitting would lose a run that no one command opens or makes again.
+    pub fn has_work_to_lose(&self) -> bool {
+        let is_at_risk = |run: &Column| run.is_what_if && run.file().is_none();
+        self.arguments().is_none() || self.aside.iter().any(is_at_risk)
     }
 
     /// The arguments of `view` that open these runs again, from their files or by simulating.
@@ -135,39 +186,106 @@ impl Runs {
         }
     }
 
-    pub fn focus_on(&mut self, wanted: char) -> Result<(), Error> {
+    /// The column that goes by the letter `wanted`.
+    pub fn find_column(&self, wanted: char) -> Result<usize, Error> {
         let count = self.columns.len();
         let found = (0..count).find(|column| letter(*column) == wanted.to_ascii_uppercase());
-        self.focus = found.ok_or(Error::NoSuchColumn {
+        found.ok_or(Error::NoSuchColumn {
             wanted,
             last: letter(count - 1),
-        })?;
-        Ok(())
+        })
+    }
+
+    pub fn focus_on(&mut self, column: usize) {
+        self.focus = column.min(self.columns.len() - 1);
     }
 
     pub fn focus_next(&mut self) {
         self.focus = Direction::Forward.cycle(self.focus, self.columns.len());
     }
 
-    pub fn require_room(&self, more: usize) -> Result<(), Error> {
-        if self.columns.len() + more > MAX_COLUMNS {
+    /// Adds columns at the right, and moves the focus to the last. The column that had the focus
+    /// stays, and others are set aside to make room. Returns the schemes of those.
+    pub fn add(&mut self, columns: Vec<Column>) -> Result<Vec<String>, Error> {
+        if columns.len() >= MAX_COLUMNS {
             return Err(Error::NoRoomBeside);
         }
-        Ok(())
-    }
-
-    /// Adds columns at the right, and moves the focus to the last.
-    pub fn add(&mut self, columns: Vec<Column>) -> Result<(), Error> {
-        self.require_room(columns.len())?;
+        let mut displaced = Vec::new();
+        while self.columns.len() + columns.len() > MAX_COLUMNS {
+            let index = self.least_needed();
+            let mut column = self.columns.remove(index);
+            self.focus -= usize::from(index < self.focus);
+            displaced.push(column.header().scheme.clone());
+            column.unload();
+            self.aside.push(column);
+        }
         self.columns.extend(columns);
         self.focus = self.columns.len() - 1;
         self.arguments = None;
-        Ok(())
+        Ok(displaced)
     }
 
-    /// Swaps the column in focus with A.
+    /// The column to set aside: never the one in focus, and if possible neither A nor one that
+    /// another is compared with. The oldest what-if goes first, and otherwise the last column.
+    fn least_needed(&self) -> usize {
+        let need = |index: &usize| {
+            let run = &self.columns[*index];
+            let is_reference = |other: &Column| other.reference == Some(run.id);
+            let age = if run.is_what_if {
+                *index
+            } else {
+                2 * MAX_COLUMNS - index
+            };
+            (*index == 0, self.columns.iter().any(is_reference), age)
+        };
+        let others = (0..self.columns.len()).filter(|index| *index != self.focus);
+        others.min_by_key(need).unwrap_or(0)
+    }
+
+    /// Takes a run out from among those that are set aside.
+    fn take_aside(&mut self, id: RunId) -> Option<Column> {
+        let index = self.aside.iter().position(|run| run.id == id)?;
+        Some(self.aside.remove(index))
+    }
+
+    /// Shows just the runs `wanted`, in that order, and sets all others aside. The runs that are
+    /// not here yet are among `opened`.
+    pub fn show(&mut self, wanted: &[RunId], opened: Vec<Column>) {
+        self.aside.extend(mem::take(&mut self.columns));
+        self.aside.extend(opened);
+        self.columns = wanted
+            .iter()
+            .filter_map(|id| self.take_aside(*id))
+            .collect();
+        self.aside.iter_mut().for_each(Column::unload);
+        self.focus_on(1);
+        self.arguments = None;
+    }
+
+    pub fn arrangement(&self) -> Arrangement {
+        Arrangement {
+            references: self.columns.iter().map(|run| run.reference).collect(),
+            focus: self.focus,
+            arguments: self.arguments.clone(),
+        }
+    }
+
+    /// Closes the columns that were added since `earlier`, and compares the others as then.
+    pub fn rearrange(&mut self, earlier: &Arrangement) {
+        self.columns.truncate(earlier.references.len());
+        for (column, reference) in self.columns.iter_mut().zip(&earlier.references) {
+            column.reference = *reference;
+        }
+        self.focus_on(earlier.focus);
+        self.arguments.clone_from(&earlier.arguments);
+    }
+
+    /// Swaps the column in focus with A, which every other is compared with from now on.
     pub fn promote(&mut self) {
         self.columns.swap(0, self.focus);
+        for column in &mut self.columns {
+            column.reference = None;
+        }
         self.arguments = None;
     }
 
@@ -190,14 +308,19 @@ impl Runs {
                 failures.push(format!("{}: {error}", letter(index)));
             }
         }
+        for column in &mut self.aside {
+            if let Err(error) = column.poll_job() {
+                failures.push(format!("a run that is set aside: {error}"));
+            }
+        }
         failures
     }
 
-    /// Brings every column to `now`, with metrics over `window` and the events that pass `log`.
+    /// Brings each column to its time, with metrics over `window` and the events that pass `log`.
     /// Returns the warning of a trace that turned out to be damaged on the way.
     pub fn seek(
         &mut self,
-        now: Time,
+        times: &[Time],
         window: Option<Time>,
         log: Option<&Filter>,
     ) -> Option<String> {
@@ -206,10 +329,11 @@ impl Runs {
         let mut players: Vec<_> = self.columns.iter_mut().map(Column::player_mut).collect();
         players
             .par_iter_mut()
+            .zip(times)
             .with_max_len(1)
-            .for_each(|player| player.seek(now));
-        for column in &mut self.columns {
-            column.measure(now, window);
+            .for_each(|(player, time)| player.seek(*time));
+        for (column, time) in self.columns.iter_mut().zip(times) {
+            column.measure(*time, window);
             if let Some(filter) = log {
                 column.read_log(filter);
             }
@@ -248,17 +372,22 @@ impl Runs {
             .extension()
             .is_some_and(|extension| extension == trace::EXTENSION);
         let mut copies = Vec::new();
-        for (index, column) in self.columns.iter().enumerate() {
+        let shown = self.columns.len();
+        for (index, column) in self.columns.iter().chain(&self.aside).enumerate() {
+            let name = match index.checked_sub(shown) {
+                None => letter(index).to_string(),
+                Some(aside) => format!("aside{}", aside + 1),
+            };
             let path = if is_file && index == self.focus {
                 target.to_owned()
             } else if !is_file && column.file().is_none() {
                 let scheme = text::file_name(&column.header().scheme);
-                target.join(format!("{}-{scheme}.{}", letter(index), trace::EXTENSION))
+                target.join(format!("{name}-{scheme}.{}", trace::EXTENSION))
             } else {
                 continue;
             };
             if column.is_simulating() {
-                return Err(Error::StillSimulating(letter(index)));
+                return Err(Error::StillSimulating(name));
             }
             if path.exists() {
                 return Err(Error::FileExists(path));
@@ -267,7 +396,10 @@ impl Runs {
         }
         let count = copies.len();
         for (index, path) in copies {
-            let column = &mut self.columns[index];
+            let column = match index.checked_sub(shown) {
+                None => &mut self.columns[index],
+                Some(aside) => &mut self.aside[aside],
+            };
             match copy(column.path(), &path) {
                 Ok(()) => column.set_file(path),
                 Err(cause) => return Err(Error::Save { path, cause }),

@@ -46,7 +46,7 @@ impl Selection {
 
     /// The query that the Query tab is about.
     pub fn shown_query(&self, runs: &Runs) -> QueryId {
-        let host = runs.baseline().scene().host(self.host);
+        let host = runs.focused().scene().host(self.host);
         let latest = host.and_then(|host| host.ended).map(|(query, ..)| query.id);
         self.query.or(latest).unwrap_or(QueryId {
             host: self.host,

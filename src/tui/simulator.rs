@@ -12,6 +12,12 @@ pub trait Simulator {
 
     fn schemes(&self) -> Vec<String>;
 
+    /// A line about a scheme, if it is a known one.
+    fn about(&self, scheme: &str) -> Option<String>;
+
+    /// What `cooplab explain` says of a scheme, preset, policy, key or metric.
+    fn explain(&self, name: &str) -> anyhow::Result<String>;
+
     /// Starts a run for each of the preset's schemes.
     fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>>;
 

@@ -96,6 +96,12 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
         }
     }
 
+    /// The key of the work that is going on, or else of the result.
+    pub fn key(&self) -> Option<&K> {
+        let running = self.running.as_ref().map(|(key, _)| key);
+        running.or(self.ready.as_ref().map(|(key, _)| key))
+    }
+
     pub fn ready(&self) -> Option<&Result<T, Error>> {
         self.ready.as_ref().map(|(_, result)| result)
     }

@@ -79,6 +79,7 @@ fn restore_terminal() {
 pub fn run(mut stage: Stage) -> io::Result<()> {
     if let Some(app) = stage.app() {
         app.analysis.mark_differences();
+        app.offers_tour = app.playback.pending_seek().is_none() && app.slow.is_none();
     }
     let _panics = Panics::hold(restore_terminal);
     let (sender, inputs) = mpsc::channel();
@@ -93,9 +94,7 @@ pub fn run(mut stage: Stage) -> io::Result<()> {
         }
         screen.draw(&mut stage)?;
         // With nothing going on, the thread sleeps until there is input.
-        let was_playing = stage
-            .app()
-            .is_some_and(|app| app.playback.playing().is_some());
+        let was_playing = stage.app().is_some_and(|app| app.is_playing());
         let first = if was_playing || stage.app().is_some_and(|app| app.is_busy()) {
             inputs
                 .recv_timeout(FRAME.saturating_sub(last_frame.elapsed()))

@@ -13,6 +13,7 @@ pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const CHOSEN: Style = Style::new().add_modifier(Modifier::REVERSED);
 pub const GOOD: Style = Style::new().fg(Color::Green);
 pub const BAD: Style = Style::new().fg(Color::Red);
+pub const MESSAGES: Style = Style::new().fg(Color::LightBlue);
 pub const ACCENT: Style = Style::new().fg(Color::Cyan);
 
 pub fn of_source(source: Source) -> Style {
@@ -25,11 +26,41 @@ pub fn of_source(source: Source) -> Style {
     ][source as usize])
 }
 
+/// What fills a bar for `source`, so that the sources differ without colour too.
+pub fn fill_of(source: Source) -> &'static str {
+    ["█", "▓", "▒", "░", "×"][source as usize]
+}
+
+/// The colour of a run's curve, where the runs share a plot.
+pub fn of_run(column: usize) -> Style {
+    Style::new().fg([Color::Reset, Color::Cyan, Color::Yellow, Color::Magenta][column % 4])
+}
+
 /// The characters that the terminal's font has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Glyphs {
     Unicode,
     Ascii,
+}
+
+impl Glyphs {
+    /// What a terminal with these environment variables is likely to have.
+    pub fn of_terminal(variable: impl Fn(&str) -> Option<String>) -> Self {
+        let is_plain = |term: String| term == "linux" || term == "dumb" || term.starts_with("vt");
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .filter_map(&variable)
+            .find(|locale| !locale.is_empty());
+        // Windows has no such variables. Elsewhere, to have none is to have the locale `C`.
+        let is_utf8 = locale.map_or(cfg!(windows), |locale| {
+            locale.to_lowercase().replace('-', "").contains("utf8")
+        });
+        if is_utf8 && !variable("TERM").is_some_and(is_plain) {
+            Self::Unicode
+        } else {
+            Self::Ascii
+        }
+    }
 }
 
 /// What the terminal can show. Panels draw for the best one, and the frame is then made plainer.
@@ -67,12 +98,21 @@ fn plain(glyph: char) -> char {
         '\u{2800}' => ' ',
         '\u{2801}'..='\u{28ff}' | '·' | '░' => '.',
         '…' => '~',
-        '╭' | '╮' | '╰' | '╯' | '┏' | '┓' | '┗' | '┛' | '┼' | '▒' | '±' => '+',
+        '╭' | '╮' | '╰' | '╯' | '┏' | '┓' | '┗' | '┛' | '┼' | '├' | '┤' | '▒' | '±' => {
+            '+'
+        }
         '─' | '−' | '▃' | '╸' => '-',
         '━' | '▓' | '▄' | '▅' => '=',
         '│' | '┃' | '‖' => '|',
         '┊' => ':',
-        '╵' => '\'',
+        '▀' => '"',
+        '┳' => 'T',
+        '»' => '>',
+        '◐' => 'c',
+        '◑' => 'e',
+        '◇' => 'h',
+        '◈' => '$',
+        '–' => '-',
         '▁' | '▂' => '_',
         '▆' | '▇' | '█' | '■' => '#',
         '▶' | '▸' | '→' => '>',
@@ -80,7 +120,8 @@ fn plain(glyph: char) -> char {
         '▲' | '↑' => '^',
         '▼' | '▾' | '↓' => 'v',
         '•' | '○' => 'o',
-        '●' | '◉' => '@',
+        '●' => 'O',
+        '◉' => '@',
         '◆' => '*',
         '×' => 'x',
         _ => '?',

@@ -8,7 +8,6 @@ use super::{
     App, Tab,
     dialog::{Overlay, Status},
     keys::{self, Action},
-    picker::Picker,
 };
 use crate::{trace::Direction, units::Time};
 
@@ -49,6 +48,9 @@ impl App {
             Err(flow) => return flow,
         };
         let status = self.dialog.take_status();
+        self.offers_tour = false;
+        self.skips_lead_in = false;
+        self.narration.release();
         match (self.dialog.take_overlay(), keys::action_of(code)) {
             (Some(Overlay::Prompt(prompt)), _) => self.edit(prompt, code),
             (Some(Overlay::Picker(picker)), action) => self.pick(picker, action),
@@ -56,9 +58,10 @@ impl App {
                 let scroll = direction.step(scroll, keys::all().count() / 2);
                 self.dialog.open(Overlay::Help { scroll });
             }
+            (Some(Overlay::Article(article)), Some(action)) => self.read(article, action),
             (None, Some(Action::Quit)) => {
-                // Runs that one command opens or makes again are no loss.
-                if status == Some(Status::ConfirmQuit) || self.runs.arguments().is_some() {
+                self.act_on_tour(Action::Quit);
+                if status == Some(Status::ConfirmQuit) || !self.runs.has_work_to_lose() {
                     return Flow::Quit;
                 }
                 self.dialog.confirm_quit();
@@ -70,7 +73,14 @@ impl App {
     }
 
     pub(super) fn act(&mut self, action: Action) {
+        if self.act_on_tour(action) || self.act_in_slow_motion(action) {
+            return;
+        }
         match action {
+            Action::SlowMotion => self.slow_down(self.selection.shown_query(&self.runs)),
+            Action::SkipWarmUp => self.skip_warm_up(),
+            Action::Explain => self.explain_scheme(),
+            Action::Tour => self.start_tour(),
             Action::Play(direction) => self.toggle_play(direction),
             Action::Speed(direction) => self.playback.change_speed(direction),
             Action::Scrub(direction) => self.shift(direction, self.playback.span(SCRUB)),
@@ -102,9 +112,7 @@ impl App {
             Action::Focus => self.focus_next(),
             Action::Promote => self.promote(),
             Action::Close => self.close(),
-            Action::Open => self
-                .dialog
-                .open(Overlay::Picker(Picker::new(&*self.simulator))),
+            Action::Open => self.open_picker(),
             Action::Share => self.share(),
             Action::Mouse => self.toggle_mouse(),
             Action::Help => self.dialog.open(Overlay::Help { scroll: 0 }),

@@ -9,39 +9,45 @@ use ratatui::{
 };
 
 use super::{
-    View, hoard,
+    View,
+    cycle::{self, Cycle, StripCell, on_air, shade},
+    hoard,
     layout::{Area, Fraction},
     network,
-    pane::{Pane, faint, heading, highlight, strong},
-    station::{self, Station},
+    pane::{self, Pane, faint, heading, highlight, strong},
+    queues,
+    station::Station,
 };
 use crate::{
-    event::{HostId, ItemId, Names, Program, Query, SlotContent, Source, Tuning},
-    replay::Scene,
+    event::{HostId, ItemId, Names, Program, Query, SlotContent, Tuning},
+    replay::{Queue, Scene},
     text,
-    tui::{
-        Column,
-        theme::{self, CHOSEN, STRONG},
-    },
+    tui::Column,
     units::Time,
 };
 
-/// A shade for each disk, the fastest first.
-const SHADES: [&str; 4] = ["█", "▓", "▒", "░"];
 /// From this height on, blank rows part the lists.
-const ROOMY_HEIGHT: usize = 27;
+const ROOMY_HEIGHT: usize = 22;
+const ONE_ROW_LEGEND_WIDTH: usize = 50;
 /// The most that the strip takes of the rows below the title.
 const MAX_STRIP_HEIGHT: Fraction = Fraction(1, 8);
-/// What the disks get of the rows below the cycle.
-const DISKS_HEIGHT: Fraction = Fraction(9, 20);
+/// The most that the disks get of the rows below the cycle, and the cells that an item takes.
+const DISKS_HEIGHT: Fraction = Fraction(2, 5);
+const ITEM_WIDTH: usize = 4;
+/// What the charts of the queues get of the tab.
+const QUEUES_HEIGHT: Fraction = Fraction(2, 5);
+/// The same in a run without a broadcast, which has less else to show.
+const PULL_QUEUES_HEIGHT: Fraction = Fraction(3, 5);
 /// The rows that are kept for the loads of the uplink and of the pull channels.
 const LOAD_ROWS: usize = 2;
+/// The slots of so many listeners are marked.
+const MAX_AWAITED: usize = 24;
 /// The widths from which rows are spelt out in full, and in part.
 const LONG_ROWS_WIDTH: usize = 40;
 const MEDIUM_ROWS_WIDTH: usize = 30;
 
 /// Where a run's items come from when no peer has them, which decides what this tab shows.
-enum Origin<'a> {
+pub enum Origin<'a> {
     Disconnected,
     Servers,
     PullOnly,
@@ -49,7 +55,7 @@ enum Origin<'a> {
 }
 
 impl<'a> Origin<'a> {
-    fn of(scene: &'a Scene) -> Self {
+    pub fn of(scene: &'a Scene) -> Self {
         match &scene.program {
             _ if scene.disconnected => Self::Disconnected,
             _ if scene.pull_channels.is_none() => Self::Servers,
@@ -59,47 +65,71 @@ impl<'a> Origin<'a> {
     }
 }
 
-/// Shows the gist of the tab in two or three rows.
-pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
-    let scene = view.column.scene();
-    match Origin::of(scene) {
-        Origin::Disconnected => hoard::render_brief(view, area, buffer),
-        Origin::Servers => network::render_brief(view, area, buffer),
-        Origin::PullOnly => Station::of(view.column, 0).draw(&mut Pane::new(buffer, area)),
-        Origin::Broadcast(program) => {
-            let mut pane = Pane::new(buffer, area);
-            Cycle::of(view, program, pane.width()).draw_brief(&mut pane);
-            Waiting::of(scene).draw(&mut pane);
-        }
-    }
+/// The cycle of the run in `view`, with the slots that its listeners wait for.
+pub fn cycle(view: View, program: &Program, cells: usize) -> Cycle {
+    let listeners = Listeners::of(view.column, program, 1 + MAX_AWAITED).shown;
+    let awaited: Vec<usize> = listeners
+        .iter()
+        .filter_map(|listener| listener.slot)
+        .collect();
+    Cycle::of(view.column, program, view.item(), &awaited, cells)
 }
 
-pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
+    let rows = area.row_count();
     match Origin::of(view.column.scene()) {
         Origin::Disconnected => hoard::render(view, area, buffer),
-        Origin::Servers => network::render(view, area, buffer),
-        Origin::PullOnly => {
-            let mut pane = Pane::new(buffer, area);
-            pane.line(heading("no broadcast", "in this run"));
-            pane.skip(1);
-            Station::of(view.column, pane.height()).draw(&mut pane);
+        Origin::Servers => {
+            network::render(view, area.cut_all_but(QUEUES_HEIGHT.of(rows)), buffer);
+            queues::render(view, &[Queue::Radio], area, buffer);
         }
-        Origin::Broadcast(program) => render_broadcast(view, program, area, buffer),
+        Origin::PullOnly => {
+            let mut pane = Pane::new(buffer, area.cut_all_but(PULL_QUEUES_HEIGHT.of(rows)));
+            pane.line(heading("no broadcast", "in this run"));
+            Station::of(view.column, pane.height()).draw(&mut pane);
+            queues::render(
+                view,
+                &[Queue::Uplink, Queue::Pull, Queue::Radio],
+                area,
+                buffer,
+            );
+        }
+        Origin::Broadcast(program) => {
+            let above = area.cut_all_but(QUEUES_HEIGHT.of(rows));
+            render_broadcast(view, program, above, buffer);
+            queues::render(
+                view,
+                &[Queue::Broadcast, Queue::Uplink, Queue::Pull],
+                area,
+                buffer,
+            );
+        }
     }
 }
 
 fn render_broadcast(view: View, program: &Program, area: Rect, buffer: &mut Buffer) {
     let now = view.column.time;
-    let next_index = program.next_heard(None, now).map(|heard| heard - now);
-    let layout = Layout::new(area, program.slots.len(), next_index.iter().len());
-    Cycle::of(view, program, layout.strip_cells).draw(&layout, buffer);
-    if let Some(wait) = next_index {
-        Pane::new(buffer, layout.next_index).spread(
-            faint("i next index in"),
-            [text::millis(wait.millis()).into()],
-        );
+    let disks = Disks::of(view, program);
+    let layout = Layout::new(area, program.slots.len(), &disks);
+    let cycle = cycle(view, program, layout.strip_cells);
+    Pane::new(buffer, layout.title).spread(
+        heading("cycle", text::count(cycle.number)),
+        [faint(cycle.duration_in_words())],
+    );
+    cycle.draw_strip(&mut Pane::new(buffer, layout.strip));
+    let mut keys = vec![
+        pane::key(StripCell::Head.span(), &cycle.on_air),
+        pane::key(StripCell::Awaited.span(), "awaited"),
+    ];
+    if let Some(heard) = program.next_heard(None, now) {
+        let wait = text::millis((heard - now).millis());
+        keys.push(pane::key(
+            StripCell::Index.span(),
+            &format!("index, next in {wait}"),
+        ));
     }
-    Disks::of(view, program).draw(&mut Pane::new(buffer, layout.disks));
+    Pane::new(buffer, layout.legend).legend(&keys);
+    disks.draw(&mut Pane::new(buffer, layout.disks));
     Listeners::of(view.column, program, layout.listeners.row_count())
         .draw(&mut Pane::new(buffer, layout.listeners));
     Station::of(view.column, layout.station.row_count())
@@ -111,20 +141,19 @@ struct Layout {
     strip: Rect,
     /// The cells of the strip. In one row it fills the width; in several, no slot has two cells.
     strip_cells: usize,
-    on_air: Rect,
-    next_index: Rect,
+    legend: Rect,
     disks: Rect,
     listeners: Rect,
     station: Rect,
 }
 
 impl Layout {
-    fn new(mut area: Rect, slots: usize, index_rows: usize) -> Self {
+    fn new(mut area: Rect, slots: usize, disks: &Disks) -> Self {
         let gap = area.gap_from(ROOMY_HEIGHT);
-        let width = area.column_count();
+        let width = area.column_count().max(1);
         let title = area.cut_top(1);
         let strip_rows = slots
-            .div_ceil(width.max(1))
+            .div_ceil(width)
             .min(MAX_STRIP_HEIGHT.of(area.row_count()))
             .max(1);
         let strip_cells = if strip_rows > 1 {
@@ -133,9 +162,10 @@ impl Layout {
             width
         };
         let strip = area.cut_top(strip_rows);
-        let on_air = area.cut_top(1);
-        let next_index = area.cut_spaced(index_rows, gap);
-        let disks = area.cut_spaced(DISKS_HEIGHT.of(area.row_count()), gap);
+        let legend = area.cut_spaced(if width >= ONE_ROW_LEGEND_WIDTH { 1 } else { 2 }, gap);
+        let needed = |disk: &Disk| 1 + (disk.items.len() * ITEM_WIDTH).div_ceil(width);
+        let disk_rows: usize = disks.disks.iter().map(needed).sum();
+        let disks = area.cut_spaced(disk_rows.min(DISKS_HEIGHT.of(area.row_count())), gap);
         // Only a roomy tab gives the station's transfers half of what is left.
         let lists = if gap > 0 { 2 } else { 1 };
         let listeners = area.cut_top(area.row_count().saturating_sub(LOAD_ROWS).div_ceil(lists));
@@ -143,116 +173,10 @@ impl Layout {
             title,
             strip,
             strip_cells,
-            on_air,
-            next_index,
+            legend,
             disks,
             listeners,
             station: area,
-        }
-    }
-}
-
-fn shade(disk: u8) -> Span<'static> {
-    Span::styled(
-        SHADES[usize::from(disk).min(SHADES.len() - 1)],
-        theme::of_source(Source::Broadcast),
-    )
-}
-
-/// The item on air, or `None` during an index.
-fn on_air(program: &Program, now: Time) -> Option<ItemId> {
-    program.slots.get(program.head(now))?.item()
-}
-
-struct Cycle {
-    /// The number of the present cycle, from 1.
-    number: u64,
-    slots: usize,
-    duration: Time,
-    on_air: String,
-    strip: Vec<StripCell>,
-}
-
-/// What a cell of the strip shows of the slots that it covers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum StripCell {
-    Head,
-    ChosenItem,
-    Disk(u8),
-    Index,
-}
-
-impl Cycle {
-    fn of(view: View, program: &Program, cells: usize) -> Self {
-        let now = view.column.time;
-        let slots = &program.slots;
-        let head = program.head(now);
-        let chosen = view.item();
-        // Indexes that would fill half of the strip give way to the disks.
-        let indexes_crowd = slots.iter().filter(|slot| slot.item().is_none()).count() * 2 > cells;
-        let cell = |cell: usize| {
-            let first = cell * slots.len() / cells;
-            let end = ((cell + 1) * slots.len() / cells)
-                .max(first + 1)
-                .min(slots.len());
-            let covered = &slots[first..end];
-            let last_disk = covered.iter().rev().find_map(|slot| match slot.content {
-                SlotContent::Item { disk, .. } => Some(disk),
-                SlotContent::Index => None,
-            });
-            match last_disk {
-                _ if (first..end).contains(&head) => StripCell::Head,
-                _ if chosen.is_some() && covered.iter().any(|slot| slot.item() == chosen) => {
-                    StripCell::ChosenItem
-                }
-                Some(disk) if indexes_crowd || covered.iter().all(|slot| slot.item().is_some()) => {
-                    StripCell::Disk(disk)
-                }
-                _ => StripCell::Index,
-            }
-        };
-        let (cycles, _) = program.phase(now);
-        Self {
-            number: program
-                .cycles_before
-                .saturating_add(cycles)
-                .saturating_add(1),
-            slots: slots.len(),
-            duration: program.cycle(),
-            on_air: match on_air(program, now) {
-                Some(item) => format!("item {}", view.column.names().item(item)),
-                None => "index".into(),
-            },
-            strip: (0..cells).map(cell).collect(),
-        }
-    }
-
-    fn draw_brief(&self, pane: &mut Pane) {
-        let mut remark = format!("cycle {}", text::count(self.number));
-        if pane.width() >= LONG_ROWS_WIDTH {
-            remark += &format!(", {}", text::counted(self.slots as u64, "slot"));
-        }
-        pane.spread(heading("air", remark), [Span::raw(&self.on_air)]);
-        self.draw_strip(&mut pane.take(1));
-    }
-
-    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
-        let duration = faint(format!("takes {}", text::millis(self.duration.millis())));
-        Pane::new(buffer, layout.title)
-            .spread(heading("cycle", text::count(self.number)), [duration]);
-        self.draw_strip(&mut Pane::new(buffer, layout.strip));
-        Pane::new(buffer, layout.on_air).spread(faint("▼ on air"), [Span::raw(&self.on_air)]);
-    }
-
-    fn draw_strip(&self, pane: &mut Pane) {
-        let span = |cell: &StripCell| match cell {
-            StripCell::Head => Span::styled("▼", STRONG),
-            StripCell::ChosenItem => Span::styled("*", CHOSEN),
-            StripCell::Disk(disk) => shade(*disk),
-            StripCell::Index => Span::raw("i"),
-        };
-        for row in self.strip.chunks(pane.width().max(1)) {
-            pane.line(Line::from_iter(row.iter().map(span)));
         }
     }
 }
@@ -301,7 +225,7 @@ impl<'a> Disks<'a> {
             let title = vec![
                 shade(disk.index),
                 strong(format!(" disk {}", u32::from(disk.index) + 1)),
-                faint(format!(" ×{}", disk.frequency)),
+                faint(format!(" {}× a cycle", disk.frequency)),
             ];
             pane.spread(
                 title,
@@ -341,30 +265,6 @@ fn listening(scene: &Scene) -> impl Iterator<Item = (&Query, Tuning)> {
         })
 }
 
-/// How many queries and messages wait for the station.
-struct Waiting {
-    listening: usize,
-    uplink: usize,
-    downlink: usize,
-}
-
-impl Waiting {
-    fn of(scene: &Scene) -> Self {
-        Self {
-            listening: listening(scene).count(),
-            uplink: station::uplink(scene).count(),
-            downlink: station::downlink(scene).count(),
-        }
-    }
-
-    fn draw(&self, pane: &mut Pane) {
-        pane.line(faint(format!(
-            "{} listening, {} on the uplink, {} pulled",
-            self.listening, self.uplink, self.downlink
-        )));
-    }
-}
-
 struct Listeners<'a> {
     count: usize,
     shown: Vec<Listener>,
@@ -377,6 +277,8 @@ struct Listener {
     /// Whether the host will hear an index before its item.
     awaits_index: bool,
     wait: Time,
+    /// The slot that the host knows its item to be in.
+    slot: Option<usize>,
 }
 
 impl<'a> Listeners<'a> {
@@ -392,6 +294,9 @@ impl<'a> Listeners<'a> {
             Listener {
                 host: query.id.host,
                 item: query.item,
+                slot: airs
+                    .filter(|_| index.is_none())
+                    .map(|airs| cycle::slot_ending(program, airs)),
                 awaits_index: index.is_some(),
                 wait: index.or(airs).map_or(Time::ZERO, |heard| heard - now),
             }
@@ -421,7 +326,7 @@ impl<'a> Listeners<'a> {
             let what = if listener.awaits_index {
                 "index"
             } else {
-                "airs"
+                "slot"
             };
             let link = if pane.width() >= MEDIUM_ROWS_WIDTH {
                 " in"

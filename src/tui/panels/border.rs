@@ -7,7 +7,7 @@ use ratatui::{
     widgets::{Block, BorderType, Clear, Padding, Widget},
 };
 
-use super::pane::strong;
+use super::pane::{Pane, strong};
 use crate::tui::theme::FAINT;
 
 /// From this width on, a blank column stands between a border and what is inside.
@@ -23,12 +23,48 @@ pub fn inside(area: Rect) -> Rect {
 pub fn titled<'a>(title: impl Into<Line<'a>>) -> Block<'a> {
     let mut title = title.into();
     for span in &mut title.spans {
-        span.style = span.style.remove_modifier(FAINT.add_modifier);
+        if span.style != FAINT {
+            span.style = span.style.remove_modifier(FAINT.add_modifier);
+        }
     }
     Block::bordered()
         .title(title)
         .border_type(BorderType::Rounded)
         .border_style(FAINT)
+}
+
+/// Draws a box that shares its top row with any box above it, and returns its inside. The `remark`
+/// stands at the right end of that row, if it fits.
+pub fn draw_section<'a, 'b>(
+    title: impl Into<Line<'a>>,
+    remark: impl Into<Line<'a>>,
+    area: Rect,
+    buffer: &'b mut Buffer,
+) -> Pane<'b> {
+    if area.height >= 2 && area.width >= 2 {
+        let is_joined = buffer[(area.x, area.y)].symbol() == "╰";
+        let title = padded(title.into());
+        let remark = padded(remark.into());
+        let fits = title.width() + remark.width() + 2 <= area.width.into();
+        let mut block = titled(title);
+        if fits {
+            block = block.title(remark.right_aligned());
+        }
+        block.render(area, buffer);
+        if is_joined {
+            buffer[(area.x, area.y)].set_char('├');
+            buffer[(area.right() - 1, area.y)].set_char('┤');
+        }
+    }
+    Pane::new(buffer, inside(area))
+}
+
+fn padded(mut line: Line) -> Line {
+    if line.width() > 0 {
+        line.spans.insert(0, " ".into());
+        line.push_span(" ");
+    }
+    line
 }
 
 /// Clears `area`, and draws a border around it.

@@ -9,22 +9,18 @@ use ratatui::{
 
 use super::{
     View, charts,
-    layout::scroll,
-    pane::{Pane, faint, heading, pointer, strong},
+    pane::{Pane, faint, heading},
 };
 use crate::{
     event::{HostId, ItemId, Label, Names, NoteValue, Subject},
     replay::{Change, HostScene},
     text,
-    tui::theme::{BAD, CHOSEN, GOOD},
+    tui::theme::{ACCENT, BAD, CHOSEN, GOOD},
     units::{Capacity, Time},
 };
 
-/// The widths from which the order is spelt out, and from which times have milliseconds.
-const LONG_ORDER_WIDTH: usize = 24;
+/// The width from which times have milliseconds.
 const FULL_TIMES_WIDTH: usize = 36;
-const MIN_NAME_WIDTH: usize = 2;
-const MAX_NAME_WIDTH: usize = 12;
 
 /// How full a cache is.
 pub fn occupancy(host: &HostScene) -> String {
@@ -77,83 +73,61 @@ impl CacheEntry {
     }
 }
 
-/// A row for each host around the chosen one.
-pub struct CacheRows<'a> {
-    pub rows: Vec<CacheRow>,
+/// The chosen host's cache in one run, as a row.
+pub struct CacheRow<'a> {
+    /// The entries, each with whether the host has it in the run's reference too.
+    pub entries: Vec<(CacheEntry, bool)>,
+    /// What the host evicted when its cache last changed.
+    pub evicted: Option<ItemId>,
     names: &'a Names,
 }
 
-pub struct CacheRow {
-    pub name: String,
-    pub is_chosen: bool,
-    pub is_asleep: bool,
-    pub entries: Vec<CacheEntry>,
-    /// What the chosen host evicted when its cache last changed.
-    pub evicted: Option<ItemId>,
-}
-
-impl<'a> CacheRows<'a> {
-    /// `rows` includes the heading. An entry and its gap take two of a row's `cells` at least.
-    pub fn of(view: View<'a>, rows: usize, cells: usize) -> Self {
-        let hosts = &view.column.scene().hosts;
-        let names = view.column.names();
-        let row = |index: usize| {
-            let id = HostId(index as u32);
-            let host = &hosts[index];
-            let is_chosen = id == view.host();
-            let mut latest = host
-                .changes
-                .iter()
-                .take_while(|change| change.time == host.changes[0].time);
-            CacheRow {
-                name: names.host(id),
-                is_chosen,
-                is_asleep: host.asleep_since.is_some(),
-                entries: CacheEntry::all(view, id, host)
-                    .take(cells.div_ceil(2))
-                    .collect(),
-                evicted: latest
-                    .find(|change| is_chosen && change.reason.is_some())
-                    .map(|change| change.item),
-            }
-        };
-        let shown = scroll(view.host().index(), hosts.len(), rows.saturating_sub(1));
-        Self {
-            rows: shown.map(row).collect(),
-            names,
-        }
+impl<'a> CacheRow<'a> {
+    /// An entry and its gap take two of the row's `cells` at least.
+    pub fn of(view: View<'a>, cells: usize) -> Option<Self> {
+        let host = view.column.scene().host(view.host())?;
+        let twin = view
+            .reference()
+            .and_then(|other| other.column.scene().host(view.host()));
+        let is_shared = |item| twin.is_none_or(|twin| twin.cache.contains(item));
+        let mut latest = host
+            .changes
+            .iter()
+            .take_while(|change| change.time == host.changes[0].time);
+        Some(Self {
+            entries: CacheEntry::all(view, view.host(), host)
+                .take(cells.div_ceil(2))
+                .map(|entry| (entry, is_shared(entry.item)))
+                .collect(),
+            evicted: latest
+                .find(|change| change.reason.is_some())
+                .map(|change| change.item),
+            names: view.column.names(),
+        })
     }
 
     pub fn draw(&self, pane: &mut Pane) {
-        let order = if pane.width() >= LONG_ORDER_WIDTH {
-            "newest ▸ oldest"
-        } else {
-            "new ▸ old"
-        };
-        pane.spread(strong("caches"), [faint(order)]);
-        let longest = self.rows.iter().map(|row| row.name.chars().count()).max();
-        let width = longest.unwrap_or(0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
-        for row in &self.rows {
-            let state = if row.is_asleep { 'z' } else { ':' };
-            let label = format!("{}{:>width$}{state}", pointer(row.is_chosen), row.name);
-            let label = if row.is_chosen {
-                strong(label)
-            } else {
-                faint(label)
-            };
-            let evicted = row
-                .evicted
-                .map(|item| Span::styled(format!(" −{}", self.names.item(item)), BAD));
-            let mut line = pane.take(1);
-            let room = line
-                .width()
-                .saturating_sub(evicted.as_ref().map_or(0, Span::width));
-            let entries = row.entries.iter().map(|entry| entry.line(self.names));
-            line.take_left(room)
-                .flow([label.into()].into_iter().chain(entries), " ", 1);
-            if let Some(evicted) = evicted {
-                line.line(evicted);
+        let evicted = self.evicted.map(|item| {
+            Line::from_iter([faint(" evicted "), Span::styled(self.names.item(item), BAD)])
+        });
+        let room = pane
+            .width()
+            .saturating_sub(evicted.as_ref().map_or(0, Line::width));
+        let entry = |(entry, is_shared): &(CacheEntry, bool)| {
+            let mut line = entry.line(self.names);
+            if !is_shared {
+                line.spans.insert(0, Span::styled("[", ACCENT));
+                line.push_span(Span::styled("]", ACCENT));
             }
+            line
+        };
+        let mut row = pane.take_left(room);
+        if self.entries.is_empty() {
+            row.line(faint("empty"));
+        }
+        row.flow(self.entries.iter().map(entry), " ", 1);
+        if let Some(evicted) = evicted {
+            pane.line(evicted);
         }
     }
 }
@@ -196,7 +170,7 @@ impl<'a> Contents<'a> {
     }
 
     pub fn draw(&self, pane: &mut Pane) {
-        pane.spread(heading("cache", &self.occupancy), [faint("new ▸ old")]);
+        pane.spread(heading("cache", &self.occupancy), [faint("newest first")]);
         let entries = self.entries.iter().map(|entry| entry.line(self.names));
         pane.flow(entries, " ", usize::MAX);
     }

@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     replay::{Bucket, Latencies},
-    tui::{Column, theme::ACCENT},
+    tui::{
+        Column,
+        theme::{ACCENT, STRONG},
+    },
     units::Time,
 };
 
@@ -151,6 +154,15 @@ impl LogAxis {
         })
     }
 
+    /// For each cell, the share of a column's queries that were answered that soon.
+    pub fn cdf(self, column: &Column) -> Vec<f64> {
+        let mut cdf = stacked(&self.histogram(column));
+        for cell in 1..cdf.len() {
+            cdf[cell] += cdf[cell - 1];
+        }
+        cdf
+    }
+
     /// Each power of ten that has room, written from where it falls.
     pub fn labels(self) -> String {
         let mut labels = String::from("0");
@@ -175,55 +187,96 @@ impl LogAxis {
 pub struct TimeSeries {
     pub values: Vec<f64>,
     pub top: f64,
+    pub start: Time,
     pub end: Time,
 }
 
 impl TimeSeries {
     /// `metric` gets a cell's bucket and its length in seconds.
     pub fn of(view: View, cells: usize, metric: impl Fn(&Bucket, f64) -> f64) -> Self {
-        let cells = cells.max(1);
-        let end = view.app.runs.end().max(Time(1));
-        let series = |column: &Column| -> Vec<f64> {
-            let timeline = &column.player().state().metrics.timeline;
-            let bucket_s = timeline.width().secs();
-            let bucket_at =
-                |cell: usize| (end.secs() * cell as f64 / cells as f64 / bucket_s) as usize;
-            let value = |cell: usize| {
-                let first = bucket_at(cell);
-                let count = (bucket_at(cell + 1) - first).max(1);
-                let buckets = timeline.buckets().iter().skip(first).take(count);
-                let seconds = buckets.len() as f64 * bucket_s;
-                let mut sum = Bucket::default();
-                for bucket in buckets {
-                    sum.add(*bucket);
-                }
-                if seconds > 0.0 {
-                    metric(&sum, seconds)
-                } else {
-                    0.0
-                }
-            };
-            (0..cells).map(value).collect()
+        let series = |view: View| -> Vec<f64> {
+            let value = |(bucket, seconds)| metric(&bucket, seconds);
+            buckets(view, cells).into_iter().map(value).collect()
         };
-        let mut all: Vec<Vec<f64>> = view.columns().map(series).collect();
+        let mut all: Vec<Vec<f64>> = View::all(view.app).map(series).collect();
         Self {
             top: peak(all.iter().flatten().copied()),
             values: all.swap_remove(view.index),
-            end,
+            start: Time::ZERO,
+            end: view.app.runs.end(),
         }
     }
 
     /// `top` is the top of the scale in words.
-    pub fn draw(&self, title: Line, top: &str, layout: &ChartLayout, buffer: &mut Buffer) {
-        Pane::new(buffer, layout.title).spread(title, [faint(format!("top {top}"))]);
+    pub fn draw(
+        &self,
+        title: Line,
+        top: &str,
+        style: Style,
+        layout: &ChartLayout,
+        buffer: &mut Buffer,
+    ) {
+        Pane::new(buffer, layout.title).spread(title, [faint(format!("0 to {top}"))]);
         draw_columns(
             &mut Pane::new(buffer, layout.plot),
             &self.values,
             self.top,
-            |_| ACCENT,
+            |_| style,
         );
-        Pane::new(buffer, layout.axis).spread(faint("0:00"), [faint(short_clock(self.end))]);
+        let [start, end] = [self.start, self.end].map(|time| faint(short_clock(time)));
+        Pane::new(buffer, layout.axis).spread(start, [end]);
     }
+}
+
+/// Of so many `cells` over the length of the runs, those up to now: what each holds, and its
+/// length in seconds.
+pub fn buckets(view: View, cells: usize) -> Vec<(Bucket, f64)> {
+    let cells = cells.max(1);
+    let end = view.app.runs.end().max(Time(1));
+    let timeline = &view.column.player().state().metrics.timeline;
+    let bucket_s = timeline.width().secs();
+    let bucket_at = |cell: usize| (end.secs() * cell as f64 / cells as f64 / bucket_s) as usize;
+    let merged = |cell: usize| {
+        let first = bucket_at(cell);
+        let count = (bucket_at(cell + 1) - first).max(1);
+        let buckets = timeline.buckets().iter().skip(first).take(count);
+        let seconds = buckets.len() as f64 * bucket_s;
+        let mut sum = Bucket::default();
+        for bucket in buckets {
+            sum.add(*bucket);
+        }
+        (seconds > 0.0).then_some((sum, seconds))
+    };
+    (0..cells).map_while(merged).collect()
+}
+
+/// A bar of `width` in which each part has its share. A part shows its percentage where that fits.
+pub fn stacked_bar(
+    parts: &[(f64, Span<'static>)],
+    width: usize,
+    has_labels: bool,
+) -> Vec<Span<'static>> {
+    let mut spans = Vec::new();
+    let mut sum = 0.0;
+    let mut used = 0;
+    for (share, fill) in parts {
+        sum += share;
+        let cells = ((sum * width as f64).round() as usize)
+            .min(width)
+            .saturating_sub(used);
+        used += cells;
+        let filled = |cells| Span::styled(fill.content.repeat(cells), fill.style);
+        let label = format!("{:.0}%", share * 100.0);
+        match cells.checked_sub(label.len() + 1).filter(|_| has_labels) {
+            Some(spare) => {
+                let label = Span::styled(label, STRONG);
+                spans.extend([filled(1 + spare / 2), label, filled(spare - spare / 2)]);
+            }
+            None => spans.push(filled(cells)),
+        }
+    }
+    spans.push(" ".repeat(width - used).into());
+    spans
 }
 
 /// A time without its milliseconds.

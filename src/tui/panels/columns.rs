@@ -30,28 +30,23 @@ const NOTE_MARGIN: Fraction = Fraction(1, 3);
 const FULL_KEYS_WIDTH: u16 = 60;
 /// The two corners of a frame's top row.
 const CORNERS: usize = 2;
+/// The corners, and the blanks around and within a title.
+const TITLE_MARGIN: usize = CORNERS + 3;
 
 /// Draws `panel` in as many columns as are at least `min_width` wide.
 pub fn render(
     app: &App,
-    mut area: Rect,
+    area: Rect,
     min_width: usize,
     buffer: &mut Buffer,
     panel: impl Fn(View, Rect, &mut Buffer),
 ) {
-    let count = app.runs.columns().len();
-    let shown = shown_columns(count, app.runs.focus(), area.column_count() / min_width);
-    // Equal widths keep the columns' layouts and scales alike.
-    let width = area.column_count() / shown.len();
-    for index in &shown {
-        let view = View::new(app, *index);
-        let layout = Layout::new(area.cut_left(width), &app.options);
-        let hidden = if shown.last() == Some(index) {
-            count - shown.len()
-        } else {
-            0
-        };
-        Frame::of(view, hidden).draw(layout.frame, buffer);
+    let places = places(app, area, min_width);
+    let hidden = app.runs.columns().len() - places.len();
+    for (place, &(view, area)) in places.iter().enumerate() {
+        let layout = Layout::new(area, &app.options);
+        let is_last = place + 1 == places.len();
+        Frame::of(view, if is_last { hidden } else { 0 }).draw(layout.frame, buffer);
         match CatchingUp::of(view) {
             Some(note) => note.draw(&mut Pane::new(buffer, layout.note)),
             None => panel(view, layout.panel, buffer),
@@ -62,10 +57,32 @@ pub fn render(
     }
 }
 
-/// The columns that are shown where there is `room` for so many: the focus, and then from A on.
-pub fn shown_columns(count: usize, focus: usize, room: usize) -> Vec<usize> {
+/// The columns that fit `area` if each is at least `min_width` wide, and where they go.
+pub fn places(app: &App, mut area: Rect, min_width: usize) -> Vec<(View<'_>, Rect)> {
+    let views = shown(app, area.column_count() / min_width);
+    // Equal widths keep the columns' layouts and scales alike.
+    let width = area.column_count() / views.len();
+    views
+        .into_iter()
+        .map(|view| (view, area.cut_left(width)))
+        .collect()
+}
+
+/// The columns that are shown where there is `room` for so many.
+pub fn shown(app: &App, room: usize) -> Vec<View<'_>> {
+    let runs = &app.runs;
+    let first = runs.compared().unwrap_or_default();
+    let shown = shown_columns(runs.columns().len(), first, room);
+    shown
+        .into_iter()
+        .map(|index| View::new(app, index))
+        .collect()
+}
+
+/// The focus has the first claim on `room`, then its reference, and then the columns from A on.
+pub fn shown_columns(count: usize, [reference, focus]: [usize; 2], room: usize) -> Vec<usize> {
     let mut shown: Vec<usize> = (0..count).collect();
-    shown.sort_by_key(|index| (*index != focus, *index));
+    shown.sort_by_key(|index| (*index != focus, *index != reference, *index));
     shown.truncate(room.max(1));
     shown.sort_unstable();
     shown
@@ -102,7 +119,9 @@ impl Layout {
 /// What a column's border says.
 pub struct Frame {
     pub name: String,
-    /// The keys that differ from A's, each with its value here.
+    /// A line about the scheme, if it is a known one.
+    pub about: Option<String>,
+    /// The keys that differ from those of the reference, each with its value here.
     pub changes: Vec<(String, String)>,
     pub notes: Vec<String>,
     pub is_focused: bool,
@@ -110,8 +129,10 @@ pub struct Frame {
 
 impl Frame {
     /// `hidden` is the number of columns without room that this frame is to tell of.
-    pub fn of(View { app, index, column }: View, hidden: usize) -> Self {
-        let changes = setup_differences(app.runs.baseline().header(), column.header())
+    pub fn of(view: View, hidden: usize) -> Self {
+        let View { app, index, column } = view;
+        let reference = view.reference().unwrap_or(view);
+        let changes = setup_differences(reference.column.header(), column.header())
             .into_iter()
             .filter(|[key, ..]| key != "scheme")
             .map(|[key, _, value]| (key, value));
@@ -119,10 +140,11 @@ impl Frame {
             (Some(progress), _) => Some(format!("simulating {:.0}%", progress * 100.0)),
             (_, Some(Flaw::Cut)) => Some("cut short".into()),
             (_, Some(_)) => Some("damaged".into()),
-            _ => (column.time < app.playback.now()).then(|| "ended".into()),
+            _ => (column.trace().end() < app.playback.now()).then(|| "ended".into()),
         };
         let notes = [
             state,
+            (reference.index > 0).then(|| format!("vs {}", letter(reference.index))),
             column.warming_up.then(|| "warm-up".into()),
             app.window()
                 .map(|window| format!("last {}", text::millis(window.millis()))),
@@ -130,10 +152,40 @@ impl Frame {
         ];
         Self {
             name: format!("{} {}", letter(index), column.header().scheme),
+            about: app.simulator.about(&column.header().scheme),
             changes: changes.collect(),
             notes: notes.into_iter().flatten().collect(),
             is_focused: index == app.runs.focus() && app.runs.columns().len() > 1,
         }
+    }
+
+    /// What sets the run apart: its changes, or else the rule of its scheme.
+    pub fn description(&self) -> String {
+        let changes = self
+            .changes
+            .iter()
+            .map(|(key, value)| format!("{key}={value}"));
+        match &self.about {
+            Some(about) if self.changes.is_empty() => {
+                // Such a line may begin with the name, which stands before it already.
+                let rule = about
+                    .split_once(": ")
+                    .filter(|(name, _)| !name.contains(' '));
+                rule.map_or(about.as_str(), |(_, rule)| rule).into()
+            }
+            _ => changes.collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    /// The name, and as much of the description as fits a border of `width`.
+    pub fn described(&self, width: usize) -> Line<'static> {
+        let room = width.saturating_sub(self.name.chars().count() + TITLE_MARGIN);
+        let description = ellipsised(self.description(), room);
+        let mut line = Line::from(strong(&self.name));
+        if !description.is_empty() {
+            line.push_span(format!(" {description}"));
+        }
+        line
     }
 
     fn draw(&self, area: Rect, buffer: &mut Buffer) {
@@ -150,8 +202,7 @@ impl Frame {
             .column_count()
             .saturating_sub(name.chars().count() + CORNERS);
         if changes.trim_end().chars().count() > room {
-            changes = changes.chars().take(room.saturating_sub(1)).collect();
-            changes.push('…');
+            changes = ellipsised(changes, room);
         }
         let mut block = border::titled(vec![strong(name), changes.into()]);
         if self.is_focused {
@@ -165,20 +216,28 @@ impl Frame {
     }
 }
 
+fn ellipsised(text: String, room: usize) -> String {
+    match room.checked_sub(1) {
+        _ if text.chars().count() <= room => text,
+        Some(kept) => text.chars().take(kept).chain(['…']).collect(),
+        None => String::new(),
+    }
+}
+
 /// A run that has not yet been simulated as far as the clock.
-struct CatchingUp {
+pub struct CatchingUp {
     progress: f64,
     reached: Time,
 }
 
 impl CatchingUp {
-    fn of(view: View) -> Option<Self> {
+    pub fn of(view: View) -> Option<Self> {
         let progress = view.column.progress()?;
         let reached = view.column.trace().end();
         (reached < view.app.playback.now()).then_some(Self { progress, reached })
     }
 
-    fn draw(&self, pane: &mut Pane) {
+    pub fn draw(&self, pane: &mut Pane) {
         pane.line(strong("simulating…"));
         pane.line(charts::bar(self.progress, pane.width()));
         pane.paragraph(&format!(

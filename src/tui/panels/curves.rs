@@ -1,22 +1,19 @@
 //! A sweep's curves with their error bars, and the estimates at the chosen point.
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
 use ratatui::{
     buffer::Buffer,
     layout::{Position, Rect},
     style::{Color, Style},
-    symbols::Marker,
     text::{Line, Span},
-    widgets::{
-        Widget,
-        canvas::{self, Canvas},
-    },
+    widgets::Widget,
 };
 
 use super::{
-    border, chrome,
+    border, chrome, footer,
     layout::{Area, Fraction, scroll},
+    lines::{self, DOTS},
     note_if_too_small, overlays,
     pane::{Pane, faint, pointer, strong},
 };
@@ -45,8 +42,6 @@ const MIN_PLOT_COLUMNS: usize = 4;
 const MAX_HELP_WIDTH: u16 = 54;
 /// The hints for this many keys at the end of the table always show.
 const LAST_HINTS: usize = 2;
-/// How far the outermost dots of a cell are from its middle, across and up, in cells.
-const DOT_REACH: [f64; 2] = [0.25, 0.375];
 
 pub fn render(curves: &Curves, buffer: &mut Buffer) {
     if note_if_too_small(buffer) {
@@ -224,25 +219,23 @@ impl Chart {
     }
 
     fn draw_lines(&self, plot: Rect, buffer: &mut Buffer) {
-        let bounds = |cells: u16, reach: f64| [-reach, f64::from(cells - 1) + reach];
-        let paint = |canvas: &mut canvas::Context| {
-            for curve in &self.curves {
-                for pair in curve.points.windows(2) {
-                    let [x1, y1] = self.offset(pair[0].x, pair[0].y, plot);
-                    let [x2, y2] = self.offset(pair[1].x, pair[1].y, plot);
-                    canvas.draw(&canvas::Line::new(x1, y1, x2, y2, colour(curve.scheme)));
-                }
-            }
+        let dot = |point: &CurvePoint| {
+            let [right, up] = self.offset(point.x, point.y, plot);
+            let cell = [right, f64::from(plot.height - 1) - up];
+            [0, 1].map(|axis| (cell[axis] + 0.5) * DOTS[axis] as f64 - 0.5)
         };
-        Canvas::default()
-            .marker(Marker::Braille)
-            .x_bounds(bounds(plot.width, DOT_REACH[0]))
-            .y_bounds(bounds(plot.height, DOT_REACH[1]))
-            .paint(paint)
-            .render(plot, buffer);
+        let line = |curve: &Curve| {
+            let pieces = curve
+                .points
+                .windows(2)
+                .map(|pair| [dot(&pair[0]), dot(&pair[1])]);
+            (Style::new().fg(colour(curve.scheme)), pieces.collect())
+        };
+        lines::draw_curves(&Vec::from_iter(self.curves.iter().map(line)), plot, buffer);
     }
 
-    /// Draws every error bar, and then every letter, so that no bar hides a letter.
+    /// Draws every error bar, and then every letter, so that no bar hides a letter. A letter whose
+    /// cell is taken goes to the nearest free one in its row.
     fn draw_points(&self, plot: Rect, buffer: &mut Buffer) {
         for curve in &self.curves {
             for point in &curve.points {
@@ -252,11 +245,16 @@ impl Chart {
                 }
             }
         }
-        for curve in &self.curves {
+        let mut taken = BTreeSet::new();
+        for curve in self.curves.iter().rev() {
             for point in &curve.points {
                 let at = self.cell(point.x, point.y, plot);
-                let style = if point.is_chosen { CHOSEN } else { STRONG };
-                buffer.set_span(at.x, at.y, &tag(curve.scheme).patch_style(style), 1);
+                let free = (plot.left()..plot.right()).filter(|x| !taken.contains(&(*x, at.y)));
+                if let Some(x) = free.min_by_key(|x| x.abs_diff(at.x)) {
+                    taken.insert((x, at.y));
+                    let style = if point.is_chosen { CHOSEN } else { STRONG };
+                    buffer.set_span(x, at.y, &tag(curve.scheme).patch_style(style), 1);
+                }
             }
         }
     }
@@ -380,12 +378,12 @@ impl Estimates {
 fn draw_hints(seed: Option<u64>, pane: &mut Pane) {
     let hint = |key: &Binding| match seed {
         Some(seed) if key.shown == "enter" => {
-            chrome::hint(key.shown, &format!("{} seed {seed}", key.hint))
+            footer::hint(key.shown, &format!("{} seed {seed}", key.hint))
         }
-        _ => chrome::hint(key.shown, key.hint),
+        _ => footer::hint(key.shown, key.hint),
     };
     let (optional, last) = KEYS.split_at(KEYS.len() - LAST_HINTS);
-    pane.line(chrome::fit_hints(
+    pane.line(footer::fit_hints(
         optional.iter().map(hint),
         last.iter().map(hint),
         pane.width(),

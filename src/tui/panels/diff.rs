@@ -1,4 +1,4 @@
-//! The Diff tab: A against the column in focus.
+//! The Diff tab: the column in focus against its reference.
 
 use ratatui::{buffer::Buffer, layout::Rect, text::Line, widgets::Widget};
 
@@ -36,16 +36,16 @@ const DIVERGENCE_ROWS: usize = 3;
 
 pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     let inside = border::inside(area);
-    if app.runs.focus() == 0 {
+    let Some(compared) = app.runs.compared() else {
         border::titled(strong(" Diff ")).render(area, buffer);
         return Pane::new(buffer, inside).paragraph(app.runs.nothing_to_compare());
-    }
-    let sides = [app.runs.baseline(), app.runs.focused()];
+    };
+    let sides = compared.map(|index| &app.runs.columns()[index]);
     let [a, b] = sides.map(Column::header);
-    let other = letter(app.runs.focus());
+    let letters = compared.map(letter);
     border::titled(strong(format!(
-        " A {} against {other} {} ",
-        a.scheme, b.scheme
+        " {} {} against {} {} ",
+        letters[0], a.scheme, letters[1], b.scheme
     )))
     .render(area, buffer);
 
@@ -54,18 +54,18 @@ pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     draw_settings(&settings, &mut Pane::new(buffer, layout.scenario));
     let metrics = metrics(
         sides,
-        other,
+        letters,
         layout.metrics.row_count(),
         layout.metrics.column_count(),
     );
     draw_table(&metrics, None, &mut Pane::new(buffer, layout.metrics));
-    Caches::of(sides, app.selection.host()).draw(other, &mut Pane::new(buffer, layout.caches));
-    outcomes::render(app, layout.outcomes, layout.gap, buffer);
+    Caches::of(sides, app.selection.host()).draw(letters, &mut Pane::new(buffer, layout.caches));
+    outcomes::render(app, letters, layout.outcomes, layout.gap, buffer);
     if let Some(comparison) = app.analysis.comparison().value() {
         let mut pane = Pane::new(buffer, layout.divergence);
         match &comparison.divergence {
             Some(divergence) => {
-                FirstDivergence::of(divergence, sides, pane.height()).draw(other, &mut pane)
+                FirstDivergence::of(divergence, sides, pane.height()).draw(letters, &mut pane)
             }
             None => pane.line(heading("no divergence:", "the events are the same")),
         }
@@ -126,7 +126,7 @@ fn draw_settings(settings: &[[String; 3]], pane: &mut Pane) {
 }
 
 /// Both sides' metrics so far: all that say something if they fit `height`, or else the main ones.
-fn metrics(sides: [&Column; 2], other: char, height: usize, width: usize) -> Table {
+fn metrics(sides: [&Column; 2], letters: [char; 2], height: usize, width: usize) -> Table {
     let mut rows = report::rows(&sides.map(|column| &column.summary));
     rows.retain(|row| !row.is_idle());
     if rows.len() >= height {
@@ -139,7 +139,8 @@ fn metrics(sides: [&Column; 2], other: char, height: usize, width: usize) -> Tab
     } else {
         "so far"
     };
-    let mut table = Table::new(1, [span, "A", &other.to_string(), "change"]);
+    let [a, b] = letters.map(String::from);
+    let mut table = Table::new(1, [span, &a, &b, "change"]);
     for row in rows {
         let a = row.values[0];
         let b = row.values[1];
@@ -213,7 +214,7 @@ impl Caches {
         }
     }
 
-    fn draw(&self, other: char, pane: &mut Pane) {
+    fn draw(&self, letters: [char; 2], pane: &mut Pane) {
         let alike = Unit::Share.show(self.alike);
         pane.line(heading("caches now", format!("{alike} of entries alike")));
         let [a, b] = self.distinct.map(|items| text::count(items as u64));
@@ -222,7 +223,7 @@ impl Caches {
             format!("{a} → {b}").into(),
         ]);
         let rows = (pane.height() / self.exclusive.len()).max(1);
-        for (letter, exclusive) in ['A', other].into_iter().zip(&self.exclusive) {
+        for (letter, exclusive) in letters.into_iter().zip(&self.exclusive) {
             let Some(Exclusive { host, items }) = exclusive else {
                 continue;
             };
@@ -265,13 +266,13 @@ impl FirstDivergence {
         }
     }
 
-    fn draw(&self, other: char, pane: &mut Pane) {
+    fn draw(&self, letters: [char; 2], pane: &mut Pane) {
         let alike = text::counted(self.alike, "event");
         pane.line(heading("first divergence", format!("after {alike} alike")));
         for event in &self.before {
             pane.line(faint(format!("  {event}")));
         }
-        for (letter, event) in ['A', other].into_iter().zip(&self.next) {
+        for (letter, event) in letters.into_iter().zip(&self.next) {
             pane.line(vec![strong(format!("{letter} ")), event.into()]);
         }
     }

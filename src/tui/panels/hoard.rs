@@ -35,8 +35,20 @@ const MAX_HOARD_ROWS: usize = 6;
 /// From this width on, the first miss is called so in full.
 const FIRST_MISS_WIDTH: usize = 34;
 
-pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
-    Totals::of(view, &copies(view.column)).draw(&mut Pane::new(buffer, area));
+/// The gist of the panel in a line.
+pub fn brief(view: View) -> Vec<Span<'static>> {
+    let totals = Totals::of(view, &copies(view.column));
+    let mut spans = vec![
+        text::count(totals.distinct).into(),
+        faint(" items  "),
+        format!("{:>3}", text::count(totals.duplicates)).into(),
+        faint(" duplicates"),
+    ];
+    if totals.cost.value.is_some() {
+        spans.push(faint("  cost "));
+        spans.extend(totals.cost.spans());
+    }
+    spans
 }
 
 pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
@@ -156,7 +168,7 @@ impl Totals {
 
     fn draw(&self, pane: &mut Pane) {
         pane.spread(strong("cost"), self.cost.spans());
-        let duplicates = faint(format!("+{} twins", text::count(self.duplicates)));
+        let duplicates = faint(format!("+{} duplicates", text::count(self.duplicates)));
         pane.spread(heading("hoarded", text::count(self.distinct)), [duplicates]);
         pane.spread(
             strong("hit ratio"),

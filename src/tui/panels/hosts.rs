@@ -1,79 +1,64 @@
-//! The Hosts tab: the map or a table of all hosts, and the details of the chosen one.
+//! The Hosts tab: the map, the chosen host in each run, and every cache; or a table of all hosts.
 
 use ratatui::{buffer::Buffer, layout::Rect};
 
 use super::{
-    View, host_details,
+    View,
+    columns::{self, Frame},
+    copies, host_details,
     host_table::HostTable,
     layout::{Area, Fraction},
-    map::{self, Legend},
-    pane::Pane,
+    map,
+    pane::{Pane, strong},
 };
+use crate::tui::{App, options::HostOrder};
 
-/// The details stand beside the map in an area that is this wide, and wider than this multiple of
-/// its height. Otherwise they stand below.
+/// The details stand beside the table in an area that is this wide, and wider than this multiple
+/// of its height. Otherwise they stand below.
 const SIDE_BY_SIDE_WIDTH: usize = 74;
 const SIDE_BY_SIDE_ASPECT: Fraction = Fraction(5, 2);
-const LEFT_WIDTH: Fraction = Fraction(3, 5);
+const TABLE_SHARE: Fraction = Fraction(3, 5);
 const GUTTER: usize = 2;
-const TABLE_HEIGHT: Fraction = Fraction(3, 5);
-const MAP_HEIGHT: Fraction = Fraction(11, 20);
 /// From this height on, a blank row stands above the details.
 const GAP_HEIGHT: usize = 27;
-/// From this width on, the legend needs only one of its rows.
-const ONE_ROW_LEGEND_WIDTH: usize = 70;
+/// The least that the map gets of the width. It gets more where the details need no more.
+const MAP_WIDTH: Fraction = Fraction(7, 20);
+const MAX_DETAILS_WIDTH: usize = 44;
+const GRIDS_HEIGHT: Fraction = Fraction(2, 5);
+const MIN_GRID_WIDTH: usize = 39;
 
-pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
-    let layout;
-    if let Some(order) = view.app.options.table {
-        layout = Layout::new(area, TABLE_HEIGHT.of(area.row_count()));
-        let table = HostTable::of(
-            view,
-            order,
-            layout.all.row_count(),
-            layout.all.column_count(),
-        );
-        table.draw(&mut Pane::new(buffer, layout.all));
+pub fn render(app: &App, mut area: Rect, buffer: &mut Buffer) {
+    if let Some(order) = app.options.table {
+        let table = |view: View, area, buffer: &mut Buffer| render_table(view, order, area, buffer);
+        return columns::render(app, area, columns::MIN_WIDTH, buffer, table);
+    }
+    let mut details = area.cut_all_but(GRIDS_HEIGHT.of(area.row_count()));
+    let width = details.column_count();
+    let unneeded = width.saturating_sub(app.runs.columns().len() * MAX_DETAILS_WIDTH);
+    let map = details.cut_left(MAP_WIDTH.of(width).max(unneeded));
+    map::render_section(View::focused(app), map, buffer);
+    columns::render(
+        app,
+        details,
+        columns::MIN_WIDTH,
+        buffer,
+        host_details::render,
+    );
+    for (view, area) in columns::places(app, area, MIN_GRID_WIDTH) {
+        copies::render_section(view, strong(Frame::of(view, 0).name).into(), area, buffer);
+    }
+}
+
+fn render_table(view: View, order: HostOrder, mut area: Rect, buffer: &mut Buffer) {
+    let width = area.column_count();
+    let table;
+    if width >= SIDE_BY_SIDE_WIDTH && width > SIDE_BY_SIDE_ASPECT.of(area.row_count()) {
+        table = area.cut_left(TABLE_SHARE.of(width));
+        area.cut_left(GUTTER);
     } else {
-        let full = map::rows_for(view.app, area.column_count()) + Legend::MAX_ROWS;
-        layout = Layout::new(area, MAP_HEIGHT.of(area.row_count()).min(full));
-        map::render(view, layout.map, buffer);
-        Legend::of(view).draw(&mut Pane::new(buffer, layout.legend));
+        table = area.cut_spaced(TABLE_SHARE.of(area.row_count()), area.gap_from(GAP_HEIGHT));
     }
-    host_details::render(view, layout.details, buffer);
-}
-
-struct Layout {
-    /// The room for all hosts: the table's, or else the map's and its legend's.
-    all: Rect,
-    map: Rect,
-    legend: Rect,
-    details: Rect,
-}
-
-impl Layout {
-    /// All hosts get `rows_above` where the details stand below them.
-    fn new(mut area: Rect, rows_above: usize) -> Self {
-        let width = area.column_count();
-        let all;
-        if width >= SIDE_BY_SIDE_WIDTH && width > SIDE_BY_SIDE_ASPECT.of(area.row_count()) {
-            all = area.cut_left(LEFT_WIDTH.of(width));
-            area.cut_left(GUTTER);
-        } else {
-            all = area.cut_spaced(rows_above, area.gap_from(GAP_HEIGHT));
-        }
-        let legend_rows = if all.column_count() >= ONE_ROW_LEGEND_WIDTH {
-            1
-        } else {
-            Legend::MAX_ROWS
-        };
-        let mut legend = all;
-        let map = legend.cut_all_but(legend_rows);
-        Self {
-            all,
-            map,
-            legend,
-            details: area,
-        }
-    }
+    HostTable::of(view, order, table.row_count(), table.column_count())
+        .draw(&mut Pane::new(buffer, table));
+    host_details::render(view, area, buffer);
 }

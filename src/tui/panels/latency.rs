@@ -1,4 +1,5 @@
-//! The Latency tab: percentiles, a histogram for each source, the CDF, and latency over time.
+//! The Latency tab: each run's percentiles and histograms, and below them every run's CDF and mean
+//! over time in one plot each.
 
 use ratatui::{
     buffer::Buffer,
@@ -7,18 +8,20 @@ use ratatui::{
 };
 
 use super::{
-    View,
-    charts::{self, ChartLayout, LogAxis, TimeSeries},
+    View, border,
+    charts::{self, LogAxis},
+    columns,
     layout::{Area, Fraction},
+    lines::{self, PlotLayout, RunPlot},
     metric::{Compared, Failures},
-    pane::{Pane, faint, heading, strong},
+    pane::{self, Pane, faint, heading, strong},
 };
 use crate::{
     event::Source,
     metrics::{MetricId, Unit},
     replay::Bucket,
     text,
-    tui::theme::{self, ACCENT},
+    tui::{App, theme},
 };
 
 const STATISTICS: [(&str, MetricId); 5] = [
@@ -29,34 +32,93 @@ const STATISTICS: [(&str, MetricId); 5] = [
     ("max", MetricId::known("latency_ms.max")),
 ];
 
-/// From this height on, blank rows part the charts.
-const ROOMY_HEIGHT: usize = 30;
-/// What the histograms together get of the rows below the percentiles.
-const HISTOGRAMS_HEIGHT: Fraction = Fraction(11, 20);
-const MAX_HISTOGRAM_ROWS: usize = 7;
+/// What the plots that the runs share get of the tab.
+const PLOTS_HEIGHT: Fraction = Fraction(2, 5);
+/// From this height on, a blank row stands above the histograms.
+const ROOMY_HEIGHT: usize = 22;
 /// A lower histogram shrinks to one row, with its name at the left instead of above.
-const MIN_TITLED_ROWS: usize = 3;
-const NAME_WIDTH: usize = 7;
-/// The widths from which the titles are spelt out.
-const CDF_REMARK_WIDTH: u16 = 40;
-const MEAN_TITLE_WIDTH: u16 = 30;
+const MIN_TITLED_ROWS: usize = 2;
+const NAME_WIDTH: usize = "broadcast ".len();
+/// From this width on, the percentiles stand in two columns.
+const TWO_COLUMN_WIDTH: usize = 56;
 
-pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+pub fn render(app: &App, mut area: Rect, buffer: &mut Buffer) {
+    let above = area.cut_all_but(PLOTS_HEIGHT.of(area.row_count()));
+    columns::render(app, above, columns::MIN_WIDTH, buffer, render_column);
+    render_cdfs(
+        app,
+        area.cut_left(Fraction::HALF.of(area.column_count())),
+        buffer,
+    );
+    render_means(app, area, buffer);
+}
+
+fn render_column(view: View, area: Rect, buffer: &mut Buffer) {
     let percentiles = Percentiles::of(view);
     let sources = sources(view);
-    let layout = Layout::new(area, percentiles.rows(), sources.len());
+    let layout = Layout::new(area, percentiles.rows(area.column_count()), sources.len());
     percentiles.draw(&mut Pane::new(buffer, layout.percentiles));
     let cells = area.column_count().saturating_sub(layout.margin);
     Distribution::of(view, &sources, cells).draw(&layout, buffer);
+}
 
-    let mean = |bucket: &Bucket, _| bucket.latency.millis() / bucket.answered.max(1) as f64;
-    let series = TimeSeries::of(view, area.column_count(), mean);
-    let title = if area.width >= MEAN_TITLE_WIDTH {
-        heading("mean", "over time")
-    } else {
-        strong("over time").into()
+/// The letter and the scheme of each curve.
+fn legend(app: &App) -> Line<'static> {
+    let key = |view: View| {
+        pane::key(
+            lines::tag(view.index),
+            &format!("{} ", view.column.header().scheme),
+        )
     };
-    series.draw(title, &text::millis(series.top), &layout.over_time, buffer);
+    Line::from_iter(View::all(app).flat_map(key))
+}
+
+fn render_cdfs(app: &App, area: Rect, buffer: &mut Buffer) {
+    let inside = border::draw_section(
+        heading("CDF", "share answered that soon"),
+        legend(app),
+        area,
+        buffer,
+    )
+    .area;
+    let layout = PlotLayout::new(inside, "100%".len());
+    let axis = LogAxis::shared(View::focused(app), layout.plot.column_count());
+    let cdf = |view: View| {
+        let is_known = view.column.summary.queries > 0 && !view.is_behind();
+        let shares = axis.cdf(view.column).into_iter();
+        shares.map(|share| is_known.then_some(share)).collect()
+    };
+    let plot = RunPlot {
+        values: View::all(app).map(cdf).collect(),
+        top: 1.0,
+    };
+    plot.draw(&layout, |share| format!("{:.0}%", share * 100.0), buffer);
+    Pane::new(buffer, layout.axis).line(faint(axis.labels()));
+}
+
+fn render_means(app: &App, area: Rect, buffer: &mut Buffer) {
+    let inside = border::draw_section(
+        heading("Mean latency", "over time"),
+        legend(app),
+        area,
+        buffer,
+    )
+    .area;
+    let layout = PlotLayout::new(inside, "10.0 ms".len());
+    let mean = |(bucket, _): (Bucket, f64)| {
+        (bucket.answered > 0).then(|| bucket.latency.millis() / bucket.answered as f64)
+    };
+    let means = |view| {
+        charts::buckets(view, layout.plot.column_count())
+            .into_iter()
+            .map(mean)
+            .collect()
+    };
+    let values: Vec<Vec<Option<f64>>> = View::all(app).map(means).collect();
+    let top = charts::peak(values.iter().flatten().flatten().copied());
+    RunPlot { values, top }.draw(&layout, text::millis, buffer);
+    Pane::new(buffer, layout.axis)
+        .spread(faint("00:00"), [faint(charts::short_clock(app.runs.end()))]);
 }
 
 /// The sources that answered a query in any column.
@@ -75,8 +137,6 @@ struct Layout {
     /// The name and the plot of each histogram.
     histograms: Vec<[Rect; 2]>,
     histogram_axis: Rect,
-    cdf: ChartLayout,
-    over_time: ChartLayout,
 }
 
 impl Layout {
@@ -84,12 +144,12 @@ impl Layout {
         let gap = area.gap_from(ROOMY_HEIGHT);
         let percentiles = area.cut_spaced(percentile_rows, gap);
 
-        let room = HISTOGRAMS_HEIGHT.of(area.row_count().saturating_sub(2 * gap));
-        let rows = (room / sources.max(1)).min(MAX_HISTOGRAM_ROWS);
+        let rows = area.row_count().saturating_sub(1) / sources.max(1);
         let is_titled = rows >= MIN_TITLED_ROWS;
         let margin = if is_titled { 0 } else { NAME_WIDTH };
         let mut histograms = Vec::new();
-        for _ in 0..sources {
+        // The axis has the first claim on the rows.
+        for _ in 0..sources.min(area.row_count().saturating_sub(1)) {
             let mut plot = area.cut_top(if is_titled { rows } else { 1 });
             let name = if is_titled {
                 plot.cut_top(1)
@@ -98,24 +158,11 @@ impl Layout {
             };
             histograms.push([name, plot]);
         }
-        let histogram_axis = area.cut_spaced(1, gap);
-
-        let mut cdf = area.cut_spaced(Fraction::HALF.of(area.row_count().saturating_sub(gap)), gap);
-        let title = cdf.cut_top(1);
-        // The CDF repeats the axis only where there is room for gaps.
-        let mut plot = cdf.cut_all_but(gap);
-        plot.cut_left(margin);
         Self {
             percentiles,
             margin,
             histograms,
-            histogram_axis,
-            cdf: ChartLayout {
-                title,
-                plot,
-                axis: cdf,
-            },
-            over_time: ChartLayout::new(area),
+            histogram_axis: area.cut_top(1),
         }
     }
 }
@@ -150,8 +197,13 @@ impl Percentiles {
         }
     }
 
-    fn rows(&self) -> usize {
-        1 + self.statistics.len() + usize::from(self.stale.is_some())
+    /// The rows that it takes in `width`.
+    fn rows(&self, width: usize) -> usize {
+        1 + self.statistics.len().div_ceil(Self::per_row(width)) + usize::from(self.stale.is_some())
+    }
+
+    fn per_row(width: usize) -> usize {
+        if width >= TWO_COLUMN_WIDTH { 2 } else { 1 }
     }
 
     fn draw(&self, pane: &mut Pane) {
@@ -160,18 +212,23 @@ impl Percentiles {
             Some(failures) => pane.spread(failures.span(), [queries]),
             None => pane.line(queries),
         }
-        for (name, statistic) in self.statistics {
-            let [value, change] = statistic.spans();
-            pane.line(vec![
-                faint(format!("{name:<5}")),
-                format!("{:>9}", value.content).into(),
-                change,
-            ]);
+        let per_row = Self::per_row(pane.width());
+        let width = pane.width() / per_row;
+        for statistics in self.statistics.chunks(per_row) {
+            let mut row = pane.take(1);
+            for (name, statistic) in statistics {
+                let [value, change] = statistic.spans();
+                row.take_left(width).line(vec![
+                    faint(format!("{name:<5}")),
+                    format!("{:>8}", value.content).into(),
+                    change,
+                ]);
+            }
         }
         if let Some(stale) = &self.stale {
             let mut line = vec![
                 faint("stale"),
-                format!("{:>9}", Unit::Share.show(stale.share)).into(),
+                format!("{:>8}", Unit::Share.show(stale.share)).into(),
             ];
             if stale.mean_age_s.is_some() {
                 line.push(faint(format!(
@@ -187,8 +244,6 @@ impl Percentiles {
 /// How the latencies are spread over a logarithmic axis.
 pub struct Distribution {
     pub histograms: Vec<SourceHistogram>,
-    /// For each cell, the share of queries that were answered that soon.
-    pub cdf: Vec<f64>,
     pub labels: String,
 }
 
@@ -220,13 +275,8 @@ impl Distribution {
                 top: charts::peak(all.iter().flat_map(|other| other[index].iter().copied())),
             }
         };
-        let mut cdf = charts::stacked(own);
-        for cell in 1..cdf.len() {
-            cdf[cell] += cdf[cell - 1];
-        }
         Self {
             histograms: sources.iter().map(histogram).collect(),
-            cdf,
             labels: axis.labels(),
         }
     }
@@ -236,7 +286,7 @@ impl Distribution {
             let source = histogram.source;
             let mut name = Pane::new(buffer, *name);
             if layout.margin > 0 {
-                name.line(faint(["local", "peer", "air", "server"][source as usize]));
+                name.line(faint(source.name()));
             } else {
                 let mean = histogram
                     .mean_ms
@@ -254,16 +304,6 @@ impl Distribution {
             );
         }
         let labels = Line::from_iter([Span::raw(" ".repeat(layout.margin)), faint(&self.labels)]);
-        Pane::new(buffer, layout.histogram_axis).line(labels.clone());
-
-        let ChartLayout { title, plot, axis } = layout.cdf;
-        let remark = if title.width >= CDF_REMARK_WIDTH {
-            "share answered that soon"
-        } else {
-            ""
-        };
-        Pane::new(buffer, title).spread(heading("CDF", remark), [faint("top 100%")]);
-        charts::draw_columns(&mut Pane::new(buffer, plot), &self.cdf, 1.0, |_| ACCENT);
-        Pane::new(buffer, axis).line(labels);
+        Pane::new(buffer, layout.histogram_axis).line(labels);
     }
 }

@@ -31,6 +31,13 @@ pub trait Area {
         part
     }
 
+    /// Cuts a box with `rows` inside its border. Its bottom row is left for the next box's top.
+    fn cut_section(&mut self, rows: usize) -> Rect {
+        let mut part = self.cut_top(rows + 1);
+        part.height += u16::from(self.row_count() > 0);
+        part
+    }
+
     /// A number of words that is sure to overflow the area, so that no more need be made.
     fn max_words(&self) -> usize {
         self.row_count() * self.column_count().div_ceil(2).max(1) + 1

@@ -17,19 +17,19 @@ use crate::{
     replay::HostCounters,
     text,
     trace::Traffic,
-    tui::theme::{ACCENT, STRONG},
+    tui::theme::{ACCENT, MESSAGES, STRONG},
 };
 
 /// The name of each total, its name where that does not fit, and its metric.
 const TOTALS: [(&str, &str, MetricId); 4] = [
     (
-        "messages a query",
+        "messages per query",
         "msgs/q",
         MetricId::known("messages.per_query"),
     ),
     ("bytes sent", "bytes", MetricId::known("messages.bytes")),
     (
-        "energy a query",
+        "energy per query",
         "energy/q",
         MetricId::known("energy.per_query_mj"),
     ),
@@ -81,13 +81,14 @@ pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     messages.draw(
         heading("messages", remark),
         &top,
+        MESSAGES,
         &layout.message_rate,
         buffer,
     );
     if let Some(layout) = &layout.byte_rate {
         let bytes = rate(|sent| sent.bytes);
         let top = text::bytes(bytes.top as u64) + "/s";
-        bytes.draw(heading("bytes", remark), &top, layout, buffer);
+        bytes.draw(heading("bytes", remark), &top, MESSAGES, layout, buffer);
     }
     let sent = ByHost::of(view, cells, |host| host.sent.total as f64);
     sent.draw("sent", Unit::Count, &layout.sent, buffer);
@@ -178,7 +179,7 @@ impl<'a> Kinds<'a> {
             let room = pane.width().saturating_sub(line.width() + 1);
             if room >= MIN_BAR_WIDTH {
                 line.push_span(" ");
-                line.push_span(charts::bar(count as f64 / self.top as f64, room));
+                line.push_span(charts::bar(count as f64 / self.top as f64, room).style(MESSAGES));
             }
             pane.line(line);
         }
@@ -238,7 +239,7 @@ impl ByHost {
         } else {
             "/host"
         };
-        let top = faint(format!("top {}", unit.show(Some(self.top))));
+        let top = faint(format!("0 to {}", unit.show(Some(self.top))));
         Pane::new(buffer, layout.title).spread(heading(name, remark), [top]);
         let style = |cell| {
             if self.chosen_cells.contains(&cell) {
@@ -254,6 +255,9 @@ impl ByHost {
             style,
         );
         let chosen = format!("{}: {}", self.chosen_name, unit.show(self.chosen_value));
-        Pane::new(buffer, layout.axis).spread(faint(self.ends.join("…")), [faint(chosen)]);
+        Pane::new(buffer, layout.axis).spread(
+            faint(format!("hosts {}", self.ends.join("…"))),
+            [faint(chosen)],
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! A metric of one column, and how it compares with A's.
+//! A metric of one column, and how it compares with its reference's.
 
 use ratatui::text::Span;
 
@@ -6,25 +6,35 @@ use super::View;
 use crate::{
     metrics::{MetricId, Unit},
     text,
-    tui::theme::{BAD, FAINT, GOOD},
+    tui::{
+        letter,
+        theme::{BAD, FAINT, GOOD},
+    },
 };
 
 #[derive(Debug, Clone, Copy)]
 pub struct Compared {
     pub unit: Unit,
     pub value: Option<f64>,
-    /// The value in column A, if that is another column and the two can be compared.
+    /// The value in the column that this one is compared with, if the two can be compared.
     pub baseline: Option<f64>,
+    /// The letter of that column, unless it is A.
+    pub against: Option<char>,
 }
 
 impl Compared {
     pub fn of(view: View, metric: MetricId) -> Self {
-        let baseline = view.app.runs.baseline();
-        let is_comparable = view.index > 0 && baseline.warming_up == view.column.warming_up;
+        let reference = view.reference().filter(|reference| {
+            let is_level = !view.is_behind() && !reference.is_behind();
+            is_level && reference.column.warming_up == view.column.warming_up
+        });
         Self {
             unit: metric.definition().unit,
             value: metric.read(&view.column.summary),
-            baseline: metric.read(&baseline.summary).filter(|_| is_comparable),
+            baseline: reference.and_then(|reference| metric.read(&reference.column.summary)),
+            against: reference
+                .map(|reference| letter(reference.index))
+                .filter(|name| *name != 'A'),
         }
     }
 
@@ -38,6 +48,9 @@ impl Compared {
         let mut change = self.unit.show_change(self.baseline, self.value);
         if !change.is_empty() {
             change.insert(0, ' ');
+            if let Some(against) = self.against {
+                change += &format!(" vs {against}");
+            }
         }
         [
             self.unit.show(self.value).into(),

@@ -14,14 +14,19 @@ mod cache;
 mod charts;
 mod chrome;
 mod columns;
+mod compare;
+mod copies;
 mod curves;
+mod cycle;
 mod diff;
+mod footer;
 mod hoard;
 mod host_details;
 mod host_table;
 mod hosts;
 mod latency;
 mod layout;
+mod lines;
 mod log;
 mod map;
 mod messages;
@@ -32,10 +37,13 @@ mod overlays;
 mod overview;
 mod pane;
 mod query;
+mod queues;
+mod slow;
 mod station;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod words;
 
 use ratatui::{buffer::Buffer, layout::Size};
 
@@ -52,12 +60,13 @@ pub fn render(app: &App, buffer: &mut Buffer) {
         let layout = ScreenLayout::of(app, buffer.area);
         let body = layout.body;
         match app.options.tab {
-            Tab::Overview => {
-                columns::render(app, body, overview::MIN_WIDTH, buffer, overview::render)
-            }
-            Tab::Hosts => columns::render(app, body, columns::MIN_WIDTH, buffer, hosts::render),
+            Tab::Overview => match &app.slow {
+                Some(slow) => slow::render(app, slow, body, buffer),
+                None => overview::render(app, body, buffer),
+            },
+            Tab::Hosts => hosts::render(app, body, buffer),
             Tab::Air => columns::render(app, body, columns::MIN_WIDTH, buffer, air::render),
-            Tab::Latency => columns::render(app, body, columns::MIN_WIDTH, buffer, latency::render),
+            Tab::Latency => latency::render(app, body, buffer),
             Tab::Messages => {
                 columns::render(app, body, columns::MIN_WIDTH, buffer, messages::render)
             }
@@ -65,7 +74,8 @@ pub fn render(app: &App, buffer: &mut Buffer) {
             Tab::Diff => diff::render(app, body, buffer),
         }
         chrome::render(app, &layout, buffer);
-        overlays::render(app, body, buffer);
+        overlays::render(app, layout.overlays, buffer);
+        footer::render(app, &layout, buffer);
     }
     app.options.theme.apply(buffer);
 }
@@ -95,6 +105,25 @@ impl<'a> View<'a> {
             index,
             column: &app.runs.columns()[index],
         }
+    }
+
+    fn focused(app: &'a App) -> Self {
+        Self::new(app, app.runs.focus())
+    }
+
+    /// A view of each column.
+    fn all(app: &'a App) -> impl Iterator<Item = Self> + Clone {
+        (0..app.runs.columns().len()).map(move |index| Self::new(app, index))
+    }
+
+    /// The column that this one is compared with, unless this is A.
+    fn reference(self) -> Option<Self> {
+        Some(Self::new(self.app, self.app.runs.reference(self.index)?))
+    }
+
+    /// Whether the run has yet to be simulated as far as the clock.
+    fn is_behind(self) -> bool {
+        self.column.is_behind(self.app.playback.now())
     }
 
     /// Every column, for the scales that they share.

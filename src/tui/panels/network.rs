@@ -29,7 +29,7 @@ const MAX_BAR_WIDTH: usize = 12;
 
 const METRICS: [(&str, MetricId); 4] = [
     ("hops", MetricId::known("hops")),
-    ("on air", MetricId::known("messages.bytes_on_air")),
+    ("bytes on air", MetricId::known("messages.bytes_on_air")),
     ("lost", MetricId::known("messages.lost")),
     ("dropped", MetricId::known("messages.dropped")),
 ];
@@ -47,8 +47,25 @@ pub fn queues(scene: &Scene) -> Queues<'_> {
     queues
 }
 
-pub fn render_brief(view: View, area: Rect, buffer: &mut Buffer) {
-    Totals::of(view, &queues(view.column.scene())).draw(&mut Pane::new(buffer, area));
+/// The gist of the panel in a line.
+pub fn brief(view: View) -> Vec<Span<'static>> {
+    let totals = Totals::of(view, &queues(view.column.scene()));
+    let [(_, hops), _, (_, lost), _] = totals.metrics;
+    let mut spans = vec![format!("{:>2}", totals.sending).into(), faint(" sending  ")];
+    if totals.congested > 0 {
+        spans.push(Span::styled(
+            format!("{} congested  ", totals.congested),
+            BAD,
+        ));
+    }
+    if hops.value.is_some() {
+        spans.extend([
+            hops.unit.show(hops.value).into(),
+            faint(" hops per fetch  "),
+        ]);
+    }
+    spans.extend([lost.unit.show(lost.value).into(), faint(" messages lost")]);
+    spans
 }
 
 pub fn render(view: View, area: Rect, buffer: &mut Buffer) {

@@ -16,9 +16,10 @@ use crate::{
 const FULL_WIDTH: usize = 64;
 /// From this width on, the matrix has exact counts.
 const EXACT_MATRIX_WIDTH: usize = 50;
+const SHORT_HEADING: usize = 5;
 
 /// `gap` is the height of the blank below the matrix.
-pub fn render(app: &App, area: Rect, gap: usize, buffer: &mut Buffer) {
+pub fn render(app: &App, letters: [char; 2], area: Rect, gap: usize, buffer: &mut Buffer) {
     let pairing = match pairing(app) {
         Ok(pairing) => pairing,
         Err(Unpaired::Working(percent)) => {
@@ -27,7 +28,7 @@ pub fn render(app: &App, area: Rect, gap: usize, buffer: &mut Buffer) {
         Err(Unpaired::Because(reason)) => return Pane::new(buffer, area).paragraph(&reason),
     };
     let width = area.column_count();
-    let matrix = Matrix::of(pairing, letter(app.runs.focus()), width);
+    let matrix = Matrix::of(pairing, letters, width);
     let layout = Layout::new(area, matrix.table.rows.len(), gap, pairing);
     matrix.draw(&mut Pane::new(buffer, layout.matrix));
 
@@ -110,14 +111,14 @@ pub fn draw_table(table: &Table, chosen: Option<usize>, pane: &mut Pane) {
     }
 }
 
-/// How many queries went from each source in A to each source in the other column.
+/// How many queries went from each source in the reference to each in the column in focus.
 struct Matrix {
     headline: String,
     table: Table,
 }
 
 impl Matrix {
-    fn of(pairing: &Pairing, other: char, width: usize) -> Self {
+    fn of(pairing: &Pairing, [reference, other]: [char; 2], width: usize) -> Self {
         let headline = if width >= FULL_WIDTH {
             pairing.headline()
         } else {
@@ -128,12 +129,16 @@ impl Matrix {
             )
         };
         let mut table = pairing_table(pairing, other);
+        table.rows[0][0] = format!("{reference} \\ {other}");
         if width < EXACT_MATRIX_WIDTH {
             for cell in table.rows.iter_mut().flatten() {
-                *cell = match cell.replace(',', "").parse() {
-                    Ok(count) => text::compact(count),
-                    Err(_) => cell.replace("broadcast", "air"),
-                };
+                if let Ok(count) = cell.replace(',', "").parse() {
+                    *cell = text::compact(count);
+                }
+            }
+            // The headings are cut short, and the rows spell them out.
+            for heading in &mut table.rows[0][1..] {
+                heading.truncate(SHORT_HEADING);
             }
         }
         Self { headline, table }
@@ -169,23 +174,12 @@ impl Extremes {
                 return cells.to_vec();
             }
             let [query, _, _, a, b, change] = cells;
-            let source = |how: String| {
-                how.split(' ')
-                    .next()
-                    .unwrap_or_default()
-                    .replace("broadcast", "air")
-            };
+            let source = |how: String| how.split(' ').next().unwrap_or_default().to_owned();
             vec![query, source(a), source(b), change]
         };
-        let other = letter(app.runs.focus()).to_string();
-        let heading = [
-            &format!("{title} in {other}"),
-            "item",
-            "asked",
-            "A",
-            &other,
-            "change",
-        ];
+        let compared = app.runs.compared().unwrap_or_default();
+        let [reference, other] = compared.map(|column| letter(column).to_string());
+        let heading = [title, "item", "asked", &reference, &other, "change"];
         let mut table = Table::new(1, fitted(heading.map(String::from)));
         for index in shown.clone() {
             let mut cells = pairs[index].cells(app.runs.names());

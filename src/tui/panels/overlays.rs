@@ -12,8 +12,10 @@ use super::{
     layout::{Area, Fraction, scroll},
     pane::{Pane, faint, highlight, pointer, strong},
 };
+use crate::text;
 use crate::tui::{
     App,
+    article::Article,
     dialog::Overlay,
     keys::{Binding, GROUPS},
     letter,
@@ -26,6 +28,7 @@ const BORDER_ROWS: usize = 2;
 const MAX_HELP_WIDTH: u16 = 80;
 /// From this width on, the help stands in two columns.
 const TWO_COLUMN_HELP_WIDTH: u16 = 78;
+const MAX_ARTICLE_WIDTH: u16 = 104;
 const MAX_PICKER_WIDTH: u16 = 120;
 /// The most that the names in the picker take of its width.
 const MAX_NAME_WIDTH: Fraction = Fraction(2, 3);
@@ -48,6 +51,7 @@ pub fn render(app: &App, body: Rect, buffer: &mut Buffer) {
         Some(Overlay::Picker(picker)) => {
             draw_picker(picker, &PickerLayout::new(body, picker), buffer)
         }
+        Some(Overlay::Article(article)) => draw_article(article, body, buffer),
         Some(Overlay::Share(command)) => {
             let lines = command_lines(command, body.column_count() - COMMAND_MARGIN);
             let rows = lines.len() + COMMAND_FRAME_ROWS;
@@ -145,6 +149,30 @@ impl Help {
     }
 }
 
+fn draw_article(article: &Article, body: Rect, buffer: &mut Buffer) {
+    let width = border::inside(centred(body, MAX_ARTICLE_WIDTH, 1)).column_count();
+    let wrap = |line: &str| {
+        let indent = &line[..line.len() - line.trim_start().len()];
+        let options = textwrap::Options::new(width.max(1)).subsequent_indent(indent);
+        let rows = textwrap::wrap(line, options);
+        Vec::from_iter(rows.iter().map(|row| text::harmless(row)))
+    };
+    let lines: Vec<String> = article.text.lines().flat_map(wrap).collect();
+    let dialog = centred(body, MAX_ARTICLE_WIDTH, lines.len() + PICKER_FOOTER_ROWS);
+    border::draw_dialog(&format!(" {} ", article.name), dialog, buffer);
+    let mut rest = border::inside(dialog);
+    let mut pane = Pane::new(buffer, rest.cut_all_but(PICKER_FOOTER_ROWS));
+    let hidden = lines.len().saturating_sub(pane.height());
+    for line in &lines[article.scroll.min(hidden)..] {
+        pane.line(line.as_str());
+    }
+    rest.cut_top(1);
+    let scroll = if hidden > 0 { "↑↓ scroll   " } else { "" };
+    Pane::new(buffer, rest).line(faint(format!(
+        "{scroll}c the next run   I a preset, policy, key or metric   esc"
+    )));
+}
+
 struct PickerLayout {
     dialog: Rect,
     list: Rect,
@@ -175,14 +203,18 @@ impl PickerLayout {
 }
 
 fn draw_picker(picker: &Picker, layout: &PickerLayout, buffer: &mut Buffer) {
-    border::draw_dialog(" Presets, and the traces nearby ", layout.dialog, buffer);
+    border::draw_dialog(
+        " Runs, presets, and the traces nearby ",
+        layout.dialog,
+        buffer,
+    );
     let mut list = Pane::new(buffer, layout.list);
     for index in scroll(picker.selected(), picker.choices().len(), list.height()) {
         let choice = &picker.choices()[index];
         let is_selected = index == picker.selected();
-        let mark = if choice.marked { '■' } else { ' ' };
+        let mark = picker.column_of(index).map_or(' ', letter);
         let name = format!(
-            "{}{mark}{:2$}",
+            "{}{mark} {:2$}",
             pointer(is_selected),
             choice.name,
             layout.name_width
@@ -193,7 +225,7 @@ fn draw_picker(picker: &Picker, layout: &PickerLayout, buffer: &mut Buffer) {
         ]);
     }
     Pane::new(buffer, layout.keys).line(faint(
-        "enter opens   space marks several traces   a adds beside these   esc",
+        "enter opens   space marks up to four, A first   a adds beside   esc",
     ));
 }
 

@@ -1,6 +1,5 @@
-//! The Overview tab: the map, caches, the broadcast cycle, latency and messages, all at once.
-
-use std::collections::BTreeMap;
+//! The Overview tab: one large map, with the caches and the broadcast below it, and the runs
+//! compared beside it.
 
 use ratatui::{
     buffer::Buffer,
@@ -9,294 +8,228 @@ use ratatui::{
 };
 
 use super::{
-    View, air,
-    cache::CacheRows,
-    charts::{self, LogAxis},
+    View,
+    air::{self, Origin},
+    border,
+    cache::CacheRow,
+    columns,
+    compare::{self, Answers, Messages},
+    copies, hoard,
     layout::{Area, Fraction},
-    map,
-    messages::Kinds,
-    metric::{Compared, Failures},
-    pane::{Pane, faint, heading, strong},
+    log::Log,
+    map, network,
+    pane::{self, Pane, faint, strong},
+    station,
 };
 use crate::{
-    event::Source,
-    metrics::{MetricId, Unit},
     text,
-    tui::theme,
+    tui::{
+        App, letter,
+        theme::{ACCENT, GOOD},
+    },
 };
 
-/// The narrowest that a column may be on this tab.
-pub const MIN_WIDTH: usize = 20;
-/// From this height on, blank rows part the panels.
-const GAPS_HEIGHT: usize = 27;
-/// From this height on, sources and kinds of message get a row and a bar each.
-const ROOMY_HEIGHT: usize = 34;
-/// Below this width, sources and kinds of message need a second row.
-const ONE_ROW_WIDTH: usize = 46;
-/// The widths from which titles are spelt out.
-const LONG_TITLES_WIDTH: u16 = 30;
-const MEDIUM_TITLES_WIDTH: u16 = 23;
-/// What the map gets of the rows that the other panels can spare.
-const MAP_HEIGHT: Fraction = Fraction(3, 5);
-const MIN_MAP_ROWS: usize = 4;
-/// The histogram gets one in so many of the rows that are still spare, and the caches the rest.
-const SPARE_ROWS_PER_HISTOGRAM_ROW: usize = 3;
-const MAX_EXTRA_HISTOGRAM_ROWS: usize = 6;
-const MIN_KIND_ROWS: usize = 4;
-const MAX_KIND_ROWS: usize = 6;
-/// Kinds of message with no more rows than this are run together, without bars.
-const FLOWED_KIND_ROWS: usize = 2;
-/// The width of a source's name and share, left of its bar.
-const SOURCE_LABEL_WIDTH: usize = 17;
-/// The widths of a source's cell from which it has `local`, a coloured key, and `server`.
-const LOCAL_WIDTH: usize = 10;
-const KEY_WIDTH: usize = 11;
-const SERVER_WIDTH: usize = 12;
+/// What the map's side gets of the width, and the least that is left for the comparison.
+const WORLD_WIDTH: Fraction = Fraction(4, 7);
+const MIN_COMPARISON_WIDTH: usize = 35;
+/// From this height on, every run has a row below the map, and not only the two that are compared.
+const ALL_RUNS_HEIGHT: usize = 26;
+const LOG_HEIGHT: Fraction = Fraction(2, 5);
+/// The rows that a run's figures and histogram should have before other things get room, and the
+/// most that they take before the grid of caches gets it.
+const FAIR_LATENCY_ROWS: usize = 3;
+const MAX_LATENCY_ROWS: usize = 5;
+const MIN_GRID_ROWS: usize = 7;
+/// From this height on, the bars are parted by blank rows.
+const SPACED_BARS_HEIGHT: usize = 42;
 
-pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
-    let kinds = view
-        .columns()
-        .map(|column| column.summary.messages.by_kind.len());
-    let map_rows = map::rows_for(view.app, area.column_count());
-    let layout = Layout::new(area, kinds.max().unwrap_or(0), map_rows);
-    map::render(view, layout.map, buffer);
-    CacheRows::of(view, layout.caches.row_count(), area.column_count())
-        .draw(&mut Pane::new(buffer, layout.caches));
-    air::render_brief(view, layout.air, buffer);
-    Served(view.column.summary.served.shares()).draw(&mut Pane::new(buffer, layout.served));
-    Latency::of(view, area.column_count()).draw(&layout, buffer);
-    Messages::of(view, layout.kinds.row_count()).draw(&layout, buffer);
+pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
+    let mut right = area;
+    let width = area.column_count();
+    let left = right.cut_left(
+        WORLD_WIDTH
+            .of(width)
+            .min(width.saturating_sub(MIN_COMPARISON_WIDTH)),
+    );
+    render_world(app, left, buffer);
+    render_comparison(app, right, buffer);
 }
 
-/// The layout depends on nothing that differs between the columns, so that they line up.
-struct Layout {
-    map: Rect,
-    caches: Rect,
-    air: Rect,
-    served: Rect,
-    percentiles: Rect,
-    histogram: Rect,
-    axis: Rect,
-    messages: Rect,
-    kinds: Rect,
-}
-
-impl Layout {
-    fn new(mut area: Rect, kinds: usize, full_map_rows: usize) -> Self {
-        let gap = area.gap_from(GAPS_HEIGHT);
-        let is_roomy = area.row_count() >= ROOMY_HEIGHT;
-        let flowed = if area.column_count() >= ONE_ROW_WIDTH {
-            1
-        } else {
-            2
-        };
-
-        // Each panel first gets the least that it can do with, its heading included.
-        let mut caches = 2;
-        let air = if is_roomy { 3 } else { 2 };
-        let served = if is_roomy {
-            Source::ANSWERED.len()
-        } else {
-            flowed
-        };
-        let mut latency = 4;
-        let messages = 1 + if is_roomy {
-            kinds.clamp(MIN_KIND_ROWS, MAX_KIND_ROWS)
-        } else {
-            flowed
-        };
-        let least: usize = [caches, air, served, latency, messages]
-            .iter()
-            .map(|rows| gap + rows)
-            .sum();
-
-        let mut spare = area.row_count().saturating_sub(least);
-        let mut map = 0;
-        if spare >= MIN_MAP_ROWS {
-            map = MAP_HEIGHT.of(spare).max(MIN_MAP_ROWS).min(full_map_rows);
-            spare -= map;
-        }
-        let for_histogram = spare
-            .div_ceil(SPARE_ROWS_PER_HISTOGRAM_ROW)
-            .min(MAX_EXTRA_HISTOGRAM_ROWS);
-        latency += for_histogram;
-        caches += spare - for_histogram;
-
-        let [map, caches, air, served, mut latency, mut messages] =
-            [map, caches, air, served, latency, messages].map(|rows| area.cut_spaced(rows, gap));
-        Self {
-            map,
-            caches,
-            air,
-            served,
-            percentiles: latency.cut_top(2),
-            histogram: latency.cut_all_but(1),
-            axis: latency,
-            messages: messages.cut_top(1),
-            kinds: messages,
-        }
-    }
-}
-
-/// The share of queries that each source answered.
-struct Served([Option<f64>; Source::ALL.len()]);
-
-impl Served {
-    fn draw(&self, pane: &mut Pane) {
-        if pane.height() >= Source::ANSWERED.len() {
-            self.draw_bars(pane);
-        } else {
-            self.draw_cells(pane);
-        }
-    }
-
-    fn draw_bars(&self, pane: &mut Pane) {
-        let width = pane.width().saturating_sub(SOURCE_LABEL_WIDTH);
-        for source in Source::ANSWERED {
-            let share = self.0[source as usize];
-            let label = format!("{:<9}{:>7} ", source.name(), Unit::Share.show(share));
-            let bar = charts::bar(share.unwrap_or(0.0), width).style(theme::of_source(source));
-            pane.line(vec![label.into(), bar]);
-        }
-    }
-
-    fn draw_cells(&self, pane: &mut Pane) {
-        let per_row = Source::ANSWERED.len() / pane.height().max(1);
-        let width = pane.width() / per_row;
-        let local = if width >= LOCAL_WIDTH { "local" } else { "loc" };
-        let server = if width >= SERVER_WIDTH {
-            "server"
-        } else {
-            "srv"
-        };
-        let key = if width >= KEY_WIDTH { "■" } else { "" };
-        let cells = Source::ANSWERED.map(|source| {
-            let name = [local, "peer", "air", server][source as usize];
-            let text = match self.0[source as usize] {
-                Some(share) => format!("{name} {:.0}%", share * 100.0),
-                None => format!("{name} n/a"),
-            };
-            let key = Span::styled(key, theme::of_source(source));
-            let room = width.saturating_sub(key.width());
-            [key, format!("{text:room$}").into()]
-        });
-        for row in cells.chunks(per_row) {
-            pane.line(row.concat());
-        }
-    }
-}
-
-struct Latency {
-    mean: Compared,
-    p99: Compared,
-    failures: Option<Failures>,
-    /// For each cell of the axis, the share of queries that fall in it.
-    shares: Vec<f64>,
-    /// For each cell of the axis, the source that answered most of those queries.
-    commonest: Vec<Source>,
-    /// The greatest share in any column.
-    top: f64,
-    labels: String,
-}
-
-impl Latency {
-    fn of(view: View, cells: usize) -> Self {
-        let axis = LogAxis::shared(view, cells);
-        let all: Vec<_> = view
-            .columns()
-            .map(|column| axis.histogram(column))
-            .collect();
-        let own = &all[view.index];
-        let shares = charts::stacked(own);
-        let commonest = |cell: usize| {
-            let share = |source: &Source| own[*source as usize][cell];
-            Source::ANSWERED
-                .into_iter()
-                .max_by(|a, b| share(a).total_cmp(&share(b)))
-                .unwrap_or_default()
-        };
-        Self {
-            mean: Compared::of(view, const { MetricId::known("latency_ms.mean") }),
-            p99: Compared::of(view, const { MetricId::known("latency_ms.p99") }),
-            failures: Failures::of(view),
-            commonest: (0..shares.len()).map(commonest).collect(),
-            shares,
-            top: charts::peak(all.iter().flat_map(charts::stacked)),
-            labels: axis.labels(),
-        }
-    }
-
-    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
-        let is_narrow = layout.percentiles.width < LONG_TITLES_WIDTH;
-        let mut pane = Pane::new(buffer, layout.percentiles);
-        let title = if is_narrow {
-            Line::from(strong("mean"))
-        } else {
-            heading("latency", "mean")
-        };
-        pane.spread(title, self.mean.spans());
-        let [p99, change] = self.p99.spans();
-        match self.failures {
-            Some(failures) => pane.spread(failures.span(), [format!("p99 {p99}").into(), change]),
-            None if is_narrow => pane.spread(faint("p99"), [p99, change]),
-            None => pane.spread(faint("        p99"), [p99, change]),
-        }
-        let style = |cell: usize| theme::of_source(self.commonest[cell]);
-        charts::draw_columns(
-            &mut Pane::new(buffer, layout.histogram),
-            &self.shares,
-            self.top,
-            style,
+fn render_world(app: &App, mut area: Rect, buffer: &mut Buffer) {
+    let view = View::focused(app);
+    let is_tall = area.row_count() >= ALL_RUNS_HEIGHT;
+    let views = columns::shown(app, if is_tall { usize::MAX } else { 2 });
+    let origin = Origin::of(view.column.scene());
+    let origin_rows = match origin {
+        Origin::Broadcast(_) => 2,
+        _ => views.len(),
+    };
+    let cache_rows = views.len() + usize::from(is_tall);
+    let mut above = area.cut_top(
+        area.row_count()
+            .saturating_sub(cache_rows + origin_rows + 3),
+    );
+    above.height += u16::from(area.row_count() > 0);
+    let log = app
+        .options
+        .shows_log
+        .then(|| LOG_HEIGHT.of(above.row_count()));
+    let map_rows = above
+        .row_count()
+        .saturating_sub(2 + log.map_or(0, |rows| rows + 1));
+    map::render_section(view, above.cut_section(map_rows), buffer);
+    if log.is_some() {
+        let mut pane = border::draw_section(
+            strong(format!("Events in {}", letter(view.index))),
+            "",
+            above,
+            buffer,
         );
-        Pane::new(buffer, layout.axis).line(faint(&self.labels));
+        Log::of(view, pane.height()).draw(&mut pane);
     }
+    render_caches(view, &views, area.cut_section(cache_rows), buffer);
+    render_origin(view, &views, &origin, area, buffer);
 }
 
-struct Messages<'a> {
-    per_query: Compared,
-    kinds: KindCounts<'a>,
-}
-
-enum KindCounts<'a> {
-    Bars(Kinds<'a>),
-    Flowed(&'a BTreeMap<String, u64>),
-}
-
-impl<'a> Messages<'a> {
-    fn of(view: View<'a>, rows: usize) -> Self {
-        let kinds = if rows > FLOWED_KIND_ROWS {
-            KindCounts::Bars(Kinds::of(view))
+fn render_caches(focus: View, views: &[View], area: Rect, buffer: &mut Buffer) {
+    let title = format!("Cache of {}", focus.column.names().who(focus.host()));
+    let mut keys = vec![pane::key(Span::styled("+", GOOD), "latest")];
+    if let Some(reference) = views.iter().find_map(|view| view.reference()) {
+        let is_common = views
+            .iter()
+            .filter_map(|view| view.reference())
+            .all(|other| other.index == reference.index);
+        let other = if is_common {
+            letter(reference.index).to_string()
         } else {
-            KindCounts::Flowed(&view.column.summary.messages.by_kind)
+            "its reference".into()
         };
-        Self {
-            per_query: Compared::of(view, const { MetricId::known("messages.per_query") }),
-            kinds,
+        keys.push(pane::key(
+            Span::styled("[ ]", ACCENT),
+            &format!("not in {other}"),
+        ));
+    }
+    // Without a row for the legend, the border has it.
+    let remark = if border::inside(area).row_count() > views.len() {
+        faint("items, newest first").into()
+    } else {
+        Line::from_iter(
+            keys.iter()
+                .flat_map(|key| key.iter().cloned().chain([" ".into()])),
+        )
+    };
+    let mut pane = border::draw_section(strong(title), remark, area, buffer);
+    for view in views {
+        let mut row = labelled(*view, &mut pane);
+        match CacheRow::of(*view, row.width()) {
+            _ if view.is_behind() => {}
+            Some(cache) => cache.draw(&mut row),
+            None => row.line(faint("is not in this run")),
         }
     }
+    pane.legend(&keys);
+}
 
-    fn draw(&self, layout: &Layout, buffer: &mut Buffer) {
-        let width = layout.messages.width;
-        let title = match width {
-            LONG_TITLES_WIDTH.. => heading("messages", "a query"),
-            MEDIUM_TITLES_WIDTH.. => strong("msgs/query").into(),
-            _ => strong("msg/q").into(),
+/// Takes the next row of `pane`, and begins it with the letter of a run.
+fn labelled<'a>(view: View, pane: &'a mut Pane) -> Pane<'a> {
+    let mut row = pane.take(1);
+    let label = Line::from(compare::label(view, 0));
+    row.take_left(label.width()).line(label);
+    row
+}
+
+/// Shows the broadcast, or whatever the runs have in its place.
+fn render_origin(focus: View, views: &[View], origin: &Origin, area: Rect, buffer: &mut Buffer) {
+    let (title, brief): (&str, fn(View) -> Vec<Span<'static>>) = match origin {
+        Origin::Disconnected => ("Hoards, with the hosts cut off", hoard::brief),
+        Origin::Servers => ("Radio", network::brief),
+        Origin::PullOnly => ("The station's channels", |view| station::brief(view.column)),
+        Origin::Broadcast(program) => {
+            let cycle = air::cycle(focus, program, compare::inner_width(area));
+            let title = strong(format!("Broadcast cycle {}", text::count(cycle.number)));
+            let remark = faint(format!("now {}", cycle.on_air));
+            let mut pane = border::draw_section(title, remark, area, buffer);
+            pane.line(cycle.line());
+            return pane.legend(&cycle.keys());
+        }
+    };
+    let mut pane = border::draw_section(strong(title), "", area, buffer);
+    for view in views {
+        let mut row = labelled(*view, &mut pane);
+        if !view.is_behind() {
+            row.line(brief(*view));
+        }
+    }
+}
+
+fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
+    let width = compare::inner_width(area);
+    let answers = Answers::of(app);
+    let messages = Messages::of(app);
+    let legends =
+        [answers.keys(width), messages.keys()].map(|keys| pane::legend_rows(&keys, width).max(1));
+    let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends);
+    if let Some(area) = layout.runs {
+        compare::render_runs(app, area, buffer);
+    }
+    answers.draw(app, layout.bar_rows, layout.answers, buffer);
+    compare::render_latency(app, layout.latency_rows, layout.latency, buffer);
+    messages.draw(app, layout.bar_rows, layout.messages, buffer);
+    if let Some(area) = layout.grid {
+        let title = strong(format!("Every cache in {}", letter(app.runs.focus())));
+        copies::render_section(View::focused(app), title.into(), area, buffer);
+    }
+}
+
+struct ComparisonLayout {
+    runs: Option<Rect>,
+    answers: Rect,
+    latency: Rect,
+    messages: Rect,
+    grid: Option<Rect>,
+    /// The rows that each run takes among the bars, and among the histograms.
+    bar_rows: usize,
+    latency_rows: usize,
+}
+
+impl ComparisonLayout {
+    /// `legends` are the rows of the legends of the sources and of the messages.
+    fn new(mut area: Rect, runs: usize, legends: [usize; 2]) -> Self {
+        // Three sections have a row for each run and a border, and the histograms have an axis.
+        let mut spare = area.row_count().saturating_sub(3 * (runs + 1) + 2);
+        let mut afford = |rows: usize| spare.checked_sub(rows).map(|rest| spare = rest).is_some();
+        let legends = legends.map(|rows| (0..rows).filter(|_| afford(1)).count());
+        let mut latency_rows = 1 + usize::from(afford(runs));
+        let has_runs = afford(runs + 1);
+        latency_rows += (latency_rows..FAIR_LATENCY_ROWS)
+            .filter(|_| afford(runs))
+            .count();
+        let is_spaced = area.row_count() >= SPACED_BARS_HEIGHT && afford(2 * runs);
+        let has_grid = afford(MIN_GRID_ROWS + 1);
+        let most = if has_grid {
+            MAX_LATENCY_ROWS
+        } else {
+            area.row_count()
         };
-        Pane::new(buffer, layout.messages).spread(title, self.per_query.spans());
-        let mut pane = Pane::new(buffer, layout.kinds);
-        match &self.kinds {
-            KindCounts::Bars(kinds) => kinds.draw(&mut pane),
-            KindCounts::Flowed(counts) => {
-                let entry = |(kind, count): (&String, &u64)| {
-                    Line::from_iter([faint(format!("{kind} ")), text::compact(*count).into()])
-                };
-                let gap = if width >= LONG_TITLES_WIDTH {
-                    "  "
-                } else {
-                    " "
-                };
-                pane.flow(counts.iter().map(entry), gap, FLOWED_KIND_ROWS);
-            }
+        latency_rows += (latency_rows..most).filter(|_| afford(runs)).count();
+
+        let bar_rows = 1 + usize::from(is_spaced);
+        let runs_area = has_runs.then(|| area.cut_section(runs));
+        let answers = area.cut_section(runs * bar_rows + legends[0]);
+        let latency = area.cut_section(runs * latency_rows + 1);
+        let messages = if has_grid {
+            area.cut_section(runs * bar_rows + legends[1])
+        } else {
+            area
+        };
+        Self {
+            runs: runs_area,
+            answers,
+            latency,
+            messages,
+            grid: has_grid.then_some(area),
+            bar_rows,
+            latency_rows,
         }
     }
 }

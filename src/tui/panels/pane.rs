@@ -11,6 +11,8 @@ use ratatui::{
 use super::layout::Area;
 use crate::tui::theme::{CHOSEN, FAINT, STRONG};
 
+const LEGEND_GAP: &str = "  ";
+
 pub fn faint(text: impl ToString) -> Span<'static> {
     Span::styled(text.to_string(), FAINT)
 }
@@ -32,6 +34,25 @@ pub fn highlight(is_chosen: bool) -> Style {
 /// What stands before an entry in a list, to point at it if it `is_chosen`.
 pub fn pointer(is_chosen: bool) -> char {
     if is_chosen { '▸' } else { ' ' }
+}
+
+/// An entry of a legend.
+pub fn key(mark: impl Into<Span<'static>>, meaning: &str) -> Line<'static> {
+    Line::from_iter([mark.into(), faint(format!(" {meaning}"))])
+}
+
+/// The rows that the entries of a legend take in `width`.
+pub fn legend_rows(keys: &[Line], width: usize) -> usize {
+    let mut rows = 0;
+    let mut used = width;
+    for key in keys {
+        used += LEGEND_GAP.len() + key.width();
+        if used > width {
+            rows += 1;
+            used = key.width();
+        }
+    }
+    rows
 }
 
 pub struct Pane<'a> {
@@ -108,6 +129,10 @@ impl<'a> Pane<'a> {
         for line in textwrap::wrap(text, self.width().max(1)) {
             self.line(line);
         }
+    }
+
+    pub fn legend(&mut self, keys: &[Line]) {
+        self.flow(keys.iter().cloned(), LEGEND_GAP, usize::MAX);
     }
 
     /// Sets `words` in at most `rows` rows with `gap` between them. An ellipsis shows that some

@@ -5,6 +5,7 @@ use ratatui::{buffer::Buffer, layout::Rect, style::Style, text::Span, widgets::W
 use super::{
     View, border, charts, columns,
     layout::{Area, Fraction},
+    map::{Legend, Map},
     pane::{Pane, faint, heading, strong},
 };
 use crate::{
@@ -21,12 +22,15 @@ use crate::{
 };
 
 const MIN_COLUMN_WIDTH: usize = 40;
+/// From this height on, the columns have maps of the query's paths, which take at least a share.
+const MAPS_HEIGHT: usize = 24;
+const MIN_MAP_HEIGHT: Fraction = Fraction(1, 3);
 /// The columns and the rows that the border around the explanation takes, padding included.
 const BORDER_COLUMNS: usize = 4;
 const BORDER_ROWS: usize = 2;
 const MIN_WHY_ROWS: usize = 2;
 /// From this many rows below the title on, blank rows part the chart from the rest.
-const ROOMY_HEIGHT: usize = 18;
+const ROOMY_HEIGHT: usize = 14;
 /// The most rows that the chart leaves to the parts of the latency, if it needs the rest.
 const BREAKDOWN_HEIGHT: Fraction = Fraction(1, 3);
 const MIN_CHART_ROWS: usize = 3;
@@ -35,15 +39,24 @@ const PART_LABEL_WIDTH: usize = 31;
 
 pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     let why = Why::of(app);
-    let [above, below] = split(area, &why.sentence);
+    let [mut above, below] = split(area, &why.sentence);
+    let has_maps = above.row_count() >= MAPS_HEIGHT;
+    let story = app.analysis.story().and_then(|story| story.as_ref().ok());
+    if let Some(story) = story.filter(|_| has_maps) {
+        let legend = Legend::of_query(&story.trails);
+        let mut rest = above;
+        above = rest.cut_all_but(legend.rows(rest));
+        rest.cut_left(1);
+        legend.draw(&mut Pane::new(buffer, rest));
+    }
     columns::render(
         app,
         above,
         MIN_COLUMN_WIDTH,
         buffer,
         |view, area, buffer| {
-            if let Some(Ok(story)) = app.analysis.story() {
-                render_story(view, story, area, buffer);
+            if let Some(story) = story {
+                render_story(view, story, has_maps, area, buffer);
             }
         },
     );
@@ -60,8 +73,8 @@ fn split(mut area: Rect, sentence: &str) -> [Rect; 2] {
 
 /// Why the query fared differently, or why that cannot be said.
 struct Why {
-    /// The letter of the column that is compared with A.
-    against: Option<char>,
+    /// The letters of the two columns that are compared.
+    against: Option<[char; 2]>,
     sentence: String,
     has_cause: bool,
 }
@@ -83,7 +96,7 @@ impl Why {
             },
         };
         Self {
-            against: (focus > 0).then(|| letter(focus)),
+            against: app.runs.compared().map(|pair| pair.map(letter)),
             sentence,
             has_cause,
         }
@@ -91,7 +104,7 @@ impl Why {
 
     fn draw(&self, area: Rect, buffer: &mut Buffer) {
         let mut title = vec![match self.against {
-            Some(other) => strong(format!(" Why: A against {other} ")),
+            Some([reference, other]) => strong(format!(" Why: {reference} against {other} ")),
             None => strong(" Why "),
         }];
         if self.has_cause {
@@ -102,7 +115,7 @@ impl Why {
     }
 }
 
-fn render_story(view: View, story: &Story, area: Rect, buffer: &mut Buffer) {
+fn render_story(view: View, story: &Story, has_map: bool, mut area: Rect, buffer: &mut Buffer) {
     let title = format!("query {}", view.column.names().query(story.query));
     let Some(Some(trail)) = story.trails.get(view.index) else {
         return Pane::new(buffer, area).line(heading(&title, "is not in this run"));
@@ -113,7 +126,20 @@ fn render_story(view: View, story: &Story, area: Rect, buffer: &mut Buffer) {
         .map(|trail| chart(trail, area.column_count()).len())
         .max();
     let parts = trails().map(|trail| trail.parts().len()).max();
-    let layout = Layout::new(area, chart_rows.unwrap_or(0), parts.unwrap_or(0));
+    let [chart_rows, parts] = [chart_rows, parts].map(Option::unwrap_or_default);
+    if has_map {
+        let spare = area
+            .row_count()
+            .saturating_sub(chart_rows + parts + Layout::FIXED_ROWS);
+        let mut map = area;
+        area = map.cut_all_but(spare.max(MIN_MAP_HEIGHT.of(area.row_count())));
+        let whole = trail
+            .events
+            .last()
+            .map_or(Time::ZERO, |last| last.time - trail.query.asked);
+        Map::of_query(trail, &story.trails, whole, map.as_size()).draw(map, buffer);
+    }
+    let layout = Layout::new(area, chart_rows, parts);
     Sequence::of(title, trail, area.column_count(), layout.chart.row_count()).draw(&layout, buffer);
     if let Some(breakdown) = Breakdown::of(trail, story, layout.breakdown.row_count()) {
         breakdown.draw(&layout, buffer);
@@ -128,6 +154,9 @@ struct Layout {
 }
 
 impl Layout {
+    /// The titles and the blank rows of a roomy layout.
+    const FIXED_ROWS: usize = 5;
+
     fn new(mut area: Rect, chart_rows: usize, parts: usize) -> Self {
         let title = area.cut_top(1);
         let gap = area.gap_from(ROOMY_HEIGHT);

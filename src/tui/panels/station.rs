@@ -1,5 +1,7 @@
 //! The station's uplink and pull channels, and the messages that wait for them.
 
+use ratatui::text::Span;
+
 use super::{
     charts,
     pane::{Pane, faint, strong},
@@ -29,6 +31,25 @@ pub fn downlink(scene: &Scene) -> impl Iterator<Item = &Message> {
         .under_way
         .values()
         .filter(|message| message.from == HostId::STATION && message.to.is_some())
+}
+
+/// The loads of the station's channels in a line.
+pub fn brief(column: &Column) -> Vec<Span<'static>> {
+    let load = |Load {
+                    name,
+                    channels,
+                    busy,
+                    queued,
+                }| {
+        [
+            faint(format!("{name} ")),
+            format!("{busy}/{channels}").into(),
+            faint(" busy, "),
+            queued.to_string().into(),
+            faint(" queued   "),
+        ]
+    };
+    Load::all(column).into_iter().rev().flat_map(load).collect()
 }
 
 pub struct Station {

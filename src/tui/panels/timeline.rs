@@ -4,20 +4,19 @@ use ratatui::text::{Line, Span};
 
 use super::{
     charts::short_clock,
-    layout::Fraction,
     pane::{Pane, faint, strong},
 };
 use crate::{
     trace::Direction,
     tui::{
         App, letter,
-        theme::{ACCENT, BAD, FAINT},
+        theme::{ACCENT, FAINT, STRONG},
     },
     units::Time,
 };
 
-/// Where outcomes differ all the time, only cells above this quantile of the counts are marked.
-const MARKED_QUANTILE: Fraction = Fraction(3, 4);
+/// A mark for each density of differences, from the least to the greatest in the runs.
+const DENSITIES: [&str; 5] = ["▁", "▂", "▃", "▄", "▅"];
 
 pub struct Clock {
     /// The direction and the speed of play.
@@ -33,10 +32,15 @@ impl Clock {
             Some(Direction::Back) => "◀",
             Some(Direction::Forward) => "▶",
         };
-        let speed = format!("{}×", app.playback.speed());
+        let speed = match app.slow.as_ref().map(|slow| slow.slowdown()) {
+            None => format!("{:<6}", format!("{}×", app.playback.speed())),
+            Some(Some(times @ 1.0..)) => format!("{:<9}", format!("1/{times:.0}×")),
+            Some(Some(times)) => format!("{:<9}", format!("{:.0}×", 1.0 / times)),
+            Some(None) => format!("{:<9}", "slow"),
+        };
         let end = app.runs.end();
         Self {
-            state: format!(" {direction} {speed:<6}"),
+            state: format!(" {direction} {speed}"),
             now: format!("{:>1$}", app.playback.now().clock(), end.clock().len()),
             end: format!(" / {}", short_clock(end)),
         }
@@ -57,10 +61,12 @@ pub fn legend(app: &App) -> String {
         .analysis
         .pairing()
         .is_some_and(|pairing| !pairing.differences.is_empty());
+    let Some([reference, other]) = app.runs.compared().map(|pair| pair.map(letter)) else {
+        return String::new();
+    };
     match app.analysis.comparison().working() {
-        _ if app.runs.focus() == 0 => String::new(),
         Some(percent) => format!("pairing {percent:>3}% "),
-        None if differs => format!("╵ diffs A-{} ", letter(app.runs.focus())),
+        None if differs => format!("▁▃▅ diffs {reference}-{other} "),
         None => String::new(),
     }
 }
@@ -69,7 +75,8 @@ pub fn legend(app: &App) -> String {
 pub enum Tick {
     Now,
     Bookmark,
-    Differences,
+    /// Outcomes differ here, with this index into [`DENSITIES`].
+    Differences(usize),
     Past,
     Future,
 }
@@ -94,11 +101,7 @@ impl Timeline {
         let counts: Vec<usize> = (0..cells)
             .map(|cell| before(start_of(cell + 1)) - before(start_of(cell)))
             .collect();
-        let mut sorted = counts.clone();
-        sorted.sort_unstable();
-        let threshold = sorted
-            .get(MARKED_QUANTILE.of(cells))
-            .map_or(1, |count| (*count).max(1));
+        let most = counts.iter().copied().max().unwrap_or(0);
 
         let tick = |cell: usize| {
             let stretch = start_of(cell)..start_of(cell + 1);
@@ -111,8 +114,8 @@ impl Timeline {
                 .any(|time| stretch.contains(time))
             {
                 Tick::Bookmark
-            } else if counts[cell] >= threshold {
-                Tick::Differences
+            } else if counts[cell] > 0 {
+                Tick::Differences((counts[cell] * DENSITIES.len()).div_ceil(most) - 1)
             } else if stretch.start < now {
                 Tick::Past
             } else {
@@ -123,12 +126,17 @@ impl Timeline {
     }
 
     pub fn draw(&self, pane: &mut Pane) {
-        pane.line(Line::from_iter(self.0.iter().map(|tick| match tick {
-            Tick::Now => Span::styled("●", ACCENT),
+        let now = self.0.iter().position(|tick| *tick == Tick::Now);
+        let span = |(cell, tick): (usize, &Tick)| match tick {
+            Tick::Now => Span::styled("●", STRONG),
             Tick::Bookmark => Span::raw("◆"),
-            Tick::Differences => Span::styled("╵", BAD),
+            Tick::Differences(density) if Some(cell) < now => {
+                Span::styled(DENSITIES[*density], ACCENT)
+            }
+            Tick::Differences(density) => Span::styled(DENSITIES[*density], FAINT),
             Tick::Past => Span::styled("━", ACCENT),
             Tick::Future => Span::styled("─", FAINT),
-        })));
+        };
+        pane.line(Line::from_iter(self.0.iter().enumerate().map(span)));
     }
 }

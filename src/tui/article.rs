@@ -1,0 +1,48 @@
+//! What `cooplab explain` says of a name, to read on the screen.
+
+use super::{App, Error, dialog::Overlay, keys::Action, prompt::Question};
+use crate::text;
+
+pub struct Article {
+    pub name: String,
+    pub text: String,
+    /// How many lines are scrolled out at the top.
+    pub scroll: usize,
+}
+
+impl App {
+    pub(super) fn explain(&mut self, name: &str) -> Result<(), Error> {
+        let text = self.simulator.explain(name).map_err(Error::Simulator)?;
+        self.dialog.open(Overlay::Article(Article {
+            name: text::harmless(name),
+            text,
+            scroll: 0,
+        }));
+        Ok(())
+    }
+
+    /// Explains the scheme of the column in focus.
+    pub(super) fn explain_scheme(&mut self) {
+        let scheme = self.runs.focused().header().scheme.clone();
+        if let Err(error) = self.explain(&scheme) {
+            self.dialog.say(error);
+        }
+    }
+
+    /// Handles a key while `article` is open.
+    pub(super) fn read(&mut self, mut article: Article, action: Action) {
+        match action {
+            Action::Choose(direction) => {
+                // A line of the text may take two rows of a narrow screen.
+                article.scroll = direction.step(article.scroll, 2 * article.text.lines().count());
+                self.dialog.open(Overlay::Article(article));
+            }
+            Action::Focus => {
+                self.focus_next();
+                self.explain_scheme();
+            }
+            Action::Ask(Question::Explain) => self.ask(Question::Explain),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,317 @@
+//! The runs compared on shared axes: what they are, who answered, latency and messages.
+
+use std::{cmp::Reverse, collections::BTreeMap};
+
+use ratatui::{
+    buffer::Buffer,
+    layout::Rect,
+    text::{Line, Span},
+};
+
+use super::{
+    View, border,
+    charts::{self, LogAxis},
+    columns::Frame,
+    layout::Area,
+    metric::{Compared, Failures},
+    pane::{self, Pane, faint, strong},
+};
+use crate::{
+    event::Source,
+    metrics::MetricId,
+    tui::{
+        App, letter,
+        theme::{self, CHOSEN, MESSAGES, STRONG},
+    },
+};
+
+/// The fills of the commonest kinds of message. The last is for all the others.
+const KIND_FILLS: [&str; 4] = ["█", "▓", "▒", "░"];
+/// From this width on, rows have their schemes' names besides their letters.
+const NAMES_WIDTH: usize = 44;
+const MAX_NAME_WIDTH: usize = 14;
+/// From this width on, the legend says what a source is.
+const LONG_LEGEND_WIDTH: usize = 72;
+const NOTHING_YET: &str = "no query has ended yet";
+
+/// What begins a run's row. The letter of the run in focus stands out.
+pub fn label(view: View, width: usize) -> Vec<Span<'static>> {
+    let is_focused = view.index == view.app.runs.focus() && view.columns().len() > 1;
+    let mut spans = vec![
+        Span::styled(
+            letter(view.index).to_string(),
+            if is_focused { CHOSEN } else { STRONG },
+        ),
+        " ".into(),
+    ];
+    if width >= NAMES_WIDTH {
+        let longest = view
+            .columns()
+            .map(|column| column.header().scheme.chars().count())
+            .max();
+        let room = longest.unwrap_or(0).min(MAX_NAME_WIDTH);
+        spans.push(format!("{:room$.room$} ", view.column.header().scheme).into());
+    }
+    spans
+}
+
+fn width_of(spans: &[Span]) -> usize {
+    spans.iter().map(Span::width).sum()
+}
+
+/// Draws a line about each run.
+pub fn render_runs(app: &App, area: Rect, buffer: &mut Buffer) {
+    let mut pane = border::draw_section(
+        strong("Schemes"),
+        faint("c shows the next, i explains it"),
+        area,
+        buffer,
+    );
+    for view in View::all(app) {
+        let frame = Frame::of(view, 0);
+        let mut line = label(view, usize::MAX);
+        if let Some(reference) = view.reference().filter(|_| view.column.is_what_if) {
+            line.push(faint(format!("as {}, ", letter(reference.index))));
+        }
+        line.push(faint(frame.description()));
+        pane.line(line);
+    }
+}
+
+/// The share of queries that each source answered, in each run.
+pub struct Answers(Vec<[Option<f64>; Source::ALL.len()]>);
+
+impl Answers {
+    pub fn of(app: &App) -> Self {
+        Self(
+            View::all(app)
+                .map(|view| view.column.summary.served.shares())
+                .collect(),
+        )
+    }
+
+    /// The legend, of the sources that any run has.
+    pub fn keys(&self, width: usize) -> Vec<Line<'static>> {
+        let occurs = |source: &Source| {
+            self.0
+                .iter()
+                .any(|shares| shares[*source as usize] > Some(0.0))
+        };
+        let key = |source: Source| {
+            let meaning = match source {
+                Source::Local if width >= LONG_LEGEND_WIDTH => "local (own cache)",
+                Source::Server if width >= LONG_LEGEND_WIDTH => "server (on request)",
+                source => source.name(),
+            };
+            pane::key(fill(source), meaning)
+        };
+        Source::ALL.into_iter().filter(occurs).map(key).collect()
+    }
+
+    /// Each bar takes `rows`, of which all but the first are blank.
+    pub fn draw(&self, app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
+        let mut pane = border::draw_section(
+            strong("Who answered"),
+            faint("share of queries"),
+            area,
+            buffer,
+        );
+        let width = pane.width();
+        for (view, shares) in View::all(app).zip(&self.0) {
+            let mut line = label(view, width);
+            let parts =
+                Source::ALL.map(|source| (shares[source as usize].unwrap_or(0.0), fill(source)));
+            if view.is_behind() {
+                line.push(faint("simulating…"));
+            } else if view.column.summary.queries == 0 {
+                line.push(faint(NOTHING_YET));
+            } else {
+                line.extend(charts::stacked_bar(
+                    &parts,
+                    width.saturating_sub(width_of(&line)),
+                    true,
+                ));
+            }
+            pane.take(rows).line(line);
+        }
+        pane.legend(&self.keys(width));
+    }
+}
+
+fn fill(source: Source) -> Span<'static> {
+    Span::styled(theme::fill_of(source), theme::of_source(source))
+}
+
+/// Draws each run's histogram in `rows`. From two on, the first has its figures.
+pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
+    let remark = if rows > 1 {
+        "share of queries; change from A"
+    } else {
+        "mean"
+    };
+    let mut pane = border::draw_section(strong("Latency"), faint(remark), area, buffer);
+    let width = pane.width();
+    let means: Vec<_> = View::all(app)
+        .map(|view| Compared::of(view, const { MetricId::known("latency_ms.mean") }).spans())
+        .collect();
+    let [left, right] = match rows {
+        1 => [
+            width_of(&label(View::focused(app), 0)),
+            figures_width(&means),
+        ],
+        _ => [0, 0],
+    };
+    let axis = LogAxis::shared(View::focused(app), width.saturating_sub(left + right));
+    let histograms: Vec<_> = View::all(app)
+        .map(|view| axis.histogram(view.column))
+        .collect();
+    let top = charts::peak(histograms.iter().flat_map(charts::stacked));
+    for ((view, histogram), mean) in View::all(app).zip(&histograms).zip(&means) {
+        let mut part = pane.take(rows);
+        if view.is_behind() || view.column.summary.queries == 0 {
+            part.line(label(view, width));
+            continue;
+        }
+        if rows > 1 {
+            draw_latency_figures(view, mean, &mut part);
+        } else {
+            part.take_left(left).line(label(view, 0));
+        }
+        let commonest = |cell: usize| {
+            let share = |source: &Source| histogram[*source as usize][cell];
+            let source = Source::ANSWERED
+                .into_iter()
+                .max_by(|a, b| share(a).total_cmp(&share(b)));
+            theme::of_source(source.unwrap_or_default())
+        };
+        let mut plot = part.take_left(width.saturating_sub(left + right));
+        charts::draw_columns(&mut plot, &charts::stacked(histogram), top, commonest);
+        part.line(figures(mean, &means));
+    }
+    pane.take_left(left);
+    pane.line(faint(axis.labels()));
+}
+
+fn draw_latency_figures(view: View, mean: &[Span<'static>; 2], pane: &mut Pane) {
+    let mut line = label(view, pane.width());
+    line.push(faint("mean "));
+    line.extend([mean[0].clone().style(STRONG), mean[1].clone()]);
+    let [p99, change] = Compared::of(view, const { MetricId::known("latency_ms.p99") }).spans();
+    let p99 = [format!("p99 {}", p99.content).into(), change];
+    pane.spread(
+        line,
+        Failures::of(view).map_or(p99.to_vec(), |failures| vec![failures.span()]),
+    );
+}
+
+/// The width of a column of values and their changes.
+fn figures_width(all: &[[Span; 2]]) -> usize {
+    1 + widest(all, 0) + widest(all, 1)
+}
+
+fn widest(all: &[[Span; 2]], part: usize) -> usize {
+    all.iter()
+        .map(|spans| spans[part].width())
+        .max()
+        .unwrap_or(0)
+}
+
+/// A value and its change, in line with `all` the others.
+fn figures([value, change]: &[Span<'static>; 2], all: &[[Span; 2]]) -> Vec<Span<'static>> {
+    vec![
+        strong(format!(" {:>1$}", value.content, widest(all, 0))),
+        change.clone(),
+    ]
+}
+
+/// The messages that hosts sent per query, by kind.
+pub struct Messages<'a> {
+    /// The commonest kinds over all runs, as many as have a fill of their own.
+    kinds: Vec<&'a str>,
+    has_others: bool,
+}
+
+impl<'a> Messages<'a> {
+    pub fn of(app: &'a App) -> Self {
+        let mut totals: BTreeMap<&str, u64> = BTreeMap::new();
+        for column in app.runs.columns() {
+            for (kind, count) in &column.summary.messages.by_kind {
+                let total = totals.entry(kind).or_default();
+                *total = total.saturating_add(*count);
+            }
+        }
+        let mut totals = Vec::from_iter(totals);
+        let has_others = totals.len() > KIND_FILLS.len();
+        totals.sort_by_key(|(_, total)| Reverse(*total));
+        totals.truncate(KIND_FILLS.len() - usize::from(has_others));
+        // By name, two kinds that are about as common do not keep changing places.
+        totals.sort_unstable();
+        Self {
+            kinds: totals.into_iter().map(|(kind, _)| kind).collect(),
+            has_others,
+        }
+    }
+
+    fn fills() -> impl Iterator<Item = Span<'static>> {
+        KIND_FILLS
+            .into_iter()
+            .map(|fill| Span::styled(fill, MESSAGES))
+    }
+
+    pub fn keys(&self) -> Vec<Line<'static>> {
+        let names = self
+            .kinds
+            .iter()
+            .copied()
+            .chain(self.has_others.then_some("other"));
+        Self::fills()
+            .zip(names)
+            .map(|(fill, name)| pane::key(fill, name))
+            .collect()
+    }
+
+    /// Each bar takes `rows`, of which all but the first are blank.
+    pub fn draw(&self, app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
+        let mut pane = border::draw_section(
+            strong("Messages per query"),
+            faint("sent by hosts"),
+            area,
+            buffer,
+        );
+        let width = pane.width();
+        let rates: Vec<Compared> = View::all(app)
+            .map(|view| Compared::of(view, const { MetricId::known("messages.per_query") }))
+            .collect();
+        let top = charts::peak(rates.iter().filter_map(|rate| rate.value));
+        let all: Vec<_> = rates.iter().map(|rate| rate.spans()).collect();
+        for ((view, rate), own) in View::all(app).zip(&rates).zip(&all) {
+            let mut line = label(view, width);
+            if let Some(rate) = rate.value.filter(|_| !view.is_behind()) {
+                let by_kind = &view.column.summary.messages.by_kind;
+                let total: f64 = by_kind.values().map(|count| *count as f64).sum();
+                let mut counts: Vec<f64> = self
+                    .kinds
+                    .iter()
+                    .map(|kind| by_kind.get(*kind).map_or(0.0, |count| *count as f64))
+                    .collect();
+                counts.push(total - counts.iter().sum::<f64>());
+                let scale = if total > 0.0 { rate / top / total } else { 0.0 };
+                let parts: Vec<_> = counts
+                    .iter()
+                    .map(|count| count * scale)
+                    .zip(Self::fills())
+                    .collect();
+                let room = width.saturating_sub(width_of(&line) + figures_width(&all));
+                line.extend(charts::stacked_bar(&parts, room, false));
+                line.extend(figures(own, &all));
+            }
+            pane.take(rows).line(line);
+        }
+        pane.legend(&self.keys());
+    }
+}
+
+/// The width inside the boxes that `area` is cut into.
+pub fn inner_width(area: Rect) -> usize {
+    border::inside(area).column_count()
+}
