@@ -10,6 +10,7 @@ use anyhow::{Context, anyhow, bail};
 use tempfile::TempDir;
 
 use crate::{
+    explain,
     lab::{Lab, Run, RunError},
     scenario::{Draft, PRESETS},
     sim::ProgressHandle,
@@ -109,7 +110,11 @@ impl Simulator for LabSimulator {
     }
 
     fn explain(&self, name: &str) -> anyhow::Result<String> {
-        self.about(name).context("unknown")
+        let explanations = explain::explain(&self.0, name)?;
+        let texts = explanations
+            .iter()
+            .map(|explanation| explanation.wrapped(usize::MAX));
+        Ok(texts.collect::<Vec<_>>().join("\n\n"))
     }
 
     fn start_preset(&self, name: &str) -> anyhow::Result<Vec<Column>> {

@@ -7,6 +7,8 @@ use crate::{
     units::Time,
 };
 
+const MAX_NAME_WIDTH: usize = 7;
+
 struct Chart {
     /// The asker first, and the station last if it takes part.
     lanes: Vec<(HostId, String)>,
@@ -77,7 +79,13 @@ impl Chart {
     /// The rows, with as many lanes as leave room for labels in `width`. Other hosts share one
     /// lane.
     fn rows(&self, width: usize) -> Vec<(Mark, String)> {
-        let pitch = if width < 48 { 3 } else { 5 };
+        // A blank follows each name, so that those of two lanes never run together.
+        let longest = self.lanes.iter().map(|(host, name)| match *host {
+            HostId::STATION => 0,
+            _ => name.chars().count().min(MAX_NAME_WIDTH),
+        });
+        let least = if width < 48 { 3 } else { 5 };
+        let pitch = (longest.max().unwrap_or(0) + 1).max(least);
         let mut lanes = self.lanes.clone();
         let most = (width.saturating_sub(26) / pitch).max(3);
         let mut shared = 0;
@@ -91,7 +99,7 @@ impl Chart {
         let lane = |host: HostId| lanes.iter().position(|(other, _)| *other == host);
         let heading: String = lanes
             .iter()
-            .map(|(_, name)| format!("{name:<pitch$.pitch$}"))
+            .map(|(_, name)| format!("{name:<pitch$.MAX_NAME_WIDTH$}"))
             .collect();
         let mut rows = vec![(Mark::Heading, format!("{:>6} {heading}", "ms"))];
         for step in &self.steps {
@@ -151,8 +159,8 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
         What::Tune { tuning, .. } => {
             let label = match tuning {
                 Tuning::Index => "awaits the index",
-                Tuning::Item => "awaits it on air",
-                Tuning::Absent => "index: not on air",
+                Tuning::Item => "awaits its slot",
+                Tuning::Absent => "index: not listed",
                 Tuning::TooFar => "index: too far off",
             };
             (Mark::Aside, vec![], label.into())
@@ -161,7 +169,7 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
         What::Answer { outcome, .. } => {
             let label = match outcome.source {
                 Source::Local => "in its cache".into(),
-                Source::Broadcast => "caught on air".into(),
+                Source::Broadcast => "from the broadcast".into(),
                 Source::Failed => "gives up".into(),
                 Source::Peer | Source::Server => format!("from {}", names.who(outcome.provider)),
             };

@@ -224,8 +224,8 @@ impl Tuning {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Index => "waits for the index",
-            Self::Item => "waits for the item on air",
-            Self::Absent => "finds the item not on air",
+            Self::Item => "waits for the item's slot",
+            Self::Absent => "finds the item not in the broadcast",
             Self::TooFar => "finds the item too far ahead",
         }
     }

@@ -39,7 +39,7 @@ pub const LIST: &[Definition] = &[
         .row("  local").column().within("local"),
     field!(served.peer, "served by peers", Share).best(More)
         .row("  peer").column().within("peer"),
-    field!(served.broadcast, "served from the air", Share)
+    field!(served.broadcast, "served from the broadcast", Share)
         .row("  broadcast").column().within("broadcast"),
     field!(served.server, "served by the server", Share).best(Less)
         .row("  server").column().within("server"),
@@ -97,12 +97,12 @@ pub const LIST: &[Definition] = &[
     field!(latency_by_source_ms.peer.p90, "p90 latency from peers", Millis).best(Less),
     field!(latency_by_source_ms.peer.p99, "p99 latency from peers", Millis).best(Less),
     field!(latency_by_source_ms.peer.max, "greatest latency from peers", Millis).best(Less),
-    field!(latency_by_source_ms.broadcast.mean, "mean latency from the air", Millis).best(Less)
-        .row("  from the air").column(),
-    field!(latency_by_source_ms.broadcast.p50, "median latency from the air", Millis).best(Less),
-    field!(latency_by_source_ms.broadcast.p90, "p90 latency from the air", Millis).best(Less),
-    field!(latency_by_source_ms.broadcast.p99, "p99 latency from the air", Millis).best(Less),
-    field!(latency_by_source_ms.broadcast.max, "greatest latency from the air", Millis)
+    field!(latency_by_source_ms.broadcast.mean, "mean latency from the broadcast", Millis).best(Less)
+        .row("  from the broadcast").column(),
+    field!(latency_by_source_ms.broadcast.p50, "median latency from the broadcast", Millis).best(Less),
+    field!(latency_by_source_ms.broadcast.p90, "p90 latency from the broadcast", Millis).best(Less),
+    field!(latency_by_source_ms.broadcast.p99, "p99 latency from the broadcast", Millis).best(Less),
+    field!(latency_by_source_ms.broadcast.max, "greatest latency from the broadcast", Millis)
         .best(Less),
     field!(latency_by_source_ms.server.mean, "mean latency from the server", Millis).best(Less)
         .row("  from the server").column(),

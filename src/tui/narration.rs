@@ -65,7 +65,7 @@ fn sentence(runs: &Runs, query: Query) -> String {
     );
     let own = fate(runs.focused(), query).unwrap_or_default();
     if runs.columns().len() == 1 {
-        return format!("{wish}, and {own}.");
+        return format!("{wish}. It {own}.");
     }
     let focus = letter(runs.focus());
     let other = runs.reference(runs.focus()).unwrap_or(1);
@@ -78,7 +78,7 @@ fn sentence(runs: &Runs, query: Query) -> String {
     }
 }
 
-/// What the host has got for `query` in this run, if that is its latest query or an open one.
+/// What became of the item of `query` in this run, if that is its host's latest or an open one.
 fn fate(column: &Column, query: Query) -> Option<String> {
     let host = column.scene().host(query.id.host)?;
     let is_same = |other: &Query| other.id == query.id && other.item == query.item;
@@ -90,18 +90,18 @@ fn fate(column: &Column, query: Query) -> Option<String> {
         )),
         _ => {
             let is_open = host.open.iter().any(|(open, _)| is_same(open));
-            is_open.then(|| "was still waiting".into())
+            is_open.then(|| "had yet to come".into())
         }
     }
 }
 
-/// What follows the name of a host, such as `got it from host 23 in 9 ms`.
+/// What is said of an item, such as `came from host 23 in 9 ms`.
 pub fn outcome_in_words(outcome: Outcome, latency: Time, names: &Names) -> String {
     let latency = text::millis(latency.millis());
     match (outcome.source, outcome.whence(names)) {
-        (Source::Local, _) => "found it in its own cache".into(),
-        (_, Some(whence)) => format!("got it from {whence} in {latency}"),
-        (_, None) => format!("gave up after {latency}"),
+        (Source::Local, _) => "was in its own cache".into(),
+        (_, Some(whence)) => format!("came from {whence} in {latency}"),
+        (_, None) => format!("never came: the query failed after {latency}"),
     }
 }
 

@@ -195,7 +195,11 @@ impl Drawing {
             let width = run.len() * CELL_WIDTH;
             let mut class = class_of(cell);
             if cell.modifier.contains(Modifier::REVERSED) {
-                self.add_path(&class, &block(left, top, width, 0..CELL_HEIGHT));
+                let underline = usize::from(cell.modifier.contains(Modifier::UNDERLINED));
+                self.add_path(
+                    &class,
+                    &block(left, top, width, 0..CELL_HEIGHT - 2 * underline),
+                );
                 class = "paper".into();
             } else if let Some((kind, path)) = shape(cell.symbol(), left, top, width) {
                 self.add_path(format!("{class} {kind}").trim_end(), &path);

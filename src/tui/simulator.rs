@@ -15,7 +15,7 @@ pub trait Simulator {
     /// A line about a scheme, if it is a known one.
     fn about(&self, scheme: &str) -> Option<String>;
 
-    /// What `cooplab explain` says of a scheme, preset, policy, key or metric.
+    /// What `cooplab explain` says of a scheme, preset, policy, key or metric, a paragraph to a line.
     fn explain(&self, name: &str) -> anyhow::Result<String>;
 
     /// Starts a run for each of the preset's schemes.

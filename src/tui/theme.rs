@@ -11,6 +11,8 @@ use crate::event::Source;
 pub const FAINT: Style = Style::new().add_modifier(Modifier::DIM);
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const CHOSEN: Style = Style::new().add_modifier(Modifier::REVERSED);
+/// With a colour, a block of it with words inside. The underline parts it from a block below.
+pub const SOLID: Style = CHOSEN.add_modifier(Modifier::UNDERLINED);
 pub const GOOD: Style = Style::new().fg(Color::Green);
 pub const BAD: Style = Style::new().fg(Color::Red);
 pub const MESSAGES: Style = Style::new().fg(Color::LightBlue);
@@ -76,6 +78,11 @@ impl Theme {
             glyphs,
             colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
         }
+    }
+
+    /// Whether it has both colour and blocks.
+    pub fn is_rich(self) -> bool {
+        self.colour && self.glyphs == Glyphs::Unicode
     }
 
     pub fn apply(self, buffer: &mut Buffer) {

@@ -31,12 +31,15 @@ const ROOMY_HEIGHT: usize = 22;
 const ONE_ROW_LEGEND_WIDTH: usize = 50;
 /// The most that the strip takes of the rows below the title.
 const MAX_STRIP_HEIGHT: Fraction = Fraction(1, 8);
-/// The most that the disks get of the rows below the cycle, and the cells that an item takes.
-const DISKS_HEIGHT: Fraction = Fraction(2, 5);
+/// The rows that the disks leave to the listeners.
+const MIN_LIST_ROWS: usize = 2;
+/// The cells that an item of a disk takes.
 const ITEM_WIDTH: usize = 4;
 /// What the charts of the queues get of the tab.
 const QUEUES_HEIGHT: Fraction = Fraction(2, 5);
-/// The same in a run without a broadcast, which has less else to show.
+/// The rows that they leave to the broadcast in any case.
+const MIN_BROADCAST_ROWS: usize = 11;
+/// Their share in a run without a broadcast, which has less else to show.
 const PULL_QUEUES_HEIGHT: Fraction = Fraction(3, 5);
 /// The rows that are kept for the loads of the uplink and of the pull channels.
 const LOAD_ROWS: usize = 2;
@@ -95,7 +98,10 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
             );
         }
         Origin::Broadcast(program) => {
-            let above = area.cut_all_but(QUEUES_HEIGHT.of(rows));
+            let above = area.cut_top(
+                rows.saturating_sub(QUEUES_HEIGHT.of(rows))
+                    .max(MIN_BROADCAST_ROWS),
+            );
             render_broadcast(view, program, above, buffer);
             queues::render(
                 view,
@@ -165,7 +171,10 @@ impl Layout {
         let legend = area.cut_spaced(if width >= ONE_ROW_LEGEND_WIDTH { 1 } else { 2 }, gap);
         let needed = |disk: &Disk| 1 + (disk.items.len() * ITEM_WIDTH).div_ceil(width);
         let disk_rows: usize = disks.disks.iter().map(needed).sum();
-        let disks = area.cut_spaced(disk_rows.min(DISKS_HEIGHT.of(area.row_count())), gap);
+        let disks = area.cut_spaced(
+            disk_rows.min(area.row_count().saturating_sub(MIN_LIST_ROWS + LOAD_ROWS)),
+            gap,
+        );
         // Only a roomy tab gives the station's transfers half of what is left.
         let lists = if gap > 0 { 2 } else { 1 };
         let listeners = area.cut_top(area.row_count().saturating_sub(LOAD_ROWS).div_ceil(lists));

@@ -21,14 +21,8 @@ pub fn inside(area: Rect) -> Rect {
 
 /// A faint, rounded border with a title that is not faint.
 pub fn titled<'a>(title: impl Into<Line<'a>>) -> Block<'a> {
-    let mut title = title.into();
-    for span in &mut title.spans {
-        if span.style != FAINT {
-            span.style = span.style.remove_modifier(FAINT.add_modifier);
-        }
-    }
     Block::bordered()
-        .title(title)
+        .title(undimmed(title.into()))
         .border_type(BorderType::Rounded)
         .border_style(FAINT)
 }
@@ -48,7 +42,7 @@ pub fn draw_section<'a, 'b>(
         let fits = title.width() + remark.width() + 2 <= area.width.into();
         let mut block = titled(title);
         if fits {
-            block = block.title(remark.right_aligned());
+            block = block.title(undimmed(remark).right_aligned());
         }
         block.render(area, buffer);
         if is_joined {
@@ -57,6 +51,14 @@ pub fn draw_section<'a, 'b>(
         }
     }
     Pane::new(buffer, inside(area))
+}
+
+/// Keeps a line on a faint border from being faint, but for the spans that are so themselves.
+fn undimmed(mut line: Line) -> Line {
+    for span in line.spans.iter_mut().filter(|span| span.style != FAINT) {
+        span.style = span.style.remove_modifier(FAINT.add_modifier);
+    }
+    line
 }
 
 fn padded(mut line: Line) -> Line {

@@ -14,10 +14,7 @@ use super::{
 };
 use crate::{
     replay::{Bucket, Latencies},
-    tui::{
-        Column,
-        theme::{ACCENT, STRONG},
-    },
+    tui::{Column, theme::ACCENT},
     units::Time,
 };
 
@@ -99,7 +96,7 @@ pub struct LogAxis {
 
 impl LogAxis {
     /// The cells that zero and the gap after it take.
-    const ZERO: usize = 2;
+    const ZERO: usize = 3;
 
     /// Without latencies, the axis runs from 1 ms to 1 s. It never starts below 1 µs.
     pub fn shared(view: View, width: usize) -> Self {
@@ -250,33 +247,27 @@ pub fn buckets(view: View, cells: usize) -> Vec<(Bucket, f64)> {
     (0..cells).map_while(merged).collect()
 }
 
-/// A bar of `width` in which each part has its share. A part shows its percentage where that fits.
-pub fn stacked_bar(
-    parts: &[(f64, Span<'static>)],
-    width: usize,
-    has_labels: bool,
-) -> Vec<Span<'static>> {
-    let mut spans = Vec::new();
+/// The cells that each of `shares` gets of a bar of `width`. Rounding never adds up to more.
+pub fn stack(shares: impl IntoIterator<Item = f64>, width: usize) -> impl Iterator<Item = usize> {
     let mut sum = 0.0;
     let mut used = 0;
-    for (share, fill) in parts {
+    shares.into_iter().map(move |share| {
         sum += share;
         let cells = ((sum * width as f64).round() as usize)
             .min(width)
             .saturating_sub(used);
         used += cells;
-        let filled = |cells| Span::styled(fill.content.repeat(cells), fill.style);
-        let label = format!("{:.0}%", share * 100.0);
-        match cells.checked_sub(label.len() + 1).filter(|_| has_labels) {
-            Some(spare) => {
-                let label = Span::styled(label, STRONG);
-                spans.extend([filled(1 + spare / 2), label, filled(spare - spare / 2)]);
-            }
-            None => spans.push(filled(cells)),
-        }
-    }
-    spans.push(" ".repeat(width - used).into());
-    spans
+        cells
+    })
+}
+
+/// The least round number that is at least `value`, and whose quarters are round too.
+pub fn round_top(value: f64) -> f64 {
+    let power = libm::pow(10.0, libm::floor(libm::log10(value.max(1e-9))));
+    let tops = [1.0, 1.2, 1.6, 2.0, 3.0, 4.0, 6.0, 8.0].map(|factor| factor * power);
+    tops.into_iter()
+        .find(|top| *top >= value)
+        .unwrap_or(10.0 * power)
 }
 
 /// A time without its milliseconds.

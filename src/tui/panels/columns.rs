@@ -31,7 +31,7 @@ const FULL_KEYS_WIDTH: u16 = 60;
 /// The two corners of a frame's top row.
 const CORNERS: usize = 2;
 /// The corners, and the blanks around and within a title.
-const TITLE_MARGIN: usize = CORNERS + 3;
+const TITLE_MARGIN: usize = CORNERS + 4;
 
 /// Draws `panel` in as many columns as are at least `min_width` wide.
 pub fn render(
@@ -183,7 +183,7 @@ impl Frame {
         let description = ellipsised(self.description(), room);
         let mut line = Line::from(strong(&self.name));
         if !description.is_empty() {
-            line.push_span(format!(" {description}"));
+            line.push_span(format!(": {description}"));
         }
         line
     }

@@ -21,7 +21,7 @@ use crate::{
     metrics::MetricId,
     tui::{
         App, letter,
-        theme::{self, CHOSEN, MESSAGES, STRONG},
+        theme::{self, CHOSEN, MESSAGES, SOLID, STRONG},
     },
 };
 
@@ -32,6 +32,7 @@ const NAMES_WIDTH: usize = 44;
 const MAX_NAME_WIDTH: usize = 14;
 /// From this width on, the legend says what a source is.
 const LONG_LEGEND_WIDTH: usize = 72;
+const MAX_ROWS_PER_RUN: usize = 2;
 const NOTHING_YET: &str = "no query has ended yet";
 
 /// What begins a run's row. The letter of the run in focus stands out.
@@ -59,41 +60,71 @@ fn width_of(spans: &[Span]) -> usize {
     spans.iter().map(Span::width).sum()
 }
 
-/// Draws a line about each run.
-pub fn render_runs(app: &App, area: Rect, buffer: &mut Buffer) {
-    let mut pane = border::draw_section(
-        strong("Schemes"),
-        faint("c shows the next, i explains it"),
-        area,
-        buffer,
-    );
+/// What each run is, in rows of `width`.
+pub fn runs_in_words(app: &App, width: usize) -> Vec<Line<'static>> {
+    let mut lines = Vec::new();
     for view in View::all(app) {
         let frame = Frame::of(view, 0);
-        let mut line = label(view, usize::MAX);
-        if let Some(reference) = view.reference().filter(|_| view.column.is_what_if) {
-            line.push(faint(format!("as {}, ", letter(reference.index))));
+        let mut words = frame.description();
+        if let Some(reference) = view.reference().filter(|_| !frame.changes.is_empty()) {
+            words = format!("unlike {}: {words}", letter(reference.index));
         }
-        line.push(faint(frame.description()));
-        pane.line(line);
+        let mut lead = label(view, usize::MAX);
+        let indent = width_of(&lead);
+        let rows = textwrap::wrap(&words, width.saturating_sub(indent).max(1));
+        for (index, row) in rows.iter().take(MAX_ROWS_PER_RUN).enumerate() {
+            let is_cut = index + 1 == MAX_ROWS_PER_RUN && rows.len() > MAX_ROWS_PER_RUN;
+            let mut line = std::mem::replace(&mut lead, vec![" ".repeat(indent).into()]);
+            line.push(format!("{row}{}", if is_cut { "…" } else { "" }).into());
+            lines.push(line.into());
+        }
     }
+    lines
 }
 
 /// The share of queries that each source answered, in each run.
-pub struct Answers(Vec<[Option<f64>; Source::ALL.len()]>);
+pub struct Answers {
+    shares: Vec<[Option<f64>; Source::ALL.len()]>,
+    has_colour: bool,
+}
 
 impl Answers {
     pub fn of(app: &App) -> Self {
-        Self(
-            View::all(app)
+        Self {
+            shares: View::all(app)
                 .map(|view| view.column.summary.served.shares())
                 .collect(),
-        )
+            has_colour: app.options.theme.is_rich(),
+        }
+    }
+
+    /// A part of a bar, with its name and its share as far as they fit. A terminal without colour
+    /// or blocks gets a fill for each source instead.
+    fn segment(&self, source: Source, share: f64, cells: usize) -> Span<'static> {
+        let percent = format!("{:.0}%", share * 100.0);
+        let labels = [format!("{} {percent}", source.name()), percent];
+        let style = theme::of_source(source);
+        if self.has_colour {
+            let label = labels
+                .into_iter()
+                .find(|label| label.len() <= cells)
+                .unwrap_or_default();
+            return Span::styled(format!("{label:^cells$}"), style.patch(SOLID));
+        }
+        let label = labels
+            .into_iter()
+            .find(|label| label.len() + 2 <= cells)
+            .unwrap_or_default();
+        let spare = cells - label.len();
+        let [left, right] =
+            [spare / 2, spare - spare / 2].map(|cells| theme::fill_of(source).repeat(cells));
+        Span::styled(left + &label + &right, style)
     }
 
     /// The legend, of the sources that any run has.
     pub fn keys(&self, width: usize) -> Vec<Line<'static>> {
         let occurs = |source: &Source| {
-            self.0
+            self.shares
                 .iter()
                 .any(|shares| shares[*source as usize] > Some(0.0))
         };
@@ -103,7 +134,12 @@ impl Answers {
                 Source::Server if width >= LONG_LEGEND_WIDTH => "server (on request)",
                 source => source.name(),
             };
-            pane::key(fill(source), meaning)
+            let fill = if self.has_colour {
+                "■"
+            } else {
+                theme::fill_of(source)
+            };
+            pane::key(Span::styled(fill, theme::of_source(source)), meaning)
         };
         Source::ALL.into_iter().filter(occurs).map(key).collect()
     }
@@ -117,20 +153,18 @@ impl Answers {
             buffer,
         );
         let width = pane.width();
-        for (view, shares) in View::all(app).zip(&self.0) {
+        for (view, shares) in View::all(app).zip(&self.shares) {
             let mut line = label(view, width);
-            let parts =
-                Source::ALL.map(|source| (shares[source as usize].unwrap_or(0.0), fill(source)));
             if view.is_behind() {
                 line.push(faint("simulating…"));
             } else if view.column.summary.queries == 0 {
                 line.push(faint(NOTHING_YET));
             } else {
-                line.extend(charts::stacked_bar(
-                    &parts,
-                    width.saturating_sub(width_of(&line)),
-                    true,
-                ));
+                let shares = shares.map(|share| share.unwrap_or(0.0));
+                let cells = charts::stack(shares, width.saturating_sub(width_of(&line)));
+                for (source, cells) in Source::ALL.into_iter().zip(cells) {
+                    line.push(self.segment(source, shares[source as usize], cells));
+                }
             }
             pane.take(rows).line(line);
         }
@@ -138,44 +172,49 @@ impl Answers {
     }
 }
 
-fn fill(source: Source) -> Span<'static> {
-    Span::styled(theme::fill_of(source), theme::of_source(source))
-}
-
-/// Draws each run's histogram in `rows`. From two on, the first has its figures.
+/// Draws each run's histogram in `rows`, with its figures beside it.
 pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
     let remark = if rows > 1 {
-        "share of queries; change from A"
+        "histogram of all queries"
     } else {
-        "mean"
+        "histogram, mean"
     };
     let mut pane = border::draw_section(strong("Latency"), faint(remark), area, buffer);
     let width = pane.width();
-    let means: Vec<_> = View::all(app)
-        .map(|view| Compared::of(view, const { MetricId::known("latency_ms.mean") }).spans())
-        .collect();
+    let metric =
+        |metric| Vec::from_iter(View::all(app).map(|view| Compared::of(view, metric).spans()));
+    let means = metric(const { MetricId::known("latency_ms.mean") });
+    let p99s = metric(const { MetricId::known("latency_ms.p99") });
+    let both = [&means[..], &p99s].concat();
     let [left, right] = match rows {
         1 => [
             width_of(&label(View::focused(app), 0)),
             figures_width(&means),
         ],
-        _ => [0, 0],
+        _ => ["mean".len() + figures_width(&both) + 1, 0],
     };
-    let axis = LogAxis::shared(View::focused(app), width.saturating_sub(left + right));
+    let cells = width.saturating_sub(left + right);
+    let axis = LogAxis::shared(View::focused(app), cells);
     let histograms: Vec<_> = View::all(app)
         .map(|view| axis.histogram(view.column))
         .collect();
     let top = charts::peak(histograms.iter().flat_map(charts::stacked));
-    for ((view, histogram), mean) in View::all(app).zip(&histograms).zip(&means) {
+    for (view, histogram) in View::all(app).zip(&histograms) {
         let mut part = pane.take(rows);
         if view.is_behind() || view.column.summary.queries == 0 {
             part.line(label(view, width));
             continue;
         }
-        if rows > 1 {
-            draw_latency_figures(view, mean, &mut part);
-        } else {
-            part.take_left(left).line(label(view, 0));
+        let named =
+            |name: &str, spans| [vec![faint(format!("{name:<4}"))], figures(spans, &both)].concat();
+        let mut lines = vec![label(view, if rows > 1 { usize::MAX } else { 0 })];
+        lines.push(named("mean", &means[view.index]));
+        lines.extend(Failures::of(view).map(|failures| vec![failures.span()]));
+        lines.push(named("p99", &p99s[view.index]));
+        let mut beside = part.take_left(left);
+        beside.skip(rows.saturating_sub(lines.len()));
+        for line in lines {
+            beside.line(line);
         }
         let commonest = |cell: usize| {
             let share = |source: &Source| histogram[*source as usize][cell];
@@ -184,24 +223,16 @@ pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
                 .max_by(|a, b| share(a).total_cmp(&share(b)));
             theme::of_source(source.unwrap_or_default())
         };
-        let mut plot = part.take_left(width.saturating_sub(left + right));
-        charts::draw_columns(&mut plot, &charts::stacked(histogram), top, commonest);
-        part.line(figures(mean, &means));
+        charts::draw_columns(
+            &mut part.take_left(cells),
+            &charts::stacked(histogram),
+            top,
+            commonest,
+        );
+        part.line(figures(&means[view.index], &means));
     }
     pane.take_left(left);
     pane.line(faint(axis.labels()));
-}
-
-fn draw_latency_figures(view: View, mean: &[Span<'static>; 2], pane: &mut Pane) {
-    let mut line = label(view, pane.width());
-    line.push(faint("mean "));
-    line.extend([mean[0].clone().style(STRONG), mean[1].clone()]);
-    let [p99, change] = Compared::of(view, const { MetricId::known("latency_ms.p99") }).spans();
-    let p99 = [format!("p99 {}", p99.content).into(), change];
-    pane.spread(
-        line,
-        Failures::of(view).map_or(p99.to_vec(), |failures| vec![failures.span()]),
-    );
 }
 
 /// The width of a column of values and their changes.
@@ -296,13 +327,14 @@ impl<'a> Messages<'a> {
                     .collect();
                 counts.push(total - counts.iter().sum::<f64>());
                 let scale = if total > 0.0 { rate / top / total } else { 0.0 };
-                let parts: Vec<_> = counts
-                    .iter()
-                    .map(|count| count * scale)
-                    .zip(Self::fills())
-                    .collect();
                 let room = width.saturating_sub(width_of(&line) + figures_width(&all));
-                line.extend(charts::stacked_bar(&parts, room, false));
+                let cells = charts::stack(counts.iter().map(|count| count * scale), room);
+                let filled = |(fill, cells): (Span, usize)| {
+                    Span::styled(fill.content.repeat(cells), fill.style)
+                };
+                let bar: Vec<_> = Self::fills().zip(cells).map(filled).collect();
+                let rest = " ".repeat(room - width_of(&bar));
+                line.extend(bar.into_iter().chain([rest.into()]));
                 line.extend(figures(own, &all));
             }
             pane.take(rows).line(line);

@@ -45,8 +45,6 @@ struct Layout {
     axis: Rect,
     /// The hosts and the items in a cell: one of each, two hosts, or the dots of braille.
     per_cell: [usize; 2],
-    /// The rows that a host takes, where they are few.
-    host_rows: usize,
 }
 
 impl Layout {
@@ -63,7 +61,6 @@ impl Layout {
             grid,
             axis: area,
             per_cell,
-            host_rows: (grid.row_count() / hosts.max(1)).clamp(1, 2),
         }
     }
 
@@ -186,18 +183,16 @@ impl Grid {
         let rows = self.hosts.len().div_ceil(layout.per_cell[0]);
         let mut names = Pane::new(buffer, layout.names);
         for name in self.names.iter().step_by(layout.per_cell[0]) {
-            names
-                .take(layout.host_rows)
-                .line(faint(format!("{name:>0$}", NAMES_WIDTH - 1)));
+            names.line(faint(format!("{name:>0$}", NAMES_WIDTH - 1)));
         }
         let mut grid = Pane::new(buffer, layout.grid);
         for row in 0..rows {
             let cells = (0..grid.width()).map(|column| self.cell(row, column, layout.per_cell));
             let line = Line::from_iter(cells);
-            grid.take(layout.host_rows).line(line);
+            grid.line(line);
         }
         let more = self.distinct - self.items.len();
-        let more = (more > 0).then(|| faint(format!("and {}", text::count(more as u64))));
-        Pane::new(buffer, layout.axis).spread(faint("↑ hosts  items, most copied first →"), more);
+        let more = (more > 0).then(|| faint(format!("{} more", text::count(more as u64))));
+        Pane::new(buffer, layout.axis).spread(faint("hosts ↓  items → most copied first"), more);
     }
 }

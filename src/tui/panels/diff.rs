@@ -90,7 +90,8 @@ impl Layout {
 
         let mut right = area.cut_all_but(gap + divergence_rows);
         area.cut_top(gap);
-        let mut left = right.cut_left(Fraction::HALF.of(right.column_count()));
+        let mut left =
+            right.cut_left(Fraction::HALF.of(right.column_count().saturating_sub(GUTTER)));
         right.cut_left(GUTTER);
         let scenario_rows = settings.clamp(1, 1 + MAX_SCENARIO_HEIGHT.of(left.row_count()));
         Self {

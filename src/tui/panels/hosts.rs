@@ -23,7 +23,10 @@ const GUTTER: usize = 2;
 const GAP_HEIGHT: usize = 27;
 /// The least that the map gets of the width. It gets more where the details need no more.
 const MAP_WIDTH: Fraction = Fraction(7, 20);
-const MAX_DETAILS_WIDTH: usize = 44;
+const MIN_DETAILS_WIDTH: usize = 32;
+const MAX_DETAILS_WIDTH: usize = 42;
+/// From this height on, the grids take the whole width.
+const WIDE_GRIDS_HEIGHT: usize = 24;
 const GRIDS_HEIGHT: Fraction = Fraction(2, 5);
 const MIN_GRID_WIDTH: usize = 39;
 
@@ -32,15 +35,20 @@ pub fn render(app: &App, mut area: Rect, buffer: &mut Buffer) {
         let table = |view: View, area, buffer: &mut Buffer| render_table(view, order, area, buffer);
         return columns::render(app, area, columns::MIN_WIDTH, buffer, table);
     }
+    let width = area.column_count();
+    // On a low screen the map needs the whole height, and the grid goes below the details.
+    let is_low = area.row_count() < WIDE_GRIDS_HEIGHT;
+    let mut map = area.cut_left(if is_low { Fraction::HALF.of(width) } else { 0 });
     let mut details = area.cut_all_but(GRIDS_HEIGHT.of(area.row_count()));
-    let width = details.column_count();
-    let unneeded = width.saturating_sub(app.runs.columns().len() * MAX_DETAILS_WIDTH);
-    let map = details.cut_left(MAP_WIDTH.of(width).max(unneeded));
+    if !is_low {
+        let unneeded = width.saturating_sub(app.runs.columns().len() * MAX_DETAILS_WIDTH);
+        map = details.cut_left(MAP_WIDTH.of(width).max(unneeded));
+    }
     map::render_section(View::focused(app), map, buffer);
     columns::render(
         app,
         details,
-        columns::MIN_WIDTH,
+        MIN_DETAILS_WIDTH,
         buffer,
         host_details::render,
     );

@@ -54,8 +54,15 @@ pub fn render(app: &App, mut area: Rect, buffer: &mut Buffer) {
 }
 
 fn render_column(view: View, area: Rect, buffer: &mut Buffer) {
-    let percentiles = Percentiles::of(view);
+    let mut percentiles = Percentiles::of(view);
     let sources = sources(view);
+    // Each source needs a row, and so does the axis.
+    let room = area.row_count().saturating_sub(sources.len() + 1);
+    for name in ["p90", "max", "p50"] {
+        if percentiles.rows(area.column_count()) > room {
+            percentiles.statistics.retain(|(other, _)| *other != name);
+        }
+    }
     let layout = Layout::new(area, percentiles.rows(area.column_count()), sources.len());
     percentiles.draw(&mut Pane::new(buffer, layout.percentiles));
     let cells = area.column_count().saturating_sub(layout.margin);
@@ -115,7 +122,7 @@ fn render_means(app: &App, area: Rect, buffer: &mut Buffer) {
             .collect()
     };
     let values: Vec<Vec<Option<f64>>> = View::all(app).map(means).collect();
-    let top = charts::peak(values.iter().flatten().flatten().copied());
+    let top = charts::round_top(charts::peak(values.iter().flatten().flatten().copied()));
     RunPlot { values, top }.draw(&layout, text::millis, buffer);
     Pane::new(buffer, layout.axis)
         .spread(faint("00:00"), [faint(charts::short_clock(app.runs.end()))]);
@@ -149,8 +156,9 @@ impl Layout {
         let margin = if is_titled { 0 } else { NAME_WIDTH };
         let mut histograms = Vec::new();
         // The axis has the first claim on the rows.
-        for _ in 0..sources.min(area.row_count().saturating_sub(1)) {
-            let mut plot = area.cut_top(if is_titled { rows } else { 1 });
+        for source in 0..sources.min(area.row_count().saturating_sub(1)) {
+            let rows = (area.row_count() - 1) / (sources - source);
+            let mut plot = area.cut_top(rows.max(1));
             let name = if is_titled {
                 plot.cut_top(1)
             } else {
@@ -170,7 +178,7 @@ impl Layout {
 struct Percentiles {
     queries: u64,
     failures: Option<Failures>,
-    statistics: [(&'static str, Compared); STATISTICS.len()],
+    statistics: Vec<(&'static str, Compared)>,
     /// The stale answers, if any column has some.
     stale: Option<Stale>,
 }
@@ -189,7 +197,9 @@ impl Percentiles {
         Self {
             queries: summary.queries,
             failures: Failures::of(view),
-            statistics: STATISTICS.map(|(name, metric)| (name, Compared::of(view, metric))),
+            statistics: STATISTICS
+                .map(|(name, metric)| (name, Compared::of(view, metric)))
+                .into(),
             stale: has_stale.then_some(Stale {
                 share: summary.stale.share,
                 mean_age_s: summary.stale.mean_age_s,

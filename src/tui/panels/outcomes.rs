@@ -175,7 +175,11 @@ impl Extremes {
             }
             let [query, _, _, a, b, change] = cells;
             let source = |how: String| how.split(' ').next().unwrap_or_default().to_owned();
-            vec![query, source(a), source(b), change]
+            let sources = match [source(a), source(b)] {
+                [a, b] if a == b => a,
+                [a, b] => format!("{a}→{b}"),
+            };
+            vec![query, sources, change]
         };
         let compared = app.runs.compared().unwrap_or_default();
         let [reference, other] = compared.map(|column| letter(column).to_string());

@@ -12,15 +12,17 @@ use super::{
     layout::{Area, Fraction, scroll},
     pane::{Pane, faint, highlight, pointer, strong},
 };
-use crate::text;
-use crate::tui::{
-    App,
-    article::Article,
-    dialog::Overlay,
-    keys::{Binding, GROUPS},
-    letter,
-    picker::Picker,
-    prompt::Completion,
+use crate::{
+    text,
+    tui::{
+        App,
+        article::Article,
+        dialog::Overlay,
+        keys::{Binding, GROUPS},
+        letter,
+        picker::Picker,
+        prompt::Completion,
+    },
 };
 
 /// The rows of a dialog's border.
@@ -152,14 +154,14 @@ impl Help {
 fn draw_article(article: &Article, body: Rect, buffer: &mut Buffer) {
     let width = border::inside(centred(body, MAX_ARTICLE_WIDTH, 1)).column_count();
     let wrap = |line: &str| {
-        let indent = &line[..line.len() - line.trim_start().len()];
+        let indent = if line.starts_with("- ") { "  " } else { "" };
         let options = textwrap::Options::new(width.max(1)).subsequent_indent(indent);
         let rows = textwrap::wrap(line, options);
         Vec::from_iter(rows.iter().map(|row| text::harmless(row)))
     };
     let lines: Vec<String> = article.text.lines().flat_map(wrap).collect();
     let dialog = centred(body, MAX_ARTICLE_WIDTH, lines.len() + PICKER_FOOTER_ROWS);
-    border::draw_dialog(&format!(" {} ", article.name), dialog, buffer);
+    border::draw_dialog(" Explain ", dialog, buffer);
     let mut rest = border::inside(dialog);
     let mut pane = Pane::new(buffer, rest.cut_all_but(PICKER_FOOTER_ROWS));
     let hidden = lines.len().saturating_sub(pane.height());

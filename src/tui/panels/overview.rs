@@ -35,10 +35,9 @@ const MIN_COMPARISON_WIDTH: usize = 35;
 /// From this height on, every run has a row below the map, and not only the two that are compared.
 const ALL_RUNS_HEIGHT: usize = 26;
 const LOG_HEIGHT: Fraction = Fraction(2, 5);
-/// The rows that a run's figures and histogram should have before other things get room, and the
-/// most that they take before the grid of caches gets it.
+/// The rows that a run's figures and histogram get before the grid of caches gets any.
 const FAIR_LATENCY_ROWS: usize = 3;
-const MAX_LATENCY_ROWS: usize = 5;
+/// The rows of a grid that has room for only some of the hosts.
 const MIN_GRID_ROWS: usize = 7;
 /// From this height on, the bars are parted by blank rows.
 const SPACED_BARS_HEIGHT: usize = 42;
@@ -168,9 +167,19 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
     let messages = Messages::of(app);
     let legends =
         [answers.keys(width), messages.keys()].map(|keys| pane::legend_rows(&keys, width).max(1));
-    let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends);
+    let about = compare::runs_in_words(app, width);
+    let hosts = app.runs.focused().header().clients() as usize;
+    let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends, about.len(), hosts);
     if let Some(area) = layout.runs {
-        compare::render_runs(app, area, buffer);
+        let mut pane = border::draw_section(
+            strong("Runs"),
+            faint("c shows the next, i explains it"),
+            area,
+            buffer,
+        );
+        for line in about {
+            pane.line(line);
+        }
     }
     answers.draw(app, layout.bar_rows, layout.answers, buffer);
     compare::render_latency(app, layout.latency_rows, layout.latency, buffer);
@@ -194,27 +203,33 @@ struct ComparisonLayout {
 
 impl ComparisonLayout {
     /// `legends` are the rows of the legends of the sources and of the messages.
-    fn new(mut area: Rect, runs: usize, legends: [usize; 2]) -> Self {
+    fn new(
+        mut area: Rect,
+        runs: usize,
+        legends: [usize; 2],
+        about_rows: usize,
+        hosts: usize,
+    ) -> Self {
         // Three sections have a row for each run and a border, and the histograms have an axis.
         let mut spare = area.row_count().saturating_sub(3 * (runs + 1) + 2);
         let mut afford = |rows: usize| spare.checked_sub(rows).map(|rest| spare = rest).is_some();
         let legends = legends.map(|rows| (0..rows).filter(|_| afford(1)).count());
         let mut latency_rows = 1 + usize::from(afford(runs));
-        let has_runs = afford(runs + 1);
+        let has_runs = afford(about_rows + 1);
         latency_rows += (latency_rows..FAIR_LATENCY_ROWS)
             .filter(|_| afford(runs))
             .count();
+        // A row of the grid has one, two or four hosts, and below it is its legend.
+        let mut grid_rows = [1, 2, 4]
+            .into_iter()
+            .map(|hosts_per_row| hosts.div_ceil(hosts_per_row))
+            .chain([MIN_GRID_ROWS]);
+        let has_grid = grid_rows.any(|rows| afford(rows + 2));
         let is_spaced = area.row_count() >= SPACED_BARS_HEIGHT && afford(2 * runs);
-        let has_grid = afford(MIN_GRID_ROWS + 1);
-        let most = if has_grid {
-            MAX_LATENCY_ROWS
-        } else {
-            area.row_count()
-        };
-        latency_rows += (latency_rows..most).filter(|_| afford(runs)).count();
+        latency_rows += (0..area.row_count()).filter(|_| afford(runs)).count();
 
         let bar_rows = 1 + usize::from(is_spaced);
-        let runs_area = has_runs.then(|| area.cut_section(runs));
+        let runs_area = has_runs.then(|| area.cut_section(about_rows));
         let answers = area.cut_section(runs * bar_rows + legends[0]);
         let latency = area.cut_section(runs * latency_rows + 1);
         let messages = if has_grid {

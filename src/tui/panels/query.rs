@@ -22,15 +22,16 @@ use crate::{
 };
 
 const MIN_COLUMN_WIDTH: usize = 40;
-/// From this height on, the columns have maps of the query's paths, which take at least a share.
-const MAPS_HEIGHT: usize = 24;
-const MIN_MAP_HEIGHT: Fraction = Fraction(1, 3);
+/// The columns have maps of the query's paths if the story leaves so many rows, borders and legend
+/// included.
+const MIN_MAP_ROWS: usize = 10;
+/// From this height on they have maps in any case, which take at least a share.
+const MAPS_HEIGHT: usize = 36;
+const MIN_MAP_HEIGHT: Fraction = Fraction(3, 10);
 /// The columns and the rows that the border around the explanation takes, padding included.
 const BORDER_COLUMNS: usize = 4;
 const BORDER_ROWS: usize = 2;
 const MIN_WHY_ROWS: usize = 2;
-/// From this many rows below the title on, blank rows part the chart from the rest.
-const ROOMY_HEIGHT: usize = 14;
 /// The most rows that the chart leaves to the parts of the latency, if it needs the rest.
 const BREAKDOWN_HEIGHT: Fraction = Fraction(1, 3);
 const MIN_CHART_ROWS: usize = 3;
@@ -40,8 +41,9 @@ const PART_LABEL_WIDTH: usize = 31;
 pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     let why = Why::of(app);
     let [mut above, below] = split(area, &why.sentence);
-    let has_maps = above.row_count() >= MAPS_HEIGHT;
     let story = app.analysis.story().and_then(|story| story.as_ref().ok());
+    let needed = story.map_or(0, |story| rows_of(story, MIN_COLUMN_WIDTH).iter().sum());
+    let has_maps = above.row_count() >= MAPS_HEIGHT.min(needed + Layout::TITLE_ROWS + MIN_MAP_ROWS);
     if let Some(story) = story.filter(|_| has_maps) {
         let legend = Legend::of_query(&story.trails);
         let mut rest = above;
@@ -120,17 +122,14 @@ fn render_story(view: View, story: &Story, has_map: bool, mut area: Rect, buffer
     let Some(Some(trail)) = story.trails.get(view.index) else {
         return Pane::new(buffer, area).line(heading(&title, "is not in this run"));
     };
-    // Every column is laid out for the longest story, so that they line up.
-    let trails = || story.trails.iter().flatten();
-    let chart_rows = trails()
-        .map(|trail| chart(trail, area.column_count()).len())
-        .max();
-    let parts = trails().map(|trail| trail.parts().len()).max();
-    let [chart_rows, parts] = [chart_rows, parts].map(Option::unwrap_or_default);
+    let [chart_rows, parts] = rows_of(story, area.column_count());
     if has_map {
-        let spare = area
+        let mut spare = area
             .row_count()
-            .saturating_sub(chart_rows + parts + Layout::FIXED_ROWS);
+            .saturating_sub(chart_rows + parts + Layout::TITLE_ROWS);
+        if spare >= MIN_MAP_ROWS + Layout::GAP_ROWS {
+            spare -= Layout::GAP_ROWS;
+        }
         let mut map = area;
         area = map.cut_all_but(spare.max(MIN_MAP_HEIGHT.of(area.row_count())));
         let whole = trail
@@ -146,6 +145,14 @@ fn render_story(view: View, story: &Story, has_map: bool, mut area: Rect, buffer
     }
 }
 
+/// The rows of the longest chart and of the longest breakdown, by which the columns line up.
+fn rows_of(story: &Story, width: usize) -> [usize; 2] {
+    let trails = || story.trails.iter().flatten();
+    let chart_rows = trails().map(|trail| chart(trail, width).len()).max();
+    let parts = trails().map(|trail| trail.parts().len()).max();
+    [chart_rows, parts].map(Option::unwrap_or_default)
+}
+
 struct Layout {
     title: Rect,
     chart: Rect,
@@ -154,14 +161,14 @@ struct Layout {
 }
 
 impl Layout {
-    /// The titles and the blank rows of a roomy layout.
-    const FIXED_ROWS: usize = 5;
+    const TITLE_ROWS: usize = 2;
+    /// The blank rows of a roomy layout, the last of which stands above the map.
+    const GAP_ROWS: usize = 3;
 
     fn new(mut area: Rect, chart_rows: usize, parts: usize) -> Self {
         let title = area.cut_top(1);
-        let gap = area.gap_from(ROOMY_HEIGHT);
-        // The breakdown has a title only where there is room for gaps.
-        let title_rows = gap;
+        let title_rows = area.gap_from(chart_rows + parts + 1);
+        let gap = area.gap_from(chart_rows + parts + 3);
         area.cut_top(gap);
         let below = gap + title_rows + parts.min(BREAKDOWN_HEIGHT.of(area.row_count()));
         let chart = area.cut_spaced(chart_rows.min(area.row_count().saturating_sub(below)), gap);

@@ -11,7 +11,6 @@ use super::{
 use crate::{
     event::Source,
     replay::{Queue, QueueHistory},
-    text,
     tui::theme,
     units::Time,
 };
@@ -19,8 +18,11 @@ use crate::{
 /// A chart needs a title and a row. From this many rows on, there is a blank one above it.
 const MIN_CHART_ROWS: usize = 2;
 const SPACED_CHART_ROWS: usize = 6;
-/// From this width on, a title says what is counted.
+/// The least that a scale reaches, so that an empty queue has one too.
+const LEAST_TOP: f64 = 0.01;
+/// The widths from which a title says what is counted, and that it is over time.
 const LONG_TITLE_WIDTH: u16 = 44;
+const MEDIUM_TITLE_WIDTH: u16 = 30;
 
 /// Draws a chart for each of `queues` that fits, with one axis of time below them all.
 pub fn render(view: View, queues: &[Queue], mut area: Rect, buffer: &mut Buffer) {
@@ -55,13 +57,13 @@ pub fn render(view: View, queues: &[Queue], mut area: Rect, buffer: &mut Buffer)
             Queue::Broadcast => ("listeners", "to the broadcast", Source::Broadcast),
             Queue::Radio => ("radio", "messages under way", Source::Peer),
         };
-        let remark = if area.width >= LONG_TITLE_WIDTH {
-            counted
-        } else {
-            ""
+        let remark = match area.width {
+            LONG_TITLE_WIDTH.. => counted,
+            MEDIUM_TITLE_WIDTH.. => "over time",
+            _ => "",
         };
         let series = series(view, histories, *queue, area.column_count());
-        let top = text::rounded(series.top);
+        let top = format!("{}", (series.top * 1e3).round() / 1e3);
         series.draw(
             heading(name, remark),
             &top,
@@ -85,7 +87,7 @@ fn series(view: View, histories: &[QueueHistory], queue: Queue, cells: usize) ->
         means.truncate((share * cells as f64).ceil() as usize);
     }
     TimeSeries {
-        top: charts::peak(all.iter().flatten().copied()),
+        top: charts::round_top(charts::peak(all.iter().flatten().copied()).max(LEAST_TOP)),
         values: all.into_iter().nth(view.index).unwrap_or_default(),
         start,
         end,

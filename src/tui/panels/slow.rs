@@ -191,7 +191,7 @@ fn step(trail: &Trail, event: &Event) -> Option<(String, Style)> {
         }
         What::Answer { query, outcome } => {
             let outcome = outcome_in_words(*outcome, event.time - query.asked, names);
-            return Some((format!("it {outcome}"), STRONG));
+            return Some((format!("the item {outcome}"), STRONG));
         }
         _ => return None,
     };

@@ -66,7 +66,7 @@ pub fn legend(app: &App) -> String {
     };
     match app.analysis.comparison().working() {
         Some(percent) => format!("pairing {percent:>3}% "),
-        None if differs => format!("▁▃▅ diffs {reference}-{other} "),
+        None if differs => format!("diffs {reference}-{other} ▁▃▅ "),
         None => String::new(),
     }
 }

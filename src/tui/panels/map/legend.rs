@@ -46,8 +46,8 @@ impl Legend {
         if scene.program.is_some() && !scene.disconnected {
             legend.add(Role::Listens.span(), "listens");
         }
-        legend.add(Role::Sends.span(), "sends");
-        if header.value("radio.mac") != Some("ideal") {
+        if live::has_queues(header) {
+            legend.add(Role::Sends.span(), "sends");
             legend.add(Role::Congested.span(), "congested");
         }
         legend.add_line(Layer::Peers, "traffic");
@@ -101,14 +101,14 @@ impl Legend {
 
     fn add_topology(&mut self, scene: &Scene) {
         if scene.hosts.iter().any(|host| host.leg.is_some()) {
-            self.add(Span::styled("⠂⠂", Layer::Topology.style()), "range");
+            self.add(Span::styled("⠌", Layer::Topology.style()), "range");
         } else {
             self.add_line(Layer::Topology, "link");
         }
     }
 
     fn add_line(&mut self, layer: Layer, meaning: &str) {
-        self.add(Span::styled("⠒⠒", layer.style()), meaning);
+        self.add(Span::styled("⠒", layer.style()), meaning);
     }
 
     fn add(&mut self, mark: Span<'static>, meaning: &str) {

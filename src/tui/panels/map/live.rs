@@ -14,6 +14,7 @@ use super::{
 use crate::{
     event::{HostId, Point, Tuning, Word},
     replay::{HostScene, Scene},
+    trace::Header,
     tui::panels::{
         View, border,
         columns::{CatchingUp, Frame},
@@ -73,12 +74,15 @@ fn size_in_words(view: View) -> Option<String> {
     })
 }
 
+/// Whether hosts contend for the radio, so that it is worth showing who has messages to send.
+pub(super) fn has_queues(header: &Header) -> bool {
+    header.value("radio.mac") != Some("ideal")
+}
+
 /// The classes that hosts have.
 pub(super) fn classes(scene: &Scene) -> Vec<Word> {
     let classes = scene.hosts.iter().filter_map(|host| host.device?.class);
-    let mut found = BTreeSet::new();
-    found.extend(classes);
-    Vec::from_iter(found)
+    Vec::from_iter(BTreeSet::from_iter(classes))
 }
 
 /// The role of a host that is awake and does nothing.
@@ -96,7 +100,10 @@ impl<'a> Map<'a> {
     pub fn of(view: View<'a>, cells: Size) -> Self {
         let viewport = viewport(view, cells);
         let scene = view.column.scene();
-        let queues = network::queues(scene);
+        let mut queues = network::queues(scene);
+        if !has_queues(view.column.header()) {
+            queues.clear();
+        }
         let classes = classes(scene);
         let marker = |(id, host): (HostId, &HostScene)| {
             let cell = viewport.cell(place(scene, id, view.column.time)?)?;
@@ -122,7 +129,7 @@ impl<'a> Map<'a> {
             packets: Vec::new(),
             viewport,
             markers,
-            station_remark: format!("{requests} being served"),
+            station_remark: format!("{requests} pulling"),
             names: view.column.names(),
         }
     }

@@ -68,7 +68,7 @@ impl Role {
             Self::Congested => Span::styled("!", BAD),
             Self::Server => Span::styled("S", STRONG),
             Self::Holder => Span::styled("■", GOOD),
-            Self::Chosen => Span::styled("◉", STRONG),
+            Self::Chosen => Span::styled("◉", CHOSEN),
         }
     }
 }
@@ -235,7 +235,7 @@ impl Map<'_> {
         for marker in self.markers.iter().rev() {
             let [x, y] = marker.cell.map(usize::from);
             let was_taken = std::mem::replace(&mut is_taken[y * area.column_count() + x], true);
-            if !was_taken && (is_sparse || marker.takes_part) {
+            if !was_taken && (marker.takes_part || (is_sparse && marker.role != Role::Asleep)) {
                 shown.push(marker);
             }
         }
