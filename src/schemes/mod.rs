@@ -77,7 +77,7 @@ pub fn stock() -> Vec<SchemeModel> {
         .based_on(Basis::Paper(papers::AFSR)),
         SchemeModel::of::<uniform::Cufsr>(
             "cufsr",
-            "CUFSR: the same, evicting by frequency, size and recentness",
+            "CUFSR: search two hops, evict by frequency, size and recentness",
         )
         .documented(include_str!("uniform.rs"))
         .based_on(Basis::Paper(papers::AFSR)),

@@ -99,7 +99,7 @@ fn fate(column: &Column, query: Query) -> Option<String> {
 pub fn outcome_in_words(outcome: Outcome, latency: Time, names: &Names) -> String {
     let latency = text::millis(latency.millis());
     match (outcome.source, outcome.whence(names)) {
-        (Source::Local, _) => "was in its own cache".into(),
+        (Source::Local, _) => "was in the host's own cache".into(),
         (_, Some(whence)) => format!("came from {whence} in {latency}"),
         (_, None) => format!("never came: the query failed after {latency}"),
     }

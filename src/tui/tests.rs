@@ -1,16 +1,17 @@
 //! The screen, driven by keys without a terminal.
 
-use std::sync::LazyLock;
+use std::{sync::LazyLock, time::Duration};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use proptest::{prelude::*, sample::select};
 
 use super::{
-    App, Column, Curves, Opening, Simulator, Tab, frame, frame_of_curves, keys, text_of,
-    update::Flow,
+    App, Column, Curves, Film, Opening, Script, Simulator, Tab, frame, frame_of_curves, keys,
+    panels, playback::Playback, text_of, theme::Glyphs, update::Flow,
 };
 use crate::{
-    event::{Event, HostId, Kind, What},
+    event::{Event, HostId, Kind, Source, What},
+    replay::{Queue, QueueHistory},
     stories::{Recording, Story, seeded},
     trace::Header,
     units::Time,
@@ -30,6 +31,16 @@ static RUNS: LazyLock<[Recording; 4]> = LazyLock::new(|| {
     [a, b, c, Recording::of("coca", "coca", &other)]
 });
 
+/// The second of those with a larger cache.
+static LARGER: LazyLock<Recording> = LazyLock::new(|| {
+    Recording::of(
+        "demo",
+        "coca",
+        &["workload.queries=80", "cache.capacity=24 items"],
+    )
+});
+
+/// It simulates nothing, but has [`LARGER`] ready for any change of the caches' capacity.
 struct NoSimulator;
 
 impl Simulator for NoSimulator {
@@ -41,12 +52,24 @@ impl Simulator for NoSimulator {
         vec!["coca".into(), "core".into()]
     }
 
+    fn about(&self, scheme: &str) -> Option<String> {
+        (scheme == "coca").then(|| "COCA: ask the neighbours".into())
+    }
+
+    fn explain(&self, name: &str) -> anyhow::Result<String> {
+        Ok(format!(
+            "{name}\n\n{}",
+            "- A rule that fills a row or two of the screen.\n".repeat(40)
+        ))
+    }
+
     fn start_preset(&self, _: &str) -> anyhow::Result<Vec<Column>> {
         Err(anyhow::anyhow!("no simulator"))
     }
 
-    fn start_variant(&self, _: &Header, _: &[(String, String)]) -> anyhow::Result<Column> {
-        Err(anyhow::anyhow!("no simulator"))
+    fn start_variant(&self, _: &Header, changes: &[(String, String)]) -> anyhow::Result<Column> {
+        anyhow::ensure!(changes[0].0 == "cache.capacity", "no simulator");
+        Ok(Column::of(LARGER.trace.clone()))
     }
 }
 
@@ -74,6 +97,8 @@ fn press(app: &mut App, keys: &str) -> String {
         app.press(KeyEvent::from(match key {
             '\n' => KeyCode::Enter,
             '\t' => KeyCode::Tab,
+            '↑' => KeyCode::Up,
+            '↓' => KeyCode::Down,
             '\x1b' => KeyCode::Esc,
             key => KeyCode::Char(key),
         }));
@@ -195,10 +220,24 @@ fn the_shared_flags_open_the_same_screen() {
         opening: Opening,
     }
 
-    for keys in ["2zzDW]", "2zf@5\n", "TTv", "/host 3 store\ne", "cn\n"] {
+    for keys in [
+        "2zzDW]",
+        "2zf@5\n",
+        "TTv",
+        "/host 3 store\ne",
+        "cn\n",
+        "+",
+        "np",
+    ] {
         let mut app = open(&RUNS[..3], "1:30");
         press(&mut app, keys);
         app.dialog.take_status();
+        app.play(Duration::from_millis(if app.slow.is_some() {
+            2_700
+        } else {
+            0
+        }));
+        press(&mut app, if keys == "np" { " " } else { "" });
         let flags = ["view".to_owned()].into_iter().chain(app.flags());
         let opening = <Flags as clap::Parser>::parse_from(flags).opening;
         let mut twin = open_with(&RUNS[..3], &opening);
@@ -295,7 +334,7 @@ fn hosts_without_positions_stand_in_a_ring_with_their_links() {
     let screen = press(&mut open([&forged], "0"), "2");
     assert!(
         screen.contains("in range 1")
-            && screen.contains("◉0")
+            && screen.contains("★0")
             && screen.matches(['⡇', '⢸']).count() > 10,
         "{screen}"
     );
@@ -304,9 +343,9 @@ fn hosts_without_positions_stand_in_a_ring_with_their_links() {
 #[test]
 fn a_plain_terminal_gets_only_ascii_and_no_colour() {
     let mut app = open(&RUNS[..], "1:30");
-    app.options.theme = super::theme::Theme::new(super::theme::Glyphs::Ascii);
+    app.options.theme = super::theme::Theme::new(Glyphs::Ascii);
     app.options.theme.colour = false;
-    for keys in ["1", "2]e", "t", "3", "4", "5", "n6", "7", "?"] {
+    for keys in ["1", "2]e", "t", "3", "4", "5", "n6", "7", "p", "u", "?"] {
         let screen = press(&mut app, keys);
         assert!(
             screen.is_ascii() && screen.matches('?').count() <= 2,
@@ -332,19 +371,318 @@ fn no_key_is_bound_twice_and_releases_are_ignored() {
     assert_eq!(open(&RUNS[..1], "0").press(release), Flow::Stay);
 }
 
+#[test]
+fn a_what_if_is_compared_with_the_run_that_it_came_from() {
+    let mean = |run: &Recording| run.summary().latency_ms.mean.unwrap();
+    let change = |from| format!("{:+.1}%", (mean(&LARGER) / mean(from) - 1.0) * 100.0);
+    let mut app = open(&RUNS[..3], "end");
+    let screen = press(&mut app, "wcache.capacity=24 items\n");
+    assert!(
+        screen.contains(&format!("{} vs B", change(&RUNS[1]))),
+        "{screen}"
+    );
+    assert!(!screen.contains(&change(&RUNS[0])), "{screen}");
+    assert!(press(&mut app, "7").contains("B coca against D coca"));
+    assert!(press(&mut app, "Nn").contains("between B and D"));
+    assert!(app.flags().join(" ").contains("--versus D=B"));
+    // Once B is closed, the what-if is C, and has only A to be compared with.
+    assert!(press(&mut app, "ccxc1").contains(&change(&RUNS[0])));
+}
+
+#[test]
+fn a_refused_what_if_stays_to_be_corrected_and_earlier_ones_can_be_recalled() {
+    let mut app = open(&RUNS[..2], "30");
+    let screen = press(&mut app, "wseed=2\n");
+    assert!(screen.contains("no simulator") && screen.contains("what if: seed=2"));
+    press(
+        &mut app,
+        "\x1bwcache.capacity=1 item\nwcache.capacity=2 items\n",
+    );
+    assert!(press(&mut app, "wse↑").contains("what if: cache.capacity=2 items"));
+    assert!(press(&mut app, "↑↑").contains("what if: cache.capacity=1 item"));
+    assert!(press(&mut app, "↓↓").contains("what if: se\n"));
+}
+
+#[test]
+fn a_fifth_run_sets_one_aside_that_the_picker_brings_back() {
+    let schemes = |app: &App| {
+        Vec::from_iter(
+            app.runs
+                .columns()
+                .iter()
+                .map(|run| run.header().scheme.clone()),
+        )
+    };
+    let mut app = open([&RUNS[0], &RUNS[1], &RUNS[3], &RUNS[2]], "30");
+    assert!(press(&mut app, "wcache.capacity=24 items\n").contains("core went aside"));
+    assert_eq!(schemes(&app), ["nocoop", "coca", "coca", "coca"]);
+    assert_eq!(app.runs.compared(), Some([1, 3]));
+    // A loses its mark, and the run that was set aside takes the last column.
+    press(&mut app, "o jjjj \n");
+    assert_eq!(schemes(&app), ["coca", "coca", "coca", "core"]);
+    assert_eq!(app.runs.aside().len(), 1);
+}
+
+#[test]
+fn the_words_tell_the_chosen_hosts_latest_query_in_both_runs() {
+    let runs = evicted();
+    let mut app = open(&runs, "5.01");
+    let told =
+        "Host 0 wanted item 7. Under B it came from host 1 in 8.64 ms; under A it had yet to come.";
+    assert!(press(&mut app, "").contains(told));
+    assert!(press(&mut app, ":6\n").contains("under A it came from the station in 29.5 ms."));
+}
+
+#[test]
+fn slow_motion_shows_each_step_of_a_query_in_both_runs() {
+    let runs = evicted();
+    let mut app = open(&runs, "0");
+    let screen = press(&mut app, "np");
+    assert!(screen.contains("host 0 sends `ask` to all in range") && !screen.contains("hears it"));
+    // The request takes 0.448 ms, and the reply 8.192 ms more.
+    let screen = press(&mut app, ".");
+    assert_eq!(app.playback.now(), Time::from_secs(5.000448));
+    assert_eq!(screen.matches("host 1 hears it").count(), 2);
+    assert_eq!(screen.matches("host 1 sends the item to host 0").count(), 1);
+    press(&mut app, " ");
+    app.play(Duration::from_millis(700));
+    assert_eq!(
+        press(&mut app, "").matches('◈').count(),
+        2,
+        "one under way, one in the legend"
+    );
+    app.play(Duration::from_secs(60));
+    let screen = press(&mut app, "");
+    assert!(
+        screen.contains("8.64 ms peer") && screen.contains("29.5 ms server"),
+        "{screen}"
+    );
+    assert!(screen.contains("host 1 evicted item 7") && !app.is_playing());
+    assert!(press(&mut app, "\x1b").contains("Who answered"));
+}
+
+#[test]
+fn slow_motion_keeps_runs_in_step_that_ask_at_different_times() {
+    let runs = [1.0, 4.0].map(|time| Story::new("nocoop", &[0.0]).ask(time, 0, 7).tell().0);
+    let mut app = open(&runs, "end");
+    press(&mut app, "p.");
+    let [a, b] = [0, 1].map(|column| app.runs.columns()[column].time);
+    assert!(a > Time::from_secs(1.0));
+    assert_eq!(b - a, Time::from_secs(3.0));
+}
+
+#[test]
+fn the_speed_suits_the_run_and_the_warm_up_can_be_skipped() {
+    let speed = |seconds| Playback::suitable_speed(Time::from_secs(seconds));
+    assert_eq!([5.0, 680.0, 22_000.0].map(speed), [0.25, 4.0, 256.0]);
+    let mut app = open(&RUNS[..2], "1");
+    assert!(press(&mut app, "").contains("K skip warm-up"));
+    assert!(!press(&mut app, "K").contains("warm-up"));
+    assert!(
+        app.runs
+            .columns()
+            .iter()
+            .any(|run| run.summary.queries == 1)
+    );
+    assert!(press(&mut app, "K").contains("over already"));
+}
+
+#[test]
+fn playing_starts_at_the_first_answer() {
+    let story = Story::new("nocoop", &[0.0])
+        .ask_each(500.0, 0, &[1, 2])
+        .tell();
+    let mut app = open_with([&story.0], &Opening::default());
+    assert!(press(&mut app, "").contains("server 100%"));
+}
+
+#[test]
+fn the_tour_shows_queries_that_are_what_it_says_and_leaves_the_runs_as_they_were() {
+    let mut app = open(&RUNS[..3], "0");
+    let flags = app.flags();
+    press(&mut app, "u");
+    let mut seconds = 0;
+    let mut shown = Vec::new();
+    while let Some(caption) = app.caption() {
+        let title = caption.title.split_once(": ").unwrap().1.to_owned();
+        if shown.last().is_none_or(|(last, _)| *last != title) {
+            let story = app.analysis.story().filter(|_| app.slow.is_some());
+            let trails = story
+                .iter()
+                .flat_map(|story| &story.as_ref().unwrap().trails);
+            let sources = trails.map(|trail| trail.as_ref().unwrap().end.unwrap().1.source);
+            shown.push((title, Vec::from_iter(sources)));
+            let screen = text_of(&frame(&mut app, 80, 24));
+            assert!(
+                screen.contains(caption.words.rsplit(' ').next().unwrap()),
+                "{screen}"
+            );
+        }
+        app.play(Duration::from_secs(1));
+        app.settle();
+        seconds += 1;
+    }
+    let sources = |title: &str| {
+        &shown
+            .iter()
+            .find(|(other, _)| other.starts_with(title))
+            .unwrap()
+            .1
+    };
+    assert_eq!(sources("A local hit")[1], Source::Local);
+    assert_eq!(sources("A peer hit")[..2], [Source::Server, Source::Peer]);
+    assert_eq!(sources("A catch")[1], Source::Broadcast);
+    assert!(sources("Where two")[1] > Source::Peer && sources("Where two")[2] == Source::Peer);
+    assert!(sources("What if").is_empty());
+    assert!((100..150).contains(&seconds), "{seconds}");
+    assert_eq!(app.runs.columns().len(), 3);
+    assert_eq!(app.runs.reference(2), Some(0));
+    assert_eq!(app.flags()[2..4], flags[2..4]);
+}
+
+#[test]
+fn every_key_that_a_view_needs_is_in_its_footer() {
+    let mut app = open(&RUNS[..3], "1");
+    for keys in ["1", "2", "3", "4", "5", "6", "7", "p", "u"] {
+        press(&mut app, keys);
+        for (width, height) in [(80, 24), (120, 35), (136, 35), (200, 60)] {
+            let screen = text_of(&frame(&mut app, width, height));
+            for (key, does) in panels::needed_hints(&app) {
+                assert!(screen.contains(&format!("{key} {does}")), "{key}: {screen}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_explanation_scrolls_and_goes_from_run_to_run() {
+    let mut app = open(&RUNS[..3], "1");
+    assert!(press(&mut app, "i").contains("scheme.coca"));
+    assert!(!press(&mut app, "j").contains("scheme.coca"));
+    assert!(press(&mut app, "c").contains("scheme.core"));
+    assert!(press(&mut app, "Ilru\n").contains("│ lru"));
+}
+
+#[test]
+fn a_queue_is_as_long_as_its_messages_were_under_way() {
+    let story = Story::new("nocoop", &[0.0]).ask(1.0, 0, 7).tell();
+    let under_way = |to_station: bool| -> f64 {
+        let arrivals = story
+            .0
+            .events
+            .iter()
+            .filter(|event| event.kind() == Kind::Arrive);
+        arrivals
+            .filter_map(|event| Some((event.time, event.message()?)))
+            .filter(|(_, message)| (message.from != HostId::STATION) == to_station)
+            .map(|(time, message)| (time - message.sent).secs())
+            .sum()
+    };
+    let span = Time::ZERO..Time::from_secs(2.048);
+    let history = QueueHistory::of(&story.0.trace, span, |_| true).unwrap();
+    for (queue, seconds) in [
+        (Queue::Uplink, under_way(true)),
+        (Queue::Pull, under_way(false)),
+    ] {
+        let means = history.means(queue, 4);
+        assert!(seconds > 0.0 && means[0] == 0.0 && means[3] == 0.0);
+        assert!((means.iter().sum::<f64>() * 0.512 - seconds).abs() < 1e-9);
+    }
+    assert_eq!(history.means(Queue::Radio, 1), [0.0]);
+}
+
+#[test]
+fn the_console_and_a_locale_without_utf8_get_ascii() {
+    let glyphs = |variables: &[(&str, &str)]| {
+        Glyphs::of_terminal(|name| {
+            Some(variables.iter().find(|(other, _)| *other == name)?.1.into())
+        })
+    };
+    assert_eq!(
+        glyphs(&[("TERM", "xterm"), ("LANG", "de_DE.utf8")]),
+        Glyphs::Unicode
+    );
+    assert_eq!(
+        glyphs(&[("LC_ALL", ""), ("LANG", "C.UTF-8")]),
+        Glyphs::Unicode
+    );
+    assert_eq!(
+        glyphs(&[("TERM", "linux"), ("LANG", "C.UTF-8")]),
+        Glyphs::Ascii
+    );
+    assert_eq!(
+        glyphs(&[("LC_ALL", "C"), ("LANG", "C.UTF-8")]),
+        Glyphs::Ascii
+    );
+    assert_eq!(glyphs(&[("LANG", "en_GB.ISO-8859-1")]), Glyphs::Ascii);
+}
+
+#[test]
+fn an_asciicast_played_on_a_terminal_ends_on_the_last_frame() {
+    let mut app = open(&RUNS[..3], "1:00");
+    let script = Script {
+        width: 100,
+        height: 30,
+        length: Some(Duration::from_secs(2)),
+        presses: vec!["1:4".parse().unwrap(), "1.5: ".parse().unwrap()],
+    };
+    let cast = Film::shoot(&mut app, &script).asciicast().unwrap();
+    let mut lines = cast
+        .lines()
+        .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let header = lines.next().unwrap();
+    assert_eq!(
+        [&header["version"], &header["width"], &header["height"]],
+        [2, 100, 30]
+    );
+    let mut terminal = vt100::Parser::new(30.try_into().unwrap(), 100.try_into().unwrap(), 0);
+    let mut last = 0.0;
+    for event in lines {
+        assert!(event[0].as_f64().unwrap() >= last && event[1] == "o");
+        last = event[0].as_f64().unwrap();
+        terminal.process(event[2].as_str().unwrap().as_bytes());
+    }
+    assert_eq!(last, 2.0);
+    let rows = |text: String| Vec::from_iter(text.lines().map(|row| row.trim_end().to_owned()));
+    let expected = text_of(&frame(&mut app, 100, 30));
+    assert!(expected.contains("[Latency]"));
+    assert_eq!(rows(terminal.screen().contents()), rows(expected));
+}
+
+#[test]
+fn an_animated_picture_has_each_cell_once_for_as_long_as_it_lasts() {
+    let frames = ["x 1", "x 2", "x 2", "x  "].map(|row| ratatui::buffer::Buffer::with_lines([row]));
+    let svg = super::picture::animated_svg_of(&frames, 100);
+    let group = |letter: &str| {
+        let mut groups = svg
+            .lines()
+            .filter(|line| line.contains(&format!(">{letter}</text>")));
+        let group = groups.next().unwrap();
+        assert_eq!(groups.count(), 0);
+        group.split('>').next().unwrap()
+    };
+    assert_eq!(group("x"), r#"<g class="f f4""#);
+    assert_eq!(group("1"), r#"<g class="f f1""#);
+    assert_eq!(
+        group("2"),
+        r#"<g class="f f2 later" style="animation-delay:100ms""#
+    );
+    assert!(svg.contains("animation:400ms") && svg.contains("f2{0%{visibility:visible}50.0000%"));
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
     fn no_keys_at_no_size_panic(
         first in 0..4usize,
-        steps in prop::collection::vec((select(keys::all().map(|(code, _)| code).collect::<Vec<_>>()), 1..130u16, 1..45u16), 70),
+        steps in prop::collection::vec((select(keys::all().map(|(code, _)| code).collect::<Vec<_>>()), 1..205u16, 1..62u16), 70),
     ) {
         let mut app = open(&RUNS[first..], "50%");
         // The picker lists what is in the working directory, which is not ours to open.
         for (code, width, height) in steps.into_iter().filter(|(code, ..)| *code != KeyCode::Char('o')) {
             app.press(code.into());
-            app.play(std::time::Duration::from_millis(200));
+            app.play(Duration::from_millis(900));
             prop_assert_eq!(text_of(&frame(&mut app, width, height)).lines().count(), usize::from(height));
         }
     }

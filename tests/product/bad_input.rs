@@ -47,7 +47,7 @@ fn bad_usage_is_status_2_and_names_the_cause() {
             "there is no query 1:120",
         ),
         ("diff x x/core.ctrace", "x: this is a folder"),
-        ("view x x --print 80x24", "at most 4 traces"),
+        ("view x x none.ctrace --print 80x24", "none.ctrace"),
         ("view x --print 0x0", "like 120x40"),
         ("view x --print 80x24 --at never", "not a time"),
         ("view x --print 80x24 --tab map", "overview, hosts"),

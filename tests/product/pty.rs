@@ -23,7 +23,12 @@ pub struct Pty {
 
 impl Pty {
     /// Runs `cooplab` in `folder`, which takes its temporary files too.
-    pub fn start(folder: &Path, arguments: &str, (cols, rows): (u16, u16)) -> Self {
+    pub fn start(folder: &Path, arguments: &str, size: (u16, u16)) -> Self {
+        Self::start_on("xterm", folder, arguments, size)
+    }
+
+    /// The same, on a kind of terminal as `TERM` names it.
+    pub fn start_on(term: &str, folder: &Path, arguments: &str, (cols, rows): (u16, u16)) -> Self {
         let pair = native_pty_system()
             .openpty(PtySize {
                 rows,
@@ -35,6 +40,8 @@ impl Pty {
         command.args(shlex::split(arguments).unwrap());
         command.cwd(folder);
         command.env("TMPDIR", folder);
+        command.env("TERM", term);
+        command.env("LC_ALL", "C.UTF-8");
         let child = pair.slave.spawn_command(command).unwrap();
         let mut reader = pair.master.try_clone_reader().unwrap();
         let (sender, output) = mpsc::channel();

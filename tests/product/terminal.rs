@@ -58,6 +58,7 @@ fn the_bare_command_plays_demo_and_leaves_nothing_behind() {
     pty.shows("A nocoop")
         .shows("C core")
         .shows("space pause")
+        .shows("Press u for a tour")
         .shows_no("simulating")
         .shows_no("00:00.");
     pty.keys(":1:30\r")
@@ -85,8 +86,8 @@ fn a_what_if_becomes_a_column_that_can_be_saved_and_shared() {
     let dir = WorkDir::with_traces();
     let mut pty = start(&dir, "view x/coca.ctrace --at 100");
     pty.keys("wcache.capacity=24\r").shows("`24` needs a unit");
-    pty.keys("wcore cache.capacity=24 items\r")
-        .shows("B core cache.capacity=24 items")
+    pty.keys(" items scheme=core\r")
+        .shows("B core: cache.capacity=24 items")
         .shows("diffs A-B")
         .shows("01:40.000");
     pty.keys("q")
@@ -118,8 +119,8 @@ fn a_long_run_plays_while_it_is_written_and_can_be_cancelled() {
     let mut pty = start(&dir, "view x/coca.ctrace --at 100");
     pty.keys("wworkload.queries=4000000000\r")
         .shows("simulating 0%");
-    pty.until("figures in both columns", |screen| {
-        screen.contents().matches("latency").count() == 2
+    pty.until("figures for both runs", |screen| {
+        screen.contents().matches("p99").count() == 2
     });
     pty.keys("x").shows("cancelled coca").shows_no("simulating");
     assert_eq!(
@@ -146,6 +147,95 @@ fn the_picker_offers_presets_and_the_traces_nearby() {
         .shows("seed 7 · 30 hosts")
         .shows("A core")
         .shows_no("B coca");
+}
+
+#[test]
+fn a_folder_keeps_the_order_of_its_run_and_any_of_its_traces_can_be_picked() {
+    let dir = WorkDir::new();
+    dir.ok("run demo --set workload.queries=20 --scheme dlru,nocoop,core,coop,coca --out x");
+    let printed = dir.expect(0, "view x --print 160x48");
+    assert_has(&printed.stdout, &["A dlru", "B nocoop", "C core", "D coop"]);
+    assert_has(&printed.stderr, &["the first of 5"]);
+    let mut pty = start(&dir, "view x --at 0");
+    pty.shows("D x/coop.ctrace")
+        .keys(" jjjj ")
+        .shows("D x/coca.ctrace")
+        .keys("\r")
+        .shows("A nocoop")
+        .shows("D coca")
+        .shows_no("dlru");
+
+    // Without the note that `run` leaves, the preset's schemes come first, in its order.
+    fs::remove_file(dir.path("x/.order")).unwrap();
+    assert_has(
+        &dir.ok("view x --print 160x48"),
+        &["A nocoop", "B coca", "C core", "D dlru"],
+    );
+}
+
+#[test]
+fn the_tour_plays_demo_and_its_what_if_is_no_loss() {
+    let dir = WorkDir::new();
+    let mut pty = start(&dir, "");
+    pty.keys("u")
+        .shows("Tour 1 of 10")
+        .keys("\r\r\r")
+        .shows("A peer hit")
+        .shows("has heard");
+    pty.keys("\r\r\r")
+        .shows("Why: B against C")
+        .shows("evicted");
+    pty.keys("\r\r")
+        .shows("The mean latency goes from")
+        .shows("vs B");
+    ends_restored(pty.keys("q"));
+    assert_eq!(fs::read_dir(dir.0.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn a_key_explains_the_scheme_in_focus_or_any_name() {
+    let dir = WorkDir::with_traces();
+    let mut pty = start(&dir, "view x --at 30");
+    pty.keys("i")
+        .shows("Chow")
+        .keys("Icache.capcity\r")
+        .shows("`cache.capacity`");
+}
+
+#[test]
+fn the_linux_console_gets_ascii_unless_told_otherwise() {
+    let dir = WorkDir::with_traces();
+    for (flag, is_ascii) in [("", true), ("--unicode", false)] {
+        let arguments = format!("view x --at 30 {flag}");
+        let mut pty = Pty::start_on("linux", dir.0.path(), &arguments, (140, 40));
+        assert_eq!(
+            pty.shows("q quit").parser.screen().contents().is_ascii(),
+            is_ascii
+        );
+    }
+}
+
+#[test]
+fn a_recording_needs_no_terminal_and_bad_flags_write_nothing() {
+    let dir = WorkDir::with_traces();
+    dir.ok("view x --query 3:20 --slow --size 80x24 --record slow.cast");
+    let cast = String::from_utf8(dir.read("slow.cast")).unwrap();
+    assert_has(&cast, &[r#""version":2"#, "wants item"]);
+    for (flags, message) in [
+        ("--record a.gif", "FILE.cast"),
+        ("--record a.svg --size 900x900", "at most 12000 cells"),
+        ("--record a.svg --seconds 0", "above 0"),
+        ("--record a.svg --press n", "like 4:np"),
+        ("--record a.svg --speed 0", "from 0.001"),
+        ("--record a.svg --versus A=B", "other than A"),
+        ("--record none/a.svg --seconds 0.2", "cannot write"),
+    ] {
+        assert_has(
+            &dir.expect(2, &format!("view x {flags}")).stderr,
+            &[message],
+        );
+    }
+    assert!(!dir.path("a.svg").exists());
 }
 
 #[test]
@@ -188,9 +278,18 @@ fn ctrl_z_gives_the_terminal_back_until_the_lab_goes_on() {
 fn nothing_is_drawn_while_paused() {
     let dir = WorkDir::with_traces();
     let mut pty = start(&dir, "view x/coca.ctrace --at 30");
-    pty.shows("q quit");
-    while pty.listen(Duration::from_millis(300)) {}
-    assert!(!pty.listen(Duration::from_millis(500)));
+    for (keys, text) in [
+        ("", "q quit"),
+        ("p ", "space play"),
+        ("u", "Tour 1"),
+        (" ", "space play"),
+    ] {
+        pty.keys(keys).shows(text);
+        if keys != "u" {
+            while pty.listen(Duration::from_millis(300)) {}
+            assert!(!pty.listen(Duration::from_millis(500)), "{keys}");
+        }
+    }
 }
 
 #[test]

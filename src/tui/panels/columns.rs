@@ -170,7 +170,7 @@ impl Frame {
                 // Such a line may begin with the name, which stands before it already.
                 let rule = about
                     .split_once(": ")
-                    .filter(|(name, _)| !name.contains(' '));
+                    .filter(|(name, _)| name.split(' ').count() <= 2);
                 rule.map_or(about.as_str(), |(_, rule)| rule).into()
             }
             _ => changes.collect::<Vec<_>>().join(" "),

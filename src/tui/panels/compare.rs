@@ -14,7 +14,7 @@ use super::{
     columns::Frame,
     layout::Area,
     metric::{Compared, Failures},
-    pane::{self, Pane, faint, strong},
+    pane::{self, faint, strong},
 };
 use crate::{
     event::Source,
@@ -32,7 +32,8 @@ const NAMES_WIDTH: usize = 44;
 const MAX_NAME_WIDTH: usize = 14;
 /// From this width on, the legend says what a source is.
 const LONG_LEGEND_WIDTH: usize = 72;
-const MAX_ROWS_PER_RUN: usize = 2;
+/// The tallest column of a histogram stops short of the one above it.
+const HEADROOM: f64 = 1.15;
 const NOTHING_YET: &str = "no query has ended yet";
 
 /// What begins a run's row. The letter of the run in focus stands out.
@@ -60,8 +61,8 @@ fn width_of(spans: &[Span]) -> usize {
     spans.iter().map(Span::width).sum()
 }
 
-/// What each run is, in rows of `width`.
-pub fn runs_in_words(app: &App, width: usize) -> Vec<Line<'static>> {
+/// What each run is, in at most `max_rows` of `width` for each.
+pub fn runs_in_words(app: &App, width: usize, max_rows: usize) -> Vec<Line<'static>> {
     let mut lines = Vec::new();
     for view in View::all(app) {
         let frame = Frame::of(view, 0);
@@ -72,10 +73,18 @@ pub fn runs_in_words(app: &App, width: usize) -> Vec<Line<'static>> {
         let mut lead = label(view, usize::MAX);
         let indent = width_of(&lead);
         let rows = textwrap::wrap(&words, width.saturating_sub(indent).max(1));
-        for (index, row) in rows.iter().take(MAX_ROWS_PER_RUN).enumerate() {
-            let is_cut = index + 1 == MAX_ROWS_PER_RUN && rows.len() > MAX_ROWS_PER_RUN;
+        for (index, row) in rows.iter().enumerate().take(max_rows) {
             let mut line = std::mem::replace(&mut lead, vec![" ".repeat(indent).into()]);
-            line.push(format!("{row}{}", if is_cut { "…" } else { "" }).into());
+            // The last row takes all that is left, and is cut where it is drawn.
+            let is_last = index + 1 == max_rows;
+            line.push(
+                if is_last {
+                    rows[index..].join(" ")
+                } else {
+                    row.to_string()
+                }
+                .into(),
+            );
             lines.push(line.into());
         }
     }
@@ -107,7 +116,7 @@ impl Answers {
         if self.has_colour {
             let label = labels
                 .into_iter()
-                .find(|label| label.len() <= cells)
+                .find(|label| label.len() < cells)
                 .unwrap_or_default();
             return Span::styled(format!("{label:^cells$}"), style.patch(SOLID));
         }
@@ -198,7 +207,7 @@ pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
     let histograms: Vec<_> = View::all(app)
         .map(|view| axis.histogram(view.column))
         .collect();
-    let top = charts::peak(histograms.iter().flat_map(charts::stacked));
+    let top = charts::peak(histograms.iter().flat_map(charts::stacked)) * HEADROOM;
     for (view, histogram) in View::all(app).zip(&histograms) {
         let mut part = pane.take(rows);
         if view.is_behind() || view.column.summary.queries == 0 {

@@ -47,6 +47,8 @@ mod words;
 
 use ratatui::{buffer::Buffer, layout::Size};
 
+#[cfg(test)]
+pub use self::footer::needed_hints;
 use self::pane::Pane;
 pub use self::{chrome::ScreenLayout, curves::render as render_curves, host_table::hosts_in_order};
 use super::{App, Column, Tab};

@@ -167,7 +167,7 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
     let messages = Messages::of(app);
     let legends =
         [answers.keys(width), messages.keys()].map(|keys| pane::legend_rows(&keys, width).max(1));
-    let about = compare::runs_in_words(app, width);
+    let about = compare::runs_in_words(app, width, 2);
     let hosts = app.runs.focused().header().clients() as usize;
     let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends, about.len(), hosts);
     if let Some(area) = layout.runs {
@@ -177,7 +177,12 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
             area,
             buffer,
         );
-        for line in about {
+        let fits = about.len() <= pane.height();
+        for line in if fits {
+            about
+        } else {
+            compare::runs_in_words(app, width, 1)
+        } {
             pane.line(line);
         }
     }
@@ -215,10 +220,15 @@ impl ComparisonLayout {
         let mut afford = |rows: usize| spare.checked_sub(rows).map(|rest| spare = rest).is_some();
         let legends = legends.map(|rows| (0..rows).filter(|_| afford(1)).count());
         let mut latency_rows = 1 + usize::from(afford(runs));
-        let has_runs = afford(about_rows + 1);
+        let has_runs = afford(runs + 1);
         latency_rows += (latency_rows..FAIR_LATENCY_ROWS)
             .filter(|_| afford(runs))
             .count();
+        let about_rows = if has_runs && afford(about_rows - runs) {
+            about_rows
+        } else {
+            runs
+        };
         // A row of the grid has one, two or four hosts, and below it is its legend.
         let mut grid_rows = [1, 2, 4]
             .into_iter()

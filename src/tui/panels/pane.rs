@@ -145,19 +145,29 @@ impl<'a> Pane<'a> {
     ) {
         let rows = rows.min(self.height());
         let mut lines: Vec<Line> = Vec::new();
+        // How many spans the last row had before its last word.
+        let mut before_last = 0;
         for word in words {
             let is_full = lines.len() == rows;
             match lines.last_mut() {
                 Some(line) if line.width() + gap.len() + word.width() <= self.width() => {
+                    before_last = line.spans.len();
                     line.push_span(gap);
                     line.extend(word.spans);
                 }
                 Some(line) if is_full => {
+                    // An ellipsis over the last digit of a number would make it another number.
+                    if line.width() >= self.width() && before_last > 0 {
+                        line.spans.truncate(before_last);
+                    }
                     line.push_span(faint("…"));
                     break;
                 }
                 None if is_full => break,
-                _ => lines.push(word),
+                _ => {
+                    before_last = 0;
+                    lines.push(word);
+                }
             }
         }
         for line in lines {

@@ -114,10 +114,12 @@ fn draw_cycle(view: View, trail: &Trail, offset: Time, pane: &mut Pane) {
     let mut keys = vec![pane::key(StripCell::Head.span(), "broadcast")];
     if let Some(time) = caught {
         let wait = text::millis((time - now).millis());
-        keys.push(pane::key(
-            StripCell::Awaited.span(),
-            &format!("its slot, in {wait}"),
-        ));
+        let meaning = if now < time {
+            format!("its slot, in {wait}")
+        } else {
+            "its slot".into()
+        };
+        keys.push(pane::key(StripCell::Awaited.span(), &meaning));
     }
     keys.push(pane::key(StripCell::Index.span(), "index"));
     pane.legend(&keys);

@@ -68,7 +68,7 @@ impl Role {
             Self::Congested => Span::styled("!", BAD),
             Self::Server => Span::styled("S", STRONG),
             Self::Holder => Span::styled("■", GOOD),
-            Self::Chosen => Span::styled("◉", CHOSEN),
+            Self::Chosen => Span::styled("★", STRONG),
         }
     }
 }
