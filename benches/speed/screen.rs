@@ -14,6 +14,12 @@ use crate::{
 
 pub const PARTS: &[Part] = &[("view", view)];
 
+const TABS: [&str; 7] = [
+    "Overview", "Hosts", "Air", "Latency", "Messages", "Query", "Diff",
+];
+/// The row of the clock, on a screen of 200 by 60.
+const CLOCK_ROW: u16 = 58;
+
 fn view(folder: &Path) {
     measure(cooplab(
         folder,
@@ -22,7 +28,11 @@ fn view(folder: &Path) {
     measure(cooplab(folder, "run coca --scheme core --out w"));
     for (count, traces) in [("one trace", "v/core.ctrace"), ("four traces", "v w")] {
         let start = Instant::now();
-        let mut pty = Pty::start(folder, &format!("view {traces} --at 0"), (200, 60));
+        let mut pty = Pty::start(
+            folder,
+            &format!("view {traces} --at 0 --speed 4"),
+            (200, 60),
+        );
         pty.shows("q quit");
         report(
             &format!("{count}: start to first frame"),
@@ -40,17 +50,19 @@ fn view(folder: &Path) {
             &format!("{count}: seek, key to frame"),
             spread(seeks(&mut pty, 38_600)),
         );
-        // The Query tab reads its story in the background, so its frames are no harder than these.
-        for (key, tab) in "123457"
-            .chars()
-            .zip(["Overview", "Hosts", "Air", "Latency", "Messages", "Diff"])
-        {
+        // The first frames of the Air tab are drawn while the queues are read in the background.
+        for (key, tab) in ('1'..).zip(TABS) {
             pty.keys(&key.to_string()).shows(&format!("[{tab}]"));
             report(
                 &format!("{count}: key to frame, {tab}"),
                 spread(frames(&mut pty, 5)),
             );
+            pty.shows_no("reading the queues");
         }
+        report(
+            &format!("{count}: key to frame, slow motion"),
+            spread(slow_frames(&mut pty)),
+        );
         let before = ticks(process);
         thread::sleep(Duration::from_secs(2));
         report(
@@ -96,10 +108,28 @@ fn frames(pty: &mut Pty, hour: u32) -> Vec<f64> {
         .collect()
 }
 
+/// The milliseconds from a key to the frame, for pausing and playing 30 times in slow motion. It
+/// leaves the screen paused.
+fn slow_frames(pty: &mut Pty) -> Vec<f64> {
+    pty.keys("1p")
+        .shows("Each run shows")
+        .keys("--- ")
+        .shows("space play");
+    let press = |turn: usize| {
+        let hint = ["space pause", "space play"][turn % 2];
+        let start = Instant::now();
+        pty.keys(" ").shows(hint);
+        start.elapsed().as_secs_f64() * 1e3
+    };
+    (0..30).map(press).collect()
+}
+
 fn answer_time(pty: &mut Pty, key: &str, clock: &str) -> f64 {
     let start = Instant::now();
     pty.keys(key).until(clock, |screen| {
-        screen.contents_between(58, 0, 58, 40).contains(clock)
+        screen
+            .contents_between(CLOCK_ROW, 0, CLOCK_ROW, 40)
+            .contains(clock)
     });
     start.elapsed().as_secs_f64() * 1e3
 }

@@ -670,6 +670,20 @@ fn an_animated_picture_has_each_cell_once_for_as_long_as_it_lasts() {
     assert!(svg.contains("animation:400ms") && svg.contains("f2{0%{visibility:visible}50.0000%"));
 }
 
+#[test]
+fn a_query_that_only_one_run_answers_is_among_the_gains() {
+    let runs = ["workload.deadline=15 ms", "workload.deadline=1 s"].map(|deadline| {
+        Story::new("nocoop", &[0.0])
+            .set(&[deadline])
+            .ask(1.0, 0, 7)
+            .tell()
+            .0
+    });
+    let screen = press(&mut open(&runs, "end"), "7");
+    let (gains, _) = screen.split_once("losses").unwrap();
+    assert!(gains.contains("▸0:0  failed→server  answered"), "{screen}");
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

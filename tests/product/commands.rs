@@ -238,12 +238,11 @@ fn view_prints_a_frame_without_a_terminal_and_otherwise_says_how() {
     assert_has(
         &frame,
         &[
-            "A coca",
             "B core",
             "01:00.000",
-            "caches",
-            "cycle",
-            "p99",
+            "Cache of host 0",
+            "Broadcast cycle",
+            "Latency",
             "ask",
         ],
     );

@@ -23,9 +23,18 @@ fn the_reference_of_keys_is_current() {
 
 #[test]
 fn the_picture_is_the_real_screen() {
-    is_printed_by(
-        "docs/screen.svg",
-        "view demo --at 5:34 --host 17 --print 132x42 --svg",
+    let arguments = "view demo --at 5:30 --size 110x32 --press 4:np --record docs/screen.svg";
+    assert_has(
+        &fs::read_to_string(project("docs/screen.md")).unwrap(),
+        &[arguments],
+    );
+    let dir = WorkDir::new();
+    dir.ok(&arguments.replace("docs/", ""));
+    let recorded = String::from_utf8(dir.read("screen.svg")).unwrap();
+    let kept = fs::read_to_string(project("docs/screen.svg")).unwrap();
+    assert!(
+        kept.replace("\r\n", "\n") == recorded,
+        "docs/screen.svg is out of date; renew it with\n  cooplab {arguments}"
     );
 }
 

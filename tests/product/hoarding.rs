@@ -73,7 +73,7 @@ fn the_screen_shows_hoards_partitions_and_first_misses() {
             "planned cost",
             "partitions {",
             "first miss after",
-            "+0 twins",
+            "+0 duplicates",
         ],
     );
 }

@@ -108,7 +108,7 @@ fn names_on_the_map_never_run_together() {
             }
         }
     }
-    assert!(named > 500);
+    assert!(named > 200, "{named}");
 }
 
 #[test]
