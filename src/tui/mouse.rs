@@ -22,6 +22,8 @@ impl App {
                 if timeline.contains(at) =>
             {
                 let share = f64::from(at.x - timeline.x) / f64::from(timeline.width.max(2) - 1);
+                self.act_on_tour(Action::Clear);
+                self.end_slow_motion();
                 self.selection.clear_query();
                 self.go_to(Moment::Share(share));
             }

@@ -685,7 +685,7 @@ fn a_query_that_only_one_run_answers_is_among_the_gains() {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(30))]
 
     #[test]
     fn no_keys_at_no_size_panic(

@@ -37,8 +37,9 @@ const MIN_LIST_ROWS: usize = 2;
 const ITEM_WIDTH: usize = 4;
 /// What the charts of the queues get of the tab.
 const QUEUES_HEIGHT: Fraction = Fraction(2, 5);
-/// The rows that they leave to the broadcast in any case.
+/// The least and the most rows that they leave to the broadcast.
 const MIN_BROADCAST_ROWS: usize = 11;
+const MAX_BROADCAST_ROWS: usize = 24;
 /// Their share in a run without a broadcast, which has less else to show.
 const PULL_QUEUES_HEIGHT: Fraction = Fraction(3, 5);
 /// The rows that are kept for the loads of the uplink and of the pull channels.
@@ -100,7 +101,7 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
         Origin::Broadcast(program) => {
             let above = area.cut_top(
                 rows.saturating_sub(QUEUES_HEIGHT.of(rows))
-                    .max(MIN_BROADCAST_ROWS),
+                    .clamp(MIN_BROADCAST_ROWS, MAX_BROADCAST_ROWS),
             );
             render_broadcast(view, program, above, buffer);
             queues::render(

@@ -216,7 +216,7 @@ impl Frame {
     }
 }
 
-fn ellipsised(text: String, room: usize) -> String {
+pub fn ellipsised(text: String, room: usize) -> String {
     match room.checked_sub(1) {
         _ if text.chars().count() <= room => text,
         Some(kept) => text.chars().take(kept).chain(['…']).collect(),

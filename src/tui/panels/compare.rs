@@ -11,8 +11,8 @@ use ratatui::{
 use super::{
     View, border,
     charts::{self, LogAxis},
-    columns::Frame,
-    layout::Area,
+    columns::{self, Frame},
+    layout::{Area, Fraction},
     metric::{Compared, Failures},
     pane::{self, faint, strong},
 };
@@ -30,14 +30,28 @@ const KIND_FILLS: [&str; 4] = ["█", "▓", "▒", "░"];
 /// From this width on, rows have their schemes' names besides their letters.
 const NAMES_WIDTH: usize = 44;
 const MAX_NAME_WIDTH: usize = 14;
+/// The most that a name takes of a row where it must show.
+const NAME_WIDTH: Fraction = Fraction(2, 7);
 /// From this width on, the legend says what a source is.
 const LONG_LEGEND_WIDTH: usize = 72;
 /// The tallest column of a histogram stops short of the one above it.
 const HEADROOM: f64 = 1.15;
 const NOTHING_YET: &str = "no query has ended yet";
 
-/// What begins a run's row. The letter of the run in focus stands out.
+/// What begins a run's row of `width`: its letter, and its scheme if there is room.
 pub fn label(view: View, width: usize) -> Vec<Span<'static>> {
+    named_label(
+        view,
+        if width >= NAMES_WIDTH {
+            MAX_NAME_WIDTH
+        } else {
+            0
+        },
+    )
+}
+
+/// A run's letter, which stands out for the run in focus, and its scheme in at most `room` cells.
+fn named_label(view: View, room: usize) -> Vec<Span<'static>> {
     let is_focused = view.index == view.app.runs.focus() && view.columns().len() > 1;
     let mut spans = vec![
         Span::styled(
@@ -46,13 +60,14 @@ pub fn label(view: View, width: usize) -> Vec<Span<'static>> {
         ),
         " ".into(),
     ];
-    if width >= NAMES_WIDTH {
-        let longest = view
-            .columns()
-            .map(|column| column.header().scheme.chars().count())
-            .max();
-        let room = longest.unwrap_or(0).min(MAX_NAME_WIDTH);
-        spans.push(format!("{:room$.room$} ", view.column.header().scheme).into());
+    let longest = view
+        .columns()
+        .map(|column| column.header().scheme.chars().count())
+        .max();
+    let room = longest.unwrap_or(0).min(room).min(MAX_NAME_WIDTH);
+    if room > 0 {
+        let name = columns::ellipsised(view.column.header().scheme.clone(), room);
+        spans.push(format!("{name:room$} ").into());
     }
     spans
 }
@@ -163,7 +178,8 @@ impl Answers {
         );
         let width = pane.width();
         for (view, shares) in View::all(app).zip(&self.shares) {
-            let mut line = label(view, width);
+            // On a small screen this is the only place that names the schemes.
+            let mut line = named_label(view, NAME_WIDTH.of(width));
             if view.is_behind() {
                 line.push(faint("simulating…"));
             } else if view.column.summary.queries == 0 {
@@ -322,6 +338,8 @@ impl<'a> Messages<'a> {
         let rates: Vec<Compared> = View::all(app)
             .map(|view| Compared::of(view, const { MetricId::known("messages.per_query") }))
             .collect();
+        // The kinds are told apart only where their legend is in sight.
+        let has_legend = pane.height() > rates.len() * rows;
         let top = charts::peak(rates.iter().filter_map(|rate| rate.value));
         let all: Vec<_> = rates.iter().map(|rate| rate.spans()).collect();
         for ((view, rate), own) in View::all(app).zip(&rates).zip(&all) {
@@ -334,6 +352,7 @@ impl<'a> Messages<'a> {
                     .iter()
                     .map(|kind| by_kind.get(*kind).map_or(0.0, |count| *count as f64))
                     .collect();
+                counts.truncate(if has_legend { KIND_FILLS.len() } else { 0 });
                 counts.push(total - counts.iter().sum::<f64>());
                 let scale = if total > 0.0 { rate / top / total } else { 0.0 };
                 let room = width.saturating_sub(width_of(&line) + figures_width(&all));

@@ -142,7 +142,7 @@ impl Cycle {
             pane::key(
                 shades,
                 if self.disks > 1 {
-                    "hot to cold"
+                    "hot→cold"
                 } else {
                     "items"
                 },

@@ -1,6 +1,11 @@
 //! The Diff tab: the column in focus against its reference.
 
-use ratatui::{buffer::Buffer, layout::Rect, text::Line, widgets::Widget};
+use ratatui::{
+    buffer::Buffer,
+    layout::Rect,
+    text::{Line, Span},
+    widgets::Widget,
+};
 
 use super::{
     border,
@@ -13,7 +18,7 @@ use crate::{
     event::{HostId, ItemId},
     report::{self, Unit},
     text::{self, Table},
-    tui::{App, Column, letter},
+    tui::{App, Column, letter, theme::ACCENT},
 };
 
 /// The metrics that a small screen has room for, besides the shares.
@@ -26,7 +31,9 @@ const MAIN_METRICS: [&str; 4] = [
 
 /// From this height on, the caches and the divergence get more rows, and blank rows part things.
 const ROOMY_HEIGHT: usize = 36;
-const GUTTER: usize = 2;
+const GUTTER: usize = 1;
+/// The metrics get bars for their changes where so many cells are left beside them.
+const MIN_BAR_WIDTH: usize = 24;
 /// The most that the scenario's differences take of the left side, besides their first row.
 const MAX_SCENARIO_HEIGHT: Fraction = Fraction(1, 5);
 /// From this width on, a metric has its whole label instead of the first word.
@@ -52,13 +59,22 @@ pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     let settings = setup_differences(a, b);
     let layout = Layout::new(inside, settings.len());
     draw_settings(&settings, &mut Pane::new(buffer, layout.scenario));
-    let metrics = metrics(
+    let (metrics, changes) = metrics(
         sides,
         letters,
         layout.metrics.row_count(),
         layout.metrics.column_count(),
     );
-    draw_table(&metrics, None, &mut Pane::new(buffer, layout.metrics));
+    let mut pane = Pane::new(buffer, layout.metrics);
+    let width = metrics
+        .plain()
+        .lines()
+        .map(|line| line.chars().count())
+        .max();
+    draw_table(&metrics, None, &mut pane.take_left(width.unwrap_or(0) + 2));
+    if pane.width() >= MIN_BAR_WIDTH {
+        draw_changes(&changes, &mut pane);
+    }
     Caches::of(sides, app.selection.host()).draw(letters, &mut Pane::new(buffer, layout.caches));
     outcomes::render(app, letters, layout.outcomes, layout.gap, buffer);
     if let Some(comparison) = app.analysis.comparison().value() {
@@ -90,8 +106,7 @@ impl Layout {
 
         let mut right = area.cut_all_but(gap + divergence_rows);
         area.cut_top(gap);
-        let mut left =
-            right.cut_left(Fraction::HALF.of(right.column_count().saturating_sub(GUTTER)));
+        let mut left = right.cut_left(Fraction::HALF.of(right.column_count()));
         right.cut_left(GUTTER);
         let scenario_rows = settings.clamp(1, 1 + MAX_SCENARIO_HEIGHT.of(left.row_count()));
         Self {
@@ -127,7 +142,13 @@ fn draw_settings(settings: &[[String; 3]], pane: &mut Pane) {
 }
 
 /// Both sides' metrics so far: all that say something if they fit `height`, or else the main ones.
-fn metrics(sides: [&Column; 2], letters: [char; 2], height: usize, width: usize) -> Table {
+/// With them come their changes, in percent or in points.
+fn metrics(
+    sides: [&Column; 2],
+    letters: [char; 2],
+    height: usize,
+    width: usize,
+) -> (Table, Vec<Option<f64>>) {
     let mut rows = report::rows(&sides.map(|column| &column.summary));
     rows.retain(|row| !row.is_idle());
     if rows.len() >= height {
@@ -142,6 +163,7 @@ fn metrics(sides: [&Column; 2], letters: [char; 2], height: usize, width: usize)
     };
     let [a, b] = letters.map(String::from);
     let mut table = Table::new(1, [span, &a, &b, "change"]);
+    let mut changes = Vec::new();
     for row in rows {
         let a = row.values[0];
         let b = row.values[1];
@@ -152,8 +174,26 @@ fn metrics(sides: [&Column; 2], letters: [char; 2], height: usize, width: usize)
             row.label.split_whitespace().next().unwrap_or_default()
         };
         table.row([label, &unit.show(a), &unit.show(b), &unit.show_change(a, b)]);
+        changes.push(unit.change(a, b));
     }
-    table
+    (table, changes)
+}
+
+/// Draws each change as a bar from the middle: to the left for less, and to the right for more.
+fn draw_changes(changes: &[Option<f64>], pane: &mut Pane) {
+    let half = (pane.width() - 3) / 2;
+    pane.line(faint(format!("{:<half$}0{:>half$}", "-100", "+100")));
+    for change in changes {
+        let change = change.filter(|change| !change.is_nan()).unwrap_or(0.0);
+        let cells = (change.abs().min(100.0) / 100.0 * half as f64).round() as usize;
+        let beyond = if change > 100.0 { "▶" } else { "" };
+        let [less, more] = if change < 0.0 { [cells, 0] } else { [0, cells] };
+        pane.line(vec![
+            Span::styled(format!("{:>half$}", "━".repeat(less)), ACCENT),
+            faint("│"),
+            Span::styled("━".repeat(more) + beyond, ACCENT),
+        ]);
+    }
 }
 
 /// How alike the two sides' caches are now: all of them, and the chosen host's.

@@ -101,7 +101,7 @@ fn render_caches(focus: View, views: &[View], area: Rect, buffer: &mut Buffer) {
         let other = if is_common {
             letter(reference.index).to_string()
         } else {
-            "its reference".into()
+            "the run it is compared with".into()
         };
         keys.push(pane::key(
             Span::styled("[ ]", ACCENT),
