@@ -112,7 +112,7 @@ fn the_air_and_failure_have_their_reasons() {
     assert!(
         why(alone(&[]), push())
             .0
-            .contains("A went to the station: it has no broadcast. B got it from the broadcast.")
+            .contains("A went to the station: it has no broadcast. B caught it from the broadcast.")
     );
     assert!(
         why(alone(&["station.push_share=0.3"]), push())

@@ -266,7 +266,7 @@ impl<'a> Truth<'a> {
         let Some(whence) = deed.strip_prefix("got it from ") else {
             return match source {
                 Source::Local => deed == "had it in its own cache",
-                Source::Broadcast => deed == "got it from the broadcast",
+                Source::Broadcast => deed == "caught it from the broadcast",
                 Source::Server => deed == "went to the station" && provider == HostId::STATION,
                 Source::Failed => deed == "failed",
                 Source::Peer => false,

@@ -213,7 +213,7 @@ impl<'a> Run<'a> {
     fn deed(&self) -> String {
         match self.outcome.source {
             Source::Local => "had it in its own cache".into(),
-            Source::Broadcast => "got it from the broadcast".into(),
+            Source::Broadcast => "caught it from the broadcast".into(),
             Source::Server if self.outcome.provider == HostId::STATION => {
                 "went to the station".into()
             }
