@@ -110,9 +110,9 @@ fn the_air_and_failure_have_their_reasons() {
     let alone = |changes: &[&str]| Story::new("nocoop", &[0.0]).set(changes).ask(0.0, 0, 700);
     let push = || alone(&["station.push_share=1"]);
     assert!(
-        why(alone(&[]), push())
-            .0
-            .contains("A went to the station: it has no broadcast. B caught it from the broadcast.")
+        why(alone(&[]), push()).0.contains(
+            "A went to the station: it has no broadcast. B caught it from the broadcast."
+        )
     );
     assert!(
         why(alone(&["station.push_share=0.3"]), push())

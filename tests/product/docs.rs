@@ -23,7 +23,7 @@ fn the_reference_of_keys_is_current() {
 
 #[test]
 fn the_picture_is_the_real_screen() {
-    let arguments = "view demo --at 5:30 --press 4:np --record docs/screen.svg";
+    let arguments = "view demo --at 5:20 --query 0:169 --press 4:p --record docs/screen.svg";
     assert_has(
         &fs::read_to_string(project("docs/screen.md")).unwrap(),
         &[arguments],
