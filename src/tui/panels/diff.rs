@@ -36,7 +36,7 @@ const GUTTER: usize = 1;
 const MIN_BAR_WIDTH: usize = 24;
 /// The most that the scenario's differences take of the left side, besides their first row.
 const MAX_SCENARIO_HEIGHT: Fraction = Fraction(1, 5);
-/// From this width on, a metric has its whole label instead of the first word.
+/// From this width on, a metric has its whole label instead of a short one.
 const FULL_LABELS_WIDTH: usize = 46;
 /// The rows of the divergence besides the events before it: a heading, and each side's event.
 const DIVERGENCE_ROWS: usize = 3;
@@ -171,12 +171,24 @@ fn metrics(
         let label = if width >= FULL_LABELS_WIDTH {
             &row.label
         } else {
-            row.label.split_whitespace().next().unwrap_or_default()
+            short_label(&row.label)
         };
         table.row([label, &unit.show(a), &unit.show(b), &unit.show_change(a, b)]);
         changes.push(unit.change(a, b));
     }
     (table, changes)
+}
+
+/// The part of a metric's label that tells it from the others.
+fn short_label(label: &str) -> &str {
+    let label = label.trim_start();
+    let class = label
+        .strip_prefix("served ")
+        .and_then(|rest| rest.strip_suffix(" peers"));
+    class
+        .or_else(|| label.strip_prefix("peers, "))
+        .or_else(|| label.split_whitespace().next())
+        .unwrap_or_default()
 }
 
 /// Draws each change as a bar from the middle: to the left for less, and to the right for more.

@@ -3,6 +3,7 @@
 use ratatui::{buffer::Buffer, layout::Rect, text::Span};
 
 use super::{
+    columns::ellipsised,
     layout::{Area, Fraction, scroll},
     pane::{Pane, heading, highlight, pointer, strong},
 };
@@ -136,9 +137,12 @@ impl Matrix {
                     *cell = text::compact(count);
                 }
             }
+        }
+        let is_too_wide = table.plain().lines().any(|line| line.len() > width);
+        if is_too_wide {
             // The headings are cut short, and the rows spell them out.
             for heading in &mut table.rows[0][1..] {
-                heading.truncate(SHORT_HEADING);
+                *heading = ellipsised(heading.clone(), SHORT_HEADING);
             }
         }
         Self { headline, table }
