@@ -200,7 +200,7 @@ impl Answers {
 /// Draws each run's histogram in `rows`, with its figures beside it.
 pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
     let remark = if rows > 1 {
-        "histogram of all queries"
+        "histogram of answers"
     } else {
         "histogram, mean"
     };

@@ -171,12 +171,11 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
     let hosts = app.runs.focused().header().clients() as usize;
     let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends, about.len(), hosts);
     if let Some(area) = layout.runs {
-        let mut pane = border::draw_section(
-            strong("Runs"),
-            faint("c shows the next, i explains it"),
-            area,
-            buffer,
-        );
+        let keys = match app.runs.columns().len() {
+            1 => "i explains it",
+            _ => "c shows the next, i explains it",
+        };
+        let mut pane = border::draw_section(strong("Runs"), faint(keys), area, buffer);
         let fits = about.len() <= pane.height();
         for line in if fits {
             about
