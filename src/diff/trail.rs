@@ -117,7 +117,7 @@ impl Trail {
                     ("waiting in vain".into(), self.query.asked)
                 }
                 _ if outcome.source == Source::Broadcast && is_last => {
-                    ("waiting on air".into(), self.last_tuning(time))
+                    ("waiting for broadcast".into(), self.last_tuning(time))
                 }
                 Some((message, waited)) => {
                     let kind = self.trace.names.word(message.kind);

@@ -7,7 +7,7 @@ use std::{
 
 use super::{Job, filter::Filter};
 use crate::{
-    event::{Event, Names},
+    event::{Source, Event, Names},
     replay::{Counters, Player, Scene},
     trace::{Direction, Header, Summary, Trace},
     units::Time,
@@ -92,6 +92,15 @@ impl Column {
 
     pub fn names(&self) -> &Names {
         &self.trace().names
+    }
+
+    pub(super) fn source_name(&self, source: Source) -> &'static str {
+        source_name(source, self.header())
+    }
+
+    /// Puts the screen's names of the sources into `text`.
+    pub(super) fn with_source_names(&self, text: &str) -> String {
+        text.replace(Source::Server.name(), self.source_name(Source::Server))
     }
 
     pub fn scene(&self) -> &Scene {
@@ -199,5 +208,14 @@ impl Column {
         self.log = self.player.nearby(Direction::Back, MAX_LOGGED, |event| {
             filter.passes(event, &names)
         });
+    }
+}
+
+/// What the screen calls `source`. Where the server is a station, it goes by that name, as on the
+/// map.
+pub(super) fn source_name(source: Source, header: &Header) -> &'static str {
+    match source {
+        Source::Server if header.servers == 0 => "station",
+        source => source.name(),
     }
 }

@@ -454,7 +454,7 @@ fn slow_motion_shows_each_step_of_a_query_in_both_runs() {
     app.play(Duration::from_secs(60));
     let screen = press(&mut app, "");
     assert!(
-        screen.contains("8.64 ms peer") && screen.contains("29.5 ms server"),
+        screen.contains("8.64 ms peer") && screen.contains("29.5 ms station"),
         "{screen}"
     );
     assert!(screen.contains("host 1 evicted item 7") && !app.is_playing());
@@ -493,7 +493,7 @@ fn playing_starts_at_the_first_answer() {
         .ask_each(500.0, 0, &[1, 2])
         .tell();
     let mut app = open_with([&story.0], &Opening::default());
-    assert!(press(&mut app, "").contains("server 100%"));
+    assert!(press(&mut app, "").contains("station 100%"));
 }
 
 #[test]
@@ -681,7 +681,7 @@ fn a_query_that_only_one_run_answers_is_among_the_gains() {
     });
     let screen = press(&mut open(&runs, "end"), "7");
     let (gains, _) = screen.split_once("losses").unwrap();
-    assert!(gains.contains("▸0:0   failed→server  answered"), "{screen}");
+    assert!(gains.contains("▸0:0   failed→station  answered"), "{screen}");
 }
 
 proptest! {

@@ -109,6 +109,7 @@ pub fn runs_in_words(app: &App, width: usize, max_rows: usize) -> Vec<Line<'stat
 /// The share of queries that each source answered, in each run.
 pub struct Answers {
     shares: Vec<[Option<f64>; Source::ALL.len()]>,
+    names: [&'static str; Source::ALL.len()],
     has_colour: bool,
 }
 
@@ -118,6 +119,7 @@ impl Answers {
             shares: View::all(app)
                 .map(|view| view.column.summary.served.shares())
                 .collect(),
+            names: Source::ALL.map(|source| app.runs.focused().source_name(source)),
             has_colour: app.options.theme.is_rich(),
         }
     }
@@ -126,7 +128,7 @@ impl Answers {
     /// or blocks gets a fill for each source instead.
     fn segment(&self, source: Source, share: f64, cells: usize) -> Span<'static> {
         let percent = format!("{:.0}%", share * 100.0);
-        let labels = [format!("{} {percent}", source.name()), percent];
+        let labels = [format!("{} {percent}", self.names[source as usize]), percent];
         let style = theme::of_source(source);
         if self.has_colour {
             let label = labels
@@ -153,17 +155,18 @@ impl Answers {
                 .any(|shares| shares[*source as usize] > Some(0.0))
         };
         let key = |source: Source| {
-            let meaning = match source {
-                Source::Local if width >= LONG_LEGEND_WIDTH => "local (own cache)",
-                Source::Server if width >= LONG_LEGEND_WIDTH => "server (on request)",
-                source => source.name(),
+            let remark = match source {
+                Source::Local if width >= LONG_LEGEND_WIDTH => " (own cache)",
+                Source::Server if width >= LONG_LEGEND_WIDTH => " (on request)",
+                _ => "",
             };
+            let meaning = format!("{}{remark}", self.names[source as usize]);
             let fill = if self.has_colour {
                 "■"
             } else {
                 theme::fill_of(source)
             };
-            pane::key(Span::styled(fill, theme::of_source(source)), meaning)
+            pane::key(Span::styled(fill, theme::of_source(source)), &meaning)
         };
         Source::ALL.into_iter().filter(occurs).map(key).collect()
     }

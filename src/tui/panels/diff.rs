@@ -173,6 +173,10 @@ fn metrics(
         } else {
             short_label(&row.label)
         };
+        let label = match row.key.as_str() {
+            "served.server" => &sides[1].with_source_names(label),
+            _ => label,
+        };
         table.row([label, &unit.show(a), &unit.show(b), &unit.show_change(a, b)]);
         changes.push(unit.change(a, b));
     }

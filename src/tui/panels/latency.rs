@@ -259,6 +259,7 @@ pub struct Distribution {
 
 pub struct SourceHistogram {
     pub source: Source,
+    name: &'static str,
     /// The share of all queries that this source answered.
     pub share: Option<f64>,
     pub mean_ms: Option<f64>,
@@ -279,6 +280,7 @@ impl Distribution {
             let index = source as usize;
             SourceHistogram {
                 source,
+                name: view.column.source_name(source),
                 share: view.column.summary.served.shares()[index],
                 mean_ms: view.column.counters.latencies[index].mean_ms(),
                 cells: own[index].clone(),
@@ -296,13 +298,13 @@ impl Distribution {
             let source = histogram.source;
             let mut name = Pane::new(buffer, *name);
             if layout.margin > 0 {
-                name.line(faint(source.name()));
+                name.line(faint(histogram.name));
             } else {
                 let mean = histogram
                     .mean_ms
                     .map(|mean| faint(format!("mean {}", text::millis(mean))));
                 name.spread(
-                    heading(source.name(), Unit::Share.show(histogram.share)),
+                    heading(histogram.name, Unit::Share.show(histogram.share)),
                     mean,
                 );
             }

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     diff::{Pair, Pairing, pairing_table},
     text::{self, Table},
-    tui::{App, letter},
+    tui::{App, Column, letter},
 };
 
 /// From this width on, the headline is a sentence and the lists have all their columns.
@@ -29,7 +29,7 @@ pub fn render(app: &App, letters: [char; 2], area: Rect, gap: usize, buffer: &mu
         Err(Unpaired::Because(reason)) => return Pane::new(buffer, area).paragraph(&reason),
     };
     let width = area.column_count();
-    let matrix = Matrix::of(pairing, letters, width);
+    let matrix = Matrix::of(pairing, app.runs.focused(), letters, width);
     let layout = Layout::new(area, matrix.table.rows.len(), gap, pairing);
     matrix.draw(&mut Pane::new(buffer, layout.matrix));
 
@@ -119,7 +119,7 @@ struct Matrix {
 }
 
 impl Matrix {
-    fn of(pairing: &Pairing, [reference, other]: [char; 2], width: usize) -> Self {
+    fn of(pairing: &Pairing, column: &Column, [reference, other]: [char; 2], width: usize) -> Self {
         let headline = if width >= FULL_WIDTH {
             pairing.headline()
         } else {
@@ -130,6 +130,9 @@ impl Matrix {
             )
         };
         let mut table = pairing_table(pairing, other);
+        for cell in table.rows.iter_mut().flatten() {
+            *cell = column.with_source_names(cell);
+        }
         table.rows[0][0] = format!("{reference} \\ {other}");
         if width < EXACT_MATRIX_WIDTH {
             for cell in table.rows.iter_mut().flatten() {
@@ -191,6 +194,9 @@ impl Extremes {
         let mut table = Table::new(1, fitted(heading.map(String::from)));
         for index in shown.clone() {
             let mut cells = pairs[index].cells(app.runs.names());
+            for outcome in &mut cells[3..5] {
+                *outcome = app.runs.focused().with_source_names(outcome);
+            }
             cells[0].insert(0, pointer(chosen == Some(index)));
             table.row(fitted(cells));
         }

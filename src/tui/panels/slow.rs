@@ -19,6 +19,7 @@ use crate::{
     event::{Event, Source, Tuning, What},
     text,
     tui::{
+        column::source_name,
         App,
         analysis::Story,
         narration::outcome_in_words,
@@ -209,7 +210,10 @@ fn draw_stopwatch(trail: &Trail, offset: Time, slowest: Time, pane: &mut Pane) {
         .end
         .filter(|_| trail.latency() <= Some(offset))
         .map(|(_, outcome)| outcome.source);
-    let state = format!(" {:<9} ", source.map_or("waiting", Source::name));
+    let state = source.map_or("waiting", |source| {
+        source_name(source, &trail.trace.header)
+    });
+    let state = format!(" {state:<9} ");
     let style = source.map_or(Style::new(), theme::of_source);
     let width = pane.width().saturating_sub(TIME_WIDTH + state.len());
     pane.line(vec![
