@@ -111,6 +111,6 @@ pub fn rows(trail: &Trail, width: usize) -> Vec<(Mark, String)> {
             .map_or("× gives up".into(), |whence| format!("● from {whence}"));
         rows.push((Mark::End(outcome.source), end));
     }
-    rows.push((Mark::Aside, "█▒ fragments on air  · queued  × lost".into()));
+    rows.push((Mark::Aside, "█▒ fragments  · queued  × lost".into()));
     rows
 }

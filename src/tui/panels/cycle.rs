@@ -152,7 +152,7 @@ impl Cycle {
             keys.push(pane::key(StripCell::Index.span(), "index"));
         }
         if self.strip.contains(&StripCell::ChosenItem) {
-            keys.push(pane::key(StripCell::ChosenItem.span(), "chosen item"));
+            keys.push(pane::key(StripCell::ChosenItem.span(), "chosen"));
         }
         keys
     }

@@ -142,14 +142,25 @@ fn render_origin(focus: View, views: &[View], origin: &Origin, area: Rect, buffe
     let (title, brief): (&str, fn(View) -> Vec<Span<'static>>) = match origin {
         Origin::Disconnected => ("Hoards, with the hosts cut off", hoard::brief),
         Origin::Servers => ("Radio", network::brief),
+        Origin::PullOnly if compare::inner_width(area) < station::BRIEF_WIDTH => {
+            ("Channels: busy/all + queued", |view| {
+                station::terse(view.column)
+            })
+        }
         Origin::PullOnly => ("The station's channels", |view| station::brief(view.column)),
         Origin::Broadcast(program) => {
             let cycle = air::cycle(focus, program, compare::inner_width(area));
             let title = strong(format!("Broadcast cycle {}", text::count(cycle.number)));
-            let remark = faint(format!("now {}", cycle.on_air));
+            let mut keys = cycle.keys();
+            let mut remark = Line::from(faint(format!("now {}", cycle.on_air)));
+            if pane::legend_rows(&keys, compare::inner_width(area)) > 1 {
+                // The border takes the first entry, which is the head's.
+                remark = keys.remove(0);
+                remark.push_span(faint(format!(" {}", cycle.on_air)));
+            }
             let mut pane = border::draw_section(title, remark, area, buffer);
             pane.line(cycle.line());
-            return pane.legend(&cycle.keys());
+            return pane.legend(&keys);
         }
     };
     let mut pane = border::draw_section(strong(title), "", area, buffer);

@@ -131,8 +131,11 @@ impl<'a> Pane<'a> {
         }
     }
 
+    /// Draws a legend, with its entries closer together if some would be left out.
     pub fn legend(&mut self, keys: &[Line]) {
-        self.flow(keys.iter().cloned(), LEGEND_GAP, usize::MAX);
+        let fits = legend_rows(keys, self.width()) <= self.height();
+        let gap = if fits { LEGEND_GAP } else { " " };
+        self.flow(keys.iter().cloned(), gap, usize::MAX);
     }
 
     /// Sets `words` in at most `rows` rows with `gap` between them. An ellipsis shows that some

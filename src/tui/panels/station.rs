@@ -16,6 +16,8 @@ use crate::{
 
 /// From this width on, a load is spelt out.
 const LONG_LOAD_WIDTH: usize = 34;
+/// The width that a run's letter and its `brief` need.
+pub const BRIEF_WIDTH: usize = 58;
 const NAME_WIDTH: usize = 7;
 const MAX_BAR_WIDTH: usize = 20;
 
@@ -50,6 +52,17 @@ pub fn brief(column: &Column) -> Vec<Span<'static>> {
         ]
     };
     Load::all(column).into_iter().rev().flat_map(load).collect()
+}
+
+/// The same in figures alone, as in `pull 20/20 + 3`.
+pub fn terse(column: &Column) -> Vec<Span<'static>> {
+    let spans = |load: Load| {
+        [
+            faint(format!("{} ", load.name)),
+            format!("{}/{} + {}   ", load.busy, load.channels, load.queued).into(),
+        ]
+    };
+    Load::all(column).into_iter().rev().flat_map(spans).collect()
 }
 
 pub struct Station {
