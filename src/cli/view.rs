@@ -170,6 +170,7 @@ impl Args {
         let plan = self.recording.plan()?;
         let mut arguments = None;
         let mut traces = Vec::new();
+        let mut spare = Vec::new();
         let columns = match &self.sources[..] {
             [folder] if study::is_sweep(folder) && self.changes.is_empty() => {
                 ensure!(
@@ -182,7 +183,8 @@ impl Args {
                 let mut words = vec![source.display().to_string()];
                 words.extend(self.changes.arguments());
                 arguments = Some(words);
-                self.simulate(source, lab, &simulator)?
+                spare = self.simulate(source, lab, &simulator)?;
+                spare.split_off(spare.len().saturating_sub(MAX_COLUMNS))
             }
             _ => {
                 traces = self.traces(lab)?;
@@ -197,6 +199,8 @@ impl Args {
         let Some(Size(width, height)) = self.print else {
             if traces.len() > MAX_COLUMNS {
                 app.offer(traces);
+            } else if !spare.is_empty() {
+                app.offer_runs(spare);
             }
             return show(Stage::Runs(app.into()));
         };
@@ -211,6 +215,7 @@ impl Args {
         Ok(Status::Fine)
     }
 
+    /// Starts the scenario's runs: all where the user can pick among them, or else those that fit.
     fn simulate(
         &self,
         source: &Path,
@@ -219,7 +224,7 @@ impl Args {
     ) -> anyhow::Result<Vec<Column>> {
         let mut runs = lab.runs(&self.changes.draft(source, lab)?)?;
         console::warn_about_inputs(&runs[0].scenario);
-        if runs.len() > MAX_COLUMNS {
+        if runs.len() > MAX_COLUMNS && !self.needs_terminal() {
             let note = format!(
                 "only {MAX_COLUMNS} schemes fit side by side, so these are the last; \
                  choose with --scheme"

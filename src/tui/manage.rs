@@ -31,6 +31,12 @@ impl App {
         self.open_picker();
     }
 
+    /// Lets the user pick among the runs on the screen and `others`, for which there was no room.
+    pub fn offer_runs(&mut self, others: Vec<Column>) {
+        self.runs.put_aside(others);
+        self.open_picker();
+    }
+
     pub(super) fn open_picker(&mut self) {
         self.dialog.open(Overlay::Picker(Picker::new(self)));
     }

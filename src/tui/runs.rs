@@ -242,6 +242,11 @@ impl Runs {
         others.min_by_key(need).unwrap_or(0)
     }
 
+    /// Keeps `runs` for the picker, without showing them.
+    pub(super) fn put_aside(&mut self, runs: Vec<Column>) {
+        self.aside.extend(runs);
+    }
+
     /// Takes a run out from among those that are set aside.
     fn take_aside(&mut self, id: RunId) -> Option<Column> {
         let index = self.aside.iter().position(|run| run.id == id)?;
@@ -251,6 +256,9 @@ impl Runs {
     /// Shows just the runs `wanted`, in that order, and sets all others aside. The runs that are
     /// not here yet are among `opened`.
     pub fn show(&mut self, wanted: &[RunId], opened: Vec<Column>) {
+        if !self.columns.iter().map(|run| &run.id).eq(wanted) {
+            self.arguments = None;
+        }
         self.aside.extend(mem::take(&mut self.columns));
         self.aside.extend(opened);
         self.columns = wanted
@@ -259,7 +267,6 @@ impl Runs {
             .collect();
         self.aside.iter_mut().for_each(Column::unload);
         self.focus_on(1);
-        self.arguments = None;
     }
 
     pub fn arrangement(&self) -> Arrangement {
