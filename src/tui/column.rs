@@ -7,7 +7,7 @@ use std::{
 
 use super::{Job, filter::Filter};
 use crate::{
-    event::{Source, Event, Names},
+    event::{Event, Names, Source},
     replay::{Counters, Player, Scene},
     trace::{Direction, Header, Summary, Trace},
     units::Time,

@@ -681,7 +681,10 @@ fn a_query_that_only_one_run_answers_is_among_the_gains() {
     });
     let screen = press(&mut open(&runs, "end"), "7");
     let (gains, _) = screen.split_once("losses").unwrap();
-    assert!(gains.contains("▸0:0   failed→station  answered"), "{screen}");
+    assert!(
+        gains.contains("▸0:0   failed→station  answered"),
+        "{screen}"
+    );
 }
 
 proptest! {

@@ -128,7 +128,10 @@ impl Answers {
     /// or blocks gets a fill for each source instead.
     fn segment(&self, source: Source, share: f64, cells: usize) -> Span<'static> {
         let percent = format!("{:.0}%", share * 100.0);
-        let labels = [format!("{} {percent}", self.names[source as usize]), percent];
+        let labels = [
+            format!("{} {percent}", self.names[source as usize]),
+            percent,
+        ];
         let style = theme::of_source(source);
         if self.has_colour {
             let label = labels

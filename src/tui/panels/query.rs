@@ -120,7 +120,9 @@ impl Why {
 fn render_story(view: View, story: &Story, has_map: bool, mut area: Rect, buffer: &mut Buffer) {
     let title = format!("query {}", view.column.names().query(story.query));
     let Some(Some(trail)) = story.trails.get(view.index) else {
-        return Pane::new(buffer, area).line(heading(&title, "is not in this run"));
+        let mut pane = Pane::new(buffer, area);
+        pane.line(heading(&title, "is not in this run"));
+        return pane.paragraph("@ chooses another host, and ↑↓ another query.");
     };
     let [chart_rows, parts] = rows_of(story, area.column_count());
     if has_map {

@@ -19,9 +19,9 @@ use crate::{
     event::{Event, Source, Tuning, What},
     text,
     tui::{
-        column::source_name,
         App,
         analysis::Story,
+        column::source_name,
         narration::outcome_in_words,
         slow::SlowMotion,
         theme::{self, BAD, FAINT, STRONG},
@@ -210,9 +210,7 @@ fn draw_stopwatch(trail: &Trail, offset: Time, slowest: Time, pane: &mut Pane) {
         .end
         .filter(|_| trail.latency() <= Some(offset))
         .map(|(_, outcome)| outcome.source);
-    let state = source.map_or("waiting", |source| {
-        source_name(source, &trail.trace.header)
-    });
+    let state = source.map_or("waiting", |source| source_name(source, &trail.trace.header));
     let state = format!(" {state:<9} ");
     let style = source.map_or(Style::new(), theme::of_source);
     let width = pane.width().saturating_sub(TIME_WIDTH + state.len());

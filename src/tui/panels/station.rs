@@ -62,7 +62,11 @@ pub fn terse(column: &Column) -> Vec<Span<'static>> {
             format!("{}/{} + {}   ", load.busy, load.channels, load.queued).into(),
         ]
     };
-    Load::all(column).into_iter().rev().flat_map(spans).collect()
+    Load::all(column)
+        .into_iter()
+        .rev()
+        .flat_map(spans)
+        .collect()
 }
 
 pub struct Station {
