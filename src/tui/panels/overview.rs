@@ -110,7 +110,7 @@ fn render_caches(focus: View, views: &[View], area: Rect, buffer: &mut Buffer) {
     }
     // Without a row for the legend, the border has it.
     let remark = if border::inside(area).row_count() > views.len() {
-        faint("items, newest first").into()
+        faint("items, last used first").into()
     } else {
         Line::from_iter(
             keys.iter()
