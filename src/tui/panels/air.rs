@@ -49,6 +49,8 @@ const MAX_AWAITED: usize = 24;
 /// The widths from which rows are spelt out in full, and in part.
 const LONG_ROWS_WIDTH: usize = 40;
 const MEDIUM_ROWS_WIDTH: usize = 30;
+/// The most that the radio's totals and its list of queues take; few hosts send at once.
+const MAX_NETWORK_ROWS: usize = 19;
 
 /// Where a run's items come from when no peer has them, which decides what this tab shows.
 pub enum Origin<'a> {
@@ -84,7 +86,10 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
     match Origin::of(view.column.scene()) {
         Origin::Disconnected => hoard::render(view, area, buffer),
         Origin::Servers => {
-            network::render(view, area.cut_all_but(QUEUES_HEIGHT.of(rows)), buffer);
+            let chart_rows = QUEUES_HEIGHT
+                .of(rows)
+                .max(rows.saturating_sub(MAX_NETWORK_ROWS));
+            network::render(view, area.cut_all_but(chart_rows), buffer);
             queues::render(view, &[Queue::Radio], area, buffer);
         }
         Origin::PullOnly => {
