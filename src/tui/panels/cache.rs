@@ -170,7 +170,10 @@ impl<'a> Contents<'a> {
     }
 
     pub fn draw(&self, pane: &mut Pane) {
-        pane.spread(heading("cache", &self.occupancy), [faint("last used first")]);
+        pane.spread(
+            heading("cache", &self.occupancy),
+            [faint("last used first")],
+        );
         let entries = self.entries.iter().map(|entry| entry.line(self.names));
         pane.flow(entries, " ", usize::MAX);
     }
