@@ -424,6 +424,26 @@ fn a_fifth_run_sets_one_aside_that_the_picker_brings_back() {
 }
 
 #[test]
+fn a_scheme_that_found_no_room_can_be_picked() {
+    let mut app = open([&RUNS[0], &RUNS[1], &RUNS[3], &RUNS[1]], "30");
+    app.offer_runs(vec![Column::of(RUNS[2].trace.clone())]);
+    // The picker is open, and its fifth row takes the last column.
+    press(&mut app, "jjjj \n");
+    assert_eq!(app.runs.columns()[3].header().scheme, "core");
+    assert_eq!(app.runs.aside().len(), 1);
+}
+
+#[test]
+fn the_cycles_legend_is_whole_on_a_small_screen() {
+    let mut app = open([&RUNS[0], &RUNS[1]], "30");
+    press(&mut app, "#3\n");
+    let screen = text_of(&frame(&mut app, 80, 24));
+    for entry in ["▼ now", "◆ awaited", "hot→cold", "* chosen"] {
+        assert!(screen.contains(entry), "{entry}\n{screen}");
+    }
+}
+
+#[test]
 fn the_words_tell_the_chosen_hosts_latest_query_in_both_runs() {
     let runs = evicted();
     let mut app = open(&runs, "5.01");
