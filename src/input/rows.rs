@@ -99,10 +99,20 @@ impl<'a> Rows<'a> {
                 self.text.take(next, 1);
                 continue;
             }
-            let (end, next, lines) = closing(self.text.head(), &mut splitter, end, next);
+            let is_stray = has_stray_quote(self.text.head(), &self.shape, &mut splitter, end, next);
+            let (end, next, lines) = if is_stray {
+                (end, next, 1)
+            } else {
+                closing(self.text.head(), &mut splitter, end, next)
+            };
             let start = self.text.take(next, lines).start;
             let line = self.text.get(start..start + end);
-            let taken = match splitter.split_into(line, std::mem::take(&mut room)) {
+            let cells = if is_stray {
+                Some(line.split('\t').map(trimmed).collect())
+            } else {
+                splitter.split_into(line, std::mem::take(&mut room))
+            };
+            let taken = match cells {
                 Some(cells) if cells.is_empty() => continue,
                 Some(cells) => {
                     // A row of requests may start with any word.
@@ -138,6 +148,26 @@ impl<'a> Rows<'a> {
             self.report.warnings.push(guess.into());
         }
     }
+}
+
+/// Whether the line at the start of `text` leaves a quote open, though it and the next are whole rows
+/// between tabs. Many programs write those with no quoting, so the quote is part of its cell.
+#[inline]
+fn has_stray_quote(
+    text: &str,
+    shape: &Shape,
+    splitter: &mut Splitter,
+    end: usize,
+    next: usize,
+) -> bool {
+    if shape.separator != Separator::Byte(b'\t') || !has_quote(&text[..end]) {
+        return false;
+    }
+    let is_whole = |line: &str| line.split('\t').count() == shape.width;
+    let rest = &text[next..];
+    is_whole(&text[..end])
+        && (rest.is_empty() || is_whole(&rest[..line_end(rest).0]))
+        && splitter.split(&text[..end]).is_none()
 }
 
 /// Where the row at the start of `text` ends and the next starts, and its lines. That is more than

@@ -6,6 +6,7 @@ mod folders;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod tables;
+mod untidy;
 
 use std::{
     io::{self, Read, Write},

@@ -31,19 +31,19 @@ pub fn with_keys(text: impl AsRef<[u8]>, kind: Kind, keys: &str) -> Result<Input
 }
 
 #[track_caller]
-fn assert_reads(text: &str, kind: Kind, keys: &str, expected: &str) {
+pub fn assert_reads(text: &str, kind: Kind, keys: &str, expected: &str) {
     let found = with_keys(text, kind, keys).map(|file| told(&file));
     assert_eq!(found.as_deref(), Ok(expected), "{text}");
 }
 
 #[track_caller]
-fn refusal(text: &str, kind: Kind, keys: &str) -> String {
+pub fn refusal(text: &str, kind: Kind, keys: &str) -> String {
     with_keys(text, kind, keys)
         .map(|file| told(&file))
         .unwrap_err()
 }
 
-fn warnings(text: &str, kind: Kind, keys: &str) -> String {
+pub fn warnings(text: &str, kind: Kind, keys: &str) -> String {
     with_keys(text, kind, keys)
         .unwrap()
         .report
