@@ -130,7 +130,7 @@ impl Sample<'_> {
         let below = &below[..below.len().min(BELOW)];
         let values = (0..row.cells.len()).filter(|at| row.is_value(*at)).count();
         // pandas heads the columns of a bare array with their numbers, after that of its index.
-        let is_numbered = row.cells.len() > 2
+        let is_numbered = row.cells.len() >= 2
             && row.cells[0].is_empty()
             && row.cells[1..]
                 .iter()

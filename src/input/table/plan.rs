@@ -361,6 +361,10 @@ impl<'a> Planner<'a> {
         if role == Role::Host && self.kind == Kind::Movement && self.times_vary() {
             prefer(&|how, at| how == Match::Plain || !profile(at).is_all_different());
         }
+        if role == Role::Host && self.kind == Kind::Requests {
+            // Beside a client, a web log's `host` is the site.
+            prefer(&|_, at| !self.is_site(at));
+        }
         if role == Role::X {
             // R calls the numbers of the rows `X`.
             prefer(&|_, at| at > 0 || !profile(at).is_counter());
@@ -381,6 +385,14 @@ impl<'a> Planner<'a> {
         {
             found.truncate(1);
         }
+    }
+
+    /// Whether the column is called a host or a site, and has domain names.
+    pub fn is_site(&self, column: usize) -> bool {
+        let is_domain = |cell: &str| cell.contains('.') && cell.contains(char::is_alphabetic);
+        let name = self.table.names().get(column);
+        name.is_some_and(|name| name.has_word("host domain site"))
+            && self.table.profiles[column].mostly(is_domain)
     }
 
     fn times_vary(&self) -> bool {
