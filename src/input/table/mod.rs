@@ -14,6 +14,7 @@ mod record;
 mod role;
 mod scale;
 mod sense;
+mod suspect;
 mod unit;
 mod unused;
 

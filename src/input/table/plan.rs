@@ -73,6 +73,7 @@ impl Plan {
         planner.check_sense()?;
         planner.set_units()?;
         planner.warn_of_unused();
+        planner.warn_of_suspect_cells();
         Ok(planner.finish())
     }
 

@@ -24,3 +24,19 @@ fn a_site_is_no_user_and_the_heading_of_a_series_is_no_request() {
         "0 - 0=7 0; 0 - 1=8 0",
     );
 }
+
+#[test]
+fn cells_that_may_mean_something_else_are_warned_of() {
+    let blocks = "Timestamp,Offset,Size,VolumeID\n1,16,8,3\n2,16,8,4\n";
+    let keys = warnings(blocks, Requests, "");
+    assert_reads(blocks, Requests, &keys, "1 - 0=3:16 4096; 2 - 1=4:16 4096");
+    assert_eq!(warnings(blocks, Requests, &keys), "");
+    for (text, warning) in [
+        ("ip,host,path\n1,a.example,/\n1,b.example,/\n", "item=2+3"),
+        ("time,item\n1,7\n2,7.0\n", "`7` and `7.0`"),
+        ("time;item\n1,37264E+12;a\n", "rounded"),
+    ] {
+        let said = warnings(text, Requests, "");
+        assert!(said.contains(warning), "{said}");
+    }
+}
