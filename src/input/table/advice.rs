@@ -11,6 +11,8 @@ use super::{
 };
 use crate::input::{Fault, Kind, Options, PointOrder, cells::Separator, quoted};
 
+const MORE_FOR_REQUESTS: &str = "; an item of two columns is N+N, and workload.columns also has host, time, size, count and blocks";
+
 fn with_legend(keys: String) -> String {
     if keys.contains("=N ") || keys.contains("=N;") || keys.ends_with("=N") {
         keys + ", where N is a column's number"
@@ -57,7 +59,7 @@ impl Table {
         }
         let keys = |kind: &Kind| format!("for {}, {}", kind.name(), planner(*kind).keys().0);
         let keys: Vec<String> = kinds.iter().map(keys).collect();
-        self.first_row_and(&with_legend(keys.join("; or ")))
+        self.first_row_and(&(with_legend(keys.join("; or ")) + MORE_FOR_REQUESTS))
     }
 }
 
@@ -153,11 +155,7 @@ impl Planner<'_> {
         let (keys, remark) = match self.kind {
             Kind::Movement => self.movement_keys(&times, &ids),
             Kind::Contacts => (self.contact_keys(&times, &ids), ""),
-            Kind::Requests => (
-                self.request_keys(&times),
-                "; an item of two columns is N+N, and workload.columns also has host, time, size, count \
-                 and blocks",
-            ),
+            Kind::Requests => (self.request_keys(&times), MORE_FOR_REQUESTS),
         };
         (keys.join(" "), remark)
     }

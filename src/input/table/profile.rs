@@ -8,6 +8,8 @@ use crate::input::{dates::is_written_time, notation::number_in};
 pub const UNIX_TIME: f64 = 5e8;
 /// So many cells are tried as dates, which is slow.
 const TRIED_AS_DATES: usize = 20;
+/// So many cells that keep to a rule are no chance.
+const TELLING: usize = 12;
 
 #[derive(Debug, Clone)]
 pub struct Profile {
@@ -105,6 +107,27 @@ impl Profile {
         self.numbers.len() == self.cells.len()
             && matches!(self.numbers.first(), Some(0.0 | 1.0))
             && self.numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
+    }
+
+    /// Whether it rises as a clock does, and does more than count the rows.
+    pub fn is_rising(&self) -> bool {
+        self.is_numeric()
+            && self.distinct >= TELLING
+            && self.numbers.is_sorted()
+            && !self.is_counter()
+    }
+
+    /// Whether each of the `items`, which repeat, has one number here, large and varied as sizes are.
+    pub fn has_sizes_of(&self, items: &Self) -> bool {
+        let pairs: BTreeSet<_> = items.cells.iter().zip(&self.cells).collect();
+        let least = self.numbers.iter().copied().fold(f64::INFINITY, f64::min);
+        self.is_whole()
+            && !self.has_unix_times()
+            && self.cells.len() == items.cells.len()
+            && items.distinct + TELLING <= items.cells.len()
+            && pairs.len() == items.distinct
+            && self.mostly_numbers(|size| size >= 256.0)
+            && self.numbers.iter().any(|size| *size > least * 2.0)
     }
 
     pub fn is_all_different(&self) -> bool {

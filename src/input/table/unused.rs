@@ -41,7 +41,10 @@ impl Planner<'_> {
             .into_iter()
             .find(|at| profiles[*at].has_evident_times());
         let Some(times) = self.profile(Role::Time).or(self.profile(Role::Start)) else {
-            let column = evident.or(self.first_candidate(Role::Time));
+            let rising = || self.free().into_iter().find(|at| profiles[*at].is_rising());
+            let column = evident.or(self.first_candidate(Role::Time)).or_else(|| {
+                rising().filter(|_| self.kind == Kind::Requests && self.table.heading.is_none())
+            });
             return Some(self.unused(Role::Time, column.filter(|_| self.is_open(Role::Time))?));
         };
         if times.has_clocks() && self.is_open(Role::Date) {
@@ -73,7 +76,12 @@ impl Planner<'_> {
         };
         let column = self
             .first_candidate(Role::Size)
-            .or(self.free().into_iter().find(is_size))?;
+            .or(self.free().into_iter().find(is_size))
+            .or_else(|| {
+                let items = self.profile(Role::Item)?;
+                let has_sizes = |at: &usize| self.table.profiles[*at].has_sizes_of(items);
+                self.free().into_iter().find(has_sizes)
+            })?;
         Some(self.unused(Role::Size, column))
     }
 

@@ -40,3 +40,12 @@ fn cells_that_may_mean_something_else_are_warned_of() {
         assert!(said.contains(warning), "{said}");
     }
 }
+
+#[test]
+fn unused_times_and_sizes_are_known_by_their_cells() {
+    let row = |n: u32| format!("{} {} {}\n", n * 3, n % 4, 500 << (n % 4));
+    let text: String = (0..20).map(row).collect();
+    let said = warnings(&text, Requests, "workload.columns.item=2");
+    assert!(said.contains("columns.time=1"), "{said}");
+    assert!(said.contains("columns.size=3"), "{said}");
+}
