@@ -84,7 +84,9 @@ impl Log {
 
     fn add(&mut self, [a, b]: [&str; 2], starts: Time, ends: Time) -> Result<(), Fault> {
         if starts > ends && starts != Time::MAX {
-            return Err(Fault::damaged("the contact ends before it starts"));
+            return Err(Fault::damaged(
+                "the contact ends before it starts (a column of lengths takes links.columns.duration)",
+            ));
         }
         if is_nobody(a, &self.nobody) || is_nobody(b, &self.nobody) {
             self.of_nobody += 1;

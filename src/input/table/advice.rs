@@ -13,7 +13,7 @@ use crate::input::{Fault, Kind, Options, PointOrder, cells::Separator, quoted};
 
 const MORE_FOR_REQUESTS: &str = "; an item of two columns is N+N, and workload.columns also has host, time, size, count and blocks";
 
-fn with_legend(keys: String) -> String {
+pub(super) fn with_legend(keys: String) -> String {
     if keys.contains("=N ") || keys.contains("=N;") || keys.ends_with("=N") {
         keys + ", where N is a column's number"
     } else {
@@ -239,7 +239,9 @@ impl Planner<'_> {
             match [first, second].map(|at| is_within(at, 90.0)) {
                 _ if !may_be_degrees || times.is_empty() => {}
                 [true, true] => {
-                    remark = "; x is the longitude, so swap the two if the latitude comes first"
+                    place = [None; 2];
+                    remark = "; x is the longitude and y the latitude, and the cells do not show which of \
+                              the two columns of decimals is which";
                 }
                 [false, false] => {}
                 [is_latitude, _] => {

@@ -2,6 +2,7 @@
 
 use super::{
     Column, Known, Match, Role, Table,
+    advice::with_legend,
     known::Layout,
     role::{ByRole, MEASURES},
     unit::{Unit, is_among},
@@ -328,10 +329,13 @@ impl<'a> Planner<'a> {
                 [(_, first), ..] => {
                     let labels = self.table.labels(sensible.iter().map(|(_, at)| *at));
                     let key = role.key(self.kind);
+                    // The first of several ids may as well be a species as an animal.
+                    let is_id = matches!(role, Role::Host | Role::A | Role::B | Role::Item);
+                    let setting = self.setting(role, Some(first).filter(|_| !is_id));
                     return Err(Fault::fatal(format!(
                         "the {} may be in any of the columns {labels}; set {key} to one. {}",
                         role.noun(),
-                        self.table.first_row_and(&self.setting(role, Some(first)))
+                        self.table.first_row_and(&with_legend(setting))
                     )));
                 }
                 [] if role == Role::Time || role == Role::Item => {

@@ -118,7 +118,7 @@ const HOSTS: &str =
 /// Words for what is measured of a host or an item, and so is no id.
 pub(super) const MEASURES: &str = "type class kind size count length width height time date speed velocity acc \
      acceleration angle heading bearing course direction x y z alt altitude ele elevation lat lon lane \
-     rssi signal distance status state flag occupancy accuracy weight rating duration";
+     rssi signal distance status state flag occupancy accuracy weight rating duration taxon species";
 /// Beside `1` or `2`, these make no host: `V1` is only R's name for a first column.
 const NOT_HOSTS: &str = "v col column field var unnamed x y z lat lon time date type class status";
 const NOT_INSTANTS: &str = "response latency duration elapsed service total travel wait waiting zone process \

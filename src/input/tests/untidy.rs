@@ -49,3 +49,20 @@ fn unused_times_and_sizes_are_known_by_their_cells() {
     assert!(said.contains("columns.time=1"), "{said}");
     assert!(said.contains("columns.size=3"), "{said}");
 }
+
+#[test]
+fn advice_gives_no_column_that_may_be_wrong() {
+    let either = "5,2024-03-14 09:30:00,47.3700,8.5400\n5,2024-03-14 09:30:10,47.3710,8.5410\n";
+    let rivals = "t,bus_route,bus_label,x,y\n0,1,a,0,0\n0,1,b,9,9\n";
+    let lengths = "links.columns.a=1 links.columns.b=2 links.columns.start=3 links.columns.end=4";
+    for (text, kind, keys, advice) in [
+        (either, Movement, "", "columns.x=N"),
+        (rivals, Movement, "", "columns.host=N"),
+        ("1 2 100 60\n", Contacts, lengths, "links.columns.duration"),
+    ] {
+        let refusal = refusal(text, kind, keys);
+        assert!(refusal.contains(advice), "{refusal}");
+    }
+    let movebank = "timestamp,x,y,individual-taxon-canonical-name,individual-local-identifier\n0,10,20,Ciconia,Al\n";
+    assert_reads(movebank, Movement, "", "Al 0:10.0/20.0");
+}
