@@ -54,7 +54,7 @@ const fn sumo(is_it: fn(&Table) -> bool, columns: &'static [(Role, &'static str)
     }
 }
 
-static KNOWN: [Known; 14] = {
+static KNOWN: [Known; 15] = {
     use Role::*;
     [
         sumo(
@@ -181,6 +181,24 @@ static KNOWN: [Known; 14] = {
                         && size.is_whole())
             },
             columns: &[(Time, "1"), (Operation, "4"), (Item, "5"), (Size, "6")],
+            ..PLAIN
+        },
+        Known {
+            name: "Squid's access log",
+            kind: Kind::Requests,
+            is_it: |table| {
+                // As in `TCP_MISS/200`.
+                let is_result = |cell: &str| cell.starts_with("TCP_") && cell.contains('/');
+                matches!(unnamed(table), [time, _, _, result, size, _, _, _, _, _]
+                    if time.has_unix_times() && result.mostly(is_result) && size.is_whole())
+            },
+            columns: &[
+                (Time, "1"),
+                (Host, "3"),
+                (Size, "5"),
+                (Operation, "6"),
+                (Item, "7"),
+            ],
             ..PLAIN
         },
         Known {

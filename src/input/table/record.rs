@@ -288,6 +288,10 @@ impl<'a> Record<'a> {
     fn coordinate(&mut self, text: &str, field: &Field) -> Result<f64, Fault> {
         match field.unit {
             Unit::Length(unit) => self.notation.coordinate_in(text, unit.0),
+            Unit::ScaledDegrees(power) => {
+                let degree = 10u32.pow(power.into());
+                self.notation.coordinate_in(text, 1.0 / f64::from(degree))
+            }
             _ => self.notation.coordinate(text),
         }
     }

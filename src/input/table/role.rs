@@ -191,7 +191,7 @@ impl Role {
                 "item itemid object objectid objid obj key url uri path lbn lba block blockid movieid \
                  contentid fileid videoid productid",
                 "id oid name content file filename page resource movie video request offset csuristem",
-                "item object obj url uri key movie video song product content article",
+                "item object obj url uri key movie video song product content article asin",
                 MEASURES,
             ),
             (Self::Host, Kind::Requests) => names(

@@ -215,11 +215,13 @@ impl Planner<'_> {
                 .or(known.and_then(|known| known.length_unit).map(Unit::Length))
                 .or(by_sight.map(Coordinates::unit));
             let unit = match (self.options.coordinates, self.options.length_unit, stated) {
-                (Some(Coordinates::Degrees), Some(_), _) | (None, Some(_), Some(Unit::Degrees)) => {
+                (Some(Coordinates::Degrees), Some(_), _)
+                | (None, Some(_), Some(Unit::Degrees | Unit::ScaledDegrees(_))) => {
                     return Err(self.useless("length_unit", "the places are in degrees"));
                 }
                 (_, Some(unit), _) => Unit::Length(unit),
                 (Some(Coordinates::Metres), _, Some(unit @ Unit::Length(_))) => unit,
+                (Some(Coordinates::Degrees), _, Some(unit @ Unit::ScaledDegrees(_))) => unit,
                 (Some(coordinates), ..) => coordinates.unit(),
                 (None, None, Some(Unit::Unknown(_))) => {
                     return Err(self.unknown_unit(role, "length_unit", "1m, 1ft or 0.05m"));
@@ -227,7 +229,7 @@ impl Planner<'_> {
                 (None, None, stated) => stated.unwrap_or_default(),
             };
             self.plan.coordinates = match unit {
-                Unit::Degrees => Some(Coordinates::Degrees),
+                Unit::Degrees | Unit::ScaledDegrees(_) => Some(Coordinates::Degrees),
                 Unit::Length(_) => Some(Coordinates::Metres),
                 _ => None,
             };

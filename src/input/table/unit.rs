@@ -168,6 +168,8 @@ pub enum Unit {
     Time(TimeUnit),
     Length(LengthUnit),
     Degrees,
+    /// Degrees times ten to this power, as in `latitudeE7`.
+    ScaledDegrees(u8),
     Size(Bytes),
     /// A heading names one that only the user knows the size of, such as a frame or a pixel.
     Unknown(String),
@@ -185,9 +187,11 @@ impl Dimension {
             Self::Length if is_among(word, "deg degree degrees ° °e °n dd wgs84") => {
                 return Some(Unit::Degrees);
             }
+            Self::Length if word == "e6" => return Some(Unit::ScaledDegrees(6)),
+            Self::Length if word == "e7" => return Some(Unit::ScaledDegrees(7)),
             Self::Length => (
                 LengthUnit::parse(word).map(Unit::Length),
-                "px pixel pixels cells rad radians e6 e7",
+                "px pixel pixels cells rad radians",
                 "utm",
             ),
             Self::Size => (
@@ -212,6 +216,7 @@ impl Unit {
             Self::Time(unit) => unit.to_string(),
             Self::Length(unit) => unit.to_string(),
             Self::Degrees => "degrees".into(),
+            Self::ScaledDegrees(power) => format!("1e-{power} degrees"),
             Self::Size(unit) => unit.to_string(),
         };
         Some(text.strip_prefix("1 ").unwrap_or(&text).into())

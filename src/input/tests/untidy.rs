@@ -66,3 +66,19 @@ fn advice_gives_no_column_that_may_be_wrong() {
     let movebank = "timestamp,x,y,individual-taxon-canonical-name,individual-local-identifier\n0,10,20,Ciconia,Al\n";
     assert_reads(movebank, Movement, "", "Al 0:10.0/20.0");
 }
+
+#[test]
+fn squid_amazon_and_scaled_degrees_need_no_key() {
+    let squid = "1710408600.5    12 192.0.2.7 TCP_MISS/200 900 GET http://example.org/a - DIRECT/192.0.2.1 text/html\n";
+    assert_reads(
+        squid,
+        Requests,
+        "",
+        "1710408600.5 192.0.2.7 0=http://example.org/a 900",
+    );
+    let amazon = "user_id,parent_asin,rating,timestamp\nA1,B7,5.0,1710408600000\n";
+    assert_reads(amazon, Requests, "", "1710408600 A1 0=B7 0");
+    // At a latitude of 47.37°, a thousandth of a degree is 111.2 m north and 75.3 m east.
+    let scaled = "node,t,latitudeE7,longitudeE7\n5,0,473700000,85400000\n5,10,473710000,85410000\n";
+    assert_reads(scaled, Movement, "", "5 0:0.0/0.0 10:75.3/111.2");
+}
