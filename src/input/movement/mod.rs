@@ -274,6 +274,9 @@ impl WaypointLog {
         if let Some(plan) = guessed {
             sense::check_speeds(&tracks, plan)?;
         }
+        if self.plan.is_some() {
+            report.warnings.extend(sense::mostly_jumps(&tracks));
+        }
         let fastest = sense::fastest(&tracks);
         if let Some((host, step)) = fastest.filter(|_| self.plan.is_some() || origin.is_some()) {
             let line = Some(self.fastest_row.1).filter(|line| *line > 0 && !options.is_one_of_many);

@@ -118,6 +118,17 @@ pub fn check_speeds(tracks: &[Track], plan: &Plan) -> Result<(), Fault> {
     )))
 }
 
+/// The warning about tracks that keys have made mostly of jumps, which have no speed to warn of.
+pub fn mostly_jumps(tracks: &[Track]) -> Option<String> {
+    let moves = || tracks.iter().flat_map(Track::moves);
+    let jumps = moves().filter(|step| step.ends == step.starts).count();
+    (jumps >= SHORT && jumps * 2 > moves().count()).then(|| {
+        "hosts are mostly in two places at once; mobility.columns.host may not tell them apart, or the times \
+         may be too coarse or lack their day, which is mobility.columns.date"
+            .into()
+    })
+}
+
 /// The fastest step that is no jump, and the place of its host.
 pub fn fastest(tracks: &[Track]) -> Option<(usize, Step)> {
     let steps = tracks

@@ -82,3 +82,11 @@ fn squid_amazon_and_scaled_degrees_need_no_key() {
     let scaled = "node,t,latitudeE7,longitudeE7\n5,0,473700000,85400000\n5,10,473710000,85410000\n";
     assert_reads(scaled, Movement, "", "5 0:0.0/0.0 10:75.3/111.2");
 }
+
+#[test]
+fn hosts_in_two_places_at_once_are_warned_of_whatever_the_keys() {
+    let row = |n: u32| format!("{},stork,{},0\n", n / 4 * 60, n % 4 * 100);
+    let text = format!("t,kind,x,y\n{}", (0..20).map(row).collect::<String>());
+    let said = warnings(&text, Movement, "mobility.columns.host=kind");
+    assert!(said.contains("two places at once"), "{said}");
+}
