@@ -76,7 +76,8 @@ pub fn duration(text: &str) -> Option<i128> {
     }
     match text.bytes().filter(|byte| *byte == b':').count() {
         0 => {
-            let (amount, unit) = text.split_at(text.find(char::is_alphabetic)?);
+            // ns-3 writes `+6e+10ns`.
+            let (amount, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
             let amount = number_in(amount.trim_end()).filter(|amount| *amount >= 0.0)?;
             Some((amount * time_named(unit)?.0 as f64).round() as i128)
         }

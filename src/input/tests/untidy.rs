@@ -90,3 +90,9 @@ fn hosts_in_two_places_at_once_are_warned_of_whatever_the_keys() {
     let said = warnings(&text, Movement, "mobility.columns.host=kind");
     assert!(said.contains("two places at once"), "{said}");
 }
+
+#[test]
+fn a_table_may_have_times_as_ns3_prints_them() {
+    let text = "Time,Node,PosX,PosY\n+0ns,5,10,20\n+6e+10ns,5,13,24\n";
+    assert_reads(text, Movement, "", "5 0:10.0/20.0 60:13.0/24.0");
+}
