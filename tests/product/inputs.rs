@@ -725,6 +725,15 @@ fn the_command_for_each_well_known_data_set_reads_a_file_of_its_shape() {
         ("CollegeMsg.txt", "1 2 1082040961\n"),
         ("Financial1.spc", "0,303567,3584,r,0.5\n"),
         ("P1.lis", "230027 8 0 0\n"),
+        ("io_traces.csv", "3,R,8192,4096,1577808000000626\n"),
+        (
+            "access.log",
+            "1710408600.5 12 192.0.2.7 TCP_MISS/200 900 GET http://example.org/ - DIRECT/- text/html\n",
+        ),
+        (
+            "dataset_TSMC2014_NYC.txt",
+            "7\tv1\tc1\tBar\t40.7198\t-74.0025\t-240\tTue Apr 03 18:00:09 +0000 2012\n",
+        ),
         (
             "kvcache_traces_1.csv",
             "op_time,key,key_size,op,op_count,size\n7,k,20,GET,2,90\n",
