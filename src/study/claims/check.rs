@@ -150,10 +150,10 @@ impl Part {
     /// within the claim on average, and none is outside by more than the noise of `usual`, which is
     /// the same part with many seeds. To ask it of every check would let chance refute a true claim.
     pub fn under_one_seed(&self, usual: &Self) -> Answer {
-        let checks = || self.checks.iter();
+        let checks = || self.checks.iter().filter(|check| check.seeds > 0);
         let is_inside = |end: usize| checks().map(|check| check.rooms()[end]).sum::<f64>() > 0.0;
         let is_near = checks().all(|check| check.room() >= -usual.noise());
-        if self.checks.is_empty() || self.checks.iter().any(|check| check.seeds == 0) {
+        if checks().next().is_none() {
             Answer::Open
         } else if is_inside(0) && is_inside(1) && is_near {
             Answer::Confirmed
@@ -181,6 +181,12 @@ impl Finding {
             .flat_map(|part| &part.checks)
             .filter(|check| check.answer == answer)
             .count()
+    }
+
+    /// Whether some check has no value, as when a run ends within its warm-up.
+    pub fn has_gaps(&self) -> bool {
+        let mut checks = self.0.iter().flat_map(|part| &part.checks);
+        checks.any(|check| check.seeds == 0)
     }
 
     pub fn verdict(&self) -> &'static str {

@@ -50,11 +50,24 @@ impl Judged {
         tally.share().map_or(String::new(), |_| tally.in_words())
     }
 
+    fn over_readings(&self) -> String {
+        let found = self.robustness.in_words();
+        match self
+            .trials
+            .iter()
+            .filter(|it| it.finding.has_gaps())
+            .count()
+        {
+            0 => found,
+            gaps => format!("{found} (in {gaps}, a point with no result is left out)"),
+        }
+    }
+
     fn add_readings_to(&self, page: &mut Page, experiments: &Experiments) {
         page.paragraph(&format!(
             "It holds in {} readings: {}.",
             self.holds_in(),
-            self.robustness.in_words()
+            self.over_readings()
         ));
         if self.finding.0.len() > 1 {
             let mut table = Table::new(3, ["part", "holds in", "over the readings"]);
@@ -174,7 +187,7 @@ impl<'a> Verdicts<'a> {
         for judged in self.claims() {
             let verdict = judged.finding.verdict();
             table.row([&judged.id, verdict, &judged.holds_in(), judged.claim.says]);
-            let details = [judged.finding.effect(), judged.robustness.in_words()];
+            let details = [judged.finding.effect(), judged.over_readings()];
             for detail in details.iter().filter(|detail| !detail.is_empty()) {
                 let detail = textwrap::indent(&textwrap::fill(detail, 80), "  ");
                 table.row(["", "", "", &detail]);
@@ -221,7 +234,7 @@ impl<'a> Verdicts<'a> {
                 robustness.tally.readings.to_string(),
                 tables::number(robustness.tally.share()),
                 robustness.decided_by().into(),
-                robustness.in_words(),
+                judged.over_readings(),
             ]);
         }
         rows

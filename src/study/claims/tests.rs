@@ -304,6 +304,7 @@ fn at_every_size_the_readings_are_valid_and_judge_every_part_of_every_claim() {
                 for trial in &claim.trials {
                     assert_eq!(trial.parts.len(), claim.finding.0.len());
                     assert!(!trial.parts.contains(&Answer::Open), "{}", claim.id);
+                    assert!(!trial.finding.has_gaps(), "{}", claim.id);
                 }
             }
         }
