@@ -142,7 +142,8 @@ impl Args {
         let mut studies: Vec<Study> = Vec::new();
         let mut folders = BTreeSet::from([SAVED.to_owned()]);
         for source in &sources {
-            let scenarios = tournament::scenarios(self.changes.draft(source, lab)?, &options, lab)?;
+            let scenarios =
+                tournament::scenarios(self.changes.draft(source, lab)?, &schemes, &options, lab)?;
             for point in &scenarios.invalid {
                 left_out.push(format!("leaving out the invalid point {point}"));
             }

@@ -19,7 +19,12 @@ pub struct Scenarios {
 }
 
 /// `draft` itself; or, if it is a study file, each point of its grid or sample with its own seeds.
-pub fn scenarios(draft: Draft, options: &Options, lab: &Lab) -> Result<Scenarios, ScenarioError> {
+pub fn scenarios(
+    draft: Draft,
+    schemes: &[String],
+    options: &Options,
+    lab: &Lab,
+) -> Result<Scenarios, ScenarioError> {
     let is_of_study = |key: &str| {
         ["sweep.", "vary.", "range."]
             .iter()
@@ -31,7 +36,16 @@ pub fn scenarios(draft: Draft, options: &Options, lab: &Lab) -> Result<Scenarios
             invalid: Vec::new(),
         });
     }
-    let space = Study::new(draft, options, lab)?;
+    // A study refuses a scheme that does not suit it, but a tournament only leaves that one out.
+    let under = |scheme: &String| {
+        let mut draft = draft.clone();
+        draft.set("run.schemes", scheme, "--scheme");
+        Study::new(draft, options, lab).ok()
+    };
+    let space = match schemes.iter().find_map(under) {
+        Some(space) => space,
+        None => Study::new(draft, options, lab)?,
+    };
     let digits = space.points().to_string().len();
     let at = |point: usize| {
         let mut draft = space.draft(point);

@@ -257,7 +257,7 @@ impl ByHost {
         let chosen = format!("{}: {}", self.chosen_name, unit.show(self.chosen_value));
         Pane::new(buffer, layout.axis).spread(
             faint(format!("hosts {}", self.ends.join("…"))),
-            [faint(chosen)],
+            [strong(chosen)],
         );
     }
 }
