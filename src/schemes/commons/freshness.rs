@@ -29,8 +29,7 @@ pub struct Freshness {
     /// Between two sightings of an item: the changes, and the seconds, each summed over all items.
     changes: f64,
     seconds: f64,
-    /// Sums over the host's recent queries: their number, their latency, and the time that they span.
-    queries: f64,
+    /// Sums over the host's recent queries: their latency, and the time that they span.
     latency: f64,
     span: f64,
     /// The part of that latency which went into fetching copies anew.
@@ -42,7 +41,6 @@ impl Freshness {
     pub fn note_query(&mut self, latency: Time, now: Time) {
         let kept = 1.0 - 1.0 / MEMORY;
         let gap = now - std::mem::replace(&mut self.last_query, now);
-        self.queries = self.queries * kept + 1.0;
         self.latency = self.latency * kept + latency.secs();
         self.spent *= kept;
         self.span = self.span * kept + gap.secs();
