@@ -133,9 +133,9 @@ pub mod __private {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/own-scheme.md")]
+#[doc = include_str!("../docs/how-to/own-scheme.md")]
 struct Tutorial;
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/how-to/library.md")]
 struct LibraryGuide;

@@ -1,7 +1,7 @@
 //! Speed and memory of the release binary, beside its peers where they are at hand.
 //!
 //! `cargo bench` runs all but the longest parts; `cargo bench -- WORD` only the parts with that word in their
-//! name. `docs/performance.md` says what each figure is. Memory and processor time are read on
+//! name. `docs/reference/performance.md` says what each figure is. Memory and processor time are read on
 //! Linux only.
 
 mod engine;

@@ -1,4 +1,4 @@
-//! The digest: a hash over a canonical encoding of what happened. `docs/trace-format.md` specifies
+//! The digest: a hash over a canonical encoding of what happened. `docs/reference/trace-format.md` specifies
 //! it.
 
 use xxhash_rust::xxh3::Xxh3Default;

@@ -1,4 +1,4 @@
-//! How much a file may hold. `docs/limits.md` lists these.
+//! How much a file may hold. `docs/reference/limits.md` lists these.
 
 use super::Fault;
 use crate::{event::HostId, text};

@@ -1,4 +1,4 @@
-//! Files of movement, contacts and requests, as `docs/inputs.md` describes them.
+//! Files of movement, contacts and requests, as `docs/reference/inputs.md` describes them.
 //!
 //! Bytes (`source`) become lines (`text`), lines become cells (`cells`), and `recognise` tells from
 //! the first of them which parser takes the rest. Whatever has columns goes through `table`, and so

@@ -1,4 +1,4 @@
-//! The trace file, as `docs/trace-format.md` specifies it.
+//! The trace file, as `docs/reference/trace-format.md` specifies it.
 
 mod bounded;
 mod chunk;

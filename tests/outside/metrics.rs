@@ -70,7 +70,7 @@ fn the_examples_are_short_and_the_manual_quotes_them() {
     ];
     assert!(examples.iter().all(|text| text.lines().count() <= 60));
     let unindented = |text: &str| Vec::from_iter(text.lines().map(str::trim)).join("\n");
-    let manual = include_str!("../../docs/library-reading.md");
+    let manual = include_str!("../../docs/how-to/library-reading.md");
     let blocks = Vec::from_iter(manual.split("```rust\n").skip(1));
     assert!(!blocks.is_empty());
     for block in blocks {

@@ -15,7 +15,7 @@ fn reproduce_judges_each_claim_of_a_paper_and_draws_its_figures() {
         claims.iter().map(|claim| &*claim["id"]).collect::<Vec<_>>(),
         ["afsr-1", "afsr-2", "afsr-3", "afsr-4"]
     );
-    let manual = fs::read_to_string(project("docs/claims.md")).unwrap();
+    let manual = fs::read_to_string(project("docs/background/claims.md")).unwrap();
     for claim in &claims {
         assert!(
             printed

@@ -1,6 +1,9 @@
 //! The manual cannot drift from the product.
 
-use std::fs;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use crate::{WorkDir, assert_has, project};
 
@@ -25,7 +28,7 @@ fn the_reference_of_keys_is_current() {
 fn the_picture_is_the_real_screen() {
     let arguments = "view demo --at 5:20 --query 0:169 --press 4:p --record docs/screen.svg";
     assert_has(
-        &fs::read_to_string(project("docs/screen.md")).unwrap(),
+        &fs::read_to_string(project("docs/reference/screen.md")).unwrap(),
         &[arguments],
     );
     let dir = WorkDir::new();
@@ -95,19 +98,19 @@ fn the_commands_of_the_readme_work() {
 
 #[test]
 fn the_commands_of_the_guides_work() {
-    follow("docs/guides.md");
+    follow("docs/tutorial.md");
 }
 
 #[test]
 fn the_commands_for_fair_comparisons_work() {
-    follow("docs/fairness.md");
+    follow("docs/how-to/fairness.md");
 }
 
 #[test]
 fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() {
     let dir = WorkDir::new();
     let help = dir.ok("--help");
-    let manual = fs::read_to_string(project("docs/commands.md")).unwrap();
+    let manual = fs::read_to_string(project("docs/reference/commands.md")).unwrap();
     let listed = help
         .split("Commands:\n")
         .nth(1)
@@ -137,15 +140,25 @@ fn each_command_has_an_example_and_is_in_the_manual_in_completions_and_in_man() 
     assert_has(&dir.ok("man"), &[".TH cooplab 1"]);
 }
 
+/// The Markdown files in and below `folder`.
+fn pages(folder: &Path) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            found.extend(pages(&path));
+        } else if path.extension().is_some_and(|end| end == "md") {
+            found.push(path);
+        }
+    }
+    found
+}
+
 #[test]
 fn every_link_between_pages_leads_somewhere() {
-    let docs = fs::read_dir(project("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    for page in docs
-        .chain([project("README.md")])
-        .filter(|page| page.extension().is_some_and(|end| end == "md"))
-    {
+    let mut all = pages(&project("docs"));
+    all.extend(["README.md", "CHANGELOG.md"].map(project));
+    for page in all {
         let text = fs::read_to_string(&page).unwrap();
         let links = text
             .split("](")

@@ -72,7 +72,7 @@ fn with_header_changed(trace: &[u8], from: &str, to: &str) -> Vec<u8> {
     [forged, trailer].concat()
 }
 
-/// Frames a record as `docs/trace-format.md` says.
+/// Frames a record as `docs/reference/trace-format.md` says.
 fn append_record(file: &mut Vec<u8>, kind: u8, time: u64, plain: &[u8]) {
     let packed = zstd::encode_all(plain, 3).unwrap();
     let head = [
@@ -276,7 +276,7 @@ fn markdown_leads_with_the_verdict_and_folds_the_rest() {
 /// The step of the guide's workflow that runs cooplab, passing and failing.
 #[test]
 fn the_workflow_of_the_guide_runs() {
-    let guide = fs::read_to_string(project("docs/guides.md")).unwrap();
+    let guide = fs::read_to_string(project("docs/tutorial.md")).unwrap();
     let step = guide.split("run: cooplab ").nth(1).unwrap();
     let (arguments, _) = step.split_once(" | tee").unwrap();
     let dir = WorkDir::new();

@@ -744,7 +744,7 @@ fn the_command_for_each_well_known_data_set_reads_a_file_of_its_shape() {
         fs::create_dir_all(dir.path(name).parent().unwrap()).unwrap();
         dir.write(name, text);
     }
-    let page = fs::read_to_string(crate::project("docs/data-sets.md")).unwrap();
+    let page = fs::read_to_string(crate::project("docs/how-to/data-sets.md")).unwrap();
     let commands = page
         .split('`')
         .filter_map(|code| code.strip_prefix("cooplab "))

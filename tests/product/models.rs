@@ -107,7 +107,7 @@ fn the_uplink_is_an_m_d_1_queue() {
 }
 
 /// The expected values come from `benches/bare_coca.rs`, a separate model of the same reading of
-/// the paper, whose vectors are free. `docs/coca.md` has the commands that print them.
+/// the paper, whose vectors are free. `docs/background/coca.md` has the commands that print them.
 #[test]
 fn the_papers_default_point_agrees_with_a_separate_model() {
     let runs = WorkDir::new().json("run coca --no-trace --set scheme.core.free_vectors=true");

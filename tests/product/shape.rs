@@ -1,4 +1,4 @@
-//! The shape of the source, as `docs/architecture.md` describes it.
+//! The shape of the source, as `docs/background/architecture.md` describes it.
 
 use std::{
     collections::BTreeSet,

@@ -1,4 +1,4 @@
-//! One host's AODV, with the rules and constants of ns-2.35. `docs/network.md` says where RFC 3561
+//! One host's AODV, with the rules and constants of ns-2.35. `docs/background/network.md` says where RFC 3561
 //! differs. Broken links are noticed by the MAC, so there are no hellos.
 //!
 //! A host's own sequence number is even. An odd one in a table marks a route that was lost.

@@ -1,7 +1,7 @@
 //! The five papers: their studies, their claims, and the verdict on each.
 //!
 //! A claim is judged as it stands. Where it uses a word such as "close", the range that we take for
-//! that is beside it here and in `docs/claims.md`.
+//! that is beside it here and in `docs/background/claims.md`.
 
 mod afsr;
 mod asymmetric;
