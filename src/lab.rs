@@ -279,14 +279,20 @@ impl Run {
             let [low, high] = movement.area;
             [low.x.floor(), low.y.floor(), high.x.ceil(), high.y.ceil()].map(|metres| metres as i64)
         });
+        let fixed_nodes = self
+            .scenario
+            .layout
+            .iter()
+            .flat_map(|layout| layout.fixed_nodes());
         Header {
             tool_version: env!("CARGO_PKG_VERSION").into(),
             model_version: MODEL_VERSION,
             name: self.scenario.name.clone(),
             scheme: self.scheme.name.into(),
             seed: self.scenario.run.seed,
-            hosts: self.scenario.nodes(),
+            hosts: self.scenario.all_nodes(),
             servers: self.scenario.servers(),
+            fixed_nodes: fixed_nodes.map(|(_, site)| site.role).collect(),
             scenario,
             inputs,
             area,
@@ -316,7 +322,7 @@ impl Run {
 
     /// Simulates without a trace.
     pub fn tally(&self, handle: &ProgressHandle) -> Result<Summary, RunError> {
-        let mut tally = Tally::new(self.scenario.nodes());
+        let mut tally = Tally::new(self.scenario.all_nodes());
         let metrics = self.simulate(&mut tally, handle)?;
         Ok(Summary {
             metrics,

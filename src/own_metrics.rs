@@ -89,7 +89,7 @@ impl OwnMetrics {
         let hosts = if folds.is_empty() {
             0
         } else {
-            scenario.nodes()
+            scenario.all_nodes()
         };
         Ok(Self {
             folds,

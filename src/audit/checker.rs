@@ -7,11 +7,14 @@ use std::{
 
 use hashlink::DefaultHashBuilder as Hasher;
 
-use super::Invariant::{self, Air, Capacity, Freshness, Holding, Messages, Queries, Reach};
+use super::{
+    Invariant::{self, Air, Capacity, Freshness, Holding, Messages, Queries, Reach},
+    network::{Network, crossing_time},
+};
 use crate::{
     event::{
-        Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, Outcome, Part, Payload,
-        Program, Query, Source, Version, What,
+        Device, Ending, Event, HostId, ItemId, Leg, Message, MessageId, NodeRole, Outcome, Part,
+        Payload, Program, Query, Site, Source, Version, What,
     },
     trace::Header,
     units::{Bytes, Time},
@@ -35,8 +38,9 @@ pub struct Checker {
     under_way: HashMap<MessageId, Message, Hasher>,
     versions: HashMap<ItemId, u32, Hasher>,
     links: HashSet<(HostId, HostId), Hasher>,
-    /// The program before the present one, and the present one.
-    programs: [Option<Arc<Program>>; 2],
+    /// For each station, the program before the present one, and the present one.
+    programs: HashMap<HostId, [Option<Arc<Program>>; 2], Hasher>,
+    network: Network,
 }
 
 #[derive(Clone, Default)]
@@ -45,6 +49,7 @@ struct HostState {
     leg: Option<Leg>,
     is_server: bool,
     asleep: bool,
+    is_away: bool,
     awake_since: Time,
     asked: u32,
     is_numbered: bool,
@@ -118,7 +123,7 @@ impl HostState {
 impl Checker {
     pub fn new(header: &Header) -> Self {
         let host_state = |host| HostState {
-            is_server: host >= header.clients(),
+            is_server: host >= header.clients() && header.fixed_nodes.is_empty(),
             ..HostState::default()
         };
         Self {
@@ -164,7 +169,23 @@ impl Checker {
             What::Update { item, version } => _ = self.versions.insert(*item, *version),
             What::Disconnect(_) => self.disconnected = Some(event.time),
             What::Program(program) => {
-                self.programs = [self.programs[1].take(), Some(program.clone())]
+                let programs = self.programs.entry(event.host).or_default();
+                *programs = [programs[1].take(), Some(program.clone())];
+            }
+            What::Install(site) => self.install(event.host, *site),
+            What::Wire(wire) => self.network.add_wire(event.host, *wire),
+            What::Attach { station, .. } => {
+                let host = self
+                    .hosts
+                    .get(event.host.index())
+                    .filter(|host| !host.is_away);
+                let place = host.and_then(|host| host.leg).map(|leg| leg.at(self.now));
+                let is_nearest = self.network.attach(event.host, *station, place);
+                self.require(
+                    is_nearest,
+                    Reach,
+                    "that is not the nearest station in its range",
+                );
             }
             What::Answer { query, outcome } => self.answer(query, outcome),
             What::Send(message) => self.send(message),
@@ -195,6 +216,12 @@ impl Checker {
                     host.check(event, self.disconnected == Some(event.time))
                 });
                 self.violations.extend(done.err());
+                if let (What::Serve { .. }, Some(_)) =
+                    (&event.what, self.network.fixed_site(event.host))
+                    && let Some(served) = self.hosts[event.host.index()].copies.front()
+                {
+                    self.network.receive(event.host, served.payload);
+                }
             }
         }
         if let Some(from) = self.piece_from {
@@ -203,8 +230,29 @@ impl Checker {
         }
     }
 
+    fn install(&mut self, node: HostId, site: Site) {
+        let Some(state) = self.hosts.get_mut(node.index()) else {
+            return self.require(false, Reach, "the one station is no node of a network");
+        };
+        if site.role != NodeRole::Receiver {
+            state.is_server = site.role == NodeRole::Source;
+            state.device = Some(Device {
+                capacity: site.capacity,
+                ..Device::default()
+            });
+        }
+        self.network.install(node, site);
+    }
+
     fn answer(&mut self, query: &Query, outcome: &Outcome) {
-        let on_air = outcome.source == Source::Broadcast && self.was_just_aired(query);
+        let on_air =
+            outcome.source == Source::Broadcast && self.was_just_aired(query, outcome.provider);
+        let may_provide = self.network.may_provide(query.id.host, outcome);
+        self.require(
+            may_provide,
+            Holding,
+            "that provider cannot give such an answer",
+        );
         let Some(host) = self.hosts.get_mut(query.id.host.index()) else {
             return self.require(false, Queries, "only a host can ask");
         };
@@ -221,7 +269,7 @@ impl Checker {
                 Holding,
                 "no such copy is valid in its cache",
             ),
-            Source::Peer | Source::Server => (
+            Source::Peer | Source::Edge | Source::Server => (
                 host.has_whole(is_copy),
                 Holding,
                 "no whole copy reached the host",
@@ -260,7 +308,10 @@ impl Checker {
             Freshness,
             "its version says otherwise",
         );
-        let from_origin = matches!(outcome.source, Source::Server | Source::Broadcast);
+        let from_origin = matches!(
+            outcome.source,
+            Source::Edge | Source::Server | Source::Broadcast
+        );
         self.require(
             !from_origin || self.disconnected.is_none_or(|time| query.asked < time),
             Reach,
@@ -270,10 +321,12 @@ impl Checker {
     }
 
     /// Whether a slot with the query's item ends now, and began after the query did.
-    fn was_just_aired(&self, query: &Query) -> bool {
+    fn was_just_aired(&self, query: &Query, station: HostId) -> bool {
         let program = self
             .programs
-            .iter()
+            .get(&station)
+            .into_iter()
+            .flatten()
             .flatten()
             .rfind(|program| program.start < self.now);
         program.is_some_and(|program| {
@@ -298,6 +351,7 @@ impl Checker {
         let has = |copy: Payload| {
             (copy.provider == message.from
                 && sender.holds(copy.item, self.now, |version| version == copy.version))
+                || self.network.has_received(message.from, copy)
                 || sender.has_part(copy, message.part)
         };
         let awake = !sender.asleep;
@@ -327,15 +381,21 @@ impl Checker {
             Messages,
             "it was addressed otherwise",
         );
+        let wire = self.network.wire_of(message).copied();
+        self.require(
+            wire.is_none_or(|wire| started + crossing_time(&wire, message) == self.now),
+            Messages,
+            "its link's delay and rate say otherwise",
+        );
         let heard_whole = |host: &HostState| !host.asleep && host.awake_since <= started;
         self.require(
-            self.hosts.get(message.from.index()).is_none_or(heard_whole),
+            wire.is_some() || self.hosts.get(message.from.index()).is_none_or(heard_whole),
             Reach,
             "the sender slept meanwhile",
         );
         for hearer in hearers {
             self.require(
-                self.in_range(message.from, *hearer),
+                wire.is_some() || self.in_range(message.from, *hearer),
                 Reach,
                 "a hearer is out of range",
             );
@@ -345,18 +405,27 @@ impl Checker {
             let awake = heard_whole(host);
             if let Some(copy) = message.payload {
                 host.receive(copy, message.part);
+                if self.network.fixed_site(*hearer).is_some() {
+                    self.network.receive(*hearer, copy);
+                }
             }
             self.require(awake, Reach, "a hearer slept meanwhile");
         }
     }
 
-    /// The station reaches every host.
+    /// The one station of a run without a fixed network reaches every host.
     fn in_range(&self, from: HostId, to: HostId) -> bool {
         let (Some(sender), Some(hearer)) =
             (self.hosts.get(from.index()), self.hosts.get(to.index()))
         else {
             return true;
         };
+        if self.network.fixed_site(from).is_some() {
+            return self.network.reaches(from, hearer.leg, self.now);
+        }
+        if self.network.fixed_site(to).is_some() {
+            return self.network.reaches(to, sender.leg, self.now);
+        }
         match (sender.device, sender.leg, hearer.leg) {
             (Some(device), Some(here), Some(there)) => {
                 here.at(self.now).distance(there.at(self.now)) <= device.range.0 + TOLERANCE
@@ -379,8 +448,12 @@ impl HostState {
         match event.what {
             What::Join(device) => self.device = Some(device),
             What::Move(leg) => self.leg = Some(leg),
-            What::Sleep | What::Leave => self.asleep = true,
+            What::Sleep | What::Leave => {
+                self.asleep = true;
+                self.is_away = event.what == What::Leave;
+            }
             What::Wake | What::Enter => {
+                self.is_away = false;
                 self.asleep = false;
                 self.awake_since = event.time;
             }

@@ -4,6 +4,7 @@
 //! or in a scheme cannot hide behind the same fault here.
 
 mod checker;
+mod network;
 #[cfg(test)]
 mod tests;
 

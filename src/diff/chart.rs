@@ -171,7 +171,9 @@ fn step(trail: &Trail, event: &Event) -> Option<Step> {
                 Source::Local => "in its cache".into(),
                 Source::Broadcast => "from the broadcast".into(),
                 Source::Failed => "gives up".into(),
-                Source::Peer | Source::Server => format!("from {}", names.who(outcome.provider)),
+                Source::Peer | Source::Edge | Source::Server => {
+                    format!("from {}", names.who(outcome.provider))
+                }
             };
             (Mark::End(outcome.source), vec![], label)
         }

@@ -60,7 +60,7 @@ fn event(event: &Event, names: &Names) -> Value {
 fn by_source(value: impl Fn(usize) -> Value) -> Value {
     Source::ALL
         .iter()
-        .map(|source| (source.name().into(), value(*source as usize)))
+        .map(|source| (source.name().into(), value(source.index())))
         .collect::<Map<_, _>>()
         .into()
 }

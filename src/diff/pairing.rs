@@ -16,7 +16,7 @@ const EXTREMES: usize = 10;
 #[derive(Debug, Clone, Default)]
 pub struct Pairing {
     /// By the outcome in A, then the outcome in B. The warm-up is left out.
-    pub cells: [[Cell; 5]; 5],
+    pub cells: [[Cell; Source::ALL.len()]; Source::ALL.len()],
     /// The queries that went best for B, and those that went worst. Those that only one trace
     /// answered come first, and then the others by their change in latency.
     pub gains: Vec<Pair>,
@@ -181,7 +181,7 @@ impl Pairing {
         if a.warmup || b.warmup {
             return;
         }
-        let cell = &mut self.cells[a.source as usize][b.source as usize];
+        let cell = &mut self.cells[a.source.index()][b.source.index()];
         cell.queries += 1;
         let extremes = match pair.change() {
             Change::Answered => &mut self.gains,
@@ -222,13 +222,13 @@ impl Pairing {
     /// The outcomes that occur in either trace.
     pub fn sources(&self) -> Vec<Source> {
         let occurs = |source: usize| {
-            (0..5).any(|other| {
+            (0..self.cells.len()).any(|other| {
                 self.cells[source][other].queries + self.cells[other][source].queries > 0
             })
         };
         Source::ALL
             .into_iter()
-            .filter(|source| occurs(*source as usize))
+            .filter(|source| occurs(source.index()))
             .collect()
     }
 }

@@ -165,9 +165,13 @@ impl Trail {
             });
         let decided_by_index = self.tunings().any(|(at, _)| at == time);
         // A host that pulls at that instant was not moved by a peer's empty-handed response.
-        let pulls = self
-            .sends()
-            .any(|sent| sent.sent == time && sent.from == host && sent.to == Some(HostId::STATION));
+        let names = &self.trace.names;
+        let pulls = host == self.query.id.host
+            && self.sends().any(|sent| {
+                sent.sent == time
+                    && sent.from == host
+                    && sent.to.is_some_and(|to| names.is_fixed(to))
+            });
         arrivals
             .filter(|(message, _)| message.sent < time && !decided_by_index && !pulls)
             .min_by_key(|(message, _)| message.payload.is_none())

@@ -52,10 +52,7 @@ impl Digester {
         let head = pair(event.host.0, event.kind() as u32);
         match &event.what {
             What::Join(device) => {
-                let (unit, amount) = match device.capacity {
-                    Capacity::Items(items) => (0, items),
-                    Capacity::Bytes(bytes) => (1, bytes.0),
-                };
+                let [unit, amount] = capacity(device.capacity);
                 self.put([
                     time,
                     head,
@@ -196,6 +193,30 @@ impl Digester {
                 costs.miss.to_bits(),
                 costs.planned.map_or(NONE, f64::to_bits),
             ]),
+            What::Install(site) => {
+                let [unit, amount] = capacity(site.capacity);
+                let [x, y] = site
+                    .place
+                    .map_or([NONE; 2], |place| [place.x, place.y].map(f64::to_bits));
+                self.put([
+                    time,
+                    head,
+                    site.role as u64,
+                    x,
+                    y,
+                    site.range.0.to_bits(),
+                    unit,
+                    amount,
+                ]);
+            }
+            What::Wire(wire) => {
+                let rate = wire.bits_per_second.unwrap_or(NONE);
+                self.put([time, head, wire.peer.0.into(), wire.delay.0, rate]);
+            }
+            What::Attach { station, warmup } => {
+                let station = station.map_or(NONE, |station| station.0.into());
+                self.put([time, head, station, (*warmup).into()]);
+            }
             What::Note(_) | What::Frame { .. } => {}
             What::End(ending) => self.put([time, head, *ending as u64]),
         }
@@ -210,6 +231,14 @@ impl Digester {
 
 fn pair(low: u32, high: u32) -> u64 {
     u64::from(low) | u64::from(high) << 32
+}
+
+/// The unit and the amount.
+fn capacity(capacity: Capacity) -> [u64; 2] {
+    match capacity {
+        Capacity::Items(items) => [0, items],
+        Capacity::Bytes(bytes) => [1, bytes.0],
+    }
 }
 
 fn cause(query: Option<QueryId>) -> u64 {

@@ -29,14 +29,18 @@ pub enum Kind {
     Disconnect,
     Leave,
     Enter,
+    Install,
+    Wire,
+    Attach,
 }
 
 impl Kind {
-    pub const ALL: [Self; 24] = {
+    pub const ALL: [Self; 27] = {
         use Kind::*;
         [
             Join, Move, Link, Sleep, Wake, Open, Program, Ask, Tune, Answer, Send, Arrive, Lose,
             Store, Evict, Note, End, Serve, Discard, Frame, Update, Disconnect, Leave, Enter,
+            Install, Wire, Attach,
         ]
     };
 
@@ -71,6 +75,9 @@ impl Kind {
             "disconnect",
             "leave",
             "enter",
+            "install",
+            "wire",
+            "attach",
         ][self as usize]
     }
 }
@@ -102,6 +109,9 @@ impl Event {
             What::Disconnect(_) => Kind::Disconnect,
             What::Leave => Kind::Leave,
             What::Enter => Kind::Enter,
+            What::Install(_) => Kind::Install,
+            What::Wire(_) => Kind::Wire,
+            What::Attach { .. } => Kind::Attach,
         }
     }
 }

@@ -9,6 +9,7 @@ mod kind;
 mod list;
 mod motion;
 mod names;
+mod network;
 mod program;
 pub mod view;
 mod words;
@@ -25,6 +26,7 @@ pub use self::{
     list::NameList,
     motion::{Leg, Point},
     names::{NameTable, Names, short_name},
+    network::{NodeRole, Site, Wire},
     program::{Program, Slot, SlotContent},
 };
 use crate::units::{Bytes, Capacity, Metres, Time};
@@ -124,6 +126,15 @@ pub enum What {
     /// The host is off the map, deaf and silent, until it enters again with the cache that it had.
     Leave,
     Enter,
+    /// A node of the fixed network starts work, with an empty cache.
+    Install(Site),
+    /// The node has a wired link. Each link is told once, after both of its nodes.
+    Wire(Wire),
+    /// The host attaches to a station, or loses the last one in its range.
+    Attach {
+        station: Option<HostId>,
+        warmup: bool,
+    },
 }
 
 /// The hosts that received a message, in rising order.
@@ -159,8 +170,8 @@ pub struct Query {
 pub struct Outcome {
     /// Where the answer came from, if any did.
     pub source: Source,
-    /// Whose copy answered: the host itself, a peer, a server or the station. The host, if the
-    /// query failed.
+    /// Whose copy answered: the host itself, a peer, a server, the station or a node of the fixed
+    /// network. The host, if the query failed.
     pub provider: HostId,
     /// How many hops the copy travelled.
     pub hops: u32,
@@ -182,8 +193,8 @@ impl Outcome {
     }
 }
 
-/// Where an answer came from, from the nearest to none.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// Where an answer came from. Sources are ordered from the nearest to none.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Source {
     /// The host's own cache.
@@ -197,20 +208,57 @@ pub enum Source {
     Server,
     /// Nowhere.
     Failed,
+    /// The cache of a station or a router.
+    Edge,
 }
 
 impl Source {
-    pub(crate) const ALL: [Self; 5] = [
+    /// From the nearest to none.
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Local,
+        Self::Peer,
+        Self::Edge,
+        Self::Broadcast,
+        Self::Server,
+        Self::Failed,
+    ];
+    pub(crate) const ANSWERED: [Self; 5] = [
+        Self::Local,
+        Self::Peer,
+        Self::Edge,
+        Self::Broadcast,
+        Self::Server,
+    ];
+    /// In the order of their codes in traces and digests.
+    pub(crate) const BY_CODE: [Self; 6] = [
         Self::Local,
         Self::Peer,
         Self::Broadcast,
         Self::Server,
         Self::Failed,
+        Self::Edge,
     ];
-    pub(crate) const ANSWERED: [Self; 4] = [Self::Local, Self::Peer, Self::Broadcast, Self::Server];
+
+    /// Its place in [`Self::ALL`].
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        [0, 1, 3, 4, 5, 2][self as usize]
+    }
 
     pub(crate) fn name(self) -> &'static str {
-        ["local", "peer", "broadcast", "server", "failed"][self as usize]
+        ["local", "peer", "edge", "broadcast", "server", "failed"][self.index()]
+    }
+}
+
+impl Ord for Source {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.index().cmp(&other.index())
+    }
+}
+
+impl PartialOrd for Source {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -380,6 +428,8 @@ impl Event {
         self.host == host
             || match &self.what {
                 What::Link { peer, .. } | What::Frame { to: Some(peer), .. } => *peer == host,
+                What::Wire(wire) => wire.peer == host,
+                What::Attach { station, .. } => *station == Some(host),
                 What::Answer { outcome, .. } => outcome.provider == host,
                 What::Arrive { hearers, .. } => hearers.contains(&host),
                 _ => self

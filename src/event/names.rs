@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{HostId, ItemId, Label, NameList, QueryId, Word};
+use super::{HostId, ItemId, Label, NameList, NodeRole, QueryId, Word};
 use crate::text;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,6 +43,10 @@ pub struct Names {
     /// The hosts from this one on are servers. The header says so, not a record of names.
     #[serde(skip)]
     pub first_server: Option<HostId>,
+    /// In a run with a fixed network, the nodes from that one on are not servers, and have these
+    /// roles.
+    #[serde(skip)]
+    pub roles: Vec<NodeRole>,
 }
 
 /// A name from elsewhere that may head a row or a column: harmless, and of at most 256 characters.
@@ -116,15 +120,28 @@ impl Names {
     }
 
     pub fn is_server(&self, host: HostId) -> bool {
-        host != HostId::STATION && self.first_server.is_some_and(|first| host >= first)
+        host != HostId::STATION
+            && self.roles.is_empty()
+            && self.first_server.is_some_and(|first| host >= first)
     }
 
-    /// `host 17`, `server 98`, or `the station`.
+    /// The role of a station, a router or a source of the fixed network.
+    pub fn role(&self, node: HostId) -> Option<NodeRole> {
+        let place = node.index().checked_sub(self.first_server?.index())?;
+        self.roles.get(place).copied()
+    }
+
+    /// Whether `node` is the station, or a node of the fixed network that is no host.
+    pub fn is_fixed(&self, node: HostId) -> bool {
+        node == HostId::STATION || self.role(node).is_some()
+    }
+
+    /// `host 17`, `server 98`, `router R3`, or `the station`.
     pub fn who(&self, host: HostId) -> String {
         let role = match host {
             HostId::STATION => "the",
             _ if self.is_server(host) => "server",
-            _ => "host",
+            _ => self.role(host).map_or("host", NodeRole::name),
         };
         format!("{role} {}", self.host(host))
     }

@@ -1,9 +1,13 @@
 //! Events in words.
 
 use super::{
-    Ending, Event, HostId, Message, Names, NoteValue, Outcome, Source, Subject, Tuning, What,
+    Ending, Event, HostId, Message, Names, NodeRole, NoteValue, Outcome, Point, Source, Subject,
+    Tuning, What,
 };
-use crate::{text, units::Time};
+use crate::{
+    text,
+    units::{Rate, Time},
+};
 
 impl Event {
     /// A sentence without the time, such as `host 23 evicts item 64: least recently used`.
@@ -37,6 +41,36 @@ impl Event {
                     names.who(*peer)
                 )
             }
+            What::Install(site) => {
+                let place = site.place.filter(|_| site.role == NodeRole::Station);
+                let radio = place.map(|Point { x, y }| {
+                    format!(" at ({x:.1}, {y:.1}), with a range of {}", site.range)
+                });
+                let cache = site
+                    .has_cache()
+                    .then(|| format!(", and has a cache of {}", site.capacity));
+                format!(
+                    "{who} is a node of the fixed network{}{}",
+                    radio.unwrap_or_default(),
+                    cache.unwrap_or_default()
+                )
+            }
+            What::Wire(wire) => {
+                let rate = wire
+                    .bits_per_second
+                    .map(|rate| format!(" and a rate of {}", Rate(rate)));
+                format!(
+                    "{who} is wired to {}, with a delay of {}{}",
+                    names.who(wire.peer),
+                    text::millis(wire.delay.millis()),
+                    rate.unwrap_or_default()
+                )
+            }
+            What::Attach {
+                station: Some(station),
+                ..
+            } => format!("{who} attaches to {}", names.who(*station)),
+            What::Attach { station: None, .. } => format!("{who} has no station in range"),
             What::Sleep => format!("{who} falls asleep"),
             What::Wake => format!("{who} wakes"),
             What::Leave => format!("{who} is off the map"),
@@ -209,12 +243,12 @@ impl Outcome {
         match self.source {
             Source::Local => Some("its own cache".into()),
             Source::Broadcast => Some("the broadcast".into()),
-            Source::Peer | Source::Server if self.hops > 1 => Some(format!(
+            Source::Peer | Source::Edge | Source::Server if self.hops > 1 => Some(format!(
                 "{} over {} hops",
                 names.who(self.provider),
                 self.hops
             )),
-            Source::Peer | Source::Server => Some(names.who(self.provider)),
+            Source::Peer | Source::Edge | Source::Server => Some(names.who(self.provider)),
             Source::Failed => None,
         }
     }

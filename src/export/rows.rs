@@ -230,6 +230,20 @@ impl Fields {
                 fields.to = host(*peer, names);
                 fields.state = Cell::text(if *up { "up" } else { "down" });
             }
+            What::Install(site) => {
+                fields.state = Cell::text(site.role.name());
+                if let Some(place) = site.place {
+                    fields.x = Cell::bare(place.x);
+                    fields.y = Cell::bare(place.y);
+                }
+            }
+            What::Wire(wire) => {
+                fields.to = host(wire.peer, names);
+                fields.latency_ms = millis(wire.delay);
+            }
+            What::Attach { station, .. } => {
+                fields.to = station.map_or(Cell::Empty, |station| host(station, names));
+            }
             What::Tune { tuning, .. } => {
                 fields.state = Cell::text(match tuning {
                     Tuning::Index => "index",

@@ -111,7 +111,7 @@ impl Simulation {
             .map_err(|stop| Error::of_run(run.stopped(stop, None)))?;
         let metrics = OwnMetrics::new(&run.metrics, &run.scenario)
             .map_err(|stop| Error::of_run(run.stopped(stop, None)))?;
-        let mut tally = Tally::new(run.scenario.nodes());
+        let mut tally = Tally::new(run.scenario.all_nodes());
         for (table, name) in run.names() {
             tally.declare(table, name);
         }

@@ -20,6 +20,14 @@ macro_rules! field {
             Reader::Single(|run| run.hoarding.as_ref()?.$field.number()),
         )
     };
+    (network $(.$field:ident)*, $label:literal, $unit:expr) => {
+        Definition::new(
+            concat!("network" $(, ".", stringify!($field))*),
+            $label,
+            $unit,
+            Reader::Single(|run| run.network.as_ref()?$(.$field)*.number()),
+        )
+    };
     ($first:ident $(.$rest:ident)*, $label:literal, $unit:expr) => {
         Definition::new(
             concat!(stringify!($first) $(, ".", stringify!($rest))*),
@@ -39,6 +47,8 @@ pub const LIST: &[Definition] = &[
         .row("  local").column().within("local"),
     field!(served.peer, "served by peers", Share).best(More)
         .row("  peer").column().within("peer"),
+    field!(served.edge, "served by the edge", Share).best(More)
+        .row_if("  edge", has_network).column().within("edge"),
     field!(served.broadcast, "served from the broadcast", Share)
         .row("  broadcast").column().within("broadcast"),
     field!(served.server, "served by the server", Share).best(Less)
@@ -49,6 +59,18 @@ pub const LIST: &[Definition] = &[
         .row_if("peers, one hop", has_far_hits).column(),
     field!(peer_hits.beyond_one_hop, "served by farther peers", Share)
         .row_if("  farther", has_far_hits).column(),
+
+    field!(network.edge_hits.own, "served by the own station", Share).best(More)
+        .row_if("edge, own station", has_network).column(),
+    field!(network.edge_hits.other, "served by other nodes", Share)
+        .row_if("  other nodes", has_network).column(),
+    field!(byte_hit_ratio, "byte hit ratio", Share).best(More)
+        .row_if("byte hit ratio", has_network).column(),
+    Definition::new("network.hits_by_node.*", "queries answered by *", Count, Reader::Family {
+        names: |run| run.network.as_ref().map_or_else(Vec::new, |it| names(&it.hits_by_node)),
+        read: |run, node| run.network.as_ref()?.hits_by_node.get(node)?.number(),
+        otherwise: None,
+    }),
 
     field!(hoarding.hit_ratio, "hit ratio", Share).best(More)
         .row_if("hit ratio", is_cut_off).column(),
@@ -97,6 +119,12 @@ pub const LIST: &[Definition] = &[
     field!(latency_by_source_ms.peer.p90, "p90 latency from peers", Millis).best(Less),
     field!(latency_by_source_ms.peer.p99, "p99 latency from peers", Millis).best(Less),
     field!(latency_by_source_ms.peer.max, "greatest latency from peers", Millis).best(Less),
+    field!(latency_by_source_ms.edge.mean, "mean latency from the edge", Millis).best(Less)
+        .row("  from the edge").column(),
+    field!(latency_by_source_ms.edge.p50, "median latency from the edge", Millis).best(Less),
+    field!(latency_by_source_ms.edge.p90, "p90 latency from the edge", Millis).best(Less),
+    field!(latency_by_source_ms.edge.p99, "p99 latency from the edge", Millis).best(Less),
+    field!(latency_by_source_ms.edge.max, "greatest latency from the edge", Millis).best(Less),
     field!(latency_by_source_ms.broadcast.mean, "mean latency from the broadcast", Millis).best(Less)
         .row("  from the broadcast").column(),
     field!(latency_by_source_ms.broadcast.p50, "median latency from the broadcast", Millis).best(Less),
@@ -151,6 +179,16 @@ pub const LIST: &[Definition] = &[
     field!(messages.from_station.total, "messages from the station", Count).best(Less),
     field!(messages.from_station.bytes, "traffic from the station", Bytes).best(Less),
 
+    field!(network.backhaul.bytes, "backhaul traffic", Bytes).best(Less)
+        .row_if("backhaul bytes", has_network).column(),
+    field!(network.busiest_link.bytes, "traffic on the busiest link", Bytes).best(Less)
+        .row_if("  busiest link", has_network).column(),
+    field!(network.backhaul.bytes_per_query, "backhaul traffic per query", Bytes).best(Less).column(),
+    field!(network.backhaul.messages, "backhaul messages", Count).best(Less),
+    field!(network.backhaul.lost, "backhaul messages lost", Count).best(Less)
+        .row("  messages lost").column(),
+    field!(network.handovers, "handovers", Count).row("handovers").column(),
+
     field!(energy.per_query_mj, "energy a query", Millijoules).best(Less)
         .row("energy a query").column(),
     field!(energy.total_j, "energy", Joules).best(Less),
@@ -176,6 +214,10 @@ fn names<T>(members: &BTreeMap<String, T>) -> Vec<String> {
 
 fn has_far_hits(run: &Summary) -> bool {
     run.peer_hits.beyond_one_hop > Some(0.0)
+}
+
+fn has_network(run: &Summary) -> bool {
+    run.network.is_some()
 }
 
 fn is_cut_off(run: &Summary) -> bool {

@@ -26,13 +26,54 @@ const MEANINGS: &[(&str, &str)] = &[
         "The share of the queries that another host's cache answered, over any number of hops.",
     ),
     (
+        "served.edge",
+        "The share of the queries that the cache of a station or a router answered.",
+    ),
+    (
+        "network.edge_hits.own",
+        "The share of all queries that the cache of the host's own station answered. For a wired \
+         host, that is a node that it has a link to.",
+    ),
+    (
+        "network.edge_hits.other",
+        "The share of all queries that any other cache of the fixed network answered.",
+    ),
+    (
+        "byte_hit_ratio",
+        "The share of the answered queries' bytes that came from a cache: the host's own, a \
+         peer's, or one of the fixed network.",
+    ),
+    (
+        "network.hits_by_node",
+        "The queries that one cache or source of the fixed network answered on request.",
+    ),
+    (
+        "network.backhaul.lost",
+        "The messages that were dropped on a wired link, mostly because its queue was full.",
+    ),
+    (
+        "network.backhaul",
+        "What was sent over wired links, counted once for each link that it crossed. Requests, \
+         replies, and what is fetched for a placement or a broadcast all count.",
+    ),
+    (
+        "network.busiest_link",
+        "The most bytes that were sent over one wired link, in both directions together. \
+         `run --json` names its nodes.",
+    ),
+    (
+        "network.handovers",
+        "How often a host attached to another station than its last, even after a gap in coverage.",
+    ),
+    (
         "served.broadcast",
         "The share of the queries that were answered by catching the item in the station's \
          broadcast.",
     ),
     (
         "served.server",
-        "The share of the queries that the station or a server answered on request.",
+        "The share of the queries that the station, a server or a source of the fixed network \
+         answered on request.",
     ),
     (
         "served.failed",

@@ -15,8 +15,7 @@ impl Counters {
             })
         };
         let cost = |host: &HostCounters| {
-            (costs.hop * host.hops as f64
-                + costs.miss * host.served[Source::Failed as usize] as f64)
+            (costs.hop * host.hops as f64 + costs.miss * host.served[Source::Failed.index()] as f64)
                 / host.queries() as f64
         };
         let any = self.queries() > 0;

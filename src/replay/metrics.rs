@@ -4,7 +4,11 @@ use std::{array, collections::BTreeMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bucket, Latencies, energy, timeline::Timeline};
+use super::{
+    Bucket, Latencies, energy,
+    network::{NetworkCounters, Wiring},
+    timeline::Timeline,
+};
 use crate::{
     event::{Costs, Event, HostId, Message, Names, Outcome, Query, Source, What, Word},
     trace::{
@@ -14,7 +18,7 @@ use crate::{
 };
 
 /// Raised whenever a type in this file changes, so that keyframes from before are rebuilt.
-pub(super) const METRICS_VERSION: u16 = 1;
+pub(super) const METRICS_VERSION: u16 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Metrics {
@@ -25,6 +29,7 @@ pub struct Metrics {
     pub timeline: Timeline,
     /// Each host's class.
     classes: Vec<Option<Word>>,
+    wiring: Wiring,
     /// The number of events, without annotations and frames.
     events: u64,
     /// The time of the last event.
@@ -39,6 +44,7 @@ impl Metrics {
             warmup: counters,
             timeline: Timeline::default(),
             classes: vec![None; hosts as usize],
+            wiring: Wiring::default(),
             events: 0,
             time: Time::ZERO,
         }
@@ -66,8 +72,15 @@ impl Metrics {
                     .filter(|_| outcome.source == Source::Peer)
                     .copied()
                     .flatten();
-                self.counters_mut(query.warmup)
-                    .count_answer(query, outcome, class, latency);
+                let counters = if query.warmup {
+                    &mut self.warmup
+                } else {
+                    &mut self.counted
+                };
+                counters.count_answer(query, outcome, class, latency);
+                if let Some(network) = &mut counters.network {
+                    network.count_answer(query.id.host, outcome, &self.wiring);
+                }
                 if outcome.source != Source::Failed {
                     self.timeline.add(
                         event.time,
@@ -79,38 +92,86 @@ impl Metrics {
                     );
                 }
             }
-            What::Send(message) => {
-                self.counters_mut(message.warmup).count_send(message);
-                if message.from != HostId::STATION {
-                    self.timeline.add(
-                        event.time,
-                        Bucket {
-                            sent: Traffic::one(message.bytes),
-                            ..Bucket::default()
-                        },
-                    );
-                }
-            }
+            What::Send(message) => self.count_send(message),
+            What::Arrive { message, .. } if self.wiring.wire_of(message).is_some() => {}
             What::Arrive {
                 message,
                 hearers,
                 aired,
                 ..
             } => {
+                let is_for_hosts = message.to.is_none_or(|to| !self.wiring.is_fixed(to));
                 let counters = self.counters_mut(message.warmup);
-                counters.count_arrival(message, hearers);
+                if is_for_hosts {
+                    counters.count_arrival(message, hearers);
+                }
                 counters.aired = counters.aired + *aired;
+            }
+            What::Lose { message, .. } if self.wiring.wire_of(message).is_some() => {
+                add(&mut self.network_mut(message.warmup).lost, 1);
             }
             What::Lose { message, aired, .. } => {
+                let is_of_host = !self.wiring.is_fixed(message.from);
                 let counters = self.counters_mut(message.warmup);
-                add(&mut counters.lost, (message.from != HostId::STATION).into());
+                add(&mut counters.lost, is_of_host.into());
                 counters.aired = counters.aired + *aired;
             }
+            What::Install(_) | What::Wire(_) | What::Attach { .. } => self.follow_network(event),
             What::Discard { warmup, .. } => add(&mut self.counters_mut(*warmup).dropped, 1),
             _ => {}
         }
         add(&mut self.events, 1);
         self.time = event.time;
+    }
+
+    #[inline(always)]
+    fn count_send(&mut self, message: &Message) {
+        let traffic = Traffic::one(message.bytes);
+        if let Some(wire) = self.wiring.wire_of(message) {
+            self.network_mut(message.warmup).count_send(wire, message);
+        } else if self.wiring.is_fixed(message.from) {
+            self.counters_mut(message.warmup).from_station.add(traffic);
+        } else {
+            self.counters_mut(message.warmup).count_send(message);
+            let sent = Bucket {
+                sent: traffic,
+                ..Bucket::default()
+            };
+            self.timeline.add(message.sent, sent);
+        }
+    }
+
+    fn follow_network(&mut self, event: &Event) {
+        match &event.what {
+            What::Install(site) => {
+                self.wiring.install(event.host, site, self.classes.len());
+                for warmup in [true, false] {
+                    self.network_mut(warmup).install(event.host, site);
+                }
+            }
+            What::Wire(wire) => {
+                let ends = [event.host, wire.peer];
+                self.wiring.add_wire(ends);
+                for warmup in [true, false] {
+                    self.network_mut(warmup)
+                        .wires
+                        .push((ends, Traffic::default()));
+                }
+            }
+            &What::Attach {
+                station: Some(station),
+                warmup,
+            } => {
+                let is_handover = self.wiring.attach(event.host, station);
+                add(&mut self.network_mut(warmup).handovers, is_handover.into());
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn network_mut(&mut self, warmup: bool) -> &mut NetworkCounters {
+        self.counters_mut(warmup).network.get_or_insert_default()
     }
 
     pub fn counters(&self, warmup: bool) -> &Counters {
@@ -155,7 +216,7 @@ impl Metrics {
 pub struct Counters {
     pub asked: u64,
     /// The latencies for each source, in the order of `Source::ANSWERED`.
-    pub latencies: [Latencies; 4],
+    pub latencies: [Latencies; 5],
     pub failed: u64,
     /// What hosts sent, by the word for its kind.
     pub kinds: Vec<Traffic>,
@@ -174,13 +235,17 @@ pub struct Counters {
     pub stale: Latencies,
     /// What a hop and a miss cost, once the hosts are cut off.
     pub costs: Option<Costs>,
+    /// The sizes of the answered queries' items, summed, and the part of it that came from caches.
+    pub answered_bytes: Bytes,
+    pub cached_bytes: Bytes,
+    pub network: Option<NetworkCounters>,
     pub hosts: Vec<HostCounters>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct HostCounters {
     /// The host's queries for each source, in the order of `Source::ALL`.
-    pub served: [u64; 5],
+    pub served: [u64; 6],
     /// The latencies of the host's answered queries, summed.
     pub latency: Time,
     pub sent: Traffic,
@@ -213,7 +278,7 @@ impl Traffic {
         }
     }
 
-    fn since(self, earlier: Self) -> Self {
+    pub(super) fn since(self, earlier: Self) -> Self {
         Self {
             total: self.total.saturating_sub(earlier.total),
             bytes: self.bytes.saturating_sub(earlier.bytes),
@@ -227,7 +292,7 @@ impl HostCounters {
     }
 
     pub fn mean_latency_ms(&self) -> Option<f64> {
-        let answered = total(self.served[..4].iter().copied());
+        let answered = total(self.served[..Source::ANSWERED.len()].iter().copied());
         (answered > 0).then(|| self.latency.millis() / answered as f64)
     }
 
@@ -281,7 +346,13 @@ impl Counters {
             *sum = *sum + latency;
         }
         add(&mut self.hops, hops.into());
-        match self.latencies.get_mut(source as usize) {
+        if source != Source::Failed {
+            self.answered_bytes = self.answered_bytes + query.size;
+        }
+        if matches!(source, Source::Local | Source::Peer | Source::Edge) {
+            self.cached_bytes = self.cached_bytes + query.size;
+        }
+        match self.latencies.get_mut(source.index()) {
             Some(latencies) => latencies.record(latency),
             None => add(&mut self.failed, 1),
         }
@@ -292,7 +363,7 @@ impl Counters {
             host.first_miss = host.first_miss.or(Some(host.queries()));
         }
         add(&mut host.hops, hops.into());
-        add(&mut host.served[source as usize], 1);
+        add(&mut host.served[source.index()], 1);
         if source != Source::Failed {
             host.latency = host.latency + latency;
         }
@@ -369,6 +440,12 @@ impl Counters {
             classes: self.classes.iter().map(class).collect(),
             stale: self.stale.since(&earlier.stale),
             costs: self.costs,
+            answered_bytes: self.answered_bytes - earlier.answered_bytes,
+            cached_bytes: self.cached_bytes - earlier.cached_bytes,
+            network: self.network.as_ref().map(|network| match &earlier.network {
+                Some(earlier) => network.since(earlier),
+                None => network.clone(),
+            }),
             hosts: self
                 .hosts
                 .iter()
@@ -383,7 +460,7 @@ impl Counters {
 impl Counters {
     pub fn served(&self, source: Source) -> u64 {
         self.latencies
-            .get(source as usize)
+            .get(source.index())
             .map_or(self.failed, Latencies::count)
     }
 
@@ -396,16 +473,18 @@ impl Counters {
     pub fn summary(&self, names: &Names) -> Summary {
         let queries = self.queries();
         let per_query = |amount: f64| (queries > 0).then(|| amount / queries as f64);
-        let [local, peer, broadcast, server, failed] =
+        let [local, peer, edge, broadcast, server, failed] =
             Source::ALL.map(|source| per_query(self.served(source) as f64));
         let served = Served {
             local,
             peer,
+            edge,
             broadcast,
             server,
             failed,
         };
-        let [local, peer, broadcast, server] = self.latencies.each_ref().map(Latencies::summary);
+        let [local, peer, edge, broadcast, server] =
+            self.latencies.each_ref().map(Latencies::summary);
         let remote = Latencies::merged(&self.latencies[1..]);
 
         let mut messages = Messages {
@@ -451,6 +530,12 @@ impl Counters {
         let ages = self.stale.summary();
         Summary {
             hoarding: self.costs.map(|costs| self.hoarding(costs)),
+            network: self
+                .network
+                .as_ref()
+                .map(|network| network.summary(queries, self.served(Source::Edge), names)),
+            byte_hit_ratio: (self.answered_bytes.0 > 0)
+                .then(|| self.cached_bytes.0 as f64 / self.answered_bytes.0 as f64),
             peer_hits: PeerHits {
                 one_hop: per_query(
                     self.served(Source::Peer)
@@ -473,6 +558,7 @@ impl Counters {
             latency_by_source_ms: BySource {
                 local,
                 peer,
+                edge,
                 broadcast,
                 server,
             },

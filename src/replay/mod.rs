@@ -5,6 +5,7 @@ mod energy;
 mod hoarding;
 mod latencies;
 mod metrics;
+mod network;
 mod piece;
 mod player;
 #[cfg(feature = "cli")]
@@ -33,7 +34,7 @@ pub use self::{
 use crate::event::Event;
 
 /// Raised whenever `State` or a type in it changes, other than those that `METRICS_VERSION` covers.
-const STATE_VERSION: u16 = 1;
+const STATE_VERSION: u16 = 2;
 /// Keyframes of other versions are ignored.
 const KEYFRAME_VERSION: u16 = STATE_VERSION + metrics::METRICS_VERSION;
 

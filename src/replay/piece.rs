@@ -138,11 +138,25 @@ fn events_of(State { scene, metrics }: &State, now: Time) -> Vec<Event> {
     for (time, what) in station.into_iter().flatten() {
         add(time, HostId::STATION, what);
     }
+    for (id, site) in scene.sites() {
+        add(Time::ZERO, id, What::Install(*site));
+    }
+    for (id, wire) in &scene.wires {
+        add(Time::ZERO, *id, What::Wire(*wire));
+    }
+    for (id, program) in &scene.programs {
+        add(program.start, *id, What::Program(program.clone()));
+    }
     for (id, host) in (0..).map(HostId).zip(&scene.hosts) {
+        let attach = |station| What::Attach {
+            station: Some(station),
+            warmup: true,
+        };
         let own = [
             host.device.map(|device| (Time::ZERO, What::Join(device))),
             host.leg.map(|leg| (leg.departs, What::Move(leg))),
             host.asleep_since.map(|since| (since, What::Sleep)),
+            host.station.map(|station| (now, attach(station))),
             host.is_away.then_some((now, What::Leave)),
         ];
         for (time, what) in own.into_iter().flatten() {

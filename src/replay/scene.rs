@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     event::{
         Device, Event, HostId, ItemId, Label, Leg, Message, MessageId, NoteValue, Outcome, Point,
-        Program, Query, Source, Subject, Tuning, Version, What, Word,
+        Program, Query, Site, Source, Subject, Tuning, Version, What, Wire, Word,
     },
     recency::Recency,
     units::{Bytes, Time},
@@ -29,12 +29,20 @@ pub struct Scene {
     pub under_way: LinkedHashMap<MessageId, Message>,
     /// The links that are up in a world without positions, the lower id first.
     pub links: BTreeSet<(HostId, HostId)>,
+    /// The wired links of a fixed network, each with the node at its other end.
+    pub wires: Vec<(HostId, Wire)>,
+    /// What each station of a fixed network broadcasts.
+    pub programs: BTreeMap<HostId, Arc<Program>>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct HostScene {
     /// The host's radio and cache, or `None` until it joins.
     pub device: Option<Device>,
+    /// What it is in the fixed network. Only a receiver has both this and a device.
+    pub site: Option<Box<Site>>,
+    /// The station that the host is attached to.
+    pub station: Option<HostId>,
     pub leg: Option<Leg>,
     pub asleep_since: Option<Time>,
     pub is_away: bool,
@@ -76,7 +84,11 @@ impl Scene {
         match &event.what {
             What::Open { pull_channels } => self.pull_channels = Some(*pull_channels),
             What::Disconnect(_) => self.disconnected = true,
-            What::Program(program) => self.program = Some(program.clone()),
+            What::Program(program) if event.host == HostId::STATION => {
+                self.program = Some(program.clone())
+            }
+            What::Program(program) => _ = self.programs.insert(event.host, program.clone()),
+            What::Wire(wire) => self.wires.push((event.host, *wire)),
             What::Send(message) => _ = self.under_way.insert(message.id, *message),
             What::Arrive { message, .. } => {
                 self.under_way.remove(&message.id);
@@ -109,6 +121,12 @@ impl Scene {
             .map(HostId)
             .zip(&self.hosts)
             .filter(|(_, host)| host.device.is_some() && !host.is_away)
+    }
+
+    /// The nodes of the fixed network.
+    pub fn sites(&self) -> impl Iterator<Item = (HostId, &Site)> + Clone {
+        let hosts = (0..).map(HostId).zip(&self.hosts);
+        hosts.filter_map(|(id, host)| Some((id, host.site.as_deref()?)))
     }
 
     pub fn place(&self, host: HostId, time: Time) -> Option<Point> {
@@ -148,8 +166,12 @@ impl Scene {
                 .filter_map(|host| host.device)
                 .all(|device| device.range.0.abs() <= 1e12)
             && self
+                .sites()
+                .all(|(_, site)| site.place.is_none_or(real) && site.range.0.abs() <= 1e12)
+            && self
                 .program
                 .iter()
+                .chain(self.programs.values())
                 .all(|program| program.slots.is_sorted_by_key(|slot| slot.ends))
     }
 }
@@ -163,6 +185,12 @@ impl HostScene {
     fn apply(&mut self, event: &Event) {
         match event.what {
             What::Join(device) => self.device = Some(device),
+            What::Install(site) => self.site = Some(Box::new(site)),
+            What::Attach { station, .. } => self.station = station,
+            // A request that a station or a router answers is a use of its copy.
+            What::Serve { item, .. } if self.device.is_none() => {
+                self.cache.renew_if(item, |_| true);
+            }
             What::Move(leg) => self.leg = Some(leg),
             What::Sleep => self.asleep_since = Some(event.time),
             What::Wake => self.asleep_since = None,

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 20] {
+pub(super) fn sections() -> [Section; 21] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -33,6 +33,7 @@ pub(super) fn sections() -> [Section; 20] {
         ("routing", Routing::KEYS),
         ("origin", Origin::KEYS),
         ("station", Station::KEYS),
+        ("network", super::Network::KEYS),
         ("hoarding", Hoarding::KEYS),
         ("files", Files::KEYS),
         ("trace", Trace::KEYS),

@@ -7,6 +7,7 @@ mod inputs;
 mod keys;
 mod matrix;
 mod model;
+mod network;
 mod overrides;
 pub mod papers;
 mod presets;
@@ -30,6 +31,7 @@ pub use self::{
         Basis, Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL,
         of_kind,
     },
+    network::{Handover, Layout, Link, Network, Shape, Sources, Unreached},
     overrides::Overridable,
     presets::{PRESETS, Preset},
     reading::Stamp,
@@ -66,6 +68,9 @@ pub struct Scenario {
     pub routing: Routing,
     pub origin: Origin,
     pub station: Station,
+    pub network: Network,
+    /// The fixed network, unless there is only the one station that reaches every host.
+    pub layout: Option<Arc<Layout>>,
     pub files: Files,
     pub trace: Trace,
     pub inputs: Inputs,
@@ -145,6 +150,8 @@ impl Scenario {
             routing: values.section("routing")?,
             origin: values.section("origin")?,
             station: values.section("station")?,
+            network: values.section("network")?,
+            layout: None,
             trace: values.section("trace")?,
             values,
             declarations,
@@ -273,6 +280,14 @@ impl Scenario {
     /// The number of hosts and servers together.
     pub fn nodes(&self) -> u32 {
         self.hosts.count + self.servers()
+    }
+
+    /// The number of hosts, servers and nodes of the fixed network. Every id is below it.
+    pub fn all_nodes(&self) -> u32 {
+        match &self.layout {
+            Some(layout) => layout.first.0 + layout.nodes.len() as u32,
+            None => self.nodes(),
+        }
     }
 }
 

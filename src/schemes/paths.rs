@@ -59,7 +59,10 @@ impl Paths {
 
     /// Forgets a path that did not bring the host's own item.
     pub fn review(&mut self, item: ItemId, outcome: Outcome) {
-        if matches!(outcome.source, Source::Server | Source::Failed) {
+        if matches!(
+            outcome.source,
+            Source::Server | Source::Edge | Source::Failed
+        ) {
             self.holders.remove(&item);
         }
     }

@@ -46,7 +46,7 @@ impl Outcome {
     pub fn of(run: &Run, asked: &[Metric], handle: &ProgressHandle) -> Result<Self, RunFailure> {
         let simulate = || {
             let mut sink = OutcomeSink {
-                tally: Tally::new(run.scenario.nodes()),
+                tally: Tally::new(run.scenario.all_nodes()),
                 detector: DriftDetector::default(),
             };
             let metrics = run.simulate(&mut sink, handle)?;

@@ -59,7 +59,10 @@ impl DriftDetector {
 
     fn count(&mut self, source: Source, latency_ms: f64) {
         self.open.queries += 1;
-        self.open.hits += u64::from(matches!(source, Source::Local | Source::Peer));
+        self.open.hits += u64::from(matches!(
+            source,
+            Source::Local | Source::Peer | Source::Edge
+        ));
         if source != Source::Failed {
             self.open.answered += 1;
             self.open.latency_ms += latency_ms;

@@ -156,7 +156,7 @@ impl Story {
         let (recording, ended) =
             Recording::from_setup(&run, self.setup(&run)).unwrap_or_else(|fault| panic!("{fault}"));
         let repeats = |()| {
-            let mut tally = Tally::new(run.scenario.nodes());
+            let mut tally = Tally::new(run.scenario.all_nodes());
             simulate(self.setup(&run), &mut tally, &ProgressHandle::default())?;
             let is_same = recording.digest() == Some(&tally.summary(&run.header()).digest);
             is_same

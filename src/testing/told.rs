@@ -33,7 +33,7 @@ impl Told {
         let provider = if [HostId(host as u32), HostId::STATION].contains(&outcome.provider) {
             "".into()
         } else {
-            format!(" {}", outcome.provider.0)
+            format!(" {}", self.0.trace.names.host(outcome.provider))
         };
         format!(
             "{}{provider} in {} ms",

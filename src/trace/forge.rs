@@ -3,7 +3,7 @@
 
 use std::io;
 
-use super::record::{MAGIC, MAJOR, MINOR, Place, Record, RecordKind, SIGNATURE_LEN};
+use super::record::{FIRST_MAJOR, MAGIC, MINOR, Place, Record, RecordKind, SIGNATURE_LEN};
 use crate::units::Time;
 
 /// For each record its kind (u8), its time (u64), its length (u32) and its plain bytes.
@@ -30,7 +30,7 @@ pub fn unframe(trace: &[u8]) -> Vec<u8> {
 
 /// The reverse, with a trailer that points to the last record.
 pub fn frame(mut plain: &[u8]) -> Vec<u8> {
-    let mut trace = [&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat();
+    let mut trace = [&MAGIC[..], &FIRST_MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat();
     let mut last = 0;
     while let Some((&[kind, ref time @ .., a, b, c, d], rest)) = plain.split_first_chunk::<13>() {
         let bytes;

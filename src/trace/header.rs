@@ -4,7 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{event::short_name, text::harmless, units::Time};
+use super::record::{FIRST_MAJOR, MAJOR};
+use crate::{
+    event::{NodeRole, short_name},
+    text::harmless,
+    units::Time,
+};
 
 /// It has no wall-clock time, user name or path, so that the same run gives the same file.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +25,9 @@ pub struct Header {
     /// The last so many of those are servers.
     #[serde(default)]
     pub servers: u32,
+    /// Or else the last so many are the nodes of a fixed network, which have these roles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fixed_nodes: Vec<NodeRole>,
     /// Every other key of the scenario, with its value as `--set` takes it.
     pub scenario: BTreeMap<String, String>,
     pub inputs: Vec<Input>,
@@ -82,9 +90,20 @@ impl Header {
         self.hosts as usize / 4
     }
 
-    /// How many hosts are not servers.
+    /// The oldest format that can hold the run, so that older releases read whatever they can.
+    pub(super) fn major_version(&self) -> u16 {
+        if self.fixed_nodes.is_empty() {
+            FIRST_MAJOR
+        } else {
+            MAJOR
+        }
+    }
+
+    /// How many hosts are neither servers nor nodes of a fixed network.
     pub fn clients(&self) -> u32 {
-        self.hosts.saturating_sub(self.servers)
+        self.hosts
+            .saturating_sub(self.servers)
+            .saturating_sub(self.fixed_nodes.len() as u32)
     }
 
     /// The size of the catalogue, or the greatest possible if the scenario does not say.

@@ -24,8 +24,8 @@ pub use self::{
     header::{Header, Input, Piece},
     reader::{Direction, Flaw, Trace, is_trace},
     summary::{
-        BySource, Energy, Hoarding, Latency, Messages, PeerHits, Provided, Served, Stale, Summary,
-        Traffic,
+        Backhaul, BusiestLink, BySource, EdgeHits, Energy, Hoarding, Latency, Messages, Network,
+        PeerHits, Provided, Served, Stale, Summary, Traffic,
     },
     writer::{Writer, partial_path},
 };
@@ -58,7 +58,7 @@ pub enum Problem {
     #[error("not a cooplab trace; is it a Git LFS pointer?")]
     LfsPointer,
     #[error(
-        "trace format {major}.{minor}, but this cooplab reads format {MAJOR}; {}",
+        "trace format {major}.{minor}, but this cooplab reads formats up to {MAJOR}; {}",
         if *major > MAJOR { "get a newer cooplab" } else { "the file is damaged" }
     )]
     Version { major: u16, minor: u16 },

@@ -13,8 +13,8 @@ use std::{
 use super::{
     Header, Problem, Summary, TraceError, chunk,
     record::{
-        Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind, SIGNATURE_LEN,
-        TRAILER_LEN, damaged, read_array,
+        FIRST_MAJOR, Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordError, RecordKind,
+        SIGNATURE_LEN, TRAILER_LEN, damaged, read_array,
     },
 };
 use crate::{
@@ -46,6 +46,7 @@ pub struct Trace {
     footer: Option<Arc<Footer>>,
     /// The offset at which a scan goes on.
     scanned: u64,
+    major_version: u16,
     minor_version: u16,
 }
 
@@ -136,7 +137,7 @@ impl Trace {
         };
         let major = read_version()?;
         let minor = read_version()?;
-        if major != MAJOR {
+        if !(FIRST_MAJOR..=MAJOR).contains(&major) {
             return Err(Problem::Version { major, minor });
         }
         let record = Record::read(&mut file, SIGNATURE_LEN).map_err(Problem::Header)?;
@@ -154,6 +155,7 @@ impl Trace {
             path: path.into(),
             names: Arc::new(Names {
                 first_server: Some(HostId(header.clients())),
+                roles: header.fixed_nodes.clone(),
                 ..Names::default()
             }),
             header: Arc::new(header.harmless()),
@@ -162,6 +164,7 @@ impl Trace {
             chunks: Vec::new(),
             keyframes: Vec::new(),
             footer: None,
+            major_version: major,
             minor_version: minor,
             scanned: SIGNATURE_LEN + record.len(),
         })
@@ -277,13 +280,17 @@ impl Trace {
             summary.messages.by_kind.len(),
             summary.by_provider_class.len(),
             summary.metrics.len(),
+            summary
+                .network
+                .as_ref()
+                .map_or(0, |network| network.hits_by_node.len()),
         ];
         if names.into_iter().any(|count| count > 1 << 16) {
             return Err(damaged("its summary has too many names"));
         }
         self.footer = Some(Arc::new(Footer {
             index: Vec::new(),
-            summary: footer.summary.harmless(),
+            summary: footer.summary.harmless().with_edge_share(),
             ..footer
         }));
         self.flaw = None;
@@ -305,8 +312,8 @@ impl Trace {
         let end = self.end().clock();
         let newer = (self.minor_version > MINOR).then(|| {
             format!(
-                "{path} says that it is of format {MAJOR}.{}; what that adds to {MAJOR}.{MINOR} is skipped",
-                self.minor_version
+                "{path} says that it is of format {0}.{1}; what that adds to {0}.{MINOR} is skipped",
+                self.major_version, self.minor_version
             )
         });
         self.flaw

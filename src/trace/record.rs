@@ -11,7 +11,9 @@ use crate::units::Time;
 /// Starts and ends every trace. The high bit and the line feed show a transfer in text mode.
 pub const MAGIC: &[u8; 8] = b"\x89CTRACE\n";
 /// Raised for a change that older readers would misread.
-pub const MAJOR: u16 = 1;
+pub const MAJOR: u16 = 2;
+/// The format of a run without a fixed network.
+pub const FIRST_MAJOR: u16 = 1;
 /// Raised for additions that older readers can skip.
 pub const MINOR: u16 = 0;
 pub const SIGNATURE_LEN: u64 = 12;

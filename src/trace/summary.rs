@@ -23,6 +23,8 @@ pub struct Summary {
     /// Queries that were still open when the run's time was up. They enter no other metric.
     pub unfinished: u64,
     pub served: Served,
+    /// The share of the answered queries' bytes that came from a cache of any kind.
+    pub byte_hit_ratio: Option<f64>,
     /// The latency of the answered queries.
     pub latency_ms: Latency,
     /// The latency of the answered queries that left the host.
@@ -38,6 +40,8 @@ pub struct Summary {
     pub energy: Energy,
     /// The metrics of hosts that are cut off from the origin.
     pub hoarding: Option<Hoarding>,
+    /// The metrics of a fixed network.
+    pub network: Option<Network>,
     /// The values of a user's own metrics, by name. Only the program that has them can count them.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub metrics: BTreeMap<String, Option<f64>>,
@@ -49,6 +53,7 @@ pub struct Summary {
 pub struct Served {
     pub local: Option<f64>,
     pub peer: Option<f64>,
+    pub edge: Option<f64>,
     pub broadcast: Option<f64>,
     pub server: Option<f64>,
     pub failed: Option<f64>,
@@ -69,6 +74,7 @@ pub struct Latency {
 pub struct BySource {
     pub local: Latency,
     pub peer: Latency,
+    pub edge: Latency,
     pub broadcast: Latency,
     pub server: Latency,
 }
@@ -140,6 +146,46 @@ pub struct Hoarding {
     pub cost: Option<f64>,
 }
 
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Network {
+    pub edge_hits: EdgeHits,
+    pub backhaul: Backhaul,
+    pub busiest_link: BusiestLink,
+    pub handovers: u64,
+    /// The queries that each cache and each source answered on request.
+    pub hits_by_node: BTreeMap<String, u64>,
+}
+
+/// The share of the edge in two.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct EdgeHits {
+    /// From the host's own station, or from a node that the host is wired to.
+    pub own: Option<f64>,
+    pub other: Option<f64>,
+}
+
+/// What was sent over wired links, a message for each link.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Backhaul {
+    pub messages: u64,
+    pub bytes: u64,
+    pub bytes_per_query: Option<f64>,
+    /// The messages that a full queue dropped.
+    pub lost: u64,
+}
+
+/// The wired link that was sent the most bytes, in both directions together.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BusiestLink {
+    /// The names of its two nodes.
+    pub nodes: Option<[String; 2]>,
+    pub bytes: u64,
+}
+
 /// What all hosts spent on sending and receiving.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -150,10 +196,11 @@ pub struct Energy {
 
 impl Served {
     /// The shares in the order of `Source::ALL`.
-    pub fn shares(&self) -> [Option<f64>; 5] {
+    pub fn shares(&self) -> [Option<f64>; 6] {
         [
             self.local,
             self.peer,
+            self.edge,
             self.broadcast,
             self.server,
             self.failed,
@@ -179,11 +226,24 @@ impl Summary {
             .iter()
             .map(|(name, value)| (short_name(name), value.filter(|value| value.is_finite())))
             .collect();
+        if let Some(network) = &mut self.network {
+            let hits = network.hits_by_node.iter();
+            network.hits_by_node = hits.map(|(node, hits)| (short_name(node), *hits)).collect();
+            for node in network.busiest_link.nodes.iter_mut().flatten() {
+                *node = short_name(node);
+            }
+        }
         Self {
             scheme: short_name(&self.scheme),
             digest: short_name(&self.digest),
             ..self
         }
+    }
+
+    /// An older footer has no share for the edge, which served nothing then.
+    pub(super) fn with_edge_share(mut self) -> Self {
+        self.served.edge = self.served.edge.or(self.served.local.and(Some(0.0)));
+        self
     }
 
     /// As many digits of the digest as people compare.

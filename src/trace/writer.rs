@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::{
     Header, Summary,
     chunk::ChunkBuilder,
-    record::{Footer, MAGIC, MAJOR, MINOR, Place, Record, RecordKind, SIGNATURE_LEN},
+    record::{Footer, MAGIC, MINOR, Place, Record, RecordKind, SIGNATURE_LEN},
 };
 use crate::{
     event::{DIGEST_VERSION, Event, Names},
@@ -55,7 +55,14 @@ impl Writer {
             return Err(io::Error::other("another run is writing this trace"));
         }
         file.set_len(0)?;
-        file.write_all(&[&MAGIC[..], &MAJOR.to_le_bytes(), &MINOR.to_le_bytes()].concat())?;
+        file.write_all(
+            &[
+                &MAGIC[..],
+                &header.major_version().to_le_bytes(),
+                &MINOR.to_le_bytes(),
+            ]
+            .concat(),
+        )?;
         let mut writer = Self {
             file,
             path: path.into(),

@@ -45,7 +45,7 @@ pub struct Column {
     pub counters: Counters,
     pub summary: Summary,
     /// For each source, the latencies that occurred and how often, the shortest first.
-    pub latency_counts: [Vec<(Time, u64)>; 4],
+    pub latency_counts: [Vec<(Time, u64)>; Source::ANSWERED.len()],
     /// Whether the metrics are those of the warm-up, for want of others.
     pub warming_up: bool,
     /// The latest events for the log, the latest first.

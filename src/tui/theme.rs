@@ -22,15 +22,16 @@ pub fn of_source(source: Source) -> Style {
     Style::new().fg([
         Color::Green,
         Color::Cyan,
+        Color::LightBlue,
         Color::Magenta,
         Color::Yellow,
         Color::Red,
-    ][source as usize])
+    ][source.index()])
 }
 
 /// What fills a bar for `source`, so that the sources differ without colour too.
 pub fn fill_of(source: Source) -> &'static str {
-    ["█", "▓", "▒", "░", "×"][source as usize]
+    ["█", "▓", "▚", "▒", "░", "×"][source.index()]
 }
 
 /// The colour of a run's curve, where the runs share a plot.

@@ -266,6 +266,7 @@ impl<'a> Truth<'a> {
         let Some(whence) = deed.strip_prefix("got it from ") else {
             return match source {
                 Source::Local => deed == "had it in its own cache",
+                Source::Edge => false,
                 Source::Broadcast => deed == "caught it from the broadcast",
                 Source::Server => deed == "went to the station" && provider == HostId::STATION,
                 Source::Failed => deed == "failed",
@@ -273,7 +274,7 @@ impl<'a> Truth<'a> {
             };
         };
         let (who, over) = whence.split_once(" over ").unwrap_or((whence, "1 hops"));
-        matches!(source, Source::Peer | Source::Server)
+        matches!(source, Source::Peer | Source::Edge | Source::Server)
             && host(who) == provider
             && over == format!("{} hops", hops.max(1))
     }

@@ -39,7 +39,7 @@ pub(super) fn same_source(runs: [Run; 2]) -> String {
     let [spent, against] = [time, in_quick(&label)].map(|time| text::millis(time.millis()));
     let mut sentence = format!("{lead}, above all in {label} ({spent} against {against}).");
     let is_on_air = label.ends_with("index") || label.ends_with("air");
-    let [in_a, in_b] = runs.map(|run| run.trail.scene.program.as_ref().map(|it| &it.slots));
+    let [in_a, in_b] = runs.each_ref().map(|run| run.program().map(|it| &it.slots));
     if is_on_air && in_a != in_b {
         sentence += " Their stations air different programs.";
     }

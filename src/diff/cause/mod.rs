@@ -6,6 +6,7 @@
 #[cfg(test)]
 mod checker;
 mod copy;
+mod edge;
 mod latency;
 mod origin;
 mod request;
@@ -95,7 +96,12 @@ pub fn explain(trails: [&Trail; 2], letters: [char; 2]) -> Result<Explanation, T
         }
     };
     let [a, b] = runs;
-    let (far, near) = match a.outcome.source.cmp(&b.outcome.source) {
+    let (far, near) = match a
+        .outcome
+        .source
+        .cmp(&b.outcome.source)
+        .then(edge::compare(runs))
+    {
         std::cmp::Ordering::Equal => return plain(latency::same_source(runs)),
         std::cmp::Ordering::Less => (b, a),
         std::cmp::Ordering::Greater => (a, b),
@@ -151,6 +157,7 @@ impl Contrast<'_> {
         let found = match near.outcome.source {
             Source::Local => self.why_no_copy(far.asker(), [far.asked(), near.asked()])?,
             Source::Peer => self.why_not_from_peer()?,
+            Source::Edge => self.why_not_from_edge()?,
             Source::Broadcast => self.why_not_on_air(),
             Source::Server | Source::Failed => None,
         };
@@ -217,7 +224,7 @@ impl<'a> Run<'a> {
             Source::Server if self.outcome.provider == HostId::STATION => {
                 "went to the station".into()
             }
-            Source::Peer | Source::Server => {
+            Source::Peer | Source::Edge | Source::Server => {
                 let whence = self.outcome.whence(&self.trail.trace.names);
                 format!("got it from {}", whence.unwrap_or_default())
             }

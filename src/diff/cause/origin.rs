@@ -2,7 +2,7 @@
 
 use super::{Contrast, Reason, Run};
 use crate::{
-    event::{Event, HostId, Source, Tuning},
+    event::{Event, HostId, NodeRole, Program, Source, Tuning},
     text,
     units::Time,
 };
@@ -14,7 +14,7 @@ impl Contrast<'_> {
     pub(super) fn why_not_on_air(self) -> Option<Reason> {
         let Self { far, near } = self;
         let item = far.item();
-        let has_program = |run: Run| run.trail.scene.program.is_some();
+        let has_program = |run: Run| run.program().is_some();
         let near_tunings = || near.trail.tunings().map(|(_, tuning)| tuning);
         let Some((time, tuning)) = far.trail.tunings().next_back() else {
             return match (has_program(far), has_program(near)) {
@@ -107,12 +107,26 @@ impl Contrast<'_> {
 }
 
 impl Run<'_> {
+    /// What the host's station was broadcasting when the query was asked.
+    pub(super) fn program(&self) -> Option<&Program> {
+        let scene = &self.trail.scene;
+        let in_cell = || scene.programs.get(&scene.host(self.asker())?.station?);
+        scene
+            .program
+            .as_ref()
+            .or_else(in_cell)
+            .map(|program| &**program)
+    }
+
     /// When the host first sent its request to the station.
     fn pulled(&self) -> Option<Time> {
+        let names = &self.trail.trace.names;
+        let is_station =
+            |to: HostId| to == HostId::STATION || names.role(to) == Some(NodeRole::Station);
         let mut sends = self.events().filter_map(Event::message);
         Some(
             sends
-                .find(|message| message.to == Some(HostId::STATION))?
+                .find(|message| message.from == self.asker() && message.to.is_some_and(is_station))?
                 .sent,
         )
     }

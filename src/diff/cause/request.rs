@@ -42,8 +42,8 @@ impl<'a> Spread<'a> {
         let names = &run.trail.trace.names;
         let among_peers = |message: &&Message| {
             message.payload.is_none()
-                && message.from != HostId::STATION
-                && message.to != Some(HostId::STATION)
+                && !names.is_fixed(message.from)
+                && !message.to.is_some_and(|to| names.is_fixed(to))
                 && message.sent < run.ended
                 && !ROUTING_KINDS.contains(&names.word(message.kind))
         };
@@ -285,7 +285,7 @@ impl Contrast<'_> {
     }
 
     /// Why the copy that `holder` gave in the far run did not answer, if it gave one.
-    fn why_no_delivery(self, holder: HostId) -> Option<Reason> {
+    pub(super) fn why_no_delivery(self, holder: HostId) -> Option<Reason> {
         let far = self.far;
         let given = far.events().find(|event| gives(event, holder))?;
         let words = format!(

@@ -84,7 +84,7 @@ impl Costs {
         match outcome.source {
             Source::Peer if outcome.hops == 1 => return self.one_hop.add(latency, effective_size),
             Source::Broadcast => self.broadcast.add(latency, effective_size),
-            Source::Server => self.pulled.add(latency, effective_size),
+            Source::Server | Source::Edge => self.pulled.add(latency, effective_size),
             _ => {}
         }
         // The rare long way, such as a search for a route, is counted as the origin's and not here.
@@ -118,7 +118,7 @@ impl Costs {
     pub fn far(&self, source: Option<Source>) -> SecondsPerByte {
         let known = match source {
             Some(Source::Broadcast) if self.pulled.get().is_some() => &self.broadcast,
-            Some(Source::Server) if self.broadcast.get().is_some() => &self.pulled,
+            Some(Source::Server | Source::Edge) if self.broadcast.get().is_some() => &self.pulled,
             _ => &self.far,
         };
         known.get().unwrap_or(self.near * FAR_HOPS)

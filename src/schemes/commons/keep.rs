@@ -48,7 +48,10 @@ struct CopyRecord {
 impl CopyRecord {
     /// Whether it came from the origin, because no peer had it.
     fn is_first(&self) -> bool {
-        matches!(self.source, Some(Source::Server | Source::Broadcast))
+        matches!(
+            self.source,
+            Some(Source::Server | Source::Edge | Source::Broadcast)
+        )
     }
 }
 

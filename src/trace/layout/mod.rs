@@ -10,9 +10,9 @@ use std::sync::Arc;
 use super::columns::Columns;
 use crate::{
     event::{
-        Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId, Note,
-        NoteValue, Outcome, Payload, Program, Query, QueryId, Slot, SlotContent, Source, Subject,
-        Tuning, Version, What, Word,
+        Device, Ending, Event, Hearers, HostId, ItemId, Kind, Label, Leg, Message, MessageId,
+        NodeRole, Note, NoteValue, Outcome, Payload, Point, Program, Query, QueryId, Site, Slot,
+        SlotContent, Source, Subject, Tuning, Version, What, Wire, Word,
     },
     units::{Bytes, Capacity, Metres, Time},
 };
@@ -73,6 +73,12 @@ pub fn blank(kind: Kind) -> Event {
         Kind::Wake => What::Wake,
         Kind::Leave => What::Leave,
         Kind::Enter => What::Enter,
+        Kind::Install => What::Install(Site::default()),
+        Kind::Wire => What::Wire(Wire::default()),
+        Kind::Attach => What::Attach {
+            station: None,
+            warmup: false,
+        },
         Kind::Open => What::Open { pull_channels: 0 },
         Kind::Program => What::Program(Arc::default()),
         Kind::Ask => What::Ask(query),
@@ -273,6 +279,19 @@ impl<C: Columns> Layout<C> {
                     .flag(4, costs.planned.is_some(), false)
                     .then(|| self.real(5, costs.planned.unwrap_or_default()));
             }
+            What::Install(site) => self.site(site),
+            What::Wire(wire) => {
+                wire.peer = self.host(2, wire.peer, HostId::STATION);
+                wire.delay = self.time(3, wire.delay, Time::ZERO, Time::ZERO);
+                let rate = self.pass(4, wire.bits_per_second.unwrap_or(0), 0);
+                wire.bits_per_second = (rate > 0).then_some(rate);
+            }
+            What::Attach { station, warmup } => {
+                *station = self
+                    .flag(2, station.is_some(), true)
+                    .then(|| self.host(3, station.unwrap_or_default(), HostId::STATION));
+                *warmup = self.flag(4, *warmup, false);
+            }
             What::Note(note) => self.note(note),
             What::End(ending) => *ending = self.choice(2, *ending as u64, &Ending::ALL),
         }
@@ -290,20 +309,36 @@ impl<C: Columns> Layout<C> {
 
     fn device(&mut self, device: &mut Device) {
         device.range = Metres(self.real(2, device.range.0));
-        let (in_bytes, amount) = match device.capacity {
+        device.capacity = self.capacity(device.capacity);
+        device.class = self
+            .flag(5, device.class.is_some(), false)
+            .then(|| Word(self.narrow(6, device.class.unwrap_or_default().0, 0)));
+    }
+
+    fn site(&mut self, site: &mut Site) {
+        site.range = Metres(self.real(2, site.range.0));
+        site.capacity = self.capacity(site.capacity);
+        site.role = self.choice(5, site.role as u64, &NodeRole::ALL);
+        let place = site.place.unwrap_or_default();
+        site.place = self.flag(6, site.place.is_some(), false).then(|| Point {
+            x: self.real(7, place.x),
+            y: self.real(7, place.y),
+        });
+    }
+
+    /// In the columns 3 and 4.
+    fn capacity(&mut self, capacity: Capacity) -> Capacity {
+        let (in_bytes, amount) = match capacity {
             Capacity::Items(items) => (false, items),
             Capacity::Bytes(bytes) => (true, bytes.0),
         };
         let in_bytes = self.flag(3, in_bytes, false);
         let amount = self.pass(4, amount, 0);
-        device.capacity = if in_bytes {
+        if in_bytes {
             Capacity::Bytes(Bytes(amount))
         } else {
             Capacity::Items(amount)
-        };
-        device.class = self
-            .flag(5, device.class.is_some(), false)
-            .then(|| Word(self.narrow(6, device.class.unwrap_or_default().0, 0)));
+        }
     }
 
     /// In two columns.
@@ -382,7 +417,7 @@ impl<C: Columns> Layout<C> {
             asked: self.time(5, query.asked, Time::ZERO, latest.asked),
             warmup: self.flag(6, query.warmup, latest.warmup),
         };
-        outcome.source = self.choice(7, outcome.source as u64, &Source::ALL);
+        outcome.source = self.choice(7, outcome.source as u64, &Source::BY_CODE);
         let (provider, hops) = match outcome.source {
             Source::Local | Source::Failed => (host, 0),
             _ => (HostId::STATION, 1),

@@ -75,7 +75,7 @@ impl ChartLayout {
 }
 
 /// For each source, the share of all of a column's queries that falls in each cell of an axis.
-pub type Histogram = [Vec<f64>; 4];
+pub type Histogram = [Vec<f64>; crate::event::Source::ANSWERED.len()];
 
 /// The shares of all sources together, cell by cell.
 pub fn stacked(histogram: &Histogram) -> Vec<f64> {

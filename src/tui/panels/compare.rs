@@ -128,10 +128,7 @@ impl Answers {
     /// or blocks gets a fill for each source instead.
     fn segment(&self, source: Source, share: f64, cells: usize) -> Span<'static> {
         let percent = format!("{:.0}%", share * 100.0);
-        let labels = [
-            format!("{} {percent}", self.names[source as usize]),
-            percent,
-        ];
+        let labels = [format!("{} {percent}", self.names[source.index()]), percent];
         let style = theme::of_source(source);
         if self.has_colour {
             let label = labels
@@ -155,7 +152,7 @@ impl Answers {
         let occurs = |source: &Source| {
             self.shares
                 .iter()
-                .any(|shares| shares[*source as usize] > Some(0.0))
+                .any(|shares| shares[source.index()] > Some(0.0))
         };
         let key = |source: Source| {
             let remark = match source {
@@ -163,7 +160,7 @@ impl Answers {
                 Source::Server if width >= LONG_LEGEND_WIDTH => " (on request)",
                 _ => "",
             };
-            let meaning = format!("{}{remark}", self.names[source as usize]);
+            let meaning = format!("{}{remark}", self.names[source.index()]);
             let fill = if self.has_colour {
                 "■"
             } else {
@@ -194,7 +191,7 @@ impl Answers {
                 let shares = shares.map(|share| share.unwrap_or(0.0));
                 let cells = charts::stack(shares, width.saturating_sub(width_of(&line)));
                 for (source, cells) in Source::ALL.into_iter().zip(cells) {
-                    line.push(self.segment(source, shares[source as usize], cells));
+                    line.push(self.segment(source, shares[source.index()], cells));
                 }
             }
             pane.take(rows).line(line);
@@ -248,7 +245,7 @@ pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
             beside.line(line);
         }
         let commonest = |cell: usize| {
-            let share = |source: &Source| histogram[*source as usize][cell];
+            let share = |source: &Source| histogram[source.index()][cell];
             let source = Source::ANSWERED
                 .into_iter()
                 .max_by(|a, b| share(a).total_cmp(&share(b)));

@@ -28,7 +28,7 @@ const CELL_WIDTH: usize = 9;
 fn value(counters: &HostCounters, order: HostOrder) -> Option<f64> {
     let share = |source: Source| {
         (counters.queries() > 0)
-            .then(|| counters.served[source as usize] as f64 / counters.queries() as f64)
+            .then(|| counters.served[source.index()] as f64 / counters.queries() as f64)
     };
     match order {
         HostOrder::Id => None,
@@ -88,7 +88,7 @@ impl HostTable {
             let values = metrics
                 .iter()
                 .map(|(metric, _, unit)| unit.show(value(own, *metric)));
-            let failed = text::compact(own.served[Source::Failed as usize]);
+            let failed = text::compact(own.served[Source::Failed.index()]);
             Some(HostRow {
                 name: column.names().host(id),
                 is_chosen: id == view.host(),

@@ -277,7 +277,7 @@ impl Distribution {
             .collect();
         let own = &all[view.index];
         let histogram = |&source: &Source| {
-            let index = source as usize;
+            let index = source.index();
             SourceHistogram {
                 source,
                 name: view.column.source_name(source),
