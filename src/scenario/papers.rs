@@ -7,9 +7,9 @@ pub const AFSR: &str = "Fan Ye, Qing Li and EnHong Chen, \"Adaptive Caching with
 pub const MIXGROUP: &str = "Thu Tran Minh Nguyen and Thuy Thi Bich Dong, \"An Efficient \
     Cooperative Cache Approach in Mobile Information System\", ICEIS 2011";
 pub const ASYMMETRIC: &str = "Jing Zhao, Ping Zhang and Guohong Cao, \"On Cooperative Caching in \
-    Wireless P2P Networks\", IEEE ICDCS 2008";
-pub const HOARDING: &str = "Kwong Yuen Lai, Zahir Tari and Peter Bertok, \"Cooperative \
-    Hoarding\", RMIT University, Melbourne";
+    Wireless P2P Networks\", IEEE ICDCS 2008, pages 731-739";
+pub const HOARDING: &str = "Kwong Yuen Lai, Zahir Tari and Peter Bertok, \"Supporting \
+    Disconnection Operations through Cooperative Hoarding\", IEEE ICCCN 2005";
 
 pub const COOP: &str = "Yu Du and Sandeep K. S. Gupta, \"COOP: A Cooperative Caching Service in \
     MANETs\", ICAS/ICNS 2005";

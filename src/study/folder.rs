@@ -1,4 +1,4 @@
-//! The folder of a sweep: what is in it, and writing and opening it. `docs/how-to/studies.md` has its
+//! The folder of a sweep: what is in it, and writing and opening it. `docs/reference/sweeps.md` has its
 //! format.
 
 use std::{

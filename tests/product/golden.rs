@@ -276,7 +276,7 @@ fn markdown_leads_with_the_verdict_and_folds_the_rest() {
 /// The step of the guide's workflow that runs cooplab, passing and failing.
 #[test]
 fn the_workflow_of_the_guide_runs() {
-    let guide = fs::read_to_string(project("docs/tutorial.md")).unwrap();
+    let guide = fs::read_to_string(project("docs/how-to/golden-traces.md")).unwrap();
     let step = guide.split("run: cooplab ").nth(1).unwrap();
     let (arguments, _) = step.split_once(" | tee").unwrap();
     let dir = WorkDir::new();
