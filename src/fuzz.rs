@@ -113,7 +113,7 @@ pub fn records_of(trace: &[u8]) -> Vec<u8> {
 
 /// Settings of the keys that say how a table is read. `K` stands for the section of each kind, and
 /// a key that a kind lacks is left out.
-const TABLE_KEYS: [&str; 40] = [
+const TABLE_KEYS: [&str; 42] = [
     "K.columns.time=1",
     "K.columns.time=3",
     "K.columns.time=none",
@@ -151,6 +151,8 @@ const TABLE_KEYS: [&str; 40] = [
     "K.presence=recorded",
     "K.longest_gap=5s",
     "K.sighting=5min",
+    "K.columns.station=1",
+    "K.columns.source=2",
     "files.dates=year-first",
     "files.separator=::",
     "files.skip_damaged=true",
@@ -166,6 +168,7 @@ fn keyed_options(kind: Kind, choice: u64) -> Option<Options> {
     });
     let mut draft = Draft::named("s");
     for (bit, setting) in TABLE_KEYS.iter().enumerate() {
+        let setting = setting.replacen("K.columns", &kind.columns_section(), 1);
         let setting = setting.replacen("K.", &format!("{}.", kind.section()), 1);
         let (key, value) = setting.split_once('=')?;
         if choice >> bit & 1 == 1 && KNOWN.0.contains_key(key) {
@@ -237,6 +240,24 @@ fn is_playable(file: &InputFile) -> bool {
                     .all(|row| (row.item.0 as usize) < requests.items.len())
                 && [0, requests.items.len()].contains(&requests.sizes.len())
         }
+        Content::Network(graph) => {
+            let is_link = |[a, b]: [usize; 2]| a != b && a.max(b) < graph.nodes.len();
+            graph.edges.iter().all(|edge| is_link(edge.ends))
+                && graph
+                    .places()
+                    .all(|place| place.x.is_finite() && place.y.is_finite())
+                && graph.station_places().count() == graph.count(crate::event::NodeRole::Station)
+        }
+        Content::Sources(table) => {
+            table.source_of.len() == table.items.len()
+                && table
+                    .source_of
+                    .iter()
+                    .all(|source| (*source as usize) < table.sources.len())
+        }
+        Content::Streets(streets) => {
+            streets.metres() >= 1.0 && streets.segments().all(|[a, b]| a != b)
+        }
     }
 }
 
@@ -252,7 +273,7 @@ pub fn scenario(bytes: &[u8]) {
         let shown = Draft::of_text("s", &scenario.to_toml()).and_then(|draft| lab.outline(&draft));
         let shown = shown.expect("what is shown reads back").values.0;
         let differs =
-            |key: &&String| !key.ends_with(".file") && shown[*key] != scenario.values.0[*key];
+            |key: &&String| !Kind::is_file_key(key) && shown[*key] != scenario.values.0[*key];
         assert_eq!(shown.keys().find(differs), None);
     }
 }
@@ -272,6 +293,14 @@ mod tests {
         include_str!("../tests/samples/table-pneuma"),
         include_str!("../tests/samples/table-blocks"),
         include_str!("../tests/samples/table-movielens"),
+    ];
+
+    /// A network, stations, sources and streets.
+    const FIXTURES: [&str; 4] = [
+        include_str!("../tests/samples/graphml"),
+        include_str!("../tests/samples/stations"),
+        include_str!("../tests/samples/sources"),
+        include_str!("../tests/samples/wkt"),
     ];
 
     /// What tends to upset a parser.
@@ -326,6 +355,11 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(60))]
+
+        #[test]
+        fn no_mangled_network_or_map_panics(bytes in mangled(FIXTURES.to_vec())) {
+            super::input(&bytes);
+        }
 
         #[test]
         fn no_mangled_table_panics(bytes in mangled(TABLES.to_vec())) {

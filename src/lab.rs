@@ -221,9 +221,7 @@ pub fn find_inputs(
         let same = named
             .iter()
             .find(|path| input::hash_of(path).is_ok_and(|found| found == *hash));
-        let path = same
-            .or(named.first())
-            .filter(|_| Kind::ALL.iter().any(|kind| kind.file_key() == key));
+        let path = same.or(named.first()).filter(|_| Kind::is_file_key(key));
         if let Some(path) = path {
             draft.set(key, &path.display().to_string(), "its inputs");
         }
@@ -275,8 +273,8 @@ impl Run {
                 .iter()
                 .map(|input| (input.key.clone(), input.name.clone())),
         );
-        let area = self.scenario.inputs.movement().map(|movement| {
-            let [low, high] = movement.area;
+        let area = self.scenario.ground(&self.scenario.inputs).map(|ground| {
+            let [low, high] = ground.area;
             [low.x.floor(), low.y.floor(), high.x.ceil(), high.y.ceil()].map(|metres| metres as i64)
         });
         let fixed_nodes = self
@@ -296,6 +294,7 @@ impl Run {
             scenario,
             inputs,
             area,
+            streets: trace::Streets::of(&crate::mobility::streets(&self.scenario)),
             piece: None,
             driven: self.is_driven,
         }

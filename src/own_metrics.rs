@@ -94,7 +94,10 @@ impl OwnMetrics {
         Ok(Self {
             folds,
             names: Names::default(),
-            viewer: Viewer::new(hosts, scenario.workload.warmup > 0),
+            viewer: Viewer::new(
+                hosts,
+                scenario.workload.warmup > 0 || scenario.workload.warmup_time.0 > 0,
+            ),
             now: Time::ZERO,
         })
     }

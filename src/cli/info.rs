@@ -19,7 +19,7 @@ use crate::{
 /// Movement that begins after this is worth a warning.
 const LATE: Time = Time::from_millis(3_600_000);
 
-/// Say what a trace is, or what cooplab understands of a file of movement, contacts or requests
+/// Say what a trace is, or what cooplab understands of an input file
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab info requests.csv --set workload.columns.item=2")]
 pub struct Args {

@@ -91,7 +91,7 @@ impl Args {
         if summaries.iter().any(|summary| summary.queries == 0) {
             console::say(
                 "warning",
-                "no query ended after the warm-up; see workload.queries, workload.warmup and run.duration",
+                "no query ended after the warm-up; see workload.queries, workload.warmup, workload.warmup_time and run.duration",
             );
         }
         if let Some(folder) = folder {

@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 
 use super::{
-    Content, InputFile, quoted,
+    Content, Coordinates, Graph, InputFile, Kind, quoted,
     table::{Understood, UsedColumn},
     written_date,
 };
 use crate::{
-    event::short_name,
+    event::{NodeRole, short_name},
     text::{self, Table, harmless},
     units::Time,
 };
@@ -21,7 +21,7 @@ impl InputFile {
                 "area_m": movement.area,
                 "top_speed_m_s": movement.top_speed,
                 "come_and_go": movement.has_absences(),
-                "origin_degrees": movement.origin.map(|origin| json!({"longitude": origin.x, "latitude": origin.y})),
+                "origin_degrees": movement.projection.map(|it| json!({"longitude": it.origin.x, "latitude": it.origin.y})),
             }),
             Content::Contacts(contacts) => json!({
                 "records": contacts.records,
@@ -37,13 +37,40 @@ impl InputFile {
                 "largest_bytes": requests.size_range.as_ref().map(|sizes| sizes.end().0),
                 "steps_back": requests.steps_back,
             }),
+            Content::Network(graph) => json!({
+                "nodes": graph.nodes.len(),
+                "links": graph.edges.len(),
+                "routers": graph.count(NodeRole::Router),
+                "stations": graph.count(NodeRole::Station),
+                "sources": graph.count(NodeRole::Source),
+                "receivers": graph.count(NodeRole::Receiver),
+                "places": graph.places().count(),
+                "in_degrees": graph.coordinates == Coordinates::Degrees,
+            }),
+            Content::Sources(table) => json!({
+                "items": table.items.len(),
+                "sources": table.sources.len(),
+            }),
+            Content::Streets(streets) => json!({
+                "streets": streets.lines.len(),
+                "points": streets.points.len(),
+                "length_m": streets.metres(),
+                "area_m": streets.area,
+            }),
         };
         let [first, last] = [0, 1].map(|end| json!(self.span().map(|span| span[end].secs())));
         // Requests without users are those of one.
         for (key, value) in [
             ("kind", json!(self.format.kind().name())),
             ("format", json!(self.format.name())),
-            ("hosts", json!(self.hosts().len().max(1))),
+            (
+                "hosts",
+                json!(
+                    self.hosts()
+                        .len()
+                        .max(self.format.kind().is_recording().into())
+                ),
+            ),
             ("first_s", first),
             ("last_s", last),
             ("skipped", json!(self.report.skipped)),
@@ -105,6 +132,19 @@ impl InputFile {
                 text::counted(requests.rows.rows(), "request"),
                 counted(requests.items.len(), "item")
             ),
+            Content::Network(graph) => graph.brief(),
+            Content::Sources(table) => {
+                format!(
+                    "{} at {}",
+                    counted(table.items.len(), "item"),
+                    counted(table.sources.len(), "source")
+                )
+            }
+            Content::Streets(streets) => {
+                let [low, high] = streets.area;
+                let lines = counted(streets.lines.len(), "street");
+                format!("{lines} in {:.0} × {:.0} m", high.x - low.x, high.y - low.y)
+            }
         };
         if let Some([first, last]) = self.span() {
             brief += &format!(", over {} s", (last - first).decimal_secs());
@@ -181,7 +221,7 @@ impl InputFile {
                     "hosts are always on the map"
                 };
                 add("presence", presence.into());
-                if let Some(origin) = movement.origin {
+                if let Some(origin) = movement.projection.map(|it| it.origin) {
                     add(
                         "origin",
                         format!(
@@ -226,14 +266,88 @@ impl InputFile {
                     sizes.unwrap_or("none, so catalog.size decides".into()),
                 );
             }
+            Content::Network(graph) => {
+                let unit = match graph.coordinates {
+                    Coordinates::Metres => "metres",
+                    Coordinates::Degrees => "degrees",
+                };
+                let edges = || graph.edges.iter();
+                let delays = count(edges().filter(|edge| edge.delay.is_some()).count());
+                let rates = count(edges().filter(|edge| edge.rate.is_some()).count());
+                add("nodes", graph.roles());
+                add(
+                    "places",
+                    format!("{}, in {unit}", count(graph.places().count())),
+                );
+                add(
+                    "links",
+                    format!(
+                        "{}: {delays} with a delay, {rates} with a rate",
+                        count(graph.edges.len())
+                    ),
+                );
+            }
+            Content::Sources(table) => {
+                add("items", count(table.items.len()));
+                add("sources", count(table.sources.len()));
+            }
+            Content::Streets(streets) => {
+                let [low, high] = streets.area;
+                let kilometres = streets.metres() / 1e3;
+                add(
+                    "streets",
+                    format!("{}, {kilometres:.1} km in all", count(streets.lines.len())),
+                );
+                add("points", count(streets.points.len()));
+                add(
+                    "area",
+                    format!(
+                        "x from {:.1} to {:.1} m, y from {:.1} to {:.1} m",
+                        low.x, high.x, low.y, high.y
+                    ),
+                );
+            }
         }
+        if kind.is_recording() {
+            let span = self.span();
+            add(
+                "time",
+                span.map_or("none, so it is played in order".into(), describe_span),
+            );
+        }
+        let model = if kind == Kind::Streets {
+            "--set mobility.model=map "
+        } else {
+            ""
+        };
         add(
-            "time",
-            self.span()
-                .map_or("none, so it is played in order".into(), describe_span),
+            "to use it",
+            format!("{model}--set {}=FILE", kind.file_key()),
         );
-        add("to use it", format!("--set {}=FILE", kind.file_key()));
         facts
+    }
+}
+
+impl Graph {
+    /// How many nodes have each role.
+    fn roles(&self) -> String {
+        let counts = NodeRole::ALL.map(|role| (self.count(role), role.name()));
+        let without = self.nodes.iter().filter(|node| node.role.is_none()).count();
+        let counts = counts
+            .into_iter()
+            .chain([(without, "node")])
+            .filter(|(count, _)| *count > 0);
+        let counts: Vec<String> = counts
+            .map(|(count, noun)| text::counted(count as u64, noun))
+            .collect();
+        counts.join(", ") + if without > 0 { " without a role" } else { "" }
+    }
+
+    fn brief(&self) -> String {
+        match self.edges.len() {
+            0 => self.roles(),
+            links => format!("{}, {}", self.roles(), text::counted(links as u64, "link")),
+        }
     }
 }
 

@@ -5,28 +5,82 @@ pub enum Kind {
     Movement,
     Contacts,
     Requests,
+    /// The nodes of a fixed network, and perhaps its links.
+    Network,
+    /// The source of each item.
+    Sources,
+    Streets,
 }
 
 impl Kind {
-    pub const ALL: [Self; 3] = [Self::Movement, Self::Contacts, Self::Requests];
+    pub const ALL: [Self; 6] = [
+        Self::Movement,
+        Self::Contacts,
+        Self::Requests,
+        Self::Network,
+        Self::Sources,
+        Self::Streets,
+    ];
+
+    /// The kinds that record what hosts did. Their formats are told apart by their rows.
+    pub const RECORDINGS: [Self; 3] = [Self::Movement, Self::Contacts, Self::Requests];
+
+    pub fn is_recording(self) -> bool {
+        Self::RECORDINGS.contains(&self)
+    }
+
+    /// Whether a table of this kind has a place in each row.
+    pub fn has_places(self) -> bool {
+        matches!(self, Self::Movement | Self::Network)
+    }
 
     pub fn name(self) -> &'static str {
-        ["movement", "contacts", "requests"][self as usize]
+        [
+            "movement", "contacts", "requests", "network", "sources", "streets",
+        ][self as usize]
     }
 
     /// The section of a scenario that has the keys of such a file.
     pub fn section(self) -> &'static str {
-        ["mobility", "links", "workload"][self as usize]
+        [
+            "mobility", "links", "workload", "network", "network", "mobility",
+        ][self as usize]
+    }
+
+    /// The section whose keys pick the columns of such a table.
+    pub fn columns_section(self) -> String {
+        match self {
+            // `network.columns` is a key of a grid.
+            Self::Network | Self::Sources => "network.table".into(),
+            _ => format!("{}.columns", self.section()),
+        }
     }
 
     /// The key of a scenario that names such a file.
     pub fn file_key(self) -> &'static str {
-        ["mobility.file", "links.file", "workload.file"][self as usize]
+        match self {
+            Self::Movement => "mobility.file",
+            Self::Contacts => "links.file",
+            Self::Requests => "workload.file",
+            Self::Network => "network.file",
+            Self::Sources => "network.sources",
+            Self::Streets => "mobility.map",
+        }
     }
 
-    /// The key that names the format of such a file.
+    /// Whether `key` names a file.
+    pub fn is_file_key(key: &str) -> bool {
+        Self::ALL.iter().any(|kind| kind.file_key() == key)
+    }
+
+    /// The key that names a format in its section. Sources and streets have only one, and heed none.
     pub fn format_key(self) -> &'static str {
-        ["mobility.format", "links.format", "workload.format"][self as usize]
+        match self {
+            Self::Movement | Self::Streets => "mobility.format",
+            Self::Contacts => "links.format",
+            Self::Requests => "workload.format",
+            Self::Network | Self::Sources => "network.format",
+        }
     }
 
     pub fn formats(self) -> impl Iterator<Item = Format> {
@@ -79,6 +133,10 @@ formats! {
     Ids: Requests, "ids", "one id a line";
     OracleGeneral: Requests, "oracle-general", "libCacheSim's oracleGeneral";
     WebLog: Requests, "web-log", "a web server's log";
+    GraphMl: Network, "graphml", "a graph in GraphML";
+    Stations: Network, "stations", "a table of stations' places";
+    Sources: Sources, "sources", "rows of item, source";
+    Wkt: Streets, "wkt", "streets as WKT lines";
 }
 
 impl Format {
@@ -87,7 +145,7 @@ impl Format {
         use Format::*;
         matches!(
             self,
-            Positions | Haggle | HaggleDevice | SocioPatterns | Table
+            Positions | Haggle | HaggleDevice | SocioPatterns | Table | Stations | Sources
         )
     }
 }

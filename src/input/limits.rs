@@ -18,6 +18,11 @@ pub const NESTING: usize = 64;
 pub const HELD_ROWS: usize = 10_000_000;
 pub const REQUESTS: u64 = 4_000_000_000;
 pub const ITEM_BYTES: u64 = 1 << 40;
+/// The nodes of a fixed network, its wired hosts included, and its links.
+pub const NODES: usize = 5_000;
+pub const LINKS: usize = 50_000;
+/// The points of all lines of a map, or the crossings of a grid of streets.
+pub const MAP_POINTS: usize = 500_000;
 pub const METRES: f64 = 1e8;
 /// A compressed file may unpack to this much, and to `UNPACKED_RATIO` times its own size on top.
 pub const UNPACKED_BYTES: u64 = 128 << 20;

@@ -1,4 +1,4 @@
-//! Files of movement, contacts and requests, as `docs/reference/inputs.md` describes them.
+//! Files of movement, contacts, requests, networks and streets, as `docs/reference/inputs.md` describes them.
 //!
 //! Bytes (`source`) become lines (`text`), lines become cells (`cells`), and `recognise` tells from
 //! the first of them which parser takes the rest. Whatever has columns goes through `table`, and so
@@ -15,10 +15,13 @@ mod format;
 mod interner;
 pub mod limits;
 mod movement;
+mod network;
 mod notation;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod parts;
+mod projection;
 mod reader;
 mod recognise;
 mod requests;
@@ -26,16 +29,19 @@ mod rows;
 #[cfg(test)]
 pub mod samples;
 mod source;
+mod streets;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod xml;
 
 use std::{
     fmt,
     fs::File,
     io::{self, Read},
     path::{Path, PathBuf},
+    sync::LazyLock,
 };
 
 pub use self::{
@@ -45,9 +51,12 @@ pub use self::{
     file_cache::FileCache,
     folder::{exists, hash_of, portable_name},
     format::{Format, Kind},
-    movement::{Coordinates, Movement, Track},
+    movement::{Movement, Track},
+    network::{Edge, Graph, ItemSources, Node},
     options::{Options, PointOrder, Presence},
+    projection::{Coordinates, Projection, area_of},
     requests::{Cursor, Request, RequestFile, Requests},
+    streets::Streets,
     table::{Column, Columns, LengthUnit, Role, TimeUnit},
 };
 use self::{reader::Reader, table::Understood};
@@ -69,6 +78,9 @@ pub enum Content {
     Movement(Movement),
     Contacts(Contacts),
     Requests(Requests),
+    Network(Graph),
+    Sources(ItemSources),
+    Streets(Streets),
 }
 
 /// What there is to say about the reading of a file.
@@ -193,10 +205,13 @@ impl InputFile {
 
     /// The hosts or users that it names, in their natural order.
     pub fn hosts(&self) -> &NameList {
+        static NONE: LazyLock<NameList> = LazyLock::new(NameList::default);
         match &self.content {
             Content::Movement(movement) => &movement.hosts,
             Content::Contacts(contacts) => &contacts.hosts,
             Content::Requests(requests) => &requests.users,
+            Content::Network(graph) => &graph.receivers,
+            Content::Sources(_) | Content::Streets(_) => &NONE,
         }
     }
 
@@ -206,6 +221,7 @@ impl InputFile {
             Content::Movement(movement) => Some(movement.span),
             Content::Contacts(contacts) => Some(contacts.span),
             Content::Requests(requests) => requests.span,
+            Content::Network(_) | Content::Sources(_) | Content::Streets(_) => None,
         }
     }
 }

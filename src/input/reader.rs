@@ -3,7 +3,8 @@
 use std::{io::Read, path::Path};
 
 use super::{
-    Content, Fault, Format, InputFile, Kind, Options, Report, contacts,
+    Content, Fault, Format, Graph, InputFile, ItemSources, Kind, Options, Report, Streets,
+    contacts,
     folder::Member,
     movement,
     recognise::{self, Shape},
@@ -21,6 +22,8 @@ enum Log {
     Movement(Box<movement::WaypointLog>),
     Contacts(Box<contacts::Log>),
     Requests(Box<requests::Log>),
+    /// What comes in one file, once that has been read.
+    Whole(Option<Box<Content>>),
 }
 
 pub struct Reader {
@@ -147,12 +150,13 @@ impl Reader {
                 Kind::Movement => Log::Movement(Box::new(movement::WaypointLog::new())),
                 Kind::Contacts => Log::Contacts(Box::new(contacts::Log::new())),
                 Kind::Requests => Log::Requests(Box::new(requests::Log::new(&self.options))),
+                Kind::Network | Kind::Sources | Kind::Streets => Log::Whole(None),
             };
             self.log = Some((format, log));
             self.options.kind = Some(format.kind());
             return Ok(());
         };
-        let comes_in_parts = format.is_table()
+        let comes_in_parts = (format.is_table() && format.kind().is_recording())
             || matches!(
                 format,
                 Format::Gpx | Format::OneContacts | Format::Ids | Format::WebLog
@@ -180,6 +184,9 @@ impl Reader {
             Some(Log::Movement(log)) => log.read(&mut rows),
             Some(Log::Contacts(log)) => log.read(&mut rows),
             Some(Log::Requests(log)) => log.read(&mut rows),
+            Some(Log::Whole(content)) => {
+                read_whole(&mut rows).map(|read| *content = Some(Box::new(read)))
+            }
             None => Ok(()),
         }?;
         rows.finish();
@@ -200,6 +207,7 @@ impl Reader {
             Log::Movement(log) => Content::Movement(log.finish(&self.options, &mut report)?),
             Log::Contacts(log) => Content::Contacts(log.finish(&self.options, &mut report)?),
             Log::Requests(log) => Content::Requests(log.finish(&mut report)?),
+            Log::Whole(content) => *content.ok_or_else(|| Fault::fatal("it is empty"))?,
         };
         Ok(InputFile {
             path: path.into(),
@@ -208,6 +216,14 @@ impl Reader {
             content,
             report,
         })
+    }
+}
+
+fn read_whole(rows: &mut Rows) -> Result<Content, Fault> {
+    match (rows.shape.format, rows.shape.plan.clone()) {
+        (Format::Wkt, _) => Streets::read(rows).map(Content::Streets),
+        (Format::Sources, Some(plan)) => ItemSources::read(rows, &plan).map(Content::Sources),
+        _ => Graph::read(rows).map(Content::Network),
     }
 }
 

@@ -62,7 +62,10 @@ impl Trace {
     /// The events in their order. One chunk of them is in memory at a time.
     pub fn events(&self) -> Events<'_> {
         let header = &self.0.header;
-        let has_warmup = header.value("workload.warmup").is_some_and(|it| it != "0");
+        let has_warmup = header.value("workload.warmup").is_some_and(|it| it != "0")
+            || header
+                .value("workload.warmup_time")
+                .is_some_and(|it| it != "0 s");
         Events {
             trace: &self.0,
             viewer: Viewer::new(header.hosts, has_warmup),

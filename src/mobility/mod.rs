@@ -15,7 +15,7 @@ use std::ops::Range;
 use self::{contacts::Contacts, random_links::RandomLinks};
 pub use self::{
     model::{Mobility, MobilityModel, MobilitySetup},
-    models::REGISTRY,
+    models::{REGISTRY, streets},
     random_links::draw_links,
 };
 use crate::{

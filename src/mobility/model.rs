@@ -92,11 +92,7 @@ pub(super) fn anywhere(corner: Point, random: &mut Random) -> Point {
 
 /// The servers' places, in opposite corners first.
 pub(super) fn corners(scenario: &Scenario) -> Vec<Point> {
-    let area = [Point::default(), MobilitySetup { scenario }.area()];
-    let [low, high] = scenario
-        .inputs
-        .movement()
-        .map_or(area, |movement| movement.area);
+    let [low, high] = scenario.area();
     let corners = [
         low,
         high,

@@ -205,7 +205,7 @@ impl Draft {
             )?;
         }
         for entry in entries.into_iter().filter(|entry| entry.key != "extends") {
-            let is_path = Kind::ALL.iter().any(|kind| kind.file_key() == entry.key)
+            let is_path = Kind::is_file_key(&entry.key)
                 && !["", "none"].contains(&entry.value.trim().to_lowercase().as_str());
             let value = if is_path {
                 folder.join(entry.value).display().to_string()

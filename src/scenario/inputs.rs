@@ -2,10 +2,15 @@
 
 use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
 
-use super::{Conflict, Draft, Scenario, ScenarioError, Setting, Timing, Users};
+use super::{
+    Conflict, Draft, MAP_MODEL, ModelKind, Scenario, ScenarioError, Setting, Timing, Users,
+};
 use crate::{
-    event::{HostId, NameList},
-    input::{self, Contacts, Content, FileCache, InputFile, Kind, Movement, Requests},
+    event::{HostId, NameList, Point},
+    input::{
+        self, Contacts, Content, FileCache, Graph, InputFile, ItemSources, Kind, Movement,
+        Projection, Requests, Streets,
+    },
     text,
     units::{Metres, Time},
 };
@@ -23,7 +28,7 @@ pub struct Inputs {
     /// run begins.
     pub world_start: Time,
     pub requests_start: Time,
-    /// The names of the hosts and then of the servers, unless they go by number.
+    /// The names of the hosts and then of the servers or the fixed nodes, unless they go by number.
     pub host_names: Arc<NameList>,
     /// Which host or server each device of a contact file is.
     pub devices: Arc<Vec<HostId>>,
@@ -64,16 +69,64 @@ impl Inputs {
         })
     }
 
+    pub fn graph(&self) -> Option<&Graph> {
+        self.files.iter().find_map(|file| match &file.content {
+            Content::Network(graph) => Some(graph),
+            _ => None,
+        })
+    }
+
+    pub fn sources(&self) -> Option<&ItemSources> {
+        self.files.iter().find_map(|file| match &file.content {
+            Content::Sources(sources) => Some(sources),
+            _ => None,
+        })
+    }
+
+    pub fn streets(&self) -> Option<&Streets> {
+        self.files.iter().find_map(|file| match &file.content {
+            Content::Streets(streets) => Some(streets),
+            _ => None,
+        })
+    }
+
+    /// The names of the hosts, if a graph has them as its receivers.
+    fn receivers(&self) -> Option<&NameList> {
+        self.graph()
+            .map(|graph| &graph.receivers)
+            .filter(|names| !names.is_empty())
+    }
+
     /// The file of movement or of contacts.
     fn world(&self) -> Option<&InputFile> {
         self.files
             .iter()
             .map(|file| &**file)
-            .find(|file| file.format.kind() != Kind::Requests)
+            .find(|file| matches!(file.format.kind(), Kind::Movement | Kind::Contacts))
     }
 }
 
+/// Where a file of movement or of streets has the hosts move.
+#[derive(Clone, Copy)]
+pub struct Ground {
+    pub area: [Point; 2],
+    /// For a file in degrees, how they became metres.
+    pub projection: Option<Projection>,
+}
+
 impl Scenario {
+    fn follows_streets(&self) -> bool {
+        self.has_places() && self.chosen(ModelKind::Mobility) == MAP_MODEL
+    }
+
+    /// What the `inputs` say of the area, if anything.
+    pub fn ground(&self, inputs: &Inputs) -> Option<Ground> {
+        let streets = inputs.streets().filter(|_| self.follows_streets());
+        let of_movement = inputs.movement().map(|it| (it.area, it.projection));
+        let (area, projection) = of_movement.or(streets.map(|it| (it.area, it.projection)))?;
+        Some(Ground { area, projection })
+    }
+
     /// Reads the files that `draft` names, and lets them set their keys.
     pub(super) fn with_files(
         mut self,
@@ -124,6 +177,11 @@ impl Scenario {
             inputs.warnings.push(format!(
                 "workload.queries lets the hosts ask at most {most} of the file's {all} requests"
             ));
+        }
+        if inputs.streets().is_some() && !scenario.follows_streets() {
+            let warning =
+                "mobility.map is not used, as the hosts do not move by mobility.model = map";
+            inputs.warnings.push(warning.into());
         }
         let about_movement = scenario.movement_warnings(&inputs);
         inputs.warnings.extend(about_movement);
@@ -185,7 +243,12 @@ impl Scenario {
     }
 
     fn check_files(&self, draft: &Draft) -> Result<(), Conflict> {
-        const FORMATS: &[&str] = &["mobility.format", "links.format", "workload.format"];
+        const FORMATS: &[&str] = &[
+            "mobility.format",
+            "links.format",
+            "workload.format",
+            "network.format",
+        ];
         for (kind, format) in Kind::ALL
             .into_iter()
             .filter_map(|kind| Some((kind, self.format(kind)?)))
@@ -253,10 +316,19 @@ impl Scenario {
             values.push(("hosts.count", hosts.to_string()));
             values.extend(["links.connect", "links.matrix"].map(|key| (key, "none".into())));
         }
-        if let Some(Movement {
-            area: [low, high], ..
-        }) = inputs.movement()
-        {
+        if let Some(receivers) = inputs.receivers() {
+            if inputs.world().is_some() {
+                let problem = "the receivers of network.file are the hosts, so a file of movement or contacts cannot \
+                               bring others; set it to \"none\", or give the network stations instead";
+                return Err((
+                    &["network.file", "mobility.file", "links.file"],
+                    problem.into(),
+                ));
+            }
+            values.push(("hosts.count", receivers.len().to_string()));
+        }
+        let area = self.ground(inputs).map(|ground| ground.area);
+        if let Some([low, high]) = area.or_else(|| self.area_of_stations(inputs, draft)) {
             let side = |metres: f64| Metres(metres.ceil().clamp(1.0, 1e7)).write();
             values.extend([
                 ("mobility.width", side(high.x - low.x)),
@@ -351,7 +423,9 @@ impl Scenario {
     fn cast(&self, inputs: &mut Inputs) -> Result<(), Conflict> {
         let mut names: Vec<String> = inputs
             .world()
-            .map(|world| world.hosts().iter().map(String::from).collect())
+            .map(InputFile::hosts)
+            .or(inputs.receivers())
+            .map(|hosts| hosts.iter().map(String::from).collect())
             .unwrap_or_default();
         if let Some(contacts) = inputs.contacts() {
             let order = servers_last(contacts, self.servers() as usize);
@@ -375,6 +449,23 @@ impl Scenario {
                 self.hosts_by_name(&requests.users, &names),
             ) {
                 (Users::Auto | Users::Named, Ok(hosts)) => hosts,
+                (Users::Auto | Users::Named, Err(user)) if inputs.receivers().is_some() => {
+                    let advice = text::suggest(
+                        user,
+                        names[askers.start as usize..]
+                            .iter()
+                            .map(String::as_str)
+                            .take(20),
+                    );
+                    let problem = format!(
+                        "the user `{user}` of workload.file is not a receiver of network.file that asks; {advice} \
+                         (workload.users = \"dealt\" deals the users to the receivers instead)"
+                    );
+                    return Err((
+                        &["network.file", "workload.file", "workload.users"],
+                        problem,
+                    ));
+                }
                 (Users::Named, Err(user)) => {
                     let problem = format!(
                         "the user `{user}` is not the name of a host that asks; try \"dealt\""
@@ -407,6 +498,18 @@ impl Scenario {
                     .map(|place| hosts[*place as usize])
                     .collect(),
             );
+        }
+        let has_no_users = inputs
+            .requests()
+            .is_some_and(|requests| requests.users.is_empty());
+        if has_no_users
+            && inputs.receivers().is_some()
+            && askers.len() > 1
+            && self.workload.users != Users::Ignored
+        {
+            let warning = "workload.file names no receivers, so they take its requests in turn; \
+                           workload.columns.host picks their column, and workload.users = ignored says that it is meant";
+            inputs.warnings.push(warning.into());
         }
         if names
             .iter()

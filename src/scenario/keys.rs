@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The sections, in the order in which `cooplab show` prints them.
-pub(super) fn sections() -> [Section; 21] {
+pub(super) fn sections() -> [Section; 22] {
     [
         ("run", Run::KEYS),
         ("hosts", Hosts::KEYS),
@@ -34,6 +34,7 @@ pub(super) fn sections() -> [Section; 21] {
         ("origin", Origin::KEYS),
         ("station", Station::KEYS),
         ("network", super::Network::KEYS),
+        ("network.table", super::NetworkColumns::KEYS),
         ("hoarding", Hoarding::KEYS),
         ("files", Files::KEYS),
         ("trace", Trace::KEYS),
@@ -123,6 +124,9 @@ settings! {
         queries: u32 = "1000" in "0"..="4000000000",
         /// How many of each host's first queries fill the caches and enter no figure.
         warmup: u32 = "0",
+        /// Queries before this time are warm-up too. That suits hosts that come and go, as on a
+        /// road.
+        warmup_time: Time = "0 s" in "0 s"..="36500 d",
         /// The mean of the exponential pause before each query.
         think: Time = "1 s" in "0 s"..="30 d",
         /// `closed`: a host thinks once it has its answer. `open`: it asks at the same times under
@@ -232,7 +236,7 @@ settings! {
         /// Its format: `ns2`, `ns3`, `bonnmotion`, `bonnmotion-3d`, `one-movement`, `sumo-fcd`, `gpx`
         /// or `positions`.
         format: Auto<Format> = "auto",
-        /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
+        /// Whether its x and y, or a map's, are `metres`, or `degrees` of longitude and latitude.
         coordinates: Auto<Coordinates> = "auto",
         /// What a time of 1 in a table is, as in workload.time_unit.
         time_unit: Auto<TimeUnit> = "auto",
@@ -248,6 +252,9 @@ settings! {
         longest_gap: Option<Time> = "none" in "1 ns"..="36500 d",
         /// The ids in a table that are nobody, whose rows are left out. `negative` is all below zero.
         nobody: Option<Vec<String>> = "none",
+        /// The streets of the model `map`, as a WKT file. It keeps its own coordinates, and sets the
+        /// area. Without one, the streets are a grid.
+        map: Option<PathBuf> = "none",
     }
 
     pub struct Links {

@@ -28,10 +28,10 @@ pub use self::{
     keys::*,
     matrix::Matrix,
     model::{
-        Basis, Conflict, Declaration, FILE_MODEL, Model, ModelKind, ModelName, SERVERS_MODEL,
-        of_kind,
+        Basis, Conflict, Declaration, FILE_MODEL, MAP_MODEL, Model, ModelKind, ModelName,
+        SERVERS_MODEL, of_kind,
     },
-    network::{Handover, Layout, Link, Network, Shape, Sources, Unreached},
+    network::{Handover, Layout, Link, Network, NetworkColumns, Shape, Sources, Unreached},
     overrides::Overridable,
     presets::{PRESETS, Preset},
     reading::Stamp,
@@ -40,7 +40,7 @@ pub use self::{
 };
 pub(crate) use crate::settings;
 use crate::{
-    event::Query,
+    event::{Point, Query},
     input::{self, FileCache, Kind},
     text,
     units::{Bytes, Time},
@@ -114,6 +114,9 @@ impl Scenario {
         if let Some(file_cache) = file_cache {
             scenario = scenario.with_files(draft, file_cache)?;
         }
+        scenario
+            .lay_out_network(draft)
+            .map_err(|(keys, problem)| draft.error(keys, problem))?;
         scenario
             .check(draft)
             .map_err(|(keys, problem)| draft.error(keys, problem))?;
@@ -264,8 +267,10 @@ impl Scenario {
         self.origin.disconnect.is_none_or(|time| now < time)
     }
 
-    pub fn is_before_disconnection(&self, now: Time) -> bool {
-        self.origin.disconnect.is_some_and(|time| now < time)
+    /// Everything before this time is warm-up, as is everything before a disconnection.
+    pub fn end_of_timed_warmup(&self) -> Time {
+        let disconnection = self.origin.disconnect.unwrap_or(Time::ZERO);
+        disconnection.max(self.workload.warmup_time)
     }
 
     pub fn has_random_links(&self) -> bool {
@@ -275,6 +280,21 @@ impl Scenario {
     /// Whether hosts have places, which decide their links.
     pub fn has_places(&self) -> bool {
         !self.has_random_links() && self.links.file.is_none()
+    }
+
+    /// The corners of the area in which the hosts move.
+    pub fn area(&self) -> [Point; 2] {
+        let far_corner = Point {
+            x: self.mobility.width.0,
+            y: self.mobility.height.0,
+        };
+        let ground = self.ground(&self.inputs);
+        ground.map_or([Point::default(), far_corner], |ground| ground.area)
+    }
+
+    /// Whether its keys ask for a fixed network. There is then a `layout`, unless files are unread.
+    pub fn has_network(&self) -> bool {
+        self.network.file.is_some() || self.network.topology != Shape::None
     }
 
     /// The number of hosts and servers together.

@@ -7,6 +7,8 @@ pub type Conflict = (&'static [&'static str], String);
 
 /// The name of the mobility model and of the workload that follow a file.
 pub const FILE_MODEL: &str = "file";
+/// The name of the mobility model that follows streets.
+pub const MAP_MODEL: &str = "map";
 /// The name of the origin whose servers are nodes of the scenario.
 pub const SERVERS_MODEL: &str = "servers";
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use encoding_rs::Encoding;
 
-use super::{Scenario, Setting, ValueError, setting::Limits};
+use super::{NetworkColumns, Scenario, Setting, ValueError, setting::Limits};
 use crate::{
     input::{
         self, Column, Coordinates, DateOrder, Format, Kind, LengthUnit, Options, PointOrder,
@@ -15,16 +15,24 @@ use crate::{
 
 impl Scenario {
     pub fn file(&self, kind: Kind) -> Option<&PathBuf> {
-        [&self.mobility.file, &self.links.file, &self.workload.file][kind as usize].as_ref()
+        match kind {
+            Kind::Movement => self.mobility.file.as_ref(),
+            Kind::Contacts => self.links.file.as_ref(),
+            Kind::Requests => self.workload.file.as_ref(),
+            Kind::Network => self.network.file.as_ref(),
+            Kind::Sources => self.network.sources.as_ref(),
+            Kind::Streets => self.mobility.map.as_ref(),
+        }
     }
 
     pub fn format(&self, kind: Kind) -> Option<Format> {
-        [
-            self.mobility.format,
-            self.links.format,
-            self.workload.format,
-        ][kind as usize]
-            .0
+        match kind {
+            Kind::Movement => self.mobility.format.0,
+            Kind::Contacts => self.links.format.0,
+            Kind::Requests => self.workload.format.0,
+            Kind::Network => self.network.format.0,
+            Kind::Sources | Kind::Streets => None,
+        }
     }
 
     /// How to read a file of `kind`; or of any, by the keys that all kinds share.
@@ -43,6 +51,36 @@ impl Scenario {
             Some(Kind::Movement) => self.movement_options(shared),
             Some(Kind::Contacts) => self.contact_options(shared),
             Some(Kind::Requests) => self.request_options(shared),
+            Some(Kind::Network) => self.network_options(shared),
+            Some(Kind::Sources) => {
+                let keys: NetworkColumns = self.section("network.table");
+                let columns = [(Role::Item, keys.item), (Role::Source, keys.source)];
+                Options {
+                    columns: columns.into_iter().collect(),
+                    ..shared
+                }
+            }
+            Some(Kind::Streets) => Options {
+                coordinates: self.mobility.coordinates.0,
+                ..shared
+            },
+        }
+    }
+
+    fn network_options(&self, shared: Options) -> Options {
+        let keys: NetworkColumns = self.section("network.table");
+        let columns = [
+            (Role::Station, keys.station),
+            (Role::X, keys.x),
+            (Role::Y, keys.y),
+            (Role::Point, keys.point),
+        ];
+        Options {
+            columns: columns.into_iter().collect(),
+            coordinates: self.network.coordinates.0,
+            length_unit: self.network.length_unit.0,
+            point_order: self.network.point_order.0,
+            ..shared
         }
     }
 

@@ -12,6 +12,7 @@ use super::{
     style::{LogAxes, Style},
 };
 use crate::{
+    input::Kind,
     lab::{Lab, Run},
     metrics::{MetricId, UnknownMetric},
     scenario::{Draft, Place, ScenarioError, Setting, ValueError},
@@ -456,7 +457,7 @@ fn spelt_out(
     let values = axis::values_of(&list, is_value);
     let mut values = values.map_err(|problem| origin.error(Some(&key), problem))?;
     // As everywhere, a path in a file is relative to that file.
-    if let (Place::Line { file, .. }, true) = (&origin, key.ends_with(".file")) {
+    if let (Place::Line { file, .. }, true) = (&origin, Kind::is_file_key(&key)) {
         for value in values
             .iter_mut()
             .filter(|value| !value.eq_ignore_ascii_case("none"))

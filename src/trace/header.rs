@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{FIRST_MAJOR, MAJOR};
+use super::{
+    Streets,
+    record::{FIRST_MAJOR, MAJOR},
+};
 use crate::{
     event::{NodeRole, short_name},
     text::harmless,
@@ -31,9 +34,11 @@ pub struct Header {
     /// Every other key of the scenario, with its value as `--set` takes it.
     pub scenario: BTreeMap<String, String>,
     pub inputs: Vec<Input>,
-    /// The corners of a movement file's area, in whole metres: least x and y, then greatest.
+    /// The corners of the area of a movement file or a map, in whole metres: least x and y, then greatest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub area: Option<[i64; 4]>,
+    #[serde(default, skip_serializing_if = "Streets::is_empty")]
+    pub streets: Streets,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub piece: Option<Piece>,
     /// Whether a program advanced the run, and so may have decided for its hosts.

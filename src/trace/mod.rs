@@ -9,6 +9,7 @@ mod header;
 mod layout;
 mod reader;
 mod record;
+mod streets;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use std::{
 pub use self::{
     header::{Header, Input, Piece},
     reader::{Direction, Flaw, Trace, is_trace},
+    streets::Streets,
     summary::{
         Backhaul, BusiestLink, BySource, EdgeHits, Energy, Hoarding, Latency, Messages, Network,
         PeerHits, Provided, Served, Stale, Summary, Traffic,

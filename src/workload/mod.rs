@@ -208,7 +208,7 @@ impl Queries {
             item,
             size: catalog.size(item),
             asked: now,
-            warmup: self.scenario.is_before_disconnection(now)
+            warmup: now < self.scenario.end_of_timed_warmup()
                 || asker.asked < self.scenario.workload.warmup,
         };
         asker.asked += 1;

@@ -52,7 +52,7 @@ impl Content {
 /// Decides whether a message that no query has caused belongs to the warm-up.
 struct Warmup {
     queries_per_host: u32,
-    /// Everything before a disconnection is warm-up.
+    /// Everything before this time is warm-up.
     until: Time,
     /// Queries asked, for each host.
     asked: Vec<u32>,
@@ -71,7 +71,7 @@ impl Outbox {
             detail,
             warmup: Warmup {
                 queries_per_host: scenario.workload.warmup,
-                until: scenario.origin.disconnect.unwrap_or(Time::ZERO),
+                until: scenario.end_of_timed_warmup(),
                 asked: vec![0; scenario.nodes() as usize],
                 left_to_end: 0,
             },

@@ -3,13 +3,15 @@
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::{
-    Coordinates, WaypointLog,
-    xml::{attribute, each_event},
-};
+use super::{Coordinates, WaypointLog};
 use crate::{
     event::Point,
-    input::{Fault, notation::Notation, rows::Rows},
+    input::{
+        Fault,
+        notation::Notation,
+        rows::Rows,
+        xml::{attribute, each_event},
+    },
     units::Time,
 };
 

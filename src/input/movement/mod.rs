@@ -9,13 +9,13 @@ mod presence;
 mod sense;
 mod table;
 mod waypoints;
-mod xml;
 
 use std::ops::Range;
 
-pub use self::{degrees::Coordinates, ns3::is_record as is_ns3};
+pub use self::ns3::is_record as is_ns3;
 use super::{
-    Fault, Format, Options, Report, interner::Interner, limits, rows::Rows, table::Plan, widen,
+    Coordinates, Fault, Format, Options, Projection, Report, interner::Interner, limits,
+    rows::Rows, table::Plan, widen,
 };
 use crate::{
     event::{Leg, NameList, Point},
@@ -33,8 +33,8 @@ pub struct Movement {
     pub span: [Time; 2],
     /// The corners of all places.
     pub area: [Point; 2],
-    /// For a file in degrees, the longitude and latitude that became (0, 0).
-    pub origin: Option<Point>,
+    /// For a file in degrees, how they became metres.
+    pub projection: Option<Projection>,
     /// The highest speed between two waypoints of different times, in metres a second.
     pub top_speed: f64,
 }
@@ -267,7 +267,7 @@ impl WaypointLog {
         if let Some(table) = &mut report.table {
             table.settle(coordinates);
         }
-        let origin = match coordinates {
+        let projection = match coordinates {
             Coordinates::Metres => None,
             Coordinates::Degrees => Some(degrees::project(&mut tracks)?),
         };
@@ -278,7 +278,8 @@ impl WaypointLog {
             report.warnings.extend(sense::mostly_jumps(&tracks));
         }
         let fastest = sense::fastest(&tracks);
-        if let Some((host, step)) = fastest.filter(|_| self.plan.is_some() || origin.is_some()) {
+        if let Some((host, step)) = fastest.filter(|_| self.plan.is_some() || projection.is_some())
+        {
             let line = Some(self.fastest_row.1).filter(|line| *line > 0 && !options.is_one_of_many);
             report.warnings.extend(sense::too_fast(
                 hosts.get(host).unwrap_or_default(),
@@ -293,23 +294,17 @@ impl WaypointLog {
             tracks,
             records: self.records,
             span: self.span.unwrap_or_default(),
-            origin,
+            projection,
             top_speed: fastest.map_or(0.0, |(_, step)| step.speed()),
         })
     }
 }
 
+fn places_of(tracks: &[Track]) -> impl Iterator<Item = Point> + Clone {
+    let waypoints = tracks.iter().flat_map(|track| &track.waypoints);
+    waypoints.map(|(_, place)| *place)
+}
+
 fn area_of(tracks: &[Track]) -> [Point; 2] {
-    [f64::min, f64::max].map(|pick| {
-        let places = tracks
-            .iter()
-            .flat_map(|track| &track.waypoints)
-            .map(|(_, place)| *place);
-        places
-            .reduce(|a, b| Point {
-                x: pick(a.x, b.x),
-                y: pick(a.y, b.y),
-            })
-            .unwrap_or_default()
-    })
+    super::area_of(places_of(tracks))
 }

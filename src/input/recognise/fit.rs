@@ -4,7 +4,7 @@ use super::sample::{Row, Sample};
 use crate::input::{
     Format, Options,
     cells::{Separator, is_comment},
-    movement, requests,
+    movement, requests, streets,
     table::UNIX_TIME,
 };
 
@@ -36,6 +36,7 @@ impl Sample<'_> {
     /// How well the rows suit `format` by themselves, whatever a heading says.
     pub fn fit(&self, format: Format, options: &Options) -> Fit {
         let first = self.rows.get(self.titles);
+        let first_line = self.rows.first().map(|row| row.text);
         let is_position = |row: &Row| {
             matches!(row.cells.len(), 4 | 5)
                 && row.is_time(0)
@@ -149,7 +150,11 @@ impl Sample<'_> {
             // Ids may have blanks or commas in them.
             Format::Table if options.kind.is_some() => Fit::LastResort.only_if(self.is_even()),
             Format::Table => Fit::Possible.only_if(self.is_even()),
-            Format::OracleGeneral => Fit::No,
+            Format::GraphMl => Fit::Certain
+                .only_if(self.any_line(|line| line.starts_with('<') && line.contains("<graphml"))),
+            Format::Wkt => Fit::Certain.only_if(first_line.is_some_and(streets::starts_like_wkt)),
+            // Nothing but a key or a heading tells these tables from others.
+            Format::OracleGeneral | Format::Stations | Format::Sources => Fit::No,
         }
     }
 }

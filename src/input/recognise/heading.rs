@@ -50,8 +50,9 @@ impl Tally {
                 .columns
                 .values()
                 .any(|column| is_keyed(name, column));
-            let best = Kind::ALL
+            let best = Kind::RECORDINGS
                 .into_iter()
+                .chain(options.kind.filter(|kind| !kind.is_recording()))
                 .filter_map(|kind| name.suggests_any(kind))
                 .min();
             // A row that is cut at the wrong place has cells like `1,2024-03-14`.

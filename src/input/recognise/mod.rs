@@ -336,7 +336,11 @@ impl<'a> Start<'a> {
             Fit::Certain => true,
             fit => fit == Fit::Likely && *format == Format::OneMovement,
         };
-        if let Some(format) = Format::ALL.iter().copied().find(has_signature) {
+        let signed = Format::ALL.iter().copied().find(has_signature);
+        if let Some(kind) = options.kind.filter(|kind| !kind.is_recording()) {
+            return self.shape_of_fixture(kind, signed);
+        }
+        if let Some(format) = signed {
             return match options.kind.filter(|kind| *kind != format.kind()) {
                 Some(kind) => Err(misplaced(format, kind)),
                 None => self.shape_as(format),
@@ -348,18 +352,39 @@ impl<'a> Start<'a> {
                 Kind::Movement => Format::Positions,
                 Kind::Contacts if options.columns[Role::Time].is_picked() => Format::SocioPatterns,
                 Kind::Contacts => Format::Haggle,
-                Kind::Requests => Format::Table,
+                _ => Format::Table,
             };
             return Shape::of_table(&table, kind, Some(format), options);
         }
         if let Some(known) = Known::of(&table, options) {
             return Shape::of_table(&table, known.kind, None, options);
         }
+        let is_named = |kind: &Kind| options.kind.is_none() && table.suggests(*kind).is_some();
+        if let Some(kind) = [Kind::Network, Kind::Sources].into_iter().find(is_named) {
+            return Shape::of_table(&table, kind, None, options);
+        }
         match self.kind_by_names(&table)? {
             Some(kind) => Shape::of_table(&table, kind, None, options)
                 .or_else(|fault| self.by_places(&table, Some(kind)).map_err(|_| fault)),
             None => self.by_places(&table, options.kind),
         }
+    }
+
+    /// The text as a network, its sources or streets. `signed` is the format whose signature it has.
+    fn shape_of_fixture(&self, kind: Kind, signed: Option<Format>) -> Result<Shape, Fault> {
+        self.shape_as(match (kind, signed) {
+            (_, Some(format)) if format.kind() != kind => {
+                return Err(Fault::fatal(format!(
+                    "this looks like {}, which is for {}",
+                    format.about(),
+                    format.kind().file_key()
+                )));
+            }
+            (Kind::Streets, _) => Format::Wkt,
+            (Kind::Sources, _) => Format::Sources,
+            _ if self.banner.starts_with('<') => Format::GraphMl,
+            _ => Format::Stations,
+        })
     }
 
     /// The kind that the heading is of, if it says.
@@ -377,17 +402,19 @@ impl<'a> Start<'a> {
             )
         };
         let Some(wanted) = self.options.kind else {
-            let formats: Vec<Format> = Kind::ALL.into_iter().filter_map(format_as).collect();
+            let formats: Vec<Format> = Kind::RECORDINGS.into_iter().filter_map(format_as).collect();
             return match formats[..] {
                 [format] => Ok(Some(format.kind())),
                 // With x and y beside it, `id` is a host.
-                [] => Ok(Kind::ALL.into_iter().find(|kind| suggested(kind).is_some())),
+                [] => Ok(Kind::RECORDINGS
+                    .into_iter()
+                    .find(|kind| suggested(kind).is_some())),
                 _ => Err(ambiguous(&formats, table, self.options)),
             };
         };
         let is_own =
             suggested(&wanted).is_some_and(|how| wanted != Kind::Requests || how == Match::Plain);
-        let mut others = Kind::ALL
+        let mut others = Kind::RECORDINGS
             .into_iter()
             .filter(|kind| *kind != wanted && !is_own);
         match others.find_map(format_as) {
@@ -402,7 +429,9 @@ impl<'a> Start<'a> {
         // What looks like a heading between blanks may be a title.
         let is_named = table.heading.is_some()
             && (table.separator != Separator::Blanks
-                || Kind::ALL.iter().any(|kind| table.suggests(*kind).is_some()));
+                || Kind::RECORDINGS
+                    .iter()
+                    .any(|kind| table.suggests(*kind).is_some()));
         let is_wanted = |format: Format| kind.is_none_or(|kind| kind == format.kind());
         let mut readings = Vec::new();
         let mut objection = None;
@@ -485,7 +514,7 @@ fn unknown(first: &str, kind: Option<Kind>) -> Fault {
         Some(Kind::Contacts) => " (a table needs the columns a, b, start and end)",
         _ => "",
     };
-    let kinds = Kind::ALL
+    let kinds = Kind::RECORDINGS
         .into_iter()
         .filter(|other| kind.is_none_or(|kind| kind == *other));
     let choices = |kind: Kind| {

@@ -52,7 +52,7 @@ impl Table {
             _ if has_places => &[Kind::Movement],
             ..3 => &[Kind::Requests],
             3 => &[Kind::Contacts, Kind::Requests],
-            _ => &Kind::ALL,
+            _ => &Kind::RECORDINGS,
         };
         if let [kind] = kinds {
             return planner(*kind).advice();
@@ -156,8 +156,15 @@ impl Planner<'_> {
             Kind::Movement => self.movement_keys(&times, &ids),
             Kind::Contacts => (self.contact_keys(&times, &ids), ""),
             Kind::Requests => (self.request_keys(&times), MORE_FOR_REQUESTS),
+            Kind::Network => (self.plain_keys([Role::X, Role::Y]), ""),
+            Kind::Sources => (self.plain_keys([Role::Item, Role::Source]), ""),
+            Kind::Streets => (Vec::new(), ""),
         };
         (keys.join(" "), remark)
+    }
+
+    fn plain_keys(&self, roles: [Role; 2]) -> Vec<String> {
+        roles.map(|role| self.setting(role, self.sure(role))).into()
     }
 
     /// The keys for the column of times, or for a day and a time of day.

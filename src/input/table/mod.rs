@@ -1,4 +1,4 @@
-//! The one reader of tables, for movement, contacts and requests.
+//! The one reader of tables, for movement, contacts, requests, stations and sources.
 //!
 //! The start of a file becomes a [`Table`]. A [`Plan`] gives each role a column and a unit: by key,
 //! by sight of a well-known data set (`known`), by name, or by place. What no key settles must make
@@ -129,6 +129,16 @@ impl Table {
                 best(Role::Start).or(best(Role::Time)).map(|_| hosts)
             }
             Kind::Requests => best(Role::Item),
+            Kind::Network => {
+                let has_time = self.best_match(Role::Time, Kind::Movement).is_some();
+                self.suggests(Kind::Movement)?;
+                best(Role::Station).filter(|how| *how == Match::Plain && !has_time)
+            }
+            Kind::Sources => {
+                let both = best(Role::Item)?.max(best(Role::Source)?);
+                Some(both).filter(|how| *how == Match::Plain && self.width() == 2)
+            }
+            Kind::Streets => None,
         }
     }
 

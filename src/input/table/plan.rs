@@ -98,6 +98,9 @@ impl Plan {
             Kind::Contacts if !self.has(Role::A) => Format::HaggleDevice,
             Kind::Contacts => Format::Haggle,
             Kind::Requests => Format::Table,
+            Kind::Network => Format::Stations,
+            Kind::Sources => Format::Sources,
+            Kind::Streets => Format::Wkt,
         }
     }
 
@@ -415,7 +418,7 @@ impl<'a> Planner<'a> {
             let found: Vec<usize> = planner.free().into_iter().filter(|at| test(*at)).collect();
             (found.len() == 1).then(|| found[0])
         };
-        if self.kind == Kind::Movement
+        if self.kind.has_places()
             && self.missing().contains(&Role::X)
             && self.missing().contains(&Role::Y)
             && let Some(at) = only(self, &|at| table.profiles[at].has_points())
@@ -476,6 +479,9 @@ impl<'a> Planner<'a> {
             Kind::Contacts if has(Start) || has(End) => &[A, B, Start, End],
             Kind::Contacts => &[Time, A, B],
             Kind::Requests => &[Item],
+            Kind::Network if !has(Point) => &[X, Y],
+            Kind::Sources => &[Item, Source],
+            Kind::Network | Kind::Streets => &[],
         };
         let may_be_absent = |role: Role| match role {
             Host | A => true,
@@ -498,6 +504,9 @@ impl<'a> Planner<'a> {
             Some(Format::Haggle) => &[A, B, Start, End],
             Some(Format::HaggleDevice) => &[B, Start, End],
             Some(Format::SocioPatterns) => &[Time, A, B],
+            Some(Format::Stations) if self.table.width() == 2 => &[X, Y],
+            Some(Format::Stations) if self.table.width() == 3 => &[Station, X, Y],
+            Some(Format::Sources) if self.table.width() == 2 => &[Item, Source],
             _ => return,
         };
         let order: Vec<Role> = order
@@ -532,9 +541,9 @@ impl<'a> Planner<'a> {
         if self.table.heading.is_some() && self.options.format.is_none() {
             let names: Vec<_> = order.iter().map(|role| role.name()).collect();
             self.plan.warnings.push(format!(
-                "the heading has names that are not known, so the columns are read as {}; {}.columns.* settle it",
+                "the heading has names that are not known, so the columns are read as {}; {}.* settle it",
                 names.join(", "),
-                self.kind.section()
+                self.kind.columns_section()
             ));
         }
     }
@@ -574,7 +583,8 @@ impl<'a> Planner<'a> {
             (Some(_), _) if self.options.columns.values().any(is_numbered) => {
                 self.table.usual_width
             }
-            (Some(_), _) | (None, Kind::Requests) => 0,
+            (Some(_), _)
+            | (None, Kind::Requests | Kind::Network | Kind::Sources | Kind::Streets) => 0,
             // A height may follow, or what Haggle and SocioPatterns add.
             (None, Kind::Movement) => 5,
             (None, Kind::Contacts) => self.table.profiles.len().max(6),

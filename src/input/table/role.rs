@@ -36,6 +36,9 @@ impl Column {
 pub enum Role {
     Item,
     Host,
+    Station,
+    /// The node that always has an item.
+    Source,
     /// The two hosts of a contact.
     A,
     B,
@@ -132,6 +135,9 @@ impl Role {
             Kind::Movement => &[Time, Date, Host, X, Y, Point],
             Kind::Contacts => &[Start, End, Duration, Time, Date, B, A, State],
             Kind::Requests => &[Item, Time, Date, Host, Size, Count, Blocks, Operation],
+            Kind::Network => &[X, Y, Point, Station],
+            Kind::Sources => &[Source, Item],
+            Kind::Streets => &[],
         }
     }
 
@@ -139,6 +145,8 @@ impl Role {
         match self {
             Self::Item => "item",
             Self::Host => "host",
+            Self::Station => "station",
+            Self::Source => "source",
             Self::A => "a",
             Self::B => "b",
             Self::Time => "time",
@@ -167,7 +175,7 @@ impl Role {
     }
 
     pub fn key(self, kind: Kind) -> String {
-        format!("{}.columns.{}", kind.section(), self.name())
+        format!("{}.{}", kind.columns_section(), self.name())
     }
 
     pub(super) fn dimension(self) -> Option<Dimension> {
@@ -205,6 +213,18 @@ impl Role {
                 "id name uid mmsi icao24 tid vid",
                 "host user client node device vehicle veh taxi cab car bus track trajectory traj agent \
                  person ped pedestrian driver individual participant uav drone ue object",
+                MEASURES,
+            ),
+            (Self::Station, _) => names(
+                "station stationid site siteid bs bsid basestation rsu rsuid",
+                "id cell cellid ap apid node nodeid server serverid",
+                "name label",
+                MEASURES,
+            ),
+            (Self::Source, _) => names(
+                "source sourceid",
+                "src origin server producer node nodeid",
+                "source origin server",
                 MEASURES,
             ),
             (Self::A, _) => names(

@@ -15,7 +15,8 @@ impl Planner<'_> {
     pub(super) fn set_units(&mut self) -> Result<(), Fault> {
         self.set_time_units()?;
         match self.kind {
-            Kind::Movement => self.set_length_units(),
+            Kind::Movement | Kind::Network => self.set_length_units(),
+            Kind::Sources | Kind::Streets => Ok(()),
             Kind::Contacts => self.set_duration_unit(),
             Kind::Requests => self.set_size_unit(),
         }
@@ -255,7 +256,10 @@ impl Planner<'_> {
     fn set_point_order(&mut self) -> Result<(), Fault> {
         let Some(field) = &self.plan.fields[Role::Point] else {
             return match self.options.point_order {
-                Some(_) => Err(self.useless("point_order", "mobility.columns.point has no column")),
+                Some(_) => {
+                    let reason = format!("{} has no column", Role::Point.key(self.kind));
+                    Err(self.useless("point_order", &reason))
+                }
                 None => Ok(()),
             };
         };
@@ -267,8 +271,9 @@ impl Planner<'_> {
             None if !is_in_doubt => PointOrder::XFirst,
             None => point_order_of(&self.table.profiles[field.column]).ok_or_else(|| {
                 let first_row = self.table.first_row_and("");
+                let orders = POINT_ORDERS.replace(Kind::Movement.section(), self.kind.section());
                 Fault::fatal(format!(
-                    "its points may have either coordinate first. {first_row}{POINT_ORDERS}"
+                    "its points may have either coordinate first. {first_row}{orders}"
                 ))
             })?,
         };

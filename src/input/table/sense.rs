@@ -27,6 +27,7 @@ impl Planner<'_> {
         match role {
             Role::Host if self.kind == Kind::Requests => None,
             Role::Host | Role::A | Role::B => cells.unlike_ids(),
+            Role::Item if self.kind == Kind::Sources => None,
             Role::Item if how == Match::Hint => cells.unlike_ids(),
             Role::Item => {
                 let counts_rows = cells.is_counter() && cells.cells.len() > 3;

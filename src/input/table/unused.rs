@@ -11,6 +11,11 @@ const WRITES: &str = "set put post add write w ws delete del 2a 8a";
 
 impl Planner<'_> {
     pub(super) fn warn_of_unused(&mut self) {
+        if !self.kind.is_recording() {
+            let warning = self.unused_equipment();
+            self.plan.warnings.extend(warning);
+            return;
+        }
         let warnings = [
             self.unused_time(),
             self.unused_size(),
@@ -32,6 +37,20 @@ impl Planner<'_> {
 
     fn first_candidate(&self, role: Role) -> Option<usize> {
         self.candidates(role).into_iter().min().map(|(_, at)| at)
+    }
+
+    fn unused_equipment(&self) -> Option<String> {
+        let is_equipment = |at: &usize| {
+            let name = self.table.names().get(*at);
+            self.kind == Kind::Network
+                && name.is_some_and(|name| name.has_word("range radius cache capacity"))
+        };
+        Some(format!(
+            "column {} is not used: all stations of a table have network.range and network.cache, and GraphML \
+             can give each its own",
+            self.table
+                .label(self.free().into_iter().find(is_equipment)?)
+        ))
     }
 
     fn unused_time(&self) -> Option<String> {

@@ -93,7 +93,7 @@ fn table(kind: Kind, dice: &mut Dice) -> Vec<Column> {
                 row * 60 + 60 + dice.below(3) * 30
             }),
         ],
-        Kind::Requests => vec![
+        _ => vec![
             column("time", &times[..4], Sort::Time, &mut |row| row * 30),
             column(
                 "host",

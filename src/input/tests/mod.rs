@@ -5,6 +5,7 @@ mod dialects;
 mod folders;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod streets;
 mod tables;
 mod untidy;
 
@@ -84,6 +85,7 @@ fn told(file: &InputFile) -> String {
                 .map(tell)
                 .collect()
         }
+        _ => vec![file.brief()],
     };
     lines.join("; ")
 }

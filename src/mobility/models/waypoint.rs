@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use crate::{
     event::{HostId, Leg, Point},
     mobility::{Mobility, MobilityModel, MobilitySetup, model::anywhere},
-    scenario::{Conflict, Scenario, Timing, settings},
+    scenario::{Auto, Conflict, Scenario, Timing, settings},
     text,
     units::{Speed, Time},
     world::{Random, Refusal},
@@ -21,11 +21,17 @@ const MAX_TRIPS: u64 = 50_000_000;
 
 settings! {
     pub struct Settings {
-        /// For `waypoint` and `group`: the range that each leg's speed is drawn from uniformly. It
-        /// starts above 0, or random waypoint would slow down for ever.
-        speed: RangeInclusive<Speed> = "1..5 m/s" in "0.01 m/s"..="1000 m/s",
+        /// The range that the speed of each trip is drawn from uniformly. It starts above 0, or random
+        /// waypoint would slow down for ever. `auto` is 1..5 m/s, or 20..30 m/s on a `road`.
+        speed: Auto<RangeInclusive<Speed>> = "auto" in "0.01 m/s"..="1000 m/s",
         /// The rest at each waypoint.
         pause: Time = "1 s" in "0 s"..="365 d",
+    }
+}
+
+impl Settings {
+    pub fn speeds(&self) -> RangeInclusive<Speed> {
+        self.speed.0.clone().unwrap_or(Speed(1.0)..=Speed(5.0))
     }
 }
 
@@ -36,7 +42,8 @@ pub struct Waypoint {
 }
 
 struct Rules {
-    settings: Settings,
+    speeds: RangeInclusive<Speed>,
+    pause: Time,
     area: Point,
 }
 
@@ -52,7 +59,8 @@ impl Waypoint {
         let walkers = streams.map(|random| (random, None)).collect();
         Self {
             rules: Rules {
-                settings: settings.clone(),
+                speeds: settings.speeds(),
+                pause: settings.pause,
                 area,
             },
             walkers,
@@ -70,10 +78,7 @@ impl Mobility for Waypoint {
     fn next_leg(&mut self, host: HostId, now: Time) -> (Leg, Option<Time>) {
         let (random, waypoint) = &mut self.walkers[host.index()];
         let (trip, pause) = match *waypoint {
-            Some(from) => (
-                self.rules.trip_from(from, random),
-                self.rules.settings.pause,
-            ),
+            Some(from) => (self.rules.trip_from(from, random), self.rules.pause),
             None => self.rules.trip_under_way(random),
         };
         *waypoint = Some(trip.to);
@@ -91,7 +96,7 @@ impl Mobility for Waypoint {
 impl Rules {
     fn trip_from(&self, from: Point, random: &mut Random) -> Trip {
         let to = anywhere(self.area, random);
-        let speed = random.between(self.settings.speed.start().0, self.settings.speed.end().0);
+        let speed = random.between(self.speeds.start().0, self.speeds.end().0);
         Trip {
             from,
             to,
@@ -106,8 +111,8 @@ impl Rules {
     /// again if this one is over by then, gives both.
     fn trip_under_way(&self, random: &mut Random) -> (Trip, Time) {
         let diagonal = Point::default().distance(self.area);
-        let pause = self.settings.pause.secs();
-        let longest = diagonal / self.settings.speed.start().0 + pause;
+        let pause = self.pause.secs();
+        let longest = diagonal / self.speeds.start().0 + pause;
         loop {
             let Trip { from, to, seconds } = self.trip_from(anywhere(self.area, random), random);
             let moment = random.between(0.0, longest);
@@ -117,7 +122,7 @@ impl Rules {
                     to,
                     seconds: seconds - moment,
                 };
-                return (rest, self.settings.pause);
+                return (rest, self.pause);
             } else if moment < seconds + pause {
                 return (
                     Trip {
@@ -146,12 +151,13 @@ pub fn check(scenario: &Scenario) -> Result<(), Conflict> {
     else {
         return Ok(());
     };
-    let Settings { speed, pause } = scenario.section("mobility");
+    let settings: Settings = scenario.section("mobility");
+    let speed = settings.speeds();
     let played = (last - inputs.requests_start).secs() / workload.speedup;
     let seconds = played.min(scenario.run.duration.unwrap_or(Time::MAX).secs());
     // A trip is about half a side long.
     let metres = (mobility.width.0 + mobility.height.0) / 4.0;
-    let trip = metres / speed.start().0.midpoint(speed.end().0) + pause.secs();
+    let trip = metres / speed.start().0.midpoint(speed.end().0) + settings.pause.secs();
     if seconds / trip * f64::from(scenario.hosts.count) > MAX_TRIPS as f64 {
         let problem = format!(
             "the requests span {} days, in which the hosts would walk more than the limit of {} trips; \

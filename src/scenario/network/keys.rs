@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::{
+    input::{Column, Coordinates, Format, LengthUnit, PointOrder},
     scenario::{Auto, ModelName, setting::choices, settings},
     units::{Bytes, Capacity, Metres, Rate, Time},
 };
@@ -21,6 +22,16 @@ settings! {
         topology: Shape = "none",
         /// A file to take the network from instead: GraphML, or a table of stations' places.
         file: Option<PathBuf> = "none",
+        /// Its format: `graphml` or `stations`.
+        format: Auto<Format> = "auto",
+        /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
+        coordinates: Auto<Coordinates> = "auto",
+        /// What a coordinate of 1 in a table is, as in mobility.length_unit.
+        length_unit: Auto<LengthUnit> = "auto",
+        /// Whether a `POINT(…)` in a table is `x-y` or `y-x`, as in mobility.point_order.
+        point_order: Auto<PointOrder> = "auto",
+        /// Each station of a table is linked to the source, and to so many of the nearest stations.
+        neighbours: u32 = "4" in "0"..="100",
         /// A table that gives each item's source. Without one, the sources take the items in turn.
         sources: Option<PathBuf> = "none",
         /// How many routers a `line` has between the hosts and the source.
@@ -65,5 +76,21 @@ settings! {
         unreached: Unreached = "fail",
         /// The time between two placements, under a scheme that places by rounds.
         round: Time = "1 min" in "1 ms"..="36500 d",
+    }
+
+    pub struct NetworkColumns {
+        /// The column of a table of stations that has their names: a name, a number from 1, or
+        /// `auto` for a usual name. With `none` they are B1, B2 and so on.
+        station: Column = "auto",
+        /// The one that has x, or the longitude.
+        x: Column = "auto",
+        /// The one that has y, or the latitude.
+        y: Column = "auto",
+        /// Or the one that has both, as in `POINT(8.5 47.4)`.
+        point: Column = "auto",
+        /// The column of network.sources that has the item.
+        item: Column = "auto",
+        /// The one that has its source.
+        source: Column = "auto",
     }
 }

@@ -1,10 +1,18 @@
 //! A scenario's fixed network: its keys, and the nodes and links that follow from them.
 
+mod file;
 mod keys;
+mod names;
+mod resolve;
+mod shapes;
+mod sketch;
+mod sources;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
-pub use self::keys::{Handover, Network, Shape, Unreached};
+pub use self::keys::{Handover, Network, NetworkColumns, Shape, Unreached};
 use crate::{
     event::{HostId, ItemId, NodeRole, Site},
     units::{Rate, Time},

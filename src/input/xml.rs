@@ -10,7 +10,7 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
-use crate::input::{
+use super::{
     Fault,
     limits::{self, LINE_BYTES, NESTING},
     rows::Rows,
@@ -21,6 +21,14 @@ use crate::input::{
 pub fn each_event(
     rows: &mut Rows,
     mut take: impl FnMut(&Event) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    each_numbered_event(rows, |event, _| take(event))
+}
+
+/// The same, with the number of the line on which each event starts.
+pub fn each_numbered_event(
+    rows: &mut Rows,
+    mut take: impl FnMut(&Event, u64) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut xml = quick_xml::Reader::from_reader(BoundedText {
         text: &mut rows.text,
@@ -47,7 +55,8 @@ pub fn each_event(
                     Event::End(_) => depth = depth.saturating_sub(1),
                     _ => {}
                 }
-                take(&event).or_else(|fault| rows.report.skip(fault.at(line), rows.options))?;
+                take(&event, line)
+                    .or_else(|fault| rows.report.skip(fault.at(line), rows.options))?;
                 continue;
             }
             Err(error) => {
