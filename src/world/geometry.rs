@@ -1,13 +1,13 @@
 //! Where hosts are, and who is within range of whom.
 
+use super::grid::Grid;
 use crate::{
     event::{Hearers, HostId, Leg, Point},
     units::{Metres, Time},
 };
 
 pub struct Geometry {
-    legs: Vec<Leg>,
-    ranges: Vec<f64>,
+    nodes: Vec<Node>,
     /// The greatest speed of any leg so far, in metres a second.
     top_speed: f64,
     /// How often a host has suddenly been elsewhere.
@@ -19,26 +19,40 @@ pub struct Geometry {
     graph: Option<Vec<Vec<HostId>>>,
 }
 
-/// Hosts sorted into square cells by where they were at `built_at`. It serves until one may have
-/// strayed by `slack`, because cells are that much wider than the range.
-struct Grid {
-    radius: f64,
-    built_at: Time,
-    slack: f64,
-    corner: Point,
-    cells_per_metre: f64,
-    columns: usize,
-    rows: usize,
-    /// Where each cell's hosts start in `hosts`, row after row.
-    starts: Vec<u32>,
-    hosts: Vec<(HostId, Point)>,
+/// All that a test of a link reads of one end, in the size of a line of the processor's cache.
+#[derive(Clone, Copy)]
+struct Node {
+    leg: Leg,
+    /// How long the leg takes, in nanoseconds.
+    duration: f64,
+    range: f64,
+}
+
+impl Node {
+    fn new(leg: Leg, range: f64) -> Self {
+        Self {
+            leg,
+            duration: (leg.arrives - leg.departs).0.max(1) as f64,
+            range,
+        }
+    }
+
+    /// Exactly [`Leg::at`], in fewer instructions. A signed number converts in one.
+    #[inline]
+    fn at(&self, now: Time) -> Point {
+        if now >= self.leg.arrives {
+            return self.leg.to;
+        }
+        let walked = (now - self.leg.departs).0 as i64 as f64;
+        self.leg.from.toward(self.leg.to, walked / self.duration)
+    }
 }
 
 impl Geometry {
     pub fn new(ranges: &[Metres]) -> Self {
+        let node = |range: &Metres| Node::new(Leg::default(), range.0);
         Self {
-            legs: vec![Leg::default(); ranges.len()],
-            ranges: ranges.iter().map(|range| range.0).collect(),
+            nodes: ranges.iter().map(node).collect(),
             top_speed: 0.0,
             jumps: 0,
             graph: None,
@@ -48,7 +62,9 @@ impl Geometry {
     }
 
     pub fn start_leg(&mut self, host: HostId, leg: Leg) {
-        let before = std::mem::replace(&mut self.legs[host.index()], leg);
+        let node = &mut self.nodes[host.index()];
+        let before = node.leg;
+        *node = Node::new(leg, node.range);
         if leg.arrives > leg.departs {
             self.top_speed = self
                 .top_speed
@@ -66,7 +82,7 @@ impl Geometry {
         self.jumps += 1;
         self.graph
             .replace(graph)
-            .unwrap_or_else(|| vec![Vec::new(); self.legs.len()])
+            .unwrap_or_else(|| vec![Vec::new(); self.nodes.len()])
     }
 
     /// Changes one of the given links.
@@ -86,7 +102,7 @@ impl Geometry {
     }
 
     pub fn hosts(&self) -> usize {
-        self.legs.len()
+        self.nodes.len()
     }
 
     /// While no host has ever walked, a number that changes whenever one is put elsewhere.
@@ -95,7 +111,7 @@ impl Geometry {
     }
 
     pub fn place(&self, host: HostId, now: Time) -> Point {
-        self.legs[host.index()].at(now)
+        self.nodes[host.index()].at(now)
     }
 
     /// Whether each of the two hosts is within the other's range.
@@ -103,7 +119,7 @@ impl Geometry {
         if let Some(graph) = &self.graph {
             return graph[a.index()].binary_search(&b).is_ok();
         }
-        let range = self.ranges[a.index()].min(self.ranges[b.index()]);
+        let range = self.nodes[a.index()].range.min(self.nodes[b.index()].range);
         self.place(a, now).squared_distance(self.place(b, now)) <= range * range
     }
 
@@ -114,7 +130,7 @@ impl Geometry {
         now: Time,
         keep: impl Fn(HostId) -> bool,
     ) -> Hearers {
-        self.around::<true>(host, self.ranges[host.index()], now, keep)
+        self.around::<true>(host, self.nodes[host.index()].range, now, keep)
     }
 
     /// The other hosts within `radius` of `host` that pass `keep`, in rising order.
@@ -143,124 +159,45 @@ impl Geometry {
                 .filter(|other| keep(*other))
                 .collect();
         }
-        let is_usable = |grid: &Grid| {
-            grid.radius == radius && now.since(grid.built_at).secs() * self.top_speed < grid.slack
-        };
-        let grid = self.grids.iter().position(is_usable).unwrap_or_else(|| {
-            self.grids.retain(|grid| grid.radius != radius);
-            self.grids.push(Grid::build(&self.legs, radius, now));
-            self.grids.len() - 1
-        });
+        let (grid, drift) = self.grid_for(radius, now);
         let here = self.place(host, now);
-        let grid = &self.grids[grid];
-        let mut near = std::mem::take(&mut self.scratch);
-        // A tenth of the slack is kept against rounding.
-        let drift =
-            (now.since(grid.built_at).secs() * self.top_speed + grid.slack / 10.0).min(grid.slack);
-        let count = grid.near(here, radius + drift, &mut near);
-        // As in `Grid::near`, each host is written and only counted if it passes.
+        let near = &mut self.scratch[..];
+        // Writing every host and counting only those that pass spares branches that cannot be
+        // predicted.
+        let mut count = 0;
+        self.grids[grid].for_each_near(here, drift, |other| {
+            near[count] = other;
+            count += usize::from((other != host) & keep(other));
+        });
         let mut kept = 0;
         for place in 0..count {
             let other = near[place];
+            let node = &self.nodes[other.index()];
+            let square = here.squared_distance(node.at(now));
+            let is_heard = !MUTUAL || square <= node.range * node.range;
             near[kept] = other;
-            let radius = if MUTUAL {
-                radius.min(self.ranges[other.index()])
-            } else {
-                radius
-            };
-            kept += usize::from(
-                (other != host)
-                    & (here.squared_distance(self.place(other, now)) <= radius * radius)
-                    & keep(other),
-            );
+            kept += usize::from(is_heard & (square <= radius * radius));
         }
-        near[..kept].sort_unstable();
-        self.scratch = near;
-        Hearers::from_slice(&self.scratch[..kept])
-    }
-}
-
-impl Grid {
-    fn build(legs: &[Leg], range: f64, now: Time) -> Self {
-        let places: Vec<Point> = legs.iter().map(|leg| leg.at(now)).collect();
-        let bound = |pick: fn(f64, f64) -> f64| {
-            places
-                .iter()
-                .copied()
-                .reduce(|a, b| Point {
-                    x: pick(a.x, b.x),
-                    y: pick(a.y, b.y),
-                })
-                .unwrap_or_default()
-        };
-        let corner = bound(f64::min);
-        let far = bound(f64::max);
-        let width = far.x - corner.x;
-        let height = far.y - corner.y;
-        let hosts = legs.len() as f64;
-        // A sparse world gets wider cells, so that there are never many more cells than hosts.
-        let side = (range * 1.25)
-            .max((width * height / hosts).sqrt())
-            .max(width.max(height) / hosts)
-            .max(1.0);
-        let columns = (width / side) as usize + 1;
-        let rows = (height / side) as usize + 1;
-        let mut grid = Self {
-            radius: range,
-            built_at: now,
-            slack: (side - range) * 0.999,
-            corner,
-            cells_per_metre: side.recip(),
-            columns,
-            rows,
-            starts: vec![0; columns * rows + 1],
-            hosts: vec![Default::default(); legs.len()],
-        };
-        let cells: Vec<usize> = places
-            .iter()
-            .map(|place| grid.cell(*place))
-            .map(|(column, row)| row * columns + column)
-            .collect();
-        for cell in &cells {
-            grid.starts[*cell] += 1;
-        }
-        for cell in 1..grid.starts.len() {
-            grid.starts[cell] += grid.starts[cell - 1];
-        }
-        for (host, (cell, place)) in cells.into_iter().zip(places).enumerate() {
-            grid.starts[cell] -= 1;
-            grid.hosts[grid.starts[cell] as usize] = (HostId(host as u32), place);
-        }
-        grid
+        Hearers::from_slice(&near[..kept])
     }
 
-    fn cell(&self, place: Point) -> (usize, usize) {
-        let along =
-            |metres: f64, cells: usize| ((metres * self.cells_per_metre) as usize).min(cells - 1);
-        (
-            along(place.x - self.corner.x, self.columns),
-            along(place.y - self.corner.y, self.rows),
-        )
+    /// The place in `grids` of one that serves for `radius` now, and how far a host may have strayed
+    /// since it was built.
+    #[inline]
+    fn grid_for(&mut self, radius: f64, now: Time) -> (usize, f64) {
+        if let Some(place) = self.grids.iter().position(|grid| grid.radius() == radius)
+            && let Some(drift) = self.grids[place].drift(self.top_speed, now)
+        {
+            return (place, drift);
+        }
+        self.rebuild_grid(radius, now);
+        (self.grids.len() - 1, 0.0)
     }
 
-    /// Puts the hosts that were within `reach` of `place` at the start of `found`, and counts them.
-    /// `reach` is at most a cell's side, and `found` has room for all hosts.
-    fn near(&self, place: Point, reach: f64, found: &mut [HostId]) -> usize {
-        let (column, row) = self.cell(place);
-        let mut count = 0;
-        let first = column.saturating_sub(1);
-        let last = (column + 1).min(self.columns - 1);
-        for row in row.saturating_sub(1)..(row + 2).min(self.rows) {
-            let start = self.starts[row * self.columns + first];
-            let end = self.starts[row * self.columns + last + 1];
-            // Writing every host and counting only the near ones spares a branch that cannot be
-            // predicted.
-            for (host, was) in &self.hosts[start as usize..end as usize] {
-                found[count] = *host;
-                count += usize::from(place.squared_distance(*was) <= reach * reach);
-            }
-        }
-        count
+    fn rebuild_grid(&mut self, radius: f64, now: Time) {
+        let places: Vec<Point> = self.nodes.iter().map(|node| node.at(now)).collect();
+        self.grids.retain(|grid| grid.radius() != radius);
+        self.grids.push(Grid::new(&places, radius, now));
     }
 }
 
@@ -286,6 +223,7 @@ mod tests {
                     while due[host.index()] <= now {
                         let (leg, next) = mobility.next_leg(host, due[host.index()]);
                         geometry.start_leg(host, leg);
+                        assert_eq!(geometry.place(host, now), leg.at(now));
                         due[host.index()] = next.unwrap();
                     }
                 }

@@ -4,12 +4,14 @@
 mod catalog;
 mod devices;
 mod geometry;
+mod grid;
 mod log;
 mod outbox;
 mod packet;
 mod query_table;
 mod queue;
 mod random;
+mod recycler;
 mod seen;
 mod stop;
 mod ties;
@@ -25,6 +27,7 @@ pub use self::{
     query_table::QueryTable,
     queue::Priority,
     random::{Purpose, Random, Zipf},
+    recycler::Recycler,
     seen::Seen,
     stop::{Panic, Party, Refusal, Stop, run_as},
     ties::{tie_break, tie_break_at},
