@@ -1,5 +1,6 @@
 //! Who asked for what, and when.
 
+mod id_table;
 mod on_disk;
 mod oracle;
 mod table;

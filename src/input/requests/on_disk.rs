@@ -204,6 +204,14 @@ impl Cursor {
         Ok(request)
     }
 
+    /// The next requests, as far as they have been read from the file.
+    pub fn buffered(&self) -> impl Iterator<Item = Request> {
+        self.batch[self.taken..]
+            .iter()
+            .copied()
+            .map(Request::from_words)
+    }
+
     fn read_batch(&mut self) -> io::Result<()> {
         let rows = (self.unread.end - self.unread.start).min(self.size as u64);
         let mut file = self

@@ -1,30 +1,26 @@
 //! libCacheSim's oracleGeneral: records of a time in seconds (u32), an id (u64), a size (u32) and
 //! the place of the next request for that id (i64), all little-endian.
 
-use std::{
-    collections::{HashMap, hash_map::Entry},
-    fmt::Write,
-    io::Read,
-};
+use std::io::Read;
 
-use hashlink::DefaultHashBuilder;
-
-use super::Log;
+use super::{Log, id_table::IdTable};
 use crate::{
     input::{Column, Fault, Options, Report, Role, TimeUnit, source::Source},
     units::{Bytes, Time},
 };
 
 const RECORD: usize = 24;
-const BATCH: u64 = 1_024 * RECORD as u64;
+const BATCH: u64 = 512 * RECORD as u64;
 
 /// The time, the id, the size and the next request.
+#[inline]
 fn fields(record: &[u8; RECORD]) -> [u64; 4] {
-    [0..4, 4..12, 12..16, 16..24].map(|span| {
+    let field = |start: usize, len: usize| {
         let mut bytes = [0; 8];
-        bytes[..span.len()].copy_from_slice(&record[span]);
+        bytes[..len].copy_from_slice(&record[start..start + len]);
         u64::from_le_bytes(bytes)
-    })
+    };
+    [field(0, 4), field(4, 8), field(12, 4), field(16, 8)]
 }
 
 /// The format has no signature. But a next request is "never", or at a place that a file can have.
@@ -45,35 +41,20 @@ pub fn read(
     let wants_sizes = options.columns[Role::Size] != Column::None;
     let mut sizeless = 0;
     let mut batch = Vec::new();
-    let mut known = Vec::new();
-    let mut name = String::new();
-    let mut items: HashMap<u64, u32, DefaultHashBuilder> = HashMap::default();
+    let mut items = IdTable::default();
     let unit = match options.time_unit {
         Some(TimeUnit::Every(unit)) => unit,
         _ => Time::from_millis(1_000),
     };
     while source.bytes.by_ref().take(BATCH).read_to_end(&mut batch)? > 0 {
         let (records, rest) = batch.as_chunks();
-        // Look-ups that follow each other closely wait for the memory together.
-        known.extend(
-            records
-                .iter()
-                .map(|record| items.get(&fields(record)[1]).copied()),
-        );
-        for ([time, id, size, _], known) in records.iter().map(fields).zip(known.drain(..)) {
+        items.prefetch(records.iter().map(|record| fields(record)[1]));
+        for [time, id, size, _] in records.iter().map(fields) {
             if size == 0 && wants_sizes {
                 sizeless += 1;
                 continue;
             }
-            let item = match known.ok_or_else(|| items.entry(id)) {
-                Ok(item) => item,
-                Err(Entry::Occupied(just_now)) => *just_now.get(),
-                Err(Entry::Vacant(new)) => {
-                    name.clear();
-                    let _ = write!(name, "{id}");
-                    *new.insert(log.items.add(&name)?)
-                }
-            };
+            let item = items.number(id, || log.items.add(itoa::Buffer::new().format(id)))?;
             log.add(item, Some(unit * time), None, Some(Bytes(size)))?;
         }
         if !rest.is_empty() {
