@@ -4,7 +4,7 @@ use std::{
     collections::BTreeMap,
     io,
     path::Path,
-    sync::mpsc::{Receiver, SyncSender, sync_channel},
+    sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel},
     thread::{self, JoinHandle},
 };
 
@@ -26,6 +26,8 @@ pub struct Recorder {
     digester: Digester,
     batch: Batch,
     batches: SyncSender<Batch>,
+    /// The writer hands each list of events back empty, so that the next needs no fresh memory.
+    emptied: Receiver<Vec<Event>>,
     writer_thread: JoinHandle<io::Result<(Writer, State)>>,
 }
 
@@ -49,7 +51,9 @@ impl Recorder {
         let names = writer.new_names.clone();
         writer.end_chunk()?;
         let (batches, inbox) = sync_channel(WAITING);
-        let writer_thread = thread::Builder::new().spawn(move || write(writer, state, inbox))?;
+        let (returns, emptied) = channel();
+        let writer_thread =
+            thread::Builder::new().spawn(move || write(writer, state, inbox, returns))?;
         Ok(Self {
             own_metrics: BTreeMap::new(),
             header,
@@ -57,6 +61,7 @@ impl Recorder {
             digester: Digester::default(),
             batch: Batch::default(),
             batches,
+            emptied,
             writer_thread,
         })
     }
@@ -88,6 +93,7 @@ fn write(
     mut writer: Writer,
     mut state: State,
     inbox: Receiver<Batch>,
+    returns: Sender<Vec<Event>>,
 ) -> io::Result<(Writer, State)> {
     for mut batch in inbox {
         writer.new_names.append(&batch.new_names);
@@ -97,6 +103,9 @@ fn write(
                 writer.keyframe(&state.to_keyframe().map_err(io::Error::other)?)?;
             }
         }
+        batch.events.clear();
+        // Nobody takes it if the recorder has been dropped.
+        let _ = returns.send(batch.events);
     }
     Ok((writer, state))
 }
@@ -111,8 +120,9 @@ impl Sink for Recorder {
         events.iter().for_each(|event| self.digester.absorb(event));
         self.batch.events.append(events);
         if self.batch.events.len() >= BATCH {
+            let fresh = |_| Vec::with_capacity(BATCH + BATCH / 4);
             let next = Batch {
-                events: Vec::with_capacity(BATCH + BATCH / 4),
+                events: self.emptied.try_recv().unwrap_or_else(fresh),
                 ..Batch::default()
             };
             self.batches

@@ -35,7 +35,6 @@ struct Chunk<'a> {
 }
 
 pub struct ChunkBuilder {
-    hosts: u32,
     kinds: Vec<u8>,
     layout: Layout<ColumnWriter>,
 }
@@ -43,7 +42,6 @@ pub struct ChunkBuilder {
 impl ChunkBuilder {
     pub fn new(hosts: u32) -> Self {
         Self {
-            hosts,
             kinds: Vec::new(),
             layout: Layout::new(ColumnWriter::default(), hosts),
         }
@@ -83,10 +81,9 @@ impl ChunkBuilder {
             },
         )
         .map_err(io::Error::other)?;
-        let mut columns = std::mem::take(&mut self.layout.columns);
-        columns.clear();
         self.kinds.clear();
-        self.layout = Layout::new(columns, self.hosts);
+        self.layout.columns.clear();
+        self.layout.restart();
         Ok(Record::pack(place, parts.0.iter().map(Vec::as_slice))?.padded_to(least))
     }
 }

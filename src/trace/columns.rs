@@ -18,24 +18,54 @@ fn slot(kind: usize, column: usize) -> usize {
     kind * PER_KIND + column
 }
 
-pub struct ColumnWriter(Vec<Vec<u8>>);
+pub struct ColumnWriter(Box<[Column; Kind::ALL.len() * PER_KIND]>);
+
+/// Most guesses are right. Their zeros are only counted, and are filled in before the next code.
+#[derive(Default)]
+struct Column {
+    /// The codes up to the last wrong guess, and perhaps zeros after it.
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Column {
+    /// A varint takes at most this many bytes.
+    const LONGEST: usize = 10;
+
+    fn push(&mut self, mut code: u64) {
+        if self.bytes.len() < self.len + Self::LONGEST {
+            self.bytes.resize(self.len + 1_024, 0);
+        }
+        let room = &mut self.bytes[self.len..self.len + Self::LONGEST];
+        let mut last = 0;
+        while code >= 0x80 {
+            room[last] = code as u8 | 0x80;
+            code >>= 7;
+            last += 1;
+        }
+        room[last] = code as u8;
+        self.len += last + 1;
+    }
+
+    /// All its codes, or none if every guess was right.
+    fn codes(&mut self) -> &[u8] {
+        if !self.bytes.is_empty() {
+            self.bytes.resize(self.len, 0);
+        }
+        &self.bytes
+    }
+}
 
 impl Default for ColumnWriter {
     fn default() -> Self {
-        Self(vec![Vec::new(); Kind::ALL.len() * PER_KIND])
+        Self(Box::new(std::array::from_fn(|_| Column::default())))
     }
 }
 
 impl ColumnWriter {
     /// The columns by kind. One in which every guess was right is left empty.
-    pub fn by_kind(&self) -> Vec<Vec<&[u8]>> {
-        let columns = self.0.iter().map(|column| {
-            if column.iter().any(|byte| *byte != 0) {
-                &column[..]
-            } else {
-                &[]
-            }
-        });
+    pub fn by_kind(&mut self) -> Vec<Vec<&[u8]>> {
+        let columns = self.0.iter_mut().map(Column::codes);
         let mut kinds: Vec<Vec<&[u8]>> = columns
             .collect::<Vec<_>>()
             .chunks(PER_KIND)
@@ -48,7 +78,10 @@ impl ColumnWriter {
     }
 
     pub fn clear(&mut self) {
-        self.0.iter_mut().for_each(Vec::clear);
+        for column in self.0.iter_mut() {
+            column.bytes.clear();
+            column.len = 0;
+        }
     }
 }
 
@@ -56,16 +89,11 @@ impl Columns for ColumnWriter {
     #[inline(always)]
     fn pass(&mut self, kind: Kind, column: usize, actual: u64, guess: u64) -> u64 {
         let column = &mut self.0[slot(kind as usize, column)];
-        let mut code = if actual == guess {
-            0
+        if actual == guess {
+            column.len += 1;
         } else {
-            actual + u64::from(actual < guess)
-        };
-        while code >= 0x80 {
-            column.push(code as u8 | 0x80);
-            code >>= 7;
+            column.push(actual + u64::from(actual < guess));
         }
-        column.push(code as u8);
         actual
     }
 }

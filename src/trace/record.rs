@@ -1,9 +1,13 @@
 //! The framing: a signature, checksummed records of compressed MessagePack, and a trailer.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::{
+    cell::RefCell,
+    io::{self, Read, Seek, SeekFrom, Write},
+};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use xxhash_rust::xxh3::Xxh3;
+use zstd::{stream::raw::CParameter, zstd_safe::CCtx};
 
 use super::Summary;
 use crate::units::Time;
@@ -116,19 +120,28 @@ pub fn damaged(problem: impl ToString) -> RecordError {
     RecordError::Damaged(problem.to_string())
 }
 
+thread_local! {
+    /// A new one for each record would take a megabyte of fresh memory each time.
+    static COMPRESSOR: RefCell<CCtx<'static>> = RefCell::new(CCtx::create());
+}
+
 impl Record {
     /// Compresses `parts` as one frame. Each large part ends a block, and so gets code tables of
     /// its own.
     pub fn pack<'a>(place: Place, parts: impl IntoIterator<Item = &'a [u8]>) -> io::Result<Self> {
-        let mut encoder = zstd::Encoder::new(Vec::new(), ZSTD_LEVEL)?;
         let mut plain_len = 0;
-        for part in parts {
-            plain_len += part.len();
-            encoder.write_all(part)?;
-            if part.len() >= 512 {
-                encoder.flush()?;
+        let packed = COMPRESSOR.with_borrow_mut(|compressor| {
+            let mut encoder = zstd::Encoder::with_context(Vec::new(), compressor);
+            encoder.set_parameter(CParameter::CompressionLevel(ZSTD_LEVEL))?;
+            for part in parts {
+                plain_len += part.len();
+                encoder.write_all(part)?;
+                if part.len() >= 512 {
+                    encoder.flush()?;
+                }
             }
-        }
+            encoder.finish()
+        })?;
         let plain_len = u32::try_from(plain_len)
             .ok()
             .filter(|len| *len <= place.kind.limit());
@@ -137,7 +150,7 @@ impl Record {
         let record = Self {
             place,
             plain_len,
-            packed: encoder.finish()?,
+            packed,
         };
         Ok(record.padded_to((plain_len as usize).div_ceil(place.kind.ratio())))
     }

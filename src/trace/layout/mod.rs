@@ -153,6 +153,18 @@ impl<C: Columns> Layout<C> {
         }
     }
 
+    /// Forgets the chunk so far, but keeps its memory for the next.
+    pub fn restart(&mut self) {
+        self.fault = None;
+        self.listed = 0;
+        self.last_host = HostId(0);
+        self.last_time = Time::ZERO;
+        self.last_query = QueryId::default();
+        self.hosts.fill(HostMemory::default());
+        self.kinds = Default::default();
+        self.sent.clear();
+    }
+
     #[inline]
     pub fn event(&mut self, event: &mut Event) {
         self.kind = event.kind();
@@ -493,21 +505,10 @@ impl<C: Columns> Layout<C> {
         let ago = self.sent.last().map_or(0, |last| {
             last.id.0.wrapping_sub(message.id.0).wrapping_add(1)
         });
-        let sent_ago = |sent: &[Message], ago: u64| {
-            sent.get((sent.len() as u64).checked_sub(ago)? as usize)
-                .copied()
-        };
-        let ago = self.pass(
-            2,
-            if sent_ago(&self.sent, ago) == Some(*message) {
-                ago
-            } else {
-                0
-            },
-            1,
-        );
+        let is_known = sent_ago(&self.sent, ago) == Some(message);
+        let ago = self.pass(2, if is_known { ago } else { 0 }, 1);
         if let Some(sent) = sent_ago(&self.sent, ago) {
-            *message = sent;
+            *message = *sent;
             self.last_query = sent.query.unwrap_or(self.last_query);
         } else {
             self.require(ago == 0, "it refers to a message that was not sent");
@@ -544,28 +545,33 @@ impl<C: Columns> Layout<C> {
     /// The query behind an event of `host`, in two columns.
     #[inline(always)]
     fn cause(&mut self, first: usize, cause: &mut Option<QueryId>, host: HostId) {
-        let likely = [
-            Some(self.last_query),
-            Some(self.memory(host).query.id),
-            None,
-        ];
-        let place = likely
-            .iter()
-            .position(|likely| likely == cause)
-            .unwrap_or(likely.len());
-        *cause = likely
-            .get(self.pass(first, place as u64, 0) as usize)
-            .copied()
-            .unwrap_or_else(|| {
-                let query = cause.unwrap_or_default();
-                let host = self.host(first + 1, query.host, host);
-                let latest = self.memory(host).query.id.number;
-                Some(QueryId {
-                    host,
-                    number: self.narrow(first + 1, query.number, latest),
-                })
-            });
-        self.last_query = cause.unwrap_or(self.last_query);
+        let own = self.memory(host).query.id;
+        let choice = match *cause {
+            Some(query) if query == self.last_query => 0,
+            Some(query) if query == own => 1,
+            None => 2,
+            Some(_) => 3,
+        };
+        self.last_query = match self.pass(first, choice, 0) {
+            0 => self.last_query,
+            1 => own,
+            2 => {
+                *cause = None;
+                return;
+            }
+            _ => self.whole_query(first + 1, cause.unwrap_or_default(), host),
+        };
+        *cause = Some(self.last_query);
+    }
+
+    /// A query that could not be guessed for an event of `host`.
+    fn whole_query(&mut self, column: usize, query: QueryId, host: HostId) -> QueryId {
+        let host = self.host(column, query.host, host);
+        let latest = self.memory(host).query.id.number;
+        QueryId {
+            host,
+            number: self.narrow(column, query.number, latest),
+        }
     }
 
     fn note(&mut self, note: &mut Note) {
@@ -593,4 +599,10 @@ impl<C: Columns> Layout<C> {
             (_, bits) => Some(NoteValue::Text(Label(bits as u16))),
         };
     }
+}
+
+/// The last of `sent` is 1 ago.
+#[inline(always)]
+fn sent_ago(sent: &[Message], ago: u64) -> Option<&Message> {
+    sent.get((sent.len() as u64).checked_sub(ago)? as usize)
 }
