@@ -7,6 +7,7 @@ use std::{
     fs,
     path::Path,
     sync::{LazyLock, Mutex, PoisonError},
+    time::{Duration, Instant},
 };
 
 use crate::text;
@@ -14,13 +15,14 @@ use crate::text;
 /// The share of a cap that may be used. The rest is for what is allocated between two looks.
 const USABLE: f64 = 0.9;
 /// Every host takes at least this many bytes from the start of a run.
-const PER_HOST: u64 = 1_700;
+const PER_HOST: u64 = 1_100;
 /// With the scheme's own state, a host takes at most about this many at the start.
 const MOST_PER_HOST: u64 = 3_000;
 
 /// So many hosts can fill much memory in a moment.
 const MANY_HOSTS: u32 = 10_000;
-const BATCHES_PER_LOOK: u32 = 128;
+/// In this time a run can fill a few megabytes at most.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(2);
 
 static CAPS: LazyLock<Vec<Cap>> = LazyLock::new(caps);
 
@@ -138,22 +140,25 @@ pub fn with_room_for<T>(hosts: u32, build: impl FnOnce() -> T) -> Result<T, Shor
 /// Stops a run that has grown nearly to a cap.
 pub struct Watch {
     hosts: u32,
-    batches: u32,
+    last_look: Instant,
 }
 
 impl Watch {
     pub fn new(hosts: u32) -> Self {
-        Self { hosts, batches: 0 }
+        Self {
+            hosts,
+            last_look: Instant::now(),
+        }
     }
 
-    /// Call it after each batch of events. A look costs as much as some hundred events, so a small
-    /// run has one only now and then.
+    /// Call it after each batch of events. A look costs as much as some hundred events, so it takes
+    /// one only now and then.
     pub fn check(&mut self) -> Result<(), Shortage> {
-        self.batches = self.batches.wrapping_add(1);
-        if self.hosts >= MANY_HOSTS || self.batches.is_multiple_of(BATCHES_PER_LOOK) {
-            require(0, self.hosts)?;
+        if CAPS.is_empty() || self.last_look.elapsed() < BETWEEN_LOOKS {
+            return Ok(());
         }
-        Ok(())
+        self.last_look = Instant::now();
+        require(0, self.hosts)
     }
 }
 

@@ -11,7 +11,12 @@ use crate::{
     screen::{seeks, spread},
 };
 
-pub const PARTS: &[Part] = &[("scale", scale), ("long", long), ("wide", wide)];
+pub const PARTS: &[Part] = &[
+    ("scale", scale),
+    ("million", million),
+    ("long", long),
+    ("wide", wide),
+];
 
 /// The `coca` preset at its own density, with a station that grows with the hosts.
 fn crowd(hosts: u32, queries: u32) -> String {
@@ -28,20 +33,30 @@ fn crowd(hosts: u32, queries: u32) -> String {
 }
 
 fn scale(folder: &Path) {
-    const QUERIES: u32 = 100;
+    grow(folder, 100, &[(1_000, 5), (10_000, 3), (100_000, 1)]);
+}
+
+/// Few queries keep this short. A cache of 50 items takes all its memory with its first item, so
+/// the peak is about that of a long run.
+fn million(folder: &Path) {
+    grow(folder, 10, &[(100_000, 1), (1_000_000, 1)]);
+}
+
+/// Times `queries` of each host, for each number of hosts as the best of so many runs.
+fn grow(folder: &Path, queries: u32, sizes: &[(u32, u32)]) {
     let mut before = None;
-    for (hosts, runs) in [(1_000, 5), (10_000, 3), (100_000, 1)] {
+    for &(hosts, runs) in sizes {
         let run = || {
             measure(cooplab(
                 folder,
-                &format!("{} --no-trace", crowd(hosts, QUERIES)),
+                &format!("{} --no-trace", crowd(hosts, queries)),
             ))
         };
         let (seconds, peak) = (0..runs)
             .map(|_| run())
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .unwrap();
-        let micros = seconds * 1e6 / f64::from(hosts * QUERIES);
+        let micros = seconds * 1e6 / f64::from(hosts * queries);
         let step = before.replace(micros).map_or(String::new(), |before| {
             format!(", {:.2} times the last", micros / before)
         });

@@ -17,17 +17,8 @@ pub struct Cache {
     /// that goes.
     used: Bytes,
     entries: Recency<Cached>,
-    /// A counting filter: how many entries hash to each slot, up to 255, where a count sticks. Most
-    /// items that peers ask for are not here, and a zero says so without a look at the entries.
-    filter: [u8; FILTER_SLOTS],
     /// How many queries the host has asked.
-    queries: u64,
-}
-
-const FILTER_SLOTS: usize = 512;
-
-fn filter_slot(item: ItemId) -> usize {
-    (item.0.wrapping_mul(0x9e37_79b9) >> (32 - FILTER_SLOTS.ilog2())) as usize
+    queries: u32,
 }
 
 /// A copy in a cache.
@@ -36,7 +27,7 @@ fn filter_slot(item: ItemId) -> usize {
 pub struct Cached {
     /// The item's size.
     pub size: Bytes,
-    pub(crate) version: Version,
+    pub(crate) version: PackedVersion,
     /// When it entered this cache.
     pub stored: Time,
     /// When the host last used it, or served it to a peer.
@@ -46,7 +37,30 @@ pub struct Cached {
     /// How often it was served to peers.
     pub served: u32,
     /// How many queries the host had asked at that last access.
-    accessed_at_query: u64,
+    accessed_at_query: u32,
+}
+
+/// A [`Version`] without its padding. Entries are most of the memory of a run with many hosts.
+#[derive(Debug, Clone, Copy)]
+#[repr(Rust, packed(4))]
+pub(crate) struct PackedVersion {
+    pub number: u32,
+    expires: Time,
+}
+
+impl PackedVersion {
+    fn new(Version { number, expires }: Version) -> Self {
+        Self { number, expires }
+    }
+
+    pub fn unpack(self) -> Version {
+        let Self { number, expires } = self;
+        Version { number, expires }
+    }
+
+    pub fn is_valid(self, now: Time) -> bool {
+        self.unpack().is_valid(now)
+    }
 }
 
 impl Cached {
@@ -74,8 +88,10 @@ impl Cache {
             capacity,
             weight,
             used: Bytes(0),
-            entries: Recency::default(),
-            filter: [0; FILTER_SLOTS],
+            entries: match capacity {
+                Capacity::Items(items) => Recency::expecting(items),
+                Capacity::Bytes(_) => Recency::default(),
+            },
             queries: 0,
         }
     }
@@ -88,10 +104,15 @@ impl Cache {
     /// The entry for `item`, even if it has expired.
     #[inline]
     pub fn get(&self, item: ItemId) -> Option<&Cached> {
-        if self.filter[filter_slot(item)] == 0 {
-            None
-        } else {
-            self.entries.get(item)
+        self.entries.get(item)
+    }
+
+    /// Brings the entries of `items` into the processor's cache, as they will soon be asked for.
+    pub(crate) fn prefetch(&self, items: &[ItemId]) {
+        /// Fewer entries stay in the processor's cache anyway.
+        const MANY: usize = 4_096;
+        if self.entries.len() >= MANY {
+            self.entries.prefetch(items, |entry| entry.expires().0);
         }
     }
 
@@ -159,20 +180,22 @@ impl Cache {
             Weight::Figure => (1.5, -0.2),
         };
         let frequency = f64::from(entry.uses) + f64::from(entry.served);
-        let recentness = (self.queries - entry.accessed_at_query) as f64;
+        let recentness = f64::from(self.queries - entry.accessed_at_query);
         frequency
             * frequency
             * libm::pow(entry.size.0 as f64 / 1e3, size_exponent)
             * libm::pow(recentness + 1.0, recentness_exponent)
     }
 
-    /// The host asks for `item`. Returns its copy, if that has not expired.
+    /// The host asks a query.
+    #[inline]
+    pub(super) fn count_query(&mut self) {
+        self.queries += 1;
+    }
+
+    /// That query is for `item`. Returns its copy, if that has not expired.
     #[inline]
     pub(super) fn touch(&mut self, item: ItemId, now: Time) -> Option<&Cached> {
-        self.queries += 1;
-        if self.filter[filter_slot(item)] == 0 {
-            return None;
-        }
         let entry = self
             .entries
             .renew_if(item, |entry| entry.version.is_valid(now))?;
@@ -191,26 +214,24 @@ impl Cache {
         entry.served = entry.served.saturating_add(1);
         entry.accessed = now;
         entry.accessed_at_query = self.queries;
-        Some(entry.version)
+        Some(entry.version.unpack())
     }
 
     #[inline]
     pub(super) fn insert(&mut self, item: ItemId, size: Bytes, version: Version, now: Time) {
         let entry = Cached {
             size,
-            version,
+            version: PackedVersion::new(version),
             stored: now,
             accessed: now,
             uses: 1,
             served: 0,
             accessed_at_query: self.queries,
         };
-        self.entries.push(item, entry);
+        self.entries.push_new(item, entry);
         if let Capacity::Bytes(_) = self.capacity {
             self.used = self.used + size;
         }
-        let count = &mut self.filter[filter_slot(item)];
-        *count = count.saturating_add(1);
     }
 
     #[inline]
@@ -221,8 +242,6 @@ impl Cache {
         if let Capacity::Bytes(_) = self.capacity {
             self.used = self.used - entry.size;
         }
-        let count = &mut self.filter[filter_slot(item)];
-        *count -= u8::from(*count < u8::MAX);
         true
     }
 }

@@ -3,6 +3,7 @@
 //! [`Caches`] has the contract. A policy is a file in `policies/`.
 
 mod contents;
+mod holders;
 mod policies;
 mod policy;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod tests;
 
 use std::collections::VecDeque;
 
+use self::holders::Holders;
 pub use self::{
     contents::{Cache, Cached},
     policies::{LRU, REGISTRY},
@@ -33,6 +35,7 @@ use crate::{
 /// - The part sets no timers.
 pub struct Caches {
     nodes: Vec<Node>,
+    holders: Holders,
     policy: Party,
     /// The copies that wait for a choice of victim, while that choice is made outside the run.
     undecided: Option<VecDeque<(HostId, NewCopy)>>,
@@ -76,8 +79,10 @@ impl Caches {
                 policy: run_as(party, Some(setup.host), || make_policy(&setup)),
             }
         };
+        let nodes: Vec<Node> = capacities.zip(0..).map(node).collect();
         Ok(Self {
-            nodes: capacities.zip(0..).map(node).collect(),
+            holders: Holders::new(scenario.catalog.items, nodes.len()),
+            nodes,
             policy: party,
             undecided: None,
         })
@@ -88,17 +93,27 @@ impl Caches {
         &self.nodes[host.index()].cache
     }
 
+    /// Whether `host` has a copy of `item` that has not expired.
+    #[inline(always)]
+    pub fn holds(&self, host: HostId, item: ItemId, now: Time) -> bool {
+        self.holders.may_hold(host, item) && self.of(host).holds(item, now)
+    }
+
     /// The host itself asks for `item`. Returns the version of its copy, if that has not expired.
     /// After a hit, call [`Self::evict_surplus`].
     #[inline]
     pub fn look_up(&mut self, host: HostId, item: ItemId, now: Time) -> Option<Version> {
         let Node { cache, policy } = &mut self.nodes[host.index()];
-        let hit = cache.touch(item, now);
+        cache.count_query();
+        let hit = match self.holders.may_hold(host, item) {
+            true => cache.touch(item, now),
+            false => None,
+        };
         run_as(self.policy, Some(host), || match hit {
             Some(cached) => policy.on_hit(item, cached),
             None => policy.on_miss(item),
         });
-        hit.map(|cached| cached.version)
+        hit.map(|cached| cached.version.unpack())
     }
 
     /// Evicts what the policy wants gone after a hit.
@@ -148,7 +163,9 @@ impl Caches {
     /// Evicts a copy of the same item that `copy` replaces, and tells whether `copy` has a place.
     #[inline]
     fn clear_place(&mut self, host: HostId, copy: NewCopy, out: &mut Outbox) -> bool {
-        if let Some(held) = self.of(host).get(copy.item) {
+        if self.holders.may_hold(host, copy.item)
+            && let Some(held) = self.of(host).get(copy.item)
+        {
             let Some(reason) = held.reason_to_replace(Some(copy.version), out.now()) else {
                 return false;
             };
@@ -168,6 +185,7 @@ impl Caches {
         } = copy;
         let Node { cache, policy } = &mut self.nodes[host.index()];
         cache.insert(item, size, version, out.now());
+        self.holders.set(host, item, true);
         out.emit_with(host, || What::Store {
             item,
             size,
@@ -190,6 +208,7 @@ impl Caches {
         if !cache.remove(item) {
             return false;
         }
+        self.holders.set(host, item, false);
         let reason = out.log.word(reason);
         out.emit_with(host, || What::Evict {
             item,

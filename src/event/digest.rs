@@ -12,30 +12,39 @@ pub const DIGEST_VERSION: u32 = 1;
 /// Stands for an absent query or payload.
 const NONE: u64 = u64::MAX;
 
-/// About so many bytes are hashed at once.
-const BLOCK: usize = 4_096;
+/// About so many numbers are hashed at once.
+const BLOCK: usize = 512;
+/// At most so many numbers are added at once.
+const MAX_PUT: usize = 16;
 
 /// Folds events into a digest.
-#[derive(Default)]
 pub struct Digester {
     hasher: Xxh3Default,
-    encoded: Vec<u8>,
+    /// The numbers that are not hashed yet, `len` of them. That is less than a block.
+    encoded: [[u8; 8]; BLOCK + MAX_PUT],
+    len: usize,
+}
+
+impl Default for Digester {
+    fn default() -> Self {
+        Self {
+            hasher: Xxh3Default::default(),
+            encoded: [[0; 8]; BLOCK + MAX_PUT],
+            len: 0,
+        }
+    }
 }
 
 impl Digester {
     #[inline(always)]
     pub fn absorb(&mut self, event: &Event) {
         self.encode(event);
-        if self.encoded.len() >= BLOCK {
-            self.hasher.update(&self.encoded);
-            self.encoded.clear();
-        }
     }
 
     /// The digest of the events so far, as 32 hexadecimal digits.
     pub fn finish(&self, names: &Names) -> String {
         let mut hasher = self.hasher.clone();
-        hasher.update(&self.encoded);
+        hasher.update(self.encoded[..self.len].as_flattened());
         for table in [&names.words.iter().collect(), &names.hosts, &names.items] {
             hasher.update(&(table.len() as u64).to_le_bytes());
             for name in table.iter() {
@@ -147,8 +156,8 @@ impl Digester {
                     aired.0,
                     hearers.len() as u64,
                 ]);
-                for hearer in hearers {
-                    self.put([hearer.0.into()]);
+                for hearers in hearers.chunks(MAX_PUT) {
+                    self.put_each(hearers.iter().map(|hearer| hearer.0.into()));
                 }
             }
             What::Lose {
@@ -222,10 +231,30 @@ impl Digester {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put<const N: usize>(&mut self, numbers: [u64; N]) {
-        self.encoded
-            .extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
+        const { assert!(N <= MAX_PUT) };
+        self.put_each(numbers.into_iter());
+    }
+
+    /// Adds at most `MAX_PUT` numbers.
+    #[inline(always)]
+    fn put_each(&mut self, numbers: impl ExactSizeIterator<Item = u64>) {
+        // The remainder changes nothing, but spares a check of the bounds.
+        let start = self.len % BLOCK;
+        self.len = start + numbers.len();
+        for (place, number) in self.encoded[start..self.len].iter_mut().zip(numbers) {
+            *place = number.to_le_bytes();
+        }
+        if self.len >= BLOCK {
+            self.hash_block();
+        }
+    }
+
+    #[cold]
+    fn hash_block(&mut self) {
+        self.hasher.update(self.encoded[..self.len].as_flattened());
+        self.len = 0;
     }
 }
 

@@ -132,7 +132,7 @@ impl Frame {
         out.emit_with(message.from, || What::Arrive {
             message,
             waited,
-            hearers: hearers.clone(),
+            hearers: Hearers::from_slice(&hearers),
             aired,
         });
         Signal::Delivered {

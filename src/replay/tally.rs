@@ -37,7 +37,7 @@ impl Tally {
         events.iter().for_each(|event| self.count(event));
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, event: &Event) {
         self.digester.absorb(event);
         self.metrics.apply(event);
@@ -70,10 +70,13 @@ impl Sink for Tally {
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
         // In one pass, so that the processor need guess each event's kind only once.
-        events.retain(|event| {
-            self.count(event);
-            false
-        });
+        events.retain_mut(
+            #[inline(always)]
+            |event| {
+                self.count(event);
+                false
+            },
+        );
         Ok(())
     }
 

@@ -34,13 +34,15 @@ impl Bucket {
 }
 
 impl Timeline {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, time: Time, more: Bucket) {
-        while self.place(time) >= self.buckets.len() {
-            self.grow();
+        loop {
+            let place = self.place(time);
+            match self.buckets.get_mut(place) {
+                Some(bucket) => return bucket.add(more),
+                None => self.grow(),
+            }
         }
-        let place = self.place(time);
-        self.buckets[place].add(more);
     }
 
     fn place(&self, time: Time) -> usize {

@@ -9,7 +9,7 @@
 
 use super::search::{self, Search};
 use crate::{
-    event::Query,
+    event::{ItemId, Query},
     scenario::settings,
     sim::{Context, Envelope, Scheme},
 };
@@ -42,6 +42,11 @@ impl Scheme for Coca {
 
     fn on_message(&mut self, cx: &mut Context<Self>, message: &Self::Message, envelope: &Envelope) {
         self.search.serve(cx, message, envelope);
+    }
+
+    /// Over more hops, the others must repeat the request.
+    fn only_for_holders(settings: &Settings, message: &Self::Message) -> Option<ItemId> {
+        (settings.hops == 1 && message.is_flood()).then_some(message.query.item)
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {

@@ -291,9 +291,14 @@ impl<P: Piggyback> Message<P> {
         Some(Self {
             purpose,
             query: self.query,
-            relays: self.relays.clone(),
+            relays: Route::from_slice(&self.relays),
             piggyback,
         })
+    }
+
+    /// Whether this is a request to all hosts within reach.
+    pub(crate) fn is_flood(&self) -> bool {
+        self.purpose == Purpose::Flood
     }
 
     /// Whether this is a reply that `host` has relayed, and so has overheard.
@@ -303,12 +308,10 @@ impl<P: Piggyback> Message<P> {
 
     /// The route from the host that has this request to its asker.
     pub(crate) fn way_back(&self) -> Route {
-        self.relays
-            .iter()
-            .rev()
-            .copied()
-            .chain([self.query.id.host])
-            .collect()
+        let mut route = Route::from_slice(&self.relays);
+        route.reverse();
+        route.push(self.query.id.host);
+        route
     }
 
     /// The route to the sender of this response from `host`, which is the asker or a relay.

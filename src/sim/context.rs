@@ -1,6 +1,8 @@
 //! All that a scheme can see and do.
 
-use std::{marker::PhantomData, ops::RangeInclusive, rc::Rc};
+use std::{marker::PhantomData, ops::RangeInclusive};
+
+use smallvec::SmallVec;
 
 use super::{Annotation, Letter, Scheme, engine::Engine, hosts::Shared};
 use crate::{
@@ -75,7 +77,7 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
     /// Whether the cache has a copy of `item` that has not expired.
     #[inline]
     pub fn holds(&self, item: ItemId) -> bool {
-        self.cache().holds(item, self.now())
+        self.engine.holds(self.host, item)
     }
 
     /// Whether the host will sleep as soon as its open queries have ended, which cuts off what it
@@ -249,7 +251,7 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
                 letter.kind
             ));
         }
-        self.dispatch(Way::Through(route.into()), letter);
+        self.dispatch(Way::Through(SmallVec::from_slice(route)), letter);
     }
 
     fn dispatch(&mut self, way: Way, letter: Letter<S::Message>) {
@@ -283,7 +285,7 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         if self.engine.messages_under_way() > MAX_PENDING {
             return self.break_rule("its messages multiply without end".into());
         }
-        let body = Body::Scheme(Rc::new(message));
+        let body = Body::Scheme(self.shared.messages.share(message));
         self.engine(|engine, host| {
             engine.send(Packet {
                 tapped: overheard,

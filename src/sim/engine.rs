@@ -441,6 +441,9 @@ impl Engine {
             return;
         };
         self.learning.note_query(host, query.item);
+        if let Some(items) = queries.upcoming(query.id) {
+            caches.of(host).prefetch(items);
+        }
         if let Some(version) = caches.look_up(host, query.item, out.now()) {
             parts.end(
                 query.id,
@@ -634,6 +637,11 @@ impl Engine {
     #[inline(always)]
     pub fn cache(&self, host: HostId) -> &Cache {
         self.parts.caches.of(host)
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, host: HostId, item: ItemId) -> bool {
+        self.parts.caches.holds(host, item, self.now())
     }
 
     #[inline(always)]
@@ -849,7 +857,7 @@ impl Surroundings for Parts {
     }
 
     fn holds(&self, host: HostId, item: ItemId) -> bool {
-        self.caches.of(host).holds(item, self.out.now())
+        self.caches.holds(host, item, self.out.now())
     }
 
     fn serve(&mut self, host: HostId, query: &Query) -> Option<Version> {

@@ -10,7 +10,7 @@ use crate::{
     event::{HostId, Payload, Query},
     scenario::Scenario,
     units::Time,
-    world::{Body, Party, Purpose, Random, run_as},
+    world::{Body, Party, Purpose, Random, Recycler, run_as},
 };
 
 /// One scheme on all hosts, with its types hidden. So the engine is compiled once, and not for each
@@ -39,6 +39,8 @@ pub(super) struct Shared<S: Scheme> {
     pub timers_at_once: (Time, u32),
     /// The scheme's own stream at each host.
     pub random: Vec<Random>,
+    /// It keeps two, as the last packet that was sent still has its message.
+    pub messages: Recycler<S::Message, 2>,
 }
 
 impl<S: Scheme> Hosts<S> {
@@ -52,6 +54,7 @@ impl<S: Scheme> Hosts<S> {
                 timers: Slab::new(),
                 timers_at_once: (Time::ZERO, 0),
                 random: hosts.map(random).collect(),
+                messages: Recycler::default(),
             },
             settings,
         }
@@ -107,7 +110,14 @@ impl<S: Scheme> Hosts<S> {
                     hops,
                 };
                 let copy = packet.content.payload.map(|copy| (copy, hops));
-                for host in hearers {
+                let needed = run_as(Party::Scheme, Some(packet.from), || {
+                    S::only_for_holders(&self.settings, message)
+                });
+                let mut hearers = hearers.iter().copied();
+                while let Some(host) = match needed {
+                    Some(item) => hearers.find(|host| engine.holds(*host, item)),
+                    None => hearers.next(),
+                } {
                     self.call(engine, (host, packet.content.cause), copy, |scheme, cx| {
                         scheme.on_message(cx, message, &envelope);
                     });

@@ -66,6 +66,13 @@ pub trait Scheme: Sized + 'static {
     ) {
     }
 
+    /// The item, if any, that a host must [hold](Context::holds) for `message` to matter to it.
+    /// Other hosts still receive the message and pay for it, but get no call of
+    /// [`Self::on_message`]. That makes a run faster where a broadcast has many hearers.
+    fn only_for_holders(_settings: &Self::Settings, _message: &Self::Message) -> Option<ItemId> {
+        None
+    }
+
     /// A timer has run out.
     fn on_timer(&mut self, _cx: &mut Context<'_, '_, Self>, _timer: Self::Timer) {}
 

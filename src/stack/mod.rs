@@ -18,7 +18,9 @@ use crate::{
     routing::{Action, Forwarding, Lookup, Routing},
     scenario::Scenario,
     units::{Bytes, Time},
-    world::{Body, Content, Datagram, Outbox, Packet, Priority, Timer, Token, Topology, Way},
+    world::{
+        Body, Content, Datagram, Outbox, Packet, Priority, Recycler, Timer, Token, Topology, Way,
+    },
 };
 
 /// How many of its own packets a node keeps waiting.
@@ -43,6 +45,7 @@ pub struct Stack {
     /// For each node, its own packets that wait for a route or for room in its queue.
     backlogs: Vec<VecDeque<Outgoing>>,
     tasks: Slab<Task>,
+    packets: Recycler<Packet, 1>,
 }
 
 /// The nodes and the clock, as the stack passes them down.
@@ -95,6 +98,7 @@ impl Stack {
             deadline: scenario.workload.deadline,
             backlogs: (0..scenario.nodes()).map(|_| VecDeque::new()).collect(),
             tasks: Slab::new(),
+            packets: Recycler::default(),
         }
     }
 
@@ -131,7 +135,8 @@ impl Stack {
             .cause
             .map_or(env.out.now(), |query| query.asked)
             + self.deadline;
-        self.send_shared(delay, Rc::new(packet), env);
+        let packet = self.packets.share(packet);
+        self.send_shared(delay, packet, env);
     }
 
     /// `is_open` tells whether a query still waits for its answer.

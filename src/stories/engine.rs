@@ -1,7 +1,7 @@
 //! The engine's own rules: queues, the air, sleep, deadlines and figures.
 
 use super::{Recording, Story, coca::HYBRID};
-use crate::event::What;
+use crate::{Bytes, Context, Entry, Envelope, ItemId, Letter, Query, Scheme, event::What};
 
 #[test]
 fn hosts_share_the_uplink_and_the_pull_channels_first_come_first_served() {
@@ -206,4 +206,48 @@ fn energy_follows_the_linear_model() {
     let receive = 0.42 * 1_024.0 + 330.0;
     let microjoules: f64 = (ask + hear + pull + receive) + (ask + 2.0 * hear + reply + receive);
     assert!((story.tell().0.summary().energy.total_j * 1e6 - microjoules).abs() < 1e-6);
+}
+
+/// Asks its neighbours for an item, and has every host that is called say so.
+struct RollCall;
+
+impl Scheme for RollCall {
+    type Settings = ();
+    type Message = Option<ItemId>;
+    type Timer = ();
+
+    fn new((): &()) -> Self {
+        Self
+    }
+
+    fn on_miss(&mut self, cx: &mut Context<Self>, query: Query) {
+        cx.broadcast(Letter::new("call", Bytes(10), Some(query.item)));
+        cx.ask_origin(query.id);
+    }
+
+    fn on_message(&mut self, cx: &mut Context<Self>, item: &Option<ItemId>, envelope: &Envelope) {
+        if item.is_some() {
+            cx.send(&[envelope.from], Letter::new("here", Bytes(10), None));
+        }
+    }
+
+    fn only_for_holders((): &(), item: &Option<ItemId>) -> Option<ItemId> {
+        *item
+    }
+}
+
+/// Host 1 holds another item, the copy of host 2 has expired, and hosts 3 and 4 hold the item.
+#[test]
+fn a_message_for_holders_is_handed_to_no_other_host() {
+    let story = Story::with_scheme(Entry::of::<RollCall>("roll-call", ""), &[0.0; 5])
+        .set(&["updates.time_to_live=10 s"])
+        .ask(1.0, 2, 7)
+        .ask(8.0, 3, 7)
+        .ask(9.0, 4, 7)
+        .ask(10.0, 1, 8)
+        .ask(12.0, 0, 7);
+    assert_eq!(
+        story.tell().messages(0, 0),
+        "call 0>all, pull 0>station, here 3>0, here 4>0, data station>0"
+    );
 }

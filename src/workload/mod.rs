@@ -31,6 +31,9 @@ use crate::{
 /// answer.
 const MAX_OPEN_QUERIES: u64 = 1_000_000;
 
+/// How many queries [`Queries::upcoming`] looks ahead.
+const LOOK_AHEAD: u32 = 32;
+
 /// The queries of all hosts, from the first thought to the end.
 ///
 /// # Contract
@@ -48,6 +51,7 @@ pub struct Queries {
     declaration: Declaration,
     askers: Vec<Asker>,
     open: QueryTable<OpenQuery>,
+    upcoming: Vec<ItemId>,
     /// How many queries there will be in all, and how many have been asked and have ended.
     total: u64,
     asked: u64,
@@ -109,6 +113,7 @@ impl Queries {
         });
         Self {
             open: QueryTable::new(scenario.nodes()),
+            upcoming: Vec::new(),
             total: askers
                 .iter()
                 .map(|asker| asker.left)
@@ -230,6 +235,19 @@ impl Queries {
             self.schedule_next(host, now + sleep, out);
         }
         Some(query)
+    }
+
+    /// Now and then, the items that a host will ask for after `query`, as far as the model has them
+    /// at hand. They serve only to fetch memory early.
+    #[inline]
+    pub fn upcoming(&mut self, query: QueryId) -> Option<&[ItemId]> {
+        if !query.number.is_multiple_of(LOOK_AHEAD) {
+            return None;
+        }
+        self.upcoming.clear();
+        self.model
+            .upcoming(query.host, LOOK_AHEAD as usize, &mut self.upcoming);
+        Some(&self.upcoming)
     }
 
     /// The other built-in models are checked before the run, against a limit of their own.

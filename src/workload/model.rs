@@ -58,6 +58,10 @@ pub trait Workload: Send + 'static {
         false
     }
 
+    /// Adds the items of up to `most` next queries of `host`, if the model has them at hand.
+    #[doc(hidden)]
+    fn upcoming(&self, _host: HostId, _most: usize, _items: &mut Vec<ItemId>) {}
+
     /// Why the queries stopped before their end, if they did.
     #[doc(hidden)]
     fn fault(&self) -> Option<io::Error> {

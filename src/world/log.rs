@@ -9,6 +9,8 @@ use crate::{
 
 /// Few enough events to stay in the processor's cache.
 const BATCH: usize = 64;
+/// A scheme that leaks its names may give the same one at ever new addresses.
+const MAX_LITERALS: usize = 64;
 
 #[derive(Default)]
 pub struct Log {
@@ -20,6 +22,8 @@ pub struct Log {
 #[derive(Default)]
 struct NameIds {
     names: Vec<Cow<'static, str>>,
+    /// The id of each literal that has come. Its address is quicker to compare than its text.
+    literals: Vec<(&'static str, u16)>,
     /// How many of the names the sink knows.
     declared: usize,
 }
@@ -54,8 +58,9 @@ impl Log {
         sink.accept(&mut self.events)
     }
 
+    #[inline]
     pub fn word(&mut self, name: &'static str) -> Word {
-        Word(self.words.id_of(name, || name.into()))
+        Word(self.words.id_of_literal(name))
     }
 
     /// The word for a name that comes from the scenario.
@@ -64,7 +69,7 @@ impl Log {
     }
 
     pub fn label(&mut self, name: &'static str) -> Label {
-        Label(self.labels.id_of(name, || name.into()))
+        Label(self.labels.id_of_literal(name))
     }
 
     /// The events so far in words, which are then forgotten.
@@ -88,8 +93,28 @@ impl Log {
 
 impl NameIds {
     #[inline]
+    fn id_of_literal(&mut self, name: &'static str) -> u16 {
+        match self
+            .literals
+            .iter()
+            .find(|(known, _)| std::ptr::eq(*known, name))
+        {
+            Some((_, id)) => *id,
+            None => self.add_literal(name),
+        }
+    }
+
+    #[cold]
+    fn add_literal(&mut self, name: &'static str) -> u16 {
+        let id = self.id_of(name, || name.into());
+        if self.literals.len() < MAX_LITERALS {
+            self.literals.push((name, id));
+        }
+        id
+    }
+
     fn id_of(&mut self, name: &str, keep: impl FnOnce() -> Cow<'static, str>) -> u16 {
-        let is_same = |known: &Cow<str>| std::ptr::eq(&**known, name) || **known == *name;
+        let is_same = |known: &Cow<str>| **known == *name;
         let place = self.names.iter().position(is_same).unwrap_or_else(|| {
             self.names.push(keep());
             self.names.len() - 1

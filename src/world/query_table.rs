@@ -5,45 +5,61 @@ use std::collections::VecDeque;
 use crate::event::{HostId, QueryId};
 
 /// Each host's values lie in the order of its queries. A host mostly has one open query, and ends
-/// the oldest first, so that is found without a search.
-pub struct QueryTable<T>(Vec<VecDeque<(u32, T)>>);
+/// the oldest first, so that is kept apart and needs neither a search nor an allocation.
+pub struct QueryTable<T>(Vec<OfHost<T>>);
+
+/// Values with the numbers of their queries. Without an oldest there are no later ones.
+struct OfHost<T> {
+    oldest: Option<(u32, T)>,
+    later: VecDeque<(u32, T)>,
+}
 
 impl<T> QueryTable<T> {
     pub fn new(hosts: u32) -> Self {
-        Self((0..hosts).map(|_| VecDeque::new()).collect())
+        let empty = |_| OfHost {
+            oldest: None,
+            later: VecDeque::new(),
+        };
+        Self((0..hosts).map(empty).collect())
     }
 
     /// Adds a query that is not in the table.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, query: QueryId, value: T) {
-        let values = &mut self.0[query.host.index()];
-        if values.back().is_none_or(|(last, _)| *last < query.number) {
-            values.push_back((query.number, value));
-        } else {
-            let place = values.partition_point(|(number, _)| *number < query.number);
-            values.insert(place, (query.number, value));
+        let OfHost { oldest, later } = &mut self.0[query.host.index()];
+        match oldest {
+            None => *oldest = Some((query.number, value)),
+            Some(oldest) => insert_beside(oldest, later, (query.number, value)),
         }
     }
 
     #[inline]
     pub fn get(&self, query: QueryId) -> Option<&T> {
-        let values = self.0.get(query.host.index())?;
-        Some(&values[place_of(values, query)?].1)
+        let OfHost { oldest, later } = self.0.get(query.host.index())?;
+        match oldest.as_ref()? {
+            (number, value) if *number == query.number => Some(value),
+            _ => Some(&later[place_of(later, query)?].1),
+        }
     }
 
     #[inline]
     pub fn get_mut(&mut self, query: QueryId) -> Option<&mut T> {
-        let values = self.0.get_mut(query.host.index())?;
-        let place = place_of(values, query)?;
-        Some(&mut values[place].1)
+        let OfHost { oldest, later } = self.0.get_mut(query.host.index())?;
+        let (number, value) = oldest.as_mut()?;
+        if *number == query.number {
+            return Some(value);
+        }
+        let place = place_of(later, query)?;
+        Some(&mut later[place].1)
     }
 
     #[inline]
     pub fn remove(&mut self, query: QueryId) -> Option<T> {
-        let values = self.0.get_mut(query.host.index())?;
-        let removed = match place_of(values, query)? {
-            0 => values.pop_front(),
-            place => values.remove(place),
+        let OfHost { oldest, later } = self.0.get_mut(query.host.index())?;
+        let removed = if oldest.as_ref()?.0 == query.number {
+            std::mem::replace(oldest, later.pop_front())
+        } else {
+            later.remove(place_of(later, query)?)
         };
         removed.map(|(_, value)| value)
     }
@@ -51,15 +67,20 @@ impl<T> QueryTable<T> {
     /// The value of the oldest query of `host`.
     #[inline]
     pub fn oldest(&self, host: HostId) -> Option<&T> {
-        self.0.get(host.index())?.front().map(|(_, value)| value)
+        let (_, value) = self.0.get(host.index())?.oldest.as_ref()?;
+        Some(value)
     }
 }
 
-#[inline]
-fn place_of<T>(values: &VecDeque<(u32, T)>, query: QueryId) -> Option<usize> {
-    if values.front()?.0 == query.number {
-        return Some(0);
+fn insert_beside<T>(oldest: &mut (u32, T), later: &mut VecDeque<(u32, T)>, new: (u32, T)) {
+    if new.0 < oldest.0 {
+        later.push_front(std::mem::replace(oldest, new));
+    } else {
+        later.insert(later.partition_point(|(number, _)| *number < new.0), new);
     }
+}
+
+fn place_of<T>(values: &VecDeque<(u32, T)>, query: QueryId) -> Option<usize> {
     values
         .binary_search_by_key(&query.number, |(number, _)| *number)
         .ok()

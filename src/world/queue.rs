@@ -16,30 +16,33 @@ pub enum Priority {
     Deadline,
 }
 
-/// A tick is 2²³ ns, about 8 ms, and the wheel goes round in about 69 s.
-const TICK_BITS: u32 = 23;
-const TICKS: usize = 8_192;
+/// A tick is 2²⁶ ns, about 67 ms, and the wheel goes round in about 137 s.
+const TICK_BITS: u32 = 26;
+const TICKS: usize = 2_048;
 const NONE: u32 = u32::MAX;
 
 /// A rank has 2 bits for the priority, 18 for the tie-break, and these for the sequence number.
 const SEQUENCE_BITS: u32 = 44;
 
-/// A sorted list of up to this many entries is quicker than a heap.
-const MAX_SORTED: usize = 48;
+/// An entry is sorted into the list if it has at most this many to pass. That is quicker than a heap.
+const MAX_PASSED: usize = 32;
 
 /// Each host's next query, move and deadline wait unsorted on a timing wheel, so that their number
-/// costs nothing. What is due within two ticks is in a short list. A heap takes what fits in
-/// neither.
+/// costs nothing. Only the present tick is sorted. The next step of a query mostly falls into it,
+/// and near the end of its list.
 pub struct EventQueue<T> {
-    /// The entries that are due soon, sorted with the earliest last.
-    soon: Vec<Entry<T>>,
-    rest: BinaryHeap<Entry<T>>,
+    /// All entries up to the end of this tick are in `due` or `crowded`, and no others.
+    tick: u64,
+    /// Sorted, with the earliest last.
+    due: Vec<Entry<T>>,
+    /// Those that would have had too many to pass in `due`.
+    crowded: BinaryHeap<Entry<T>>,
     /// For each tick, the first of a list in `waiting`; and a bit for each list that is not empty.
     wheel: Box<[u32; TICKS]>,
     filled: [u64; TICKS / 64],
     waiting: Slab<(Entry<T>, u32)>,
-    /// The earliest tick that has a list.
-    next_tick: u64,
+    /// Those that were more than a turn of the wheel ahead.
+    far: BinaryHeap<Entry<T>>,
     now: u64,
     scheduled: u64,
 }
@@ -56,17 +59,22 @@ impl<T> Entry<T> {
     fn order(&self) -> u128 {
         u128::from(self.time) << 64 | u128::from(self.rank)
     }
+
+    fn tick(&self) -> u64 {
+        self.time >> TICK_BITS
+    }
 }
 
 impl<T> Default for EventQueue<T> {
     fn default() -> Self {
         Self {
-            soon: Vec::new(),
-            rest: BinaryHeap::new(),
+            tick: 0,
+            due: Vec::new(),
+            crowded: BinaryHeap::new(),
             wheel: Box::new([NONE; TICKS]),
             filled: [0; TICKS / 64],
             waiting: Slab::new(),
-            next_tick: u64::MAX,
+            far: BinaryHeap::new(),
             now: 0,
             scheduled: 0,
         }
@@ -92,89 +100,95 @@ impl<T: Copy> EventQueue<T> {
             rank,
             step,
         };
-        let tick = time.0 >> TICK_BITS;
-        match tick.saturating_sub(self.now >> TICK_BITS) {
-            0..=2 => self.insert_sorted(entry),
-            ahead if ahead >= TICKS as u64 => self.rest.push(entry),
+        match entry.tick().saturating_sub(self.tick) {
+            0 => self.insert_due(entry),
+            ahead if ahead >= TICKS as u64 => self.far.push(entry),
             _ => {
-                let place = tick as usize % TICKS;
+                let place = entry.tick() as usize % TICKS;
                 self.wheel[place] = self.waiting.insert((entry, self.wheel[place])) as u32;
                 self.filled[place / 64] |= 1 << (place % 64);
-                self.next_tick = self.next_tick.min(tick);
             }
         }
     }
 
     #[inline(always)]
-    fn insert_sorted(&mut self, entry: Entry<T>) {
-        if self.soon.len() == MAX_SORTED {
-            return self.rest.push(entry);
-        }
-        let mut place = self.soon.len();
+    fn insert_due(&mut self, entry: Entry<T>) {
         let order = entry.order();
-        self.soon.extend([entry]);
-        let soon = &mut self.soon[..];
-        while place > 0 && soon[place - 1].order() < order {
-            soon[place] = soon[place - 1];
+        let mut place = self.due.len();
+        if place > MAX_PASSED && self.due[place - MAX_PASSED].order() < order {
+            return self.crowded.push(entry);
+        }
+        self.due.extend([entry]);
+        let due = &mut self.due[..];
+        while place > 0 && due[place - 1].order() < order {
+            due[place] = due[place - 1];
             place -= 1;
         }
-        soon[place] = entry;
+        due[place] = entry;
     }
 
-    /// Makes sure that the next entry is not still on the wheel.
-    #[inline]
-    fn sort_due(&mut self) {
-        let is_later = |first: &Entry<T>| first.time >> TICK_BITS >= self.next_tick;
-        if !self.waiting.is_empty()
-            && self.soon.last().is_none_or(is_later)
-            && self.rest.peek().is_none_or(is_later)
-        {
-            self.advance_wheel();
+    /// Makes sure that the next entry, if there is one, is the last of `due`.
+    #[inline(always)]
+    fn bring_next(&mut self) {
+        if self.due.is_empty() || !self.crowded.is_empty() {
+            self.fetch_next();
+        }
+    }
+
+    fn fetch_next(&mut self) {
+        if self.crowded.peek() > self.due.last() {
+            self.due.extend(self.crowded.pop());
+        } else if self.due.is_empty() {
+            self.advance_tick();
         }
     }
 
     /// When the next entry is due.
     pub fn peek_time(&mut self) -> Option<Time> {
-        self.sort_due();
-        self.rest
-            .peek()
-            .max(self.soon.last())
-            .map(|entry| Time(entry.time))
+        self.bring_next();
+        self.due.last().map(|entry| Time(entry.time))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<(Time, T)> {
-        self.sort_due();
-        let entry = if self.rest.peek() > self.soon.last() {
-            self.rest.pop()
-        } else {
-            self.soon.pop()
-        }?;
+        self.bring_next();
+        let entry = self.due.pop()?;
         self.now = entry.time;
         Some((Time(entry.time), entry.step))
     }
 
-    /// Sorts the wheel's earliest list in.
-    fn advance_wheel(&mut self) {
-        let place = self.next_tick as usize % TICKS;
+    /// Moves on to the next tick that has entries, and sorts them.
+    fn advance_tick(&mut self) {
+        let far = self.far.peek().map(Entry::tick);
+        let Some(tick) = self.next_on_wheel().into_iter().chain(far).min() else {
+            return;
+        };
+        self.tick = tick;
+        let place = tick as usize % TICKS;
         let mut next = std::mem::replace(&mut self.wheel[place], NONE);
-        while let Some((entry, after)) = self.waiting.try_remove(next as usize) {
-            self.insert_sorted(entry);
+        self.filled[place / 64] &= !(1 << (place % 64));
+        while next != NONE {
+            let (entry, after) = self.waiting.remove(next as usize);
+            self.due.push(entry);
             next = after;
         }
-        self.filled[place / 64] &= !(1 << (place % 64));
-        if self.waiting.is_empty() {
-            self.next_tick = u64::MAX;
-            return;
+        while self.far.peek().is_some_and(|entry| entry.tick() == tick) {
+            self.due.extend(self.far.pop());
         }
+        self.due.sort_unstable();
+    }
+
+    /// The earliest tick that has a list.
+    fn next_on_wheel(&self) -> Option<u64> {
+        if self.waiting.is_empty() {
+            return None;
+        }
+        let mut tick = self.tick;
         loop {
-            let place = self.next_tick as usize % TICKS;
+            let place = tick as usize % TICKS;
             match self.filled[place / 64] >> (place % 64) {
-                0 => self.next_tick += (64 - place % 64) as u64,
-                bits => {
-                    self.next_tick += u64::from(bits.trailing_zeros());
-                    return;
-                }
+                0 => tick += (64 - place % 64) as u64,
+                bits => return Some(tick + u64::from(bits.trailing_zeros())),
             }
         }
     }
@@ -189,6 +203,11 @@ impl<T> Ord for Entry<T> {
 impl<T> PartialOrd for Entry<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+
+    /// Sorting asks this, which takes no branch.
+    fn lt(&self, other: &Self) -> bool {
+        other.order() < self.order()
     }
 }
 
@@ -209,20 +228,23 @@ mod tests {
     use super::*;
     use crate::stories::seeded;
 
-    const SOON: Time = Time::from_millis(25);
+    const SOON: Time = Time::from_millis(70);
 
     proptest! {
         #![proptest_config(seeded(300))]
 
         /// Delays are of any magnitude up to four turns of the wheel, and many are equal.
         #[test]
-        fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..37u32, any::<bool>()), 0..600)) {
+        fn it_pops_as_a_sorted_set_does(acts in vec((0..5u64, 0..38u32, any::<bool>()), 0..600)) {
             let mut queue = EventQueue::default();
             let mut sorted = BTreeSet::new();
             let mut now = Time::ZERO;
             for (number, (delay, scale, pops)) in acts.into_iter().enumerate() {
                 queue.schedule(now + Time(delay << scale), Priority::Timer, 0, number);
                 sorted.insert((now + Time(delay << scale), number));
+                if number % 3 == 0 {
+                    prop_assert_eq!(queue.peek_time(), sorted.first().map(|first| first.0));
+                }
                 if pops && let Some(first) = sorted.pop_first() {
                     prop_assert_eq!(queue.pop(), Some(first));
                     now = first.0;

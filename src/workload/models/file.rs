@@ -3,7 +3,7 @@
 use std::{io, ops::Range};
 
 use crate::{
-    event::HostId,
+    event::{HostId, ItemId},
     input::{Cursor, Request, RequestFile, Requests},
     scenario::{Conflict, FILE_MODEL, Scenario, Timing},
     units::Time,
@@ -184,6 +184,12 @@ impl Workload for TraceWorkload {
             chances,
         );
         true
+    }
+
+    fn upcoming(&self, host: HostId, most: usize, items: &mut Vec<ItemId>) {
+        if let Some(Player { cursor, .. }) = self.hosts.get(host.index()) {
+            items.extend(cursor.buffered().take(most).map(|request| request.item));
+        }
     }
 
     fn fault(&self) -> Option<io::Error> {
