@@ -14,7 +14,9 @@ use crate::{
     own_metrics::{MetricModel, OwnMetrics, OwnValues},
     registry::{BadName, Entry, Registry},
     replay::{Recorder, Tally},
-    scenario::{self, Declaration, Draft, Key, ModelKind, Scenario, ScenarioError, UnknownKey},
+    scenario::{
+        self, Declaration, Draft, Key, ModelKind, Role, Scenario, ScenarioError, UnknownKey,
+    },
     sim::{MODEL_VERSION, Models, ProgressHandle, SchemeModel, Setup, Simulator, Until},
     trace::{self, Header, Input, Summary},
     world::{Party, Stop},
@@ -144,15 +146,36 @@ impl Lab {
 
     /// `scheme` in a scenario that this lab has resolved, whether or not it suits that.
     pub fn run(&self, scenario: Arc<Scenario>, scheme: SchemeModel) -> Run {
+        let nodes = self.scheme_of_nodes(&scenario, scheme).map(|scheme| {
+            let own = scenario.for_scheme(&scheme.declaration());
+            (
+                scheme,
+                self.registry
+                    .models(own.as_ref().unwrap_or(&scenario))
+                    .policy,
+            )
+        });
         let scenario = scenario
             .for_scheme(&scheme.declaration())
             .map_or(scenario, Arc::new);
         Run {
-            models: self.registry.models(&scenario),
+            models: Models {
+                nodes,
+                ..self.registry.models(&scenario)
+            },
             metrics: self.registry.metrics.clone(),
             is_driven: false,
             scenario,
             scheme,
+        }
+    }
+
+    /// What the nodes of the fixed network run while the hosts run `scheme`.
+    fn scheme_of_nodes(&self, scenario: &Scenario, scheme: SchemeModel) -> Option<SchemeModel> {
+        scenario.layout.as_ref()?;
+        match scheme.role {
+            Role::OnNodes(_) => Some(scheme),
+            _ => self.scheme(&scenario.network.strategy.as_ref()?.0),
         }
     }
 
@@ -331,11 +354,13 @@ impl Run {
 
     /// Its scheme and its models.
     pub fn declarations(&self) -> impl Iterator<Item = Declaration> {
+        let nodes = self.models.nodes.into_iter();
         self.models
             .declarations()
             .into_iter()
             .copied()
             .chain([self.scheme.declaration()])
+            .chain(nodes.flat_map(|(scheme, policy)| [scheme.declaration(), policy.declaration]))
     }
 
     /// Builds the models that may refuse the scenario.

@@ -214,6 +214,7 @@ impl Registry {
             radio: chosen(radio::REGISTRY, scenario),
             routing: chosen(routing::REGISTRY, scenario),
             origin: chosen(origin::REGISTRY, scenario),
+            nodes: None,
         }
     }
 }

@@ -36,7 +36,7 @@ use crate::{
 pub struct Caches {
     nodes: Vec<Node>,
     holders: Holders,
-    policy: Party,
+    policy: Parties,
     /// The copies that wait for a choice of victim, while that choice is made outside the run.
     undecided: Option<VecDeque<(HostId, NewCopy)>>,
 }
@@ -44,6 +44,25 @@ pub struct Caches {
 struct Node {
     cache: Cache,
     policy: Box<dyn Policy>,
+}
+
+/// Whom to blame for the policy of the hosts, and for that of the fixed network's nodes.
+#[derive(Clone, Copy)]
+struct Parties {
+    hosts: Party,
+    nodes: Party,
+    first_node: HostId,
+}
+
+impl Parties {
+    #[inline(always)]
+    fn of(&self, host: HostId) -> Party {
+        if host < self.first_node {
+            self.hosts
+        } else {
+            self.nodes
+        }
+    }
 }
 
 /// A copy that is to be stored.
@@ -83,9 +102,36 @@ impl Caches {
         Ok(Self {
             holders: Holders::new(scenario.catalog.items, nodes.len()),
             nodes,
-            policy: party,
+            policy: Parties {
+                hosts: party,
+                nodes: party,
+                first_node: HostId::STATION,
+            },
             undecided: None,
         })
+    }
+
+    /// Gives the nodes from `first` on another policy, before anything is stored.
+    pub fn set_policy_from(
+        &mut self,
+        first: HostId,
+        scenario: &Scenario,
+        policy: &PolicyModel,
+    ) -> Result<(), Stop> {
+        let party = Party::of(&policy.declaration);
+        let make_policy = (policy.build)(scenario, &policy.declaration)?;
+        for (node, id) in self.nodes[first.index()..].iter_mut().zip(first.0..) {
+            let setup = PolicySetup {
+                host: HostId(id),
+                capacity: node.cache.capacity(),
+                seed: scenario.run.seed,
+                future: &|_| Vec::new(),
+            };
+            node.policy = run_as(party, Some(setup.host), || make_policy(&setup));
+        }
+        self.policy.nodes = party;
+        self.policy.first_node = first;
+        Ok(())
     }
 
     #[inline]
@@ -109,7 +155,7 @@ impl Caches {
             true => cache.touch(item, now),
             false => None,
         };
-        run_as(self.policy, Some(host), || match hit {
+        run_as(self.policy.of(host), Some(host), || match hit {
             Some(cached) => policy.on_hit(item, cached),
             None => policy.on_miss(item),
         });
@@ -119,7 +165,7 @@ impl Caches {
     /// Evicts what the policy wants gone after a hit.
     #[inline]
     pub fn evict_surplus(&mut self, host: HostId, cause: QueryId, out: &mut Outbox) {
-        while let Some(victim) = run_as(self.policy, Some(host), || {
+        while let Some(victim) = run_as(self.policy.of(host), Some(host), || {
             self.nodes[host.index()].policy.surplus()
         }) {
             if !self.evict_victim(host, victim, Some(cause), out) {
@@ -145,14 +191,16 @@ impl Caches {
             return undecided.push_back((host, copy));
         }
         let policy = &mut self.nodes[host.index()].policy;
-        if !run_as(self.policy, Some(host), || {
+        if !run_as(self.policy.of(host), Some(host), || {
             policy.admit(copy.item, copy.size)
         }) {
             return;
         }
         while self.of(host).room() < copy.size {
             let Node { cache, policy } = &mut self.nodes[host.index()];
-            let victim = run_as(self.policy, Some(host), || policy.victim(cache, copy.item));
+            let victim = run_as(self.policy.of(host), Some(host), || {
+                policy.victim(cache, copy.item)
+            });
             if victim.0 == copy.item || !self.evict_victim(host, victim, copy.cause, out) {
                 return;
             }
@@ -192,7 +240,9 @@ impl Caches {
             version,
             query: cause,
         });
-        run_as(self.policy, Some(host), || policy.on_insert(item, size));
+        run_as(self.policy.of(host), Some(host), || {
+            policy.on_insert(item, size)
+        });
     }
 
     /// Drops `item`, and tells whether `host` had it.
@@ -215,7 +265,7 @@ impl Caches {
             reason,
             query: cause,
         });
-        run_as(self.policy, Some(host), || policy.on_remove(item));
+        run_as(self.policy.of(host), Some(host), || policy.on_remove(item));
         true
     }
 
@@ -229,7 +279,7 @@ impl Caches {
         let was_cached = self.evict(host, victim, reason, cause, out);
         if !was_cached {
             out.break_rule(
-                self.policy,
+                self.policy.of(host),
                 host,
                 format!("its victim, item {}, is not cached", victim.0),
             );

@@ -12,7 +12,7 @@ use crate::{
     lab::Run,
     own_metrics::OwnMetrics,
     replay::{Recorder, Tally},
-    sim::{Pause, ProgressHandle, Simulator, Until},
+    sim::{Network, Pause, ProgressHandle, Simulator, Until},
     units::{Bytes, Time},
     world::Stop,
 };
@@ -61,7 +61,7 @@ pub enum Status {
     Ended,
 }
 
-/// What a host must decide.
+/// What a host or the fixed network must decide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Decision {
@@ -74,6 +74,13 @@ pub enum Decision {
         item: ItemId,
         /// Its size.
         size: Bytes,
+    },
+    /// A round of placement begins. Call [`Simulation::place`] for any of the caches, and then go
+    /// on. A cache that gets no placement keeps what it has.
+    #[non_exhaustive]
+    Placement {
+        /// Its number, from 0.
+        round: u32,
     },
 }
 
@@ -90,6 +97,8 @@ enum Misuse {
     AfterError,
     #[error("no host is deciding on an eviction")]
     NoDecision,
+    #[error("no round of placement is beginning")]
+    NoRound,
     #[error("item {} is not in the cache of host {}", .1.0, .0.0)]
     NotCached(HostId, ItemId),
 }
@@ -129,6 +138,39 @@ impl Simulation {
     /// never asks.
     pub fn pause_for_evictions(&mut self) {
         self.simulator.leave_victims_to_caller();
+    }
+
+    /// From now on the run pauses when a round of placement begins, and the scheme places nothing
+    /// itself. Under a scheme without rounds, the first begins now.
+    pub fn pause_for_rounds(&mut self) {
+        self.simulator.leave_rounds_to_caller();
+    }
+
+    /// The fixed network, with its [`caches`](Network::caches).
+    pub fn network(&self) -> Network<'_> {
+        self.simulator.network()
+    }
+
+    /// How often the cache of `node` was asked for each item in the last round, whether or not it
+    /// had the item.
+    pub fn requests_at(&self, node: HostId) -> &[(ItemId, u32)] {
+        self.simulator.requests_at(node)
+    }
+
+    /// Makes `items` all that the cache of `node` holds, as [`Context::place`](crate::Context::place)
+    /// does.
+    ///
+    /// # Errors
+    ///
+    /// If no round is beginning, or if that would break a rule. The run is then as it was.
+    pub fn place(&mut self, node: HostId, items: &[ItemId]) -> Result<(), Error> {
+        if self.phase != Phase::Running || !self.simulator.is_at_round() {
+            return Err(Error::new(ErrorKind::Usage, Misuse::NoRound));
+        }
+        match self.simulator.place(node, items) {
+            Ok(placed) => placed.map_err(|fault| Error::new(ErrorKind::Usage, fault)),
+            Err(stop) => self.close(Err(stop)),
+        }
     }
 
     /// Takes one step: the next thing that is due, with all that the hosts do about it at that
@@ -199,7 +241,7 @@ impl Simulation {
         self.simulator.now()
     }
 
-    /// The cache of `host`, if there is such a host.
+    /// The cache of `host`, or of a station or a router, if there is such a one.
     pub fn cache(&self, host: HostId) -> Option<&Cache> {
         self.simulator.cache(host)
     }
@@ -234,6 +276,7 @@ impl Simulation {
                 item: copy.item,
                 size: copy.size,
             })),
+            Ok(Pause::Round(round)) => Ok(Status::Deciding(Decision::Placement { round })),
             ended => self.close(ended.map(drop)).map(|()| Status::Ended),
         }
     }

@@ -2,23 +2,28 @@
 //!
 //! [`Origin`] has the contract. A kind of origin is a file or a folder beside this one.
 
+mod due;
 mod forwarding;
+mod network;
 mod servers;
 mod station;
 #[cfg(test)]
 mod tests;
 
-use std::any::Any;
+use std::{any::Any, rc::Rc};
 
-pub use self::forwarding::{Delivery, Forward, Passing};
+pub use self::{
+    forwarding::{Delivery, Forward, Passing},
+    network::{Reply, RoundDemand, Route, Zone},
+};
 use crate::{
-    event::{HostId, ItemId, Payload, Query, QueryId, Source, Version},
+    event::{HostId, ItemId, Leg, Payload, Query, QueryId, Source, Version},
     scenario::{Declaration, Model, ModelKind, Scenario, Settings},
     units::{Bytes, Rate, Time},
-    world::{Catalog, Outbox, Packet, Token},
+    world::{Catalog, Graph, Outbox, Packet, Token},
 };
 
-pub const REGISTRY: &[OriginModel] = &[station::MODEL, servers::MODEL];
+pub const REGISTRY: &[OriginModel] = &[network::MODEL, servers::MODEL];
 
 /// The source of all items, and the way to it.
 ///
@@ -32,7 +37,10 @@ pub const REGISTRY: &[OriginModel] = &[station::MODEL, servers::MODEL];
 /// - It sees and touches the rest of the run only through [`Surroundings`].
 pub trait Origin {
     /// The run starts.
-    fn start(&mut self, _out: &mut Outbox) {}
+    fn start(&mut self, _around: &mut dyn Surroundings) {}
+
+    /// `host` has started a leg, or has come onto the map or left it.
+    fn note_move(&mut self, _host: HostId, _around: &mut dyn Surroundings) {}
 
     /// The node that keeps `item`: a server, or the station.
     fn source_of(&self, item: ItemId) -> HostId;
@@ -73,6 +81,21 @@ pub trait Origin {
     /// The scheme of a forwarder has had its say on the request that [`Surroundings::consult`]
     /// showed it.
     fn resume(&mut self, _request: Token, _decision: Forward, _around: &mut dyn Surroundings) {}
+
+    /// Takes a scheme's packet from one node of the fixed network to others, over the wires.
+    fn carry(&mut self, _packet: Packet, _around: &mut dyn Surroundings) {}
+
+    /// Ends a round of placement, and tells what was asked in it. Requests are counted from the
+    /// first call on.
+    fn end_round(&mut self) -> RoundDemand {
+        RoundDemand::default()
+    }
+
+    /// Every cache tells a planner what it was asked, in a message of this many entries.
+    fn report(&mut self, _node: HostId, _entries: usize, _around: &mut dyn Surroundings) {}
+
+    /// Gets `item` from its source for the cache of `node`, and hands it to [`Surroundings::fill`].
+    fn fetch(&mut self, _node: HostId, _item: ItemId, _around: &mut dyn Surroundings) {}
 }
 
 /// All that an origin can see of the other parts, and all that it can have them do.
@@ -107,6 +130,28 @@ pub trait Surroundings {
 
     /// Shows the scheme of `host` a passing reply, whose `copy` it may keep.
     fn offer(&mut self, host: HostId, passing: Passing, copy: Payload);
+
+    fn is_open(&self, query: QueryId) -> bool;
+
+    fn size_of(&self, item: ItemId) -> Bytes;
+
+    /// The leg that `host` is on, unless it is off the map.
+    fn leg_of(&self, host: HostId) -> Option<Leg>;
+
+    /// The way that the nodes' scheme chooses for a request that enters the network at `entry`.
+    fn route(&mut self, entry: HostId, query: &Query) -> Route;
+
+    /// Asks the cache of a node of the fixed network, which counts as a hit or a miss there.
+    fn look_up(&mut self, node: HostId, query: &Query) -> Option<Version>;
+
+    /// Shows the scheme of a node with a cache a passing reply, whose `copy` it may keep.
+    fn pass_reply(&mut self, reply: Reply, copy: Payload);
+
+    /// What [`Origin::fetch`] was asked for has reached `node`.
+    fn fill(&mut self, node: HostId, copy: Payload, size: Bytes);
+
+    /// A packet that [`Origin::carry`] took has reached `node`.
+    fn hand_up(&mut self, node: HostId, packet: Rc<Packet>, hops: u32);
 }
 
 /// How a request is to use the hosts on its way.
@@ -132,6 +177,7 @@ pub struct Reception {
 pub struct OriginSetup<'a> {
     pub scenario: &'a Scenario,
     pub catalog: &'a Catalog,
+    pub graph: &'a Rc<Graph>,
     /// Gives the true demand of all hosts for each item from 0 on, in any unit.
     pub popularity: &'a dyn Fn() -> Vec<f64>,
 }

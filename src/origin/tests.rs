@@ -61,6 +61,32 @@ impl Surroundings for Notes {
     }
 
     fn offer(&mut self, _: HostId, _: Passing, _: Payload) {}
+
+    fn is_open(&self, _: QueryId) -> bool {
+        self.ended.is_empty()
+    }
+
+    fn size_of(&self, _: ItemId) -> Bytes {
+        Bytes(1_024)
+    }
+
+    fn leg_of(&self, _: HostId) -> Option<Leg> {
+        Some(Leg::default())
+    }
+
+    fn route(&mut self, _: HostId, _: &Query) -> Route {
+        Route::default()
+    }
+
+    fn look_up(&mut self, _: HostId, _: &Query) -> Option<Version> {
+        None
+    }
+
+    fn pass_reply(&mut self, _: Reply, _: Payload) {}
+
+    fn fill(&mut self, _: HostId, _: Payload, _: Bytes) {}
+
+    fn hand_up(&mut self, _: HostId, _: Rc<Packet>, _: u32) {}
 }
 
 /// Host 0 asks for item 7 at the start.
@@ -82,6 +108,7 @@ fn origin(changes: &[&str]) -> (Box<dyn Origin>, Notes) {
     let setup = OriginSetup {
         scenario: &scenario,
         catalog: &Catalog::new(&scenario),
+        graph: &Rc::new(Graph::new(&scenario)),
         popularity: &Vec::new,
     };
     let out = Outbox::new(&scenario, Detail::Events);

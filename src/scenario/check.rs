@@ -1,7 +1,7 @@
 //! Values that are fine alone, but not together. What only one model needs is checked in its own
 //! file.
 
-use super::{Conflict, Draft, FILE_MODEL, Knowledge, ModelKind, Scenario};
+use super::{Conflict, Draft, FILE_MODEL, Knowledge, ModelKind, Scenario, Scope};
 use crate::{
     event::HostId,
     input::{Track, limits},
@@ -21,6 +21,17 @@ pub enum Role {
     Caches,
     Hoards,
     CachesAndHoards,
+    /// It also runs on the nodes of a fixed network.
+    OnNodes(Scope),
+}
+
+impl Role {
+    pub fn scope(self) -> Scope {
+        match self {
+            Self::OnNodes(scope) => scope,
+            _ => Scope::Hosts,
+        }
+    }
 }
 
 impl Scenario {
@@ -29,6 +40,7 @@ impl Scenario {
         self.check_end(draft)?;
         self.check_links()?;
         self.check_classes()?;
+        self.check_strategy()?;
         self.check_sizes()?;
         for (kind, _) in ModelKind::CHOICES {
             let name = self.chosen(kind);
@@ -160,6 +172,11 @@ impl Scenario {
     pub fn suits(&self, scheme: &str, role: Role) -> Result<(), Conflict> {
         let hosts = u64::from(self.hosts.count);
         let keys = &["run.schemes", "origin.disconnect"];
+        self.suits_strategy(role)?;
+        let role = match role {
+            Role::OnNodes(scope) => self.suits_nodes(scheme, scope).map(|()| Role::Caches)?,
+            role => role,
+        };
         match self.origin.disconnect {
             None if role == Role::Hoards => Err((
                 keys,

@@ -12,6 +12,7 @@ mod overrides;
 pub mod papers;
 mod presets;
 mod reading;
+mod scope;
 mod setting;
 #[cfg(test)]
 mod tests;
@@ -35,6 +36,7 @@ pub use self::{
     overrides::Overridable,
     presets::{PRESETS, Preset},
     reading::Stamp,
+    scope::Scope,
     setting::{Auto, Key, Section, Setting, Settings, Values},
     value_error::ValueError,
 };

@@ -1,6 +1,6 @@
 //! What a scenario knows of a scheme, a model or a metric: its name, its keys and its check.
 
-use super::{Key, Overridable, Scenario, Setting, Settings, ValueError, setting::Limits};
+use super::{Key, Overridable, Scenario, Scope, Setting, Settings, ValueError, setting::Limits};
 
 /// The keys that could be to blame, and the problem.
 pub type Conflict = (&'static [&'static str], String);
@@ -107,6 +107,8 @@ pub struct Declaration {
     pub keys: &'static [Key],
     /// What a scheme may have of its own, instead of the scenario's.
     pub overridable: Overridable,
+    /// Where a scheme runs.
+    pub scope: Scope,
     /// The heading of its keys, if it shares that of its part, such as `mobility`.
     pub shared_section: Option<&'static str>,
     /// Refuses a scenario that has chosen it, but does not suit it.
@@ -129,6 +131,7 @@ impl Declaration {
             basis: Basis::Unpublished,
             keys: S::KEYS,
             overridable: Overridable::NEITHER,
+            scope: Scope::Hosts,
             shared_section: None,
             check: |_| Ok(()),
             is_own: false,

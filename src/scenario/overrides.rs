@@ -79,7 +79,14 @@ impl Scenario {
 
     /// Refuses a scheme's own policy that is unknown or does not suit the scenario, with its key.
     pub(super) fn check_overrides(&self) -> Result<(), (String, String)> {
-        for scheme in self.run.schemes.iter().filter_map(|name| self.scheme(name)) {
+        let strategy = self.network.strategy.iter().map(|strategy| &strategy.0);
+        for scheme in self
+            .run
+            .schemes
+            .iter()
+            .chain(strategy)
+            .filter_map(|name| self.scheme(name))
+        {
             let Some(ModelName(name)) = self.overridden(scheme, POLICY) else {
                 continue;
             };

@@ -21,3 +21,19 @@ pub const HARA: &str = "T. Hara, \"Effective Replica Allocation in Ad Hoc Networ
     Data Accessibility\", IEEE INFOCOM 2001, pages 1568-1576";
 pub const HYBRIDCACHE: &str = "L. Yin and G. Cao, \"Supporting Cooperative Caching in Ad Hoc \
     Networks\", IEEE Transactions on Mobile Computing 5(1), 2006";
+
+pub const LCD: &str = "Nikolaos Laoutaris, Hao Che and Ioannis Stavrakakis, \"The LCD Interconnection \
+    of LRU Caches and its Analysis\", Performance Evaluation 63(7), 2006";
+pub const EDGE: &str = "Seyed Kaveh Fayazbakhsh and others, \"Less Pain, Most of the Gain: \
+    Incrementally Deployable ICN\", ACM SIGCOMM 2013";
+pub const CL4M: &str = "Wei Koong Chai, Diliang He, Ioannis Psaras and George Pavlou, \"Cache 'Less \
+    for More' in Information-Centric Networks\", IFIP Networking 2012";
+pub const PROBCACHE: &str = "Ioannis Psaras, Wei Koong Chai and George Pavlou, \"Probabilistic \
+    In-Network Caching for Information-Centric Networks\", ACM SIGCOMM ICN workshop 2012";
+pub const NRR: &str = "Giuseppe Rossini and Dario Rossi, \"Coupling Caching and Forwarding: Benefits, \
+    Analysis, and Implementation\", ACM ICN 2014";
+pub const HASHROUTE: &str = "Lorenzo Saino, Ioannis Psaras and George Pavlou, \"Hash-routing Schemes \
+    for Information Centric Networking\", ACM SIGCOMM ICN workshop 2013";
+pub const FEMTO: &str = "Karthikeyan Shanmugam, Negin Golrezaei, Alexandros G. Dimakis, Andreas F. \
+    Molisch and Giuseppe Caire, \"FemtoCaching: Wireless Content Delivery Through Distributed Caching \
+    Helpers\", IEEE Transactions on Information Theory 59(12), 2013";

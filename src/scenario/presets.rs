@@ -55,6 +55,21 @@ pub const PRESETS: &[Preset] = &[
         paper: None,
         toml: include_str!("../../presets/single.toml"),
     },
+    Preset {
+        name: "wired",
+        paper: None,
+        toml: include_str!("../../presets/wired.toml"),
+    },
+    Preset {
+        name: "cells",
+        paper: None,
+        toml: include_str!("../../presets/cells.toml"),
+    },
+    Preset {
+        name: "road",
+        paper: None,
+        toml: include_str!("../../presets/road.toml"),
+    },
 ];
 
 impl Preset {

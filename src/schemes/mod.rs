@@ -18,8 +18,10 @@ mod labels;
 mod mixgroup;
 mod nocoop;
 mod paths;
+mod placement;
 mod replace;
 pub mod search;
+mod stations;
 mod uniform;
 
 use self::hoarding::Hoarder;
@@ -53,6 +55,12 @@ macro_rules! hoarding_docs {
 
 /// Every built-in scheme.
 pub fn stock() -> Vec<SchemeModel> {
+    let mut schemes = of_hosts();
+    schemes.extend(stations::stock());
+    schemes
+}
+
+fn of_hosts() -> Vec<SchemeModel> {
     vec![
         SchemeModel::of::<nocoop::NoCoop>(
             "nocoop",

@@ -4,7 +4,7 @@ use std::{marker::PhantomData, ops::RangeInclusive};
 
 use smallvec::SmallVec;
 
-use super::{Annotation, Letter, Scheme, engine::Engine, hosts::Shared};
+use super::{Annotation, Letter, Network, Scheme, engine::Engine, hosts::Shared};
 use crate::{
     cache::{Cache, NewCopy},
     event::{HostId, ItemId, Payload, Query, QueryId, Source, Subject},
@@ -59,9 +59,19 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         run_as(Party::Engine, None, || work(self.engine, self.host))
     }
 
-    /// The host that is called.
+    /// The host that is called, or the node of the fixed network.
     pub fn host(&self) -> HostId {
         self.host
+    }
+
+    /// Whether a station, a router or a source is called, and not a host.
+    pub fn is_node(&self) -> bool {
+        self.shared.first > 0
+    }
+
+    /// The fixed network. It has no caches in a scenario without one.
+    pub fn network(&self) -> Network<'_> {
+        self.engine.network()
     }
 
     /// The time since the run began.
@@ -103,7 +113,7 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
 
     /// A draw from this host's own stream, uniform in `0.0..1.0`.
     pub fn random(&mut self) -> f64 {
-        self.shared.random[self.host.index()].unit()
+        self.shared.random[(self.host.0 - self.shared.first) as usize].unit()
     }
 
     /// Settles a tie between nodes that are equally good for `query`: take the one with the least
@@ -185,7 +195,7 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
 
     /// How far away this host's routing table has `host`.
     pub fn hops_to(&mut self, host: HostId) -> Option<u32> {
-        if host.0 >= self.engine.scenario().nodes() {
+        if self.is_node() || host.0 >= self.engine.scenario().nodes() {
             return None;
         }
         let lookup = Lookup {
@@ -230,21 +240,25 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         }
     }
 
-    /// Sends `letter` to every neighbour.
+    /// Sends `letter` to every neighbour. Those of a node are the other nodes that it is wired to.
     pub fn broadcast(&mut self, letter: Letter<S::Message>) {
         self.dispatch(Way::Everyone, letter);
     }
 
     /// Sends `letter` through the hosts of `route` to the last of them. It is lost at a broken
-    /// link.
+    /// link. A node sends through other nodes, over the wires.
     ///
     /// It breaks a rule to send to no host or to this one, or to send an item that the host lacks.
     pub fn send(&mut self, route: &[HostId], letter: Letter<S::Message>) {
-        let nodes = self.engine.scenario().nodes();
+        let scenario = self.engine.scenario();
+        let peers = match self.is_node() {
+            true => scenario.hosts.count..scenario.all_nodes(),
+            false => 0..scenario.nodes(),
+        };
         if route.is_empty()
             || route
                 .iter()
-                .any(|host| *host == self.host || host.0 >= nodes)
+                .any(|host| *host == self.host || !peers.contains(&host.0))
         {
             return self.break_rule(format!(
                 "it sent `{}` to no host, or to itself",
@@ -350,6 +364,16 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.engine(|engine, host| engine.store(host, copy));
     }
 
+    /// Makes `items` all that this node's cache holds. What else it holds is evicted at once. What it
+    /// lacks is fetched from the source, in this order, and stored when it has come over the wires.
+    ///
+    /// It breaks a rule to do so at a host, to name an item twice, or to overfill the cache.
+    pub fn place(&mut self, items: &[ItemId]) {
+        if let Err(fault) = self.engine(|engine, node| engine.place(node, items)) {
+            self.break_rule(fault.to_string());
+        }
+    }
+
     /// Drops `item` if it is there. `reason` completes the sentence "it was evicted as …".
     pub fn evict(&mut self, item: ItemId, reason: &'static str) {
         let cause = self.cause.map(|query| query.id);
@@ -363,6 +387,8 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
     }
 
     fn break_rule(&mut self, rule: String) {
-        self.engine.out().break_rule(Party::Scheme, self.host, rule);
+        self.engine
+            .out()
+            .break_rule(self.shared.party, self.host, rule);
     }
 }

@@ -6,24 +6,29 @@
 
 use std::{
     cell::{LazyCell, RefCell},
-    collections::VecDeque,
+    collections::{BTreeMap, VecDeque},
     rc::Rc,
     sync::Arc,
 };
 
 use super::{
-    Annotation, Estimates, Plan,
+    Annotation, BadPlacement, Estimates, Network, Plan,
     hoard::Learning,
+    hosts::{Router, Side},
+    rounds::{Rounds, check_placement},
     setup::{NewWorkload, Setup},
 };
 use crate::{
     cache::{Cache, Caches, NewCopy},
     event::{
-        Costs, Device, Ending, Hearers, HostId, ItemId, Note, NoteValue, Outcome, Payload, Query,
-        QueryId, Source, Subject, Version, What,
+        Costs, Device, Ending, Hearers, HostId, ItemId, Leg, Note, NoteValue, Outcome, Payload,
+        Query, QueryId, Source, Subject, Version, What,
     },
     mobility::Movements,
-    origin::{AlongRoute, Forward, Origin, OriginSetup, Passing, Reception, Surroundings},
+    origin::{
+        AlongRoute, Forward, Origin, OriginSetup, Passing, Reception, Reply, Route, Surroundings,
+        Zone,
+    },
     routing::Lookup,
     scenario::{Detail, Scenario},
     stack::{Arrival, Env, Stack},
@@ -32,7 +37,8 @@ use crate::{
     updates::{Invalidation, Updates},
     workload::{Forecast, Queries},
     world::{
-        Body, Catalog, Content, Outbox, Packet, Party, Priority, Stop, Timer, Token, Topology, Way,
+        Body, Catalog, Content, Graph, Outbox, Packet, Party, Priority, Stop, Timer, Token,
+        Topology, Way, run_as,
     },
 };
 
@@ -57,7 +63,13 @@ struct Parts {
     caches: Caches,
     updates: Updates,
     stack: Stack,
+    graph: Rc<Graph>,
+    rounds: Rounds,
+    /// The nodes' choice of a request's way and whose it is, if they run a scheme.
+    router: Option<(Router, Party)>,
+    /// For the hosts' scheme, and for that of the fixed network's nodes.
     calls: VecDeque<Call>,
+    node_calls: VecDeque<Call>,
     /// How many timers have run out for no query since one was last asked or ended.
     idle_timers: u32,
 }
@@ -80,6 +92,10 @@ pub enum Call {
     PassingReply(HostId, Passing, Payload),
     /// The host's cache has answered a request on its way to a server.
     Served(HostId, Query),
+    /// A reply passes a node with a cache.
+    Reply(Reply, Payload),
+    /// A round of placement begins.
+    Round,
     /// The hosts are cut off, and a planner may fill their caches.
     Plan,
     /// The query has reached its deadline, and the origin was never asked.
@@ -89,7 +105,11 @@ pub enum Call {
 /// Starting, and the step from one timer to the next.
 impl Engine {
     /// `detail` says which events beyond the digest's are wanted.
-    pub fn new(setup: Setup, detail: Detail) -> Result<Self, Stop> {
+    pub fn new(
+        setup: Setup,
+        router: Option<(Router, Party)>,
+        detail: Detail,
+    ) -> Result<Self, Stop> {
         let Setup {
             scenario,
             models,
@@ -113,13 +133,22 @@ impl Engine {
                 .as_ref()
                 .map_or_else(Vec::new, |future| future.borrow_mut().items(host, u64::MAX))
         };
-        let capacities =
-            (0..scenario.nodes()).map(|node| topology.devices.of(HostId(node)).capacity);
-        let caches = Caches::new(&scenario, &models.policy, capacities, &items)?;
+        let graph = Rc::new(Graph::new(&scenario));
+        let of_hosts = (0..scenario.nodes()).map(|node| topology.devices.of(HostId(node)).capacity);
+        let nodes = scenario
+            .layout
+            .iter()
+            .flat_map(|layout| layout.fixed_nodes());
+        let capacities = of_hosts.chain(nodes.map(|(_, site)| site.capacity));
+        let mut caches = Caches::new(&scenario, &models.policy, capacities, &items)?;
+        if let Some((_, policy)) = &models.nodes {
+            caches.set_policy_from(HostId(scenario.hosts.count), &scenario, policy)?;
+        }
         let popularity = || forecast().map_or_else(Vec::new, Forecast::popularity);
         let origin = (models.origin.build)(&OriginSetup {
             scenario: &scenario,
             catalog: &catalog,
+            graph: &graph,
             popularity: &popularity,
         });
         drop(future);
@@ -139,7 +168,11 @@ impl Engine {
                 (models.radio.build)(&scenario),
                 (models.routing.build)(&scenario),
             ),
+            graph,
+            rounds: Rounds::default(),
+            router,
             calls: VecDeque::new(),
+            node_calls: VecDeque::new(),
             idle_timers: 0,
             scenario,
         };
@@ -155,7 +188,7 @@ impl Engine {
     pub fn start(&mut self, hosts_hoard: bool) {
         let parts = &mut self.parts;
         parts.out.set_warmup_queries(parts.queries.warmup_queries());
-        self.origin.start(&mut parts.out);
+        self.origin.start(parts);
         parts.updates.start(&mut parts.out);
         for node in (0..parts.scenario.nodes()).map(HostId) {
             let parts = &mut self.parts;
@@ -178,6 +211,13 @@ impl Engine {
                 .movements
                 .move_on(node, &mut parts.topology.geometry, &mut parts.out);
             self.begin_stay(node);
+            self.origin.note_move(node, &mut self.parts);
+        }
+        if self.parts.router.is_some() {
+            let nodes = self.parts.graph.layout.fixed_nodes();
+            self.parts
+                .node_calls
+                .extend(nodes.map(|(node, _)| Call::Start(node)));
         }
         let Parts {
             scenario,
@@ -230,6 +270,7 @@ impl Engine {
         | Timer::Update
         | Timer::Report
         | Timer::Beacon(_)
+        | Timer::Round
         | Timer::Scheme(..) = timer
         {
             parts.count_idle_timer();
@@ -242,10 +283,15 @@ impl Engine {
             updates,
             stack,
             calls,
+            node_calls,
+            scenario,
             ..
         } = parts;
         match timer {
-            Timer::Move(node) => movements.move_on(node, &mut topology.geometry, out),
+            Timer::Move(node) => {
+                movements.move_on(node, &mut topology.geometry, out);
+                self.origin.note_move(node, parts);
+            }
             Timer::Contacts => movements.change_contacts(&mut topology.geometry, out),
             Timer::Enter(host) => self.enter(host),
             Timer::Leave(host) => self.leave(host),
@@ -262,6 +308,10 @@ impl Engine {
             Timer::Invalidate => parts.invalidate(),
             Timer::Disconnect => calls.push_back(Call::Plan),
             Timer::Beacon(host) => self.send_beacon(host),
+            Timer::Round => self.begin_round(),
+            Timer::Scheme(node, token) if node.0 >= scenario.hosts.count => {
+                node_calls.push_back(Call::Timer(node, token));
+            }
             Timer::Scheme(host, token) if topology.wakes.is_awake_since(host, out.now()) => {
                 calls.push_back(Call::Timer(host, token));
             }
@@ -347,8 +397,16 @@ impl Engine {
     }
 
     #[inline]
-    pub fn next_call(&mut self) -> Option<Call> {
-        self.parts.calls.pop_front()
+    pub fn has_node_calls(&self) -> bool {
+        !self.parts.node_calls.is_empty()
+    }
+
+    #[inline]
+    pub fn next_call(&mut self, side: Side) -> Option<Call> {
+        match side {
+            Side::Hosts => self.parts.calls.pop_front(),
+            Side::Nodes(..) => self.parts.node_calls.pop_front(),
+        }
     }
 }
 
@@ -388,6 +446,7 @@ impl Engine {
         movements.set_away(host, false, out);
         topology.wakes.note_waking();
         self.begin_stay(host);
+        self.origin.note_move(host, &mut self.parts);
     }
 
     /// The host's open queries fail. To the others it is like one that sleeps until it is back.
@@ -417,6 +476,7 @@ impl Engine {
             None => queries.retire(host),
         }
         movements.set_away(host, true, out);
+        self.origin.note_move(host, &mut self.parts);
     }
 
     #[inline]
@@ -617,6 +677,85 @@ impl Engine {
     }
 }
 
+/// Placement by rounds.
+impl Engine {
+    pub fn start_rounds(&mut self) {
+        self.parts.rounds.start(&mut self.parts.out);
+    }
+
+    #[inline]
+    pub fn rounds(&self) -> &Rounds {
+        &self.parts.rounds
+    }
+
+    pub fn rounds_mut(&mut self) -> &mut Rounds {
+        &mut self.parts.rounds
+    }
+
+    fn begin_round(&mut self) {
+        let parts = &mut self.parts;
+        parts.rounds.begin(
+            self.origin.end_round(),
+            parts.scenario.network.round,
+            &mut parts.out,
+        );
+        if !parts.rounds.is_for_caller {
+            parts.node_calls.push_back(Call::Round);
+        }
+    }
+
+    /// The requests of the coming round for a planner that foresees them. Any other gets those of
+    /// the last round, which the caches pay to report.
+    pub fn zones_for_planner(&mut self) -> Vec<Zone> {
+        let Parts { rounds, out, .. } = &mut self.parts;
+        if let Some(foresight) = &mut rounds.foresight {
+            return foresight().unwrap_or_else(|stop| {
+                out.stop(stop);
+                Vec::new()
+            });
+        }
+        let demand = std::mem::take(&mut rounds.demand);
+        for (node, requests) in &demand.by_cache {
+            self.origin.report(*node, requests.len(), &mut self.parts);
+        }
+        demand.zones
+    }
+
+    /// The requests of a round that the end of the run has cut short.
+    pub fn zones_so_far(&mut self) -> Vec<Zone> {
+        self.origin.end_round().zones
+    }
+
+    /// Makes `items` all that the cache of `node` holds, once they have been fetched.
+    pub fn place(&mut self, node: HostId, items: &[ItemId]) -> Result<(), BadPlacement> {
+        let Parts {
+            rounds,
+            caches,
+            graph,
+            catalog,
+            out,
+            ..
+        } = &mut self.parts;
+        check_placement(node, items, graph, catalog)?;
+        for item in rounds.place(node, items, caches, out) {
+            self.origin.fetch(node, item, &mut self.parts);
+        }
+        Ok(())
+    }
+
+    pub fn place_all(&mut self, plan: &Plan) -> Result<(), BadPlacement> {
+        let caches = self.parts.graph.caches.iter();
+        let mut placements: BTreeMap<HostId, Vec<ItemId>> =
+            caches.map(|node| (*node, Vec::new())).collect();
+        for (node, item) in &plan.placements {
+            placements.entry(*node).or_default().push(*item);
+        }
+        placements
+            .iter()
+            .try_for_each(|(node, items)| self.place(*node, items))
+    }
+}
+
 /// What a scheme's `Context` and a paused run may see.
 impl Engine {
     #[inline(always)]
@@ -649,8 +788,17 @@ impl Engine {
         &self.parts.queries
     }
 
+    #[inline]
+    pub fn network(&self) -> Network<'_> {
+        self.parts.network()
+    }
+
+    /// A node of the fixed network has no radio among the hosts, and is told theirs.
     pub fn rate(&self, host: HostId) -> Rate {
-        self.parts.topology.devices.of(host).rate
+        match host.0 < self.scenario().nodes() {
+            true => self.parts.topology.devices.of(host).rate,
+            false => self.scenario().radio.rate,
+        }
     }
 
     #[inline]
@@ -740,6 +888,9 @@ impl Engine {
 
     #[inline(always)]
     pub fn send(&mut self, packet: Packet) {
+        if packet.from.0 >= self.scenario().hosts.count {
+            return self.origin.carry(packet, &mut self.parts);
+        }
         self.parts.send(Time::ZERO, packet);
     }
 
@@ -807,6 +958,17 @@ impl Engine {
 }
 
 impl Parts {
+    #[inline]
+    fn network(&self) -> Network<'_> {
+        Network {
+            scenario: &self.scenario,
+            graph: &self.graph,
+            catalog: &self.catalog,
+            contents: &self.caches,
+            now: self.out.now(),
+        }
+    }
+
     #[inline]
     fn count_idle_timer(&mut self) {
         self.idle_timers += 1;
@@ -922,5 +1084,76 @@ impl Surroundings for Parts {
     fn offer(&mut self, host: HostId, passing: Passing, copy: Payload) {
         self.calls
             .push_back(Call::PassingReply(host, passing, copy));
+    }
+
+    fn is_open(&self, query: QueryId) -> bool {
+        self.queries.open(query).is_some()
+    }
+
+    fn size_of(&self, item: ItemId) -> Bytes {
+        self.catalog.size(item)
+    }
+
+    fn leg_of(&self, host: HostId) -> Option<Leg> {
+        (!self.movements.is_away(host)).then(|| self.topology.geometry.leg(host))
+    }
+
+    fn route(&mut self, entry: HostId, query: &Query) -> Route {
+        let Some((router, party)) = &self.router else {
+            return Route::no_cache();
+        };
+        let route = run_as(*party, Some(entry), || {
+            router(&self.network(), entry, *query)
+        });
+        let Some(via) = route.via.filter(|via| !self.graph.contains(*via)) else {
+            return route;
+        };
+        let rule = format!(
+            "it sent a request to node {}, which the fixed network does not have",
+            via.0
+        );
+        self.out.break_rule(*party, entry, rule);
+        Route::no_cache()
+    }
+
+    fn look_up(&mut self, node: HostId, query: &Query) -> Option<Version> {
+        let version = self.caches.look_up(node, query.item, self.out.now())?;
+        self.out.emit(
+            node,
+            What::Serve {
+                item: query.item,
+                query: Some(query.id),
+            },
+        );
+        self.caches.evict_surplus(node, query.id, &mut self.out);
+        self.node_calls.push_back(Call::Served(node, *query));
+        Some(version)
+    }
+
+    fn pass_reply(&mut self, reply: Reply, copy: Payload) {
+        if self.router.is_some() {
+            self.node_calls.push_back(Call::Reply(reply, copy));
+        }
+    }
+
+    fn fill(&mut self, node: HostId, copy: Payload, size: Bytes) {
+        let Payload { item, version, .. } = copy;
+        let copy = NewCopy {
+            item,
+            size,
+            version,
+            cause: None,
+        };
+        self.rounds
+            .fill(node, copy, &mut self.caches, &mut self.out);
+    }
+
+    fn hand_up(&mut self, node: HostId, packet: Rc<Packet>, hops: u32) {
+        let hearers = Hearers::from_slice(&[node]);
+        self.node_calls.push_back(Call::Deliver {
+            packet,
+            hops,
+            hearers,
+        });
     }
 }

@@ -1,9 +1,11 @@
-//! The scheme on every host, and the engine's calls to them.
+//! A scheme on every host or on every node of the fixed network, and the engine's calls to them.
+
+use std::rc::Rc;
 
 use slab::Slab;
 
 use super::{
-    Context, Envelope, Scheme,
+    Context, Envelope, Network, Route, Scheme, Scope,
     engine::{Call, Engine},
 };
 use crate::{
@@ -13,6 +15,17 @@ use crate::{
     world::{Body, Party, Purpose, Random, Recycler, run_as},
 };
 
+/// Who runs a scheme.
+#[derive(Debug, Clone, Copy)]
+pub enum Side {
+    Hosts,
+    /// The nodes of the fixed network. Its faults are this party's.
+    Nodes(Party, Scope),
+}
+
+/// Chooses the way of a request that enters the fixed network at a node.
+pub type Router = Box<dyn Fn(&Network<'_>, HostId, Query) -> Route>;
+
 /// One scheme on all hosts, with its types hidden. So the engine is compiled once, and not for each
 /// scheme.
 pub trait Schemes {
@@ -21,18 +34,26 @@ pub trait Schemes {
 
     fn plans_hoards(&self) -> bool;
 
+    fn router(&self) -> Router;
+
     /// Makes the calls that wait, until none is left or a choice of victim is outstanding.
     fn take_calls(&mut self, engine: &mut Engine);
 }
 
 pub struct Hosts<S: Scheme> {
-    settings: S::Settings,
+    settings: Rc<S::Settings>,
+    side: Side,
     schemes: Vec<S>,
+    /// The state of the planner of rounds, from the first round on.
+    planner: Option<S>,
     shared: Shared<S>,
 }
 
 /// What a `Context` keeps for the schemes between calls.
 pub(super) struct Shared<S: Scheme> {
+    /// The id of the first host or node that runs the scheme.
+    pub first: u32,
+    pub party: Party,
     /// The timers that are running, each with the query that led to it.
     pub timers: Slab<(S::Timer, Option<Query>)>,
     /// The latest instant at which timers of no length were set, and how many.
@@ -44,19 +65,26 @@ pub(super) struct Shared<S: Scheme> {
 }
 
 impl<S: Scheme> Hosts<S> {
-    pub fn new(settings: S::Settings, scenario: &Scenario) -> Self {
-        let hosts = 0..scenario.hosts.count;
-        let scheme = |host| run_as(Party::Scheme, Some(HostId(host)), || S::new(&settings));
+    pub fn new(settings: S::Settings, scenario: &Scenario, side: Side) -> Self {
+        let (hosts, party) = match side {
+            Side::Hosts => (0..scenario.hosts.count, Party::Scheme),
+            Side::Nodes(party, _) => (scenario.hosts.count..scenario.all_nodes(), party),
+        };
+        let scheme = |host| run_as(party, Some(HostId(host)), || S::new(&settings));
         let random = |host| Random::new(scenario.run.seed, Purpose::Scheme, host);
         Self {
             schemes: hosts.clone().map(scheme).collect(),
+            side,
+            planner: None,
             shared: Shared {
+                first: hosts.start,
+                party,
                 timers: Slab::new(),
                 timers_at_once: (Time::ZERO, 0),
                 random: hosts.map(random).collect(),
                 messages: Recycler::default(),
             },
-            settings,
+            settings: Rc::new(settings),
         }
     }
 
@@ -70,9 +98,12 @@ impl<S: Scheme> Hosts<S> {
         work: impl FnOnce(&mut S, &mut Context<'_, '_, S>) -> T,
     ) -> Option<T> {
         // Servers run no scheme.
-        let scheme = self.schemes.get_mut(host.index())?;
+        let scheme = self
+            .schemes
+            .get_mut((host.0 - self.shared.first) as usize)?;
+        let party = self.shared.party;
         let mut cx = Context::new(engine, &mut self.shared, host, cause, copy);
-        Some(run_as(Party::Scheme, Some(host), || work(scheme, &mut cx)))
+        Some(run_as(party, Some(host), || work(scheme, &mut cx)))
     }
 
     #[inline]
@@ -149,6 +180,16 @@ impl<S: Scheme> Hosts<S> {
                     scheme.on_serve(cx, query)
                 });
             }
+            Call::Reply(reply, copy) => {
+                let copy = Some((copy, reply.hops() as u32));
+                self.call(
+                    engine,
+                    (reply.node(), Some(reply.query())),
+                    copy,
+                    |scheme, cx| scheme.on_reply(cx, &reply),
+                );
+            }
+            Call::Round => self.hold_round(engine),
             Call::Plan => self.plan(engine),
             Call::Neglected(query) => {
                 let mut causes = self
@@ -164,6 +205,29 @@ impl<S: Scheme> Hosts<S> {
                     engine.out().break_rule(Party::Scheme, query.host, rule);
                 }
             }
+        }
+    }
+
+    fn hold_round(&mut self, engine: &mut Engine) {
+        if let Side::Nodes(_, Scope::Rounds) = self.side {
+            for &node in &engine.network().caches().to_vec() {
+                let requests = engine.rounds().requests_at(node).to_vec();
+                self.call(engine, (node, None), None, |scheme, cx| {
+                    scheme.on_round(cx, &requests)
+                });
+            }
+            return;
+        }
+        let zones = engine.zones_for_planner();
+        let party = self.shared.party;
+        let plan = run_as(party, Some(HostId::STATION), || {
+            let planner = self.planner.get_or_insert_with(|| S::new(&self.settings));
+            planner.plan_round(&engine.network(), &zones)
+        });
+        if let Err(fault) = engine.place_all(&plan) {
+            engine
+                .out()
+                .break_rule(party, HostId::STATION, fault.to_string());
         }
     }
 
@@ -192,9 +256,14 @@ impl<S: Scheme> Schemes for Hosts<S> {
         S::PLAN_HOARDS.is_some()
     }
 
+    fn router(&self) -> Router {
+        let settings = self.settings.clone();
+        Box::new(move |network, entry, query| S::route(&settings, network, entry, query))
+    }
+
     fn take_calls(&mut self, engine: &mut Engine) {
         while engine.undecided().is_none()
-            && let Some(call) = engine.next_call()
+            && let Some(call) = engine.next_call(self.side)
         {
             self.dispatch(call, engine);
         }

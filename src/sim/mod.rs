@@ -5,6 +5,8 @@ mod context;
 mod engine;
 mod hoard;
 mod hosts;
+mod network;
+mod rounds;
 mod scheme;
 mod scheme_model;
 mod setup;
@@ -13,6 +15,8 @@ mod simulator;
 pub use self::{
     context::Context,
     hoard::{Estimates, Plan},
+    network::Network,
+    rounds::BadPlacement,
     scheme::{Annotation, Envelope, Letter, Planner, Scheme},
     scheme_model::SchemeModel,
     setup::{Models, NewWorkload, Setup},
@@ -21,7 +25,8 @@ pub use self::{
 // A scheme finds here all that its trait speaks of.
 pub use crate::{
     cache::Cached,
-    origin::{Delivery, Forward, Passing},
+    origin::{Delivery, Forward, Passing, Reply, Route, Zone},
+    scenario::Scope,
 };
 
 /// Raised whenever some scenario and seed give other events than before.

@@ -1,10 +1,10 @@
 //! The trait behind every scheme.
 
-use super::{Context, Estimates, Plan};
+use super::{Context, Estimates, Network, Plan};
 use crate::{
     event::{HostId, ItemId, Outcome, Query},
-    origin::{Forward, Passing},
-    scenario::Settings,
+    origin::{Forward, Passing, Reply, Route, Zone},
+    scenario::{Scope, Settings},
     units::{Bytes, Time},
 };
 
@@ -13,6 +13,9 @@ use crate::{
 /// The engine answers a query from the host's cache if it can, and calls [`Self::on_miss`] if not.
 /// Every query then ends in exactly one [`Self::on_end`]. Calls never nest, and a sleeping host
 /// gets none: its messages are lost, and its timers wait until it wakes.
+///
+/// A scheme whose [`Self::scope`] says so also runs on the stations and routers of a fixed network,
+/// with a state for each. They ask nothing themselves, and their messages go over the wires.
 ///
 /// A scheme must be deterministic: no clock, no shared state, no order of a `HashMap`, and chance
 /// only from [`Context::random`]. [`testing::check`](crate::testing::check) tries that.
@@ -48,7 +51,9 @@ pub trait Scheme: Sized + 'static {
     fn on_start(&mut self, _cx: &mut Context<'_, '_, Self>) {}
 
     /// The host wants an item that it does not hold.
-    fn on_miss(&mut self, cx: &mut Context<'_, '_, Self>, query: Query);
+    fn on_miss(&mut self, cx: &mut Context<'_, '_, Self>, query: Query) {
+        cx.ask_origin(query.id);
+    }
 
     /// The query was answered or has failed. This is the place to decide what to keep.
     fn on_end(&mut self, cx: &mut Context<'_, '_, Self>, query: Query, outcome: Outcome) {
@@ -83,8 +88,39 @@ pub trait Scheme: Sized + 'static {
         Forward::default()
     }
 
-    /// The host's cache has just served such a request.
+    /// The host's cache has just served such a request. Or a node's cache has answered one.
     fn on_serve(&mut self, _cx: &mut Context<'_, '_, Self>, _query: Query) {}
+
+    /// Where the scheme runs. The methods below are only for one that runs on nodes.
+    fn scope() -> Scope {
+        Scope::Hosts
+    }
+
+    /// The way of a request that enters the fixed network at `entry`, which is the host's station
+    /// or the wired host itself. It breaks a rule to send it to a node that does not exist.
+    fn route(
+        _settings: &Self::Settings,
+        _network: &Network<'_>,
+        _entry: HostId,
+        _query: Query,
+    ) -> Route {
+        Route::default()
+    }
+
+    /// A reply passes this node, which has a cache. The item is here, and can be stored.
+    fn on_reply(&mut self, _cx: &mut Context<'_, '_, Self>, _reply: &Reply) {}
+
+    /// Under [`Scope::Rounds`], a round begins at this node, which has a cache: call
+    /// [`Context::place`]. `requests` has how often the cache was asked for each item in the last
+    /// round, and is empty in the first.
+    fn on_round(&mut self, _cx: &mut Context<'_, '_, Self>, _requests: &[(ItemId, u32)]) {}
+
+    /// Under [`Scope::PlannedRounds`] or [`Scope::ForeseenRounds`], a round begins at the planner,
+    /// which has a state of its own. The plan is all that the caches are to hold, and its cost is
+    /// not used. It breaks a rule as [`Context::place`] does.
+    fn plan_round(&mut self, _network: &Network<'_>, _zones: &[Zone]) -> Plan {
+        Plan::default()
+    }
 }
 
 /// Plans the hoards of all hosts, given a scheme's settings.

@@ -2,14 +2,14 @@
 
 use super::{
     Scheme,
-    hosts::{Hosts, Schemes},
+    hosts::{Hosts, Schemes, Side},
 };
 use crate::scenario::{
-    Basis, Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Settings,
-    Values,
+    Basis, Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Scope,
+    Settings, Values,
 };
 
-type Build = fn(&Scenario, &str) -> Result<Box<dyn Schemes>, ScenarioError>;
+type Build = fn(&Scenario, &str, Side) -> Result<Box<dyn Schemes>, ScenarioError>;
 
 /// A scheme in the registry.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +31,9 @@ impl SchemeModel {
         Self {
             name,
             about,
-            role: if S::PLAN_HOARDS.is_some() {
+            role: if S::scope() != Scope::Hosts {
+                Role::OnNodes(S::scope())
+            } else if S::PLAN_HOARDS.is_some() {
                 Role::CachesAndHoards
             } else {
                 Role::Caches
@@ -44,10 +46,11 @@ impl SchemeModel {
                 policy: defaults().is_none_or(|settings| S::uses_policy(&settings)),
                 offers: true,
             },
-            build: |scenario, section| {
+            build: |scenario, section, side| {
                 Ok(Box::new(Hosts::<S>::new(
                     scenario.values.section(section)?,
                     scenario,
+                    side,
                 )))
             },
         }
@@ -89,14 +92,19 @@ impl SchemeModel {
             basis: self.basis,
             keys: self.keys,
             overridable: self.overridable,
+            scope: self.role.scope(),
             is_own: self.is_own,
             ..Declaration::new::<()>(ModelKind::Scheme, self.name, self.about)
         }
     }
 
-    /// Puts the scheme on every host of `scenario`.
-    pub(super) fn build(&self, scenario: &Scenario) -> Result<Box<dyn Schemes>, ScenarioError> {
-        (self.build)(scenario, &self.declaration().section())
+    /// Puts the scheme on every host of `scenario`, or on every node of its fixed network.
+    pub(super) fn build(
+        &self,
+        scenario: &Scenario,
+        side: Side,
+    ) -> Result<Box<dyn Schemes>, ScenarioError> {
+        (self.build)(scenario, &self.declaration().section(), side)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{
     origin::OriginModel,
     radio::RadioModel,
     routing::RoutingModel,
-    scenario::{Declaration, Scenario},
+    scenario::{Declaration, Scenario, Scope},
     units::Time,
     workload::{Workload, WorkloadModel},
     world::{Panic, Stop},
@@ -25,9 +25,17 @@ pub struct Models {
     pub radio: RadioModel,
     pub routing: RoutingModel,
     pub origin: OriginModel,
+    /// The scheme and the cache policy of the fixed network's nodes, if they have any.
+    pub nodes: Option<(SchemeModel, PolicyModel)>,
 }
 
 impl Models {
+    /// Whether the nodes' planner is told the requests of the coming round.
+    pub fn foresees(&self) -> bool {
+        self.nodes
+            .is_some_and(|(scheme, _)| scheme.role.scope() == Scope::ForeseenRounds)
+    }
+
     pub fn declarations(&self) -> [&Declaration; 6] {
         [
             &self.policy.declaration,
@@ -49,6 +57,8 @@ pub struct Setup {
     pub movements: Movements,
     pub workload: Box<dyn Workload>,
     pub new_workload: NewWorkload,
+    /// The same run once more, if a planner is to be told what is coming.
+    pub twin: Option<Box<Self>>,
 }
 
 /// Makes instances of the run's workload, each from its beginning.
@@ -75,6 +85,15 @@ impl NewWorkload {
 
 impl Setup {
     pub fn new(scenario: Arc<Scenario>, scheme: SchemeModel, models: Models) -> Result<Self, Stop> {
+        let single = || Self::single(scenario.clone(), scheme, models);
+        let twin = models.foresees().then(single).transpose()?;
+        Ok(Self {
+            twin: twin.map(Box::new),
+            ..single()?
+        })
+    }
+
+    fn single(scenario: Arc<Scenario>, scheme: SchemeModel, models: Models) -> Result<Self, Stop> {
         memory::admit(scenario.hosts.count)
             .map_err(|shortage| Stop::limit(Time::ZERO, shortage))?;
         let WorkloadModel { declaration, build } = models.workload;
@@ -96,6 +115,7 @@ impl Setup {
             movements,
             workload,
             new_workload,
+            twin: None,
         })
     }
 }

@@ -169,6 +169,17 @@ impl Story {
 
     /// `run`, with the story's walks and queries in the place of its models'.
     fn setup(&self, run: &Run) -> Setup {
+        let twin = run
+            .models
+            .foresees()
+            .then(|| Box::new(self.single_setup(run)));
+        Setup {
+            twin,
+            ..self.single_setup(run)
+        }
+    }
+
+    fn single_setup(&self, run: &Run) -> Setup {
         let script = self.script.clone();
         let walks = || Ok::<_, Infallible>(Box::new(self.walks.clone()) as Box<dyn Mobility>);
         let Ok(movements) = Movements::with(&run.scenario, run.models.mobility.declaration, walks);
@@ -176,6 +187,7 @@ impl Story {
             scenario: run.scenario.clone(),
             scheme: run.scheme,
             models: run.models,
+            twin: None,
             movements,
             workload: Box::new(script.clone()),
             new_workload: NewWorkload::new(run.models.workload.declaration, move || {

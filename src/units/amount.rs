@@ -165,6 +165,14 @@ impl Default for Capacity {
 }
 
 impl Capacity {
+    /// How much of it an item of `size` takes, in its own unit.
+    pub(crate) fn room_taken_by(self, size: Bytes) -> f64 {
+        match self {
+            Self::Items(_) => 1.0,
+            Self::Bytes(_) => size.0 as f64,
+        }
+    }
+
     /// Whether `items` items of `bytes` in all fit.
     pub fn holds(self, items: usize, bytes: Bytes) -> bool {
         match self {

@@ -109,10 +109,10 @@ impl Queries {
             sleep_stream: Random::new(scenario.run.seed, Purpose::Sleep, host),
         };
         let askers: Vec<Asker> = run_as(Party::of(&declaration), None, || {
-            (0..scenario.nodes()).map(asker).collect()
+            (0..scenario.all_nodes()).map(asker).collect()
         });
         Self {
-            open: QueryTable::new(scenario.nodes()),
+            open: QueryTable::new(scenario.all_nodes()),
             upcoming: Vec::new(),
             total: askers
                 .iter()

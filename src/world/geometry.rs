@@ -110,6 +110,11 @@ impl Geometry {
         (self.top_speed == 0.0).then_some(self.jumps)
     }
 
+    /// The leg that `host` is on, or at whose end it rests.
+    pub fn leg(&self, host: HostId) -> Leg {
+        self.legs[host.index()]
+    }
+
     pub fn place(&self, host: HostId, now: Time) -> Point {
         self.nodes[host.index()].at(now)
     }

@@ -4,6 +4,7 @@
 mod catalog;
 mod devices;
 mod geometry;
+mod graph;
 mod grid;
 mod log;
 mod outbox;
@@ -22,6 +23,7 @@ pub use self::{
     catalog::Catalog,
     devices::Devices,
     geometry::Geometry,
+    graph::Graph,
     outbox::{Content, Outbox},
     packet::{Body, Datagram, Packet, Reassembly, Way},
     query_table::QueryTable,

@@ -220,7 +220,7 @@ impl Outbox {
 
     /// What a host does for no query is of the warm-up for as long as its own queries are. For one
     /// that has asked nothing, that is until as many queries have ended as all warm-ups hold.
-    fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
+    pub fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
         if let Some(query) = cause {
             return query.warmup;
         }

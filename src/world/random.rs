@@ -28,6 +28,7 @@ pub enum Purpose {
     Shift = 16,
     Capacity = 17,
     Policy = 18,
+    Shadowing = 30,
 }
 
 /// A stream of random numbers, which follows from the seed and is the same on every platform.

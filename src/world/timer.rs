@@ -32,6 +32,8 @@ pub enum Timer {
     Disconnect,
     /// The host sends a beacon, so that the others learn how often it is near.
     Beacon(HostId),
+    /// A round of placement begins.
+    Round,
     Scheme(HostId, Token),
     Radio(Token),
     Routing(Token),

@@ -25,7 +25,7 @@ impl Topology {
             geometry: Geometry::new(&devices.ranges()),
             devices,
             wakes: Wakes {
-                times: vec![Time::ZERO; scenario.nodes() as usize],
+                times: vec![Time::ZERO; scenario.all_nodes() as usize],
                 changes: 0,
             },
         }

@@ -97,6 +97,18 @@ impl Belady {
 }
 
 fn check(scenario: &Scenario) -> Result<(), Conflict> {
+    let mut nodes = scenario
+        .layout
+        .iter()
+        .flat_map(|layout| layout.fixed_nodes());
+    if nodes.any(|(_, site)| site.has_cache()) {
+        let problem = "belady knows what a host will ask, but not what will reach a station or a router; \
+                       the scheme `oracle` is the bound for those";
+        return Err((
+            &["cache.policy", "network.topology", "network.file"],
+            problem.into(),
+        ));
+    }
     let allowed = u64::from(scenario.workload.queries) * scenario.askers().len() as u64;
     let queries = match scenario.inputs.requests() {
         Some(requests) => requests.rows.rows().min(allowed),

@@ -13,6 +13,7 @@ use crate::{
     world::{Catalog, Purpose, Random},
 };
 
+#[derive(Clone)]
 pub struct Broadcast {
     settings: Settings,
     catalog: Catalog,
@@ -58,6 +59,7 @@ impl Broadcast {
             scenario,
             catalog,
             popularity,
+            ..
         } = *setup;
         let cached = match scenario.cache.capacity {
             Capacity::Items(items) => items,
@@ -259,6 +261,7 @@ mod tests {
         let setup = OriginSetup {
             scenario: &scenario,
             catalog: &Catalog::new(&scenario),
+            graph: &std::rc::Rc::new(crate::world::Graph::new(&scenario)),
             popularity: &Vec::new,
         };
         Broadcast::new(&setup, scenario.section("station"))

@@ -1,10 +1,7 @@
 //! The uplink and the pull channels.
 
 use super::settings::{Settings, Sharing};
-use crate::{
-    event::HostId,
-    units::{Bytes, Rate, Time},
-};
+use crate::{event::HostId, units::Time};
 
 #[derive(Clone, Copy)]
 pub enum Direction {
@@ -12,60 +9,67 @@ pub enum Direction {
     Down,
 }
 
-/// The channels in both directions: one such pair for all hosts, or one for each.
-pub struct Links(Vec<[Channels; 2]>);
+/// The channels in both directions: one such pair for each station, or one for each host.
+pub struct Links {
+    pairs: Vec<[Channels; 2]>,
+    is_per_host: bool,
+}
 
 impl Links {
-    pub fn new(settings: &Settings, hosts: u32) -> Self {
-        let (pairs, downlink) = match settings.links {
-            Sharing::Shared => (
-                1,
-                Channels::new(settings.pull_channels(), settings.rate_of(1)),
-            ),
-            Sharing::Own => (
-                hosts,
-                Channels::new(1, settings.rate_of(settings.pull_channels())),
-            ),
+    pub fn new(settings: &Settings, stations: usize, hosts: u32) -> Self {
+        let (pairs, pull_channels) = match settings.links {
+            Sharing::Shared => (stations, settings.pull_channels()),
+            Sharing::Own => (hosts as usize, 1),
+            Sharing::Equal => (stations, 0),
         };
-        Self(vec![
-            [Channels::new(1, settings.uplink), downlink];
-            pairs as usize
-        ])
+        Self {
+            pairs: vec![[Channels::new(1), Channels::new(pull_channels)]; pairs],
+            is_per_host: settings.links == Sharing::Own,
+        }
     }
 
-    /// The channels between the station and `host`.
-    pub fn channels(&mut self, host: HostId, direction: Direction) -> &mut Channels {
-        let pair = host.index().min(self.0.len() - 1);
-        &mut self.0[pair][direction as usize]
+    /// The channels between the station with this number and `host`.
+    #[inline]
+    pub fn channels(
+        &mut self,
+        station: usize,
+        host: HostId,
+        direction: Direction,
+    ) -> &mut Channels {
+        let pair = if self.is_per_host {
+            host.index()
+        } else {
+            station
+        };
+        &mut self.pairs[pair][direction as usize]
     }
 }
 
 /// Equal channels that serve one queue, first come first served.
 #[derive(Clone)]
 pub struct Channels {
-    rate: Rate,
     /// A ring, in rising order from `first` on.
     free_at: Vec<Time>,
     first: usize,
 }
 
 impl Channels {
-    fn new(count: u32, rate: Rate) -> Self {
+    fn new(count: u32) -> Self {
         Self {
-            rate,
             free_at: vec![Time::ZERO; count as usize],
             first: 0,
         }
     }
 
-    /// Queues `size`, and tells when it will start and end. `None` if it could not start by
-    /// `latest`.
-    pub fn book(&mut self, now: Time, size: Bytes, latest: Time) -> Option<(Time, Time)> {
+    /// Queues a message of this `airtime`, and tells when it will start. `None` if it could not
+    /// start by `latest`.
+    #[inline]
+    pub fn book(&mut self, now: Time, airtime: Time, latest: Time) -> Option<Time> {
         let starts = now.max(*self.free_at.get(self.first)?);
         if starts > latest {
             return None;
         }
-        let ends = starts + self.rate.airtime(size);
+        let ends = starts + airtime;
         // The first place becomes the last. Only a message that overtakes longer ones moves up.
         let last = self.free_at.len() - 1;
         let mut place = self.first;
@@ -79,7 +83,16 @@ impl Channels {
             place = before;
         }
         self.free_at[place] = ends;
-        Some((starts, ends))
+        Some(starts)
+    }
+
+    /// Takes back the time from `since` to `ends` of a booking, unless another follows it.
+    pub fn release(&mut self, since: Time, ends: Time) {
+        if let Some(free_at) = self.free_at.iter_mut().find(|time| **time == ends) {
+            *free_at = since;
+            self.free_at.sort_unstable();
+            self.first = 0;
+        }
     }
 }
 
@@ -87,13 +100,13 @@ impl Channels {
 mod tests {
     use super::*;
 
-    /// At a byte a nanosecond, the first three take the channels until 9, 5 and 1. The rest follow
-    /// on whichever is free first: from 1 to 3, from 3 to 10, from 5 to 6, and from 6.
+    /// The first three take the channels until 9, 5 and 1. The rest follow on whichever is free
+    /// first: from 1 to 3, from 3 to 10, from 5 to 6, and from 6.
     #[test]
     fn a_message_takes_the_channel_that_is_free_first() {
-        let mut channels = Channels::new(3, Rate(8_000_000_000));
-        let book = |size| channels.book(Time::ZERO, Bytes(size), Time::MAX).unwrap();
-        let starts = [9, 5, 1, 2, 7, 1, 1].map(book).map(|(starts, _)| starts.0);
+        let mut channels = Channels::new(3);
+        let book = |airtime| channels.book(Time::ZERO, Time(airtime), Time::MAX).unwrap();
+        let starts = [9, 5, 1, 2, 7, 1, 1].map(book).map(|starts| starts.0);
         assert_eq!(starts, [0, 0, 0, 1, 3, 5, 6]);
     }
 }

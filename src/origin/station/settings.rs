@@ -1,21 +1,22 @@
 //! The station's keys, and what they must agree on.
 
 use crate::{
-    event::Program,
+    event::{NodeRole, Program},
     scenario::{Auto, Conflict, Scenario, choices, settings},
     text,
-    units::{Bytes, Rate},
+    units::{Bytes, Metres, Rate, Time},
 };
 
 choices! {
-    pub enum Sharing { Shared = "shared", Own = "own" }
+    pub enum Sharing { Shared = "shared", Own = "own", Equal = "equal" }
+    pub enum RateModel { Fixed = "fixed", Shannon = "shannon" }
     pub enum Schedule { Flat = "flat", Disks = "disks" }
 }
 
 settings! {
     pub struct Settings {
         /// Whether the hosts share one uplink and the pull channels, or each has its `own` at these
-        /// rates.
+        /// rates. With `equal`, all transfers of a station go on at once, in equal shares of its time.
         links: Sharing = "shared",
         /// How many equal channels the downlink is split into.
         channels: u32 = "20" in "1"..="1000000",
@@ -48,6 +49,25 @@ settings! {
         analysis_period: u32 = "10" in "1"..="4000000000",
         /// The weight of the latest request in an item's estimated frequency (omega in equation 1).
         recency_weight: f64 = "0.25" in "0"..="1",
+        /// The downlink's rate to a host is `fixed` at station.downlink, or is Shannon's capacity at
+        /// the host's distance (`shannon`). The broadcast and the uplink always have fixed rates.
+        rate: RateModel = "fixed",
+        /// For `shannon`: the bandwidth of the downlink, in MHz.
+        bandwidth_mhz: f64 = "20" in "0.000001"..="10000",
+        /// For `shannon`: the station's transmit power, in dBm.
+        power_dbm: f64 = "30" in "-100"..="100",
+        /// For `shannon`: the noise and interference over the whole band, in dBm.
+        noise_dbm: f64 = "-95" in "-200"..="100",
+        /// For `shannon`: the path loss at 1 m, in dB. It is the same at any shorter distance.
+        loss_db: f64 = "40" in "0"..="300",
+        /// For `shannon`: the path loss grows by 10 times this many dB at ten times the distance.
+        loss_exponent: f64 = "3.5" in "0"..="10",
+        /// For `shannon`: the standard deviation of log-normal shadowing, in dB; 0 is none.
+        shadowing_db: f64 = "0" in "0"..="50",
+        /// For `shannon`: a station's shadowing is the same throughout a square with this side.
+        shadowing_side: Metres = "25 m" in "0.1 m"..="10000 km",
+        /// For `equal`: a transfer's rate is worked out again after this much of its own airtime.
+        rate_every: Time = "100 ms" in "1 ms"..="365 d",
     }
 }
 
@@ -68,7 +88,12 @@ impl Settings {
 
     /// The rate of `channels` channels that act as one.
     pub fn rate_of(&self, channels: u32) -> Rate {
-        Rate((self.downlink.0 * u64::from(channels) / u64::from(self.channels)).max(1))
+        self.share_of(self.downlink, channels)
+    }
+
+    /// What `channels` channels have of a downlink with the rate `whole`.
+    pub fn share_of(&self, whole: Rate, channels: u32) -> Rate {
+        Rate((whole.0 * u64::from(channels) / u64::from(self.channels)).max(1))
     }
 
     /// How many different items the station broadcasts, of a catalogue of `items`.
@@ -101,6 +126,7 @@ pub fn check(scenario: &Scenario) -> Result<(), Conflict> {
             "list the fastest disk first, as in [4, 2, 1]".into(),
         ));
     }
+    check_cells(scenario, &station)?;
     // At worst every item is on the fastest disk, and an index comes before each.
     let fastest = if station.schedule == Schedule::Disks {
         station.disk_speeds[0]
@@ -117,6 +143,31 @@ pub fn check(scenario: &Scenario) -> Result<(), Conflict> {
             &["station.disk_size", "catalog.items", "station.push_share"],
             problem,
         ));
+    }
+    Ok(())
+}
+
+/// A station that broadcasts keeps a few numbers for each item.
+const MAX_STATIONS_TIMES_ITEMS: u64 = 20_000_000;
+
+fn check_cells(scenario: &Scenario, station: &Settings) -> Result<(), Conflict> {
+    let sites = scenario.layout.iter().flat_map(|layout| &layout.nodes);
+    let stations = sites.filter(|site| site.role == NodeRole::Station).count() as u64;
+    // The file of a scenario that is only to be shown has not been read.
+    let is_unread = scenario.layout.is_none() && scenario.network.file.is_some();
+    if station.rate == RateModel::Shannon && stations == 0 && !is_unread {
+        let problem =
+            "a rate by distance needs stations with places; set network.topology to \"grid\"";
+        return Err((&["station.rate", "network.topology"], problem.into()));
+    }
+    if station.push_channels() > 0
+        && stations * u64::from(scenario.catalog.items) > MAX_STATIONS_TIMES_ITEMS
+    {
+        let problem = format!(
+            "where stations broadcast, the stations times the items are at most {}",
+            text::count(MAX_STATIONS_TIMES_ITEMS)
+        );
+        return Err((&["station.push_share", "catalog.items"], problem));
     }
     Ok(())
 }

@@ -61,8 +61,9 @@ settings! {
         source_rate: Option<Rate> = "none" in "1 b/s"..="1000 Gb/s",
         /// A link with a rate drops a message if more than this is already waiting.
         queue: Option<Bytes> = "none",
-        /// The scheme of the stations and routers, under a scheme that runs only on hosts.
-        strategy: ModelName = "lce",
+        /// The scheme of the stations and routers, under a scheme that runs only on hosts. With
+        /// `none`, their caches stay unused.
+        strategy: Option<ModelName> = "lce",
         /// Whether a request waits at a cache that has already asked for the same item.
         merge: bool = "false",
         /// Whether a station that lacks an item asks the other stations in range of the host,

@@ -1,7 +1,7 @@
 //! The most reliable paths (Algorithm 1), and what an access costs (equations 4 to 7).
 
 use super::Hoards;
-use crate::sim::Estimates;
+use crate::{schemes::placement::Placement, sim::Estimates};
 
 pub struct Costs {
     /// For each two hosts, the chance of the most reliable path between them, and its hops.
@@ -33,7 +33,7 @@ impl Costs {
     }
 
     /// What it costs `host` to get `item` from the best of its holders.
-    pub fn access(&self, hoards: &Hoards, host: usize, item: usize) -> f64 {
+    pub fn access(&self, hoards: &Placement, host: usize, item: usize) -> f64 {
         hoards
             .holders(item)
             .iter()

@@ -37,14 +37,8 @@ impl Planner for Dafn {
                     let is_new = |other: &&usize| {
                         hoards.can_take(yields, **other) && !hoards.holds(keeps, **other)
                     };
-                    hoards.place(
-                        yields,
-                        favourites[yields]
-                            .iter()
-                            .find(is_new)
-                            .copied()
-                            .unwrap_or(item),
-                    );
+                    let next_best = favourites[yields].iter().find(is_new).copied();
+                    hoards.place(yields, next_best.unwrap_or(item));
                 }
             }
         }

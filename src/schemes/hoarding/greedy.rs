@@ -4,44 +4,35 @@
 //!   room that it takes.
 //! - With items of one size, that saves at least half of what the best placement saves.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
-
 use super::{Costs, Hoards, Planner};
-use crate::{units::Capacity, world::Random};
+use crate::{
+    schemes::placement::{Placement, fill_greedily},
+    sim::Estimates,
+    world::Random,
+};
 
 pub struct Greedy;
 
 impl Planner for Greedy {
-    /// A gain can only shrink as copies are placed, so only the item at the top need be weighed
-    /// again.
     fn fill(hoards: &mut Hoards, costs: &Costs, _: &mut Random) {
-        // The bits of a number that is not negative are ordered like the number.
-        let mut bounds: BinaryHeap<(u64, Reverse<usize>)> = (0..hoards.items())
-            .map(|item| (u64::MAX, Reverse(item)))
-            .collect();
-        while let Some((_, Reverse(item))) = bounds.pop() {
-            let Some((gain, host)) = best_copy(hoards, costs, item) else {
-                continue;
-            };
-            let bound = (gain.to_bits(), Reverse(item));
-            if bounds.peek().is_none_or(|next| bound >= *next) {
-                hoards.place(host, item);
-            }
-            bounds.push(bound);
-        }
+        let estimates = hoards.estimates;
+        fill_greedily(hoards, |hoards, item| {
+            best_copy(hoards, estimates, costs, item)
+        });
     }
 }
 
 /// The most that one more copy of `item` saves for the room that it takes, and where.
-fn best_copy(hoards: &Hoards, costs: &Costs, item: usize) -> Option<(f64, usize)> {
-    let estimates = hoards.estimates;
+fn best_copy(
+    hoards: &Placement,
+    estimates: &Estimates,
+    costs: &Costs,
+    item: usize,
+) -> Option<(f64, usize)> {
     let mut open = (0..hoards.hosts())
         .filter(|host| hoards.can_take(*host, item))
         .peekable();
-    let room = match estimates.capacities[*open.peek()?] {
-        Capacity::Items(_) => 1.0,
-        Capacity::Bytes(_) => estimates.sizes[item].0 as f64,
-    };
+    let room = estimates.capacities[*open.peek()?].room_taken_by(estimates.sizes[item]);
     let mut gains = vec![0.0; hoards.hosts()];
     for (asker, between) in costs.between.iter().enumerate() {
         let chance = estimates.access[asker][item] / room;

@@ -1,83 +1,41 @@
 //! Hoards while they are being planned. None can exceed its cache (equation 8).
 
-use std::collections::VecDeque;
-
-use hashlink::LinkedHashSet;
+use std::{
+    collections::VecDeque,
+    ops::{Deref, DerefMut},
+};
 
 use crate::{
     event::{HostId, ItemId},
+    schemes::placement::Placement,
     sim::Estimates,
-    units::Bytes,
 };
 
+/// A placement on the hosts, with the estimates that it goes by.
 pub struct Hoards<'a> {
     pub estimates: &'a Estimates,
-    /// For each item, the hosts that have it.
-    holders: Vec<Vec<usize>>,
-    /// For each host, how many items and bytes it has.
-    loads: Vec<(usize, Bytes)>,
-    order: LinkedHashSet<(usize, usize)>,
-    smallest: Bytes,
+    placement: Placement<'a>,
+}
+
+impl<'a> Deref for Hoards<'a> {
+    type Target = Placement<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.placement
+    }
+}
+
+impl DerefMut for Hoards<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.placement
+    }
 }
 
 impl<'a> Hoards<'a> {
     pub fn new(estimates: &'a Estimates) -> Self {
         Self {
-            holders: vec![Vec::new(); estimates.sizes.len()],
-            loads: vec![(0, Bytes(0)); estimates.capacities.len()],
-            order: LinkedHashSet::new(),
-            smallest: estimates.sizes.iter().copied().min().unwrap_or_default(),
+            placement: Placement::new(&estimates.capacities, &estimates.sizes),
             estimates,
-        }
-    }
-
-    pub fn hosts(&self) -> usize {
-        self.loads.len()
-    }
-
-    pub fn items(&self) -> usize {
-        self.holders.len()
-    }
-
-    pub fn holders(&self, item: usize) -> &[usize] {
-        &self.holders[item]
-    }
-
-    pub fn holds(&self, host: usize, item: usize) -> bool {
-        self.holders[item].contains(&host)
-    }
-
-    fn has_room(&self, host: usize, size: Bytes) -> bool {
-        self.estimates.capacities[host].holds(self.loads[host].0 + 1, self.loads[host].1 + size)
-    }
-
-    pub fn is_full(&self, host: usize) -> bool {
-        !self.has_room(host, self.smallest)
-    }
-
-    pub fn can_take(&self, host: usize, item: usize) -> bool {
-        self.has_room(host, self.estimates.sizes[item]) && !self.holds(host, item)
-    }
-
-    /// Does nothing unless the host can take the item.
-    pub fn place(&mut self, host: usize, item: usize) {
-        if self.can_take(host, item) {
-            self.holders[item].push(host);
-            self.loads[host] = (
-                self.loads[host].0 + 1,
-                self.loads[host].1 + self.estimates.sizes[item],
-            );
-            self.order.insert((host, item));
-        }
-    }
-
-    pub fn remove(&mut self, host: usize, item: usize) {
-        if self.order.remove(&(host, item)) {
-            self.holders[item].retain(|holder| *holder != host);
-            self.loads[host] = (
-                self.loads[host].0 - 1,
-                self.loads[host].1 - self.estimates.sizes[item],
-            );
         }
     }
 
@@ -92,9 +50,8 @@ impl<'a> Hoards<'a> {
     }
 
     pub fn placements(&self) -> Vec<(HostId, ItemId)> {
-        self.order
-            .iter()
-            .map(|(host, item)| (HostId(*host as u32), ItemId(*item as u32)))
+        self.copies()
+            .map(|(host, item)| (HostId(host as u32), ItemId(item as u32)))
             .collect()
     }
 }
