@@ -5,6 +5,7 @@ mod afsr;
 mod aodv;
 mod asymmetric;
 mod caches;
+mod cells;
 mod coca;
 mod core;
 mod dga;
@@ -17,6 +18,7 @@ mod random;
 mod routes;
 mod rules;
 mod ties;
+mod wired;
 
 pub use self::{
     kit::{built_in_run, scenario},

@@ -11,7 +11,7 @@ use crate::{
     audit::audit,
     event::{Event, Kind, What},
     lab::Lab,
-    sim::ProgressHandle,
+    sim::{ProgressHandle, Scope},
 };
 
 /// Requests whose items change their sizes, vehicles that come and go, and contacts.
@@ -46,7 +46,7 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
         ("updates.interval", &["none", "3 s"]),
         ("updates.time_to_live", &["none", "1 ms", "4 s"]),
         ("updates.report_every", &["none", "2 s"]),
-        ("station.links", &["shared", "own"]),
+        ("station.links", &["shared", "own", "equal"]),
         ("catalog.items", &["1", "7", "120"]),
         ("catalog.size", &["1 B", "1 KiB", "100 B..12 KiB"]),
         ("workload.queries", &["15", "40"]),
@@ -133,6 +133,7 @@ pub fn random_runs() -> impl Strategy<Value = (&'static str, Vec<String>)> {
             Lab::default()
                 .schemes()
                 .iter()
+                .filter(|scheme| scheme.role.scope() == Scope::Hosts)
                 .map(|scheme| scheme.name)
                 .collect::<Vec<_>>(),
         ),
@@ -145,6 +146,76 @@ proptest! {
 
     #[test]
     fn any_run_passes_the_audit_and_has_the_same_figures_untraced((scheme, changes) in random_runs()) {
+        let recording = Recording::of("demo", scheme, &changes);
+        prop_assert_eq!(audit(&recording.trace).unwrap().breaches, []);
+        let run = built_in_run("demo", scheme, &changes);
+        prop_assert_eq!(&run.tally(&ProgressHandle::default()).unwrap(), recording.summary());
+    }
+}
+
+/// Any scheme, and such changes with a fixed network on top.
+fn random_networks() -> impl Strategy<Value = (&'static str, Vec<String>)> {
+    let choices: &[(&str, &[&str])] = &[
+        (
+            "network.topology",
+            &["grid", "grid", "grid", "line", "tree"],
+        ),
+        ("network.columns", &["1", "2", "4"]),
+        ("network.range", &["auto", "40 m", "150 m"]),
+        ("network.cache", &["0", "1 item", "6 items", "9 KiB"]),
+        ("network.delay", &["0 s", "2 ms", "300 ms"]),
+        ("network.rate", &["none", "200 kb/s"]),
+        ("network.source_rate", &["none", "1 Mb/s"]),
+        ("network.queue", &["none", "0 B", "4 KiB"]),
+        (
+            "network.strategy",
+            &["none", "lce", "nrr", "hashroute", "popular", "femto"],
+        ),
+        ("network.merge", &["false", "true"]),
+        ("network.overlap", &["false", "true"]),
+        ("network.handover", &["resume", "resume", "fail"]),
+        ("network.unreached", &["fail", "wait"]),
+        ("network.round", &["700 ms", "8 s"]),
+        ("station.downlink", &["200 kb/s", "10 Mb/s"]),
+        ("station.rate", &["fixed", "shannon"]),
+        ("station.bandwidth_mhz", &["0.02", "20"]),
+        ("station.shadowing_db", &["0", "8"]),
+        ("workload.deadline", &["400 ms", "20 s"]),
+    ];
+    let change = |&(key, values): &(&'static str, &'static [&'static str])| {
+        select(values).prop_map(move |value| format!("{key}={value}"))
+    };
+    let network: Vec<_> = choices.iter().map(change).collect();
+    let schemes = Lab::default().schemes().to_vec();
+    let on_nodes = schemes
+        .iter()
+        .filter(|scheme| scheme.role.scope() != Scope::Hosts);
+    let on_nodes = proptest::option::of(select(
+        on_nodes.map(|scheme| scheme.name).collect::<Vec<_>>(),
+    ));
+    (random_runs(), network, on_nodes).prop_map(|((scheme, mut changes), network, on_nodes)| {
+        let refused = [
+            "origin.kind",
+            "links.",
+            "updates.report_every",
+            "cache.policy=belady",
+        ];
+        changes.retain(|change| !refused.iter().any(|key| change.starts_with(key)));
+        let has_cells = network[0].ends_with("grid");
+        changes.extend(network);
+        if !has_cells {
+            changes.retain(|change| !change.starts_with("mobility.file"));
+            changes.push("station.rate=fixed".into());
+        }
+        (on_nodes.unwrap_or(scheme), changes)
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn any_run_with_a_network_passes_the_audit((scheme, changes) in random_networks()) {
         let recording = Recording::of("demo", scheme, &changes);
         prop_assert_eq!(audit(&recording.trace).unwrap().breaches, []);
         let run = built_in_run("demo", scheme, &changes);

@@ -1,7 +1,7 @@
 //! Tries a scheme or a model in small versions of the presets.
 
 use super::{Fault, Recording, run};
-use crate::{diff::Divergence, registry::Entry};
+use crate::{diff::Divergence, registry::Entry, scenario::Scope};
 
 const SMALL: [&str; 3] = [
     "workload.queries=40",
@@ -32,8 +32,24 @@ const TRIALS: [(&str, &[&str]); 5] = [
     ),
 ];
 
+/// For a scheme that runs on nodes: wires, overlapping cells with expiry, and handovers.
+const NETWORK_TRIALS: [(&str, &[&str]); 3] = [
+    ("wired", &["network.cache=8 items", "network.round=10 s"]),
+    (
+        "cells",
+        &[
+            "hosts.count=20",
+            "network.cache=8 items",
+            "network.round=20 s",
+            "updates.time_to_live=30 s",
+        ],
+    ),
+    ("road", &["hosts.count=20", "network.cache=4 MB"]),
+];
+
 /// Runs a scheme, or a model under `coca`, twice in each of five small scenarios, which takes a few
-/// seconds. It must keep the rules, pass the audit, and give the same events both times.
+/// seconds. It must keep the rules, pass the audit, and give the same events both times. A scheme
+/// that runs on nodes is tried in three scenarios with a fixed network instead.
 ///
 /// That catches a scheme whose acts depend on the order of a `HashMap`, the time of day, a
 /// generator of its own or a static. `changes` are as `--set` takes them.
@@ -42,7 +58,11 @@ const TRIALS: [(&str, &[&str]); 5] = [
 ///
 /// The first fault, with its scenario. For runs that differ, it gives the first events that do.
 pub fn check(entry: Entry, changes: &[&str]) -> Result<(), Fault> {
-    TRIALS.iter().try_for_each(|(preset, own)| {
+    let trials: &[_] = match entry.declaration().scope {
+        Scope::Hosts => &TRIALS,
+        _ => &NETWORK_TRIALS,
+    };
+    trials.iter().try_for_each(|(preset, own)| {
         trial(entry, preset, &[&SMALL, *own, changes].concat()).map_err(|fault| {
             Fault::new(format!(
                 "{} {} under a small `{preset}`: {fault}",

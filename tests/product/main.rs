@@ -20,6 +20,7 @@ mod shape;
 mod sharing;
 #[cfg(unix)]
 mod slurm;
+mod stations;
 mod sweeps;
 #[cfg(unix)]
 mod terminal;

@@ -13,7 +13,7 @@ fn coca(arguments: &str) -> Value {
 
 /// Che's approximation: an item is in an LRU cache if it was asked for within the characteristic
 /// time T, and T is such that the cache is full.
-fn che(items: u32, skew: f64, capacity: f64) -> f64 {
+pub fn che(items: u32, skew: f64, capacity: f64) -> f64 {
     let weights: Vec<f64> = (1..=items)
         .map(|rank| libm::pow(rank.into(), -skew))
         .collect();
