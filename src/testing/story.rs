@@ -4,7 +4,7 @@ use std::{collections::VecDeque, convert::Infallible};
 
 use super::{Fault, Recording, Told, recording::run};
 use crate::{
-    event::{HostId, ItemId, Leg, Point},
+    event::{HostId, ItemId, Leg, Point, Sink},
     lab::{Lab, Run, simulate},
     mobility::{Mobility, MobilitySetup, Movements},
     registry::{Addition, Entry},
@@ -157,6 +157,9 @@ impl Story {
             Recording::from_setup(&run, self.setup(&run)).unwrap_or_else(|fault| panic!("{fault}"));
         let repeats = |()| {
             let mut tally = Tally::new(run.scenario.all_nodes());
+            for (table, name) in run.names() {
+                tally.declare(table, name);
+            }
             simulate(self.setup(&run), &mut tally, &ProgressHandle::default())?;
             let is_same = recording.digest() == Some(&tally.summary(&run.header()).digest);
             is_same

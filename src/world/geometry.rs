@@ -112,7 +112,7 @@ impl Geometry {
 
     /// The leg that `host` is on, or at whose end it rests.
     pub fn leg(&self, host: HostId) -> Leg {
-        self.legs[host.index()]
+        self.nodes[host.index()].leg
     }
 
     pub fn place(&self, host: HostId, now: Time) -> Point {
