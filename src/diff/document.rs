@@ -293,8 +293,7 @@ pub fn pairing_table(pairing: &Pairing, letter: char) -> Table {
             .chain(sources.iter().map(|source| source.name().into())),
     );
     for in_a in &sources {
-        let cell =
-            |in_b: &Source| text::count(pairing.cells[*in_a as usize][*in_b as usize].queries);
+        let cell = |in_b: &Source| text::count(pairing.cells[in_a.index()][in_b.index()].queries);
         table.row(
             [in_a.name().into()]
                 .into_iter()

@@ -184,7 +184,7 @@ fn queries_are_paired_outcome_against_outcome() {
     let pairing = Pairing::of(&a.0.trace, &b.0.trace, |_| true)
         .unwrap()
         .unwrap();
-    let count = |a: Source, b: Source| pairing.cells[a as usize][b as usize].queries;
+    let count = |a: Source, b: Source| pairing.cells[a.index()][b.index()].queries;
     assert_eq!(
         [
             count(Source::Local, Source::Local),
