@@ -196,10 +196,11 @@ fn a_trace_of_every_format_version_still_reads_as_it_did() {
             dir.write("cut.ctrace", kept("ctrace").split_last().unwrap().1);
             let then: Value = serde_json::from_slice(&kept("json")).unwrap();
             for now in ["t", "cut"].map(|trace| dir.json(&format!("info {trace}.ctrace"))) {
-                assert_eq!(
-                    [&now["digest"], &now["served"]],
-                    [&then["digest"], &then["served"]]
-                );
+                assert_eq!(now["digest"], then["digest"]);
+                // A later release may know more sources.
+                for (source, share) in then["served"].as_object().unwrap() {
+                    assert_eq!(&now["served"][source], share);
+                }
                 for figure in ["events", "queries", "latency_ms.mean", "messages.bytes"] {
                     assert_eq!(number(&now, figure), number(&then, figure));
                 }

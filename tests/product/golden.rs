@@ -73,7 +73,7 @@ fn with_header_changed(trace: &[u8], from: &str, to: &str) -> Vec<u8> {
 }
 
 /// Frames a record as `docs/reference/trace-format.md` says.
-fn append_record(file: &mut Vec<u8>, kind: u8, time: u64, plain: &[u8]) {
+pub fn append_record(file: &mut Vec<u8>, kind: u8, time: u64, plain: &[u8]) {
     let packed = zstd::encode_all(plain, 3).unwrap();
     let head = [
         &[kind][..],

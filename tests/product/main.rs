@@ -5,6 +5,7 @@ mod cases;
 mod claims;
 mod commands;
 mod damaged;
+mod decoder;
 mod docs;
 mod fairness;
 mod folders;

@@ -638,7 +638,29 @@ fn input_files_vary_too_and_one_that_has_changed_is_run_again() {
     );
 }
 
-/// The sample was written by the first release. It is never written again.
+/// The folder is a sample, with saved runs of format 2. It is never written again.
+#[test]
+fn a_folder_of_format_2_opens_and_its_saved_runs_are_read() {
+    let dir = WorkDir::new();
+    dir.copy(&project("tests/product/sweep-format-2"), "s");
+    assert_has(&dir.text("s/sweep.json"), &["\"format\": 2"]);
+    assert_has(
+        &dir.ok("view s --print 100x30"),
+        &["4 points", "2 schemes", "hosts.count"],
+    );
+    assert_has(&dir.ok("show s"), &["queries = 30"]);
+
+    // A later model or a later key may make the runs useless, but each must still be read.
+    let sweep = "sweep demo --set workload.queries=30 --scheme nocoop,coca --sample 4 \
+                 --range hosts.count=4..12 --seeds 2 --out s";
+    let said = dir.expect(0, sweep).stderr;
+    assert!(
+        said.contains("found 16 of 16") || said.contains("leaving out, 16 saved runs"),
+        "{said}"
+    );
+}
+
+/// The folder was written by the first release. It is never written again.
 #[test]
 fn a_folder_of_format_1_opens_and_one_of_a_newer_format_is_refused() {
     let dir = WorkDir::new();
