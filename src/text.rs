@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, presets};
 
-/// Stands for a figure that does not exist, such as the mean of no queries.
+/// Stands for a number that does not exist, such as the mean of no queries.
 pub const NOT_AVAILABLE: &str = "n/a";
 
 /// Replaces every character that could steer a terminal or reorder what it shows, and the two
@@ -156,7 +156,7 @@ pub fn nearest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
         .map(|(_, name)| name)
 }
 
-/// Rows under a heading. The first `labels` columns are set left, and the figures after them right.
+/// Rows under a heading. The first `labels` columns are set left, and the numbers after them right.
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     pub labels: usize,

@@ -133,7 +133,7 @@ pub fn audit(trace: &Trace) -> Result<Findings, TraceError> {
             if (stored.served, stored.latency_ms) != (recounted.served, recounted.latency_ms) =>
         {
             findings.report(Invariant::File, || {
-                "the figures in the footer are not those of the events".into()
+                "the metrics in the footer are not those of the events".into()
             });
         }
         (None, _) if !checker.ended => findings.report(Invariant::File, || {

@@ -171,20 +171,20 @@ impl Cache {
         }
     }
 
-    /// The weight of frequency, size and recentness (Ye, Li and Chen, equation 3). Serving a peer
-    /// counts as an access, and recentness is the host's queries since the last one.
+    /// The weight of frequency, size and recency (Ye, Li and Chen, equation 3). Serving a peer
+    /// counts as an access, and recency is the host's queries since the last one.
     pub(crate) fn weight(&self, entry: &Cached) -> f64 {
-        let (size_exponent, recentness_exponent) = match self.weight {
+        let (size_exponent, recency_exponent) = match self.weight {
             Weight::Prose => (-1.5, -0.2),
             Weight::Equation => (-1.5, 0.2),
             Weight::Figure => (1.5, -0.2),
         };
         let frequency = f64::from(entry.uses) + f64::from(entry.served);
-        let recentness = f64::from(self.queries - entry.accessed_at_query);
+        let recency = f64::from(self.queries - entry.accessed_at_query);
         frequency
             * frequency
             * libm::pow(entry.size.0 as f64 / 1e3, size_exponent)
-            * libm::pow(recentness + 1.0, recentness_exponent)
+            * libm::pow(recency + 1.0, recency_exponent)
     }
 
     /// The host asks a query.

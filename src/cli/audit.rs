@@ -8,7 +8,7 @@ use crate::{
     text,
 };
 
-/// Check that traces tell of possible runs, whatever scheme made them
+/// Check that the events of traces are possible, whatever scheme made them
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab audit runs/x/core.ctrace")]
 pub struct Args {

@@ -9,7 +9,7 @@ use crate::{
     text,
 };
 
-/// Run the five papers' experiments, draw their figures, and judge each of their claims
+/// Run the five papers' experiments, plot the results, and judge each of their claims
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab reproduce coca hoarding --quick --out runs/claims")]
 pub struct Args {

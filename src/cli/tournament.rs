@@ -18,13 +18,13 @@ use crate::{
 /// A warning names this many scenarios.
 const NAMED: usize = 8;
 
-/// Run every scheme under every preset; print the league table, and plot what each pays for its
-/// place
+/// Run every scheme under every preset; rank the schemes, and plot their latency against their
+/// costs
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab tournament demo afsr --quick --out runs/league")]
 pub struct Args {
     /// Presets, scenario files, or study files, whose every point is a scenario [default: every
-    /// preset that needs no input file]
+    /// preset except `single`]
     #[arg(value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
     #[command(flatten)]
@@ -104,7 +104,7 @@ impl Args {
     fn studies(&self, lab: &Lab, left_out: &mut Vec<String>) -> anyhow::Result<Vec<Study>> {
         let presets = PRESETS
             .iter()
-            .filter(|preset| !preset.needs_file())
+            .filter(|preset| !preset.is_single_cache())
             .map(|preset| preset.name.into());
         let sources = if self.scenarios.is_empty() {
             presets.collect()

@@ -96,7 +96,7 @@ pub enum What {
         reason: Word,
         query: Option<QueryId>,
     },
-    /// An annotation: shown to people, but no part of the digest or of any figure.
+    /// An annotation: shown to people, but no part of the digest or of any metric.
     Note(Note),
     End(Ending),
     /// The host takes a copy from its cache, to send it later or in pieces.
@@ -110,7 +110,7 @@ pub enum What {
         query: Option<QueryId>,
         warmup: bool,
     },
-    /// A frame of the MAC goes on air. Like a note, it is no part of the digest or of any figure.
+    /// A frame of the MAC goes on air. Like a note, it is no part of the digest or of any metric.
     Frame {
         kind: Label,
         to: Option<HostId>,
@@ -160,7 +160,7 @@ pub struct Query {
     pub size: Bytes,
     /// When it was asked.
     pub asked: Time,
-    /// The warm-up fills caches and enters no figure.
+    /// The warm-up fills caches and enters no metric.
     pub(crate) warmup: bool,
 }
 

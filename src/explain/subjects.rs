@@ -109,8 +109,8 @@ fn of_model(model: &Declaration) -> Explanation {
     };
     if model.kind == ModelKind::Scheme && !model.is_own {
         match model.basis {
-            Basis::Unpublished => text.push("It comes from no one paper.".into()),
-            Basis::Paper(_) => text.push("It is no reconstruction: it follows its paper, and what that leaves open is our choice.".into()),
+            Basis::Unpublished => text.push("It is not taken from a particular paper.".into()),
+            Basis::Paper(_) => text.push("It is not a reconstruction. It follows its paper, and the manual lists our choices for what the paper leaves open.".into()),
             Basis::Reconstruction { .. } => {}
         }
     }

@@ -153,9 +153,9 @@ pub const LIST: &[Definition] = &[
         }).best(Less).row("  mean latency"),
     field!(hops, "hops off the host", Ratio).best(Less).row("hops off the host").column(),
 
-    field!(messages.per_query, "messages a query", Ratio).best(Less)
-        .fixed_row("messages a query").column().within("messages"),
-    Definition::new("messages.per_query_without_hellos", "messages a query without hellos", Ratio,
+    field!(messages.per_query, "messages per query", Ratio).best(Less)
+        .fixed_row("messages per query").column().within("messages"),
+    Definition::new("messages.per_query_without_hellos", "messages per query without hellos", Ratio,
         Reader::Single(|run| per_query(run, messages_without_hellos(run))))
         .best(Less).column(),
     field!(messages.total, "messages", Count).best(Less).row("messages").column(),
@@ -173,7 +173,7 @@ pub const LIST: &[Definition] = &[
         otherwise: Some(0.0),
     }).best(Less),
     field!(messages.bytes_on_air, "traffic on air", Bytes).best(Less).row("bytes on air").column(),
-    Definition::new("messages.bytes_on_air_per_query", "traffic on air a query", Bytes,
+    Definition::new("messages.bytes_on_air_per_query", "traffic on air per query", Bytes,
         Reader::Single(|run| per_query(run, run.messages.bytes_on_air)))
         .best(Less).column(),
     field!(messages.from_station.total, "messages from the station", Count).best(Less),
@@ -189,8 +189,8 @@ pub const LIST: &[Definition] = &[
         .row("  messages lost").column(),
     field!(network.handovers, "handovers", Count).row("handovers").column(),
 
-    field!(energy.per_query_mj, "energy a query", Millijoules).best(Less)
-        .row("energy a query").column(),
+    field!(energy.per_query_mj, "energy per query", Millijoules).best(Less)
+        .row("energy per query").column(),
     field!(energy.total_j, "energy", Joules).best(Less),
 
     Definition::new(OWN_PATH, "*", Ratio, Reader::Family {

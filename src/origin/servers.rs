@@ -41,7 +41,8 @@ const REPLY_COSTS: [(f64, f64); 5] = [
 
 settings! {
     struct Settings {
-        /// A host asks its server again after this long without a sign, beyond what the item needs.
+        /// A host asks its server again if nothing arrives for this long, plus the item's
+        /// transmission time.
         retry_after: Time = "3 s" in "1 ms"..="1 d",
         /// Whether a forwarder's cache layer takes the time that Zhao, Zhang and Cao measured.
         layer_cost: bool = "true",

@@ -58,9 +58,9 @@ settings! {
     pub struct Run {
         /// The schemes to compare; `--scheme` replaces them.
         schemes: Vec<String> = "nocoop, coca, core",
-        /// Decides every random draw; `--seed` replaces it.
+        /// The seed of all random draws; `--seed` replaces it.
         seed: u64 = "1",
-        /// The run ends then, or with its last query if that comes first.
+        /// The run ends at this time, or with its last query if that comes first.
         duration: Option<Time> = "none" in "1 ns"..="36500 d",
         /// Where in its input files the run begins, on their own clock: a time or a date. `auto` is
         /// the first record of contacts or requests, and 0 for movement.
@@ -78,10 +78,10 @@ settings! {
         /// Each host's capacity is drawn uniformly around its class's, up to this multiple of
         /// cache.capacity above or below it.
         spread: f64 = "0" in "0"..="1000",
-        /// What a scheme with no rule of its own evicts.
+        /// The eviction policy of every scheme that has no replacement rule of its own.
         policy: ModelName = "lru",
-        /// The weight of frequency, size and recentness, under `fsr` and in the schemes that use
-        /// it. `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by the recentness and
+        /// The weight of frequency, size and recency, under `fsr` and in the schemes that use
+        /// it. `prose` is F^2 / (S^1.5 (R+1)^0.2); `equation` multiplies by the recency and
         /// `figure` by the size instead, as the AFSR paper prints it there.
         weight: Weight = "prose",
     }
@@ -118,11 +118,13 @@ settings! {
     pub struct Workload {
         /// What hosts ask for.
         model: ModelName = "zipf",
-        /// Only the last so many hosts ask, and the others just serve; `auto` is all.
+        /// How many hosts issue queries, counted from the last; the others only serve. `auto` is
+        /// all.
         askers: Auto<u32> = "auto",
-        /// Queries of each host, the warm-up included.
+        /// The number of queries per host, including the warm-up.
         queries: u32 = "1000" in "0"..="4000000000",
-        /// How many of each host's first queries fill the caches and enter no figure.
+        /// How many of each host's first queries only fill the caches, and are left out of the
+        /// metrics.
         warmup: u32 = "0",
         /// Queries before this time are warm-up too. That suits hosts that come and go, as on a
         /// road.
@@ -134,7 +136,7 @@ settings! {
         pace: Pace = "closed",
         /// A query with no answer after this long fails.
         deadline: Time = "1 min" in "1 ns"..="365 d",
-        /// A file of requests to play instead, or a folder or a pattern of such. It sets the
+        /// A file of requests to play instead, or a folder or a pattern of such files. It sets the
         /// catalogue, and all of it is played unless you set `queries` or `warmup` yourself.
         file: Option<PathBuf> = "none",
         /// Its format: `csv`, `ids`, `oracle-general` or `web-log`.
@@ -144,18 +146,19 @@ settings! {
         timing: Timing = "recorded",
         /// Recorded times pass this many times as fast.
         speedup: f64 = "1" in "0.000001"..="1000000000",
-        /// What a time of 1 in it is: a time such as `1 ms`, a rate such as `25 fps`, `excel`,
-        /// `filetime` or `yyyymmdd`. `auto` is a second, unless a heading or Unix time shows another.
+        /// The unit of its times: a time such as `1 ms`, a rate such as `25 fps`, `excel`,
+        /// `filetime` or `yyyymmdd`. `auto` is a second, unless a heading or Unix time shows
+        /// another.
         time_unit: Auto<TimeUnit> = "auto",
-        /// What a size of 1 in it is. `auto` is a byte, unless a heading shows another.
+        /// The unit of its sizes. `auto` is a byte, unless a heading shows another.
         size_unit: Auto<Bytes> = "auto" in "1 B"..="1 TiB",
         /// The operations that are requests, such as `GET, GETS`. With `auto` every row is one.
         reads: Auto<Vec<String>> = "auto",
-        /// The users that are nobody, whose rows are left out. `negative` is all below zero.
+        /// The users whose rows are ignored. `negative` means all ids below zero.
         nobody: Option<Vec<String>> = "none",
-        /// Each of its users is the host that is so `named`, or the users are `dealt` to the hosts
-        /// in turn; `auto` is the first of those that works. If they are `ignored`, hosts take
-        /// requests in turn.
+        /// How its users map to hosts. `named`: to the host of the same name. `dealt`: round-robin.
+        /// `auto`: the first of those that works. `ignored`: the requests go to the hosts
+        /// round-robin.
         users: Users = "auto",
     }
 
@@ -163,20 +166,19 @@ settings! {
         /// The column of a request file that has the item: a name, a number from 1, or `auto` for a
         /// usual name. An item of several columns is like `volume+block`.
         item: Column = "auto",
-        /// The one that has the time, or `none`.
+        /// The column that has the time, or `none`.
         time: Column = "auto",
-        /// The one that has the day, if the time is one of day.
+        /// The column that has the day, if the time column has only the time of day.
         date: Column = "auto",
-        /// The one that has the user, or `none`.
+        /// The column that has the user, or `none`.
         host: Column = "auto",
-        /// The one that has the size, or `none` for catalog.size.
+        /// The column that has the size, or `none` for catalog.size.
         size: Column = "auto",
-        /// The one that has the operation, for workload.reads.
+        /// The column that has the operation, for workload.reads.
         operation: Column = "auto",
-        /// The one that says how often the request is made. With `auto` it is made once.
+        /// The column that says how often the request is made. With `auto` it is made once.
         count: Column = "auto",
-        /// The one that says for how many blocks it is, from the item's number on. With `auto` it is
-        /// for one.
+        /// The column that says how many consecutive blocks are requested. With `auto` it is one.
         blocks: Column = "auto",
     }
 
@@ -184,15 +186,15 @@ settings! {
         /// The column of a table of movement that has the host: a name, a number from 1, or `auto`
         /// for a usual name. With `none` a file is of one host, which has the file's name.
         host: Column = "auto",
-        /// The one that has the time, or `none` for fixed places.
+        /// The column that has the time, or `none` for fixed places.
         time: Column = "auto",
-        /// The one that has the day, if the time is one of day.
+        /// The column that has the day, if the time column has only the time of day.
         date: Column = "auto",
-        /// The one that has x, or the longitude.
+        /// The column that has x, or the longitude.
         x: Column = "auto",
-        /// The one that has y, or the latitude.
+        /// The column that has y, or the latitude.
         y: Column = "auto",
-        /// Or the one that has both, as in `POINT(8.5 47.4)`.
+        /// Or the column that has both, as in `POINT(8.5 47.4)`.
         point: Column = "auto",
     }
 
@@ -200,26 +202,27 @@ settings! {
         /// The column of a table of contacts that has one host: a name, a number from 1, or `auto`
         /// for a usual name. With `none` a file is of one host, which the file's name gives.
         a: Column = "auto",
-        /// The one that has the other host.
+        /// The column that has the other host.
         b: Column = "auto",
-        /// The one that has the start of the contact.
+        /// The column that has the start of the contact.
         start: Column = "auto",
-        /// The one that has its end.
+        /// The column that has its end.
         end: Column = "auto",
-        /// Or the one that has its duration.
+        /// Or the column that has its duration.
         duration: Column = "auto",
-        /// Or the one that has the time of a sighting, which lasts links.sighting.
+        /// Or the column that has the time of a sighting, which lasts links.sighting.
         time: Column = "auto",
-        /// The one that says if the link goes `up` or `down` at that time, where rows are events.
+        /// The column that says if the link goes `up` or `down` at that time, where rows are
+        /// events.
         state: Column = "auto",
-        /// The one that has the day, if the times are of day.
+        /// The column that has the day, if the time columns have only the time of day.
         date: Column = "auto",
     }
 
     pub struct Sleep {
         /// The chance that a host sleeps after a query.
         probability: f64 = "0" in "0"..="1",
-        /// How long it then sleeps, deaf and silent.
+        /// How long it then sleeps. It sends and receives nothing meanwhile.
         duration: Time = "10 s" in "0 s"..="30 d",
     }
 
@@ -238,9 +241,9 @@ settings! {
         format: Auto<Format> = "auto",
         /// Whether its x and y, or a map's, are `metres`, or `degrees` of longitude and latitude.
         coordinates: Auto<Coordinates> = "auto",
-        /// What a time of 1 in a table is, as in workload.time_unit.
+        /// The unit of the times in a table, as in workload.time_unit.
         time_unit: Auto<TimeUnit> = "auto",
-        /// What a coordinate of 1 in a table is, such as `1 ft` or `0.05 m`. `auto` is a metre,
+        /// The unit of the coordinates in a table, such as `1 ft` or `0.05 m`. `auto` is a metre,
         /// unless a heading shows another.
         length_unit: Auto<LengthUnit> = "auto",
         /// Whether a `POINT(…)` is `x-y`, as the standard has it, or `y-x`, with the latitude first.
@@ -250,7 +253,7 @@ settings! {
         presence: Auto<Presence> = "auto",
         /// A host is off the map between two records that are further apart than this.
         longest_gap: Option<Time> = "none" in "1 ns"..="36500 d",
-        /// The ids in a table that are nobody, whose rows are left out. `negative` is all below zero.
+        /// The ids in a table whose rows are ignored. `negative` means all ids below zero.
         nobody: Option<Vec<String>> = "none",
         /// The streets of the model `map`, as a WKT file. It keeps its own coordinates, and sets the
         /// area. Without one, the streets are a grid.
@@ -258,31 +261,32 @@ settings! {
     }
 
     pub struct Links {
-        /// Links go by chance instead of by distance, and are drawn afresh for each query. Each
-        /// pair of hosts has a probability between 0 and this (Pconnect).
+        /// Links are random instead of depending on distance, and are drawn again for each query.
+        /// Each pair of hosts has a probability between 0 and this (Pconnect).
         connect: Option<f64> = "none" in "0"..="1",
-        /// Or these probabilities, in a row for each host.
+        /// The link probabilities as a matrix with a row for each host, instead of links.connect.
         matrix: Option<Matrix> = "none" in "0"..="1",
-        /// Or a file of contacts says which links are up when; or a folder or a pattern of such.
+        /// A file of contacts that says when each link is up, or a folder or a pattern of such
+        /// files.
         file: Option<PathBuf> = "none",
         /// Its format: `one-contacts`, `haggle`, `haggle-device` or `sociopatterns`.
         format: Auto<Format> = "auto",
-        /// What a time of 1 in a table is, as in workload.time_unit.
+        /// The unit of the times in a table, as in workload.time_unit.
         time_unit: Auto<TimeUnit> = "auto",
-        /// What a duration of 1 in it is, if that is not the same.
+        /// The unit of its durations, if it differs from that of its times.
         duration_unit: Auto<TimeUnit> = "auto",
-        /// A row with one time stands for this long up to that time. `auto` is 20 s, or the scan of a
-        /// study that is known by sight.
+        /// A row with one time is a contact of this length that ends at that time. `auto` is 20 s,
+        /// or the scan period of a data set that cooplab recognises.
         sighting: Auto<Time> = "auto" in "0 s"..="365 d",
-        /// The ids that are nobody, whose rows are left out. `negative` is all below zero. `auto`
-        /// asks, if a table has such ids.
+        /// The ids whose rows are ignored. `negative` means all ids below zero. With `auto`, a
+        /// table with negative ids is refused until you choose.
         nobody: Auto<Option<Vec<String>>> = "auto",
     }
 
     pub struct Radio {
         /// How peers share the air.
         mac: ModelName = "ideal",
-        /// How far a host's messages to peers carry.
+        /// The radio range of a host.
         range: Metres = "50 m" in "0 m"..="100000 km",
         /// The rate between peers.
         rate: Rate = "1 Mb/s" in "1 b/s"..="1000 Gb/s",
@@ -300,8 +304,8 @@ settings! {
         kind: ModelName = "station",
         /// Server n has the items whose ids leave the remainder n. They stand in opposite corners.
         servers: u32 = "2" in "1"..="4",
-        /// From then on the hosts are cut off, and what no peer has is a miss. Earlier queries are
-        /// warm-up.
+        /// At this time the hosts are disconnected from the origin, and a query that no peer
+        /// answers fails. Earlier queries are warm-up.
         disconnect: Option<Time> = "none" in "0 s"..="36500 d",
     }
 
@@ -312,9 +316,9 @@ settings! {
     }
 
     pub struct Hoarding {
-        /// A planner is `given` the true probabilities of access and of links (of links by
-        /// distance, those that are up), or gets what the hosts have `learnt` from their own
-        /// queries and from beacons.
+        /// `given`: the planner knows the true probabilities of access and of links; if links
+        /// depend on distance, it knows which are up. `learnt`: it knows what the hosts have learnt
+        /// from their own queries and from beacons.
         knowledge: Knowledge = "given",
         /// The time between a host's beacons while it learns.
         beacon_every: Time = "5 s" in "10 ms"..="365 d",
@@ -331,10 +335,11 @@ settings! {
         /// The code page of input files, such as `windows-1251`. `auto` is UTF-8 or UTF-16, or else
         /// Windows-1252.
         encoding: Auto<&'static Encoding> = "auto",
-        /// Whether 03/04/24 is `day-first`, `month-first` or `year-first`. `auto` goes by a day after
-        /// the 12th.
+        /// Whether 03/04/24 is `day-first`, `month-first` or `year-first`. `auto` infers it from a
+        /// day above 12.
         dates: Auto<DateOrder> = "auto",
-        /// What is between the cells of a table: `comma`, `tab`, `blank`, or a sign such as `;` or `::`.
+        /// The separator of a table's cells: `comma`, `tab`, `blank`, or characters such as `;` or
+        /// `::`.
         separator: Auto<Separator> = "auto",
     }
 

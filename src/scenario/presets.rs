@@ -77,8 +77,8 @@ impl Preset {
         PRESETS.iter().find(|preset| preset.name == name)
     }
 
-    /// Whether the preset is made for the user's own requests.
-    pub fn needs_file(&self) -> bool {
+    /// Whether the preset has one host alone, which has nobody to cooperate with.
+    pub fn is_single_cache(&self) -> bool {
         self.name == "single"
     }
 

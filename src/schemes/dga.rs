@@ -30,7 +30,7 @@ settings! {
     pub struct Settings {
         /// How many hops announcements and the search reach. A station counts as one hop more.
         hops: u32 = "1" in "1"..="32" try "1..8",
-        /// For how long an announcement is believed, or `none` where hosts do not move.
+        /// How long an announcement stays valid, or `none` where hosts do not move.
         believe_for: Option<Time> = "10 s" try "1..300 s",
         /// Whether a miss without a known copy is flooded through the zone before it goes to the
         /// origin.

@@ -26,11 +26,11 @@ settings! {
     pub struct Settings {
         /// How a reply travels: `symmetric`, `asymmetric` or `ideal`.
         delivery: Delivery = "asymmetric" try "asymmetric,symmetric",
-        /// An item is small below this share of the least and the greatest size together.
+        /// An item is small below this share of the sum of the smallest and the largest size.
         small: f64 = "0.4" in "0"..="1" try "0..1",
         /// A path is kept only if it saves more hops than this.
         saving: u32 = "2" in "0"..="1000" try "0..4",
-        /// And only if copies live at least this long.
+        /// A path is kept only if copies live at least this long.
         long_life: Time = "1000 s" try "10..10000 s",
         /// How many paths a host keeps.
         paths: u32 = "1000" try "100..10000",

@@ -31,12 +31,12 @@ use crate::{
 };
 
 const IN_MIXGROUP: &str =
-    "We could not open that paper, and follow the sketch in Nguyen and Dong's on MIX-GROUP.";
+    "We had no access to that paper, and follow its summary in the MIX-GROUP paper.";
 const IN_ASYMMETRIC: &str =
-    "We could not open that paper, and follow the sketch in Zhao, Zhang and Cao's.";
+    "We had no access to that paper, and follow its summary by Zhao, Zhang and Cao.";
 const IN_HOARDING: &str =
-    "We could not open that paper, and follow the sketch in Lai, Tari and Bertok's on hoarding.";
-const IN_ABSTRACT: &str = "We could open only that paper's abstract.";
+    "We had no access to that paper, and follow its summary by Lai, Tari and Bertok.";
+const IN_ABSTRACT: &str = "We had access only to that paper's abstract.";
 const CACHEDATA: Basis = sketched(
     papers::ASYMMETRIC,
     "The paper only cites the formula by which a forwarder decides, so that rule is ours.",
@@ -85,7 +85,7 @@ fn of_hosts() -> Vec<SchemeModel> {
         .based_on(Basis::Paper(papers::AFSR)),
         SchemeModel::of::<uniform::Cufsr>(
             "cufsr",
-            "CUFSR: search two hops, evict by frequency, size and recentness",
+            "CUFSR: search two hops, evict by frequency, size and recency",
         )
         .documented(include_str!("uniform.rs"))
         .based_on(Basis::Paper(papers::AFSR)),
@@ -169,7 +169,7 @@ fn of_hosts() -> Vec<SchemeModel> {
             .based_on(sketched(papers::HARA, IN_HOARDING)),
         hoarder::<hoarding::Ggh>(
             "ggh",
-            "GGH: hoard in turn what would cost most to be without",
+            "GGH: each host in turn hoards what is costliest to fetch",
         )
         .documented(hoarding_docs!("hoarding/ggh.rs"))
         .based_on(Basis::Paper(papers::HOARDING)),
@@ -178,7 +178,7 @@ fn of_hosts() -> Vec<SchemeModel> {
             .based_on(Basis::Paper(papers::HOARDING)),
         hoarder::<hoarding::Greedy>(
             "hoard-greedy",
-            "Hoard by marginal gain: a bound for the others",
+            "Hoard by marginal gain: always place the copy that saves most",
         )
         .documented(hoarding_docs!("hoarding/greedy.rs")),
         SchemeModel::of::<dga::Dga>(
@@ -189,7 +189,7 @@ fn of_hosts() -> Vec<SchemeModel> {
         .based_on(sketched(papers::DGA, IN_ABSTRACT)),
         SchemeModel::of::<commons::Commons>(
             "commons",
-            "Commons: keep what saves the neighbourhood most, and search as far as pays",
+            "Commons: keep what helps the neighbours most, and search only if it saves time",
         )
         .documented(include_str!("commons/mod.rs")),
     ]

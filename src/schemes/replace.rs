@@ -66,7 +66,7 @@ pub fn replace(cx: &mut Context<impl Scheme>, victims: Vec<(ItemId, EvictionRank
     cx.store(item);
 }
 
-/// Ranks an entry by the weight of frequency, size and recentness.
+/// Ranks an entry by the weight of frequency, size and recency.
 pub fn by_fsr<S: Scheme>(cx: &Context<S>, _: ItemId, entry: &Cached) -> EvictionRank {
     EvictionRank {
         tier: 1,

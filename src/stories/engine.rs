@@ -1,4 +1,4 @@
-//! The engine's own rules: queues, the air, sleep, deadlines and figures.
+//! The engine's own rules: queues, the air, sleep, deadlines and metrics.
 
 use super::{Recording, Story, coca::HYBRID};
 use crate::{Bytes, Context, Entry, Envelope, ItemId, Letter, Query, Scheme, event::What};

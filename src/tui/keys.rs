@@ -85,7 +85,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("@ #", "name a host; an item", &[(Char('@'), A::Ask(Question::Host)), (Char('#'), A::Ask(Question::Item))]),
             bind("[ ]", "choose a cached item", &[(Char('['), A::ChooseItem(Back)), (Char(']'), A::ChooseItem(Forward))]),
             bind("p f", "slow motion; follow host", &[(Char('p'), A::SlowMotion), (Char('f'), A::Follow)]),
-            bind("esc", "let go of what is chosen", &[(Esc, A::Clear)]),
+            bind("esc", "clear selection and search", &[(Esc, A::Clear)]),
         ]),
         ("View", &[
             bind("tab 1-7", "change tab", &[

@@ -67,7 +67,7 @@ pub struct Opening {
     /// How far the map is moved right and up, in shares of the area from -0.5 to 0.5
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = offset)]
     pub pan: Option<Point>,
-    /// Show figures over a recent window instead of the whole run so far
+    /// Show the metrics over a recent window instead of the whole run so far
     #[arg(long)]
     pub window: bool,
     /// Show the event log

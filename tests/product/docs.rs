@@ -41,14 +41,17 @@ fn the_picture_is_the_real_screen() {
     );
 }
 
-/// The lines of the page's `sh` blocks.
-fn commands(page: &str) -> Vec<String> {
-    let text = fs::read_to_string(project(page))
-        .unwrap()
-        .replace("\r\n", "\n")
-        .replace("\\\n", "");
+fn read(page: &str) -> String {
+    let text = fs::read_to_string(project(page)).unwrap();
+    text.replace("\r\n", "\n")
+}
+
+/// The lines of the page's code blocks in `language`.
+fn lines_of_blocks(page: &str, language: &str) -> Vec<String> {
+    let text = read(page).replace("\\\n", "");
+    let fence = format!("```{language}\n");
     let blocks = text
-        .split("```sh\n")
+        .split(&fence)
         .skip(1)
         .map(|rest| rest.split("```").next().unwrap());
     blocks.flat_map(str::lines).map(String::from).collect()
@@ -56,9 +59,11 @@ fn commands(page: &str) -> Vec<String> {
 
 /// Runs a page's commands in turn, as a shell would. A comment that begins `exit N` gives the
 /// status. What needs a terminal prints a frame instead, and what needs Cargo must be in `.ci`.
+/// Each line of a `text` block must be in the output, but for its spacing.
 fn follow(page: &str) {
     let dir = WorkDir::new();
-    let commands = commands(page);
+    let commands = lines_of_blocks(page, "sh");
+    let mut output = String::new();
     let ci = ["run", "install"]
         .map(|name| fs::read_to_string(project(".ci").join(name)).unwrap())
         .concat();
@@ -88,6 +93,14 @@ fn follow(page: &str) {
         if let Some(file) = file {
             dir.write(file, &printed);
         }
+        output += &printed;
+    }
+    for quoted in lines_of_blocks(page, "text") {
+        let is_same = |line: &str| line.split_whitespace().eq(quoted.split_whitespace());
+        assert!(
+            output.lines().any(is_same),
+            "{page} quotes `{quoted}`, which is not in:\n{output}"
+        );
     }
 }
 
@@ -97,8 +110,51 @@ fn the_commands_of_the_readme_work() {
 }
 
 #[test]
-fn the_commands_of_the_guides_work() {
+fn the_commands_of_the_tutorial_print_what_it_quotes() {
     follow("docs/tutorial.md");
+}
+
+#[test]
+fn the_commands_for_sharing_a_trace_work() {
+    follow("docs/how-to/share-a-trace.md");
+}
+
+#[test]
+fn the_commands_for_golden_traces_work() {
+    follow("docs/how-to/golden-traces.md");
+}
+
+/// Checks that `plots/NAME.svg` is what the sweep on a paper's page draws into `runs/NAME`.
+fn assert_plot_is_current(paper: &str, name: &str, metric: &str) {
+    let page = format!("docs/background/{paper}.md");
+    assert_has(&read(&page), &[&format!("](plots/{name}.svg)")]);
+    let command = &lines_of_blocks(&page, "sh")[0];
+    let dir = WorkDir::new();
+    dir.ok(command.strip_prefix("cooplab ").unwrap());
+    let drawn = format!("runs/{name}/plots/{metric}-1.svg");
+    let kept = format!("docs/background/plots/{name}.svg");
+    assert!(
+        read(&kept).as_bytes() == dir.read(&drawn),
+        "{kept} is out of date; renew it with\n  {command}\n  cp {drawn} {kept}"
+    );
+}
+
+#[test]
+fn the_plot_of_the_testbed_is_what_its_command_draws() {
+    assert_plot_is_current("asymmetric", "testbed", "remote_latency_ms.mean");
+}
+
+#[test]
+#[ignore = "simulates millions of queries; .ci/run runs it"]
+fn the_plots_of_the_other_papers_are_what_their_commands_draw() {
+    for (paper, metric) in [
+        ("coca", "latency_ms.mean"),
+        ("afsr", "latency_ms.mean"),
+        ("mixgroup", "messages.per_query"),
+        ("hoarding", "hoarding.hit_ratio"),
+    ] {
+        assert_plot_is_current(paper, paper, metric);
+    }
 }
 
 #[test]
@@ -189,6 +245,18 @@ fn every_link_between_pages_leads_somewhere() {
                 "{}: {link}",
                 page.display()
             );
+        }
+    }
+}
+
+#[test]
+fn the_index_lists_every_page() {
+    let index = read("docs/README.md");
+    let docs = project("docs");
+    for page in pages(&docs) {
+        let path = page.strip_prefix(&docs).unwrap().to_str().unwrap();
+        if path != "README.md" {
+            assert_has(&index, &[&format!("]({})", path.replace('\\', "/"))]);
         }
     }
 }

@@ -72,7 +72,7 @@ fn the_front_has_the_schemes_that_no_other_matches_in_latency_traffic_and_stale_
     let printed = dir.ok(&format!("tournament demo {small} --out t"));
     assert_has(
         &printed,
-        &["traffic on air a query (B)", "stale answers (%)"],
+        &["traffic on air per query (B)", "stale answers (%)"],
     );
     let runs = dir.csv("t/demo/runs.csv");
     let paths = [

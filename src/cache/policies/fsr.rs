@@ -1,4 +1,4 @@
-//! The least weight of frequency, size and recentness (Ye, Li and Chen). `cache.weight` chooses the
+//! The least weight of frequency, size and recency (Ye, Li and Chen). `cache.weight` chooses the
 //! formula. Every weight changes with each query, so this policy looks at every entry.
 
 use crate::{
@@ -9,7 +9,7 @@ use crate::{
 
 pub const MODEL: PolicyModel = PolicyModel::policy::<Fsr>(
     "fsr",
-    "Evict the least weight of frequency, size and recentness",
+    "Evict the least weight of frequency, size and recency",
 )
 .documented(include_str!("fsr.rs"))
 .based_on(Basis::Paper(papers::AFSR));

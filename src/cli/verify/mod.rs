@@ -29,8 +29,7 @@ use crate::{
 const INPUTS_DEPTH: usize = 4;
 const SCHEMES_KEY: &str = "run.schemes";
 
-/// Simulate a scenario file as it stands now, or each trace's own scenario, and compare with the
-/// traces
+/// Simulate the current scenario file, or each trace's own scenario, and compare with the traces
 #[derive(clap::Args)]
 #[command(after_help = "Example: cooplab verify golden --scenario golden.toml")]
 pub struct Args {

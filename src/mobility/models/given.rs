@@ -17,7 +17,7 @@ settings! {
     struct Settings {
         /// For `given`: each host's distance from the left edge, and then each server's.
         x: Vec<Metres> = "0 m" in "0 m"..="10000 km",
-        /// And from the bottom edge.
+        /// For `given`: their distances from the bottom edge.
         y: Vec<Metres> = "0 m" in "0 m"..="10000 km",
     }
 }

@@ -24,7 +24,7 @@ settings! {
         /// The range that the speed of each trip is drawn from uniformly. It starts above 0, or random
         /// waypoint would slow down for ever. `auto` is 1..5 m/s, or 20..30 m/s on a `road`.
         speed: Auto<RangeInclusive<Speed>> = "auto" in "0.01 m/s"..="1000 m/s",
-        /// The rest at each waypoint.
+        /// The pause at each waypoint.
         pause: Time = "1 s" in "0 s"..="365 d",
     }
 }

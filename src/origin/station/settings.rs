@@ -27,11 +27,11 @@ settings! {
         /// The share of the channels that broadcast: 0 is pure pull, 1 pure push, and anything
         /// between is hybrid, rounded to whole channels with at least one of each kind.
         push_share: f64 = "0" in "0"..="1",
-        /// `flat` airs each item once a cycle; `disks` airs the hotter ones more often.
+        /// `flat` broadcasts each item once per cycle; `disks` broadcasts popular items more often.
         schedule: Schedule = "flat",
-        /// How many items a hybrid station airs (DiskSize). Pure push airs them all.
+        /// How many items a hybrid station broadcasts (DiskSize). Pure push broadcasts all.
         disk_size: u32 = "600" in "1"..="10000000",
-        /// How often each disk is aired in a cycle, the fastest first.
+        /// How often each disk is broadcast in a cycle, the fastest first.
         disk_speeds: Vec<u32> = "4, 2, 1" in "1"..="100",
         /// The proportions in which the disks share the items.
         disk_shares: Vec<u32> = "1, 2, 3" in "1"..="1000000",
@@ -45,7 +45,7 @@ settings! {
         index_interval: u32 = "100" in "1"..="4000000000",
         /// What the index takes on air for each item that it lists.
         index_entry: Bytes = "4 B" in "1 B"..="1 MiB",
-        /// Cycles between two choices of what to air (AnalysisPeriod).
+        /// Cycles between two choices of what to broadcast (AnalysisPeriod).
         analysis_period: u32 = "10" in "1"..="4000000000",
         /// The weight of the latest request in an item's estimated frequency (omega in equation 1).
         recency_weight: f64 = "0.25" in "0"..="1",

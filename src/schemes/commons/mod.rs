@@ -4,9 +4,10 @@
 //! - A host estimates the demand for each item from its own queries and those that it hears of.
 //! - It keeps a copy if that saves more time, for its room, than the copies that must go. A copy
 //!   that no neighbour has counts for more.
-//! - On a miss it asks its neighbours, then floods as far as can beat the origin, and fetches from
-//!   one holder. It leaves out a search that has rarely paid for its wait.
-//! - Its asks carry a summary of its cache. Where summaries are mostly right, it fetches by them.
+//! - On a miss it asks its neighbours, then floods as far as can still be faster than the origin,
+//!   and fetches from one holder. It skips a search that has rarely saved more time than it cost.
+//! - Its requests carry a summary of its cache. If the summaries are usually correct, it fetches
+//!   directly from a listed holder.
 //! - Where it has seen items change, it fetches old copies anew, within `renewal_budget`.
 //!
 //! # Implementation
@@ -41,9 +42,10 @@ cooplab::settings! {
         hops: u32 = "8" in "1"..="32" try "1..8",
         /// A host that has been silent for this long says hello.
         hello_every: Time = "10 s" in "1 ms"..="1 d" try "1..60 s",
-        /// Whether a host keeps what is worth most to it, instead of what `cache.policy` says.
+        /// Whether a host keeps the copies with the highest utility, instead of following
+        /// `cache.policy`.
         weighs: bool = "true" try "false,true",
-        /// Whether a copy's worth counts the neighbours' demand and their copies.
+        /// Whether a copy's utility counts the neighbours' demand and their copies.
         shares: bool = "true" try "false,true",
         /// Whether a host fetches by its neighbours' summaries, and takes their referrals, while
         /// those are mostly right.
@@ -51,7 +53,7 @@ cooplab::settings! {
         /// The share of its latency that a host may spend on fetching old copies anew from the origin,
         /// where it has seen items change.
         renewal_budget: f64 = "0.04" in "0"..="1",
-        /// Whether a host leaves out a search that rarely pays for its wait.
+        /// Whether a host skips a search that rarely saves more time than it costs.
         thrifty: bool = "true" try "false,true",
     }
 }

@@ -2,8 +2,8 @@
 //! another.
 //!
 //! - The best connected host begins, and the others follow breadth first.
-//! - Each takes the items that it would cost it most to be without: its chance of asking for the
-//!   item, times the cost of getting it from the hoards so far.
+//! - Each takes the items with the highest expected cost: its probability of asking for the item,
+//!   times the cost of getting it from the hoards so far.
 
 use super::{
     Costs, Hoards, Planner,

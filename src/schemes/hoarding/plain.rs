@@ -1,4 +1,4 @@
-//! Each host fills its cache without a look at the others.
+//! Each host fills its cache independently of the others.
 //!
 //! # hoard-alone
 //!

@@ -109,7 +109,7 @@ pub const PAPER: Paper = Paper {
                         "against ACC",
                         [mesh.compare(DELAY, "nocoop", MORE, &["acc"])],
                     ),
-                    part("delay a byte, up to 6 KB", [below]),
+                    part("delay per byte, up to 6 KB", [below]),
                     part("above", [above]),
                 ]
             },
@@ -177,7 +177,7 @@ fn by_routing(all: Evidence, judge: fn(&Grid) -> Vec<Part>) -> Vec<(String, Vec<
 fn congests_on_802_11(grid: &Grid) -> Vec<Part> {
     let [below, above] = congestion(grid, 3.5);
     vec![
-        part("delay a byte, up to 3.5 KB", [below]),
+        part("delay per byte, up to 3.5 KB", [below]),
         part("above", [above]),
     ]
 }
@@ -236,8 +236,8 @@ fn gains(grid: &Grid, metric: Metric) -> Vec<Part> {
 }
 
 /// The checks of SimpleCache up to `limit` KB, and above. The paper has delay grow in proportion to
-/// size until congestion, so we call it congested once its delay a byte is twice that of the least
-/// size.
+/// size until congestion, so we call it congested once its delay per byte is twice that of the
+/// least size.
 fn congestion(grid: &Grid, limit: f64) -> [Vec<Check>; 2] {
     let mut checks = [Vec::new(), Vec::new()];
     for curve in grid.curves() {

@@ -111,7 +111,7 @@ pub const PAPER: Paper = Paper {
             ]
         }),
         Claim::new(
-            "Messages a host are flat without cooperation, grow with hosts under COCA, and faster under CORE",
+            "Messages per host are flat without cooperation, grow with hosts under COCA, and faster under CORE",
             NO_NUMBER,
             |all| {
                 let grid = of(all, "coca-hosts");

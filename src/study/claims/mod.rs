@@ -59,8 +59,8 @@ struct Claim {
     variants: fn(Evidence) -> Vec<(String, Vec<Part>)>,
 }
 
-/// For a claim whose size is only in a figure.
-const NO_NUMBER: &str = "only in a figure";
+/// For a claim whose size is only in a plot.
+const NO_NUMBER: &str = "only in a plot";
 
 impl Claim {
     const fn new(

@@ -25,13 +25,13 @@ settings! {
         zipf: f64 = "0.5" in "0"..="20",
         /// Hosts ask only for this many items, from item 0 on; `auto` is the whole catalogue.
         access_range: Auto<u32> = "auto" in "1"..="10000000",
-        /// `own` rotates each host's ranking by a random offset; under `shared` all like item 0
-        /// best.
+        /// `own` rotates each host's ranking by a random offset; under `shared`, item 0 is the most
+        /// popular for every host.
         hot_spot: HotSpot = "shared",
         /// For `own`: the offsets are drawn from this share of the access range.
         hot_spot_spread: f64 = "1" in "0"..="1",
-        /// After every so many of a host's queries its ranking rotates, by the same random offset
-        /// for all.
+        /// A host's ranking rotates each time it has issued this many queries, by the same random
+        /// offset for all hosts.
         shift: Option<u32> = "none" in "1"..="4000000000",
     }
 }
