@@ -33,11 +33,11 @@ fn main() {
         sweeps::PARTS,
     ];
     let long = if wanted.is_empty() {
-        &[]
+        Vec::new()
     } else {
-        sweeps::LONG_PARTS
+        [size::LONG_PARTS, sweeps::LONG_PARTS].concat()
     };
-    for (name, part) in usual.concat().iter().chain(long) {
+    for (name, part) in usual.concat().iter().chain(&long) {
         if wanted.is_empty() || wanted.iter().any(|word| name.contains(word)) {
             println!("{name}");
             part(folder.path());

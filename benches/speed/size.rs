@@ -11,12 +11,10 @@ use crate::{
     screen::{seeks, spread},
 };
 
-pub const PARTS: &[Part] = &[
-    ("scale", scale),
-    ("million", million),
-    ("long", long),
-    ("wide", wide),
-];
+pub const PARTS: &[Part] = &[("scale", scale), ("long", long), ("wide", wide)];
+
+/// It takes 6 GB, and runs only if it is named.
+pub const LONG_PARTS: &[Part] = &[("million", million)];
 
 /// The `coca` preset at its own density, with a station that grows with the hosts.
 fn crowd(hosts: u32, queries: u32) -> String {
