@@ -58,11 +58,11 @@ fn event(event: &Event, names: &Names) -> Value {
 }
 
 fn by_source(value: impl Fn(usize) -> Value) -> Value {
-    Source::ALL
-        .iter()
-        .map(|source| (source.name().into(), value(source.index())))
-        .collect::<Map<_, _>>()
-        .into()
+    let mut values = Map::new();
+    for source in Source::ALL {
+        values.insert(source.name().into(), value(source.index()));
+    }
+    values.into()
 }
 
 fn paired(pairing: &Pairing, names: &Names) -> Value {

@@ -110,8 +110,11 @@ impl SchemeModel {
 
 /// A scheme's default settings. If one is wrong, every scenario will say so.
 fn defaults<S: Settings>() -> Option<S> {
-    let values = S::KEYS
-        .iter()
-        .map(|key| (format!("scheme.{}", key.name), key.default.into()));
-    Values(values.collect()).section("scheme").ok()
+    default_values(S::KEYS).section("scheme").ok()
+}
+
+/// It is not generic, as collecting a map brings a sort with it, which each scheme would compile.
+fn default_values(keys: &[Key]) -> Values {
+    let value = |key: &Key| (format!("scheme.{}", key.name), key.default.into());
+    Values(keys.iter().map(value).collect())
 }
