@@ -17,7 +17,7 @@ fn one_cell(arguments: &str) -> Value {
 
 #[test]
 fn the_hit_ratio_of_a_station_s_lru_is_che_s() {
-    let run = one_cell("--scheme lce");
+    let run = one_cell("--scheme lce --set network.merge=false");
     assert_near(number(&run, "0.served.edge"), che(1_000, 0.8, 50.0), 0.005);
     assert_eq!(number(&run, "0.network.edge_hits.other"), 0.0);
     assert_near(
@@ -25,12 +25,11 @@ fn the_hit_ratio_of_a_station_s_lru_is_che_s() {
         number(&run, "0.served.edge"),
         1e-12,
     );
-    // A miss sends a request of 56 B and an item over the one link, unless it was merged.
+    // A miss sends a request of 56 B and an item over the one link.
     let misses = number(&run, "0.network.hits_by_node.S1");
     assert_near(
         number(&run, "0.network.backhaul.bytes") / misses,
-        1_080.0,
-        1.0,
+        1_080.0, 0.0,
     );
     assert_eq!(
         run[0]["network"]["busiest_link"]["nodes"],
