@@ -139,3 +139,7 @@ struct Tutorial;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/how-to/library.md")]
 struct LibraryGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/background/stations.md")]
+struct StationsGuide;

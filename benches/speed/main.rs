@@ -12,6 +12,7 @@ mod measure;
 mod pty;
 mod screen;
 mod size;
+mod stations;
 mod sweeps;
 
 use std::{env, path::Path};
@@ -29,6 +30,7 @@ fn main() {
         engine::PARTS,
         screen::PARTS,
         size::PARTS,
+        stations::PARTS,
         inputs::PARTS,
         sweeps::PARTS,
     ];

@@ -94,8 +94,8 @@ pub trait Origin {
     /// Every cache tells a planner what it was asked, in a message of this many entries.
     fn report(&mut self, _node: HostId, _entries: usize, _around: &mut dyn Surroundings) {}
 
-    /// Gets `item` from its source for the cache of `node`, and hands it to [`Surroundings::fill`].
-    fn fetch(&mut self, _node: HostId, _item: ItemId, _around: &mut dyn Surroundings) {}
+    /// Gets `items` from their sources for the cache of `node`, and hands each to [`Surroundings::fill`].
+    fn fetch(&mut self, _node: HostId, _items: &[ItemId], _around: &mut dyn Surroundings) {}
 }
 
 /// All that an origin can see of the other parts, and all that it can have them do.

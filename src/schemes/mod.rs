@@ -53,6 +53,9 @@ macro_rules! hoarding_docs {
     };
 }
 
+/// The schemes that know more than any node can. A tournament shows them, but they cannot win it.
+pub const BOUNDS: [&str; 2] = ["nrr", "oracle"];
+
 /// Every built-in scheme.
 pub fn stock() -> Vec<SchemeModel> {
     let mut schemes = of_hosts();

@@ -737,9 +737,8 @@ impl Engine {
             ..
         } = &mut self.parts;
         check_placement(node, items, graph, catalog)?;
-        for item in rounds.place(node, items, caches, out) {
-            self.origin.fetch(node, item, &mut self.parts);
-        }
+        let missing = rounds.place(node, items, caches, out);
+        self.origin.fetch(node, &missing, &mut self.parts);
         Ok(())
     }
 

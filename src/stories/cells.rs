@@ -179,6 +179,14 @@ fn popular_fetches_the_most_asked_item_when_a_round_begins() {
     assert_eq!(told.evictions(1), "7 as left out of the next placement");
 }
 
+/// A fetch takes 60 ms, and two go at a time.
+#[test]
+fn a_placement_is_fetched_a_few_items_at_a_time() {
+    let story = cells("popular", &[100.0]).set(&["network.cache=3 items"]);
+    let told = story.ask_each(1.0, 0, &[7, 8, 9]).ask(11.0, 0, 7).tell();
+    assert_eq!(told.times("station B1 stores"), [10.06, 10.06, 10.12]);
+}
+
 /// Both stations hear all that the host asks. Each for itself takes item 1.
 #[test]
 fn femto_gives_overlapping_cells_different_items() {

@@ -124,7 +124,9 @@ fn the_engine_and_the_screen_name_no_scheme() {
         .chain(["event", "world", "sim", "lab"])
     {
         let code = code(module);
-        for scheme in list["schemes"].as_array().unwrap() {
+        // `edge` is also where an answer can come from.
+        let schemes = list["schemes"].as_array().unwrap().iter();
+        for scheme in schemes.filter(|scheme| scheme["name"] != "edge") {
             assert!(
                 !code.contains(&scheme["name"].to_string()),
                 "{module} names {}",

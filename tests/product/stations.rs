@@ -29,7 +29,8 @@ fn the_hit_ratio_of_a_station_s_lru_is_che_s() {
     let misses = number(&run, "0.network.hits_by_node.S1");
     assert_near(
         number(&run, "0.network.backhaul.bytes") / misses,
-        1_080.0, 0.0,
+        1_080.0,
+        0.0,
     );
     assert_eq!(
         run[0]["network"]["busiest_link"]["nodes"],
@@ -181,4 +182,23 @@ fn the_strategies_have_the_results_of_icarus() {
         checked += 1;
     }
     assert_eq!(checked, 27);
+}
+
+#[test]
+fn a_tournament_ranks_networks_apart_and_lets_no_bound_win() {
+    let tables = WorkDir::new().ok(
+        "tournament demo wired --scheme nocoop,lce,oracle --set workload.queries=100 --set workload.warmup=0 \
+         --seeds 2 --out t",
+    );
+    let (plain, networks) = tables.split_once("with a fixed network").unwrap();
+    assert!(plain.contains("nocoop") && !plain.contains("lce"));
+    let row = |scheme: &str| {
+        networks
+            .lines()
+            .find(|line| line.starts_with(scheme))
+            .unwrap()
+    };
+    assert_has(row("lce"), &["1.00", "*"]);
+    assert!(row("oracle (bound)").contains(" 0.") && !row("oracle (bound)").contains('*'));
+    assert_has(networks, &["backhaul traffic per query"]);
 }

@@ -8,6 +8,7 @@ use super::{
     Reply,
     coverage::InRange,
     demand::Counts,
+    prefetch::{Prefetches, Use},
     route::Lookups,
     wires::{Lost, Wires},
 };
@@ -28,6 +29,7 @@ pub struct Backbone {
     pending: Option<BTreeMap<(HostId, ItemId), Vec<Request>>>,
     /// The requests of the present round, once there are rounds.
     pub counts: Option<Counts>,
+    prefetches: Prefetches,
     at_edge: SmallVec<[AtEdge; 1]>,
     request_size: Bytes,
 }
@@ -42,12 +44,10 @@ pub struct AtEdge {
 
 /// Why an item is asked for.
 #[derive(Clone, Copy)]
-pub enum Need {
+enum Need {
     Query(Query),
-    /// A cache is to keep it.
-    Placement,
-    /// A station is to air it.
-    Broadcast,
+    /// This node fetches it ahead of any query.
+    Prefetch(HostId, Use),
 }
 
 enum Parcel {
@@ -93,7 +93,7 @@ impl Need {
     fn query(self) -> Option<Query> {
         match self {
             Self::Query(query) => Some(query),
-            Self::Placement | Self::Broadcast => None,
+            Self::Prefetch(..) => None,
         }
     }
 }
@@ -122,6 +122,7 @@ impl Backbone {
             graph,
             pending: scenario.network.merge.then(BTreeMap::new),
             counts: None,
+            prefetches: Prefetches::new(scenario.network.parallel_fetches),
             at_edge: smallvec![],
             request_size: scenario.request_size(),
         }
@@ -155,13 +156,24 @@ impl Backbone {
         self.visit(entry, request, around);
     }
 
-    /// `node` gets `item` from its source, past all caches.
-    pub fn fetch(&mut self, node: HostId, item: ItemId, need: Need, around: &mut dyn Surroundings) {
-        self.visit(
-            node,
-            Box::new(Request::new(need, item, around.size_of(item))),
-            around,
-        );
+    /// `node` gets `items` from their sources, past all caches.
+    pub fn prefetch(
+        &mut self,
+        node: HostId,
+        items: &[ItemId],
+        purpose: Use,
+        around: &mut dyn Surroundings,
+    ) {
+        self.prefetches.add(node, items, purpose);
+        self.start_prefetches(around);
+    }
+
+    #[inline]
+    fn start_prefetches(&mut self, around: &mut dyn Surroundings) {
+        while let Some((node, item, purpose)) = self.prefetches.start_next() {
+            let request = Request::new(Need::Prefetch(node, purpose), item, around.size_of(item));
+            self.visit(node, Box::new(request), around);
+        }
     }
 
     /// `node` sends what the host still lacks of `download` towards `station`.
@@ -262,6 +274,7 @@ impl Backbone {
             Ok((node, Parcel::Letter(packet, hops))) => self.carry(node, &packet, hops, around),
             Err(Lost(parcel)) => self.handle_loss(parcel, around),
         }
+        self.start_prefetches(around);
     }
 
     /// The next reply that has reached the edge of the wired side.
@@ -394,7 +407,11 @@ impl Backbone {
         around: &mut dyn Surroundings,
     ) {
         let cause = request.need.query();
-        let kind = if cause.is_some() { "request" } else { "fetch" };
+        let kind = if cause.is_some() {
+            "request"
+        } else {
+            "prefetch"
+        };
         let next = self.graph.next_hop(node, target);
         self.send(
             [node, next],
@@ -494,8 +511,12 @@ impl Backbone {
                     is_helping: false,
                 });
             }
-            Need::Placement => around.fill(node, copy, size),
-            Need::Broadcast => {}
+            Need::Prefetch(_, purpose) => {
+                self.prefetches.end(node);
+                if purpose == Use::Placement {
+                    around.fill(node, copy, size);
+                }
+            }
         }
     }
 
@@ -523,11 +544,14 @@ impl Backbone {
     /// Nothing that is lost is sent again, and the requests that waited for it are lost with it.
     #[cold]
     fn handle_loss(&mut self, parcel: Parcel, around: &mut dyn Surroundings) {
-        let (item, mut awaited_at) = match parcel {
-            Parcel::Request(request) => (request.item, request.awaited_at),
-            Parcel::Response(response) => (response.copy.item, response.awaited_at),
+        let (need, item, mut awaited_at) = match parcel {
+            Parcel::Request(request) => (request.need, request.item, request.awaited_at),
+            Parcel::Response(response) => (response.need, response.copy.item, response.awaited_at),
             Parcel::Rest(..) | Parcel::Report(..) | Parcel::Letter(..) => return,
         };
+        if let Need::Prefetch(node, _) = need {
+            self.prefetches.end(node);
+        }
         while let Some(node) = awaited_at.pop() {
             for request in self.take_waiting(node, item) {
                 around.out().log_discard(

@@ -6,6 +6,7 @@
 mod backbone;
 mod coverage;
 mod demand;
+mod prefetch;
 mod route;
 mod wires;
 
@@ -15,8 +16,9 @@ use std::{
 };
 
 use self::{
-    backbone::{AtEdge, Backbone, Need},
+    backbone::{AtEdge, Backbone},
     coverage::Coverage,
+    prefetch::Use,
 };
 pub use self::{
     demand::{RoundDemand, Zone},
@@ -157,17 +159,6 @@ impl Infrastructure {
                     bits_per_second,
                 }),
             );
-        }
-    }
-
-    fn fetch_for_broadcast(
-        &mut self,
-        station: HostId,
-        items: Vec<ItemId>,
-        around: &mut dyn Surroundings,
-    ) {
-        for item in items {
-            self.backbone.fetch(station, item, Need::Broadcast, around);
         }
     }
 
@@ -370,7 +361,12 @@ impl Origin for Infrastructure {
                 .air
                 .as_ref()
                 .map(|air| air.start(station.number, around.out()));
-            self.fetch_for_broadcast(station.id, items.unwrap_or_default(), around);
+            self.backbone.prefetch(
+                station.id,
+                &items.unwrap_or_default(),
+                Use::Broadcast,
+                around,
+            );
         }
     }
 
@@ -454,7 +450,8 @@ impl Origin for Infrastructure {
                 }
                 Some(Heard::Pull(query)) => self.request(&query, None, around),
                 Some(Heard::NewItems(station, items)) => {
-                    self.fetch_for_broadcast(station, items, around)
+                    self.backbone
+                        .prefetch(station, &items, Use::Broadcast, around)
                 }
             },
             Due::Coverage(host) => {
@@ -483,7 +480,7 @@ impl Origin for Infrastructure {
             .report(node, self.source_of(ItemId(0)), size, around);
     }
 
-    fn fetch(&mut self, node: HostId, item: ItemId, around: &mut dyn Surroundings) {
-        self.backbone.fetch(node, item, Need::Placement, around);
+    fn fetch(&mut self, node: HostId, items: &[ItemId], around: &mut dyn Surroundings) {
+        self.backbone.prefetch(node, items, Use::Placement, around);
     }
 }

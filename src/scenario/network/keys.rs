@@ -77,6 +77,9 @@ settings! {
         unreached: Unreached = "fail",
         /// The time between two placements, under a scheme that places by rounds.
         round: Time = "1 min" in "1 ms"..="36500 d",
+        /// How many items a node fetches at once for its placement or its broadcast. The more, the
+        /// sooner it has them, and the longer replies to queries wait behind them.
+        parallel_fetches: u32 = "2" in "1"..="1000000",
     }
 
     pub struct NetworkColumns {

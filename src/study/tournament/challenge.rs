@@ -34,7 +34,7 @@ struct Contest<'a> {
 impl<'a> Contest<'a> {
     fn new(challenger: &str, ranking: &'a Ranking<'a>) -> Option<Self> {
         let (own, own_mean) = ranking.find(challenger)?;
-        let (rival, rival_mean) = *ranking.order.iter().find(|(other, _)| *other != own)?;
+        let (rival, rival_mean) = *ranking.rivals().find(|(other, _)| *other != own)?;
         let loss_over = |other: Estimate| {
             let [own, other] = [own_mean, other].map(|it| loss(ranking.lead(), it.mean));
             ratio(own, other)

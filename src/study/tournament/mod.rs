@@ -13,18 +13,39 @@ use std::{
 pub use self::scenarios::{scenarios, study};
 use self::{
     challenge::Challenge,
-    ranking::{Ranking, loss},
+    ranking::{Ranking, label, loss},
 };
 use super::{Metric, Page, Results, folder, tables};
 use crate::text::{self, NOT_AVAILABLE, Table};
 
 const ENERGY: Metric = Metric::known("energy.per_query_mj");
+const BACKHAUL: Metric = Metric::known("network.backhaul.bytes_per_query");
 /// The metrics of what a scheme spends for its rank.
 const COSTS: [Metric; 4] = [Metric::MESSAGES, Metric::TRAFFIC, ENERGY, Metric::STALE];
 /// With the metric of the rank, these span the Pareto front.
-const FRONT: [Metric; 2] = [Metric::TRAFFIC, Metric::STALE];
+const FRONT: [Metric; 3] = [Metric::TRAFFIC, BACKHAUL, Metric::STALE];
 /// Of more scenarios than this, the tables show a summary and not a column for each.
 const MAX_COLUMNS: usize = 10;
+
+/// The scenarios that one score is taken over. Other schemes take part where there is a fixed
+/// network, so a mean over both kinds of scenario would compare unlike things.
+#[derive(Clone, Copy, PartialEq)]
+struct League {
+    /// The metric by which its scenarios are won.
+    lead: Metric,
+    has_network: bool,
+}
+
+impl League {
+    fn heading(self) -> String {
+        let network = if self.has_network {
+            ", with a fixed network"
+        } else {
+            ""
+        };
+        self.lead.heading() + network
+    }
+}
 
 pub struct Tournament<'a> {
     rankings: Vec<Ranking<'a>>,
@@ -99,26 +120,32 @@ impl<'a> Tournament<'a> {
     /// With its title, a table for each metric by which scenarios are won, for the others of the
     /// Pareto front, and for each of a user's own.
     fn tables(&self) -> Vec<(String, Table)> {
-        let leads = [Metric::WITH_FAILURES, Metric::HIT_RATIO];
-        if self.rankings.len() > MAX_COLUMNS {
-            let tables = leads.map(|lead| (lead.heading(), self.totals(lead)));
+        let leagues = [Metric::WITH_FAILURES, Metric::HIT_RATIO]
+            .into_iter()
+            .flat_map(|lead| [false, true].map(|has_network| League { lead, has_network }));
+        let is_wide = |league| self.ranked_in(league).count() > MAX_COLUMNS;
+        if leagues.clone().any(is_wide) {
+            let tables = leagues.map(|league| (league.heading(), self.totals(league)));
             return Vec::from_iter(tables.into_iter().filter(|(_, it)| it.rows.len() > 1));
         }
-        let title = |lead: Metric| {
+        let title = |league: League| {
             format!(
                 "{}; * wins, or is not behind with 95% confidence; + is on the Pareto front",
-                lead.heading()
+                league.heading()
             )
         };
-        let tables = leads.map(|lead| (title(lead), self.table(lead)));
+        let tables = leagues.map(|league| (title(league), self.table(league)));
         let asked = self
             .rankings
             .iter()
             .take(1)
-            .flat_map(|ranking| &ranking.results.study.metrics);
+            .flat_map(|ranking| ranking.results.study.metrics.iter().copied());
         let is_ever = |metric: Metric| self.rankings.iter().any(|it| it.results.has(metric));
-        let others = asked.filter(|it| it.is_own() || (FRONT.contains(it) && is_ever(**it)));
-        let others = others.map(|metric| (metric.heading(), self.means(*metric)));
+        let others = FRONT
+            .into_iter()
+            .filter(|it| is_ever(*it))
+            .chain(asked.filter(|it| it.is_own()));
+        let others = others.map(|metric| (metric.heading(), self.means(metric)));
         let tables = tables.into_iter().chain(others);
         tables.filter(|(_, table)| table.rows.len() > 1).collect()
     }
@@ -136,22 +163,25 @@ impl<'a> Tournament<'a> {
         let names = self.rankings.iter().map(Ranking::name);
         let mut table = Table::new(1, ["scheme"].into_iter().chain(names));
         for (scheme, cells) in rows {
-            table.row([scheme.into()].into_iter().chain(cells));
+            table.row([label(scheme)].into_iter().chain(cells));
         }
         table
     }
 
-    fn ranked_by(&self, lead: Metric) -> impl Iterator<Item = &Ranking<'a>> {
-        self.rankings.iter().filter(move |it| it.lead() == lead)
+    fn ranked_in(&self, league: League) -> impl Iterator<Item = &Ranking<'a>> {
+        self.rankings.iter().filter(move |it| it.league() == league)
     }
 
     /// The schemes with their scores, the best first. A score is the geometric mean of how many
     /// times worse than each winner the scheme is.
-    fn scores(&self, lead: Metric) -> Vec<(&'a str, f64)> {
+    fn scores(&self, league: League) -> Vec<(&'a str, f64)> {
         let mut logs: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-        for ranking in self.ranked_by(lead) {
+        for ranking in self.ranked_in(league) {
+            let Some((_, best)) = ranking.winner() else {
+                continue;
+            };
             for (scheme, estimate) in &ranking.order {
-                let [own, best] = [estimate, &ranking.order[0].1].map(|it| loss(lead, it.mean));
+                let [own, best] = [estimate, &best].map(|it| loss(league.lead, it.mean));
                 let log = if own == best {
                     0.0
                 } else {
@@ -167,17 +197,17 @@ impl<'a> Tournament<'a> {
     }
 
     /// The league, with a column for each scenario.
-    fn table(&self, lead: Metric) -> Table {
-        let names = self.ranked_by(lead).map(Ranking::name);
+    fn table(&self, league: League) -> Table {
+        let names = self.ranked_in(league).map(Ranking::name);
         let mut table = Table::new(1, ["scheme", "score"].into_iter().chain(names));
-        for (name, score) in self.scores(lead) {
+        for (name, score) in self.scores(league) {
             let cell = |ranking: &Ranking| match ranking.find(name) {
                 Some((scheme, estimate)) => ranking.cell(scheme, estimate),
                 None => NOT_AVAILABLE.into(),
             };
-            let cells = self.ranked_by(lead).map(cell);
+            let cells = self.ranked_in(league).map(cell);
             table.row(
-                [name.into(), format!("{score:.2}")]
+                [label(name), format!("{score:.2}")]
                     .into_iter()
                     .chain(cells),
             );
@@ -186,7 +216,7 @@ impl<'a> Tournament<'a> {
     }
 
     /// The league, with counts of scenarios.
-    fn totals(&self, lead: Metric) -> Table {
+    fn totals(&self, league: League) -> Table {
         let heading = [
             "scheme",
             "score",
@@ -196,13 +226,13 @@ impl<'a> Tournament<'a> {
             "on the front",
         ];
         let mut table = Table::new(1, heading);
-        for (name, score) in self.scores(lead) {
+        for (name, score) in self.scores(league) {
             let count = |test: fn(&Ranking, usize) -> bool| {
                 let passes = |it: &&Ranking| it.find(name).is_some_and(|(at, _)| test(it, at));
-                self.ranked_by(lead).filter(passes).count().to_string()
+                self.ranked_in(league).filter(passes).count().to_string()
             };
             table.row([
-                name.into(),
+                label(name),
                 format!("{score:.2}"),
                 count(|_, _| true),
                 count(|ranking, scheme| ranking.is_best(scheme)),
@@ -277,7 +307,13 @@ impl<'a> Tournament<'a> {
             }
             page.panels(&[
                 ranking.plot(Metric::MESSAGES).svg()?,
-                ranking.plot(Metric::TRAFFIC).svg()?,
+                ranking
+                    .plot(if ranking.league().has_network {
+                        BACKHAUL
+                    } else {
+                        Metric::TRAFFIC
+                    })
+                    .svg()?,
                 ranking.plot(ENERGY).svg()?,
             ]);
             page.table(&ranking.table());

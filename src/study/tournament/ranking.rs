@@ -1,8 +1,9 @@
 //! The order of the schemes in one scenario, and the Pareto front.
 
-use super::FRONT;
+use super::{BACKHAUL, FRONT, League};
 use crate::{
     metrics::Better,
+    schemes::BOUNDS,
     study::{
         Estimate, Metric, Results,
         plot::{Plot, Series},
@@ -39,6 +40,29 @@ impl<'a> Ranking<'a> {
         &self.results.study.schemes[scheme]
     }
 
+    pub fn league(&self) -> League {
+        League {
+            lead: self.lead(),
+            has_network: self.results.has(BACKHAUL),
+        }
+    }
+
+    /// The order without the bounds, which know more than a real scheme can, and so do not compete.
+    pub fn rivals(&self) -> impl Iterator<Item = &(usize, Estimate)> {
+        self.order
+            .iter()
+            .filter(|(scheme, _)| !self.is_bound(*scheme))
+    }
+
+    fn is_bound(&self, scheme: usize) -> bool {
+        BOUNDS.contains(&self.scheme(scheme))
+    }
+
+    /// The best scheme, and its mean. Only among bounds alone is it a bound.
+    pub fn winner(&self) -> Option<(usize, Estimate)> {
+        self.rivals().chain(&self.order).next().copied()
+    }
+
     /// The scheme of this name and its mean, if it has one here.
     pub fn find(&self, name: &str) -> Option<(usize, Estimate)> {
         let mut order = self.order.iter().copied();
@@ -47,27 +71,29 @@ impl<'a> Ranking<'a> {
 
     /// Whether no scheme has a better mean than `scheme`.
     pub fn is_best(&self, scheme: usize) -> bool {
-        let mut best = self.order.iter();
-        best.any(|(own, it)| *own == scheme && it.mean == self.order[0].1.mean)
+        let best = self.winner().map(|(_, best)| best.mean);
+        self.rivals()
+            .any(|(own, it)| *own == scheme && Some(it.mean) == best)
     }
 
     /// The paired difference from the winner, in percent.
     pub fn behind(&self, scheme: usize) -> Option<Estimate> {
         self.results
-            .paired((0, scheme), (0, self.order.first()?.0), self.lead())?
+            .paired((0, scheme), (0, self.winner()?.0), self.lead())?
             .percent
     }
 
     /// Whether `scheme` wins, or cannot be told from the winner.
     pub fn is_first(&self, scheme: usize) -> bool {
-        let difference = self
-            .results
-            .paired((0, scheme), (0, self.order[0].0), self.lead());
+        let Some((winner, _)) = self.winner().filter(|_| !self.is_bound(scheme)) else {
+            return false;
+        };
+        let difference = self.results.paired((0, scheme), (0, winner), self.lead());
         let interval = difference.and_then(|paired| paired.difference.interval());
-        scheme == self.order[0].0 || interval.is_some_and(|[low, high]| low <= 0.0 && high >= 0.0)
+        scheme == winner || interval.is_some_and(|[low, high]| low <= 0.0 && high >= 0.0)
     }
 
-    /// Whether no other scheme is as good in rank, traffic and stale answers, and better in one.
+    /// Whether no other scheme is as good in rank, traffic, backhaul and stale answers, and better in one.
     pub fn is_on_front(&self, scheme: usize) -> bool {
         let losses = |scheme: usize| {
             let mean = |metric| {
@@ -75,11 +101,16 @@ impl<'a> Ranking<'a> {
                     .estimate(0, scheme, metric)
                     .map_or(0.0, |it| it.mean)
             };
-            let [traffic, stale] = FRONT.map(mean);
-            [loss(self.lead(), mean(self.lead())), traffic, stale]
+            let [traffic, backhaul, stale] = FRONT.map(mean);
+            [
+                loss(self.lead(), mean(self.lead())),
+                traffic,
+                backhaul,
+                stale,
+            ]
         };
-        let mut rivals = self.order.iter().map(|(rival, _)| losses(*rival));
-        !rivals.any(|rival| dominates(rival, losses(scheme)))
+        let mut rivals = self.rivals().map(|(rival, _)| losses(*rival));
+        !self.is_bound(scheme) && !rivals.any(|rival| dominates(rival, losses(scheme)))
     }
 
     /// The mean, with a star if first, a plus if on the front, and the share of failures.
@@ -109,16 +140,17 @@ impl<'a> Ranking<'a> {
                 .into_iter()
                 .chain(metrics.iter().map(|metric| metric.heading())),
         );
-        for (place, (scheme, _)) in self.order.iter().enumerate() {
+        let winner = self.winner().map(|(winner, _)| winner);
+        for (scheme, _) in &self.order {
             let behind = self
                 .behind(*scheme)
-                .filter(|_| place > 0)
+                .filter(|_| Some(*scheme) != winner)
                 .map_or(String::new(), Estimate::show_percent);
             let values = metrics
                 .iter()
                 .map(|metric| metric.show(self.results.estimate(0, *scheme, *metric)));
             table.row(
-                [self.scheme(*scheme).into(), behind]
+                [label(self.scheme(*scheme)), behind]
                     .into_iter()
                     .chain(values),
             );
@@ -149,6 +181,14 @@ impl<'a> Ranking<'a> {
     }
 }
 
+/// The name of a scheme as a table has it.
+pub fn label(scheme: &str) -> String {
+    match BOUNDS.contains(&scheme) {
+        true => format!("{scheme} (bound)"),
+        false => scheme.into(),
+    }
+}
+
 /// `value` on a scale where less is better.
 pub fn loss(lead: Metric, value: f64) -> f64 {
     if lead.definition().better == Some(Better::More) {
@@ -158,6 +198,6 @@ pub fn loss(lead: Metric, value: f64) -> f64 {
     }
 }
 
-fn dominates(losses: [f64; 3], others: [f64; 3]) -> bool {
+fn dominates(losses: [f64; 4], others: [f64; 4]) -> bool {
     losses != others && losses.iter().zip(others).all(|(own, other)| *own <= other)
 }

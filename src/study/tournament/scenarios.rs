@@ -1,6 +1,6 @@
 //! The scenarios of a tournament, each as a study of the schemes that suit it.
 
-use super::COSTS;
+use super::{BACKHAUL, COSTS};
 use crate::{
     lab::Lab,
     scenario::{Draft, ScenarioError},
@@ -103,6 +103,7 @@ pub fn study(
     study.metrics = [study.metrics[0].for_ranking()]
         .into_iter()
         .chain(COSTS)
+        .chain(scenario.layout.is_some().then_some(BACKHAUL))
         .collect();
     study
         .metrics
