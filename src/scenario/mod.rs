@@ -20,6 +20,8 @@ mod value_error;
 
 use std::{collections::BTreeMap, fmt::Write, sync::Arc};
 
+#[cfg(test)]
+pub use self::network::Link;
 pub(crate) use self::setting::choices;
 pub use self::{
     check::Role,
@@ -32,7 +34,7 @@ pub use self::{
         Basis, Conflict, Declaration, FILE_MODEL, MAP_MODEL, Model, ModelKind, ModelName,
         SERVERS_MODEL, of_kind,
     },
-    network::{Handover, Layout, Link, Network, NetworkColumns, Shape, Sources, Unreached},
+    network::{Handover, Layout, Network, NetworkColumns, Shape, Sources, Unreached},
     overrides::Overridable,
     presets::{PRESETS, Preset},
     reading::Stamp,

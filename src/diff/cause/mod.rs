@@ -7,8 +7,6 @@
 mod checker;
 mod copy;
 mod edge;
-#[cfg(test)]
-mod edge_tests;
 mod latency;
 mod origin;
 mod request;

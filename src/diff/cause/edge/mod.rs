@@ -1,5 +1,8 @@
 //! Why the cache of a station or a router answered in one run, and not in the other.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Ordering;
 
 use super::{Contrast, Reason, Run};

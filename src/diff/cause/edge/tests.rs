@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::explain;
 use crate::{
-    diff::Trail,
+    diff::{Trail, cause::explain},
     event::{Event, HostId, ItemId, Outcome, Query, Source, What},
     stories::Recording,
     units::Time,
