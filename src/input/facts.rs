@@ -277,14 +277,21 @@ impl InputFile {
                 add("nodes", graph.roles());
                 add(
                     "places",
-                    format!("{}, in {unit}", count(graph.places().count())),
+                    match graph.places().count() {
+                        0 => "none".into(),
+                        places => format!("{}, in {unit}", count(places)),
+                    },
                 );
                 add(
                     "links",
-                    format!(
-                        "{}: {delays} with a delay, {rates} with a rate",
-                        count(graph.edges.len())
-                    ),
+                    match graph.edges.len() {
+                        0 => "none; a run links each station to its neighbours and to a source"
+                            .into(),
+                        links => format!(
+                            "{}: {delays} with a delay, {rates} with a rate",
+                            count(links)
+                        ),
+                    },
                 );
             }
             Content::Sources(table) => {

@@ -3,7 +3,7 @@
 use std::{collections::HashSet, ops::Range};
 
 use crate::{
-    event::{Event, HostId, Message, QueryId, Tuning, What},
+    event::{Event, HostId, Message, Names, NodeRole, QueryId, Tuning, What},
     trace::{Trace, TraceError},
     units::Time,
 };
@@ -13,25 +13,39 @@ const BUCKETS: usize = 1_024;
 /// What queries and messages wait for. A message counts until its transmission ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Queue {
-    /// Messages to the station.
+    /// Messages from hosts to a station.
     Uplink,
-    /// Messages from the station to one host.
+    /// Messages from a station to one host.
     Pull,
-    /// Queries that listen to the broadcast.
+    /// Queries that listen to a broadcast.
     Broadcast,
     /// Messages between hosts.
     Radio,
+    /// Messages on the links of a fixed network.
+    Wire,
 }
 
 impl Queue {
-    pub const ALL: [Self; 4] = [Self::Uplink, Self::Pull, Self::Broadcast, Self::Radio];
+    pub const ALL: [Self; 5] = [
+        Self::Uplink,
+        Self::Pull,
+        Self::Broadcast,
+        Self::Radio,
+        Self::Wire,
+    ];
 
-    fn of(message: &Message) -> Option<Self> {
-        match (message.from, message.to) {
-            (HostId::STATION, None) => None,
-            (HostId::STATION, _) => Some(Self::Pull),
-            (_, Some(HostId::STATION)) => Some(Self::Uplink),
-            _ => Some(Self::Radio),
+    /// What a station sends to everyone waits in none.
+    pub fn of(message: &Message, names: &Names) -> Option<Self> {
+        let role = |node: HostId| match node {
+            HostId::STATION => Some(NodeRole::Station),
+            node => names.role(node),
+        };
+        match (role(message.from), message.to.map(role)) {
+            (None, None | Some(None)) => Some(Self::Radio),
+            (Some(_), None) => None,
+            (Some(NodeRole::Station), Some(None)) => Some(Self::Pull),
+            (None, Some(Some(NodeRole::Station))) => Some(Self::Uplink),
+            _ => Some(Self::Wire),
         }
     }
 }
@@ -73,7 +87,7 @@ impl QueueHistory {
             trace.read_chunk(chunk, &mut events)?;
             for event in &events {
                 history.fill(&mut now, event.time.min(span.end));
-                now.apply(event);
+                now.apply(event, &trace.names);
             }
         }
         Ok(history)
@@ -105,15 +119,15 @@ impl QueueHistory {
 }
 
 impl Lengths {
-    fn apply(&mut self, event: &Event) {
+    fn apply(&mut self, event: &Event, names: &Names) {
         match &event.what {
             What::Send(message) => {
-                if let Some(queue) = Queue::of(message) {
+                if let Some(queue) = Queue::of(message, names) {
                     self.lengths[queue as usize] += 1;
                 }
             }
             What::Arrive { message, .. } | What::Lose { message, .. } => {
-                if let Some(queue) = Queue::of(message) {
+                if let Some(queue) = Queue::of(message, names) {
                     self.lengths[queue as usize] = self.lengths[queue as usize].saturating_sub(1);
                 }
             }

@@ -5,12 +5,12 @@ use std::{
     sync::atomic::{AtomicU64, Ordering::Relaxed},
 };
 
-use super::{Job, filter::Filter};
+use super::{Job, filter::Filter, fixed::FixedNetwork};
 use crate::{
-    event::{Event, Names, Source},
-    replay::{Counters, Player, Scene},
+    event::{Event, HostId, Names, Source},
+    replay::{Counters, HostCounters, Player, Scene},
     trace::{Direction, Header, Summary, Trace},
-    units::Time,
+    units::{Bytes, Time},
 };
 
 /// The most events that the log keeps, which is more than it has rows on any screen.
@@ -42,6 +42,7 @@ pub struct Column {
     file: Option<PathBuf>,
     /// The clock's time, or the trace's end if that is earlier.
     pub time: Time,
+    pub network: FixedNetwork,
     pub counters: Counters,
     pub summary: Summary,
     /// For each source, the latencies that occurred and how often, the shortest first.
@@ -64,6 +65,7 @@ impl Column {
             job: None,
             simulating: false,
             time: Time::ZERO,
+            network: FixedNetwork::default(),
             counters: Counters::default(),
             summary: Summary::default(),
             latency_counts: Default::default(),
@@ -105,6 +107,22 @@ impl Column {
 
     pub fn scene(&self) -> &Scene {
         &self.player.state().scene
+    }
+
+    /// Whose cache stands for `chosen`: its own, or the network's nearest if it has none.
+    pub fn cache_shown_for(&self, chosen: HostId) -> HostId {
+        let scene = self.scene();
+        let device = scene.host(chosen).and_then(|host| host.device);
+        match device.map(|device| device.capacity) {
+            Some(capacity) if capacity.holds(1, Bytes(1)) => chosen,
+            _ => self.network.cache_for(chosen, scene).unwrap_or(chosen),
+        }
+    }
+
+    /// The counters of the hosts and the servers, without those of a fixed network's nodes.
+    pub fn host_counters(&self) -> &[HostCounters] {
+        let all = &self.counters.hosts;
+        &all[..all.len().saturating_sub(self.header().fixed_nodes.len())]
     }
 
     pub fn player(&self) -> &Player {
@@ -176,6 +194,7 @@ impl Column {
     pub fn measure(&mut self, now: Time, window: Option<Time>) {
         let now = now.max(self.trace().start());
         self.player.seek(now);
+        self.network.follow(&self.player.state().scene);
         self.time = now.min(self.trace().end());
         self.warming_up = self.player.state().metrics.is_warming_up();
         let counters = |player: &Player| player.state().metrics.counters(self.warming_up).clone();
@@ -211,10 +230,11 @@ impl Column {
     }
 }
 
-/// What the screen calls `source`. Where the server is a station, it goes by that name, as on the
-/// map.
+/// What the screen calls `source`. Where the server is a station or the source of a network, it goes
+/// by that name, as on the map.
 pub(super) fn source_name(source: Source, header: &Header) -> &'static str {
     match source {
+        Source::Server if !header.fixed_nodes.is_empty() => "source",
         Source::Server if header.servers == 0 => "station",
         source => source.name(),
     }

@@ -11,6 +11,7 @@ mod dialog;
 mod direction;
 mod error;
 mod filter;
+mod fixed;
 mod keys;
 mod manage;
 mod mouse;

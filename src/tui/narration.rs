@@ -31,7 +31,7 @@ impl Narration {
         self.hold = Duration::ZERO;
     }
 
-    /// Tells of the latest query of `host`, or of any host if that one has had none.
+    /// Tells of the latest query of `host`, or of any host if that one has had none or is away.
     pub fn update(&mut self, runs: &Runs, host: HostId) {
         if !self.hold.is_zero() {
             return;
@@ -41,7 +41,8 @@ impl Narration {
             let ended = scene.hosts.iter().filter_map(|host| host.ended);
             ended.max_by_key(|(.., time)| *time)
         };
-        let ended = scene.host(host).and_then(|host| host.ended).or_else(latest);
+        let on_map = scene.host(host).filter(|host| !host.is_away);
+        let ended = on_map.and_then(|host| host.ended).or_else(latest);
         *self = match ended {
             Some((query, ..)) => Self {
                 time: Some(query.asked),

@@ -5,7 +5,7 @@ use super::{
     analysis::{self, Comparison, Found},
     filter::Filter,
     letter,
-    panels::hosts_in_order,
+    panels::rows_in_order,
 };
 use crate::{
     event::{HostId, ItemId, QueryId},
@@ -200,7 +200,7 @@ impl App {
             }
             (Tab::Query, _) => self.selection.step_query(direction, &self.runs),
             (Tab::Hosts, Some(order)) => {
-                let hosts = hosts_in_order(self.runs.focused(), order);
+                let hosts = rows_in_order(self.runs.focused(), order);
                 let index = hosts.iter().position(|other| *other == host);
                 let next = index.map_or(0, |index| direction.step(index, hosts.len()));
                 self.selection
@@ -215,7 +215,10 @@ impl App {
 
     /// Moves through the chosen host's cache in the column in focus, from the newest item.
     pub(super) fn choose_item(&mut self, direction: Direction) {
-        let host = self.runs.focused().scene().host(self.selection.host());
+        let column = self.runs.focused();
+        let host = column
+            .scene()
+            .host(column.cache_shown_for(self.selection.host()));
         let items: Vec<ItemId> = host
             .iter()
             .flat_map(|host| host.cache.newest_first().map(|(item, _)| item))

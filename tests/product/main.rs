@@ -13,6 +13,7 @@ mod golden;
 mod hoarding;
 mod inputs;
 mod models;
+mod network_files;
 mod pairs;
 mod pty;
 mod public;

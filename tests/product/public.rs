@@ -374,3 +374,47 @@ fn assert_misses(table: &str, count: usize) {
         );
     }
 }
+
+/// The counts are those that the files' sources give.
+#[test]
+#[ignore = "needs ../shared/data"]
+fn real_networks_and_maps_are_read_whole_and_run() {
+    let data = Data::open();
+    let dir = WorkDir::new();
+    let geant = data.path("topologies/Geant2012.graphml");
+    let sites = data.path("places/eua-sites.csv");
+    let helsinki = data.path("maps/helsinki-roads.wkt");
+    for (file, key, count) in [
+        (&geant, "nodes", 40.0),
+        (&geant, "links", 61.0),
+        (&sites, "stations", 125.0),
+        (&helsinki, "streets", 2_906.0),
+    ] {
+        assert_eq!(number(&dir.json(&format!("info {file}")), key), count);
+    }
+    for (folder, scenario, words) in [
+        (
+            "a",
+            format!("wired --set network.file={geant}"),
+            "is linked to `DE`",
+        ),
+        (
+            "b",
+            format!("cells --set network.file={sites}"),
+            "125 stations",
+        ),
+        (
+            "c",
+            format!("cells --set mobility.model=map --set mobility.map={helsinki}"),
+            "2,906 streets",
+        ),
+    ] {
+        let brief = "--scheme lce --set workload.queries=20 --set workload.warmup=0";
+        assert_has(
+            &dir.expect(0, &format!("run {scenario} {brief} --out {folder}"))
+                .stderr,
+            &[words],
+        );
+        dir.ok(&format!("verify {folder} --inputs {}", data.path("")));
+    }
+}

@@ -14,15 +14,16 @@ use super::{
     hoard,
     layout::{Area, Fraction},
     network,
+    nodes::NodeTable,
     pane::{self, Pane, faint, heading, highlight, strong},
     queues,
     station::Station,
 };
 use crate::{
     event::{HostId, ItemId, Names, Program, Query, SlotContent, Tuning},
-    replay::{Queue, Scene},
+    replay::Queue,
     text,
-    tui::Column,
+    tui::{fixed::Access, options::HostOrder},
     units::Time,
 };
 
@@ -57,13 +58,18 @@ pub enum Origin<'a> {
     Disconnected,
     Servers,
     PullOnly,
+    /// A fixed network without a broadcast.
+    Network,
+    /// That of the only station, or of the one that is shown.
     Broadcast(&'a Program),
 }
 
 impl<'a> Origin<'a> {
-    pub fn of(scene: &'a Scene) -> Self {
-        match &scene.program {
+    pub(super) fn of(view: View<'a>) -> Self {
+        let scene = view.column.scene();
+        match view.program_of(view.station()) {
             _ if scene.disconnected => Self::Disconnected,
+            None if view.access() != Access::Direct => Self::Network,
             _ if scene.pull_channels.is_none() => Self::Servers,
             None => Self::PullOnly,
             Some(program) => Self::Broadcast(program),
@@ -71,9 +77,17 @@ impl<'a> Origin<'a> {
     }
 }
 
+/// ` at B3` where there are several stations, for a title.
+pub fn at_station(view: View) -> String {
+    match view.station() {
+        HostId::STATION => String::new(),
+        station => format!(" at {}", view.column.names().host(station)),
+    }
+}
+
 /// The cycle of the run in `view`, with the slots that its listeners wait for.
 pub fn cycle(view: View, program: &Program, cells: usize) -> Cycle {
-    let listeners = Listeners::of(view.column, program, 1 + MAX_AWAITED).shown;
+    let listeners = Listeners::of(view, program, 1 + MAX_AWAITED).shown;
     let awaited: Vec<usize> = listeners
         .iter()
         .filter_map(|listener| listener.slot)
@@ -83,7 +97,7 @@ pub fn cycle(view: View, program: &Program, cells: usize) -> Cycle {
 
 pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
     let rows = area.row_count();
-    match Origin::of(view.column.scene()) {
+    match Origin::of(view) {
         Origin::Disconnected => hoard::render(view, area, buffer),
         Origin::Servers => {
             let chart_rows = QUEUES_HEIGHT
@@ -95,7 +109,7 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
         Origin::PullOnly => {
             let mut pane = Pane::new(buffer, area.cut_all_but(PULL_QUEUES_HEIGHT.of(rows)));
             pane.line(heading("no broadcast", "in this run"));
-            Station::of(view.column, pane.height()).draw(&mut pane);
+            Station::of(view, pane.height()).draw(&mut pane);
             queues::render(
                 view,
                 &[Queue::Uplink, Queue::Pull, Queue::Radio],
@@ -103,6 +117,7 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
                 buffer,
             );
         }
+        Origin::Network => render_network(view, area, buffer),
         Origin::Broadcast(program) => {
             let above = area.cut_top(
                 rows.saturating_sub(QUEUES_HEIGHT.of(rows))
@@ -119,13 +134,34 @@ pub fn render(view: View, mut area: Rect, buffer: &mut Buffer) {
     }
 }
 
+/// The nodes, what the shown station is sending, and the queues.
+fn render_network(view: View, mut area: Rect, buffer: &mut Buffer) {
+    let gap = area.gap_from(ROOMY_HEIGHT);
+    let rows = area.row_count();
+    let table_rows = (view.column.network.nodes.len() + 1).min(Fraction::HALF.of(rows));
+    NodeTable::of(view, HostOrder::Id, table_rows)
+        .draw(&mut Pane::new(buffer, area.cut_spaced(table_rows, gap)));
+    if view.access() == Access::Wired {
+        return queues::render(view, &[Queue::Wire], area, buffer);
+    }
+    let mut pane = Pane::new(buffer, area.cut_all_but(QUEUES_HEIGHT.of(rows)));
+    pane.line(heading(&view.column.names().who(view.station()), "now"));
+    Station::of(view, pane.height()).draw(&mut pane);
+    queues::render(
+        view,
+        &[Queue::Pull, Queue::Wire, Queue::Uplink],
+        area,
+        buffer,
+    );
+}
+
 fn render_broadcast(view: View, program: &Program, area: Rect, buffer: &mut Buffer) {
     let now = view.column.time;
     let disks = Disks::of(view, program);
     let layout = Layout::new(area, program.slots.len(), &disks);
     let cycle = cycle(view, program, layout.strip_cells);
     Pane::new(buffer, layout.title).spread(
-        heading("cycle", text::count(cycle.number)),
+        heading("cycle", text::count(cycle.number) + &at_station(view)),
         [faint(cycle.duration_in_words())],
     );
     cycle.draw_strip(&mut Pane::new(buffer, layout.strip));
@@ -142,10 +178,9 @@ fn render_broadcast(view: View, program: &Program, area: Rect, buffer: &mut Buff
     }
     Pane::new(buffer, layout.legend).legend(&keys);
     disks.draw(&mut Pane::new(buffer, layout.disks));
-    Listeners::of(view.column, program, layout.listeners.row_count())
+    Listeners::of(view, program, layout.listeners.row_count())
         .draw(&mut Pane::new(buffer, layout.listeners));
-    Station::of(view.column, layout.station.row_count())
-        .draw(&mut Pane::new(buffer, layout.station));
+    Station::of(view, layout.station.row_count()).draw(&mut Pane::new(buffer, layout.station));
 }
 
 struct Layout {
@@ -268,11 +303,12 @@ impl<'a> Disks<'a> {
     }
 }
 
-/// The open queries that listen to the broadcast, and what for.
-fn listening(scene: &Scene) -> impl Iterator<Item = (&Query, Tuning)> {
-    scene
-        .hosts
-        .iter()
+/// The open queries that listen to the station that is shown, and what for.
+fn listening(view: View<'_>) -> impl Iterator<Item = (&Query, Tuning)> {
+    let station = view.station();
+    let hosts = view.column.scene().hosts.iter();
+    hosts
+        .filter(move |host| host.station.unwrap_or(HostId::STATION) == station)
         .flat_map(|host| &host.open)
         .filter_map(|(query, tuning)| match tuning {
             Some(tuning @ (Tuning::Index | Tuning::Item)) => Some((query, *tuning)),
@@ -298,7 +334,8 @@ struct Listener {
 
 impl<'a> Listeners<'a> {
     /// `rows` includes the heading.
-    fn of(column: &'a Column, program: &Program, rows: usize) -> Self {
+    fn of(view: View<'a>, program: &Program, rows: usize) -> Self {
+        let column = view.column;
         let now = column.time;
         let listener = |(query, tuning): (&Query, Tuning)| {
             let since = query.asked.max(now - program.cycle());
@@ -317,8 +354,8 @@ impl<'a> Listeners<'a> {
             }
         };
         Self {
-            count: listening(column.scene()).count(),
-            shown: listening(column.scene())
+            count: listening(view).count(),
+            shown: listening(view)
                 .take(rows.saturating_sub(1))
                 .map(listener)
                 .collect(),

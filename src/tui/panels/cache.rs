@@ -24,7 +24,13 @@ const FULL_TIMES_WIDTH: usize = 36;
 
 /// How full a cache is.
 pub fn occupancy(host: &HostScene) -> String {
-    match host.device.unwrap_or_default().capacity {
+    let of_node = host.site.as_ref().map(|site| site.capacity);
+    match host
+        .device
+        .map(|device| device.capacity)
+        .or(of_node)
+        .unwrap_or_default()
+    {
         Capacity::Items(capacity) => format!("{}/{capacity}", host.cache.len()),
         Capacity::Bytes(capacity) => format!(
             "{}/{}",
@@ -37,19 +43,15 @@ pub fn occupancy(host: &HostScene) -> String {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct CacheEntry {
     pub item: ItemId,
-    /// Whether it is the latest to come to the chosen host.
+    /// Whether it is the latest to come.
     pub is_new: bool,
     pub is_chosen: bool,
 }
 
 impl CacheEntry {
     /// The entries of a host's cache, the newest first.
-    fn all(view: View, id: HostId, host: &HostScene) -> impl Iterator<Item = Self> {
-        let latest = host
-            .changes
-            .front()
-            .filter(|_| id == view.host())
-            .map(|change| change.item);
+    fn all(view: View, host: &HostScene) -> impl Iterator<Item = Self> {
+        let latest = host.changes.front().map(|change| change.item);
         let chosen = view.item();
         host.cache.newest_first().map(move |(item, _)| Self {
             item,
@@ -73,7 +75,7 @@ impl CacheEntry {
     }
 }
 
-/// The chosen host's cache in one run, as a row.
+/// The cache of a host or a node in one run, as a row.
 pub struct CacheRow<'a> {
     /// The entries, each with whether the host has it in the run's reference too.
     pub entries: Vec<(CacheEntry, bool)>,
@@ -84,18 +86,18 @@ pub struct CacheRow<'a> {
 
 impl<'a> CacheRow<'a> {
     /// An entry and its gap take two of the row's `cells` at least.
-    pub fn of(view: View<'a>, cells: usize) -> Option<Self> {
-        let host = view.column.scene().host(view.host())?;
+    pub fn of(view: View<'a>, owner: HostId, cells: usize) -> Option<Self> {
+        let host = view.column.scene().host(owner)?;
         let twin = view
             .reference()
-            .and_then(|other| other.column.scene().host(view.host()));
+            .and_then(|other| other.column.scene().host(owner));
         let is_shared = |item| twin.is_none_or(|twin| twin.cache.contains(item));
         let mut latest = host
             .changes
             .iter()
             .take_while(|change| change.time == host.changes[0].time);
         Some(Self {
-            entries: CacheEntry::all(view, view.host(), host)
+            entries: CacheEntry::all(view, host)
                 .take(cells.div_ceil(2))
                 .map(|entry| (entry, is_shared(entry.item)))
                 .collect(),
@@ -134,6 +136,7 @@ impl<'a> CacheRow<'a> {
 
 /// The chosen host's cache, each entry with its annotations.
 pub struct Contents<'a> {
+    pub title: String,
     pub occupancy: String,
     pub entries: Vec<Annotated>,
     names: &'a Names,
@@ -147,7 +150,7 @@ pub struct Annotated {
 }
 
 impl<'a> Contents<'a> {
-    pub fn of(view: View<'a>, host: &HostScene, max_entries: usize) -> Self {
+    pub fn of(view: View<'a>, owner: HostId, host: &HostScene, max_entries: usize) -> Self {
         let annotate = |entry: CacheEntry| {
             let expires = host
                 .cache
@@ -161,8 +164,12 @@ impl<'a> Contents<'a> {
                     .map(|expires| expires - view.column.time),
             }
         };
-        let entries = CacheEntry::all(view, view.host(), host).take(max_entries);
+        let entries = CacheEntry::all(view, host).take(max_entries);
         Self {
+            title: match owner == view.host() {
+                true => "cache".into(),
+                false => format!("cache of {}", view.column.names().host(owner)),
+            },
             occupancy: occupancy(host),
             entries: entries.map(annotate).collect(),
             names: view.column.names(),
@@ -171,7 +178,7 @@ impl<'a> Contents<'a> {
 
     pub fn draw(&self, pane: &mut Pane) {
         pane.spread(
-            heading("cache", &self.occupancy),
+            heading(&self.title, &self.occupancy),
             [faint("last used first")],
         );
         let entries = self.entries.iter().map(|entry| entry.line(self.names));

@@ -157,6 +157,7 @@ impl Answers {
         let key = |source: Source| {
             let remark = match source {
                 Source::Local if width >= LONG_LEGEND_WIDTH => " (own cache)",
+                Source::Edge if width >= LONG_LEGEND_WIDTH => " (the network's caches)",
                 Source::Server if width >= LONG_LEGEND_WIDTH => " (on request)",
                 _ => "",
             };
@@ -264,7 +265,7 @@ pub fn render_latency(app: &App, rows: usize, area: Rect, buffer: &mut Buffer) {
 }
 
 /// The width of a column of values and their changes.
-fn figures_width(all: &[[Span; 2]]) -> usize {
+pub fn figures_width(all: &[[Span; 2]]) -> usize {
     1 + widest(all, 0) + widest(all, 1)
 }
 
@@ -276,7 +277,7 @@ fn widest(all: &[[Span; 2]], part: usize) -> usize {
 }
 
 /// A value and its change, in line with `all` the others.
-fn figures([value, change]: &[Span<'static>; 2], all: &[[Span; 2]]) -> Vec<Span<'static>> {
+pub fn figures([value, change]: &[Span<'static>; 2], all: &[[Span; 2]]) -> Vec<Span<'static>> {
     vec![
         strong(format!(" {:>1$}", value.content, widest(all, 0))),
         change.clone(),

@@ -1,4 +1,4 @@
-//! Every cache at once: a row for each host, and a column for each item.
+//! Every cache at once: a row for each host or node, and a column for each item.
 
 use std::{cmp::Reverse, collections::BTreeMap, ops::Range};
 
@@ -26,13 +26,34 @@ const MAX_ENTRIES: usize = 1_000;
 /// The columns left of the grid, for the names of its first and last hosts.
 const NAMES_WIDTH: usize = 4;
 
-/// Draws the grid of the run in `view` in a box.
-pub fn render_section(view: View, title: Line, area: Rect, buffer: &mut Buffer) {
-    let layout = Layout::new(
-        border::inside(area),
-        view.column.header().clients() as usize,
-    );
-    let grid = Grid::of(view, layout.hosts(), layout.items());
+/// The hosts of the run in `view`.
+pub fn hosts(view: View) -> Vec<HostId> {
+    let count = (view.column.header().clients() as usize).min(view.column.scene().hosts.len());
+    (0..count as u32).map(HostId).collect()
+}
+
+/// The nodes that have caches, or else the hosts.
+pub fn owners(view: View) -> Vec<HostId> {
+    match &view.column.network.caches[..] {
+        [] => hosts(view),
+        nodes => nodes.to_vec(),
+    }
+}
+
+/// The hosts or the nodes, whichever the cache that is shown for the chosen one is among.
+pub fn owners_beside(view: View) -> Vec<HostId> {
+    let shown = view.column.cache_shown_for(view.host());
+    if view.column.network.has(shown) {
+        owners(view)
+    } else {
+        hosts(view)
+    }
+}
+
+/// Draws the grid of the caches of `owners` in a box.
+pub fn render_section(view: View, owners: &[HostId], title: Line, area: Rect, buffer: &mut Buffer) {
+    let layout = Layout::new(border::inside(area), owners.len());
+    let grid = Grid::of(view, owners, layout.hosts(), layout.items());
     border::draw_section(title, faint(grid.in_words()), area, buffer);
     if !view.is_behind() {
         grid.draw(&layout, buffer);
@@ -78,6 +99,7 @@ pub struct Grid {
     pub hosts: Range<usize>,
     names: Vec<String>,
     is_partial: bool,
+    are_nodes: bool,
     /// The items that fit, those with the most copies at these hosts first.
     pub items: Vec<ItemId>,
     /// For each of those items, whether each of those hosts has it.
@@ -89,13 +111,25 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn of(view: View, max_hosts: usize, max_items: usize) -> Self {
+    pub fn of(view: View, owners: &[HostId], max_hosts: usize, max_items: usize) -> Self {
         let scene = view.column.scene();
-        let count = (view.column.header().clients() as usize).min(scene.hosts.len());
-        let hosts = scroll(view.host().index(), count, max_hosts);
-        let shown = &scene.hosts[hosts.clone()];
+        let count = owners.len();
+        let are_nodes = owners
+            .first()
+            .is_some_and(|owner| view.column.network.has(*owner));
+        let nearest = view
+            .column
+            .network
+            .cache_for(view.host(), scene)
+            .filter(|_| are_nodes);
+        let middle = owners.partition_point(|owner| *owner < nearest.unwrap_or(view.host()));
+        let hosts = scroll(middle, count, max_hosts);
+        let shown: Vec<_> = owners[hosts.clone()]
+            .iter()
+            .filter_map(|owner| scene.host(*owner))
+            .collect();
         let mut copies: BTreeMap<ItemId, usize> = BTreeMap::new();
-        for host in shown {
+        for host in &shown {
             for (item, _) in host.cache.newest_first().take(MAX_ENTRIES) {
                 *copies.entry(item).or_default() += 1;
             }
@@ -113,8 +147,9 @@ impl Grid {
                 .map(|host| host.cache.contains(*item))
                 .collect()
         };
-        let name = |host: usize| view.column.names().host(HostId(host as u32));
+        let name = |host: usize| view.column.names().host(owners[host]);
         Self {
+            are_nodes,
             names: hosts.clone().map(name).collect(),
             is_partial: hosts.len() < count
                 || shown.iter().any(|host| host.cache.len() > MAX_ENTRIES),
@@ -193,6 +228,12 @@ impl Grid {
         }
         let more = self.distinct - self.items.len();
         let more = (more > 0).then(|| faint(format!("{} more", text::count(more as u64))));
-        Pane::new(buffer, layout.axis).spread(faint("hosts ↓  items → most copied first"), more);
+        Pane::new(buffer, layout.axis).spread(
+            faint(format!(
+                "{} ↓  items → most copied first",
+                if self.are_nodes { "nodes" } else { "hosts" }
+            )),
+            more,
+        );
     }
 }

@@ -228,7 +228,8 @@ pub struct Exclusive {
 }
 
 impl Caches {
-    pub fn of([a, b]: [&Column; 2], host: HostId) -> Self {
+    pub fn of([a, b]: [&Column; 2], chosen: HostId) -> Self {
+        let host = b.cache_shown_for(chosen);
         let mut shared = 0;
         let mut entries = 0;
         for (a, b) in a.scene().hosts.iter().zip(&b.scene().hosts) {

@@ -1,5 +1,7 @@
 //! All about the chosen host and item: its state, its neighbours, its notes and its cache.
 
+use std::cmp::Reverse;
+
 use ratatui::{
     buffer::Buffer,
     layout::Rect,
@@ -7,16 +9,18 @@ use ratatui::{
 };
 
 use super::{
-    View,
+    View, backhaul,
     cache::{self, Contents},
     layout::{Area, Fraction},
+    nodes,
     pane::{Pane, faint, heading, strong},
 };
 use crate::{
-    event::{HostId, Label, NoteValue, Point, Subject},
+    event::{HostId, Label, NodeRole, NoteValue, Point, Subject},
+    metrics::Unit,
     replay::HostScene,
     text,
-    tui::theme::BAD,
+    tui::{fixed::Access, theme::BAD},
 };
 
 /// From this height on, lists get more rows and blank rows part them from the cache.
@@ -32,7 +36,7 @@ pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     let names = view.column.names();
     let mut pane = Pane::new(buffer, area);
     let host = view.column.scene().host(view.host());
-    let Some(host) = host.filter(|host| host.device.is_some()) else {
+    let Some(host) = host.filter(|host| host.device.is_some() || host.site.is_some()) else {
         return pane.paragraph(&format!(
             "There is no {} in this run now.",
             names.who(view.host())
@@ -42,8 +46,10 @@ pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     Details::of(view, host).draw(&rows, &mut pane);
 
     // The cache gets what the notes have left.
+    let owner = view.column.cache_shown_for(view.host());
+    let host = view.column.scene().host(owner).unwrap_or(host);
     let layout = CacheLayout::new(pane.area, rows.gap, cache_cells(view, host));
-    let contents = Contents::of(view, host, layout.contents.max_words());
+    let contents = Contents::of(view, owner, host, layout.contents.max_words());
     contents.draw(&mut Pane::new(buffer, layout.contents));
     cache::draw_changes(&host.changes, names, &mut Pane::new(buffer, layout.changes));
 }
@@ -109,7 +115,11 @@ pub struct Details<'a> {
     pub activity: String,
     pub is_followed: bool,
     pub place: Option<Point>,
-    pub neighbours: Vec<Neighbour>,
+    /// The hosts in range, or those that are attached to a station. A wired host or node has no
+    /// such list.
+    pub neighbours: Option<(&'static str, Vec<Neighbour>)>,
+    /// The other end of each wired link, and its bytes.
+    pub links: Vec<(String, u64)>,
     pub beliefs: Vec<Belief>,
     /// The label and the value of each note that the host keeps on itself.
     pub notes: Vec<(&'a str, String)>,
@@ -143,18 +153,53 @@ impl<'a> Details<'a> {
         let scene = view.column.scene();
         let names = view.column.names();
         let activity = match (host.asleep_since, host.open.front()) {
+            _ if host.device.is_none() => {
+                format!(
+                    "served {}",
+                    Unit::Share.show(nodes::hit_share(view.column, id))
+                )
+            }
             _ if host.is_away => "off the map".into(),
             (Some(since), _) => format!("asleep {}", text::millis((now - since).millis())),
             (_, Some((query, _))) => format!("wants {}", names.item(query.item)),
             _ => "awake".into(),
         };
-        let neighbours = scene
-            .present()
-            .filter(|(other, _)| *other != id && scene.linked(id, *other, now))
-            .map(|(other, state)| Neighbour {
+        let attachment = match host.station {
+            _ if view.access() != Access::Cells || host.device.is_none() || host.is_away => {
+                String::new()
+            }
+            Some(station) => format!(", on {}", names.host(station)),
+            None => ", no station".into(),
+        };
+        let hosts = |is_listed: &dyn Fn(HostId, &HostScene) -> bool| {
+            let listed = scene
+                .present()
+                .filter(|(other, state)| is_listed(*other, state));
+            Vec::from_iter(listed.map(|(other, state)| Neighbour {
                 name: names.host(other),
                 is_asleep: state.asleep_since.is_some(),
-            });
+            }))
+        };
+        let has_radio = host
+            .device
+            .is_some_and(|device| host.site.is_none() || device.range.0 > 0.0);
+        let neighbours = match names.role(id) {
+            Some(NodeRole::Station) => {
+                Some(("attached", hosts(&|_, state| state.station == Some(id))))
+            }
+            _ if has_radio => Some((
+                "in range",
+                hosts(&|other, _| other != id && scene.linked(id, other, now)),
+            )),
+            _ => None,
+        };
+        let mut links = Vec::new();
+        for (ends, traffic) in backhaul::loads(view.column) {
+            if let Some(end) = ends.iter().position(|end| *end == id) {
+                links.push((names.host(ends[1 - end]), traffic.bytes));
+            }
+        }
+        links.sort_by_key(|(_, bytes)| Reverse(*bytes));
         let beliefs = host
             .notes
             .iter()
@@ -166,7 +211,16 @@ impl<'a> Details<'a> {
             .notes_on(Subject::Host)
             .map(|(key, value)| (names.label(key), value.describe(names)));
         let holders = view.item().map(|item| {
-            let holders = scene.holders(item).map(|holder| names.host(holder));
+            let holds = |node: &HostId| {
+                scene
+                    .host(*node)
+                    .is_some_and(|node| node.cache.contains(item))
+            };
+            let nodes = view.column.network.caches.iter().copied().filter(holds);
+            let hosts = scene
+                .holders(item)
+                .filter(|host| !view.column.network.has(*host));
+            let holders = nodes.chain(hosts).map(|holder| names.host(holder));
             (names.item(item), holders.collect())
         });
         Self {
@@ -175,10 +229,16 @@ impl<'a> Details<'a> {
                 .device
                 .and_then(|device| device.class)
                 .map(|class| names.word(class)),
-            activity,
+            activity: activity + &attachment,
             is_followed: view.app.selection.followed_host().is_some(),
-            place: scene.place(id, now),
-            neighbours: neighbours.collect(),
+            place: match view.access() {
+                Access::Wired => None,
+                _ => scene
+                    .place(id, now)
+                    .or(host.site.as_ref().and_then(|site| site.place)),
+            },
+            neighbours,
+            links,
             beliefs: beliefs.collect(),
             notes: notes.collect(),
             holders,
@@ -200,11 +260,25 @@ impl<'a> Details<'a> {
                 .map(|at| faint(format!("at {:.0}, {:.0} m", at.x, at.y))),
         );
 
-        draw_hosts(
-            "in range",
-            self.neighbours.iter().map(Neighbour::line),
-            &mut pane.take(rows.list),
-        );
+        if let Some((title, hosts)) = &self.neighbours {
+            draw_hosts(
+                title,
+                hosts.iter().map(Neighbour::line),
+                &mut pane.take(rows.list),
+            );
+        }
+        if !self.links.is_empty() {
+            let link = |(end, bytes): &(String, u64)| {
+                Line::from_iter([
+                    end.clone().into(),
+                    faint(format!(" {}", text::bytes(*bytes))),
+                ])
+            };
+            let words = [strong("wired to").into()]
+                .into_iter()
+                .chain(self.links.iter().map(link));
+            pane.take(rows.list).flow(words, "  ", usize::MAX);
+        }
         if !self.beliefs.is_empty() {
             let beliefs = self.beliefs.iter().map(Belief::line);
             pane.flow(

@@ -5,6 +5,7 @@ use ratatui::text::Span;
 use super::{
     View, cache,
     layout::scroll,
+    nodes,
     pane::{Pane, highlight, pointer, strong},
 };
 use crate::{
@@ -12,7 +13,7 @@ use crate::{
     replay::HostCounters,
     report::Unit,
     text,
-    tui::{Column, options::HostOrder},
+    tui::{Column, fixed::Access, options::HostOrder},
 };
 
 const METRICS: [(HostOrder, &str, Unit); 5] = [
@@ -40,11 +41,19 @@ fn value(counters: &HostCounters, order: HostOrder) -> Option<f64> {
     }
 }
 
+/// The rows of the tables from top to bottom: the nodes of any network, and then the hosts.
+pub fn rows_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
+    [
+        nodes::in_order(column, order),
+        hosts_in_order(column, order),
+    ]
+    .concat()
+}
+
 /// The hosts of `column`, the one with the greatest value first.
-pub fn hosts_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
+fn hosts_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
     let values = column
-        .counters
-        .hosts
+        .host_counters()
         .iter()
         .map(|counters| value(counters, order).unwrap_or(-1.0));
     let mut hosts: Vec<(f64, HostId)> = values.zip((0..).map(HostId)).collect();
@@ -73,7 +82,8 @@ impl HostTable {
         let column = view.column;
         let cells = (width.saturating_sub(NAME_WIDTH) / CELL_WIDTH).max(1);
         let sorted_by = METRICS.iter().position(|(metric, ..)| *metric == order);
-        let metrics = &METRICS[scroll(sorted_by.unwrap_or(0), METRICS.len(), cells)];
+        let room = cells.saturating_sub((view.access() == Access::Cells).into());
+        let metrics = &METRICS[scroll(sorted_by.unwrap_or(0), METRICS.len(), room)];
         let title = |metric: HostOrder, name: &str| {
             format!("{}{name}", if metric == order { "▾" } else { "" })
         };
@@ -81,6 +91,11 @@ impl HostTable {
             .iter()
             .map(|(metric, name, _)| title(*metric, name))
             .chain(["failed".into(), "cache".into()]);
+        let has_cells = view.access() == Access::Cells;
+        let titles = has_cells
+            .then(|| "station".into())
+            .into_iter()
+            .chain(titles);
 
         let row = |&id: &HostId| {
             let host = column.scene().host(id)?;
@@ -88,6 +103,9 @@ impl HostTable {
             let values = metrics
                 .iter()
                 .map(|(metric, _, unit)| unit.show(value(own, *metric)));
+            let station = host.station.filter(|_| !host.is_away);
+            let station = station.map_or("-".into(), |station| column.names().host(station));
+            let values = has_cells.then_some(station).into_iter().chain(values);
             let failed = text::compact(own.served[Source::Failed.index()]);
             Some(HostRow {
                 name: column.names().host(id),

@@ -9,6 +9,7 @@ use super::{
     host_table::HostTable,
     layout::{Area, Fraction},
     map,
+    nodes::NodeTable,
     pane::{Pane, strong},
 };
 use crate::tui::{App, options::HostOrder};
@@ -18,6 +19,7 @@ use crate::tui::{App, options::HostOrder};
 const SIDE_BY_SIDE_WIDTH: usize = 74;
 const SIDE_BY_SIDE_ASPECT: Fraction = Fraction(5, 2);
 const TABLE_SHARE: Fraction = Fraction(3, 5);
+const NODES_SHARE: Fraction = Fraction(2, 5);
 const GUTTER: usize = 2;
 /// From this height on, a blank row stands above the details.
 const GAP_HEIGHT: usize = 27;
@@ -53,18 +55,39 @@ pub fn render(app: &App, mut area: Rect, buffer: &mut Buffer) {
         host_details::render,
     );
     for (view, area) in columns::places(app, area, MIN_GRID_WIDTH) {
-        copies::render_section(view, strong(Frame::of(view, 0).name).into(), area, buffer);
+        copies::render_section(
+            view,
+            &copies::owners_beside(view),
+            strong(Frame::of(view, 0).name).into(),
+            area,
+            buffer,
+        );
     }
 }
 
 fn render_table(view: View, order: HostOrder, mut area: Rect, buffer: &mut Buffer) {
     let width = area.column_count();
-    let table;
+    let mut table;
     if width >= SIDE_BY_SIDE_WIDTH && width > SIDE_BY_SIDE_ASPECT.of(area.row_count()) {
         table = area.cut_left(TABLE_SHARE.of(width));
         area.cut_left(GUTTER);
     } else {
         table = area.cut_spaced(TABLE_SHARE.of(area.row_count()), area.gap_from(GAP_HEIGHT));
+    }
+    let nodes = view.column.network.nodes.len();
+    if nodes > 0 {
+        // The table that has the chosen row gets the larger part.
+        let share = if view.column.network.has(view.host()) {
+            TABLE_SHARE
+        } else {
+            NODES_SHARE
+        };
+        let unneeded = table
+            .row_count()
+            .saturating_sub(view.column.host_counters().len() + 1);
+        let rows = (nodes + 1).min(share.of(table.row_count()).max(unneeded));
+        let area = table.cut_spaced(rows, table.gap_from(GAP_HEIGHT));
+        NodeTable::of(view, order, rows).draw(&mut Pane::new(buffer, area));
     }
     HostTable::of(view, order, table.row_count(), table.column_count())
         .draw(&mut Pane::new(buffer, table));

@@ -6,6 +6,7 @@ use ratatui::{buffer::Buffer, layout::Rect, text::Line};
 
 use super::{
     View,
+    backhaul::{self, Links},
     charts::{self, ChartLayout, TimeSeries},
     layout::{Area, Fraction},
     metric::Compared,
@@ -17,7 +18,10 @@ use crate::{
     replay::HostCounters,
     text,
     trace::Traffic,
-    tui::theme::{ACCENT, MESSAGES, STRONG},
+    tui::{
+        fixed::Access,
+        theme::{ACCENT, MESSAGES, STRONG},
+    },
 };
 
 /// The name of each total, its name where that does not fit, and its metric.
@@ -45,27 +49,53 @@ const LONG_NAMES_WIDTH: u16 = 34;
 const BY_HOST_WIDTH: u16 = 28;
 const BYTES_WIDTH: usize = 23;
 const MIN_BAR_WIDTH: usize = 3;
+/// The most that a roomy tab gives the links of a network, of what the charts would have.
+const LINKS_HEIGHT: Fraction = Fraction(1, 5);
 
 pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
+    let is_narrow = area.width < LONG_NAMES_WIDTH;
     let kinds = Kinds::of(view);
+    // Wired hosts use their radios only under a scheme that looks among peers.
+    let is_all_wired = view.access() == Access::Wired && kinds.rows.is_empty();
+    let of_hosts = TOTALS.into_iter().filter(|_| !is_all_wired);
+    let mut totals: Vec<_> = of_hosts
+        .map(|(name, short, metric)| (name, short, Compared::of(view, metric)))
+        .collect();
+    totals.extend(backhaul::totals(view));
+    let draw_totals = |pane: &mut Pane| {
+        for (name, short, total) in &totals {
+            pane.spread(strong(if is_narrow { short } else { name }), total.spans());
+        }
+    };
+    if is_all_wired {
+        let mut pane = Pane::new(buffer, area);
+        draw_totals(&mut pane);
+        pane.skip(1);
+        return Links::of(view, pane.height()).draw(&mut pane);
+    }
     let station = view
         .column
         .scene()
         .pull_channels
         .map(|_| view.column.summary.messages.from_station);
-    let layout = Layout::new(area, kinds.rows.len(), station.iter().len());
-    let is_narrow = area.width < LONG_NAMES_WIDTH;
-
-    let mut totals = Pane::new(buffer, layout.totals);
-    for (name, short, metric) in TOTALS {
-        totals.spread(
-            strong(if is_narrow { short } else { name }),
-            Compared::of(view, metric).spans(),
-        );
-    }
+    let links = backhaul::loads(view.column).len();
+    let layout = Layout::new(
+        area,
+        totals.len(),
+        kinds.rows.len(),
+        station.iter().len(),
+        links,
+    );
+    draw_totals(&mut Pane::new(buffer, layout.totals));
+    Links::of(view, layout.links.row_count()).draw(&mut Pane::new(buffer, layout.links));
     kinds.draw(&mut Pane::new(buffer, layout.kinds));
     if let Some(sent) = station {
-        let row = traffic_row("station", sent.total, sent.bytes, area.column_count());
+        let row = traffic_row(
+            if links > 0 { "stations" } else { "station" },
+            sent.total,
+            sent.bytes,
+            area.column_count(),
+        );
         Pane::new(buffer, layout.station).line(faint(row));
     }
 
@@ -100,6 +130,7 @@ struct Layout {
     totals: Rect,
     kinds: Rect,
     station: Rect,
+    links: Rect,
     message_rate: ChartLayout,
     byte_rate: Option<ChartLayout>,
     sent: ChartLayout,
@@ -107,11 +138,15 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(mut area: Rect, kinds: usize, station_rows: usize) -> Self {
+    fn new(mut area: Rect, totals: usize, kinds: usize, station_rows: usize, links: usize) -> Self {
         let gap = area.gap_from(ROOMY_HEIGHT);
-        let totals = area.cut_spaced(TOTALS.len(), gap);
+        let totals = area.cut_spaced(totals, gap);
         let kinds = area.cut_top(kinds.min(Fraction::HALF.of(area.row_count())));
         let station = area.cut_spaced(station_rows, gap);
+        let links = match links.min(gap * LINKS_HEIGHT.of(area.row_count())) {
+            0 => Rect::default(),
+            rows => area.cut_spaced(1 + rows, gap),
+        };
 
         let has_bytes = area.row_count() >= BYTES_CHART_HEIGHT;
         let charts = if has_bytes { 4 } else { 3 };
@@ -124,6 +159,7 @@ impl Layout {
             totals,
             kinds,
             station,
+            links,
             message_rate,
             byte_rate,
             sent,
@@ -201,7 +237,7 @@ pub struct ByHost {
 
 impl ByHost {
     pub fn of(view: View, width: usize, metric: fn(&HostCounters) -> f64) -> Self {
-        let hosts = &view.column.counters.hosts;
+        let hosts = view.column.host_counters();
         let names = view.column.names();
         let count = hosts.len();
         // Where all hosts fit, each gets the same number of cells.

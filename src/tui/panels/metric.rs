@@ -6,6 +6,7 @@ use super::View;
 use crate::{
     metrics::{MetricId, Unit},
     text,
+    trace::Summary,
     tui::{
         letter,
         theme::{BAD, FAINT, GOOD},
@@ -24,14 +25,20 @@ pub struct Compared {
 
 impl Compared {
     pub fn of(view: View, metric: MetricId) -> Self {
+        Self::of_value(view, metric.definition().unit, |summary| {
+            metric.read(summary)
+        })
+    }
+
+    pub fn of_value(view: View, unit: Unit, read: impl Fn(&Summary) -> Option<f64>) -> Self {
         let reference = view.reference().filter(|reference| {
             let is_level = !view.is_behind() && !reference.is_behind();
             is_level && reference.column.warming_up == view.column.warming_up
         });
         Self {
-            unit: metric.definition().unit,
-            value: metric.read(&view.column.summary),
-            baseline: reference.and_then(|reference| metric.read(&reference.column.summary)),
+            unit,
+            value: read(&view.column.summary),
+            baseline: reference.and_then(|reference| read(&reference.column.summary)),
             against: reference
                 .map(|reference| letter(reference.index))
                 .filter(|name| *name != 'A'),

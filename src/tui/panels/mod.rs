@@ -9,6 +9,7 @@
 //! A function `render` joins the three.
 
 mod air;
+mod backhaul;
 mod border;
 mod cache;
 mod charts;
@@ -32,6 +33,7 @@ mod map;
 mod messages;
 mod metric;
 mod network;
+mod nodes;
 mod outcomes;
 mod overlays;
 mod overview;
@@ -50,9 +52,12 @@ use ratatui::{buffer::Buffer, layout::Size};
 #[cfg(test)]
 pub use self::footer::needed_hints;
 use self::pane::Pane;
-pub use self::{chrome::ScreenLayout, curves::render as render_curves, host_table::hosts_in_order};
-use super::{App, Column, Tab};
-use crate::event::{HostId, ItemId};
+pub use self::{chrome::ScreenLayout, curves::render as render_curves, host_table::rows_in_order};
+use super::{App, Column, Tab, fixed::Access};
+use crate::{
+    event::{HostId, ItemId, Message, Program},
+    replay::Queue,
+};
 
 /// A smaller screen has room for nothing but a note.
 const MIN_SCREEN: Size = Size::new(24, 8);
@@ -136,6 +141,33 @@ impl<'a> View<'a> {
     /// The chosen host.
     fn host(self) -> HostId {
         self.app.selection.host()
+    }
+
+    fn access(self) -> Access {
+        self.column.network.access
+    }
+
+    /// The station that is shown: the only one, or that of the chosen host.
+    fn station(self) -> HostId {
+        self.column
+            .network
+            .station_for(self.host(), self.column.scene())
+    }
+
+    /// What `station` broadcasts.
+    fn program_of(self, station: HostId) -> Option<&'a Program> {
+        let scene = self.column.scene();
+        scene
+            .programs
+            .get(&station)
+            .or(scene.program.as_ref())
+            .map(|program| &**program)
+    }
+
+    /// The messages that are in `queue`, the oldest first.
+    fn under_way(self, queue: Queue) -> impl Iterator<Item = &'a Message> {
+        let messages = self.column.scene().under_way.values();
+        messages.filter(move |message| Queue::of(message, self.column.names()) == Some(queue))
     }
 
     /// The chosen item.

@@ -14,8 +14,7 @@ use super::{
 use crate::{
     event::{HostId, Message},
     metrics::MetricId,
-    replay::Scene,
-    text,
+    replay, text,
     tui::theme::{ACCENT, BAD},
     units::Time,
 };
@@ -37,19 +36,17 @@ const METRICS: [(&str, MetricId); 4] = [
 type Queues<'a> = BTreeMap<HostId, Vec<&'a Message>>;
 
 /// What each host has to send to peers, the oldest message first.
-pub fn queues(scene: &Scene) -> Queues<'_> {
+pub fn queues(view: View<'_>) -> Queues<'_> {
     let mut queues = Queues::new();
-    for message in scene.under_way.values() {
-        if message.from != HostId::STATION && message.to != Some(HostId::STATION) {
-            queues.entry(message.from).or_default().push(message);
-        }
+    for message in view.under_way(replay::Queue::Radio) {
+        queues.entry(message.from).or_default().push(message);
     }
     queues
 }
 
 /// The gist of the panel in a line.
 pub fn brief(view: View) -> Vec<Span<'static>> {
-    let totals = Totals::of(view, &queues(view.column.scene()));
+    let totals = Totals::of(view, &queues(view));
     let [(_, hops), _, (_, lost), _] = totals.metrics;
     let mut spans = vec![format!("{:>2}", totals.sending).into(), faint(" sending  ")];
     if totals.congested > 0 {
@@ -70,7 +67,7 @@ pub fn brief(view: View) -> Vec<Span<'static>> {
 
 pub fn render(view: View, area: Rect, buffer: &mut Buffer) {
     let layout = Layout::new(area);
-    let queues = queues(view.column.scene());
+    let queues = queues(view);
     Totals::of(view, &queues).draw(&mut Pane::new(buffer, layout.totals));
     Pane::new(buffer, layout.title).line(heading("queues", "the longest first"));
     let mut pane = Pane::new(buffer, layout.queues);

@@ -10,7 +10,7 @@ use ratatui::{
 use super::{
     View,
     air::{self, Origin},
-    border,
+    backhaul, border,
     cache::CacheRow,
     columns,
     compare::{self, Answers, Messages},
@@ -22,9 +22,12 @@ use super::{
     station,
 };
 use crate::{
+    event::HostId,
     text,
     tui::{
-        App, letter,
+        App,
+        fixed::Access,
+        letter,
         theme::{ACCENT, GOOD},
     },
 };
@@ -34,6 +37,8 @@ const WORLD_WIDTH: Fraction = Fraction(4, 7);
 const MIN_COMPARISON_WIDTH: usize = 35;
 /// From this height on, every run has a row below the map, and not only the two that are compared.
 const ALL_RUNS_HEIGHT: usize = 26;
+/// From this height on, both a host and its station have their caches shown.
+const BOTH_CACHES_HEIGHT: usize = 44;
 const LOG_HEIGHT: Fraction = Fraction(2, 5);
 /// The rows that a run's figures and histogram get before the grid of caches gets any.
 const FAIR_LATENCY_ROWS: usize = 3;
@@ -58,15 +63,17 @@ fn render_world(app: &App, mut area: Rect, buffer: &mut Buffer) {
     let view = View::focused(app);
     let is_tall = area.row_count() >= ALL_RUNS_HEIGHT;
     let views = columns::shown(app, if is_tall { usize::MAX } else { 2 });
-    let origin = Origin::of(view.column.scene());
+    let origin = Origin::of(view);
     let origin_rows = match origin {
         Origin::Broadcast(_) => 2,
         _ => views.len(),
     };
+    let owners = cache_owners(view, area.row_count() >= BOTH_CACHES_HEIGHT);
     let cache_rows = views.len() + usize::from(is_tall);
+    let upper_rows = (owners.len() - 1) * (views.len() + 1);
     let mut above = area.cut_top(
         area.row_count()
-            .saturating_sub(cache_rows + origin_rows + 3),
+            .saturating_sub(upper_rows + cache_rows + origin_rows + 3),
     );
     above.height += u16::from(area.row_count() > 0);
     let log = app
@@ -86,12 +93,33 @@ fn render_world(app: &App, mut area: Rect, buffer: &mut Buffer) {
         );
         Log::of(view, pane.height()).draw(&mut pane);
     }
-    render_caches(view, &views, area.cut_section(cache_rows), buffer);
+    for (index, owner) in owners.iter().enumerate() {
+        let rows = if index + 1 == owners.len() {
+            cache_rows
+        } else {
+            views.len()
+        };
+        render_caches(view, &views, *owner, area.cut_section(rows), buffer);
+    }
     render_origin(view, &views, &origin, area, buffer);
 }
 
-fn render_caches(focus: View, views: &[View], area: Rect, buffer: &mut Buffer) {
-    let title = format!("Cache of {}", focus.column.names().who(focus.host()));
+/// Whose caches are shown: the network's that is nearest to the chosen host, and the host's own if
+/// there is no such cache or `has_room` for both.
+fn cache_owners(view: View, has_room: bool) -> Vec<HostId> {
+    let own = view.column.cache_shown_for(view.host());
+    match view
+        .column
+        .network
+        .cache_for(view.host(), view.column.scene())
+    {
+        Some(node) if has_room && node != own => vec![own, node],
+        node => vec![node.unwrap_or(own)],
+    }
+}
+
+fn render_caches(focus: View, views: &[View], owner: HostId, area: Rect, buffer: &mut Buffer) {
+    let title = format!("Cache of {}", focus.column.names().who(owner));
     let mut keys = vec![pane::key(Span::styled("+", GOOD), "latest")];
     if let Some(reference) = views.iter().find_map(|view| view.reference()) {
         let is_common = views
@@ -120,7 +148,7 @@ fn render_caches(focus: View, views: &[View], area: Rect, buffer: &mut Buffer) {
     let mut pane = border::draw_section(strong(title), remark, area, buffer);
     for view in views {
         let mut row = labelled(*view, &mut pane);
-        match CacheRow::of(*view, row.width()) {
+        match CacheRow::of(*view, owner, row.width()) {
             _ if view.is_behind() => {}
             Some(cache) => cache.draw(&mut row),
             None => row.line(faint("is not in this run")),
@@ -139,18 +167,22 @@ fn labelled<'a>(view: View, pane: &'a mut Pane) -> Pane<'a> {
 
 /// Shows the broadcast, or whatever the runs have in its place.
 fn render_origin(focus: View, views: &[View], origin: &Origin, area: Rect, buffer: &mut Buffer) {
-    let (title, brief): (&str, fn(View) -> Vec<Span<'static>>) = match origin {
-        Origin::Disconnected => ("Hoards, with the hosts cut off", hoard::brief),
-        Origin::Servers => ("Radio", network::brief),
-        Origin::PullOnly if compare::inner_width(area) < station::BRIEF_WIDTH => {
-            ("Channels: busy/all + queued", |view| {
-                station::terse(view.column)
-            })
+    let width = compare::inner_width(area);
+    let (title, brief): (&str, &dyn Fn(View) -> Vec<Span<'static>>) = match origin {
+        Origin::Disconnected => ("Hoards, with the hosts cut off", &hoard::brief),
+        Origin::Servers => ("Radio", &network::brief),
+        Origin::PullOnly if width < station::BRIEF_WIDTH => {
+            ("Channels: busy/all + queued", &station::terse)
         }
-        Origin::PullOnly => ("The station's channels", |view| station::brief(view.column)),
+        Origin::PullOnly => ("The station's channels", &station::brief),
+        Origin::Network => ("Backhaul", &|view| backhaul::brief(view, width)),
         Origin::Broadcast(program) => {
             let cycle = air::cycle(focus, program, compare::inner_width(area));
-            let title = strong(format!("Broadcast cycle {}", text::count(cycle.number)));
+            let title = strong(format!(
+                "Broadcast cycle {}{}",
+                text::count(cycle.number),
+                air::at_station(focus)
+            ));
             let mut keys = cycle.keys();
             let mut remark = Line::from(faint(format!("now {}", cycle.on_air)));
             if pane::legend_rows(&keys, compare::inner_width(area)) > 1 {
@@ -179,8 +211,14 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
     let legends =
         [answers.keys(width), messages.keys()].map(|keys| pane::legend_rows(&keys, width).max(1));
     let about = compare::runs_in_words(app, width, 2);
-    let hosts = app.runs.focused().header().clients() as usize;
-    let layout = ComparisonLayout::new(area, app.runs.columns().len(), legends, about.len(), hosts);
+    let owners = copies::owners(View::focused(app));
+    let layout = ComparisonLayout::new(
+        area,
+        app.runs.columns().len(),
+        legends,
+        about.len(),
+        owners.len(),
+    );
     if let Some(area) = layout.runs {
         let keys = match app.runs.columns().len() {
             1 => "i explains it",
@@ -198,10 +236,13 @@ fn render_comparison(app: &App, area: Rect, buffer: &mut Buffer) {
     }
     answers.draw(app, layout.bar_rows, layout.answers, buffer);
     compare::render_latency(app, layout.latency_rows, layout.latency, buffer);
-    messages.draw(app, layout.bar_rows, layout.messages, buffer);
+    match View::focused(app).access() {
+        Access::Wired => backhaul::render_bars(app, layout.bar_rows, layout.messages, buffer),
+        _ => messages.draw(app, layout.bar_rows, layout.messages, buffer),
+    }
     if let Some(area) = layout.grid {
         let title = strong(format!("Every cache in {}", letter(app.runs.focus())));
-        copies::render_section(View::focused(app), title.into(), area, buffer);
+        copies::render_section(View::focused(app), &owners, title.into(), area, buffer);
     }
 }
 

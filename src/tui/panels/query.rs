@@ -45,7 +45,7 @@ pub fn render(app: &App, area: Rect, buffer: &mut Buffer) {
     let needed = story.map_or(0, |story| rows_of(story, MIN_COLUMN_WIDTH).iter().sum());
     let has_maps = above.row_count() >= MAPS_HEIGHT.min(needed + Layout::TITLE_ROWS + MIN_MAP_ROWS);
     if let Some(story) = story.filter(|_| has_maps) {
-        let legend = Legend::of_query(&story.trails);
+        let legend = Legend::of_query(View::focused(app), &story.trails);
         let mut rest = above;
         above = rest.cut_all_but(legend.rows(rest));
         rest.cut_left(1);
@@ -138,7 +138,7 @@ fn render_story(view: View, story: &Story, has_map: bool, mut area: Rect, buffer
             .events
             .last()
             .map_or(Time::ZERO, |last| last.time - trail.query.asked);
-        Map::of_query(trail, &story.trails, whole, map.as_size()).draw(map, buffer);
+        Map::of_query(view, trail, &story.trails, whole, map.as_size()).draw(map, buffer);
     }
     let layout = Layout::new(area, chart_rows, parts);
     Sequence::of(title, trail, area.column_count(), layout.chart.row_count()).draw(&layout, buffer);

@@ -56,6 +56,7 @@ pub fn render(view: View, queues: &[Queue], mut area: Rect, buffer: &mut Buffer)
             Queue::Pull => ("pull", "replies under way", Source::Server),
             Queue::Broadcast => ("listeners", "to the broadcast", Source::Broadcast),
             Queue::Radio => ("radio", "messages under way", Source::Peer),
+            Queue::Wire => ("wires", "messages under way", Source::Edge),
         };
         let remark = match area.width {
             LONG_TITLE_WIDTH.. => counted,

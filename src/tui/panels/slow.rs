@@ -43,7 +43,7 @@ pub fn render(app: &App, slow: &SlowMotion, mut area: Rect, buffer: &mut Buffer)
         Some(Ok(story)) if story.query == slow.query => story,
         _ => return columns::render(app, area, MIN_COLUMN_WIDTH, buffer, |_, _, _| {}),
     };
-    let legend = Legend::of_query(&story.trails);
+    let legend = Legend::of_query(View::focused(app), &story.trails);
     let above = area.cut_all_but(legend.rows(area));
     area.cut_left(1);
     legend.draw(&mut Pane::new(buffer, area));
@@ -66,7 +66,8 @@ fn render_run(view: View, story: &Story, offset: Time, area: Rect, buffer: &mut 
     let trails = || story.trails.iter().flatten();
     let has_cycle = trails().any(|trail| trail.tunings().next().is_some());
     let layout = Layout::new(area, has_cycle);
-    Map::of_query(trail, &story.trails, offset, layout.map.as_size()).draw(layout.map, buffer);
+    Map::of_query(view, trail, &story.trails, offset, layout.map.as_size())
+        .draw(layout.map, buffer);
     draw_cycle(view, trail, offset, &mut Pane::new(buffer, layout.cycle));
     draw_steps(trail, offset, &mut Pane::new(buffer, layout.steps));
     let slowest = trails().filter_map(Trail::latency).max().unwrap_or(offset);
@@ -100,7 +101,11 @@ impl Layout {
 
 /// The slot that answers the query is marked from when the host tunes in.
 fn draw_cycle(view: View, trail: &Trail, offset: Time, pane: &mut Pane) {
-    let Some(program) = &view.column.scene().program else {
+    let station = view
+        .column
+        .network
+        .station_for(trail.query.id.host, &trail.scene);
+    let Some(program) = view.program_of(station) else {
         return;
     };
     let now = trail.query.asked + offset;
@@ -184,6 +189,10 @@ fn step(trail: &Trail, event: &Event) -> Option<(String, Style)> {
             1 => format!("{} hears it", names.who(hearers[0])),
             count => format!("{count} hosts hear it"),
         },
+        What::Store { .. } if names.role(event.host).is_some() => format!("{who} keeps a copy"),
+        What::Discard { reason, .. } if !names.roles.is_empty() => {
+            return Some((format!("{who} drops it: {}", names.word(*reason)), BAD));
+        }
         What::Lose {
             message, reason, ..
         } => {

@@ -1,16 +1,16 @@
-//! The station's uplink and pull channels, and the messages that wait for them.
+//! A station's uplink and pull channels, and the messages that wait for them.
 
 use ratatui::text::Span;
 
 use super::{
-    charts,
+    View, charts,
     pane::{Pane, faint, strong},
 };
 use crate::{
     event::{HostId, Message, Source},
-    replay::Scene,
+    replay::Queue,
     text,
-    tui::{Column, theme},
+    tui::theme,
     units::Time,
 };
 
@@ -21,22 +21,18 @@ pub const BRIEF_WIDTH: usize = 58;
 const NAME_WIDTH: usize = 7;
 const MAX_BAR_WIDTH: usize = 20;
 
-pub fn uplink(scene: &Scene) -> impl Iterator<Item = &Message> {
-    scene
-        .under_way
-        .values()
-        .filter(|message| message.to == Some(HostId::STATION))
+fn uplink(view: View<'_>, station: HostId) -> impl Iterator<Item = &Message> {
+    view.under_way(Queue::Uplink)
+        .filter(move |message| message.to == Some(station))
 }
 
-pub fn downlink(scene: &Scene) -> impl Iterator<Item = &Message> {
-    scene
-        .under_way
-        .values()
-        .filter(|message| message.from == HostId::STATION && message.to.is_some())
+fn downlink(view: View<'_>, station: HostId) -> impl Iterator<Item = &Message> {
+    view.under_way(Queue::Pull)
+        .filter(move |message| message.from == station)
 }
 
 /// The loads of the station's channels in a line.
-pub fn brief(column: &Column) -> Vec<Span<'static>> {
+pub fn brief(view: View) -> Vec<Span<'static>> {
     let load = |Load {
                     name,
                     channels,
@@ -51,22 +47,18 @@ pub fn brief(column: &Column) -> Vec<Span<'static>> {
             faint(" queued   "),
         ]
     };
-    Load::all(column).into_iter().rev().flat_map(load).collect()
+    Load::all(view).into_iter().rev().flat_map(load).collect()
 }
 
 /// The same in figures alone, as in `pull 20/20 + 3`.
-pub fn terse(column: &Column) -> Vec<Span<'static>> {
+pub fn terse(view: View) -> Vec<Span<'static>> {
     let spans = |load: Load| {
         [
             faint(format!("{} ", load.name)),
             format!("{}/{} + {}   ", load.busy, load.channels, load.queued).into(),
         ]
     };
-    Load::all(column)
-        .into_iter()
-        .rev()
-        .flat_map(spans)
-        .collect()
+    Load::all(view).into_iter().rev().flat_map(spans).collect()
 }
 
 pub struct Station {
@@ -91,10 +83,11 @@ pub struct Transfer {
 
 impl Station {
     /// The loads, and as many transfers as fit `rows` below them.
-    pub fn of(column: &Column, rows: usize) -> Self {
-        let scene = column.scene();
+    pub fn of(view: View, rows: usize) -> Self {
+        let column = view.column;
+        let station = view.station();
         let names = column.names();
-        let loads = Load::all(column);
+        let loads = Load::all(view);
         let transfer = |message: &Message| {
             let from = names.host(message.from);
             let to = names.host(message.to.unwrap_or_default());
@@ -107,7 +100,7 @@ impl Station {
                 age: column.time - message.sent,
             }
         };
-        let messages = uplink(scene).chain(downlink(scene));
+        let messages = uplink(view, station).chain(downlink(view, station));
         Self {
             transfers: messages
                 .take(rows.saturating_sub(loads.len()))
@@ -131,21 +124,30 @@ impl Station {
 }
 
 impl Load {
-    fn all(column: &Column) -> Vec<Self> {
-        let scene = column.scene();
-        let header = column.header();
+    fn all(view: View) -> Vec<Self> {
+        let scene = view.column.scene();
+        let header = view.column.header();
+        let station = view.station();
         let Some(pull_channels) = scene.pull_channels.filter(|channels| *channels > 0) else {
             return Vec::new();
         };
-        let own_links =
-            (header.value("station.links") == Some("own")).then(|| header.clients().max(1));
+        let hosts = match station {
+            HostId::STATION => header.clients(),
+            _ => scene
+                .present()
+                .filter(|(_, host)| host.station == Some(station))
+                .count() as u32,
+        };
+        let pulls = downlink(view, station).count();
+        let [up, down] = match header.value("station.links") {
+            Some("own") => [hosts.max(1); 2],
+            // All transfers go on at once.
+            Some("equal") => [1, hosts.max(pulls as u32).max(1)],
+            _ => [1, pull_channels],
+        };
         vec![
-            Self::new("uplink", uplink(scene).count(), own_links.unwrap_or(1)),
-            Self::new(
-                "pull",
-                downlink(scene).count(),
-                own_links.unwrap_or(pull_channels),
-            ),
+            Self::new("uplink", uplink(view, station).count(), up),
+            Self::new("pull", pulls, down),
         ]
     }
 

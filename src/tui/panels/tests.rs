@@ -38,7 +38,8 @@ fn a_cache_row_marks_what_came_and_what_went() {
     let mut app = open(&runs, "3");
     app.selection.choose_host(HostId(1));
     app.selection.choose_item(Some(ItemId(7)));
-    let [a, b] = [0, 1].map(|column| CacheRow::of(View::new(&app, column), 40).unwrap());
+    let [a, b] = [0, 1]
+        .map(|column| CacheRow::of(View::new(&app, column), app.selection.host(), 40).unwrap());
     let new = CacheEntry {
         item: ItemId(8),
         is_new: true,
@@ -66,7 +67,12 @@ fn the_grid_has_a_column_for_each_item_with_the_most_copied_first() {
         .ask(1.3, 2, 9)
         .tell();
     let app = open([&story.0], "end");
-    let grid = Grid::of(View::new(&app, 0), 3, 10);
+    let grid = Grid::of(
+        View::new(&app, 0),
+        &super::copies::hosts(View::new(&app, 0)),
+        3,
+        10,
+    );
     assert_eq!(grid.items, [ItemId(9), ItemId(4)]);
     assert_eq!(grid.holders, [[true, false, true], [true, false, false]]);
     assert_eq!((grid.distinct, grid.entries), (2, 3));

@@ -24,6 +24,8 @@ pub struct Moments {
     pub local_hit: Option<QueryId>,
     /// A peer answers in the second run. If possible, the origin does in the first.
     pub peer_hit: Option<QueryId>,
+    /// A cache of a fixed network answers in the second run. If possible, a source does in the first.
+    pub edge_hit: Option<QueryId>,
     pub broadcast: Option<QueryId>,
     /// A nearer source answers in the last run than in the one before it.
     pub difference: Option<QueryId>,
@@ -56,6 +58,7 @@ impl Moments {
             time,
             local_hit: find(Source::Local, Some(Source::Local)),
             peer_hit: find(Source::Peer, Some(Source::Server)).or(find(Source::Peer, None)),
+            edge_hit: find(Source::Edge, Some(Source::Server)).or(find(Source::Edge, None)),
             broadcast: watchable_wait(second),
             difference: difference(traces, &answers)?,
         })
@@ -94,7 +97,7 @@ fn difference(traces: &[Trace], answers: &[Answers]) -> Result<Option<QueryId>, 
     };
     let gains = last.iter().filter(|(query, (source, _))| {
         let other = before.get(query).map(|(source, _)| *source);
-        *source == Source::Peer && other > Some(Source::Peer)
+        matches!(source, Source::Peer | Source::Edge) && other > Some(*source)
     });
     let gains: Vec<QueryId> = gains
         .map(|(query, _)| *query)

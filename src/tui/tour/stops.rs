@@ -8,8 +8,6 @@ use crate::{
     units::Time,
 };
 
-const CAPACITY_KEY: &str = "cache.capacity";
-
 #[derive(Clone)]
 pub struct Stop {
     pub title: &'static str,
@@ -45,6 +43,15 @@ pub fn stops(app: &App, moments: &Moments) -> Vec<Stop> {
     };
     let playing = |tab| Show::Playing(tab, moments.time);
     let hosts = text::counted(columns[second].header().clients().into(), "host");
+    let has_network = !columns[second].network.caches.is_empty();
+    let (caches, helper, capacity_key) = match has_network {
+        true => (
+            "and the network has caches",
+            "a cache on the way",
+            "network.cache",
+        ),
+        false => ("and has a small cache", "a peer", "cache.capacity"),
+    };
 
     let mut stops = vec![
         stop(
@@ -52,7 +59,7 @@ pub fn stops(app: &App, moments: &Moments) -> Vec<Stop> {
             11.0,
             playing(Tab::Overview),
             format!(
-                "The map has {hosts}. Each wants one item after another, and has a small cache. \
+                "The map has {hosts}. Each wants one item after another, {caches}. \
              A scheme decides where a host looks for an item, and what it keeps."
             ),
         ),
@@ -89,6 +96,19 @@ pub fn stops(app: &App, moments: &Moments) -> Vec<Stop> {
             ),
         ));
     }
+    if let Some(query) = moments.edge_hit {
+        let caption = format!(
+            "One query in slow motion, with the runs in step. Under {} a cache of the network has a \
+             copy (■), so the request need not go to the source.",
+            name(second)
+        );
+        stops.push(stop(
+            "A hit in the network",
+            6.0,
+            Show::SlowMotion(query),
+            caption,
+        ));
+    }
     if let Some(query) = moments.broadcast {
         let caption = "The station repeats some items in a cycle, below the map. The host waits \
                        until the head ▼ reaches the slot of its item ◆, and catches it there.";
@@ -112,7 +132,7 @@ pub fn stops(app: &App, moments: &Moments) -> Vec<Stop> {
             5.0,
             Show::SlowMotion(query),
             format!(
-                "{rule}Under {} a peer answers this query, and under {} none does.",
+                "{rule}Under {} {helper} answers this query, and under {} none does.",
                 name(last),
                 name(last - 1)
             ),
@@ -126,23 +146,23 @@ pub fn stops(app: &App, moments: &Moments) -> Vec<Stop> {
             caption.into(),
         )));
     }
-    let caption = "At the bottom is every cache: a row for each host, and a column for each item. \
+    let caption = "At the bottom is every cache: a row for each, and a column for each item. \
                    A tall stripe is one item in many caches, which leaves less room for others.";
     stops.push(stop("Copies", 10.0, playing(Tab::Hosts), caption.into()));
 
-    let capacity = columns[second].header().value(CAPACITY_KEY);
+    let capacity = columns[second].header().value(capacity_key);
     if let Some(doubled) = capacity
         .and_then(doubled)
         .filter(|_| columns.len() < MAX_COLUMNS)
     {
         let caption = format!(
-            "w runs a change beside the others. {} is {} with {CAPACITY_KEY}={doubled}, and is \
+            "w runs a change beside the others. {} is {} with {capacity_key}={doubled}, and is \
              compared with {}.",
             letter(columns.len()),
             name(second),
             letter(second)
         );
-        let change = (CAPACITY_KEY.into(), doubled);
+        let change = (capacity_key.into(), doubled);
         stops.push(stop(
             "What if caches were twice as large?",
             13.0,

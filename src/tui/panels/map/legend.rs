@@ -8,10 +8,11 @@ use ratatui::{
 use super::{Layer, Role, live, story};
 use crate::{
     diff::Trail,
-    event::{Names, What},
+    event::{Names, NodeRole, What},
     replay::Scene,
     trace::Header,
     tui::{
+        fixed::Access,
         panels::{
             View,
             layout::{Area, Fraction},
@@ -41,14 +42,37 @@ impl Legend {
                 &format!("has item {}", names.item(item)),
             );
         }
+        legend.add_nodes(names);
+        if view.access() == Access::Wired {
+            legend.add(Role::Idle(0).span(), "host");
+            legend.add(Span::styled("⠶", Layer::Busy.style()), "busy");
+            legend.add(Span::styled("⠂", Layer::Quiet.style()), "quiet");
+            legend.add(
+                Span::styled(story::REQUEST, Layer::Peers.style()),
+                "request",
+            );
+            legend.add(Span::styled(story::ITEM, Layer::Peers.style()), "item");
+            legend.add(Role::Waits.span(), "waits");
+            return legend;
+        }
         legend.add_hosts(header, scene, names);
         legend.add(Role::Waits.span(), "waits");
-        if scene.program.is_some() && !scene.disconnected {
+        if view.access() == Access::Cells {
+            legend.add(Role::Unreached.span(), "no station");
+        }
+        if view.program_of(view.station()).is_some() && !scene.disconnected {
             legend.add(Role::Listens.span(), "listens");
         }
         if live::has_queues(header) {
             legend.add(Role::Sends.span(), "sends");
             legend.add(Role::Congested.span(), "congested");
+        }
+        if view.access() == Access::Cells {
+            legend.add(Span::styled("⠌", Layer::Cell.style()), "cell");
+            legend.add_line(Layer::Topology, "attached");
+            legend.add_line(Layer::Station, "radio");
+            legend.add_line(Layer::Wire, "wire");
+            return legend;
         }
         legend.add_line(Layer::Peers, "traffic");
         if scene.pull_channels.is_some() && !scene.disconnected {
@@ -59,7 +83,7 @@ impl Legend {
     }
 
     /// For the maps of one query in every run.
-    pub fn of_query(trails: &[Option<Trail>]) -> Self {
+    pub fn of_query(view: View, trails: &[Option<Trail>]) -> Self {
         let mut legend = Self::default();
         let Some(trail) = trails.iter().flatten().next() else {
             return legend;
@@ -70,7 +94,12 @@ impl Legend {
             Role::Holder.span(),
             &format!("has item {}", names.item(trail.query.item)),
         );
-        legend.add(Role::Heard.span(), "has heard");
+        if view.access() == Access::Direct {
+            legend.add(Role::Heard.span(), "has heard");
+        } else {
+            legend.add(Role::Keeper.span(), "keeps a copy");
+            legend.add_nodes(names);
+        }
         legend.add_hosts(&trail.trace.header, &trail.scene, names);
         legend.add(Span::raw(story::REQUEST), "request");
         legend.add(Span::raw(story::ITEM), "item");
@@ -78,9 +107,32 @@ impl Legend {
         if events.any(|event| matches!(event.what, What::Lose { .. })) {
             legend.add(Span::styled(story::LOST, BAD), "lost");
         }
-        legend.add_line(Layer::Peers, "path");
-        legend.add_topology(&trail.scene);
+        match view.access() {
+            Access::Direct => {
+                legend.add_line(Layer::Peers, "path");
+                legend.add_topology(&trail.scene);
+            }
+            Access::Cells => {
+                legend.add_line(Layer::Station, "radio");
+                legend.add_line(Layer::Wire, "wire");
+                legend.add(Span::styled("⠌", Layer::Cell.style()), "cell");
+            }
+            Access::Wired => legend.add_line(Layer::Wire, "path"),
+        }
         legend
+    }
+
+    fn add_nodes(&mut self, names: &Names) {
+        let has = |role| names.roles.contains(&role);
+        if has(NodeRole::Station) {
+            self.add(Role::Station.span(), "station");
+        }
+        if has(NodeRole::Router) {
+            self.add(Role::Router.span(), "router");
+        }
+        if has(NodeRole::Source) && !has(NodeRole::Station) {
+            self.add(Role::Server.span(), "source");
+        }
     }
 
     fn add_hosts(&mut self, header: &Header, scene: &Scene, names: &Names) {

@@ -8,20 +8,23 @@ use ratatui::{
 };
 
 use super::{
-    Layer, Legend, Map, Marker, Ring, Role, Stroke,
-    viewport::{Extent, Viewport, place},
+    Layer, Legend, Map, Marker, Ring, Role,
+    viewport::{Viewport, World},
 };
 use crate::{
-    event::{HostId, Point, Tuning, Word},
-    replay::{HostScene, Scene},
+    event::{HostId, Message, Point, Tuning, Word},
+    replay::{HostScene, Queue, Scene},
+    text,
     trace::Header,
-    tui::panels::{
-        View, border,
-        columns::{CatchingUp, Frame},
-        layout::Area,
-        network,
-        pane::{Pane, faint},
-        station,
+    tui::{
+        fixed::Access,
+        panels::{
+            View, border,
+            columns::{CatchingUp, Frame},
+            layout::Area,
+            network,
+            pane::{Pane, faint},
+        },
     },
 };
 
@@ -63,11 +66,24 @@ pub fn render_section(view: View, area: Rect, buffer: &mut Buffer) {
     legend.draw(&mut Pane::new(buffer, rest));
 }
 
+fn world(view: View<'_>) -> World<'_> {
+    World {
+        header: view.column.header(),
+        network: &view.column.network,
+        scene: view.column.scene(),
+        time: view.column.time,
+    }
+}
+
 fn size_in_words(view: View) -> Option<String> {
     let scene = view.column.scene();
-    scene.hosts.iter().find_map(|host| host.leg)?;
-    let Point { x, y } = Extent::of_world(view.column.header(), scene).size;
+    let is_wired = view.access() == Access::Wired;
+    if !is_wired {
+        scene.hosts.iter().find_map(|host| host.leg)?;
+    }
+    let Point { x, y } = world(view).extent().size;
     Some(match view.app.options.camera.zoom {
+        0 if is_wired => text::counted(scene.wires.len() as u64, "link"),
         0 if y > 1.0 => format!("{x:.0} × {y:.0} m"),
         0 => format!("{x:.0} m"),
         zoom => format!("zoom {}×", 1 << zoom),
@@ -98,46 +114,98 @@ pub(super) fn idle(host: &HostScene, classes: &[Word]) -> Role {
 
 impl<'a> Map<'a> {
     pub fn of(view: View<'a>, cells: Size) -> Self {
-        let viewport = viewport(view, cells);
+        let mut map = Self::new(world(view), viewport(view, cells), view.column.names());
+        map.add_hosts(view);
+        map.add_nodes(view.host(), view.item(), |node| node == view.host());
+        map.sort_markers();
+        if cells.height >= MIN_RANGE_ROWS && view.access() != Access::Wired {
+            map.rings = rings(view);
+            map.add_cells(view.station());
+        }
+        map.add_traffic(view);
+        map.add_wire_traffic(view);
+        match view.access() {
+            Access::Direct => {
+                let requests = view
+                    .under_way(Queue::Uplink)
+                    .chain(view.under_way(Queue::Pull));
+                map.station_remark = format!("{} pulling", requests.count());
+            }
+            Access::Cells => {
+                map.add_attachments(view.host());
+                let is_far = |node: HostId| map.world.place(node).is_none();
+                let far = view
+                    .under_way(Queue::Wire)
+                    .filter(|it| is_far(it.from) || it.to.is_some_and(is_far));
+                map.station_remark = format!("{} fetching", far.count());
+            }
+            Access::Wired => map.add_loaded_wires(view),
+        }
+        map
+    }
+
+    fn add_hosts(&mut self, view: View) {
         let scene = view.column.scene();
-        let mut queues = network::queues(scene);
+        let mut queues = network::queues(view);
         if !has_queues(view.column.header()) {
             queues.clear();
         }
         let classes = classes(scene);
         let marker = |(id, host): (HostId, &HostScene)| {
-            let cell = viewport.cell(place(scene, id, view.column.time)?)?;
+            let cell = self.viewport.cell(self.world.place(id)?)?;
             let queued = queues.get(&id).map_or(0, Vec::len);
             Some(Marker {
                 host: id,
                 role: role(view, id, host, queued).unwrap_or_else(|| idle(host, &classes)),
                 is_congested: queued >= network::CONGESTED,
                 takes_part: id == view.host() || view.column.names().is_server(id),
+                is_node: false,
+                remark: String::new(),
                 cell,
             })
         };
-        let mut markers: Vec<Marker> = scene.present().filter_map(marker).collect();
-        markers.sort_by_key(|marker| marker.role);
-        let requests = station::uplink(scene).count() + station::downlink(scene).count();
-        Self {
-            rings: if cells.height >= MIN_RANGE_ROWS {
-                rings(view)
-            } else {
-                Vec::new()
-            },
-            strokes: strokes(view, viewport.station()),
-            packets: Vec::new(),
-            viewport,
-            markers,
-            station_remark: format!("{requests} pulling"),
-            names: view.column.names(),
+        self.markers = scene.present().filter_map(marker).collect();
+    }
+
+    /// Draws the links between hosts, the messages on air, and the hops that items have just taken.
+    fn add_traffic(&mut self, view: View) {
+        let ends = |message: &Message| Some([message.from, message.to?]);
+        let scene = view.column.scene();
+        for (a, b) in scene.links.iter().take(MAX_STROKES) {
+            self.add_stroke([*a, *b], 1.0, Layer::Topology);
+        }
+        let stations = view.column.network.nodes.len().max(1);
+        let with_stations = view
+            .under_way(Queue::Pull)
+            .chain(view.under_way(Queue::Uplink));
+        for ends in with_stations
+            .filter_map(ends)
+            .take((MAX_STATION_STROKES * stations).min(MAX_STROKES))
+        {
+            self.add_stroke(ends, 1.0, Layer::Station);
+        }
+        for ends in view
+            .under_way(Queue::Radio)
+            .filter_map(ends)
+            .take(MAX_STROKES)
+        {
+            self.add_stroke(ends, 1.0, Layer::Peers);
+        }
+        for ends in recent_hops(view) {
+            match ends.map(|end| view.column.network.has(end)) {
+                [false, false] => self.add_stroke(ends, 1.0, Layer::Peers),
+                // The wires of a wired graph show their load instead.
+                _ if view.access() == Access::Wired => None,
+                [true, true] => self.add_stroke(ends, 1.0, Layer::Wire),
+                _ => self.add_stroke(ends, 1.0, Layer::Station),
+            };
         }
     }
 }
 
 fn viewport(view: View, cells: Size) -> Viewport {
-    let scene = view.column.scene();
-    let world = Extent::of_world(view.column.header(), scene);
+    let world = world(view);
+    let extent = world.extent();
     let camera = view.app.options.camera;
     let zoom = f64::from(1 << camera.zoom);
     let followed = view
@@ -146,13 +214,13 @@ fn viewport(view: View, cells: Size) -> Viewport {
         .followed_host()
         .filter(|_| camera.zoom > 0);
     let centre = followed
-        .and_then(|host| place(scene, host, view.column.time))
-        .unwrap_or(world.point(camera.offset));
+        .and_then(|host| world.place(host))
+        .unwrap_or(extent.point(camera.offset));
     let size = Point {
-        x: world.size.x / zoom,
-        y: world.size.y / zoom,
+        x: extent.size.x / zoom,
+        y: extent.size.y / zoom,
     };
-    Viewport::new(centre, size, cells, scene)
+    Viewport::new(centre, size, cells, world)
 }
 
 /// What a host is shown as, unless it is idle.
@@ -166,6 +234,7 @@ fn role(view: View, id: HostId, host: &HostScene, queued: usize) -> Option<Role>
         _ if host.asleep_since.is_some() => Role::Asleep,
         Some((_, Some(Tuning::Index | Tuning::Item))) => Role::Listens,
         Some(_) => Role::Waits,
+        None if view.access() == Access::Cells && host.station.is_none() => Role::Unreached,
         None => return None,
     })
 }
@@ -193,46 +262,22 @@ fn rings(view: View) -> Vec<Ring> {
         .collect()
 }
 
-/// The links, the messages under way, and the hops that items have just taken.
-fn strokes(View { app, column, .. }: View, station: Option<Point>) -> Vec<Stroke> {
+/// The hops that items have just taken, the latest first.
+fn recent_hops(View { app, column, .. }: View) -> Vec<[HostId; 2]> {
     let scene = column.scene();
     let afterglow = app.playback.span(AFTERGLOW);
-    let links = scene.links.iter().map(|(a, b)| (*a, *b, Layer::Topology));
-    let messages = scene
-        .under_way
-        .values()
-        .filter_map(|message| Some((message.from, message.to?, Layer::Peers)))
-        .filter(|(from, to, _)| ![*from, *to].contains(&HostId::STATION));
-    let with_station = station::downlink(scene)
-        .chain(station::uplink(scene))
-        .filter_map(|message| Some((message.from, message.to?, Layer::Station)));
+    let nodes = column
+        .network
+        .nodes
+        .iter()
+        .filter_map(|id| Some((*id, scene.host(*id)?)));
     let mut hops: Vec<_> = scene
         .present()
+        .chain(nodes)
         .filter_map(|(id, host)| host.passed.map(|(to, time)| (column.time - time, id, to)))
         .filter(|(age, _, to)| *age <= afterglow && *to != HostId::STATION)
         .collect();
     hops.sort_unstable();
-    let most = scene.hosts.len().div_ceil(HOSTS_PER_HOP).min(MAX_HOPS);
-    let hops = hops
-        .into_iter()
-        .take(most)
-        .map(|(_, from, to)| (from, to, Layer::Peers));
-    let end = |host| match host {
-        HostId::STATION => station,
-        host => place(scene, host, column.time),
-    };
-    let stroke = |(from, to, layer)| {
-        Some(Stroke {
-            from: end(from)?,
-            to: end(to)?,
-            layer,
-        })
-    };
-    links
-        .take(MAX_STROKES)
-        .chain(with_station.take(MAX_STATION_STROKES))
-        .chain(messages.take(MAX_STROKES))
-        .chain(hops)
-        .filter_map(stroke)
-        .collect()
+    hops.truncate(scene.hosts.len().div_ceil(HOSTS_PER_HOP).min(MAX_HOPS));
+    hops.into_iter().map(|(_, from, to)| [from, to]).collect()
 }

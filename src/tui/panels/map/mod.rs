@@ -1,5 +1,7 @@
-//! The map: hosts, the station, ranges, and who is talking to whom.
+//! The map: hosts, stations, ranges, streets, wires, and who is talking to whom.
 
+mod fixed;
+mod labels;
 mod legend;
 mod live;
 mod story;
@@ -19,23 +21,27 @@ use ratatui::{
     },
 };
 
-use self::viewport::Viewport;
+use self::viewport::{Viewport, World};
 pub use self::{legend::Legend, live::render_section};
 use super::layout::Area;
 use crate::{
-    event::{HostId, Names, Point, Source},
-    tui::theme::{self, BAD, CHOSEN, FAINT, GOOD, STRONG},
+    event::{HostId, Message, Names, Point, Source},
+    replay::Queue,
+    tui::{
+        fixed::Access,
+        theme::{self, BAD, FAINT, GOOD, STRONG},
+    },
 };
 
 /// The dots of a ring are about this many cells apart, within these limits on their number.
 const RING_DOT_CELLS: f64 = 1.5;
 const MIN_RING_DOTS: f64 = 12.0;
 const MAX_RING_DOTS: f64 = 240.0;
-/// With fewer cells for each host, only the chosen one and those that take part are named.
-const CELLS_PER_NAME: usize = 22;
-const MAX_NAME_WIDTH: usize = 12;
+/// A dotted line has a dot in each cell, up to this many.
+const MAX_LINE_DOTS: f64 = 400.0;
 const EMPTY_BRAILLE: &str = "\u{2800}";
 const STATION: &str = "((┳))";
+const DISTANT: &str = "[S]";
 /// An idle host of each class, in the order of the classes. Further classes look like the last.
 const CLASS_MARKS: [&str; 4] = ["●", "◐", "○", "◑"];
 
@@ -45,13 +51,22 @@ pub enum Role {
     Asleep,
     /// Awake, and of the class with this index.
     Idle(usize),
+    /// No station reaches it.
+    Unreached,
     /// It has heard a message of the query that is followed.
     Heard,
     Listens,
     Waits,
     Sends,
     Congested,
+    /// A router without a cache.
+    Junction,
+    Router,
+    Station,
+    /// A server, or the source of a network.
     Server,
+    /// A node that has kept the item of the query that is followed.
+    Keeper,
     Holder,
     Chosen,
 }
@@ -66,7 +81,12 @@ impl Role {
             Self::Waits => Span::styled("▲", theme::of_source(Source::Server)),
             Self::Sends => Span::styled("»", theme::of_source(Source::Peer)),
             Self::Congested => Span::styled("!", BAD),
+            Self::Unreached => Span::styled("×", BAD),
+            Self::Junction => Span::raw("+"),
+            Self::Router => Span::styled("□", theme::of_source(Source::Edge).patch(STRONG)),
+            Self::Station => Span::styled("┳", Layer::Station.style().patch(STRONG)),
             Self::Server => Span::styled("S", STRONG),
+            Self::Keeper => Span::styled("▣", GOOD),
             Self::Holder => Span::styled("■", GOOD),
             Self::Chosen => Span::styled("★", STRONG),
         }
@@ -79,6 +99,10 @@ pub struct Marker {
     is_congested: bool,
     /// Whether it is named however crowded the map is.
     takes_part: bool,
+    /// Whether it is a station, a router or a source.
+    is_node: bool,
+    /// What follows its name where there is room.
+    remark: String,
     /// The column and the row, from the top left corner of the map.
     pub cell: [u16; 2],
 }
@@ -97,8 +121,17 @@ impl Marker {
 /// What a line or a ring stands for. Those that come later here are drawn on top.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Layer {
-    /// A range or a link.
+    Street,
+    /// A host's range, a link between hosts, or a wire that has carried a fair load.
     Topology,
+    /// A wire that has carried little, drawn dotted.
+    Quiet,
+    /// A station's range.
+    Cell,
+    /// A wire that has carried much, drawn double.
+    Busy,
+    /// A message on a wire.
+    Wire,
     Station,
     Broadcast,
     Peers,
@@ -107,10 +140,20 @@ enum Layer {
 impl Layer {
     fn style(self) -> Style {
         match self {
-            Self::Topology => FAINT,
-            Self::Station => theme::of_source(Source::Server),
+            Self::Street | Self::Topology | Self::Quiet => FAINT,
+            Self::Cell | Self::Wire => theme::of_source(Source::Edge),
+            Self::Busy | Self::Station => theme::of_source(Source::Server),
             Self::Broadcast => theme::of_source(Source::Broadcast),
             Self::Peers => theme::of_source(Source::Peer),
+        }
+    }
+
+    /// That of a message to one host or node.
+    fn of(message: &Message, names: &Names) -> Self {
+        match Queue::of(message, names) {
+            Some(Queue::Wire) => Self::Wire,
+            Some(Queue::Radio) => Self::Peers,
+            _ => Self::Station,
         }
     }
 }
@@ -128,6 +171,7 @@ struct Stroke {
 }
 
 pub struct Map<'a> {
+    world: World<'a>,
     viewport: Viewport,
     rings: Vec<Ring>,
     strokes: Vec<Stroke>,
@@ -135,12 +179,58 @@ pub struct Map<'a> {
     packets: Vec<(Point, Span<'static>)>,
     /// The hosts in sight, in the order of their roles.
     pub markers: Vec<Marker>,
-    /// What is said of the station, beside it.
+    /// What is said of the station or the sources in the top row, beside them.
     station_remark: String,
     names: &'a Names,
 }
 
-impl Map<'_> {
+impl<'a> Map<'a> {
+    /// A map with nothing on it but its streets.
+    fn new(world: World<'a>, viewport: Viewport, names: &'a Names) -> Self {
+        let street = |[from, to]: [Point; 2]| Stroke {
+            from,
+            to,
+            layer: Layer::Street,
+        };
+        let streets = world
+            .header
+            .streets
+            .segments()
+            .filter(|_| world.network.access != Access::Wired);
+        Self {
+            strokes: streets.map(street).collect(),
+            world,
+            viewport,
+            rings: Vec::new(),
+            packets: Vec::new(),
+            markers: Vec::new(),
+            station_remark: String::new(),
+            names,
+        }
+    }
+
+    /// Where lines to a host or a node end.
+    fn end(&self, id: HostId) -> Option<Point> {
+        let is_on_top = id == HostId::STATION || self.world.network.has(id);
+        self.world
+            .place(id)
+            .or(self.viewport.station().filter(|_| is_on_top))
+    }
+
+    /// Draws `share` of the way between two hosts or nodes, and returns the point that it gets to.
+    fn add_stroke(&mut self, [from, to]: [HostId; 2], share: f64, layer: Layer) -> Option<Point> {
+        let from = self.end(from)?;
+        let to = from.toward(self.end(to)?, share);
+        self.strokes.push(Stroke { from, to, layer });
+        Some(to)
+    }
+
+    /// Puts the markers in the order in which they cover each other.
+    fn sort_markers(&mut self) {
+        self.markers
+            .sort_by_key(|marker| (marker.role == Role::Chosen, marker.is_node, marker.role));
+    }
+
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) {
         if area.width < 2 || area.height < 2 {
             return;
@@ -187,6 +277,13 @@ impl Map<'_> {
             let colour = layer.style().fg.unwrap_or_default();
             canvas.draw(&canvas::Line::new(from.x, from.y, to.x, to.y, colour));
         };
+        let mut strokes = Vec::from_iter(&self.strokes);
+        strokes.sort_by_key(|stroke| stroke.layer);
+        let (streets, strokes) =
+            strokes.split_at(strokes.partition_point(|stroke| stroke.layer == Layer::Street));
+        for street in streets {
+            line(street.from, street.to, street.layer);
+        }
         for ring in &self.rings {
             let cells = TAU * ring.radius / self.viewport.cell_width();
             let dots = (cells / RING_DOT_CELLS).clamp(MIN_RING_DOTS, MAX_RING_DOTS) as u32;
@@ -199,10 +296,40 @@ impl Map<'_> {
                 line(dot, dot, ring.layer);
             }
         }
-        let mut strokes = Vec::from_iter(&self.strokes);
-        strokes.sort_by_key(|stroke| stroke.layer);
-        for stroke in strokes {
-            line(stroke.from, stroke.to, stroke.layer);
+        let cell = Point {
+            x: self.viewport.cell_width(),
+            y: self.viewport.cell_height(),
+        };
+        for &&Stroke { from, to, layer } in strokes {
+            let across = (to.x - from.x).abs() / cell.x;
+            let down = (to.y - from.y).abs() / cell.y;
+            match layer {
+                Layer::Quiet => {
+                    let dots = (across / RING_DOT_CELLS)
+                        .max(down)
+                        .clamp(2.0, MAX_LINE_DOTS) as u32;
+                    for step in 1..dots {
+                        let dot = from.toward(to, f64::from(step) / f64::from(dots));
+                        line(dot, dot, layer);
+                    }
+                }
+                Layer::Busy => {
+                    // A cell has two dots across and four down.
+                    let beside = |Point { x, y }| match across > 2.0 * down {
+                        true => Point {
+                            x,
+                            y: y - cell.y / 4.0,
+                        },
+                        false => Point {
+                            x: x + cell.x / 2.0,
+                            y,
+                        },
+                    };
+                    line(from, to, layer);
+                    line(beside(from), beside(to), layer);
+                }
+                _ => line(from, to, layer),
+            }
         }
     }
 
@@ -210,68 +337,24 @@ impl Map<'_> {
         for x in area.left()..area.right() {
             buffer[(x, area.y)].reset();
         }
-        let name = "station ";
-        let before = name.len() + STATION.chars().count() / 2;
+        let distant = Vec::from_iter(self.world.network.distant());
+        let (name, mark) = match distant[..] {
+            [] => ("station ".into(), STATION),
+            [only] => (self.names.who(only) + " ", DISTANT),
+            _ => (format!("{} sources ", distant.len()), DISTANT),
+        };
+        let before = name.chars().count() + mark.chars().count() / 2;
         let mut x = area.x + (area.width / 2).saturating_sub(before as u16);
         let mut spans = vec![
             Span::raw(name),
-            Span::styled(STATION, Layer::Station.style().patch(STRONG)),
+            Span::styled(mark, Layer::Station.style().patch(STRONG)),
         ];
         let remark = Span::styled(format!(" {}", self.station_remark), FAINT);
-        if remark.width() + STATION.chars().count() / 2 < area.column_count() / 2 {
+        if remark.width() + mark.chars().count() / 2 < area.column_count() / 2 {
             spans.push(remark);
         }
         for span in spans {
             (x, _) = buffer.set_span(x, area.y, &span, area.right().saturating_sub(x));
         }
-    }
-
-    fn draw_names(&self, area: Rect, buffer: &mut Buffer) {
-        let is_sparse =
-            self.markers.len() * CELLS_PER_NAME <= area.row_count() * area.column_count();
-        // Where hosts share a cell, only the one that shows is named.
-        let mut is_taken = vec![false; area.row_count() * area.column_count()];
-        let mut shown: Vec<&Marker> = Vec::new();
-        for marker in self.markers.iter().rev() {
-            let [x, y] = marker.cell.map(usize::from);
-            let was_taken = std::mem::replace(&mut is_taken[y * area.column_count() + x], true);
-            if !was_taken && (marker.takes_part || (is_sparse && marker.role != Role::Asleep)) {
-                shown.push(marker);
-            }
-        }
-        shown.sort_by_key(|marker| !marker.takes_part);
-        for marker in shown {
-            self.draw_name(marker, area, buffer);
-        }
-    }
-
-    /// Writes a host's name right or else left of its marker. It covers only strokes, and leaves a
-    /// gap at its far end, so that it never runs into another name or touches another host.
-    fn draw_name(&self, marker: &Marker, area: Rect, buffer: &mut Buffer) {
-        let x = area.x + marker.cell[0];
-        let y = area.y + marker.cell[1];
-        let name = self.names.host(marker.host);
-        let width = Span::raw(&name).width().min(MAX_NAME_WIDTH) as u16;
-        let is_free = |x: u16| {
-            let is_stroke = |c| matches!(c, ' ' | '\u{2800}'..='\u{28ff}');
-            !(area.left()..area.right()).contains(&x)
-                || buffer[(x, y)].symbol().chars().all(is_stroke)
-        };
-        let start = if x + width < area.right() && (x + 1..=x + width + 1).all(is_free) {
-            x + 1
-        } else if x >= area.x + width && ((x - width).saturating_sub(1)..x).all(is_free) {
-            x - width
-        } else {
-            return;
-        };
-        for x in start..start + width {
-            buffer[(x, y)].reset();
-        }
-        let style = match marker.role {
-            Role::Chosen => CHOSEN,
-            _ if marker.takes_part => STRONG,
-            _ => FAINT,
-        };
-        buffer.set_stringn(start, y, name, width.into(), style);
     }
 }

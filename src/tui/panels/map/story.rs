@@ -5,14 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use ratatui::{layout::Size, text::Span};
 
 use super::{
-    Layer, Map, Marker, Ring, Role, Stroke, live,
-    viewport::{Extent, Viewport, place},
+    Layer, Map, Marker, Ring, Role, live,
+    viewport::{Extent, Viewport, World},
 };
 use crate::{
     diff::Trail,
     event::{Event, HostId, Message, Point, Source, What},
     replay::HostScene,
-    tui::theme::{BAD, STRONG},
+    tui::{
+        fixed::Access,
+        panels::View,
+        theme::{BAD, STRONG},
+    },
     units::Time,
 };
 
@@ -25,25 +29,41 @@ pub(super) const LOST: &str = "×";
 impl<'a> Map<'a> {
     /// `trail` as it stands `offset` after it was asked. The view has room for all of `trails`, so
     /// that it is the same in every run that has the hosts in the same places.
-    pub fn of_query(trail: &'a Trail, trails: &[Option<Trail>], offset: Time, cells: Size) -> Self {
-        let mut map = Self {
-            viewport: viewport(trail, trails, cells),
-            rings: Vec::from_iter(range(trail, trail.query.id.host, 1.0, Layer::Topology)),
-            strokes: Vec::new(),
-            packets: Vec::new(),
-            markers: Vec::new(),
-            station_remark: String::new(),
-            names: &trail.trace.names,
+    pub fn of_query(
+        view: View<'a>,
+        trail: &'a Trail,
+        trails: &[Option<Trail>],
+        offset: Time,
+        cells: Size,
+    ) -> Self {
+        let world = World {
+            header: &trail.trace.header,
+            network: &view.column.network,
+            scene: &trail.scene,
+            time: trail.query.asked,
         };
+        let mut map = Self::new(
+            world,
+            viewport(world, trail, trails, cells),
+            &trail.trace.names,
+        );
         let now = trail.query.asked + offset;
         let asker = trail.query.id.host;
+        let station = trail.scene.host(asker).and_then(|host| host.station);
+        let station = station.unwrap_or(HostId::STATION);
+        if view.access() == Access::Wired {
+            map.add_bare_wires();
+        } else {
+            map.rings.extend(range(trail, asker, 1.0, Layer::Topology));
+            map.add_cell(station);
+        }
         for (a, b) in trail
             .scene
             .links
             .iter()
             .filter(|(a, b)| *a == asker || *b == asker)
         {
-            map.add_stroke(trail, [*a, *b], 1.0, Layer::Topology);
+            map.add_stroke([*a, *b], 1.0, Layer::Topology);
         }
         let fates: BTreeMap<_, &Event> = trail
             .events
@@ -71,9 +91,14 @@ impl<'a> Map<'a> {
             && time <= now
             && outcome.source == Source::Broadcast
         {
-            map.add_stroke(trail, [HostId::STATION, asker], 1.0, Layer::Broadcast);
+            map.add_stroke([station, asker], 1.0, Layer::Broadcast);
         }
         map.add_markers(trail, &hearers, &senders);
+        map.add_nodes(asker, Some(trail.query.item), |node| {
+            senders.contains(&node)
+        });
+        map.add_new_copies(trail, now);
+        map.sort_markers();
         map
     }
 
@@ -99,13 +124,9 @@ impl<'a> Map<'a> {
             }
             return;
         };
-        let layer = if [message.from, to].contains(&HostId::STATION) {
-            Layer::Station
-        } else {
-            Layer::Peers
-        };
+        let layer = Layer::of(message, self.names);
         let share = if is_lost { 0.5 } else { share };
-        let Some(head) = self.add_stroke(trail, [message.from, to], share, layer) else {
+        let Some(head) = self.add_stroke([message.from, to], share, layer) else {
             return;
         };
         let style = layer.style().patch(STRONG);
@@ -117,22 +138,17 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// Draws `share` of the way between two hosts, and returns the point that it gets to.
-    fn add_stroke(
-        &mut self,
-        trail: &Trail,
-        ends: [HostId; 2],
-        share: f64,
-        layer: Layer,
-    ) -> Option<Point> {
-        let [from, to] = ends.map(|host| match host {
-            HostId::STATION => self.viewport.station(),
-            host => place(&trail.scene, host, trail.query.asked),
-        });
-        let from = from?;
-        let to = from.toward(to?, share);
-        self.strokes.push(Stroke { from, to, layer });
-        Some(to)
+    /// Marks the nodes that have kept the item by `now`. How full their caches are is left out.
+    fn add_new_copies(&mut self, trail: &Trail, now: Time) {
+        let is_copy = |event: &&Event| matches!(event.what, What::Store { item, .. } if item == trail.query.item);
+        let past = trail.events.iter().filter(|event| event.time <= now);
+        let keepers: BTreeSet<HostId> = past.filter(is_copy).map(|event| event.host).collect();
+        for marker in self.markers.iter_mut().filter(|marker| marker.is_node) {
+            marker.remark.clear();
+            if keepers.contains(&marker.host) && marker.role != Role::Holder {
+                marker.role = Role::Keeper;
+            }
+        }
     }
 
     fn add_markers(
@@ -156,13 +172,12 @@ impl<'a> Map<'a> {
                 role,
                 is_congested: false,
                 takes_part: senders.contains(&id),
-                cell: self
-                    .viewport
-                    .cell(place(&trail.scene, id, trail.query.asked)?)?,
+                is_node: false,
+                remark: String::new(),
+                cell: self.viewport.cell(self.world.place(id)?)?,
             })
         };
         self.markers = trail.scene.present().filter_map(marker).collect();
-        self.markers.sort_by_key(|marker| marker.role);
     }
 }
 
@@ -175,10 +190,10 @@ fn range(trail: &Trail, host: HostId, share: f64, layer: Layer) -> Option<Ring> 
     })
 }
 
-fn viewport(trail: &Trail, trails: &[Option<Trail>], cells: Size) -> Viewport {
-    let scene = &trail.scene;
-    let extent = match range(trail, trail.query.id.host, 1.0, Layer::Topology) {
-        None => Extent::of_world(&trail.trace.header, scene),
+fn viewport(world: World, trail: &Trail, trails: &[Option<Trail>], cells: Size) -> Viewport {
+    let range = range(trail, trail.query.id.host, 1.0, Layer::Topology);
+    let extent = match range.filter(|_| world.network.access != Access::Wired) {
+        None => world.extent(),
         Some(Ring { centre, radius, .. }) => {
             let corners = |middle: Point, reach: f64| {
                 [-reach, reach].map(|reach| Point {
@@ -191,10 +206,10 @@ fn viewport(trail: &Trail, trails: &[Option<Trail>], cells: Size) -> Viewport {
                 .flatten()
                 .flat_map(Trail::sends)
                 .flat_map(|message| message.to.into_iter().chain([message.from]))
-                .filter_map(|host| scene.place(host, trail.query.asked))
+                .filter_map(|host| world.place(host))
                 .flat_map(|place| corners(place, radius * MARGIN));
             Extent::around(parties.chain(corners(centre, radius * (1.0 + MARGIN))))
         }
     };
-    Viewport::new(extent.point(Point::default()), extent.size, cells, scene)
+    Viewport::new(extent.point(Point::default()), extent.size, cells, world)
 }

@@ -8,6 +8,7 @@ use crate::{
     event::{HostId, Point},
     replay::Scene,
     trace::Header,
+    tui::fixed::{Access, FixedNetwork},
     units::{Metres, Time},
 };
 
@@ -17,6 +18,8 @@ const MAX_CELL_ASPECT: f64 = 3.2;
 const MIN_CELL_ASPECT: f64 = 1.2;
 /// The columns at either side that are kept for the names of the hosts on the edge.
 const SIDE_MARGIN: f64 = 2.0;
+/// A wired graph is given at least this share of its width as its height.
+const FLATTEST_GRAPH: f64 = 0.3;
 /// A host on the edge stays on the map, although rounding may put it this share outside.
 const EDGE: f64 = 1e-9;
 
@@ -32,15 +35,6 @@ impl Extent {
         corner: Point { x: -1.1, y: -1.1 },
         size: Point { x: 2.2, y: 2.2 },
     };
-
-    pub fn of_world(header: &Header, scene: &Scene) -> Self {
-        let legs = scene.hosts.iter().filter_map(|host| host.leg);
-        if legs.clone().next().is_none() {
-            return Self::RING;
-        }
-        let corners = declared_corners(header).into_iter().flatten();
-        Self::around(legs.flat_map(|leg| [leg.from, leg.to]).chain(corners))
-    }
 
     /// The least rectangle that has all of `points`, and a metre each way.
     pub fn around(points: impl Iterator<Item = Point>) -> Self {
@@ -92,20 +86,61 @@ fn declared_corners(header: &Header) -> Option<[Point; 2]> {
     Some([Point::default(), far])
 }
 
-/// Where a host is drawn. Without positions, hosts stand in a ring and their links cross it.
-pub fn place(scene: &Scene, host: HostId, time: Time) -> Option<Point> {
-    scene.host(host).filter(|host| !host.is_away)?.device?;
-    scene.place(host, time).or_else(|| {
-        let angle = TAU * f64::from(host.0) / scene.hosts.len() as f64;
-        Some(Point {
-            x: libm::sin(angle),
-            y: libm::cos(angle),
-        })
-    })
+/// A run at one moment, as far as that says where things are drawn.
+#[derive(Clone, Copy)]
+pub struct World<'a> {
+    pub header: &'a Header,
+    pub network: &'a FixedNetwork,
+    pub scene: &'a Scene,
+    pub time: Time,
 }
 
-/// The part of the world that the map shows. The station reaches everyone and has no place, so it
-/// gets a row of its own above the world.
+impl World<'_> {
+    pub fn extent(self) -> Extent {
+        let nodes = self.network.places.values().copied();
+        if self.network.access == Access::Wired {
+            return Extent::around(nodes);
+        }
+        let legs = self.scene.hosts.iter().filter_map(|host| host.leg);
+        if legs.clone().next().is_none() {
+            return Extent::RING;
+        }
+        let corners = declared_corners(self.header).into_iter().flatten();
+        Extent::around(
+            legs.flat_map(|leg| [leg.from, leg.to])
+                .chain(corners)
+                .chain(nodes),
+        )
+    }
+
+    /// Where a host or a node is drawn. Without positions, hosts stand in a ring and their links
+    /// cross it.
+    pub fn place(self, id: HostId) -> Option<Point> {
+        let host = self.scene.host(id).filter(|host| !host.is_away)?;
+        if host.site.is_some() {
+            return self.network.places.get(&id).copied();
+        }
+        host.device?;
+        self.scene.place(id, self.time).or_else(|| {
+            let angle = TAU * f64::from(id.0) / self.scene.hosts.len() as f64;
+            Some(Point {
+                x: libm::sin(angle),
+                y: libm::cos(angle),
+            })
+        })
+    }
+
+    /// Whether the map has a row above the world, for the one station or for distant sources.
+    fn has_top_row(self) -> bool {
+        match self.network.access {
+            Access::Direct => self.scene.pull_channels.is_some() && !self.scene.disconnected,
+            _ => self.network.distant().next().is_some(),
+        }
+    }
+}
+
+/// The part of the world that the map shows. The one station reaches everyone and has no place, so
+/// it gets a row of its own above the world. So do the sources behind a network of cells.
 pub struct Viewport {
     pub left: f64,
     pub top: f64,
@@ -116,13 +151,23 @@ pub struct Viewport {
 
 impl Viewport {
     /// Shows a rectangle of this `size` around `centre`.
-    pub fn new(centre: Point, size: Point, cells: Size, scene: &Scene) -> Self {
-        let station_rows = u16::from(scene.pull_channels.is_some() && !scene.disconnected);
+    pub fn new(centre: Point, size: Point, cells: Size, world: World) -> Self {
+        let station_rows = u16::from(world.has_top_row());
         let columns = f64::from(cells.width.max(1));
         let rows = f64::from(cells.height.saturating_sub(station_rows).max(1));
         let usable = (columns - 2.0 * SIDE_MARGIN).max(1.0);
-        let cell_width = (size.x / usable).max(size.y / rows / MAX_CELL_ASPECT);
-        let cell_height = (size.y / rows).max(cell_width * MIN_CELL_ASPECT);
+        let [cell_width, cell_height] = if world.network.access == Access::Wired {
+            // Distances mean nothing here, so the graph fills the map, its outer nodes in the middle
+            // of the outer rows. But what is nearly a line stays one.
+            let height = size.y.max(size.x * FLATTEST_GRAPH);
+            [
+                size.x / (usable - 1.0).max(1.0),
+                height / (rows - 1.0).max(1.0),
+            ]
+        } else {
+            let width = (size.x / usable).max(size.y / rows / MAX_CELL_ASPECT);
+            [width, (size.y / rows).max(width * MIN_CELL_ASPECT)]
+        };
         Self {
             left: centre.x - cell_width * columns / 2.0,
             top: centre.y + cell_height * (rows / 2.0 + f64::from(station_rows)),
@@ -140,7 +185,15 @@ impl Viewport {
         self.span.x / f64::from(self.cells.width.max(1))
     }
 
-    /// The point from which lines to the station are drawn, if there is a station.
+    pub fn cell_height(&self) -> f64 {
+        self.span.y / f64::from(self.cells.height.max(1))
+    }
+
+    pub fn cell_count(&self) -> usize {
+        usize::from(self.cells.width) * usize::from(self.cells.height)
+    }
+
+    /// The point from which lines to the top row are drawn, if there is one.
     pub fn station(&self) -> Option<Point> {
         (self.station_rows > 0).then(|| Point {
             x: self.left + self.cell_width() * (f64::from(self.cells.width / 2) + 0.5),
