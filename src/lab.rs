@@ -2,8 +2,9 @@
 
 use std::{
     collections::BTreeSet,
-    ffi::OsStr,
+    ffi::{OsStr, OsString},
     fmt, fs, io,
+    ops::ControlFlow,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -17,7 +18,7 @@ use crate::{
     scenario::{
         self, Declaration, Draft, Key, ModelKind, Role, Scenario, ScenarioError, UnknownKey,
     },
-    sim::{MODEL_VERSION, Models, ProgressHandle, SchemeModel, Setup, Simulator, Until},
+    sim::{MODEL_VERSION, Models, Pause, ProgressHandle, SchemeModel, Setup, Simulator, Until},
     trace::{self, Header, Input, Summary},
     world::{Party, Stop},
 };
@@ -28,6 +29,17 @@ pub struct Lab {
     registry: Registry,
     declarations: Arc<[Declaration]>,
     file_cache: FileCache,
+    /// It is set where the program is a module of an interpreter, and no executable of its own.
+    pub launcher: Option<Arc<dyn Launcher>>,
+}
+
+/// Starts other processes that have the same schemes and models.
+pub trait Launcher: fmt::Debug + Send + Sync {
+    /// The words that stand for `cooplab` in a command. What they need may be written to `file`.
+    fn command(&self, file: &Path) -> io::Result<Vec<OsString>>;
+
+    /// Takes what such a process has written to its stderr.
+    fn relay(&self, stderr: &str);
 }
 
 /// One scheme in one scenario.
@@ -102,6 +114,7 @@ impl Lab {
             declarations: registry.declarations().into(),
             registry,
             file_cache: FileCache::default(),
+            launcher: None,
         }
     }
 
@@ -127,6 +140,24 @@ impl Lab {
         &self.declarations
     }
 
+    /// Whether an interpreter runs some of its schemes or models, which is one at a time.
+    pub fn has_scripts(&self) -> bool {
+        let policies = self.schemes().iter().filter_map(|scheme| scheme.policy);
+        let policies = policies.map(|policy| policy.declaration);
+        let mut all = self.declarations.iter().copied().chain(policies);
+        all.any(|declaration| declaration.script.is_some())
+    }
+
+    /// The stack for a thread that simulates. An interpreter limits its recursion on the assumption
+    /// that it has as much as a main thread.
+    pub fn stack_bytes(&self) -> usize {
+        if self.has_scripts() {
+            16 << 20
+        } else {
+            2 << 20
+        }
+    }
+
     pub fn schemes(&self) -> &[SchemeModel] {
         &self.registry.schemes
     }
@@ -146,23 +177,22 @@ impl Lab {
 
     /// `scheme` in a scenario that this lab has resolved, whether or not it suits that.
     pub fn run(&self, scenario: Arc<Scenario>, scheme: SchemeModel) -> Run {
-        let nodes = self.scheme_of_nodes(&scenario, scheme).map(|scheme| {
-            let own = scenario.for_scheme(&scheme.declaration());
-            (
-                scheme,
-                self.registry
-                    .models(own.as_ref().unwrap_or(&scenario))
-                    .policy,
-            )
+        let nodes = self.scheme_of_nodes(&scenario, scheme).map(|of_nodes| {
+            let own = scenario.for_scheme(&of_nodes.declaration());
+            let named = self
+                .registry
+                .models(own.as_ref().unwrap_or(&scenario))
+                .policy;
+            (of_nodes, scheme.policy.or(of_nodes.policy).unwrap_or(named))
         });
         let scenario = scenario
             .for_scheme(&scheme.declaration())
             .map_or(scenario, Arc::new);
+        let mut models = self.registry.models(&scenario);
+        models.policy = scheme.policy.unwrap_or(models.policy);
+        models.nodes = nodes;
         Run {
-            models: Models {
-                nodes,
-                ..self.registry.models(&scenario)
-            },
+            models,
             metrics: self.registry.metrics.clone(),
             is_driven: false,
             scenario,
@@ -464,6 +494,28 @@ impl Run {
 
 /// Runs `setup` to its end.
 pub fn simulate(setup: Setup, sink: &mut dyn Sink, handle: &ProgressHandle) -> Result<(), Stop> {
+    /// So many steps take some milliseconds.
+    const STEPS_PER_TURN: u64 = 10_000;
+
+    let sides = [
+        Some((setup.scheme, setup.models.policy)),
+        setup.models.nodes,
+    ];
+    let mut sides = sides.into_iter().flatten();
+    let script = sides
+        .find_map(|(scheme, policy)| scheme.declaration().script.or(policy.declaration.script));
     let mut simulator = Simulator::new(setup, sink.wants_detail())?;
-    simulator.advance(Until::End, sink, handle).map(drop)
+    let Some(script) = script else {
+        return simulator.advance(Until::End, sink, handle).map(drop);
+    };
+    // To take the interpreter's lock for each call would cost more than the call.
+    let mut reached = Ok(Pause::AsAsked);
+    (script.interpret)(script.handle, &mut || {
+        reached = simulator.advance(Until::Steps(STEPS_PER_TURN), sink, handle);
+        match reached {
+            Ok(Pause::AsAsked) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        }
+    });
+    reached.map(drop)
 }

@@ -75,6 +75,8 @@ mod metrics;
 mod mobility;
 mod origin;
 mod own_metrics;
+#[cfg(feature = "python")]
+mod python;
 mod radio;
 mod recency;
 mod registry;

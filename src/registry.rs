@@ -157,10 +157,10 @@ impl Registry {
             if !is_plain || name.len() > 40 || !name.starts_with(char::is_alphabetic) {
                 return Err(BadName::Unfit(declaration.into()));
             }
-            if own[..place]
-                .iter()
-                .any(|other| other.declaration().section() == declaration.section())
-            {
+            let is_namesake = |other: Declaration| {
+                other.name == name && other.kind.prefix() == declaration.kind.prefix()
+            };
+            if own[..place].iter().map(Entry::declaration).any(is_namesake) {
                 return Err(BadName::Twice(declaration.into()));
             }
             match entry.0 {

@@ -19,6 +19,8 @@ pub struct Cache {
     entries: Recency<Cached>,
     /// How many queries the host has asked.
     queries: u32,
+    /// When its policy was last asked for a victim.
+    pub(super) now: Time,
 }
 
 /// A copy in a cache.
@@ -93,12 +95,19 @@ impl Cache {
                 Capacity::Bytes(_) => Recency::default(),
             },
             queries: 0,
+            now: Time::ZERO,
         }
     }
 
     /// What it may hold.
     pub fn capacity(&self) -> Capacity {
         self.capacity
+    }
+
+    /// The present time, for [`Policy::victim`](crate::Policy::victim). Elsewhere it is the time of
+    /// the last such call.
+    pub fn now(&self) -> Time {
+        self.now
     }
 
     /// The entry for `item`, even if it has expired.

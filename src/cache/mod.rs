@@ -198,6 +198,7 @@ impl Caches {
         }
         while self.of(host).room() < copy.size {
             let Node { cache, policy } = &mut self.nodes[host.index()];
+            cache.now = out.now();
             let victim = run_as(self.policy.of(host), Some(host), || {
                 policy.victim(cache, copy.item)
             });

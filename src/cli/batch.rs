@@ -21,6 +21,7 @@ use crate::{
     lab::Lab,
     study::{
         self, Job, Key, Plan, REPORT, Results, SAVED, Shard, Store, Study, Tuning,
+        processes::Processes,
         slurm::{self, Array, State, Tasks},
         work,
     },
@@ -269,12 +270,36 @@ impl Batch {
                 break;
             }
             let mut progress = SweepProgress::new(label, jobs.len());
-            work::run(&jobs, plans, lab, self.threads(), store, |done| {
-                progress.show(done)
-            })
-            .context("stopped; the same command goes on from here")?;
+            self.work_on(&jobs, plans, lab, store, |done| progress.show(done))
+                .context("stopped; the same command goes on from here")?;
         }
         Ok(())
+    }
+
+    /// Does `jobs` on this machine: in threads, or in processes where threads would take turns.
+    fn work_on(
+        &self,
+        jobs: &[Job],
+        plans: &[Plan],
+        lab: &Lab,
+        store: &mut Store,
+        progress: impl FnMut(f64) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let mut at_once = self.threads().min(jobs.len());
+        if let Some(launcher) = &lab.launcher
+            && lab.has_scripts()
+            && at_once > 1
+        {
+            match Processes::new(&**launcher) {
+                Ok(processes) => {
+                    let tasks = Tasks::dealt(plans, jobs, at_once);
+                    return processes.run(&tasks, &self.out, store, progress);
+                }
+                Err(error) => console::say("warning", format!("doing one run at a time: {error}")),
+            }
+            at_once = 1;
+        }
+        work::run(jobs, plans, lab, at_once, store, progress)
     }
 
     fn run_on_slurm(
@@ -347,7 +372,7 @@ impl Batch {
             &self.sbatch,
             || work::cost(jobs, plans, lab),
         );
-        let array = Array::submit(tasks, &self.out, &self.sbatch)?;
+        let array = Array::submit(tasks, &self.out, &self.sbatch, lab)?;
         let runs = text::counted(jobs.len() as u64, "run");
         let tasks = text::counted(array.tasks.jobs.len() as u64, "task");
         console::say(
@@ -365,14 +390,10 @@ impl Batch {
             .get(task)
             .with_context(|| format!("the array has no task {task}"))?;
         let mut progress = SweepProgress::new("task", jobs.len());
-        work::run(
-            jobs,
-            &tasks.plans,
-            lab,
-            self.threads(),
-            &mut Store::open(&self.out)?,
-            |done| progress.show(done),
-        )?;
+        let mut store = Store::open(&self.out)?;
+        self.work_on(jobs, &tasks.plans, lab, &mut store, |done| {
+            progress.show(done)
+        })?;
         Ok(Status::Fine)
     }
 }
@@ -391,7 +412,7 @@ fn wait(array: &mut Array, mut told: State, store: &mut Store) -> anyhow::Result
     let mut pause = Duration::from_millis(250);
     let mut failed_polls = 0;
     loop {
-        thread::sleep(pause);
+        console::sleep(pause)?;
         pause = pause.mul_f64(1.2).min(MAX_POLL_INTERVAL);
         match array.state(store) {
             Ok(State::Ended) => return Ok(()),
@@ -411,7 +432,7 @@ fn wait(array: &mut Array, mut told: State, store: &mut Store) -> anyhow::Result
             }
         }
         store.refresh()?;
-        progress.show((runs - array.missing(store).iter().sum::<usize>()) as f64);
+        progress.show((runs - array.missing(store).iter().sum::<usize>()) as f64)?;
     }
 }
 

@@ -1,15 +1,20 @@
-//! Results go to stdout; progress and warnings to stderr.
+//! Results go to stdout; progress and warnings to stderr. A program that embeds the command may
+//! listen instead.
 
 use std::{
+    cell::RefCell,
     fmt::Display,
     io::{self, Write},
     path::Path,
-    sync::mpsc::{self, RecvTimeoutError},
+    sync::{
+        Arc,
+        mpsc::{self, RecvTimeoutError},
+    },
     thread,
     time::Duration,
 };
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use serde::Serialize;
 
@@ -20,8 +25,54 @@ use crate::{
     trace::Trace,
 };
 
+const TICK: Duration = Duration::from_millis(100);
+
+/// Takes the place of the terminal for one command.
+pub trait Listener: Send + Sync {
+    fn print(&self, result: String);
+
+    fn say(&self, label: &str, message: String);
+
+    /// `share` is from 0 to 1.
+    fn progress(&self, label: &str, share: f64);
+
+    /// Whether the command is to stop.
+    fn has_cancelled(&self) -> bool;
+}
+
+thread_local! {
+    /// Who listens to the command that this thread executes.
+    pub static LISTENER: RefCell<Option<Arc<dyn Listener>>> = const { RefCell::new(None) };
+}
+
+fn listener() -> Option<Arc<dyn Listener>> {
+    LISTENER.with_borrow(Option::clone)
+}
+
+fn check_cancelled() -> anyhow::Result<()> {
+    ensure!(
+        !listener().is_some_and(|it| it.has_cancelled()),
+        "it was cancelled"
+    );
+    Ok(())
+}
+
+/// Sleeps, unless the command is cancelled meanwhile.
+pub fn sleep(mut left: Duration) -> anyhow::Result<()> {
+    while !left.is_zero() {
+        thread::sleep(left.min(TICK));
+        left = left.saturating_sub(TICK);
+        check_cancelled()?;
+    }
+    Ok(())
+}
+
 /// Writes a result. A closed pipe is no error, so that the exit status still tells the verdict.
 pub fn print(result: impl Display) -> anyhow::Result<()> {
+    if let Some(listener) = listener() {
+        listener.print(result.to_string());
+        return Ok(());
+    }
     let mut stdout = io::stdout().lock();
     match write!(stdout, "{result}").and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -35,8 +86,12 @@ pub fn print_json(result: &impl Serialize) -> anyhow::Result<()> {
 
 /// Writes `label: message` to stderr.
 pub fn say(label: &str, message: impl Display) {
+    let message = harmless(&message.to_string());
+    if let Some(listener) = listener() {
+        return listener.say(label, message);
+    }
     // With stderr closed there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{label}: {}", harmless(&message.to_string()));
+    let _ = writeln!(io::stderr(), "{label}: {message}");
 }
 
 /// A path as it may be shown.
@@ -66,21 +121,34 @@ pub fn warn_about_inputs(scenario: &Scenario) {
     }
 }
 
+/// A listener shows the progress in its own way.
+fn progress_bar(steps: f64) -> ProgressBar {
+    match listener() {
+        Some(_) => ProgressBar::hidden(),
+        None => ProgressBar::new(steps as u64),
+    }
+}
+
 /// Does `work` under a progress bar over `handles`. Without a terminal there is no bar.
 pub fn with_progress<T>(label: &str, handles: &[ProgressHandle], work: impl FnOnce() -> T) -> T {
     const STEPS: f64 = 1_000.0;
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {eta} left");
-    let bar = ProgressBar::new(STEPS as u64).with_message(label.to_owned());
+    let bar = progress_bar(STEPS).with_message(label.to_owned());
     bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let listener = listener();
     let (working, done) = mpsc::channel::<()>();
     thread::scope(|scope| {
         scope.spawn(move || {
-            while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                bar.set_position(
-                    (handles.iter().map(ProgressHandle::progress).sum::<f64>()
-                        / handles.len() as f64
-                        * STEPS) as u64,
-                );
+            while done.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                let sum: f64 = handles.iter().map(ProgressHandle::progress).sum();
+                let share = sum / handles.len() as f64;
+                match &listener {
+                    None => bar.set_position((share * STEPS) as u64),
+                    Some(listener) if listener.has_cancelled() => {
+                        handles.iter().for_each(ProgressHandle::cancel);
+                    }
+                    Some(listener) => listener.progress(label, share),
+                }
             }
             bar.finish_and_clear();
         });
@@ -105,7 +173,7 @@ impl SweepProgress {
 
     pub fn new(label: &str, runs: usize) -> Self {
         let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
-        let bar = ProgressBar::new(Self::STEPS as u64).with_prefix(label.to_owned());
+        let bar = progress_bar(Self::STEPS).with_prefix(label.to_owned());
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Self {
             due: if bar.is_hidden() {
@@ -119,9 +187,18 @@ impl SweepProgress {
         }
     }
 
-    pub fn show(&mut self, done: f64) {
-        let elapsed = self.bar.elapsed();
+    /// It fails if the command has been cancelled.
+    pub fn show(&mut self, done: f64) -> anyhow::Result<()> {
         let share = (done / self.runs as f64).min(1.0);
+        match listener() {
+            Some(listener) => listener.progress(&self.label, share),
+            None => self.draw(done, share),
+        }
+        check_cancelled()
+    }
+
+    fn draw(&mut self, done: f64, share: f64) {
+        let elapsed = self.bar.elapsed();
         if elapsed < self.due {
             return;
         }

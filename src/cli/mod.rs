@@ -5,6 +5,8 @@ mod batch;
 mod console;
 mod destination;
 mod diff;
+#[cfg(feature = "python")]
+pub(crate) mod embedded;
 mod explain;
 mod export;
 mod info;
@@ -84,12 +86,13 @@ impl Status {
 /// Runs the `cooplab` command with the arguments of this process, and with your `own` schemes and
 /// models beside the built-in ones. Every command knows them.
 pub fn main(own: impl IntoIterator<Item = Entry>) -> ExitCode {
-    let result = execute(Cli::parse(), own.into_iter().collect());
+    let cli = Cli::parse();
+    let lab = Lab::with(&Vec::from_iter(own)).map_err(anyhow::Error::from);
+    let result = lab.and_then(|lab| execute(cli, lab));
     ExitCode::from(result.unwrap_or_else(|error| fail(&error)) as u8)
 }
 
-fn execute(cli: Cli, own: Vec<Entry>) -> anyhow::Result<Status> {
-    let lab = Lab::with(&own)?;
+fn execute(cli: Cli, lab: Lab) -> anyhow::Result<Status> {
     match cli.command {
         None => {
             let opening = Opening {

@@ -49,6 +49,7 @@ impl Args {
         // A few more threads than cores keep all cores busy until the last scheme ends.
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let pool = rayon::ThreadPoolBuilder::new()
+            .stack_size(lab.stack_bytes())
             .num_threads(self.jobs.map_or(2 * cores, usize::from).min(runs.len()))
             .build()?;
         let handles: Vec<ProgressHandle> = runs.iter().map(|_| ProgressHandle::default()).collect();

@@ -31,11 +31,12 @@ impl LabSimulator {
         let handle = Arc::new(ProgressHandle::default());
         let (setup, recorder) = run.prepare(&path)?;
         let trace = Trace::open(&trace::partial_path(&path))?;
-        let thread = thread::spawn({
+        let builder = thread::Builder::new().stack_size(self.0.stack_bytes());
+        let thread = builder.spawn({
             let path = path.clone();
             let handle = handle.clone();
             move || run.record_with(setup, recorder, &path, &handle)
-        });
+        })?;
         Ok(Column::growing(
             trace,
             Box::new(BackgroundRun {

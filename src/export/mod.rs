@@ -1,5 +1,7 @@
 //! A trace as tables, for other tools.
 
+#[cfg(feature = "python")]
+pub mod arrow;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod rows;

@@ -115,16 +115,16 @@ impl Buffer {
     }
 
     fn push(&mut self, cell: &Cell) -> io::Result<()> {
-        let (Cell::Bare(text) | Cell::Text(text)) = cell else {
+        if matches!(cell, Cell::Empty) {
             self.levels.push(0);
             return Ok(());
-        };
-        let unfit = || io::Error::other(format!("`{text}` does not fit the type of its column"));
+        }
+        let unfit = || cell.unfit();
         match &mut self.values {
-            Values::Integer(values) => values.push(text.parse().map_err(|_| unfit())?),
-            Values::Float(values) => values.push(text.parse().map_err(|_| unfit())?),
-            Values::Bool(values) => values.push(text.parse().map_err(|_| unfit())?),
-            Values::Text(values) => values.push(text.as_str().into()),
+            Values::Integer(values) => values.push(cell.as_integer().ok_or_else(unfit)?),
+            Values::Float(values) => values.push(cell.as_float().ok_or_else(unfit)?),
+            Values::Bool(values) => values.push(cell.as_bool().ok_or_else(unfit)?),
+            Values::Text(values) => values.push((&*cell.as_text()).into()),
         }
         self.levels.push(1);
         Ok(())

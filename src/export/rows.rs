@@ -3,7 +3,7 @@
 use super::{
     Subject,
     sheet::{
-        Cell, Column,
+        Bare, Cell, Column,
         ColumnType::{Bool, Float, Integer, Text},
     },
 };
@@ -99,11 +99,13 @@ fn item(item: ItemId, names: &Names) -> Cell {
 }
 
 fn seconds(time: Time) -> Cell {
-    Cell::Bare(time.decimal_secs())
+    let unit = Time::from_millis(1_000);
+    Cell::Bare(Bare::Time { time, unit })
 }
 
 fn millis(time: Time) -> Cell {
-    Cell::Bare(time.decimal(Time::from_millis(1)))
+    let unit = Time::from_millis(1);
+    Cell::Bare(Bare::Time { time, unit })
 }
 
 pub fn query(event: &Event, names: &Names) -> Option<[Cell; 9]> {
@@ -134,7 +136,9 @@ pub fn query(event: &Event, names: &Names) -> Option<[Cell; 9]> {
 pub fn message(message: &Message, end: Option<&Event>, names: &Names) -> [Cell; 12] {
     let (hearers, lost) = match end.map(|event| &event.what) {
         Some(What::Arrive { hearers, .. }) => (Cell::bare(hearers.len()), Cell::Empty),
-        Some(What::Lose { reason, .. }) => (Cell::bare(0), Cell::Text(names.word(*reason).into())),
+        Some(What::Lose { reason, .. }) => {
+            (Cell::bare(0_u32), Cell::Text(names.word(*reason).into()))
+        }
         _ => (Cell::Empty, Cell::Empty),
     };
     [
@@ -225,7 +229,7 @@ impl Fields {
                 fields.bytes = Cell::bare(size.0);
                 fields.version = Cell::bare(version.number);
             }
-            What::Update { version, .. } => fields.version = Cell::bare(version),
+            What::Update { version, .. } => fields.version = Cell::bare(*version),
             What::Link { peer, up } => {
                 fields.to = host(*peer, names);
                 fields.state = Cell::text(if *up { "up" } else { "down" });

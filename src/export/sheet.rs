@@ -2,8 +2,11 @@
 
 use std::{
     borrow::Cow,
+    fmt,
     io::{self, BufWriter, Write},
 };
+
+use crate::units::Time;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -34,14 +37,101 @@ pub type Column = (&'static str, ColumnType);
 pub enum Cell {
     #[default]
     Empty,
-    /// A number or a truth value, which the text formats write as it is.
-    Bare(String),
+    Bare(Bare),
     Text(String),
 }
 
+/// A number or a truth value, which the text formats write without quotes.
+#[derive(Debug, Clone, Copy)]
+pub enum Bare {
+    Count(u64),
+    Real(f64),
+    Truth(bool),
+    /// A time as a number of `unit`, which is a power of ten. Its text loses no digit.
+    Time {
+        time: Time,
+        unit: Time,
+    },
+}
+
+macro_rules! bare_from {
+    ($($type:ty => $make:expr,)*) => {$(
+        impl From<$type> for Bare {
+            fn from(value: $type) -> Self {
+                $make(value)
+            }
+        }
+    )*};
+}
+
+bare_from! {
+    u32 => |count: u32| Bare::Count(count.into()),
+    u64 => Bare::Count,
+    usize => |count: usize| Bare::Count(count as u64),
+    f64 => Bare::Real,
+    bool => Bare::Truth,
+}
+
+impl fmt::Display for Bare {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(count) => write!(f, "{count}"),
+            Self::Real(real) => write!(f, "{real}"),
+            Self::Truth(truth) => write!(f, "{truth}"),
+            Self::Time { time, unit } => f.write_str(&time.decimal(*unit)),
+        }
+    }
+}
+
+/// A cell as the value of a typed column, if it is one.
+#[cfg(feature = "parquet")]
 impl Cell {
-    pub fn bare(value: impl ToString) -> Self {
-        Self::Bare(value.to_string())
+    pub fn as_integer(&self) -> Option<i64> {
+        match self {
+            Self::Bare(Bare::Count(count)) => i64::try_from(*count).ok(),
+            _ => None,
+        }
+    }
+
+    /// The number that its text reads as.
+    pub fn as_float(&self) -> Option<f64> {
+        match self {
+            Self::Bare(Bare::Real(real)) => Some(*real),
+            Self::Bare(Bare::Time { time, unit }) if time.0 < 1 << f64::MANTISSA_DIGITS => {
+                Some(time.0 as f64 / unit.0 as f64)
+            }
+            Self::Bare(other) => other.to_string().parse().ok(),
+            _ => None,
+        }
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        match self {
+            Self::Bare(Bare::Truth(truth)) => Some(*truth),
+            _ => None,
+        }
+    }
+
+    /// The error for a cell that is no value of its column.
+    pub fn unfit(&self) -> io::Error {
+        io::Error::other(format!(
+            "`{}` does not fit the type of its column",
+            self.as_text()
+        ))
+    }
+}
+
+impl Cell {
+    pub fn bare(value: impl Into<Bare>) -> Self {
+        Self::Bare(value.into())
+    }
+
+    pub fn as_text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Empty => "".into(),
+            Self::Bare(bare) => bare.to_string().into(),
+            Self::Text(text) => text.into(),
+        }
     }
 
     pub fn text(text: &str) -> Self {
@@ -51,11 +141,13 @@ impl Cell {
     /// An apostrophe keeps a spreadsheet from running a text as a formula.
     fn for_csv(&self) -> Cow<'_, [u8]> {
         match self {
-            Self::Empty => Cow::Borrowed(b""),
             Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
                 format!("'{text}").into_bytes().into()
             }
-            Self::Bare(text) | Self::Text(text) => text.as_bytes().into(),
+            _ => match self.as_text() {
+                Cow::Borrowed(text) => text.as_bytes().into(),
+                Cow::Owned(text) => text.into_bytes().into(),
+            },
         }
     }
 }
@@ -103,7 +195,7 @@ impl<W: Write + Send> Sheet<W> {
             write!(out, "{}\"{column}\":", if index == 0 { "{" } else { "," })?;
             match cell {
                 Cell::Empty => out.write_all(b"null")?,
-                Cell::Bare(value) => out.write_all(value.as_bytes())?,
+                Cell::Bare(value) => write!(out, "{value}")?,
                 Cell::Text(text) => serde_json::to_writer(&mut *out, text)?,
             }
         }

@@ -9,10 +9,11 @@ use super::{Error, ErrorKind, Summary};
 use crate::{
     cache::Cache,
     event::{Event, HostId, ItemId, NameTable, Sink},
-    lab::Run,
+    lab::{Run, RunError},
     own_metrics::OwnMetrics,
     replay::{Recorder, Tally},
     sim::{Network, Pause, ProgressHandle, Simulator, Until},
+    trace::partial_path,
     units::{Bytes, Time},
     world::Stop,
 };
@@ -88,7 +89,11 @@ struct Sinks {
     tally: Tally,
     /// The trace and its path, until the run is over.
     trace: Option<(Recorder, PathBuf)>,
+    watcher: Option<Watcher>,
 }
+
+/// Sees each event before the others do.
+type Watcher = Box<dyn FnMut(&[Event])>;
 
 /// A call that does not suit the state of the simulation.
 #[derive(Debug, thiserror::Error)]
@@ -104,7 +109,7 @@ enum Misuse {
 }
 
 impl Simulation {
-    pub(super) fn new(run: Run, trace: Option<&Path>) -> Result<Self, Error> {
+    pub(crate) fn new(run: Run, trace: Option<&Path>) -> Result<Self, Error> {
         let run = Run {
             is_driven: true,
             ..run
@@ -127,7 +132,11 @@ impl Simulation {
         Ok(Self {
             run,
             simulator,
-            sinks: Sinks { tally, trace },
+            sinks: Sinks {
+                tally,
+                trace,
+                watcher: None,
+            },
             metrics,
             phase: Phase::Running,
         })
@@ -236,6 +245,22 @@ impl Simulation {
             .or_else(|stop| self.close(Err(stop)))
     }
 
+    /// Gives the run up before its end, and writes out its trace so far, which plays like any
+    /// other. Returns that trace's path, which ends in `.partial`, if one was being written.
+    ///
+    /// # Errors
+    ///
+    /// If the trace cannot be written.
+    pub fn abandon(mut self) -> Result<Option<PathBuf>, Error> {
+        let Some((recorder, path)) = self.sinks.trace.take() else {
+            return Ok(None);
+        };
+        match recorder.close(false) {
+            Ok(_) => Ok(Some(partial_path(&path))),
+            Err(error) => Err(Error::of_run(RunError::Write { path, error })),
+        }
+    }
+
     /// The time of the last step.
     pub fn now(&self) -> Time {
         self.simulator.now()
@@ -297,6 +322,17 @@ impl Simulation {
     }
 }
 
+#[cfg(feature = "python")]
+impl Simulation {
+    pub(crate) fn watch(&mut self, watcher: Watcher) {
+        self.sinks.watcher = Some(watcher);
+    }
+
+    pub(crate) fn take_steps(&mut self, steps: u64) -> Result<Status, Error> {
+        self.advance(Until::Steps(steps))
+    }
+}
+
 impl Sink for Sinks {
     fn declare(&mut self, table: NameTable, name: &str) {
         self.tally.declare(table, name);
@@ -306,6 +342,9 @@ impl Sink for Sinks {
     }
 
     fn accept(&mut self, events: &mut Vec<Event>) -> io::Result<()> {
+        if let Some(watcher) = &mut self.watcher {
+            watcher(events);
+        }
         let Some((recorder, _)) = &mut self.trace else {
             return self.tally.accept(events);
         };

@@ -32,7 +32,7 @@ pub use self::{
     matrix::Matrix,
     model::{
         Basis, Conflict, Declaration, FILE_MODEL, MAP_MODEL, Model, ModelKind, ModelName,
-        SERVERS_MODEL, of_kind,
+        SERVERS_MODEL, Script, of_kind,
     },
     network::{Handover, Layout, Network, NetworkColumns, Shape, Sources, Unreached},
     overrides::Overridable,
@@ -99,11 +99,12 @@ impl Scenario {
             return Err(draft.error(&[unknown], unknown_key(unknown, &known)));
         }
         let standard = known.iter().map(|(name, key)| {
-            let value =
-                (key.standardise)(draft.get(name).unwrap_or(key.default)).or_else(|problem| {
+            let value = key
+                .standardise(draft.get(name).unwrap_or(key.default))
+                .or_else(|problem| {
                     draft
                         .with_decimal_points(name)
-                        .and_then(|text| (key.standardise)(&text).ok())
+                        .and_then(|text| key.standardise(&text).ok())
                         .ok_or(problem)
                 });
             value
@@ -163,6 +164,15 @@ impl Scenario {
             values,
             declarations,
         })
+    }
+
+    /// The same under another seed, without the cost of resolving it again.
+    #[cfg(feature = "python")]
+    pub fn with_seed(&self, seed: u64) -> Self {
+        let mut scenario = self.clone();
+        scenario.run.seed = seed;
+        scenario.values.0.insert("run.seed".into(), seed.write());
+        scenario
     }
 
     /// The scenario as commented TOML that reads back equal.
@@ -325,6 +335,8 @@ pub fn sections_of(declarations: &[Declaration]) -> Vec<Section> {
             .iter_mut()
             .find(|section| declaration.shared_section == Some(&section.name))
         {
+            // A variant of a scheme has the keys of that scheme, and none of its own.
+            Some(_) if declaration.kind == ModelKind::Scheme => {}
             Some(shared) => shared.keys.extend(keys),
             None => sections.push(Section {
                 name,

@@ -1,5 +1,7 @@
 //! What a scenario knows of a scheme, a model or a metric: its name, its keys and its check.
 
+use std::ops::ControlFlow;
+
 use super::{Key, Overridable, Scenario, Scope, Setting, Settings, ValueError, setting::Limits};
 
 /// The keys that could be to blame, and the problem.
@@ -94,6 +96,18 @@ pub enum Basis {
     },
 }
 
+/// The code of a scheme or a model that an interpreter runs.
+#[derive(Debug, Clone, Copy)]
+pub struct Script {
+    /// The interpreter's own number for the code.
+    pub handle: u64,
+    /// A hash of the code, which tells saved runs of other code apart.
+    pub fingerprint: u128,
+    /// Given the handle, takes the interpreter's lock, and calls the work until that breaks off.
+    /// Other threads may have the lock in between.
+    pub interpret: fn(u64, &mut dyn FnMut() -> ControlFlow<()>),
+}
+
 /// A scheme, a model or a metric as a scenario sees it.
 #[derive(Debug, Clone, Copy)]
 pub struct Declaration {
@@ -115,6 +129,8 @@ pub struct Declaration {
     pub check: fn(&Scenario) -> Result<(), Conflict>,
     /// Whether it comes from a user's crate.
     pub is_own: bool,
+    /// Its code, unless that is compiled into the program.
+    pub script: Option<Script>,
 }
 
 impl Declaration {
@@ -135,6 +151,7 @@ impl Declaration {
             shared_section: None,
             check: |_| Ok(()),
             is_own: false,
+            script: None,
         }
     }
 

@@ -27,8 +27,15 @@ pub struct Key {
     pub limits: Limits,
     /// The range or the choices that `tune` tries.
     pub trials: Option<&'static str>,
+    /// Checks a value against some limits, and gives its standard spelling.
+    pub respell: fn(&str, Limits) -> Result<String, ValueError>,
+}
+
+impl Key {
     /// Checks a value, and gives its standard spelling.
-    pub standardise: fn(&str) -> Result<String, ValueError>,
+    pub(crate) fn standardise(&self, text: &str) -> Result<String, ValueError> {
+        (self.respell)(text, self.limits)
+    }
 }
 
 /// The keys under one TOML heading.
@@ -127,9 +134,9 @@ macro_rules! settings {
                 trials: match [$(Some($trials),)? None] {
                     [first, ..] => first,
                 },
-                standardise: |text| {
+                respell: |text, limits| {
                     use $crate::__private::Setting;
-                    <$type as Setting>::read(text, None$(.or(Some(($least, $most))))?).map(|value| value.write())
+                    <$type as Setting>::read(text, limits).map(|value| value.write())
                 },
             },)*];
 

@@ -129,6 +129,12 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
         self.engine.catalog().items
     }
 
+    /// How many hosts, servers and nodes of the fixed network there are.
+    #[cfg(feature = "python")]
+    pub(crate) fn node_count(&self) -> u32 {
+        self.engine.scenario().all_nodes()
+    }
+
     /// Every host knows every item's size.
     pub fn size_of(&self, item: ItemId) -> Bytes {
         self.engine.catalog().size(item)

@@ -232,7 +232,7 @@ impl<S: Scheme> Hosts<S> {
     }
 
     fn plan(&self, engine: &mut Engine) {
-        let Some(planner) = S::PLAN_HOARDS else {
+        let Some(planner) = S::hoard_planner(&self.settings) else {
             return engine.disconnect(None);
         };
         match engine.estimates() {
@@ -253,7 +253,7 @@ impl<S: Scheme> Schemes for Hosts<S> {
     }
 
     fn plans_hoards(&self) -> bool {
-        S::PLAN_HOARDS.is_some()
+        S::hoard_planner(&self.settings).is_some()
     }
 
     fn router(&self) -> Router {

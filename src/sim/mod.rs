@@ -12,6 +12,8 @@ mod scheme_model;
 mod setup;
 mod simulator;
 
+#[cfg(feature = "python")]
+pub use self::hosts::{Hosts, Schemes, Side};
 pub use self::{
     context::Context,
     hoard::{Estimates, Plan},

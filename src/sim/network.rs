@@ -100,6 +100,23 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// Whether the scenario has a fixed network at all.
+    #[cfg(feature = "python")]
+    pub(crate) fn exists(&self) -> bool {
+        self.scenario.layout.is_some()
+    }
+
+    /// All items, in an order that follows from the seed and tells nothing of their popularity.
+    #[cfg(feature = "python")]
+    pub(crate) fn shuffled_items(&self) -> Vec<ItemId> {
+        let seed = self.scenario.run.seed;
+        let mut items: Vec<ItemId> = (0..self.items()).map(ItemId).collect();
+        items.sort_by_cached_key(|item| {
+            xxhash_rust::xxh3::xxh3_64_with_seed(&item.0.to_le_bytes(), seed)
+        });
+        items
+    }
+
     /// Of the source and all caches that hold `item` now, the one nearest to `node`.
     ///
     /// No real node knows this at no cost, so a scheme that asks is a bound and should say so.

@@ -38,6 +38,12 @@ pub trait Scheme: Sized + 'static {
     /// group.
     const PLAN_HOARDS: Option<Planner<Self::Settings>> = None;
 
+    /// [`Self::PLAN_HOARDS`], for a scheme that learns it only from its settings.
+    #[doc(hidden)]
+    fn hoard_planner(_settings: &Self::Settings) -> Option<Planner<Self::Settings>> {
+        Self::PLAN_HOARDS
+    }
+
     /// Makes one host's state.
     fn new(settings: &Self::Settings) -> Self;
 

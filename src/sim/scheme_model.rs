@@ -4,12 +4,15 @@ use super::{
     Scheme,
     hosts::{Hosts, Schemes, Side},
 };
-use crate::scenario::{
-    Basis, Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Scope,
-    Settings, Values,
+use crate::{
+    cache::PolicyModel,
+    scenario::{
+        Basis, Declaration, Key, ModelKind, Overridable, Role, Scenario, ScenarioError, Scope,
+        Script, Settings, Values,
+    },
 };
 
-type Build = fn(&Scenario, &str, Side) -> Result<Box<dyn Schemes>, ScenarioError>;
+type Build = fn(&Scenario, &Declaration, Side) -> Result<Box<dyn Schemes>, ScenarioError>;
 
 /// A scheme in the registry.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +22,11 @@ pub struct SchemeModel {
     pub role: Role,
     /// Whether it comes from a user's crate.
     pub is_own: bool,
+    /// The policy that it runs over, whatever the scenario names.
+    pub policy: Option<PolicyModel>,
+    /// The heading of its keys, if it is a variant of the scheme that has those.
+    shared_section: Option<&'static str>,
+    script: Option<Script>,
     docs: &'static str,
     basis: Basis,
     keys: &'static [Key],
@@ -39,6 +47,9 @@ impl SchemeModel {
                 Role::Caches
             },
             is_own: false,
+            policy: None,
+            shared_section: None,
+            script: None,
             docs: "",
             basis: Basis::Unpublished,
             keys: S::Settings::KEYS,
@@ -46,9 +57,9 @@ impl SchemeModel {
                 policy: defaults().is_none_or(|settings| S::uses_policy(&settings)),
                 offers: true,
             },
-            build: |scenario, section, side| {
+            build: |scenario, declaration, side| {
                 Ok(Box::new(Hosts::<S>::new(
-                    scenario.values.section(section)?,
+                    scenario.values.section(&declaration.section())?,
                     scenario,
                     side,
                 )))
@@ -94,6 +105,8 @@ impl SchemeModel {
             overridable: self.overridable,
             scope: self.role.scope(),
             is_own: self.is_own,
+            shared_section: self.shared_section,
+            script: self.script,
             ..Declaration::new::<()>(ModelKind::Scheme, self.name, self.about)
         }
     }
@@ -104,7 +117,47 @@ impl SchemeModel {
         scenario: &Scenario,
         side: Side,
     ) -> Result<Box<dyn Schemes>, ScenarioError> {
-        (self.build)(scenario, &self.declaration().section(), side)
+        (self.build)(scenario, &self.declaration(), side)
+    }
+}
+
+/// Schemes that are declared while the program runs.
+#[cfg(feature = "python")]
+impl SchemeModel {
+    pub fn scripted(declaration: Declaration, role: Role, build: Build) -> Self {
+        Self {
+            name: declaration.name,
+            about: declaration.about,
+            role,
+            is_own: true,
+            policy: None,
+            shared_section: None,
+            script: declaration.script,
+            docs: declaration.docs,
+            basis: declaration.basis,
+            keys: declaration.keys,
+            overridable: declaration.overridable,
+            build,
+        }
+    }
+
+    /// This scheme over `policy`, and under that policy's name. It goes on reading its keys, which
+    /// stand under `section`.
+    pub fn over(self, policy: PolicyModel, section: &'static str) -> Self {
+        Self {
+            name: policy.declaration.name,
+            about: policy.declaration.about,
+            is_own: true,
+            policy: Some(policy),
+            shared_section: Some(section),
+            docs: policy.declaration.docs,
+            basis: Basis::Unpublished,
+            overridable: Overridable {
+                policy: false,
+                ..self.overridable
+            },
+            ..self
+        }
     }
 }
 

@@ -17,6 +17,7 @@ mod outcome;
 mod page;
 mod plan;
 mod plot;
+pub mod processes;
 mod report;
 mod results;
 mod sample;

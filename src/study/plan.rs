@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     lab::{Lab, Run},
-    scenario::{Draft, ModelKind},
+    scenario::{Draft, ModelKind, Script},
 };
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -84,7 +84,7 @@ pub(super) fn setup_of(run: &Run) -> u128 {
         for key in metric.declaration.keys {
             let name = format!("{}.{}", metric.declaration.section(), key.name);
             let value = &run.scenario.values.0[&name];
-            if (key.standardise)(key.default).ok().as_ref() != Some(value) {
+            if key.standardise(key.default).ok().as_ref() != Some(value) {
                 header.scenario.insert(name, value.clone());
             }
         }
@@ -100,8 +100,12 @@ pub(super) fn setup_of(run: &Run) -> u128 {
 
     // The model's version does not cover a user's own scheme or model, whose code may change at any
     // time.
-    if run.declarations().any(|declaration| declaration.is_own) {
+    let scripts: Vec<Script> = run.declarations().filter_map(|it| it.script).collect();
+    if scripts.is_empty() && run.declarations().any(|declaration| declaration.is_own) {
         hasher.update(&PROGRAM.to_le_bytes());
+    }
+    for script in scripts {
+        hasher.update(&script.fingerprint.to_le_bytes());
     }
     hasher.digest128()
 }

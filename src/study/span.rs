@@ -49,7 +49,7 @@ impl Span {
             [one] => Interval::read(one, key).map(Self::Numbers),
             choices if choices.contains(&"") => Err(BadList::EmptyValue(text.into()).into()),
             choices => {
-                let standard = choices.iter().map(|choice| (key.standardise)(choice));
+                let standard = choices.iter().map(|choice| key.standardise(choice));
                 let standard = standard.collect::<Result<_, _>>().map_err(BadSpan::Value)?;
                 axis::distinct(standard)?;
                 Ok(Self::Choices(
@@ -96,7 +96,7 @@ impl Interval {
         // Ends of different kinds, such as seconds and metres, must not be converted.
         let has_unit = |end: &&str| axis::quantity(end).is_some_and(|(_, unit)| !unit.is_empty());
         for end in [low, high].into_iter().filter(has_unit) {
-            (key.standardise)(end).map_err(BadSpan::Value)?;
+            key.standardise(end).map_err(BadSpan::Value)?;
         }
         let ([low, high], unit) =
             in_one_unit(low, high).ok_or_else(|| BadSpan::Ends(text.into()))?;
@@ -121,11 +121,12 @@ impl Interval {
             is_whole: false,
         };
         for end in [low, high] {
-            (key.standardise)(&interval.written(end)).map_err(BadSpan::Value)?;
+            key.standardise(&interval.written(end))
+                .map_err(BadSpan::Value)?;
         }
         let has_whole_ends = low.fract() == 0.0 && high.fract() == 0.0;
         interval.is_whole =
-            has_whole_ends && (key.standardise)(&interval.written(low + 0.5)).is_err();
+            has_whole_ends && key.standardise(&interval.written(low + 0.5)).is_err();
         Ok(interval)
     }
 

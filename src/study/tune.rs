@@ -120,7 +120,7 @@ impl Tuning {
             let mut values = Vec::new();
             for (dimension, (name, key, span)) in spans.iter().enumerate() {
                 let value = span.at(sample::share(index, dimension, FIRST_SEED));
-                let value = (key.standardise)(&value).unwrap_or(value);
+                let value = key.standardise(&value).unwrap_or(value);
                 draft.put(name, &value, origin());
                 values.push(value);
             }

@@ -24,14 +24,14 @@ const TICK: Duration = Duration::from_millis(100);
 
 /// Does `jobs` in their order on `threads` threads, and saves each as it ends. `progress` hears how
 /// many are done, with fractions. A run that fails is saved as such; one that cannot be saved stops
-/// all.
+/// all, and so does an error of `progress`.
 pub fn run(
     jobs: &[Job],
     plans: &[Plan],
     lab: &Lab,
     threads: usize,
     store: &mut Store,
-    mut progress: impl FnMut(f64),
+    mut progress: impl FnMut(f64) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let next = AtomicUsize::new(0);
     let asked = Plan::metrics(plans);
@@ -54,6 +54,7 @@ pub fn run(
         let started = workers.iter().try_for_each(|worker| {
             let sender = sender.clone();
             thread::Builder::new()
+                .stack_size(lab.stack_bytes())
                 .spawn_scoped(scope, || work(worker, sender))
                 .map(drop)
         });
@@ -69,12 +70,8 @@ pub fn run(
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
-            progress(
-                done + workers
-                    .iter()
-                    .map(|worker| locked(worker).progress())
-                    .sum::<f64>(),
-            );
+            let begun: f64 = workers.iter().map(|it| locked(it).progress()).sum();
+            saved = saved.and(progress(done + begun));
         }
         drop(endings);
         for worker in &workers {
@@ -113,7 +110,12 @@ pub fn cost(jobs: &[Job], plans: &[Plan], lab: &Lab) -> Duration {
         let start = Instant::now();
         let (ended, end) = mpsc::channel();
         thread::scope(|scope| {
-            scope.spawn(|| ended.send(simulate(*job, plans, &[], lab, &handle).is_ok()));
+            // A thread that cannot start counts as a run that has made no progress.
+            let _ = thread::Builder::new()
+                .stack_size(lab.stack_bytes())
+                .spawn_scoped(scope, || {
+                    ended.send(simulate(*job, plans, &[], lab, &handle).is_ok())
+                });
             let share = end
                 .recv_timeout(LONGEST)
                 .map_or_else(|_| handle.progress(), |_| 1.0);

@@ -152,9 +152,14 @@ impl Story {
     /// Runs the story as far as it goes. It must keep the rules, pass the audit, and be the same a
     /// second time.
     pub fn try_to_tell(self) -> (Told, Result<(), Fault>) {
-        let run = run(self.scheme, "coca", &self.changes).unwrap_or_else(|fault| panic!("{fault}"));
-        let (recording, ended) =
-            Recording::from_setup(&run, self.setup(&run)).unwrap_or_else(|fault| panic!("{fault}"));
+        self.attempt().unwrap_or_else(|fault| panic!("{fault}"))
+    }
+
+    /// The same, but a story that cannot begin is an error too.
+    pub(crate) fn attempt(self) -> Result<(Told, Result<(), Fault>), Fault> {
+        let run = run(self.scheme, "coca", &self.changes)?;
+        self.check(&run)?;
+        let (recording, ended) = Recording::from_setup(&run, self.setup(&run))?;
         let repeats = |()| {
             let mut tally = Tally::new(run.scenario.all_nodes());
             for (table, name) in run.names() {
@@ -167,7 +172,27 @@ impl Story {
                 .ok_or_else(|| Fault::new("it is not deterministic: a second run differs"))
         };
         let ended = recording.audit().and(ended).and_then(repeats);
-        (Told(recording), ended)
+        Ok((Told(recording), ended))
+    }
+
+    fn check(&self, run: &Run) -> Result<(), Fault> {
+        let items = run.scenario.catalog.items;
+        let asked = self
+            .script
+            .demands
+            .iter()
+            .flatten()
+            .map(|demand| demand.item.0);
+        if let Some(item) = asked.max().filter(|item| *item >= items) {
+            let problem = format!("the story asks for item {item}, but catalog.items is {items}");
+            return Err(Fault::new(problem));
+        }
+        let places = self.walks.0.len();
+        if run.scenario.hosts.count as usize > places {
+            let problem = format!("hosts.count is more than the story's {places} places");
+            return Err(Fault::new(problem));
+        }
+        Ok(())
     }
 
     /// `run`, with the story's walks and queries in the place of its models'.

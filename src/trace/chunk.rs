@@ -104,6 +104,16 @@ impl io::Write for Parts {
 
 /// Replaces `events` with those of a chunk, but for any of a kind that we do not know.
 pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<(), RecordError> {
+    decode_only(record, hosts, None, events)
+}
+
+/// The same, but if a kind is `wanted`, the others are dropped at once and so take no memory.
+pub fn decode_only(
+    record: &Record,
+    hosts: u32,
+    wanted: Option<Kind>,
+    events: &mut Vec<Event>,
+) -> Result<(), RecordError> {
     let plain = record.unpack()?;
     let chunk: Chunk = from_message_pack(&plain)?;
     if chunk.kinds.len() > MAX_EVENTS {
@@ -124,6 +134,9 @@ pub fn decode(record: &Record, hosts: u32, events: &mut Vec<Event>) -> Result<()
         .filter_map(|code| Kind::ALL.get(usize::from(*code)))
     {
         layout.event(events.push_mut(blank(*kind)));
+        if wanted.is_some_and(|wanted| wanted != *kind) {
+            events.truncate(events.len() - 1);
+        }
     }
     match layout.fault {
         _ if layout.columns.overrun => Err(damaged("a column ends too soon")),

@@ -350,7 +350,27 @@ impl Trace {
             .map_err(|flaw| TraceError::new(&self.path, Problem::Flawed(flaw)))
     }
 
-    /// The same, but a bad chunk ends the trace before it and leaves `events` empty.
+    /// The same, but only the events of one `kind`.
+    #[cfg(feature = "python")]
+    pub fn read_kind(
+        &self,
+        index: usize,
+        kind: crate::event::Kind,
+        events: &mut Vec<Event>,
+    ) -> Result<(), TraceError> {
+        let record = self
+            .chunks
+            .get(index)
+            .map(|chunk| self.record(chunk.offset));
+        let decode = |record| chunk::decode_only(&record, self.header.hosts, Some(kind), events);
+        match record.map(|record| record.and_then(decode)) {
+            Some(Ok(())) => Ok(()),
+            // Reading it whole fails too, and says why.
+            _ => self.read_chunk(index, events),
+        }
+    }
+
+    /// As [`Self::read_chunk`], but a bad chunk ends the trace before it and leaves `events` empty.
     pub fn read_chunk_or_end(&mut self, index: usize, events: &mut Vec<Event>) {
         if let Err(flaw) = self.decode_chunk(index, events) {
             events.clear();

@@ -112,10 +112,21 @@ pub fn run_as<T>(party: Party, host: Option<HostId>, work: impl FnOnce() -> T) -
 pub struct Panic {
     party: Party,
     host: Option<HostId>,
-    message: String,
+    rule: String,
 }
 
+/// What [`Panic::raise`] unwinds with.
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
+struct Breach(String);
+
 impl Panic {
+    /// Stops the run from code that cannot return an error. The running party has broken `rule`.
+    /// Unlike a real panic, this prints nothing.
+    #[cfg(feature = "python")]
+    pub fn raise(rule: String) -> ! {
+        panic::resume_unwind(Box::new(Breach(rule)))
+    }
+
     /// Runs `work`. A panic outside any [`run_as`] is the engine's.
     pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
         CULPRIT.set(None);
@@ -123,25 +134,21 @@ impl Panic {
             let (party, host) = CULPRIT.take().unwrap_or((Party::Engine, None));
             let formatted = payload.downcast_ref::<String>().map(String::as_str);
             let message = formatted.or(payload.downcast_ref::<&str>().copied());
-            Self {
-                party,
-                host,
-                message: message.unwrap_or("without a message").into(),
-            }
+            let rule = match payload.downcast_ref() {
+                Some(Breach(rule)) => rule.clone(),
+                None => format!("it panicked: {}", message.unwrap_or("without a message")),
+            };
+            Self { party, host, rule }
         })
     }
 
     pub fn at(self, time: Time) -> Stop {
-        let Self {
-            party,
-            host,
-            message,
-        } = self;
+        let Self { party, host, rule } = self;
         Stop::BrokenRule {
             party,
             host,
             time,
-            rule: format!("it panicked: {message}"),
+            rule,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{WorkDir, project};
 /// Each module may import only those before it.
 const ORDER: &str = "units text memory event recency input scenario world mobility workload cache updates radio routing \
                      stack origin sim schemes trace replay metrics report audit diff export \
-                     own_metrics registry lab explain library study tui testing cli";
+                     own_metrics registry lab explain library study tui testing cli python";
 /// These know events, and nothing of how they came about.
 const READERS: &str = "trace replay metrics report audit diff export tui";
 const PARTS: &str = "mobility workload cache updates radio routing stack origin";

@@ -22,12 +22,14 @@ use self::{
     status::{Listing, Ticket},
 };
 use super::{Job, Store, folder};
-use crate::text;
+use crate::{lab::Lab, text};
 
 /// Under a sweep's folder, for as long as there is a job to collect or a log to read.
 const FOLDER: &str = "slurm";
 /// The task list of a ticket that names none, as the first release wrote it.
 const UNNAMED_LIST: &str = "tasks.json";
+/// The ending of the file beside a task list in which an interpreter keeps its schemes.
+const PROGRAM_ENDING: &str = "program";
 const SCRIPT: &str = "job.sh";
 /// Slurm's name for the job, and on a second line that of its task list.
 const TICKET: &str = "job.id";
@@ -67,7 +69,12 @@ impl State {
 
 impl Array {
     /// Submits `tasks`, which will save their runs in `out`. `options` go to `sbatch` as they are.
-    pub fn submit(tasks: Tasks, out: &Path, options: &[OsString]) -> anyhow::Result<Self> {
+    pub fn submit(
+        tasks: Tasks,
+        out: &Path,
+        options: &[OsString],
+        lab: &Lab,
+    ) -> anyhow::Result<Self> {
         let out = path::absolute(out)?;
         let folder = out.join(FOLDER);
         folder::make(&folder)?;
@@ -78,7 +85,11 @@ impl Array {
             .unwrap_or_default();
         let list = folder.join(&name);
         folder::write(&list, |file| Ok(serde_json::to_writer(file, &tasks)?))?;
-        let script = script(&env::current_dir()?, &env::current_exe()?, &list, &out)?;
+        let program = match &lab.launcher {
+            Some(launcher) => launcher.command(&list.with_extension(PROGRAM_ENDING))?,
+            None => vec![env::current_exe()?.into()],
+        };
+        let script = script(&env::current_dir()?, &program, &list, &out)?;
         folder::write_text(&folder.join(SCRIPT), &script)?;
         let mut arguments = vec!["--parsable".to_owned(), "--job-name=cooplab".into()];
         // A cluster may have arrays turned off, and one task needs none.
@@ -217,6 +228,7 @@ impl Array {
         fs::remove_file(&ticket).with_context(|| format!("cannot remove {}", ticket.display()))?;
         if !self.has_vanished {
             let _ = fs::remove_file(&self.list);
+            let _ = fs::remove_file(self.list.with_extension(PROGRAM_ENDING));
         }
         Ok(losses)
     }
@@ -256,9 +268,14 @@ pub fn check_options(options: &[OsString]) -> anyhow::Result<()> {
     }
 }
 
-/// The batch script. Of the user's text only four paths are in it, quoted, and after the last line
+/// The batch script. Of the user's text only paths are in it, quoted, and after the last line
 /// that `sbatch` reads for options.
-fn script(directory: &Path, program: &Path, list: &Path, out: &Path) -> anyhow::Result<String> {
+fn script(
+    directory: &Path,
+    program: &[OsString],
+    list: &Path,
+    out: &Path,
+) -> anyhow::Result<String> {
     let quoted = |path: &Path| {
         let plain = path
             .to_str()
@@ -266,11 +283,13 @@ fn script(directory: &Path, program: &Path, list: &Path, out: &Path) -> anyhow::
         let quoted = plain.and_then(|path| shlex::try_quote(path).ok().map(String::from));
         quoted.with_context(|| format!("the path {} cannot go into a batch script", path.display()))
     };
+    let program = program.iter().map(|word| quoted(word.as_ref()));
+    let program: Vec<String> = program.collect::<anyhow::Result<_>>()?;
     Ok(format!(
         "#!/bin/sh\nset -e\ncd {}\nexec {} sweep {} --out {} \\\n  \
          --task \"${{SLURM_ARRAY_TASK_ID:-0}}\" --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\"\n",
         quoted(directory)?,
-        quoted(program)?,
+        program.join(" "),
         quoted(list)?,
         quoted(out)?
     ))

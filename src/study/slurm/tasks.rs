@@ -31,10 +31,14 @@ impl Tasks {
         cost: impl FnOnce() -> Duration,
     ) -> Self {
         let wanted = wanted.unwrap_or_else(|| cost().div_duration_f64(WORTHWHILE) as usize);
-        let limit = least_limit(options);
+        Self::dealt(plans, jobs, wanted.min(least_limit(options)))
+    }
+
+    /// Deals `jobs` to at most so many `tasks`.
+    pub fn dealt(plans: &[Plan], jobs: &[Job], tasks: usize) -> Self {
         Self {
             plans: plans.into(),
-            jobs: deal(jobs, wanted.min(limit)),
+            jobs: deal(jobs, tasks),
         }
     }
 

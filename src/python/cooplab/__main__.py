@@ -1,0 +1,5 @@
+"""`python -m cooplab` is the `cooplab` command."""
+
+from . import main
+
+main()
