@@ -136,7 +136,9 @@ def measure_ours(row: Row, trace: Path) -> Figures:
     queries = [query for query in export(trace, "queries") if float(query["asked_s"]) < row.seconds]
     answered = [query for query in queries if query["latency_ms"]]
     messages = export(trace, "messages")
-    sent = Counter(message["kind"] for message in messages if float(message["sent_s"]) < row.seconds)
+    sent = Counter(
+        message["kind"] for message in messages if float(message["sent_s"]) < row.seconds
+    )
     hops = sum(int(query["hops"]) for query in answered) / max(len(answered), 1)
     return figures_of(len(queries), [float(query["latency_ms"]) for query in answered], hops, sent)
 
@@ -160,7 +162,9 @@ def measure_ns2(row: Row, seed: int, trace: Path) -> Figures:
             if float(query["asked_s"]) < row.seconds + DEADLINE:
                 file.write(f"{query['asked_s']} {query['host']} {HOSTS + int(query['item']) % 2}\n")
 
-    said = output("ns", HERE / "ns2_replay.tcl", moves, asks, row.size, int(row.rts), seed, row.seconds)
+    said = output(
+        "ns", HERE / "ns2_replay.tcl", moves, asks, row.size, int(row.rts), seed, row.seconds
+    )
     counts = dict(re.findall(r"^N (\S+) (\S+)$", said, re.MULTILINE))
     sent = Counter({kind: int(counts.get(name, 0)) for name, kind in ROUTING_KINDS.items()})
     delays = [float(delay) for delay in re.findall(r"^Q (\S+)$", said, re.MULTILINE)]
@@ -209,7 +213,17 @@ def compare(row: Row, seeds: list[int], changes: list[str], runs_ns: bool) -> li
     settings = [word for key in keys_of(row) + changes for word in ("--set", key)]
     for seed in seeds:
         with tempfile.TemporaryDirectory() as folder:
-            cooplab("run", "asymmetric", "--scheme", "nocoop", "--seed", seed, "--out", folder, *settings)
+            cooplab(
+                "run",
+                "asymmetric",
+                "--scheme",
+                "nocoop",
+                "--seed",
+                seed,
+                "--out",
+                folder,
+                *settings,
+            )
             trace = Path(folder, "nocoop.ctrace")
             ours.append(measure_ours(row, trace))
             if runs_ns:
@@ -226,11 +240,19 @@ def compare(row: Row, seeds: list[int], changes: list[str], runs_ns: bool) -> li
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, epilog="COOPLAB names the binary.")
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)}; all by default")
-    parser.add_argument("--seed", type=int, action="append", help="repeatable; 1, 2 and 3 by default")
+    parser.add_argument(
+        "--seed", type=int, action="append", help="repeatable; 1, 2 and 3 by default"
+    )
     parser.add_argument("--ns", action="store_true", help="run ns-2 instead of reading its figures")
-    parser.add_argument("--map", help="other places: grid, random, or an ns-2 movement file of 98 hosts")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for cooplab")
-    parser.add_argument("--check", action="store_true", help="exit with 1 if a mean is out of tolerance")
+    parser.add_argument(
+        "--map", help="other places: grid, random, or an ns-2 movement file of 98 hosts"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="for cooplab"
+    )
+    parser.add_argument(
+        "--check", action="store_true", help="exit with 1 if a mean is out of tolerance"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"there is no row {min(unknown)}")
