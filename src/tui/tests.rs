@@ -92,7 +92,7 @@ fn open_with<'a>(runs: impl IntoIterator<Item = &'a Recording>, opening: &Openin
 }
 
 /// Types `keys`, letting all work finish after each, and returns the screen at 120×40.
-fn press(app: &mut App, keys: &str) -> String {
+pub(super) fn press(app: &mut App, keys: &str) -> String {
     for key in keys.chars() {
         app.press(KeyEvent::from(match key {
             '\n' => KeyCode::Enter,

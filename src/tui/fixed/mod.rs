@@ -1,6 +1,8 @@
 //! A run's fixed network as the screen needs it: what its nodes are, and where they are drawn.
 
 mod placing;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, VecDeque};
 

@@ -15,7 +15,7 @@ const LAST_STEP: f64 = 0.02;
 /// Turning by this again and again spreads any number of directions evenly.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 /// How far a node stands from those that it is put beside, as a share of the whole picture.
-const ASIDE: f64 = 0.05;
+const ASIDE: f64 = 0.035;
 
 pub fn places(sites: &[&Site], neighbours: &[Vec<usize>], access: Access) -> Vec<Option<Point>> {
     let mut places: Vec<Option<Point>> = sites.iter().map(|site| site.place).collect();

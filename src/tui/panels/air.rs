@@ -144,7 +144,8 @@ fn render_network(view: View, mut area: Rect, buffer: &mut Buffer) {
     if view.access() == Access::Wired {
         return queues::render(view, &[Queue::Wire], area, buffer);
     }
-    let mut pane = Pane::new(buffer, area.cut_all_but(QUEUES_HEIGHT.of(rows)));
+    let station_rows = area.row_count().saturating_sub(QUEUES_HEIGHT.of(rows));
+    let mut pane = Pane::new(buffer, area.cut_top(station_rows.max(1 + LOAD_ROWS)));
     pane.line(heading(&view.column.names().who(view.station()), "now"));
     Station::of(view, pane.height()).draw(&mut pane);
     queues::render(

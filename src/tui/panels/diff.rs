@@ -22,11 +22,19 @@ use crate::{
 };
 
 /// The metrics that a small screen has room for, besides the shares.
-const MAIN_METRICS: [&str; 4] = [
+const MAIN_METRICS: [&str; 5] = [
     "latency_ms.mean",
     "latency_ms.p99",
     "messages.per_query",
     "energy.per_query_mj",
+    "network.backhaul.bytes",
+];
+/// The short labels of the metrics whose first word would say too little.
+const SHORT_LABELS: [(&str, &str); 4] = [
+    ("network.edge_hits.own", "own edge"),
+    ("network.edge_hits.other", "other edge"),
+    ("byte_hit_ratio", "byte hits"),
+    ("network.backhaul.lost", "lost"),
 ];
 
 /// From this height on, the caches and the divergence get more rows, and blank rows part things.
@@ -171,7 +179,8 @@ fn metrics(
         let label = if width >= FULL_LABELS_WIDTH {
             &row.label
         } else {
-            short_label(&row.label)
+            let known = SHORT_LABELS.iter().find(|(key, _)| *key == row.key);
+            known.map_or_else(|| short_label(&row.label), |(_, label)| label)
         };
         let label = match row.key.as_str() {
             "served.server" => &sides[1].with_source_names(label),

@@ -108,12 +108,10 @@ fn render_world(app: &App, mut area: Rect, buffer: &mut Buffer) {
 /// there is no such cache or `has_room` for both.
 fn cache_owners(view: View, has_room: bool) -> Vec<HostId> {
     let own = view.column.cache_shown_for(view.host());
-    match view
-        .column
-        .network
-        .cache_for(view.host(), view.column.scene())
-    {
-        Some(node) if has_room && node != own => vec![own, node],
+    let scene = view.column.scene();
+    let is_away = scene.host(own).is_some_and(|host| host.is_away);
+    match view.column.network.cache_for(view.host(), scene) {
+        Some(node) if has_room && node != own && !is_away => vec![own, node],
         node => vec![node.unwrap_or(own)],
     }
 }

@@ -18,13 +18,13 @@ use crate::{
 const MAX_WIRES: usize = 6_000;
 const MAX_PACKETS: usize = 60;
 /// With fewer cells for each station in sight, only the shown one has its range drawn.
-const CELLS_PER_RANGE: usize = 80;
+const CELLS_PER_RANGE: usize = 50;
 /// With fewer cells for each host in sight, only the chosen host or station has lines that show who
 /// is attached.
 const CELLS_PER_ATTACHMENT: usize = 60;
 /// The shares of the busiest link's load from which a wire is drawn solid, and double.
-const FAIR_LOAD: f64 = 0.25;
-const HEAVY_LOAD: f64 = 0.6;
+const FAIR_LOAD: f64 = 0.03;
+const HEAVY_LOAD: f64 = 0.4;
 /// How far along its wire a message is drawn at least and at most, so that no node hides it.
 const PACKET_SHARES: [f64; 2] = [0.15, 0.85];
 
@@ -42,7 +42,7 @@ impl Map<'_> {
             let role = match site.role {
                 _ if id == chosen => Role::Chosen,
                 _ if item.is_some_and(|item| node.cache.contains(item)) => Role::Holder,
-                NodeRole::Source => Role::Server,
+                NodeRole::Source => Role::Source,
                 NodeRole::Station => Role::Station,
                 _ if site.has_cache() => Role::Router,
                 _ => Role::Junction,

@@ -15,8 +15,9 @@ use crate::tui::{
 
 /// With fewer cells for each host, only the chosen one and those that take part are named.
 const CELLS_PER_NAME: usize = 22;
-/// The cells that each node needs for its name, and for a remark too.
-const CELLS_PER_NODE: usize = 9;
+/// The nodes are named if the map has this many cells for each that their names and marks take.
+const CELLS_PER_LETTER: usize = 5;
+/// The cells that each node needs for a remark too.
 const CELLS_PER_REMARK: usize = 90;
 const MAX_NAME_WIDTH: usize = 12;
 
@@ -24,8 +25,12 @@ impl Map<'_> {
     pub(super) fn draw_names(&self, area: Rect, buffer: &mut Buffer) {
         let cells = area.row_count() * area.column_count();
         let nodes = self.markers.iter().filter(|marker| marker.is_node).count();
+        let of_nodes = self.markers.iter().filter(|marker| marker.is_node);
+        let letters: usize = of_nodes
+            .map(|node| 1 + self.names.host(node.host).len().min(MAX_NAME_WIDTH))
+            .sum();
         let is_named = |marker: &Marker| match marker.is_node {
-            true => nodes * CELLS_PER_NODE <= cells,
+            true => letters * CELLS_PER_LETTER <= cells,
             false => self.markers.len() * CELLS_PER_NAME <= cells && marker.role != Role::Asleep,
         };
         // Where hosts share a cell, only the one that shows is named.
@@ -61,7 +66,8 @@ impl Map<'_> {
         let [x, y] = [area.x + marker.cell[0], area.y + marker.cell[1]].map(i32::from);
         let symbol = |x: i32, y: i32| {
             let at = Position::new(x.try_into().ok()?, y.try_into().ok()?);
-            area.contains(at).then(|| buffer[at].symbol())
+            let is_top_row = self.viewport.station().is_some() && at.y == area.y;
+            (area.contains(at) && !is_top_row).then(|| buffer[at].symbol())
         };
         let is_stroke = |symbol: &str| {
             symbol

@@ -24,6 +24,7 @@ use crate::{
 
 /// The most that a legend takes of the rows that it shares with its map.
 const MAX_HEIGHT: Fraction = Fraction(1, 3);
+const MAX_NETWORK_HEIGHT: Fraction = Fraction(1, 5);
 
 /// Each mark that can occur in a run, with its meaning.
 #[derive(Default)]
@@ -35,7 +36,9 @@ impl Legend {
         let header = view.column.header();
         let names = view.column.names();
         let mut legend = Self::default();
-        legend.add(Role::Chosen.span(), &names.who(view.host()));
+        let is_away = scene.host(view.host()).is_some_and(|host| host.is_away);
+        let remark = if is_away { " (away)" } else { "" };
+        legend.add(Role::Chosen.span(), &(names.who(view.host()) + remark));
         if let Some(item) = view.item() {
             legend.add(
                 Role::Holder.span(),
@@ -130,8 +133,9 @@ impl Legend {
         if has(NodeRole::Router) {
             self.add(Role::Router.span(), "router");
         }
+        // Among cells, the top row of the map names the source.
         if has(NodeRole::Source) && !has(NodeRole::Station) {
-            self.add(Role::Server.span(), "source");
+            self.add(Role::Source.span(), "source");
         }
     }
 
@@ -170,6 +174,12 @@ impl Legend {
     /// The rows that it takes of `area`.
     pub fn rows(&self, area: Rect) -> usize {
         pane::legend_rows(&self.0, area.column_count()).min(MAX_HEIGHT.of(area.row_count()))
+    }
+
+    /// The same for a network, whose many marks would leave a low map no room.
+    pub fn rows_beside_network(&self, area: Rect) -> usize {
+        self.rows(area)
+            .min(MAX_NETWORK_HEIGHT.of(area.row_count()).max(1))
     }
 
     pub fn draw(&self, pane: &mut Pane) {

@@ -61,7 +61,10 @@ pub fn render_section(view: View, area: Rect, buffer: &mut Buffer) {
     }
     let mut rest = pane.area;
     let legend = Legend::of(view);
-    let map = rest.cut_all_but(legend.rows(rest));
+    let map = rest.cut_all_but(match view.access() {
+        Access::Direct => legend.rows(rest),
+        _ => legend.rows_beside_network(rest),
+    });
     Map::of(view, map.as_size()).draw(map, buffer);
     legend.draw(&mut Pane::new(buffer, rest));
 }
@@ -116,7 +119,13 @@ impl<'a> Map<'a> {
     pub fn of(view: View<'a>, cells: Size) -> Self {
         let mut map = Self::new(world(view), viewport(view, cells), view.column.names());
         map.add_hosts(view);
-        map.add_nodes(view.host(), view.item(), |node| node == view.host());
+        let shown = view
+            .column
+            .network
+            .cache_for(view.host(), view.column.scene());
+        map.add_nodes(view.host(), view.item(), |node| {
+            node == view.host() || Some(node) == shown
+        });
         map.sort_markers();
         if cells.height >= MIN_RANGE_ROWS && view.access() != Access::Wired {
             map.rings = rings(view);

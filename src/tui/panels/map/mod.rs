@@ -41,7 +41,7 @@ const MAX_RING_DOTS: f64 = 240.0;
 const MAX_LINE_DOTS: f64 = 400.0;
 const EMPTY_BRAILLE: &str = "\u{2800}";
 const STATION: &str = "((┳))";
-const DISTANT: &str = "[S]";
+const DISTANT: &str = "◉";
 /// An idle host of each class, in the order of the classes. Further classes look like the last.
 const CLASS_MARKS: [&str; 4] = ["●", "◐", "○", "◑"];
 
@@ -63,7 +63,7 @@ pub enum Role {
     Junction,
     Router,
     Station,
-    /// A server, or the source of a network.
+    Source,
     Server,
     /// A node that has kept the item of the query that is followed.
     Keeper,
@@ -85,6 +85,7 @@ impl Role {
             Self::Junction => Span::raw("+"),
             Self::Router => Span::styled("□", theme::of_source(Source::Edge).patch(STRONG)),
             Self::Station => Span::styled("┳", Layer::Station.style().patch(STRONG)),
+            Self::Source => Span::styled("◉", Layer::Station.style().patch(STRONG)),
             Self::Server => Span::styled("S", STRONG),
             Self::Keeper => Span::styled("▣", GOOD),
             Self::Holder => Span::styled("■", GOOD),
@@ -108,8 +109,10 @@ pub struct Marker {
 }
 
 impl Marker {
-    fn span(&self) -> Span<'static> {
+    fn span(&self, access: Access) -> Span<'static> {
         match self.role {
+            // The nodes of a network are to stand out among its hosts.
+            Role::Idle(_) if access != Access::Direct => self.role.span().style(FAINT),
             Role::Server | Role::Congested if self.is_congested => {
                 self.role.span().style(BAD.patch(STRONG))
             }
@@ -260,7 +263,7 @@ impl<'a> Map<'a> {
         let markers = self
             .markers
             .iter()
-            .map(|marker| (marker.cell, marker.span()));
+            .map(|marker| (marker.cell, marker.span(self.world.network.access)));
         for ([x, y], span) in packets.chain(markers) {
             let cell = &mut buffer[(area.x + x, area.y + y)];
             cell.reset();
@@ -273,17 +276,22 @@ impl<'a> Map<'a> {
     }
 
     fn paint(&self, canvas: &mut canvas::Context) {
-        let mut line = |from: Point, to: Point, layer: Layer| {
-            let colour = layer.style().fg.unwrap_or_default();
-            canvas.draw(&canvas::Line::new(from.x, from.y, to.x, to.y, colour));
-        };
         let mut strokes = Vec::from_iter(&self.strokes);
         strokes.sort_by_key(|stroke| stroke.layer);
         let (streets, strokes) =
             strokes.split_at(strokes.partition_point(|stroke| stroke.layer == Layer::Street));
+        let line = |from: Point, to: Point, layer: Layer| {
+            let colour = layer.style().fg.unwrap_or_default();
+            canvas::Line::new(from.x, from.y, to.x, to.y, colour)
+        };
         for street in streets {
-            line(street.from, street.to, street.layer);
+            canvas.draw(&line(street.from, street.to, street.layer));
         }
+        // A cell has one colour, so what crosses a street hides it there instead of tinting it.
+        if !streets.is_empty() {
+            canvas.layer();
+        }
+        let mut line = |from, to, layer| canvas.draw(&line(from, to, layer));
         for ring in &self.rings {
             let cells = TAU * ring.radius / self.viewport.cell_width();
             let dots = (cells / RING_DOT_CELLS).clamp(MIN_RING_DOTS, MAX_RING_DOTS) as u32;
@@ -314,14 +322,14 @@ impl<'a> Map<'a> {
                     }
                 }
                 Layer::Busy => {
-                    // A cell has two dots across and four down.
+                    // A cell has two dots across and four down. A little more beats the rounding.
                     let beside = |Point { x, y }| match across > 2.0 * down {
                         true => Point {
                             x,
-                            y: y - cell.y / 4.0,
+                            y: y - cell.y * 0.27,
                         },
                         false => Point {
-                            x: x + cell.x / 2.0,
+                            x: x + cell.x * 0.53,
                             y,
                         },
                     };

@@ -168,9 +168,17 @@ impl Viewport {
             let width = (size.x / usable).max(size.y / rows / MAX_CELL_ASPECT);
             [width, (size.y / rows).max(width * MIN_CELL_ASPECT)]
         };
+        // With a road between two rows, each direction has one.
+        let is_road = world.header.value("mobility.model") == Some("road")
+            && cell_height * (rows - 1.0) > size.y;
+        let rows_above = if is_road {
+            (rows / 2.0).floor()
+        } else {
+            rows / 2.0
+        };
         Self {
             left: centre.x - cell_width * columns / 2.0,
-            top: centre.y + cell_height * (rows / 2.0 + f64::from(station_rows)),
+            top: centre.y + cell_height * (rows_above + f64::from(station_rows)),
             span: Point {
                 x: cell_width * columns,
                 y: cell_height * f64::from(cells.height.max(1)),
