@@ -26,18 +26,19 @@ settings! {
         format: Auto<Format> = "auto",
         /// Whether its x and y are `metres`, or `degrees` of longitude and latitude.
         coordinates: Auto<Coordinates> = "auto",
-        /// What a coordinate of 1 in a table is, as in mobility.length_unit.
+        /// The unit of the coordinates in a table, as in mobility.length_unit.
         length_unit: Auto<LengthUnit> = "auto",
         /// Whether a `POINT(…)` in a table is `x-y` or `y-x`, as in mobility.point_order.
         point_order: Auto<PointOrder> = "auto",
-        /// Each station of a table is linked to the source, and to so many of the nearest stations.
+        /// Each station of a table is linked to the source, and to this many of the nearest
+        /// stations.
         neighbours: u32 = "4" in "0"..="100",
         /// A table that gives each item's source. Without one, the sources take the items in turn.
         sources: Option<PathBuf> = "none",
         /// How many routers a `line` has between the hosts and the source.
         length: u32 = "5" in "1"..="1000",
         /// How many levels of routers a `tree` has. The source is above its root, and the hosts are
-        /// dealt to its leaves.
+        /// assigned to its leaves round-robin.
         depth: u32 = "3" in "1"..="12",
         /// How many children each router of a `tree` has, other than the leaves.
         fanout: u32 = "2" in "1"..="1000",
@@ -86,15 +87,15 @@ settings! {
         /// The column of a table of stations that has their names: a name, a number from 1, or
         /// `auto` for a usual name. With `none` they are B1, B2 and so on.
         station: Column = "auto",
-        /// The one that has x, or the longitude.
+        /// The column that has x, or the longitude.
         x: Column = "auto",
-        /// The one that has y, or the latitude.
+        /// The column that has y, or the latitude.
         y: Column = "auto",
-        /// Or the one that has both, as in `POINT(8.5 47.4)`.
+        /// Or the column that has both, as in `POINT(8.5 47.4)`.
         point: Column = "auto",
         /// The column of network.sources that has the item.
         item: Column = "auto",
-        /// The one that has its source.
+        /// The column that has its source.
         source: Column = "auto",
     }
 }

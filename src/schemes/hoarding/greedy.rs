@@ -1,7 +1,7 @@
 //! Placement by marginal gain is a baseline for the other planners. It is not an upper bound.
 //!
-//! - Again and again, the planner places the copy that lowers the group's planned cost most for the
-//!   room that it takes.
+//! - The planner repeatedly places the copy that lowers the group's planned cost most for the room
+//!   that it takes.
 //! - With items of one size, that saves at least half as much planned cost as the best placement.
 
 use super::{Costs, Hoards, Planner};

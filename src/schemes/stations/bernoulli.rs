@@ -1,4 +1,4 @@
-//! Caching by chance: an item that is asked for often is soon kept, and a rare one seldom is.
+//! Random caching: an item that is asked for often is soon kept, and a rare one seldom is.
 //!
 //! - A request goes towards the item's source, and the first cache that has the item answers.
 //! - Each cache that the reply passes keeps a copy with a fixed probability.

@@ -3,9 +3,8 @@
 //! - When a round begins, every cache reports what it was asked. The planner groups the requests
 //!   into zones by the caches that could have answered them. Older rounds count less.
 //! - As in the paper, it takes all zones to share one popularity, and weighs each by its requests.
-//! - Again and again, it places the copy that the most requests would find that find none yet, for
-//!   the room that it takes. With items of one size, that gains at least half of what the best
-//!   placement gains.
+//! - It repeatedly places the copy that turns the most misses into hits, relative to its size. With
+//!   items of one size, that gains at least half of what the best placement gains.
 //! - The caches evict what was not chosen, and fetch what they lack from the source.
 //!
 //! The paper is given the popularity, and weighs each link's rate. Here the popularity is learnt,

@@ -8,7 +8,7 @@
 //!   more hits, apart from the requests that come while items are being fetched. Where cells overlap
 //!   or a path has several caches, it has at least half of the most.
 //!
-//! It is no bound for a scheme that replaces items during a round.
+//! It is not a bound for a scheme that replaces items during a round.
 
 use std::collections::BTreeMap;
 
