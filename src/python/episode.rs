@@ -75,6 +75,12 @@ impl Template {
         self.run.scheme.role.scope() != Scope::Hosts
     }
 
+    /// Whether a second run looks ahead for the planner of rounds.
+    #[getter]
+    fn foresees(&self) -> bool {
+        self.run.models.foresees()
+    }
+
     #[getter]
     fn catalog_items(&self) -> u32 {
         self.run.scenario.catalog.items

@@ -159,7 +159,7 @@ impl Dilemma<'_> {
 pub type Histories = Vec<Rc<RefCell<History>>>;
 
 thread_local! {
-    /// Those of the run that is being built. Of two witnesses at one node, the later counts.
+    /// Those of the run that is being built. A node's cache gets its policy twice.
     static BUILT: RefCell<Histories> = const { RefCell::new(Vec::new()) };
 }
 
@@ -191,7 +191,7 @@ impl Policy for Witness {
         Self(history)
     }
 
-    /// Only a run that looks ahead for a planner asks this.
+    /// A run that pauses for its victims never asks this.
     fn victim(&mut self, cache: &Cache, newcomer: ItemId) -> (ItemId, &'static str) {
         (cache.items().next().unwrap_or(newcomer), REASON)
     }

@@ -196,6 +196,9 @@ def test_seeds_follow_from_the_first():
 
     once = seeds(make(set=TIGHT), seed=5)
     assert once[0] == 5
+    assert once == seeds(make(set=TIGHT), seed=np.int64(5))
+    with pytest.raises(cooplab.Error, match="-1 is no seed"):
+        make(set=TIGHT).reset(seed=-1)
     assert len(set(once)) == 3
     assert once == seeds(make(set=TIGHT | {"run.seed": 5}))
     assert once == seeds(pickle.loads(pickle.dumps(make(set=TIGHT).unwrapped)), seed=5)
@@ -264,6 +267,7 @@ def test_a_step_before_the_start_after_the_end_or_on_another_thread_raises():
     ("arguments", "words"),
     [
         ({"scheme": "core"}, "rule of its own"),
+        ({"scenario": "cells", "scheme": "oracle"}, "the next round"),
         ({"reward": "hit"}, "no reward"),
         ({"candidates": 0}, "from 1 to"),
         ({"set": {"cache.capacity": "9999 items", **SMALL}}, "without an eviction"),

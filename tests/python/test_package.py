@@ -31,7 +31,7 @@ def test_the_scheme_of_the_example_takes_forty_lines():
 def test_the_learner_beats_lru_on_seeds_that_it_has_not_met():
     printed = python(EXAMPLES / "learner.py").stdout
     assert float(re.search(r"95%: (\S+) to", printed)[1]) > 0
-    assert "as the agent's choice" in printed
+    assert re.search(r"It still lost query 0:\d+\. B went to the station", printed)
 
 
 @pytest.mark.parametrize(

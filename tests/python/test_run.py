@@ -63,6 +63,7 @@ def test_bad_input_raises_the_commands_own_message(scenario, changes):
         ({"schemes": []}, "schemes is empty"),
         ({"schemes": [3]}, "no subclass"),
         ({"schemes": ["cocoa"]}, "coca"),
+        ({"set": {"workload.file": pd.Series([1, 2])}}, "not a Series"),
         ({"set": ["hosts.count=3"]}, "takes a dict"),
         ({"set": {"hosts.count": pd.DataFrame({"a": [1]})}}, "only stand for a file"),
         ({"set": {"workload.file": pd.DataFrame({"item": [1, "a"]})}}, "plain columns"),

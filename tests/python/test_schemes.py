@@ -436,6 +436,62 @@ def test_saved_runs_are_reused_until_the_code_or_what_it_refers_to_changes(capsy
     assert first[0] == again[0] != other[0]
 
 
+RICH = """
+import collections, dataclasses, enum, functools, logging, re, typing
+import numpy as np
+import cooplab
+
+class Kind(enum.Enum):
+    ASK = enum.auto()
+
+@dataclasses.dataclass(frozen=True)
+class Message:
+    kind: Kind
+    seen: list[int] = dataclasses.field(default_factory=list)
+
+class Pair(typing.NamedTuple):
+    left: int
+
+LOG, WORDS, PATTERN = logging.getLogger("rich"), {"a", "b", "c", Kind.ASK}, re.compile("a")
+WEIGHTS = np.full(3, WEIGHT)
+
+@functools.cache
+def delay(number: int) -> float:
+    return float(WEIGHTS[number]) if number == 0 else delay(number - 1)
+
+class Rich(cooplab.Scheme):
+    counts: collections.Counter[int] = collections.Counter()
+
+    @property
+    def label(self):
+        return LOG, WORDS, PATTERN, Pair(1)
+
+    @functools.cached_property
+    def wait(self):
+        return delay(2)
+
+    def on_miss(self, cx, query):
+        cx.set_timer(self.wait, (Message(Kind.ASK), query))
+
+    def on_timer(self, cx, timer):
+        super().on_miss(cx, timer[1])
+
+cooplab.main([Rich])
+"""
+
+
+def test_separate_processes_agree_on_whether_the_code_is_the_same(monkeypatch):
+    def sweep_with(weight, hash_seed):
+        monkeypatch.setenv("PYTHONHASHSEED", hash_seed)
+        Path("rich.py").write_text(RICH.replace("WEIGHT)", f"{weight})"))
+        words = ["sweep", "single", "--scheme=rich", "--seeds=2", "--jobs=2", "--out=s"]
+        return python("rich.py", *words, *options(SMALL)).stderr
+
+    assert "Warning" not in sweep_with(0.1, "1")
+    assert "found 2 of 2 runs saved" in sweep_with(0.1, "2")
+    assert "found" not in sweep_with(0.2, "1")
+
+
 SWEEP = ["sweep", "demo", "--scheme=coca,neighbourly", "--seeds=2", *options(SMALL)]
 
 

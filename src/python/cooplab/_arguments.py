@@ -94,10 +94,13 @@ class Arguments:
             return str(os.fspath(value))
         if isinstance(value, datetime.timedelta):
             return f"{value // datetime.timedelta(microseconds=1)} us"
+        is_file = key.endswith((".file", ".sources"))
         if _is_list(value):
+            if is_file:
+                raise Error(f"{key} takes a path or a DataFrame, not a {type(value).__name__}")
             return f"[{self._list(key, value)}]"
         if _frames.is_frame(value):
-            if not key.endswith((".file", ".sources")):
+            if not is_file:
                 raise Error(f"{key}: a DataFrame can only stand for a file, as in workload.file")
             return str(_frames.write(value, key, self._inputs()))
         return str(value)

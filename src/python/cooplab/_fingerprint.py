@@ -18,6 +18,7 @@ from types import (
     CellType,
     CodeType,
     FunctionType,
+    GetSetDescriptorType,
     MappingProxyType,
     MemberDescriptorType,
     ModuleType,
@@ -28,7 +29,13 @@ from ._native import VERSION
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str)
 # These have no content that could bear on a run.
-_OPAQUE = (io.IOBase, MemberDescriptorType, type(threading.Lock()), type(threading.RLock()))
+_OPAQUE = (
+    io.IOBase,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    type(threading.Lock()),
+    type(threading.RLock()),
+)
 
 
 @functools.cache
@@ -71,7 +78,8 @@ def _telling(members: Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
     return [
         (name, member)
         for name, member in members
-        if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
+        if not name.startswith(("__annotat", "_abc_"))
+        and (isinstance(member, FunctionType) or not name.startswith("__"))
     ]
 
 

@@ -1,14 +1,12 @@
 """The command with a user's own schemes and policies: executing it, and starting it elsewhere."""
 
-import io
-import marshal
 import pickle
 import secrets
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import NoReturn
 
 from . import _console, _native
@@ -50,30 +48,13 @@ class Launcher:
             self.relayed.append(stderr)
 
     def _pickled(self) -> bytes:
-        import cloudpickle
+        from ._pickling import pickled
 
-        class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-            def reducer_override(self, value: object) -> object:
-                # It would drop the file's name, which a traceback needs.
-                if isinstance(value, CodeType):
-                    return marshal.loads, (marshal.dumps(value),)
-                return super().reducer_override(value)
-
-        # To import the user's modules afresh would lose what was set since, such as a model.
-        registered = cloudpickle.list_registry_pickle_by_value()
-        modules = [module for module in self.own_modules if module.__name__ not in registered]
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
         try:
-            pickled = io.BytesIO()
-            Pickler(pickled).dump(self.entries)
-            return pickled.getvalue()
+            return pickled(self.entries, self.own_modules)
         except Exception as error:
             names = ", ".join(map(name_of, self.entries))
             raise Error(f"{names} cannot be handed to another process: {error}") from error
-        finally:
-            for module in modules:
-                cloudpickle.unregister_pickle_by_value(module)
 
 
 @dataclass(frozen=True)

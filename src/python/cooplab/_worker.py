@@ -28,7 +28,11 @@ def work(file: str, arguments: list[str]) -> int:
     # Each core has a worker already.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     sys.path[:], entries, fingerprints = pickle.loads(Path(file).read_bytes())
-    program = Program(pickle.loads(entries), "sweep", fingerprints)
+    try:
+        program = Program(pickle.loads(entries), "sweep", fingerprints)
+    except Exception as error:
+        error.add_note("A worker cannot load your code. With one job, the sweep needs no worker.")
+        raise
     try:
         program.execute(arguments, progress=False)
     except Error as error:

@@ -108,15 +108,15 @@ class Episodes:
     def first_seed(self, seed: int | None) -> int | None:
         """The seed of this reset. `run.seed` stands in for it the first time."""
         first, self._first_seed = self._first_seed, None
-        return first if seed is None else seed
+        if seed is None:
+            return first
+        if not hasattr(seed, "__index__") or not 0 <= seed < 1 << 64:
+            raise Error(f"{seed!r} is no seed; use a whole number from 0 to 2**64 - 1")
+        return operator.index(seed)
 
     @staticmethod
     def seed(given: int | None, generator: np.random.Generator) -> int:
-        if given is None:
-            return int(generator.integers(*_DRAWN_SEEDS))
-        if not 0 <= given < 1 << 64:
-            raise Error(f"the seed {given} is out of range; use one from 0 to 2**64 - 1")
-        return given
+        return int(generator.integers(*_DRAWN_SEEDS)) if given is None else given
 
 
 def trace_in(options: Mapping[str, Any] | None) -> Path | None:

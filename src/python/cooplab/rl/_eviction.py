@@ -102,6 +102,11 @@ class EvictionEnv(gymnasium.Env[Observation, Any], EzPickle):
                 f"{template.scheme} evicts by a rule of its own, which leaves an agent nothing to "
                 "decide; choose a scheme that follows cache.policy, such as nocoop or coca"
             )
+        if template.foresees:
+            raise Error(
+                "the stations' scheme is told the requests of the next round, which depend on "
+                "evictions that the agent has yet to choose; choose another, such as popular"
+            )
         if candidates is None:
             candidates = max(1, min(template.most_items(), _USUAL_CANDIDATES))
         if not isinstance(candidates, int) or not 1 <= candidates <= _MAX_CANDIDATES:

@@ -119,7 +119,7 @@ class PlacementEnv(ParallelEnv, EzPickle):  # type: ignore[misc]
         """
         given = self._episodes.first_seed(seed)
         if given is not None or self._generator is None:
-            self._generator = np.random.default_rng(None if given is None else abs(given))
+            self._generator = np.random.default_rng(given)
         seed = self._episodes.seed(given, self._generator)
         self.close()
         template = self._episodes.template
