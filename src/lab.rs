@@ -185,9 +185,14 @@ impl Lab {
                 .policy;
             (of_nodes, scheme.policy.or(of_nodes.policy).unwrap_or(named))
         });
-        let scenario = scenario
-            .for_scheme(&scheme.declaration())
-            .map_or(scenario, Arc::new);
+        let own = scenario.for_scheme(&scheme.declaration()).map(|mut own| {
+            // The policy of a scheme for nodes is that of the nodes alone.
+            if let Role::OnNodes(_) = scheme.role {
+                own.cache.policy = scenario.cache.policy.clone();
+            }
+            own
+        });
+        let scenario = own.map_or(scenario, Arc::new);
         let mut models = self.registry.models(&scenario);
         models.policy = scheme.policy.unwrap_or(models.policy);
         models.nodes = nodes;

@@ -15,7 +15,7 @@ use std::{
 pub use self::sheet::Format;
 use self::sheet::{Cell, Column, ColumnType, Sheet};
 use crate::{
-    event::{Event, What},
+    event::{Event, NodeRole, What},
     replay::Player,
     trace::{Trace, TraceError},
     units::Time,
@@ -109,12 +109,23 @@ fn each_row(
             let mut player = Player::new(trace.clone());
             player.seek(time);
             player.check(trace)?;
-            for (id, state) in player.state().scene.present() {
+            let scene = &player.state().scene;
+            let nodes = scene.sites().filter(|(id, _)| names.is_fixed(*id));
+            let nodes = nodes.filter_map(|(id, _)| Some((id, scene.host(id)?)));
+            for (id, state) in scene.present().chain(nodes) {
+                let station = state
+                    .site
+                    .as_deref()
+                    .filter(|site| site.role == NodeRole::Station);
+                let place = state
+                    .leg
+                    .map(|leg| leg.at(time))
+                    .or(station.and_then(|site| site.place));
                 if subject == Subject::Caches {
                     for (rank, (item, (size, _))) in state.cache.newest_first().enumerate() {
                         write(&rows::cached(id, rank, item, *size, names))?;
                     }
-                } else if let Some(place) = state.leg.map(|leg| leg.at(time)) {
+                } else if let Some(place) = place {
                     write(&rows::position(id, place, names))?;
                 }
             }

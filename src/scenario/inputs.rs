@@ -328,7 +328,7 @@ impl Scenario {
             values.push(("hosts.count", receivers.len().to_string()));
         }
         let area = self.ground(inputs).map(|ground| ground.area);
-        if let Some([low, high]) = area.or_else(|| self.area_of_stations(inputs, draft)) {
+        if let Some([low, high]) = area.or_else(|| self.area_of_stations(inputs)) {
             let side = |metres: f64| Metres(metres.ceil().clamp(1.0, 1e7)).write();
             values.extend([
                 ("mobility.width", side(high.x - low.x)),
@@ -347,9 +347,15 @@ impl Scenario {
                 ("workload.queries", input::limits::REQUESTS.to_string()),
                 ("workload.warmup", "0".into()),
             ];
+            // The presets with stations are measured by the clock, which must not cut a file short.
+            let by_the_clock = [
+                ("run.duration", "none".into()),
+                ("workload.warmup_time", "0 s".into()),
+            ];
             values.extend(
                 whole
                     .into_iter()
+                    .chain(by_the_clock.into_iter().filter(|_| self.has_network()))
                     .filter(|(key, _)| !draft.is_users_own(key)),
             );
         }

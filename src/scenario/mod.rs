@@ -120,7 +120,7 @@ impl Scenario {
             scenario = scenario.with_files(draft, file_cache)?;
         }
         scenario
-            .lay_out_network(draft)
+            .lay_out_network()
             .map_err(|(keys, problem)| draft.error(keys, problem))?;
         scenario
             .check(draft)

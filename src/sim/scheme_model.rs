@@ -54,7 +54,8 @@ impl SchemeModel {
             basis: Basis::Unpublished,
             keys: S::Settings::KEYS,
             overridable: Overridable {
-                policy: defaults().is_none_or(|settings| S::uses_policy(&settings)),
+                policy: !S::scope().has_rounds()
+                    && defaults().is_none_or(|settings| S::uses_policy(&settings)),
                 offers: true,
             },
             build: |scenario, declaration, side| {

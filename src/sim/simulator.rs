@@ -12,7 +12,7 @@ use crate::{
     cache::{self, Cache, NewCopy},
     event::{Event, HostId, ItemId, NameTable, Sink},
     memory,
-    scenario::{Detail, ModelKind},
+    scenario::{Detail, ModelKind, Scope},
     units::Time,
     world::{Panic, Party, Stop},
 };
@@ -100,7 +100,7 @@ impl Simulator {
                 node_schemes = Some(built);
             }
             let foresight = setup.twin.take().map(|twin| foresight(*twin)).transpose()?;
-            if !schemes.uses_policy() {
+            if setup.scheme.role.scope() == Scope::Hosts && !schemes.uses_policy() {
                 setup.models.policy = cache::LRU;
             }
             let detail = if wants_detail {

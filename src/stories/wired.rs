@@ -84,6 +84,10 @@ fn cl4m_leaves_a_copy_where_most_paths_meet() {
 fn hashroute_keeps_an_item_only_at_its_home() {
     let told = line("hashroute").ask_each(1.0, 0, &[7, 7, 5]).tell();
     assert_eq!(told.answer(0, 1), "edge R2 in 8 ms");
+    assert_eq!(
+        told.messages(0, 1),
+        "request 0>R1, bypass R1>R2, data R2>R1, data R1>0"
+    );
     assert_eq!(caches(&told), [vec![], vec![7], vec![5]]);
 }
 
@@ -149,6 +153,14 @@ fn the_routers_evict_by_the_policy_of_their_scheme() {
         story.ask_each(1.0, 0, &[7, 8, 7, 9]).tell().cache(R1),
         [8, 9]
     );
+}
+
+/// Item 7 is asked again before 9 comes, so LRU keeps it at the host, and FIFO drops it at R1.
+#[test]
+fn the_policy_of_a_scheme_for_nodes_leaves_the_hosts_alone() {
+    let story = line("lce").set(&["scheme.lce.policy=fifo", "cache.capacity=2 items"]);
+    let told = story.ask_each(1.0, 0, &[7, 8, 7, 9]).tell();
+    assert_eq!([told.cache(0), told.cache(R1)], [[7, 9], [8, 9]]);
 }
 
 /// The router beside the source hands each item to its neighbours, and they keep it.

@@ -58,6 +58,8 @@ struct Warmup {
     asked: Vec<u32>,
     /// How many more queries must end until as many have as all warm-ups hold.
     left_to_end: u64,
+    /// Whether the latest query of any host is of the warm-up.
+    has_latest: bool,
 }
 
 impl Outbox {
@@ -74,6 +76,7 @@ impl Outbox {
                 until: scenario.end_of_timed_warmup(),
                 asked: vec![0; scenario.nodes() as usize],
                 left_to_end: 0,
+                has_latest: scenario.workload.warmup > 0,
             },
             messages_sent: 0,
             stop: None,
@@ -209,6 +212,7 @@ impl Outbox {
     #[inline(always)]
     pub fn log_ask(&mut self, query: Query) {
         self.warmup.asked[query.id.host.index()] += 1;
+        self.warmup.has_latest = query.warmup;
         self.emit_with(query.id.host, || What::Ask(query));
     }
 
@@ -220,15 +224,19 @@ impl Outbox {
 
     /// What a host does for no query is of the warm-up for as long as its own queries are. For one
     /// that has asked nothing, that is until as many queries have ended as all warm-ups hold.
+    ///
+    /// A node of the fixed network goes by the latest query of any host. So while only some hosts
+    /// are past their warm-up, about the same share of its fetches is counted as of the queries.
     pub fn is_warmup(&self, host: HostId, cause: Option<Query>) -> bool {
         if let Some(query) = cause {
             return query.warmup;
         }
         let warmup = &self.warmup;
-        match warmup.asked.get(host.index()).copied().unwrap_or(0) {
+        match warmup.asked.get(host.index()).copied() {
             _ if self.now < warmup.until => true,
-            0 => warmup.left_to_end > 0,
-            asked => asked <= warmup.queries_per_host,
+            None if host != HostId::STATION => warmup.has_latest,
+            None | Some(0) => warmup.left_to_end > 0,
+            Some(asked) => asked <= warmup.queries_per_host,
         }
     }
 

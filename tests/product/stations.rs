@@ -11,7 +11,7 @@ fn one_cell(arguments: &str) -> Value {
     WorkDir::new().json(&format!(
         "run cells --no-trace --set network.columns=1 --set network.rows=1 --set network.range=auto \
          --set hosts.count=20 --set cache.capacity=0 --set catalog.size=1KiB --set workload.queries=5500 \
-         --set workload.warmup=500 {arguments}"
+         --set workload.warmup=500 --set run.duration=none {arguments}"
     ))
 }
 
@@ -92,7 +92,10 @@ fn a_scheme_that_lacks_what_it_needs_is_refused_with_the_cause() {
             "cells --set network.strategy=coca",
             "`coca` is no scheme for stations and routers",
         ),
-        ("cells --set cache.policy=belady", "`oracle` is the bound"),
+        (
+            "cells --set cache.policy=belady",
+            "not what will reach a station",
+        ),
         (
             "wired --set station.rate=shannon",
             "needs stations with places",
@@ -201,4 +204,17 @@ fn a_tournament_ranks_networks_apart_and_lets_no_bound_win() {
     assert_has(row("lce"), &["1.00", "*"]);
     assert!(row("oracle (bound)").contains(" 0.") && !row("oracle (bound)").contains('*'));
     assert_has(networks, &["backhaul traffic per query"]);
+}
+
+#[test]
+fn export_has_the_caches_and_the_places_of_the_stations() {
+    let dir = WorkDir::new();
+    dir.ok("run cells --scheme lce --set hosts.count=2 --set workload.queries=5 --set workload.warmup=0 --out x");
+    let caches = dir.rows("export x/lce.ctrace caches");
+    assert!(caches.iter().any(|row| row[0].starts_with('B')));
+    let places = dir.rows("export x/lce.ctrace positions");
+    assert_eq!(
+        (places.len(), places[2].join(",")),
+        (11, "B1,100,100".into())
+    );
 }

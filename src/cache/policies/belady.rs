@@ -103,7 +103,7 @@ fn check(scenario: &Scenario) -> Result<(), Conflict> {
         .flat_map(|layout| layout.fixed_nodes());
     if nodes.any(|(_, site)| site.has_cache()) {
         let problem = "belady knows what a host will ask, but not what will reach a station or a router; \
-                       the scheme `oracle` is the bound for those";
+                       choose another cache.policy, or set network.cache to 0";
         return Err((
             &["cache.policy", "network.topology", "network.file"],
             problem.into(),

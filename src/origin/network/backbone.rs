@@ -341,7 +341,8 @@ impl Backbone {
         mut request: Box<Request>,
         around: &mut dyn Surroundings,
     ) {
-        if request.others.last() == Some(&node) {
+        let is_asked = request.others.last() == Some(&node);
+        if is_asked {
             request.others.pop();
             if let Some((copy, query)) = self
                 .look_up(node, &request, around)
@@ -366,7 +367,8 @@ impl Backbone {
             request.is_asking_around = false;
             return self.go_on(node, request, self.graph.has_cache(node), around);
         }
-        self.send_request(node, target, request, around);
+        let was_asked = is_asked || node == request.path[0];
+        self.send_request([node, target], was_asked, request, around);
     }
 
     /// `request` leaves `node`, unless it can wait there for the reply to an earlier one.
@@ -395,22 +397,23 @@ impl Backbone {
         let target = request
             .via
             .unwrap_or(self.graph.layout.source_of(request.item));
-        self.send_request(node, target, request, around);
+        self.send_request([node, target], was_asked, request, around);
     }
 
+    /// Its kind tells a reader of the trace whether it has asked the cache that it leaves.
     #[inline]
     fn send_request(
         &mut self,
-        node: HostId,
-        target: HostId,
+        [node, target]: [HostId; 2],
+        was_asked: bool,
         request: Box<Request>,
         around: &mut dyn Surroundings,
     ) {
         let cause = request.need.query();
-        let kind = if cause.is_some() {
-            "request"
-        } else {
-            "prefetch"
+        let kind = match cause {
+            None => "prefetch",
+            Some(_) if !was_asked && self.graph.has_cache(node) => "bypass",
+            Some(_) => "request",
         };
         let next = self.graph.next_hop(node, target);
         self.send(

@@ -6,7 +6,7 @@ use super::sketch::{Sketch, USUAL_RANGE, check_nodes, role_of};
 use crate::{
     event::{NodeRole, Point},
     input::{Coordinates, Format, Graph, Projection, area_of},
-    scenario::{Conflict, Draft, Inputs, Scenario},
+    scenario::{Conflict, Inputs, Scenario},
     text,
 };
 
@@ -47,13 +47,9 @@ impl Plane {
 
 impl Scenario {
     /// The area that a file's stations set, where no movement and no map does.
-    pub(in crate::scenario) fn area_of_stations(
-        &self,
-        inputs: &Inputs,
-        draft: &Draft,
-    ) -> Option<[Point; 2]> {
+    pub(in crate::scenario) fn area_of_stations(&self, inputs: &Inputs) -> Option<[Point; 2]> {
         let graph = inputs.graph()?;
-        if graph.count(NodeRole::Station) == 0 || self.has_room_for(graph, draft) {
+        if graph.count(NodeRole::Station) == 0 || self.has_room_for(graph) {
             return None;
         }
         let plane = Plane::around(graph);
@@ -61,25 +57,17 @@ impl Scenario {
         Some([Point::default(), high])
     }
 
-    /// Whether the user has given an area, and all stations stand in it. An area that the stations
+    /// Whether all stations stand in the scenario's area. An area that the stations
     /// have set passes only if they were not shifted, so a trace's keys give the same places again.
-    fn has_room_for(&self, graph: &Graph, draft: &Draft) -> bool {
+    fn has_room_for(&self, graph: &Graph) -> bool {
         let [low, high] = area_of(graph.station_places());
         graph.coordinates == Coordinates::Metres
-            && ["mobility.width", "mobility.height"]
-                .iter()
-                .any(|key| draft.is_users_own(key))
             && low.x.min(low.y) >= 0.0
             && high.x <= self.mobility.width.0
             && high.y <= self.mobility.height.0
     }
 
-    fn plane_of(
-        &self,
-        graph: &Graph,
-        draft: &Draft,
-        warnings: &mut Vec<String>,
-    ) -> Result<Plane, Conflict> {
+    fn plane_of(&self, graph: &Graph, warnings: &mut Vec<String>) -> Result<Plane, Conflict> {
         let has_stations = graph.count(NodeRole::Station) > 0;
         let projection = self.ground(&self.inputs).map(|ground| ground.projection);
         Ok(match (graph.coordinates, projection) {
@@ -87,8 +75,14 @@ impl Scenario {
             (Coordinates::Degrees, _) if !has_stations => {
                 Plane::Projected(Projection::around(graph.places()))
             }
-            (_, None) if self.has_room_for(graph, draft) => Plane::AS_GIVEN,
-            (_, None) => Plane::around(graph),
+            (_, None) if self.has_room_for(graph) => Plane::AS_GIVEN,
+            (coordinates, None) => {
+                let [width, height] = [self.mobility.width, self.mobility.height];
+                warnings.extend((coordinates == Coordinates::Metres).then(|| {
+                    format!("its stations do not all stand in the scenario's area, so that is now the {width} by {height} around them")
+                }));
+                Plane::around(graph)
+            }
             (Coordinates::Degrees, Some(Some(projection))) => Plane::Projected(projection),
             (Coordinates::Degrees, Some(None)) => {
                 let problem = "the stations are in degrees, but the hosts move in metres, so nothing says where the \
@@ -114,10 +108,9 @@ impl Scenario {
     pub(super) fn sketch_of(
         &self,
         graph: &Graph,
-        draft: &Draft,
         warnings: &mut Vec<String>,
     ) -> Result<Sketch, Conflict> {
-        let plane = self.plane_of(graph, draft, warnings)?;
+        let plane = self.plane_of(graph, warnings)?;
         let mut sketch = Sketch {
             nodes: graph.nodes.clone(),
             edges: graph.edges.clone(),

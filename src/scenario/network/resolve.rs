@@ -6,24 +6,27 @@ use super::{Shape, names, sources};
 use crate::{
     event::{HostId, NodeRole},
     input::Kind,
-    scenario::{Conflict, Draft, Scenario},
+    scenario::{Conflict, Scenario},
     text,
 };
 
 impl Scenario {
     /// Fills in `layout`, and the names of its nodes.
-    pub(in crate::scenario) fn lay_out_network(&mut self, draft: &Draft) -> Result<(), Conflict> {
+    pub(in crate::scenario) fn lay_out_network(&mut self) -> Result<(), Conflict> {
         self.check_network_keys()?;
         let has_unread_files =
             self.inputs.files.is_empty() && Kind::ALL.iter().any(|kind| self.file(*kind).is_some());
         let mut warnings = Vec::new();
         let mut sketch = match (self.inputs.graph(), self.network.topology) {
             _ if has_unread_files => return Ok(()),
-            (Some(graph), _) => self.sketch_of(graph, draft, &mut warnings)?,
+            (Some(graph), _) => self.sketch_of(graph, &mut warnings)?,
             (None, Shape::None) => return Ok(()),
             (None, Shape::Line) => self.line()?,
             (None, Shape::Tree) => self.tree()?,
-            (None, Shape::Grid) => self.grid()?,
+            (None, Shape::Grid) => {
+                warnings.extend(self.thin_coverage());
+                self.grid()?
+            }
         };
         sketch.check_size()?;
         sketch.put_receivers_first();
@@ -47,6 +50,21 @@ impl Scenario {
             .warnings
             .extend(warnings.iter().map(|warning| format!("{file}{warning}")));
         Ok(())
+    }
+
+    /// A range that was meant for a smaller area makes nearly every query fail.
+    fn thin_coverage(&self) -> Option<String> {
+        let range = self.network.range.0?;
+        let [low, high] = self.area();
+        let across = |metres: f64, cells: u32| (2.0 * range.0 * f64::from(cells) / metres).min(1.0);
+        let share = across(high.x - low.x, self.network.columns)
+            * across(high.y - low.y, self.network.rows);
+        (share < 0.25).then(|| {
+            format!(
+                "with a network.range of {range}, the stations reach at most {:.0}% of the area; \"auto\" reaches all of it",
+                (share * 100.0).ceil()
+            )
+        })
     }
 
     fn check_network_keys(&self) -> Result<(), Conflict> {

@@ -285,7 +285,7 @@ fn stations_in_degrees_set_the_area_or_share_the_plane_of_the_movement() {
 fn a_trace_finds_its_files_and_gives_the_same_layout_again() {
     let sources = ("network.sources", "item,source\n0,S1\n");
     for (area, expected) in [
-        ("mobility.pause=1s", [(0.0, 0.0), (200.0, 50.0)]),
+        ("mobility.pause=1s", [(100.0, 20.0), (300.0, 70.0)]),
         ("mobility.width=350m", [(100.0, 20.0), (300.0, 70.0)]),
         ("mobility.width=250m", [(0.0, 0.0), (200.0, 50.0)]),
     ] {

@@ -3,6 +3,8 @@
 //! - A request asks the first cache on its way. If that lacks the item, the source answers, even if
 //!   a later cache has it.
 //! - That first cache keeps a copy.
+//!
+//! Where cells overlap, a station first asks the others in range, as under every scheme.
 
 use crate::{
     event::{HostId, Query},

@@ -52,7 +52,7 @@ pub fn stock() -> [SchemeModel; 12] {
         .documented(include_str!("bernoulli.rs")),
         SchemeModel::of::<nrr::Nrr>(
             "nrr",
-            "NRR, a bound: go to the nearest copy, known at no cost",
+            "NRR, a bound on routing: go to the nearest copy, known at no cost",
         )
         .documented(include_str!("nrr.rs"))
         .based_on(sketched(papers::NRR, AS_ICARUS)),

@@ -1,9 +1,12 @@
-//! Nearest-replica routing: a bound on what finding copies off the path can gain.
+//! Nearest-replica routing: a bound on how near a request can find one of the copies that exist.
 //!
 //! - A request goes to the nearest copy by delay, in a cache or at the source. It knows where all
 //!   copies are at no cost, which no real network does.
 //! - If that copy has gone meanwhile, the request goes on to the source.
 //! - Every cache that the reply passes keeps a copy.
+//!
+//! It is no bound on where to keep copies. A scheme with fewer duplicates, such as `hashroute`, may
+//! beat it.
 
 use crate::{
     event::{HostId, Query},

@@ -23,7 +23,34 @@ pub(super) fn compare(runs: [Run; 2]) -> Ordering {
 }
 
 impl Contrast<'_> {
+    /// A miss alone makes no query fail, so a failure is told with what ended it.
     pub(super) fn why_not_from_edge(self) -> Result<Option<Reason>, TraceError> {
+        let far = self.far;
+        if far.outcome.source != Source::Failed {
+            return self.why_no_hit();
+        }
+        let scene = far.trail.scene_at(far.ended);
+        let has_left = scene.host(far.asker()).is_some_and(|host| host.is_away);
+        if let Some(loss) = self.own_loss(|_| true).filter(|_| !has_left) {
+            return Ok(Some(loss));
+        }
+        let ending = match has_left {
+            true => format!(
+                "{} left the map before the answer came",
+                far.who(far.asker())
+            ),
+            false => "no answer came in time".into(),
+        };
+        Ok(Some(match self.why_no_hit()? {
+            Some(reason) => Reason {
+                words: format!("{ending}, and {}", reason.words),
+                ..reason
+            },
+            None => far.reason(ending, far.ended, far.asker()),
+        }))
+    }
+
+    fn why_no_hit(self) -> Result<Option<Reason>, TraceError> {
         let Self { far, near } = self;
         let holder = near.outcome.provider;
         let who = near.who(holder);
@@ -55,17 +82,13 @@ impl Contrast<'_> {
                     .unwrap_or_else(|| far.at_asking(words)),
             ));
         };
-        if !far
-            .copy_at(holder, reached)
-            .is_some_and(|copy| copy.is_valid(reached))
-        {
-            return self.why_no_copy(holder, [reached, near_time]);
+        if far.bypassed(holder) {
+            let words = format!(
+                "its request passed {who} without asking that cache, while in {other} it asked"
+            );
+            return Ok(Some(far.reason(words, reached, holder).timeless()));
         }
-        let words = format!(
-            "{who} held item {} when the request reached it, but its cache was not asked, while in {other} it was",
-            far.item()
-        );
-        Ok(Some(far.reason(words, reached, holder).timeless()))
+        self.why_no_copy(holder, [reached, near_time])
     }
 }
 
@@ -76,6 +99,18 @@ impl Run<'_> {
         let served =
             events.find(|event| event.host == node && matches!(event.what, What::Serve { .. }));
         served.map(|event| event.time)
+    }
+
+    /// Whether the request went on from `node`, and never after asking its cache.
+    fn bypassed(&self, node: HostId) -> bool {
+        let requests = self
+            .trail
+            .sends()
+            .filter(|message| message.from == node && message.payload.is_none());
+        let mut kinds = requests
+            .map(|message| self.trail.trace.names.word(message.kind))
+            .peekable();
+        kinds.peek().is_some() && kinds.all(|kind| kind == "bypass")
     }
 
     /// When the query's request first came to `node`.

@@ -58,14 +58,17 @@ fn checked_form(reason: &str, far: &Recording, query: Query, node: HostId) -> &'
             !is_held && reason.contains(&format!("{words} {}", time.clock()))
         })
     };
+    // Only these two schemes pass caches by, unless a request crosses a cell to ask another.
+    let skips_caches = ["edge", "hashroute"].contains(&&*far.trace.header.scheme)
+        || far.trace.header.name == "cells";
     let forms = [
         ("did not reach", reached.is_none()),
         ("had never cached", reached.is_some() && last.is_none()),
         ("evicted item", lost_at("at")),
         ("had been without", lost_at("since")),
         (
-            "was not asked",
-            !has_served && last.is_some_and(|(_, is_held)| is_held),
+            "without asking",
+            reached.is_some() && !has_served && skips_caches,
         ),
     ];
     let (form, is_true) = forms
