@@ -145,7 +145,10 @@ fn a_trace_cut_anywhere_is_refused_or_known_to_be_cut() {
     let cuts: Vec<Trace> = (0..bytes.len())
         .filter_map(|len| reopened(&bytes[..len], folder.path()).ok())
         .collect();
-    assert!(cuts.len() > bytes.len() / 2 && cuts.iter().all(|trace| trace.flaw == Some(Flaw::Cut)));
+    // The signature, and the header's record with the length that it states.
+    let header_end = 12 + 25 + u32::from_le_bytes(bytes[13..17].try_into().unwrap()) as usize;
+    assert_eq!(cuts.len(), bytes.len() - header_end);
+    assert!(cuts.iter().all(|trace| trace.flaw == Some(Flaw::Cut)));
     let nearly_whole = reopened(&bytes[..bytes.len() - 1], folder.path()).unwrap();
     assert_eq!(
         summary_of(&nearly_whole).unwrap(),
@@ -190,13 +193,13 @@ fn a_cut_trace_opens_up_to_its_last_whole_chunk_and_can_catch_up() {
 fn a_newer_major_format_is_refused_by_name() {
     let mut bytes = fs::read(&tiny().trace.path).unwrap();
     let folder = TempDir::new().unwrap();
-    bytes[8] = 2;
+    bytes[8] = 3;
     assert_eq!(
         reopened(&bytes, folder.path())
             .unwrap_err()
             .problem
             .to_string(),
-        "trace format 2.0, but this cooplab reads format 1; get a newer cooplab"
+        "trace format 3.0, but this cooplab reads formats up to 2; get a newer cooplab"
     );
 }
 
