@@ -66,7 +66,8 @@ fn the_reconstructions_are_those_that_the_manual_calls_so() {
         names.filter(|name| one(&format!("scheme.{name}")).reconstruction.is_some());
     assert_eq!(
         reconstructed.collect::<Vec<_>>().join(" "),
-        "groupcaching coop cachedata hybridcache scc acc icc saf dafn dcg dga"
+        "groupcaching coop cachedata hybridcache scc acc icc saf dafn dcg dga \
+         edge lce lcd cl4m probcache nrr hashroute femto"
     );
 }
 

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fs};
 
-use crate::{WorkDir, assert_has, assert_near, number};
+use crate::{WorkDir, assert_has, assert_near, number, pairs::ON_NODES};
 
 /// Each host's place at `seconds`, in the trace of `nocoop` in `x`.
 pub fn places(dir: &WorkDir, seconds: f64) -> BTreeMap<String, [f64; 2]> {
@@ -424,6 +424,7 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
         .unwrap()
         .iter()
         .map(|scheme| scheme["name"].as_str().unwrap())
+        .filter(|scheme| !ON_NODES.contains(scheme))
         .collect();
     let all = all.join(",");
     let cut_off = "--set origin.disconnect=30s --set cache.capacity=4items";
@@ -449,6 +450,15 @@ fn every_scheme_runs_on_every_kind_of_file_and_passes_the_audit() {
             dir.ok("audit x");
         }
     }
+    let runs = dir.json(&format!(
+        "run cells --scheme {} --set workload.file=requests.csv --set mobility.file=cars.xml --set network.round=5s \
+         --set network.range=auto --set cache.capacity=0 --out y",
+        ON_NODES.join(",")
+    ));
+    for run in runs.as_array().unwrap() {
+        assert!(number(run, "served.edge") > 0.0, "{run}");
+    }
+    dir.ok("audit y");
 }
 
 /// Host 0 only ever wants `a`, and meets host 1 for three quarters of the time; host 1 wants `b`.

@@ -2,6 +2,22 @@
 
 use crate::{WorkDir, assert_has, number};
 
+/// The schemes of stations and routers.
+pub const ON_NODES: [&str; 12] = [
+    "edge",
+    "lce",
+    "lcd",
+    "cl4m",
+    "probcache",
+    "bernoulli",
+    "nrr",
+    "hashroute",
+    "popular",
+    "thompson",
+    "femto",
+    "oracle",
+];
+
 #[test]
 fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit() {
     let list = WorkDir::new().json("list");
@@ -18,15 +34,23 @@ fn every_scheme_runs_under_every_preset_with_changing_data_and_passes_the_audit(
         let dir = WorkDir::new();
         let fewer = if preset == "asymmetric" {
             "--set hosts.count=25 --set mobility.width=1000m"
+        } else if ["cells", "road"].contains(&preset) {
+            "--set hosts.count=25 --set workload.warmup_time=0s"
         } else {
             ""
         };
+        let mut schemes = names("schemes");
+        if !["wired", "cells", "road"].contains(&preset) {
+            schemes.retain(|scheme| !ON_NODES.contains(scheme));
+            let refusal = dir.expect(2, &format!("run {preset} --scheme lce")).stderr;
+            assert_has(&refusal, &["lce", "needs a fixed network"]);
+        }
         let is_hoarder = |name: &&str| {
             name.contains("hoard") || ["saf", "dafn", "dcg", "ggh", "cap"].contains(name)
         };
         let is_suited =
             |name: &&str| *name == "commons" || is_hoarder(name) == (preset == "hoarding");
-        let (suited, refused): (Vec<_>, Vec<_>) = names("schemes").into_iter().partition(is_suited);
+        let (suited, refused): (Vec<_>, Vec<_>) = schemes.into_iter().partition(is_suited);
         let runs = dir.json(&format!(
             "run {preset} --scheme {} {small} {fewer} --out x",
             suited.join(",")

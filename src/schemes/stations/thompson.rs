@@ -6,7 +6,7 @@
 //!   with the greatest draws for the room that they take.
 //! - It evicts what it has not chosen, and fetches what it lacks from the source. It keeps nothing
 //!   that passes during a round.
-//! - By default it learns from all requests, as `popular` does. With `feedback = "hits"` it learns
+//! - By default it learns from all requests, as `popular` does. With `feedback` set to "hits" it learns
 //!   only about the items that it has chosen, as the bandit papers assume.
 
 use std::f64::consts::TAU;
