@@ -263,3 +263,44 @@ def test_the_terminal_ui_opens_and_quits():
         lab.kill()
         os.close(ours)
         os.close(theirs)
+
+
+HOURS = pd.date_range("2024-01-31", periods=3, freq="h")
+ITEMS = {"item": ["a", "7", "a"]}
+
+
+@pytest.mark.parametrize(
+    "requests",
+    [
+        pd.DataFrame(ITEMS, index=HOURS),
+        pd.DataFrame(ITEMS, index=HOURS.to_period()),
+        pd.DataFrame(ITEMS | {"time": HOURS.to_period()}),
+        pd.DataFrame(ITEMS | {"time": pd.Categorical(HOURS.to_period())}),
+        pd.DataFrame(ITEMS | {"time": HOURS}).set_index("time", drop=False),
+        pd.DataFrame(ITEMS | {"time": HOURS}).set_index(["time", "item"]),
+        pd.DataFrame({"time": HOURS, "item": ["a", 7, "a"], "note": [1, "b", None]}),
+        pl.DataFrame(ITEMS | {"time": [0, 3600, 7200]}).cast({"item": pl.Categorical}),
+        pl.DataFrame(ITEMS | {"time": [0, 3600, 7200]}).cast({"item": pl.Enum(["7", "a"])}),
+    ],
+)
+def test_an_untidy_data_frame_gives_the_run_of_the_tidy_one(requests):
+    tidy = pd.DataFrame(ITEMS | {"time": [0, 3600, 7200]})
+    [ours], [theirs] = (cooplab.run("single", set={"workload.file": it}) for it in (requests, tidy))
+    assert ours["digest"] == theirs["digest"]
+
+
+def test_an_ignored_index_of_times_and_a_lazy_frame_are_told_of():
+    requests = pd.DataFrame(ITEMS | {"time": range(3)}, index=HOURS)
+    with pytest.warns(cooplab.InputWarning, match="times in the index are ignored"):
+        cooplab.run("single", set={"workload.file": requests})
+    with pytest.raises(cooplab.Error, match="collect"):
+        cooplab.run("single", set={"workload.file": pl.LazyFrame(ITEMS)})
+
+
+def test_nan_in_a_topology_is_a_missing_attribute():
+    def digest(gap):
+        links = pl.DataFrame({"a": ["p", "q"], "b": ["q", "r"], "delay_ms": [1.0, gap]})
+        changes = SMALL | {"network.file": cooplab.Topology(links)}
+        return cooplab.run("wired", ["lce"], set=changes)[0]["digest"]
+
+    assert digest(np.nan) == digest(None)

@@ -94,6 +94,8 @@ class Arguments:
             return str(os.fspath(value))
         if isinstance(value, datetime.timedelta):
             return f"{value // datetime.timedelta(microseconds=1)} us"
+        if _frames.is_lazy(value):
+            raise Error(f"{key} takes no LazyFrame; call its collect() first")
         is_file = key.endswith((".file", ".sources"))
         if _is_list(value):
             if is_file:

@@ -1,12 +1,15 @@
 """Writes DataFrames as input files, so that the command's own readers check and read them."""
 
 import hashlib
+import math
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from ._console import warn
 from ._native import Error
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
@@ -26,24 +29,84 @@ class Topology:
     """A row for each node, with its name in the column `id`, `node` or `name`."""
 
 
+def _is_pandas(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
+
+
+def is_lazy(value: object) -> bool:
+    polars = sys.modules.get("polars")
+    return polars is not None and isinstance(value, polars.LazyFrame)
+
+
 def is_frame(value: object) -> bool:
-    is_pandas = type(value).__module__.startswith("pandas") and hasattr(value, "columns")
-    return isinstance(value, Topology) or is_pandas or hasattr(value, "__arrow_c_stream__")
+    return isinstance(value, Topology) or _is_pandas(value) or hasattr(value, "__arrow_c_stream__")
+
+
+def _with_index(frame: Any, key: str) -> Any:
+    """An index counts as a column if it has a name, or holds the times."""
+    index = frame.index
+    holds_times = index.dtype.kind in "mM" or isinstance(index, sys.modules["pandas"].PeriodIndex)
+    if holds_times and index.name is None:
+        names = [str(name).lower() for name in frame.columns]
+        has_times = any(kind.kind in "mM" for kind in frame.dtypes) or any(
+            name in ("t", "ts") or "time" in name or "start" in name for name in names
+        )
+        if has_times:
+            warn(f"{key}: the times in the index are ignored; give it a name to make it a column")
+        else:
+            frame = frame.rename_axis("time")
+    for level in reversed(frame.index.names):
+        if level is not None and level not in frame.columns:
+            frame = frame.reset_index(level)
+    return frame
+
+
+def _from_pandas(frame: Any, key: str) -> Any:
+    import pyarrow
+
+    pandas = sys.modules["pandas"]
+    names, arrays = [], []
+    for name, column in _with_index(frame, key).items():
+        if isinstance(column.dtype, pandas.CategoricalDtype):
+            categories = column.dtype.categories
+            if isinstance(categories, pandas.PeriodIndex):
+                column = column.astype(categories.dtype)
+        # Arrow would keep only the number of a period, which would be taken for seconds.
+        if isinstance(column.dtype, pandas.PeriodDtype):
+            column = column.dt.start_time
+        try:
+            array = pyarrow.array(column, from_pandas=True)
+        except (pyarrow.ArrowException, OverflowError):
+            # Numbers mixed with texts are read as they would be from a CSV file.
+            array = pyarrow.array(column.map(str, na_action="ignore"), from_pandas=True)
+        if str(name) in names:
+            raise Error(f"{key}: two columns are named `{name}`")
+        names.append(str(name))
+        arrays.append(array)
+    return pyarrow.table(arrays, names=names)
+
+
+def _plain(column: Any) -> Any:
+    """Parquet's writer cannot take the categories of polars."""
+    import pyarrow
+
+    of = column.type
+    if not pyarrow.types.is_dictionary(of) or not pyarrow.types.is_string_view(of.value_type):
+        return column
+    text = pyarrow.large_string()
+    chunks = [chunk.dictionary.cast(text).take(chunk.indices) for chunk in column.chunks]
+    return pyarrow.chunked_array(chunks, text)
 
 
 def _arrow(frame: Any, key: str) -> Any:
     import pyarrow
 
     try:
-        if type(frame).__module__.startswith("pandas"):
-            # An index counts as a column only if it has a name.
-            frame = frame.reset_index() if any(frame.index.names) else frame
-            table = pyarrow.Table.from_pandas(frame, preserve_index=False)
-        else:
-            table = pyarrow.table(frame)
+        table = _from_pandas(frame, key) if _is_pandas(frame) else pyarrow.table(frame)
+        return pyarrow.table([_plain(column) for column in table.columns], names=table.column_names)
     except (pyarrow.ArrowException, AttributeError, TypeError, ValueError) as error:
         raise Error(f"{key}: this is no table of plain columns: {error}") from error
-    return table.replace_schema_metadata(None)
 
 
 def _parquet(frame: Any, key: str) -> bytes:
@@ -74,6 +137,10 @@ def _text(value: object) -> str:
     return f"{value:.0f}" if is_whole else str(value)
 
 
+def _is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
 def _graphml(topology: Topology, key: str) -> bytes:
     links = _arrow(topology.links, key)
     ends = _identifying(links, [("source", "target"), ("a", "b")], f"{key}: the table of links")
@@ -98,7 +165,7 @@ def _graphml(topology: Topology, key: str) -> bytes:
             attributes = {attribute: _text(row[column]) for attribute, column in identity.items()}
             element = ElementTree.SubElement(graph, tag, attributes)
             for column in others:
-                if row[column] is not None:
+                if not _is_missing(row[column]):
                     data = ElementTree.SubElement(element, "data", key=f"{tag}_{column}")
                     data.text = _text(row[column])
     root.append(graph)
