@@ -538,3 +538,22 @@ def test_slurm_runs_a_scheme_in_python():
         assert Path(folder, "runs.csv").read_bytes() == Path("here/runs.csv").read_bytes()
         assert not Path(folder, "slurm").exists()
     assert len(cooplab.Sweep("stock").table("runs")) == 2
+
+
+@pytest.mark.parametrize("name", ["onMiss", "on_request", "plan_rounds", "victim"])
+def test_a_method_that_nothing_calls_is_warned_of(name):
+    scheme = type("Typo", (cooplab.Scheme,), {name: lambda *_: None})
+    with pytest.warns(cooplab.InputWarning, match=f"never calls Typo.{name}"):
+        cooplab.run("single", [scheme], set=SMALL)
+
+
+@pytest.mark.filterwarnings("error::cooplab.InputWarning")
+def test_a_helper_that_the_class_calls_is_not_warned_of():
+    class Tidy(cooplab.Scheme):
+        def on_miss(self, cx, query):
+            self.on_request(cx, query)
+
+        def on_request(self, cx, query):
+            cx.ask_origin(query.id)
+
+    cooplab.run("single", [Tidy], set=SMALL)

@@ -4,12 +4,13 @@ import difflib
 import inspect
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
 
 from ._agent import Agent
+from ._fingerprint import global_names
 from ._native import Error, Network
 from ._policy import Policy
 from ._scheme import Estimates, Plan, Scheme, Zone
@@ -86,6 +87,10 @@ class Code:
         self.incidents = incidents
         self.keys: list[Key] = []
 
+    def doubts(self) -> Iterator[str]:
+        """What is probably a mistake, but may be meant."""
+        yield from ()
+
     def enter(self) -> None:
         self.incidents.threads.add(threading.get_ident())
 
@@ -127,6 +132,7 @@ class ClassCode(Code):
         ]
         known = [name for name, member in vars(base).items() if inspect.isfunction(member)]
         self.methods = {name for name in known if members[name] is not vars(base)[name]}
+        self._known = known
         self._check(members, known)
         self.scope = self._scope(members.get("scope") if base is Scheme else None)
 
@@ -158,6 +164,30 @@ class ClassCode(Code):
         for key in self.keys:
             if key.name != key.name.lower() or key.name in _RESERVED:
                 raise Error(f"{owner}.{key.name} cannot name a setting; choose another name")
+
+    def doubts(self) -> Iterator[str]:
+        """Methods that look like the engine's, but that neither it nor the class calls."""
+        functions = [
+            (name, inspect.unwrap(member))
+            for base in self.entry.__mro__
+            for name, member in vars(base).items()
+            if inspect.isfunction(member)
+        ]
+        codes = [it.__code__ for _, it in functions if inspect.isfunction(it)]
+        used = {name for code in codes for name in global_names(code)}
+        if "getattr" in used:
+            return
+        missing = [name for name in self._known if name not in self.methods]
+        for name in sorted({name for name, _ in functions} - used - {*self._known}):
+            meant = difflib.get_close_matches(name.lower(), missing, 1, 0.85)
+            is_hook = name.startswith("on_") or name in vars(Policy) or name in vars(Scheme)
+            if (meant or is_hook) and not name.startswith("_"):
+                hint = (
+                    f"did you mean {meant[0]}?"
+                    if meant
+                    else f"see help(cooplab.{self.kind.title()})"
+                )
+                yield f"cooplab never calls {self.entry.__name__}.{name}; {hint}"
 
     def blank(self, values: dict[str, object]) -> Any:
         """An instance with these settings, whose `__init__` has not run."""

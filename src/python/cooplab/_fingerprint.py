@@ -59,11 +59,11 @@ def _is_users_own(module: ModuleType | None) -> bool:
     return path.suffix == ".py" and not is_installed
 
 
-def _global_names(code: CodeType) -> Iterator[str]:
+def global_names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _global_names(constant)
+            yield from global_names(constant)
 
 
 def _contents(cell: CellType) -> tuple[object, ...]:
@@ -169,6 +169,6 @@ class Walk:
             self.own_modules.add(module)
         if isinstance(value, FunctionType):
             known = value.__globals__
-            used = [(it, known[it]) for it in _global_names(value.__code__) if it in known]
+            used = [(it, known[it]) for it in global_names(value.__code__) if it in known]
             return value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__, used
         return name, getattr(value, "__bases__", ()), _telling(vars(value).items())

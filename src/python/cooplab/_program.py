@@ -100,6 +100,10 @@ class Program:
         self.incidents = Incidents()
         self.launcher = Launcher(self.entries, hashes, own_modules)
         codes = [code_of(*pair, self.incidents) for pair in zip(self.entries, hashes, strict=True)]
+        # A worker gets its fingerprints from a process that has warned already.
+        if not fingerprints:
+            for doubt in (doubt for code in codes for doubt in code.doubts()):
+                _console.warn(doubt)
         self.native = _native.Program(codes, self.launcher)
 
     def take_cause(self) -> BaseException | None:
