@@ -557,3 +557,16 @@ def test_a_helper_that_the_class_calls_is_not_warned_of():
             cx.ask_origin(query.id)
 
     cooplab.run("single", [Tidy], set=SMALL)
+
+
+def test_state_that_all_hosts_share_is_warned_of(capsys):
+    def on_end(self, cx, query, outcome):
+        self.seen[query.item] = True
+
+    def gossip():
+        return type("Gossip", (cooplab.Scheme,), {"seen": {}, "on_end": on_end})
+
+    with pytest.warns(cooplab.InputWarning, match="Gossip.seen has changed"):
+        cooplab.run("single", [gossip()], set=SMALL)
+    cooplab.sweep("single", [gossip()], set=SMALL, seeds=2, jobs=2)
+    assert "Gossip.seen has changed" in capsys.readouterr().err

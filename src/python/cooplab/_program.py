@@ -14,6 +14,7 @@ from ._agent import Agent
 from ._code import Entry, Incidents, as_entry, code_of, name_of
 from ._fingerprint import Walk
 from ._native import Error
+from ._shared import ClassState
 
 _TICK_MS = 50
 # A cancelled run ends within milliseconds, unless code in Python does not return, or a large
@@ -130,6 +131,7 @@ class Program:
         """Executes a command without the interpreter's lock, and gives what it has printed."""
         bar = _console.Progress(progress)
         notes: list[tuple[str, str]] = []
+        states = [ClassState(entry) for entry in self.entries if isinstance(entry, type)]
         command = self.native.start(arguments)
         status = None
         try:
@@ -150,6 +152,8 @@ class Program:
             problems = [message for label, message in notes if label in ("error", "failed")]
             self.fail("\n".join(problems) or "a fault in cooplab itself")
         self.pass_on_stderr()
+        for change in (change for state in states for change in state.changes()):
+            _console.warn(change)
         return Result(command.output(), notes)
 
     def _stop(self, command: _native.Command) -> None:
