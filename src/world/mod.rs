@@ -30,7 +30,7 @@ pub use self::{
     queue::Priority,
     random::{Purpose, Random, Zipf},
     recycler::Recycler,
-    seen::Seen,
+    seen::{Seen, SeenFrom},
     stop::{Panic, Party, Refusal, Stop, run_as},
     ties::{tie_break, tie_break_at},
     timer::{Timer, Token},

@@ -6,24 +6,39 @@ use hashlink::DefaultHashBuilder;
 
 use crate::event::HostId;
 
-/// For each origin the greatest number so far, and a bit for it and for each of the 63 before it.
+/// The floods of each origin.
 #[derive(Default)]
-pub struct Seen(HashMap<HostId, (u32, u64), DefaultHashBuilder>);
+pub struct Seen(HashMap<HostId, SeenFrom, DefaultHashBuilder>);
 
 impl Seen {
+    /// Notes a flood, and tells whether it is new.
+    pub fn is_new(&mut self, origin: HostId, number: u32) -> bool {
+        self.0.entry(origin).or_default().is_new(number)
+    }
+}
+
+/// The floods of one origin: the greatest number so far, and a bit for it and for each of the 63
+/// before it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SeenFrom {
+    latest: u32,
+    bits: u64,
+}
+
+impl SeenFrom {
     /// Notes a flood, and tells whether it is new. One too old to tell is not, so none goes round
     /// for ever.
-    pub fn is_new(&mut self, origin: HostId, number: u32) -> bool {
-        let (latest, bits) = self.0.entry(origin).or_default();
-        if number > *latest {
-            *bits = bits.checked_shl(number - *latest).unwrap_or(0);
-            *latest = number;
+    #[inline]
+    pub fn is_new(&mut self, number: u32) -> bool {
+        if number > self.latest {
+            self.bits = self.bits.checked_shl(number - self.latest).unwrap_or(0);
+            self.latest = number;
         }
-        let Some(bit) = 1u64.checked_shl(*latest - number) else {
+        let Some(bit) = 1u64.checked_shl(self.latest - number) else {
             return false;
         };
-        let is_new = *bits & bit == 0;
-        *bits |= bit;
+        let is_new = self.bits & bit == 0;
+        self.bits |= bit;
         is_new
     }
 }

@@ -2,6 +2,10 @@
 //!
 //! Each exchange is driven by its sender's one timer.
 
+use std::hint::select_unpredictable;
+
+use smallvec::smallvec;
+
 use super::{
     Settings,
     medium::{DIFS, Interface, Medium, SIFS, SLOT},
@@ -40,8 +44,10 @@ pub struct Exchanges {
 }
 
 /// What a step has brought. A broadcast is delivered and ends in the same step.
+#[derive(Clone, Copy, Default)]
 pub struct Report {
-    pub delivery: Option<Delivery>,
+    /// Whether the packet has reached its hearers, which [`Exchanges::take_delivery`] names.
+    pub is_delivered: bool,
     pub ending: Option<Ending>,
 }
 
@@ -52,21 +58,19 @@ pub struct Delivery {
     pub aired: Bytes,
 }
 
+#[derive(Clone, Copy)]
 pub enum Ending {
     Sent,
-    /// The sender gives up. The packet may have been `delivered` all the same, if only the ACKs
-    /// were lost.
-    Failed {
-        reason: &'static str,
-        delivered: bool,
-        aired: Bytes,
-    },
+    /// The sender gives up, and [`Exchanges::take_failure`] tells how far it had come.
+    FellAsleep,
+    Unacknowledged,
 }
 
 #[derive(Default)]
 struct Sender {
     exchange: Exchange,
     /// Who could decode the exchange's present frame when it began, and `Geometry::stillness` then.
+    /// At the end of a broadcast, only those are left who have.
     listeners: Vec<HostId>,
     stillness: Option<u64>,
     unreported: Bytes,
@@ -81,6 +85,8 @@ struct Exchange {
     bytes: Bytes,
     airtime: Time,
     phase: Phase,
+    /// When the latest frame went on air.
+    started: Time,
     contention_window: u64,
     short_retries: u8,
     long_retries: u8,
@@ -101,10 +107,7 @@ enum Phase {
     Contending,
     /// The frame follows after a SIFS.
     Before(Frame),
-    OnAir {
-        frame: Frame,
-        started: Time,
-    },
+    OnAir(Frame),
     /// The frame will not come, but the sender cannot know before its time is over.
     Missing(Frame),
 }
@@ -168,81 +171,75 @@ impl Exchanges {
             contention_window: CW_MIN,
             ..Exchange::default()
         };
-        match self.medium.countdown_left(interface, out.now()) {
-            Some(due) => self.enter(interface, Phase::Contending, due, out),
-            None => self.contend(interface, out),
-        }
+        let now = out.now();
+        let due = self.medium.countdown_left(interface, now);
+        let due = due.unwrap_or_else(|| self.back_off(interface, CW_MIN, now));
+        out.schedule(due, Priority::Timer, Timer::Radio(interface.token()));
     }
 
-    /// The timer of `interface` has run out, and its exchange moves on.
-    #[inline]
+    /// Sets the timer of `interface` again if its countdown was frozen meanwhile, and tells whether
+    /// it did.
+    #[inline(always)]
+    pub fn postpone(&mut self, interface: Interface, out: &mut Outbox) -> bool {
+        let Some(due) = self.medium.countdown_left(interface, out.now()) else {
+            return false;
+        };
+        out.schedule(due, Priority::Timer, Timer::Radio(interface.token()));
+        true
+    }
+
+    /// The timer of `interface` has run out and was not postponed, and its exchange moves on.
+    #[inline(always)]
     pub fn step(
         &mut self,
         interface: Interface,
         topology: &mut Topology,
         out: &mut Outbox,
-    ) -> Option<Report> {
-        let now = out.now();
-        if let Some(due) = self.medium.countdown_left(interface, now) {
-            out.schedule(due, Priority::Timer, Timer::Radio(interface.token()));
-            return None;
+    ) -> Report {
+        if !topology.wakes.is_awake_since(interface.host, out.now()) {
+            return Report::of(Ending::FellAsleep);
         }
-        let Exchange { phase, to, .. } = self.sender(interface).exchange;
-        match phase {
-            _ if !topology.wakes.is_awake_since(interface.host, now) => {
-                return Some(self.give_up(interface, "the sender fell asleep"));
-            }
-            Phase::Contending => {
-                let first = if self.uses_rts && to.is_some() {
-                    Frame::Rts
-                } else {
-                    Frame::Data
-                };
-                self.transmit(interface, first, &mut topology.geometry, out);
-            }
-            Phase::Before(frame) => self.transmit(interface, frame, &mut topology.geometry, out),
-            Phase::OnAir { frame, started } => {
-                let Topology {
-                    geometry, wakes, ..
-                } = topology;
-                let (from, _) = ends(interface, to, frame);
-                let sender = self.sender(interface);
-                let nobody_moved =
-                    sender.stillness.is_some() && sender.stillness == geometry.stillness();
-                let mut hearers = std::mem::take(&mut sender.listeners);
-                hearers.retain(|host| {
-                    self.medium.decoded(
-                        Interface {
-                            host: *host,
-                            ..from
-                        },
-                        from.host,
-                    ) && wakes.is_awake_since(*host, started)
-                        && wakes.is_awake_since(from.host, started)
-                        && (nobody_moved || geometry.linked(from.host, *host, now))
-                });
-                let report = self.end_frame(interface, frame, started, &hearers, out);
-                self.sender(interface).listeners = hearers;
-                return report;
-            }
+        let exchange = &self.senders[interface.index(self.channels)].exchange;
+        let frame = match exchange.phase {
+            Phase::Contending if self.uses_rts && exchange.to.is_some() => Frame::Rts,
+            Phase::Contending => Frame::Data,
+            Phase::Before(frame) => frame,
+            Phase::OnAir(frame) => return self.end_frame(interface, frame, topology, out),
             Phase::Missing(frame) => return self.retry(interface, frame, out),
-        }
-        None
+        };
+        self.transmit(interface, frame, &mut topology.geometry, out);
+        Report::default()
     }
 
+    /// The delivery that the last step of `interface` has reported.
+    #[inline(always)]
+    pub fn take_delivery(&mut self, interface: Interface) -> Delivery {
+        let sender = self.sender(interface);
+        Delivery {
+            started: sender.exchange.started,
+            hearers: match sender.exchange.to {
+                Some(to) => smallvec![to],
+                None => Hearers::from_slice(&sender.listeners),
+            },
+            aired: std::mem::take(&mut sender.unreported),
+        }
+    }
+
+    /// What a failed exchange has put on air in vain. `None` if its packet was delivered all the
+    /// same, and only the ACKs were lost.
+    pub fn take_failure(&mut self, interface: Interface) -> Option<Bytes> {
+        let sender = self.sender(interface);
+        (!sender.exchange.delivered).then(|| std::mem::take(&mut sender.unreported))
+    }
+
+    #[inline(always)]
     fn sender(&mut self, interface: Interface) -> &mut Sender {
         &mut self.senders[interface.index(self.channels)]
     }
 
-    /// As in ns-2, every attempt backs off, even on an idle medium.
-    fn contend(&mut self, interface: Interface, out: &mut Outbox) {
-        let contention_window = self.sender(interface).exchange.contention_window;
-        let due = self.back_off(interface, contention_window, out.now());
-        self.enter(interface, Phase::Contending, due, out);
-    }
-
     /// Starts to count down fewer slots than `contention_window`, and tells when that ends on an
-    /// idle medium.
+    /// idle medium. As in ns-2, every attempt backs off, even on an idle medium.
+    #[inline]
     fn back_off(&mut self, interface: Interface, contention_window: u64, now: Time) -> Time {
         let slots = self.backoffs[interface.host.index()].below(contention_window);
         self.medium.start_countdown(interface, slots, now)
@@ -250,21 +247,14 @@ impl Exchanges {
 
     fn widen_and_contend(&mut self, interface: Interface, out: &mut Outbox) {
         let exchange = &mut self.sender(interface).exchange;
-        exchange.contention_window = (exchange.contention_window * 2 + 1).min(CW_MAX);
-        self.contend(interface, out);
+        let wider = (exchange.contention_window * 2 + 1).min(CW_MAX);
+        exchange.contention_window = wider;
+        let due = self.back_off(interface, wider, out.now());
+        self.sender(interface)
+            .enter(interface, Phase::Contending, due, out);
     }
 
-    /// At one instant, the frames that end come before all else that the MAC does.
-    fn enter(&mut self, interface: Interface, phase: Phase, until: Time, out: &mut Outbox) {
-        self.sender(interface).exchange.phase = phase;
-        let priority = if matches!(phase, Phase::OnAir { .. }) {
-            Priority::Delivery
-        } else {
-            Priority::Timer
-        };
-        out.schedule(until, priority, Timer::Radio(interface.token()));
-    }
-
+    #[inline(always)]
     fn transmit(
         &mut self,
         interface: Interface,
@@ -283,115 +273,103 @@ impl Exchanges {
             // it.
             Frame::Ack => ("ACK", Bytes(0), self.response_time),
         };
+        let until = now + airtime;
         self.medium
-            .transmit(from, now, now + airtime, geometry, &mut sender.listeners);
+            .transmit(from, now, until, geometry, &mut sender.listeners);
+        sender.exchange.started = now;
         sender.stillness = geometry.stillness();
         sender.unreported = sender.unreported + bytes;
         if out.detail() == Detail::Frames {
             let kind = out.log.label(kind);
             out.emit(from.host, What::Frame { kind, to, airtime });
         }
-        self.enter(
-            interface,
-            Phase::OnAir {
-                frame,
-                started: now,
-            },
-            now + airtime,
-            out,
-        );
+        sender.enter(interface, Phase::OnAir(frame), until, out);
     }
 
+    #[inline(always)]
     fn end_frame(
         &mut self,
         interface: Interface,
         frame: Frame,
-        started: Time,
-        hearers: &[HostId],
+        Topology {
+            geometry, wakes, ..
+        }: &Topology,
         out: &mut Outbox,
-    ) -> Option<Report> {
+    ) -> Report {
         let now = out.now();
-        let Exchange { to, airtime, .. } = self.sender(interface).exchange;
-        let (from, Some(to)) = ends(interface, to, frame) else {
-            let delivery = self.deliver(interface, started, hearers);
-            return Some(Report {
-                delivery,
+        let medium = &mut self.medium;
+        let sender = &mut self.senders[interface.index(self.channels)];
+        let started = sender.exchange.started;
+        let (from, to) = ends(interface, sender.exchange.to, frame);
+        let at = |host| Interface { host, ..from };
+        if !wakes.is_awake_since(from.host, started) {
+            sender.listeners.clear();
+        }
+        if sender.stillness.is_none() || sender.stillness != geometry.stillness() {
+            let is_in_range = |host: &HostId| geometry.linked(from.host, *host, now);
+            sender.listeners.retain(is_in_range);
+        }
+        let has_heard = |medium: &mut Medium, host: HostId| {
+            medium.decoded(at(host), from.host) & wakes.is_awake_since(host, started)
+        };
+        let Some(to) = to else {
+            sender.listeners.retain(|host| has_heard(medium, *host));
+            return Report {
+                is_delivered: true,
                 ..self.succeed(interface, now)
-            });
+            };
         };
         let answer = SIFS + self.response_time;
-        let data = SIFS + airtime + answer;
+        let data = SIFS + sender.exchange.airtime + answer;
         let reserved = match frame {
             Frame::Rts => answer + data,
             Frame::Cts => data,
             Frame::Data => answer,
             Frame::Ack => Time::ZERO,
         };
-        for host in hearers.iter().filter(|host| **host != to) {
-            self.medium.reserve(
-                Interface {
-                    host: *host,
-                    ..from
-                },
-                now,
-                now + reserved,
-            );
+        let mut heard = false;
+        for host in &sender.listeners {
+            let has_heard = has_heard(medium, *host);
+            heard |= has_heard & (*host == to);
+            // A reservation that is over at once changes nothing, and spares a branch.
+            let is_bound = has_heard & (*host != to);
+            let until = select_unpredictable(is_bound, now + reserved, now);
+            medium.reserve(at(*host), now, until);
         }
-        let receiver = Interface { host: to, ..from };
-        let heard = hearers.contains(&to);
-        match frame {
-            Frame::Rts if heard && self.medium.is_idle(receiver, now) => {
+        let mut report = Report::default();
+        let (phase, length) = match frame {
+            Frame::Rts if heard && medium.is_idle(at(to), now) => {
                 // The receiver waits for the data, and neither sends nor answers another RTS
                 // meanwhile.
-                self.medium.reserve(receiver, now, now + data + SIFS);
-                self.enter(interface, Phase::Before(Frame::Cts), now + SIFS, out);
+                medium.reserve(at(to), now, now + data + SIFS);
+                (Phase::Before(Frame::Cts), SIFS)
             }
-            Frame::Rts => self.enter(interface, Phase::Missing(Frame::Cts), now + answer, out),
+            Frame::Rts => (Phase::Missing(Frame::Cts), answer),
             Frame::Cts if heard => {
-                self.sender(interface).exchange.short_retries = 0;
-                if self.medium.is_idle(interface, now) {
-                    self.enter(interface, Phase::Before(Frame::Data), now + SIFS, out);
-                } else {
+                sender.exchange.short_retries = 0;
+                if !medium.is_idle(interface, now) {
                     self.widen_and_contend(interface, out);
+                    return report;
                 }
+                (Phase::Before(Frame::Data), SIFS)
             }
             Frame::Data if heard => {
-                let sender = self.sender(interface);
                 sender.unreported = sender.unreported + CTS_OR_ACK;
                 // The receiver is busy until its ACK, so it cannot start to count down before that.
-                self.medium.reserve(receiver, now, now + SIFS);
-                self.enter(interface, Phase::Before(Frame::Ack), now + SIFS, out);
-                return Some(Report {
-                    delivery: self.deliver(interface, started, &[to]),
-                    ending: None,
-                });
+                medium.reserve(at(to), now, now + SIFS);
+                // It knows a repeated frame by its sequence number, and passes it up only once.
+                report.is_delivered = !std::mem::replace(&mut sender.exchange.delivered, true);
+                (Phase::Before(Frame::Ack), SIFS)
             }
-            Frame::Data => self.enter(interface, Phase::Missing(Frame::Ack), now + answer, out),
-            Frame::Ack if heard => return Some(self.succeed(interface, now)),
+            Frame::Data => (Phase::Missing(Frame::Ack), answer),
+            Frame::Ack if heard => return self.succeed(interface, now),
             Frame::Cts | Frame::Ack => return self.retry(interface, frame, out),
-        }
-        None
+        };
+        sender.enter(interface, phase, now + length, out);
+        report
     }
 
-    /// A receiver knows a repeated frame by its sequence number, and passes it up only once.
-    fn deliver(
-        &mut self,
-        interface: Interface,
-        started: Time,
-        hearers: &[HostId],
-    ) -> Option<Delivery> {
-        let sender = self.sender(interface);
-        if std::mem::replace(&mut sender.exchange.delivered, true) {
-            return None;
-        }
-        Some(Delivery {
-            started,
-            hearers: Hearers::from_slice(hearers),
-            aired: std::mem::take(&mut sender.unreported),
-        })
-    }
-
-    fn retry(&mut self, interface: Interface, missed: Frame, out: &mut Outbox) -> Option<Report> {
+    fn retry(&mut self, interface: Interface, missed: Frame, out: &mut Outbox) -> Report {
         let is_long = missed == Frame::Ack && self.uses_rts;
         let exchange = &mut self.sender(interface).exchange;
         if is_long {
@@ -401,41 +379,44 @@ impl Exchanges {
         }
         if exchange.short_retries >= SHORT_RETRY_LIMIT || exchange.long_retries >= LONG_RETRY_LIMIT
         {
-            return Some(self.give_up(interface, "no acknowledgement"));
+            return Report::of(Ending::Unacknowledged);
         }
         self.widen_and_contend(interface, out);
-        None
+        Report::default()
     }
 
     /// A back-off follows each success, and the next packet needs only what is left of it.
+    #[inline(always)]
     fn succeed(&mut self, interface: Interface, now: Time) -> Report {
         self.back_off(interface, CW_MIN, now);
-        Report {
-            delivery: None,
-            ending: Some(Ending::Sent),
-        }
+        Report::of(Ending::Sent)
     }
+}
 
-    fn give_up(&mut self, interface: Interface, reason: &'static str) -> Report {
-        let sender = self.sender(interface);
-        let delivered = sender.exchange.delivered;
-        let aired = if delivered {
-            Bytes(0)
-        } else {
-            std::mem::take(&mut sender.unreported)
+impl Sender {
+    /// At one instant, the frames that end come before all else that the MAC does.
+    #[inline(always)]
+    fn enter(&mut self, interface: Interface, phase: Phase, until: Time, out: &mut Outbox) {
+        self.exchange.phase = phase;
+        let priority = match phase {
+            Phase::OnAir(_) => Priority::Delivery,
+            _ => Priority::Timer,
         };
-        Report {
-            delivery: None,
-            ending: Some(Ending::Failed {
-                reason,
-                delivered,
-                aired,
-            }),
+        out.schedule(until, priority, Timer::Radio(interface.token()));
+    }
+}
+
+impl Report {
+    fn of(ending: Ending) -> Self {
+        Self {
+            is_delivered: false,
+            ending: Some(ending),
         }
     }
 }
 
 /// Who sends `frame` of the exchange that `interface` leads with `peer`, and to whom.
+#[inline(always)]
 fn ends(interface: Interface, peer: Option<HostId>, frame: Frame) -> (Interface, Option<HostId>) {
     match (frame, peer) {
         (Frame::Cts | Frame::Ack, Some(host)) => {

@@ -28,6 +28,7 @@ pub struct Interface {
 
 impl Interface {
     /// The interface's place in a list of one node's interfaces after another's.
+    #[inline(always)]
     pub fn index(self, channels: usize) -> usize {
         self.host.index() * channels + usize::from(self.channel)
     }
@@ -50,56 +51,134 @@ pub struct Medium {
     eifs_extension: Time,
     /// The receiver state of each interface, channel after channel.
     receivers: Vec<Receiver>,
-    /// For each host, who senses it; kept for as long as nobody moves.
-    paths: Vec<Option<Vec<Path>>>,
-    paths_as_of: u64,
+    /// For each host, who senses it.
+    footprints: Vec<Footprint>,
+}
+
+/// The hosts that sense one host's frames, in rising order.
+#[derive(Clone, Default)]
+struct Footprint {
+    /// `Geometry::stillness` when they were found. They are kept for as long as nobody moves.
+    stillness: Option<u64>,
+    in_range: Vec<Path>,
+    /// Those that cannot decode the frames. They are most, and take less work.
+    beyond_range: Vec<Path>,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Path {
     to: HostId,
     power: f32,
-    decodable: bool,
 }
 
+impl Footprint {
+    fn survey(&mut self, from: HostId, sensing_range: f64, geometry: &mut Geometry, now: Time) {
+        self.stillness = geometry.stillness();
+        self.in_range.clear();
+        self.beyond_range.clear();
+        let here = geometry.place(from, now);
+        for to in geometry.within(from, sensing_range, now, |_| true) {
+            let squared = here.squared_distance(geometry.place(to, now)).max(1.0);
+            let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
+            let path = Path {
+                to,
+                power: power as f32,
+            };
+            if geometry.linked(from, to, now) {
+                self.in_range.push(path);
+            } else {
+                self.beyond_range.push(path);
+            }
+        }
+    }
+}
+
+/// A frame as one receiver senses it.
 #[derive(Debug, Clone, Copy, Default)]
+struct Reception {
+    since: Time,
+    until: Time,
+    power: f32,
+    /// Its sender, for as long as it can be decoded.
+    intact_from: Option<HostId>,
+}
+
+/// Each takes one line of the processor's cache.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
 struct Receiver {
     /// The medium counts as busy until then: by carrier sense, by the network allocation vector, or
     /// for the extended pause.
     busy_until: Time,
     sending_until: Time,
-    locked_since: Time,
-    locked_until: Time,
-    locked_on: HostId,
-    power: f32,
-    intact: bool,
-    /// The back-off slots that are left, and when they begin to pass.
-    countdown: Option<(u32, Time)>,
+    /// The frame that it is locked onto, or last was.
+    locked: Reception,
+    /// The back-off slots that are left, or were when the medium was last busy. They begin to pass a
+    /// DIFS after `busy_until`, so a frozen countdown takes no work.
+    countdown: Option<u32>,
 }
 
 impl Receiver {
-    #[inline(always)]
-    fn lock(&mut self, from: HostId, power: f32, since: Time, until: Time) {
-        self.locked_since = since;
-        self.locked_until = until;
-        self.locked_on = from;
-        self.power = power;
-    }
-
     /// Keeps quiet until `until`, with the countdown frozen. One that ends just now is past
     /// stopping.
-    #[inline]
+    #[inline(always)]
     fn defer(&mut self, now: Time, until: Time) {
-        if until <= self.busy_until {
-            return;
+        let counting_since = self.busy_until.0 + DIFS.0;
+        if self.countdown.is_some() & (counting_since <= now.0) {
+            let passed = (now.0 - counting_since) / SLOT.0;
+            let slots = self.countdown.map_or(0, u64::from);
+            self.countdown = (slots > passed).then(|| (slots - passed) as u32);
         }
-        self.busy_until = until;
-        if let Some((slots, from)) = &mut self.countdown
-            && from.0 + SLOT.0 * u64::from(*slots) > now.0
-        {
-            *slots -= ((now - *from).0 / SLOT.0) as u32;
-            *from = until + DIFS;
+        self.busy_until = self.busy_until.max(until);
+    }
+
+    #[inline(always)]
+    fn end_of_countdown(&self, slots: u32) -> Time {
+        Time(self.busy_until.0 + DIFS.0 + SLOT.0 * u64::from(slots)).min(Time::MAX)
+    }
+
+    /// A frame begins. One that cannot be decoded is followed by a `pause`. Tells whether the
+    /// receiver has begun to decode it.
+    #[inline(always)]
+    fn sense(&mut self, frame: Reception, pause: Time) -> bool {
+        let now = frame.since;
+        let after_pause = |end: Time| Time(end.0 + pause.0);
+        let is_decodable = frame.intact_from.is_some();
+        let locked = &mut self.locked;
+        if locked.until <= now {
+            *locked = frame;
+            let end = if is_decodable {
+                frame.until
+            } else {
+                after_pause(frame.until)
+            };
+            self.defer(now, end);
+            return is_decodable;
         }
+        if locked.power >= frame.power * CAPTURE_RATIO {
+            self.defer(now, after_pause(frame.until));
+            return false;
+        }
+        let earlier = *locked;
+        if earlier.since == now && frame.power >= earlier.power * CAPTURE_RATIO {
+            *locked = frame;
+            if is_decodable {
+                self.defer(now, frame.until.max(after_pause(earlier.until)));
+                return true;
+            }
+        } else {
+            locked.intact_from = None;
+            // The receiver stays with the frame that ends last. Of two that end together, that is
+            // the farther.
+            if frame.until > earlier.until
+                || (frame.until == earlier.until && frame.power < earlier.power)
+            {
+                locked.until = frame.until;
+                locked.power = frame.power;
+            }
+        }
+        self.defer(now, after_pause(frame.until.max(earlier.until)));
+        false
     }
 }
 
@@ -109,18 +188,14 @@ impl Medium {
             sensing_range: sensing_range.0,
             eifs_extension,
             receivers: vec![Receiver::default(); hosts as usize * channels],
-            paths: vec![None; hosts as usize],
-            paths_as_of: 0,
+            footprints: vec![Footprint::default(); hosts as usize],
         }
     }
 
-    fn receivers_on(&mut self, channel: u8) -> &mut [Receiver] {
-        let hosts = self.paths.len();
-        &mut self.receivers[usize::from(channel) * hosts..][..hosts]
-    }
-
+    #[inline(always)]
     fn receiver(&mut self, interface: Interface) -> &mut Receiver {
-        &mut self.receivers_on(interface.channel)[interface.host.index()]
+        let first = usize::from(interface.channel) * self.footprints.len();
+        &mut self.receivers[first + interface.host.index()]
     }
 
     /// The hosts that sense `host`.
@@ -128,38 +203,8 @@ impl Medium {
         geometry.within(host, self.sensing_range, now, |_| true)
     }
 
-    fn take_paths(&mut self, from: HostId, geometry: &mut Geometry, now: Time) -> Vec<Path> {
-        match geometry.stillness() {
-            Some(since) if std::mem::replace(&mut self.paths_as_of, since) != since => {
-                self.paths.fill(None)
-            }
-            Some(_) => {}
-            None => self.paths[from.index()] = None,
-        }
-        self.paths[from.index()].take().unwrap_or_else(|| {
-            let sensing = self.carrier_sense_set(from, geometry, now).into_iter();
-            let path = |to: HostId| {
-                let squared = geometry
-                    .place(from, now)
-                    .squared_distance(geometry.place(to, now))
-                    .max(1.0);
-                let power = 1.0 / (squared * squared.max(CROSSOVER_METRES * CROSSOVER_METRES));
-                Path {
-                    to,
-                    power: power as f32,
-                    decodable: geometry.linked(from, to, now),
-                }
-            };
-            let mut paths: Vec<Path> = sensing.map(path).collect();
-            // With the decodable paths together, the processor predicts the branches of each frame.
-            if geometry.stillness().is_some() {
-                paths.sort_by_key(|path| path.decodable);
-            }
-            paths
-        })
-    }
-
     /// Puts a frame on air, and lists who may decode it if nothing interferes.
+    #[inline(never)]
     pub fn transmit(
         &mut self,
         from: Interface,
@@ -169,57 +214,43 @@ impl Medium {
         listeners: &mut Vec<HostId>,
     ) {
         let pause = self.eifs_extension;
-        let own = self.receiver(from);
+        let first = usize::from(from.channel) * self.footprints.len();
+        let receivers = &mut self.receivers[first..];
+        let own = &mut receivers[from.host.index()];
         own.sending_until = until;
-        own.intact = false;
+        own.locked.intact_from = None;
         own.defer(now, until);
-        if own.locked_until > now {
-            own.defer(now, own.locked_until + pause);
+        if own.locked.until > now {
+            own.defer(now, own.locked.until + pause);
         }
-        let paths = self.take_paths(from.host, geometry, now);
+        let footprint = &mut self.footprints[from.host.index()];
+        if footprint.stillness.is_none() || footprint.stillness != geometry.stillness() {
+            footprint.survey(from.host, self.sensing_range, geometry, now);
+        }
+        let frame = |path: &Path, intact_from| Reception {
+            since: now,
+            until,
+            power: path.power,
+            intact_from,
+        };
+        for path in &footprint.beyond_range {
+            receivers[path.to.index()].sense(frame(path, None), pause);
+        }
         listeners.clear();
-        let receivers = self.receivers_on(from.channel);
-        for path in &paths {
+        for path in &footprint.in_range {
             let receiver = &mut receivers[path.to.index()];
-            let mut garbled_until = until;
-            if receiver.locked_until <= now {
-                receiver.lock(from.host, path.power, now, until);
-                receiver.intact = path.decodable && receiver.sending_until <= now;
-                if receiver.intact {
-                    receiver.defer(now, until);
-                    listeners.push(path.to);
-                    continue;
-                }
-            } else if receiver.locked_since == now && path.power >= receiver.power * CAPTURE_RATIO {
-                garbled_until = receiver.locked_until;
-                receiver.lock(from.host, path.power, now, until);
-                receiver.intact = path.decodable && receiver.sending_until <= now;
-                if receiver.intact {
-                    receiver.defer(now, until);
-                    listeners.push(path.to);
-                } else {
-                    garbled_until = garbled_until.max(until);
-                }
-            } else if receiver.power < path.power * CAPTURE_RATIO {
-                receiver.intact = false;
-                garbled_until = until.max(receiver.locked_until);
-                // The receiver stays with the frame that ends last. Of two that end together, that
-                // is the farther.
-                if until > receiver.locked_until
-                    || (until == receiver.locked_until && path.power < receiver.power)
-                {
-                    receiver.lock(from.host, path.power, receiver.locked_since, until);
-                }
+            if receiver.sending_until > now {
+                receiver.sense(frame(path, None), pause);
+            } else if receiver.sense(frame(path, Some(from.host)), pause) {
+                listeners.push(path.to);
             }
-            receiver.defer(now, garbled_until + pause);
         }
-        self.paths[from.host.index()] = Some(paths);
     }
 
     /// Whether the frame from `from` that ends now came through to `listener`.
+    #[inline(always)]
     pub fn decoded(&mut self, listener: Interface, from: HostId) -> bool {
-        let receiver = self.receiver(listener);
-        receiver.intact && receiver.locked_on == from
+        self.receiver(listener).locked.intact_from == Some(from)
     }
 
     /// Sets the network allocation vector.
@@ -228,25 +259,24 @@ impl Medium {
         self.receiver(interface).defer(now, until);
     }
 
+    #[inline(always)]
     pub fn is_idle(&mut self, interface: Interface, now: Time) -> bool {
         self.receiver(interface).busy_until <= now
     }
 
     /// Counts `slots` down while the medium is idle, and tells when that ends if it stays so.
+    #[inline(always)]
     pub fn start_countdown(&mut self, interface: Interface, slots: u64, now: Time) -> Time {
         let receiver = self.receiver(interface);
-        let from = receiver.busy_until.max(now) + DIFS;
-        receiver.countdown = Some((slots as u32, from));
-        from + SLOT * slots
+        receiver.busy_until = receiver.busy_until.max(now);
+        receiver.countdown = Some(slots as u32);
+        receiver.end_of_countdown(slots as u32)
     }
 
-    /// When the countdown will end, if it has not by `now`. One that has is forgotten.
+    /// When the countdown will end, if it has not by `now`.
+    #[inline(always)]
     pub fn countdown_left(&mut self, interface: Interface, now: Time) -> Option<Time> {
-        let countdown = &mut self.receiver(interface).countdown;
-        let due = countdown
-            .map(|(slots, from)| from + SLOT * slots.into())
-            .filter(|due| *due > now);
-        *countdown = countdown.filter(|_| due.is_some());
-        due
+        let receiver = self.receiver(interface);
+        Some(receiver.end_of_countdown(receiver.countdown?)).filter(|end| *end > now)
     }
 }

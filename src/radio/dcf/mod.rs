@@ -6,15 +6,17 @@
 mod exchange;
 mod medium;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
+
+use hashlink::DefaultHashBuilder;
 
 use self::{
-    exchange::{Delivery, Ending, Exchanges},
+    exchange::{Ending, Exchanges},
     medium::Interface,
 };
 use super::{Frame, Framing, LinkFailure, Radio, RadioModel, Signal};
 use crate::{
-    event::HostId,
+    event::{HostId, Message},
     scenario::{Auto, Conflict, Scenario, settings},
     text,
     units::{Bytes, Metres, Rate, Time},
@@ -56,14 +58,15 @@ pub struct Dcf {
     /// The queue of each interface, by `Interface::index`.
     queues: Vec<InterfaceQueue>,
     /// The channel of each link that has been used, the lower id first.
-    link_channels: BTreeMap<(HostId, HostId), u8>,
+    link_channels: HashMap<(HostId, HostId), u8, DefaultHashBuilder>,
     /// What `poll` has yet to do after the last timer.
     pending: Pending,
 }
 
 #[derive(Default)]
 struct InterfaceQueue {
-    /// The waiting frames, each with the rate of its link.
+    /// The waiting frames, each with the rate of its link. There are none without a current one,
+    /// but just after a failure.
     queue: VecDeque<(Frame, Rate)>,
     /// The frame that is being sent.
     current: Option<Frame>,
@@ -94,7 +97,7 @@ impl Dcf {
             queues: (0..scenario.nodes() as usize * channels)
                 .map(|_| InterfaceQueue::default())
                 .collect(),
-            link_channels: BTreeMap::new(),
+            link_channels: HashMap::default(),
             pending: Pending::Nothing,
             settings,
             channels,
@@ -106,9 +109,7 @@ impl Dcf {
     }
 
     /// The interface by which `from` reaches `to`. Broadcasts use the first channel.
-    ///
-    /// A link gets its channel when it is first used: the one that the fewest links at its two ends
-    /// have, and of those the one that is used least within carrier-sense range.
+    #[inline(always)]
     fn interface(
         &mut self,
         from: HostId,
@@ -116,16 +117,22 @@ impl Dcf {
         geometry: &mut Geometry,
         now: Time,
     ) -> Interface {
-        let on = |channel| Interface {
+        let channel = match to {
+            Some(to) if self.channels > 1 => self.channel(from, to, geometry, now),
+            _ => 0,
+        };
+        Interface {
             host: from,
             channel,
-        };
-        let Some(to) = to.filter(|_| self.channels > 1) else {
-            return on(0);
-        };
+        }
+    }
+
+    /// A link gets its channel when it is first used: the one that the fewest links at its two ends
+    /// have, and of those the one that is used least within carrier-sense range.
+    fn channel(&mut self, from: HostId, to: HostId, geometry: &mut Geometry, now: Time) -> u8 {
         let link = (from.min(to), from.max(to));
         if let Some(channel) = self.link_channels.get(&link) {
-            return on(*channel);
+            return *channel;
         }
         let ends = [from, to];
         let medium = self.exchanges.medium();
@@ -152,7 +159,7 @@ impl Dcf {
             self.queue_of(Interface { host, channel }).links += 1;
         }
         self.link_channels.insert(link, channel);
-        on(channel)
+        channel
     }
 
     /// Starts on the next frame, unless one is being sent.
@@ -167,6 +174,29 @@ impl Dcf {
         }
     }
 
+    /// Moves the exchange of `interface` on. It is not inlined, so that the many timers that are
+    /// only postponed stay cheap.
+    #[inline(never)]
+    fn step(
+        &mut self,
+        interface: Interface,
+        topology: &mut Topology,
+        out: &mut Outbox,
+    ) -> Option<Signal> {
+        let report = self.exchanges.step(interface, topology, out);
+        if !report.is_delivered {
+            let failure = self.finish(interface, report.ending?, out);
+            return failure.map(Signal::Failed).or_else(|| self.poll(out));
+        }
+        let delivery = self.exchanges.take_delivery(interface);
+        let frame = self.queue_of(interface).current.clone()?;
+        let signal = frame.arrive(delivery.started, delivery.hearers, delivery.aired, out);
+        if let Some(ending) = report.ending {
+            self.finish(interface, ending, out);
+        }
+        Some(signal)
+    }
+
     /// Ends the exchange of `interface`, and returns its failure if it has failed.
     fn finish(
         &mut self,
@@ -174,22 +204,23 @@ impl Dcf {
         ending: Ending,
         out: &mut Outbox,
     ) -> Option<LinkFailure> {
-        let frame = self.queue_of(interface).current.take()?;
-        let Ending::Failed {
-            reason,
-            delivered,
-            aired,
-        } = ending
-        else {
-            self.begin_exchange(interface, out);
-            self.pending = Pending::Room(interface.host);
-            return None;
+        let reason = match ending {
+            Ending::Sent => {
+                self.queue_of(interface).current = None;
+                self.begin_exchange(interface, out);
+                self.pending = Pending::Room(interface.host);
+                return None;
+            }
+            Ending::FellAsleep => "the sender fell asleep",
+            Ending::Unacknowledged => "no acknowledgement",
         };
-        if !delivered {
+        let frame = self.queue_of(interface).current.take()?;
+        let aired_in_vain = self.exchanges.take_failure(interface);
+        if let Some(aired) = aired_in_vain {
             out.log_loss(frame.message, reason, aired);
         }
         self.pending = Pending::Resume(interface);
-        Some(frame.fail(delivered))
+        Some(frame.fail(aired_in_vain.is_none()))
     }
 }
 
@@ -237,7 +268,14 @@ impl Radio for Dcf {
             None => self.settings.basic_rate,
         };
         let interface = self.interface(from, frame.message.to, &mut topology.geometry, out.now());
-        let queue = &mut self.queue_of(interface).queue;
+        let InterfaceQueue { queue, current, .. } =
+            &mut self.queues[interface.index(self.channels)];
+        if current.is_none() && queue.is_empty() {
+            let Message { to, bytes, .. } = frame.message;
+            self.exchanges.begin(interface, to, bytes, rate, out);
+            *current = Some(frame);
+            return None;
+        }
         if frame.is_urgent {
             queue.push_front((frame, rate));
         } else {
@@ -261,23 +299,10 @@ impl Radio for Dcf {
         out: &mut Outbox,
     ) -> Option<Signal> {
         let interface = Interface::of_token(token);
-        let report = self.exchanges.step(interface, topology, out)?;
-        let mut signal = None;
-        if let Some(Delivery {
-            started,
-            hearers,
-            aired,
-        }) = report.delivery
-        {
-            let frame = self.queue_of(interface).current.clone()?;
-            signal = Some(frame.arrive(started, hearers, aired, out));
+        if self.exchanges.postpone(interface, out) {
+            return None;
         }
-        let failure = report
-            .ending
-            .and_then(|ending| self.finish(interface, ending, out));
-        signal
-            .or(failure.map(Signal::Failed))
-            .or_else(|| self.poll(out))
+        self.step(interface, topology, out)
     }
 
     fn poll(&mut self, out: &mut Outbox) -> Option<Signal> {

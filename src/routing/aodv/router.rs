@@ -3,16 +3,15 @@
 //!
 //! A host's own sequence number is even. An odd one in a table marks a route that was lost.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use hashlink::DefaultHashBuilder;
-use indexmap::IndexMap;
 
 use super::Settings;
 use crate::{
     event::HostId,
     units::{Bytes, Time},
-    world::Seen,
+    world::SeenFrom,
 };
 
 const TTL_INCREMENT: u32 = 2;
@@ -137,6 +136,9 @@ struct Route {
     last_radius: u32,
     /// Whether a reply has told some neighbour of it, who must then hear of its loss.
     has_precursors: bool,
+    /// The target's own requests that have been heard. A request needs both these and the route,
+    /// so it takes one look at the table.
+    requests: SeenFrom,
 }
 
 impl Route {
@@ -186,11 +188,10 @@ pub struct Router {
     settings: Settings,
     sequence: u32,
     requests: u32,
-    routes: IndexMap<HostId, Route, DefaultHashBuilder>,
+    routes: HashMap<HostId, Route, DefaultHashBuilder>,
     discoveries: BTreeMap<HostId, Discovery>,
     /// For each target, what a hop took in the latest searches, the oldest first.
     hop_times: BTreeMap<HostId, Vec<Time>>,
-    seen: Seen,
 }
 
 impl Router {
@@ -200,14 +201,14 @@ impl Router {
             settings: settings.clone(),
             sequence: 2,
             requests: 0,
-            routes: IndexMap::default(),
+            routes: HashMap::default(),
             discoveries: BTreeMap::new(),
             hop_times: BTreeMap::new(),
-            seen: Seen::default(),
         }
     }
 
     /// The entry for `target`, whether valid or not.
+    #[inline]
     fn entry(&mut self, target: HostId, now: Time) -> &mut Route {
         let route = self.routes.entry(target).or_default();
         route.expire_if_due(now);
@@ -335,7 +336,8 @@ impl Router {
     pub fn hear(&mut self, from: HostId, control: &Control, now: Time) -> Vec<RouterAction> {
         match control {
             Control::Request(Request { origin, id, .. })
-                if origin.host == self.host || !self.seen.is_new(origin.host, *id) =>
+                if origin.host == self.host
+                    || !self.entry(origin.host, now).requests.is_new(*id) =>
             {
                 Vec::new()
             }
@@ -499,6 +501,7 @@ impl Router {
     pub fn link_broke(&mut self, neighbour: HostId, now: Time) -> Vec<RouterAction> {
         self.sequence += 2;
         let mut lost = Vec::new();
+        #[expect(clippy::iter_over_hash_type, reason = "what is lost is then sorted")]
         for (target, route) in &mut self.routes {
             route.expire_if_due(now);
             if route.leads_through(neighbour) {
@@ -506,6 +509,7 @@ impl Router {
                 lost.push((*target, route.sequence));
             }
         }
+        lost.sort_unstable();
         let mut actions = vec![RouterAction::Flush(neighbour)];
         if !lost.is_empty() {
             actions.push(RouterAction::Broadcast(Control::Error(lost)));
