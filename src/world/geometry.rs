@@ -115,6 +115,16 @@ impl Geometry {
         self.nodes[host.index()].leg
     }
 
+    /// No host has yet walked faster than this, in metres a second.
+    pub fn top_speed(&self) -> f64 {
+        self.top_speed
+    }
+
+    /// A number that changes whenever a host is put elsewhere, or a given link changes.
+    pub fn jumps(&self) -> u64 {
+        self.jumps
+    }
+
     pub fn place(&self, host: HostId, now: Time) -> Point {
         self.nodes[host.index()].at(now)
     }
