@@ -65,6 +65,14 @@ impl PackedVersion {
     }
 }
 
+/// A copy's weight from one access to the next.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct WeightCurve {
+    /// The weight just after the access.
+    pub first: f64,
+    pub accessed_at_query: u32,
+}
+
 impl Cached {
     /// From then on it answers no query. `Time::MAX` is never.
     pub fn expires(&self) -> Time {
@@ -183,17 +191,37 @@ impl Cache {
     /// The weight of frequency, size and recency (Ye, Li and Chen, equation 3). Serving a peer
     /// counts as an access, and recency is the host's queries since the last one.
     pub(crate) fn weight(&self, entry: &Cached) -> f64 {
-        let (size_exponent, recency_exponent) = match self.weight {
-            Weight::Prose => (-1.5, -0.2),
-            Weight::Equation => (-1.5, 0.2),
-            Weight::Figure => (1.5, -0.2),
+        self.weight_of(self.weight_curve(entry))
+    }
+
+    /// What decides the weight of `entry` until its next access.
+    pub(super) fn weight_curve(&self, entry: &Cached) -> WeightCurve {
+        let size_exponent = match self.weight {
+            Weight::Prose | Weight::Equation => -1.5,
+            Weight::Figure => 1.5,
         };
         let frequency = f64::from(entry.uses) + f64::from(entry.served);
-        let recency = f64::from(self.queries - entry.accessed_at_query);
-        frequency
-            * frequency
-            * libm::pow(entry.size.0 as f64 / 1e3, size_exponent)
-            * libm::pow(recency + 1.0, recency_exponent)
+        WeightCurve {
+            first: frequency * frequency * libm::pow(entry.size.0 as f64 / 1e3, size_exponent),
+            accessed_at_query: entry.accessed_at_query,
+        }
+    }
+
+    /// The weight on `curve` now.
+    pub(super) fn weight_of(&self, curve: WeightCurve) -> f64 {
+        let recency = f64::from(self.queries - curve.accessed_at_query);
+        let exponent = if self.weights_rise() { 0.2 } else { -0.2 };
+        curve.first * libm::pow(recency + 1.0, exponent)
+    }
+
+    /// Whether a weight is multiplied by the fifth root of its recency, and not divided by it.
+    pub(super) fn weights_rise(&self) -> bool {
+        self.weight == Weight::Equation
+    }
+
+    /// How many queries the host has asked.
+    pub(super) fn queries(&self) -> u64 {
+        self.queries.into()
     }
 
     /// The host asks a query.

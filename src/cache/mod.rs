@@ -8,6 +8,7 @@ mod policies;
 mod policy;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use std::collections::VecDeque;
 
@@ -176,7 +177,10 @@ impl Caches {
 
     /// A peer is served `item`. Returns the version of the copy, if that has not expired.
     pub fn serve(&mut self, host: HostId, item: ItemId, now: Time) -> Option<Version> {
-        self.nodes[host.index()].cache.serve(item, now)
+        let Node { cache, policy } = &mut self.nodes[host.index()];
+        let version = cache.serve(item, now)?;
+        run_as(self.policy.of(host), Some(host), || policy.on_serve(item));
+        Some(version)
     }
 
     /// Stores `copy` if it can fit and the policy admits it, and evicts the policy's victims for

@@ -40,6 +40,9 @@ pub trait Policy: 'static {
     /// The host has asked for `item`, and has no copy or an expired one.
     fn on_miss(&mut self, _item: ItemId) {}
 
+    /// The copy of `item` has been served to a peer.
+    fn on_serve(&mut self, _item: ItemId) {}
+
     /// Whether to store `item`, which is not cached and would fit into an empty cache.
     fn admit(&mut self, _item: ItemId, _size: Bytes) -> bool {
         true
