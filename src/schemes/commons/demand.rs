@@ -35,6 +35,9 @@ const MIN_SHARE: f32 = 1e-4;
 /// The host's share of the queries is that among about this many.
 const RECENT: f32 = 512.0;
 
+/// The number of slots in which the items' last changes are noted.
+const SLOTS: usize = 512;
+
 /// One number for each of the counts, which are updated side by side.
 type Lanes = [f32; LANES];
 
@@ -54,6 +57,19 @@ pub struct Demand {
     /// For each [`Requester`], the mix that forecasts its queries, and how many there have been.
     mixes: [(Lanes, f32); 2],
     own_share: f32,
+    /// How many queries have been counted, and that number at the last change to any item of each
+    /// slot. A small cache does without the slots.
+    noted: u64,
+    changed: Vec<u64>,
+}
+
+/// An item's counts, as they were read. The table of all counts is large and slow to reach, and the
+/// copies in a cache are weighed far more often than their counts change.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub item: ItemId,
+    counts: Lanes,
+    noted: u64,
 }
 
 impl Demand {
@@ -70,6 +86,10 @@ impl Demand {
     pub fn note(&mut self, requester: Requester, item: ItemId, held: usize) {
         let held = held.max(MIN_HELD);
         let counts = self.counts.entry(item).or_insert(UNSEEN);
+        self.noted += 1;
+        if let Some(changed) = self.changed.get_mut(item.0 as usize % SLOTS) {
+            *changed = self.noted;
+        }
         let (mix, seen) = &mut self.mixes[requester as usize];
         let credit: Lanes = array::from_fn(|lane| mix[lane] * (counts[lane] / self.totals[lane]));
         *seen += 1.0;
@@ -98,6 +118,9 @@ impl Demand {
         if self.counts.len() > REMEMBERED * held {
             self.forget();
         }
+        if held >= SLOTS / 4 && self.changed.is_empty() {
+            self.changed = vec![self.noted; SLOTS];
+        }
     }
 
     /// Whether the host has never asked for anything.
@@ -105,15 +128,27 @@ impl Demand {
         self.mixes[Requester::Own as usize].1 == 0.0
     }
 
-    /// The chance that the next query around here is for `item` and the host's own, and that it is
-    /// for `item` and a neighbour's.
-    pub fn of(&self, item: ItemId) -> [f64; 2] {
-        self.chances(self.counts.get(&item).unwrap_or(&UNSEEN))
+    pub fn read(&self, item: ItemId) -> Reading {
+        Reading {
+            item,
+            counts: *self.counts.get(&item).unwrap_or(&UNSEEN),
+            noted: self.noted,
+        }
+    }
+
+    /// The chance that the next query around here is for the item and the host's own, and that it
+    /// is for the item and a neighbour's. It reads the counts again if they may have changed.
+    pub fn of(&self, reading: &mut Reading) -> [f64; 2] {
+        let changed = self.changed.get(reading.item.0 as usize % SLOTS);
+        if *changed.unwrap_or(&self.noted) > reading.noted {
+            *reading = self.read(reading.item);
+        }
+        self.chances(&reading.counts)
     }
 
     /// The chance that the host's own next query is for `item`.
     pub fn own_chance(&self, item: ItemId) -> f64 {
-        self.of(item)[0] / f64::from(self.own_share)
+        self.chances(&self.read(item).counts)[0] / f64::from(self.own_share)
     }
 
     fn chances(&self, counts: &Lanes) -> [f64; 2] {
@@ -125,6 +160,7 @@ impl Demand {
     }
 
     fn rescale(&mut self) {
+        self.changed.fill(self.noted);
         let steps = std::mem::replace(&mut self.steps, [1.0; LANES]);
         #[expect(
             clippy::iter_over_hash_type,
@@ -145,6 +181,7 @@ impl Demand {
     }
 
     fn forget(&mut self) {
+        self.changed.fill(self.noted);
         let mut counts = std::mem::take(&mut self.counts);
         let likelihood = |counts: &Lanes| self.chances(counts).iter().sum::<f64>();
         let mut all: Vec<f64> = counts.values().map(likelihood).collect();

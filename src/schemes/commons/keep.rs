@@ -4,9 +4,14 @@
 //! the way from afar too, but only when no other copy is near. A copy from the origin is likely the
 //! only one in reach, so it also saves a wider circle the way to the origin.
 
-use cooplab::{Bytes, Capacity, ItemId, Source, Subject, Time};
+use cooplab::{Bytes, Cached, Capacity, ItemId, Source, Subject, Time};
 
-use super::{Cx, costs::Costs, demand::Demand, neighbours::Neighbours};
+use super::{
+    Cx,
+    costs::Costs,
+    demand::{Demand, Reading},
+    neighbours::Neighbours,
+};
 
 /// The share of the demand around a host that a neighbour's copy does not meet.
 const UNCOVERED: f64 = 0.2;
@@ -22,6 +27,8 @@ const WEIGHED: [usize; 2] = [2, 32];
 const FRESH: Time = Time::from_millis(30_000);
 /// The next to go is sought among at most this many.
 const COMPARED: usize = 256;
+/// This many of those are compared side by side.
+const LANES: usize = 8;
 
 /// All that goes into a copy's utility.
 pub struct UtilityModel<'a> {
@@ -32,20 +39,40 @@ pub struct UtilityModel<'a> {
 
 #[derive(Clone, Copy)]
 struct CopyRecord {
-    item: ItemId,
+    /// The item, and the demand for it.
+    demand: Reading,
     size: Bytes,
     /// Where the copy came from, if for the host's own query.
     source: Option<Source>,
     stored: Time,
-    expires: Time,
     weighed: Time,
     /// The chance that whoever asks for it around here has no other copy near.
     alone: f64,
+}
+
+/// What decides which copy goes next.
+#[derive(Clone, Copy)]
+struct Standing {
     /// The time that the copy is expected to save, for the room that it takes.
     utility: f64,
+    expires: Time,
+}
+
+impl Standing {
+    fn worth(self, now: Time) -> f64 {
+        if self.expires <= now {
+            -1.0
+        } else {
+            self.utility
+        }
+    }
 }
 
 impl CopyRecord {
+    fn item(&self) -> ItemId {
+        self.demand.item
+    }
+
     /// Whether it came from the origin, because no peer had it.
     fn is_first(&self) -> bool {
         matches!(
@@ -56,10 +83,11 @@ impl CopyRecord {
 }
 
 impl UtilityModel<'_> {
-    fn weigh(&self, cx: &Cx, held: &mut CopyRecord, trust: f64) {
+    /// Returns the copy's utility.
+    fn weigh(&self, cx: &Cx, held: &mut CopyRecord, trust: f64) -> f64 {
+        let [own, others] = self.demand.of(&mut held.demand);
         let near = self.costs.one_hop();
         let far = self.costs.far(held.source);
-        let [own, others] = self.demand.of(held.item);
         let saving = match self.neighbours {
             Some(neighbours) if far > near => {
                 // A copy behind a slow link is less of a substitute.
@@ -67,7 +95,7 @@ impl UtilityModel<'_> {
                     UNCOVERED + (1.0 - UNCOVERED) * ((link - near) / (far - near)).clamp(0.0, 1.0)
                 };
                 let alone: f64 = neighbours
-                    .holders(held.item, cx.now())
+                    .holders(held.item(), cx.now())
                     .map(|(_, link)| missed(link))
                     .product();
                 held.alone += trust * (alone - held.alone);
@@ -85,8 +113,8 @@ impl UtilityModel<'_> {
         } else {
             held.size.0 as f64
         };
-        held.utility = saving * self.costs.effective_size(held.size) / room;
         held.weighed = cx.now();
+        saving * self.costs.effective_size(held.size) / room
     }
 }
 
@@ -94,6 +122,10 @@ impl UtilityModel<'_> {
 #[derive(Default)]
 pub struct Replacement {
     held: Vec<CopyRecord>,
+    /// The standing of each of those. They lie apart, as many are compared at each eviction.
+    standings: Vec<Standing>,
+    /// Whether some records may be of copies that have left the cache.
+    has_stale: bool,
     /// The place of the next copy to be weighed again.
     hand: usize,
 }
@@ -113,37 +145,33 @@ impl Replacement {
             return;
         }
         cx.evict(item, "expired");
+        // Every copy has a record, so equal numbers leave none over.
+        self.has_stale = self.held.len() != cx.cache().items().len();
         let mut new = CopyRecord {
-            item,
+            demand: model.demand.read(item),
             size,
             source,
             stored: now,
-            expires: Time::MAX,
             weighed: now,
             alone: 1.0,
-            utility: 0.0,
         };
-        model.weigh(cx, &mut new, 1.0);
+        let utility = model.weigh(cx, &mut new, 1.0);
         self.advance_hand(cx, model);
-        let Some(victims) = self.victims(cx, model, &new) else {
+        let Some(victims) = self.victims(cx, model, size, utility) else {
             return;
         };
-        for victim in victims {
-            cx.evict(
-                victim.item,
-                if victim.expires <= now {
-                    "expired"
-                } else {
-                    "saving least"
-                },
-            );
+        for (victim, standing) in victims {
+            let reason = if standing.expires <= now {
+                "expired"
+            } else {
+                "saving least"
+            };
+            cx.evict(victim.item(), reason);
         }
         cx.store(item);
         if let Some(copy) = cx.cache().get(item) {
-            self.held.push(CopyRecord {
-                expires: copy.expires(),
-                ..new
-            });
+            let expires = copy.expires();
+            self.push((new, Standing { utility, expires }));
             if new.is_first() {
                 cx.annotate(Subject::Entry(item), "label", "first");
             }
@@ -152,12 +180,29 @@ impl Replacement {
 
     /// The copy of `item` is about to be dropped.
     pub fn forget(&mut self, item: ItemId) {
-        self.held.retain(|held| held.item != item);
+        while let Some(place) = self.held.iter().position(|held| held.item() == item) {
+            self.held.remove(place);
+            self.standings.remove(place);
+        }
+    }
+
+    fn push(&mut self, (record, standing): (CopyRecord, Standing)) {
+        self.held.push(record);
+        self.standings.push(standing);
+    }
+
+    fn swap_remove(&mut self, place: usize) -> (CopyRecord, Standing) {
+        (
+            self.held.swap_remove(place),
+            self.standings.swap_remove(place),
+        )
     }
 
     fn advance_hand(&mut self, cx: &Cx, model: &UtilityModel) {
         for turn in 0..WEIGHED[1].min(self.held.len()) {
-            self.hand %= self.held.len();
+            if self.hand >= self.held.len() {
+                self.hand %= self.held.len();
+            }
             if turn >= WEIGHED[0] && self.held[self.hand].weighed + FRESH > cx.now() {
                 break;
             }
@@ -169,55 +214,72 @@ impl Replacement {
     /// returns false.
     fn reweigh(&mut self, cx: &Cx, model: &UtilityModel, place: usize) -> bool {
         let held = &mut self.held[place];
-        if cx
-            .cache()
-            .get(held.item)
-            .is_none_or(|copy| copy.stored != held.stored)
-        {
-            self.held.swap_remove(place);
+        let is_another = |copy: &Cached| copy.stored != held.stored;
+        if self.has_stale && cx.cache().get(held.item()).is_none_or(is_another) {
+            self.swap_remove(place);
             return false;
         }
         let since = (cx.now() - held.weighed).secs();
-        model.weigh(cx, held, since / (since + SETTLING_SECONDS));
+        self.standings[place].utility = model.weigh(cx, held, since / (since + SETTLING_SECONDS));
         true
     }
 
-    /// Takes out the copies that must go for `new`, unless one of them is worth as much as it is.
+    /// The place of the first copy of least worth, among those that the hand has passed last.
+    fn least(&self, cx: &Cx) -> Option<usize> {
+        let count = COMPARED.min(self.held.len());
+        let first = self.hand.saturating_sub(count).min(self.held.len() - count);
+        let compared = &self.standings[first..first + count];
+        if cx.time_to_live().is_some()
+            && let Some(expired) = compared.iter().position(|copy| copy.expires <= cx.now())
+        {
+            return Some(first + expired);
+        }
+        // Several minima at once are quicker than one that waits for itself.
+        let mut least = [f64::INFINITY; LANES];
+        let (chunks, rest) = compared.as_chunks::<LANES>();
+        let mut lower = |copies: &[Standing]| {
+            for (least, copy) in least.iter_mut().zip(copies) {
+                if copy.utility < *least {
+                    *least = copy.utility;
+                }
+            }
+        };
+        for chunk in chunks {
+            lower(chunk);
+        }
+        lower(rest);
+        let least = least.into_iter().fold(f64::INFINITY, f64::min);
+        Some(first + compared.iter().position(|copy| copy.utility == least)?)
+    }
+
+    /// Takes out the copies that must go for one of `size`, unless one of them is worth as much as
+    /// its `utility`.
     fn victims(
         &mut self,
         cx: &Cx,
         model: &UtilityModel,
-        new: &CopyRecord,
-    ) -> Option<Vec<CopyRecord>> {
-        let utility = |held: &CopyRecord| {
-            if held.expires <= cx.now() {
-                -1.0
-            } else {
-                held.utility
-            }
-        };
+        size: Bytes,
+        utility: f64,
+    ) -> Option<Vec<(CopyRecord, Standing)>> {
         let mut victims = Vec::new();
         let mut room = cx.cache().room();
-        while room < new.size && !self.held.is_empty() {
-            let first = self
-                .hand
-                .saturating_sub(COMPARED)
-                .min(self.held.len().saturating_sub(COMPARED));
-            let compared = self.held.iter().enumerate().skip(first).take(COMPARED);
-            let (place, least) = compared.min_by(|a, b| utility(a.1).total_cmp(&utility(b.1)))?;
-            if utility(least) >= new.utility {
-                self.held.append(&mut victims);
+        while room < size
+            && let Some(place) = self.least(cx)
+        {
+            let was = self.standings[place].worth(cx.now());
+            if was >= utility {
+                for spared in victims {
+                    self.push(spared);
+                }
                 return None;
             }
-            let was = utility(least);
-            if self.reweigh(cx, model, place) && utility(&self.held[place]) <= was {
-                let victim = self.held.swap_remove(place);
+            if self.reweigh(cx, model, place) && self.standings[place].worth(cx.now()) <= was {
                 room = if matches!(cx.cache().capacity(), Capacity::Items(_)) {
-                    new.size
+                    size
                 } else {
-                    room + victim.size
+                    room + self.held[place].size
                 };
-                victims.push(victim);
+                victims.push(self.swap_remove(place));
             }
         }
         Some(victims)

@@ -192,8 +192,8 @@ impl Neighbours {
         }
         // A summary makes an ask longer, so it goes at most twice a period.
         let is_due = self.summary_due <= now && (now - self.summary_sent) * 2 >= self.period;
-        let summary = (is_due && !self.is_alone()).then(|| self.summary(cx));
-        let summary = summary.filter(|summary| summary.size <= room);
+        let summary =
+            (is_due && !self.is_alone() && summary_fits(cx, room)).then(|| self.summary(cx));
         if summary.is_some() {
             self.summary_sent = now;
             self.summary_due = now + self.period * PERIODS;
@@ -215,6 +215,9 @@ impl Neighbours {
         self.summary
             .take_if(|old| cx.time_to_live().is_some() || old.len() != cx.cache().items().len());
         let make = || {
+            if cx.time_to_live().is_none() {
+                return Summary::new(cx.cache().items().collect(), cx.catalog_items());
+            }
             let live = cx
                 .cache()
                 .entries()
@@ -223,4 +226,15 @@ impl Neighbours {
         };
         self.summary.get_or_insert_with(make).clone()
     }
+}
+
+/// Whether a summary of the host's cache takes at most `room`. That is found without making one.
+fn summary_fits(cx: &Cx, room: Bytes) -> bool {
+    let fits = |count| Summary::size_for(count, cx.catalog_items()) <= room;
+    if fits(cx.cache().items().len()) {
+        return true;
+    }
+    let entries = cx.cache().entries();
+    let live = entries.filter(|(_, copy)| copy.expires() > cx.now());
+    cx.time_to_live().is_some() && fits(0) && live.zip(1..).all(|(_, count)| fits(count))
 }

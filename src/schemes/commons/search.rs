@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use cooplab::{Bytes, Delivery, HostId, Query, QueryId, Time};
-use hashlink::{DefaultHashBuilder, LinkedHashMap};
+use hashlink::DefaultHashBuilder;
 use smallvec::SmallVec;
 
 use super::{
@@ -19,6 +19,8 @@ use super::{
 const MAX_FETCHES: usize = 8;
 /// Without an origin, a flood goes this far.
 const CUT_OFF_HOPS: u32 = 32;
+/// A host remembers at most this many floods beyond twice those that were last going round.
+const SPARE_FLOODS: usize = 6;
 /// A holder first confirms an item that takes as long as this many requests.
 const LARGE: u64 = 32;
 /// A summary is piggybacked on an ask if it is no larger than this part of the item.
@@ -63,6 +65,8 @@ pub struct Search {
     next_ring: Option<Ring>,
     paths: Vec<Path>,
     tried: SmallVec<[HostId; 4]>,
+    /// The present attempt takes no copy that left the origin before this.
+    oldest: Option<Time>,
     /// When the peer's copy that answered left the origin, if it told.
     pub born: Option<Time>,
 }
@@ -118,9 +122,11 @@ pub struct Searches {
     /// The success rates of each ring, and of fetches by each kind of evidence.
     rings: [SuccessRate; 2],
     fetches: [SuccessRate; 3],
-    /// The floods that are still going round, the oldest first: when each ends, and the cost of the
-    /// best path from its asker.
-    floods: LinkedHashMap<QueryId, (Time, SecondsPerByte)>,
+    /// The floods that have come by: when each ends, and the cost of the best path from its asker.
+    /// No result depends on this map's order.
+    floods: HashMap<QueryId, (Time, SecondsPerByte), DefaultHashBuilder>,
+    /// When there are this many, those that have ended are forgotten.
+    max_floods: usize,
 }
 
 impl Searches {
@@ -152,12 +158,10 @@ impl Searches {
 
     /// Whether `ask` has not come before, or only by a way twice as slow.
     fn is_news(&mut self, ask: &Ask, seconds_per_byte: SecondsPerByte, now: Time) -> bool {
-        while self
-            .floods
-            .front()
-            .is_some_and(|(_, (until, _))| *until < now)
-        {
-            self.floods.pop_front();
+        if self.floods.len() >= self.max_floods {
+            self.floods.retain(|_, (until, _)| *until >= now);
+            self.max_floods = 2 * self.floods.len() + SPARE_FLOODS;
+            self.floods.shrink_to(self.max_floods);
         }
         let known = self.floods.get(&ask.query.id);
         let is_news = known.is_none_or(|(_, best)| *best >= 2.0 * seconds_per_byte);
@@ -186,10 +190,11 @@ pub fn provide(cx: &mut Cx, query: Query, born: Option<Time>, way_back: &[HostId
 
 impl Commons {
     pub(super) fn start_search(&mut self, cx: &mut Cx, query: Query) {
+        let oldest = self.oldest_usable(cx, query);
         let holders = self.neighbours.holders(query.item, cx.now());
         let path = |(host, link)| Path::default().then(host, link).known_by(Evidence::Summary);
         let mut paths: Vec<Path> = holders.map(path).collect();
-        if !paths.is_empty() && !self.trusts(cx, query, Evidence::Summary) {
+        if !paths.is_empty() && !self.trusts(Evidence::Summary, oldest) {
             paths.clear();
         }
         let mut search = Search {
@@ -199,17 +204,17 @@ impl Commons {
             next_ring: Some(Ring::Neighbours),
             paths,
             tried: SmallVec::new(),
+            oldest,
             born: None,
         };
         self.next_attempt(cx, &mut search);
         self.searches.open.insert(query.id, search);
     }
 
-    /// Whether to go by summaries, the host's own or its neighbours'. They do not tell a copy's age.
-    fn trusts(&mut self, cx: &Cx, query: Query, evidence: Evidence) -> bool {
-        self.settings.directs
-            && self.oldest_usable(cx, query).is_none()
-            && self.searches.is_reliable(evidence)
+    /// Whether to go by summaries, the host's own or its neighbours'. They do not tell a copy's age,
+    /// so they are of no use if there is an `oldest` that will do.
+    fn trusts(&mut self, evidence: Evidence, oldest: Option<Time>) -> bool {
+        self.settings.directs && oldest.is_none() && self.searches.is_reliable(evidence)
     }
 
     fn with_search(&mut self, query: QueryId, work: impl FnOnce(&mut Self, &mut Search)) {
@@ -217,6 +222,12 @@ impl Commons {
             work(self, &mut search);
             self.searches.open.insert(query, search);
         }
+    }
+
+    /// Goes on after a failed attempt, by what the host has learnt meanwhile.
+    fn retry(&mut self, cx: &mut Cx, search: &mut Search) {
+        search.oldest = self.oldest_usable(cx, search.query);
+        self.next_attempt(cx, search);
     }
 
     fn next_attempt(&mut self, cx: &mut Cx, search: &mut Search) {
@@ -306,13 +317,13 @@ impl Commons {
         let is_flood = ring == Ring::Flood;
         let room = Bytes(query.size.0 / PIGGYBACK_PART);
         let news = (!is_flood && cx.is_connected()).then(|| self.neighbours.news(cx, room));
-        let oldest = self.oldest_usable(cx, query);
+        let oldest = search.oldest;
         let lists =
             wire::list(oldest.iter().len()) + news.as_ref().map_or(Bytes(0), wire::News::size);
         let until = cx.now() + self.round_trip(cx, ring, cx.request_size() + lists);
         let reach = match ring {
             Ring::Flood => Reach::Flood(self.hops(cx, ring) - 1),
-            _ if self.settings.hops > 1 && self.trusts(cx, query, Evidence::Referral) => {
+            _ if self.settings.hops > 1 && self.trusts(Evidence::Referral, search.oldest) => {
                 Reach::Referrals
             }
             _ => Reach::Neighbours,
@@ -436,7 +447,7 @@ impl Commons {
                 && holder == from
             {
                 commons.searches.fetches[evidence as usize].note(false);
-                commons.next_attempt(cx, search);
+                commons.retry(cx, search);
             }
         });
     }
@@ -463,7 +474,7 @@ impl Commons {
                 }
                 _ => {}
             }
-            commons.next_attempt(cx, search);
+            commons.retry(cx, search);
         });
     }
 }

@@ -10,7 +10,8 @@ use super::{Cx, costs::SecondsPerByte};
 
 /// What a host, an item or a time takes in a list.
 const ENTRY: u64 = 4;
-const FILTER_BITS: usize = 512;
+/// A summary's filter has at least this many bits for each item.
+const FILTER_BITS: usize = 8;
 
 /// The hosts on the way to some host, ending with it.
 pub type Route = SmallVec<[HostId; 4]>;
@@ -125,28 +126,34 @@ pub struct Summary {
     items: Rc<[ItemId]>,
     /// A one-hash Bloom filter of the items, which spares the search for most that are not
     /// listed.
-    filter: [u64; FILTER_BITS / 64],
+    filter: Rc<[u64]>,
     pub size: Bytes,
 }
 
 impl Summary {
-    /// A summary's size is that of Elias and Fano's code: for each item the low bits of its number
-    /// and a one, and a zero for each value of the high bits.
     pub fn new(mut items: Vec<ItemId>, catalog: u32) -> Self {
         items.sort_unstable();
-        let count = items.len() as u64;
+        let words = (items.len() * FILTER_BITS).div_ceil(64).next_power_of_two();
+        let mut filter = vec![0; words];
+        for item in &items {
+            filter[word_of(*item, words)] |= 1 << (item.0 % 64);
+        }
+        Self {
+            size: Self::size_for(items.len(), catalog),
+            items: items.into(),
+            filter: filter.into(),
+        }
+    }
+
+    /// The size of a summary of `count` items, which never falls as they grow. It is that of Elias
+    /// and Fano's code: for each item the low bits of its number and a one, and a zero for each
+    /// value of the high bits.
+    pub fn size_for(count: usize, catalog: u32) -> Bytes {
+        let count = count as u64;
         let catalog = u64::from(catalog);
         let low = (catalog / count.max(1)).max(1).ilog2();
         let bits = count * u64::from(low + 1) + catalog.div_ceil(1 << low);
-        let mut filter = [0; FILTER_BITS / 64];
-        for item in &items {
-            filter[item.0 as usize % FILTER_BITS / 64] |= 1 << (item.0 % 64);
-        }
-        Self {
-            items: items.into(),
-            filter,
-            size: Bytes(ENTRY + bits.div_ceil(8)),
-        }
+        Bytes(ENTRY + bits.div_ceil(8))
     }
 
     pub fn len(&self) -> usize {
@@ -154,9 +161,14 @@ impl Summary {
     }
 
     pub fn lists(&self, item: ItemId) -> bool {
-        self.filter[item.0 as usize % FILTER_BITS / 64] >> (item.0 % 64) & 1 == 1
+        self.filter[word_of(item, self.filter.len())] >> (item.0 % 64) & 1 == 1
             && self.items.binary_search(&item).is_ok()
     }
+}
+
+/// The word for `item` in a filter of a power of two of `words`.
+fn word_of(item: ItemId, words: usize) -> usize {
+    (item.0 as usize / 64) & (words - 1)
 }
 
 pub fn list(entries: usize) -> Bytes {
@@ -193,5 +205,19 @@ impl Message {
             Self::Refusal(_) => "sorry",
         };
         Letter::new(kind, self.size(cx), self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A host relies on this when it stops counting at the first size that does not fit.
+    #[test]
+    fn a_summary_never_shrinks_as_its_items_grow() {
+        for catalog in [1, 2, 63, 64, 1_000, 4_097] {
+            let sizes = (0..=catalog).map(|count| Summary::size_for(count as usize, catalog));
+            assert!(sizes.is_sorted(), "{catalog}");
+        }
     }
 }
