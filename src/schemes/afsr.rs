@@ -199,8 +199,8 @@ impl Afsr {
             .map(|list| LIST_HEADER + hello::ENTRY * list.items.len() as u64)
             .sum();
         let relayed = (!lists.is_empty()).then(|| Rc::from(&lists[..]));
-        self.neighbours
-            .say_hello(cx, relayed, Bytes(size), self.strength == Strength::Strong);
+        let items = (self.strength == Strength::Strong).then(|| hello::live_items(cx));
+        self.neighbours.say_hello(cx, relayed, Bytes(size), items);
     }
 
     /// The newest list of each strong peer that is at most `hops` from this `host`.

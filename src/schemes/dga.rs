@@ -10,18 +10,22 @@
 //!   `hops`, and then hop by hop to the origin.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, HashMap},
     rc::Rc,
 };
 
+use hashlink::DefaultHashBuilder;
+use smallvec::SmallVec;
+
 use super::{
-    replace::{EvictionRank, expired_first, replace, victims},
+    eviction_queue::EvictionQueue,
+    replace::{EvictionRank, replace},
     search::{self, Heard, Piggyback, Route, Search},
 };
 use crate::{
-    event::{HostId, ItemId, Outcome, Query, QueryId},
+    event::{HostId, ItemId, Outcome, Query, QueryId, Source},
     scenario::settings,
-    sim::{Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
+    sim::{Cached, Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
     units::{Bytes, Time},
     world::Seen,
 };
@@ -42,6 +46,8 @@ settings! {
 
 /// What an item or a host takes in an announcement.
 const ENTRY: u64 = 4;
+/// The most orders of eviction that a host keeps up.
+const MAX_QUEUES: usize = 4;
 
 /// Marks a holder's response, from which the asker learns where a copy is.
 #[derive(Clone)]
@@ -72,14 +78,23 @@ impl From<search::Message<HasCopy>> for Message {
 pub struct Dga {
     settings: Settings,
     search: Search,
-    requests: BTreeMap<ItemId, f64>,
-    observed: u32,
+    knowledge: Knowledge,
     overheard: Seen,
-    /// For each item the ways to the two nearest other copies, the nearer first, with when they
-    /// were learnt.
-    copies: BTreeMap<ItemId, Vec<(Route, Time)>>,
+    /// The order of eviction, for each number of hops to the origin that has lately been needed.
+    queues: BTreeMap<u32, EvictionQueue>,
     /// The open queries for which the zone has been flooded.
     flooded: BTreeSet<QueryId>,
+}
+
+/// What a host has observed of the items. No result depends on the order of these maps.
+#[derive(Default)]
+struct Knowledge {
+    believe_for: Option<Time>,
+    requests: HashMap<ItemId, f64, DefaultHashBuilder>,
+    observed: u32,
+    /// For each item the ways to the two nearest other copies, the nearer first, with when they
+    /// were learnt.
+    copies: HashMap<ItemId, SmallVec<[(Route, Time); 2]>, DefaultHashBuilder>,
 }
 
 impl Scheme for Dga {
@@ -88,15 +103,16 @@ impl Scheme for Dga {
     type Timer = search::TimeOut;
 
     fn new(settings: &Settings) -> Self {
-        let (requests, copies, flooded) = Default::default();
         Self {
             settings: settings.clone(),
             search: Search::new(settings.hops),
-            requests,
-            observed: 0,
+            knowledge: Knowledge {
+                believe_for: settings.believe_for,
+                ..Knowledge::default()
+            },
             overheard: Seen::default(),
-            copies,
-            flooded,
+            queues: BTreeMap::new(),
+            flooded: BTreeSet::new(),
         }
     }
 
@@ -113,11 +129,9 @@ impl Scheme for Dga {
 
     fn on_timer(&mut self, cx: &mut Context<Self>, time_out: search::TimeOut) {
         if let Some(query) = self.search.gives_up(cx, time_out) {
-            if let Some(holder) = self
-                .nearest(query.item, cx.now())
-                .and_then(|route| route.last())
-            {
-                self.unlearn(query.item, *holder);
+            let nearest = self.knowledge.nearest(query.item, cx.now());
+            if let Some(&holder) = nearest.and_then(|route| route.last()) {
+                self.knowledge.unlearn(query.item, holder);
             }
             self.next_attempt(cx, query);
         }
@@ -139,6 +153,8 @@ impl Scheme for Dga {
         self.observe(query.item);
         if outcome.is_fetch() {
             self.consider(cx, query.item);
+        } else if outcome.source == Source::Local {
+            self.note_use(cx, query.item);
         }
     }
 
@@ -158,8 +174,8 @@ impl Scheme for Dga {
         } = passing
         {
             // Both have just shown that they lack the item.
-            self.unlearn(item, neighbour);
-            self.unlearn(item, query.id.host);
+            self.knowledge.unlearn(item, neighbour);
+            self.knowledge.unlearn(item, query.id.host);
         }
         let detour = self
             .nearer_than_server(cx, item)
@@ -201,7 +217,7 @@ impl Dga {
             if is_relay {
                 self.overhear(cx, query);
             }
-            self.learn(query.item, route, cx.now());
+            self.learn(cx, query.item, route);
             if is_relay {
                 self.consider(cx, query.item);
             }
@@ -216,62 +232,41 @@ impl Dga {
     }
 
     fn observe(&mut self, item: ItemId) {
-        *self.requests.entry(item).or_default() += 1.0;
-        self.observed += 1;
-        if self.observed.is_multiple_of(self.settings.window) {
-            for count in self.requests.values_mut() {
+        let knowledge = &mut self.knowledge;
+        *knowledge.requests.entry(item).or_default() += 1.0;
+        knowledge.observed += 1;
+        if knowledge.observed.is_multiple_of(self.settings.window) {
+            knowledge.requests.retain(|_, count| {
                 *count /= 2.0;
-            }
-            self.requests.retain(|_, count| *count > 0.1);
+                *count > 0.1
+            });
+            self.queues.clear();
         }
-    }
-
-    fn believes(&self, learnt: Time, now: Time) -> bool {
-        self.settings
-            .believe_for
-            .is_none_or(|span| now < learnt + span)
-    }
-
-    fn nearest(&self, item: ItemId, now: Time) -> Option<&Route> {
-        self.copies
-            .get(&item)?
-            .iter()
-            .find(|(_, learnt)| self.believes(*learnt, now))
-            .map(|(route, _)| route)
     }
 
     /// The way to the nearest known copy, unless the item's server is known to be no farther.
     fn nearer_than_server(&self, cx: &mut Context<Self>, item: ItemId) -> Option<Route> {
-        let route = self.nearest(item, cx.now())?;
+        let route = self.knowledge.nearest(item, cx.now())?;
         cx.hops_to_origin(item)
             .is_none_or(|hops| route.len() < hops as usize)
             .then(|| route.clone())
     }
 
-    /// Whether this copy is nearer than any that was known.
-    fn learn(&mut self, item: ItemId, route: Route, now: Time) -> bool {
-        let is_nearest = self
-            .nearest(item, now)
-            .is_none_or(|nearest| route.len() < nearest.len());
-        let mut known = self.copies.remove(&item).unwrap_or_default();
-        known.retain(|(_, learnt)| self.believes(*learnt, now));
-        known.insert(0, (route, now));
-        known.sort_by_key(|(route, _)| route.len());
-        let mut holders = BTreeSet::new();
-        known.retain(|(route, _)| holders.len() < 2 && holders.insert(route.last().copied()));
-        self.copies.insert(item, known);
+    /// Whether this copy is nearer than any that was known. The host's own then has less benefit.
+    fn learn(&mut self, cx: &Context<Self>, item: ItemId, route: Route) -> bool {
+        let is_nearest = self.knowledge.learn(item, route, cx.now());
+        if is_nearest {
+            for (to_origin, queue) in &mut self.queues {
+                queue.reweigh(cx, item, self.knowledge.weigher(*to_origin, cx.now()));
+            }
+        }
         is_nearest
     }
 
-    /// Whether that copy was known.
-    fn unlearn(&mut self, item: ItemId, holder: HostId) -> bool {
-        let known = self.copies.get_mut(&item);
-        known.is_some_and(|known| {
-            known
-                .extract_if(.., |(route, _)| route.last() == Some(&holder))
-                .count()
-                > 0
-        })
+    fn note_use(&mut self, cx: &Context<Self>, item: ItemId) {
+        for (to_origin, queue) in &mut self.queues {
+            queue.note_use(cx, item, self.knowledge.weigher(*to_origin, cx.now()));
+        }
     }
 
     /// An announcement goes on only from a host to which it was news.
@@ -287,12 +282,97 @@ impl Dga {
         };
         let lost = dropped
             .iter()
-            .filter(|item| self.unlearn(**item, holder))
+            .filter(|item| self.knowledge.unlearn(**item, holder))
             .count();
-        let is_nearest = self.learn(added, route.clone(), cx.now()) && !cx.holds(added);
+        let is_nearest = self.learn(cx, added, route.clone()) && !cx.holds(added);
         if (is_nearest || lost > 0) && route.len() < self.settings.hops as usize {
             announce(cx, added, dropped.clone(), route);
         }
+    }
+
+    /// What must go for `item`, if that has less benefit in all.
+    fn room_for(
+        &mut self,
+        cx: &mut Context<Self>,
+        item: ItemId,
+    ) -> Option<Vec<(ItemId, EvictionRank)>> {
+        if cx.holds(item) || !cx.cache().could_hold(cx.size_of(item)) {
+            return None;
+        }
+        // The way to this item's server stands for that to all, as a host knows few routes at a
+        // time.
+        let to_origin = cx.hops_to_origin(item).unwrap_or(self.settings.hops + 1);
+        let now = cx.now();
+        let mut victims = Vec::new();
+        if cx.needs_room_for(item) {
+            if self.queues.len() == MAX_QUEUES && !self.queues.contains_key(&to_origin) {
+                self.queues.clear();
+            }
+            let weigh = self.knowledge.weigher(to_origin, now);
+            let queue = self.queues.entry(to_origin);
+            let queue = queue.or_insert_with(|| EvictionQueue::of(cx, &weigh));
+            victims = queue.victims(cx, item, "of least benefit", Some("benefit"), &weigh);
+        }
+        let benefit = |item| self.knowledge.benefit(item, to_origin, now);
+        let live = victims.iter().filter(|(_, rank)| rank.tier > 0);
+        let lost: f64 = live.map(|(held, _)| benefit(*held)).sum();
+        (lost < benefit(item)).then_some(victims)
+    }
+
+    fn consider(&mut self, cx: &mut Context<Self>, item: ItemId) {
+        let Some(victims) = self.room_for(cx, item) else {
+            return;
+        };
+        let dropped: Rc<[ItemId]> = victims.iter().map(|(victim, _)| *victim).collect();
+        replace(cx, victims, item);
+        for queue in self.queues.values_mut() {
+            for victim in dropped.iter() {
+                queue.forget(*victim);
+            }
+        }
+        self.note_use(cx, item);
+        announce(cx, item, dropped, &[]);
+    }
+}
+
+impl Knowledge {
+    fn nearest(&self, item: ItemId, now: Time) -> Option<&Route> {
+        let mut known = self.copies.get(&item)?.iter();
+        let (route, _) = known.find(|(_, learnt)| is_believed(*learnt, self.believe_for, now))?;
+        Some(route)
+    }
+
+    /// Whether this copy is nearer than any that was known.
+    fn learn(&mut self, item: ItemId, route: Route, now: Time) -> bool {
+        let known = self.copies.entry(item).or_default();
+        known.retain(|(_, learnt)| is_believed(*learnt, self.believe_for, now));
+        let is_nearest = known
+            .first()
+            .is_none_or(|(nearest, _)| route.len() < nearest.len());
+        let is_nearer = |other: &Route| other.len() < route.len();
+        let has_same_holder = |other: &Route| other.last() == route.last();
+        // Of two ways to one holder the shorter stays, and of equally long ones the newer.
+        known.retain(|(other, _)| is_nearer(other) || !has_same_holder(other));
+        let place = known.partition_point(|(other, _)| is_nearer(other));
+        if place < 2 && !known.iter().any(|(other, _)| has_same_holder(other)) {
+            known.truncate(1);
+            known.insert(place, (route, now));
+        }
+        is_nearest
+    }
+
+    /// Whether that copy was known.
+    fn unlearn(&mut self, item: ItemId, holder: HostId) -> bool {
+        let Some(known) = self.copies.get_mut(&item) else {
+            return false;
+        };
+        let before = known.len();
+        known.retain(|(route, _)| route.last() != Some(&holder));
+        let was_known = known.len() < before;
+        if known.is_empty() {
+            self.copies.remove(&item);
+        }
+        was_known
     }
 
     /// Requests times hops to the nearest other copy.
@@ -303,44 +383,14 @@ impl Dga {
         self.requests.get(&item).unwrap_or(&0.0) * f64::from(hops)
     }
 
-    /// What must go for `item`, if that has less benefit in all.
-    fn room_for(
-        &self,
-        cx: &mut Context<Self>,
-        item: ItemId,
-    ) -> Option<Vec<(ItemId, EvictionRank)>> {
-        if cx.holds(item) || !cx.cache().could_hold(cx.size_of(item)) {
-            return None;
-        }
-        // The way to this item's server stands for that to all, as a host knows few routes at a
-        // time.
-        let to_origin = cx.hops_to_origin(item).unwrap_or(self.settings.hops + 1);
-        let victims = victims(cx, item, Some("benefit"), |cx, held, entry| {
-            let weight = self.benefit(held, to_origin, cx.now()) / (entry.size.0 as f64 / 1e3);
-            expired_first(
-                cx,
-                entry,
-                EvictionRank {
-                    tier: 1,
-                    weight,
-                    reason: "of least benefit",
-                },
-            )
-        });
-        let live = victims.iter().filter(|(_, rank)| rank.tier > 0);
-        let lost: f64 = live
-            .map(|(held, _)| self.benefit(*held, to_origin, cx.now()))
-            .sum();
-        (lost < self.benefit(item, to_origin, cx.now())).then_some(victims)
+    /// Weighs an entry by its benefit for each kilobyte.
+    fn weigher(&self, to_origin: u32, now: Time) -> impl Fn(ItemId, &Cached) -> f64 {
+        move |item, entry| self.benefit(item, to_origin, now) / (entry.size.0 as f64 / 1e3)
     }
+}
 
-    fn consider(&mut self, cx: &mut Context<Self>, item: ItemId) {
-        if let Some(victims) = self.room_for(cx, item) {
-            let dropped = victims.iter().map(|(victim, _)| *victim).collect();
-            replace(cx, victims, item);
-            announce(cx, item, dropped, &[]);
-        }
-    }
+fn is_believed(learnt: Time, believe_for: Option<Time>, now: Time) -> bool {
+    believe_for.is_none_or(|span| now < learnt + span)
 }
 
 fn announce(cx: &mut Context<Dga>, added: ItemId, dropped: Rc<[ItemId]>, beyond: &[HostId]) {

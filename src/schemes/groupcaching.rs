@@ -9,12 +9,12 @@
 use std::collections::BTreeMap;
 
 use super::{
+    eviction_queue::{self, EvictionQueue, last_access},
     hello::{Message, Neighbours, Timer},
-    replace::{by_access, expired_first, replace, victims},
     search::Search,
 };
 use crate::{
-    event::{HostId, ItemId, Outcome, Query, QueryId},
+    event::{HostId, ItemId, Outcome, Query, QueryId, Source},
     scenario::settings,
     sim::{Context, Delivery, Envelope, Forward, Letter, Passing, Scheme},
     units::{Bytes, Capacity, Time},
@@ -41,6 +41,7 @@ pub struct GroupCaching {
     group: Neighbours<Status>,
     /// For each open query, the members that were asked.
     asked: BTreeMap<QueryId, Vec<HostId>>,
+    queue: EvictionQueue,
 }
 
 impl Scheme for GroupCaching {
@@ -53,6 +54,7 @@ impl Scheme for GroupCaching {
             search: Search::new(1),
             group: Neighbours::new(settings.hello_every),
             asked: BTreeMap::new(),
+            queue: EvictionQueue::default(),
         }
     }
 
@@ -90,13 +92,17 @@ impl Scheme for GroupCaching {
         match message {
             Message::Hello(hello) => self.group.hear(cx, envelope.from, hello),
             Message::Search(message) => self.search.serve(cx, message, envelope),
-            Message::Place(item) => keep(cx, *item),
+            Message::Place(item) => self.keep(cx, *item),
         }
     }
 
     fn on_timer(&mut self, cx: &mut Context<Self>, timer: Timer) {
         match timer {
-            Timer::Hello => self.group.greet(cx, status(cx), true),
+            Timer::Hello => {
+                let status = self.status(cx);
+                let items = self.queue.live_items(cx);
+                self.group.greet(cx, status, Some(items));
+            }
             Timer::Search(time_out) => {
                 if let Some(query) = self.search.gives_up(cx, time_out) {
                     self.on_miss(cx, query);
@@ -109,12 +115,15 @@ impl Scheme for GroupCaching {
     /// member has it, else over the group's oldest item.
     fn on_end(&mut self, cx: &mut Context<Self>, query: Query, outcome: Outcome) {
         let asked = self.asked.remove(&query.id).unwrap_or_default();
+        if outcome.source == Source::Local {
+            self.queue.note_use(cx, query.item, last_access);
+        }
         if !outcome.is_fetch() {
             return;
         }
-        let own = status(cx);
+        let own = self.status(cx);
         if own.room >= query.size || cx.cache().get(query.item).is_some() {
-            return keep(cx, query.item);
+            return self.keep(cx, query.item);
         }
         let lacking = || {
             let others = self
@@ -142,7 +151,7 @@ impl Scheme for GroupCaching {
             Some((oldest, member)) if own.oldest.is_none_or(|own| oldest < own) => {
                 self.place(cx, query, member)
             }
-            _ => keep(cx, query.item),
+            _ => self.keep(cx, query.item),
         }
     }
 }
@@ -164,7 +173,7 @@ impl GroupCaching {
     /// Sends the item to `member`, or keeps it if sleep would cut the transfer off.
     fn place(&mut self, cx: &mut Context<Self>, Query { item, size, .. }: Query, member: HostId) {
         if cx.is_about_to_sleep() {
-            return keep(cx, item);
+            return self.keep(cx, item);
         }
         // Until its next hello, the member is taken to have stored the item.
         if let Some(status) = self.group.status_mut(member) {
@@ -178,32 +187,29 @@ impl GroupCaching {
             Letter::new("place", Bytes(0), Message::Place(item)).carrying(item),
         );
     }
-}
 
-fn status(cx: &Context<GroupCaching>) -> Status {
-    let mut status = Status {
-        room: cx.cache().room(),
-        oldest: None,
-    };
-    for (_, entry) in cx.cache().entries() {
-        if entry.version.is_valid(cx.now()) {
-            status.oldest = Some(
-                status
-                    .oldest
-                    .map_or(entry.accessed, |oldest| oldest.min(entry.accessed)),
-            );
-        } else if let Capacity::Bytes(_) = cx.cache().capacity() {
-            status.room = status.room + entry.size;
-        } else {
-            status.room = Bytes(u64::MAX);
+    fn status(&mut self, cx: &Context<Self>) -> Status {
+        let room = match (self.queue.expired_size(cx), cx.cache().capacity()) {
+            (None, _) => cx.cache().room(),
+            (Some(expired), Capacity::Bytes(_)) => cx.cache().room() + expired,
+            (Some(_), Capacity::Items(_)) => Bytes(u64::MAX),
+        };
+        let oldest = self.queue.lightest_live(cx, last_access);
+        let oldest = oldest.and_then(|item| cx.cache().get(item));
+        Status {
+            room,
+            oldest: oldest.map(|entry| entry.accessed),
         }
     }
-    status
-}
 
-fn keep(cx: &mut Context<GroupCaching>, item: ItemId) {
-    let victims = victims(cx, item, None, |cx, held, entry| {
-        expired_first(cx, entry, by_access(cx, held, entry))
-    });
-    replace(cx, victims, item);
+    fn keep(&mut self, cx: &mut Context<Self>, item: ItemId) {
+        let reason = "least recently accessed";
+        for (victim, rank) in self.queue.victims(cx, item, reason, None, last_access) {
+            cx.evict(victim, rank.reason);
+            self.queue.forget(victim);
+        }
+        if eviction_queue::store(cx, item) {
+            self.queue.note_use(cx, item, last_access);
+        }
+    }
 }

@@ -65,6 +65,15 @@ impl<H> Hello<H> {
     }
 }
 
+/// The items that the host holds and that have not expired, in rising order.
+pub fn live_items(cx: &Context<impl Scheme>) -> Rc<[ItemId]> {
+    let entries = cx.cache().entries();
+    let live = entries.filter(|(_, entry)| entry.version.is_valid(cx.now()));
+    let mut items: Vec<ItemId> = live.map(|(item, _)| item).collect();
+    items.sort_unstable();
+    items.into()
+}
+
 pub struct Neighbours<H> {
     period: Time,
     /// The last hello of each neighbour and when it came, in the order of the hosts.
@@ -85,15 +94,15 @@ impl<H: Clone + 'static> Neighbours<H> {
         cx.set_timer(phase, Timer::Hello);
     }
 
-    /// Says hello, with a list of the cache if `with_items`, and forgets those who have not for
-    /// long.
+    /// Says hello, perhaps with a list of `items` in rising order, and forgets those who have not
+    /// for long.
     pub fn greet<P>(
         &mut self,
         cx: &mut Context<impl Scheme<Message = Message<H, P>, Timer = Timer>>,
         status: H,
-        with_items: bool,
+        items: Option<Rc<[ItemId]>>,
     ) {
-        self.say_hello(cx, status, Bytes(0), with_items);
+        self.say_hello(cx, status, Bytes(0), items);
         self.forget_silent(cx);
     }
 
@@ -103,18 +112,8 @@ impl<H: Clone + 'static> Neighbours<H> {
         cx: &mut Context<impl Scheme<Message = Message<H, P>, Timer = Timer>>,
         status: H,
         status_size: Bytes,
-        with_items: bool,
+        items: Option<Rc<[ItemId]>>,
     ) {
-        let items = with_items.then(|| {
-            let mut items: Vec<ItemId> = cx
-                .cache()
-                .entries()
-                .filter(|(_, entry)| entry.version.is_valid(cx.now()))
-                .map(|(item, _)| item)
-                .collect();
-            items.sort_unstable();
-            Rc::<[ItemId]>::from(items)
-        });
         let list_size = Bytes(items.as_ref().map_or(0, |items| ENTRY * items.len() as u64));
         let size = cx.request_size() + status_size + list_size;
         cx.broadcast(Letter::new(

@@ -115,7 +115,7 @@ impl Scheme for MixGroup {
         match timer {
             Timer::Hello => {
                 if let Some(neighbours) = &mut self.neighbours {
-                    neighbours.greet(cx, (), false);
+                    neighbours.greet(cx, (), None);
                 }
             }
             Timer::Search(time_out) => {

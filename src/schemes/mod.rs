@@ -9,6 +9,7 @@ mod commons;
 mod coop;
 mod core;
 mod dga;
+mod eviction_queue;
 mod groupcaching;
 mod hello;
 mod hoarding;

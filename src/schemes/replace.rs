@@ -1,5 +1,7 @@
 //! Replacement by a weight: what to evict so that a new item fits.
 
+use std::cmp::Ordering;
+
 use crate::{
     event::{ItemId, Subject},
     sim::{Cached, Context, Scheme},
@@ -7,7 +9,7 @@ use crate::{
 };
 
 /// The number of surviving entries, the next to go, whose weights are shown.
-const SHOWN: usize = 6;
+pub const SHOWN: usize = 6;
 
 /// An entry's place in the order of eviction. The lower tier goes first, and within a tier the
 /// least weight.
@@ -17,6 +19,23 @@ pub struct EvictionRank {
     pub weight: f64,
     /// The reason that is given if the entry is evicted.
     pub reason: &'static str,
+}
+
+/// An entry, as it is sorted.
+struct Ranked {
+    item: ItemId,
+    rank: EvictionRank,
+    /// Its place in the order of use.
+    recency: usize,
+    size: Bytes,
+}
+
+impl Ranked {
+    fn order(&self, other: &Self) -> Ordering {
+        (self.rank.tier.cmp(&other.rank.tier))
+            .then(self.rank.weight.total_cmp(&other.rank.weight))
+            .then(self.recency.cmp(&other.recency))
+    }
 }
 
 /// The entries of lowest rank that make room for `item`. Of equals, the least recently used goes
@@ -32,30 +51,43 @@ pub fn victims<S: Scheme>(
         return Vec::new();
     }
     let others = cx.cache().entries().filter(|(held, _)| *held != item);
-    let mut ranked: Vec<(ItemId, EvictionRank)> = others
-        .map(|(held, entry)| (held, rank(cx, held, entry)))
+    let mut ranked: Vec<Ranked> = others
+        .enumerate()
+        .map(|(recency, (held, entry))| Ranked {
+            item: held,
+            rank: rank(cx, held, entry),
+            recency,
+            size: entry.size,
+        })
         .collect();
-    ranked.sort_by(|(_, a), (_, b)| a.tier.cmp(&b.tier).then(a.weight.total_cmp(&b.weight)));
-    let frees = |held: ItemId| {
-        let by_size = cx
-            .cache()
-            .get(held)
-            .filter(|_| matches!(cx.cache().capacity(), Capacity::Bytes(_)));
-        by_size.map_or(Bytes(u64::MAX), |entry| entry.size)
-    };
-    let is_needed = |(held, _): &&(ItemId, EvictionRank)| {
-        let left = lacking - frees(*held);
-        std::mem::replace(&mut lacking, left) > Bytes(0)
-    };
-    let survivors = ranked.split_off(ranked.iter().take_while(is_needed).count());
-    for ((held, rank), key) in survivors
-        .into_iter()
-        .take(SHOWN)
-        .zip(shown_as.into_iter().cycle())
-    {
-        cx.annotate(Subject::Entry(held), key, rank.weight);
+    let shown_as = shown_as.filter(|_| cx.is_annotated());
+    // Mostly only the first few are needed, so each round sorts four times as many as the last.
+    let mut sorted = 0;
+    let mut victims = Vec::new();
+    let mut shown = 0;
+    for place in 0..ranked.len() {
+        if place == sorted {
+            sorted = (4 * place + 1).min(ranked.len());
+            let rest = &mut ranked[place..];
+            let (before, ..) = rest.select_nth_unstable_by(sorted - place - 1, Ranked::order);
+            before.sort_unstable_by(Ranked::order);
+        }
+        let next = &ranked[place];
+        if lacking > Bytes(0) {
+            lacking = match cx.cache().capacity() {
+                Capacity::Bytes(_) => lacking - next.size,
+                Capacity::Items(_) => Bytes(0),
+            };
+            victims.push((next.item, next.rank));
+        } else if let Some(key) = shown_as {
+            cx.annotate(Subject::Entry(next.item), key, next.rank.weight);
+            shown += 1;
+        }
+        if lacking == Bytes(0) && (shown_as.is_none() || shown == SHOWN) {
+            break;
+        }
     }
-    ranked
+    victims
 }
 
 /// Evicts `victims`, and stores `item`.

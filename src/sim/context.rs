@@ -10,6 +10,7 @@ use crate::{
     event::{HostId, ItemId, Payload, Query, QueryId, Source, Subject},
     origin::{AlongRoute, Delivery},
     routing::Lookup,
+    scenario::Detail,
     units::{Bytes, Rate, Time},
     world::{Body, Content, Packet, Party, Timer, Token, Way, run_as, tie_break},
 };
@@ -390,6 +391,11 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
     pub fn annotate(&mut self, subject: Subject, key: &'static str, value: impl Into<Annotation>) {
         let value = value.into();
         self.engine(|engine, host| engine.annotate(host, subject, key, value));
+    }
+
+    /// Whether annotations are kept. If not, a scheme may spare the work of finding their values.
+    pub(crate) fn is_annotated(&mut self) -> bool {
+        self.engine.out().detail() != Detail::Events
     }
 
     fn break_rule(&mut self, rule: String) {
