@@ -226,7 +226,7 @@ fn groups(folder: &Path) {
         );
     }
     for policy in [
-        "lru", "fifo", "lfu", "sieve", "clock", "arc", "slru", "s3fifo", "gdsf", "random",
+        "lru", "fifo", "lfu", "sieve", "clock", "arc", "slru", "s3fifo", "gdsf", "random", "fsr",
     ] {
         let one = "run coca --scheme nocoop --no-trace --set hosts.count=1 --set catalog.items=1000000 --set workload.access_range=auto";
         let run = |items: u32| {

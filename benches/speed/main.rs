@@ -5,6 +5,7 @@
 //! Linux only.
 
 mod engine;
+mod growth;
 mod inputs;
 mod measure;
 #[path = "../../tests/product/pty.rs"]
@@ -31,6 +32,7 @@ fn main() {
         screen::PARTS,
         size::PARTS,
         stations::PARTS,
+        growth::PARTS,
         inputs::PARTS,
         sweeps::PARTS,
     ];
