@@ -19,7 +19,7 @@ pub struct Args {
     /// Few seeds and short runs, for a first look: minutes
     #[arg(long)]
     quick: bool,
-    /// The papers' own scale, for a cluster
+    /// Every point, more seeds and longer runs, for a cluster
     #[arg(long, conflicts_with = "quick")]
     full: bool,
     /// Also judge each claim under this many draws of the values that its paper omits [default: 32,

@@ -81,7 +81,7 @@ pub const LIST: &[Definition] = &[
     field!(hoarding.cost, "access cost", Ratio).best(Less)
         .row_if("access cost", is_cut_off).column(),
     field!(hoarding.planned_cost, "planned access cost", Ratio).best(Less)
-        .row_if("  as planned", is_cut_off).column(),
+        .row_if("  by its own formula", is_cut_off).column(),
     Definition::new("hoarding.first_misses.*", "queries before host *'s first miss", Count,
         Reader::PerHost(|run, host| (*run.hoarding.as_ref()?.first_misses.get(host)?)?.number()))
         .best(More),

@@ -108,7 +108,9 @@ const MEANINGS: &[(&str, &str)] = &[
     ),
     (
         "hoarding.planned_cost",
-        "What the planner expected `hoarding.cost` to be (equation 7 of Lai, Tari and Bertok).",
+        "What the scheme's own planner expected `hoarding.cost` to be. The paper's schemes use \
+         equation 7 of Lai, Tari and Bertok. Other planners have other formulas, so compare those \
+         by `hoarding.cost`.",
     ),
     (
         "hoarding.first_misses",
