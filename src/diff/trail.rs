@@ -189,11 +189,17 @@ impl Trail {
         let past = self.events.iter().rev().filter(|event| event.time < time);
         if host != self.query.id.host {
             let reached = |event: &&Event| matches!(&event.what, What::Arrive { hearers, .. } if hearers.contains(&host));
+            let arrival = past.clone().find(reached);
+            let has_item = arrival
+                .and_then(Event::message)
+                .is_some_and(|message| message.payload.is_some());
+            let label = match self.trace.names.role(host) {
+                Some(_) if !has_item => "waiting for the reply to an earlier request",
+                _ => "held on the way",
+            };
             (
-                "held on the way".into(),
-                past.clone()
-                    .find(reached)
-                    .map_or(self.query.asked, |event| event.time),
+                label.into(),
+                arrival.map_or(self.query.asked, |event| event.time),
             )
         } else if self
             .tunings()

@@ -20,7 +20,7 @@ use crate::{scenario::papers, sim::SchemeModel};
 
 const AS_ICARUS: &str =
     "We follow the rules that the simulator Icarus has for it, and get its results.";
-const AS_KNOWN: &str = "We could not open that paper, and follow its well-known greedy rule.";
+const AS_KNOWN: &str = "We had no access to that paper, and follow its well-known greedy rule.";
 
 pub fn stock() -> [SchemeModel; 12] {
     [
@@ -47,7 +47,7 @@ pub fn stock() -> [SchemeModel; 12] {
         .based_on(sketched(papers::PROBCACHE, AS_ICARUS)),
         SchemeModel::of::<bernoulli::Bernoulli>(
             "bernoulli",
-            "Leave a copy in each cache on the path with a fixed probability",
+            "Bernoulli: leave a copy in each cache with a fixed probability",
         )
         .documented(include_str!("bernoulli.rs")),
         SchemeModel::of::<nrr::Nrr>(
@@ -64,12 +64,12 @@ pub fn stock() -> [SchemeModel; 12] {
         .based_on(sketched(papers::HASHROUTE, AS_ICARUS)),
         SchemeModel::of::<popular::Popular>(
             "popular",
-            "Each round, a cache takes what it was asked for most",
+            "Popular: each round, a cache takes what it was asked for most",
         )
         .documented(include_str!("popular.rs")),
         SchemeModel::of::<thompson::Thompson>(
             "thompson",
-            "Each round, a cache chooses by Thompson sampling",
+            "Thompson sampling: each round, a cache draws its items by its belief",
         )
         .documented(include_str!("thompson.rs")),
         SchemeModel::of::<femto::Femto>(
@@ -80,7 +80,7 @@ pub fn stock() -> [SchemeModel; 12] {
         .based_on(sketched(papers::FEMTO, AS_KNOWN)),
         SchemeModel::of::<oracle::Oracle>(
             "oracle",
-            "A bound on placement by rounds: it knows the next round",
+            "Oracle: a bound on placement by rounds, which knows the next round",
         )
         .documented(include_str!("oracle.rs")),
     ]

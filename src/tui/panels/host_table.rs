@@ -50,7 +50,7 @@ pub fn rows_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
     .concat()
 }
 
-/// The hosts of `column`, the one with the greatest value first.
+/// The hosts of `column`, the one with the greatest value first. Those that are off the map come last.
 fn hosts_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
     let values = column
         .host_counters()
@@ -58,6 +58,7 @@ fn hosts_in_order(column: &Column, order: HostOrder) -> Vec<HostId> {
         .map(|counters| value(counters, order).unwrap_or(-1.0));
     let mut hosts: Vec<(f64, HostId)> = values.zip((0..).map(HostId)).collect();
     hosts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    hosts.sort_by_key(|(_, id)| column.scene().host(*id).is_some_and(|host| host.is_away));
     hosts.into_iter().map(|(_, host)| host).collect()
 }
 

@@ -60,6 +60,8 @@ pub struct NodeTable {
     pub rows: Vec<NodeRow>,
     /// The greatest share of any node in any column, which a full bar stands for.
     top: f64,
+    /// Whether there are more nodes than rows.
+    is_partial: bool,
 }
 
 pub struct NodeRow {
@@ -129,6 +131,7 @@ impl NodeTable {
         });
         Self {
             titles,
+            is_partial: shown.len() < nodes.len(),
             rows: nodes[shown].iter().filter_map(row).collect(),
             top: charts::peak(shares),
         }
@@ -165,7 +168,7 @@ impl NodeTable {
             )
         };
         pane.line(strong(aligned(
-            ' ',
+            if self.is_partial { '+' } else { ' ' },
             "node",
             &mut self.titles.iter().copied(),
         )));

@@ -102,14 +102,32 @@ impl Layout {
 
 /// Draws a table with its heading in bold, and with the `chosen` row below that standing out.
 pub fn draw_table(table: &Table, chosen: Option<usize>, pane: &mut Pane) {
-    let text = table.plain();
-    let mut lines = text.lines();
+    let mut lines: Vec<String> = table.plain().lines().map(String::from).collect();
+    if lines.iter().any(|line| line.chars().count() > pane.width()) {
+        lines = with_narrow_gutters(&lines);
+    }
+    let mut lines = lines.into_iter();
     if let Some(heading) = lines.next() {
         pane.line(strong(heading));
     }
     for (row, line) in lines.enumerate() {
         pane.line(Span::styled(line, highlight(chosen == Some(row))));
     }
+}
+
+/// Leaves one blank between two columns of a table, so that no number need be cut.
+fn with_narrow_gutters(lines: &[String]) -> Vec<String> {
+    let is_blank = |at: usize| {
+        lines
+            .iter()
+            .all(|line| line.chars().nth(at).is_none_or(|c| c == ' '))
+    };
+    let is_spare = |at: usize| at > 1 && is_blank(at) && is_blank(at - 1);
+    let narrowed = |line: &String| {
+        let kept = line.chars().enumerate().filter(|(at, _)| !is_spare(*at));
+        kept.map(|(_, c)| c).collect()
+    };
+    lines.iter().map(narrowed).collect()
 }
 
 /// How many queries went from each source in the reference to each in the column in focus.

@@ -163,10 +163,13 @@ fn labelled<'a>(view: View, pane: &'a mut Pane) -> Pane<'a> {
     row
 }
 
+/// Gives a run's line of a panel.
+type Brief<'a> = &'a dyn Fn(View) -> Vec<Span<'static>>;
+
 /// Shows the broadcast, or whatever the runs have in its place.
 fn render_origin(focus: View, views: &[View], origin: &Origin, area: Rect, buffer: &mut Buffer) {
     let width = compare::inner_width(area);
-    let (title, brief): (&str, &dyn Fn(View) -> Vec<Span<'static>>) = match origin {
+    let (title, brief): (&str, Brief) = match origin {
         Origin::Disconnected => ("Hoards, with the hosts cut off", &hoard::brief),
         Origin::Servers => ("Radio", &network::brief),
         Origin::PullOnly if width < station::BRIEF_WIDTH => {
