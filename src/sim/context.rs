@@ -262,11 +262,16 @@ impl<'a, S: Scheme> Context<'a, '_, S> {
             true => scenario.hosts.count..scenario.all_nodes(),
             false => 0..scenario.nodes(),
         };
-        if route.is_empty()
-            || route
-                .iter()
-                .any(|host| *host == self.host || !peers.contains(&host.0))
-        {
+        if let Some(stranger) = route.iter().find(|host| !peers.contains(&host.0)) {
+            return self.break_rule(format!(
+                "it sent `{}` to no host that it can reach: {} is not one of {} to {}",
+                letter.kind,
+                stranger.0,
+                peers.start,
+                peers.end - 1
+            ));
+        }
+        if route.is_empty() || route.contains(&self.host) {
             return self.break_rule(format!(
                 "it sent `{}` to no host, or to itself",
                 letter.kind

@@ -64,7 +64,7 @@ fn rogue() -> Story {
 #[test]
 fn a_scheme_that_breaks_a_rule_stops_the_run_and_leaves_the_trace_so_far() {
     let rules = [
-        "00:01.500: it sent `gift` to no host, or to itself",
+        "00:01.500: it sent `gift` to no host that it can reach: 9 is not one of 0 to 1",
         "00:01.500: it sent item 1, which the host does not hold",
         "00:01.500: it stored item 2, which has not just reached the host",
         "01:01.500: it never answered query 0, left it to the origin or gave it up",
