@@ -69,7 +69,7 @@ const AXES: [Axis; 5] = [
         name: "hosts",
         size: |times| Size {
             hosts: 100 * times,
-            queries: 150,
+            queries: 100,
             ..USUAL
         },
     },
@@ -95,7 +95,7 @@ const AXES: [Axis; 5] = [
     Axis {
         name: "open queries",
         size: |times| Size {
-            hosts: 10,
+            hosts: 5,
             items: 100_000,
             queries: 2_000,
             at_once: 200 * times,
@@ -105,7 +105,7 @@ const AXES: [Axis; 5] = [
     Axis {
         name: "length",
         size: |times| Size {
-            queries: 1_000 * times,
+            queries: 500 * times,
             ..USUAL
         },
     },
@@ -126,6 +126,13 @@ impl Preset {
             // A planner looks at every pair of hosts, and every query floods the whole group.
             Self::Hoarding if size.at_once == 1 => Size {
                 hosts: (size.hosts / 10).max(10),
+                items: size.items / 2,
+                queries: size.queries / 4,
+                ..size
+            },
+            // A planner of stations looks at every item in every round.
+            Self::Cells if size.items >= 10_000 && size.at_once == 1 => Size {
+                items: size.items / 2,
                 queries: size.queries / 4,
                 ..size
             },
