@@ -13,8 +13,7 @@ import cooplab
 
 SCENARIO = {"cache.capacity": "20 items", "catalog.items": 500, "workload.queries": 1500}
 SCENARIO["workload.warmup"] = 500
-TRAINING_SEEDS = range(1, 7)
-TEST_SEEDS = range(101, 111)
+TRAINING_SEEDS, TEST_SEEDS = range(1, 7), range(101, 111)
 
 
 def agent_with(weights):
@@ -50,9 +49,8 @@ agent = cooplab.rl.as_scheme(train(env), env, name="learner")
 
 # `nocoop` evicts by LRU. Both schemes meet the same queries, so their difference is paired.
 results = cooplab.sweep("single", ["nocoop", agent], set=SCENARIO, seeds=TEST_SEEDS)
-[gain] = [
-    row for row in results.table("differences").to_pylist() if row["metric"] == "served.local"
-]
+rows = results.table("differences").to_pylist()
+[gain] = [row for row in rows if row["metric"] == "served.local"]
 low, high = gain["ci95_low"], gain["ci95_high"]
 print(f"Hit ratio against LRU: {gain['difference']:+.3f} (95%: {low:+.3f} to {high:+.3f})")
 
