@@ -267,7 +267,11 @@ def test_a_step_before_the_start_after_the_end_or_on_another_thread_raises():
     ("arguments", "words"),
     [
         ({"scheme": "core"}, "rule of its own"),
-        ({"scenario": "cells", "scheme": "oracle"}, "the next round"),
+        ({"scenario": "cells", "scheme": "popular"}, "rule of its own"),
+        (
+            {"scenario": "cells", "scheme": "nocoop", "set": {"network.strategy": "oracle"}},
+            "the next round",
+        ),
         ({"reward": "hit"}, "no reward"),
         ({"candidates": 0}, "from 1 to"),
         ({"set": {"cache.capacity": "9999 items", **SMALL}}, "without an eviction"),

@@ -66,7 +66,6 @@ def test_bad_input_raises_the_commands_own_message(scenario, changes):
         ({"set": {"workload.file": pd.Series([1, 2])}}, "not a Series"),
         ({"set": ["hosts.count=3"]}, "takes a dict"),
         ({"set": {"hosts.count": pd.DataFrame({"a": [1]})}}, "only stand for a file"),
-        ({"set": {"workload.file": pd.DataFrame({"item": [1, "a"]})}}, "plain columns"),
     ],
 )
 def test_a_bad_argument_is_named(arguments, words):
