@@ -159,7 +159,7 @@ impl Preset {
                 ("asymmetric", keys)
             }
             Self::Hoarding => {
-                let connect = 7.0 / f64::from(hosts);
+                let connect = (7.0 / f64::from(hosts)).min(1.0);
                 ("hoarding", format!("{caches} links.connect={connect}"))
             }
             Self::Cells => {
@@ -168,7 +168,7 @@ impl Preset {
                 let side = 200.0 * across;
                 let keys = format!(
                     "network.columns={across} network.rows={across} network.cache={}items \
-                     mobility.width={side}m mobility.height={side}m catalog.size=1KiB",
+                     mobility.width={side}m mobility.height={side}m catalog.size=1KiB run.duration=none",
                     size.cache
                 );
                 ("cells", keys)
